@@ -1,0 +1,127 @@
+package dev.escapement.internal.concurrent;
+
+import java.lang.System.Logger.Level;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The daemon threads that run user code in the background, shared by all clocks and caches.
+ *
+ * <p>Every task gets a thread at once, so one that hangs delays no other. Callers bound their own
+ * number of tasks. The threads end when idle, and when the last user releases them.
+ */
+public final class Background {
+  private static final long IDLE_SECONDS = 10;
+  private static final long END_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private static int users;
+  private static volatile @Nullable Pool pool;
+
+  private Background() {}
+
+  /** Keeps the threads available until the matching {@link #release}. */
+  public static synchronized void retain() {
+    if (users++ == 0) {
+      pool = new Pool();
+    }
+  }
+
+  /** Ends a {@link #retain}. The last one interrupts the threads and waits briefly for them. */
+  public static void release() {
+    Pool ending;
+    synchronized (Background.class) {
+      if (--users > 0) {
+        return;
+      }
+      ending = pool;
+      pool = null;
+    }
+    if (ending != null) {
+      ending.shutdown();
+      List<Thread> others =
+          ending.threads.stream().filter(thread -> thread != Thread.currentThread()).toList();
+      others.forEach(Thread::interrupt);
+      awaitEnd(others);
+    }
+  }
+
+  /**
+   * Runs a task and logs its failure. After the last release, the task gets a thread of its own.
+   */
+  public static void execute(Runnable task) {
+    Runnable guarded =
+        () -> {
+          try {
+            task.run();
+          } catch (RuntimeException | Error failure) {
+            log(Level.WARNING, "A background task failed", failure);
+          }
+        };
+    Pool running = pool;
+    if (running == null) {
+      runAlone(guarded);
+    } else {
+      running.execute(guarded);
+    }
+  }
+
+  private static void runAlone(Runnable task) {
+    newThread("escapement-worker", task).start();
+  }
+
+  /**
+   * Creates a daemon thread that inherits no class loader and no thread-locals from its creator.
+   */
+  public static Thread newThread(String name, Runnable body) {
+    Thread thread = new Thread(null, body, name, 0, false);
+    thread.setDaemon(true);
+    thread.setPriority(Thread.NORM_PRIORITY);
+    thread.setContextClassLoader(Background.class.getClassLoader());
+    return thread;
+  }
+
+  /** Waits up to a second in all for threads that were told to end. */
+  public static void awaitEnd(Collection<Thread> threads) {
+    long start = System.nanoTime();
+    try {
+      for (Thread thread : threads) {
+        if (thread != Thread.currentThread()) {
+          TimeUnit.NANOSECONDS.timedJoin(thread, END_WAIT_NANOS - (System.nanoTime() - start));
+        }
+      }
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Logs a failure that has no caller to go to. It never throws, even on a full heap. */
+  public static void log(Level level, String message, Throwable failure) {
+    try {
+      System.getLogger("dev.escapement").log(level, message, failure);
+    } catch (RuntimeException | Error unlogged) {
+      // Nothing is left to report to, and the thread has other caches to serve.
+    }
+  }
+
+  private static final class Pool extends ThreadPoolExecutor {
+    final Set<Thread> threads = ConcurrentHashMap.newKeySet();
+
+    Pool() {
+      super(0, Integer.MAX_VALUE, IDLE_SECONDS, TimeUnit.SECONDS, new SynchronousQueue<>());
+      setRejectedExecutionHandler((task, closed) -> runAlone(task));
+      setThreadFactory(
+          body -> {
+            threads.removeIf(thread -> thread.getState() == Thread.State.TERMINATED);
+            Thread thread = newThread("escapement-worker", body);
+            threads.add(thread);
+            return thread;
+          });
+    }
+  }
+}
