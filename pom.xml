@@ -24,6 +24,7 @@
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
+    <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
 
@@ -146,7 +147,6 @@
         <version>3.16.0</version>
         <configuration>
           <showWarnings>true</showWarnings>
-          <failOnWarning>true</failOnWarning>
           <compilerArgs>
             <arg>-XDcompilePolicy=simple</arg>
             <arg>--should-stop=ifError=FLOW</arg>
@@ -169,8 +169,11 @@
             <id>default-compile</id>
             <configuration>
               <compilerArgs combine.children="append">
-                <!-- The JCache API is an automatic module, and most annotations have no processor. -->
-                <arg>-Xlint:all,-processing,-requires-automatic,-requires-transitive-automatic</arg>
+                <!--
+                  The JCache API is an automatic module, and most annotations have no processor.
+                  "exports" would force JSpecify on users' module paths; an architecture test checks the rest.
+                -->
+                <arg>-Xlint:all,-processing,-exports,-requires-automatic,-requires-transitive-automatic</arg>
                 <arg>${lint.source}</arg>
               </compilerArgs>
             </configuration>
@@ -221,6 +224,7 @@
       </activation>
       <modules>
         <module>range-extension</module>
+        <module>examples</module>
       </modules>
     </profile>
   </profiles>

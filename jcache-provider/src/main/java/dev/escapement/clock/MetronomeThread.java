@@ -23,7 +23,6 @@ final class MetronomeThread {
   static synchronized void add(QuantizedClock clock) {
     if (thread == null) {
       Thread started = Background.newThread("escapement-metronome", MetronomeThread::run);
-      started.setPriority(Thread.MAX_PRIORITY);
       started.start();
       thread = started;
     }

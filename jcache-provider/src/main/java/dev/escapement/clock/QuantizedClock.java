@@ -247,8 +247,11 @@ public final class QuantizedClock implements AutoCloseable {
       // The thread must outlive a broken reference clock or a full heap. Until the next good tick,
       // callers read the reference clock themselves.
       lock.lock();
-      current = PARKED;
-      lock.unlock();
+      try {
+        current = PARKED;
+      } finally {
+        lock.unlock();
+      }
       Background.log(Level.WARNING, "The metronome could not tick", failure);
       return RETRY_NANOS;
     }

@@ -29,7 +29,7 @@ public interface ReferenceClock {
   /** Converts a duration to units, rounding up and saturating at the ends of {@code long}. */
   default long toUnits(Duration duration) {
     long rate = unitsPerSecond();
-    long fraction = (duration.getNano() * rate + 999_999_999L) / 1_000_000_000L;
+    long fraction = (duration.toNanosPart() * rate + 999_999_999L) / 1_000_000_000L;
     try {
       return Math.addExact(Math.multiplyExact(duration.toSeconds(), rate), fraction);
     } catch (ArithmeticException overflow) {

@@ -81,7 +81,6 @@ public final class Background {
   public static Thread newThread(String name, Runnable body) {
     Thread thread = new Thread(null, body, name, 0, false);
     thread.setDaemon(true);
-    thread.setPriority(Thread.NORM_PRIORITY);
     thread.setContextClassLoader(Background.class.getClassLoader());
     return thread;
   }

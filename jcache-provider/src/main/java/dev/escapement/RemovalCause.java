@@ -1,0 +1,22 @@
+package dev.escapement;
+
+/** Why a value left a cache. */
+public enum RemovalCause {
+  /** It was removed by key, by predicate or by {@code removeAll}. */
+  REMOVED,
+
+  /** Another value was stored under its key. */
+  REPLACED,
+
+  /** Its lifetime ended. */
+  EXPIRED,
+
+  /** The cache's bound left no room for it. */
+  EVICTED,
+
+  /** One of its tags was removed. */
+  TAG_REMOVED,
+
+  /** The cache was cleared. */
+  CLEARED
+}

@@ -1,0 +1,10 @@
+package dev.escapement;
+
+import java.util.Set;
+
+/** Gives tags to each entry as it is stored, so that entries can be removed by tag. */
+@FunctionalInterface
+public interface Tagger<K, V> {
+  /** Returns the entry's tags, none of them null or empty. If this throws, nothing is stored. */
+  Set<String> tags(K key, V value);
+}

@@ -1,0 +1,8 @@
+package dev.escapement;
+
+/** Says how much of a cache's maximum weight an entry takes. It is asked once for each write. */
+@FunctionalInterface
+public interface Weigher<K, V> {
+  /** Returns the weight, zero or more. If this throws, nothing is stored. */
+  int weigh(K key, V value);
+}
