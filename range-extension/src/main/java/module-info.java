@@ -5,4 +5,6 @@ import org.jspecify.annotations.NullMarked;
 module dev.escapement.range {
   requires transitive dev.escapement;
   requires static org.jspecify;
+
+  exports dev.escapement.range;
 }

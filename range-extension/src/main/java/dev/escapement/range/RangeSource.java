@@ -1,0 +1,48 @@
+package dev.escapement.range;
+
+import dev.escapement.range.internal.Batches;
+import java.util.List;
+
+/**
+ * Where a range cache gets its data. Several threads may call a source at once. See {@link
+ * AsyncRangeSource} for one that does not block.
+ *
+ * @param <P> the type of the points
+ * @param <T> the type of the items
+ */
+@FunctionalInterface
+public interface RangeSource<P extends Comparable<? super P>, T> {
+  /**
+   * Returns the items of a range. A bounded source returns the part of the range that it has, or
+   * {@link RangeChunk#none}; a cache that prefetches asks beyond the bounds as a matter of course.
+   *
+   * @param range from a cache, a closed range whose ends are points of the domain
+   */
+  RangeChunk<P, T> fetch(Range<P> range) throws Exception;
+
+  /**
+   * Returns one chunk for each range, in the same order. A cache calls this when one request has
+   * several gaps; they are ascending and do not overlap. By default, the calling thread and
+   * background threads {@link #fetch} up to {@link #parallelism} ranges at a time.
+   */
+  default List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
+    return Batches.fetchAll(this, ranges);
+  }
+
+  /**
+   * Returns how many ranges of one batch are fetched at a time: 4 by default. With 1, a request
+   * fetches all its gaps on its own thread.
+   */
+  default int parallelism() {
+    return 4;
+  }
+
+  /**
+   * Forgets any copy of a range that this source keeps. A cache calls this before it invalidates
+   * its own copy, which is how an invalidation passes through layers. It does nothing by default.
+   */
+  default void invalidate(Range<P> range) {}
+
+  /** As {@link #invalidate}, for every range. */
+  default void invalidateAll() {}
+}

@@ -1,0 +1,68 @@
+package dev.escapement.range.internal;
+
+import dev.escapement.range.Domain;
+import dev.escapement.range.Range;
+import org.jspecify.annotations.Nullable;
+
+/** The indexes from first to last, both included. It is never empty, and may be all of long. */
+public record Span(long first, long last) {
+  public static final Span ALL = new Span(Long.MIN_VALUE, Long.MAX_VALUE);
+
+  /** Returns the indexes of the points within a range, or null if it has none. */
+  public static <P extends Comparable<? super P>> @Nullable Span of(
+      Range<P> range, Domain<P> domain) {
+    P start = range.start();
+    P end = range.end();
+    if (end.compareTo(domain.min()) < 0) {
+      return null;
+    }
+    long last = domain.indexOf(end);
+    if (!range.includesEnd() && domain.pointAt(last).compareTo(end) == 0) {
+      if (end.compareTo(domain.min()) == 0) {
+        return null;
+      }
+      last--;
+    }
+    if (start.compareTo(domain.min()) < 0) {
+      return new Span(domain.indexOf(domain.min()), last);
+    }
+    long first = domain.indexOf(start);
+    if (range.includesStart() && domain.pointAt(first).compareTo(start) == 0) {
+      return first <= last ? new Span(first, last) : null;
+    }
+    return first < last ? new Span(first + 1, last) : null;
+  }
+
+  /** Returns the indexes of all points of a domain. */
+  public static <P extends Comparable<? super P>> Span of(Domain<P> domain) {
+    return new Span(domain.indexOf(domain.min()), domain.indexOf(domain.max()));
+  }
+
+  public <P extends Comparable<? super P>> Range<P> toRange(Domain<P> domain) {
+    return Range.closed(domain.pointAt(first), domain.pointAt(last));
+  }
+
+  /** Returns the number of indexes, saturating. */
+  public long count() {
+    long count = last - first + 1;
+    return count > 0 ? count : Long.MAX_VALUE;
+  }
+
+  public boolean encloses(Span other) {
+    return first <= other.first && other.last <= last;
+  }
+
+  public boolean overlaps(Span other) {
+    return first <= other.last && other.first <= last;
+  }
+
+  /** Returns the indexes shared with a span that overlaps this one. */
+  public Span intersection(Span other) {
+    return new Span(Math.max(first, other.first), Math.min(last, other.last));
+  }
+
+  /** Returns the least span that encloses both. */
+  public Span hull(Span other) {
+    return new Span(Math.min(first, other.first), Math.max(last, other.last));
+  }
+}
