@@ -5,6 +5,6 @@ public enum Eviction {
   /** Weighs recency against reuse, and resists scans and loops. This is the default. */
   ADAPTIVE,
 
-  /** Drops exactly the least recently used entry. Every hit then advances a shared counter. */
+  /** Drops exactly the least recently used entry. Every hit then takes a short lock. */
   LRU
 }

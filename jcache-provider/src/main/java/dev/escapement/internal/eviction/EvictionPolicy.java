@@ -1,5 +1,6 @@
 package dev.escapement.internal.eviction;
 
+import dev.escapement.Eviction;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +11,18 @@ import org.jspecify.annotations.Nullable;
  * <p>The engine holds one lock around every call except {@link #onHit}.
  */
 public interface EvictionPolicy {
+  /**
+   * Returns an empty policy. Its memory grows with the entries that it holds, not with the bound.
+   *
+   * @param weighted whether entries may weigh other than 1
+   */
+  static EvictionPolicy create(Eviction kind, long maximumWeight, boolean weighted) {
+    return switch (kind) {
+      case ADAPTIVE -> new StampPolicy(maximumWeight);
+      case LRU -> new LruPolicy();
+    };
+  }
+
   /**
    * Notes a read or an update in place. Any thread calls this at any time, without the lock, even
    * for an entry that the policy does not hold yet or holds no more.
