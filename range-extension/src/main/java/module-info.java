@@ -4,7 +4,9 @@ import org.jspecify.annotations.NullMarked;
 @NullMarked
 module dev.escapement.range {
   requires transitive dev.escapement;
+  requires transitive com.fasterxml.jackson.databind;
   requires static org.jspecify;
 
   exports dev.escapement.range;
+  exports dev.escapement.events;
 }

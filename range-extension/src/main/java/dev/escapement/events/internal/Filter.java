@@ -1,0 +1,30 @@
+package dev.escapement.events.internal;
+
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * Which events a query wants: those from one time until just before another that match any of the
+ * terms, or all of that time in a scan.
+ */
+public record Filter(boolean isScan, List<Term> terms, Instant from, Instant until) {
+  /** Matches every event. */
+  public static final Filter SCAN = new Filter(true, List.of(), Instant.MIN, Instant.MAX);
+
+  /** A key in the index with a given number. */
+  public record Term(int index, Key key) {}
+
+  /** Matches the events that match any term; none if there is no term. */
+  public static Filter anyOf(List<Term> terms) {
+    return new Filter(false, terms, Instant.MIN, Instant.MAX);
+  }
+
+  /** Returns the part of this filter that lies in another time range. */
+  public Filter within(Instant otherFrom, Instant otherUntil) {
+    return new Filter(
+        isScan,
+        terms,
+        otherFrom.isAfter(from) ? otherFrom : from,
+        otherUntil.isBefore(until) ? otherUntil : until);
+  }
+}

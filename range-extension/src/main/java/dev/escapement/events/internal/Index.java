@@ -1,0 +1,188 @@
+package dev.escapement.events.internal;
+
+import static dev.escapement.events.internal.Log.NONE;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One index of one window: a hash table from key to a chain of events, newest first, that runs
+ * through the links of the {@link Log}. Among events of equal time, the later arrival is newer.
+ *
+ * <pre>
+ * slot   | hash | offset of the key's bytes | newest event | count, or ~root once it has lanes |
+ * </pre>
+ */
+final class Index {
+  /*
+   * One writer at a time. It points a new event at its older neighbour and then releases the one
+   * link that leads to it, so a chain is always whole and in order. Readers take no lock. They may
+   * meet events that the window had not counted when they began, and pass over those. A reader of a
+   * table that has been outgrown sees the chains' heads as they were after it began.
+   */
+  private static final int KEY = 1;
+  private static final int HEAD = 2;
+  private static final int COUNT = 3;
+  private static final int SHORT_CHAIN = 32;
+
+  private final Log log;
+  private final int number;
+  private final ByteList keys = new ByteList(Integer.SIZE);
+  private final Lanes lanes;
+  private volatile Slots slots = new Slots(4);
+  private int keyCount;
+  private int eventCount;
+
+  /** What {@link #find} said of the key that is being added. */
+  private long planned;
+
+  Index(Log log, int number) {
+    this.log = log;
+    this.number = number;
+    this.lanes = new Lanes(log);
+  }
+
+  long bytes() {
+    return Footprint.INDEX + keys.bytes() + slots.cells.bytes() + lanes.bytes();
+  }
+
+  /** The links are part of the log's rows, but it is the index that they serve. */
+  Summary.Index summary(int windowSize) {
+    return new Summary.Index(eventCount, keyCount, bytes() + (long) Integer.BYTES * windowSize);
+  }
+
+  /** Looks up the key that is added next, and returns the bytes that {@link #reserve} would add. */
+  long plan(Key key) {
+    Slots table = slots;
+    planned = find(table, key);
+    if (planned < 0) {
+      return table.cost(keyCount + 1) + keys.cost(key.bytes.length, 0);
+    }
+    return isLong(table.cells.get(planned + COUNT)) ? lanes.cost() : 0;
+  }
+
+  void reserve(Key key) {
+    if (planned < 0) {
+      slots = slots.withRoomFor(keyCount + 1);
+      planned = ~slots.firstEmpty(key.hash);
+      keys.reserve(key.bytes.length, 0);
+    } else if (isLong(slots.cells.get(planned + COUNT))) {
+      lanes.reserve();
+    }
+  }
+
+  /**
+   * Links the event under the planned key. It allocates nothing.
+   *
+   * @param newest whether no event of the window is after this one, which saves all comparisons
+   */
+  void add(Key key, int ordinal, Moment time, boolean newest) {
+    IntPages cells = slots.cells;
+    eventCount++;
+    if (planned < 0) {
+      addKey(cells, ~planned, key, ordinal);
+      return;
+    }
+    long slot = planned;
+    int newer = newest ? NONE : oldestAfter(cells, slot, time);
+    if (newer == NONE) {
+      log.setLink(ordinal, number, cells.get(slot + HEAD));
+      cells.setRelease(slot + HEAD, ordinal);
+    } else {
+      log.setLink(ordinal, number, log.link(newer, number));
+      log.setLink(newer, number, ordinal);
+    }
+    int count = cells.get(slot + COUNT);
+    int height = isLong(count) ? Lanes.heightOf(ordinal) : 0;
+    if (height > 0) {
+      if (count > 0) {
+        count = ~lanes.newRoot(count);
+        cells.setRelease(slot + COUNT, count);
+      }
+      lanes.addTower(~count, ordinal, height, time, newest);
+    }
+    if (count > 0) {
+      cells.setRelease(slot + COUNT, count + 1);
+    } else {
+      lanes.countOneMore(~count);
+    }
+  }
+
+  /** Returns the length of the key's chain, which may include an event that is being added. */
+  int count(Key key) {
+    Slots table = slots;
+    long slot = find(table, key);
+    if (slot < 0) {
+      return 0;
+    }
+    int count = table.cells.getAcquire(slot + COUNT);
+    return count > 0 ? count : lanes.count(~count);
+  }
+
+  /** Counts, and perhaps collects, at most the newest few events of the key, newest first. */
+  int walk(Key key, Span span, int newest, @Nullable Ordinals found) {
+    Slots table = slots;
+    long slot = find(table, key);
+    if (slot < 0) {
+      return 0;
+    }
+    int newer = oldestAfter(table.cells, slot, span.last());
+    int event = newer == NONE ? table.cells.getAcquire(slot + HEAD) : log.link(newer, number);
+    int count = 0;
+    while (event != NONE && count < newest && !log.isBefore(event, span.first())) {
+      // Whatever was linked in since oldestAfter looked is beyond the span's size.
+      if (event < span.size()) {
+        count++;
+        if (found != null) {
+          found.add(event);
+        }
+      }
+      event = log.link(event, number);
+    }
+    return count;
+  }
+
+  private void addKey(IntPages cells, long slot, Key key, int ordinal) {
+    log.setLink(ordinal, number, NONE);
+    cells.set(slot + KEY, (int) keys.append(key.bytes, 0));
+    cells.set(slot + HEAD, ordinal);
+    cells.set(slot + COUNT, 1);
+    cells.setRelease(slot, key.hash);
+    keyCount++;
+  }
+
+  /** Returns the oldest event of the chain that is after the time, or {@link Log#NONE}. */
+  private int oldestAfter(IntPages cells, long slot, Moment time) {
+    int head = cells.getAcquire(slot + HEAD);
+    if (!log.isAfter(head, time)) {
+      return NONE;
+    }
+    int count = cells.getAcquire(slot + COUNT);
+    int shortCut = count > 0 ? NONE : lanes.seek(~count, time);
+    int event = shortCut == NONE ? head : shortCut;
+    while (true) {
+      int older = log.link(event, number);
+      if (older == NONE || !log.isAfter(older, time)) {
+        return event;
+      }
+      event = older;
+    }
+  }
+
+  /** Returns the key's slot, or the complement of the empty slot where it belongs. */
+  private long find(Slots table, Key key) {
+    for (long slot = table.first(key.hash); ; slot = table.next(slot)) {
+      int hash = table.cells.getAcquire(slot);
+      if (hash == 0) {
+        return ~slot;
+      }
+      if (hash == key.hash
+          && keys.holds(Integer.toUnsignedLong(table.cells.get(slot + KEY)), key.bytes)) {
+        return slot;
+      }
+    }
+  }
+
+  private static boolean isLong(int countOrRoot) {
+    return countOrRoot < 0 || countOrRoot >= SHORT_CHAIN;
+  }
+}

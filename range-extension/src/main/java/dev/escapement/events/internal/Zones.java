@@ -1,0 +1,94 @@
+package dev.escapement.events.internal;
+
+/**
+ * Finds the events of a window by time alone. It knows the lowest and the highest tick of each
+ * 1,024 arrivals, so that a scan passes over the zones that cannot match.
+ */
+final class Zones {
+  /*
+   * One writer at a time, who widens a zone before the window counts the event. A reader may see a
+   * zone widened by events that it does not know yet, which costs only a closer look.
+   */
+  private static final int SHIFT = 10;
+  private static final int ZONE = 1 << SHIFT;
+
+  private final Log log;
+  private final IntPages bounds = new IntPages();
+
+  Zones(Log log) {
+    this.log = log;
+  }
+
+  long bytes() {
+    return bounds.bytes();
+  }
+
+  long cost(int ordinal) {
+    return bounds.cost(highest(ordinal) + 1);
+  }
+
+  void reserve(int ordinal) {
+    bounds.reserve(highest(ordinal) + 1);
+  }
+
+  void add(int ordinal, int tick) {
+    if (ordinal % ZONE == 0 || tick < bounds.get(lowest(ordinal))) {
+      bounds.set(lowest(ordinal), tick);
+    }
+    if (tick > bounds.get(highest(ordinal))) {
+      bounds.set(highest(ordinal), tick);
+    }
+  }
+
+  int count(Span span) {
+    int count = 0;
+    for (int start = 0; start < span.size(); start += ZONE) {
+      int end = Math.min(start + ZONE, span.size());
+      int low = bounds.get(lowest(start));
+      int high = bounds.get(highest(start));
+      if (low > span.first().tick() && high < span.last().tick()) {
+        count += end - start;
+      } else if (high >= span.first().tick() && low <= span.last().tick()) {
+        for (int ordinal = start; ordinal < end; ordinal++) {
+          count += isWithin(ordinal, span) ? 1 : 0;
+        }
+      }
+    }
+    return count;
+  }
+
+  /** Returns at most the newest few events of the span, in order. */
+  Ordinals select(Span span, int newest) {
+    Ordinals found = new Ordinals(log);
+    int lowestWanted = span.first().tick();
+    for (int start = (span.size() - 1) & -ZONE; start >= 0; start -= ZONE) {
+      if (bounds.get(highest(start)) < lowestWanted
+          || bounds.get(lowest(start)) > span.last().tick()) {
+        continue;
+      }
+      for (int ordinal = Math.min(start + ZONE, span.size()) - 1; ordinal >= start; ordinal--) {
+        if (log.tick(ordinal) >= lowestWanted && isWithin(ordinal, span)) {
+          found.add(ordinal);
+        }
+      }
+      if (found.size() / 2 >= newest) {
+        found.sortAndKeep(newest);
+        lowestWanted = found.tickAt(0);
+      }
+    }
+    found.sortAndKeep(newest);
+    return found;
+  }
+
+  private boolean isWithin(int ordinal, Span span) {
+    return !log.isBefore(ordinal, span.first()) && !log.isAfter(ordinal, span.last());
+  }
+
+  private static long lowest(int ordinal) {
+    return 2L * (ordinal >>> SHIFT);
+  }
+
+  private static long highest(int ordinal) {
+    return lowest(ordinal) + 1;
+  }
+}

@@ -1,0 +1,203 @@
+package dev.escapement.events;
+
+import static dev.escapement.events.AddResult.ADDED;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.IntConsumer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class EventCacheConcurrencyTest extends OnManualClock {
+  private static final int WRITERS = 3;
+
+  /** Runs the writers once each, and each reader over and over until they have finished. */
+  private static void race(IntConsumer writer, Runnable... readers) throws Exception {
+    ExecutorService threads = Executors.newCachedThreadPool();
+    CountDownLatch writing = new CountDownLatch(WRITERS);
+    List<Future<?>> tasks = new ArrayList<>();
+    for (Runnable reader : readers) {
+      tasks.add(
+          threads.submit(
+              () -> {
+                do {
+                  reader.run();
+                } while (writing.getCount() > 0);
+              }));
+    }
+    for (int i = 0; i < WRITERS; i++) {
+      int number = i;
+      tasks.add(
+          threads.submit(
+              () -> {
+                try {
+                  writer.accept(number);
+                } finally {
+                  writing.countDown();
+                }
+              }));
+    }
+    threads.shutdown();
+    for (Future<?> task : tasks) {
+      task.get();
+    }
+  }
+
+  private static void assertInOrderAndDistinct(List<Sale> sales) {
+    assertThat(sales).isSortedAccordingTo(Comparator.comparing(Sale::at));
+    assertThat(new HashSet<>(sales).size()).isEqualTo(sales.size());
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {Long.MAX_VALUE, 600_000})
+  void nothingIsLostWhileWindowsRoll(long cap) throws Exception {
+    Duration second = Duration.ofSeconds(1);
+    EventCache<Sale> cache = open(Sale.cache().windows(second, 5, 1).maximumBytes(cap));
+    Queue<Sale> added = new ConcurrentLinkedQueue<>();
+    AtomicInteger ids = new AtomicInteger();
+
+    race(
+        writer -> {
+          SplittableRandom random = new SplittableRandom(writer);
+          for (int i = 0; i < 50_000; i++) {
+            int id = ids.incrementAndGet();
+            if (id % 200 == 0) {
+              time.advance(Duration.ofMillis(100));
+            }
+            Instant at = time.instant().minusNanos(random.nextLong(6_500_000_000L));
+            Sale sale = new Sale(at, id % 500, id % 4, id, random.nextInt(80));
+            if (cache.add(sale) == ADDED) {
+              added.add(sale);
+            }
+          }
+        },
+        () -> assertInOrderAndDistinct(cache.queryKey("shop", 1).stream().toList()),
+        () -> {
+          List<Sale> before = cache.scan().list();
+          HashSet<Sale> after = new HashSet<>(cache.scan().list());
+          Instant from = cache.statistics().retainedFrom();
+          assertInOrderAndDistinct(before);
+          assertThat(before).allMatch(sale -> sale.at().isBefore(from) || after.contains(sale));
+        });
+
+    EventStatistics statistics = cache.statistics();
+    assertThat(statistics.count(ADDED)).isEqualTo(added.size());
+    assertThat(cap == Long.MAX_VALUE ? statistics.expiredWindows() : statistics.evictedWindows())
+        .isGreaterThan(10);
+    added.removeIf(sale -> sale.at().isBefore(statistics.retainedFrom()));
+    List<Sale> byCard = new ArrayList<>();
+    for (int card = 0; card < 500; card++) {
+      byCard.addAll(cache.queryKey("card", "card-" + card).list());
+    }
+    for (List<Sale> held : List.of(byCard, cache.scan().list())) {
+      assertThat(held.size()).isPositive().isEqualTo(added.size());
+      assertThat(new HashSet<>(held).containsAll(added)).isTrue();
+    }
+  }
+
+  @Test
+  void eventAppearsInAllIndexesAtOnce() throws Exception {
+    EventCache.Builder<Sale> builder = Sale.cache();
+    for (int i = 0; i < 8; i++) {
+      builder.longIndex("between" + i, sale -> (long) sale.id());
+    }
+    EventCache<Sale> cache = open(builder.longIndex("last", sale -> (long) sale.card()));
+    AtomicInteger ids = new AtomicInteger();
+    AtomicReference<Sale> recent = new AtomicReference<>(new Sale(NOON, 0, 0, 0));
+
+    race(
+        writer -> {
+          for (int i = 0; i < 40_000; i++) {
+            int id = ids.incrementAndGet();
+            Sale sale = new Sale(NOON.plusMillis(id * 7_919L % 1_000), id / 100, -1, id);
+            recent.set(sale);
+            cache.add(sale);
+          }
+        },
+        () -> {
+          Map<String, List<Sale>> lists = cache.get(recent.get());
+          assertThat(lists.get("card")).isEqualTo(lists.get("last"));
+        },
+        () -> {
+          Sale example = recent.get();
+          EventQuery<Sale> first = cache.query("card", example);
+          EventQuery<Sale> last = cache.query("last", example);
+          for (int i = 0; i < 20; i++) {
+            long[] counts = {first.count(), last.count(), first.list().size()};
+            assertThat(counts).isSorted();
+          }
+        });
+
+    assertThat(cache.scan().count()).isEqualTo(WRITERS * 40_000);
+  }
+
+  @Test
+  void finishedAddIsFoundWhileTablesAndChainsGrow() throws Exception {
+    EventCache<Sale> cache = open(Sale.cache());
+    Sale first = new Sale(NOON, 0, 0, 0);
+    cache.add(first);
+    AtomicReference<Sale> finished = new AtomicReference<>(first);
+    Runnable reader =
+        () -> {
+          Sale sale = finished.get();
+          Instant after = sale.at().plusNanos(1);
+          assertThat(cache.get("card", sale)).containsExactly(sale);
+          assertThat(cache.query("shop", sale).between(sale.at(), after).list()).contains(sale);
+          assertThat(cache.query("shop", sale).until(after).last(1))
+              .extracting(Sale::at)
+              .containsExactly(sale.at());
+        };
+
+    race(
+        writer -> {
+          SplittableRandom random = new SplittableRandom(writer);
+          for (int i = 1; i <= 50_000; i++) {
+            Instant at = NOON.plusNanos(random.nextLong(HOUR.toNanos()));
+            Sale sale = new Sale(at, i * WRITERS + writer, 0, i);
+            cache.add(sale);
+            finished.set(sale);
+          }
+        },
+        reader,
+        reader);
+
+    assertInOrderAndDistinct(cache.get("shop", first));
+  }
+
+  @Test
+  void oneOfManyEqualAddsWins() throws Exception {
+    EventCache<Sale> cache = open(Sale.cache().rejectDuplicates());
+    AtomicIntegerArray wins = new AtomicIntegerArray(50_000);
+    AtomicInteger turns = new AtomicInteger();
+
+    race(
+        writer -> {
+          for (int id; (id = turns.getAndIncrement() / WRITERS) < wins.length(); ) {
+            if (cache.add(new Sale(hour(-id % 20), id % 9, -1, id)) == ADDED) {
+              wins.incrementAndGet(id);
+            }
+          }
+        });
+
+    for (int id = 0; id < wins.length(); id++) {
+      assertThat(wins.get(id)).isOne();
+    }
+  }
+}
