@@ -225,6 +225,7 @@
       <modules>
         <module>range-extension</module>
         <module>examples</module>
+        <module>benchmarks</module>
       </modules>
     </profile>
   </profiles>

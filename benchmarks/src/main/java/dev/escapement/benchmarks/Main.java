@@ -1,0 +1,52 @@
+package dev.escapement.benchmarks;
+
+import dev.escapement.benchmarks.support.BadInputException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** The entry point behind {@code benchmarks/run}. */
+@Command(name = "benchmarks/run", showDefaultValues = true, scope = ScopeType.INHERIT)
+public final class Main implements Runnable {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Shows this help.")
+  boolean help;
+
+  private Main() {}
+
+  /** Without a command, lists them all. */
+  @Override
+  public void run() {
+    commandLine().usage(System.out);
+  }
+
+  public static void main(String[] arguments) {
+    System.exit(commandLine().execute(arguments));
+  }
+
+  /** Returns the parser of all commands. Each is a class with picocli's {@link Command}. */
+  public static CommandLine commandLine() {
+    CommandLine line = new CommandLine(new Main());
+    // JCache
+
+    // Ranges
+
+    // Events
+
+    // The remote tier
+
+    return line.setCaseInsensitiveEnumValuesAllowed(true)
+        .setExecutionExceptionHandler(
+            (exception, command, parsed) -> {
+              if (!(exception instanceof BadInputException)) {
+                throw exception;
+              }
+              command.getErr().println(exception.getMessage());
+              return CommandLine.ExitCode.USAGE;
+            });
+  }
+}
