@@ -1,0 +1,73 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.eviction.EvictionPolicy;
+import org.jspecify.annotations.Nullable;
+
+/** What a read does to an entry: it informs the eviction policy, and may move the deadline. */
+final class Accesses {
+  private final Contents contents;
+  private final QuantizedClock clock;
+  private final @Nullable EvictionPolicy policy;
+  private final Expiry expiry;
+  private final boolean movesDeadline;
+  private final Sweeper sweeper;
+
+  Accesses(Contents contents, Expiry expiry, Sweeper sweeper) {
+    this.contents = contents;
+    this.clock = contents.clock;
+    this.policy = contents.ledger.policy;
+    this.expiry = expiry;
+    this.movesDeadline = expiry.movesOnAccess();
+    this.sweeper = sweeper;
+  }
+
+  /** Records a read. Returns false if the node was expired or replaced before that could count. */
+  boolean record(Node node) {
+    if (policy != null) {
+      policy.onHit(node);
+    }
+    if (!movesDeadline || node.hasOwnLifetime()) {
+      return true;
+    }
+    Expiry.Custom custom = expiry.custom();
+    if (custom != null) {
+      return recordCustom(node, custom);
+    }
+    long target = deadlineAfter(expiry.access());
+    if (expiry.limit() != QuantizedClock.NEVER) {
+      target = Math.min(target, Expiry.after(node.written, expiry.limit()));
+    }
+    return node.extendTo(target);
+  }
+
+  /** Counts from the interval's start, unless the lifetime is so short that this would matter. */
+  private long deadlineAfter(long lifetime) {
+    long coarse = Expiry.after(clock.interval().start(), lifetime);
+    return clock.isSurelyAhead(coarse) ? coarse : Expiry.after(clock.reference().now(), lifetime);
+  }
+
+  private boolean recordCustom(Node node, Expiry.Custom custom) {
+    long before = node.deadline;
+    long lifetime = custom.onAccess();
+    if (lifetime == Expiry.KEEP) {
+      return true;
+    }
+    long target = lifetime == 0 ? clock.interval().start() : deadlineAfter(lifetime);
+    if (target >= before) {
+      return node.extendTo(target);
+    }
+    Segment segment = contents.table.segment(node.hash);
+    segment.lock.lock();
+    try {
+      // If the deadline has moved, a later operation has had its say.
+      if (contents.table.holds(node) && node.moveDeadline(before, target)) {
+        contents.ledger.reschedule(node);
+      }
+    } finally {
+      segment.lock.unlock();
+    }
+    sweeper.arm();
+    return true;
+  }
+}

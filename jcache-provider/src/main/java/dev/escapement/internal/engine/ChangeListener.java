@@ -1,0 +1,13 @@
+package dev.escapement.internal.engine;
+
+/** Hears of every change of an engine's contents. */
+public interface ChangeListener {
+  /**
+   * Receives a change under its key's reservation, and so in that key's order. It may use the
+   * cache, even the same key.
+   */
+  void changed(Change change);
+
+  /** Runs after the reservation has ended. This is where a slow consumer holds writers back. */
+  default void afterChanges() {}
+}

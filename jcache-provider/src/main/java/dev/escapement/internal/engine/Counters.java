@@ -1,0 +1,93 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.CacheStatistics;
+import java.time.Duration;
+import java.util.concurrent.atomic.LongAdder;
+
+/**
+ * A cache's statistics. The engine counts evictions, expirations and loads; what counts as a hit, a
+ * miss, a put or a removal is the front's business.
+ */
+public final class Counters {
+  public final Counter hits = new Counter();
+  public final Counter misses = new Counter();
+  public final Counter puts = new Counter();
+  public final Counter removals = new Counter();
+  public final Counter evictions = new Counter();
+  final Counter expirations = new Counter();
+  private final Counter loads = new Counter();
+  private final Counter loadFailures = new Counter();
+  private final Counter loadNanos = new Counter();
+
+  private volatile boolean enabled;
+
+  public boolean isEnabled() {
+    return enabled;
+  }
+
+  public void setEnabled(boolean enabled) {
+    this.enabled = enabled;
+  }
+
+  /** Counts a hit or a miss. */
+  public void read(boolean found) {
+    (found ? hits : misses).add(1);
+  }
+
+  /** Counts one call of a loader. */
+  public void load(boolean succeeded, long nanos) {
+    (succeeded ? loads : loadFailures).add(1);
+    loadNanos.add(nanos);
+  }
+
+  public void reset() {
+    for (Counter counter :
+        new Counter[] {
+          hits, misses, puts, removals, evictions, expirations, loads, loadFailures, loadNanos
+        }) {
+      counter.total.sumThenReset();
+    }
+  }
+
+  CacheStatistics snapshot(long lateTicks) {
+    return new Statistics(
+        hits.sum(),
+        misses.sum(),
+        puts.sum(),
+        removals.sum(),
+        evictions.sum(),
+        expirations.sum(),
+        loads.sum(),
+        loadFailures.sum(),
+        Duration.ofNanos(loadNanos.sum()),
+        lateTicks);
+  }
+
+  /** One count, which stands still while statistics are off. */
+  public final class Counter {
+    private final LongAdder total = new LongAdder();
+
+    public void add(long amount) {
+      if (enabled) {
+        total.add(amount);
+      }
+    }
+
+    public long sum() {
+      return total.sum();
+    }
+  }
+
+  private record Statistics(
+      long hits,
+      long misses,
+      long puts,
+      long removals,
+      long evictions,
+      long expirations,
+      long loads,
+      long loadFailures,
+      Duration loadTime,
+      long lateTicks)
+      implements CacheStatistics {}
+}

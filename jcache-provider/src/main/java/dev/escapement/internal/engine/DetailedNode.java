@@ -1,0 +1,70 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.internal.concurrent.Fields;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An entry with tags, a weight, a lifetime of its own or a time to refresh. It is never updated in
+ * place, so its value always goes with its tags.
+ */
+final class DetailedNode extends Node {
+  private static final Tag[] NO_TAGS = {};
+  private static final int[] NO_PLACES = {};
+  private static final VarHandle REFRESH_AT =
+      Fields.find(MethodHandles.lookup(), "refreshAt", long.class);
+
+  /** Filled before the node is published. */
+  final Tag[] tags;
+
+  /** This node's index among the members of each tag. Guarded by the lock of {@link Tags}. */
+  final int[] places;
+
+  final @Nullable Object memo;
+  private final int weight;
+  private final boolean ownLifetime;
+  volatile long refreshAt;
+
+  DetailedNode(Object key, int hash, Write write, long written, long deadline) {
+    super(key, hash, write.value(), written, deadline);
+    int count = write.tags().size();
+    this.tags = count == 0 ? NO_TAGS : new Tag[count];
+    this.places = count == 0 ? NO_PLACES : new int[count];
+    this.memo = write.memo();
+    this.weight = write.weight();
+    this.ownLifetime = write.lifetime() != Write.CACHE_RULES;
+    REFRESH_AT.set(this, Expiry.after(written, write.refreshAfter()));
+  }
+
+  @Override
+  public int weight() {
+    return weight;
+  }
+
+  @Override
+  boolean hasOwnLifetime() {
+    return ownLifetime;
+  }
+
+  boolean hasRemovedTag() {
+    for (Tag tag : tags) {
+      if (tag.removed) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  Set<String> tagNames() {
+    return Arrays.stream(tags).map(tag -> tag.name).collect(Collectors.toUnmodifiableSet());
+  }
+
+  /** Lets one of the readers that found a refresh due start it. */
+  boolean postponeRefresh(long due, long until) {
+    return REFRESH_AT.compareAndSet(this, due, until);
+  }
+}

@@ -1,0 +1,199 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.CacheStatistics;
+import dev.escapement.EntryMetadata;
+import dev.escapement.RemovalCause;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.eviction.EvictionPolicy;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A bounded, expiring, tagged map. This class holds the reads and puts the other parts together.
+ */
+public final class Engine implements AutoCloseable {
+  private static final Duration SWEEP_PAUSE = Duration.ofMillis(100);
+  private static final Duration REFRESH_PAUSE = Duration.ofSeconds(1);
+
+  private final Table table;
+  private final QuantizedClock clock;
+  private final Accesses accesses;
+  private final Refresher refresher;
+  private final Announcer announcer = new Announcer();
+  private final Removals removals;
+  private final Sweeper sweeper;
+  private final Updates updates;
+  private final Loads loads;
+  final Contents contents;
+
+  public Engine(EngineSettings settings) {
+    clock = settings.clock();
+    refresher = settings.refresher();
+    long maximum = settings.maximumWeight();
+    EvictionPolicy policy =
+        maximum == EngineSettings.UNBOUNDED
+            ? null
+            : EvictionPolicy.create(settings.eviction(), maximum, settings.weighted());
+    long pause = clock.reference().toUnits(SWEEP_PAUSE);
+    TimerWheel wheel = new TimerWheel(clock.reference().now(), pause);
+    contents = new Contents(clock, new Ledger(policy, maximum, wheel));
+    table = contents.table;
+    removals = new Removals(contents, announcer);
+    sweeper = new Sweeper(contents, removals, settings.context(), pause);
+    accesses = new Accesses(contents, settings.expiry(), sweeper);
+    updates = new Updates(contents, announcer, removals, sweeper, accesses, settings);
+    loads = new Loads(contents, updates, removals);
+  }
+
+  /**
+   * Returns the key's value and counts that as an access. This is the hit path.
+   *
+   * @param refreshContext passed to the {@link Refresher} if the entry is due; null for no refresh
+   */
+  public @Nullable Object get(Object key, @Nullable Object refreshContext) {
+    Node node = table.find(key, Table.hash(key));
+    if (node == null) {
+      return null;
+    }
+    if (!clock.hasPassed(node.deadline)) {
+      Object value = node.value;
+      if ((!(node instanceof DetailedNode detailed) || isUsable(detailed, refreshContext))
+          && accesses.record(node)) {
+        return value;
+      }
+    }
+    return getUnderLock(key, node.hash);
+  }
+
+  private boolean isUsable(DetailedNode node, @Nullable Object refreshContext) {
+    if (node.hasRemovedTag()) {
+      return false;
+    }
+    if (refreshContext != null) {
+      long due = node.refreshAt;
+      if (clock.hasPassed(due) && node.postponeRefresh(due, clock.deadlineAfter(REFRESH_PAUSE))) {
+        refresher.refresh(node.key, node.memo, refreshContext);
+      }
+    }
+    return true;
+  }
+
+  /** The node looked dead. It may also have been caught in the middle of a write. */
+  private @Nullable Object getUnderLock(Object key, int hash) {
+    while (true) {
+      Node node = removals.findLiving(key, hash);
+      if (node == null) {
+        return null;
+      }
+      Object value = node.value;
+      if (accesses.record(node)) {
+        return value;
+      }
+    }
+  }
+
+  /** Returns the key's value, without counting an access. */
+  public @Nullable Object peek(Object key) {
+    int hash = Table.hash(key);
+    Node node = table.find(key, hash);
+    if (node != null
+        && (clock.hasPassed(node.deadline)
+            || (node instanceof DetailedNode detailed && detailed.hasRemovedTag()))) {
+      node = removals.findLiving(key, hash);
+    }
+    return node == null ? null : node.value;
+  }
+
+  /** Returns the facts about the key's entry, without counting an access. */
+  public @Nullable EntryMetadata metadata(Object key) {
+    int hash = Table.hash(key);
+    Segment segment = table.segment(hash);
+    Node node;
+    long written;
+    long deadline;
+    segment.lock.lock();
+    try {
+      node = table.find(key, hash);
+      if (node == null || contents.deathOf(node) != null) {
+        return null;
+      }
+      written = node.written;
+      deadline = node.deadline;
+    } finally {
+      segment.lock.unlock();
+    }
+    ReferenceClock reference = clock.reference();
+    return new Metadata(
+        node instanceof DetailedNode detailed ? detailed.tagNames() : Set.of(),
+        reference.toInstant(written),
+        deadline == QuantizedClock.NEVER
+            ? Optional.empty()
+            : Optional.of(reference.toInstant(deadline)));
+  }
+
+  /**
+   * Returns the stored keys, some of which may be dead. A key that is present throughout comes
+   * exactly once.
+   */
+  public Iterator<Object> keys() {
+    return new KeyIterator(table);
+  }
+
+  public Updates updates() {
+    return updates;
+  }
+
+  public Loads loads() {
+    return loads;
+  }
+
+  public Counters counters() {
+    return contents.counters;
+  }
+
+  public QuantizedClock clock() {
+    return clock;
+  }
+
+  public CacheStatistics statistics() {
+    return contents.counters.snapshot(clock.lateTicks());
+  }
+
+  /** Sets the one listener. With none, writes take a shorter path. */
+  public void setListener(@Nullable ChangeListener listener) {
+    announcer.listener = listener;
+  }
+
+  /** Kills the tag's entries and defeats its loads in flight, at once and in constant time. */
+  public void removeTag(String tag) {
+    contents.tags.remove(tag);
+    sweeper.armForTags();
+  }
+
+  /** Removes every entry, and defeats the loads and operations in progress without waiting. */
+  public void removeAll(RemovalCause cause) {
+    removals.removeAll(cause);
+  }
+
+  /** Defeats the loads and operations in progress, and leaves the entries. */
+  public void overtakeWorkInProgress() {
+    removals.overtakeWorkInProgress(RemovalCause.CLEARED);
+  }
+
+  /** Removes dead entries on this thread, and returns how many are left. */
+  public long size() {
+    removals.removeDead();
+    return table.size();
+  }
+
+  /** Stops background work and clears the contents. */
+  @Override
+  public void close() {
+    sweeper.close();
+    removals.removeAll(RemovalCause.CLEARED);
+  }
+}

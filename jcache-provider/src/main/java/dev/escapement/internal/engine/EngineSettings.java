@@ -1,0 +1,27 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.Eviction;
+import dev.escapement.clock.QuantizedClock;
+import java.util.concurrent.Executor;
+import java.util.function.UnaryOperator;
+
+/**
+ * What a front decides about its engine.
+ *
+ * @param clock which the front closes, if it is the front's own
+ * @param maximumWeight the bound, or {@link #UNBOUNDED}
+ * @param weighted whether writes have weights other than 1
+ * @param keyCopier makes the key that is stored, under no lock
+ * @param context runs background work on the calling thread, set up for the user's code
+ */
+public record EngineSettings(
+    QuantizedClock clock,
+    long maximumWeight,
+    boolean weighted,
+    Eviction eviction,
+    Expiry expiry,
+    UnaryOperator<Object> keyCopier,
+    Refresher refresher,
+    Executor context) {
+  public static final long UNBOUNDED = Long.MAX_VALUE;
+}

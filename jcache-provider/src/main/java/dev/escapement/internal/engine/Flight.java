@@ -1,0 +1,43 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.internal.concurrent.Gate;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One load of one key. Its leader must end it through {@link Loads}; its gate then opens.
+ *
+ * <p>A write or removal of the key detaches it. Those who have joined still get its value, but it
+ * is not stored, and nobody else joins.
+ */
+public final class Flight extends Gate {
+  final Object key;
+  final int hash;
+  final Set<String> declaredTags;
+  final long tagSerial;
+
+  /** Written under the segment's lock. */
+  volatile boolean attached = true;
+
+  // Published by the opening of the gate.
+  @Nullable Write result;
+  @Nullable Throwable failure;
+
+  Flight(Object key, int hash, Set<String> declaredTags, long tagSerial) {
+    this.key = key;
+    this.hash = hash;
+    this.declaredTags = declaredTags;
+    this.tagSerial = tagSerial;
+    setOwner(Thread.currentThread());
+  }
+
+  /** Says whether no write or removal of the key has come since the flight began. */
+  public boolean isAttached() {
+    return attached;
+  }
+
+  @Override
+  protected String describe() {
+    return "the load of key " + key;
+  }
+}

@@ -1,0 +1,254 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.concurrent.Gate;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Sees to it that a key has one load at a time, and that no load outlives a later write. */
+public final class Loads {
+  /*
+   * A loader runs with no reservation, so puts and removals do not wait for it: they detach its
+   * flight. Only the storing of its result is an operation on the key.
+   *
+   * A caller never waits for another's flight while it leads an unfinished one, except from within
+   * its loader. So only user code can make a cycle, and the gates refuse that.
+   */
+  private final Contents contents;
+  private final Updates updates;
+  private final Removals removals;
+
+  Loads(Contents contents, Updates updates, Removals removals) {
+    this.contents = contents;
+    this.updates = updates;
+    this.removals = removals;
+  }
+
+  /**
+   * Returns the key's value, from the cache, from a load in flight, or from the loader, which runs
+   * on this thread. A loader's failure is thrown to all who waited for it.
+   *
+   * @param declaredTags tags that the value is known to have before it is loaded
+   */
+  public @Nullable Object load(
+      Object key, Set<String> declaredTags, Supplier<@Nullable Write> loader)
+      throws InterruptedException {
+    long arrival = tagSerial();
+    while (true) {
+      Claim claim = claim(key, declaredTags, false);
+      if (claim instanceof Claim.Present present) {
+        return present.value();
+      } else if (claim instanceof Claim.Lead lead) {
+        Write write;
+        try {
+          write = loader.get();
+        } catch (Throwable failure) {
+          fail(lead.flight(), failure);
+          throw failure;
+        }
+        finish(lead.flight(), write);
+        return write == null ? null : write.value();
+      } else if (claim instanceof Claim.Join join) {
+        join.flight().await();
+        if (serves(join.flight(), arrival)) {
+          return valueOf(join.flight());
+        }
+      } else {
+        ((Claim.Blocked) claim).gate().await();
+      }
+    }
+  }
+
+  /**
+   * As {@link #load} for many keys, with one call of the loader for all that nobody else is
+   * loading.
+   *
+   * @param reload whether to load afresh even what is present or in flight
+   */
+  public Map<Object, Object> loadAll(
+      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
+      throws InterruptedException {
+    long arrival = tagSerial();
+    Map<Object, Object> values = new HashMap<>();
+    for (List<Object> left = new ArrayList<>(keys); !left.isEmpty(); ) {
+      Map<Object, Gate> awaited = claimAndLoad(left, reload, loader, values);
+      left.clear();
+      for (Map.Entry<Object, Gate> entry : awaited.entrySet()) {
+        entry.getValue().await();
+        if (!reload && entry.getValue() instanceof Flight flight && serves(flight, arrival)) {
+          values.compute(entry.getKey(), (key, absent) -> valueOf(flight));
+        } else {
+          left.add(entry.getKey());
+        }
+      }
+    }
+    return values;
+  }
+
+  /** Loads what this caller can, and returns what it has to wait for. */
+  private Map<Object, Gate> claimAndLoad(
+      List<Object> keys,
+      boolean reload,
+      Function<Set<Object>, Map<Object, Write>> loader,
+      Map<Object, Object> values) {
+    Map<Object, Flight> led = new LinkedHashMap<>();
+    Map<Object, Gate> awaited = new LinkedHashMap<>();
+    Map<Object, Write> writes;
+    try {
+      for (Object key : keys) {
+        Claim claim = claim(key, Set.of(), reload);
+        if (claim instanceof Claim.Present present) {
+          values.put(key, present.value());
+        } else if (claim instanceof Claim.Lead lead) {
+          led.put(key, lead.flight());
+        } else {
+          awaited.put(
+              key,
+              claim instanceof Claim.Join join ? join.flight() : ((Claim.Blocked) claim).gate());
+        }
+      }
+      writes = led.isEmpty() ? Map.of() : loader.apply(led.keySet());
+    } catch (Throwable failure) {
+      led.values().forEach(flight -> fail(flight, failure));
+      throw failure;
+    }
+    Throwable failure = null;
+    for (Flight flight : led.values()) {
+      Write write = writes.get(flight.key);
+      try {
+        finish(flight, write);
+      } catch (Throwable thrown) {
+        failure = Failures.first(failure, thrown);
+      }
+      if (write != null) {
+        values.put(flight.key, write.value());
+      }
+    }
+    Failures.rethrow(failure);
+    return awaited;
+  }
+
+  /** Returns the number that a caller notes on arrival, for {@link #serves}. */
+  public long tagSerial() {
+    return contents.tags.serial();
+  }
+
+  /**
+   * Says, without waiting, what a caller that wants the key has to do.
+   *
+   * @param reload whether to load even if the key has a value
+   */
+  public Claim claim(Object key, Set<String> declaredTags, boolean reload) {
+    int hash = Table.hash(key);
+    Segment segment = contents.table.segment(hash);
+    while (true) {
+      segment.lock.lock();
+      try {
+        Node node = contents.table.find(key, hash);
+        if (node == null || contents.deathOf(node) == null) {
+          return node == null || reload
+              ? claimFlight(segment, key, hash, declaredTags)
+              : new Claim.Present(node.value);
+        }
+      } finally {
+        segment.lock.unlock();
+      }
+      removals.findLiving(key, hash);
+    }
+  }
+
+  private Claim claimFlight(Segment segment, Object key, int hash, Set<String> declaredTags) {
+    Reservation held = segment.reservation(key);
+    if (held != null && (held.operating || !held.isOwnedByThisThread())) {
+      return new Claim.Blocked(held);
+    }
+    Flight flight = segment.flights.get(key);
+    if (flight != null && !contents.tags.removedSince(flight.declaredTags, flight.tagSerial)) {
+      return new Claim.Join(flight);
+    }
+    segment.detachFlight(key);
+    flight = new Flight(key, hash, declaredTags, tagSerial());
+    segment.flights.put(key, flight);
+    return new Claim.Lead(flight);
+  }
+
+  /**
+   * Says whether a flight that has ended may answer a caller who joined it. It may not if the
+   * caller may have arrived after one of the value's tags was removed; that caller claims again.
+   */
+  public boolean serves(Flight flight, long arrival) {
+    Write result = flight.result;
+    return result == null
+        || arrival <= flight.tagSerial
+        || !contents.tags.removedSince(result.tags(), flight.tagSerial);
+  }
+
+  /** Returns the value of a flight that has ended, or throws its failure. */
+  public @Nullable Object valueOf(Flight flight) {
+    Failures.rethrow(flight.failure);
+    return flight.result == null ? null : flight.result.value();
+  }
+
+  /** Ends a flight with its result, which is stored unless the flight was detached. */
+  public void finish(Flight flight, @Nullable Write write) {
+    flight.result = write;
+    end(flight, write == null ? null : slot -> slot.set(write));
+  }
+
+  /** Ends a refresh. Its result starts a new lifetime, and no result removes the entry. */
+  public void finishRefresh(Flight flight, @Nullable Write write) {
+    flight.result = write;
+    end(flight, write == null ? Slot::remove : slot -> slot.renew(write));
+  }
+
+  /** Ends a flight with a failure. */
+  public void fail(Flight flight, Throwable failure) {
+    flight.failure = failure;
+    end(flight, null);
+  }
+
+  private void end(Flight flight, @Nullable Consumer<Slot> change) {
+    try {
+      if (change != null && flight.attached) {
+        updates.update(
+            flight.key,
+            Updates.Kind.ONCE,
+            slot -> {
+              slot.flight = flight;
+              slot.tagSerial = flight.tagSerial;
+              change.accept(slot);
+              return slot;
+            });
+      }
+    } finally {
+      detach(flight);
+      flight.open();
+    }
+  }
+
+  /** Frees the key for another load. The flight's result will not be stored. */
+  public void detach(Flight flight) {
+    if (!flight.attached) {
+      return;
+    }
+    Segment segment = contents.table.segment(flight.hash);
+    segment.lock.lock();
+    try {
+      if (flight.attached) {
+        flight.attached = false;
+        Segment.remove(segment.flights, flight.key, flight);
+      }
+    } finally {
+      segment.lock.unlock();
+    }
+  }
+}

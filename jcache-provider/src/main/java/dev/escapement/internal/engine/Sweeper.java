@@ -1,0 +1,119 @@
+package dev.escapement.internal.engine;
+
+import static dev.escapement.clock.QuantizedClock.NEVER;
+
+import dev.escapement.clock.Alarm;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.concurrent.ShortLock;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** Removes dead nodes in the background, so that they leave without traffic. */
+final class Sweeper {
+  /*
+   * There is at most one alarm, and one sweep at a time. A writer files its node and then reads
+   * `armedFor`; a sweep that ends resets `armedFor` and then reads the ledger. So one of them arms.
+   */
+  private static final long BUSY = Long.MIN_VALUE;
+
+  private final Contents contents;
+  private final Removals removals;
+  private final QuantizedClock clock;
+  private final Executor context;
+  private final long pause;
+  private final ShortLock lock = new ShortLock();
+
+  private volatile long armedFor = NEVER;
+  private volatile long notBefore = Long.MIN_VALUE + 1;
+  private @Nullable Alarm alarm;
+  private boolean closed;
+
+  /**
+   * Creates a sweeper.
+   *
+   * @param context runs a sweep on the calling thread, set up for the user's listeners
+   * @param pause the least time between sweeps for expiry
+   */
+  Sweeper(Contents contents, Removals removals, Executor context, long pause) {
+    this.contents = contents;
+    this.removals = removals;
+    this.clock = contents.clock;
+    this.context = context;
+    this.pause = pause;
+  }
+
+  /** Makes sure that a sweep will come for the earliest deadline. */
+  void arm() {
+    armFor(Math.max(contents.ledger.nextDue, notBefore));
+  }
+
+  /** Makes sure that a sweep will come for the nodes of removed tags. */
+  void armForTags() {
+    if (contents.tags.hasDead()) {
+      armFor(BUSY + 1);
+    }
+  }
+
+  private void armFor(long time) {
+    if (time >= armedFor) {
+      return;
+    }
+    lock.lock();
+    try {
+      if (time < armedFor) {
+        cancel();
+        armedFor = time;
+        alarm = clock.schedule(time, this::sweep);
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void cancel() {
+    if (alarm != null) {
+      alarm.cancel();
+      alarm = null;
+    }
+  }
+
+  private void sweep() {
+    if (!setBusy(true)) {
+      return;
+    }
+    try {
+      notBefore = Expiry.after(clock.reference().now(), pause);
+      context.execute(removals::removeDead);
+    } finally {
+      setBusy(false);
+      armForTags();
+      arm();
+    }
+  }
+
+  /** Returns false if that was the state already. */
+  private boolean setBusy(boolean busy) {
+    lock.lock();
+    try {
+      if (closed || busy == (armedFor == BUSY)) {
+        return false;
+      }
+      cancel();
+      armedFor = busy ? BUSY : NEVER;
+      return true;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  void close() {
+    lock.lock();
+    try {
+      closed = true;
+      armedFor = BUSY;
+      cancel();
+    } finally {
+      lock.unlock();
+    }
+  }
+}

@@ -1,0 +1,274 @@
+package dev.escapement.internal.engine;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A hash table of {@link Node}s that readers search without a lock. */
+final class Table {
+  /*
+   * The top 6 bits of a hash choose the segment and the next bits the bucket, and each chain is
+   * sorted by hash. So the whole table is in hash order, which gives two things.
+   *
+   * Growth moves no node. A bucket splits at one point of its chain, so the writer points a new
+   * array into the old chains, publishes it, and only then cuts them. A reader of the old array may
+   * fall off a cut chain; that is why a miss counts only if the array is still the same.
+   *
+   * A scan needs no more state than a hash, and sees each key once however the table grows.
+   *
+   * Writers hold the segment's lock and publish with release stores. An unlinked node keeps its
+   * `next`, for readers that stand on it.
+   */
+
+  /** The cursor at which a scan is over. */
+  static final long END = 1L << Integer.SIZE;
+
+  private static final int SEGMENT_BITS = 6;
+  private static final int SEGMENT_SHIFT = Integer.SIZE - SEGMENT_BITS;
+  private static final int MOST_BUCKETS = 1 << SEGMENT_SHIFT;
+  private static final int FEWEST_BUCKETS = 2;
+  private static final int KEPT_WHEN_EMPTY = 64;
+  private static final int LONGEST_CHAIN = 8;
+  private static final int BUCKETS_A_SCAN = 256;
+
+  private static final VarHandle ARRAY = MethodHandles.arrayElementVarHandle(Node[][].class);
+  private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
+
+  /** Apart from the segments, so that readers share no cache line with a lock. */
+  private final Node[][] arrays = new Node[1 << SEGMENT_BITS][FEWEST_BUCKETS];
+
+  final Segment[] segments = new Segment[1 << SEGMENT_BITS];
+
+  Table() {
+    Arrays.setAll(segments, index -> new Segment());
+  }
+
+  /** Fibonacci hashing: it spreads consecutive hash codes evenly over the high bits. */
+  static int hash(Object key) {
+    return key.hashCode() * 0x9E3779B9;
+  }
+
+  private static int index(int hash, int length) {
+    return (int) ((Integer.toUnsignedLong(hash << SEGMENT_BITS) * length) >>> Integer.SIZE);
+  }
+
+  Segment segment(int hash) {
+    return segments[hash >>> SEGMENT_SHIFT];
+  }
+
+  private Node[] array(int hash) {
+    return (Node[]) ARRAY.getAcquire(arrays, hash >>> SEGMENT_SHIFT);
+  }
+
+  private static @Nullable Node head(Node[] array, int hash) {
+    return (Node) BUCKET.getAcquire(array, index(hash, array.length));
+  }
+
+  /** Returns the key's node, whether or not it is alive. */
+  @Nullable Node find(Object key, int hash) {
+    Node[] array = array(hash);
+    for (Node node = head(array, hash); node != null; node = node.next) {
+      if (node.hash == hash && (node.key == key || key.equals(node.key))) {
+        return node;
+      }
+    }
+    return confirmMiss(key, hash, array);
+  }
+
+  private @Nullable Node confirmMiss(Object key, int hash, Node[] searched) {
+    Node found = head(searched, hash) instanceof CollisionBin bin ? bin.nodes.get(key) : null;
+    return found != null || array(hash) == searched ? found : find(key, hash);
+  }
+
+  // Everything below, except scan, needs the segment's lock.
+
+  /** Says whether this very node is in the table. It does not rely on the key being unchanged. */
+  boolean holds(Node node) {
+    Node link = head(array(node.hash), node.hash);
+    if (link instanceof CollisionBin bin) {
+      Node found = bin.nodes.get(node.key);
+      return found == node || (hash(node.key) != node.hash && bin.nodes.containsValue(node));
+    }
+    while (link != null && link != node) {
+      link = link.next;
+    }
+    return link != null;
+  }
+
+  /** Adds the node of a key that is absent. */
+  void insert(Node node) {
+    Segment segment = segment(node.hash);
+    Node[] array = array(node.hash);
+    if (segment.nodeCount >= array.length - (array.length >>> 2) && array.length < MOST_BUCKETS) {
+      array = grow(array, node.hash);
+    }
+    Node head = head(array, node.hash);
+    if (head instanceof CollisionBin bin) {
+      bin.nodes.put(node.key, node);
+    } else if (length(head) >= LONGEST_CHAIN) {
+      convertToBin(array, head, node);
+    } else {
+      Node previous = null;
+      Node following = head;
+      while (following != null && following.hash < node.hash) {
+        previous = following;
+        following = following.next;
+      }
+      node.setNext(following);
+      link(array, node.hash, previous, node);
+    }
+    segment.nodeCount++;
+  }
+
+  /** Puts a node with the same key in the place of a held one. */
+  void replace(Node old, Node node) {
+    Node[] array = array(old.hash);
+    Node head = head(array, old.hash);
+    if (head instanceof CollisionBin bin) {
+      bin.nodes.put(node.key, node);
+    } else {
+      node.setNext(old.next);
+      link(array, old.hash, predecessor(head, old), node);
+    }
+  }
+
+  /** Removes a held node. */
+  void remove(Node node) {
+    Node[] array = array(node.hash);
+    Node head = head(array, node.hash);
+    if (head instanceof CollisionBin bin) {
+      Segment.remove(bin.nodes, node.key, node);
+      if (bin.nodes.isEmpty()) {
+        link(array, node.hash, null, null);
+      }
+    } else {
+      link(array, node.hash, predecessor(head, node), node.next);
+    }
+    if (--segment(node.hash).nodeCount == 0 && array.length > KEPT_WHEN_EMPTY) {
+      ARRAY.setRelease(arrays, node.hash >>> SEGMENT_SHIFT, new Node[FEWEST_BUCKETS]);
+    }
+  }
+
+  private static int length(@Nullable Node chain) {
+    int length = 0;
+    for (Node node = chain; node != null; node = node.next) {
+      length++;
+    }
+    return length;
+  }
+
+  private static @Nullable Node predecessor(@Nullable Node head, Node node) {
+    Node previous = null;
+    for (Node link = head; link != null && link != node; link = link.next) {
+      previous = link;
+    }
+    return previous;
+  }
+
+  private static void link(Node[] array, int hash, @Nullable Node previous, @Nullable Node node) {
+    if (previous == null) {
+      BUCKET.setRelease(array, index(hash, array.length), node);
+    } else {
+      previous.setNext(node);
+    }
+  }
+
+  private static void convertToBin(Node[] array, @Nullable Node chain, Node added) {
+    CollisionBin bin = new CollisionBin(added.hash);
+    forEach(chain, node -> bin.nodes.put(node.key, node));
+    bin.nodes.put(added.key, added);
+    link(array, added.hash, null, bin);
+    bin.nodes.values().forEach(node -> node.setNext(null));
+  }
+
+  private Node[] grow(Node[] old, int hash) {
+    Node[] array = new Node[old.length * 2];
+    for (Node head : old) {
+      if (head instanceof CollisionBin bin) {
+        split(bin, array);
+        continue;
+      }
+      for (Node node = head; node != null; node = node.next) {
+        int index = index(node.hash, array.length);
+        if (array[index] == null) {
+          array[index] = node;
+        }
+      }
+    }
+    ARRAY.setVolatile(arrays, hash >>> SEGMENT_SHIFT, array);
+    for (int lower = 0; lower < array.length; lower += 2) {
+      Node upper = array[lower + 1];
+      if (upper != null && !(upper instanceof CollisionBin)) {
+        Node last = predecessor(array[lower], upper);
+        if (last != null) {
+          last.setNext(null);
+        }
+      }
+    }
+    return array;
+  }
+
+  private static void split(CollisionBin bin, Node[] array) {
+    for (Node node : bin.nodes.values()) {
+      int index = index(node.hash, array.length);
+      if (array[index] == null) {
+        array[index] = new CollisionBin(node.hash);
+      }
+      ((CollisionBin) array[index]).nodes.put(node.key, node);
+    }
+  }
+
+  private static void forEach(@Nullable Node head, Consumer<Node> action) {
+    if (head instanceof CollisionBin bin) {
+      bin.nodes.values().forEach(action);
+    } else {
+      for (Node node = head; node != null; node = node.next) {
+        action.accept(node);
+      }
+    }
+  }
+
+  /**
+   * Collects the nodes of a few buckets, from an unsigned hash on.
+   *
+   * @return the cursor for the next call, or {@link #END}
+   */
+  long scan(long cursor, List<Node> found) {
+    int hash = (int) cursor;
+    Segment segment = segment(hash);
+    segment.lock.lock();
+    try {
+      Node[] array = array(hash);
+      int first = index(hash, array.length);
+      int end = Math.min(first + BUCKETS_A_SCAN, array.length);
+      for (int index = first; index < end; index++) {
+        forEach(
+            array[index],
+            node -> {
+              if (Integer.toUnsignedLong(node.hash) >= cursor) {
+                found.add(node);
+              }
+            });
+      }
+      return (cursor & -MOST_BUCKETS) + (long) end * (MOST_BUCKETS / array.length);
+    } finally {
+      segment.lock.unlock();
+    }
+  }
+
+  long size() {
+    long size = 0;
+    for (Segment segment : segments) {
+      segment.lock.lock();
+      try {
+        size += segment.nodeCount;
+      } finally {
+        segment.lock.unlock();
+      }
+    }
+    return size;
+  }
+}

@@ -1,0 +1,42 @@
+package dev.escapement.internal.engine;
+
+import java.util.Arrays;
+
+/**
+ * One life of a tag, from its first use to its removal, with the nodes that carry it. Hits read
+ * {@link #removed}; the lock of {@link Tags} guards the rest.
+ */
+final class Tag {
+  final String name;
+  volatile boolean removed;
+  DetailedNode[] members = new DetailedNode[1];
+  int size;
+
+  Tag(String name) {
+    this.name = name;
+  }
+
+  /** Adds a member and returns its place. */
+  int add(DetailedNode node) {
+    if (size == members.length) {
+      members = Arrays.copyOf(members, size + 1 + (size >>> 1));
+    }
+    members[size] = node;
+    return size++;
+  }
+
+  /** Removes a member by moving the last one into its place. */
+  void remove(int place) {
+    DetailedNode moved = members[--size];
+    members[place] = moved;
+    members[size] = null;
+    for (int index = 0; index < moved.tags.length; index++) {
+      if (moved.tags[index] == this) {
+        moved.places[index] = place;
+      }
+    }
+    if (size > 0 && size < members.length >>> 2) {
+      members = Arrays.copyOf(members, size * 2);
+    }
+  }
+}

@@ -1,0 +1,148 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.internal.concurrent.ShortLock;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** The tags in use, and the latest removals of tags. */
+final class Tags {
+  /*
+   * Removing a tag sets one flag, which kills every node that points to it. The name is then free
+   * for a new Tag, so order needs no clock. A Tag is forgotten with its last member.
+   *
+   * A load may learn its tags only when it ends. It notes `serial` when it begins, and `recent` then
+   * tells whether one of them was removed meanwhile. `recent` is bounded: a tagged load that outlasts
+   * all of it is taken to have lost.
+   */
+  static final int REMEMBERED_REMOVALS = 8192;
+  private static final int BATCH = 128;
+
+  final ShortLock lock = new ShortLock();
+  final Map<String, Tag> inUse = new HashMap<>();
+  final Set<Tag> removedWithMembers = new LinkedHashSet<>();
+  private final Map<String, Long> recent = new LinkedHashMap<>();
+  private long forgottenUpTo;
+
+  // Written under the lock, and read without.
+  private volatile long serial;
+  private volatile boolean hasDead;
+
+  /** Returns how many removals there have been. */
+  long serial() {
+    return serial;
+  }
+
+  /** Says whether nodes with a removed tag are still in the table. */
+  boolean hasDead() {
+    return hasDead;
+  }
+
+  void remove(String name) {
+    lock.lock();
+    try {
+      long number = serial + 1;
+      recent.remove(name);
+      recent.put(name, number);
+      if (recent.size() > REMEMBERED_REMOVALS) {
+        Iterator<Long> oldest = recent.values().iterator();
+        forgottenUpTo = oldest.next();
+        oldest.remove();
+      }
+      serial = number;
+      Tag tag = inUse.remove(name);
+      if (tag != null) {
+        removedWithMembers.add(tag);
+        hasDead = true;
+        tag.removed = true;
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Says whether one of the tags was removed after {@link #serial} had the given value. */
+  boolean removedSince(Set<String> names, long since) {
+    if (names.isEmpty() || since >= serial) {
+      return false;
+    }
+    lock.lock();
+    try {
+      return removedSinceLocked(names, since);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  boolean removedSinceLocked(Set<String> names, long since) {
+    if (since >= serial) {
+      return false;
+    }
+    for (String name : names) {
+      if (recent.getOrDefault(name, forgottenUpTo) > since) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Makes an unpublished node a member of its tags. The caller holds the lock. */
+  void bind(DetailedNode node, Set<String> names) {
+    int index = 0;
+    for (String name : names) {
+      Tag tag = inUse.computeIfAbsent(name, Tag::new);
+      node.tags[index] = tag;
+      node.places[index++] = tag.add(node);
+    }
+  }
+
+  /** Ends the memberships of a node that has left the table. */
+  void unbind(Node node) {
+    if (!(node instanceof DetailedNode tagged) || tagged.tags.length == 0) {
+      return;
+    }
+    lock.lock();
+    try {
+      for (int index = 0; index < tagged.tags.length; index++) {
+        Tag tag = tagged.tags[index];
+        tag.remove(tagged.places[index]);
+        if (tag.size == 0 && !inUse.remove(tag.name, tag)) {
+          removedWithMembers.remove(tag);
+          hasDead = !removedWithMembers.isEmpty();
+        }
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Returns how many members the removed tags have in all. */
+  long deadMemberships() {
+    lock.lock();
+    try {
+      return removedWithMembers.stream().mapToLong(tag -> tag.size).sum();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Adds a batch of nodes with a removed tag. They are reported until they leave the table. */
+  void collectDead(List<Node> dead) {
+    lock.lock();
+    try {
+      Iterator<Tag> removed = removedWithMembers.iterator();
+      while (dead.size() < BATCH && removed.hasNext()) {
+        Tag tag = removed.next();
+        for (int place = tag.size - 1; place >= 0 && dead.size() < BATCH; place--) {
+          dead.add(tag.members[place]);
+        }
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+}

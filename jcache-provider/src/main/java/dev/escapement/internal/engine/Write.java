@@ -1,0 +1,35 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.clock.QuantizedClock;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A value that is ready to be stored: all user code that describes it has run.
+ *
+ * @param lifetime in clock units, or {@link #CACHE_RULES}
+ * @param refreshAfter in clock units, or {@link QuantizedClock#NEVER}
+ * @param memo handed to the {@link Refresher}
+ */
+public record Write(
+    Object value,
+    Set<String> tags,
+    int weight,
+    long lifetime,
+    long refreshAfter,
+    @Nullable Object memo) {
+  /** Leaves the lifetime to the cache's {@link Expiry}. */
+  public static final long CACHE_RULES = -1;
+
+  /** Returns the write of a value with nothing special about it. */
+  public static Write of(Object value) {
+    return new Write(value, Set.of(), 1, CACHE_RULES, QuantizedClock.NEVER, null);
+  }
+
+  boolean isPlain() {
+    return weight == 1
+        && lifetime == CACHE_RULES
+        && refreshAfter == QuantizedClock.NEVER
+        && tags.isEmpty();
+  }
+}
