@@ -1,5 +1,6 @@
 package dev.escapement.internal.concurrent;
 
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Carries failures past work that must still be done. */
@@ -19,6 +20,19 @@ public final class Failures {
     return first;
   }
 
+  /** Runs an action for every item, even if some fail, and then throws the first failure. */
+  public static <T> void forEach(Iterable<T> items, Consumer<T> action) {
+    Throwable failure = null;
+    for (T item : items) {
+      try {
+        action.accept(item);
+      } catch (Throwable thrown) {
+        failure = first(failure, thrown);
+      }
+    }
+    rethrow(failure);
+  }
+
   /** Throws the failure unchanged, if there is one. */
   public static void rethrow(@Nullable Throwable failure) {
     if (failure != null) {
@@ -26,8 +40,8 @@ public final class Failures {
     }
   }
 
-  @SuppressWarnings(
-      "unchecked") // Code in other JVM languages throws checked exceptions undeclared.
+  /** Code in other JVM languages throws checked exceptions undeclared. */
+  @SuppressWarnings("unchecked")
   private static <T extends Throwable> void throwAs(Throwable failure) throws T {
     throw (T) failure;
   }

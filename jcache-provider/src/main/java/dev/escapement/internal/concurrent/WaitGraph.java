@@ -15,6 +15,9 @@ final class WaitGraph {
   private static final ShortLock LOCK = new ShortLock();
   private static final Map<Thread, Gate> WAITING = new IdentityHashMap<>();
 
+  /** Waits that give way in a cycle. The waiter checks again and again, and is never refused. */
+  private static final Map<Thread, Thread> HELD_BACK = new IdentityHashMap<>();
+
   private WaitGraph() {}
 
   /** Notes that this thread is about to wait, unless the gate's owner waits for this thread. */
@@ -44,10 +47,28 @@ final class WaitGraph {
             .concat(", which waits for this call"));
   }
 
+  /** Notes that this thread is held back by another. Returns false if that one waits for this. */
+  static boolean holdBack(Thread consumer) {
+    Thread self = Thread.currentThread();
+    LOCK.lock();
+    try {
+      HELD_BACK.put(self, consumer);
+      Thread next = consumer;
+      for (int left = WAITING.size() + HELD_BACK.size(); left > 0 && next != self; left--) {
+        Gate gate = WAITING.get(next);
+        next = gate == null ? HELD_BACK.get(next) : gate.owner();
+      }
+      return next != self;
+    } finally {
+      LOCK.unlock();
+    }
+  }
+
   static void leave() {
     LOCK.lock();
     try {
       WAITING.remove(Thread.currentThread());
+      HELD_BACK.remove(Thread.currentThread());
     } finally {
       LOCK.unlock();
     }

@@ -61,7 +61,8 @@ final class Contents {
     long written = Math.max(now, old.written);
     long present = old.deadline;
     long deadline = lifetime == Expiry.KEEP ? present : Expiry.after(written, lifetime);
-    if (deadline >= present && write.isPlain() && !(old instanceof DetailedNode)) {
+    boolean onlyExtends = present != Node.DEAD && deadline >= present;
+    if (onlyExtends && write.isPlain() && !(old instanceof DetailedNode)) {
       old.rewrite(write.value(), written, deadline);
       if (ledger.policy != null) {
         ledger.policy.onHit(old);

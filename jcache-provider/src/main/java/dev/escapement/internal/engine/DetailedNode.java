@@ -28,6 +28,7 @@ final class DetailedNode extends Node {
   private final int weight;
   private final boolean ownLifetime;
   volatile long refreshAt;
+  volatile boolean refreshAsked;
 
   DetailedNode(Object key, int hash, Write write, long written, long deadline) {
     super(key, hash, write.value(), written, deadline);
@@ -65,6 +66,7 @@ final class DetailedNode extends Node {
 
   /** Lets one of the readers that found a refresh due start it. */
   boolean postponeRefresh(long due, long until) {
+    refreshAsked = true;
     return REFRESH_AT.compareAndSet(this, due, until);
   }
 }

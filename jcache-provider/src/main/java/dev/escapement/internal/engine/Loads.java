@@ -166,6 +166,27 @@ public final class Loads {
     }
   }
 
+  /**
+   * Starts the reload that a {@link Refresher} was asked for.
+   *
+   * @return null if that entry has gone or been written since, or if its key is busy
+   */
+  public @Nullable Flight claimRefresh(Object key) {
+    int hash = Table.hash(key);
+    Segment segment = contents.table.segment(hash);
+    segment.lock.lock();
+    try {
+      return contents.table.find(key, hash) instanceof DetailedNode node
+              && node.refreshAsked
+              && contents.deathOf(node) == null
+              && claimFlight(segment, key, hash, node.tagNames()) instanceof Claim.Lead lead
+          ? lead.flight()
+          : null;
+    } finally {
+      segment.lock.unlock();
+    }
+  }
+
   private Claim claimFlight(Segment segment, Object key, int hash, Set<String> declaredTags) {
     Reservation held = segment.reservation(key);
     if (held != null && (held.operating || !held.isOwnedByThisThread())) {
@@ -232,6 +253,18 @@ public final class Loads {
     } finally {
       detach(flight);
       flight.open();
+    }
+  }
+
+  /** Detaches every flight. */
+  public void detachAll() {
+    for (Segment segment : contents.table.segments) {
+      segment.lock.lock();
+      try {
+        segment.detachFlights();
+      } finally {
+        segment.lock.unlock();
+      }
     }
   }
 

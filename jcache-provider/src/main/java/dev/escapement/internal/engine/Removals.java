@@ -142,8 +142,7 @@ final class Removals {
       segment.lock.lock();
       try {
         segment.reservations.values().forEach(reservation -> reservation.overtakenBy = cause);
-        segment.flights.values().forEach(flight -> flight.attached = false);
-        segment.flights.clear();
+        segment.detachFlights();
       } finally {
         segment.lock.unlock();
       }

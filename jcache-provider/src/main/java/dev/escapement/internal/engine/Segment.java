@@ -28,6 +28,11 @@ final class Segment {
     }
   }
 
+  void detachFlights() {
+    flights.values().forEach(flight -> flight.attached = false);
+    flights.clear();
+  }
+
   /** Removes a mapping, even if a user has changed the key since. */
   static <T> void remove(Map<Object, T> map, Object key, T value) {
     if (!map.remove(key, value)) {

@@ -271,15 +271,15 @@ public final class Updates {
     if (announcer.listener == null) {
       return;
     }
-    Object key = slot.node == null ? reservation.key : slot.node.key;
     Object oldValue = slot.value();
     Write write = slot.write;
     if (write == null) {
-      if (oldValue != null) {
-        reservation.announce(new Change(key, oldValue, null, RemovalCause.REMOVED, true));
+      if (slot.node != null) {
+        reservation.announce(new Change(slot.node.key, oldValue, null, RemovalCause.REMOVED, true));
       }
       return;
     }
+    Object key = requireNonNull(slot.storedKey);
     RemovalCause cause = oldValue == null ? null : RemovalCause.REPLACED;
     reservation.announce(new Change(key, oldValue, write.value(), cause, true));
     if (refusal != null) {
