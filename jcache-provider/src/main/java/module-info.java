@@ -10,6 +10,10 @@ module dev.escapement {
 
   exports dev.escapement;
   exports dev.escapement.clock;
+  exports dev.escapement.jcache;
   exports dev.escapement.internal.concurrent to
       dev.escapement.range;
+
+  provides javax.cache.spi.CachingProvider with
+      dev.escapement.jcache.EscapementCachingProvider;
 }

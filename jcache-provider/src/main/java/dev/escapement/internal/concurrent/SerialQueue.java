@@ -1,13 +1,10 @@
 package dev.escapement.internal.concurrent;
 
 import java.lang.System.Logger.Level;
-import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +17,6 @@ public final class SerialQueue<T> {
    * `unfinished` counts an item from just after it is queued until it has been consumed. The
    * producer that lifts it from zero starts the one drain, which ends when it is back at zero.
    */
-  private static final long POLL_NANOS = 1_000_000;
-
   private final Queue<T> items = new ConcurrentLinkedQueue<>();
   private final AtomicInteger unfinished = new AtomicInteger();
   private final int capacity;
@@ -66,34 +61,14 @@ public final class SerialQueue<T> {
   /** Waits while the queue is full, unless the consumer waits for this thread. */
   public void awaitRoom() {
     if (unfinished.get() > capacity) {
-      waitWhile(() -> unfinished.get() > capacity && !abandoned);
+      WaitGraph.giveWay(() -> drainer, () -> unfinished.get() > capacity && !abandoned);
     }
   }
 
-  /** Waits a limited time for the consumer, drops what is then left, and returns how much. */
-  public int finish(Duration patience) {
-    long start = System.nanoTime();
-    waitWhile(() -> unfinished.get() > 0 && System.nanoTime() - start < patience.toNanos());
+  /** Waits a few seconds at most for the consumer, drops what is left, and returns how much. */
+  public int finish() {
+    WaitGraph.giveWayBriefly(() -> drainer, () -> unfinished.get() > 0);
     abandoned = true;
     return items.size();
-  }
-
-  private void waitWhile(BooleanSupplier condition) {
-    boolean interrupted = false;
-    try {
-      while (condition.getAsBoolean()) {
-        Thread awaited = drainer;
-        if (awaited != null && !WaitGraph.holdBack(awaited)) {
-          return;
-        }
-        LockSupport.parkNanos(POLL_NANOS);
-        interrupted |= Thread.interrupted();
-      }
-    } finally {
-      WaitGraph.leave();
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-    }
   }
 }

@@ -3,8 +3,11 @@ package dev.escapement.internal.concurrent;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Which thread waits at which {@link Gate}, across all caches, so that a cycle fails at once. */
 final class WaitGraph {
@@ -12,11 +15,13 @@ final class WaitGraph {
    * A thread joins and leaves the graph under LOCK, and while it is in, it opens no gate. So a path
    * that is walked under LOCK is real, and exactly one thread of a cycle, the last, is refused.
    */
+  private static final long POLL_NANOS = 1_000_000L;
+  private static final long PATIENCE_NANOS = 5_000_000_000L;
   private static final ShortLock LOCK = new ShortLock();
-  private static final Map<Thread, Gate> WAITING = new IdentityHashMap<>();
+  private static final IdentityHashMap<Thread, Gate> WAITING = new IdentityHashMap<>();
 
   /** Waits that give way in a cycle. The waiter checks again and again, and is never refused. */
-  private static final Map<Thread, Thread> HELD_BACK = new IdentityHashMap<>();
+  private static final IdentityHashMap<Thread, Thread> HELD_BACK = new IdentityHashMap<>();
 
   private WaitGraph() {}
 
@@ -47,8 +52,33 @@ final class WaitGraph {
             .concat(", which waits for this call"));
   }
 
-  /** Notes that this thread is held back by another. Returns false if that one waits for this. */
-  static boolean holdBack(Thread consumer) {
+  /** As {@link #giveWay}, for as long as closing may wait. */
+  static void giveWayBriefly(Supplier<@Nullable Thread> worker, BooleanSupplier busy) {
+    long start = System.nanoTime();
+    giveWay(worker, () -> busy.getAsBoolean() && System.nanoTime() - start < PATIENCE_NANOS);
+  }
+
+  /** Waits while a worker is busy, unless it is this thread or waits for it. */
+  static void giveWay(Supplier<@Nullable Thread> worker, BooleanSupplier busy) {
+    boolean interrupted = false;
+    try {
+      while (busy.getAsBoolean()) {
+        Thread awaited = worker.get();
+        if (awaited != null && !holdBack(awaited)) {
+          return;
+        }
+        LockSupport.parkNanos(POLL_NANOS);
+        interrupted |= Thread.interrupted();
+      }
+    } finally {
+      leave();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private static boolean holdBack(Thread consumer) {
     Thread self = Thread.currentThread();
     LOCK.lock();
     try {

@@ -18,7 +18,8 @@ public abstract class Snapshot {
       return value;
     }
     Class<?> type = value.getClass();
-    if (type == Date.class || (type.isArray() && Immutability.holdsOnlyAtoms(type.componentType()))) {
+    if (type == Date.class
+        || (type.isArray() && Immutability.holdsOnlyAtoms(type.componentType()))) {
       return new Flat(value);
     }
     return SerializedSnapshot.of(value);

@@ -261,6 +261,7 @@ public final class Updates {
   }
 
   /** Announces the operation as if it had come before whatever took or refused its value. */
+  @SuppressWarnings("ReferenceEquality") // Equal changes may be pending, and equals is user code.
   private void announce(Slot slot, @Nullable RemovalCause refusal) {
     Reservation reservation = slot.reservation;
     Change taken = reservation.taken;

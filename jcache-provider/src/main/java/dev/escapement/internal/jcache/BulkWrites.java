@@ -1,0 +1,171 @@
+package dev.escapement.internal.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.RemovalCause;
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.Slot;
+import dev.escapement.internal.engine.Updates.Kind;
+import dev.escapement.internal.engine.Write;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import javax.cache.Cache;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The writes of many keys. All are checked before any is applied. With a writer, all keys are
+ * reserved for its one call, and the cache takes exactly what the writer says it has done.
+ */
+final class BulkWrites<K, V> {
+  private static final int DELETE_BATCH = 1024;
+
+  private final Engine engine;
+  private final Counters counters;
+  private final Entries<K, V> entries;
+  private final WriteThrough<K, V> writer;
+  private final Writes<K, V> writes;
+
+  BulkWrites(Engine engine, Entries<K, V> entries, WriteThrough<K, V> writer, Writes<K, V> writes) {
+    this.engine = engine;
+    this.counters = engine.counters();
+    this.entries = entries;
+    this.writer = writer;
+    this.writes = writes;
+  }
+
+  void putAll(Map<? extends K, ? extends V> map) {
+    Map<Object, Write> prepared = new LinkedHashMap<>();
+    Set<Cache.Entry<? extends K, ? extends V>> unwritten = new LinkedHashSet<>();
+    map.forEach(
+        (key, value) -> {
+          Write write = entries.write(key, value);
+          prepared.put(entries.key(key), write);
+          if (writer.isOn()) {
+            unwritten.add(new KeyAndValue<>(key, value));
+          }
+        });
+    if (!writer.isOn()) {
+      Failures.forEach(
+          prepared.entrySet(),
+          entry ->
+              counters.puts.add(engine.updates().put(entry.getKey(), entry.getValue()) ? 1 : 0));
+      return;
+    }
+    writeThrough(
+        prepared.keySet(),
+        slot -> slot.set(requireNonNull(prepared.get(slot.key()))),
+        () -> writer.writeAll(unwritten),
+        () -> unwritten.stream().map(Cache.Entry::getKey).toList(),
+        counters.puts);
+  }
+
+  void removeAll(Set<K> keys) {
+    if (!writer.isOn()) {
+      Failures.forEach(keys, key -> writes.remove(key, Writes.ALWAYS));
+      return;
+    }
+    Set<K> undeleted = new LinkedHashSet<>(keys);
+    writeThrough(
+        keys,
+        slot -> {
+          slot.remove();
+          return slot.value() != null;
+        },
+        () -> writer.deleteAll(undeleted),
+        () -> undeleted,
+        counters.removals);
+  }
+
+  /**
+   * Stages a change of each key, calls the writer, and commits all but what it failed on.
+   *
+   * @param stage says whether the change is one to count
+   */
+  private void writeThrough(
+      Set<?> keys,
+      Predicate<Slot> stage,
+      Runnable call,
+      Supplier<Collection<?>> keysNotDone,
+      Counters.Counter counter) {
+    if (keys.isEmpty()) {
+      return;
+    }
+    AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+    try {
+      engine
+          .updates()
+          .updateAll(
+              keys,
+              slots -> {
+                List<Slot> counted = new ArrayList<>(slots);
+                counted.removeIf(stage.negate());
+                try {
+                  call.run();
+                } catch (Throwable thrown) {
+                  failure.set(thrown);
+                  Set<Object> refused = new HashSet<>(keysNotDone.get());
+                  slots.stream().filter(slot -> refused.contains(slot.key())).forEach(Slot::cancel);
+                  counted.removeIf(slot -> refused.contains(slot.key()));
+                }
+                counter.add(counted.size());
+              });
+    } catch (Throwable thrown) {
+      failure.set(Failures.first(failure.get(), thrown));
+    }
+    Failures.rethrow(failure.get());
+  }
+
+  void removeAll() {
+    if (!writer.isOn()) {
+      engine.removeAll(RemovalCause.REMOVED);
+      return;
+    }
+    engine.overtakeWorkInProgress();
+    Set<K> batch = new LinkedHashSet<>();
+    for (Iterator<Object> keys = engine.keys(); keys.hasNext(); ) {
+      Object key = keys.next();
+      if (engine.peek(key) != null) {
+        batch.add(entries.key(key));
+      }
+      if (batch.size() == DELETE_BATCH) {
+        removeAll(batch);
+        batch.clear();
+      }
+    }
+    removeAll(batch);
+  }
+
+  long removeIf(BiPredicate<? super K, ? super V> condition) {
+    engine.loads().detachAll();
+    long removed = 0;
+    for (Iterator<Object> keys = engine.keys(); keys.hasNext(); ) {
+      if (engine.updates().update(keys.next(), Kind.ONCE, slot -> removeIf(slot, condition))) {
+        counters.removals.add(1);
+        removed++;
+      }
+    }
+    return removed;
+  }
+
+  private boolean removeIf(Slot slot, BiPredicate<? super K, ? super V> condition) {
+    Object present = slot.value();
+    if (present == null || !condition.test(entries.key(slot.key()), entries.value(present))) {
+      return false;
+    }
+    slot.remove();
+    return true;
+  }
+}

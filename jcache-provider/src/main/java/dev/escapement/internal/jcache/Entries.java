@@ -1,0 +1,147 @@
+package dev.escapement.internal.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.Copier;
+import dev.escapement.EntryOptions;
+import dev.escapement.Tagged;
+import dev.escapement.Tagger;
+import dev.escapement.Weigher;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.Checks;
+import dev.escapement.internal.copy.Snapshot;
+import dev.escapement.internal.engine.Write;
+import dev.escapement.jcache.EscapementConfiguration;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a user's keys and values into what the engine stores, and back. */
+final class Entries<K, V> {
+  private final String name;
+  private final Class<K> keyType;
+  private final Class<V> valueType;
+  private final boolean byValue;
+  private final @Nullable Copier<K> keyCopier;
+  private final @Nullable Copier<V> copier;
+  private final @Nullable Tagger<? super K, ? super V> tagger;
+  private final @Nullable Weigher<? super K, ? super V> weigher;
+  private final ReferenceClock reference;
+  private final long refreshAfter;
+
+  Entries(String name, EscapementConfiguration<K, V> options, ReferenceClock reference) {
+    this.name = name;
+    this.keyType = options.getKeyType();
+    this.valueType = options.getValueType();
+    this.byValue = options.isStoreByValue();
+    this.keyCopier = options.getKeyCopier().orElse(null);
+    this.copier = options.getCopier().orElse(null);
+    this.tagger = options.getTagger().orElse(null);
+    this.weigher = options.getWeigher().orElse(null);
+    this.reference = reference;
+    this.refreshAfter =
+        options.getRefreshAfterWrite().map(reference::toUnits).orElse(QuantizedClock.NEVER);
+  }
+
+  boolean refreshes() {
+    return refreshAfter != QuantizedClock.NEVER;
+  }
+
+  void checkTypes(Class<?> wantedKeys, Class<?> wantedValues) {
+    if (wantedKeys != keyType || wantedValues != valueType) {
+      throw new ClassCastException(
+          "Cache %s maps %s to %s, not %s to %s"
+              .formatted(
+                  name,
+                  keyType.getName(),
+                  valueType.getName(),
+                  wantedKeys.getName(),
+                  wantedValues.getName()));
+    }
+  }
+
+  /** Checks a pair that is about to be stored. */
+  void check(K key, V value) {
+    checkType("key", keyType, key);
+    checkType("value", valueType, value);
+  }
+
+  private void checkType(String role, Class<?> type, Object object) {
+    if (!type.isInstance(object)) {
+      requireNonNull(object, role + " must not be null");
+      throw new ClassCastException(
+          "Cache %s needs a %s of %s, but got a %s"
+              .formatted(name, role, type.getName(), object.getClass().getName()));
+    }
+  }
+
+  Write write(K key, V value) {
+    return write(key, value, EntryOptions.defaults());
+  }
+
+  /** Checks, copies, tags and weighs a value. */
+  Write write(K key, V value, EntryOptions options) {
+    check(key, value);
+    Set<String> tags = options.tags();
+    if (tagger != null) {
+      tags = union(tags, requireNonNull(tagger.tags(key, value), "a tagger must not return null"));
+    }
+    if (value instanceof Tagged tagged) {
+      tags = union(tags, requireNonNull(tagged.cacheTags(), "cacheTags must not return null"));
+    }
+    int weight = weigher == null ? 1 : weigher.weigh(key, value);
+    Checks.notNegative("a weight", weight);
+    Optional<Duration> expiry = options.expiry();
+    long lifetime = expiry.isEmpty() ? Write.CACHE_RULES : reference.toUnits(expiry.get());
+    return new Write(
+        stored(value), tags, weight, lifetime, refreshAfter, refreshes() ? options : null);
+  }
+
+  private static Set<String> union(Set<String> checked, Set<String> more) {
+    if (checked.isEmpty()) {
+      return Checks.tags(more);
+    }
+    Set<String> all = new HashSet<>(checked);
+    all.addAll(Checks.tags(more));
+    return all;
+  }
+
+  private Object stored(V value) {
+    if (!byValue) {
+      return value;
+    }
+    return copier == null ? Snapshot.freeze(value) : copy(copier, value);
+  }
+
+  /** Returns what a user gets for a stored value. */
+  @SuppressWarnings("unchecked") // It was a V when it was stored.
+  V value(Object stored) {
+    if (!byValue) {
+      return (V) stored;
+    }
+    return copier == null ? (V) Snapshot.thaw(stored) : copy(copier, (V) stored);
+  }
+
+  @Nullable V valueOrNull(@Nullable Object stored) {
+    return stored == null ? null : value(stored);
+  }
+
+  /** Copies a key, on its way in or out. One whose copy would not equal it is shared instead. */
+  @SuppressWarnings("unchecked") // It is a K, and so is its copy.
+  K key(Object key) {
+    if (!byValue) {
+      return (K) key;
+    }
+    Object copy =
+        keyCopier == null ? Snapshot.thaw(Snapshot.freeze(key)) : copy(keyCopier, (K) key);
+    return (K)
+        (copy == key || (key.equals(copy) && key.hashCode() == copy.hashCode()) ? copy : key);
+  }
+
+  private static <T> T copy(Copier<T> copier, T original) {
+    return requireNonNull(copier.copy(original), "a copier must not return null");
+  }
+}

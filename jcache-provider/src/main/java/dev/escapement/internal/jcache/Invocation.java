@@ -1,0 +1,124 @@
+package dev.escapement.internal.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.Slot;
+import dev.escapement.internal.engine.Write;
+import java.util.function.Function;
+import javax.cache.processor.EntryProcessor;
+import javax.cache.processor.EntryProcessorException;
+import javax.cache.processor.MutableEntry;
+import org.jspecify.annotations.Nullable;
+
+/** One run of an entry processor. Only the net effect of its calls reaches writer and cache. */
+final class Invocation<K, V> implements MutableEntry<K, V> {
+  private enum Effect {
+    /** The processor has not looked at the value. */
+    UNTOUCHED,
+
+    /** It has looked and found nothing, or has taken back an entry of its own making. */
+    NOTHING,
+    READ,
+    LOADED,
+    SET,
+    REMOVED
+  }
+
+  private final JCache<K, V> cache;
+  private final K key;
+  private final Slot slot;
+  private Effect effect = Effect.UNTOUCHED;
+  private @Nullable V value;
+  private @Nullable Write loaded;
+
+  /** Whether a removal concerns more than a value that this processor has set. */
+  private boolean mayExistOutside;
+
+  Invocation(JCache<K, V> cache, K key, Slot slot) {
+    this.cache = cache;
+    this.key = key;
+    this.slot = slot;
+    this.mayExistOutside = slot.value() != null;
+  }
+
+  /** Runs the processor, and stages and writes through what it did. */
+  <T> @Nullable T run(EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
+    Counters counters = cache.engine.counters();
+    counters.read(slot.value() != null);
+    T result;
+    try {
+      result = processor.process(this, arguments);
+    } catch (EntryProcessorException failure) {
+      throw failure;
+    } catch (Exception failure) {
+      throw new EntryProcessorException(failure);
+    }
+    switch (effect) {
+      case UNTOUCHED, NOTHING -> {}
+      case READ -> slot.touch();
+      case LOADED -> slot.set(requireNonNull(loaded));
+      case SET -> {
+        V set = requireNonNull(value);
+        boolean stored = slot.set(cache.entries.write(key, set));
+        cache.writer.write(key, set);
+        counters.puts.add(stored ? 1 : 0);
+      }
+      case REMOVED -> {
+        slot.remove();
+        cache.writer.delete(key);
+        counters.removals.add(slot.value() == null ? 0 : 1);
+      }
+    }
+    return result;
+  }
+
+  @Override
+  public K getKey() {
+    return key;
+  }
+
+  @Override
+  public boolean exists() {
+    return effect == Effect.UNTOUCHED ? slot.value() != null : value != null;
+  }
+
+  @Override
+  public @Nullable V getValue() {
+    if (effect != Effect.UNTOUCHED) {
+      return value;
+    }
+    Object present = slot.value();
+    if (present != null) {
+      value = cache.entries.value(present);
+      effect = Effect.READ;
+      return value;
+    }
+    Function<K, @Nullable V> loader = cache.readThrough;
+    loaded = loader == null ? null : cache.loading.fetch(key, EntryOptions.defaults(), loader);
+    value = loaded == null ? null : cache.entries.value(loaded.value());
+    mayExistOutside = loaded != null;
+    effect = loaded == null ? Effect.NOTHING : Effect.LOADED;
+    return value;
+  }
+
+  @Override
+  public void setValue(V newValue) {
+    cache.entries.check(key, newValue);
+    value = newValue;
+    effect = Effect.SET;
+  }
+
+  @Override
+  public void remove() {
+    mayExistOutside |= effect != Effect.SET;
+    value = null;
+    effect = mayExistOutside ? Effect.REMOVED : Effect.NOTHING;
+  }
+
+  @Override
+  public <T> T unwrap(Class<T> type) {
+    return Unwrapping.as(type, this, "entry");
+  }
+}

@@ -1,0 +1,439 @@
+package dev.escapement.internal.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.CacheStatistics;
+import dev.escapement.EntryMetadata;
+import dev.escapement.EntryOptions;
+import dev.escapement.Eviction;
+import dev.escapement.RemovalCause;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.Checks;
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.ContextExecutor;
+import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.EngineSettings;
+import dev.escapement.internal.engine.Updates.Kind;
+import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementConfiguration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
+import javax.cache.Cache;
+import javax.cache.CacheManager;
+import javax.cache.configuration.CacheEntryListenerConfiguration;
+import javax.cache.configuration.Configuration;
+import javax.cache.configuration.Factory;
+import javax.cache.integration.CacheLoader;
+import javax.cache.integration.CompletionListener;
+import javax.cache.processor.EntryProcessor;
+import javax.cache.processor.EntryProcessorException;
+import javax.cache.processor.EntryProcessorResult;
+import org.jspecify.annotations.Nullable;
+
+/** A cache as users see it. It checks each call, and hands it to the part that owns it. */
+final class JCache<K, V> implements EscapementCache<K, V> {
+  private final Manager manager;
+  private final String name;
+  private final Resources resources;
+  private final Counters counters;
+  private final Timings timings = new Timings();
+  private final Writes<K, V> writes;
+  private final BulkWrites<K, V> bulkWrites;
+  private final Refreshes<K, V> refreshes;
+  private final Listeners<K, V> listeners;
+  final Engine engine;
+  final Entries<K, V> entries;
+  final WriteThrough<K, V> writer;
+  final Loading<K, V> loading;
+  final Management<K, V> management;
+
+  /** The cache's loader, if a miss is to use it. */
+  final @Nullable Function<K, @Nullable V> readThrough;
+
+  /** The cache's loader, if a hit on an entry that is due is to use it. */
+  private final @Nullable Function<K, @Nullable V> refresher;
+
+  private volatile boolean closed;
+
+  /** Makes a cache, or else leaves nothing open. */
+  static <K, V> JCache<K, V> create(
+      Manager manager, String name, EscapementConfiguration<K, V> options) {
+    Configurations.check(name, options);
+    Resources resources = new Resources();
+    try {
+      JCache<K, V> cache = new JCache<>(manager, name, options, resources);
+      options.getCacheEntryListenerConfigurations().forEach(cache.listeners::register);
+      cache.management.enableManagement(options.isManagementEnabled());
+      cache.management.enableStatistics(options.isStatisticsEnabled());
+      return cache;
+    } catch (Throwable failure) {
+      resources.close();
+      throw failure;
+    }
+  }
+
+  private JCache(
+      Manager manager, String name, EscapementConfiguration<K, V> options, Resources resources) {
+    this.manager = manager;
+    this.name = name;
+    this.resources = resources;
+    Background.retain();
+    resources.onClose(Background::release);
+    Executor context = new ContextExecutor(ContextClassLoader.resolve(manager.getClassLoader()));
+    QuantizedClock clock = options.getClock().orElseGet(() -> manager.clock.borrow(resources));
+    Factory<CacheLoader<K, V>> loaders = options.getCacheLoaderFactory();
+    CacheLoader<K, V> loader =
+        loaders == null ? null : resources.create("cacheLoaderFactory", loaders);
+    writer =
+        new WriteThrough<K, V>(
+            options.isWriteThrough()
+                ? resources.create("cacheWriterFactory", options.getCacheWriterFactory())
+                : null);
+    entries = new Entries<>(name, options, clock.reference());
+    engine =
+        new Engine(
+            new EngineSettings(
+                clock,
+                options
+                    .getMaximumWeight()
+                    .orElse(options.getMaximumSize().orElse(EngineSettings.UNBOUNDED)),
+                options.getWeigher().isPresent(),
+                options.getEviction().orElse(Eviction.ADAPTIVE),
+                Lifetimes.of(name, options, clock.reference(), resources),
+                entries::key,
+                this::refresh,
+                context));
+    counters = engine.counters();
+    loading = new Loading<>(engine, entries, loader, context);
+    refreshes = new Refreshes<>(engine.loads(), entries, loading, context);
+    readThrough = options.isReadThrough() ? loading.function : null;
+    refresher = entries.refreshes() ? loading.function : null;
+    writes = new Writes<>(engine, entries, writer, timings);
+    bulkWrites = new BulkWrites<>(engine, entries, writer, writes);
+    listeners =
+        new Listeners<>(this, engine, entries, options.getRemovalListener().orElse(null), context);
+    management =
+        new Management<>(
+            manager.getURI(), name, options, listeners::configurations, counters, timings);
+    resources.onClose(listeners::close);
+    resources.onClose(engine);
+    resources.onClose(loading::close);
+    resources.onClose(refreshes::close);
+    resources.onClose(() -> manager.forget(this));
+    resources.onClose(management::close);
+  }
+
+  private void refresh(Object key, @Nullable Object options, Object loader) {
+    refreshes.refresh(key, options, loader);
+  }
+
+  @Override
+  public @Nullable V get(K key) {
+    check(key);
+    Object stored = read(key, refresher);
+    if (stored == null && readThrough != null) {
+      stored = loading.load(key, EntryOptions.defaults(), readThrough);
+    }
+    return entries.valueOrNull(stored);
+  }
+
+  @Override
+  public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
+    return get(key, EntryOptions.defaults(), loader);
+  }
+
+  @Override
+  public @Nullable V get(
+      K key, EntryOptions options, Function<? super K, ? extends @Nullable V> loader) {
+    check(key);
+    requireNonNull(options, "options must not be null");
+    Object stored = read(key, requireNonNull(loader, "loader must not be null"));
+    return entries.valueOrNull(stored == null ? loading.load(key, options, loader) : stored);
+  }
+
+  private @Nullable Object read(K key, @Nullable Object loader) {
+    if (!counters.isEnabled()) {
+      return engine.get(key, loader);
+    }
+    long start = timings.gets.start();
+    Object stored = engine.get(key, loader);
+    counters.read(stored != null);
+    timings.gets.stop(start);
+    return stored;
+  }
+
+  @Override
+  public Map<K, V> getAll(Set<? extends K> keys) {
+    Map<K, V> found = new HashMap<>();
+    List<K> missing = new ArrayList<>();
+    for (K key : checked(keys)) {
+      Object stored = read(key, refresher);
+      if (stored == null) {
+        missing.add(key);
+      } else {
+        found.put(key, entries.value(stored));
+      }
+    }
+    if (readThrough != null && !missing.isEmpty()) {
+      Map<Object, Object> loaded = loading.loadAll(missing, false);
+      missing.forEach(key -> found.computeIfAbsent(key, k -> entries.valueOrNull(loaded.get(k))));
+    }
+    return found;
+  }
+
+  @Override
+  public boolean containsKey(K key) {
+    check(key);
+    return engine.peek(key) != null;
+  }
+
+  @Override
+  public Optional<EntryMetadata> metadata(K key) {
+    check(key);
+    return Optional.ofNullable(engine.metadata(key));
+  }
+
+  @Override
+  public void loadAll(
+      Set<? extends K> keys, boolean replaceExisting, @Nullable CompletionListener listener) {
+    loading.loadAllLater(checked(keys), replaceExisting, listener);
+  }
+
+  @Override
+  public void put(K key, V value) {
+    put(key, value, EntryOptions.defaults());
+  }
+
+  @Override
+  public void put(K key, V value, EntryOptions options) {
+    check(key);
+    writes.put(key, value, requireNonNull(options, "options must not be null"));
+  }
+
+  @Override
+  public @Nullable V getAndPut(K key, V value) {
+    check(key);
+    return entries.valueOrNull(writes.readAndPut(key, value, Writes.ALWAYS).before());
+  }
+
+  @Override
+  public void putAll(Map<? extends K, ? extends V> map) {
+    checkOpen();
+    bulkWrites.putAll(requireNonNull(map, "map must not be null"));
+  }
+
+  @Override
+  public boolean putIfAbsent(K key, V value) {
+    check(key);
+    return writes.readAndPut(key, value, Writes.IF_ABSENT).applied();
+  }
+
+  @Override
+  public boolean replace(K key, V oldValue, V newValue) {
+    check(key);
+    requireNonNull(oldValue, "oldValue must not be null");
+    return writes.readAndPut(key, newValue, writes.ifEqualTo(oldValue)).applied();
+  }
+
+  @Override
+  public boolean replace(K key, V value) {
+    check(key);
+    return writes.readAndPut(key, value, Writes.IF_PRESENT).applied();
+  }
+
+  @Override
+  public @Nullable V getAndReplace(K key, V value) {
+    check(key);
+    return entries.valueOrNull(writes.readAndPut(key, value, Writes.IF_PRESENT).before());
+  }
+
+  @Override
+  public boolean remove(K key) {
+    check(key);
+    return writes.remove(key, Writes.ALWAYS).before() != null;
+  }
+
+  @Override
+  public boolean remove(K key, V oldValue) {
+    check(key);
+    requireNonNull(oldValue, "oldValue must not be null");
+    return writes.readAndRemove(key, writes.ifEqualTo(oldValue)).applied();
+  }
+
+  @Override
+  public @Nullable V getAndRemove(K key) {
+    check(key);
+    return entries.valueOrNull(writes.readAndRemove(key, Writes.ALWAYS).before());
+  }
+
+  @Override
+  public void removeAll(Set<? extends K> keys) {
+    bulkWrites.removeAll(checked(keys));
+  }
+
+  @Override
+  public void removeAll() {
+    checkOpen();
+    bulkWrites.removeAll();
+  }
+
+  @Override
+  public long removeIf(BiPredicate<? super K, ? super V> condition) {
+    checkOpen();
+    return bulkWrites.removeIf(requireNonNull(condition, "condition must not be null"));
+  }
+
+  @Override
+  public void removeTag(String tag) {
+    removeTags(Collections.singleton(tag));
+  }
+
+  @Override
+  public void removeTags(Collection<String> tags) {
+    checkOpen();
+    removeCheckedTags(Checks.tags(tags));
+  }
+
+  void removeCheckedTags(Set<String> tags) {
+    tags.forEach(engine::removeTag);
+  }
+
+  @Override
+  public void clear() {
+    checkOpen();
+    engine.removeAll(RemovalCause.CLEARED);
+  }
+
+  @Override
+  public <T> @Nullable T invoke(
+      K key, EntryProcessor<K, V, T> processor, @Nullable Object... arguments) {
+    check(key);
+    requireNonNull(processor, "entryProcessor must not be null");
+    return engine
+        .updates()
+        .update(
+            key,
+            readThrough == null ? Kind.ONCE : Kind.LOADING,
+            slot -> new Invocation<>(this, key, slot).run(processor, arguments));
+  }
+
+  @Override
+  public <T> Map<K, EntryProcessorResult<T>> invokeAll(
+      Set<? extends K> keys, EntryProcessor<K, V, T> processor, @Nullable Object... arguments) {
+    Set<K> checked = checked(keys);
+    requireNonNull(processor, "entryProcessor must not be null");
+    Map<K, EntryProcessorResult<T>> results = new HashMap<>();
+    for (K key : checked) {
+      try {
+        T result = invoke(key, processor, arguments);
+        if (result != null) {
+          results.put(key, () -> result);
+        }
+      } catch (RuntimeException failure) {
+        results.put(
+            key,
+            () -> {
+              throw failure instanceof EntryProcessorException
+                  ? failure
+                  : new EntryProcessorException(failure);
+            });
+      }
+    }
+    return results;
+  }
+
+  @Override
+  public Iterator<Cache.Entry<K, V>> iterator() {
+    checkOpen();
+    return new EntryIterator<>(this);
+  }
+
+  @Override
+  public long size() {
+    checkOpen();
+    return engine.size();
+  }
+
+  @Override
+  public CacheStatistics statistics() {
+    return engine.statistics();
+  }
+
+  @Override
+  public void registerCacheEntryListener(CacheEntryListenerConfiguration<K, V> listener) {
+    checkOpen();
+    listeners.register(requireNonNull(listener, "the listener configuration must not be null"));
+  }
+
+  @Override
+  public void deregisterCacheEntryListener(CacheEntryListenerConfiguration<K, V> listener) {
+    checkOpen();
+    listeners.deregister(requireNonNull(listener, "the listener configuration must not be null"));
+  }
+
+  @Override
+  public <C extends Configuration<K, V>> C getConfiguration(Class<C> type) {
+    return Unwrapping.as(type, management.configuration(), "configuration");
+  }
+
+  @Override
+  public String getName() {
+    return name;
+  }
+
+  @Override
+  public CacheManager getCacheManager() {
+    return manager;
+  }
+
+  @Override
+  public <T> T unwrap(Class<T> type) {
+    return Unwrapping.as(type, this, "cache");
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    resources.close();
+  }
+
+  @Override
+  public boolean isClosed() {
+    return closed;
+  }
+
+  private Set<K> checked(Set<? extends K> keys) {
+    checkOpen();
+    Set<K> copy = new LinkedHashSet<>(requireNonNull(keys, "keys must not be null"));
+    copy.forEach(this::check);
+    return copy;
+  }
+
+  private void check(K key) {
+    checkOpen();
+    requireNonNull(key, "key must not be null");
+  }
+
+  private void checkOpen() {
+    if (closed) {
+      throw new IllegalStateException("Cache " + name + " is closed");
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "EscapementCache[" + name + "]";
+  }
+}

@@ -1,0 +1,70 @@
+package dev.escapement.internal.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.internal.concurrent.Workers;
+import dev.escapement.internal.engine.Flight;
+import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.Refresher;
+import dev.escapement.internal.engine.Write;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reloads entries that a read found due. A reload that fails is logged, and one that finds the
+ * queue full is dropped; either way the entry stays, and a later read asks again.
+ */
+final class Refreshes<K, V> implements Refresher {
+  private static final int MOST_THREADS = 16;
+  private static final int MOST_WAITING = 8192;
+
+  private final Loads loads;
+  private final Entries<K, V> entries;
+  private final Loading<K, V> loading;
+  private final Executor context;
+  private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
+  private final Set<Object> waiting = ConcurrentHashMap.newKeySet();
+
+  Refreshes(Loads loads, Entries<K, V> entries, Loading<K, V> loading, Executor context) {
+    this.loads = loads;
+    this.entries = entries;
+    this.loading = loading;
+    this.context = context;
+  }
+
+  @Override
+  @SuppressWarnings("unchecked") // JCache.get passes its loader as the context.
+  public void refresh(Object key, @Nullable Object options, Object loader) {
+    Runnable reload =
+        () ->
+            reload(key, (EntryOptions) requireNonNull(options), (Function<K, @Nullable V>) loader);
+    if (waiting.add(key) && !workers.offer(() -> context.execute(reload))) {
+      waiting.remove(key);
+    }
+  }
+
+  /** Waits briefly for running reloads, since the loader is about to be closed. */
+  void close() {
+    workers.close();
+  }
+
+  private void reload(Object key, EntryOptions options, Function<K, @Nullable V> loader) {
+    waiting.remove(key);
+    Flight flight = loads.claimRefresh(key);
+    if (flight == null) {
+      return;
+    }
+    Write write;
+    try {
+      write = loading.fetch(entries.key(key), options, loader);
+    } catch (Throwable failure) {
+      loads.fail(flight, failure);
+      throw failure;
+    }
+    loads.finishRefresh(flight, write);
+  }
+}

@@ -1,0 +1,118 @@
+package dev.escapement.internal.jcache;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.Slot;
+import dev.escapement.internal.engine.Updates;
+import dev.escapement.internal.engine.Write;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The writes of one key. Each is "if the present value is such, set it or remove it". */
+final class Writes<K, V> {
+  /**
+   * What a conditional write found and did.
+   *
+   * @param before the stored form of the value that it found
+   * @param applied whether the condition held
+   * @param stored whether a value was stored, which one with no lifetime is not
+   */
+  record Outcome(@Nullable Object before, boolean applied, boolean stored) {}
+
+  static final Predicate<Slot> ALWAYS = slot -> true;
+  static final Predicate<Slot> IF_ABSENT = slot -> slot.value() == null;
+  static final Predicate<Slot> IF_PRESENT = slot -> slot.value() != null;
+
+  private final Updates updates;
+  private final Counters counters;
+  private final Entries<K, V> entries;
+  private final WriteThrough<K, V> writer;
+  private final Timings timings;
+
+  Writes(Engine engine, Entries<K, V> entries, WriteThrough<K, V> writer, Timings timings) {
+    this.updates = engine.updates();
+    this.counters = engine.counters();
+    this.entries = entries;
+    this.writer = writer;
+    this.timings = timings;
+  }
+
+  /** Returns the condition that the key has this value. To find another counts as an access. */
+  Predicate<Slot> ifEqualTo(V expected) {
+    return slot -> {
+      Object present = slot.value();
+      if (present == null) {
+        return false;
+      }
+      boolean equal = expected.equals(entries.value(present));
+      if (!equal) {
+        slot.touch();
+      }
+      return equal;
+    };
+  }
+
+  void put(K key, V value, EntryOptions options) {
+    long start = timings.puts.start();
+    Write write = entries.write(key, value, options);
+    if (writer.isOn() ? set(key, value, write, ALWAYS).stored() : updates.put(key, write)) {
+      counters.puts.add(1);
+      timings.puts.stop(start);
+    }
+  }
+
+  /** Writes on a condition, and counts the look at the present value as a read. */
+  Outcome readAndPut(K key, V value, Predicate<Slot> condition) {
+    long start = timings.puts.start();
+    Outcome outcome = set(key, value, entries.write(key, value), condition);
+    counters.read(outcome.before() != null);
+    if (outcome.stored()) {
+      counters.puts.add(1);
+      timings.puts.stop(start);
+    }
+    return outcome;
+  }
+
+  private Outcome set(K key, V value, Write write, Predicate<Slot> condition) {
+    return updates.update(
+        key,
+        writer.kind(),
+        slot -> {
+          if (!condition.test(slot)) {
+            return new Outcome(slot.value(), false, false);
+          }
+          boolean stored = slot.set(write);
+          writer.write(key, value);
+          return new Outcome(slot.value(), true, stored);
+        });
+  }
+
+  /** Removes on a condition, and counts the look at the present value as a read. */
+  Outcome readAndRemove(K key, Predicate<Slot> condition) {
+    Outcome outcome = remove(key, condition);
+    counters.read(outcome.before() != null);
+    return outcome;
+  }
+
+  Outcome remove(K key, Predicate<Slot> condition) {
+    long start = timings.removals.start();
+    Outcome outcome =
+        updates.update(
+            key,
+            writer.kind(),
+            slot -> {
+              boolean applies = condition.test(slot);
+              if (applies) {
+                slot.remove();
+                writer.delete(key);
+              }
+              return new Outcome(slot.value(), applies, false);
+            });
+    if (outcome.applied() && outcome.before() != null) {
+      counters.removals.add(1);
+      timings.removals.stop(start);
+    }
+    return outcome;
+  }
+}
