@@ -224,6 +224,7 @@
       </activation>
       <modules>
         <module>range-extension</module>
+        <module>tck-runner</module>
         <module>examples</module>
         <module>benchmarks</module>
       </modules>
