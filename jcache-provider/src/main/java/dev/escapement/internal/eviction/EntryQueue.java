@@ -1,6 +1,7 @@
 package dev.escapement.internal.eviction;
 
 import static dev.escapement.internal.eviction.Chunks.SLOTS;
+import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.eviction.Chunks.Chunk;
 import java.util.function.Consumer;
@@ -83,6 +84,13 @@ final class EntryQueue {
   void moveToBack(Tracked entry) {
     vacate(entry);
     add(entry);
+  }
+
+  /** Moves the first entry to the back, and returns it. The queue must not be empty. */
+  Tracked rotate() {
+    Tracked entry = requireNonNull(first());
+    moveToBack(entry);
+    return entry;
   }
 
   private void vacate(Tracked entry) {

@@ -18,7 +18,7 @@ public interface EvictionPolicy {
    */
   static EvictionPolicy create(Eviction kind, long maximumWeight, boolean weighted) {
     return switch (kind) {
-      case ADAPTIVE -> new StampPolicy(maximumWeight);
+      case ADAPTIVE -> new StampPolicy(maximumWeight, weighted, 0);
       case LRU -> new LruPolicy();
     };
   }

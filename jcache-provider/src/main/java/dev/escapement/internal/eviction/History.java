@@ -1,0 +1,150 @@
+package dev.escapement.internal.eviction;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Remembers keys that have left the cache, by hash, in one int each.
+ *
+ * <pre>
+ * | fingerprint (11) | turn of leaving (10) | exit (2) | root of the age then (4) | heat then (5) |
+ * </pre>
+ *
+ * <p>A hash has a bucket of four records, where the oldest gives way. Every answer is only a hint:
+ * about 1 unknown key in 500 is taken for another, and a record that outlives 16 fills of the cache
+ * looks young again. The caller provides the locking.
+ */
+final class History {
+  /** How a key left. */
+  enum Exit {
+    /** It was not admitted from the window. */
+    REFUSED,
+    /** It was evicted from the main queue. */
+    DISPLACED,
+    /** It was removed, or it expired. */
+    REMOVED
+  }
+
+  /** No record is zero, because no fingerprint is. */
+  static final int UNKNOWN = 0;
+
+  private static final Exit[] EXITS = Exit.values();
+  private static final int AGE_SHIFT = 5;
+  private static final int EXIT_SHIFT = 9;
+  private static final int TURN_SHIFT = 11;
+  private static final int FINGERPRINT_SHIFT = 21;
+  private static final int HEAT_MASK = 31;
+  private static final int AGE_MASK = 15;
+  private static final int EXIT_MASK = 3;
+  private static final int TURN_MASK = 1023;
+  private static final int HEAT_UNIT = Usage.ONE_USE / 4;
+
+  private static final int BUCKET = 4;
+
+  /** Pages are made on first use, so that no single put pays for a large array. */
+  private static final int PAGE = 1 << 12;
+
+  private final int[] @Nullable [] pages;
+  private final int buckets;
+
+  /** Makes room for about that many records. */
+  History(long records) {
+    buckets = (int) Math.min(Math.max(1, records / BUCKET), Integer.MAX_VALUE / BUCKET);
+    pages = new int[(buckets * BUCKET - 1) / PAGE + 1][];
+  }
+
+  void record(Tracked entry, Exit exit, int now) {
+    long mixed = mix(entry.hash);
+    int start = bucketStart(mixed);
+    int[] page = pages[start / PAGE];
+    if (page == null) {
+      page = new int[Math.min(PAGE, buckets * BUCKET - start / PAGE * PAGE)];
+      pages[start / PAGE] = page;
+    }
+    int fingerprint = fingerprint(mixed);
+    int age = Usage.age(entry.stamp, now);
+    // The age rounds up and the heat down, so that a key never gains by leaving.
+    page[slotToReuse(page, start % PAGE, fingerprint, now)] =
+        fingerprint << FINGERPRINT_SHIFT
+            | (now & TURN_MASK) << TURN_SHIFT
+            | exit.ordinal() << EXIT_SHIFT
+            | Math.min((int) Math.ceil(Math.sqrt(age)), AGE_MASK) << AGE_SHIFT
+            | Math.min(Usage.heat(entry.usage, age) / HEAT_UNIT, HEAT_MASK);
+  }
+
+  private static int slotToReuse(int[] page, int first, int fingerprint, int now) {
+    int oldest = first;
+    int greatestStaleness = -1;
+    for (int slot = first; slot < first + BUCKET; slot++) {
+      int record = page[slot];
+      if (record == UNKNOWN || record >>> FINGERPRINT_SHIFT == fingerprint) {
+        return slot;
+      }
+      int staleness = staleness(record, now);
+      if (staleness > greatestStaleness) {
+        greatestStaleness = staleness;
+        oldest = slot;
+      }
+    }
+    return oldest;
+  }
+
+  /**
+   * One record in eight ages eight times as slowly, for up to 12 fills. Otherwise a loop longer
+   * than the history would never be seen to return, and could not displace entries that are long
+   * idle.
+   */
+  private static int staleness(int record, int now) {
+    int away = turnsAway(record, now);
+    return record >>> 29 == 0 && away < 12 * Usage.TURNS_PER_FILL ? away / 8 : away;
+  }
+
+  /** Returns the record of a hash and forgets it, or returns {@link #UNKNOWN}. */
+  int take(int hash) {
+    long mixed = mix(hash);
+    int start = bucketStart(mixed);
+    int[] page = pages[start / PAGE];
+    if (page == null) {
+      return UNKNOWN;
+    }
+    int fingerprint = fingerprint(mixed);
+    int first = start % PAGE;
+    for (int slot = first; slot < first + BUCKET; slot++) {
+      int record = page[slot];
+      if (record >>> FINGERPRINT_SHIFT == fingerprint) {
+        page[slot] = UNKNOWN;
+        return record;
+      }
+    }
+    return UNKNOWN;
+  }
+
+  static Exit exit(int record) {
+    return EXITS[record >>> EXIT_SHIFT & EXIT_MASK];
+  }
+
+  /** Returns the turns since the key left. */
+  static int turnsAway(int record, int now) {
+    return (now - (record >>> TURN_SHIFT)) & TURN_MASK;
+  }
+
+  /** Returns the usage of the recorded key, if it comes back now. */
+  static int usageOnReturn(int record, int now) {
+    int away = turnsAway(record, now);
+    int rootOfAge = record >>> AGE_SHIFT & AGE_MASK;
+    return Usage.ofReturningKey(
+        (record & HEAT_MASK) * HEAT_UNIT, away, away + rootOfAge * rootOfAge);
+  }
+
+  private int bucketStart(long mixed) {
+    return (int) ((mixed >>> 32) * buckets >>> 32) * BUCKET;
+  }
+
+  private static int fingerprint(long mixed) {
+    return Math.max(1, (int) mixed >>> FINGERPRINT_SHIFT);
+  }
+
+  private static long mix(int hash) {
+    long mixed = hash * 0x9E3779B97F4A7C15L;
+    return (mixed ^ mixed >>> 32) * 0xD6E8FEB86659FD93L;
+  }
+}

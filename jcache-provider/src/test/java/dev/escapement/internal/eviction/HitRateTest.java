@@ -1,0 +1,184 @@
+package dev.escapement.internal.eviction;
+
+import static dev.escapement.internal.eviction.Workloads.interleave;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.IntFunction;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The adaptive policy on each kind of workload, beside LRU or the best possible rate. */
+@ParameterizedClass
+@ValueSource(ints = {200, 4000})
+class HitRateTest {
+  private final Workloads workloads = new Workloads();
+  private final int size;
+  private final Replay adaptive;
+  private final Replay lru;
+
+  HitRateTest(int size) {
+    this.size = size;
+    this.adaptive = new Replay(new StampPolicy(size, false, 0), size);
+    this.lru = new Replay(new LruPolicy(), size);
+  }
+
+  @Test
+  void beatsLruOnAFixedPopularity() {
+    int[] keys = workloads.zipf(30 * size, 0.9, 60 * size);
+    assertThat(adaptive.run(keys)).isGreaterThan(lru.run(keys) + 6);
+  }
+
+  @Test
+  void holdsAFixedPartOfALoop() {
+    assertThat(adaptive.run(workloads.loop(2 * size, 60 * size))).isGreaterThan(47);
+  }
+
+  @Test
+  void holdsNearlyAllOfALoopThatIsJustTooLarge() {
+    assertThat(adaptive.run(workloads.loop(size * 21 / 20, 100 * size))).isGreaterThan(92);
+  }
+
+  @Test
+  void loopLongerThanTheHistoryStillDisplacesIdleEntries() {
+    adaptive.run(workloads.zipf(5 * size, 0.8, 10 * size));
+    assertThat(adaptive.run(workloads.loop(6 * size, 180 * size))).isGreaterThan(8);
+  }
+
+  @Test
+  void longScanLeavesTheHotKeys() {
+    int[] hot = workloads.loop(size / 2, size / 2);
+    adaptive.run(hot);
+    adaptive.run(hot);
+    adaptive.run(workloads.scan(50 * size));
+    assertThat(adaptive.run(hot)).isGreaterThan(80);
+  }
+
+  @Test
+  void beatsLruWhenScansInterruptAFixedPopularity() {
+    int[] keys =
+        interleave(workloads.zipf(20 * size, 0.9, 30 * size), workloads.scan(30 * size), 2 * size);
+    assertThat(adaptive.run(keys)).isGreaterThan(lru.run(keys) + 4);
+  }
+
+  @Test
+  void nearlyMatchesLruOnBursts() {
+    int[] keys = workloads.bursts(size / 4, 100 * size);
+    assertThat(adaptive.run(keys)).isGreaterThan(lru.run(keys) - 3);
+  }
+
+  @Test
+  void nearlyMatchesLruWhenOnlyRecencyCounts() {
+    int[] keys = workloads.news(size / 3, 100 * size);
+    assertThat(adaptive.run(keys)).isGreaterThan(lru.run(keys) - 3);
+  }
+
+  @Test
+  void followsAShiftOfThePopularKeys() {
+    for (int phase = 0; phase < 3; phase++) {
+      int[] keys = workloads.zipf(20 * size, 0.9, 50 * size);
+      assertThat(adaptive.run(keys)).isGreaterThan(lru.run(keys) + 2);
+    }
+  }
+
+  @Test
+  void turnsFromRecencyToALoopAndBack() {
+    adaptive.run(workloads.news(size / 3, 30 * size));
+    assertThat(adaptive.run(workloads.loop(size * 5 / 4, 100 * size))).isGreaterThan(68);
+    assertThat(adaptive.run(workloads.bursts(size / 4, 100 * size))).isGreaterThan(45);
+  }
+
+  @Test
+  void wrapAroundOfTheStampsChangesNothing() {
+    int[] keys = workloads.zipf(30 * size, 0.9, 30 * size);
+    Replay wrapping = new Replay(new StampPolicy(size, false, Integer.MAX_VALUE - 500), size);
+    assertThat(wrapping.run(keys)).isEqualTo(adaptive.run(keys));
+  }
+
+  @Test
+  void unitOfWeightChangesLittle() {
+    int[] keys = workloads.zipf(30 * size, 0.9, 60 * size);
+    long bound = size * 1_000_000L;
+    Replay heavy = new Replay(new StampPolicy(bound, true, 0), bound);
+    assertThat(heavy.run(keys, key -> new Item(key, key, 1_000_000)))
+        .isCloseTo(adaptive.run(keys), within(1.0));
+  }
+
+  @Test
+  void beatsLruWhenWeightsDiffer() {
+    int[] keys = workloads.zipf(30 * size, 0.9, 60 * size);
+    IntFunction<Item> items = key -> new Item(key, key, 1 << (key % 6));
+    long bound = size * 10L;
+    assertThat(new Replay(new StampPolicy(bound, true, 0), bound).run(keys, items))
+        .isGreaterThan(new Replay(new LruPolicy(), bound).run(keys, items) + 5);
+  }
+
+  @Test
+  void scanOfCollidingKeysLeavesTheHotKeys() {
+    int[] hot = workloads.zipf(size / 2, 0, 30 * size);
+    int[] scan = workloads.scan(30 * size);
+    double rate =
+        adaptive.run(interleave(hot, scan, 1), key -> new Item(key, key >= scan[0] ? -1 : key, 1));
+    assertThat(rate).isGreaterThan(47);
+  }
+
+  @Test
+  void hotKeyThatExpiredIsAdmittedAgainAtOnce() {
+    int[] keys = workloads.zipf(30 * size, 0.9, 30 * size);
+    adaptive.run(keys);
+    int[] hottest = Arrays.stream(keys).filter(key -> key < 10).distinct().toArray();
+    Arrays.stream(hottest).forEach(adaptive::remove);
+    adaptive.run(workloads.scan(size / 10));
+    adaptive.run(hottest);
+    adaptive.run(workloads.scan(size));
+    assertThat(adaptive.run(hottest)).isGreaterThan(80);
+  }
+
+  /** A cache that adds every key that it misses. */
+  private static final class Replay {
+    private final Map<Integer, Item> held = new HashMap<>();
+    private final EvictionPolicy policy;
+    private long room;
+
+    Replay(EvictionPolicy policy, long bound) {
+      this.policy = policy;
+      this.room = bound;
+    }
+
+    double run(int[] keys) {
+      return run(keys, Item::new);
+    }
+
+    /** Returns the hit rate in percent. */
+    double run(int[] keys, IntFunction<Item> items) {
+      int hits = 0;
+      for (int key : keys) {
+        Item item = held.get(key);
+        if (item != null) {
+          policy.onHit(item);
+          hits++;
+          continue;
+        }
+        item = items.apply(key);
+        held.put(key, item);
+        policy.add(item);
+        room -= item.weight();
+        while (room < 0) {
+          room += held.remove(((Item) policy.evict()).key).weight();
+        }
+      }
+      policy.audit(entry -> {});
+      return 100.0 * hits / keys.length;
+    }
+
+    void remove(int key) {
+      Item item = held.remove(key);
+      policy.remove(item);
+      room += item.weight();
+    }
+  }
+}
