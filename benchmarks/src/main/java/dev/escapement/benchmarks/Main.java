@@ -1,5 +1,6 @@
 package dev.escapement.benchmarks;
 
+import dev.escapement.benchmarks.events.EventsCommand;
 import dev.escapement.benchmarks.support.BadInputException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -36,6 +37,7 @@ public final class Main implements Runnable {
     // Ranges
 
     // Events
+    line.addSubcommand(new EventsCommand());
 
     // The remote tier
 

@@ -67,6 +67,15 @@ class WindowsTest extends OnManualClock {
   }
 
   @Test
+  void lateMetronomeRefusesNoEventOfThePresent() {
+    cache.add(at(NOON));
+    time.advanceWithoutTick(HOUR.multipliedBy(5));
+
+    assertThat(cache.add(at(hour(5)))).isEqualTo(ADDED);
+    assertThat(cache.scan().list()).containsExactly(at(hour(5)));
+  }
+
+  @Test
   void idleCacheFreesItsWindowsByItself() {
     cache.add(at(hour(-1)));
     cache.scan().list();

@@ -34,6 +34,10 @@ public final class Events<T> {
   public AddResult add(Instant time, byte[] payload, @Nullable Key[] keys) {
     Entry entry = new Entry(time, payload, keys, unique);
     timekeeper.catchUp();
+    if (!time.isBefore(store.row().next())) {
+      // The metronome may be late, and that must not cost an event its place.
+      store.roll();
+    }
     return store.add(entry);
   }
 

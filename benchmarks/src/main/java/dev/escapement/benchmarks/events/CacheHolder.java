@@ -1,0 +1,46 @@
+package dev.escapement.benchmarks.events;
+
+import dev.escapement.clock.ManualClock;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.events.EventCache;
+import dev.escapement.events.SerDes;
+import java.time.Duration;
+
+/** An event cache whose clock stands in the last of the workload's windows. */
+final class CacheHolder implements Holder {
+  private static final int PAST = Workload.WINDOWS - 1;
+
+  final ManualClock time = new ManualClock(Workload.START.plus(Workload.WINDOW.multipliedBy(PAST)));
+  private final QuantizedClock clock = QuantizedClock.builder().reference(time).build();
+  final EventCache<Payment> cache =
+      EventCache.builder(SerDes.inPlace(Payment::toBytes, Payment::read), Payment::at)
+          .longIndex("card", Payment::card)
+          .longIndex("merchant", Payment::merchant)
+          .windows(Workload.WINDOW, PAST, 0)
+          .clock(clock)
+          .build();
+
+  @Override
+  public void add(Payment payment) {
+    cache.add(payment);
+  }
+
+  @Override
+  public long size() {
+    return cache.scan().count();
+  }
+
+  /** The window ends between ticks, so this thread drops it, and not an alarm. */
+  @Override
+  public void dropWindow() {
+    time.advance(Workload.WINDOW.minusNanos(1));
+    time.advanceWithoutTick(Duration.ofNanos(1));
+    size();
+  }
+
+  @Override
+  public void close() {
+    cache.close();
+    clock.close();
+  }
+}
