@@ -1,6 +1,11 @@
 package dev.escapement.benchmarks;
 
 import dev.escapement.benchmarks.events.EventsCommand;
+import dev.escapement.benchmarks.jcache.LatencyCommand;
+import dev.escapement.benchmarks.jcache.MemoryCommand;
+import dev.escapement.benchmarks.jcache.SpeedCommand;
+import dev.escapement.benchmarks.jcache.TagsCommand;
+import dev.escapement.benchmarks.replay.ReplayCommand;
 import dev.escapement.benchmarks.support.BadInputException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -32,14 +37,12 @@ public final class Main implements Runnable {
   /** Returns the parser of all commands. Each is a class with picocli's {@link Command}. */
   public static CommandLine commandLine() {
     CommandLine line = new CommandLine(new Main());
-    // JCache
-
-    // Ranges
-
-    // Events
+    line.addSubcommand(new SpeedCommand());
+    line.addSubcommand(new MemoryCommand());
+    line.addSubcommand(new LatencyCommand());
+    line.addSubcommand(new TagsCommand());
+    line.addSubcommand(new ReplayCommand());
     line.addSubcommand(new EventsCommand());
-
-    // The remote tier
 
     return line.setCaseInsensitiveEnumValuesAllowed(true)
         .setExecutionExceptionHandler(

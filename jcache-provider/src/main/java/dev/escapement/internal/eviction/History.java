@@ -17,11 +17,18 @@ final class History {
   /** How a key left. */
   enum Exit {
     /** It was not admitted from the window. */
-    REFUSED,
+    REFUSED(0),
     /** It was evicted from the main queue. */
-    DISPLACED,
+    DISPLACED(1),
     /** It was removed, or it expired. */
-    REMOVED
+    REMOVED(2);
+
+    /** The index in {@link #EXITS}. */
+    private final int code;
+
+    Exit(int code) {
+      this.code = code;
+    }
   }
 
   /** No record is zero, because no fingerprint is. */
@@ -66,7 +73,7 @@ final class History {
     page[slotToReuse(page, start % PAGE, fingerprint, now)] =
         fingerprint << FINGERPRINT_SHIFT
             | (now & TURN_MASK) << TURN_SHIFT
-            | exit.ordinal() << EXIT_SHIFT
+            | exit.code << EXIT_SHIFT
             | Math.min((int) Math.ceil(Math.sqrt(age)), AGE_MASK) << AGE_SHIFT
             | Math.min(Usage.heat(entry.usage, age) / HEAT_UNIT, HEAT_MASK);
   }
@@ -119,7 +126,7 @@ final class History {
   }
 
   static Exit exit(int record) {
-    return EXITS[record >>> EXIT_SHIFT & EXIT_MASK];
+    return EXITS[(record >>> EXIT_SHIFT) & EXIT_MASK];
   }
 
   /** Returns the turns since the key left. */
@@ -130,13 +137,13 @@ final class History {
   /** Returns the usage of the recorded key, if it comes back now. */
   static int usageOnReturn(int record, int now) {
     int away = turnsAway(record, now);
-    int rootOfAge = record >>> AGE_SHIFT & AGE_MASK;
+    int rootOfAge = (record >>> AGE_SHIFT) & AGE_MASK;
     return Usage.ofReturningKey(
         (record & HEAT_MASK) * HEAT_UNIT, away, away + rootOfAge * rootOfAge);
   }
 
   private int bucketStart(long mixed) {
-    return (int) ((mixed >>> 32) * buckets >>> 32) * BUCKET;
+    return (int) (((mixed >>> 32) * buckets) >>> 32) * BUCKET;
   }
 
   private static int fingerprint(long mixed) {

@@ -46,7 +46,7 @@ final class Usage {
 
   /** Returns the heat that is left of a usage after an {@link #age}. */
   static int heat(int usage, int age) {
-    return (usage & MAX_HEAT) * LEFT[age] >>> FADE_BITS;
+    return ((usage & MAX_HEAT) * LEFT[age]) >>> FADE_BITS;
   }
 
   static int afterHit(int usage, int age) {

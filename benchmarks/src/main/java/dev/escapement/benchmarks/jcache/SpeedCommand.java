@@ -1,0 +1,129 @@
+package dev.escapement.benchmarks.jcache;
+
+import dev.escapement.benchmarks.jcache.SpeedBenchmark.Load;
+import dev.escapement.benchmarks.support.BarChart;
+import dev.escapement.benchmarks.support.Charts;
+import dev.escapement.benchmarks.support.Jmh;
+import dev.escapement.benchmarks.support.Progress;
+import dev.escapement.benchmarks.support.Score;
+import dev.escapement.benchmarks.support.Table;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.BinaryOperator;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** Runs {@link SpeedBenchmark} for each peer. */
+@Command(name = "speed", description = "Gets and puts beside Caffeine, Ehcache and a plain map.")
+public final class SpeedCommand implements Runnable {
+  private static final List<Peer> COLUMNS =
+      List.of(
+          Peer.MAP, Peer.ESCAPEMENT, Peer.EXACT, Peer.CAFFEINE, Peer.CAFFEINE_JCACHE, Peer.EHCACHE);
+
+  /** A peer's second configuration. Its column shows the faster of the two. */
+  private static final Map<Peer, Peer> VARIANTS =
+      Map.of(
+          Peer.CAFFEINE, Peer.CAFFEINE_INLINE, Peer.CAFFEINE_JCACHE, Peer.CAFFEINE_JCACHE_INLINE);
+
+  @Mixin private Jmh jmh = new Jmh();
+  @Mixin private Charts charts = new Charts();
+
+  @Option(names = "--threads", split = ",", description = "Gives a table for each number.")
+  private List<Integer> threads = List.of(2);
+
+  @Option(names = "--loads", split = ",", description = "Any of ${COMPLETION-CANDIDATES}.")
+  private List<Load> loads = List.of(Load.values());
+
+  @Option(names = "--peers", split = ",", description = "Any of ${COMPLETION-CANDIDATES}.")
+  private List<Peer> peers = List.of(Peer.values());
+
+  @Override
+  public void run() {
+    Progress progress =
+        new Progress(threads.size() * loads.stream().mapToInt(load -> peersFor(load).size()).sum());
+    List<Table> tables = new ArrayList<>();
+    for (int count : threads) {
+      List<String> header = new ArrayList<>(List.of("Load"));
+      COLUMNS.forEach(peer -> header.add(peer.title));
+      header.addAll(List.of("To faster JCache", "To Caffeine", "Bytes a call"));
+      String title = "Millions of calls a second, threads: " + count;
+      Table table = new Table(title, header);
+      BarChart chart = new BarChart(title + " (more is better)").scaleEachGroup();
+      for (Load load : loads) {
+        table.row(row(load, measure(load, count, progress), chart));
+      }
+      tables.add(table);
+      charts.write("speed-" + count, chart);
+    }
+    tables.forEach(Table::print);
+  }
+
+  private List<Peer> peersFor(Load load) {
+    return peers.stream()
+        .filter(
+            peer ->
+                switch (peer) {
+                  case MAP -> !load.isByValue() && load != Load.EVICT;
+                  case EXACT -> load == Load.READ || load == Load.ACCESS;
+                  case CAFFEINE, CAFFEINE_INLINE -> !load.isByValue();
+                  case ESCAPEMENT, CAFFEINE_JCACHE, CAFFEINE_JCACHE_INLINE, EHCACHE -> true;
+                })
+        .toList();
+  }
+
+  private Map<Peer, Score> measure(Load load, int count, Progress progress) {
+    Map<Peer, Score> scores = new EnumMap<>(Peer.class);
+    for (Peer peer : peersFor(load)) {
+      scores.put(
+          peer,
+          progress.step(
+              load.title + ": " + peer.title,
+              () ->
+                  jmh.run(
+                      SpeedBenchmark.class,
+                      load.method,
+                      count,
+                      Map.of("peer", peer, "load", load))));
+    }
+    VARIANTS.forEach(
+        (peer, variant) -> {
+          Score other = scores.get(variant);
+          if (other != null) {
+            scores.merge(
+                peer, other, BinaryOperator.maxBy(Comparator.comparingDouble(Score::value)));
+          }
+        });
+    return scores;
+  }
+
+  private static List<String> row(Load load, Map<Peer, Score> scores, BarChart chart) {
+    List<String> cells = new ArrayList<>(List.of(load.title));
+    for (Peer peer : COLUMNS) {
+      Score score = scores.get(peer);
+      cells.add(score == null ? Table.NONE : score.format());
+      if (score != null) {
+        chart.bar(load.title, peer.title, score.value());
+      }
+    }
+    Score own = scores.get(Peer.ESCAPEMENT);
+    double speed = value(own);
+    cells.add(
+        Table.ratio(
+            speed,
+            Math.max(value(scores.get(Peer.CAFFEINE_JCACHE)), value(scores.get(Peer.EHCACHE)))));
+    cells.add(Table.ratio(speed, value(scores.get(Peer.CAFFEINE))));
+    cells.add(
+        own == null ? Table.NONE : String.format(Locale.ROOT, "%.2f", own.bytesPerOperation()));
+    return cells;
+  }
+
+  private static double value(@Nullable Score score) {
+    return score == null ? Double.NaN : score.value();
+  }
+}

@@ -1,0 +1,68 @@
+package dev.escapement.benchmarks.jcache;
+
+import java.util.concurrent.ConcurrentHashMap;
+import javax.cache.Cache;
+import org.jspecify.annotations.Nullable;
+
+/** A cache under measurement. A JVM meets one implementation only, so the calls are inlined. */
+public interface Subject extends AutoCloseable {
+  @Nullable Object get(Object key);
+
+  void put(Object key, Object value);
+
+  /** Waits for the work that the cache has put off. */
+  default void settle() {}
+
+  @Override
+  default void close() {}
+
+  /** Any provider, through {@link Cache} alone. */
+  record Standard(Cache<Object, Object> cache, Runnable onClose) implements Subject {
+    @Override
+    public @Nullable Object get(Object key) {
+      return cache.get(key);
+    }
+
+    @Override
+    public void put(Object key, Object value) {
+      cache.put(key, value);
+    }
+
+    @Override
+    public void close() {
+      cache.getCacheManager().close();
+      onClose.run();
+    }
+  }
+
+  /** Caffeine, through its own interface. */
+  record Native(com.github.benmanes.caffeine.cache.Cache<Object, Object> cache) implements Subject {
+    @Override
+    public @Nullable Object get(Object key) {
+      return cache.getIfPresent(key);
+    }
+
+    @Override
+    public void put(Object key, Object value) {
+      cache.put(key, value);
+    }
+
+    @Override
+    public void settle() {
+      cache.cleanUp();
+    }
+  }
+
+  /** A map, which neither expires nor evicts. */
+  record Plain(ConcurrentHashMap<Object, Object> map) implements Subject {
+    @Override
+    public @Nullable Object get(Object key) {
+      return map.get(key);
+    }
+
+    @Override
+    public void put(Object key, Object value) {
+      map.put(key, value);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package dev.escapement.benchmarks.replay;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.escapement.benchmarks.support.BadInputException;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.zip.GZIPInputStream;
+
+/** A sequence of keys, renumbered from 0 in order of first use. */
+final class Trace {
+  final String name;
+  final int[] keys;
+  final int distinct;
+
+  Trace(String name, int[] keys) {
+    this.name = name;
+    this.keys = keys;
+    this.distinct = Arrays.stream(keys).max().orElse(-1) + 1;
+  }
+
+  /** Reads a file with one key a line, gzipped if its name ends in {@code .gz}. */
+  static Trace read(Path file) {
+    String fileName = file.getFileName().toString();
+    Map<String, Integer> numbers = new HashMap<>();
+    try (InputStream raw = Files.newInputStream(file);
+        InputStream bytes = fileName.endsWith(".gz") ? new GZIPInputStream(raw) : raw;
+        BufferedReader lines = new BufferedReader(new InputStreamReader(bytes, UTF_8))) {
+      int[] keys =
+          lines
+              .lines()
+              .map(String::strip)
+              .filter(line -> !line.isEmpty())
+              .mapToInt(line -> numbers.computeIfAbsent(line, unseen -> numbers.size()))
+              .toArray();
+      if (keys.length == 0) {
+        throw new BadInputException("A trace needs one key a line, but " + file + " has none");
+      }
+      return new Trace(fileName.replaceFirst("(?<=.)\\..*", ""), keys);
+    } catch (IOException | UncheckedIOException failure) {
+      throw new BadInputException("Cannot read the trace " + file + ": " + failure, failure);
+    }
+  }
+}
