@@ -12,6 +12,11 @@
   <artifactId>escapement-jcache-provider</artifactId>
   <name>Escapement JCache provider</name>
 
+  <properties>
+    <!-- One test fills the heap, to clear soft references. -->
+    <argLine>-Xmx1g</argLine>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>javax.cache</groupId>
