@@ -18,6 +18,9 @@ final class DetailedNode extends Node {
   private static final VarHandle REFRESH_AT =
       Fields.find(MethodHandles.lookup(), "refreshAt", long.class);
 
+  private static final VarHandle INTACT_AT =
+      Fields.find(MethodHandles.lookup(), "intactAt", long.class);
+
   /** Filled before the node is published. */
   final Tag[] tags;
 
@@ -29,6 +32,9 @@ final class DetailedNode extends Node {
   private final boolean ownLifetime;
   volatile long refreshAt;
   volatile boolean refreshAsked;
+
+  /** An even {@link Tags#epoch} at which no tag was removed. Racing readers store true values. */
+  volatile long intactAt;
 
   DetailedNode(Object key, int hash, Write write, long written, long deadline) {
     super(key, hash, write.value(), written, deadline);
@@ -56,6 +62,20 @@ final class DetailedNode extends Node {
       if (tag.removed) {
         return true;
       }
+    }
+    return false;
+  }
+
+  /** As {@link #hasRemovedTag()}, but it visits the tags only after some tag was removed. */
+  boolean hasRemovedTag(long epoch) {
+    if (intactAt == epoch || tags.length == 0) {
+      return false;
+    }
+    if (hasRemovedTag()) {
+      return true;
+    }
+    if ((epoch & 1) == 0) {
+      INTACT_AT.setOpaque(this, epoch);
     }
     return false;
   }

@@ -20,6 +20,7 @@ public final class Engine implements AutoCloseable {
   private static final Duration REFRESH_PAUSE = Duration.ofSeconds(1);
 
   private final Table table;
+  private final Tags tags;
   private final QuantizedClock clock;
   private final Accesses accesses;
   private final Refresher refresher;
@@ -42,6 +43,7 @@ public final class Engine implements AutoCloseable {
     TimerWheel wheel = new TimerWheel(clock.reference().now(), pause);
     contents = new Contents(clock, new Ledger(policy, maximum, wheel));
     table = contents.table;
+    tags = contents.tags;
     removals = new Removals(contents, announcer);
     sweeper = new Sweeper(contents, removals, settings.context(), pause);
     accesses = new Accesses(contents, settings.expiry(), sweeper);
@@ -70,7 +72,7 @@ public final class Engine implements AutoCloseable {
   }
 
   private boolean isUsable(DetailedNode node, @Nullable Object refreshContext) {
-    if (node.hasRemovedTag()) {
+    if (node.hasRemovedTag(tags.epoch)) {
       return false;
     }
     if (refreshContext != null) {
@@ -170,7 +172,7 @@ public final class Engine implements AutoCloseable {
 
   /** Kills the tag's entries and defeats its loads in flight, at once and in constant time. */
   public void removeTag(String tag) {
-    contents.tags.remove(tag);
+    tags.remove(tag);
     sweeper.armForTags();
   }
 

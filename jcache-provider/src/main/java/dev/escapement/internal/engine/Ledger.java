@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class Ledger {
   /*
    * Nodes come and go under their segment's lock too, so the ledger agrees with the table. The one
-   * exception is a victim: it leaves the policy here, and the table a moment later.
+   * exception is a victim: it leaves the ledger here, and the table a moment later.
    */
   private final ShortLock lock = new ShortLock();
   final @Nullable EvictionPolicy policy;
@@ -67,14 +67,24 @@ final class Ledger {
   void reschedule(Node node) {
     lock.lock();
     try {
-      wheel.remove(node);
-      schedule(node);
+      if (!isVictim(node)) {
+        wheel.remove(node);
+        schedule(node);
+      }
     } finally {
       lock.unlock();
     }
   }
 
+  /** For a node of the table, this cannot turn false again, so a true answer needs no lock. */
+  private boolean isVictim(Node node) {
+    return policy != null && !node.isTracked();
+  }
+
   void remove(Node node) {
+    if (isVictim(node)) {
+      return;
+    }
     lock.lock();
     try {
       wheel.remove(node);
@@ -101,6 +111,7 @@ final class Ledger {
       Node victim = policy != null && isOverweight() ? (Node) policy.evict() : null;
       if (victim != null) {
         weight -= victim.weight();
+        wheel.remove(victim);
       }
       return victim;
     } finally {

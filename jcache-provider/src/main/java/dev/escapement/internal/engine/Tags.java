@@ -32,6 +32,9 @@ final class Tags {
   private volatile long serial;
   private volatile boolean hasDead;
 
+  /** Odd while a flag is being set. While it keeps an even value, no node loses a tag. */
+  volatile long epoch;
+
   /** Returns how many removals there have been. */
   long serial() {
     return serial;
@@ -58,7 +61,10 @@ final class Tags {
       if (tag != null) {
         removedWithMembers.add(tag);
         hasDead = true;
+        long before = epoch;
+        epoch = before + 1;
         tag.removed = true;
+        epoch = before + 2;
       }
     } finally {
       lock.unlock();
