@@ -5,14 +5,29 @@ import org.jspecify.annotations.NullMarked;
 @SuppressWarnings("module") // The modules named in qualified exports are built after this one.
 module dev.escapement {
   requires transitive cache.api;
+  requires com.fasterxml.jackson.databind;
+  requires com.fasterxml.jackson.dataformat.yaml;
   requires java.management;
+  requires org.yaml.snakeyaml;
+  requires static micrometer.core;
   requires static org.jspecify;
 
   exports dev.escapement;
   exports dev.escapement.clock;
+  exports dev.escapement.hybrid;
   exports dev.escapement.jcache;
+  exports dev.escapement.tier;
+  exports dev.escapement.internal to
+      dev.escapement.hazelcast;
   exports dev.escapement.internal.concurrent to
+      dev.escapement.hazelcast,
       dev.escapement.range;
+  exports dev.escapement.internal.serial to
+      dev.escapement.hazelcast;
+  exports dev.escapement.internal.store to
+      dev.escapement.hazelcast;
+
+  uses dev.escapement.internal.store.TierProvider;
 
   provides javax.cache.spi.CachingProvider with
       dev.escapement.jcache.EscapementCachingProvider;

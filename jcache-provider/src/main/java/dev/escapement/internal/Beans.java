@@ -3,11 +3,11 @@ package dev.escapement.internal;
 import java.lang.management.ManagementFactory;
 import java.util.regex.Pattern;
 import javax.cache.CacheException;
+import javax.management.DynamicMBean;
 import javax.management.InstanceAlreadyExistsException;
 import javax.management.InstanceNotFoundException;
 import javax.management.JMException;
 import javax.management.ObjectName;
-import javax.management.StandardMBean;
 
 /** Registers MXBeans with the platform's server. */
 public final class Beans {
@@ -26,12 +26,11 @@ public final class Beans {
    *
    * @return the name to unregister
    */
-  public static <T> ObjectName register(String name, Class<T> type, T bean) {
+  public static ObjectName register(String name, DynamicMBean bean) {
     for (int instance = 1; ; instance++) {
       try {
         ObjectName free = new ObjectName(instance == 1 ? name : name + ",Instance=" + instance);
-        ManagementFactory.getPlatformMBeanServer()
-            .registerMBean(new StandardMBean(bean, type, true), free);
+        ManagementFactory.getPlatformMBeanServer().registerMBean(bean, free);
         return free;
       } catch (InstanceAlreadyExistsException taken) {
         // The next round tries the next number.

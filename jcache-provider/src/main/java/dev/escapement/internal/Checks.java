@@ -2,12 +2,18 @@ package dev.escapement.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.serial.Utf8Serializer;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Checks of arguments. Each message names the option, the rule and the value. */
 public final class Checks {
+  private static final Pattern ADDRESS =
+      Pattern.compile("([\\w.-]+|\\[[\\w:.%]+\\])(?::(\\d{1,5}))?");
+
   private Checks() {}
 
   public static long notNegative(String option, long value) {
@@ -24,6 +30,13 @@ public final class Checks {
     return value;
   }
 
+  public static int positive(String option, int value) {
+    if (value <= 0) {
+      throw new IllegalArgumentException(option + " must be positive, but was " + value);
+    }
+    return value;
+  }
+
   public static Duration positive(String option, Duration value) {
     if (requireNonNull(value, option).isNegative() || value.isZero()) {
       throw new IllegalArgumentException(option + " must be positive, but was " + value);
@@ -31,12 +44,35 @@ public final class Checks {
     return value;
   }
 
+  /** Checks a name, which must be well-formed Unicode so that it is the same in a remote tier. */
+  public static String notEmpty(String option, String value) {
+    if (requireNonNull(value, () -> option + " must not be null").isEmpty()) {
+      throw new IllegalArgumentException(option + " must not be empty");
+    }
+    int malformed = Utf8Serializer.firstMalformed(value);
+    if (malformed >= 0) {
+      throw new IllegalArgumentException(
+          option
+              + " must be well-formed Unicode, but has an unpaired surrogate at index "
+              + malformed);
+    }
+    return value;
+  }
+
+  public static String address(String value) {
+    Matcher address = ADDRESS.matcher(value);
+    if (!address.matches()
+        || (address.group(2) != null && Integer.parseInt(address.group(2)) > 0xFFFF)) {
+      throw new IllegalArgumentException(
+          "an address must be host or host:port, but was \"" + value + "\"");
+    }
+    return value;
+  }
+
   /** Returns an immutable copy of tags that are all valid. */
   public static Set<String> tags(Collection<String> tags) {
     for (String tag : requireNonNull(tags, "tags must not be null")) {
-      if (requireNonNull(tag, "a tag must not be null").isEmpty()) {
-        throw new IllegalArgumentException("a tag must not be empty, but the tags were " + tags);
-      }
+      notEmpty("a tag", tag);
     }
     return Set.copyOf(tags);
   }

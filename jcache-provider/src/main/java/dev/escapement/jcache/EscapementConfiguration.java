@@ -48,6 +48,7 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   private @Nullable Copier<V> copier;
   private @Nullable Copier<K> keyCopier;
   private @Nullable QuantizedClock clock;
+  private @Nullable RemoteOptions remote;
 
   /** Creates a configuration with JCache's defaults: by value, unbounded and eternal. */
   public EscapementConfiguration() {}
@@ -68,6 +69,7 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
       copier = other.copier;
       keyCopier = other.keyCopier;
       clock = other.clock;
+      remote = other.remote;
     }
   }
 
@@ -210,6 +212,17 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     return Optional.ofNullable(clock);
   }
 
+  /** Shares the cache between nodes through a remote tier. The cache must store by value. */
+  public EscapementConfiguration<K, V> setRemote(RemoteOptions remote) {
+    this.remote = requireNonNull(remote, "remote");
+    return this;
+  }
+
+  /** Returns how the cache uses the remote tier, if it does. */
+  public Optional<RemoteOptions> getRemote() {
+    return Optional.ofNullable(remote);
+  }
+
   @Override
   public EscapementConfiguration<K, V> setTypes(Class<K> keyType, Class<V> valueType) {
     super.setTypes(keyType, valueType);
@@ -294,7 +307,8 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
       removalListener,
       copier,
       keyCopier,
-      clock
+      clock,
+      remote
     };
   }
 

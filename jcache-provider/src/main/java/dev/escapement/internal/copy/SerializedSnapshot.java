@@ -75,7 +75,7 @@ final class SerializedSnapshot extends Snapshot {
   }
 
   @Override
-  Object restore() {
+  protected Object restore() {
     try {
       return read();
     } catch (IOException | ClassNotFoundException failure) {

@@ -6,7 +6,7 @@ import javax.cache.CacheException;
 
 /** The state of a mutable value at one moment, from which any number of copies can be made. */
 public abstract class Snapshot {
-  Snapshot() {}
+  protected Snapshot() {}
 
   /**
    * Returns the value itself if it is deeply immutable, and otherwise a snapshot of it.
@@ -30,7 +30,7 @@ public abstract class Snapshot {
     return frozen instanceof Snapshot snapshot ? snapshot.restore() : frozen;
   }
 
-  abstract Object restore();
+  protected abstract Object restore();
 
   /** A value that a shallow copy copies in full. */
   private static final class Flat extends Snapshot {
@@ -41,7 +41,7 @@ public abstract class Snapshot {
     }
 
     @Override
-    Object restore() {
+    protected Object restore() {
       return copy(original);
     }
 

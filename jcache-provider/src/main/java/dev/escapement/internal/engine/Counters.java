@@ -1,8 +1,8 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.CacheStatistics;
+import dev.escapement.internal.concurrent.HitCounter;
 import java.time.Duration;
-import java.util.concurrent.atomic.LongAdder;
 
 /**
  * A cache's statistics. The engine counts evictions, expirations and loads; what counts as a hit, a
@@ -45,7 +45,7 @@ public final class Counters {
         new Counter[] {
           hits, misses, puts, removals, evictions, expirations, loads, loadFailures, loadNanos
         }) {
-      counter.total.sumThenReset();
+      counter.zero = counter.total.sum();
     }
   }
 
@@ -65,7 +65,8 @@ public final class Counters {
 
   /** One count, which stands still while statistics are off. */
   public final class Counter {
-    private final LongAdder total = new LongAdder();
+    private final HitCounter total = new HitCounter();
+    private volatile long zero;
 
     public void add(long amount) {
       if (enabled) {
@@ -74,7 +75,8 @@ public final class Counters {
     }
 
     public long sum() {
-      return total.sum();
+      long start = zero;
+      return total.sum() - start;
     }
   }
 

@@ -40,23 +40,28 @@ public record Expiry(long create, long update, long access, long limit, @Nullabl
     return new Expiry(KEEP, KEEP, KEEP, QuantizedClock.NEVER, rules);
   }
 
-  boolean movesOnAccess() {
+  public boolean movesOnAccess() {
     return access != KEEP || custom != null;
   }
 
   /** Returns the lifetime that a write gives, or {@link #KEEP}. */
   long lifetime(Write write, @Nullable Node present) {
+    return lifetime(write, present == null || present.hasOwnLifetime());
+  }
+
+  /** As above, given whether the write starts a new lifetime under these rules. */
+  public long lifetime(Write write, boolean creates) {
     if (write.lifetime() != Write.CACHE_RULES) {
       return write.lifetime();
     }
-    if (present == null || present.hasOwnLifetime()) {
+    if (creates) {
       return custom == null ? create : custom.onCreate();
     }
     return custom == null ? update : custom.onUpdate();
   }
 
   /** Returns the deadline of a lifetime, which saturates. */
-  static long after(long start, long lifetime) {
+  public static long after(long start, long lifetime) {
     return lifetime == QuantizedClock.NEVER ? lifetime : Saturating.add(start, lifetime);
   }
 }

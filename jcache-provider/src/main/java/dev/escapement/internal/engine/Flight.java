@@ -16,6 +16,9 @@ public final class Flight extends Gate {
   final Set<String> declaredTags;
   final long tagSerial;
 
+  /** What the leader shares with those who join. */
+  public final @Nullable Object attachment;
+
   /** Written under the segment's lock. */
   volatile boolean attached = true;
 
@@ -23,7 +26,9 @@ public final class Flight extends Gate {
   @Nullable Write result;
   @Nullable Throwable failure;
 
-  Flight(Object key, int hash, Set<String> declaredTags, long tagSerial) {
+  Flight(
+      Object key, int hash, Set<String> declaredTags, long tagSerial, @Nullable Object attachment) {
+    this.attachment = attachment;
     this.key = key;
     this.hash = hash;
     this.declaredTags = declaredTags;

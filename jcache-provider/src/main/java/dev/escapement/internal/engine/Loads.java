@@ -137,6 +137,11 @@ public final class Loads {
     return awaited;
   }
 
+  /** Says whether one of the tags may have been removed since {@link #tagSerial} had that value. */
+  public boolean removedSince(Set<String> tags, long serial) {
+    return contents.tags.removedSince(tags, serial);
+  }
+
   /** Returns the number that a caller notes on arrival, for {@link #serves}. */
   public long tagSerial() {
     return contents.tags.serial();
@@ -148,6 +153,12 @@ public final class Loads {
    * @param reload whether to load even if the key has a value
    */
   public Claim claim(Object key, Set<String> declaredTags, boolean reload) {
+    return claim(key, declaredTags, reload, null);
+  }
+
+  /** As {@link #claim(Object, Set, boolean)}, with an attachment for a flight that it begins. */
+  public Claim claim(
+      Object key, Set<String> declaredTags, boolean reload, @Nullable Object attachment) {
     int hash = Table.hash(key);
     Segment segment = contents.table.segment(hash);
     while (true) {
@@ -156,7 +167,7 @@ public final class Loads {
         Node node = contents.table.find(key, hash);
         if (node == null || contents.deathOf(node) == null) {
           return node == null || reload
-              ? claimFlight(segment, key, hash, declaredTags)
+              ? claimFlight(segment, key, hash, declaredTags, attachment)
               : new Claim.Present(node.value);
         }
       } finally {
@@ -179,7 +190,7 @@ public final class Loads {
       return contents.table.find(key, hash) instanceof DetailedNode node
               && node.refreshAsked
               && contents.deathOf(node) == null
-              && claimFlight(segment, key, hash, node.tagNames()) instanceof Claim.Lead lead
+              && claimFlight(segment, key, hash, node.tagNames(), null) instanceof Claim.Lead lead
           ? lead.flight()
           : null;
     } finally {
@@ -187,7 +198,12 @@ public final class Loads {
     }
   }
 
-  private Claim claimFlight(Segment segment, Object key, int hash, Set<String> declaredTags) {
+  private Claim claimFlight(
+      Segment segment,
+      Object key,
+      int hash,
+      Set<String> declaredTags,
+      @Nullable Object attachment) {
     Reservation held = segment.reservation(key);
     if (held != null && (held.operating || !held.isOwnedByThisThread())) {
       return new Claim.Blocked(held);
@@ -197,7 +213,7 @@ public final class Loads {
       return new Claim.Join(flight);
     }
     segment.detachFlight(key);
-    flight = new Flight(key, hash, declaredTags, tagSerial());
+    flight = new Flight(key, hash, declaredTags, tagSerial(), attachment);
     segment.flights.put(key, flight);
     return new Claim.Lead(flight);
   }
@@ -223,6 +239,12 @@ public final class Loads {
   public void finish(Flight flight, @Nullable Write write) {
     flight.result = write;
     end(flight, write == null ? null : slot -> slot.set(write));
+  }
+
+  /** Ends a flight with a result that only those who have joined it get. */
+  public void share(Flight flight, @Nullable Write write) {
+    flight.result = write;
+    end(flight, null);
   }
 
   /** Ends a refresh. Its result starts a new lifetime, and no result removes the entry. */

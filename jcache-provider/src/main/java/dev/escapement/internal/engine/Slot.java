@@ -4,11 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import org.jspecify.annotations.Nullable;
 
-/**
- * An operation's view of one reserved key. Presence is decided once, when the slot is made. A
- * change is only staged here: it takes effect if the operation returns normally.
- */
-public final class Slot {
+/** A cell of the engine's own table. */
+public final class Slot implements Cell {
   private final Updates updates;
   final Reservation reservation;
   final int hash;
@@ -39,25 +36,32 @@ public final class Slot {
     this.deadline = node == null ? Node.DEAD : node.deadline;
   }
 
+  /** Has the listener told, in this key's order, of a change that was made outside the engine. */
+  public void report(Change change) {
+    reservation.segment.lock.lock();
+    try {
+      reservation.announce(change);
+    } finally {
+      reservation.segment.lock.unlock();
+    }
+  }
+
+  @Override
   public Object key() {
     return reservation.key;
   }
 
-  /** Returns the value that the key had when the operation began. */
+  @Override
   public @Nullable Object value() {
     return value;
   }
 
-  /** Counts the operation as a read of the present value, for eviction and expiry. */
+  @Override
   public void touch() {
     updates.accesses.record(requireNonNull(node));
   }
 
-  /**
-   * Stages a write.
-   *
-   * @return false if the entry would be new and its lifetime is zero, so that nothing is stored
-   */
+  @Override
   public boolean set(Write write) {
     return stage(write, node);
   }
@@ -76,13 +80,13 @@ public final class Slot {
     return stored;
   }
 
-  /** Stages a removal. Even for an absent key, that defeats a load in flight. */
+  @Override
   public void remove() {
     write = null;
     removing = true;
   }
 
-  /** Takes back what was staged. */
+  @Override
   public void cancel() {
     write = null;
     removing = false;

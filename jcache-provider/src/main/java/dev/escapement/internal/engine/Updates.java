@@ -105,6 +105,17 @@ public final class Updates {
     return true;
   }
 
+  /** Removes a key, and defeats its load. */
+  public void remove(Object key) {
+    update(
+        key,
+        Kind.ONCE,
+        slot -> {
+          slot.remove();
+          return slot;
+        });
+  }
+
   /** Runs an operation on one key, atomically with respect to every other write of that key. */
   public <R extends @Nullable Object> R update(Object key, Kind kind, Function<Slot, R> operation) {
     int hash = Table.hash(key);

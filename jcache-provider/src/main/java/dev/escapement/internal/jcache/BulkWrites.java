@@ -4,11 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.Counters;
-import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.Slot;
-import dev.escapement.internal.engine.Updates.Kind;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Store;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -19,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -32,15 +32,15 @@ import org.jspecify.annotations.Nullable;
 final class BulkWrites<K, V> {
   private static final int DELETE_BATCH = 1024;
 
-  private final Engine engine;
+  private final Store store;
   private final Counters counters;
   private final Entries<K, V> entries;
   private final WriteThrough<K, V> writer;
   private final Writes<K, V> writes;
 
-  BulkWrites(Engine engine, Entries<K, V> entries, WriteThrough<K, V> writer, Writes<K, V> writes) {
-    this.engine = engine;
-    this.counters = engine.counters();
+  BulkWrites(Store store, Entries<K, V> entries, WriteThrough<K, V> writer, Writes<K, V> writes) {
+    this.store = store;
+    this.counters = store.engine().counters();
     this.entries = entries;
     this.writer = writer;
     this.writes = writes;
@@ -52,6 +52,7 @@ final class BulkWrites<K, V> {
     map.forEach(
         (key, value) -> {
           Write write = entries.write(key, value);
+          store.check(key, write);
           prepared.put(entries.key(key), write);
           if (writer.isOn()) {
             unwritten.add(new KeyAndValue<>(key, value));
@@ -60,8 +61,7 @@ final class BulkWrites<K, V> {
     if (!writer.isOn()) {
       Failures.forEach(
           prepared.entrySet(),
-          entry ->
-              counters.puts.add(engine.updates().put(entry.getKey(), entry.getValue()) ? 1 : 0));
+          entry -> counters.puts.add(store.put(entry.getKey(), entry.getValue()) ? 1 : 0));
       return;
     }
     writeThrough(
@@ -96,7 +96,7 @@ final class BulkWrites<K, V> {
    */
   private void writeThrough(
       Set<?> keys,
-      Predicate<Slot> stage,
+      Predicate<Cell> stage,
       Runnable call,
       Supplier<Collection<?>> keysNotDone,
       Counters.Counter counter) {
@@ -105,23 +105,21 @@ final class BulkWrites<K, V> {
     }
     AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
     try {
-      engine
-          .updates()
-          .updateAll(
-              keys,
-              slots -> {
-                List<Slot> counted = new ArrayList<>(slots);
-                counted.removeIf(stage.negate());
-                try {
-                  call.run();
-                } catch (Throwable thrown) {
-                  failure.set(thrown);
-                  Set<Object> refused = new HashSet<>(keysNotDone.get());
-                  slots.stream().filter(slot -> refused.contains(slot.key())).forEach(Slot::cancel);
-                  counted.removeIf(slot -> refused.contains(slot.key()));
-                }
-                counter.add(counted.size());
-              });
+      store.updateAll(
+          keys,
+          slots -> {
+            List<Cell> counted = new ArrayList<>(slots);
+            counted.removeIf(stage.negate());
+            try {
+              call.run();
+            } catch (Throwable thrown) {
+              failure.set(thrown);
+              Set<Object> refused = new HashSet<>(keysNotDone.get());
+              slots.stream().filter(slot -> refused.contains(slot.key())).forEach(Cell::cancel);
+              counted.removeIf(slot -> refused.contains(slot.key()));
+            }
+            counter.add(counted.size());
+          });
     } catch (Throwable thrown) {
       failure.set(Failures.first(failure.get(), thrown));
     }
@@ -130,14 +128,17 @@ final class BulkWrites<K, V> {
 
   void removeAll() {
     if (!writer.isOn()) {
-      engine.removeAll(RemovalCause.REMOVED);
-      return;
+      store.removeAll(RemovalCause.REMOVED);
+    } else {
+      store.removeEach(true, this::deleteAll);
     }
-    engine.overtakeWorkInProgress();
+  }
+
+  private void deleteAll() {
     Set<K> batch = new LinkedHashSet<>();
-    for (Iterator<Object> keys = engine.keys(); keys.hasNext(); ) {
+    for (Iterator<Object> keys = store.keys(); keys.hasNext(); ) {
       Object key = keys.next();
-      if (engine.peek(key) != null) {
+      if (store.peek(key) != null) {
         batch.add(entries.key(key));
       }
       if (batch.size() == DELETE_BATCH) {
@@ -149,18 +150,23 @@ final class BulkWrites<K, V> {
   }
 
   long removeIf(BiPredicate<? super K, ? super V> condition) {
-    engine.loads().detachAll();
-    long removed = 0;
-    for (Iterator<Object> keys = engine.keys(); keys.hasNext(); ) {
-      if (engine.updates().update(keys.next(), Kind.ONCE, slot -> removeIf(slot, condition))) {
-        counters.removals.add(1);
-        removed++;
-      }
-    }
-    return removed;
+    LongAdder removed = new LongAdder();
+    store.removeEach(
+        false,
+        () ->
+            store
+                .keys()
+                .forEachRemaining(
+                    key -> {
+                      if (store.update(key, Store.Mode.FILTER, slot -> removeIf(slot, condition))) {
+                        counters.removals.add(1);
+                        removed.increment();
+                      }
+                    }));
+    return removed.sum();
   }
 
-  private boolean removeIf(Slot slot, BiPredicate<? super K, ? super V> condition) {
+  private boolean removeIf(Cell slot, BiPredicate<? super K, ? super V> condition) {
     Object present = slot.value();
     if (present == null || !condition.test(entries.key(slot.key()), entries.value(present))) {
       return false;

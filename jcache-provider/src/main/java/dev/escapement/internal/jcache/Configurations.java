@@ -42,6 +42,12 @@ final class Configurations {
             && (options.getCopier().isPresent() || options.getKeyCopier().isPresent()),
         name,
         "a copier needs storeByValue");
+    boolean remote = options.getRemote().isPresent();
+    refuseIf(remote && !options.isStoreByValue(), name, "remote needs storeByValue");
+    refuseIf(
+        remote && options.getCopier().isPresent(),
+        name,
+        "remote copies values by serializing them, and excludes a copier");
   }
 
   static void refuseIf(boolean broken, String name, String rule) {

@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a user's keys and values into what the engine stores, and back. */
@@ -30,9 +31,15 @@ final class Entries<K, V> {
   private final @Nullable Tagger<? super K, ? super V> tagger;
   private final @Nullable Weigher<? super K, ? super V> weigher;
   private final ReferenceClock reference;
-  private final long refreshAfter;
+  private final UnaryOperator<Object> freezer;
+  final long refreshAfter;
 
-  Entries(String name, EscapementConfiguration<K, V> options, ReferenceClock reference) {
+  Entries(
+      String name,
+      EscapementConfiguration<K, V> options,
+      ReferenceClock reference,
+      UnaryOperator<Object> freezer) {
+    this.freezer = freezer;
     this.name = name;
     this.keyType = options.getKeyType();
     this.valueType = options.getValueType();
@@ -92,12 +99,19 @@ final class Entries<K, V> {
     if (value instanceof Tagged tagged) {
       tags = union(tags, requireNonNull(tagged.cacheTags(), "cacheTags must not return null"));
     }
-    int weight = weigher == null ? 1 : weigher.weigh(key, value);
-    Checks.notNegative("a weight", weight);
+    int weight = weigh(key, value);
     Optional<Duration> expiry = options.expiry();
     long lifetime = expiry.isEmpty() ? Write.CACHE_RULES : reference.toUnits(expiry.get());
     return new Write(
         stored(value), tags, weight, lifetime, refreshAfter, refreshes() ? options : null);
+  }
+
+  private int weigh(K key, V value) {
+    return weigher == null ? 1 : (int) Checks.notNegative("a weight", weigher.weigh(key, value));
+  }
+
+  int weighStored(Object key, Object stored) {
+    return weigh(key(key), value(stored));
   }
 
   private static Set<String> union(Set<String> checked, Set<String> more) {
@@ -113,7 +127,7 @@ final class Entries<K, V> {
     if (!byValue) {
       return value;
     }
-    return copier == null ? Snapshot.freeze(value) : copy(copier, value);
+    return copier == null ? freezer.apply(value) : copy(copier, value);
   }
 
   /** Returns what a user gets for a stored value. */

@@ -3,8 +3,7 @@ package dev.escapement.internal.jcache;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.engine.Counters;
-import dev.escapement.internal.engine.Slot;
+import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.Write;
 import java.util.function.Function;
 import javax.cache.processor.EntryProcessor;
@@ -12,7 +11,10 @@ import javax.cache.processor.EntryProcessorException;
 import javax.cache.processor.MutableEntry;
 import org.jspecify.annotations.Nullable;
 
-/** One run of an entry processor. Only the net effect of its calls reaches writer and cache. */
+/**
+ * One call of {@code invoke}, which a remote tier may have to run again. Only the net effect of its
+ * calls reaches writer and cache.
+ */
 final class Invocation<K, V> implements MutableEntry<K, V> {
   private enum Effect {
     /** The processor has not looked at the value. */
@@ -28,7 +30,9 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
 
   private final JCache<K, V> cache;
   private final K key;
-  private final Slot slot;
+  private @Nullable Object present;
+  private boolean ran;
+  private boolean stored;
   private Effect effect = Effect.UNTOUCHED;
   private @Nullable V value;
   private @Nullable Write loaded;
@@ -36,17 +40,28 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
   /** Whether a removal concerns more than a value that this processor has set. */
   private boolean mayExistOutside;
 
-  Invocation(JCache<K, V> cache, K key, Slot slot) {
+  Invocation(JCache<K, V> cache, K key) {
     this.cache = cache;
     this.key = key;
-    this.slot = slot;
-    this.mayExistOutside = slot.value() != null;
+  }
+
+  /** Counts the last run. */
+  void count() {
+    if (ran) {
+      cache.counters.read(present != null);
+      cache.counters.puts.add(stored && effect == Effect.SET ? 1 : 0);
+      cache.counters.removals.add(stored && effect == Effect.REMOVED && present != null ? 1 : 0);
+    }
   }
 
   /** Runs the processor, and stages and writes through what it did. */
-  <T> @Nullable T run(EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
-    Counters counters = cache.engine.counters();
-    counters.read(slot.value() != null);
+  <T> @Nullable T run(Cell slot, EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
+    present = slot.value();
+    mayExistOutside = present != null;
+    effect = Effect.UNTOUCHED;
+    value = null;
+    stored = false;
+    ran = true;
     T result;
     try {
       result = processor.process(this, arguments);
@@ -61,14 +76,14 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
       case LOADED -> slot.set(requireNonNull(loaded));
       case SET -> {
         V set = requireNonNull(value);
-        boolean stored = slot.set(cache.entries.write(key, set));
+        boolean staged = slot.set(cache.entries.write(key, set));
         cache.writer.write(key, set);
-        counters.puts.add(stored ? 1 : 0);
+        stored = staged;
       }
       case REMOVED -> {
         slot.remove();
         cache.writer.delete(key);
-        counters.removals.add(slot.value() == null ? 0 : 1);
+        stored = true;
       }
     }
     return result;
@@ -81,7 +96,7 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
 
   @Override
   public boolean exists() {
-    return effect == Effect.UNTOUCHED ? slot.value() != null : value != null;
+    return effect == Effect.UNTOUCHED ? present != null : value != null;
   }
 
   @Override
@@ -89,7 +104,7 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
     if (effect != Effect.UNTOUCHED) {
       return value;
     }
-    Object present = slot.value();
+
     if (present != null) {
       value = cache.entries.value(present);
       effect = Effect.READ;

@@ -5,16 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
-import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
-import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.internal.engine.Counters;
-import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.EngineSettings;
-import dev.escapement.internal.engine.Updates.Kind;
+import dev.escapement.internal.store.Store;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.util.ArrayList;
@@ -27,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Executor;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import javax.cache.Cache;
@@ -47,13 +43,13 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   private final Manager manager;
   private final String name;
   private final Resources resources;
-  private final Counters counters;
+  final Counters counters;
   private final Timings timings = new Timings();
   private final Writes<K, V> writes;
   private final BulkWrites<K, V> bulkWrites;
   private final Refreshes<K, V> refreshes;
   private final Listeners<K, V> listeners;
-  final Engine engine;
+  final Store store;
   final Entries<K, V> entries;
   final WriteThrough<K, V> writer;
   final Loading<K, V> loading;
@@ -91,8 +87,8 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     this.resources = resources;
     Background.retain();
     resources.onClose(Background::release);
-    Executor context = new ContextExecutor(ContextClassLoader.resolve(manager.getClassLoader()));
-    QuantizedClock clock = options.getClock().orElseGet(() -> manager.clock.borrow(resources));
+    ContextExecutor context =
+        new ContextExecutor(ContextClassLoader.resolve(manager.getClassLoader()));
     Factory<CacheLoader<K, V>> loaders = options.getCacheLoaderFactory();
     CacheLoader<K, V> loader =
         loaders == null ? null : resources.create("cacheLoaderFactory", loaders);
@@ -101,34 +97,23 @@ final class JCache<K, V> implements EscapementCache<K, V> {
             options.isWriteThrough()
                 ? resources.create("cacheWriterFactory", options.getCacheWriterFactory())
                 : null);
-    entries = new Entries<>(name, options, clock.reference());
-    engine =
-        new Engine(
-            new EngineSettings(
-                clock,
-                options
-                    .getMaximumWeight()
-                    .orElse(options.getMaximumSize().orElse(EngineSettings.UNBOUNDED)),
-                options.getWeigher().isPresent(),
-                options.getEviction().orElse(Eviction.ADAPTIVE),
-                Lifetimes.of(name, options, clock.reference(), resources),
-                entries::key,
-                this::refresh,
-                context));
-    counters = engine.counters();
-    loading = new Loading<>(engine, entries, loader, context);
-    refreshes = new Refreshes<>(engine.loads(), entries, loading, context);
+    Storage<K, V> storage = Storage.open(manager, name, options, this::refresh, context, resources);
+    entries = storage.entries();
+    store = storage.store();
+    counters = store.engine().counters();
+    loading = new Loading<>(store, entries, loader, context);
+    refreshes = new Refreshes<>(store, entries, loading, context);
     readThrough = options.isReadThrough() ? loading.function : null;
     refresher = entries.refreshes() ? loading.function : null;
-    writes = new Writes<>(engine, entries, writer, timings);
-    bulkWrites = new BulkWrites<>(engine, entries, writer, writes);
+    writes = new Writes<>(store, entries, writer, timings);
+    bulkWrites = new BulkWrites<>(store, entries, writer, writes);
     listeners =
-        new Listeners<>(this, engine, entries, options.getRemovalListener().orElse(null), context);
+        new Listeners<>(this, store, entries, options.getRemovalListener().orElse(null), context);
     management =
         new Management<>(
             manager.getURI(), name, options, listeners::configurations, counters, timings);
     resources.onClose(listeners::close);
-    resources.onClose(engine);
+    resources.onClose(store);
     resources.onClose(loading::close);
     resources.onClose(refreshes::close);
     resources.onClose(() -> manager.forget(this));
@@ -165,10 +150,10 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   private @Nullable Object read(K key, @Nullable Object loader) {
     if (!counters.isEnabled()) {
-      return engine.get(key, loader);
+      return store.get(key, loader);
     }
     long start = timings.gets.start();
-    Object stored = engine.get(key, loader);
+    Object stored = store.get(key, loader);
     counters.read(stored != null);
     timings.gets.stop(start);
     return stored;
@@ -196,13 +181,13 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public boolean containsKey(K key) {
     check(key);
-    return engine.peek(key) != null;
+    return store.peek(key) != null;
   }
 
   @Override
   public Optional<EntryMetadata> metadata(K key) {
     check(key);
-    return Optional.ofNullable(engine.metadata(key));
+    return Optional.ofNullable(store.metadata(key));
   }
 
   @Override
@@ -307,13 +292,13 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   void removeCheckedTags(Set<String> tags) {
-    tags.forEach(engine::removeTag);
+    store.removeTags(tags);
   }
 
   @Override
   public void clear() {
     checkOpen();
-    engine.removeAll(RemovalCause.CLEARED);
+    store.removeAll(RemovalCause.CLEARED);
   }
 
   @Override
@@ -321,12 +306,13 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       K key, EntryProcessor<K, V, T> processor, @Nullable Object... arguments) {
     check(key);
     requireNonNull(processor, "entryProcessor must not be null");
-    return engine
-        .updates()
-        .update(
-            key,
-            readThrough == null ? Kind.ONCE : Kind.LOADING,
-            slot -> new Invocation<>(this, key, slot).run(processor, arguments));
+    Invocation<K, V> invocation = new Invocation<>(this, key);
+    try {
+      return store.update(
+          key, Store.Mode.PROCESS, cell -> invocation.run(cell, processor, arguments));
+    } finally {
+      invocation.count();
+    }
   }
 
   @Override
@@ -363,12 +349,12 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public long size() {
     checkOpen();
-    return engine.size();
+    return store.engine().size();
   }
 
   @Override
   public CacheStatistics statistics() {
-    return engine.statistics();
+    return store.engine().statistics();
   }
 
   @Override
@@ -412,6 +398,14 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public boolean isClosed() {
     return closed;
+  }
+
+  void destroy() {
+    try {
+      store.destroy();
+    } finally {
+      close();
+    }
   }
 
   private Set<K> checked(Set<? extends K> keys) {

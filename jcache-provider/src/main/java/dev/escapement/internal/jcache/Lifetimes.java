@@ -3,6 +3,7 @@ package dev.escapement.internal.jcache;
 import static dev.escapement.clock.QuantizedClock.NEVER;
 
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.jcache.EscapementConfiguration;

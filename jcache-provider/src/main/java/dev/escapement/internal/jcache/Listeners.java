@@ -6,7 +6,7 @@ import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.Change;
 import dev.escapement.internal.engine.ChangeListener;
-import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.store.Store;
 import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Passes the engine's changes on to a cache's listeners. The monitor guards no user code. */
 final class Listeners<K, V> implements ChangeListener {
   private final Cache<K, V> source;
-  private final Engine engine;
+  private final Store store;
   private final Entries<K, V> entries;
   private final @Nullable RemovalListener<? super K, ? super V> removalListener;
   private final Executor context;
@@ -28,12 +28,12 @@ final class Listeners<K, V> implements ChangeListener {
 
   Listeners(
       Cache<K, V> source,
-      Engine engine,
+      Store store,
       Entries<K, V> entries,
       @Nullable RemovalListener<? super K, ? super V> removalListener,
       Executor context) {
     this.source = source;
-    this.engine = engine;
+    this.store = store;
     this.entries = entries;
     this.removalListener = removalListener;
     this.context = context;
@@ -41,7 +41,7 @@ final class Listeners<K, V> implements ChangeListener {
   }
 
   private void connect() {
-    engine.setListener(removalListener == null && registrations.isEmpty() ? null : this);
+    store.setListener(removalListener == null && registrations.isEmpty() ? null : this);
   }
 
   List<CacheEntryListenerConfiguration<K, V>> configurations() {

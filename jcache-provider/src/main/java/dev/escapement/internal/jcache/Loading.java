@@ -4,9 +4,8 @@ import dev.escapement.EntryOptions;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.engine.Counters;
-import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Store;
 import java.lang.System.Logger.Level;
 import java.util.Collection;
 import java.util.HashMap;
@@ -25,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class Loading<K, V> {
   private static final int MOST_THREADS = 64;
 
-  private final Loads loads;
+  private final Store store;
   private final Counters counters;
   private final Entries<K, V> entries;
   private final @Nullable CacheLoader<K, V> loader;
@@ -37,9 +36,9 @@ final class Loading<K, V> {
   final @Nullable Function<K, @Nullable V> function;
 
   Loading(
-      Engine engine, Entries<K, V> entries, @Nullable CacheLoader<K, V> loader, Executor context) {
-    this.loads = engine.loads();
-    this.counters = engine.counters();
+      Store store, Entries<K, V> entries, @Nullable CacheLoader<K, V> loader, Executor context) {
+    this.store = store;
+    this.counters = store.engine().counters();
     this.entries = entries;
     this.loader = loader;
     this.context = context;
@@ -50,7 +49,7 @@ final class Loading<K, V> {
   @Nullable Object load(
       K key, EntryOptions options, Function<? super K, ? extends @Nullable V> source) {
     try {
-      return loads.load(key, options.tags(), () -> fetch(key, options, source));
+      return store.load(key, options.tags(), () -> fetch(key, options, source));
     } catch (InterruptedException interrupted) {
       throw interruption(interrupted);
     }
@@ -66,7 +65,7 @@ final class Loading<K, V> {
   /** Returns the stored forms of the values that the keys have or the cache's loader finds. */
   Map<Object, Object> loadAll(Collection<K> keys, boolean reload) {
     try {
-      return loads.loadAll(keys, reload, this::fetchAll);
+      return store.loadAll(keys, reload, this::fetchAll);
     } catch (InterruptedException interrupted) {
       throw interruption(interrupted);
     }

@@ -10,6 +10,7 @@ import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.management.CacheMXBean;
 import javax.cache.management.CacheStatisticsMXBean;
 import javax.management.ObjectName;
+import javax.management.StandardMBean;
 import org.jspecify.annotations.Nullable;
 
 /** A cache's configuration as it stands, and its two MXBeans. */
@@ -81,7 +82,8 @@ final class Management<K, V> {
   }
 
   private <T> ObjectName register(String type, Class<T> view, T bean) {
-    return Beans.register("javax.cache:type=" + type + nameSuffix, view, bean);
+    return Beans.register(
+        "javax.cache:type=" + type + nameSuffix, new StandardMBean(bean, view, true));
   }
 
   synchronized void close() {

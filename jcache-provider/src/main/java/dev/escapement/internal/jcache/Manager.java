@@ -2,9 +2,9 @@ package dev.escapement.internal.jcache;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.net.URI;
@@ -18,6 +18,7 @@ import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
@@ -31,7 +32,9 @@ final class Manager implements EscapementCacheManager {
   private final ClassLoader loader;
   private final Properties properties = new Properties();
   private final Consumer<Manager> onClose;
-  final SharedClock clock = new SharedClock(QuantizedClock.builder());
+  private final ConfigurationFile file;
+  final SharedClock clock;
+  final Tiers tiers = new Tiers(properties);
 
   /** Held while a cache is made, and while `closed` is set, so that no cache escapes closing. */
   private final ReentrantLock creation = new ReentrantLock();
@@ -53,6 +56,18 @@ final class Manager implements EscapementCacheManager {
         .stringPropertyNames()
         .forEach(name -> this.properties.put(name, properties.getProperty(name)));
     this.properties.putAll(properties);
+    file = ConfigurationFile.read(uri, ContextClassLoader.resolve(loader));
+    clock = new SharedClock(file.clock());
+  }
+
+  /** Makes the caches of the file, or else closes the manager. */
+  void start() {
+    try {
+      file.declareCaches(name -> createCache(name, new EscapementConfiguration<>()));
+    } catch (Throwable failure) {
+      close();
+      throw failure;
+    }
   }
 
   @Override
@@ -67,6 +82,7 @@ final class Manager implements EscapementCacheManager {
       if (caches.containsKey(name)) {
         throw new CacheException("A cache named " + name + " exists already in " + uri);
       }
+      file.fill(name, copy);
       JCache<K, V> cache = JCache.create(this, name, copy);
       caches.put(name, cache);
       return cache;
@@ -76,10 +92,25 @@ final class Manager implements EscapementCacheManager {
   }
 
   @Override
-  @SuppressWarnings("unchecked") // JCache leaves the types to the caller here.
   public <K, V> @Nullable Cache<K, V> getCache(String name) {
     checkOpen(name);
-    return (Cache<K, V>) caches.get(name);
+    return find(name, EscapementConfiguration::new);
+  }
+
+  @SuppressWarnings("unchecked") // JCache leaves the types to the caller here.
+  private <K, V> @Nullable Cache<K, V> find(
+      String name, Supplier<EscapementConfiguration<K, V>> onDemand) {
+    Cache<K, V> cache = (Cache<K, V>) caches.get(name);
+    if (cache != null || !file.createsOnDemand()) {
+      return cache;
+    }
+    creation.lock();
+    try {
+      cache = (Cache<K, V>) caches.get(name);
+      return cache == null ? createCache(name, onDemand.get()) : cache;
+    } finally {
+      creation.unlock();
+    }
   }
 
   @Override
@@ -87,7 +118,8 @@ final class Manager implements EscapementCacheManager {
     checkOpen(name);
     requireNonNull(keyType, "keyType must not be null");
     requireNonNull(valueType, "valueType must not be null");
-    Cache<K, V> cache = getCache(name);
+    Cache<K, V> cache =
+        find(name, () -> new EscapementConfiguration<K, V>().setTypes(keyType, valueType));
     if (cache instanceof JCache<K, V> own) {
       own.entries.checkTypes(keyType, valueType);
     }
@@ -102,7 +134,7 @@ final class Manager implements EscapementCacheManager {
 
   @Override
   public void destroyCache(String name) {
-    ifPresent(name, JCache::close);
+    ifPresent(name, JCache::destroy);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.escapement.internal.jcache;
 
 import java.net.URI;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
@@ -19,6 +20,8 @@ public final class Managers {
   /** Held while a manager is made, so that each is made once. */
   private final ReentrantLock creation = new ReentrantLock();
 
+  private final Map<Identity, Manager> starting = new HashMap<>();
+
   /** Returns the open manager of a URI and a loader, or makes it. */
   public CacheManager get(
       CachingProvider provider, URI uri, ClassLoader loader, Properties properties) {
@@ -29,15 +32,26 @@ public final class Managers {
     }
     creation.lock();
     try {
-      manager = open.get(identity);
+      manager = starting.getOrDefault(identity, open.get(identity));
       if (manager == null || manager.isClosed()) {
         manager =
             new Manager(provider, uri, loader, properties, self -> open.remove(identity, self));
+        start(identity, manager);
         open.put(identity, manager);
       }
       return manager;
     } finally {
       creation.unlock();
+    }
+  }
+
+  /** A class that the file names may ask for the manager while it is being made. */
+  private void start(Identity identity, Manager manager) {
+    starting.put(identity, manager);
+    try {
+      manager.start();
+    } finally {
+      starting.remove(identity);
     }
   }
 

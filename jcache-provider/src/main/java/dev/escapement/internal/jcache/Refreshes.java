@@ -4,10 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.concurrent.Workers;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Refresher;
-import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Store;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
@@ -22,15 +20,15 @@ final class Refreshes<K, V> implements Refresher {
   private static final int MOST_THREADS = 16;
   private static final int MOST_WAITING = 8192;
 
-  private final Loads loads;
+  private final Store store;
   private final Entries<K, V> entries;
   private final Loading<K, V> loading;
   private final Executor context;
   private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
   private final Set<Object> waiting = ConcurrentHashMap.newKeySet();
 
-  Refreshes(Loads loads, Entries<K, V> entries, Loading<K, V> loading, Executor context) {
-    this.loads = loads;
+  Refreshes(Store store, Entries<K, V> entries, Loading<K, V> loading, Executor context) {
+    this.store = store;
     this.entries = entries;
     this.loading = loading;
     this.context = context;
@@ -54,17 +52,6 @@ final class Refreshes<K, V> implements Refresher {
 
   private void reload(Object key, EntryOptions options, Function<K, @Nullable V> loader) {
     waiting.remove(key);
-    Flight flight = loads.claimRefresh(key);
-    if (flight == null) {
-      return;
-    }
-    Write write;
-    try {
-      write = loading.fetch(entries.key(key), options, loader);
-    } catch (Throwable failure) {
-      loads.fail(flight, failure);
-      throw failure;
-    }
-    loads.finishRefresh(flight, write);
+    store.refresh(key, () -> loading.fetch(entries.key(key), options, loader));
   }
 }

@@ -1,5 +1,6 @@
 package dev.escapement.internal.jcache;
 
+import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.SerialQueue;
 import java.lang.System.Logger.Level;
 import java.util.List;

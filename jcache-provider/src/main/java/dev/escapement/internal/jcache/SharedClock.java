@@ -1,6 +1,7 @@
 package dev.escapement.internal.jcache;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.Resources;
 import org.jspecify.annotations.Nullable;
 
 /** A manager's clock, which runs only while one of its caches is open. */

@@ -1,6 +1,5 @@
 package dev.escapement.internal.jcache;
 
-import dev.escapement.internal.engine.Updates.Kind;
 import java.util.Collection;
 import java.util.function.Consumer;
 import javax.cache.Cache;
@@ -19,11 +18,6 @@ final class WriteThrough<K, V> {
 
   boolean isOn() {
     return writer != null;
-  }
-
-  /** Returns the kind of an operation that has no outside effect but its calls of this object. */
-  Kind kind() {
-    return isOn() ? Kind.ONCE : Kind.REPEATABLE;
   }
 
   void write(K key, V value) {

@@ -1,11 +1,10 @@
 package dev.escapement.internal.jcache;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.Counters;
-import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.Slot;
-import dev.escapement.internal.engine.Updates;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Store;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -20,26 +19,26 @@ final class Writes<K, V> {
    */
   record Outcome(@Nullable Object before, boolean applied, boolean stored) {}
 
-  static final Predicate<Slot> ALWAYS = slot -> true;
-  static final Predicate<Slot> IF_ABSENT = slot -> slot.value() == null;
-  static final Predicate<Slot> IF_PRESENT = slot -> slot.value() != null;
+  static final Predicate<Cell> ALWAYS = slot -> true;
+  static final Predicate<Cell> IF_ABSENT = slot -> slot.value() == null;
+  static final Predicate<Cell> IF_PRESENT = slot -> slot.value() != null;
 
-  private final Updates updates;
+  private final Store store;
   private final Counters counters;
   private final Entries<K, V> entries;
   private final WriteThrough<K, V> writer;
   private final Timings timings;
 
-  Writes(Engine engine, Entries<K, V> entries, WriteThrough<K, V> writer, Timings timings) {
-    this.updates = engine.updates();
-    this.counters = engine.counters();
+  Writes(Store store, Entries<K, V> entries, WriteThrough<K, V> writer, Timings timings) {
+    this.store = store;
+    this.counters = store.engine().counters();
     this.entries = entries;
     this.writer = writer;
     this.timings = timings;
   }
 
   /** Returns the condition that the key has this value. To find another counts as an access. */
-  Predicate<Slot> ifEqualTo(V expected) {
+  Predicate<Cell> ifEqualTo(V expected) {
     return slot -> {
       Object present = slot.value();
       if (present == null) {
@@ -56,14 +55,14 @@ final class Writes<K, V> {
   void put(K key, V value, EntryOptions options) {
     long start = timings.puts.start();
     Write write = entries.write(key, value, options);
-    if (writer.isOn() ? set(key, value, write, ALWAYS).stored() : updates.put(key, write)) {
+    if (writer.isOn() ? set(key, value, write, ALWAYS).stored() : store.put(key, write)) {
       counters.puts.add(1);
       timings.puts.stop(start);
     }
   }
 
   /** Writes on a condition, and counts the look at the present value as a read. */
-  Outcome readAndPut(K key, V value, Predicate<Slot> condition) {
+  Outcome readAndPut(K key, V value, Predicate<Cell> condition) {
     long start = timings.puts.start();
     Outcome outcome = set(key, value, entries.write(key, value), condition);
     counters.read(outcome.before() != null);
@@ -74,10 +73,14 @@ final class Writes<K, V> {
     return outcome;
   }
 
-  private Outcome set(K key, V value, Write write, Predicate<Slot> condition) {
-    return updates.update(
+  private static Store.Mode modeOf(Predicate<Cell> condition) {
+    return condition == ALWAYS ? Store.Mode.OVERWRITE : Store.Mode.CONDITIONAL;
+  }
+
+  private Outcome set(K key, V value, Write write, Predicate<Cell> condition) {
+    return store.update(
         key,
-        writer.kind(),
+        modeOf(condition),
         slot -> {
           if (!condition.test(slot)) {
             return new Outcome(slot.value(), false, false);
@@ -89,18 +92,18 @@ final class Writes<K, V> {
   }
 
   /** Removes on a condition, and counts the look at the present value as a read. */
-  Outcome readAndRemove(K key, Predicate<Slot> condition) {
+  Outcome readAndRemove(K key, Predicate<Cell> condition) {
     Outcome outcome = remove(key, condition);
     counters.read(outcome.before() != null);
     return outcome;
   }
 
-  Outcome remove(K key, Predicate<Slot> condition) {
+  Outcome remove(K key, Predicate<Cell> condition) {
     long start = timings.removals.start();
     Outcome outcome =
-        updates.update(
+        store.update(
             key,
-            writer.kind(),
+            modeOf(condition),
             slot -> {
               boolean applies = condition.test(slot);
               if (applies) {

@@ -51,7 +51,7 @@ public final class Caches implements AfterEachCallback {
     try {
       for (Cache<?, ?> cache : made) {
         if (cache instanceof JCache<?, ?> local) {
-          Audit.check(local.engine);
+          Audit.check(local.store.engine());
         }
       }
     } finally {

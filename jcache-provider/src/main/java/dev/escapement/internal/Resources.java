@@ -1,4 +1,4 @@
-package dev.escapement.internal.jcache;
+package dev.escapement.internal;
 
 import dev.escapement.internal.concurrent.Background;
 import java.lang.System.Logger.Level;
@@ -8,12 +8,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.configuration.Factory;
 
 /** What has to be closed with a cache or a listener, last made first. Failures are logged. */
-final class Resources {
+public final class Resources {
   private final Deque<AutoCloseable> open = new ConcurrentLinkedDeque<>();
   private final AtomicBoolean closing = new AtomicBoolean();
 
   /** Runs a user's factory, and takes over the closing of what it makes. */
-  <T> T create(String option, Factory<T> factory) {
+  public <T> T create(String option, Factory<T> factory) {
     T made = factory.create();
     if (made == null) {
       throw new IllegalArgumentException(option + " must create an object, but returned null");
@@ -24,12 +24,12 @@ final class Resources {
     return made;
   }
 
-  void onClose(AutoCloseable action) {
+  public void onClose(AutoCloseable action) {
     open.push(action);
   }
 
   /** Only the first call does anything, so that the order holds among concurrent callers. */
-  void close() {
+  public void close() {
     if (closing.getAndSet(true)) {
       return;
     }

@@ -1,0 +1,55 @@
+package dev.escapement.internal.concurrent;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/** An exact count that most threads add to without an atomic instruction. */
+public final class HitCounter {
+  /*
+   * A thread's id selects a cell, and the first thread to come owns it for good. Only the owner
+   * writes the cell. Any other thread adds to `shared`.
+   */
+
+  private static final int CELLS = 64;
+
+  /** A cell's owner and count lie in the middle of 128 bytes, so no two share a cache line. */
+  private static final int OWNER = 6;
+
+  private static final int COUNT = 7;
+  private static final VarHandle CELL = MethodHandles.arrayElementVarHandle(long[][].class);
+  private static final VarHandle SLOT = MethodHandles.arrayElementVarHandle(long[].class);
+
+  private final long[] @Nullable [] cells = new long[CELLS][];
+  private final LongAdder shared = new LongAdder();
+
+  public void add(long amount) {
+    long id = Thread.currentThread().getId();
+    int index = (int) id & (CELLS - 1);
+    long[] cell = (long[]) CELL.getAcquire(cells, index);
+    if (cell != null && cell[OWNER] == id) {
+      SLOT.setOpaque(cell, COUNT, cell[COUNT] + amount);
+    } else {
+      addShared(amount, id, index, cell == null);
+    }
+  }
+
+  private void addShared(long amount, long id, int index, boolean vacant) {
+    shared.add(amount);
+    if (vacant) {
+      long[] cell = new long[2 * COUNT];
+      cell[OWNER] = id;
+      CELL.compareAndSet(cells, index, (long[]) null, cell);
+    }
+  }
+
+  public long sum() {
+    long sum = shared.sum();
+    for (int index = 0; index < CELLS; index++) {
+      long[] cell = (long[]) CELL.getAcquire(cells, index);
+      sum += cell == null ? 0 : (long) SLOT.getOpaque(cell, COUNT);
+    }
+    return sum;
+  }
+}

@@ -1,0 +1,135 @@
+package dev.escapement.internal.config;
+
+import dev.escapement.clock.InDoubt;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.Glob;
+import dev.escapement.jcache.EscapementConfiguration;
+import java.net.URI;
+import java.net.URL;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import javax.cache.CacheException;
+
+/** What a manager's file says. All of it is checked when it is read. */
+public final class ConfigurationFile {
+  static final List<String> KEYS =
+      List.of("$schema", "clock", "createOnDemand", "remote", "defaults", "templates", "caches");
+  static final List<String> CLOCK_KEYS = List.of("interval", "guardBand", "inDoubt");
+  static final List<String> TEMPLATE_KEYS =
+      Stream.concat(Stream.of("match"), Layer.KEYS.stream()).toList();
+  private static final int LARGEST = 4 << 20;
+
+  /** Hibernate takes a missing row in these regions to mean that its query results are fresh. */
+  private static final List<String> TIMESTAMP_REGIONS =
+      List.of(
+          "default-update-timestamps-region",
+          "org.hibernate.cache.spi.TimestampsRegion",
+          "org.hibernate.cache.spi.UpdateTimestampsCache");
+
+  private record Template(Glob match, Layer layer) {}
+
+  private record Declared(Setting place, Layer layer) {}
+
+  private final QuantizedClock.Builder clock = QuantizedClock.builder();
+  private final boolean createOnDemand;
+  private final RemoteSection remote;
+  private final Layer defaults;
+  private final List<Template> templates = new ArrayList<>();
+  private final Map<String, Declared> declared = new LinkedHashMap<>();
+
+  /** Reads the file of a manager. Without one, Jackson is not loaded. */
+  public static ConfigurationFile read(URI uri, ClassLoader loader) {
+    URL url = Locations.find(uri, loader);
+    return url == null
+        ? new ConfigurationFile(new Setting("", 1, "", null), new Classes(loader))
+        : parse(Locations.fileName(url), Locations.read(url, LARGEST + 1), loader);
+  }
+
+  /** Reads the contents of a file with the given name. */
+  public static ConfigurationFile parse(String name, byte[] bytes, ClassLoader loader) {
+    if (bytes.length > LARGEST) {
+      throw new CacheException(name + " is larger than 4 MiB");
+    }
+    return new ConfigurationFile(Trees.parse(name, Text.decode(bytes)), new Classes(loader));
+  }
+
+  private ConfigurationFile(Setting root, Classes classes) {
+    Map<String, Setting> top = root.options(KEYS);
+    Setting absent = root.holding(null);
+    readClock(top.getOrDefault("clock", absent));
+    createOnDemand = Values.flag(top.getOrDefault("createOnDemand", root.holding("false")));
+    remote = RemoteSection.read(top.getOrDefault("remote", absent), RemoteSection.SHARED_KEYS);
+    defaults = Layer.read(top.getOrDefault("defaults", absent).options(Layer.KEYS), classes);
+    for (Setting template : top.getOrDefault("templates", absent).list()) {
+      Map<String, Setting> options = template.options(TEMPLATE_KEYS);
+      Setting match = options.get("match");
+      if (match == null || match.text().isEmpty()) {
+        throw template.error("needs a match, such as \"com.example.*\"");
+      }
+      templates.add(new Template(new Glob(match.text()), Layer.read(options, classes)));
+    }
+    top.getOrDefault("caches", absent)
+        .named()
+        .forEach(
+            (name, cache) ->
+                declared.put(
+                    name, new Declared(cache, Layer.read(cache.options(Layer.KEYS), classes))));
+  }
+
+  private void readClock(Setting section) {
+    section
+        .options(CLOCK_KEYS)
+        .forEach(
+            (key, setting) ->
+                setting.checked(
+                    () ->
+                        switch (key) {
+                          case "interval" -> clock.interval(Values.duration(setting));
+                          case "guardBand" -> clock.guardBand(Values.duration(setting));
+                          default -> clock.inDoubt(Values.word(setting, InDoubt.class));
+                        }));
+  }
+
+  public QuantizedClock.Builder clock() {
+    return clock;
+  }
+
+  public boolean createsOnDemand() {
+    return createOnDemand;
+  }
+
+  /** Has each declared cache made, and gives a failure the place of its declaration. */
+  public void declareCaches(Consumer<String> create) {
+    declared.forEach(
+        (name, cache) -> {
+          try {
+            create.accept(name);
+          } catch (RuntimeException failure) {
+            throw cache.place.error("could not be created: " + failure.getMessage(), failure);
+          }
+        });
+  }
+
+  /** Fills every option that code has left at its default. */
+  @SuppressWarnings("unchecked") // Only the user can match the file to the cache's types.
+  public void fill(String name, EscapementConfiguration<?, ?> target) {
+    boolean timestamps = TIMESTAMP_REGIONS.stream().anyMatch(name::endsWith);
+    Layer layer = timestamps ? defaults.withoutLimits() : defaults;
+    Template template =
+        templates.stream().filter(each -> each.match.matches(name)).findFirst().orElse(null);
+    if (template != null) {
+      layer =
+          (timestamps && template.match.hasWildcard()
+                  ? template.layer.withoutLimits()
+                  : template.layer)
+              .over(layer);
+    }
+    Declared own = declared.get(name);
+    (own == null ? layer : own.layer.over(layer))
+        .fill((EscapementConfiguration<Object, Object>) target, remote);
+  }
+}

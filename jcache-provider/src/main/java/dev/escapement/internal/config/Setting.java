@@ -1,0 +1,110 @@
+package dev.escapement.internal.config;
+
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A place in the file and what stands there.
+ *
+ * @param content a text, a list of settings, a map of settings, or null for nothing
+ */
+record Setting(String file, int line, String path, @Nullable Object content) {
+  private static final int LONGEST_QUOTE = 200;
+
+  Setting holding(@Nullable Object other) {
+    return new Setting(file, line, path, other);
+  }
+
+  CacheException error(String rule) {
+    return error(rule, null);
+  }
+
+  CacheException error(String rule, @Nullable Throwable cause) {
+    return new CacheException(message(rule), cause);
+  }
+
+  String message(String rule) {
+    return file + " line " + line + ": " + (path.isEmpty() ? "the file" : path) + " " + rule;
+  }
+
+  /** Returns the error for a value that breaks a rule. */
+  CacheException mismatch(String rule) {
+    String found =
+        content instanceof String text
+            ? '"' + text.substring(0, Math.min(text.length(), LONGEST_QUOTE)) + '"'
+            : content == null ? "empty" : isSection() ? "a section" : "a list";
+    return error(rule + ", but was " + found);
+  }
+
+  CacheException duplicateOf(Setting earlier) {
+    return error("is a duplicate of the key on line " + earlier.line);
+  }
+
+  boolean isEmpty() {
+    return content == null || content.equals("");
+  }
+
+  boolean isSection() {
+    return content instanceof Map<?, ?>;
+  }
+
+  /** Returns the text, with its placeholders filled. */
+  String text() {
+    if (!(content instanceof String text)) {
+      throw mismatch("needs a single value");
+    }
+    return Text.trim(Placeholders.fill(text, this));
+  }
+
+  /** A single value counts as a list of one. */
+  @SuppressWarnings("unchecked") // Only Trees makes contents.
+  List<Setting> list() {
+    return isEmpty()
+        ? List.of()
+        : content instanceof List<?> items ? (List<Setting>) items : List.of(this);
+  }
+
+  /** Returns the children of a section whose keys the user chooses. */
+  @SuppressWarnings("unchecked") // Only Trees makes contents.
+  Map<String, Setting> named() {
+    if (content instanceof Map<?, ?> children) {
+      return (Map<String, Setting>) children;
+    }
+    if (!isEmpty()) {
+      throw mismatch("needs a section of keys and values");
+    }
+    return Map.of();
+  }
+
+  /** Returns the children of a section with fixed keys, under their standard spelling. */
+  Map<String, Setting> options(Collection<String> valid) {
+    Map<String, Setting> options = new LinkedHashMap<>();
+    named()
+        .forEach(
+            (key, child) -> {
+              String name = Spelling.match(key, valid);
+              if (name == null) {
+                throw child.error("is not a known key; " + Spelling.advice(key, valid));
+              }
+              Setting earlier = options.put(name, child);
+              if (earlier != null) {
+                throw child.duplicateOf(earlier);
+              }
+            });
+    return options;
+  }
+
+  /** Runs a setter, and gives its refusal this place. */
+  <T> T checked(Supplier<T> setter) {
+    try {
+      return setter.get();
+    } catch (IllegalArgumentException refused) {
+      throw error("is refused: " + refused.getMessage(), refused);
+    }
+  }
+}

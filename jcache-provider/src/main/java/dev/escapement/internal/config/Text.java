@@ -1,0 +1,55 @@
+package dev.escapement.internal.config;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.Charset;
+import java.util.Arrays;
+
+/** Decodes a file as editors save it. */
+final class Text {
+  /**
+   * Stands for bytes of a legacy code page. They are harmless in a comment, and refused elsewhere.
+   */
+  static final char UNDECODABLE = 0xFFFD;
+
+  private static final char BYTE_ORDER_MARK = 0xFEFF;
+  private static final char END_OF_FILE = 0x1A;
+
+  private Text() {}
+
+  static String decode(byte[] bytes) {
+    String text = new String(bytes, charsetOf(bytes));
+    int start = 0;
+    int end = text.length();
+    while (start < end && text.charAt(start) == BYTE_ORDER_MARK) {
+      start++;
+    }
+    while (end > start && (text.charAt(end - 1) == END_OF_FILE || text.charAt(end - 1) == 0)) {
+      end--;
+    }
+    return text.substring(start, end).replace("\r\n", "\n").replace('\r', '\n');
+  }
+
+  /** A file starts with a byte-order mark or with ASCII, whose zero bytes tell as much. */
+  private static Charset charsetOf(byte[] bytes) {
+    int head = ByteBuffer.wrap(Arrays.copyOf(bytes, Integer.BYTES)).getInt();
+    if (bytes.length >= 4 && head >>> 16 == 0) {
+      return Charset.forName("UTF-32BE");
+    }
+    if (bytes.length >= 4 && (head == 0xFFFE0000 || head << 8 == 0)) {
+      return Charset.forName("UTF-32LE");
+    }
+    if (bytes.length >= 2 && (head >>> 16 == 0xFEFF || bytes[0] == 0)) {
+      return UTF_16BE;
+    }
+    return bytes.length >= 2 && (head >>> 16 == 0xFFFE || bytes[1] == 0) ? UTF_16LE : UTF_8;
+  }
+
+  /** Removes spaces at both ends, also those that do not break. */
+  static String trim(String text) {
+    return text.replace((char) 0xA0, ' ').strip();
+  }
+}

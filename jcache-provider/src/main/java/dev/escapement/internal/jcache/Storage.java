@@ -1,0 +1,93 @@
+package dev.escapement.internal.jcache;
+
+import dev.escapement.Eviction;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.Resources;
+import dev.escapement.internal.concurrent.ContextExecutor;
+import dev.escapement.internal.copy.Snapshot;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.EngineSettings;
+import dev.escapement.internal.engine.Expiry;
+import dev.escapement.internal.engine.Refresher;
+import dev.escapement.internal.serial.AllowList;
+import dev.escapement.internal.serial.JavaSerializer;
+import dev.escapement.internal.store.Envelopes;
+import dev.escapement.internal.store.LocalStore;
+import dev.escapement.internal.store.RemoteSettings;
+import dev.escapement.internal.store.RemoteStore;
+import dev.escapement.internal.store.Store;
+import dev.escapement.internal.tiering.TierSettings;
+import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.jcache.RemoteOptions;
+
+/** A cache's store, and the conversion of entries that goes with it. */
+record Storage<K, V>(Store store, Entries<K, V> entries) {
+  private static final long DEFAULT_LOCAL_SIZE = 10_000;
+
+  static <K, V> Storage<K, V> open(
+      Manager manager,
+      String name,
+      EscapementConfiguration<K, V> options,
+      Refresher refresher,
+      ContextExecutor context,
+      Resources resources) {
+    QuantizedClock clock = options.getClock().orElseGet(() -> manager.clock.borrow(resources));
+    ReferenceClock reference = clock.reference();
+    Expiry expiry = Lifetimes.of(name, options, reference, resources);
+    Eviction eviction = options.getEviction().orElse(Eviction.ADAPTIVE);
+    long bound =
+        options
+            .getMaximumWeight()
+            .orElse(options.getMaximumSize().orElse(EngineSettings.UNBOUNDED));
+    boolean weighted = options.getWeigher().isPresent();
+    RemoteOptions remote = options.getRemote().orElse(null);
+    if (remote == null) {
+      Entries<K, V> entries = new Entries<>(name, options, reference, Snapshot::freeze);
+      Engine engine =
+          new Engine(
+              new EngineSettings(
+                  clock, bound, weighted, eviction, expiry, entries::key, refresher, context));
+      return new Storage<>(
+          new LocalStore(engine, options.isWriteThrough(), options.isReadThrough()), entries);
+    }
+
+    AllowList allowed =
+        new AllowList(remote.allowedClasses(), options.getKeyType(), options.getValueType());
+    Envelopes envelopes =
+        new Envelopes(
+            name,
+            options.getValueType(),
+            new JavaSerializer(name, allowed, context.loader()),
+            reference,
+            remote.maximumPayloadBytes());
+    Entries<K, V> entries = new Entries<>(name, options, reference, envelopes::freeze);
+    boolean weighsCopies = weighted && remote.localSize().isEmpty();
+    long localBound =
+        remote.localSize().orElse(bound == EngineSettings.UNBOUNDED ? DEFAULT_LOCAL_SIZE : bound);
+    RemoteSettings settings =
+        new RemoteSettings(
+            name,
+            manager.tiers.of(name, remote),
+            new TierSettings(
+                remote.maxStaleness(),
+                remote.timeout(),
+                remote.leaseTime(),
+                remote.servesThroughOutage(),
+                remote.maximumPayloadBytes()),
+            new EngineSettings(
+                clock,
+                localBound,
+                weighsCopies,
+                eviction,
+                expiry,
+                entries::key,
+                refresher,
+                context),
+            reference.toUnits(remote.localExpiry()),
+            entries.refreshAfter,
+            options.isWriteThrough(),
+            weighsCopies ? entries::weighStored : (key, value) -> 1);
+    return new Storage<>(new RemoteStore(settings, envelopes, remote.connectWait()), entries);
+  }
+}

@@ -1,0 +1,89 @@
+package dev.escapement.internal.store;
+
+import dev.escapement.EntryMetadata;
+import dev.escapement.RemovalCause;
+import dev.escapement.internal.engine.Cell;
+import dev.escapement.internal.engine.ChangeListener;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.Write;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The entries of a JCache cache. Values are in their stored form, and no method calls a writer. */
+public interface Store extends AutoCloseable {
+  /** What an operation on a key is for. */
+  enum Mode {
+    /** It changes the key whatever that holds. */
+    OVERWRITE,
+    /** It changes the key depending on what that holds. */
+    CONDITIONAL,
+    /** It is an entry processor. */
+    PROCESS,
+    /** It is a user's test, which may remove the entry and never calls the writer. */
+    FILTER
+  }
+
+  /** Returns the engine that holds this JVM's entries or copies. */
+  Engine engine();
+
+  /** As {@link Engine#get}. */
+  @Nullable Object get(Object key, @Nullable Object refreshContext);
+
+  /** As {@link Engine#peek}. */
+  @Nullable Object peek(Object key);
+
+  @Nullable EntryMetadata metadata(Object key);
+
+  /** Returns the keys, some of which may be dead. */
+  Iterator<Object> keys();
+
+  /** As {@link Loads#load}. */
+  @Nullable Object load(Object key, Set<String> declaredTags, Supplier<@Nullable Write> loader)
+      throws InterruptedException;
+
+  /** As {@link Loads#loadAll}. */
+  Map<Object, Object> loadAll(
+      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
+      throws InterruptedException;
+
+  /** Reloads an entry that was due, unless that has become needless. No result removes it. */
+  void refresh(Object key, Supplier<@Nullable Write> loader);
+
+  /** Throws if the entry cannot be stored. */
+  default void check(Object key, Write write) {}
+
+  /** Stores a value in a cache that has no writer. Returns what {@link Cell#set} would. */
+  boolean put(Object key, Write write);
+
+  /** Runs an operation atomically. It may run again, but not after it has called the writer. */
+  <R extends @Nullable Object> R update(Object key, Mode mode, Function<Cell, R> operation);
+
+  /** Runs an operation once, while all of the given distinct keys are reserved. */
+  void updateAll(Collection<?> keys, Consumer<List<? extends Cell>> operation);
+
+  void removeTags(Set<String> tags);
+
+  /** Removes every entry, and defeats the loads in flight. */
+  void removeAll(RemovalCause cause);
+
+  /**
+   * Runs a pass that removes entries one by one, and sees that no load from before it is stored.
+   */
+  void removeEach(boolean all, Runnable pass);
+
+  void setListener(@Nullable ChangeListener listener);
+
+  /** Drops what closing would keep. */
+  default void destroy() {}
+
+  @Override
+  void close();
+}

@@ -1,0 +1,41 @@
+package dev.escapement.internal.tiering;
+
+import dev.escapement.tier.TierStore;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+
+/** The keys that have a slot in the tier, as text, fetched a page at a time. */
+final class RemoteKeys implements Iterator<String> {
+  /** A page may have to visit every partition of a cluster. */
+  private static final int TIMEOUTS_PER_PAGE = 10;
+
+  private final Link link;
+  private final TierStore.KeyScan scan;
+  private Iterator<String> page = Collections.emptyIterator();
+  private boolean ended;
+
+  RemoteKeys(Link link) {
+    this.link = link;
+    this.scan = link.scan();
+  }
+
+  @Override
+  public boolean hasNext() {
+    while (!ended && !page.hasNext()) {
+      List<String> slots = link.await(link.start(store -> scan.next()), TIMEOUTS_PER_PAGE);
+      ended = slots.isEmpty();
+      page = slots.stream().filter(slot -> slot.startsWith(Entries.PREFIX)).iterator();
+    }
+    return page.hasNext();
+  }
+
+  @Override
+  public String next() {
+    if (!hasNext()) {
+      throw new NoSuchElementException();
+    }
+    return page.next().substring(Entries.PREFIX.length());
+  }
+}

@@ -1,0 +1,28 @@
+/**
+ * The one layer between an engine and a remote tier, for both fronts. It knows keys as strings,
+ * values as bytes, and a local copy as an engine {@code Write} that it never looks into.
+ *
+ * <p>A front serves a hit from the engine if {@code Tiering.isTrusted}, loads through a {@code
+ * Turn}, and writes atomically by {@code observe} and {@code compareAndSet}. Calls throw {@code
+ * TierException} within the deadline if the tier does not answer, and at once while it is known to
+ * be down. A front holds no reservation of the engine meanwhile, since the thread that reads the
+ * log needs those to drop copies.
+ *
+ * <h2>Why no stale value stays</h2>
+ *
+ * <ul>
+ *   <li>A load is committed by compare-and-set against a lease that was in the slot before it
+ *       began. Every write or removal of the key destroys that lease.
+ *   <li>An entry carries the tokens that its tags had before its load, and is dead once one differs
+ *       or is missing. The empty tag, which every entry has, stands for the whole cache.
+ *   <li>A writer changes the tier, then its local tier, then appends to the log.
+ *   <li>A local copy is installed only through an engine flight that began before the tier was read
+ *       or written. Every invalidation detaches that flight.
+ *   <li>A reader of the log that has lost its place drops all local copies, and copies are trusted
+ *       only for {@code maxStaleness} from the start of the last read that reached the log's end.
+ * </ul>
+ */
+@NullMarked
+package dev.escapement.internal.tiering;
+
+import org.jspecify.annotations.NullMarked;
