@@ -57,6 +57,11 @@
         <version>${project.version}</version>
       </dependency>
       <dependency>
+        <groupId>dev.escapement</groupId>
+        <artifactId>escapement-test-support</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
         <version>${junit.version}</version>
@@ -224,6 +229,8 @@
       </activation>
       <modules>
         <module>range-extension</module>
+        <module>test-support</module>
+        <module>hazelcast-l2</module>
         <module>tck-runner</module>
         <module>examples</module>
         <module>benchmarks</module>

@@ -1,0 +1,132 @@
+package dev.escapement.hazelcast.internal;
+
+import com.hazelcast.client.HazelcastClient;
+import com.hazelcast.client.config.ClientConfig;
+import com.hazelcast.client.config.ClientConnectionStrategyConfig;
+import com.hazelcast.core.HazelcastInstance;
+import dev.escapement.internal.concurrent.Background;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A Hazelcast instance and the threads for its blocking calls, for as long as a store is open. */
+public final class Connection {
+  private static final int MOST_THREADS = 64;
+  private static final int MOST_WAITING = 4096;
+  private static final AtomicInteger CLIENTS = new AtomicInteger();
+
+  /** What an open store uses. */
+  record Session(HazelcastInstance instance, ExecutorService blocking) {}
+
+  private final Supplier<HazelcastInstance> start;
+  private final Consumer<HazelcastInstance> stop;
+  private final ReentrantLock lock = new ReentrantLock();
+  private @Nullable Session session;
+  private int users;
+
+  private Connection(Supplier<HazelcastInstance> start, Consumer<HazelcastInstance> stop) {
+    this.start = start;
+    this.stop = stop;
+  }
+
+  public static Connection borrowing(HazelcastInstance instance) {
+    return new Connection(() -> instance, kept -> {});
+  }
+
+  public static Connection owning(String clusterName, List<String> addresses) {
+    return new Connection(
+        () -> HazelcastClient.newHazelcastClient(clientConfig(clusterName, addresses)),
+        HazelcastInstance::shutdown);
+  }
+
+  /**
+   * The client looks only at the given addresses, never gives up, and never makes a caller wait.
+   */
+  private static ClientConfig clientConfig(String clusterName, List<String> addresses) {
+    ClientConfig config =
+        new ClientConfig()
+            .setClusterName(clusterName)
+            .setInstanceName(
+                "escapement-"
+                    + ProcessHandle.current().pid()
+                    + "-"
+                    + CLIENTS.incrementAndGet()
+                    + "-"
+                    + UUID.randomUUID())
+            .setProperty("hazelcast.client.heartbeat.interval", "1000")
+            .setProperty("hazelcast.client.heartbeat.timeout", "10000")
+            .setProperty("hazelcast.client.invocation.timeout.seconds", "2");
+    config.getMetricsConfig().setEnabled(false);
+    config
+        .getNetworkConfig()
+        .setAddresses(new ArrayList<>(addresses))
+        .getAutoDetectionConfig()
+        .setEnabled(false);
+    config
+        .getConnectionStrategyConfig()
+        .setAsyncStart(true)
+        .setReconnectMode(ClientConnectionStrategyConfig.ReconnectMode.ASYNC)
+        .getConnectionRetryConfig()
+        .setClusterConnectTimeoutMillis(Long.MAX_VALUE)
+        .setInitialBackoffMillis(100)
+        .setMaxBackoffMillis(1000)
+        .setMultiplier(1.5);
+    return config;
+  }
+
+  Session acquire() {
+    lock.lock();
+    try {
+      if (session == null) {
+        ThreadPoolExecutor blocking =
+            new ThreadPoolExecutor(
+                MOST_THREADS,
+                MOST_THREADS,
+                10,
+                TimeUnit.SECONDS,
+                new LinkedBlockingQueue<>(MOST_WAITING),
+                body -> Background.newThread("escapement-hazelcast", body));
+        blocking.allowCoreThreadTimeOut(true);
+        session = new Session(start.get(), blocking);
+      }
+      users++;
+      return session;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  void release() {
+    lock.lock();
+    try {
+      Session ending = session;
+      if (--users == 0 && ending != null) {
+        session = null;
+        ending.blocking.shutdown();
+        awaitBriefly(ending.blocking);
+        stop.accept(ending.instance);
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Leases and locks are released in the background, and should not be left behind. */
+  private static void awaitBriefly(ExecutorService blocking) {
+    try {
+      blocking.awaitTermination(1, TimeUnit.SECONDS);
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    blocking.shutdownNow();
+  }
+}

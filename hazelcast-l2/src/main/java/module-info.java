@@ -1,0 +1,14 @@
+import org.jspecify.annotations.NullMarked;
+
+/** Hazelcast as the remote tier. */
+@NullMarked
+module dev.escapement.hazelcast {
+  requires transitive com.hazelcast.core;
+  requires transitive dev.escapement;
+  requires static org.jspecify;
+
+  exports dev.escapement.hazelcast;
+
+  provides dev.escapement.internal.store.TierProvider with
+      dev.escapement.hazelcast.internal.HazelcastProvider;
+}

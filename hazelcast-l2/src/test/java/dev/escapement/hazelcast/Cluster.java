@@ -1,0 +1,88 @@
+package dev.escapement.hazelcast;
+
+import static org.awaitility.Awaitility.await;
+
+import com.hazelcast.config.RingbufferConfig;
+import com.hazelcast.map.IMap;
+import dev.escapement.support.FaultProxy;
+import dev.escapement.support.Loopback;
+import dev.escapement.support.Member;
+import dev.escapement.tier.RemoteTier;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Phaser;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+
+/** The member that the tests of this module share, behind a proxy, with two nodes' clients. */
+final class Cluster {
+  static final int LOG_CAPACITY = 500;
+  static final FaultProxy PROXY;
+  static final Member MEMBER;
+  static final List<RemoteTier> NODES;
+
+  static {
+    int port = Loopback.freePort();
+    try {
+      PROXY = new FaultProxy(port);
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
+    }
+    MEMBER =
+        new Member(
+            port,
+            PROXY.port(),
+            config ->
+                config.addRingBufferConfig(
+                    new RingbufferConfig("escapement:*").setCapacity(LOG_CAPACITY)));
+    NODES = List.of(HazelcastTier.of(MEMBER.client()), HazelcastTier.of(MEMBER.client()));
+  }
+
+  private Cluster() {}
+
+  /** Returns a tier whose client {@code PROXY.cut(OWN_CLIENTS)} cuts off. */
+  static HazelcastTier ownClient() {
+    return HazelcastTier.connect(MEMBER.clusterName, MEMBER.address);
+  }
+
+  static final String OWN_CLIENTS = "escapement-" + ProcessHandle.current().pid() + "-";
+
+  static IMap<String, Object> slots(String cacheName) {
+    return MEMBER.instance.getMap("escapement:default:" + cacheName);
+  }
+
+  static void eventually(Runnable assertion) {
+    await()
+        .atMost(Duration.ofSeconds(60))
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(5))
+        .pollInSameThread()
+        .ignoreExceptions()
+        .untilAsserted(assertion::run);
+  }
+
+  /** Runs the calls together, each on its own thread, and returns their results. */
+  static <T> List<T> together(int threads, IntFunction<T> call) {
+    Phaser start = new Phaser(threads);
+    return IntStream.range(0, threads)
+        .mapToObj(
+            index ->
+                aside(
+                    () -> {
+                      start.arriveAndAwaitAdvance();
+                      return call.apply(index);
+                    }))
+        .toList()
+        .stream()
+        .map(CompletableFuture::join)
+        .toList();
+  }
+
+  static <T> CompletableFuture<T> aside(Supplier<T> call) {
+    return CompletableFuture.supplyAsync(call, task -> new Thread(task).start());
+  }
+}

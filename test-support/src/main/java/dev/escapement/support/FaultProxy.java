@@ -1,0 +1,132 @@
+package dev.escapement.support;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Passes connections on to another port of 127.0.0.1, and can cut or stall them. */
+public final class FaultProxy implements AutoCloseable {
+  /** A client names itself within its first bytes. */
+  private static final int GREETING = 1024;
+
+  private final ServerSocket server;
+  private final int target;
+  private final Set<Link> links = ConcurrentHashMap.newKeySet();
+  private volatile boolean stalled;
+  private volatile @Nullable String cut;
+
+  public FaultProxy(int target) throws IOException {
+    this.target = target;
+    server = Loopback.listen(Loopback.freePort());
+    daemon(this::accept);
+  }
+
+  public int port() {
+    return server.getLocalPort();
+  }
+
+  /** Holds all bytes back, and keeps the connections open. */
+  public void stall() {
+    stalled = true;
+  }
+
+  /** Closes and refuses the connections whose first bytes hold a text; for "" that is all. */
+  public void cut(String text) {
+    cut = text;
+    links.stream().filter(Link::isCut).forEach(Link::close);
+  }
+
+  public void heal() {
+    stalled = false;
+    cut = null;
+  }
+
+  private static void daemon(Runnable body) {
+    Thread thread = new Thread(body, "fault-proxy");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  private void accept() {
+    while (!server.isClosed()) {
+      try {
+        Link link = new Link(server.accept());
+        daemon(link::run);
+      } catch (IOException closed) {
+        // The loop's condition decides.
+      }
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    server.close();
+    stalled = false;
+    cut("");
+  }
+
+  private final class Link {
+    private final Socket near;
+    private final Socket far = new Socket();
+    private volatile String greeting = "";
+
+    Link(Socket near) {
+      this.near = near;
+    }
+
+    boolean isCut() {
+      String text = cut;
+      return text != null && greeting.contains(text);
+    }
+
+    void run() {
+      links.add(this);
+      try {
+        far.connect(new InetSocketAddress(Loopback.host(), target));
+        daemon(() -> pump(far, near, false));
+        pump(near, far, true);
+      } catch (IOException refused) {
+        close();
+      }
+    }
+
+    private void pump(Socket from, Socket to, boolean listens) {
+      byte[] buffer = new byte[16_384];
+      try {
+        to.setTcpNoDelay(true);
+        for (int length; (length = from.getInputStream().read(buffer)) > 0; ) {
+          String sofar = greeting;
+          if (listens && sofar.length() < GREETING) {
+            greeting = sofar + new String(buffer, 0, length, ISO_8859_1);
+          }
+          while (stalled) {
+            Thread.sleep(5);
+          }
+          if (isCut()) {
+            break;
+          }
+          to.getOutputStream().write(buffer, 0, length);
+        }
+      } catch (IOException | InterruptedException ended) {
+        // Either side has gone, so both go.
+      }
+      close();
+    }
+
+    void close() {
+      links.remove(this);
+      try (near;
+          far) {
+        near.setSoLinger(true, 0);
+      } catch (IOException closedAlready) {
+        // Nothing is left to do.
+      }
+    }
+  }
+}
