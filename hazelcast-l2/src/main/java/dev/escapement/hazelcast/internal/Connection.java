@@ -5,13 +5,12 @@ import com.hazelcast.client.config.ClientConfig;
 import com.hazelcast.client.config.ClientConnectionStrategyConfig;
 import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.Workers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
@@ -25,7 +24,15 @@ public final class Connection {
   private static final AtomicInteger CLIENTS = new AtomicInteger();
 
   /** What an open store uses. */
-  record Session(HazelcastInstance instance, ExecutorService blocking) {}
+  record Session(HazelcastInstance instance, Workers workers) implements Executor {
+    /** Runs a blocking call. */
+    @Override
+    public void execute(Runnable call) {
+      if (!workers.offer(call)) {
+        throw new RejectedExecutionException("Too many calls are waiting for Hazelcast");
+      }
+    }
+  }
 
   private final Supplier<HazelcastInstance> start;
   private final Consumer<HazelcastInstance> stop;
@@ -87,16 +94,8 @@ public final class Connection {
     lock.lock();
     try {
       if (session == null) {
-        ThreadPoolExecutor blocking =
-            new ThreadPoolExecutor(
-                MOST_THREADS,
-                MOST_THREADS,
-                10,
-                TimeUnit.SECONDS,
-                new LinkedBlockingQueue<>(MOST_WAITING),
-                body -> Background.newThread("escapement-hazelcast", body));
-        blocking.allowCoreThreadTimeOut(true);
-        session = new Session(start.get(), blocking);
+        session = new Session(start.get(), new Workers(MOST_THREADS, MOST_WAITING));
+        Background.retain();
       }
       users++;
       return session;
@@ -111,22 +110,20 @@ public final class Connection {
       Session ending = session;
       if (--users == 0 && ending != null) {
         session = null;
-        ending.blocking.shutdown();
-        awaitBriefly(ending.blocking);
-        stop.accept(ending.instance);
+        end(ending);
       }
     } finally {
       lock.unlock();
     }
   }
 
-  /** Leases and locks are released in the background, and should not be left behind. */
-  private static void awaitBriefly(ExecutorService blocking) {
+  private void end(Session ending) {
     try {
-      blocking.awaitTermination(1, TimeUnit.SECONDS);
-    } catch (InterruptedException interrupted) {
-      Thread.currentThread().interrupt();
+      // Leases and locks are released in the background, and should not be left behind.
+      ending.workers.close();
+      stop.accept(ending.instance);
+    } finally {
+      Background.release();
     }
-    blocking.shutdownNow();
   }
 }

@@ -13,6 +13,7 @@ import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -91,8 +92,7 @@ public final class HazelcastStore implements TierStore {
         };
     try {
       var unused =
-          CompletableFuture.supplyAsync(
-                  () -> Structures.open(session.instance(), name), session.blocking())
+          CompletableFuture.supplyAsync(() -> Structures.open(session.instance(), name), session)
               .whenComplete(end);
     } catch (RejectedExecutionException full) {
       end.accept(null, full);
@@ -101,9 +101,7 @@ public final class HazelcastStore implements TierStore {
   }
 
   private <T> CompletableFuture<T> blocking(Function<Structures, T> call) {
-    return with(
-        structures ->
-            CompletableFuture.supplyAsync(() -> call.apply(structures), session.blocking()));
+    return with(structures -> CompletableFuture.supplyAsync(() -> call.apply(structures), session));
   }
 
   /** Hazelcast's own stages would run each callback on yet another thread. */
@@ -206,6 +204,9 @@ public final class HazelcastStore implements TierStore {
               List<String> keys = new ArrayList<>();
               while (keys.size() < PAGE && entries.hasNext()) {
                 keys.add(entries.next().getKey());
+              }
+              if (keys.size() < PAGE) {
+                cursor.set(Collections.emptyIterator()); // Hazelcast's would begin again.
               }
               return keys;
             });
