@@ -28,5 +28,10 @@
       <artifactId>escapement-test-support</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-range-extension</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -59,6 +59,27 @@
       <version>3.0</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-hazelcast-l2</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-test-support</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-launcher</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-context-support</artifactId>
+      <version>7.1.0</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -75,9 +96,6 @@
           <dependenciesToScan>
             <dependency>javax.cache:cache-tests</dependency>
           </dependenciesToScan>
-          <excludes>
-            <exclude>**/annotation/*</exclude>
-          </excludes>
           <systemPropertyVariables>
             <org.jsr107.tck.support.server.address>127.0.0.1</org.jsr107.tck.support.server.address>
             <!-- Without these, the tests of unwrap pass without checking anything. -->
@@ -86,6 +104,38 @@
             <javax.cache.Cache.Entry>dev.escapement.internal.jcache.KeyAndValue</javax.cache.Cache.Entry>
           </systemPropertyVariables>
         </configuration>
+        <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <excludes>
+                <exclude>**/TierTest.java</exclude>
+              </excludes>
+              <classpathDependencyExcludes>
+                <exclude>com.hazelcast:hazelcast</exclude>
+              </classpathDependencyExcludes>
+            </configuration>
+          </execution>
+          <execution>
+            <id>over-the-tier</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <excludes>
+                <exclude>**/annotation/*</exclude>
+                <exclude>**/BeanProviderTest.java</exclude>
+              </excludes>
+              <additionalClasspathElements>
+                <element>${project.basedir}/src/test/tier</element>
+              </additionalClasspathElements>
+              <reportNameSuffix>tier</reportNameSuffix>
+              <systemPropertyVariables combine.children="append">
+                <javax.cache.spi.CachingProvider>dev.escapement.jcache.EscapementCachingProvider</javax.cache.spi.CachingProvider>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -18,7 +18,8 @@ module dev.escapement {
   exports dev.escapement.jcache;
   exports dev.escapement.tier;
   exports dev.escapement.internal to
-      dev.escapement.hazelcast;
+      dev.escapement.hazelcast,
+      dev.escapement.range;
   exports dev.escapement.internal.concurrent to
       dev.escapement.hazelcast,
       dev.escapement.range;

@@ -6,7 +6,9 @@ import static dev.escapement.hazelcast.Cluster.eventually;
 import static dev.escapement.hazelcast.Cluster.together;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.clock.ManualClock;
@@ -15,6 +17,11 @@ import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
+import dev.escapement.range.Domains;
+import dev.escapement.range.JCacheRangeSource;
+import dev.escapement.range.Range;
+import dev.escapement.range.RangeChunk;
+import dev.escapement.range.RangeSource;
 import dev.escapement.tier.TierException;
 import java.io.IOException;
 import java.io.Serializable;
@@ -26,6 +33,7 @@ import java.time.Instant;
 import java.time.Month;
 import java.util.ArrayDeque;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -297,6 +305,40 @@ class JCacheTierTest {
     time.advance(Duration.ofMinutes(1));
     eventually(
         () -> assertThat(Cluster.slots(name).keySet()).containsExactlyInAnyOrder("t:", "k:salive"));
+  }
+
+  @Test
+  void rangesAreSharedBetweenNodes() {
+    AtomicInteger fetches = new AtomicInteger();
+    RangeSource<Long, Long> source =
+        range ->
+            RangeChunk.of(
+                range,
+                Collections.nCopies(
+                    (int) Domains.longs().count(range), (long) fetches.incrementAndGet()));
+    List<JCacheRangeSource<Long, Long>> shared =
+        nodes().stream()
+            .map(node -> node.getCacheManager().<String, Serializable>getCache(name))
+            .map(
+                cache ->
+                    JCacheRangeSource.builder(source, Domains.longs(), cache, "rows")
+                        .chunkSize(10)
+                        .build())
+            .toList();
+    shared.forEach(
+        node ->
+            assertThatCode(
+                    () ->
+                        assertThat(node.fetch(Range.closed(5L, 24L)).items())
+                            .hasSize(20)
+                            .containsOnly(1L))
+                .doesNotThrowAnyException());
+    shared.get(1).invalidate(Range.closed(12L, 12L));
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(shared.get(0).fetch(Range.closed(9L, 10L)).items())
+                    .containsExactly(1L, 2L));
   }
 
   @Test

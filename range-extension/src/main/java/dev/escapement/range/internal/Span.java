@@ -2,6 +2,8 @@ package dev.escapement.range.internal;
 
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The indexes from first to last, both included. It is never empty, and may be all of long. */
@@ -38,6 +40,25 @@ public record Span(long first, long last) {
     return new Span(domain.indexOf(domain.min()), domain.indexOf(domain.max()));
   }
 
+  /** As {@link #of(Range, Domain)}, but from the last point at or before the range's start. */
+  public static <P extends Comparable<? super P>> @Nullable Span touchedBy(
+      Range<P> range, Domain<P> domain) {
+    P start =
+        range.start().compareTo(domain.min()) < 0 ? range.start() : domain.floor(range.start());
+    return of(
+        range.includesEnd()
+            ? Range.closed(start, range.end())
+            : Range.closedOpen(start, range.end()),
+        domain);
+  }
+
+  /** Returns the points before the last one at or before a value, or null if there are none. */
+  public static <P extends Comparable<? super P>> @Nullable Span before(P value, Domain<P> domain) {
+    return value.compareTo(domain.min()) < 0
+        ? null
+        : of(Range.closedOpen(domain.min(), domain.floor(value)), domain);
+  }
+
   public <P extends Comparable<? super P>> Range<P> toRange(Domain<P> domain) {
     return Range.closed(domain.pointAt(first), domain.pointAt(last));
   }
@@ -59,6 +80,21 @@ public record Span(long first, long last) {
   /** Returns the indexes shared with a span that overlaps this one. */
   public Span intersection(Span other) {
     return new Span(Math.max(first, other.first), Math.min(last, other.last));
+  }
+
+  /** Returns the parts, at most two, that lie outside another span. */
+  public List<Span> minus(Span other) {
+    if (!overlaps(other)) {
+      return List.of(this);
+    }
+    List<Span> rest = new ArrayList<>(2);
+    if (first < other.first) {
+      rest.add(new Span(first, other.first - 1));
+    }
+    if (other.last < last) {
+      rest.add(new Span(other.last + 1, last));
+    }
+    return rest;
   }
 
   /** Returns the least span that encloses both. */

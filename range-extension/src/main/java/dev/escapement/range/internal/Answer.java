@@ -1,0 +1,100 @@
+package dev.escapement.range.internal;
+
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.range.CacheInteraction;
+import dev.escapement.range.Domain;
+import dev.escapement.range.Range;
+import dev.escapement.range.RangeChunk;
+import dev.escapement.range.RangeResult;
+import java.time.Duration;
+import java.util.AbstractList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** A result, with what the layer above needs to know of how long it may be kept. */
+final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P, T> {
+  private final Domain<P> domain;
+  private final @Nullable Piece<T> piece;
+  private final @Nullable Long provisionalFrom;
+  private final CacheInteraction interaction;
+
+  Answer(
+      Domain<P> domain,
+      @Nullable Piece<T> piece,
+      @Nullable Long provisionalFrom,
+      CacheInteraction interaction) {
+    this.domain = domain;
+    this.piece = piece;
+    this.provisionalFrom = provisionalFrom;
+    this.interaction = interaction;
+  }
+
+  /** Assembles contiguous pieces. */
+  static <P extends Comparable<? super P>, T> Answer<P, T> of(
+      Domain<P> domain, List<Piece<T>> pieces, CacheInteraction interaction) {
+    Long provisionalFrom =
+        pieces.stream().filter(Piece::isProvisional).map(Piece::first).findFirst().orElse(null);
+    Piece<T> whole = pieces.isEmpty() ? null : Piece.join(pieces);
+    return new Answer<>(domain, whole, provisionalFrom, interaction);
+  }
+
+  @Override
+  public Optional<Range<P>> range() {
+    return piece == null ? Optional.empty() : Optional.of(piece.span().toRange(domain));
+  }
+
+  @Override
+  public List<T> items() {
+    return piece == null ? List.of() : piece.items();
+  }
+
+  @Override
+  public List<P> positions() {
+    Piece<T> present = piece;
+    if (present == null) {
+      return List.of();
+    }
+    return new AbstractList<>() {
+      @Override
+      public P get(int index) {
+        return domain.pointAt(present.positionOf(Objects.checkIndex(index, size())));
+      }
+
+      @Override
+      public int size() {
+        return present.size();
+      }
+    };
+  }
+
+  @Override
+  public CacheInteraction interaction() {
+    return interaction;
+  }
+
+  /** Returns this answer as a source gives it, with the time that is left until its deadline. */
+  RangeChunk<P, T> toChunk(LongFunction<Duration> timeUntil) {
+    if (piece == null) {
+      return RangeChunk.none();
+    }
+    Range<P> range = piece.span().toRange(domain);
+    RangeChunk<P, T> chunk =
+        piece.isDense()
+            ? RangeChunk.of(range, items())
+            : RangeChunk.sparse(range, items(), positions());
+    if (piece.deadline() != QuantizedClock.NEVER) {
+      Duration left = timeUntil.apply(piece.deadline());
+      chunk = chunk.expiringAfter(left.isNegative() ? Duration.ZERO : left);
+    }
+    return provisionalFrom == null ? chunk : chunk.doNotStoreFrom(domain.pointAt(provisionalFrom));
+  }
+
+  @Override
+  public String toString() {
+    return "RangeResult[%s, %s items, %s]"
+        .formatted(range().map(Range::toString).orElse("none"), items().size(), interaction);
+  }
+}

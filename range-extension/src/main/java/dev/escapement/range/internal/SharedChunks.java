@@ -1,0 +1,237 @@
+package dev.escapement.range.internal;
+
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.Saturating;
+import dev.escapement.range.CacheInteraction;
+import dev.escapement.range.Domain;
+import dev.escapement.range.Range;
+import dev.escapement.range.RangeChunk;
+import dev.escapement.range.RangeSource;
+import java.io.Serializable;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import javax.cache.Cache;
+import org.jspecify.annotations.Nullable;
+
+/** Reads and fills aligned chunks in a JCache cache. */
+public final class SharedChunks<P extends Comparable<? super P>, T> {
+  /*
+   * All shared state is in the cache, and any node writes it. Before the source is asked for a
+   * chunk, its slot holds a random lease, and the chunk goes in by replace(lease, chunk). An
+   * invalidation empties the slot, so an older fetch finds its lease gone. Nobody waits for a lease:
+   * a second node adopts it and fetches too, so a node that dies blocks nothing.
+   *
+   * A chunk also names the generation that was read before its fetch. invalidateAll writes a new
+   * one. A generation that was evicted is replaced by a new one too, which errs on the safe side.
+   */
+  private static final long MAX_CHUNKS = 10_000;
+
+  private final RangeSource<P, T> source;
+  private final Domain<P> domain;
+  private final @Nullable Duration lifetime;
+  private final @Nullable Supplier<? extends P> recentEdge;
+  private final Cache<String, ? super Serializable> cache;
+  private final long chunkSize;
+  private final InstantSource clock;
+  private final String prefix;
+  private final String generationKey;
+  private volatile boolean failing;
+
+  public SharedChunks(
+      Settings<P, T> settings,
+      Cache<String, ? super Serializable> cache,
+      String name,
+      long chunkSize,
+      InstantSource clock) {
+    this.source = settings.source;
+    this.domain = settings.domain;
+    this.lifetime = settings.lifetime;
+    this.recentEdge = settings.recentEdge;
+    this.cache = cache;
+    this.chunkSize = chunkSize;
+    this.clock = clock;
+    this.prefix = name + "/" + domain + "/" + chunkSize + "/";
+    this.generationKey = prefix + "generation";
+  }
+
+  /** What the cache had of a request, and the lease for each chunk that it lacked. */
+  private record Lookup<T>(String generation, List<Piece<T>> found, Map<Span, String> leases) {}
+
+  public RangeChunk<P, T> fetch(Range<P> range) throws Exception {
+    Span span = Span.of(range, domain);
+    if (span == null) {
+      return RangeChunk.none();
+    }
+    List<Span> chunks = chunksOf(span);
+    List<Piece<T>> pieces = chunks == null ? null : readThrough(span, chunks, true);
+    if (chunks != null && pieces != null && !Piece.areContiguous(pieces)) {
+      pieces = readThrough(span, chunks, false); // The source's bounds have moved.
+    }
+    return Answer.of(domain, pieces == null ? load(List.of(span)) : pieces, CacheInteraction.MISS)
+        .toChunk(deadline -> Duration.ofMillis(Saturating.add(deadline, -clock.millis())));
+  }
+
+  /** Returns the ascending pieces of a span, or null if the cache cannot be read. */
+  private @Nullable List<Piece<T>> readThrough(Span span, List<Span> chunks, boolean trustStored)
+      throws Exception {
+    Lookup<T> lookup;
+    try {
+      lookup = lookUp(span, chunks, trustStored);
+    } catch (RuntimeException failure) {
+      log(failure);
+      return null;
+    }
+    List<Piece<T>> pieces = new ArrayList<>(lookup.found());
+    if (!lookup.leases().isEmpty()) {
+      List<Span> missing = List.copyOf(lookup.leases().keySet());
+      List<Piece<T>> loaded = List.of();
+      try {
+        loaded = load(Gaps.join(missing, 0, Settings.DEFAULT_MAX_FETCHES));
+      } finally {
+        commit(lookup, loaded);
+      }
+      for (Span chunk : missing) {
+        pieces.addAll(Piece.within(loaded, chunk.intersection(span)));
+      }
+    }
+    pieces.sort(Piece.ASCENDING);
+    return pieces;
+  }
+
+  private Lookup<T> lookUp(Span span, List<Span> chunks, boolean trustStored) {
+    Set<String> keys = keysOf(chunks);
+    keys.add(generationKey);
+    Map<String, ?> slots = cache.getAll(keys);
+    String generation = slots.get(generationKey) instanceof String known ? known : newGeneration();
+    Lookup<T> lookup = new Lookup<>(generation, new ArrayList<>(), new LinkedHashMap<>());
+    Map<String, String> newLeases = new HashMap<>();
+    long now = clock.millis();
+    for (Span chunk : chunks) {
+      Object slot = slots.get(keyOf(chunk));
+      Piece<T> piece = trustStored ? ChunkFormat.read(slot, generation) : null;
+      Span needed = chunk.intersection(span);
+      if (piece != null && now < piece.deadline() && piece.span().encloses(needed)) {
+        lookup.found().add(piece.slice(needed));
+      } else if (slot instanceof String lease) {
+        lookup.leases().put(chunk, lease);
+      } else {
+        String lease = token();
+        newLeases.put(keyOf(chunk), lease);
+        lookup.leases().put(chunk, lease);
+      }
+    }
+    if (!newLeases.isEmpty()) {
+      cache.putAll(newLeases);
+    }
+    return lookup;
+  }
+
+  private String newGeneration() {
+    String generation = token();
+    if (cache.putIfAbsent(generationKey, generation)) {
+      return generation;
+    }
+    return cache.get(generationKey) instanceof String winner ? winner : generation;
+  }
+
+  private List<Piece<T>> load(List<Span> spans) throws Exception {
+    long start = clock.millis();
+    return new ChunkReader<P, T>(domain, spans, time -> deadline(start, time), lifetime, recentEdge)
+        .fetchFrom(source);
+  }
+
+  private static long deadline(long start, Duration time) {
+    long millis = TimeUnit.MILLISECONDS.convert(time);
+    return millis == Long.MAX_VALUE ? millis : Saturating.add(start, millis);
+  }
+
+  /** Replaces each lease with the part of its chunk that is final, or gives the lease back. */
+  private void commit(Lookup<T> lookup, List<Piece<T>> loaded) {
+    try {
+      for (Map.Entry<Span, String> lease : lookup.leases().entrySet()) {
+        String key = keyOf(lease.getKey());
+        List<Piece<T>> parts = Piece.within(loaded, lease.getKey());
+        if (parts.isEmpty() || parts.get(0).isProvisional()) {
+          cache.remove(key, lease.getValue());
+        } else {
+          cache.replace(
+              key, lease.getValue(), ChunkFormat.write(parts.get(0), lookup.generation()));
+          failing = false;
+        }
+      }
+    } catch (RuntimeException failure) {
+      log(failure);
+    }
+  }
+
+  /** Only the first failure of a run is a warning. */
+  private void log(RuntimeException failure) {
+    Level level = failing ? Level.DEBUG : Level.WARNING;
+    failing = true;
+    Background.log(level, "Chunks of " + prefix + " cannot be cached; the source answers", failure);
+  }
+
+  public void invalidate(Range<P> range) {
+    Span span = Span.touchedBy(range, domain);
+    if (span == null) {
+      return;
+    }
+    List<Span> chunks = chunksOf(span);
+    if (chunks == null) {
+      invalidateAll();
+    } else {
+      cache.removeAll(keysOf(chunks));
+    }
+  }
+
+  public void invalidateAll() {
+    cache.put(generationKey, token());
+  }
+
+  /** Returns the chunks that a span touches, cut to the domain, or null if there are too many. */
+  private @Nullable List<Span> chunksOf(Span span) {
+    long count = new Span(numberOf(span.first()), numberOf(span.last())).count();
+    if (count > MAX_CHUNKS) {
+      return null;
+    }
+    Span bounds = Span.of(domain);
+    List<Span> chunks = new ArrayList<>();
+    long point = span.first();
+    for (long i = 0; i < count; i++) {
+      long offset = Math.floorMod(point, chunkSize);
+      long last = Saturating.add(point, chunkSize - 1 - offset);
+      chunks.add(new Span(Saturating.add(point, -offset), last).intersection(bounds));
+      point = last + 1;
+    }
+    return chunks;
+  }
+
+  private long numberOf(long point) {
+    return Math.floorDiv(point, chunkSize);
+  }
+
+  private String keyOf(Span chunk) {
+    return prefix + numberOf(chunk.first());
+  }
+
+  private Set<String> keysOf(List<Span> chunks) {
+    Set<String> keys = new HashSet<>();
+    chunks.forEach(chunk -> keys.add(keyOf(chunk)));
+    return keys;
+  }
+
+  private static String token() {
+    return UUID.randomUUID().toString();
+  }
+}

@@ -1,0 +1,29 @@
+package dev.escapement.range.visited;
+
+import dev.escapement.range.Range;
+
+/**
+ * A stored range of a {@link VisitedPlacesCache}. Only the cache implements this interface, which
+ * may gain methods.
+ *
+ * @param <P> the type of the points
+ */
+public interface Segment<P extends Comparable<? super P>> {
+  /** Returns the closed range. */
+  Range<P> range();
+
+  /** Returns the number of points, or {@link Long#MAX_VALUE} if there are more. */
+  long span();
+
+  /** Returns the number of items. */
+  int items();
+
+  /** Returns the weight of the items, but at least 1, so that empty segments count too. */
+  long weight();
+
+  /** Returns a number that is greater for a segment that was stored, or grew, later. */
+  long stored();
+
+  /** Returns a number that is greater for a segment that was stored or read later. */
+  long lastUsed();
+}

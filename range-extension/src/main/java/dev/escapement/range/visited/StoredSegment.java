@@ -1,0 +1,74 @@
+package dev.escapement.range.visited;
+
+import dev.escapement.range.Domain;
+import dev.escapement.range.Range;
+import dev.escapement.range.internal.Piece;
+
+/** A piece, with what eviction knows about it. */
+final class StoredSegment<P extends Comparable<? super P>, T> implements Segment<P> {
+  final Piece<T> piece;
+
+  /** The latest deadline that a part had before merging gave it the piece's. */
+  final long latestDeadline;
+
+  private final Domain<P> domain;
+  private final long weight;
+  private final long stored;
+
+  /** Written by hits without a fence. A lost or late write only misleads one eviction. */
+  long lastUsed;
+
+  /** The place in the list that samples are drawn from. Guarded by the cache's lock. */
+  int slot;
+
+  StoredSegment(Domain<P> domain, Piece<T> piece, long latestDeadline, long stored) {
+    this.domain = domain;
+    this.piece = piece;
+    this.latestDeadline = latestDeadline;
+    this.weight = Math.max(1, piece.weight());
+    this.stored = stored;
+    this.lastUsed = stored;
+  }
+
+  /** Returns a segment with a part of this one's items, and its history. */
+  StoredSegment<P, T> reducedTo(Piece<T> part) {
+    StoredSegment<P, T> rest = new StoredSegment<>(domain, part.compact(), latestDeadline, stored);
+    rest.lastUsed = lastUsed;
+    return rest;
+  }
+
+  @Override
+  public Range<P> range() {
+    return piece.span().toRange(domain);
+  }
+
+  @Override
+  public long span() {
+    return piece.span().count();
+  }
+
+  @Override
+  public int items() {
+    return piece.size();
+  }
+
+  @Override
+  public long weight() {
+    return weight;
+  }
+
+  @Override
+  public long stored() {
+    return stored;
+  }
+
+  @Override
+  public long lastUsed() {
+    return lastUsed;
+  }
+
+  @Override
+  public String toString() {
+    return "Segment" + range();
+  }
+}

@@ -1,0 +1,41 @@
+package dev.escapement.range.window;
+
+import dev.escapement.clock.Alarm;
+import dev.escapement.range.internal.Span;
+import dev.escapement.range.window.Geometry.Placement;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** One rebalance. It is written under the cache's lock; hits read its volatile fields. */
+final class Move {
+  /** Completes when the move has ended in any way. */
+  final CompletableFuture<Void> ended = new CompletableFuture<>();
+
+  /** The request that the move is for. Later ones replace it until the move starts. */
+  Span request;
+
+  volatile Placement placement;
+
+  /** Whether an invalidation reached the placement after the move had started. */
+  volatile boolean spoiled;
+
+  /** Whether the debounce is over. */
+  boolean due;
+
+  @Nullable Alarm alarm;
+
+  Move(Span request, Placement placement) {
+    this.request = request;
+    this.placement = placement;
+  }
+
+  Span extent() {
+    return placement.extent();
+  }
+
+  void cancelAlarm() {
+    if (alarm != null) {
+      alarm.cancel();
+    }
+  }
+}

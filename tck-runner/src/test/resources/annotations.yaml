@@ -1,0 +1,1 @@
+createOnDemand: true
