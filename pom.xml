@@ -236,5 +236,19 @@
         <module>benchmarks</module>
       </modules>
     </profile>
+    <profile>
+      <id>demo</id>
+      <modules>
+        <module>examples/quick-start</module>
+      </modules>
+      <properties>
+        <spotless.check.skip>true</spotless.check.skip>
+        <lint.source>-Xlint:none</lint.source>
+        <maven.compiler.failOnWarning>false</maven.compiler.failOnWarning>
+      </properties>
+      <build>
+        <defaultGoal>compile</defaultGoal>
+      </build>
+    </profile>
   </profiles>
 </project>

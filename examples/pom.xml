@@ -14,6 +14,14 @@
   <name>Escapement examples</name>
 
   <modules>
+    <module>quick-start</module>
+    <module>spring-boot</module>
+    <module>spring-boot-3</module>
+    <module>hibernate</module>
+    <module>bucket4j</module>
+    <module>cluster</module>
+    <module>time-series</module>
+    <module>card-velocity</module>
   </modules>
 
   <properties>

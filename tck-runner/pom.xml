@@ -130,9 +130,6 @@
                 <element>${project.basedir}/src/test/tier</element>
               </additionalClasspathElements>
               <reportNameSuffix>tier</reportNameSuffix>
-              <systemPropertyVariables combine.children="append">
-                <javax.cache.spi.CachingProvider>dev.escapement.jcache.EscapementCachingProvider</javax.cache.spi.CachingProvider>
-              </systemPropertyVariables>
             </configuration>
           </execution>
         </executions>

@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -146,16 +147,19 @@ final class RemoteLoads {
             });
   }
 
-  Map<Object, Object> loadAll(Collection<?> keys, Function<Set<Object>, Map<Object, Write>> loader)
+  Map<Object, Object> loadAll(
+      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
       throws InterruptedException {
     Map<Object, Object> values = new HashMap<>();
     Map<Object, Turn> waiting = new LinkedHashMap<>();
     for (Object key : keys) {
 
-      waiting.put(key, new Turn(tiering.fill(key, Set.of(), Fill.Purpose.LOAD)));
+      waiting.put(
+          key,
+          new Turn(tiering.fill(key, Set.of(), reload ? Fill.Purpose.REFRESH : Fill.Purpose.LOAD)));
     }
     while (true) {
-      loadGranted(waiting, loader, values);
+      loadGranted(waiting, reload, loader, values);
       if (waiting.isEmpty()) {
         return values;
       }
@@ -166,33 +170,69 @@ final class RemoteLoads {
   /** Holds no lease when it returns, so that two bulk loads never wait for each other. */
   private void loadGranted(
       Map<Object, Turn> waiting,
+      boolean reload,
       Function<Set<Object>, Map<Object, Write>> loader,
       Map<Object, Object> values) {
     Map<Object, Turn> granted = new LinkedHashMap<>();
+    Map<Object, Encoded> found = new HashMap<>();
     try {
       waiting.forEach(
           (key, turn) -> {
             if (turn.poll(
-                    entry -> values.computeIfAbsent(key, same -> envelopes.open(entry)) != null)
+                    entry ->
+                        found.computeIfAbsent(key, same -> envelopes.open(entry)) != null
+                            && !reload)
                 == Fill.State.GRANTED) {
               granted.put(key, turn);
             }
           });
+      values.putAll(reload ? Map.of() : found);
       waiting.keySet().removeIf(key -> granted.containsKey(key) || values.containsKey(key));
       Map<Object, Write> writes = granted.isEmpty() ? Map.of() : loader.apply(granted.keySet());
       Failures.forEach(
-          writes.entrySet(),
-          entry -> {
-            values.put(entry.getKey(), entry.getValue().value());
-            store(
-                entry.getKey(),
-                entry.getValue(),
-                requireNonNull(granted.get(entry.getKey())),
-                null);
+          writes.keySet(),
+          key -> {
+            Write write = requireNonNull(writes.get(key));
+            Turn turn = requireNonNull(granted.get(key));
+            Encoded old = found.get(key);
+            values.put(key, write.value());
+            if (old == null) {
+              store(key, write, turn, null);
+            } else {
+              envelopes.check(key, write);
+              Encoded next =
+                  envelopes.stamp(
+                      write,
+                      settings.local().expiry().lifetime(write, old.facts().ownLifetime()),
+                      old);
+              replace(key, old, next, () -> turn.commitWrite(key, envelopes.draft(key, next)));
+            }
           });
     } finally {
       granted.values().forEach(Turn::abandon);
     }
+  }
+
+  /** Commits a reload in the order of the key's operations, and tells the listeners. */
+  private void replace(Object key, Encoded old, @Nullable Encoded next, BooleanSupplier commit) {
+    order
+        .updates()
+        .update(
+            key,
+            Updates.Kind.ONCE,
+            slot -> {
+              boolean stored = commit.getAsBoolean();
+              if (stored) {
+                slot.report(
+                    new Change(
+                        settings.local().keyCopier().apply(key),
+                        old,
+                        next,
+                        next == null ? RemovalCause.REMOVED : RemovalCause.REPLACED,
+                        true));
+              }
+              return stored;
+            });
   }
 
   /** Reloads an entry, unless another node has done so or is at it. */
@@ -213,27 +253,14 @@ final class RemoteLoads {
             write == null || !envelopes.fits(key, write)
                 ? null
                 : envelopes.stamp(write, settings.local().expiry().lifetime(write, true), null);
-        order
-            .updates()
-            .update(
-                key,
-                Updates.Kind.ONCE,
-                slot -> {
-                  boolean stored =
-                      next == null
-                          ? tiering.compareAndSet(key, seen, null, () -> null)
-                          : fill.commitWrite(key, envelopes.draft(key, next));
-                  if (stored) {
-                    slot.report(
-                        new Change(
-                            key,
-                            old,
-                            next,
-                            next == null ? RemovalCause.REMOVED : RemovalCause.REPLACED,
-                            false));
-                  }
-                  return stored;
-                });
+        replace(
+            key,
+            old,
+            next,
+            () ->
+                next == null
+                    ? tiering.compareAndSet(key, seen, null, () -> null)
+                    : fill.commitWrite(key, envelopes.draft(key, next)));
       }
     } catch (TierException counted) {
       // A later read asks again.

@@ -69,8 +69,12 @@ public final class RemoteStore implements Store {
     try {
       return call.get();
     } catch (TierException failure) {
-      throw new CacheException("Cache " + name + ": " + failure.getMessage(), failure);
+      throw translate(failure);
     }
+  }
+
+  private CacheException translate(TierException failure) {
+    return new CacheException("Cache " + name + ": " + failure.getMessage(), failure);
   }
 
   private void run(Runnable call) {
@@ -145,10 +149,11 @@ public final class RemoteStore implements Store {
   public Map<Object, Object> loadAll(
       Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
       throws InterruptedException {
-    if (reload) {
-      run(() -> tiering.remove(keys));
+    try {
+      return loads.loadAll(keys, reload, loader);
+    } catch (TierException failure) {
+      throw translate(failure);
     }
-    return loads.loadAll(keys, loader);
   }
 
   @Override

@@ -78,6 +78,16 @@ public final class Turn {
     return verdict != Verdict.OVERTAKEN;
   }
 
+  /** As {@link Fill#commitWrite}. Other nodes may hold an older value, so a failure is thrown. */
+  public boolean commitWrite(Object key, Draft draft) {
+    Fill present = fill;
+    if (present == null) {
+      throw new TierException(
+          "key " + key + " cannot be reloaded while the remote tier is unavailable", null);
+    }
+    return present.commitWrite(key, draft);
+  }
+
   /** Lets the next node have its turn. This does not block, and may be called again. */
   public void abandon() {
     Fill present = fill;

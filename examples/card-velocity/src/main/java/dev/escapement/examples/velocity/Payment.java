@@ -1,0 +1,24 @@
+package dev.escapement.examples.velocity;
+
+import dev.escapement.events.SerDes;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+
+/** One use of a card. */
+record Payment(Instant at, long card, int merchant, int cents) {
+  static final SerDes<Payment> SERDES =
+      SerDes.inPlace(
+          payment ->
+              ByteBuffer.allocate(24)
+                  .putLong(payment.at.toEpochMilli())
+                  .putLong(payment.card)
+                  .putInt(payment.merchant)
+                  .putInt(payment.cents)
+                  .array(),
+          bytes ->
+              new Payment(
+                  Instant.ofEpochMilli(bytes.getLong()),
+                  bytes.getLong(),
+                  bytes.getInt(),
+                  bytes.getInt()));
+}

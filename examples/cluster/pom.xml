@@ -1,0 +1,30 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+    xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+    xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 http://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.escapement</groupId>
+    <artifactId>escapement-examples</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>escapement-example-cluster</artifactId>
+  <name>Example: two nodes and a member</name>
+
+  <properties>
+    <example.main>dev.escapement.examples.cluster.TwoNodes</example.main>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-hazelcast-l2</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-test-support</artifactId>
+    </dependency>
+  </dependencies>
+</project>

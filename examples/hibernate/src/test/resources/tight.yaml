@@ -1,0 +1,1 @@
+defaults: { maximumSize: 1 }

@@ -1,0 +1,6 @@
+package dev.escapement.examples.shop;
+
+import java.io.Serializable;
+
+/** What the shop sells. */
+public record Product(int id, String brand, int cents) implements Serializable {}

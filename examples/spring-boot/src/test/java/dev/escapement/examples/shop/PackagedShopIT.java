@@ -1,0 +1,101 @@
+package dev.escapement.examples.shop;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.escapement.support.Jvm;
+import dev.escapement.support.Loopback;
+import dev.escapement.support.Member;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Runs the packaged jar, whose configuration file lies inside it. */
+class PackagedShopIT {
+  private static final class Shop implements AutoCloseable {
+    private final HttpClient http = HttpClient.newHttpClient();
+    private final int port = Loopback.freePort();
+    private final Jvm jvm;
+
+    Shop(String... properties) throws IOException {
+      jvm =
+          new Jvm(
+              Stream.concat(
+                      Stream.of(properties),
+                      Stream.of(
+                          "-XX:TieredStopAtLevel=1",
+                          "-jar",
+                          System.getProperty("app.jar"),
+                          "--server.port=" + port))
+                  .toList());
+    }
+
+    void awaitStart() throws InterruptedException {
+      StringBuilder log = new StringBuilder();
+      while (log.indexOf("Started ShopApplication") < 0) {
+        log.append(jvm.nextLine());
+      }
+      assertThat(log).contains("v" + System.getProperty("boot.version"));
+    }
+
+    String call(String method, String path) throws Exception {
+      HttpResponse<String> response =
+          http.send(
+              HttpRequest.newBuilder(URI.create("http://" + Loopback.address(port) + path))
+                  .method(method, HttpRequest.BodyPublishers.noBody())
+                  .build(),
+              HttpResponse.BodyHandlers.ofString());
+      assertThat(response.statusCode()).isEqualTo(200);
+      return response.body();
+    }
+
+    /** Reads a product through each cache, and returns the queries so far. */
+    String browse() throws Exception {
+      for (String path : List.of("/products/2", "/offers/2/de", "/featured/2")) {
+        assertThat(call("GET", path)).contains("\"brand\":\"even\"");
+      }
+      return call("GET", "/queries");
+    }
+
+    @Override
+    public void close() {
+      jvm.close();
+    }
+  }
+
+  @Test
+  void oneInstanceCachesAndShowsItsMetrics() throws Exception {
+    try (Shop shop = new Shop()) {
+      shop.awaitStart();
+      assertThat(List.of(shop.browse(), shop.browse())).containsExactly("3", "3");
+      assertThat(shop.call("GET", "/actuator/metrics/cache.gets?tag=result:hit"))
+          .contains("\"value\":3.0");
+    }
+  }
+
+  @Test
+  void twoInstancesShareEntriesAndTags() throws Exception {
+    try (Member member = new Member()) {
+      String[] shared = {
+        "-DSHOP_SHARED=true",
+        "-DSHOP_CLUSTER=" + member.clusterName,
+        "-DSHOP_MEMBERS=" + member.address,
+        "-DSHOP_TIMEOUT=20s"
+      };
+      try (Shop first = new Shop(shared);
+          Shop second = new Shop(shared)) {
+        first.awaitStart();
+        second.awaitStart();
+        assertThat(List.of(first.browse(), second.browse())).containsExactly("3", "0");
+        first.call("DELETE", "/brands/even");
+        await().untilAsserted(() -> assertThat(second.browse()).isEqualTo("3"));
+        assertThat(first.browse()).isEqualTo("3");
+      }
+    }
+  }
+}
