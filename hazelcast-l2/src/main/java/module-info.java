@@ -9,6 +9,6 @@ module dev.escapement.hazelcast {
 
   exports dev.escapement.hazelcast;
 
-  provides dev.escapement.internal.store.TierProvider with
+  provides dev.escapement.internal.TierProvider with
       dev.escapement.hazelcast.internal.HazelcastProvider;
 }

@@ -25,10 +25,9 @@ module dev.escapement {
       dev.escapement.range;
   exports dev.escapement.internal.serial to
       dev.escapement.hazelcast;
-  exports dev.escapement.internal.store to
-      dev.escapement.hazelcast;
+  
 
-  uses dev.escapement.internal.store.TierProvider;
+  uses dev.escapement.internal.TierProvider;
 
   provides javax.cache.spi.CachingProvider with
       dev.escapement.jcache.EscapementCachingProvider;

@@ -5,8 +5,10 @@ import dev.escapement.benchmarks.jcache.LatencyCommand;
 import dev.escapement.benchmarks.jcache.MemoryCommand;
 import dev.escapement.benchmarks.jcache.SpeedCommand;
 import dev.escapement.benchmarks.jcache.TagsCommand;
+import dev.escapement.benchmarks.ranges.RangesCommand;
 import dev.escapement.benchmarks.replay.ReplayCommand;
 import dev.escapement.benchmarks.support.BadInputException;
+import dev.escapement.benchmarks.tier.TierCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -42,6 +44,8 @@ public final class Main implements Runnable {
     line.addSubcommand(new LatencyCommand());
     line.addSubcommand(new TagsCommand());
     line.addSubcommand(new ReplayCommand());
+    line.addSubcommand(new TierCommand());
+    line.addSubcommand(new RangesCommand());
     line.addSubcommand(new EventsCommand());
 
     return line.setCaseInsensitiveEnumValuesAllowed(true)

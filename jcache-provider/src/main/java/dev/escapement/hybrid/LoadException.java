@@ -2,8 +2,8 @@ package dev.escapement.hybrid;
 
 /**
  * A call ended without a value. The cause is the loader's checked exception, a {@link
- * TimeoutException} for the hard timeout, or an {@link InterruptedException}. A loader's unchecked
- * exception is thrown as it is.
+ * java.util.concurrent.TimeoutException} for the hard timeout, or an {@link InterruptedException}.
+ * A loader's unchecked exception is thrown as it is.
  */
 public final class LoadException extends RuntimeException {
   private static final long serialVersionUID = 1;

@@ -2,7 +2,7 @@ package dev.escapement.hazelcast.internal;
 
 import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.hazelcast.HazelcastTier;
-import dev.escapement.internal.store.TierProvider;
+import dev.escapement.internal.TierProvider;
 import dev.escapement.tier.RemoteTier;
 import java.util.List;
 import java.util.Optional;

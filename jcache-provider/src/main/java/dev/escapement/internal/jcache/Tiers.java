@@ -1,6 +1,6 @@
 package dev.escapement.internal.jcache;
 
-import dev.escapement.internal.store.TierProvider;
+import dev.escapement.internal.TierProvider;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.tier.RemoteTier;
 import java.util.HashMap;

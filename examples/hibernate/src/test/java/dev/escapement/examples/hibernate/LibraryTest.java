@@ -56,6 +56,15 @@ class LibraryTest {
   }
 
   @Test
+  void boundThatNamesTheTimestampsRegionDoesGiveOne() {
+    try (Library library = new Library(Map.of("hibernate.javax.cache.uri", "unsafe.yaml"))) {
+      assertThat(library.namesLike("%")).isEmpty();
+      library.add(1, "Author 1", "Book 1");
+      assertThat(library.namesLike("%")).isEmpty();
+    }
+  }
+
+  @Test
   void secondNodeReadsFromTheTierWithNoAllowedClassesListed(@TempDir Path folder)
       throws IOException {
     try (Member member = new Member()) {

@@ -26,7 +26,7 @@ final class Readings implements RangeSource<Instant, Double>, AutoCloseable {
   Readings() throws SQLException {
     try (Statement statement = connection.createStatement()) {
       statement.execute(
-          "create table reading(at bigint primary key, level double precision) as select x, sin(x / 60.0) from system_range(0, "
+          "create table reading(at bigint primary key, level double precision) as select x, sin(cast(x as double) / 60) from system_range(0, "
               + (ROWS - 1)
               + ")");
     }

@@ -1,4 +1,4 @@
-package dev.escapement.internal.store;
+package dev.escapement.internal;
 
 import dev.escapement.tier.RemoteTier;
 import java.util.List;

@@ -1,0 +1,1 @@
+templates: [{ match: default-update-timestamps-region, maximumSize: 1 }]

@@ -1,0 +1,4 @@
+open module consumer {
+  requires dev.escapement.hazelcast;
+  requires dev.escapement.range;
+}

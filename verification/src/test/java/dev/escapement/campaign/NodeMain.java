@@ -1,0 +1,255 @@
+package dev.escapement.campaign;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.campaign.Operation.Kind;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.hazelcast.HazelcastTier;
+import dev.escapement.hybrid.HybridCache;
+import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCachingProvider;
+import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.jcache.RemoteOptions;
+import dev.escapement.tier.RemoteTier;
+import dev.escapement.tier.TierException;
+import java.io.BufferedReader;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+import javax.cache.Cache;
+import javax.cache.CacheManager;
+import javax.cache.integration.CacheWriter;
+
+/**
+ * An application in a JVM of its own. It uses its caches without pause, records each call, and
+ * obeys commands.
+ */
+public final class NodeMain {
+  static final Duration MAX_STALENESS = Duration.ofMillis(1500);
+  static final Duration TIMEOUT = Duration.ofMillis(400);
+  static final Duration LEASE_TIME = Duration.ofSeconds(1);
+  static final List<String> CACHES = List.of("hybrid", "jcache");
+  private static final long BLOCK = -1;
+  private static final Duration DAY = Duration.ofDays(1);
+
+  private final SkewedClock wall = new SkewedClock();
+  private final OutputStream history;
+  private final HybridCache hybrid;
+  private final List<Front> fronts;
+  private final Cache<String, Long> written;
+  private final Semaphore holding = new Semaphore(0);
+
+  private static final class SkewedClock implements ReferenceClock {
+    private static final ReferenceClock SYSTEM = ReferenceClock.system();
+    volatile Duration skew = Duration.ZERO;
+
+    @Override
+    public long now() {
+      return SYSTEM.now();
+    }
+
+    @Override
+    public long unitsPerSecond() {
+      return SYSTEM.unitsPerSecond();
+    }
+
+    @Override
+    public Instant toInstant(long offset) {
+      return SYSTEM.toInstant(offset).plus(skew);
+    }
+
+    @Override
+    public long toOffset(Instant instant) {
+      return SYSTEM.toOffset(instant.minus(skew));
+    }
+  }
+
+  private final class Writer implements CacheWriter<String, Long> {
+    @Override
+    public void write(Cache.Entry<? extends String, ? extends Long> entry) {
+      if (entry.getValue() == BLOCK) {
+        holdForEver();
+      }
+    }
+
+    @Override
+    public void writeAll(Collection<Cache.Entry<? extends String, ? extends Long>> entries) {
+      entries.forEach(this::write);
+    }
+
+    @Override
+    public void delete(Object key) {}
+
+    @Override
+    public void deleteAll(Collection<?> keys) {}
+  }
+
+  private NodeMain(RemoteTier tier, Path folder) throws IOException {
+    history = new FileOutputStream(Files.createTempFile(folder, "node", ".history").toFile(), true);
+    QuantizedClock clock = QuantizedClock.builder().reference(wall).build();
+    hybrid =
+        HybridCache.builder(CACHES.get(0))
+            .remoteTier(tier)
+            .clock(clock)
+            .maxStaleness(MAX_STALENESS)
+            .remoteTimeout(TIMEOUT)
+            .leaseTime(LEASE_TIME)
+            .build();
+    RemoteOptions remote =
+        RemoteOptions.defaults()
+            .withTier(tier)
+            .withMaxStaleness(MAX_STALENESS)
+            .withTimeout(TIMEOUT)
+            .withLeaseTime(LEASE_TIME)
+            .withLocalExpiry(DAY);
+    var options = new EscapementConfiguration<String, Long>().setClock(clock).setRemote(remote);
+    CacheManager manager = new EscapementCachingProvider().getCacheManager();
+    fronts =
+        List.of(
+            Front.of(hybrid),
+            Front.of((EscapementCache<String, Long>) manager.createCache(CACHES.get(1), options)));
+    written =
+        manager.createCache(
+            "written", options.setWriteThrough(true).setCacheWriterFactory(Writer::new));
+  }
+
+  /** Takes the history's folder, a seed, the cluster's name and the members' addresses. */
+  public static void main(String[] arguments) throws IOException {
+    NodeMain node =
+        new NodeMain(
+            HazelcastTier.connect(arguments[2], Arrays.copyOfRange(arguments, 3, arguments.length)),
+            Path.of(arguments[0]));
+    IntStream.range(0, 3)
+        .forEach(
+            thread ->
+                new Thread(
+                        () ->
+                            node.work(
+                                new Random(Long.parseLong(arguments[1]) + thread), thread == 0))
+                    .start());
+    new BufferedReader(new InputStreamReader(System.in, UTF_8))
+        .lines()
+        .forEach(command -> System.out.println(node.obey(command)));
+    Runtime.getRuntime().halt(0);
+  }
+
+  private void work(Random random, boolean writesThrough) {
+    for (int step = 0; ; step++) {
+      int front = random.nextInt(2);
+      int hot = random.nextInt(Operation.HOT_KEYS);
+      int choice = random.nextInt(400);
+      if (choice < 3) {
+        call(choice == 0 ? Kind.PUT : Kind.REMOVE, front, hot);
+      } else if (choice == 3 && step % 4 == 0) {
+        call(Kind.REMOVE_TAG, front, hot % Operation.TAGS);
+      } else if (choice == 4 && writesThrough) {
+        call(Kind.WRITE_THROUGH, front, 0);
+      } else {
+        call(Kind.READ, front, random.nextInt(Operation.KEYS));
+      }
+      if (step % 2 == 0) {
+        LockSupport.parkNanos(2_000_000);
+      }
+    }
+  }
+
+  private boolean call(Kind kind, int front, int target) {
+    Front cache = fronts.get(front);
+    EntryOptions options =
+        EntryOptions.expiringAfter(DAY)
+            .withTags(
+                target < Operation.HOT_KEYS ? List.of("" + target % Operation.TAGS) : List.of());
+    String name = "" + target;
+    long start = System.nanoTime();
+    long value = 0;
+    boolean succeeded = true;
+    try {
+      switch (kind) {
+        case READ -> value = cache.read().apply(name, options);
+        case PUT -> cache.put().accept(name, -start, options);
+        case REMOVE -> cache.remove().accept(name);
+        case REMOVE_TAG -> cache.removeTag().accept(name);
+        case CLEAR -> cache.clear().run();
+        case WRITE_THROUGH -> written.put(name, start);
+      }
+    } catch (RuntimeException failure) {
+      succeeded = false;
+      if (!(failure instanceof TierException || failure.getCause() instanceof TierException)) {
+        failure.printStackTrace();
+        Runtime.getRuntime().halt(1);
+      }
+    }
+    try {
+      history.write(
+          new Operation(kind, front, target, succeeded, start, System.nanoTime(), value).encode());
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
+    }
+    return succeeded;
+  }
+
+  private Long holdForEver() {
+    holding.release();
+    return new CompletableFuture<Long>().join();
+  }
+
+  private boolean obey(String command) {
+    switch (command) {
+      case "probe":
+        return call(Kind.REMOVE, 0, 0) && call(Kind.REMOVE, 1, 0) && call(Kind.WRITE_THROUGH, 0, 0);
+      case "clear":
+        return call(Kind.CLEAR, 0, 0) && call(Kind.CLEAR, 1, 0);
+      case "flood":
+        return flood(0) && flood(1);
+      case "hold":
+        return hold();
+      default:
+        wall.skew = Duration.parse(command);
+        return true;
+    }
+  }
+
+  /** Removes the quiet keys, and pushes those records out of the log. */
+  private boolean flood(int front) {
+    return IntStream.range(Operation.HOT_KEYS, Operation.KEYS)
+            .allMatch(key -> call(Kind.REMOVE, front, key))
+        && IntStream.rangeClosed(0, MemberMain.LOG_CAPACITY)
+            .allMatch(record -> call(Kind.REMOVE, front, 0));
+  }
+
+  /** Takes the lease of a busy key and a key's lock, and keeps them. */
+  private boolean hold() {
+    holding.drainPermits();
+    new Thread(() -> written.put("0", BLOCK)).start();
+    new Thread(
+            () -> {
+              while (true) {
+                call(Kind.REMOVE, 0, 1);
+                hybrid.getOrCreate("1", Long.class, context -> holdForEver());
+              }
+            })
+        .start();
+    try {
+      return holding.tryAcquire(2, 5, TimeUnit.SECONDS);
+    } catch (InterruptedException interrupted) {
+      throw new IllegalStateException(interrupted);
+    }
+  }
+}

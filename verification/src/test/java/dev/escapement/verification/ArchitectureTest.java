@@ -1,0 +1,91 @@
+package dev.escapement.verification;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaMember;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ArchitectureTest {
+  private static final String ROOT = "dev.escapement.";
+  private static final JavaClasses CLASSES =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .withImportOption(location -> !location.contains("test-support"))
+          .importPackages("dev.escapement");
+
+  /** Each part, by its packages. Every part may use the root package and the small utilities. */
+  private static final Map<String, List<String>> PARTS =
+      Map.of(
+          "clock", List.of("clock"),
+          "engine", List.of("internal.engine", "internal.eviction"),
+          "tier", List.of("tier"),
+          "tiering", List.of("internal.tiering"),
+          "jcache", List.of("jcache", "internal.jcache", "internal.config", "internal.store"),
+          "hybrid", List.of("hybrid", "internal.hybrid"),
+          "hazelcast", List.of("hazelcast", "hazelcast.internal"),
+          "range", List.of("range", "range.internal"),
+          "caches", List.of("range.window", "range.visited"),
+          "events", List.of("events", "events.internal"));
+
+  private static String[] packagesOf(Stream<String> parts) {
+    return parts
+        .flatMap(part -> PARTS.get(part).stream())
+        .map(name -> ROOT + name)
+        .toArray(String[]::new);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "clock,",
+    "tier,",
+    "engine, clock",
+    "tiering, engine clock tier",
+    "jcache, tiering engine clock tier",
+    "hybrid, tiering engine clock tier",
+    "hazelcast, tier",
+    "range, clock",
+    "caches, range clock",
+    "events, clock"
+  })
+  void dependenciesPointOneWay(String part, String allowed) {
+    List<String> known = List.of((part + " " + allowed).split(" "));
+    noClasses()
+        .that()
+        .resideInAnyPackage(packagesOf(Stream.of(part)))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            packagesOf(PARTS.keySet().stream().filter(other -> !known.contains(other))))
+        .check(CLASSES);
+  }
+
+  private static boolean isInternal(JavaClass type) {
+    return type.getPackageName().startsWith(ROOT) && type.getPackageName().contains(".internal");
+  }
+
+  @Test
+  void publicSignaturesNameNoInternalType() {
+    List<JavaMember> members =
+        CLASSES.stream()
+            .filter(type -> !isInternal(type) && type.getModifiers().contains(JavaModifier.PUBLIC))
+            .flatMap(type -> type.getMembers().stream())
+            .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+            .toList();
+    assertThat(members)
+        .isNotEmpty()
+        .noneMatch(
+            member ->
+                member.getAllInvolvedRawTypes().stream().anyMatch(ArchitectureTest::isInternal));
+  }
+}

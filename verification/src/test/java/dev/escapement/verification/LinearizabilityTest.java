@@ -1,0 +1,172 @@
+package dev.escapement.verification;
+
+import dev.escapement.clock.ManualClock;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCachingProvider;
+import dev.escapement.jcache.EscapementConfiguration;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jetbrains.lincheck.datastructures.IntGen;
+import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
+import org.jetbrains.lincheck.datastructures.Operation;
+import org.jetbrains.lincheck.datastructures.Param;
+import org.jetbrains.lincheck.datastructures.StressOptions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** Every concurrent history of JCache's atomic operations, tags and expiry has a sequential one. */
+public class LinearizabilityTest {
+  @Param(name = "key", gen = IntGen.class, conf = "1:2")
+  @Param(name = "value", gen = IntGen.class, conf = "1:3")
+  public static class Operations {
+    private static final Duration LIFETIME = Duration.ofSeconds(10);
+    private final ManualClock time = new ManualClock();
+    private final EscapementCache<Integer, Integer> cache;
+
+    public Operations() {
+      // A closed clock has no alarms, so no thread but Lincheck's touches the cache.
+      QuantizedClock clock = QuantizedClock.builder().reference(time).build();
+      clock.close();
+      cache =
+          (EscapementCache<Integer, Integer>)
+              new EscapementCachingProvider()
+                  .getCacheManager()
+                  .createCache(
+                      "c",
+                      new EscapementConfiguration<Integer, Integer>()
+                          .setClock(clock)
+                          .setMaximumSize(10)
+                          .setExpireAfterWrite(LIFETIME)
+                          .setTagger((key, value) -> value == 1 ? Set.of() : Set.of("t")));
+    }
+
+    @Operation
+    public Integer get(@Param(name = "key") int key) {
+      return cache.get(key);
+    }
+
+    @Operation
+    public void put(@Param(name = "key") int key, @Param(name = "value") int value) {
+      cache.put(key, value);
+    }
+
+    @Operation
+    public boolean putIfAbsent(@Param(name = "key") int key, @Param(name = "value") int value) {
+      return cache.putIfAbsent(key, value);
+    }
+
+    @Operation
+    public Integer getAndPut(@Param(name = "key") int key, @Param(name = "value") int value) {
+      return cache.getAndPut(key, value);
+    }
+
+    @Operation
+    public boolean replace(
+        @Param(name = "key") int key,
+        @Param(name = "value") int old,
+        @Param(name = "value") int value) {
+      return cache.replace(key, old, value);
+    }
+
+    @Operation
+    public Integer getAndReplace(@Param(name = "key") int key, @Param(name = "value") int value) {
+      return cache.getAndReplace(key, value);
+    }
+
+    @Operation
+    public boolean remove(@Param(name = "key") int key, @Param(name = "value") int value) {
+      return cache.remove(key, value);
+    }
+
+    @Operation
+    public Integer getAndRemove(@Param(name = "key") int key) {
+      return cache.getAndRemove(key);
+    }
+
+    @Operation
+    public void removeTag() {
+      cache.removeTag("t");
+    }
+
+    @Operation
+    public void expireAll() {
+      time.advanceWithoutTick(LIFETIME);
+    }
+  }
+
+  /** The same operations on a plain map. */
+  public static class Specification {
+    private final Map<Integer, Integer> map = new HashMap<>();
+
+    public Integer get(int key) {
+      return map.get(key);
+    }
+
+    public void put(int key, int value) {
+      map.put(key, value);
+    }
+
+    public boolean putIfAbsent(int key, int value) {
+      return map.putIfAbsent(key, value) == null;
+    }
+
+    public Integer getAndPut(int key, int value) {
+      return map.put(key, value);
+    }
+
+    public boolean replace(int key, int old, int value) {
+      return map.replace(key, old, value);
+    }
+
+    public Integer getAndReplace(int key, int value) {
+      return map.replace(key, value);
+    }
+
+    public boolean remove(int key, int value) {
+      return map.remove(key, value);
+    }
+
+    public Integer getAndRemove(int key) {
+      return map.remove(key);
+    }
+
+    public void removeTag() {
+      map.values().removeIf(value -> value != 1);
+    }
+
+    public void expireAll() {
+      map.clear();
+    }
+  }
+
+  /** {@code -Dlincheck.scale=10} makes a run ten times as long. */
+  private static final int SCALE = Integer.getInteger("lincheck.scale", 1);
+
+  @Test
+  @Timeout(value = 1, unit = TimeUnit.HOURS)
+  void underStress() {
+    new StressOptions()
+        .sequentialSpecification(Specification.class)
+        .iterations(60 * SCALE)
+        .invocationsPerIteration(500)
+        .actorsPerThread(4)
+        .check(Operations.class);
+  }
+
+  @Test
+  @Timeout(value = 1, unit = TimeUnit.HOURS)
+  void underModelChecking() {
+    new ModelCheckingOptions()
+        .sequentialSpecification(Specification.class)
+        .iterations(20 * SCALE)
+        .invocationsPerIteration(100)
+        .actorsBefore(2)
+        .actorsPerThread(2)
+        .actorsAfter(2)
+        .check(Operations.class);
+  }
+}
