@@ -97,6 +97,7 @@
         <configuration>
           <!-- Lincheck and Jazzer instrument the JVM that they run in. -->
           <reuseForks>false</reuseForks>
+          <argLine>--add-opens java.base/java.util=ALL-UNNAMED</argLine>
           <includes>
             <include>**/*Test.java</include>
             <include>**/*Fuzz.java</include>

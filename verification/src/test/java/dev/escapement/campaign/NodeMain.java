@@ -211,19 +211,17 @@ public final class NodeMain {
   }
 
   private boolean obey(String command) {
-    switch (command) {
-      case "probe":
-        return call(Kind.REMOVE, 0, 0) && call(Kind.REMOVE, 1, 0) && call(Kind.WRITE_THROUGH, 0, 0);
-      case "clear":
-        return call(Kind.CLEAR, 0, 0) && call(Kind.CLEAR, 1, 0);
-      case "flood":
-        return flood(0) && flood(1);
-      case "hold":
-        return hold();
-      default:
+    return switch (command) {
+      case "probe" ->
+          call(Kind.REMOVE, 0, 0) && call(Kind.REMOVE, 1, 0) && call(Kind.WRITE_THROUGH, 0, 0);
+      case "clear" -> call(Kind.CLEAR, 0, 0) && call(Kind.CLEAR, 1, 0);
+      case "flood" -> flood(0) && flood(1);
+      case "hold" -> hold();
+      default -> {
         wall.skew = Duration.parse(command);
-        return true;
-    }
+        yield true;
+      }
+    };
   }
 
   /** Removes the quiet keys, and pushes those records out of the log. */

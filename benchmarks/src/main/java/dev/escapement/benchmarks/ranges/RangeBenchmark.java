@@ -54,7 +54,7 @@ public class RangeBenchmark {
       keys = window.get(range, Consistency.STRONG).items();
       caffeine =
           Caffeine.newBuilder().maximumSize(7L * size).expireAfterWrite(LIFETIME).build(key -> key);
-      caffeine.getAll(keys);
+      keys.forEach(key -> caffeine.put(key, key));
     }
   }
 

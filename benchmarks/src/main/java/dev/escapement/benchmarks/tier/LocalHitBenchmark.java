@@ -119,7 +119,14 @@ public class LocalHitBenchmark {
   @SuppressWarnings("ReferenceEquality")
   public void checkThatHitsWereLocal() {
     boolean local =
-        Stream.of(draws).limit(1000).filter(key -> cache.apply(key) == cache.apply(key)).count()
+        Stream.of(draws)
+                .limit(1000)
+                .filter(
+                    key -> {
+                      Product first = cache.apply(key);
+                      return first == cache.apply(key);
+                    })
+                .count()
             >= 990;
     provider.close();
     nodes.close();

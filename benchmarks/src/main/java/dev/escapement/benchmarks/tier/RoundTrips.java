@@ -56,8 +56,15 @@ final class RoundTrips {
               .toArray();
       List<IntFunction<@Nullable Object>> reads =
           List.of(
-              id -> cache.getOrCreate("p" + id, Product.class, remoteOnly, context -> null),
-              id -> decode(json, map.get("k:p" + id), valueStarts[id]));
+              id ->
+                  cache.getOrCreate(
+                      "p" + id,
+                      Product.class,
+                      remoteOnly,
+                      context -> {
+                        throw new IllegalStateException("a miss");
+                      }),
+              id -> decode(json, requireNonNull(map.get("k:p" + id)), valueStarts[id]));
       int rounds = 120;
       double[][] micros = new double[2][rounds];
       for (int round = 0; round < 2 * rounds; round++) {
@@ -121,7 +128,7 @@ final class RoundTrips {
                 LockSupport.parkNanos(50_000);
               }
               double millis = (System.nanoTime() - start) / 1e6;
-              read.apply("key");
+              requireNonNull(read.apply("key"), "a second read, which leaves a local copy");
               return millis;
             })
         .boxed()
