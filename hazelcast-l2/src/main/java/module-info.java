@@ -5,6 +5,7 @@ import org.jspecify.annotations.NullMarked;
 module dev.escapement.hazelcast {
   requires transitive com.hazelcast.core;
   requires transitive dev.escapement;
+  requires java.transaction.xa; // Hazelcast's client needs it, and does not say so.
   requires static org.jspecify;
 
   exports dev.escapement.hazelcast;

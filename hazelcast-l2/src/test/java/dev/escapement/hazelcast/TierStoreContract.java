@@ -39,13 +39,13 @@ public abstract class TierStoreContract {
   }
 
   @BeforeEach
-  void openStores() {
+  public void openStores() {
     store = open(name);
     other = open(name);
   }
 
   @AfterEach
-  void closeStores() {
+  public void closeStores() {
     opened.forEach(TierStore::close);
   }
 
@@ -54,7 +54,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void nodesShareSlotsAndBuffersAreLeftAsTheyAre() {
+  public void nodesShareSlotsAndBuffersAreLeftAsTheyAre() {
     ByteBuffer value = bytes("one");
     store.put("k", value, null).join();
     assertThat(value.position()).isEqualTo(1);
@@ -64,7 +64,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void keysAndNamesAreOpaque() {
+  public void keysAndNamesAreOpaque() {
     List<String> texts =
         List.of("foo", "FOO", "a-b", "a%2Db", "*", "%2A", "a:b", "a@b", "a b", "a+b", "é");
     for (String text : texts) {
@@ -75,7 +75,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void compareAndSetNeedsTheExpectedBytes() {
+  public void compareAndSetNeedsTheExpectedBytes() {
     assertThat(store.compareAndSet("k", bytes(0), bytes(1), null).join()).isFalse();
     assertThat(store.compareAndSet("k", null, bytes(1), null).join()).isTrue();
     assertThat(other.compareAndSet("k", null, bytes(2), null).join()).isFalse();
@@ -87,7 +87,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void oneOfManyRacingWritersWins() {
+  public void oneOfManyRacingWritersWins() {
     store.put("k", bytes("start"), null).join();
     List<CompletableFuture<Boolean>> writes =
         IntStream.range(0, 32)
@@ -100,7 +100,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void slotLivesForTheTimeOfItsLastWriteAndThenGoes() {
+  public void slotLivesForTheTimeOfItsLastWriteAndThenGoes() {
     store.put("kept", bytes(0), ofSeconds(1)).join();
     store.compareAndSet("kept", bytes(0), bytes(1), null).join();
     store.put("extended", bytes(0), ofSeconds(1)).join();
@@ -119,7 +119,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void scanGivesEachKeyOnce() {
+  public void scanGivesEachKeyOnce() {
     List<String> keys = IntStream.range(0, 700).mapToObj(index -> "k" + index).toList();
     keys.forEach(key -> store.put(key, bytes(key), null).join());
     List<String> found = new ArrayList<>();
@@ -131,7 +131,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void logIsConsecutiveAndNeverSkipsSilently() {
+  public void logIsConsecutiveAndNeverSkipsSilently() {
     long first = store.append(bytes(0)).join();
     CompletableFuture<?> signal = other.awaitRecord(first + 1);
     assertThat(other.read(first + 1, 10).join()).isEmpty();
@@ -146,7 +146,7 @@ public abstract class TierStoreContract {
   }
 
   @Test
-  void openStoresGoOnFromEmptyAfterDestroy() {
+  public void openStoresGoOnFromEmptyAfterDestroy() {
     store.put("k", bytes(1), null).join();
     long sequence = store.append(bytes(1)).join();
     store.destroy().join();

@@ -80,7 +80,7 @@ class ClassLoaderTest {
     Threads.eventually(
         () -> {
           clearSoftReferences();
-          assertThat(loader.get()).isNull();
+          assertThat(loader.refersTo(null)).as("the loader was collected").isTrue();
         });
     provider.close();
   }

@@ -1,0 +1,43 @@
+package dev.escapement.verification;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.hazelcast.core.HazelcastInstance;
+import java.io.Serializable;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.LongStream;
+
+/** What the manual's code takes for granted. */
+public abstract class Surroundings implements Callable<Object> {
+  protected static HazelcastInstance hazelcast;
+  protected final Product product = new Product(42, "acme");
+  protected final Payment payment = new Payment(Instant.now(), "4711");
+  protected final Database database = new Database();
+
+  public record Product(int id, String brand) implements Serializable {}
+
+  public record Row(long number) implements Serializable {}
+
+  public record Payment(Instant at, String card) {
+    public byte[] toBytes() {
+      return (at + " " + card).getBytes(UTF_8);
+    }
+
+    public static Payment fromBytes(byte[] bytes) {
+      String[] fields = new String(bytes, UTF_8).split(" ", 2);
+      return new Payment(Instant.parse(fields[0]), fields[1]);
+    }
+  }
+
+  public static final class Database {
+    public Product load(int id) {
+      return new Product(id, "acme");
+    }
+
+    public List<Row> rows(long first, long last) {
+      return LongStream.rangeClosed(first, last).mapToObj(Row::new).toList();
+    }
+  }
+}
