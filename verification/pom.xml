@@ -97,7 +97,6 @@
         <configuration>
           <!-- Lincheck and Jazzer instrument the JVM that they run in. -->
           <reuseForks>false</reuseForks>
-          <argLine>--add-opens java.base/java.util=ALL-UNNAMED</argLine>
           <includes>
             <include>**/*Test.java</include>
             <include>**/*Fuzz.java</include>
@@ -144,6 +143,20 @@
               <test>Soak</test>
               <argLine>-Xmx128m</argLine>
               <redirectTestOutputToFile>false</redirectTestOutputToFile>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>lincheck</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <test>LongLincheck</test>
+              <argLine>--add-opens java.base/java.util=ALL-UNNAMED</argLine>
             </configuration>
           </plugin>
         </plugins>

@@ -409,6 +409,22 @@ class JCacheTierTest {
   }
 
   @Test
+  void managerWaitsOnlyOnceForATierThatIsDown() {
+    PROXY.cut(Cluster.OWN_CLIENTS);
+    RemoteOptions down = RemoteOptions.defaults().withTier(Cluster.ownClient());
+    CacheManager manager =
+        node(down.withConnectWait(Duration.ofMillis(50)), options -> {}).getCacheManager();
+    assertThat(
+            manager
+                .createCache(
+                    "second",
+                    new EscapementConfiguration<>()
+                        .setRemote(down.withConnectWait(Duration.ofDays(1))))
+                .get("k"))
+        .isNull();
+  }
+
+  @Test
   void fileSwitchesTheTierOnByTemplateWithAnInstanceFromTheProperties(@TempDir Path folder)
       throws IOException {
     Path file =

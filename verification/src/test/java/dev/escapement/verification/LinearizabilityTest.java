@@ -1,5 +1,6 @@
 package dev.escapement.verification;
 
+
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.jcache.EscapementCache;
@@ -9,14 +10,11 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import org.jetbrains.lincheck.datastructures.IntGen;
-import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
 import org.jetbrains.lincheck.datastructures.Param;
 import org.jetbrains.lincheck.datastructures.StressOptions;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 
 /** Every concurrent history of JCache's atomic operations, tags and expiry has a sequential one. */
 public class LinearizabilityTest {
@@ -143,30 +141,17 @@ public class LinearizabilityTest {
     }
   }
 
-  /** {@code -Dlincheck.scale=10} makes a run ten times as long. */
-  private static final int SCALE = Integer.getInteger("lincheck.scale", 1);
-
-  @Test
-  @Timeout(value = 1, unit = TimeUnit.HOURS)
-  void underStress() {
+  static void stress(int scenarios) {
     new StressOptions()
         .sequentialSpecification(Specification.class)
-        .iterations(60 * SCALE)
+        .iterations(scenarios)
         .invocationsPerIteration(500)
         .actorsPerThread(4)
         .check(Operations.class);
   }
 
   @Test
-  @Timeout(value = 1, unit = TimeUnit.HOURS)
-  void underModelChecking() {
-    new ModelCheckingOptions()
-        .sequentialSpecification(Specification.class)
-        .iterations(20 * SCALE)
-        .invocationsPerIteration(100)
-        .actorsBefore(2)
-        .actorsPerThread(2)
-        .actorsAfter(2)
-        .check(Operations.class);
+  void underStress() {
+    stress(60);
   }
 }

@@ -88,6 +88,8 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
             entries.refreshAfter,
             options.isWriteThrough(),
             weighsCopies ? entries::weighStored : (key, value) -> 1);
-    return new Storage<>(new RemoteStore(settings, envelopes, remote.connectWait()), entries);
+    RemoteStore store = new RemoteStore(settings, envelopes);
+    manager.tiers.awaitConnected(settings.tier(), store, remote.connectWait());
+    return new Storage<>(store, entries);
   }
 }

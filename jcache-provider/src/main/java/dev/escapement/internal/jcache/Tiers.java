@@ -1,18 +1,27 @@
 package dev.escapement.internal.jcache;
 
 import dev.escapement.internal.TierProvider;
+import dev.escapement.internal.store.RemoteStore;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.tier.RemoteTier;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.ServiceLoader;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import javax.cache.CacheException;
 
 /** Finds the remote tier of a manager's caches. Those with the same cluster share one client. */
 final class Tiers {
   private record Cluster(String name, List<String> addresses, String namespace) {}
+
+  private static final long SILENCE_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+  /** When a cache last waited in vain for each tier. */
+  private final Map<RemoteTier, Long> silent = new ConcurrentHashMap<>();
 
   private final Properties properties;
   private final Map<Cluster, RemoteTier> known = new HashMap<>();
@@ -29,6 +38,16 @@ final class Tiers {
                 known.computeIfAbsent(
                     new Cluster(options.clusterName(), options.addresses(), options.namespace()),
                     cluster -> find(cacheName, cluster)));
+  }
+
+  /** An application with many caches waits once for a tier that is down, and not once for each. */
+  void awaitConnected(RemoteTier tier, RemoteStore store, Duration wait) {
+    Long since = silent.get(tier);
+    if ((since == null || System.nanoTime() - since > SILENCE_NANOS)
+        && !wait.isZero()
+        && !store.awaitConnected(wait)) {
+      silent.put(tier, System.nanoTime());
+    }
   }
 
   private RemoteTier find(String cacheName, Cluster cluster) {

@@ -45,7 +45,7 @@ public final class RemoteStore implements Store {
   private final Purger purger;
   private volatile boolean listening;
 
-  public RemoteStore(RemoteSettings settings, Envelopes envelopes, Duration connectWait) {
+  public RemoteStore(RemoteSettings settings, Envelopes envelopes) {
     this.envelopes = envelopes;
     name = settings.name();
     expiry = settings.local().expiry();
@@ -62,7 +62,11 @@ public final class RemoteStore implements Store {
     updates = new RemoteUpdates(settings, tiering, envelopes, reads);
     loads = new RemoteLoads(settings, engine, tiering, envelopes, reads, updates.order);
     purger = new Purger(engine.clock(), tiering);
-    tiering.awaitConnected(connectWait);
+  }
+
+  /** As {@link Tiering#awaitConnected}. */
+  public boolean awaitConnected(Duration wait) {
+    return tiering.awaitConnected(wait);
   }
 
   private <T extends @Nullable Object> T translated(Supplier<T> call) {

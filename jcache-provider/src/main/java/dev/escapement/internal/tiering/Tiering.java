@@ -65,11 +65,8 @@ public final class Tiering implements AutoCloseable {
     monitor.start(cacheName, invalidator);
   }
 
-  /**
-   * Waits for the first contact with the tier, and warns if it does not come. It keeps an
-   * interrupt.
-   */
-  public void awaitConnected(Duration wait) {
+  /** Waits for the first contact with the tier, and says whether it came. It keeps an interrupt. */
+  public boolean awaitConnected(Duration wait) {
     try {
       if (!monitor.awaitConnected(wait) && !wait.isZero()) {
         System.getLogger("dev.escapement")
@@ -84,6 +81,7 @@ public final class Tiering implements AutoCloseable {
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
     }
+    return monitor.hasConnected();
   }
 
   /** Says whether local copies may be served. This is on the hit path, and costs one compare. */

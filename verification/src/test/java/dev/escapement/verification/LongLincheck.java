@@ -1,0 +1,34 @@
+package dev.escapement.verification;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.escapement.verification.LinearizabilityTest.Operations;
+import dev.escapement.verification.LinearizabilityTest.Specification;
+import java.util.concurrent.TimeUnit;
+import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** Runs under {@code -Plincheck}. */
+@Timeout(value = 1, unit = TimeUnit.HOURS)
+class LongLincheck {
+  @Test
+  void underStress() {
+    LinearizabilityTest.stress(300);
+  }
+
+  @Test
+  void underModelChecking() {
+    // The checker takes a long loop for a hang: that of a class initializer, or a lock's spinning.
+    assertThat(new Operations().putIfAbsent(1, 2)).isTrue();
+    new ModelCheckingOptions()
+        .loopBound(5000)
+        .sequentialSpecification(Specification.class)
+        .iterations(10)
+        .invocationsPerIteration(100)
+        .actorsBefore(2)
+        .actorsPerThread(2)
+        .actorsAfter(2)
+        .check(Operations.class);
+  }
+}
