@@ -46,6 +46,7 @@ final class Trees {
   private static JsonParser json(String text) throws IOException {
     return JsonFactory.builder()
         .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_TRAILING_COMMA)
+        .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS) // They are refused later, by key.
         .build()
         .createParser(text);
   }
