@@ -38,6 +38,28 @@
   <build>
     <plugins>
       <plugin>
+        <!-- The store calls Hazelcast in one of two ways, by the size of the common pool. -->
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <argLine>-Djava.util.concurrent.ForkJoinPool.common.parallelism=1</argLine>
+        </configuration>
+        <executions>
+          <execution>
+            <id>asynchronous-calls</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <argLine>-Djava.util.concurrent.ForkJoinPool.common.parallelism=2</argLine>
+              <excludes>
+                <exclude>**/JCacheTierTest.java</exclude>
+              </excludes>
+              <reportNameSuffix>async</reportNameSuffix>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>
           <execution>

@@ -65,7 +65,7 @@ public final class Jmh {
             .measurementIterations(isShort ? 3 : 5)
             .measurementTime(iteration)
             .addProfiler(GCProfiler.class)
-            .jvmArgsPrepend("-Xms1g", "-XX:+AlwaysPreTouch")
+            .jvmArgsPrepend("-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
             .jvmArgsAppend(jvmOptions.toArray(String[]::new))
             .shouldFailOnError(true);
     if (jvm != null) {

@@ -20,11 +20,13 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +38,11 @@ public final class HazelcastStore implements TierStore {
 
   /** Hazelcast keeps an expiry as seconds in an int. */
   private static final long LONGEST_SECONDS = TimeUnit.DAYS.toSeconds(3650);
+
+  /**
+   * Without a common pool, as on two cores, Hazelcast starts a thread for each asynchronous call.
+   */
+  private static final boolean ASYNC_IS_CHEAP = ForkJoinPool.getCommonPoolParallelism() > 1;
 
   private final Connection connection;
   private final Connection.Session session;
@@ -100,7 +107,7 @@ public final class HazelcastStore implements TierStore {
     return mine;
   }
 
-  private <T> CompletableFuture<T> blocking(Function<Structures, T> call) {
+  private <T extends @Nullable Object> CompletableFuture<T> blocking(Function<Structures, T> call) {
     return with(structures -> CompletableFuture.supplyAsync(() -> call.apply(structures), session));
   }
 
@@ -136,28 +143,41 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<@Nullable ByteBuffer> get(String key) {
-    return this.<@Nullable ByteBuffer>with(
-        structures ->
-            HazelcastStore.<@Nullable Object, @Nullable ByteBuffer>direct(
-                structures.slots().getAsync(key),
-                stored -> stored == null ? null : buffer(stored)));
+    Function<@Nullable Object, @Nullable ByteBuffer> convert =
+        stored -> stored == null ? null : buffer(stored);
+    return ASYNC_IS_CHEAP
+        ? this.<@Nullable ByteBuffer>with(
+            structures ->
+                HazelcastStore.<@Nullable Object, @Nullable ByteBuffer>direct(
+                    structures.slots().getAsync(key), convert))
+        : this.<@Nullable ByteBuffer>blocking(
+            structures -> convert.apply(structures.slots().get(key)));
   }
 
   @Override
   public CompletableFuture<?> put(String key, ByteBuffer value, @Nullable Duration timeToLive) {
-    return with(
-        structures ->
-            direct(
-                structures
-                    .slots()
-                    .setAsync(
-                        key, BytesSerializer.copyOf(value), seconds(timeToLive), TimeUnit.SECONDS),
-                done -> true));
+    byte[] bytes = BytesSerializer.copyOf(value);
+    long seconds = seconds(timeToLive);
+    return write(
+        slots -> slots.setAsync(key, bytes, seconds, TimeUnit.SECONDS),
+        slots -> slots.set(key, bytes, seconds, TimeUnit.SECONDS));
   }
 
   @Override
   public CompletableFuture<?> remove(String key) {
-    return with(structures -> direct(structures.slots().deleteAsync(key), done -> true));
+    return write(slots -> slots.deleteAsync(key), slots -> slots.delete(key));
+  }
+
+  private CompletableFuture<Boolean> write(
+      Function<IMap<String, Object>, CompletionStage<?>> async,
+      Consumer<IMap<String, Object>> sync) {
+    return ASYNC_IS_CHEAP
+        ? with(structures -> direct(async.apply(structures.slots()), done -> true))
+        : blocking(
+            structures -> {
+              sync.accept(structures.slots());
+              return true;
+            });
   }
 
   @Override
@@ -214,6 +234,9 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<Long> append(ByteBuffer record) {
+    if (!ASYNC_IS_CHEAP) {
+      return blocking(structures -> structures.log().add(BytesSerializer.copyOf(record)));
+    }
     return with(
         structures ->
             direct(
