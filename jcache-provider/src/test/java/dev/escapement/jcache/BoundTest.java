@@ -46,6 +46,24 @@ class BoundTest {
     assertThat(cache.statistics().evictions()).isEqualTo(80_000 - 100);
   }
 
+  /** With a window of one entry, each put moves the other thread's entry as it is being removed. */
+  @ParameterizedTest
+  @EnumSource(Eviction.class)
+  void entriesThatAreRemovedWhileThePolicyMovesThemLeaveTheirRoom(Eviction eviction) {
+    EscapementCache<Integer, Integer> cache =
+        caches.create(options -> options.setMaximumSize(100).setEviction(eviction));
+    Threads.race(
+        2,
+        thread -> {
+          for (int step = 0; step < 1_000_000; step++) {
+            cache.put(thread, step);
+            cache.remove(thread);
+          }
+        });
+    IntStream.range(2, 102).forEach(key -> cache.put(key, key));
+    assertThat(cache.size()).isEqualTo(100);
+  }
+
   @Test
   void weightIsBoundedAndAnOversizedValueLeavesNoOldOne() {
     EscapementCache<Integer, Integer> cache =

@@ -127,11 +127,13 @@ final class Contents {
     table.replace(old, node);
   }
 
-  /** Removes a node that is in the table. */
+  /** Removes a node that is in the table. One that is evicted has left the ledger already. */
   void remove(Node node, RemovalCause cause) {
     table.remove(node);
     tags.unbind(node);
-    ledger.remove(node);
+    if (cause != RemovalCause.EVICTED) {
+      ledger.remove(node);
+    }
     count(cause, 1);
   }
 

@@ -76,15 +76,12 @@ final class Ledger {
     }
   }
 
-  /** For a node of the table, this cannot turn false again, so a true answer needs no lock. */
+  /** This needs the lock: a policy that moves a node between its queues lets go of it briefly. */
   private boolean isVictim(Node node) {
     return policy != null && !node.isTracked();
   }
 
   void remove(Node node) {
-    if (isVictim(node)) {
-      return;
-    }
     lock.lock();
     try {
       wheel.remove(node);
