@@ -102,13 +102,16 @@ final class Removals {
     return !dead.isEmpty();
   }
 
-  /** Returns the latest deadline that has passed under the clock's policy. */
+  /**
+   * Returns a deadline that the clock takes to have passed, as late as its policy allows. The wheel
+   * reports a node until it is removed, so one that the clock kept alive would be met for ever.
+   */
   private long cutoff() {
-    InDoubt inDoubt = clock.inDoubt();
-    if (inDoubt == InDoubt.OPTIMISTIC) {
-      return clock.interval().start();
-    }
-    return inDoubt == InDoubt.PESSIMISTIC ? clock.interval().end() - 1 : clock.reference().now();
+    long latest =
+        clock.inDoubt() == InDoubt.PESSIMISTIC
+            ? clock.interval().end() - 1
+            : clock.reference().now();
+    return clock.hasPassed(latest) ? latest : clock.interval().start();
   }
 
   /** Removes every node that is dead when this is called. */
