@@ -24,8 +24,8 @@ module dev.escapement {
       dev.escapement.hazelcast,
       dev.escapement.range;
   exports dev.escapement.internal.serial to
-      dev.escapement.hazelcast;
-  
+      dev.escapement.hazelcast,
+      dev.escapement.range;
 
   uses dev.escapement.internal.TierProvider;
 

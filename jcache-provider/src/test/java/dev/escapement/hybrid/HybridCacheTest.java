@@ -27,6 +27,7 @@ import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.YearMonth;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -115,6 +116,13 @@ class HybridCacheTest {
     assertThat(cache.getOrCreate("price", String.class, context -> "another type"))
         .isEqualTo("another type");
     assertThat(cache.getOrCreate("k", Integer.class, context -> 1)).isEqualTo(1);
+  }
+
+  @Test
+  void monthsOfAnyYearAreReadBack() {
+    YearMonth[] months = {YearMonth.of(-5, 1), YearMonth.of(2026, 2), YearMonth.of(12_345, 12)};
+    cache.set("k", YearMonth[].class, months);
+    assertThat(cache.get("k", YearMonth[].class).orElseThrow().value()).isEqualTo(months);
   }
 
   @Test

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.ObjectWriter;
-import dev.escapement.events.internal.IsoTimes;
+import dev.escapement.internal.serial.IsoTimes;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 

@@ -41,7 +41,7 @@ public final class JsonSerializer implements Serializer<Object> {
       LookupCache<Object, JavaType> ownTypes = new LRUMap<>(16, TypeFactory.DEFAULT_MAX_CACHE_SIZE);
       mapper =
           JsonMapper.builder()
-              .addModule(TimeModule.create())
+              .addModule(IsoTimes.module())
               .typeFactory(TypeFactory.defaultInstance().withCache(ownTypes))
               .enable(MapperFeature.REQUIRE_SETTERS_FOR_GETTERS)
               .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)

@@ -1,4 +1,4 @@
-package dev.escapement.events.internal;
+package dev.escapement.internal.serial;
 
 import com.fasterxml.jackson.databind.DeserializationContext;
 import com.fasterxml.jackson.databind.KeyDeserializer;
