@@ -15,6 +15,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.Serializer;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.hybrid.HybridAudit;
 import dev.escapement.testing.Pause;
 import dev.escapement.testing.Threads;
 import dev.escapement.testing.Threads.Call;
@@ -68,15 +69,16 @@ class HybridCacheTest {
   record Price(BigDecimal amount, Instant since) {}
 
   private void rebuild(UnaryOperator<HybridCacheBuilder> options) {
-    cache.close();
+    HybridAudit.checkAndClose(cache);
     cache = options.apply(HybridCache.builder("test").clock(clock)).build();
   }
 
   @AfterEach
   void close() {
     pause.release();
-    cache.close();
-    clock.close();
+    try (clock) {
+      HybridAudit.checkAndClose(cache);
+    }
   }
 
   private String read(String key) {

@@ -35,7 +35,7 @@ public final class Hybrid implements HybridCache {
 
   private final Resources resources;
   private final Parts parts;
-  private final Engine engine;
+  final Engine engine;
   private final QuantizedClock clock;
   private final @Nullable Tiering tiering;
   private final boolean localByDefault;

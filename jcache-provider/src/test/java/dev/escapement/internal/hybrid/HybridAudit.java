@@ -1,0 +1,15 @@
+package dev.escapement.internal.hybrid;
+
+import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.engine.Audit;
+
+/** Audits the engine of a hybrid cache. */
+public final class HybridAudit {
+  private HybridAudit() {}
+
+  public static void checkAndClose(HybridCache cache) {
+    try (cache) {
+      Audit.check(((Hybrid) cache).engine);
+    }
+  }
+}
