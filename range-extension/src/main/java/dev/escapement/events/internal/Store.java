@@ -2,11 +2,11 @@ package dev.escapement.events.internal;
 
 import dev.escapement.events.AddResult;
 import dev.escapement.events.internal.Summary.Dropped;
+import dev.escapement.internal.concurrent.ShortLock;
 import java.time.Instant;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +17,7 @@ final class Store {
    * Serializers and keyers have run before it is taken. Readers take the immutable `row` with one
    * volatile read. A dropped window is only forgotten, so those who still hold it read on.
    */
-  private final ReentrantLock lock = new ReentrantLock();
+  private final ShortLock lock = new ShortLock();
   private final Settings settings;
   private final Supplier<Instant> wallClock;
   private final Map<AddResult, Long> refusals = new EnumMap<>(AddResult.class);

@@ -1,11 +1,12 @@
 package dev.escapement.events.internal;
 
 import dev.escapement.events.SerDes;
+import dev.escapement.internal.concurrent.Fields;
+import dev.escapement.internal.concurrent.ShortLock;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.concurrent.locks.Lock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,20 +22,12 @@ final class Window {
    * and then releases `size`. That one store makes the event appear everywhere, since a reader
    * takes `size` first and ignores every ordinal from there on.
    */
-  private static final VarHandle SIZE;
-
-  static {
-    try {
-      SIZE = MethodHandles.lookup().findVarHandle(Window.class, "size", int.class);
-    } catch (ReflectiveOperationException impossible) {
-      throw new ExceptionInInitializerError(impossible);
-    }
-  }
+  private static final VarHandle SIZE = Fields.find(MethodHandles.lookup(), "size", int.class);
 
   final Instant start;
   final Instant end;
   private final long length;
-  private final Lock writing;
+  private final ShortLock writing;
   private final Log log;
   private final Zones zones;
   private final Index[] indexes;
@@ -46,7 +39,7 @@ final class Window {
   private int latestRest;
   private long payloadBytes;
 
-  Window(Instant start, Settings settings, Lock writing) {
+  Window(Instant start, Settings settings, ShortLock writing) {
     this.start = start;
     this.length = settings.length().toNanos();
     this.end = start.plusNanos(length);
