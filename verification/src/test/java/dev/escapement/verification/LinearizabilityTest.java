@@ -1,6 +1,5 @@
 package dev.escapement.verification;
 
-
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.jcache.EscapementCache;

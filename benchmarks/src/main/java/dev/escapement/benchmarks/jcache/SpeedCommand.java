@@ -3,6 +3,7 @@ package dev.escapement.benchmarks.jcache;
 import dev.escapement.benchmarks.jcache.SpeedBenchmark.Load;
 import dev.escapement.benchmarks.support.BarChart;
 import dev.escapement.benchmarks.support.Charts;
+import dev.escapement.benchmarks.support.CoreDistance;
 import dev.escapement.benchmarks.support.Jmh;
 import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Score;
@@ -51,12 +52,16 @@ public final class SpeedCommand implements Runnable {
     for (int count : threads) {
       List<String> header = new ArrayList<>(List.of("Load"));
       COLUMNS.forEach(peer -> header.add(peer.title));
-      header.addAll(List.of("To faster JCache", "To Caffeine", "Bytes a call"));
+      header.addAll(
+          List.of("To faster JCache", "To Caffeine", "Bytes a call", "Core to core (ns)"));
       String title = "Millions of calls a second, threads: " + count;
       Table table = new Table(title, header);
       BarChart chart = new BarChart(title + " (more is better)").scaleEachGroup();
       for (Load load : loads) {
-        table.row(row(load, measure(load, count, progress), chart));
+        String distance = Table.number(CoreDistance.nanos());
+        List<String> cells = row(load, measure(load, count, progress), chart);
+        cells.add(distance);
+        table.row(cells);
       }
       tables.add(table);
       charts.write("speed-" + count, chart);
