@@ -67,6 +67,15 @@ public final class Library implements AutoCloseable {
                 .list());
   }
 
+  public List<String> titles() {
+    return sessions.fromTransaction(
+        session ->
+            session
+                .createSelectionQuery("select title from Book order by title", String.class)
+                .setCacheable(true)
+                .list());
+  }
+
   public void emptyCaches() {
     sessions.getCache().evictAllRegions();
   }

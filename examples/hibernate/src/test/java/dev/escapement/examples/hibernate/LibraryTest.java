@@ -38,17 +38,22 @@ class LibraryTest {
     }
   }
 
-  /**
-   * Each addition writes the timestamps of two tables, so a bound of 1 would evict the authors'.
-   */
+  /** An addition writes the timestamps of two tables, so a bound of 1 would evict one of them. */
+  private static boolean anAdditionLeavesAStaleQuery(Library library) {
+    // The query cache may hold only one result, so each query has an addition of its own.
+    library.namesLike("%");
+    library.add(1, "Author 1", "Book 1");
+    boolean staleNames = library.namesLike("%").isEmpty();
+    library.titles();
+    library.add(2, "Author 2", "Book 2");
+    return staleNames || library.titles().size() < 2;
+  }
+
   @Test
   void tightDefaultBoundNeverGivesAStaleQueryResult() {
     try (Library library = new Library(Map.of("hibernate.javax.cache.uri", "tight.yaml"))) {
-      for (int id = 1; id <= 50; id++) {
-        library.add(id, "Author " + id, "Book " + id);
-        assertThat(library.namesLike("%")).hasSize(id);
-      }
-      assertThat(library.statementsOf(() -> library.namesLike("%"))).isZero();
+      assertThat(anAdditionLeavesAStaleQuery(library)).isFalse();
+      assertThat(library.statementsOf(library::titles)).isZero();
       assertThat(library.statementsOf(() -> List.of(1, 2, 1).forEach(library::nameOf)))
           .as("the bound is in force")
           .isEqualTo(3);
@@ -58,9 +63,7 @@ class LibraryTest {
   @Test
   void boundThatNamesTheTimestampsRegionDoesGiveOne() {
     try (Library library = new Library(Map.of("hibernate.javax.cache.uri", "unsafe.yaml"))) {
-      assertThat(library.namesLike("%")).isEmpty();
-      library.add(1, "Author 1", "Book 1");
-      assertThat(library.namesLike("%")).isEmpty();
+      assertThat(anAdditionLeavesAStaleQuery(library)).isTrue();
     }
   }
 
