@@ -259,7 +259,8 @@
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
         <artifactId>spotless-maven-plugin</artifactId>
-        <version>3.11.0</version>
+        <!-- Later versions ask on JDK 25 for a formatter that does not run on 17, and formats differently. -->
+        <version>3.0.0</version>
         <configuration>
           <java>
             <googleJavaFormat>

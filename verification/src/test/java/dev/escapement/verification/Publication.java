@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.LongStream;
 import org.openjdk.jcstress.annotations.Actor;
+import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressTest;
 import org.openjdk.jcstress.annotations.Outcome;
 import org.openjdk.jcstress.annotations.State;
@@ -69,6 +70,12 @@ public final class Publication {
     public void readTwice(II_Result result) {
       result.r1 = read(key);
       result.r2 = read(key);
+    }
+
+    /** Keeps the cache below its bound, so that no eviction can explain a lost entry. */
+    @Arbiter
+    public void remove() {
+      CACHE.remove(key);
     }
   }
 
