@@ -156,7 +156,8 @@
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
               <test>LongLincheck</test>
-              <argLine>--add-opens java.base/java.util=ALL-UNNAMED</argLine>
+              <!-- With one processor, the locks do not spin, which the model checker would have to explore. -->
+              <argLine>--add-opens java.base/java.util=ALL-UNNAMED -XX:ActiveProcessorCount=1</argLine>
             </configuration>
           </plugin>
         </plugins>
