@@ -23,7 +23,8 @@ public interface RangeSource<P extends Comparable<? super P>, T> {
   /**
    * Returns one chunk for each range, in the same order. A cache calls this when one request has
    * several gaps; they are ascending and do not overlap. By default, the calling thread and
-   * background threads {@link #fetch} up to {@link #parallelism} ranges at a time.
+   * background threads {@link #fetch} up to {@link #parallelism} ranges at a time. After a failure
+   * they start no more, and it is thrown once those under way have ended.
    */
   default List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
     return Batches.fetchAll(this, ranges);

@@ -13,19 +13,22 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /** One batch of fetches, run in a capped number of lanes. */
 public final class Batches<P extends Comparable<? super P>, T> {
   /*
    * Each lane claims the next range from `next` and writes only that slot of `chunks`. The
-   * decrement of `missing` publishes the slot. The first failure ends the batch: no lane claims
-   * another range, and fetches that are under way end unheard.
+   * decrement of `running` publishes its slots. After a failure no lane claims another range, but
+   * the batch ends only with its last lane: a retry must not join a fetch of the batch that failed.
    */
   private final List<Range<P>> ranges;
   private final List<RangeChunk<P, T>> chunks;
   private final int lanes;
   private final AtomicInteger next = new AtomicInteger();
-  private final AtomicInteger missing;
+  private final AtomicInteger running;
+  private final AtomicReference<@Nullable Throwable> firstFailure = new AtomicReference<>();
   private final CompletableFuture<List<RangeChunk<P, T>>> done = new CompletableFuture<>();
 
   private Batches(List<Range<P>> ranges, int parallelism) {
@@ -34,11 +37,8 @@ public final class Batches<P extends Comparable<? super P>, T> {
     }
     this.ranges = List.copyOf(ranges);
     this.chunks = new ArrayList<>(Collections.nCopies(ranges.size(), RangeChunk.<P, T>none()));
-    this.lanes = Math.min(parallelism, ranges.size());
-    this.missing = new AtomicInteger(ranges.size());
-    if (ranges.isEmpty()) {
-      done.complete(chunks);
-    }
+    this.lanes = Math.max(1, Math.min(parallelism, ranges.size()));
+    this.running = new AtomicInteger(lanes);
   }
 
   public static <P extends Comparable<? super P>, T> List<RangeChunk<P, T>> fetchAll(
@@ -86,10 +86,13 @@ public final class Batches<P extends Comparable<? super P>, T> {
   private void runLane(RangeSource<P, T> source) {
     try {
       for (int slot = claim(); slot >= 0; slot = claim()) {
-        fill(slot, source.fetch(ranges.get(slot)));
+        chunks.set(slot, source.fetch(ranges.get(slot)));
       }
+      endLane(null);
+    } catch (InterruptedException interrupted) {
+      done.completeExceptionally(interrupted);
     } catch (Throwable failure) {
-      done.completeExceptionally(failure);
+      endLane(failure);
     }
   }
 
@@ -103,33 +106,40 @@ public final class Batches<P extends Comparable<? super P>, T> {
             source
                 .fetchAsync(ranges.get(slot))
                 .toCompletableFuture()
-                .thenAccept(chunk -> fill(slot, chunk));
+                .thenAccept(chunk -> chunks.set(slot, chunk));
         if (!filled.isDone() || filled.isCompletedExceptionally()) {
           filled.whenComplete(
               (nothing, failure) -> {
                 if (failure == null) {
                   continueLane(source);
                 } else {
-                  done.completeExceptionally(unwrap(failure));
+                  endLane(unwrap(failure));
                 }
               });
           return;
         }
       }
+      endLane(null);
     } catch (Throwable failure) {
-      done.completeExceptionally(failure);
+      endLane(failure);
     }
   }
 
   private int claim() {
     int slot = next.getAndIncrement();
-    return slot < ranges.size() && !done.isDone() ? slot : -1;
+    return slot < ranges.size() && firstFailure.get() == null && !done.isDone() ? slot : -1;
   }
 
-  private void fill(int slot, RangeChunk<P, T> chunk) {
-    chunks.set(slot, chunk);
-    if (missing.decrementAndGet() == 0) {
+  private void endLane(@Nullable Throwable failure) {
+    firstFailure.compareAndSet(null, failure);
+    if (running.decrementAndGet() > 0) {
+      return;
+    }
+    Throwable first = firstFailure.get();
+    if (first == null) {
       done.complete(chunks);
+    } else {
+      done.completeExceptionally(first);
     }
   }
 }
