@@ -343,6 +343,10 @@ class HybridCacheTest {
     assertThat(cache.getOrCreate("big", String.class, context -> "large")).isEqualTo("large");
     assertThat(read("big")).isNull();
     assertThat(cache.statistics().oversized()).isEqualTo(2);
+    rebuild(builder -> builder.maximumKeyLength(2));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> read("abc"))
+        .withMessageContaining("maximumKeyLength");
   }
 
   private static Serializer<StringBuilder> appending(String mark) {

@@ -68,6 +68,25 @@ class ByValueTest {
   }
 
   @Test
+  void keyCopierKeepsAMutatedKeyApart() {
+    record Key(List<Object> parts) {}
+    List<Key> copied = new ArrayList<>();
+    Cache<Key, Integer> cache =
+        caches.create(
+            options ->
+                options.setKeyCopier(
+                    key -> {
+                      copied.add(key);
+                      return new Key(new ArrayList<>(key.parts()));
+                    }));
+    Key key = new Key(new ArrayList<>(List.of("a")));
+    cache.put(key, 1);
+    key.parts().add("b");
+    assertThat(copied).containsExactly(key);
+    assertThat(cache.get(new Key(List.of("a")))).isEqualTo(1);
+  }
+
+  @Test
   void valueThatCannotBeCopiedIsRefusedUnlessThereIsACopier() {
     class Counter {
       int count;

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -61,6 +62,16 @@ class RangeCacheTest extends OnRows {
     assertThat(get(5, 30).interaction()).isEqualTo(PARTIAL_HIT);
     rows.change(range(20, 30));
     assertThat(get(5, 30).items()).isEqualTo(rows.direct(range(5, 30)));
+  }
+
+  @Test
+  void onlyThePartBeforeDoNotStoreFromIsKept() throws InterruptedException {
+    rows.afterRead = chunk -> chunk.doNotStoreFrom(6L);
+    cache.get(range(0, 9));
+    assertThat(cache.awaitIdle(Duration.ofMinutes(1))).isTrue();
+    rows.change(range(6, 9));
+    assertThat(get(0, 5).interaction()).isEqualTo(FULL_HIT);
+    assertThat(get(0, 9).items()).isEqualTo(rows.direct(range(0, 9)));
   }
 
   @Test
