@@ -21,7 +21,9 @@ import dev.escapement.hybrid.LoadException;
 import dev.escapement.hybrid.Loader;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
+import dev.escapement.tier.TierStore;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -225,6 +227,48 @@ class HybridTierTest {
             eventually(
                 () -> assertThat(node.getOrCreate("k", Integer.class, loader)).isEqualTo(2)));
     assertThat(loads).hasValue(2);
+  }
+
+  @Test
+  void refreshThatEndsJustBeforeAnotherNodeTakesTheLeaseIsNotRepeated() {
+    ManualClock time = new ManualClock(Instant.now());
+    Consumer<HybridCacheBuilder> options =
+        builder ->
+            builder
+                .maxStaleness(Duration.ofDays(1))
+                .defaults(EntryOptions.defaults().withRefreshAfter(ofSeconds(10)));
+    HybridCache quick = nodeOn(time, options);
+    HybridCache late =
+        nodeOn(time, options.andThen(builder -> builder.remoteTier(pausingBeforeRefreshLeases())));
+    AtomicInteger loads = new AtomicInteger();
+    Loader<Integer> loader = context -> loads.incrementAndGet();
+    quick.getOrCreate("k", Integer.class, loader);
+    late.getOrCreate("k", Integer.class, loader);
+    time.advance(ofSeconds(11));
+    late.getOrCreate("k", Integer.class, loader);
+    loading.join();
+    eventually(() -> assertThat(quick.getOrCreate("k", Integer.class, loader)).isEqualTo(2));
+    eventually(() -> assertThat(Cluster.slots(name).containsKey("r:k")).isFalse());
+    loaded.complete("go on");
+    eventually(() -> assertThat(late.getOrCreate("k", Integer.class, loader)).isEqualTo(2));
+    assertThat(loads).hasValue(2);
+  }
+
+  private RemoteTier pausingBeforeRefreshLeases() {
+    return cacheName -> {
+      TierStore store = NODES.get(1).open(cacheName);
+      return (TierStore)
+          Proxy.newProxyInstance(
+              getClass().getClassLoader(),
+              new Class<?>[] {TierStore.class},
+              (proxy, method, arguments) -> {
+                if (method.getName().equals("compareAndSet") && arguments[0].equals("r:k")) {
+                  loading.complete(true);
+                  loaded.join();
+                }
+                return method.invoke(store, arguments);
+              });
+    };
   }
 
   @Test

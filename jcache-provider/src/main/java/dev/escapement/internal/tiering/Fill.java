@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
@@ -139,8 +140,24 @@ public final class Fill {
       return false;
     }
     lease.set(mine);
+    if (beside && !isStillThere(seen)) {
+      return false;
+    }
     grant = new Grant(beside && present != null ? present : bytes, tokens, moment);
     return true;
+  }
+
+  /** Another node's whole refresh may have come between the read of the entry and the lease. */
+  private boolean isStillThere(Observation seen) {
+    boolean same = false;
+    try {
+      same = Objects.equals(seen.raw(), tiering.link.call(store -> store.get(Entries.slotOf(key))));
+      return same;
+    } finally {
+      if (!same) {
+        abandon();
+      }
+    }
   }
 
   /**
