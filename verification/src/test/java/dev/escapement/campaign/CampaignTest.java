@@ -43,7 +43,12 @@ class CampaignTest {
   void checkerFailsWithoutLossDetection() throws Exception {
     try (Campaign campaign = new Campaign(folder, 1, 2)) {
       campaign.start(false);
-      campaign.inflict(Fault.OVERFLOW, false);
+      // A node that is slow to reconnect reloads all its copies meanwhile, and so has no stale one.
+      int overflowsLeft = 10;
+      do {
+        campaign.inflict(Fault.OVERFLOW, false);
+      } while (--overflowsLeft > 0
+          && new History(folder).readsStalerThan(NodeMain.MAX_STALENESS).isEmpty());
     }
     History history = new History(folder);
     assertThatThrownBy(() -> Campaign.check(history)).hasMessageContaining("stale reads");
