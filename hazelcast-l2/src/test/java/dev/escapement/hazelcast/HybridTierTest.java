@@ -47,6 +47,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 class HybridTierTest {
   private static final EntryOptions TAGGED = EntryOptions.defaults().withTags("t");
   private static final Duration PATIENT = ofSeconds(20);
+  private static final Consumer<HybridCacheBuilder> REFRESHING =
+      builder ->
+          builder
+              .maxStaleness(Duration.ofDays(1))
+              .defaults(EntryOptions.defaults().withRefreshAfter(ofSeconds(10)));
 
   private final String name = UUID.randomUUID().toString();
   private final Deque<AutoCloseable> open = new ArrayDeque<>();
@@ -211,12 +216,7 @@ class HybridTierTest {
   @Test
   void refreshByOneNodeServesTheOther() {
     ManualClock time = new ManualClock(Instant.now());
-    Consumer<HybridCacheBuilder> options =
-        builder ->
-            builder
-                .maxStaleness(Duration.ofDays(1))
-                .defaults(EntryOptions.defaults().withRefreshAfter(ofSeconds(10)));
-    List<HybridCache> nodes = List.of(nodeOn(time, options), nodeOn(time, options));
+    List<HybridCache> nodes = List.of(nodeOn(time, REFRESHING), nodeOn(time, REFRESHING));
     AtomicInteger loads = new AtomicInteger();
     Loader<Integer> loader = context -> loads.incrementAndGet();
     nodes.forEach(node -> assertThat(node.getOrCreate("k", Integer.class, loader)).isEqualTo(1));
@@ -232,14 +232,10 @@ class HybridTierTest {
   @Test
   void refreshThatEndsJustBeforeAnotherNodeTakesTheLeaseIsNotRepeated() {
     ManualClock time = new ManualClock(Instant.now());
-    Consumer<HybridCacheBuilder> options =
-        builder ->
-            builder
-                .maxStaleness(Duration.ofDays(1))
-                .defaults(EntryOptions.defaults().withRefreshAfter(ofSeconds(10)));
-    HybridCache quick = nodeOn(time, options);
+    HybridCache quick = nodeOn(time, REFRESHING);
     HybridCache late =
-        nodeOn(time, options.andThen(builder -> builder.remoteTier(pausingBeforeRefreshLeases())));
+        nodeOn(
+            time, REFRESHING.andThen(builder -> builder.remoteTier(pausingBeforeRefreshLeases())));
     AtomicInteger loads = new AtomicInteger();
     Loader<Integer> loader = context -> loads.incrementAndGet();
     quick.getOrCreate("k", Integer.class, loader);
