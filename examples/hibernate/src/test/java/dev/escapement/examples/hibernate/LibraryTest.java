@@ -54,6 +54,11 @@ class LibraryTest {
     try (Library library = new Library(Map.of("hibernate.javax.cache.uri", "tight.yaml"))) {
       assertThat(anAdditionLeavesAStaleQuery(library)).isFalse();
       assertThat(library.statementsOf(library::titles)).isZero();
+      for (int id = 3; id <= 50; id++) {
+        library.add(id, "Author " + id, "Book " + id);
+        assertThat(library.namesLike("%")).hasSize(id);
+      }
+      assertThat(library.statementsOf(() -> library.namesLike("%"))).isZero();
       assertThat(library.statementsOf(() -> List.of(1, 2, 1).forEach(library::nameOf)))
           .as("the bound is in force")
           .isEqualTo(3);
