@@ -79,20 +79,16 @@ final class History {
   }
 
   private static int slotToReuse(int[] page, int first, int fingerprint, int now) {
-    int oldest = first;
-    int greatestStaleness = -1;
-    for (int slot = first; slot < first + BUCKET; slot++) {
-      int record = page[slot];
+    // The slot rides in the low bits of its rank, since a branch on staleness is a coin toss.
+    int best = 0;
+    for (int offset = 0; offset < BUCKET; offset++) {
+      int record = page[first + offset];
       if (record == UNKNOWN || record >>> FINGERPRINT_SHIFT == fingerprint) {
-        return slot;
+        return first + offset;
       }
-      int staleness = staleness(record, now);
-      if (staleness > greatestStaleness) {
-        greatestStaleness = staleness;
-        oldest = slot;
-      }
+      best = Math.max(best, staleness(record, now) * BUCKET + BUCKET - 1 - offset);
     }
-    return oldest;
+    return first + BUCKET - 1 - (best & (BUCKET - 1));
   }
 
   /**
@@ -102,7 +98,9 @@ final class History {
    */
   private static int staleness(int record, int now) {
     int away = turnsAway(record, now);
-    return record >>> 29 == 0 && away < 12 * Usage.TURNS_PER_FILL ? away / 8 : away;
+    // A difference is negative, and so has its top bit set, if its condition holds.
+    int slow = (((record >>> 29) - 1) & (away - 12 * Usage.TURNS_PER_FILL)) >>> 31;
+    return away >>> (3 * slow);
   }
 
   /** Returns the record of a hash and forgets it, or returns {@link #UNKNOWN}. */
