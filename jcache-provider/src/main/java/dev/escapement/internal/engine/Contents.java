@@ -79,6 +79,17 @@ final class Contents {
         tagSerial);
   }
 
+  /** The short way to {@link #store} a plain write for an absent key. Returns whether it fitted. */
+  boolean addPlain(Object key, int hash, Object value, long now, long lifetime) {
+    if (ledger.maximumWeight == 0) {
+      return false;
+    }
+    Node node = new Node(key, hash, value, now, Expiry.after(now, lifetime));
+    table.insert(node);
+    ledger.add(node, null);
+    return true;
+  }
+
   /** A deadline of {@link Node#DEAD} stands for that of the old node. */
   private @Nullable RemovalCause insert(
       Object key,

@@ -5,6 +5,7 @@ import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.concurrent.Combiner;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import java.time.Duration;
 import java.util.Iterator;
@@ -32,6 +33,10 @@ public final class Engine implements AutoCloseable {
   final Contents contents;
 
   public Engine(EngineSettings settings) {
+    this(settings, new Combiner());
+  }
+
+  Engine(EngineSettings settings, Combiner combiner) {
     clock = settings.clock();
     refresher = settings.refresher();
     long maximum = settings.maximumWeight();
@@ -47,7 +52,7 @@ public final class Engine implements AutoCloseable {
     removals = new Removals(contents, announcer);
     sweeper = new Sweeper(contents, removals, settings.context(), pause);
     accesses = new Accesses(contents, settings.expiry(), sweeper);
-    updates = new Updates(contents, announcer, removals, sweeper, accesses, settings);
+    updates = new Updates(contents, announcer, removals, sweeper, accesses, combiner, settings);
     loads = new Loads(contents, updates, removals);
   }
 

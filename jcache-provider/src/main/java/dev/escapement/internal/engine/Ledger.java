@@ -94,6 +94,10 @@ final class Ledger {
     }
   }
 
+  int collisions() {
+    return lock.collisions();
+  }
+
   /**
    * A hint without the lock. It is exact for a thread's own adds, which it has to make room for.
    */

@@ -56,7 +56,7 @@ final class Removals {
   }
 
   /** Removes a node if it is dead, or else for the given cause if there is one. */
-  private void discard(Node node, @Nullable RemovalCause otherwise) {
+  void discard(Node node, @Nullable RemovalCause otherwise) {
     Segment segment = table.segment(node.hash);
     Reservation announcing = null;
     segment.lock.lock();
@@ -70,6 +70,23 @@ final class Removals {
       segment.lock.unlock();
     }
     announcer.finish(announcing);
+  }
+
+  /** Removes a victim if nobody has to hear of that. Otherwise returns false, and leaves it. */
+  boolean evictUnheard(Node victim) {
+    Segment segment = table.segment(victim.hash);
+    segment.lock.lock();
+    try {
+      if (announcer.listener != null || !segment.isIdle() || contents.deathOf(victim) != null) {
+        return false;
+      }
+      if (table.holds(victim)) {
+        contents.remove(victim, RemovalCause.EVICTED);
+      }
+      return true;
+    } finally {
+      segment.lock.unlock();
+    }
   }
 
   /**
@@ -88,9 +105,13 @@ final class Removals {
     }
   }
 
-  private boolean removeSomeDead() {
+  boolean mayHaveDead() {
     long due = ledger.nextDue;
-    if (!tags.hasDead() && (due == QuantizedClock.NEVER || due > clock.interval().start())) {
+    return tags.hasDead() || (due != QuantizedClock.NEVER && due <= clock.interval().start());
+  }
+
+  private boolean removeSomeDead() {
+    if (!mayHaveDead()) {
       return false;
     }
     List<Node> dead = new ArrayList<>();

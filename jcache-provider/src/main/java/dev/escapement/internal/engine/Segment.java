@@ -18,6 +18,11 @@ final class Segment {
     return reservations.isEmpty() ? null : reservations.get(key);
   }
 
+  /** Says whether no key here is reserved or being loaded. */
+  boolean isIdle() {
+    return reservations.isEmpty() && flights.isEmpty();
+  }
+
   /** Makes sure that the key's load, if it has one, is neither stored nor joined from now on. */
   void detachFlight(Object key) {
     if (!flights.isEmpty()) {

@@ -83,6 +83,18 @@ final class Table {
     return found != null || array(hash) == searched ? found : find(key, hash);
   }
 
+  /** Says whether a hash is surely absent, without comparing keys. Only the lock makes it exact. */
+  boolean lacks(int hash) {
+    Node node = head(array(hash), hash);
+    if (node instanceof CollisionBin) {
+      return false;
+    }
+    while (node != null && node.hash != hash) {
+      node = node.next;
+    }
+    return node == null;
+  }
+
   // Everything below, except scan, needs the segment's lock.
 
   /** Says whether this very node is in the table. It does not rely on the key being unchanged. */

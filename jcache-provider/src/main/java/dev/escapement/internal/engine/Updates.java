@@ -3,6 +3,7 @@ package dev.escapement.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.concurrent.Combiner;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Gate;
 import java.util.ArrayList;
@@ -45,6 +46,7 @@ public final class Updates {
   private final Announcer announcer;
   private final Removals removals;
   private final Sweeper sweeper;
+  private final Handovers handovers;
   final Accesses accesses;
   final Expiry expiry;
   final UnaryOperator<Object> keyCopier;
@@ -55,6 +57,7 @@ public final class Updates {
       Removals removals,
       Sweeper sweeper,
       Accesses accesses,
+      Combiner combiner,
       EngineSettings settings) {
     this.contents = contents;
     this.table = contents.table;
@@ -64,6 +67,7 @@ public final class Updates {
     this.accesses = accesses;
     this.expiry = settings.expiry();
     this.keyCopier = settings.keyCopier();
+    this.handovers = new Handovers(combiner, contents, removals, sweeper, expiry.create());
   }
 
   /** Stores a value, whatever the key holds. Returns what {@link Slot#set} would. */
@@ -81,6 +85,12 @@ public final class Updates {
     int hash = Table.hash(key);
     Object storedKey = keyCopier.apply(key);
     long now = contents.clock.reference().now();
+    if (handovers.isWanted()
+        && write.isPlain()
+        && handovers.put(storedKey, hash, write.value(), now)) {
+      return true;
+    }
+
     Segment segment = table.segment(hash);
     boolean inPlace;
     segment.lock.lock();
@@ -90,8 +100,14 @@ public final class Updates {
         return false;
       }
       long lifetime = expiry.lifetime(write, old);
-      if (lifetime == 0
-          || contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE) != null) {
+      if (lifetime == 0) {
+        return false;
+      }
+      boolean stored =
+          (old == null && write.isPlain())
+              ? contents.addPlain(storedKey, hash, write.value(), now, lifetime)
+              : contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE) == null;
+      if (!stored) {
         return false;
       }
       segment.detachFlight(key);
@@ -101,6 +117,7 @@ public final class Updates {
     }
     if (!inPlace) {
       settle();
+      handovers.added();
     }
     return true;
   }

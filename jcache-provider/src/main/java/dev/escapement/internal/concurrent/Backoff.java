@@ -1,0 +1,40 @@
+package dev.escapement.internal.concurrent;
+
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+
+/** Waits for another thread to leave a short section, without that thread having to signal. */
+final class Backoff {
+  private static final int FIRST_SPINS = 64;
+  private static final int MOST_SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 1024 : 0;
+  private static final long FIRST_SLEEP_NANOS = 10_000;
+  private static final long LONGEST_SLEEP_NANOS = 1_000_000;
+
+  private Backoff() {}
+
+  /** Asks at growing distances, first spinning and then sleeping. An interrupt is kept. */
+  @SuppressWarnings("ThreadPriorityCheck") // Yielding is only a hint here.
+  static void until(BooleanSupplier over) {
+    for (int spins = FIRST_SPINS; spins <= MOST_SPINS; spins *= 2) {
+      if (spins > 2 * FIRST_SPINS) {
+        Thread.yield(); // The other thread may be waiting for this core.
+      }
+      for (int spin = 0; spin < spins; spin++) {
+        Thread.onSpinWait();
+      }
+      if (over.getAsBoolean()) {
+        return;
+      }
+    }
+    boolean interrupted = false;
+    for (long nanos = FIRST_SLEEP_NANOS;
+        !over.getAsBoolean();
+        nanos = Math.min(2 * nanos, LONGEST_SLEEP_NANOS)) {
+      LockSupport.parkNanos(nanos);
+      interrupted |= Thread.interrupted();
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}
