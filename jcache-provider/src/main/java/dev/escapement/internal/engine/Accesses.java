@@ -11,6 +11,10 @@ final class Accesses {
   private final @Nullable EvictionPolicy policy;
   private final Expiry expiry;
   private final boolean movesDeadline;
+
+  /** The lifetime from an access, if nothing but that decides the deadline. Otherwise negative. */
+  private final long plainLifetime;
+
   private final Sweeper sweeper;
 
   Accesses(Contents contents, Expiry expiry, Sweeper sweeper) {
@@ -19,6 +23,10 @@ final class Accesses {
     this.policy = contents.ledger.policy;
     this.expiry = expiry;
     this.movesDeadline = expiry.movesOnAccess();
+    this.plainLifetime =
+        (expiry.custom() == null && expiry.limit() == QuantizedClock.NEVER)
+            ? expiry.access()
+            : Expiry.KEEP;
     this.sweeper = sweeper;
   }
 
@@ -30,6 +38,18 @@ final class Accesses {
     if (!movesDeadline || node.hasOwnLifetime()) {
       return true;
     }
+    return isUpToDate(node) || moveDeadline(node);
+  }
+
+  /** Says whether this interval has already moved the deadline, as it has for most hits. */
+  private boolean isUpToDate(Node node) {
+    long deadline = node.deadline;
+    return plainLifetime > 0
+        && deadline - clock.interval().start() == plainLifetime
+        && clock.isSurelyAhead(deadline);
+  }
+
+  private boolean moveDeadline(Node node) {
     Expiry.Custom custom = expiry.custom();
     if (custom != null) {
       return recordCustom(node, custom);
