@@ -46,7 +46,7 @@ public final class Updates {
   private final Announcer announcer;
   private final Removals removals;
   private final Sweeper sweeper;
-  private final Handovers handovers;
+  private final Additions additions;
   final Accesses accesses;
   final Expiry expiry;
   final UnaryOperator<Object> keyCopier;
@@ -67,7 +67,7 @@ public final class Updates {
     this.accesses = accesses;
     this.expiry = settings.expiry();
     this.keyCopier = settings.keyCopier();
-    this.handovers = new Handovers(combiner, contents, removals, sweeper, expiry.create());
+    this.additions = new Additions(combiner, contents, removals, sweeper, expiry.create());
   }
 
   /** Stores a value, whatever the key holds. Returns what {@link Slot#set} would. */
@@ -85,12 +85,9 @@ public final class Updates {
     int hash = Table.hash(key);
     Object storedKey = keyCopier.apply(key);
     long now = contents.clock.reference().now();
-    if (handovers.isWanted()
-        && write.isPlain()
-        && handovers.put(storedKey, hash, write.value(), now)) {
+    if (write.isPlain() && additions.add(storedKey, hash, write.value(), now)) {
       return true;
     }
-
     Segment segment = table.segment(hash);
     boolean inPlace;
     segment.lock.lock();
@@ -100,14 +97,8 @@ public final class Updates {
         return false;
       }
       long lifetime = expiry.lifetime(write, old);
-      if (lifetime == 0) {
-        return false;
-      }
-      boolean stored =
-          (old == null && write.isPlain())
-              ? contents.addPlain(storedKey, hash, write.value(), now, lifetime)
-              : contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE) == null;
-      if (!stored) {
+      if (lifetime == 0
+          || contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE) != null) {
         return false;
       }
       segment.detachFlight(key);
@@ -117,7 +108,6 @@ public final class Updates {
     }
     if (!inPlace) {
       settle();
-      handovers.added();
     }
     return true;
   }

@@ -7,7 +7,7 @@
  *   <li>{@code Table} holds the nodes, in 64 segments with a lock each.
  *   <li>{@code Contents} makes every change to table, tags and ledger as one step.
  *   <li>{@code Updates} runs user code under a per-key {@code Reservation}.
- *   <li>{@code Handovers} has one thread add the new keys of all, while they keep colliding.
+ *   <li>{@code Additions} is the short way for a plain put of a new key.
  *   <li>{@code Loads} keeps one {@code Flight} for each key that is being loaded.
  *   <li>{@code Removals} drops what is expired, evicted or cleared, and {@code Sweeper} calls it
  *       when there is no traffic.

@@ -28,7 +28,7 @@ import org.junit.jupiter.api.Timeout;
 
 /** Puts that another thread carries out. The test's thread leads, unless a test says otherwise. */
 @Timeout(90)
-class HandoversTest {
+class AdditionsTest {
   private static final long FOR_EVER = TimeUnit.DAYS.toNanos(1);
   private static final Duration LIFETIME = Duration.ofMinutes(1);
 
@@ -128,7 +128,7 @@ class HandoversTest {
         IntStream.range(0, 2)
             .mapToObj(index -> start(() -> putAndCount(new Watched(comparers))))
             .toList();
-    puts.forEach(HandoversTest::awaitSubmission);
+    puts.forEach(AdditionsTest::awaitSubmission);
     puts.forEach(this::serve);
     assertThat(comparers).isNotEmpty().doesNotContain(Thread.currentThread());
     assertThat(engine.size()).isEqualTo(1);

@@ -5,19 +5,19 @@ import dev.escapement.internal.concurrent.Combiner;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Has one thread add the new keys of all, while several do little else.
+ * Adds new keys with plain values, which needs no user code.
  *
- * <p>That thread does only the plain case. It compares no key of another thread and calls no
- * listener: what needs either goes back to the put's own thread.
+ * <p>While several threads do little else, one of them adds the keys of all. It compares no key of
+ * another thread and calls no listener: what needs either goes back to the put's own thread.
  */
-final class Handovers {
+final class Additions {
   private final Combiner combiner;
   private final Contents contents;
   private final Removals removals;
   private final Sweeper sweeper;
   private final long lifetime;
 
-  Handovers(
+  Additions(
       Combiner combiner, Contents contents, Removals removals, Sweeper sweeper, long lifetime) {
     this.combiner = combiner;
     this.contents = contents;
@@ -26,31 +26,50 @@ final class Handovers {
     this.lifetime = lifetime;
   }
 
-  /** Reports that this thread starts a put, and says whether to try {@link #put} for it. */
-  boolean isWanted() {
-    return combiner.shouldSubmit();
-  }
-
-  /** Does a plain put. Returns false if nothing has changed, and the caller has to do it. */
-  boolean put(Object key, int hash, Object value, long now) {
+  /** Returns false if nothing has changed, and the caller has to take the general path. */
+  boolean add(Object key, int hash, Object value, long now) {
     if (lifetime == 0 || !contents.table.lacks(hash)) {
       return false;
     }
-    Addition addition = new Addition(key, hash, value, now);
-    try {
-      combiner.submit(addition);
-    } finally {
-      addition.finish();
+    if (combiner.shouldSubmit()) {
+      return handOver(key, hash, value, now);
     }
-    return addition.stored;
-  }
-
-  /** Reports that this thread has added a key itself. */
-  void added() {
+    if (!insert(key, hash, value, now)) {
+      return false;
+    }
+    settle();
     combiner.afterOwnWork(contents.ledger.collisions());
+    return true;
   }
 
-  private final class Addition extends Combiner.Job {
+  private boolean handOver(Object key, int hash, Object value, long now) {
+    Handover handover = new Handover(key, hash, value, now);
+    try {
+      combiner.submit(handover);
+    } finally {
+      handover.finish();
+    }
+    return handover.stored;
+  }
+
+  private boolean insert(Object key, int hash, Object value, long now) {
+    Segment segment = contents.table.segment(hash);
+    segment.lock.lock();
+    try {
+      return segment.isIdle()
+          && contents.table.lacks(hash)
+          && contents.addPlain(key, hash, value, now, lifetime);
+    } finally {
+      segment.lock.unlock();
+    }
+  }
+
+  private void settle() {
+    removals.makeRoom();
+    sweeper.arm();
+  }
+
+  private final class Handover extends Combiner.Job {
     private final Object key;
     private final int hash;
     private final Object value;
@@ -61,7 +80,7 @@ final class Handovers {
     /** It has left the ledger, and not yet the table. */
     private @Nullable Node victim;
 
-    Addition(Object key, int hash, Object value, long now) {
+    Handover(Object key, int hash, Object value, long now) {
       this.key = key;
       this.hash = hash;
       this.value = value;
@@ -71,7 +90,7 @@ final class Handovers {
     /** The fields are written last, since the waiting thread keeps reading their cache line. */
     @Override
     protected void run() {
-      if (!insert()) {
+      if (!insert(key, hash, value, now)) {
         return;
       }
       Node taken = null;
@@ -90,26 +109,13 @@ final class Handovers {
       }
     }
 
-    private boolean insert() {
-      Segment segment = contents.table.segment(hash);
-      segment.lock.lock();
-      try {
-        return segment.isIdle()
-            && contents.table.lacks(hash)
-            && contents.addPlain(key, hash, value, now, lifetime);
-      } finally {
-        segment.lock.unlock();
-      }
-    }
-
     /** Does what is left, on the put's own thread. */
     void finish() {
       if (victim != null) {
         removals.discard(victim, RemovalCause.EVICTED);
       }
       if (stored && !settled) {
-        removals.makeRoom();
-        sweeper.arm();
+        settle();
       }
     }
   }
