@@ -26,6 +26,9 @@ final class WindowTuner {
 
   private static final double PUSH = 0.2;
 
+  /** The history's false matches cause up to this much regret, even in a scan of unique keys. */
+  private static final double NOISE = 0.0002;
+
   /** A side's evictions and regrets by weight, over about the last fill. */
   private static final class Side {
     double evicted;
@@ -33,7 +36,8 @@ final class WindowTuner {
 
     /** A side that has evicted next to nothing has next to no regret, whatever it once had. */
     double regret(long capacity) {
-      return regretted / (evicted + capacity / 100.0);
+      double regret = regretted / (evicted + capacity / 100.0);
+      return Math.abs(regret) < NOISE ? 0 : regret;
     }
 
     void fade(int turns) {
