@@ -31,7 +31,7 @@ public final class Combiner {
   static final int COLLISIONS = 256;
 
   /** The leader does this much work of its own between looks at the waiting jobs. */
-  static final int RUN = 32;
+  static final int RUN = 64;
 
   /** After this many pauses in a row, the leader resigns. */
   static final int PAUSES = 3;
