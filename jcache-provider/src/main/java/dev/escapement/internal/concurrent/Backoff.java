@@ -1,7 +1,7 @@
 package dev.escapement.internal.concurrent;
 
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 
 /** Waits for another thread to leave a short section, without that thread having to signal. */
 final class Backoff {
@@ -12,9 +12,12 @@ final class Backoff {
 
   private Backoff() {}
 
-  /** Asks at growing distances, first spinning and then sleeping. An interrupt is kept. */
+  /**
+   * Asks at growing distances, first spinning and then sleeping. An interrupt is kept. The subject
+   * comes apart from the question, so that waiting allocates nothing and works on a full heap.
+   */
   @SuppressWarnings("ThreadPriorityCheck") // Yielding is only a hint here.
-  static void until(BooleanSupplier over) {
+  static <T> void until(T subject, Predicate<T> over) {
     for (int spins = FIRST_SPINS; spins <= MOST_SPINS; spins *= 2) {
       if (spins > 2 * FIRST_SPINS) {
         Thread.yield(); // The other thread may be waiting for this core.
@@ -22,13 +25,13 @@ final class Backoff {
       for (int spin = 0; spin < spins; spin++) {
         Thread.onSpinWait();
       }
-      if (over.getAsBoolean()) {
+      if (over.test(subject)) {
         return;
       }
     }
     boolean interrupted = false;
     for (long nanos = FIRST_SLEEP_NANOS;
-        !over.getAsBoolean();
+        !over.test(subject);
         nanos = Math.min(2 * nanos, LONGEST_SLEEP_NANOS)) {
       LockSupport.parkNanos(nanos);
       interrupted |= Thread.interrupted();

@@ -2,6 +2,7 @@ package dev.escapement.internal.concurrent;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +26,10 @@ public final class Combiner {
     private volatile boolean finished;
 
     protected abstract void run();
+
+    private boolean isFinished() {
+      return finished;
+    }
   }
 
   /** So many collisions make a leader. They cost far more than a wrong choice does. */
@@ -47,6 +52,7 @@ public final class Combiner {
   private static final long PAUSE_NANOS = 500;
   private static final long PATIENCE_NANOS = 100_000;
   private static final long NOBODY = 0;
+  private static final Predicate<Job> FINISHED = Job::isFinished;
   private static final VarHandle WAITING =
       Fields.find(MethodHandles.lookup(), "waiting", Job.class);
 
@@ -119,7 +125,7 @@ public final class Combiner {
       }
     } finally {
       if (!own.finished) {
-        Backoff.until(() -> own.finished);
+        Backoff.until(own, FINISHED);
       }
     }
   }

@@ -2,6 +2,7 @@ package dev.escapement.internal.concurrent;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.function.Predicate;
 
 /**
  * A lock for sections of a few dozen instructions. It is neither fair nor reentrant.
@@ -13,12 +14,14 @@ public final class ShortLock {
 
   private static final VarHandle HELD = Fields.find(MethodHandles.lookup(), "held", boolean.class);
 
+  private static final Predicate<ShortLock> TRY_LOCK = ShortLock::tryLock;
+
   private volatile boolean held;
   private int collisions;
 
   public void lock() {
     if (!HELD.compareAndSet(this, false, true)) {
-      Backoff.until(this::tryLock);
+      Backoff.until(this, TRY_LOCK);
       collisions++;
     }
   }

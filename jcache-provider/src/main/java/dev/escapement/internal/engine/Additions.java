@@ -5,22 +5,30 @@ import dev.escapement.internal.concurrent.Combiner;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Adds new keys with plain values, which needs no user code.
+ * Adds new keys with plain values.
  *
- * <p>While several threads do little else, one of them adds the keys of all. It compares no key of
- * another thread and calls no listener: what needs either goes back to the put's own thread.
+ * <p>While several threads do little else, one of them adds the keys of all. For the others it
+ * calls no method of a key and no listener, which might wait for them: what needs either goes back
+ * to the put's own thread.
  */
 final class Additions {
   private final Combiner combiner;
   private final Contents contents;
+  private final Announcer announcer;
   private final Removals removals;
   private final Sweeper sweeper;
   private final long lifetime;
 
   Additions(
-      Combiner combiner, Contents contents, Removals removals, Sweeper sweeper, long lifetime) {
+      Combiner combiner,
+      Contents contents,
+      Announcer announcer,
+      Removals removals,
+      Sweeper sweeper,
+      long lifetime) {
     this.combiner = combiner;
     this.contents = contents;
+    this.announcer = announcer;
     this.removals = removals;
     this.sweeper = sweeper;
     this.lifetime = lifetime;
@@ -34,7 +42,7 @@ final class Additions {
     if (combiner.shouldSubmit()) {
       return handOver(key, hash, value, now);
     }
-    if (!insert(key, hash, value, now)) {
+    if (!insert(key, hash, value, now, false)) {
       return false;
     }
     settle();
@@ -52,12 +60,14 @@ final class Additions {
     return handover.stored;
   }
 
-  private boolean insert(Object key, int hash, Object value, long now) {
+  private boolean insert(Object key, int hash, Object value, long now, boolean handedOver) {
     Segment segment = contents.table.segment(hash);
     segment.lock.lock();
     try {
-      return segment.isIdle()
+      return announcer.listener == null
+          && segment.isIdle()
           && contents.table.lacks(hash)
+          && !(handedOver && contents.table.insertionReshapes(hash))
           && contents.addPlain(key, hash, value, now, lifetime);
     } finally {
       segment.lock.unlock();
@@ -90,7 +100,7 @@ final class Additions {
     /** The fields are written last, since the waiting thread keeps reading their cache line. */
     @Override
     protected void run() {
-      if (!insert(key, hash, value, now)) {
+      if (!insert(key, hash, value, now, true)) {
         return;
       }
       Node taken = null;

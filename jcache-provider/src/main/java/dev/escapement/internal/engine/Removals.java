@@ -72,12 +72,17 @@ final class Removals {
     announcer.finish(announcing);
   }
 
-  /** Removes a victim if nobody has to hear of that. Otherwise returns false, and leaves it. */
+  /**
+   * Removes a victim if that calls no key and no listener. Otherwise returns false, and leaves it.
+   */
   boolean evictUnheard(Node victim) {
     Segment segment = table.segment(victim.hash);
     segment.lock.lock();
     try {
-      if (announcer.listener != null || !segment.isIdle() || contents.deathOf(victim) != null) {
+      if (announcer.listener != null
+          || !segment.isIdle()
+          || table.isInBin(victim.hash)
+          || contents.deathOf(victim) != null) {
         return false;
       }
       if (table.holds(victim)) {

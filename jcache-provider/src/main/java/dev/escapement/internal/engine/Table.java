@@ -110,11 +110,26 @@ final class Table {
     return link != null;
   }
 
+  /** Says whether a hash leads to a bin, where each step calls a key's methods. */
+  boolean isInBin(int hash) {
+    return head(array(hash), hash) instanceof CollisionBin;
+  }
+
+  /** Says whether an insertion may make or split a bin, and so call the methods of keys. */
+  boolean insertionReshapes(int hash) {
+    Node[] array = array(hash);
+    return isCrowded(segment(hash), array) || length(head(array, hash)) >= LONGEST_CHAIN;
+  }
+
+  private static boolean isCrowded(Segment segment, Node[] array) {
+    return segment.nodeCount >= array.length - (array.length >>> 2) && array.length < MOST_BUCKETS;
+  }
+
   /** Adds the node of a key that is absent. */
   void insert(Node node) {
     Segment segment = segment(node.hash);
     Node[] array = array(node.hash);
-    if (segment.nodeCount >= array.length - (array.length >>> 2) && array.length < MOST_BUCKETS) {
+    if (isCrowded(segment, array)) {
       array = grow(array, node.hash);
     }
     Node head = head(array, node.hash);

@@ -67,7 +67,8 @@ public final class Updates {
     this.accesses = accesses;
     this.expiry = settings.expiry();
     this.keyCopier = settings.keyCopier();
-    this.additions = new Additions(combiner, contents, removals, sweeper, expiry.create());
+    this.additions =
+        new Additions(combiner, contents, announcer, removals, sweeper, expiry.create());
   }
 
   /** Stores a value, whatever the key holds. Returns what {@link Slot#set} would. */
@@ -93,7 +94,9 @@ public final class Updates {
     segment.lock.lock();
     try {
       Node old = table.find(key, hash);
-      if (segment.reservation(key) != null || (old != null && contents.deathOf(old) != null)) {
+      if (announcer.listener != null
+          || segment.reservation(key) != null
+          || (old != null && contents.deathOf(old) != null)) {
         return false;
       }
       long lifetime = expiry.lifetime(write, old);

@@ -150,6 +150,7 @@ class CombinerTest {
   /** The collisions keep coming, so this thread leads again if it is deposed. */
   private void leadUntilDone(Combiner combiner, Call<?> call) {
     while (!call.task().isDone()) {
+      assertThat(Thread.interrupted()).as("timed out").isFalse();
       collisions += Combiner.COLLISIONS;
       combiner.afterOwnWork(collisions);
     }

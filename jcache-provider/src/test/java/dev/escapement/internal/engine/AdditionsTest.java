@@ -12,6 +12,8 @@ import dev.escapement.internal.concurrent.Combiner;
 import dev.escapement.testing.Pause;
 import dev.escapement.testing.Threads.Call;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
@@ -25,6 +27,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Puts that another thread carries out. The test's thread leads, unless a test says otherwise. */
 @Timeout(90)
@@ -67,11 +71,11 @@ class AdditionsTest {
   @Test
   void deadEntriesGoBeforeLivingOnes() {
     open(3, FOR_EVER);
-    fill(2);
     Set<String> tags = Set.of("old");
     engine
         .updates()
         .put("dead", new Write("dead", tags, 1, Write.CACHE_RULES, QuantizedClock.NEVER, null));
+    fill(2);
     engine.contents.tags.remove("old");
     assertThat(handOver(() -> putAndCount("new"))).isEqualTo(3);
     assertThat(List.of(0, 1, "new")).allMatch(key -> engine.peek(key) != null);
@@ -126,7 +130,7 @@ class AdditionsTest {
     lead();
     List<Call<Long>> puts =
         IntStream.range(0, 2)
-            .mapToObj(index -> start(() -> putAndCount(new Watched(comparers))))
+            .mapToObj(index -> start(() -> putAndCount(new Watched(1, comparers))))
             .toList();
     puts.forEach(AdditionsTest::awaitSubmission);
     puts.forEach(this::serve);
@@ -134,8 +138,30 @@ class AdditionsTest {
     assertThat(engine.size()).isEqualTo(1);
   }
 
+  /** The smaller cache evicts from the bin, and the larger one grows around it. */
+  @ParameterizedTest
+  @ValueSource(ints = {30, 100})
+  void theLeaderCallsNoKeyOfABin(int size) {
+    open(size, FOR_EVER);
+    Set<Thread> callers = ConcurrentHashMap.newKeySet();
+    List<Watched> crowd =
+        IntStream.iterate(0, code -> code + 1)
+            .filter(code -> Table.hash(code) >>> 18 == 0)
+            .limit(9)
+            .mapToObj(code -> new Watched(code, callers))
+            .toList();
+    IntStream sameSegment =
+        IntStream.iterate(0, code -> code + 1).filter(code -> Table.hash(code) >>> 25 == 1);
+    List<Object> keys = new ArrayList<>(sameSegment.limit(60).boxed().toList());
+    keys.addAll(21, crowd);
+    lead();
+    serve(start(() -> keys.stream().map(this::putAndCount).toList()));
+    assertThat(callers).doesNotContain(Thread.currentThread());
+    assertThat(engine.size()).isEqualTo(Math.min(size, keys.size()));
+  }
+
   @Test
-  void listenerThatArrivesMeanwhileHearsOfTheVictimOnThePutsThread() {
+  void listenerThatArrivesMeanwhileHearsOfThePutAndItsVictimOnThePutsThread() {
     open(1, FOR_EVER);
     fill(1);
     lead();
@@ -143,9 +169,12 @@ class AdditionsTest {
     awaitSubmission(put);
     List<List<Object>> heard = new CopyOnWriteArrayList<>();
     engine.setListener(
-        change -> heard.add(List.of(change.key(), change.cause(), Thread.currentThread())));
+        change -> heard.add(Arrays.asList(change.key(), change.cause(), Thread.currentThread())));
     assertThat(serve(put)).isEqualTo(1);
-    assertThat(heard).containsExactly(List.of(0, RemovalCause.EVICTED, put.thread()));
+    assertThat(heard)
+        .containsExactly(
+            Arrays.asList("new", null, put.thread()),
+            List.of(0, RemovalCause.EVICTED, put.thread()));
   }
 
   @Test
@@ -187,17 +216,18 @@ class AdditionsTest {
         .isEqualTo((long) writers * steps);
   }
 
-  /** All instances are equal. */
-  private record Watched(Set<Thread> comparers) {
+  /** A key that notes the threads that use it. */
+  private record Watched(int code, Set<Thread> callers) {
     @Override
     public boolean equals(Object other) {
-      comparers.add(Thread.currentThread());
-      return other instanceof Watched;
+      callers.add(Thread.currentThread());
+      return other instanceof Watched watched && watched.code == code;
     }
 
     @Override
     public int hashCode() {
-      return 1;
+      callers.add(Thread.currentThread());
+      return code;
     }
   }
 
@@ -255,6 +285,7 @@ class AdditionsTest {
 
   private <T> T serve(Call<T> call) {
     while (!call.task().isDone()) {
+      assertThat(Thread.interrupted()).as("timed out").isFalse();
       lead();
     }
     return call.join();
