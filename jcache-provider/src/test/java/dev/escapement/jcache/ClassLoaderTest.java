@@ -7,6 +7,8 @@ import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.testing.Events;
 import dev.escapement.testing.Threads;
 import java.io.IOException;
+import java.io.ObjectStreamClass;
+import java.io.Serializable;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.WeakReference;
 import java.net.URL;
@@ -60,6 +62,8 @@ class ClassLoaderTest {
                   assertThat(cache.get("a")).isNotSameAs(bean).isExactlyInstanceOf(bean.getClass());
                 }
               });
+      // The hard case, which the JIT causes by chance when it holds the class for a moment.
+      clearSoftReferences();
       return new WeakReference<>(child);
     }
   }
@@ -79,10 +83,21 @@ class ClassLoaderTest {
                 .noneMatch(thread -> thread.getName().startsWith("escapement")));
     Threads.eventually(
         () -> {
+          drainSerializationCaches();
           clearSoftReferences();
           assertThat(loader.refersTo(null)).as("the loader was collected").isTrue();
         });
     provider.close();
+  }
+
+  private record Unrelated() implements Serializable {}
+
+  /**
+   * An entry of the JDK's serialization caches that was cleared while its class was alive waits in
+   * a static queue, and holds the class until the next use of those caches.
+   */
+  private static void drainSerializationCaches() {
+    assertThat(ObjectStreamClass.lookup(Unrelated.class)).isNotNull();
   }
 
   /** The JDK's own serialization caches hold classes softly. */
