@@ -74,7 +74,8 @@ final class Additions {
     }
   }
 
-  private void settle() {
+  /** Follows every write that may have added weight or a deadline. */
+  void settle() {
     removals.makeRoom();
     sweeper.arm();
   }

@@ -45,7 +45,6 @@ public final class Updates {
   private final Table table;
   private final Announcer announcer;
   private final Removals removals;
-  private final Sweeper sweeper;
   private final Additions additions;
   final Accesses accesses;
   final Expiry expiry;
@@ -63,7 +62,6 @@ public final class Updates {
     this.table = contents.table;
     this.announcer = announcer;
     this.removals = removals;
-    this.sweeper = sweeper;
     this.accesses = accesses;
     this.expiry = settings.expiry();
     this.keyCopier = settings.keyCopier();
@@ -110,7 +108,7 @@ public final class Updates {
       segment.lock.unlock();
     }
     if (!inPlace) {
-      settle();
+      additions.settle();
     }
     return true;
   }
@@ -322,7 +320,7 @@ public final class Updates {
       }
     }
     if (wrote) {
-      settle();
+      additions.settle();
     }
     announcer.afterChanges();
     return failure;
@@ -335,10 +333,5 @@ public final class Updates {
     } finally {
       reservation.segment.lock.unlock();
     }
-  }
-
-  private void settle() {
-    removals.makeRoom();
-    sweeper.arm();
   }
 }
