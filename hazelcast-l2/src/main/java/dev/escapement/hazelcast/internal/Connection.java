@@ -9,6 +9,7 @@ import dev.escapement.internal.concurrent.Workers;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -21,16 +22,23 @@ import org.jspecify.annotations.Nullable;
 public final class Connection {
   private static final int MOST_THREADS = 64;
   private static final int MOST_WAITING = 4096;
+  private static final boolean ONE_CORE = Runtime.getRuntime().availableProcessors() == 1;
   private static final AtomicInteger CLIENTS = new AtomicInteger();
 
   /** What an open store uses. */
-  record Session(HazelcastInstance instance, Workers workers) implements Executor {
+  record Session(HazelcastInstance instance, Workers workers, Polling polling) implements Executor {
     /** Runs a blocking call. */
     @Override
     public void execute(Runnable call) {
       if (!workers.offer(call)) {
         throw new RejectedExecutionException("Too many calls are waiting for Hazelcast");
       }
+    }
+
+    /** Runs a blocking call of one round trip, whose result is worth {@link Polling} for. */
+    <T extends @Nullable Object> CompletableFuture<T> callBriefly(Supplier<T> call) {
+      CompletableFuture<T> result = ONE_CORE ? new CompletableFuture<>() : polling.<T>newFuture();
+      return result.completeAsync(call, this);
     }
   }
 
@@ -94,7 +102,11 @@ public final class Connection {
     lock.lock();
     try {
       if (session == null) {
-        session = new Session(start.get(), new Workers(MOST_THREADS, MOST_WAITING));
+        session =
+            new Session(
+                start.get(),
+                new Workers(MOST_THREADS, MOST_WAITING),
+                new Polling(System::nanoTime));
         Background.retain();
       }
       users++;

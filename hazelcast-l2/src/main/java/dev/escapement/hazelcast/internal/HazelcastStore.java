@@ -150,8 +150,10 @@ public final class HazelcastStore implements TierStore {
             structures ->
                 HazelcastStore.<@Nullable Object, @Nullable ByteBuffer>direct(
                     structures.slots().getAsync(key), convert))
-        : this.<@Nullable ByteBuffer>blocking(
-            structures -> convert.apply(structures.slots().get(key)));
+        : this.<@Nullable ByteBuffer>with(
+            structures ->
+                session.<@Nullable ByteBuffer>callBriefly(
+                    () -> convert.apply(structures.slots().get(key))));
   }
 
   @Override
