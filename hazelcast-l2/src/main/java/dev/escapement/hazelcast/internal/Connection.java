@@ -31,7 +31,8 @@ public final class Connection {
     @Override
     public void execute(Runnable call) {
       if (!workers.offer(call)) {
-        throw new RejectedExecutionException("Too many calls are waiting for Hazelcast");
+        throw new RejectedExecutionException(
+            "Too many calls are waiting for Hazelcast, or the system refused a thread");
       }
     }
 

@@ -2,9 +2,10 @@ package dev.escapement.internal.concurrent;
 
 import java.lang.System.Logger.Level;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.WeakHashMap;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -22,6 +23,7 @@ public final class Background {
 
   private static int users;
   private static volatile @Nullable Pool pool;
+  private static volatile boolean refused;
 
   private Background() {}
 
@@ -45,7 +47,9 @@ public final class Background {
     if (ending != null) {
       ending.shutdown();
       List<Thread> others =
-          ending.threads.stream().filter(thread -> thread != Thread.currentThread()).toList();
+          List.copyOf(ending.threads).stream()
+              .filter(thread -> thread != Thread.currentThread())
+              .toList();
       others.forEach(Thread::interrupt);
       awaitEnd(others);
     }
@@ -69,6 +73,27 @@ public final class Background {
     } else {
       running.execute(guarded);
     }
+  }
+
+  /**
+   * As {@link #execute}, but returns false if the system refuses a thread. The first refusal of a
+   * series is logged.
+   */
+  public static boolean tryExecute(Runnable task) {
+    boolean refusedBefore = refused;
+    try {
+      execute(task);
+    } catch (RuntimeException | Error refusal) {
+      refused = true;
+      if (!refusedBefore) {
+        log(Level.WARNING, "Could not start a background thread", refusal);
+      }
+      return false;
+    }
+    if (refusedBefore) {
+      refused = false;
+    }
+    return true;
   }
 
   private static void runAlone(Runnable task) {
@@ -109,14 +134,15 @@ public final class Background {
   }
 
   private static final class Pool extends ThreadPoolExecutor {
-    final Set<Thread> threads = ConcurrentHashMap.newKeySet();
+    /** Weak, so that threads leave it that have ended or could not be started. */
+    final Set<Thread> threads =
+        Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
     Pool() {
       super(0, Integer.MAX_VALUE, IDLE_SECONDS, TimeUnit.SECONDS, new SynchronousQueue<>());
       setRejectedExecutionHandler((task, closed) -> runAlone(task));
       setThreadFactory(
           body -> {
-            threads.removeIf(thread -> thread.getState() == Thread.State.TERMINATED);
             Thread thread = newThread("escapement-worker", body);
             threads.add(thread);
             return thread;

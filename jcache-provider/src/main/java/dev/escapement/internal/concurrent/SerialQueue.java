@@ -4,6 +4,7 @@ import java.lang.System.Logger.Level;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -16,9 +17,11 @@ public final class SerialQueue<T> {
   /*
    * `unfinished` counts an item from just after it is queued until it has been consumed. The
    * producer that lifts it from zero starts the one drain, which ends when it is back at zero.
+   * If that gets no thread, the duty passes to whoever clears `stranded`.
    */
   private final Queue<T> items = new ConcurrentLinkedQueue<>();
   private final AtomicInteger unfinished = new AtomicInteger();
+  private final AtomicBoolean stranded = new AtomicBoolean();
   private final int capacity;
   private final Consumer<T> consumer;
   private final Executor context;
@@ -39,8 +42,28 @@ public final class SerialQueue<T> {
   public void add(T item) {
     items.add(item);
     if (unfinished.getAndIncrement() == 0) {
-      Background.execute(() -> context.execute(this::drain));
+      startDrain();
+    } else {
+      restartIfStranded();
     }
+  }
+
+  private void startDrain() {
+    if (!Background.tryExecute(() -> context.execute(this::drain))) {
+      stranded.set(true);
+    }
+  }
+
+  private void restartIfStranded() {
+    if (stranded.get() && stranded.compareAndSet(true, false)) {
+      startDrain();
+    }
+  }
+
+  /** The question of those who wait for the consumer, which first make sure that it runs. */
+  private boolean holdsMoreThan(int count) {
+    restartIfStranded();
+    return unfinished.get() > count;
   }
 
   private void drain() {
@@ -61,13 +84,13 @@ public final class SerialQueue<T> {
   /** Waits while the queue is full, unless the consumer waits for this thread. */
   public void awaitRoom() {
     if (unfinished.get() > capacity) {
-      WaitGraph.giveWay(() -> drainer, () -> unfinished.get() > capacity && !abandoned);
+      WaitGraph.giveWay(() -> drainer, () -> holdsMoreThan(capacity) && !abandoned);
     }
   }
 
   /** Waits a few seconds at most for the consumer, drops what is left, and returns how much. */
   public int finish() {
-    WaitGraph.giveWayBriefly(() -> drainer, () -> unfinished.get() > 0);
+    WaitGraph.giveWayBriefly(() -> drainer, () -> holdsMoreThan(0));
     abandoned = true;
     return items.size();
   }

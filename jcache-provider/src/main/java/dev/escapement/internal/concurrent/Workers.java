@@ -26,8 +26,8 @@ public final class Workers {
   }
 
   /**
-   * Runs a task in the background. Returns false, and does not run it, if there is no room or after
-   * closing.
+   * Runs a task in the background. Returns false, and does not run it, if there is no room or no
+   * thread, or after closing.
    */
   public boolean offer(Runnable task) {
     lock.lock();
@@ -42,8 +42,16 @@ public final class Workers {
     } finally {
       lock.unlock();
     }
-    Background.execute(() -> work(task));
-    return true;
+    if (Background.tryExecute(() -> work(task))) {
+      return true;
+    }
+    lock.lock();
+    try {
+      count(-1);
+    } finally {
+      lock.unlock();
+    }
+    return false;
   }
 
   /** Drops the tasks that wait, and gives the running ones a few seconds to end. */

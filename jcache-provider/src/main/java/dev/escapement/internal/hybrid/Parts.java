@@ -110,7 +110,11 @@ final class Parts {
           closed
               ? new IllegalStateException("Cache " + settings.name() + " is closed")
               : new RejectedExecutionException(
-                  "Cache " + settings.name() + " has " + MOST_WAITING + " loads waiting already"));
+                  "Cache "
+                      + settings.name()
+                      + " has "
+                      + MOST_WAITING
+                      + " loads waiting already, or the system refused a thread"));
     }
   }
 

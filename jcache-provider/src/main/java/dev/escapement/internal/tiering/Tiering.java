@@ -62,7 +62,12 @@ public final class Tiering implements AutoCloseable {
     monitor = new Monitor(link, log, engine.clock(), settings);
     backlog = new Backlog(monitor::wake);
     invalidator = new Invalidator(link, local, backlog, origin);
-    monitor.start(cacheName, invalidator);
+    try {
+      monitor.start(cacheName, invalidator);
+    } catch (RuntimeException | Error noThread) {
+      link.closeStore();
+      throw noThread;
+    }
   }
 
   /** Waits for the first contact with the tier, and says whether it came. It keeps an interrupt. */

@@ -45,7 +45,9 @@ public final class Batches<P extends Comparable<? super P>, T> {
       RangeSource<P, T> source, List<Range<P>> ranges) throws Exception {
     Batches<P, T> batch = new Batches<>(ranges, source.parallelism());
     for (int lane = 1; lane < batch.lanes; lane++) {
-      Background.execute(() -> batch.runLane(source));
+      if (!Background.tryExecute(() -> batch.runLane(source))) {
+        batch.endLane(null); // The other lanes take its share.
+      }
     }
     batch.runLane(source);
     try {

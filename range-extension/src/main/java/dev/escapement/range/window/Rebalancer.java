@@ -207,7 +207,14 @@ final class Rebalancer<T> implements Store<T> {
     Move move = wanted;
     if (move != null && move.due && running == null) {
       move.placement = geometry.around(move.request, options.get());
-      Background.execute(() -> run(move));
+      try {
+        Background.execute(() -> run(move));
+      } catch (RuntimeException | Error noThread) {
+        wanted = null;
+        diagnostics.backgroundFailure(noThread);
+        end(move, RangeEvent.REBALANCE_FAILED);
+        return;
+      }
       running = move;
       hasMoved = true;
     }
