@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * through the links of the {@link Log}. Among events of equal time, the later arrival is newer.
  *
  * <pre>
- * slot   | hash | offset of the key's bytes | newest event | count, or ~root once it has lanes |
+ * slot   | hash | offset of the key's bytes | newest event | count | ~root of its lanes, or 0 |
  * </pre>
  */
 final class Index {
@@ -22,13 +22,14 @@ final class Index {
   private static final int KEY = 1;
   private static final int HEAD = 2;
   private static final int COUNT = 3;
+  private static final int ROOT = 4;
   private static final int SHORT_CHAIN = 32;
 
   private final Log log;
   private final int number;
   private final ByteList keys = new ByteList(Integer.SIZE);
   private final Lanes lanes;
-  private volatile Slots slots = new Slots(4);
+  private volatile Slots slots = new Slots(ROOT + 1);
   private int keyCount;
   private int eventCount;
 
@@ -94,28 +95,19 @@ final class Index {
     int count = cells.get(slot + COUNT);
     int height = isLong(count) ? Lanes.heightOf(ordinal) : 0;
     if (height > 0) {
-      if (count > 0) {
-        count = ~lanes.newRoot(count);
-        cells.setRelease(slot + COUNT, count);
+      if (cells.get(slot + ROOT) == 0) {
+        cells.setRelease(slot + ROOT, ~lanes.newRoot());
       }
-      lanes.addTower(~count, ordinal, height, time, newest);
+      lanes.addTower(~cells.get(slot + ROOT), ordinal, height, time, newest);
     }
-    if (count > 0) {
-      cells.setRelease(slot + COUNT, count + 1);
-    } else {
-      lanes.countOneMore(~count);
-    }
+    cells.setRelease(slot + COUNT, count + 1);
   }
 
   /** Returns the length of the key's chain, which may include an event that is being added. */
   int count(Key key) {
     Slots table = slots;
     long slot = find(table, key);
-    if (slot < 0) {
-      return 0;
-    }
-    int count = table.cells.getAcquire(slot + COUNT);
-    return count > 0 ? count : lanes.count(~count);
+    return slot < 0 ? 0 : table.cells.getAcquire(slot + COUNT);
   }
 
   /** Counts, and perhaps collects, at most the newest few events of the key, newest first. */
@@ -156,8 +148,8 @@ final class Index {
     if (!log.isAfter(head, time)) {
       return NONE;
     }
-    int count = cells.getAcquire(slot + COUNT);
-    int shortCut = count > 0 ? NONE : lanes.seek(~count, time);
+    int root = cells.getAcquire(slot + ROOT);
+    int shortCut = root == 0 ? NONE : lanes.seek(~root, time);
     int event = shortCut == NONE ? head : shortCut;
     while (true) {
       int older = log.link(event, number);
@@ -182,7 +174,7 @@ final class Index {
     }
   }
 
-  private static boolean isLong(int countOrRoot) {
-    return countOrRoot < 0 || countOrRoot >= SHORT_CHAIN;
+  private static boolean isLong(int count) {
+    return count >= SHORT_CHAIN;
   }
 }

@@ -8,7 +8,7 @@ import java.util.Arrays;
  * each further level.
  *
  * <pre>
- * root    | the key's count | next at level 1 | ... | next at level 7 |
+ * root    | unused          | next at level 1 | ... | next at level 7 |
  * tower   | ordinal         | next at level 1 | ... up to its height
  * </pre>
  *
@@ -51,19 +51,10 @@ final class Lanes {
     cells.reserve(used + 2L * ROOT_CELLS);
   }
 
-  int newRoot(int count) {
+  int newRoot() {
     int root = used;
     used += ROOT_CELLS;
-    cells.set(root, count);
     return root;
-  }
-
-  int count(int root) {
-    return cells.getAcquire(root);
-  }
-
-  void countOneMore(int root) {
-    cells.setRelease(root, cells.get(root) + 1);
   }
 
   /** Returns the oldest event with a tower that is after the time, or {@link Log#NONE}. */
