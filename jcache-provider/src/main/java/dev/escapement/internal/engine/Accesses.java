@@ -1,6 +1,7 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import org.jspecify.annotations.Nullable;
 
@@ -12,7 +13,9 @@ final class Accesses {
   private final Expiry expiry;
   private final boolean movesDeadline;
 
-  /** The lifetime from an access, if nothing but that decides the deadline. Otherwise negative. */
+  /**
+   * The lifetime from an access, if it and the interval decide the deadline. Otherwise negative.
+   */
   private final long plainLifetime;
 
   private final Sweeper sweeper;
@@ -23,30 +26,46 @@ final class Accesses {
     this.policy = contents.ledger.policy;
     this.expiry = expiry;
     this.movesDeadline = expiry.movesOnAccess();
-    this.plainLifetime =
-        (expiry.custom() == null && expiry.limit() == QuantizedClock.NEVER)
-            ? expiry.access()
-            : Expiry.KEEP;
+    this.plainLifetime = isPlain(expiry, clock) ? expiry.access() : Expiry.KEEP;
     this.sweeper = sweeper;
+  }
+
+  /**
+   * A lifetime that is beyond doubt from the start of one interval is so from the start of each.
+   */
+  private static boolean isPlain(Expiry expiry, QuantizedClock clock) {
+    return expiry.custom() == null
+        && expiry.limit() == QuantizedClock.NEVER
+        && expiry.access() > 0
+        && clock.isSurelyAhead(Expiry.after(clock.interval().start(), expiry.access()));
+  }
+
+  /**
+   * Says whether this interval has already moved the deadline, as it has for most hits. If so, the
+   * node has not expired.
+   */
+  boolean isRenewed(Node node) {
+    return plainLifetime > 0 && node.deadline == plainDeadline();
   }
 
   /** Records a read. Returns false if the node was expired or replaced before that could count. */
   boolean record(Node node) {
-    if (policy != null) {
-      policy.onHit(node);
-    }
+    informPolicy(node);
     if (!movesDeadline || node.hasOwnLifetime()) {
       return true;
     }
-    return isUpToDate(node) || moveDeadline(node);
+    return plainLifetime > 0 ? node.extendTo(plainDeadline()) : moveDeadline(node);
   }
 
-  /** Says whether this interval has already moved the deadline, as it has for most hits. */
-  private boolean isUpToDate(Node node) {
-    long deadline = node.deadline;
-    return plainLifetime > 0
-        && deadline - clock.interval().start() == plainLifetime
-        && clock.isSurelyAhead(deadline);
+  /** All that is left to record of a read that found the node {@linkplain #isRenewed renewed}. */
+  void informPolicy(Node node) {
+    if (policy != null) {
+      policy.onHit(node);
+    }
+  }
+
+  private long plainDeadline() {
+    return Saturating.add(clock.interval().start(), plainLifetime);
   }
 
   private boolean moveDeadline(Node node) {

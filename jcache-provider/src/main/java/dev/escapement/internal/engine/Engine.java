@@ -66,17 +66,26 @@ public final class Engine implements AutoCloseable {
     if (node == null) {
       return null;
     }
-    if (!clock.hasPassed(node.deadline)) {
+    if (accesses.isRenewed(node)) {
       Object value = node.value;
-      if ((!(node instanceof DetailedNode detailed) || isUsable(detailed, refreshContext))
-          && accesses.record(node)) {
+      if (isUsable(node, refreshContext)) {
+        accesses.informPolicy(node);
+        return value;
+      }
+    } else if (!clock.hasPassed(node.deadline)) {
+      Object value = node.value;
+      if (isUsable(node, refreshContext) && accesses.record(node)) {
         return value;
       }
     }
     return getUnderLock(key, node.hash);
   }
 
-  private boolean isUsable(DetailedNode node, @Nullable Object refreshContext) {
+  private boolean isUsable(Node node, @Nullable Object refreshContext) {
+    return !(node instanceof DetailedNode detailed) || checkDetails(detailed, refreshContext);
+  }
+
+  private boolean checkDetails(DetailedNode node, @Nullable Object refreshContext) {
     if (node.hasRemovedTag(tags.epoch)) {
       return false;
     }
