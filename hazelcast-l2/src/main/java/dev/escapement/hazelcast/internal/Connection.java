@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class Connection {
   private static final int MOST_THREADS = 64;
   private static final int MOST_WAITING = 4096;
-  private static final boolean ONE_CORE = Runtime.getRuntime().availableProcessors() == 1;
+
   private static final AtomicInteger CLIENTS = new AtomicInteger();
 
   /** What an open store uses. */
@@ -38,8 +38,7 @@ public final class Connection {
 
     /** Runs a blocking call of one round trip, whose result is worth {@link Polling} for. */
     <T extends @Nullable Object> CompletableFuture<T> callBriefly(Supplier<T> call) {
-      CompletableFuture<T> result = ONE_CORE ? new CompletableFuture<>() : polling.<T>newFuture();
-      return result.completeAsync(call, this);
+      return polling.<T>newFuture().completeAsync(call, this);
     }
   }
 
@@ -107,7 +106,7 @@ public final class Connection {
             new Session(
                 start.get(),
                 new Workers(MOST_THREADS, MOST_WAITING),
-                new Polling(System::nanoTime));
+                new Polling(System::nanoTime, Runtime.getRuntime().availableProcessors()));
         Background.retain();
       }
       users++;

@@ -145,14 +145,12 @@ public final class HazelcastStore implements TierStore {
   public CompletableFuture<@Nullable ByteBuffer> get(String key) {
     Function<@Nullable Object, @Nullable ByteBuffer> convert =
         stored -> stored == null ? null : buffer(stored);
-    return ASYNC_IS_CHEAP
-        ? this.<@Nullable ByteBuffer>with(
-            structures ->
-                HazelcastStore.<@Nullable Object, @Nullable ByteBuffer>direct(
-                    structures.slots().getAsync(key), convert))
-        : this.<@Nullable ByteBuffer>with(
-            structures ->
-                session.<@Nullable ByteBuffer>callBriefly(
+    return this.<@Nullable ByteBuffer>with(
+        structures ->
+            ASYNC_IS_CHEAP
+                ? HazelcastStore.<@Nullable Object, @Nullable ByteBuffer>direct(
+                    structures.slots().getAsync(key), convert)
+                : session.<@Nullable ByteBuffer>callBriefly(
                     () -> convert.apply(structures.slots().get(key))));
   }
 

@@ -21,15 +21,17 @@ final class Polling {
   static final int MOST_SKIPS = 1023;
 
   private final LongSupplier clock;
+  private final int cores;
   private final AtomicBoolean taken = new AtomicBoolean();
 
   // Whoever has set `taken` owns these.
   private int penalty;
   private int skips;
 
-  /** Creates one that tells the time, in nanoseconds, by the given clock. */
-  Polling(LongSupplier clock) {
+  /** The clock gives nanoseconds. On one core nobody polls, since that only delays the answer. */
+  Polling(LongSupplier clock, int cores) {
     this.clock = clock;
+    this.cores = cores;
   }
 
   /** Returns a future whose timed {@code get} may poll first, within the same timeout. */
@@ -39,7 +41,7 @@ final class Polling {
       public T get(long timeout, TimeUnit unit)
           throws InterruptedException, ExecutionException, TimeoutException {
         long nanos = unit.toNanos(timeout);
-        long spent = nanos > LONGEST_NANOS ? poll(this) : 0;
+        long spent = cores > 1 && nanos > LONGEST_NANOS ? poll(this) : 0;
         return super.get(nanos - spent, TimeUnit.NANOSECONDS);
       }
     };

@@ -20,13 +20,13 @@ class PollingTest {
   private long step = LONGEST_NANOS / 10;
   private Runnable onLook = () -> {};
 
-  private final Polling polling =
-      new Polling(
-          () -> {
-            onLook.run();
-            now += step;
-            return now;
-          });
+  private Polling polling = new Polling(this::look, 2);
+
+  private long look() {
+    onLook.run();
+    now += step;
+    return now;
+  }
 
   /** Waits in vain, and says whether it polled. */
   private boolean pollsForSlowAnswer() {
@@ -101,6 +101,12 @@ class PollingTest {
     }
     assertThat(slowAnswersSkipped()).isZero();
     assertThat(slowAnswersSkipped()).isOne();
+  }
+
+  @Test
+  void nobodyPollsOnOneCore() {
+    polling = new Polling(this::look, 1);
+    assertThat(pollsForSlowAnswer()).isFalse();
   }
 
   @Test
