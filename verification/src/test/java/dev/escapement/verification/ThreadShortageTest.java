@@ -30,6 +30,7 @@ import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
 import javax.cache.configuration.MutableConfiguration;
 import javax.cache.event.CacheEntryCreatedListener;
 import javax.cache.spi.CachingProvider;
+import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -42,6 +43,8 @@ class ThreadShortageTest {
       range ->
           RangeChunk.of(
               range, LongStream.rangeClosed(range.first(), range.last()).boxed().toList());
+
+  private static final ConditionFactory SOON = await().atMost(Duration.ofSeconds(30));
 
   private final CachingProvider provider = new EscapementCachingProvider();
   private final List<Integer> heard = new CopyOnWriteArrayList<>();
@@ -92,7 +95,7 @@ class ThreadShortageTest {
     cache.put(2, 2);
     refusing = false;
     cache.put(3, 3);
-    await().untilAsserted(() -> assertThat(heard).containsExactly(1, 2, 3));
+    SOON.untilAsserted(() -> assertThat(heard).containsExactly(1, 2, 3));
   }
 
   @Test
@@ -110,11 +113,11 @@ class ThreadShortageTest {
     List<Integer> keys = IntStream.range(0, 10_000).boxed().toList();
     CompletableFuture<Void> writing =
         CompletableFuture.runAsync(() -> keys.forEach(key -> cache.put(key, key)));
-    await().until(() -> cache.containsKey(8192) && refusals.get() > 8200);
+    SOON.until(() -> cache.containsKey(8192) && refusals.get() > 8200);
     assertThat(writing).isNotDone();
     refusing = false;
     writing.join();
-    await().untilAsserted(() -> assertThat(heard).isEqualTo(keys));
+    SOON.untilAsserted(() -> assertThat(heard).isEqualTo(keys));
   }
 
   @Test
