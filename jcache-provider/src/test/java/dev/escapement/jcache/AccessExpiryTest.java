@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.clock.InDoubt;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.jcache.Caches;
 import java.time.Duration;
+import java.time.Instant;
 import javax.cache.expiry.AccessedExpiryPolicy;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -20,6 +23,35 @@ class AccessExpiryTest {
   private static final Duration NANO = Duration.ofNanos(1);
 
   @RegisterExtension final Caches caches = new Caches();
+
+  /** The manual time, with other work between a reading and its use. */
+  private final class Stalling implements ReferenceClock {
+    Runnable afterNextReading = () -> {};
+
+    @Override
+    public long now() {
+      long now = caches.time.now();
+      Runnable work = afterNextReading;
+      afterNextReading = () -> {};
+      work.run();
+      return now;
+    }
+
+    @Override
+    public long unitsPerSecond() {
+      return caches.time.unitsPerSecond();
+    }
+
+    @Override
+    public Instant toInstant(long offset) {
+      return caches.time.toInstant(offset);
+    }
+
+    @Override
+    public long toOffset(Instant instant) {
+      return caches.time.toOffset(instant);
+    }
+  }
 
   private EscapementCache<String, Integer> cache(InDoubt inDoubt, Duration lifetime) {
     return caches.create(
@@ -53,6 +85,31 @@ class AccessExpiryTest {
     assertThat(cache.containsKey("read")).isTrue();
     caches.time.advanceWithoutTick(NANO);
     assertThat(cache.get("read")).isNull();
+  }
+
+  /** The update keeps the deadline, so a read that sees it is later, and has to move that. */
+  @Test
+  void readThatAnUpdateOvertakesCountsNoEarlierThanTheValueItReturns() {
+    Stalling time = new Stalling();
+    QuantizedClock clock = QuantizedClock.builder().reference(time).build();
+    clock.close(); // From now on, each look at the interval asks the reference clock.
+    EscapementCache<String, Integer> cache =
+        caches.create(
+            options ->
+                options
+                    .setClock(clock)
+                    .setExpiryPolicyFactory(
+                        AccessedExpiryPolicy.factoryOf(javax.cache.expiry.Duration.ONE_HOUR)));
+    cache.put("key", 1);
+    time.afterNextReading =
+        () -> {
+          caches.time.advance(HOUR.dividedBy(2));
+          cache.put("key", 2);
+        };
+    boolean sawUpdate = cache.get("key") == 2;
+    assertThat(caches.time.now()).isPositive();
+    caches.time.advance(HOUR.minus(NANO));
+    assertThat(cache.containsKey("key")).isEqualTo(sawUpdate);
   }
 
   @Test

@@ -40,12 +40,9 @@ final class Accesses {
         && clock.isSurelyAhead(Expiry.after(clock.interval().start(), expiry.access()));
   }
 
-  /**
-   * Says whether this interval has already moved the deadline, as it has for most hits. If so, the
-   * node has not expired.
-   */
-  boolean isRenewed(Node node) {
-    return plainLifetime > 0 && node.deadline == plainDeadline();
+  /** Says whether a read now would set this very deadline, which then has not passed. */
+  boolean isRenewed(long deadline) {
+    return plainLifetime > 0 && deadline == plainDeadline();
   }
 
   /** Records a read. Returns false if the node was expired or replaced before that could count. */

@@ -66,17 +66,18 @@ public final class Engine implements AutoCloseable {
     if (node == null) {
       return null;
     }
-    if (accesses.isRenewed(node)) {
-      Object value = node.value;
+    // In this order, the value is no older than the deadline, and the access no earlier than both.
+    long deadline = node.deadline;
+    Object value = node.value;
+    if (accesses.isRenewed(deadline)) {
       if (isUsable(node, refreshContext)) {
         accesses.informPolicy(node);
         return value;
       }
-    } else if (!clock.hasPassed(node.deadline)) {
-      Object value = node.value;
-      if (isUsable(node, refreshContext) && accesses.record(node)) {
-        return value;
-      }
+    } else if (!clock.hasPassed(deadline)
+        && isUsable(node, refreshContext)
+        && accesses.record(node)) {
+      return value;
     }
     return getUnderLock(key, node.hash);
   }
