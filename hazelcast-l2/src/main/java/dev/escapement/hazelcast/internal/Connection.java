@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
 public final class Connection {
   private static final int MOST_THREADS = 64;
   private static final int MOST_WAITING = 4096;
-
   private static final AtomicInteger CLIENTS = new AtomicInteger();
 
   /** What an open store uses. */
