@@ -54,7 +54,7 @@ final class Accesses {
     return plainLifetime > 0 ? node.extendTo(plainDeadline()) : moveDeadline(node);
   }
 
-  /** All that is left to record of a read that found the node {@linkplain #isRenewed renewed}. */
+  /** All there is to record of a read that has no deadline to move. */
   void informPolicy(Node node) {
     if (policy != null) {
       policy.onHit(node);

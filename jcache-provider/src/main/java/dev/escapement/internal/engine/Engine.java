@@ -23,6 +23,7 @@ public final class Engine implements AutoCloseable {
   private final Table table;
   private final Tags tags;
   private final QuantizedClock clock;
+  private final boolean readsMoveDeadline;
   private final Accesses accesses;
   private final Refresher refresher;
   private final Announcer announcer = new Announcer();
@@ -38,6 +39,7 @@ public final class Engine implements AutoCloseable {
 
   Engine(EngineSettings settings, Combiner combiner) {
     clock = settings.clock();
+    readsMoveDeadline = settings.expiry().movesOnAccess();
     refresher = settings.refresher();
     long maximum = settings.maximumWeight();
     EvictionPolicy policy =
@@ -66,6 +68,20 @@ public final class Engine implements AutoCloseable {
     if (node == null) {
       return null;
     }
+    if (readsMoveDeadline) {
+      return getAndRenew(node, key, refreshContext);
+    }
+    if (!clock.hasPassed(node.deadline)) {
+      Object value = node.value;
+      if (isUsable(node, refreshContext)) {
+        accesses.informPolicy(node);
+        return value;
+      }
+    }
+    return getUnderLock(key, node.hash);
+  }
+
+  private @Nullable Object getAndRenew(Node node, Object key, @Nullable Object refreshContext) {
     // In this order, the value is no older than the deadline, and the access no earlier than both.
     long deadline = node.deadline;
     Object value = node.value;
