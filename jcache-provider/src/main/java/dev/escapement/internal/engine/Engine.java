@@ -81,6 +81,7 @@ public final class Engine implements AutoCloseable {
     return getUnderLock(key, node.hash);
   }
 
+  /** Kept apart from {@link #get}, since one path for both slows the hits that renew nothing. */
   private @Nullable Object getAndRenew(Node node, Object key, @Nullable Object refreshContext) {
     // In this order, the value is no older than the deadline, and the access no earlier than both.
     long deadline = node.deadline;
