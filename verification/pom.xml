@@ -104,6 +104,71 @@
         </configuration>
       </plugin>
       <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <!-- The versions of Spring Boot 3.5.16 and 4.2.0, for LibrariesIT. -->
+            <id>libraries</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.yaml</groupId>
+                  <artifactId>snakeyaml</artifactId>
+                  <version>2.4</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-3-yaml</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>com.fasterxml.jackson.core</groupId>
+                  <artifactId>jackson-annotations</artifactId>
+                  <version>2.21</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-3-jackson-2</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>com.fasterxml.jackson.core</groupId>
+                  <artifactId>jackson-core</artifactId>
+                  <version>2.21.4</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-3-jackson-2</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>com.fasterxml.jackson.core</groupId>
+                  <artifactId>jackson-databind</artifactId>
+                  <version>2.21.4</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-3-jackson-2</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.yaml</groupId>
+                  <artifactId>snakeyaml</artifactId>
+                  <version>2.7</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-4-yaml</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>com.fasterxml.jackson.core</groupId>
+                  <artifactId>jackson-annotations</artifactId>
+                  <version>2.21</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-4-jackson-3</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>tools.jackson.core</groupId>
+                  <artifactId>jackson-core</artifactId>
+                  <version>3.1.8</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-4-jackson-3</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>tools.jackson.core</groupId>
+                  <artifactId>jackson-databind</artifactId>
+                  <version>3.1.8</version>
+                  <outputDirectory>${project.build.directory}/libraries/boot-4-jackson-3</outputDirectory>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <executions>
           <execution>

@@ -5,12 +5,13 @@ import org.jspecify.annotations.NullMarked;
 @SuppressWarnings("module") // The modules named in qualified exports are built after this one.
 module dev.escapement {
   requires transitive cache.api;
+  // Not static: nothing else would resolve it for a module that requires only this one.
   requires com.fasterxml.jackson.databind;
-  requires com.fasterxml.jackson.dataformat.yaml;
   requires java.management;
   requires org.yaml.snakeyaml;
   requires static micrometer.core;
   requires static org.jspecify;
+  requires static tools.jackson.databind;
 
   exports dev.escapement;
   exports dev.escapement.clock;

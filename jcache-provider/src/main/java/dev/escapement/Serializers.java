@@ -20,8 +20,8 @@ public final class Serializers {
   }
 
   /**
-   * Returns the factory that writes any type as JSON, with Jackson. It handles records, generics
-   * and {@code java.time}, and never lets the data choose a class.
+   * Returns the factory that writes any type as JSON, with Jackson 2 or else 3. It handles records,
+   * generics and {@code java.time}, and never lets the data choose a class.
    */
   public static SerializerFactory json() {
     return type -> Optional.of(new JsonSerializer(type));

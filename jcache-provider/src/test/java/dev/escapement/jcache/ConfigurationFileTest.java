@@ -159,6 +159,72 @@ class ConfigurationFileTest {
     assertClean(manager(CLEAN.replace(clean, typed)));
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"\u00A0", "\u2007", "\u202F", "\u3000", "\u200B "})
+  void whatLooksLikeASpaceIsOne(String space) throws IOException {
+    assertClean(manager(CLEAN.replace(" ", space)));
+    assertClean(
+        manager(
+            "a.json",
+            ("{ \"caches\": { \"products\": { \"maximumSize\": 10000, \"expireAfterWrite\": \"10m\","
+                    + " \"eviction\": \"lru\" } } }")
+                .replace(" ", space)
+                .getBytes(UTF_8)));
+  }
+
+  @Test
+  void commentAfterANonBreakingSpaceIsNoPartOfTheValue() throws IOException {
+    CacheManager manager = manager("templates:\n  - maximumSize: 3\n    match: a*\u00A0# note");
+    assertThat(optionsOf(manager.createCache("ab", new MutableConfiguration<>())).getMaximumSize())
+        .hasValue(3);
+  }
+
+  @Test
+  void namesKeepTheirTabsAndWideSpaces() throws IOException {
+    assertThat(manager("caches:\n  'a\tb': {}\n  \u00A0c\u3000d: {}").getCacheNames())
+        .containsExactly("a\tb", "c\u3000d");
+  }
+
+  @Test
+  void tabsThatDoNotIndentAreReadPast() throws IOException {
+    assertClean(manager(CLEAN.replace(": ", ":\t").replace("\n", "\t\n\t\n\t# note\n")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"```", "```yaml", "~~~ yml", "\n  ````YAML "})
+  void markdownFenceIsReadPast(String fence) throws IOException {
+    assertClean(manager(fence + "\n" + CLEAN + "```\n"));
+    assertThat(
+            manager("a.json", (fence + "\n{\"caches\": {\"a\": {}}}\n```").getBytes(UTF_8))
+                .getCacheNames())
+        .containsExactly("a");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '$',
+      value = {
+        "a.yaml|```yaml;caches:;\ta: {};```|line 3: this line is indented with a tab",
+        "a.yaml|caches:;  a:;    maximumSize: 1;  \teviction: lru|line 4: this line is indented with a tab",
+        "a.yaml|caches:;  a\bb: {}|line 2: YAML does not allow the character U+0008 (backspace)",
+        "a.yaml|caches:;  [a]: {}|line 2: caches has a key that is not plain text",
+        "a.json|{;\u201Ccaches\u201D: {}}|line 2: JSON needs a key in straight double quotes, or }, but found the character U+201C (left double",
+        "a.json|{;\"a\tb\": {}}|line 2: JSON needs a closing quote, but found a tab",
+        "a.json|{\"caches\": {};\"clock\": {}}|line 2: JSON needs a comma or }, but found \"",
+        "a.json|{\"clock\": {\"interval\":;10ms}}|line 2: JSON needs a number, true, false, null or a text in straight double quotes, but found 10ms",
+        "a.json|{\"caches\": {;|line 2: JSON needs a key in straight double quotes, or }, but found the end of the file",
+        "a.json|{};/* note|line 2: the comment that starts here has no */",
+        "ehcache.xml|<config/>|line 1: this is an Ehcache XML file",
+        "a.yaml|;<?xml version='1.0'?>;<config xmlns='http://www.ehcache.org/v3'/>|line 2: this is an Ehcache XML file",
+        "a.xml|<!-- note --><hazelcast/>|line 1: this is XML"
+      })
+  void mistakeOfSyntaxIsNamedInPlainWords(String name, String lines, String message) {
+    assertThatThrownBy(() -> manager(name, lines.replace(';', '\n').getBytes(UTF_8)))
+        .isInstanceOf(CacheException.class)
+        .hasMessageStartingWith(name + " " + message);
+  }
+
   @Test
   void aliasesMergesAndPropertiesAreFilledIn() throws IOException {
     assertClean(

@@ -14,14 +14,14 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Builds a project outside the reactor against the packaged jars, and runs it. */
 class ConsumerIT {
-  private static final String PROVIDER = "escapement-jcache-provider|cache-api";
+  static final String PROVIDER = "escapement-jcache-provider|cache-api";
   private static final String ALL =
       PROVIDER
           + "|escapement-range-extension|escapement-hazelcast-l2|hazelcast|jackson-[a-z-]+|snakeyaml";
 
   @TempDir Path project;
 
-  private static String jars(String names) {
+  static String jars(String names) {
     List<String> found =
         Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
             .filter(

@@ -1,17 +1,15 @@
 package dev.escapement.internal.config;
 
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.JsonToken;
-import com.fasterxml.jackson.core.json.JsonReadFeature;
-import java.io.IOException;
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.internal.config.Token.Kind;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Supplier;
 import javax.cache.CacheException;
 
 /** Parses YAML or JSON into {@link Setting}s, within limits on depth and on aliases. */
@@ -21,39 +19,52 @@ final class Trees {
   private static final String MERGE = "<<";
 
   private final String file;
-  private final JsonParser parser;
+  private final Supplier<Token> tokens;
   private final Map<String, Setting> anchors = new HashMap<>();
   private int aliased;
+  private Token token;
 
-  private Trees(String file, JsonParser parser) {
+  private Trees(String file, Supplier<Token> tokens) {
     this.file = file;
-    this.parser = parser;
+    this.tokens = tokens;
+    this.token = tokens.get();
   }
 
   static Setting parse(String file, String text) {
-    try (JsonParser parser =
-        file.toLowerCase(Locale.ROOT).endsWith(".json") ? json(text) : Yaml.parser(text)) {
-      return new Trees(file, parser).document();
-    } catch (JsonProcessingException failure) {
-      throw new CacheException(
-          file + " line " + Yaml.lineOf(failure) + ": " + failure.getOriginalMessage().strip(),
-          failure);
-    } catch (IOException failure) {
-      throw new CacheException("Cannot read " + file, failure);
+    String bare = PastedText.withoutFences(text);
+    EhcacheLeftovers.refuseXml(file, bare);
+    return file.toLowerCase(Locale.ROOT).endsWith(".json")
+        ? new Trees(file, new JsonTokens(file, bare)).document()
+        : yaml(file, bare);
+  }
+
+  /**
+   * Reads YAML as it looks in an editor. Tabs become spaces only if they are in the way, since one
+   * may be part of a name. Last comes the text as it is, where a stray non-breaking space before a
+   * key does not indent it.
+   */
+  private static Setting yaml(String file, String text) {
+    String spaced = PastedText.withPlainSpaces(text);
+    String untabbed = PastedText.withoutInnerTabs(spaced);
+    Map<String, CacheException> refusals = new HashMap<>();
+    for (String reading : List.of(spaced, untabbed, text)) {
+      try {
+        if (!refusals.containsKey(reading)) {
+          return new Trees(file, new YamlTokens(file, reading)).document();
+        }
+      } catch (CacheException refused) {
+        refusals.put(reading, refused);
+      }
     }
+    throw requireNonNull(refusals.get(untabbed));
   }
 
-  private static JsonParser json(String text) throws IOException {
-    return JsonFactory.builder()
-        .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_TRAILING_COMMA)
-        .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS) // They are refused later, by key.
-        .build()
-        .createParser(text);
-  }
-
-  private Setting document() throws IOException {
-    Setting root = parser.nextToken() == null ? here("") : value(here(""), 1);
-    while (parser.nextToken() != null) {
+  private Setting document() {
+    if (token.kind() == Kind.END) {
+      return here("");
+    }
+    Setting root = value(here(""), 1);
+    while (advance()) {
       if (!value(here(""), 1).isEmpty()) {
         throw here("").error("must hold one document, but a second one ends here");
       }
@@ -61,27 +72,32 @@ final class Trees {
     return root;
   }
 
-  private Setting here(String path) {
-    return new Setting(file, Math.max(1, parser.currentTokenLocation().getLineNr()), path, null);
+  /** Returns false at the end of a section, a list or the file. */
+  private boolean advance() {
+    token = tokens.get();
+    return token.kind() != Kind.END;
   }
 
-  private Setting value(Setting place, int depth) throws IOException {
-    if (Yaml.isAlias(parser)) {
-      Setting target = anchors.get(parser.getText());
+  private Setting here(String path) {
+    return new Setting(file, token.line(), path, null);
+  }
+
+  private Setting value(Setting place, int depth) {
+    if (token.kind() == Kind.ALIAS) {
+      Setting target = anchors.get(token.text());
       if (target == null) {
-        throw place.error(
-            "uses the alias *" + parser.getText() + ", which no finished anchor defines");
+        throw place.error("uses the alias *" + token.text() + ", which no finished anchor defines");
       }
       weigh(place, target, depth);
       return place.holding(target.content());
     }
-    String anchor = Yaml.anchor(parser);
+    String anchor = token.anchor();
     Setting value =
         place.holding(
-            switch (parser.currentToken()) {
-              case START_OBJECT -> mapping(place, deeper(place, depth));
-              case START_ARRAY -> list(place, deeper(place, depth));
-              case VALUE_NULL -> null;
+            switch (token.kind()) {
+              case SECTION -> mapping(place, deeper(place, depth));
+              case LIST -> list(place, deeper(place, depth));
+              case NULL -> null;
               default -> text(place);
             });
     if (anchor != null) {
@@ -110,8 +126,8 @@ final class Trees {
     }
   }
 
-  private String text(Setting place) throws IOException {
-    String text = parser.getText();
+  private String text(Setting place) {
+    String text = token.text();
     if (text.indexOf(Text.UNDECODABLE) >= 0) {
       throw place.error(
           "has bytes that are not UTF-8, in \"" + text + "\"; save the file as UTF-8");
@@ -119,20 +135,23 @@ final class Trees {
     return Text.trim(text);
   }
 
-  private List<Setting> list(Setting place, int depth) throws IOException {
+  private List<Setting> list(Setting place, int depth) {
     List<Setting> items = new ArrayList<>();
-    while (parser.nextToken() != JsonToken.END_ARRAY) {
+    while (advance()) {
       items.add(value(here(place.path() + "[" + items.size() + "]"), depth));
     }
     return items;
   }
 
-  private Map<String, Setting> mapping(Setting place, int depth) throws IOException {
+  private Map<String, Setting> mapping(Setting place, int depth) {
     Map<String, Setting> children = new LinkedHashMap<>();
-    while (parser.nextToken() != JsonToken.END_OBJECT) {
+    while (advance()) {
+      if (token.kind() != Kind.TEXT && token.kind() != Kind.NULL) {
+        throw here(place.path()).error("has a key that is not plain text; put it in quotes");
+      }
       String key = text(here(place.path()));
       Setting child = here(place.path().isEmpty() ? key : place.path() + "." + key);
-      parser.nextToken();
+      advance();
       Setting earlier = children.put(key, value(child, depth));
       if (earlier != null) {
         throw child.duplicateOf(earlier);

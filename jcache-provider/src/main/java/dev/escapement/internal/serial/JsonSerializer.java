@@ -1,64 +1,62 @@
 package dev.escapement.internal.serial;
 
-import com.fasterxml.jackson.core.StreamWriteFeature;
-import com.fasterxml.jackson.databind.DeserializationFeature;
-import com.fasterxml.jackson.databind.JavaType;
-import com.fasterxml.jackson.databind.MapperFeature;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.ObjectReader;
-import com.fasterxml.jackson.databind.ObjectWriter;
-import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.fasterxml.jackson.databind.type.TypeFactory;
-import com.fasterxml.jackson.databind.util.LRUMap;
-import com.fasterxml.jackson.databind.util.LookupCache;
 import dev.escapement.Serializer;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.lang.ref.WeakReference;
 import java.lang.reflect.Type;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One type as JSON. Reading is strict, so that data of another shape is a miss and not a half-empty
- * value; getters of derived properties are therefore not written.
+ * One type as JSON, by Jackson 2 if it is there, or else by Jackson 3. Each reads the bytes of the
+ * other. Reading is strict, so that data of another shape is a miss and not a half-empty value;
+ * getters of derived properties are therefore not written.
  */
 public final class JsonSerializer implements Serializer<Object> {
-  /** A mapper remembers classes, so it must go with the last serializer that uses it. */
-  private static WeakReference<ObjectMapper> shared = new WeakReference<>(null);
+  private static final boolean JACKSON_2 = exists("com.fasterxml.jackson.databind.ObjectMapper");
+  private static final boolean JACKSON_3 = exists("tools.jackson.databind.ObjectMapper");
 
-  private final ObjectMapper mapper = mapper();
-  private final ObjectReader reader;
-  private final ObjectWriter writer;
+  private final Type type;
+  private final @Nullable Serializer<Object> jackson;
 
+  /** Creates a serializer. Without any Jackson, it fails when it is used. */
   public JsonSerializer(Type type) {
-    reader = mapper.readerFor(mapper.constructType(type));
-    writer = mapper.writerFor(mapper.constructType(type));
+    this.type = type;
+    if (JACKSON_2) {
+      jackson = new Jackson2Serializer(type);
+    } else {
+      jackson = JACKSON_3 ? new Jackson3Serializer(type) : null;
+    }
   }
 
-  private static synchronized ObjectMapper mapper() {
-    ObjectMapper mapper = shared.get();
-    if (mapper == null) {
-      LookupCache<Object, JavaType> ownTypes = new LRUMap<>(16, TypeFactory.DEFAULT_MAX_CACHE_SIZE);
-      mapper =
-          JsonMapper.builder()
-              .addModule(IsoTimes.module())
-              .typeFactory(TypeFactory.defaultInstance().withCache(ownTypes))
-              .enable(MapperFeature.REQUIRE_SETTERS_FOR_GETTERS)
-              .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-              .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)
-              .build();
-      shared = new WeakReference<>(mapper);
+  private static boolean exists(String className) {
+    try {
+      Class.forName(className, false, JsonSerializer.class.getClassLoader());
+      return true;
+    } catch (ClassNotFoundException | LinkageError absent) {
+      return false;
     }
-    return mapper;
+  }
+
+  private Serializer<Object> jackson() {
+    if (jackson == null) {
+      throw new IllegalStateException(
+          "Storing "
+              + type.getTypeName()
+              + " as JSON needs Jackson: add the dependency tools.jackson.core:jackson-databind or"
+              + " com.fasterxml.jackson.core:jackson-databind, or give the cache a serializer for"
+              + " this type");
+    }
+    return jackson;
   }
 
   @Override
   public void serialize(Object value, OutputStream target) throws IOException {
-    writer.writeValue(target, value);
+    jackson().serialize(value, target);
   }
 
   @Override
   public Object deserialize(ByteBuffer source) throws IOException {
-    return reader.readValue(BytesSerializer.copyOf(source));
+    return jackson().deserialize(source);
   }
 }
