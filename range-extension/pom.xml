@@ -17,6 +17,12 @@
       <groupId>dev.escapement</groupId>
       <artifactId>escapement-jcache-provider</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>1.18.0</version>
+      <optional>true</optional>
+    </dependency>
   </dependencies>
 
   <build>

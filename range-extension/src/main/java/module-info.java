@@ -5,6 +5,7 @@ import org.jspecify.annotations.NullMarked;
 module dev.escapement.range {
   requires transitive dev.escapement;
   requires transitive com.fasterxml.jackson.databind;
+  requires static micrometer.core;
   requires static org.jspecify;
 
   exports dev.escapement.range;
