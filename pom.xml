@@ -28,10 +28,6 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
 
-    <!-- To compare the API with a release: -Djapicmp.skip=false -Dapi.baseline=<version> -->
-    <japicmp.skip>true</japicmp.skip>
-    <api.baseline>${project.version}</api.baseline>
-
     <caffeine.version>3.3.1</caffeine.version>
     <hazelcast.version>5.7.0</hazelcast.version>
     <jackson.version>2.23.0</jackson.version>
@@ -173,35 +169,6 @@
             <execution>
               <goals>
                 <goal>jar</goal>
-              </goals>
-            </execution>
-          </executions>
-        </plugin>
-        <plugin>
-          <groupId>com.github.siom79.japicmp</groupId>
-          <artifactId>japicmp-maven-plugin</artifactId>
-          <version>0.27.0</version>
-          <configuration>
-            <oldVersion>
-              <dependency>
-                <groupId>${project.groupId}</groupId>
-                <artifactId>${project.artifactId}</artifactId>
-                <version>${api.baseline}</version>
-              </dependency>
-            </oldVersion>
-            <parameter>
-              <excludes>
-                <exclude>dev.escapement.internal</exclude>
-                <exclude>dev.escapement.*.internal</exclude>
-              </excludes>
-              <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
-              <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
-            </parameter>
-          </configuration>
-          <executions>
-            <execution>
-              <goals>
-                <goal>cmp</goal>
               </goals>
             </execution>
           </executions>
