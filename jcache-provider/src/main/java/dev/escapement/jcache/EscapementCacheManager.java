@@ -2,12 +2,34 @@ package dev.escapement.jcache;
 
 import java.util.Collection;
 import javax.cache.CacheManager;
+import javax.cache.configuration.Configuration;
 
 /**
  * What a manager offers beyond JCache. Get it from {@link CacheManager#unwrap}. Only Escapement
  * implements this interface.
  */
 public interface EscapementCacheManager extends CacheManager {
+  /** Returns a builder of a manager that is shared with nobody, as a framework needs one. */
+  static CacheManagerBuilder builder() {
+    return new CacheManagerBuilder();
+  }
+
+  /**
+   * Returns the cache of a name, and makes it from this manager's configuration if there is none.
+   */
+  default <K, V> EscapementCache<K, V> getOrCreateCache(String name) {
+    throw new UnsupportedOperationException("getOrCreateCache");
+  }
+
+  /**
+   * Returns the options that {@link #createCache} would give a cache, and makes none. Its remote
+   * options, if it has any, name this manager's tier if there is one.
+   */
+  default <K, V> EscapementConfiguration<K, V> resolveConfiguration(
+      String name, Configuration<K, V> configuration) {
+    throw new UnsupportedOperationException("resolveConfiguration");
+  }
+
   /** Does {@link EscapementCache#removeTag} in every cache of this manager. */
   void removeTag(String tag);
 

@@ -27,7 +27,7 @@ class ConfigurationFuzz {
       try {
         ConfigurationFile.parse(
                 name, input == null ? new byte[0] : input, ClassLoader.getPlatformClassLoader())
-            .fill("a", new EscapementConfiguration<>());
+            .fill("a", new EscapementConfiguration<>(), false);
       } catch (CacheException refused) {
         assertThat(refused).hasMessageStartingWith(name + " line ");
       }

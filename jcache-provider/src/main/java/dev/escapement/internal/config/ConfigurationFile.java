@@ -14,7 +14,10 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
 
-/** What a manager's file says. All of it is checked when it is read. */
+/**
+ * What a manager's file says, with properties above and below it. All of it is checked when it is
+ * read.
+ */
 public final class ConfigurationFile {
   static final List<String> KEYS =
       List.of("$schema", "clock", "createOnDemand", "remote", "defaults", "templates", "caches");
@@ -35,49 +38,76 @@ public final class ConfigurationFile {
   private record Declared(Setting place, Layer layer) {}
 
   private final QuantizedClock.Builder clock = QuantizedClock.builder();
-  private final boolean createOnDemand;
-  private final RemoteSection remote;
-  private final Layer defaults;
+  private boolean createOnDemand;
+  private RemoteSection remote = RemoteSection.NOTHING;
+  private Layer defaults = Layer.EMPTY;
   private final List<Template> templates = new ArrayList<>();
   private final Map<String, Declared> declared = new LinkedHashMap<>();
 
-  /** Reads the file of a manager. Without one, Jackson is not loaded. */
-  public static ConfigurationFile read(URI uri, ClassLoader loader) {
+  /**
+   * Reads the file of a manager, if it has one.
+   *
+   * @param below properties that the file wins over
+   * @param above properties that win over the file
+   */
+  public static ConfigurationFile read(
+      URI uri, ClassLoader loader, Map<String, String> below, Map<String, String> above) {
+    List<Setting> roots = new ArrayList<>(List.of(PropertyTree.of(below)));
     URL url = Locations.find(uri, loader);
-    return url == null
-        ? new ConfigurationFile(new Setting("", 1, "", null), new Classes(loader))
-        : parse(Locations.fileName(url), Locations.read(url, LARGEST + 1), loader);
+    if (url != null) {
+      roots.add(tree(Locations.fileName(url), Locations.read(url, LARGEST + 1)));
+    }
+    roots.add(PropertyTree.of(above));
+    return new ConfigurationFile(roots, new Classes(loader));
   }
 
   /** Reads the contents of a file with the given name. */
   public static ConfigurationFile parse(String name, byte[] bytes, ClassLoader loader) {
+    return new ConfigurationFile(List.of(tree(name, bytes)), new Classes(loader));
+  }
+
+  private static Setting tree(String name, byte[] bytes) {
     if (bytes.length > LARGEST) {
       throw new CacheException(name + " is larger than 4 MiB");
     }
-    return new ConfigurationFile(Trees.parse(name, Text.decode(bytes)), new Classes(loader));
+    return Trees.parse(name, Text.decode(bytes));
   }
 
-  private ConfigurationFile(Setting root, Classes classes) {
+  private ConfigurationFile(List<Setting> lowestFirst, Classes classes) {
+    lowestFirst.forEach(root -> stack(root, classes));
+  }
+
+  /** Lays each section over the one that was read before, and puts its templates first. */
+  private void stack(Setting root, Classes classes) {
     Map<String, Setting> top = root.options(KEYS);
     Setting absent = root.holding(null);
     readClock(top.getOrDefault("clock", absent));
-    createOnDemand = Values.flag(top.getOrDefault("createOnDemand", root.holding("false")));
-    remote = RemoteSection.read(top.getOrDefault("remote", absent), RemoteSection.SHARED_KEYS);
-    defaults = Layer.read(top.getOrDefault("defaults", absent).options(Layer.KEYS), classes);
+    createOnDemand =
+        Values.flag(
+            top.getOrDefault("createOnDemand", root.holding(String.valueOf(createOnDemand))));
+    remote =
+        RemoteSection.read(top.getOrDefault("remote", absent), RemoteSection.SHARED_KEYS)
+            .over(remote);
+    defaults =
+        Layer.read(top.getOrDefault("defaults", absent).options(Layer.KEYS), classes)
+            .over(defaults);
+    int place = 0;
     for (Setting template : top.getOrDefault("templates", absent).list()) {
       Map<String, Setting> options = template.options(TEMPLATE_KEYS);
       Setting match = options.get("match");
       if (match == null || match.text().isEmpty()) {
         throw template.error("needs a match, such as \"com.example.*\"");
       }
-      templates.add(new Template(new Glob(match.text()), Layer.read(options, classes)));
+      templates.add(place++, new Template(new Glob(match.text()), Layer.read(options, classes)));
     }
     top.getOrDefault("caches", absent)
         .named()
         .forEach(
             (name, cache) ->
-                declared.put(
-                    name, new Declared(cache, Layer.read(cache.options(Layer.KEYS), classes))));
+                declared.merge(
+                    name,
+                    new Declared(cache, Layer.read(cache.options(Layer.KEYS), classes)),
+                    (lower, upper) -> new Declared(cache, upper.layer.over(lower.layer))));
   }
 
   private void readClock(Setting section) {
@@ -114,9 +144,13 @@ public final class ConfigurationFile {
         });
   }
 
-  /** Fills every option that code has left at its default. */
+  /**
+   * Fills every option that code has left at its default.
+   *
+   * @param preferReferences whether to store by reference if nothing says otherwise
+   */
   @SuppressWarnings("unchecked") // Only the user can match the file to the cache's types.
-  public void fill(String name, EscapementConfiguration<?, ?> target) {
+  public void fill(String name, EscapementConfiguration<?, ?> target, boolean preferReferences) {
     boolean timestamps = TIMESTAMP_REGIONS.stream().anyMatch(name::endsWith);
     Layer layer = timestamps ? defaults.withoutLimits() : defaults;
     Template template =
@@ -129,7 +163,8 @@ public final class ConfigurationFile {
               .over(layer);
     }
     Declared own = declared.get(name);
-    (own == null ? layer : own.layer.over(layer))
+    layer = own == null ? layer : own.layer.over(layer);
+    (preferReferences ? layer.preferringReferences() : layer)
         .fill((EscapementConfiguration<Object, Object>) target, remote);
   }
 }

@@ -44,7 +44,7 @@ final class Layer {
       for (String excluded : option.excludes()) {
         Setting other = settings.get(excluded);
         if (other != null && !Values.isNone(other)) {
-          throw setting.error("excludes " + excluded + ", on line " + other.line());
+          throw setting.error("excludes " + excluded + ", " + other.whereabouts());
         }
         effects.put(excluded, Optional.empty());
       }
@@ -63,6 +63,20 @@ final class Layer {
     var rest = new HashMap<>(effects);
     rest.keySet().removeAll(CacheOption.LIMITS);
     return new Layer(rest, remotes);
+  }
+
+  /** Returns this layer by reference, unless it says how to store, or needs copies or the tier. */
+  Layer preferringReferences() {
+    boolean needsCopies =
+        RemoteSection.isEnabled(remotes)
+            || Stream.of("storeByValue", "copier", "keyCopier")
+                .anyMatch(option -> effects.getOrDefault(option, Optional.empty()).isPresent());
+    return needsCopies
+        ? this
+        : new Layer(
+                Map.of("storeByValue", Optional.of(target -> target.setStoreByValue(false))),
+                List.of())
+            .over(this);
   }
 
   /** Sets what code has left at its default. */

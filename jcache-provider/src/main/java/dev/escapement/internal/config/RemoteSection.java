@@ -87,14 +87,20 @@ record RemoteSection(boolean enabled, UnaryOperator<RemoteOptions> change) {
         .toArray(String[]::new);
   }
 
-  /** The highest layer decides whether the tier is used. A cache by reference never uses it. */
+  RemoteSection over(RemoteSection lower) {
+    return new RemoteSection(enabled, options -> change.apply(lower.change.apply(options)));
+  }
+
+  /** The highest layer decides whether the tier is used. */
+  static boolean isEnabled(List<RemoteSection> layers) {
+    return !layers.isEmpty() && layers.get(layers.size() - 1).enabled;
+  }
+
+  /** A cache by reference never uses it. */
   static void fill(
       EscapementConfiguration<?, ?> target, RemoteSection shared, List<RemoteSection> layers) {
     Optional<RemoteOptions> code = target.getRemote();
-    if (code.isPresent()
-        || (target.isStoreByValue()
-            && !layers.isEmpty()
-            && layers.get(layers.size() - 1).enabled)) {
+    if (code.isPresent() || (target.isStoreByValue() && isEnabled(layers))) {
       RemoteOptions options = shared.change.apply(RemoteOptions.defaults());
       for (RemoteSection layer : layers) {
         options = layer.change.apply(options);

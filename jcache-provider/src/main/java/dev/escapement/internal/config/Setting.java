@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A place in the file and what stands there.
  *
+ * @param line 0 for a property, whose path is its whole name
  * @param content a text, a list of settings, a map of settings, or null for nothing
  */
 record Setting(String file, int line, String path, @Nullable Object content) {
@@ -29,7 +30,18 @@ record Setting(String file, int line, String path, @Nullable Object content) {
   }
 
   String message(String rule) {
-    return file + " line " + line + ": " + (path.isEmpty() ? "the file" : path) + " " + rule;
+    return isProperty()
+        ? "The property " + path + " " + rule
+        : file + " line " + line + ": " + (path.isEmpty() ? "the file" : path) + " " + rule;
+  }
+
+  private boolean isProperty() {
+    return line == 0;
+  }
+
+  /** Says where to find this, in a message about another setting. */
+  String whereabouts() {
+    return isProperty() ? "in " + path : "on line " + line;
   }
 
   /** Returns the error for a value that breaks a rule. */
@@ -42,7 +54,7 @@ record Setting(String file, int line, String path, @Nullable Object content) {
   }
 
   CacheException duplicateOf(Setting earlier) {
-    return error("is a duplicate of the key on line " + earlier.line);
+    return error("is a duplicate of the key " + earlier.whereabouts());
   }
 
   boolean isEmpty() {

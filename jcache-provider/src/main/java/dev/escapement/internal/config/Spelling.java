@@ -22,11 +22,16 @@ final class Spelling {
 
   /** Names the nearest valid word, or all of them if none is near. */
   static String advice(String word, Collection<String> valid) {
+    return advice(word, valid, "");
+  }
+
+  /** As above, for a word that follows a prefix. */
+  static String advice(String word, Collection<String> valid, String prefix) {
     String typed = plain(word.substring(0, Math.min(word.length(), 64)));
     String nearest =
         Collections.min(valid, Comparator.comparingInt(name -> distance(typed, plain(name))));
     return distance(typed, plain(nearest)) <= Math.max(2, nearest.length() / 2)
-        ? "did you mean " + nearest + "?"
+        ? "did you mean " + prefix + nearest + "?"
         : "the choices are " + String.join(", ", valid);
   }
 

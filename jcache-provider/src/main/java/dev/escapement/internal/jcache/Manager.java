@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.config.ConfigurationFile;
+import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.net.URI;
@@ -33,6 +34,9 @@ final class Manager implements EscapementCacheManager {
   private final Properties properties = new Properties();
   private final Consumer<Manager> onClose;
   private final ConfigurationFile file;
+  private final boolean prefersReferences;
+  private final Consumer<EscapementCacheManager> onStart;
+  private final Consumer<EscapementCache<?, ?>> onCreate;
   final SharedClock clock;
   final Tiers tiers = new Tiers(properties);
 
@@ -40,33 +44,51 @@ final class Manager implements EscapementCacheManager {
   private final ReentrantLock creation = new ReentrantLock();
 
   private final Map<String, JCache<?, ?>> caches = new ConcurrentHashMap<>();
+
+  /** The declared caches that nobody has asked for yet. Names leave it under `creation`. */
+  private final Set<String> unclaimed = ConcurrentHashMap.newKeySet();
+
+  private volatile boolean started;
   private volatile boolean closed;
 
-  Manager(
-      CachingProvider provider,
-      URI uri,
-      ClassLoader loader,
-      Properties properties,
-      Consumer<Manager> onClose) {
+  Manager(CachingProvider provider, ManagerSettings settings, Consumer<Manager> onClose) {
     this.provider = provider;
-    this.uri = uri;
-    this.loader = loader;
+    this.uri = settings.uri();
+    this.loader = settings.loader();
     this.onClose = onClose;
-    properties
-        .stringPropertyNames()
-        .forEach(name -> this.properties.put(name, properties.getProperty(name)));
-    this.properties.putAll(properties);
-    file = ConfigurationFile.read(uri, ContextClassLoader.resolve(loader));
+    this.prefersReferences = settings.prefersReferences();
+    this.onStart = settings.onStart();
+    this.onCreate = settings.onCreate();
+    Properties given = settings.properties();
+    given.stringPropertyNames().forEach(name -> properties.put(name, given.getProperty(name)));
+    properties.putAll(given);
+    file =
+        ConfigurationFile.read(
+            uri, ContextClassLoader.resolve(loader), settings.below(), settings.above());
     clock = new SharedClock(file.clock());
   }
 
   /** Makes the caches of the file, or else closes the manager. */
   void start() {
     try {
-      file.declareCaches(name -> createCache(name, new EscapementConfiguration<>()));
+      file.declareCaches(this::declare);
+      onStart.accept(this);
+      started = true;
     } catch (Throwable failure) {
       close();
       throw failure;
+    }
+  }
+
+  private void declare(String name) {
+    creation.lock();
+    try {
+      if (!caches.containsKey(name)) {
+        unclaimed.add(name);
+        open(name, filled(name, new EscapementConfiguration<>(), prefersReferences));
+      }
+    } finally {
+      creation.unlock();
     }
   }
 
@@ -79,35 +101,101 @@ final class Manager implements EscapementCacheManager {
     creation.lock();
     try {
       checkOpen();
-      if (caches.containsKey(name)) {
+      JCache<?, ?> present = caches.get(name);
+      if (present != null && !unclaimed.contains(name)) {
         throw new CacheException("A cache named " + name + " exists already in " + uri);
       }
-      file.fill(name, copy);
-      JCache<K, V> cache = JCache.create(this, name, copy);
-      caches.put(name, cache);
+      filled(name, copy, prefersReferences && !started);
+      JCache<K, V> cache = present == null ? open(name, copy) : replace(present, copy);
+      unclaimed.remove(name);
       return cache;
     } finally {
       creation.unlock();
     }
   }
 
+  /** The old cache goes first, so that the new one gets its names in JMX. */
+  private <K, V> JCache<K, V> replace(
+      JCache<?, ?> declared, EscapementConfiguration<K, V> options) {
+    String name = declared.getName();
+    Configurations.check(name, options);
+    declared.close();
+    try {
+      return open(name, options);
+    } catch (RuntimeException failure) {
+      if (!closed) {
+        declare(name);
+      }
+      throw failure;
+    }
+  }
+
+  private <K, V> EscapementConfiguration<K, V> filled(
+      String name, EscapementConfiguration<K, V> options, boolean preferReferences) {
+    file.fill(name, options, preferReferences);
+    return options;
+  }
+
+  private <K, V> JCache<K, V> open(String name, EscapementConfiguration<K, V> options) {
+    checkOpen();
+    JCache<K, V> cache = JCache.create(this, name, options);
+    caches.put(name, cache);
+    try {
+      onCreate.accept(cache);
+    } catch (Throwable failure) {
+      cache.close();
+      throw failure;
+    }
+    return cache;
+  }
+
+  @Override
+  public <K, V> EscapementConfiguration<K, V> resolveConfiguration(
+      String name, Configuration<K, V> configuration) {
+    checkOpen(name);
+    EscapementConfiguration<K, V> options =
+        filled(
+            name,
+            Configurations.copyOf(requireNonNull(configuration, "configuration must not be null")),
+            false);
+    options
+        .getRemote()
+        .ifPresent(
+            remote ->
+                tiers
+                    .find(name, remote)
+                    .ifPresent(tier -> options.setRemote(remote.withTier(tier))));
+    return options;
+  }
+
   @Override
   public <K, V> @Nullable Cache<K, V> getCache(String name) {
     checkOpen(name);
-    return find(name, EscapementConfiguration::new);
+    return find(name, file.createsOnDemand(), EscapementConfiguration::new);
+  }
+
+  @Override
+  public <K, V> EscapementCache<K, V> getOrCreateCache(String name) {
+    checkOpen(name);
+    return requireNonNull(this.<K, V>find(name, true, EscapementConfiguration::new));
   }
 
   @SuppressWarnings("unchecked") // JCache leaves the types to the caller here.
-  private <K, V> @Nullable Cache<K, V> find(
-      String name, Supplier<EscapementConfiguration<K, V>> onDemand) {
-    Cache<K, V> cache = (Cache<K, V>) caches.get(name);
-    if (cache != null || !file.createsOnDemand()) {
+  private <K, V> @Nullable JCache<K, V> find(
+      String name, boolean create, Supplier<EscapementConfiguration<K, V>> onDemand) {
+    // In this order, a cache that is being replaced is never handed out.
+    boolean claimed = !unclaimed.contains(name);
+    JCache<K, V> cache = (JCache<K, V>) caches.get(name);
+    if (claimed && (cache != null || !create)) {
       return cache;
     }
     creation.lock();
     try {
-      cache = (Cache<K, V>) caches.get(name);
-      return cache == null ? createCache(name, onDemand.get()) : cache;
+      unclaimed.remove(name);
+      cache = (JCache<K, V>) caches.get(name);
+      return cache == null && create
+          ? open(name, filled(name, onDemand.get(), prefersReferences))
+          : cache;
     } finally {
       creation.unlock();
     }
@@ -119,7 +207,10 @@ final class Manager implements EscapementCacheManager {
     requireNonNull(keyType, "keyType must not be null");
     requireNonNull(valueType, "valueType must not be null");
     Cache<K, V> cache =
-        find(name, () -> new EscapementConfiguration<K, V>().setTypes(keyType, valueType));
+        find(
+            name,
+            file.createsOnDemand(),
+            () -> new EscapementConfiguration<K, V>().setTypes(keyType, valueType));
     if (cache instanceof JCache<K, V> own) {
       own.entries.checkTypes(keyType, valueType);
     }
@@ -149,7 +240,7 @@ final class Manager implements EscapementCacheManager {
 
   private void ifPresent(String name, Consumer<JCache<?, ?>> action) {
     checkOpen(name);
-    JCache<?, ?> cache = caches.get(name);
+    JCache<?, ?> cache = find(name, false, EscapementConfiguration::new);
     if (cache != null) {
       action.accept(cache);
     }

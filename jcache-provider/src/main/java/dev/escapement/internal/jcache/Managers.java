@@ -35,7 +35,10 @@ public final class Managers {
       manager = starting.getOrDefault(identity, open.get(identity));
       if (manager == null || manager.isClosed()) {
         manager =
-            new Manager(provider, uri, loader, properties, self -> open.remove(identity, self));
+            new Manager(
+                provider,
+                new ManagerSettings(uri, loader, properties),
+                self -> open.remove(identity, self));
         start(identity, manager);
         open.put(identity, manager);
       }

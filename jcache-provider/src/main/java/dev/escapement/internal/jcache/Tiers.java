@@ -8,11 +8,13 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.ServiceLoader;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the remote tier of a manager's caches. Those with the same cluster share one client. */
 final class Tiers {
@@ -30,14 +32,30 @@ final class Tiers {
     this.properties = properties;
   }
 
-  synchronized RemoteTier of(String cacheName, RemoteOptions options) {
+  /** Returns the tier of a cache, or says what it lacks. */
+  RemoteTier of(String cacheName, RemoteOptions options) {
+    return find(cacheName, options)
+        .orElseThrow(
+            () ->
+                provider().isEmpty()
+                    ? new CacheException(
+                        "Cache "
+                            + cacheName
+                            + " uses the remote tier, which needs the dependency dev.escapement:escapement-hazelcast-l2")
+                    : new IllegalArgumentException(
+                        "Cache "
+                            + cacheName
+                            + ": remote needs addresses, or a HazelcastInstance in the manager's properties"));
+  }
+
+  synchronized Optional<RemoteTier> find(String cacheName, RemoteOptions options) {
+    Cluster wanted = new Cluster(options.clusterName(), options.addresses(), options.namespace());
     return options
         .tier()
-        .orElseGet(
+        .or(
             () ->
-                known.computeIfAbsent(
-                    new Cluster(options.clusterName(), options.addresses(), options.namespace()),
-                    cluster -> find(cacheName, cluster)));
+                Optional.ofNullable(
+                    known.computeIfAbsent(wanted, cluster -> open(cacheName, cluster))));
   }
 
   /** An application with many caches waits once for a tier that is down, and not once for each. */
@@ -50,16 +68,15 @@ final class Tiers {
     }
   }
 
-  private RemoteTier find(String cacheName, Cluster cluster) {
-    TierProvider provider =
-        ServiceLoader.load(TierProvider.class, TierProvider.class.getClassLoader())
-            .findFirst()
-            .orElseThrow(
-                () ->
-                    new CacheException(
-                        "Cache "
-                            + cacheName
-                            + " uses the remote tier, which needs the dependency dev.escapement:escapement-hazelcast-l2"));
+  private static Optional<TierProvider> provider() {
+    return ServiceLoader.load(TierProvider.class, TierProvider.class.getClassLoader()).findFirst();
+  }
+
+  private @Nullable RemoteTier open(String cacheName, Cluster cluster) {
+    TierProvider provider = provider().orElse(null);
+    if (provider == null) {
+      return null;
+    }
     List<RemoteTier> given =
         properties.values().stream()
             .distinct()
@@ -72,10 +89,8 @@ final class Tiers {
     if (!given.isEmpty()) {
       return given.get(0);
     }
-    Configurations.refuseIf(
-        cluster.addresses.isEmpty(),
-        cacheName,
-        "remote needs addresses, or a HazelcastInstance in the manager's properties");
-    return provider.connect(cluster.name, cluster.addresses, cluster.namespace);
+    return cluster.addresses.isEmpty()
+        ? null
+        : provider.connect(cluster.name, cluster.addresses, cluster.namespace);
   }
 }
