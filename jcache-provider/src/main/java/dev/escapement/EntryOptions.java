@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  * How one entry is stored. Options are immutable, so keep them in a constant and share them. What
  * they leave unset comes from the cache.
  *
- * <p>A JCache cache uses the expiry and the tags. The rest is for {@code HybridCache}.
+ * <p>A JCache cache uses the expiry, the tags, the refresh and the stale fallback. The rest is for
+ * {@code HybridCache}.
  */
 public final class EntryOptions {
   private enum Option {

@@ -3,8 +3,14 @@ package dev.escapement.jcache;
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
+import java.time.Duration;
 import java.util.Collection;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import javax.cache.Cache;
@@ -27,12 +33,120 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    *
    * <p>What the loader throws reaches all of them unchanged. A null result is returned and not
    * stored. A result is not stored either if the key was written or removed, or one of its tags was
-   * removed, during the load. The cache's writer is not called.
+   * removed, during the load. The cache's writer is not called. If the loading caller is
+   * interrupted, one of the others loads in its place.
    */
   @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader);
 
-  /** As {@link #get(Object, Function)}, with a lifetime or tags for a value that is loaded. */
+  /** As {@link #get(Object, Function)}, with options for a value that is loaded. */
   @Nullable V get(K key, EntryOptions options, Function<? super K, ? extends @Nullable V> loader);
+
+  /**
+   * Returns the values of some keys in their order, with one call of the loader for those that are
+   * neither present nor being loaded. Otherwise it is as {@link #get(Object, Function)}. Keys that
+   * the loader leaves out are left out, and keys that it adds are ignored. It is called again for
+   * keys whose load by another caller ends without a result that this one may use.
+   */
+  default Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
+    return getAll(keys, EntryOptions.defaults(), loader);
+  }
+
+  /** As {@link #getAll(Iterable, Function)}, with options for the values that are loaded. */
+  default Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      EntryOptions options,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
+    throw new UnsupportedOperationException("getAll");
+  }
+
+  /**
+   * As {@link #get(Object, Function)}, without blocking. The loader must not block either. Without
+   * a remote tier it is called on this thread, unless it takes over from another caller.
+   *
+   * <p>Cancelling the future ends only this caller's wait. When all callers have left, the loader's
+   * future is cancelled and the key is free.
+   */
+  default CompletableFuture<@Nullable V> getAsync(
+      K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+    return getAsync(key, EntryOptions.defaults(), loader);
+  }
+
+  /** As {@link #getAsync(Object, Function)}, with options for a value that is loaded. */
+  default CompletableFuture<@Nullable V> getAsync(
+      K key,
+      EntryOptions options,
+      Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+    throw new UnsupportedOperationException("getAsync");
+  }
+
+  /**
+   * As {@link #getAll(Iterable, Function)}, in the manner of {@link #getAsync(Object, Function)}.
+   */
+  default CompletableFuture<Map<K, V>> getAllAsync(
+      Iterable<? extends K> keys,
+      Function<
+              ? super Set<K>,
+              ? extends CompletionStage<? extends Map<? extends K, ? extends @Nullable V>>>
+          loader) {
+    return getAllAsync(keys, EntryOptions.defaults(), loader);
+  }
+
+  /** As {@link #getAllAsync(Iterable, Function)}, with options for the values that are loaded. */
+  default CompletableFuture<Map<K, V>> getAllAsync(
+      Iterable<? extends K> keys,
+      EntryOptions options,
+      Function<
+              ? super Set<K>,
+              ? extends CompletionStage<? extends Map<? extends K, ? extends @Nullable V>>>
+          loader) {
+    throw new UnsupportedOperationException("getAllAsync");
+  }
+
+  /**
+   * Returns the key's value if a read has nothing else to do: no load, no refresh and no call of
+   * the remote tier. That counts as a hit. Null counts as nothing, so follow it with an ordinary
+   * read.
+   */
+  default @Nullable V tryGet(K key) {
+    return null;
+  }
+
+  /**
+   * Begins a load that the caller does by itself, on any thread. It shares nothing with other
+   * callers and waits for none. Unlike a {@code put} after a miss, it cannot undo a removal that
+   * came between.
+   */
+  default PendingLoad<V> beginLoad(K key) {
+    throw new UnsupportedOperationException("beginLoad");
+  }
+
+  /**
+   * Replaces the key's value atomically with what the function makes of it, and returns that. Null
+   * stands for no value, both ways. What the function throws is thrown unchanged, and changes
+   * nothing. The cache's writer is called, and its loader is not. With a remote tier the function
+   * may run again, as a processor may.
+   */
+  default @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    throw new UnsupportedOperationException("compute");
+  }
+
+  /**
+   * Returns how long the key's entry has left; nothing if there is none or it does not expire. This
+   * does not count as an access.
+   */
+  default Optional<Duration> remainingLifetime(K key) {
+    throw new UnsupportedOperationException("remainingLifetime");
+  }
+
+  /**
+   * Says whether the remote tier answers and is in step with this node. Without a tier, it is true.
+   */
+  default boolean isTierAvailable() {
+    return true;
+  }
 
   /** Returns the tags and times of the key's entry. This does not count as an access. */
   Optional<EntryMetadata> metadata(K key);

@@ -1,11 +1,16 @@
 package dev.escapement.internal.concurrent;
 
+import java.io.InterruptedIOException;
+import java.nio.channels.ClosedByInterruptException;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Carries failures past work that must still be done. */
 public final class Failures {
   private static final int MOST_SUPPRESSED = 16;
+  private static final int DEEPEST_CAUSE = 32;
 
   private Failures() {}
 
@@ -44,5 +49,27 @@ public final class Failures {
   @SuppressWarnings("unchecked")
   private static <T extends Throwable> void throwAs(Throwable failure) throws T {
     throw (T) failure;
+  }
+
+  /**
+   * Says whether a failure is, or was caused by, the interruption or cancellation of its caller.
+   */
+  public static boolean isInterruption(Throwable failure) {
+    Throwable cause = failure;
+    for (int depth = 0; cause != null && depth < DEEPEST_CAUSE; depth++, cause = cause.getCause()) {
+      if (cause instanceof InterruptedException
+          || cause instanceof CancellationException
+          || cause instanceof ClosedByInterruptException
+          || cause.getClass() == InterruptedIOException.class) { // Its subclasses are timeouts.
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Returns the failure that a dependent future has wrapped, or else the argument. */
+  public static Throwable unwrap(Throwable failure) {
+    Throwable cause = failure.getCause();
+    return failure instanceof CompletionException && cause != null ? cause : failure;
   }
 }

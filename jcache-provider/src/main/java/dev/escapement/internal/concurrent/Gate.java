@@ -2,6 +2,7 @@ package dev.escapement.internal.concurrent;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -17,11 +18,10 @@ public abstract class Gate {
    */
   private static final int SPINS = 64;
   private static final VarHandle OWNER = Fields.find(MethodHandles.lookup(), "owner", Thread.class);
-  private static final VarHandle LATCH =
-      Fields.find(MethodHandles.lookup(), "latch", CountDownLatch.class);
+  private static final VarHandle LATCH = Fields.find(MethodHandles.lookup(), "latch", Latch.class);
 
   private volatile @Nullable Thread owner;
-  private volatile @Nullable CountDownLatch latch;
+  private volatile @Nullable Latch latch;
   private volatile boolean open;
 
   /** Names what is waited for, for the message of a cycle. */
@@ -47,10 +47,30 @@ public abstract class Gate {
   /** Lets all present and future waiters through. */
   public final void open() {
     open = true;
-    CountDownLatch waiters = latch;
+    Latch waiters = latch;
     if (waiters != null) {
       waiters.countDown();
+      waiters.opened.complete(true);
     }
+  }
+
+  /**
+   * Runs an action once the gate is open. It may run on the opener's thread, which has other gates
+   * to open, so it must only hand work on.
+   */
+  public final void whenOpen(Runnable action) {
+    CompletableFuture<Boolean> opened = latch().opened;
+    if (open) {
+      action.run();
+    } else {
+      var unused = opened.thenRun(action);
+    }
+  }
+
+  private Latch latch() {
+    Latch fresh = new Latch();
+    Latch earlier = (Latch) LATCH.compareAndExchange(this, null, fresh);
+    return earlier == null ? fresh : earlier;
   }
 
   /** Waits until the gate is open. */
@@ -69,11 +89,10 @@ public abstract class Gate {
     if (open) {
       return true;
     }
-    CountDownLatch fresh = new CountDownLatch(1);
-    CountDownLatch earlier = (CountDownLatch) LATCH.compareAndExchange(this, null, fresh);
+    Latch waiters = latch();
     WaitGraph.enter(this);
     try {
-      return open || (earlier == null ? fresh : earlier).await(nanos, TimeUnit.NANOSECONDS);
+      return open || waiters.await(nanos, TimeUnit.NANOSECONDS);
     } finally {
       WaitGraph.leave();
     }
@@ -94,6 +113,15 @@ public abstract class Gate {
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
+    }
+  }
+
+  /** Threads wait on the latch, since a future would make them run a pool's other tasks. */
+  private static final class Latch extends CountDownLatch {
+    final CompletableFuture<Boolean> opened = new CompletableFuture<>();
+
+    Latch() {
+      super(1);
     }
   }
 }

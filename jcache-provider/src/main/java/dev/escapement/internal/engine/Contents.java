@@ -36,6 +36,14 @@ final class Contents {
     }
   }
 
+  /** Says whether a node that is dead for this cause stays in the table, as a fallback. */
+  boolean keeps(Node node, @Nullable RemovalCause death) {
+    return death == RemovalCause.EXPIRED
+        && node instanceof DetailedNode detailed
+        && detailed.keptUntil != Node.DEAD
+        && !clock.hasPassed(detailed.keptUntil);
+  }
+
   /**
    * Stores a value in place of the key's node, if it has one.
    *

@@ -30,6 +30,10 @@ final class DetailedNode extends Node {
   final @Nullable Object memo;
   private final int weight;
   private final boolean ownLifetime;
+
+  /** Until when the value is kept as a fallback once it has expired; {@link #DEAD} if it is not. */
+  final long keptUntil;
+
   volatile long refreshAt;
   volatile boolean refreshAsked;
 
@@ -44,6 +48,7 @@ final class DetailedNode extends Node {
     this.memo = write.memo();
     this.weight = write.weight();
     this.ownLifetime = write.lifetime() != Write.CACHE_RULES;
+    this.keptUntil = write.keepExpired() == 0 ? DEAD : Expiry.after(deadline, write.keepExpired());
     REFRESH_AT.set(this, Expiry.after(written, write.refreshAfter()));
   }
 
@@ -55,6 +60,11 @@ final class DetailedNode extends Node {
   @Override
   boolean hasOwnLifetime() {
     return ownLifetime;
+  }
+
+  @Override
+  long leavesAt() {
+    return Math.max(deadline, keptUntil);
   }
 
   boolean hasRemovedTag() {

@@ -31,6 +31,7 @@ public final class Engine implements AutoCloseable {
   private final Sweeper sweeper;
   private final Updates updates;
   private final Loads loads;
+  private final Watches watches;
   final Contents contents;
 
   public Engine(EngineSettings settings) {
@@ -56,6 +57,7 @@ public final class Engine implements AutoCloseable {
     accesses = new Accesses(contents, settings.expiry(), sweeper);
     updates = new Updates(contents, announcer, removals, sweeper, accesses, combiner, settings);
     loads = new Loads(contents, updates, removals);
+    watches = new Watches(contents, updates, removals);
   }
 
   /**
@@ -65,9 +67,27 @@ public final class Engine implements AutoCloseable {
    */
   public @Nullable Object get(Object key, @Nullable Object refreshContext) {
     Node node = table.find(key, Table.hash(key));
-    if (node == null) {
-      return null;
+    return node == null ? null : read(node, key, refreshContext);
+  }
+
+  /** As {@link #get}, but an entry that is due for a refresh counts as absent. */
+  public @Nullable Object getUnlessDue(Object key) {
+    Node node = table.find(key, Table.hash(key));
+    return node == null
+            || (node instanceof DetailedNode detailed && clock.hasPassed(detailed.refreshAt))
+        ? null
+        : read(node, key, null);
+  }
+
+  /** Asks for the refresh of the key's entry if that is due, without counting an access. */
+  public void refreshIfDue(Object key, Object refreshContext) {
+    Node node = table.find(key, Table.hash(key));
+    if (node != null) {
+      isUsable(node, refreshContext);
     }
+  }
+
+  private @Nullable Object read(Node node, Object key, @Nullable Object refreshContext) {
     if (readsMoveDeadline) {
       return getAndRenew(node, key, refreshContext);
     }
@@ -142,6 +162,19 @@ public final class Engine implements AutoCloseable {
     return node == null ? null : node.value;
   }
 
+  /** Returns the key's value if that has expired and is kept as a fallback. */
+  public @Nullable Object expiredValue(Object key) {
+    int hash = Table.hash(key);
+    Segment segment = table.segment(hash);
+    segment.lock.lock();
+    try {
+      Node node = table.find(key, hash);
+      return node != null && contents.keeps(node, contents.deathOf(node)) ? node.value : null;
+    } finally {
+      segment.lock.unlock();
+    }
+  }
+
   /** Returns the facts about the key's entry, without counting an access. */
   public @Nullable EntryMetadata metadata(Object key) {
     int hash = Table.hash(key);
@@ -183,6 +216,10 @@ public final class Engine implements AutoCloseable {
 
   public Loads loads() {
     return loads;
+  }
+
+  public Watches watches() {
+    return watches;
   }
 
   public Counters counters() {

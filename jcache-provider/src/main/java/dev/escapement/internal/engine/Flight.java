@@ -1,5 +1,6 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.Gate;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -22,9 +23,13 @@ public final class Flight extends Gate {
   /** Written under the segment's lock. */
   volatile boolean attached = true;
 
+  /** Who waits for the flight, if its leader ends it early when nobody does. */
+  public volatile @Nullable Audience audience;
+
   // Published by the opening of the gate.
   @Nullable Write result;
   @Nullable Throwable failure;
+  boolean abandoned;
 
   Flight(
       Object key, int hash, Set<String> declaredTags, long tagSerial, @Nullable Object attachment) {

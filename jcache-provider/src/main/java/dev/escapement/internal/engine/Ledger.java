@@ -57,7 +57,7 @@ final class Ledger {
 
   private void schedule(Node node) {
     wheel.add(node);
-    long deadline = node.deadline;
+    long deadline = node.leavesAt();
     if (deadline < nextDue) {
       nextDue = deadline;
     }

@@ -1,17 +1,9 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.concurrent.Gate;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Sees to it that a key has one load at a time, and that no load outlives a later write. */
@@ -31,110 +23,6 @@ public final class Loads {
     this.contents = contents;
     this.updates = updates;
     this.removals = removals;
-  }
-
-  /**
-   * Returns the key's value, from the cache, from a load in flight, or from the loader, which runs
-   * on this thread. A loader's failure is thrown to all who waited for it.
-   *
-   * @param declaredTags tags that the value is known to have before it is loaded
-   */
-  public @Nullable Object load(
-      Object key, Set<String> declaredTags, Supplier<@Nullable Write> loader)
-      throws InterruptedException {
-    long arrival = tagSerial();
-    while (true) {
-      Claim claim = claim(key, declaredTags, false);
-      if (claim instanceof Claim.Present present) {
-        return present.value();
-      } else if (claim instanceof Claim.Lead lead) {
-        Write write;
-        try {
-          write = loader.get();
-        } catch (Throwable failure) {
-          fail(lead.flight(), failure);
-          throw failure;
-        }
-        finish(lead.flight(), write);
-        return write == null ? null : write.value();
-      } else if (claim instanceof Claim.Join join) {
-        join.flight().await();
-        if (serves(join.flight(), arrival)) {
-          return valueOf(join.flight());
-        }
-      } else {
-        ((Claim.Blocked) claim).gate().await();
-      }
-    }
-  }
-
-  /**
-   * As {@link #load} for many keys, with one call of the loader for all that nobody else is
-   * loading.
-   *
-   * @param reload whether to load afresh even what is present or in flight
-   */
-  public Map<Object, Object> loadAll(
-      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
-      throws InterruptedException {
-    long arrival = tagSerial();
-    Map<Object, Object> values = new HashMap<>();
-    for (List<Object> left = new ArrayList<>(keys); !left.isEmpty(); ) {
-      Map<Object, Gate> awaited = claimAndLoad(left, reload, loader, values);
-      left.clear();
-      for (Map.Entry<Object, Gate> entry : awaited.entrySet()) {
-        entry.getValue().await();
-        if (!reload && entry.getValue() instanceof Flight flight && serves(flight, arrival)) {
-          values.compute(entry.getKey(), (key, absent) -> valueOf(flight));
-        } else {
-          left.add(entry.getKey());
-        }
-      }
-    }
-    return values;
-  }
-
-  /** Loads what this caller can, and returns what it has to wait for. */
-  private Map<Object, Gate> claimAndLoad(
-      List<Object> keys,
-      boolean reload,
-      Function<Set<Object>, Map<Object, Write>> loader,
-      Map<Object, Object> values) {
-    Map<Object, Flight> led = new LinkedHashMap<>();
-    Map<Object, Gate> awaited = new LinkedHashMap<>();
-    Map<Object, Write> writes;
-    try {
-      for (Object key : keys) {
-        Claim claim = claim(key, Set.of(), reload);
-        if (claim instanceof Claim.Present present) {
-          values.put(key, present.value());
-        } else if (claim instanceof Claim.Lead lead) {
-          led.put(key, lead.flight());
-        } else {
-          awaited.put(
-              key,
-              claim instanceof Claim.Join join ? join.flight() : ((Claim.Blocked) claim).gate());
-        }
-      }
-      writes = led.isEmpty() ? Map.of() : loader.apply(led.keySet());
-    } catch (Throwable failure) {
-      led.values().forEach(flight -> fail(flight, failure));
-      throw failure;
-    }
-    Throwable failure = null;
-    for (Flight flight : led.values()) {
-      Write write = writes.get(flight.key);
-      try {
-        finish(flight, write);
-      } catch (Throwable thrown) {
-        failure = Failures.first(failure, thrown);
-      }
-      if (write != null) {
-        values.put(flight.key, write.value());
-      }
-    }
-    Failures.rethrow(failure);
-    return awaited;
   }
 
   /** Says whether one of the tags may have been removed since {@link #tagSerial} had that value. */
@@ -165,8 +53,9 @@ public final class Loads {
       segment.lock.lock();
       try {
         Node node = contents.table.find(key, hash);
-        if (node == null || contents.deathOf(node) == null) {
-          return node == null || reload
+        RemovalCause death = node == null ? null : contents.deathOf(node);
+        if (node == null || death == null || contents.keeps(node, death)) {
+          return node == null || death != null || reload
               ? claimFlight(segment, key, hash, declaredTags, attachment)
               : new Claim.Present(node.value);
         }
@@ -219,14 +108,16 @@ public final class Loads {
   }
 
   /**
-   * Says whether a flight that has ended may answer a caller who joined it. It may not if the
-   * caller may have arrived after one of the value's tags was removed; that caller claims again.
+   * Says whether a flight that has ended may answer a caller who joined it. It may not if it was
+   * abandoned, or if the caller may have arrived after one of the value's tags was removed; that
+   * caller claims again.
    */
   public boolean serves(Flight flight, long arrival) {
     Write result = flight.result;
-    return result == null
-        || arrival <= flight.tagSerial
-        || !contents.tags.removedSince(result.tags(), flight.tagSerial);
+    return !flight.abandoned
+        && (result == null
+            || arrival <= flight.tagSerial
+            || !contents.tags.removedSince(result.tags(), flight.tagSerial));
   }
 
   /** Returns the value of a flight that has ended, or throws its failure. */
@@ -238,7 +129,14 @@ public final class Loads {
   /** Ends a flight with its result, which is stored unless the flight was detached. */
   public void finish(Flight flight, @Nullable Write write) {
     flight.result = write;
-    end(flight, write == null ? null : slot -> slot.set(write));
+    end(
+        flight,
+        write == null
+            ? null
+            : slot -> {
+              slot.loaded = true;
+              slot.set(write);
+            });
   }
 
   /** Ends a flight with a result that only those who have joined it get. */
@@ -251,6 +149,12 @@ public final class Loads {
   public void finishRefresh(Flight flight, @Nullable Write write) {
     flight.result = write;
     end(flight, write == null ? Slot::remove : slot -> slot.renew(write));
+  }
+
+  /** Ends a flight with no result, so that one of those who joined it loads in its place. */
+  public void abandon(Flight flight) {
+    flight.abandoned = true;
+    end(flight, null);
   }
 
   /** Ends a flight with a failure. */

@@ -54,6 +54,11 @@ class Node extends Tracked {
     return false;
   }
 
+  /** Returns when the node is to leave the table, which is no earlier than its deadline. */
+  long leavesAt() {
+    return deadline;
+  }
+
   final void setNext(@Nullable Node node) {
     NEXT.setRelease(this, node);
   }

@@ -36,7 +36,10 @@ final class Removals {
     return announcer.removed(segment, node, cause, requested);
   }
 
-  /** Returns the key's node if it lives, judged under the lock. A dead one is removed. */
+  /**
+   * Returns the key's node if it lives, judged under the lock. A dead one is removed, unless it is
+   * kept as a fallback.
+   */
   @Nullable Node findLiving(Object key, int hash) {
     Segment segment = table.segment(hash);
     Reservation announcing;
@@ -46,6 +49,9 @@ final class Removals {
       RemovalCause death = node == null ? null : contents.deathOf(node);
       if (node == null || death == null) {
         return node;
+      }
+      if (contents.keeps(node, death)) {
+        return null;
       }
       announcing = take(segment, node, death, false);
     } finally {

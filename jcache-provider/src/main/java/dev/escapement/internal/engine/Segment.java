@@ -12,15 +12,16 @@ final class Segment {
   // The lock guards all of these.
   final Map<Object, Reservation> reservations = new HashMap<>();
   final Map<Object, Flight> flights = new HashMap<>();
+  @Nullable Map<Object, Watches.Listing> watches;
   int nodeCount;
 
   @Nullable Reservation reservation(Object key) {
     return reservations.isEmpty() ? null : reservations.get(key);
   }
 
-  /** Says whether no key here is reserved or being loaded. */
+  /** Says whether no key here is reserved, being loaded or watched. */
   boolean isIdle() {
-    return reservations.isEmpty() && flights.isEmpty();
+    return reservations.isEmpty() && flights.isEmpty() && (watches == null || watches.isEmpty());
   }
 
   /** Makes sure that the key's load, if it has one, is neither stored nor joined from now on. */
@@ -33,9 +34,22 @@ final class Segment {
     }
   }
 
+  /** Makes sure that no value is stored through a watch of the key that is open now. */
+  void defeatWatch(Object key) {
+    Watches.Listing listing = watches == null || watches.isEmpty() ? null : watches.remove(key);
+    if (listing != null) {
+      listing.intact = false;
+    }
+  }
+
+  /** Detaches every flight, and defeats every watch. */
   void detachFlights() {
     flights.values().forEach(flight -> flight.attached = false);
     flights.clear();
+    if (watches != null) {
+      watches.values().forEach(listing -> listing.intact = false);
+      watches = null;
+    }
   }
 
   /** Removes a mapping, even if a user has changed the key since. */

@@ -21,6 +21,15 @@ public final class Slot implements Cell {
   /** For the result of a load: it is stored only while this flight is attached. */
   @Nullable Flight flight;
 
+  /** For a value that was computed under a watch: it is stored only while that is intact. */
+  Watches.@Nullable Listing watch;
+
+  /** Whether the value is only a copy of its source, and so outdates no other copy. */
+  boolean loaded;
+
+  /** Whether the commit has stored a value. */
+  boolean stored;
+
   @Nullable Write write;
   @Nullable Object storedKey;
   long lifetime;
@@ -74,10 +83,10 @@ public final class Slot implements Cell {
   private boolean stage(Write staged, @Nullable Node updated) {
     storedKey = node == null ? updates.keyCopier.apply(key()) : node.key;
     lifetime = updates.expiry.lifetime(staged, updated);
-    boolean stored = node != null || lifetime != 0;
-    write = stored ? staged : null;
-    removing = !stored;
-    return stored;
+    boolean lives = node != null || lifetime != 0;
+    write = lives ? staged : null;
+    removing = !lives;
+    return lives;
   }
 
   @Override

@@ -63,7 +63,7 @@ final class TimerWheel {
 
   /** Files a node under its present deadline, if it has one. */
   void add(Node node) {
-    long deadline = node.deadline;
+    long deadline = node.leavesAt();
     if (deadline == NEVER) {
       return;
     }
@@ -139,7 +139,7 @@ final class TimerWheel {
     Node node = next(due);
     for (int seen = 0; seen < BATCH && node != due; seen++) {
       Node following = next(node);
-      if (node.deadline <= cutoff) {
+      if (node.leavesAt() <= cutoff) {
         expired.add(node);
       } else {
         remove(node);

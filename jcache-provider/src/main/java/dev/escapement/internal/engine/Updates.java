@@ -103,6 +103,7 @@ public final class Updates {
         return false;
       }
       segment.detachFlight(key);
+      segment.defeatWatch(key);
       inPlace = old != null && old.deadline != Node.DEAD;
     } finally {
       segment.lock.unlock();
@@ -233,7 +234,8 @@ public final class Updates {
     reservation.segment.lock.lock();
     try {
       reservation.operating = false;
-      if (slot.flight != null && !slot.flight.attached) {
+      if ((slot.flight != null && !slot.flight.attached)
+          || (slot.watch != null && !slot.watch.intact)) {
         return true;
       }
       if (repeatable && isOutdated(slot)) {
@@ -248,7 +250,11 @@ public final class Updates {
         contents.remove(old, RemovalCause.REMOVED);
       }
       contents.count(refusal, 1);
+      slot.stored = write != null && refusal == null;
       reservation.segment.detachFlight(reservation.key);
+      if (!slot.loaded) {
+        reservation.segment.defeatWatch(reservation.key);
+      }
       announce(slot, refusal);
       return true;
     } finally {

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param lifetime in clock units, or {@link #CACHE_RULES}
  * @param refreshAfter in clock units, or {@link QuantizedClock#NEVER}
  * @param memo handed to the {@link Refresher}
+ * @param keepExpired in clock units, how long {@link Engine#expiredValue} finds it after its end
  */
 public record Write(
     Object value,
@@ -17,9 +18,21 @@ public record Write(
     int weight,
     long lifetime,
     long refreshAfter,
-    @Nullable Object memo) {
+    @Nullable Object memo,
+    long keepExpired) {
   /** Leaves the lifetime to the cache's {@link Expiry}. */
   public static final long CACHE_RULES = -1;
+
+  /** Describes a value that leaves when it expires. */
+  public Write(
+      Object value,
+      Set<String> tags,
+      int weight,
+      long lifetime,
+      long refreshAfter,
+      @Nullable Object memo) {
+    this(value, tags, weight, lifetime, refreshAfter, memo, 0);
+  }
 
   /** Returns the write of a value with nothing special about it. */
   public static Write of(Object value) {
@@ -30,6 +43,7 @@ public record Write(
     return weight == 1
         && lifetime == CACHE_RULES
         && refreshAfter == QuantizedClock.NEVER
+        && keepExpired == 0
         && tags.isEmpty();
   }
 }

@@ -22,6 +22,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
 
@@ -51,11 +52,12 @@ final class BulkWrites<K, V> {
     Set<Cache.Entry<? extends K, ? extends V>> unwritten = new LinkedHashSet<>();
     map.forEach(
         (key, value) -> {
+          K captured = entries.key(requireNonNull(key, "key must not be null"));
           Write write = entries.write(key, value);
-          store.check(key, write);
-          prepared.put(entries.key(key), write);
+          store.check(captured, write);
+          prepared.put(captured, write);
           if (writer.isOn()) {
-            unwritten.add(new KeyAndValue<>(key, value));
+            unwritten.add(new KeyAndValue<>(entries.intact(key, captured), value));
           }
         });
     if (!writer.isOn()) {
@@ -79,7 +81,7 @@ final class BulkWrites<K, V> {
     }
     Set<K> undeleted = new LinkedHashSet<>(keys);
     writeThrough(
-        keys,
+        keys.stream().map(entries::key).collect(Collectors.toSet()),
         slot -> {
           slot.remove();
           return slot.value() != null;

@@ -12,6 +12,7 @@ import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Aging;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.time.Duration;
 import java.util.HashSet;
@@ -32,7 +33,9 @@ final class Entries<K, V> {
   private final @Nullable Weigher<? super K, ? super V> weigher;
   private final ReferenceClock reference;
   private final UnaryOperator<Object> freezer;
+  private final Aging usualAging;
   final long refreshAfter;
+  final Warnings warnings;
 
   Entries(
       String name,
@@ -51,10 +54,30 @@ final class Entries<K, V> {
     this.reference = reference;
     this.refreshAfter =
         options.getRefreshAfterWrite().map(reference::toUnits).orElse(QuantizedClock.NEVER);
+    this.usualAging = new Aging(refreshAfter, 0);
+    this.warnings = new Warnings(name);
   }
 
   boolean refreshes() {
     return refreshAfter != QuantizedClock.NEVER;
+  }
+
+  /** Says whether options have a refresh or a fallback of their own. */
+  static boolean hasAging(EntryOptions options) {
+    return options.refreshAfter().isPresent() || options.staleFallback().isPresent();
+  }
+
+  Aging aging(EntryOptions options) {
+    return hasAging(options)
+        ? new Aging(
+            options.refreshAfter().map(reference::toUnits).orElse(refreshAfter),
+            options.staleFallback().map(reference::toUnits).orElse(0L))
+        : usualAging;
+  }
+
+  /** Says whether {@link #write} shows the key to user code. */
+  boolean showsKeys() {
+    return tagger != null || weigher != null;
   }
 
   void checkTypes(Class<?> wantedKeys, Class<?> wantedValues) {
@@ -102,8 +125,24 @@ final class Entries<K, V> {
     int weight = weigh(key, value);
     Optional<Duration> expiry = options.expiry();
     long lifetime = expiry.isEmpty() ? Write.CACHE_RULES : reference.toUnits(expiry.get());
+    Aging aging = usualAging;
+    if (!isDefault(options)) {
+      warnings.check(options);
+      aging = aging(options);
+    }
     return new Write(
-        stored(value), tags, weight, lifetime, refreshAfter, refreshes() ? options : null);
+        stored(value),
+        tags,
+        weight,
+        lifetime,
+        aging.refreshAfter(),
+        aging.refreshAfter() == QuantizedClock.NEVER ? null : options,
+        lifetime == 0 ? 0 : aging.keepExpired());
+  }
+
+  @SuppressWarnings("ReferenceEquality") // It only spares the usual put some checks.
+  private static boolean isDefault(EntryOptions options) {
+    return options == EntryOptions.defaults();
   }
 
   private int weigh(K key, V value) {
@@ -153,6 +192,14 @@ final class Entries<K, V> {
         keyCopier == null ? Snapshot.thaw(Snapshot.freeze(key)) : copy(keyCopier, (K) key);
     return (K)
         (copy == key || (key.equals(copy) && key.hashCode() == copy.hashCode()) ? copy : key);
+  }
+
+  /**
+   * Returns a key that user code may see: the caller's own, unless that was changed since it was
+   * captured with {@link #key}.
+   */
+  K intact(K given, Object captured) {
+    return given == captured || given.equals(captured) ? given : key(captured);
   }
 
   private static <T> T copy(Copier<T> copier, T original) {

@@ -22,7 +22,7 @@ final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
   public boolean hasNext() {
     while (upcoming == null && keys.hasNext()) {
       Object key = keys.next();
-      Object stored = cache.store.get(key, null);
+      Object stored = cache.store.get(key, cache.refresher);
       if (stored != null) {
         upcoming = new KeyAndValue<>(cache.entries.key(key), cache.entries.value(stored));
         upcomingKey = key;

@@ -29,7 +29,11 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
   }
 
   private final JCache<K, V> cache;
-  private final K key;
+  private final K given;
+
+  /** The key as it was before any user code saw it. */
+  final K captured;
+
   private @Nullable Object present;
   private boolean ran;
   private boolean stored;
@@ -42,7 +46,13 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
 
   Invocation(JCache<K, V> cache, K key) {
     this.cache = cache;
-    this.key = key;
+    this.given = key;
+    this.captured = cache.entries.key(key);
+  }
+
+  /** Says whether the last run only read a value that was present. */
+  boolean wasHit() {
+    return effect == Effect.READ;
   }
 
   /** Counts the last run. */
@@ -76,13 +86,13 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
       case LOADED -> slot.set(requireNonNull(loaded));
       case SET -> {
         V set = requireNonNull(value);
-        boolean staged = slot.set(cache.entries.write(key, set));
-        cache.writer.write(key, set);
+        boolean staged = slot.set(cache.entries.write(getKey(), set));
+        cache.writer.write(getKey(), set);
         stored = staged;
       }
       case REMOVED -> {
         slot.remove();
-        cache.writer.delete(key);
+        cache.writer.delete(getKey());
         stored = true;
       }
     }
@@ -91,7 +101,7 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
 
   @Override
   public K getKey() {
-    return key;
+    return cache.entries.intact(given, captured);
   }
 
   @Override
@@ -111,7 +121,10 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
       return value;
     }
     Function<K, @Nullable V> loader = cache.readThrough;
-    loaded = loader == null ? null : cache.loading.fetch(key, EntryOptions.defaults(), loader);
+    loaded =
+        loader == null
+            ? null
+            : cache.loading.fetch(getKey(), captured, EntryOptions.defaults(), loader);
     value = loaded == null ? null : cache.entries.value(loaded.value());
     mayExistOutside = loaded != null;
     effect = loaded == null ? Effect.NOTHING : Effect.LOADED;
@@ -120,7 +133,7 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
 
   @Override
   public void setValue(V newValue) {
-    cache.entries.check(key, newValue);
+    cache.entries.check(captured, newValue);
     value = newValue;
     effect = Effect.SET;
   }

@@ -6,24 +6,33 @@ import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
+import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.store.AsyncLoads;
 import dev.escapement.internal.store.Store;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.jcache.PendingLoad;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import javax.cache.Cache;
@@ -48,6 +57,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   private final Writes<K, V> writes;
   private final BulkWrites<K, V> bulkWrites;
   private final Refreshes<K, V> refreshes;
+  private final AsyncReads<K, V> asyncReads;
   private final Listeners<K, V> listeners;
   final Store store;
   final Entries<K, V> entries;
@@ -58,8 +68,11 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   /** The cache's loader, if a miss is to use it. */
   final @Nullable Function<K, @Nullable V> readThrough;
 
-  /** The cache's loader, if a hit on an entry that is due is to use it. */
-  private final @Nullable Function<K, @Nullable V> refresher;
+  /** The cache's loader, for a hit on an entry that is due. */
+  final @Nullable Function<K, @Nullable V> refresher;
+
+  /** Whether entries become due for a refresh that only a reader's own loader could do. */
+  private final boolean lacksLoader;
 
   private volatile boolean closed;
 
@@ -71,6 +84,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     try {
       JCache<K, V> cache = new JCache<>(manager, name, options, resources);
       options.getCacheEntryListenerConfigurations().forEach(cache.listeners::register);
+      cache.entries.warnings.check(options);
       cache.management.enableManagement(options.isManagementEnabled());
       cache.management.enableStatistics(options.isStatisticsEnabled());
       return cache;
@@ -104,7 +118,13 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     loading = new Loading<>(store, entries, loader, context);
     refreshes = new Refreshes<>(store, entries, loading, context);
     readThrough = options.isReadThrough() ? loading.function : null;
-    refresher = entries.refreshes() ? loading.function : null;
+    refresher = loading.function;
+    lacksLoader = entries.refreshes() && refresher == null;
+    asyncReads =
+        new AsyncReads<>(
+            store,
+            entries,
+            new AsyncLoads(name, counters, options.getRemote().isPresent(), context));
     writes = new Writes<>(store, entries, writer, timings);
     bulkWrites = new BulkWrites<>(store, entries, writer, writes);
     listeners =
@@ -116,6 +136,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     resources.onClose(store);
     resources.onClose(loading::close);
     resources.onClose(refreshes::close);
+    resources.onClose(asyncReads);
     resources.onClose(() -> manager.forget(this));
     resources.onClose(management::close);
   }
@@ -127,7 +148,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public @Nullable V get(K key) {
     check(key);
-    Object stored = read(key, refresher);
+    Object stored = read(key, ownRefresher());
     if (stored == null && readThrough != null) {
       stored = loading.load(key, EntryOptions.defaults(), readThrough);
     }
@@ -144,8 +165,65 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       K key, EntryOptions options, Function<? super K, ? extends @Nullable V> loader) {
     check(key);
     requireNonNull(options, "options must not be null");
-    Object stored = read(key, requireNonNull(loader, "loader must not be null"));
+    requireNonNull(loader, "loader must not be null");
+    Object stored =
+        read(
+            key,
+            Entries.hasAging(options)
+                ? Reload.<K, V>of(entries, options, loader, loader::apply)
+                : loader);
     return entries.valueOrNull(stored == null ? loading.load(key, options, loader) : stored);
+  }
+
+  @Override
+  public @Nullable V tryGet(K key) {
+    check(key);
+    Object stored = store.getAtOnce(key);
+    if (stored == null) {
+      return null;
+    }
+    counters.hits.add(1);
+    return entries.value(stored);
+  }
+
+  @Override
+  public CompletableFuture<@Nullable V> getAsync(
+      K key,
+      EntryOptions options,
+      Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+    check(key);
+    return asyncReads.get(
+        key,
+        requireNonNull(options, "options must not be null"),
+        requireNonNull(loader, "loader must not be null"));
+  }
+
+  @Override
+  public CompletableFuture<Map<K, V>> getAllAsync(
+      Iterable<? extends K> keys,
+      EntryOptions options,
+      Function<
+              ? super Set<K>,
+              ? extends CompletionStage<? extends Map<? extends K, ? extends @Nullable V>>>
+          loader) {
+    return asyncReads.getAll(
+        checked(keys),
+        requireNonNull(options, "options must not be null"),
+        requireNonNull(loader, "loader must not be null"));
+  }
+
+  @Override
+  public PendingLoad<V> beginLoad(K key) {
+    check(key);
+    return new GuardedLoad<>(this, key);
+  }
+
+  /** Returns what a read that brings no loader can refresh with. */
+  private @Nullable Object ownRefresher() {
+    if (lacksLoader) {
+      entries.warnings.readWithoutLoader();
+    }
+    return refresher;
   }
 
   private @Nullable Object read(K key, @Nullable Object loader) {
@@ -162,20 +240,76 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public Map<K, V> getAll(Set<? extends K> keys) {
     Map<K, V> found = new HashMap<>();
+    List<K> missing = readAll(checked(keys), ownRefresher(), found);
+    if (readThrough != null && !missing.isEmpty()) {
+      loading.loadMissing(missing, found);
+    }
+    return found;
+  }
+
+  @Override
+  public Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      EntryOptions options,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
+    Set<K> wanted = checked(keys);
+    requireNonNull(options, "options must not be null");
+    requireNonNull(loader, "loader must not be null");
+    Reload<K, V> reload =
+        Reload.<K, V>of(
+            entries,
+            options,
+            loader,
+            key -> {
+              Map<? extends K, ? extends @Nullable V> one =
+                  loader.apply(new HashSet<>(Set.of(key)));
+              return one == null ? null : one.get(key);
+            });
+    Map<K, V> found = new LinkedHashMap<>();
+    List<K> missing = readAll(wanted, reload, found);
+    if (missing.isEmpty()) {
+      return found;
+    }
+    loading.loadMissing(missing, options, loader, loader, found);
+    Map<K, V> inOrder = new LinkedHashMap<>();
+    wanted.forEach(key -> inOrder.computeIfAbsent(key, found::remove));
+    inOrder.putAll(found); // These are under keys that the loader has changed.
+    return inOrder;
+  }
+
+  /** Adds the values that are present, and returns the other keys. */
+  private List<K> readAll(Set<K> keys, @Nullable Object loader, Map<K, V> found) {
     List<K> missing = new ArrayList<>();
-    for (K key : checked(keys)) {
-      Object stored = read(key, refresher);
+    for (K key : keys) {
+      Object stored = read(key, loader);
       if (stored == null) {
         missing.add(key);
       } else {
         found.put(key, entries.value(stored));
       }
     }
-    if (readThrough != null && !missing.isEmpty()) {
-      Map<Object, Object> loaded = loading.loadAll(missing, false);
-      missing.forEach(key -> found.computeIfAbsent(key, k -> entries.valueOrNull(loaded.get(k))));
-    }
-    return found;
+    return missing;
+  }
+
+  @Override
+  public boolean isTierAvailable() {
+    return store.isAvailable();
+  }
+
+  @Override
+  public Optional<Duration> remainingLifetime(K key) {
+    ReferenceClock reference = store.engine().clock().reference();
+    return metadata(key)
+        .flatMap(EntryMetadata::expiry)
+        .map(end -> Duration.between(reference.toInstant(reference.now()), end))
+        .map(left -> left.isNegative() ? Duration.ZERO : left);
+  }
+
+  @Override
+  public @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    requireNonNull(function, "function must not be null");
+    return Computation.run(this, key, function);
   }
 
   @Override
@@ -308,8 +442,16 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     requireNonNull(processor, "entryProcessor must not be null");
     Invocation<K, V> invocation = new Invocation<>(this, key);
     try {
-      return store.update(
-          key, Store.Mode.PROCESS, cell -> invocation.run(cell, processor, arguments));
+      T result =
+          store.update(
+              invocation.captured,
+              Store.Mode.PROCESS,
+              cell -> invocation.run(cell, processor, arguments));
+      Object loader = invocation.wasHit() ? ownRefresher() : null;
+      if (loader != null) {
+        store.engine().refreshIfDue(invocation.captured, loader);
+      }
+      return result;
     } finally {
       invocation.count();
     }
@@ -408,9 +550,10 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     }
   }
 
-  private Set<K> checked(Set<? extends K> keys) {
+  private Set<K> checked(Iterable<? extends K> keys) {
     checkOpen();
-    Set<K> copy = new LinkedHashSet<>(requireNonNull(keys, "keys must not be null"));
+    Set<K> copy = new LinkedHashSet<>();
+    requireNonNull(keys, "keys must not be null").forEach(copy::add);
     copy.forEach(this::check);
     return copy;
   }

@@ -1,15 +1,20 @@
 package dev.escapement.internal.jcache;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.EntryOptions;
+import dev.escapement.ValueOptions;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.engine.Counters;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.LoadCall;
 import dev.escapement.internal.store.Store;
 import java.lang.System.Logger.Level;
 import java.util.Collection;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Executor;
@@ -20,7 +25,7 @@ import javax.cache.integration.CacheLoaderException;
 import javax.cache.integration.CompletionListener;
 import org.jspecify.annotations.Nullable;
 
-/** Every call of a loader: read-through, {@code loadAll}, and {@code get} with a function. */
+/** Every load that blocks: read-through, {@code loadAll}, and the reads that bring a loader. */
 final class Loading<K, V> {
   private static final int MOST_THREADS = 64;
 
@@ -42,50 +47,94 @@ final class Loading<K, V> {
     this.entries = entries;
     this.loader = loader;
     this.context = context;
-    this.function = loader == null ? null : key -> translated(() -> loader.load(key));
+    this.function = loader == null ? null : new OwnLoader(loader);
   }
 
   /** Returns the stored form of the key's value, after one load among all concurrent callers. */
   @Nullable Object load(
       K key, EntryOptions options, Function<? super K, ? extends @Nullable V> source) {
-    try {
-      return store.load(key, options.tags(), () -> fetch(key, options, source));
-    } catch (InterruptedException interrupted) {
-      throw interruption(interrupted);
-    }
+    K captured = entries.key(key);
+    return run(
+            List.of(captured),
+            options,
+            missing -> {
+              Write write = fetch(key, captured, options, source);
+              return write == null ? Map.of() : Map.of(captured, write);
+            })
+        .get(captured);
   }
 
   /** Runs a loader, and prepares its result for storing. */
   @Nullable Write fetch(
-      K key, EntryOptions options, Function<? super K, ? extends @Nullable V> source) {
-    V value = counted(() -> source.apply(key));
-    return value == null ? null : entries.write(key, value, options);
+      K key,
+      Object captured,
+      EntryOptions options,
+      Function<? super K, ? extends @Nullable V> source) {
+    return new LoadedValues<>(entries, options, source)
+        .write(key, captured, counted(() -> source.apply(key)));
   }
 
-  /** Returns the stored forms of the values that the keys have or the cache's loader finds. */
-  Map<Object, Object> loadAll(Collection<K> keys, boolean reload) {
+  /** Adds the values of keys that a read has missed, from the cache's loader. */
+  void loadMissing(Collection<K> keys, Map<K, V> found) {
+    loadMissing(keys, EntryOptions.defaults(), this::callOwnLoader, loader, found);
+  }
+
+  /**
+   * Adds the values of keys that a read has missed.
+   *
+   * @param user the user's loader, which may give options for its values
+   */
+  void loadMissing(
+      Collection<K> keys,
+      EntryOptions options,
+      Function<? super Set<K>, ? extends @Nullable Map<? extends K, ? extends @Nullable V>> source,
+      @Nullable Object user,
+      Map<K, V> found) {
+    Map<Object, K> given = new LinkedHashMap<>();
+    keys.forEach(key -> given.put(entries.key(key), key));
+    LoadedValues<K, V> values = new LoadedValues<>(entries, options, user);
+    run(
+            given.keySet(),
+            options,
+            missing -> fetchAll(missing, key -> requireNonNull(given.get(key)), source, values))
+        .forEach(
+            (key, stored) ->
+                found.put(
+                    entries.intact(requireNonNull(given.get(key)), key), entries.value(stored)));
+  }
+
+  private Map<Object, Object> run(
+      Collection<Object> keys,
+      EntryOptions options,
+      Function<List<Object>, Map<Object, Write>> source) {
     try {
-      return store.loadAll(keys, reload, this::fetchAll);
+      return new LoadCall(store.loads(), keys, options.tags(), entries.aging(options), false)
+          .run(source);
     } catch (InterruptedException interrupted) {
       throw interruption(interrupted);
+    } catch (Throwable failure) {
+      Map<Object, Object> expired = LoadedValues.fallback(store, options, keys, failure);
+      if (expired == null) {
+        throw failure;
+      }
+      return expired;
     }
   }
 
-  @SuppressWarnings("unchecked") // The engine hands back keys that it was given.
-  private Map<Object, Write> fetchAll(Set<Object> missing) {
-    Set<K> keys = (Set<K>) missing;
-    Map<K, V> found =
-        loader == null
-            ? null
-            : counted(() -> translated(() -> loader.loadAll(new LinkedHashSet<>(keys))));
-    Map<Object, Write> writes = new HashMap<>();
-    for (K key : keys) {
-      V value = found == null ? null : found.get(key);
-      if (value != null) {
-        writes.put(key, entries.write(key, value));
-      }
-    }
-    return writes;
+  private Map<Object, Write> fetchAll(
+      List<Object> captured,
+      Function<Object, K> show,
+      Function<? super Set<K>, ? extends @Nullable Map<? extends K, ? extends @Nullable V>> source,
+      LoadedValues<K, V> values) {
+    List<K> shown = captured.stream().map(show).toList();
+    Map<? extends K, ? extends @Nullable V> found =
+        counted(() -> source.apply(new LinkedHashSet<>(shown)));
+    return values.writes(shown, captured, found);
+  }
+
+  private @Nullable Map<K, V> callOwnLoader(Set<K> keys) {
+    CacheLoader<K, V> own = requireNonNull(loader);
+    return translated(() -> own.loadAll(keys));
   }
 
   /** Loads in the background, or on this thread if too many such loads are running already. */
@@ -94,7 +143,7 @@ final class Loading<K, V> {
       report(listener, null);
       return;
     }
-    Collection<K> copies = keys.stream().map(entries::key).toList();
+    List<Object> copies = keys.stream().<Object>map(entries::key).toList();
     Runnable task = () -> context.execute(() -> report(listener, failureOf(copies, reload)));
     if (!workers.offer(task)) {
       task.run();
@@ -107,13 +156,22 @@ final class Loading<K, V> {
     workers.close();
   }
 
-  private @Nullable Exception failureOf(Collection<K> keys, boolean reload) {
+  private @Nullable Exception failureOf(List<Object> keys, boolean reload) {
     if (closed) {
       return new IllegalStateException("The cache was closed before loadAll began");
     }
+    LoadedValues<K, V> values = new LoadedValues<>(entries, EntryOptions.defaults(), loader);
+    Function<List<Object>, Map<Object, Write>> source =
+        missing -> fetchAll(missing, entries::key, this::callOwnLoader, values);
     try {
-      loadAll(keys, reload);
+      if (reload) {
+        store.reloadAll(keys, source);
+      } else {
+        run(keys, EntryOptions.defaults(), source);
+      }
       return null;
+    } catch (InterruptedException interrupted) {
+      return interruption(interrupted);
     } catch (Throwable failure) {
       return failure instanceof Exception exception ? exception : new CacheLoaderException(failure);
     }
@@ -156,5 +214,23 @@ final class Loading<K, V> {
   private static CacheLoaderException interruption(InterruptedException cause) {
     Thread.currentThread().interrupt();
     return new CacheLoaderException("Interrupted while waiting for another caller's load", cause);
+  }
+
+  private final class OwnLoader implements Function<K, @Nullable V>, ValueOptions<K, V> {
+    private final CacheLoader<K, V> own;
+
+    OwnLoader(CacheLoader<K, V> own) {
+      this.own = own;
+    }
+
+    @Override
+    public @Nullable V apply(K key) {
+      return translated(() -> own.load(key));
+    }
+
+    @Override
+    public EntryOptions optionsFor(K key, V value, EntryOptions given) {
+      return LoadedValues.optionsOf(own, key, value, given);
+    }
   }
 }

@@ -52,6 +52,9 @@ final class Refreshes<K, V> implements Refresher {
 
   private void reload(Object key, EntryOptions options, Function<K, @Nullable V> loader) {
     waiting.remove(key);
-    store.refresh(key, () -> loading.fetch(entries.key(key), options, loader));
+    EntryOptions chosen =
+        loader instanceof Reload<?, ?> own && own.options() != null ? own.options() : options;
+    store.refresh(
+        key, entries.aging(chosen), () -> loading.fetch(entries.key(key), key, chosen, loader));
   }
 }

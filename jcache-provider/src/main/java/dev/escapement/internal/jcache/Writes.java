@@ -54,8 +54,11 @@ final class Writes<K, V> {
 
   void put(K key, V value, EntryOptions options) {
     long start = timings.puts.start();
+    K captured = capture(key);
     Write write = entries.write(key, value, options);
-    if (writer.isOn() ? set(key, value, write, ALWAYS).stored() : store.put(key, write)) {
+    if (writer.isOn()
+        ? set(captured, key, value, write, ALWAYS).stored()
+        : store.put(captured, write)) {
       counters.puts.add(1);
       timings.puts.stop(start);
     }
@@ -64,7 +67,7 @@ final class Writes<K, V> {
   /** Writes on a condition, and counts the look at the present value as a read. */
   Outcome readAndPut(K key, V value, Predicate<Cell> condition) {
     long start = timings.puts.start();
-    Outcome outcome = set(key, value, entries.write(key, value), condition);
+    Outcome outcome = set(capture(key), key, value, entries.write(key, value), condition);
     counters.read(outcome.before() != null);
     if (outcome.stored()) {
       counters.puts.add(1);
@@ -77,16 +80,21 @@ final class Writes<K, V> {
     return condition == ALWAYS ? Store.Mode.OVERWRITE : Store.Mode.CONDITIONAL;
   }
 
-  private Outcome set(K key, V value, Write write, Predicate<Cell> condition) {
+  /** Puts the key out of the reach of the user code that a write runs. */
+  private K capture(K key) {
+    return writer.isOn() || entries.showsKeys() ? entries.key(key) : key;
+  }
+
+  private Outcome set(K captured, K key, V value, Write write, Predicate<Cell> condition) {
     return store.update(
-        key,
+        captured,
         modeOf(condition),
         slot -> {
           if (!condition.test(slot)) {
             return new Outcome(slot.value(), false, false);
           }
           boolean stored = slot.set(write);
-          writer.write(key, value);
+          writer.write(entries.intact(key, captured), value);
           return new Outcome(slot.value(), true, stored);
         });
   }
@@ -102,7 +110,7 @@ final class Writes<K, V> {
     long start = timings.removals.start();
     Outcome outcome =
         store.update(
-            key,
+            capture(key),
             modeOf(condition),
             slot -> {
               boolean applies = condition.test(slot);

@@ -4,9 +4,12 @@ import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
+import dev.escapement.internal.engine.Claim;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Flight;
+import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Updates.Kind;
+import dev.escapement.internal.engine.Watches;
 import dev.escapement.internal.engine.Write;
 import java.util.Collection;
 import java.util.Iterator;
@@ -25,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * @param readsThrough whether a processor may load its key
  */
 public record LocalStore(Engine engine, boolean writesThrough, boolean readsThrough)
-    implements Store {
+    implements Store, LoadProtocol {
   @Override
   public @Nullable Object get(Object key, @Nullable Object refreshContext) {
     return engine.get(key, refreshContext);
@@ -47,21 +50,63 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
-  public @Nullable Object load(
-      Object key, Set<String> declaredTags, Supplier<@Nullable Write> loader)
-      throws InterruptedException {
-    return engine.loads().load(key, declaredTags, loader);
+  public @Nullable Object getAtOnce(Object key) {
+    return engine.getUnlessDue(key);
   }
 
   @Override
-  public Map<Object, Object> loadAll(
-      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
-      throws InterruptedException {
-    return engine.loads().loadAll(keys, reload, loader);
+  public @Nullable Object expiredValue(Object key) {
+    return engine.expiredValue(key);
   }
 
   @Override
-  public void refresh(Object key, Supplier<@Nullable Write> loader) {
+  public LoadProtocol loads() {
+    return this;
+  }
+
+  @Override
+  public Loads flights() {
+    return engine.loads();
+  }
+
+  @Override
+  public Claim claim(Object key, Set<String> declaredTags, boolean reload) {
+    return engine.loads().claim(key, declaredTags, reload);
+  }
+
+  @Override
+  public void finish(Object key, Flight flight, @Nullable Write write) {
+    if (write == null && engine.expiredValue(key) != null) {
+      engine.loads().finishRefresh(flight, null); // What the source has lost is no fallback.
+    } else {
+      engine.loads().finish(flight, write);
+    }
+  }
+
+  @Override
+  public void reloadAll(Collection<?> keys, Function<List<Object>, Map<Object, Write>> loader)
+      throws InterruptedException {
+    new LoadCall(this, keys, Set.of(), Aging.NONE, true).run(loader);
+  }
+
+  @Override
+  public Guard guard(Object key) {
+    Watches.Watch watch = engine.watches().open(key);
+    return new Guard() {
+      @Override
+      public boolean store(Write write) {
+        return watch.store(write);
+      }
+
+      @Override
+      public void close() {
+        watch.close();
+      }
+    };
+  }
+
+  @Override
+  public void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader) {
     Flight flight = engine.loads().claimRefresh(key);
     if (flight == null) {
       return;

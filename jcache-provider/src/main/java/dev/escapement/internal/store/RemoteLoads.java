@@ -11,30 +11,36 @@ import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Flight;
 import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Updates;
+import dev.escapement.internal.engine.Watches;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.Fill;
 import dev.escapement.internal.tiering.Observation;
+import dev.escapement.internal.tiering.Payload;
 import dev.escapement.internal.tiering.Tiering;
 import dev.escapement.internal.tiering.Turn;
 import dev.escapement.tier.TierException;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Loads that run once over the cluster, or once on this node while the tier is down. */
-final class RemoteLoads {
-  /** The result of a flight whose loader found nothing. */
-  private static final Write NOTHING = Write.of(new Object());
+final class RemoteLoads implements LoadProtocol {
+  /** How often a guard tries for a slot that others keep changing. */
+  private static final int CLAIMS = 3;
 
   private final RemoteSettings settings;
+  private final Engine engine;
   private final Loads loads;
   private final Tiering tiering;
   private final Envelopes envelopes;
@@ -49,6 +55,7 @@ final class RemoteLoads {
       RemoteReads reads,
       Engine order) {
     this.settings = settings;
+    this.engine = engine;
     this.loads = engine.loads();
     this.tiering = tiering;
     this.envelopes = envelopes;
@@ -56,77 +63,130 @@ final class RemoteLoads {
     this.order = order;
   }
 
-  @Nullable Object load(Object key, Set<String> tags, Supplier<@Nullable Write> loader)
-      throws InterruptedException {
-    long arrival = System.nanoTime();
-    long tagSerial = loads.tagSerial();
-    while (true) {
-      Turn own = new Turn(tiering.fill(key, tags, Fill.Purpose.LOAD));
-      Claim claim = loads.claim(key, tags, !tiering.isTrusted(), own);
-      if (claim instanceof Claim.Present present) {
-        return present.value();
-      } else if (claim instanceof Claim.Lead lead) {
-        return lead(key, lead.flight(), own, loader);
-      } else if (claim instanceof Claim.Join join) {
-        Flight flight = join.flight();
-        flight.await();
-        Object value = loads.valueOf(flight);
-        if (value != null
-            && flight.attachment instanceof Turn turn
-            && turn.serves(arrival)
-            && loads.serves(flight, tagSerial)) {
-          return value == NOTHING.value() ? null : value;
-        }
-      } else {
-        ((Claim.Blocked) claim).gate().await();
-      }
-    }
+  @Override
+  public Loads flights() {
+    return loads;
   }
 
-  private @Nullable Object lead(
-      Object key, Flight flight, Turn turn, Supplier<@Nullable Write> loader)
-      throws InterruptedException {
+  @Override
+  public Claim claim(Object key, Set<String> tags, boolean reload) {
+    Turn turn = new Turn(tiering.fill(key, tags, Fill.Purpose.LOAD));
+    return loads.claim(key, tags, reload || !tiering.isTrusted(), turn);
+  }
+
+  private static Turn turnOf(Flight led) {
+    return (Turn) requireNonNull(led.attachment);
+  }
+
+  @Override
+  public Fill.State poll(Object key, Flight flight, Aging aging) {
+    AtomicReference<@Nullable Encoded> found = new AtomicReference<>();
+    Fill.State state =
+        turnOf(flight).poll(entry -> found.updateAndGet(none -> envelopes.open(entry)) != null);
+    if (state == Fill.State.FOUND) {
+      loads.finish(flight, reads.copyOf(key, requireNonNull(found.get()), aging));
+    }
+    return state;
+  }
+
+  @Override
+  public long pauseNanos(Flight flight) {
+    return turnOf(flight).pauseNanos();
+  }
+
+  @Override
+  public void finish(Object key, Flight flight, @Nullable Write write) {
     try {
-      AtomicReference<@Nullable Encoded> found = new AtomicReference<>();
-      turn.await(entry -> found.updateAndGet(none -> envelopes.open(entry)) != null);
-      Encoded value = found.get();
-      if (value != null) {
-        loads.finish(flight, reads.copyOf(key, value));
-        return value;
-      }
-      Write write = loader.get();
-      if (write == null) {
-        loads.share(flight, NOTHING);
-        return null;
-      }
-      store(key, write, turn, flight);
-      return write.value();
-    } catch (InterruptedException interrupted) {
-      throw interrupted;
-    } catch (Throwable failure) {
-      if (!flight.isOpen()) {
-        loads.fail(flight, failure);
-      }
-      throw failure;
-    } finally {
-      turn.abandon();
-      if (!flight.isOpen()) {
+      if (write != null) {
+        store(
+            key,
+            write,
+            turnOf(flight),
+            (copy, kept) -> {
+              if (kept) {
+                loads.finish(flight, copy);
+              } else {
+                loads.share(flight, copy);
+              }
+            });
+      } else if (engine.expiredValue(key) != null) {
+        loads.finishRefresh(flight, null); // What the source has lost is no fallback.
+      } else {
         loads.share(flight, null);
       }
+    } finally {
+      release(flight);
     }
   }
 
-  /** Commits a loaded value, ends its flight if it has one, and tells the listeners. */
-  private void store(Object key, Write write, Turn turn, @Nullable Flight flight) {
+  @Override
+  public void release(Flight flight) {
+    turnOf(flight).abandon();
+  }
+
+  @Override
+  public long now() {
+    return System.nanoTime();
+  }
+
+  @Override
+  public boolean serves(Flight flight, long arrival) {
+    return flight.attachment instanceof Turn turn && turn.serves(arrival);
+  }
+
+  /** The lease guards the entry in the tier, and the watch this node's copy. */
+  Store.Guard guard(Object key) {
+    Turn turn = new Turn(tiering.fill(key, Set.of(), Fill.Purpose.GUARD));
+    Watches.Watch watch = engine.watches().open(key);
+    Fill.State state = Fill.State.WAITING;
+    for (int attempt = 0; attempt < CLAIMS && state == Fill.State.WAITING; attempt++) {
+      state = turn.poll(entry -> envelopes.open(entry) != null);
+    }
+    boolean granted = state == Fill.State.GRANTED;
+    return new Store.Guard() {
+      private boolean watching = true;
+
+      @Override
+      public boolean store(Write write) {
+        try {
+          return granted && RemoteLoads.this.store(key, write, turn, this::keep);
+        } finally {
+          close();
+        }
+      }
+
+      private void keep(Write copy, boolean kept) {
+        if (kept) {
+          watching = false;
+          watch.store(copy);
+        }
+      }
+
+      @Override
+      public void close() {
+        turn.abandon();
+        if (watching) {
+          watch.close();
+        }
+      }
+    };
+  }
+
+  /**
+   * Commits a loaded value, and tells the listeners.
+   *
+   * @param then gets the local copy and whether to keep it, before the listeners hear
+   */
+  private boolean store(Object key, Write write, Turn turn, BiConsumer<Write, Boolean> then) {
     long lifetime = settings.local().expiry().lifetime(write, true);
     Encoded value = envelopes.stamp(write, lifetime, null);
-    Write copy = reads.copyOf(key, value);
+    Write copy = reads.copyOf(key, value, Aging.of(write));
     boolean fits = envelopes.fits(key, write);
     if (!fits) {
       envelopes.counters.rejected.add(
           "key " + key + " is not cached, since it passes maximumPayloadBytes", null);
     }
-    order
+    return order
         .updates()
         .update(
             key,
@@ -138,66 +198,50 @@ final class RemoteLoads {
                 slot.report(
                     new Change(settings.local().keyCopier().apply(key), null, value, null, true));
               }
-              if (flight != null && kept) {
-                loads.finish(flight, copy);
-              } else if (flight != null) {
-                loads.share(flight, copy);
-              }
+              then.accept(copy, kept);
               return kept;
             });
   }
 
-  Map<Object, Object> loadAll(
-      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
+  void reloadAll(Collection<?> keys, Function<List<Object>, Map<Object, Write>> loader)
       throws InterruptedException {
-    Map<Object, Object> values = new HashMap<>();
     Map<Object, Turn> waiting = new LinkedHashMap<>();
     for (Object key : keys) {
-
-      waiting.put(
-          key,
-          new Turn(tiering.fill(key, Set.of(), reload ? Fill.Purpose.REFRESH : Fill.Purpose.LOAD)));
+      waiting.put(key, new Turn(tiering.fill(key, Set.of(), Fill.Purpose.REFRESH)));
     }
-    while (true) {
-      loadGranted(waiting, reload, loader, values);
-      if (waiting.isEmpty()) {
-        return values;
-      }
+    for (reloadGranted(waiting, loader); !waiting.isEmpty(); reloadGranted(waiting, loader)) {
       TimeUnit.NANOSECONDS.sleep(waiting.values().iterator().next().pauseNanos());
     }
   }
 
   /** Holds no lease when it returns, so that two bulk loads never wait for each other. */
-  private void loadGranted(
-      Map<Object, Turn> waiting,
-      boolean reload,
-      Function<Set<Object>, Map<Object, Write>> loader,
-      Map<Object, Object> values) {
+  private void reloadGranted(
+      Map<Object, Turn> waiting, Function<List<Object>, Map<Object, Write>> loader) {
     Map<Object, Turn> granted = new LinkedHashMap<>();
     Map<Object, Encoded> found = new HashMap<>();
     try {
       waiting.forEach(
           (key, turn) -> {
-            if (turn.poll(
-                    entry ->
-                        found.computeIfAbsent(key, same -> envelopes.open(entry)) != null
-                            && !reload)
-                == Fill.State.GRANTED) {
+            Predicate<Payload> noteAndRefuse =
+                entry -> {
+                  found.computeIfAbsent(key, same -> envelopes.open(entry));
+                  return false;
+                };
+            if (turn.poll(noteAndRefuse) == Fill.State.GRANTED) {
               granted.put(key, turn);
             }
           });
-      values.putAll(reload ? Map.of() : found);
-      waiting.keySet().removeIf(key -> granted.containsKey(key) || values.containsKey(key));
-      Map<Object, Write> writes = granted.isEmpty() ? Map.of() : loader.apply(granted.keySet());
+      waiting.keySet().removeAll(granted.keySet());
+      Map<Object, Write> writes =
+          granted.isEmpty() ? Map.of() : loader.apply(List.copyOf(granted.keySet()));
       Failures.forEach(
           writes.keySet(),
           key -> {
             Write write = requireNonNull(writes.get(key));
             Turn turn = requireNonNull(granted.get(key));
             Encoded old = found.get(key);
-            values.put(key, write.value());
             if (old == null) {
-              store(key, write, turn, null);
+              store(key, write, turn, (copy, kept) -> {});
             } else {
               envelopes.check(key, write);
               Encoded next =
@@ -236,7 +280,7 @@ final class RemoteLoads {
   }
 
   /** Reloads an entry, unless another node has done so or is at it. */
-  void refresh(Object key, Supplier<@Nullable Write> loader) {
+  void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader) {
     Fill fill = tiering.fill(key, Set.of(), Fill.Purpose.REFRESH);
     try {
       Observation seen = tiering.observe(key);
@@ -245,7 +289,7 @@ final class RemoteLoads {
           || !settings
               .local()
               .clock()
-              .hasPassed(Expiry.after(old.facts().written(), settings.refreshAfter()))) {
+              .hasPassed(Expiry.after(old.facts().written(), aging.refreshAfter()))) {
         tiering.dropCopy(key);
       } else if (fill.poll(seen, due -> false) == Fill.State.GRANTED) {
         Write write = loader.get();

@@ -29,6 +29,7 @@ final class RemoteReads {
   private final QuantizedClock clock;
   private final Expiry expiry;
   private final boolean movesOnAccess;
+  private final Aging usualAging;
 
   RemoteReads(RemoteSettings settings, Engine engine, Tiering tiering, Envelopes envelopes) {
     this.settings = settings;
@@ -38,15 +39,24 @@ final class RemoteReads {
     clock = engine.clock();
     expiry = settings.local().expiry();
     movesOnAccess = expiry.movesOnAccess();
+    usualAging = new Aging(settings.refreshAfter(), 0);
   }
 
   /** Returns the key's value. A tier that is down gives a miss. */
   @Nullable Encoded find(Object key, @Nullable Object refreshContext) {
     Object copy = tiering.isTrusted() ? engine.get(key, refreshContext) : null;
-    return copy != null ? (Encoded) copy : fetch(key);
+    return copy != null
+        ? (Encoded) copy
+        : fetch(key, refreshContext instanceof Aging.Source own ? own.aging() : usualAging);
   }
 
-  private @Nullable Encoded fetch(Object key) {
+  /** Returns the key's local copy, if a read of it has nothing to do in the tier. */
+  @Nullable Encoded findAtOnce(Object key) {
+    Encoded copy = tiering.isTrusted() ? (Encoded) engine.getUnlessDue(key) : null;
+    return copy == null || deadlineAfterAccess(copy) == copy.facts().deadline() ? copy : null;
+  }
+
+  private @Nullable Encoded fetch(Object key, Aging aging) {
     AtomicReference<@Nullable Encoded> found = new AtomicReference<>();
     try {
       tiering.fetch(
@@ -54,7 +64,7 @@ final class RemoteReads {
           entry -> {
             Encoded value = envelopes.open(entry);
             found.set(value);
-            return value == null ? null : copyOf(key, value);
+            return value == null ? null : copyOf(key, value, aging);
           });
     } catch (TierException counted) {
       // The link has reported it.
@@ -64,6 +74,10 @@ final class RemoteReads {
 
   /** Returns the local copy of an entry, which ends no later than that. */
   Write copyOf(Object key, Encoded value) {
+    return copyOf(key, value, usualAging);
+  }
+
+  Write copyOf(Object key, Encoded value, Aging aging) {
     Encoded.Facts facts = value.facts();
     long now = clock.reference().now();
     Set<String> tags = facts.tags();
@@ -71,14 +85,17 @@ final class RemoteReads {
       tags = new HashSet<>(tags);
       tags.add(KeyCodec.aliasOf(envelopes.keys.encode(key)));
     }
-    long refreshAfter = left(Expiry.after(facts.written(), settings.refreshAfter()), now);
+    long refreshAfter = left(Expiry.after(facts.written(), aging.refreshAfter()), now);
+    long rest = left(facts.deadline(), now);
+    long lifetime = Math.min(rest, settings.localExpiry());
     return new Write(
         value,
         tags,
         settings.weigher().applyAsInt(key, value),
-        Math.min(left(facts.deadline(), now), settings.localExpiry()),
+        lifetime,
         refreshAfter,
-        refreshAfter == QuantizedClock.NEVER ? null : optionsOf(facts));
+        refreshAfter == QuantizedClock.NEVER ? null : optionsOf(facts),
+        aging.keepExpired() == 0 ? 0 : Saturating.add(rest - lifetime, aging.keepExpired()));
   }
 
   private static long left(long deadline, long now) {
@@ -97,23 +114,31 @@ final class RemoteReads {
 
   /** Applies the expiry rules for an access. */
   void touch(Object key, Encoded value) {
+    long target = deadlineAfterAccess(value);
+    long deadline = value.facts().deadline();
+    if (target != deadline) {
+      move(key, value, tiering.wallClock().toMillis(target), target < deadline);
+    }
+  }
+
+  private long deadlineAfterAccess(Encoded value) {
+    long deadline = value.facts().deadline();
     if (!movesOnAccess || value.facts().ownLifetime()) {
-      return;
+      return deadline;
     }
     Expiry.Custom custom = expiry.custom();
     long lifetime = custom == null ? expiry.access() : custom.onAccess();
     if (lifetime == Expiry.KEEP) {
-      return;
+      return deadline;
     }
     long now = custom == null ? clock.interval().start() : clock.reference().now();
     long target =
         Math.min(
             Expiry.after(now, lifetime), Expiry.after(value.facts().written(), expiry.limit()));
-    long deadline = value.facts().deadline();
-    if (Saturating.add(target, -deadline) > lifetime / SMALLEST_MOVE
-        || (custom != null && target < deadline)) {
-      move(key, value, tiering.wallClock().toMillis(target), target < deadline);
-    }
+    boolean worthMoving =
+        Saturating.add(target, -deadline) > lifetime / SMALLEST_MOVE
+            || (custom != null && target < deadline);
+    return worthMoving ? target : deadline;
   }
 
   private void move(Object key, Encoded value, long expires, boolean earlier) {

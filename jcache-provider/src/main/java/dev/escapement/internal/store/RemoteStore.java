@@ -143,26 +143,43 @@ public final class RemoteStore implements Store {
   }
 
   @Override
-  public @Nullable Object load(
-      Object key, Set<String> declaredTags, Supplier<@Nullable Write> loader)
-      throws InterruptedException {
-    return loads.load(key, declaredTags, loader);
+  public @Nullable Object getAtOnce(Object key) {
+    return reads.findAtOnce(key);
   }
 
   @Override
-  public Map<Object, Object> loadAll(
-      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
+  public @Nullable Object expiredValue(Object key) {
+    return tiering.isTrusted() ? engine.expiredValue(key) : null;
+  }
+
+  @Override
+  public boolean isAvailable() {
+    return tiering.isAvailable();
+  }
+
+  @Override
+  public LoadProtocol loads() {
+    return loads;
+  }
+
+  @Override
+  public void reloadAll(Collection<?> keys, Function<List<Object>, Map<Object, Write>> loader)
       throws InterruptedException {
     try {
-      return loads.loadAll(keys, reload, loader);
+      loads.reloadAll(keys, loader);
     } catch (TierException failure) {
       throw translate(failure);
     }
   }
 
   @Override
-  public void refresh(Object key, Supplier<@Nullable Write> loader) {
-    loads.refresh(key, loader);
+  public Guard guard(Object key) {
+    return loads.guard(key);
+  }
+
+  @Override
+  public void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader) {
+    loads.refresh(key, aging, loader);
   }
 
   @Override
@@ -182,7 +199,7 @@ public final class RemoteStore implements Store {
     }
     check(key, write);
     Encoded value = envelopes.stamp(write, expiry.lifetime(write, true), null);
-    Write copy = reads.copyOf(key, value);
+    Write copy = reads.copyOf(key, value, Aging.of(write));
     run(() -> tiering.put(key, envelopes.draft(key, value), () -> copy));
     return true;
   }

@@ -5,7 +5,6 @@ import dev.escapement.RemovalCause;
 import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Write;
 import java.util.Collection;
 import java.util.Iterator;
@@ -31,11 +30,30 @@ public interface Store extends AutoCloseable {
     FILTER
   }
 
+  /** Stands between a computed value and the store. It ends with one call of either method. */
+  interface Guard {
+    /** Stores the value unless something has outdated it, and says whether it did. */
+    boolean store(Write write);
+
+    void close();
+  }
+
   /** Returns the engine that holds this JVM's entries or copies. */
   Engine engine();
 
   /** As {@link Engine#get}. */
   @Nullable Object get(Object key, @Nullable Object refreshContext);
+
+  /** As {@link Engine#getUnlessDue}, and null too if the tier would have to be called. */
+  @Nullable Object getAtOnce(Object key);
+
+  /** As {@link Engine#expiredValue}. */
+  @Nullable Object expiredValue(Object key);
+
+  /** Says whether the tier answers, if there is one. */
+  default boolean isAvailable() {
+    return true;
+  }
 
   /** As {@link Engine#peek}. */
   @Nullable Object peek(Object key);
@@ -45,17 +63,18 @@ public interface Store extends AutoCloseable {
   /** Returns the keys, some of which may be dead. */
   Iterator<Object> keys();
 
-  /** As {@link Loads#load}. */
-  @Nullable Object load(Object key, Set<String> declaredTags, Supplier<@Nullable Write> loader)
+  /** Returns the steps of a load, for a {@link LoadCall}. */
+  LoadProtocol loads();
+
+  /** Loads keys afresh, even if they are present or being loaded. */
+  void reloadAll(Collection<?> keys, Function<List<Object>, Map<Object, Write>> loader)
       throws InterruptedException;
 
-  /** As {@link Loads#loadAll}. */
-  Map<Object, Object> loadAll(
-      Collection<?> keys, boolean reload, Function<Set<Object>, Map<Object, Write>> loader)
-      throws InterruptedException;
+  /** Begins to guard a value that the caller computes by itself. It waits for no other load. */
+  Guard guard(Object key);
 
   /** Reloads an entry that was due, unless that has become needless. No result removes it. */
-  void refresh(Object key, Supplier<@Nullable Write> loader);
+  void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader);
 
   /** Throws if the entry cannot be stored. */
   default void check(Object key, Write write) {}

@@ -46,6 +46,10 @@ public final class Fill {
   /** Why a node wants its turn. */
   public enum Purpose {
     LOAD,
+    /**
+     * A load that waits for no other. It shares a lease that it finds, and leaves it to its holder.
+     */
+    GUARD,
     /** An entry that the caller refuses stays readable until the commit. */
     REFRESH,
     /** Other nodes' conditional writes wait too, so that the processor need not run again. */
@@ -100,7 +104,7 @@ public final class Fill {
     }
     Duration leaseTime = tiering.settings.leaseTime();
     boolean overdue = isOverdue();
-    if ((overdue || !seen.leased())
+    if ((overdue || !seen.leased() || purpose == Purpose.GUARD)
         && (claim(seen, leaseTime) || (overdue && purpose != Purpose.PROCESS))) {
       return State.GRANTED;
     }
@@ -123,7 +127,7 @@ public final class Fill {
     Map<String, Long> tokens = tiering.tokens.establish(declaredTags, keptUntil);
     ByteBuffer present = seen.raw();
     if (present != null && seen.leased()) {
-      lease.set(new Lease(Entries.slotOf(key), present));
+      lease.set(purpose == Purpose.GUARD ? null : new Lease(Entries.slotOf(key), present));
       grant = new Grant(present, tokens, moment);
       return true;
     }

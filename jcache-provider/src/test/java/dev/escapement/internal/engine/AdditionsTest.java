@@ -92,7 +92,12 @@ class AdditionsTest {
     open(3, FOR_EVER);
     Pause loader = new Pause();
     Call<Object> load =
-        start(() -> engine.loads().load("key", Set.of(), () -> loader.then(Write.of("loaded"))));
+        start(
+            () -> {
+              Flight flight = ((Claim.Lead) engine.loads().claim("key", Set.of(), false)).flight();
+              engine.loads().finish(flight, loader.then(Write.of("loaded")));
+              return flight;
+            });
     loader.awaitArrival();
     handOver(() -> putAndCount("key"));
     loader.release();

@@ -38,6 +38,7 @@ public final class Audit {
     for (Segment segment : contents.table.segments) {
       assertThat(segment.reservations).as("reservations").isEmpty();
       assertThat(segment.flights).as("loads in flight").isEmpty();
+      assertThat(segment.watches).as("watches").isNullOrEmpty();
     }
     assertThat(nodes).as("nodes that a lookup finds").allMatch(contents.table::holds);
     checkLedger(contents.ledger, nodes);
@@ -55,7 +56,7 @@ public final class Audit {
         .allMatch(
             node ->
                 node.deadline == QuantizedClock.NEVER
-                    || (node.timerNext != null && node.deadline >= ledger.nextDue));
+                    || (node.timerNext != null && node.leavesAt() >= ledger.nextDue));
     if (ledger.policy != null) {
       Set<Tracked> tracked = new HashSet<>();
       ledger.policy.audit(tracked::add);

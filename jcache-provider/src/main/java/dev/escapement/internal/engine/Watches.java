@@ -1,0 +1,132 @@
+package dev.escapement.internal.engine;
+
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.util.HashMap;
+
+/**
+ * Guards values that callers compute by themselves. Unlike a {@link Flight}, a watch makes nobody
+ * wait, any number may be open on a key, and one that is never closed does no harm.
+ */
+public final class Watches {
+  /*
+   * The open watches of a key share one Listing in its segment, under that segment's lock. A write or
+   * removal of the key takes the listing out and marks it. The storing of a loaded value does not, so
+   * of several values that were computed side by side the last one stays.
+   *
+   * A listing refers weakly to a token that only its watches hold. So a listing whose watches were
+   * dropped without closing comes up in `dropped`, and the next watch that is opened takes it out.
+   */
+
+  private final Contents contents;
+  private final Updates updates;
+  private final Removals removals;
+  private final ReferenceQueue<Object> dropped = new ReferenceQueue<>();
+
+  Watches(Contents contents, Updates updates, Removals removals) {
+    this.contents = contents;
+    this.updates = updates;
+    this.removals = removals;
+  }
+
+  /** Begins to watch a key, which must not change from now on. */
+  public Watch open(Object key) {
+    for (Reference<?> gone = dropped.poll(); gone != null; gone = dropped.poll()) {
+      leave((Listing) gone, true);
+    }
+    int hash = Table.hash(key);
+    if (contents.table.find(key, hash) != null) {
+      removals.findLiving(key, hash); // A dead entry has its event before the new one.
+    }
+    Segment segment = contents.table.segment(hash);
+    segment.lock.lock();
+    try {
+      if (segment.watches == null) {
+        segment.watches = new HashMap<>();
+      }
+      Listing listing = segment.watches.get(key);
+      Object token = listing == null ? null : listing.get();
+      if (listing == null || token == null) {
+        token = new Object();
+        listing = new Listing(key, segment, token, dropped);
+        segment.watches.put(key, listing);
+      }
+      listing.watchers++;
+      return new Watch(listing, token, contents.tags.serial());
+    } finally {
+      segment.lock.unlock();
+    }
+  }
+
+  private static void leave(Listing listing, boolean all) {
+    Segment segment = listing.segment;
+    segment.lock.lock();
+    try {
+      if ((all || --listing.watchers == 0) && listing.intact && segment.watches != null) {
+        listing.intact = false;
+        Segment.remove(segment.watches, listing.key, listing);
+      }
+    } finally {
+      segment.lock.unlock();
+    }
+  }
+
+  /** What a segment knows of the watches of one key. */
+  static final class Listing extends WeakReference<Object> {
+    final Object key;
+    final Segment segment;
+    int watchers;
+    volatile boolean intact = true;
+
+    Listing(Object key, Segment segment, Object token, ReferenceQueue<Object> dropped) {
+      super(token, dropped);
+      this.key = key;
+      this.segment = segment;
+    }
+  }
+
+  /** One caller's watch. It ends with one call of {@link #store} or of {@link #close}. */
+  public final class Watch {
+    private final Listing listing;
+    private final Object token;
+    private final long tagSerial;
+
+    private Watch(Listing listing, Object token, long tagSerial) {
+      this.listing = listing;
+      this.token = token;
+      this.tagSerial = tagSerial;
+    }
+
+    /**
+     * Stores a value unless its key was written or removed, or one of its tags was removed, since
+     * the watch began. Returns whether it did.
+     */
+    public boolean store(Write write) {
+      try {
+        return listing.intact
+            && updates.update(
+                    listing.key,
+                    Updates.Kind.ONCE,
+                    slot -> {
+                      slot.watch = listing;
+                      slot.loaded = true;
+                      slot.tagSerial = tagSerial;
+                      slot.renew(write);
+                      return slot;
+                    })
+                .stored;
+      } finally {
+        close();
+      }
+    }
+
+    public void close() {
+      try {
+        leave(listing, false);
+      } finally {
+        Reference.reachabilityFence(token);
+      }
+    }
+  }
+}
