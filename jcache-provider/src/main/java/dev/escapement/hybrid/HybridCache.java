@@ -166,6 +166,13 @@ public interface HybridCache extends AutoCloseable {
   /** Removes every entry, on every node. */
   void clear();
 
+  /**
+   * Says whether the remote tier answers and is in step with this node. Without a tier, it is true.
+   */
+  default boolean isTierAvailable() {
+    return true;
+  }
+
   /** Returns the counts so far. */
   HybridStatistics statistics();
 

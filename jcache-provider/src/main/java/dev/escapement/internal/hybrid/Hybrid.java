@@ -337,6 +337,11 @@ public final class Hybrid implements HybridCache {
   }
 
   @Override
+  public boolean isTierAvailable() {
+    return tiering == null || tiering.isAvailable();
+  }
+
+  @Override
   public Metrics.Counts statistics() {
     return parts.metrics.snapshot(
         engine.counters().evictions.sum(), tiering == null ? 0 : tiering.pendingInvalidations());
