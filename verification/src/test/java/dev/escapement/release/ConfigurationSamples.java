@@ -89,7 +89,8 @@ record ConfigurationSamples(Member member) {
   /** No public call gives a manager's clock. */
   private void addClock(Path file, List<String> lines) {
     QuantizedClock.Builder builder =
-        ConfigurationFile.read(file.toUri(), getClass().getClassLoader()).clock();
+        ConfigurationFile.read(file.toUri(), getClass().getClassLoader(), Map.of(), Map.of())
+            .clock();
     try (QuantizedClock clock = builder.reference(new ManualClock()).build()) {
       long millisecond = clock.reference().unitsPerSecond() / 1000;
       long end = clock.interval().end();
