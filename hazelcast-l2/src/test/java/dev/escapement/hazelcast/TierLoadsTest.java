@@ -183,4 +183,37 @@ class TierLoadsTest {
     assertThat(List.of(one, two))
         .allMatch(node -> node.containsKey(List.of(2, 1)) && !node.containsKey(key));
   }
+
+  @Test
+  void resizingDropsLocalCopiesAndNoEntry() {
+    for (int key = 0; key < 20; key++) {
+      one.put(key, "value");
+    }
+    one.resize(5);
+    for (int key = 0; key < 20; key++) {
+      assertThat(one.get(key)).isEqualTo("value");
+      assertThat(one.size()).isLessThanOrEqualTo(5);
+    }
+  }
+
+  @Test
+  void changedLifetimesApplyToLaterOperationsOfTheirNode() {
+    one.put("earlier", "value");
+    one.setExpireAfterWrite(ofMinutes(30));
+    one.setExpireAfterAccess(ofMinutes(10));
+    one.put("idle", "value");
+    one.put("read", "value");
+    time.advance(ofMinutes(6));
+    assertThat(one.get("read")).isEqualTo("value");
+    time.advance(ofMinutes(6));
+    assertThat(two.getAll(Set.of("earlier", "idle", "read"))).containsOnlyKeys("earlier", "read");
+  }
+
+  @Test
+  void changedRefreshAppliesToNewCopies() {
+    one.setRefreshAfterWrite(ofMinutes(1));
+    two.put(1, "old");
+    time.advance(ofMinutes(2));
+    await().untilAsserted(() -> assertThat(one.get(1, key -> "new")).isEqualTo("new"));
+  }
 }

@@ -175,6 +175,48 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    */
   long size();
 
+  /**
+   * Changes the bound: the maximum weight if the cache has one, and otherwise the maximum size.
+   * With a remote tier it bounds the local copies, and is their {@code localSize} if that was set.
+   * The new bound holds when this returns, and listeners hear of the evictions on this thread.
+   *
+   * @throws IllegalArgumentException if it is negative
+   */
+  default void resize(long maximum) {
+    throw new UnsupportedOperationException("resize");
+  }
+
+  /**
+   * Changes the lifetime after a write. Present entries get it too, counted from their last write,
+   * unless they have expired or have a lifetime of their own. That takes time in proportion to
+   * their number. With a remote tier, it applies only to what this node writes from now on.
+   *
+   * @throws IllegalStateException if the cache has an expiry policy
+   */
+  default void setExpireAfterWrite(Duration lifetime) {
+    throw new UnsupportedOperationException("setExpireAfterWrite");
+  }
+
+  /**
+   * Changes the lifetime after a read or write, in the manner of {@link #setExpireAfterWrite}. For
+   * a present entry it counts from the last use if that had set its deadline, and otherwise from
+   * now. A read that overlaps this call may count under the earlier lifetime, or not at all.
+   *
+   * @throws IllegalStateException if the cache has an expiry policy
+   */
+  default void setExpireAfterAccess(Duration lifetime) {
+    throw new UnsupportedOperationException("setExpireAfterAccess");
+  }
+
+  /**
+   * Changes the age from which a read starts a reload. Present entries get it too, if they were
+   * written under an earlier such age of the cache. With a remote tier, it applies to the local
+   * copies that are made from now on.
+   */
+  default void setRefreshAfterWrite(Duration age) {
+    throw new UnsupportedOperationException("setRefreshAfterWrite");
+  }
+
   /** Returns the counts so far. They stand still while statistics are switched off. */
   CacheStatistics statistics();
 }

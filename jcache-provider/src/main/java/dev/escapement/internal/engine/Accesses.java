@@ -3,31 +3,32 @@ package dev.escapement.internal.engine;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.eviction.EvictionPolicy;
-import org.jspecify.annotations.Nullable;
 
 /** What a read does to an entry: it informs the eviction policy, and may move the deadline. */
 final class Accesses {
   private final Contents contents;
   private final QuantizedClock clock;
-  private final @Nullable EvictionPolicy policy;
+
   private final Expiry expiry;
-  private final boolean movesDeadline;
 
   /**
    * The lifetime from an access, if it and the interval decide the deadline. Otherwise negative.
    */
-  private final long plainLifetime;
+  private volatile long plainLifetime;
 
   private final Sweeper sweeper;
 
   Accesses(Contents contents, Expiry expiry, Sweeper sweeper) {
     this.contents = contents;
     this.clock = contents.clock;
-    this.policy = contents.ledger.policy;
     this.expiry = expiry;
-    this.movesDeadline = expiry.movesOnAccess();
-    this.plainLifetime = isPlain(expiry, clock) ? expiry.access() : Expiry.KEEP;
     this.sweeper = sweeper;
+    followRules();
+  }
+
+  /** Takes up the present rules of expiry. */
+  void followRules() {
+    plainLifetime = isPlain(expiry, clock) ? expiry.access() : Expiry.KEEP;
   }
 
   /**
@@ -42,27 +43,30 @@ final class Accesses {
 
   /** Says whether a read now would set this very deadline, which then has not passed. */
   boolean isRenewed(long deadline) {
-    return plainLifetime > 0 && deadline == plainDeadline();
+    long lifetime = plainLifetime;
+    return lifetime > 0 && deadline == plainDeadline(lifetime);
   }
 
   /** Records a read. Returns false if the node was expired or replaced before that could count. */
   boolean record(Node node) {
     informPolicy(node);
-    if (!movesDeadline || node.hasOwnLifetime()) {
+    if (!expiry.movesOnAccess() || node.hasOwnLifetime()) {
       return true;
     }
-    return plainLifetime > 0 ? node.extendTo(plainDeadline()) : moveDeadline(node);
+    long lifetime = plainLifetime;
+    return lifetime > 0 ? node.extendTo(plainDeadline(lifetime)) : moveDeadline(node);
   }
 
   /** All there is to record of a read that has no deadline to move. */
   void informPolicy(Node node) {
+    EvictionPolicy policy = contents.ledger.policy;
     if (policy != null) {
       policy.onHit(node);
     }
   }
 
-  private long plainDeadline() {
-    return Saturating.add(clock.interval().start(), plainLifetime);
+  private long plainDeadline(long lifetime) {
+    return Saturating.add(clock.interval().start(), lifetime);
   }
 
   private boolean moveDeadline(Node node) {
@@ -70,10 +74,12 @@ final class Accesses {
     if (custom != null) {
       return recordCustom(node, custom);
     }
-    long target = deadlineAfter(expiry.access());
-    if (expiry.limit() != QuantizedClock.NEVER) {
-      target = Math.min(target, Expiry.after(node.written, expiry.limit()));
+    Expiry.Rules rules = expiry.rules();
+    if (rules.access() == Expiry.KEEP) {
+      return true;
     }
+    long target =
+        Math.min(deadlineAfter(rules.access()), Expiry.after(node.written, rules.limit()));
     return node.extendTo(target);
   }
 

@@ -17,7 +17,7 @@ final class Additions {
   private final Announcer announcer;
   private final Removals removals;
   private final Sweeper sweeper;
-  private final long lifetime;
+  private final Expiry expiry;
 
   Additions(
       Combiner combiner,
@@ -25,18 +25,18 @@ final class Additions {
       Announcer announcer,
       Removals removals,
       Sweeper sweeper,
-      long lifetime) {
+      Expiry expiry) {
     this.combiner = combiner;
     this.contents = contents;
     this.announcer = announcer;
     this.removals = removals;
     this.sweeper = sweeper;
-    this.lifetime = lifetime;
+    this.expiry = expiry;
   }
 
   /** Returns false if nothing has changed, and the caller has to take the general path. */
   boolean add(Object key, int hash, Object value, long now) {
-    if (lifetime == 0 || !contents.table.lacks(hash)) {
+    if (expiry.create() == 0 || !contents.table.lacks(hash)) {
       return false;
     }
     if (combiner.shouldSubmit()) {
@@ -68,7 +68,7 @@ final class Additions {
           && segment.isIdle()
           && contents.table.lacks(hash)
           && !(handedOver && contents.table.insertionReshapes(hash))
-          && contents.addPlain(key, hash, value, now, lifetime);
+          && contents.addPlain(key, hash, value, now, expiry.create());
     } finally {
       segment.lock.unlock();
     }

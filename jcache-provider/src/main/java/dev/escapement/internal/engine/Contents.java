@@ -146,6 +146,23 @@ final class Contents {
     table.replace(old, node);
   }
 
+  /** Gives a living node the deadline that new rules would have given it. */
+  void convertDeadline(Node node, Expiry.Rules earlier, Expiry.Rules rules, long now) {
+    if (node.hasOwnLifetime() || deathOf(node) != null) {
+      return;
+    }
+    long present;
+    long target;
+    do {
+      present = node.deadline;
+      target = rules.convert(present, earlier, node.written, now);
+    } while (!node.moveDeadline(present, target));
+    if (node instanceof DetailedNode detailed && detailed.keepExpired != 0) {
+      detailed.keptUntil = Expiry.after(target, detailed.keepExpired);
+    }
+    ledger.reschedule(node);
+  }
+
   /** Removes a node that is in the table. One that is evicted has left the ledger already. */
   void remove(Node node, RemovalCause cause) {
     table.remove(node);

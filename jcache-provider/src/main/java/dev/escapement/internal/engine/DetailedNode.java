@@ -28,11 +28,12 @@ final class DetailedNode extends Node {
   final int[] places;
 
   final @Nullable Object memo;
+  final long keepExpired;
   private final int weight;
   private final boolean ownLifetime;
 
   /** Until when the value is kept as a fallback once it has expired; {@link #DEAD} if it is not. */
-  final long keptUntil;
+  volatile long keptUntil;
 
   volatile long refreshAt;
   volatile boolean refreshAsked;
@@ -46,6 +47,7 @@ final class DetailedNode extends Node {
     this.tags = count == 0 ? NO_TAGS : new Tag[count];
     this.places = count == 0 ? NO_PLACES : new int[count];
     this.memo = write.memo();
+    this.keepExpired = write.keepExpired();
     this.weight = write.weight();
     this.ownLifetime = write.lifetime() != Write.CACHE_RULES;
     this.keptUntil = write.keepExpired() == 0 ? DEAD : Expiry.after(deadline, write.keepExpired());

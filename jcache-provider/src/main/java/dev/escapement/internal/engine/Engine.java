@@ -2,6 +2,7 @@ package dev.escapement.internal.engine;
 
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
+import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
@@ -11,6 +12,7 @@ import java.time.Duration;
 import java.util.Iterator;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +25,9 @@ public final class Engine implements AutoCloseable {
   private final Table table;
   private final Tags tags;
   private final QuantizedClock clock;
-  private final boolean readsMoveDeadline;
+  private final Expiry expiry;
+  private final Eviction eviction;
+  private volatile boolean readsMoveDeadline;
   private final Accesses accesses;
   private final Refresher refresher;
   private final Announcer announcer = new Announcer();
@@ -40,7 +44,9 @@ public final class Engine implements AutoCloseable {
 
   Engine(EngineSettings settings, Combiner combiner) {
     clock = settings.clock();
-    readsMoveDeadline = settings.expiry().movesOnAccess();
+    expiry = settings.expiry();
+    eviction = settings.eviction();
+    readsMoveDeadline = expiry.movesOnAccess();
     refresher = settings.refresher();
     long maximum = settings.maximumWeight();
     EvictionPolicy policy =
@@ -210,6 +216,10 @@ public final class Engine implements AutoCloseable {
     return new KeyIterator(table);
   }
 
+  public Expiry expiry() {
+    return expiry;
+  }
+
   public Updates updates() {
     return updates;
   }
@@ -253,6 +263,51 @@ public final class Engine implements AutoCloseable {
   /** Defeats the loads and operations in progress, and leaves the entries. */
   public void overtakeWorkInProgress() {
     removals.overtakeWorkInProgress(RemovalCause.CLEARED);
+  }
+
+  /** Changes the bound. Call {@link #shrinkToBound} next. */
+  public void setMaximumWeight(long maximum) {
+    for (Segment segment : table.segments) {
+      segment.lock.lock();
+    }
+    try {
+      contents.ledger.resize(maximum, eviction, table);
+    } finally {
+      for (Segment segment : table.segments) {
+        segment.lock.unlock();
+      }
+    }
+  }
+
+  /** Evicts what exceeds the bound, which listeners hear of on this thread. */
+  public void shrinkToBound() {
+    removals.makeRoom();
+  }
+
+  /**
+   * Changes the lifetimes after a write and an access, also for the living entries that have none
+   * of their own. One thread at a time may call this.
+   */
+  public void setLifetimes(long write, long access) {
+    Expiry.Rules earlier = expiry.rules();
+    expiry.change(write, access);
+    accesses.followRules();
+    readsMoveDeadline = expiry.movesOnAccess();
+    long now = clock.reference().now();
+    table.visit(node -> contents.convertDeadline(node, earlier, expiry.rules(), now));
+    sweeper.arm();
+  }
+
+  /** Changes the time from write to refresh, for the entries whose memo passes a test. */
+  public void setRefreshAfter(long time, Predicate<Object> applies) {
+    table.visit(
+        node -> {
+          if (node instanceof DetailedNode detailed
+              && detailed.memo != null
+              && applies.test(detailed.memo)) {
+            detailed.refreshAt = Expiry.after(node.written, time);
+          }
+        });
   }
 
   /** Removes dead entries on this thread, and returns how many are left. */

@@ -37,7 +37,7 @@ public record EngineSettings(
         maximumSize,
         false,
         Eviction.ADAPTIVE,
-        Expiry.ETERNAL,
+        Expiry.eternal(),
         key -> key,
         (key, memo, reader) -> {},
         context);

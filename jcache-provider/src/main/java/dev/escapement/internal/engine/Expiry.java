@@ -7,15 +7,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * A cache's rules for lifetimes, in clock units. A lifetime of {@link QuantizedClock#NEVER} does
  * not end.
- *
- * @param limit the time after a write past which no access moves the deadline
- * @param custom if present, it is asked for each operation in place of the fixed lifetimes
  */
-public record Expiry(long create, long update, long access, long limit, @Nullable Custom custom) {
+public final class Expiry {
   /** Leaves the deadline where it is, after an update or an access. */
   public static final long KEEP = -1;
-
-  public static final Expiry ETERNAL = fixed(QuantizedClock.NEVER, KEEP, KEEP);
 
   /** Rules that are user code. They are called under no lock. */
   public interface Custom {
@@ -26,22 +21,94 @@ public record Expiry(long create, long update, long access, long limit, @Nullabl
     long onAccess();
   }
 
+  /**
+   * The lifetimes that operations give.
+   *
+   * @param limit the time after a write past which no access moves the deadline
+   */
+  record Rules(long create, long update, long access, long limit) {
+    static Rules afterWriteOrAccess(long write, long access) {
+      long shorter = Math.min(write, access);
+      return new Rules(shorter, shorter, access < write ? access : KEEP, write);
+    }
+
+    /** Returns the deadline under these rules of a living entry that had it from earlier ones. */
+    long convert(long deadline, Rules earlier, long written, long now) {
+      long latest = after(written, limit);
+      if (access == KEEP) {
+        return latest;
+      }
+      boolean showsLastUse = earlier.access != KEEP && deadline < after(written, earlier.limit);
+      long used = showsLastUse ? Math.min(now, Saturating.add(deadline, -earlier.access)) : now;
+      return Math.min(latest, after(Math.max(written, used), access));
+    }
+  }
+
+  private final @Nullable Custom custom;
+  private final boolean changeable;
+  private volatile Rules rules;
+
+  private Expiry(Rules rules, @Nullable Custom custom, boolean changeable) {
+    this.rules = rules;
+    this.custom = custom;
+    this.changeable = changeable;
+  }
+
+  public static Expiry eternal() {
+    return new Expiry(
+        new Rules(QuantizedClock.NEVER, KEEP, KEEP, QuantizedClock.NEVER), null, true);
+  }
+
   public static Expiry fixed(long create, long update, long access) {
-    return new Expiry(create, update, access, QuantizedClock.NEVER, null);
+    return new Expiry(new Rules(create, update, access, QuantizedClock.NEVER), null, false);
   }
 
   /** Returns rules that end an entry by whichever of the two lifetimes ends first. */
   public static Expiry afterWriteOrAccess(long write, long access) {
-    long shorter = Math.min(write, access);
-    return new Expiry(shorter, shorter, access < write ? access : KEEP, write, null);
+    return new Expiry(Rules.afterWriteOrAccess(write, access), null, true);
   }
 
   public static Expiry custom(Custom rules) {
-    return new Expiry(KEEP, KEEP, KEEP, QuantizedClock.NEVER, rules);
+    return new Expiry(new Rules(KEEP, KEEP, KEEP, QuantizedClock.NEVER), rules, false);
+  }
+
+  /** Returns what is asked for each operation in place of the fixed lifetimes, if anything. */
+  public @Nullable Custom custom() {
+    return custom;
+  }
+
+  /** Says whether the rules are the cache's own, and not those of a user's policy. */
+  public boolean isChangeable() {
+    return changeable;
+  }
+
+  /** Makes the rules those of {@link #afterWriteOrAccess}, for operations from now on. */
+  public void change(long write, long access) {
+    rules = Rules.afterWriteOrAccess(write, access);
+  }
+
+  Rules rules() {
+    return rules;
+  }
+
+  public long create() {
+    return rules.create;
+  }
+
+  public long update() {
+    return rules.update;
+  }
+
+  public long access() {
+    return rules.access;
+  }
+
+  public long limit() {
+    return rules.limit;
   }
 
   public boolean movesOnAccess() {
-    return access != KEEP || custom != null;
+    return access() != KEEP || custom != null;
   }
 
   /** Returns the lifetime that a write gives, or {@link #KEEP}. */
@@ -55,9 +122,9 @@ public record Expiry(long create, long update, long access, long limit, @Nullabl
       return write.lifetime();
     }
     if (creates) {
-      return custom == null ? create : custom.onCreate();
+      return custom == null ? create() : custom.onCreate();
     }
-    return custom == null ? update : custom.onUpdate();
+    return custom == null ? update() : custom.onUpdate();
   }
 
   /** Returns the deadline of a lifetime, which saturates. */

@@ -2,6 +2,7 @@ package dev.escapement.internal.engine;
 
 import static dev.escapement.clock.QuantizedClock.NEVER;
 
+import dev.escapement.Eviction;
 import dev.escapement.internal.concurrent.ShortLock;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import java.util.List;
@@ -14,9 +15,9 @@ final class Ledger {
    * exception is a victim: it leaves the ledger here, and the table a moment later.
    */
   private final ShortLock lock = new ShortLock();
-  final @Nullable EvictionPolicy policy;
+  @Nullable EvictionPolicy policy;
   final TimerWheel wheel;
-  final long maximumWeight;
+  volatile long maximumWeight;
   long weight;
 
   /** No deadline falls before this. It is written under the lock and read without. */
@@ -26,6 +27,27 @@ final class Ledger {
     this.policy = policy;
     this.maximumWeight = maximumWeight;
     this.wheel = wheel;
+  }
+
+  /** Changes the bound. The caller holds the lock of every segment. */
+  void resize(long maximum, Eviction kind, Table table) {
+    lock.lock();
+    try {
+      maximumWeight = maximum;
+      if (policy != null) {
+        policy.resize(maximum);
+        return;
+      }
+      EvictionPolicy created = EvictionPolicy.create(kind, maximum, false);
+      table.forEach(
+          node -> {
+            created.add(node);
+            weight += node.weight();
+          });
+      policy = created;
+    } finally {
+      lock.unlock();
+    }
   }
 
   /** Takes in a node, in place of the key's old one if it has any. */

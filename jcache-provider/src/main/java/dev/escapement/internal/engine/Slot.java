@@ -32,6 +32,10 @@ public final class Slot implements Cell {
 
   @Nullable Write write;
   @Nullable Object storedKey;
+
+  /** The node whose lifetime the write carries on, if any. */
+  @Nullable Node updated;
+
   long lifetime;
   boolean removing;
 
@@ -82,6 +86,7 @@ public final class Slot implements Cell {
 
   private boolean stage(Write staged, @Nullable Node updated) {
     storedKey = node == null ? updates.keyCopier.apply(key()) : node.key;
+    this.updated = updated;
     lifetime = updates.expiry.lifetime(staged, updated);
     boolean lives = node != null || lifetime != 0;
     write = lives ? staged : null;

@@ -2,6 +2,7 @@ package dev.escapement.internal.engine;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -248,6 +249,15 @@ final class Table {
     }
   }
 
+  /** Visits every node. The caller holds the lock of every segment. */
+  void forEach(Consumer<Node> action) {
+    for (Node[] array : arrays) {
+      for (Node head : array) {
+        forEach(head, action);
+      }
+    }
+  }
+
   private static void forEach(@Nullable Node head, Consumer<Node> action) {
     if (head instanceof CollisionBin bin) {
       bin.nodes.values().forEach(action);
@@ -283,6 +293,26 @@ final class Table {
       return (cursor & -MOST_BUCKETS) + (long) end * (MOST_BUCKETS / array.length);
     } finally {
       segment.lock.unlock();
+    }
+  }
+
+  /** Visits the nodes one by one, each under its segment's lock. */
+  void visit(Consumer<Node> action) {
+    List<Node> batch = new ArrayList<>();
+    for (long cursor = 0; cursor != END; batch.clear()) {
+      cursor = scan(cursor, batch);
+      for (Node node : batch) {
+        Segment segment = segment(node.hash);
+        segment.lock.lock();
+        try {
+          Node held = holds(node) ? node : find(node.key, node.hash);
+          if (held != null) {
+            action.accept(held);
+          }
+        } finally {
+          segment.lock.unlock();
+        }
+      }
     }
   }
 

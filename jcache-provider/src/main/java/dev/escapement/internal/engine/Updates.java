@@ -65,8 +65,7 @@ public final class Updates {
     this.accesses = accesses;
     this.expiry = settings.expiry();
     this.keyCopier = settings.keyCopier();
-    this.additions =
-        new Additions(combiner, contents, announcer, removals, sweeper, expiry.create());
+    this.additions = new Additions(combiner, contents, announcer, removals, sweeper, expiry);
   }
 
   /** Stores a value, whatever the key holds. Returns what {@link Slot#set} would. */
@@ -272,7 +271,8 @@ public final class Updates {
     if (slot.reservation.overtakenBy != null) {
       return slot.reservation.overtakenBy;
     }
-    long lifetime = slot.lifetime;
+    // Fixed rules may have changed since the write was staged.
+    long lifetime = expiry.custom() == null ? expiry.lifetime(write, slot.updated) : slot.lifetime;
     if (lifetime == Expiry.KEEP && old == null) {
       // The node was taken away, but its deadline still binds the update.
       long deadline = Math.max(slot.deadline, requireNonNull(slot.node).deadline);

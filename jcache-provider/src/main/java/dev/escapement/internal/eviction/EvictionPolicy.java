@@ -29,6 +29,9 @@ public interface EvictionPolicy {
    */
   void onHit(Tracked entry);
 
+  /** Takes note of a new bound. */
+  default void resize(long maximumWeight) {}
+
   /** Takes in the entry of a key that was absent. */
   void add(Tracked entry);
 

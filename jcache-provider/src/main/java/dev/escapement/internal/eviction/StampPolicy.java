@@ -37,9 +37,9 @@ final class StampPolicy implements EvictionPolicy {
   /** Evicting these would make no room, so they wait apart. */
   private final EntryQueue weightless = new EntryQueue(chunks);
 
-  private final long capacity;
+  private long capacity;
   private final boolean weighted;
-  private final WindowTuner tuner;
+  private WindowTuner tuner;
 
   private int now;
 
@@ -63,6 +63,13 @@ final class StampPolicy implements EvictionPolicy {
     this.weighted = weighted;
     this.tuner = new WindowTuner(capacity);
     this.now = firstTurn;
+  }
+
+  @Override
+  public void resize(long maximumWeight) {
+    capacity = Math.max(1, Math.min(maximumWeight, Long.MAX_VALUE / 2));
+    tuner = new WindowTuner(capacity);
+    progress = 0;
   }
 
   /** Only an entry's first hit in a turn writes, which also makes a burst of hits count as one. */

@@ -33,8 +33,7 @@ final class Entries<K, V> {
   private final @Nullable Weigher<? super K, ? super V> weigher;
   private final ReferenceClock reference;
   private final UnaryOperator<Object> freezer;
-  private final Aging usualAging;
-  final long refreshAfter;
+  private volatile Aging usualAging;
   final Warnings warnings;
 
   Entries(
@@ -52,14 +51,22 @@ final class Entries<K, V> {
     this.tagger = options.getTagger().orElse(null);
     this.weigher = options.getWeigher().orElse(null);
     this.reference = reference;
-    this.refreshAfter =
-        options.getRefreshAfterWrite().map(reference::toUnits).orElse(QuantizedClock.NEVER);
-    this.usualAging = new Aging(refreshAfter, 0);
+    this.usualAging =
+        new Aging(
+            options.getRefreshAfterWrite().map(reference::toUnits).orElse(QuantizedClock.NEVER), 0);
     this.warnings = new Warnings(name);
   }
 
   boolean refreshes() {
-    return refreshAfter != QuantizedClock.NEVER;
+    return refreshAfter() != QuantizedClock.NEVER;
+  }
+
+  long refreshAfter() {
+    return usualAging.refreshAfter();
+  }
+
+  void setRefreshAfter(long time) {
+    usualAging = new Aging(time, 0);
   }
 
   /** Says whether options have a refresh or a fallback of their own. */
@@ -70,7 +77,7 @@ final class Entries<K, V> {
   Aging aging(EntryOptions options) {
     return hasAging(options)
         ? new Aging(
-            options.refreshAfter().map(reference::toUnits).orElse(refreshAfter),
+            options.refreshAfter().map(reference::toUnits).orElse(refreshAfter()),
             options.staleFallback().map(reference::toUnits).orElse(0L))
         : usualAging;
   }

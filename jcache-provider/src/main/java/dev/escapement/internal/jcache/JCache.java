@@ -72,7 +72,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   final @Nullable Function<K, @Nullable V> refresher;
 
   /** Whether entries become due for a refresh that only a reader's own loader could do. */
-  private final boolean lacksLoader;
+  private volatile boolean lacksLoader;
 
   private volatile boolean closed;
 
@@ -492,6 +492,32 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   public long size() {
     checkOpen();
     return store.engine().size();
+  }
+
+  @Override
+  public void resize(long maximum) {
+    reconfiguration().resize(maximum);
+  }
+
+  @Override
+  public void setExpireAfterWrite(Duration lifetime) {
+    reconfiguration().changeLifetimes(options -> options.setExpireAfterWrite(lifetime));
+  }
+
+  @Override
+  public void setExpireAfterAccess(Duration lifetime) {
+    reconfiguration().changeLifetimes(options -> options.setExpireAfterAccess(lifetime));
+  }
+
+  @Override
+  public void setRefreshAfterWrite(Duration age) {
+    reconfiguration().setRefreshAfterWrite(age);
+    lacksLoader = entries.refreshes() && refresher == null;
+  }
+
+  private Reconfiguration<K, V> reconfiguration() {
+    checkOpen();
+    return new Reconfiguration<>(name, store, entries, management);
   }
 
   @Override

@@ -24,7 +24,6 @@ final class Lifetimes implements Expiry.Custom {
   /** These are final and constant, so they are asked once. */
   private static final Set<Class<?>> STANDARD =
       Set.of(
-          EternalExpiryPolicy.class,
           CreatedExpiryPolicy.class,
           ModifiedExpiryPolicy.class,
           AccessedExpiryPolicy.class,
@@ -53,6 +52,9 @@ final class Lifetimes implements Expiry.Custom {
       return Expiry.afterWriteOrAccess(
           options.getExpireAfterWrite().map(reference::toUnits).orElse(NEVER),
           options.getExpireAfterAccess().map(reference::toUnits).orElse(NEVER));
+    }
+    if (policy instanceof EternalExpiryPolicy) {
+      return Expiry.eternal();
     }
     Lifetimes rules = new Lifetimes(policy, reference);
     return STANDARD.contains(policy.getClass())

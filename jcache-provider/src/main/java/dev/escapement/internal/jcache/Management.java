@@ -5,6 +5,7 @@ import dev.escapement.internal.engine.Counters;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.net.URI;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.management.CacheMXBean;
@@ -16,12 +17,13 @@ import org.jspecify.annotations.Nullable;
 /** A cache's configuration as it stands, and its two MXBeans. */
 final class Management<K, V> {
   private final String nameSuffix;
-  private final EscapementConfiguration<K, V> fixed;
+
   private final Supplier<List<CacheEntryListenerConfiguration<K, V>>> listeners;
   private final Counters counters;
   private final Timings timings;
 
   // Written under the monitor.
+  private volatile EscapementConfiguration<K, V> options;
   private volatile @Nullable ObjectName configurationBean;
   private @Nullable ObjectName statisticsBean;
   private boolean closed;
@@ -35,23 +37,30 @@ final class Management<K, V> {
       Timings timings) {
     this.nameSuffix =
         ",CacheManager=" + Beans.sanitize(manager.toString()) + ",Cache=" + Beans.sanitize(name);
-    this.fixed = new EscapementConfiguration<>(options);
+    this.options = new EscapementConfiguration<>(options);
     this.listeners = listeners;
     this.counters = counters;
     this.timings = timings;
     options
         .getCacheEntryListenerConfigurations()
-        .forEach(fixed::removeCacheEntryListenerConfiguration);
+        .forEach(this.options::removeCacheEntryListenerConfiguration);
   }
 
   /** Returns a copy, so that changing it changes nothing. */
   EscapementConfiguration<K, V> configuration() {
     EscapementConfiguration<K, V> copy =
-        new EscapementConfiguration<>(fixed)
+        new EscapementConfiguration<>(options)
             .setManagementEnabled(configurationBean != null)
             .setStatisticsEnabled(counters.isEnabled());
     listeners.get().forEach(copy::addCacheEntryListenerConfiguration);
     return copy;
+  }
+
+  /** Changes a copy of the options, which takes their place unless the change throws. */
+  synchronized void reconfigure(Consumer<EscapementConfiguration<K, V>> change) {
+    EscapementConfiguration<K, V> changed = new EscapementConfiguration<>(options);
+    change.accept(changed);
+    options = changed;
   }
 
   synchronized void enableManagement(boolean enabled) {

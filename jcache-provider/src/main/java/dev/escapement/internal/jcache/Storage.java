@@ -85,7 +85,7 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
                 refresher,
                 context),
             reference.toUnits(remote.localExpiry()),
-            entries.refreshAfter,
+            entries.refreshAfter(),
             options.isWriteThrough(),
             weighsCopies ? entries::weighStored : (key, value) -> 1);
     RemoteStore store = new RemoteStore(settings, envelopes);

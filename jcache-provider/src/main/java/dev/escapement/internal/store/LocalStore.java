@@ -6,6 +6,7 @@ import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Claim;
 import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Flight;
 import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Updates.Kind;
@@ -18,6 +19,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -165,6 +167,21 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   @Override
   public void setListener(@Nullable ChangeListener listener) {
     engine.setListener(listener);
+  }
+
+  @Override
+  public Expiry expiry() {
+    return engine.expiry();
+  }
+
+  @Override
+  public void setLifetimes(long write, long access) {
+    engine.setLifetimes(write, access);
+  }
+
+  @Override
+  public void setRefreshAfter(long time, Predicate<Object> applies) {
+    engine.setRefreshAfter(time, applies);
   }
 
   @Override

@@ -28,8 +28,8 @@ final class RemoteReads {
   private final Envelopes envelopes;
   private final QuantizedClock clock;
   private final Expiry expiry;
-  private final boolean movesOnAccess;
-  private final Aging usualAging;
+
+  volatile Aging usualAging;
 
   RemoteReads(RemoteSettings settings, Engine engine, Tiering tiering, Envelopes envelopes) {
     this.settings = settings;
@@ -38,7 +38,7 @@ final class RemoteReads {
     this.envelopes = envelopes;
     clock = engine.clock();
     expiry = settings.local().expiry();
-    movesOnAccess = expiry.movesOnAccess();
+
     usualAging = new Aging(settings.refreshAfter(), 0);
   }
 
@@ -123,7 +123,7 @@ final class RemoteReads {
 
   private long deadlineAfterAccess(Encoded value) {
     long deadline = value.facts().deadline();
-    if (!movesOnAccess || value.facts().ownLifetime()) {
+    if (!expiry.movesOnAccess() || value.facts().ownLifetime()) {
       return deadline;
     }
     Expiry.Custom custom = expiry.custom();

@@ -24,6 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
@@ -49,7 +50,7 @@ public final class RemoteStore implements Store {
     this.envelopes = envelopes;
     name = settings.name();
     expiry = settings.local().expiry();
-    engine = new Engine(settings.local().withExpiry(Expiry.ETERNAL));
+    engine = new Engine(settings.local().withExpiry(Expiry.eternal()));
     tiering =
         new Tiering(
             name,
@@ -279,6 +280,21 @@ public final class RemoteStore implements Store {
   public void setListener(@Nullable ChangeListener listener) {
     listening = listener != null;
     updates.order.setListener(listener);
+  }
+
+  @Override
+  public Expiry expiry() {
+    return expiry;
+  }
+
+  @Override
+  public void setLifetimes(long write, long access) {
+    expiry.change(write, access);
+  }
+
+  @Override
+  public void setRefreshAfter(long time, Predicate<Object> applies) {
+    reads.usualAging = new Aging(time, 0);
   }
 
   @Override

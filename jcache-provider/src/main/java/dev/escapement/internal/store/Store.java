@@ -5,6 +5,7 @@ import dev.escapement.RemovalCause;
 import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
 import java.util.Collection;
 import java.util.Iterator;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -99,6 +101,15 @@ public interface Store extends AutoCloseable {
   void removeEach(boolean all, Runnable pass);
 
   void setListener(@Nullable ChangeListener listener);
+
+  /** Returns the rules for the lifetimes of entries. */
+  Expiry expiry();
+
+  /** As {@link Engine#setLifetimes}. Entries in a tier keep their deadlines. */
+  void setLifetimes(long write, long access);
+
+  /** As {@link Engine#setRefreshAfter}. Local copies of a tier's entries keep their times. */
+  void setRefreshAfter(long time, Predicate<Object> applies);
 
   /** Drops what closing would keep. */
   default void destroy() {}
