@@ -12,7 +12,10 @@ import javax.cache.configuration.OptionalFeature;
 import javax.cache.spi.CachingProvider;
 import org.jspecify.annotations.Nullable;
 
-/** The provider. It keeps one open {@link EscapementCacheManager} for each URI and class loader. */
+/**
+ * The provider. It keeps one open {@link EscapementCacheManager} for each URI and class loader.
+ * URIs that lead to the same configuration file share theirs.
+ */
 public final class EscapementCachingProvider implements CachingProvider {
   private static final URI DEFAULT_URI = URI.create("escapement");
 
@@ -60,21 +63,21 @@ public final class EscapementCachingProvider implements CachingProvider {
 
   @Override
   public void close() {
-    managers.close(manager -> true);
+    managers.close(loader -> true);
   }
 
   @Override
   public void close(@Nullable ClassLoader classLoader) {
     ClassLoader closing = requireNonNullElse(classLoader, defaultClassLoader);
-    managers.close(manager -> manager.getClassLoader() == closing);
+    managers.close(loader -> loader == closing);
   }
 
   @Override
   public void close(@Nullable URI uri, @Nullable ClassLoader classLoader) {
-    URI closingUri = requireNonNullElse(uri, DEFAULT_URI);
-    ClassLoader closing = requireNonNullElse(classLoader, defaultClassLoader);
     managers.close(
-        manager -> manager.getClassLoader() == closing && manager.getURI().equals(closingUri));
+        this,
+        requireNonNullElse(uri, DEFAULT_URI),
+        requireNonNullElse(classLoader, defaultClassLoader));
   }
 
   @Override

@@ -37,7 +37,24 @@ final class Locations {
   private Locations() {}
 
   /** Returns null if the URI is only an identifier, and the class path has no file either. */
+  static @Nullable URL locate(URI uri, ClassLoader loader) {
+    URL named = named(uri, loader);
+    return named == null ? onClassPath(loader) : named;
+  }
+
+  /**
+   * As {@link #locate}, for a manager that is being made, and may expect Ehcache's file to apply.
+   */
   static @Nullable URL find(URI uri, ClassLoader loader) {
+    URL url = locate(uri, loader);
+    if (url == null) {
+      EhcacheLeftovers.warnOfUnreadFile(loader);
+    }
+    return url;
+  }
+
+  /** Returns null if the URI is only an identifier. */
+  static @Nullable URL named(URI uri, ClassLoader loader) {
     String scheme = Objects.toString(uri.getScheme(), "").toLowerCase(Locale.ROOT);
     String path = uri.getSchemeSpecificPart();
     try {
@@ -63,7 +80,7 @@ final class Locations {
     } catch (MalformedURLException | InvalidPathException failure) {
       throw unreadable(uri, failure.toString(), failure);
     }
-    return onClassPath(loader);
+    return null;
   }
 
   private static @Nullable URL resource(String path, ClassLoader loader) {
@@ -83,11 +100,13 @@ final class Locations {
 
   static String fileName(URL url) {
     String text = url.toString();
+    return decode(text.substring(text.lastIndexOf('/') + 1));
+  }
+
+  /** Undoes a URL's escapes. Some class loaders leave a percent sign as it is. */
+  static String decode(String text) {
     return URLDecoder.decode(
-        text.substring(text.lastIndexOf('/') + 1)
-            .replaceAll("%(?!\\p{XDigit}{2})", "%25")
-            .replace("+", "%2B"),
-        UTF_8);
+        text.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), UTF_8);
   }
 
   /** Reads at most the given number of bytes. */
