@@ -58,7 +58,9 @@ public final class Connection {
 
   public static Connection owning(String clusterName, List<String> addresses) {
     return new Connection(
-        () -> HazelcastClient.newHazelcastClient(clientConfig(clusterName, addresses)),
+        () ->
+            Background.callDetached(
+                () -> HazelcastClient.newHazelcastClient(clientConfig(clusterName, addresses))),
         HazelcastInstance::shutdown);
   }
 

@@ -1,14 +1,18 @@
 package dev.escapement.internal.concurrent;
 
 import java.lang.System.Logger.Level;
+import java.security.PrivilegedAction;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 public final class Background {
   private static final long IDLE_SECONDS = 10;
   private static final long END_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** Until then, a thread keeps the class loader of every method on its creator's stack. */
+  private static final int FIRST_JDK_WITHOUT_ACCESS_CONTEXTS = 24;
 
   private static int users;
   private static volatile @Nullable Pool pool;
@@ -101,13 +108,45 @@ public final class Background {
   }
 
   /**
-   * Creates a daemon thread that inherits no class loader and no thread-locals from its creator.
+   * Creates a daemon thread that inherits nothing from its creator: no class loader, access
+   * context, thread group, priority or thread-local.
    */
+  @SuppressWarnings({"removal", "ThreadPriorityCheck"}) // Both calls only undo inheritance.
   public static Thread newThread(String name, Runnable body) {
-    Thread thread = new Thread(null, body, name, 0, false);
-    thread.setDaemon(true);
-    thread.setContextClassLoader(Background.class.getClassLoader());
-    return thread;
+    PrivilegedAction<Thread> create =
+        () -> {
+          Thread thread = new Thread(rootGroup(), body, name, 0, false);
+          thread.setDaemon(true);
+          thread.setPriority(Thread.NORM_PRIORITY);
+          thread.setContextClassLoader(Background.class.getClassLoader());
+          return thread;
+        };
+    return Runtime.version().feature() < FIRST_JDK_WITHOUT_ACCESS_CONTEXTS
+        ? java.security.AccessController.doPrivileged(create)
+        : create.run();
+  }
+
+  private static ThreadGroup rootGroup() {
+    ThreadGroup group = Thread.currentThread().getThreadGroup();
+    while (group.getParent() != null) {
+      group = group.getParent();
+    }
+    return group;
+  }
+
+  /**
+   * Makes a call on a {@linkplain #newThread new thread} and waits for it, so that the threads
+   * which another library starts in it inherit nothing from the caller either.
+   */
+  public static <T> T callDetached(Supplier<T> call) {
+    try {
+      return CompletableFuture.supplyAsync(
+              call, task -> newThread("escapement-start", task).start())
+          .join();
+    } catch (CompletionException failure) {
+      Failures.rethrow(failure.getCause());
+      throw failure;
+    }
   }
 
   /** Waits up to a second in all for threads that were told to end. */

@@ -76,8 +76,8 @@ final class Additions {
 
   /** Follows every write that may have added weight or a deadline. */
   void settle() {
+    sweeper.arm(); // First, since making room may call a listener that blocks.
     removals.makeRoom();
-    sweeper.arm();
   }
 
   private final class Handover extends Combiner.Job {

@@ -59,7 +59,7 @@ public final class Engine implements AutoCloseable {
     table = contents.table;
     tags = contents.tags;
     removals = new Removals(contents, announcer);
-    sweeper = new Sweeper(contents, removals, settings.context(), pause);
+    sweeper = new Sweeper(contents, removals, announcer, settings.context(), pause);
     accesses = new Accesses(contents, settings.expiry(), sweeper);
     updates = new Updates(contents, announcer, removals, sweeper, accesses, combiner, settings);
     loads = new Loads(contents, updates, removals);

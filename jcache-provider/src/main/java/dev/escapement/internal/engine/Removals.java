@@ -6,6 +6,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Failures;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The removals that wait for no operation: of dead nodes, of victims, and of everything. */
@@ -63,6 +64,10 @@ final class Removals {
 
   /** Removes a node if it is dead, or else for the given cause if there is one. */
   void discard(Node node, @Nullable RemovalCause otherwise) {
+    announcer.finish(takeIfHeld(node, otherwise));
+  }
+
+  private @Nullable Reservation takeIfHeld(Node node, @Nullable RemovalCause otherwise) {
     Segment segment = table.segment(node.hash);
     Reservation announcing = null;
     segment.lock.lock();
@@ -75,7 +80,7 @@ final class Removals {
     } finally {
       segment.lock.unlock();
     }
-    announcer.finish(announcing);
+    return announcing;
   }
 
   /**
@@ -148,12 +153,23 @@ final class Removals {
 
   /** Removes every node that is dead when this is called. */
   void removeDead() {
+    removeDead(
+        removal -> {
+          announcer.finish(removal);
+          return true;
+        });
+  }
+
+  /** As {@link #removeDead()}, until the step that announces a removal returns false. */
+  void removeDead(Predicate<Reservation> announce) {
     List<Node> dead = new ArrayList<>();
     // Tags that are removed from now on come later in the queue, and need not be waited for.
     for (long left = tags.hasDead() ? tags.deadMemberships() : 0; left > 0 && tags.hasDead(); ) {
       tags.collectDead(dead);
       left -= dead.size();
-      discardAll(dead);
+      if (!discardAll(dead, announce)) {
+        return;
+      }
     }
     if (ledger.nextDue == QuantizedClock.NEVER) {
       return;
@@ -162,13 +178,19 @@ final class Removals {
     boolean more = ledger.nextDue <= cutoff;
     for (boolean advance = true; more; advance = false) {
       more = ledger.collectExpired(cutoff, advance, dead);
-      discardAll(dead);
+      more &= discardAll(dead, announce);
     }
   }
 
-  private void discardAll(List<Node> dead) {
-    dead.forEach(node -> discard(node, null));
+  private boolean discardAll(List<Node> dead, Predicate<Reservation> announce) {
+    for (Node node : dead) {
+      Reservation removal = takeIfHeld(node, null);
+      if (removal != null && !announce.test(removal)) {
+        return false;
+      }
+    }
     dead.clear();
+    return true;
   }
 
   /** Makes sure that no load or operation that is now in progress stores its value. */

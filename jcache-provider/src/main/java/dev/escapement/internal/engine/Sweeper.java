@@ -6,6 +6,7 @@ import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.ShortLock;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Removes dead nodes in the background, so that they leave without traffic. */
@@ -13,15 +14,21 @@ final class Sweeper {
   /*
    * There is at most one alarm, and one sweep at a time. A writer files its node and then reads
    * `armedFor`; a sweep that ends resets `armedFor` and then reads the ledger. So one of them arms.
+   * A sweep whose listener blocks is replaced by another, which inherits that duty.
    */
   private static final long BUSY = Long.MIN_VALUE;
+  private static final int MOST_BLOCKED = 256;
 
   private final Contents contents;
   private final Removals removals;
+  private final Announcer announcer;
   private final QuantizedClock clock;
   private final Executor context;
   private final long pause;
   private final ShortLock lock = new ShortLock();
+
+  /** The sweeps that were replaced, and are still in a listener. */
+  private final AtomicInteger blocked = new AtomicInteger();
 
   private volatile long armedFor = NEVER;
   private volatile long notBefore = Long.MIN_VALUE + 1;
@@ -34,9 +41,10 @@ final class Sweeper {
    * @param context runs a sweep on the calling thread, set up for the user's listeners
    * @param pause the least time between sweeps for expiry
    */
-  Sweeper(Contents contents, Removals removals, Executor context, long pause) {
+  Sweeper(Contents contents, Removals removals, Announcer announcer, Executor context, long pause) {
     this.contents = contents;
     this.removals = removals;
+    this.announcer = announcer;
     this.clock = contents.clock;
     this.context = context;
     this.pause = pause;
@@ -78,16 +86,29 @@ final class Sweeper {
   }
 
   private void sweep() {
-    if (!setBusy(true)) {
-      return;
+    if (setBusy(true)) {
+      sweepAndArm();
     }
+  }
+
+  private void takeOver() {
+    blocked.incrementAndGet();
+    sweepAndArm();
+  }
+
+  private void sweepAndArm() {
+    Sweep sweep = new Sweep(announcer, () -> blocked.get() < MOST_BLOCKED, this::takeOver);
     try {
       notBefore = Expiry.after(clock.reference().now(), pause);
-      context.execute(removals::removeDead);
+      context.execute(() -> removals.removeDead(sweep::announce));
     } finally {
-      setBusy(false);
-      armForTags();
-      arm();
+      if (sweep.end()) {
+        blocked.decrementAndGet();
+      } else {
+        setBusy(false);
+        armForTags();
+        arm();
+      }
     }
   }
 

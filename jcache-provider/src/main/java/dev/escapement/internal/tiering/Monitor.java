@@ -116,7 +116,9 @@ final class Monitor {
       awaited.completeExceptionally(failure);
       throw failure;
     }
-    log.onNextRecord(this::wake);
+    // The tier may keep this task after closing, so it must not hold the cache and its class
+    // loader.
+    log.onNextRecord(wakeUps::release);
   }
 
   void stop() {

@@ -1,0 +1,75 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.internal.concurrent.Background;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread's pass over the dead nodes. From its first announcement a second thread watches it,
+ * and takes over if a listener blocks. So that listener holds up only the key that it has reserved.
+ */
+final class Sweep {
+  /*
+   * `announcing` holds the reservation whose listeners are running. Whichever of the two threads
+   * takes it out goes on sweeping. The watcher waits in real time, whatever the cache's clock does.
+   * Waiting for room in an asynchronous listener's queue is not watched: more threads would only
+   * join that wait.
+   */
+  private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+  private final Announcer announcer;
+  private final BooleanSupplier mayTakeOver;
+  private final Runnable takeOver;
+  private final AtomicReference<@Nullable Reservation> announcing = new AtomicReference<>();
+  private volatile boolean ended;
+
+  // Only the sweeping thread uses these.
+  private boolean watched;
+  private boolean relieved;
+
+  Sweep(Announcer announcer, BooleanSupplier mayTakeOver, Runnable takeOver) {
+    this.announcer = announcer;
+    this.mayTakeOver = mayTakeOver;
+    this.takeOver = takeOver;
+  }
+
+  /** Tells the listeners of a removal. Returns false if another thread has taken over meanwhile. */
+  boolean announce(Reservation reservation) {
+    announcing.set(reservation);
+    try {
+      if (!watched) {
+        watched = true;
+        Background.tryExecute(this::watch);
+      }
+      announcer.release(reservation);
+    } finally {
+      relieved = announcing.getAndSet(null) == null;
+    }
+    announcer.afterChanges();
+    return !relieved;
+  }
+
+  /** Ends the watch, and says whether another thread has taken over. */
+  boolean end() {
+    ended = true;
+    return relieved;
+  }
+
+  private void watch() {
+    while (!ended && !Thread.currentThread().isInterrupted()) {
+      Reservation seen = announcing.get();
+      for (long start = System.nanoTime(), left = PATIENCE_NANOS;
+          left > 0;
+          left = PATIENCE_NANOS - (System.nanoTime() - start)) {
+        LockSupport.parkNanos(left);
+      }
+      if (seen != null && mayTakeOver.getAsBoolean() && announcing.compareAndSet(seen, null)) {
+        takeOver.run();
+        return;
+      }
+    }
+  }
+}
