@@ -136,8 +136,8 @@ public interface HybridCache extends AutoCloseable {
   /**
    * Stores a value, which wins over any load in flight.
    *
-   * @throws IllegalArgumentException if it is too large or cannot be serialized; nothing has
-   *     changed
+   * @throws IllegalArgumentException if it is too large, or cannot be copied or serialized; nothing
+   *     has changed
    */
   <T> void set(String key, Class<T> type, @Nullable T value, EntryOptions options);
 

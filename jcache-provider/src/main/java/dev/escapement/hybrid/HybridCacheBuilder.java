@@ -28,6 +28,7 @@ public final class HybridCacheBuilder {
   private long maximumSize = 10_000;
   private int maximumKeyLength = 1024;
   private int maximumPayloadBytes = TierSettings.DEFAULT_MAXIMUM_VALUE_BYTES;
+  private boolean measuresCopies;
   private @Nullable RemoteTier tier;
   private Duration maxStaleness = TierSettings.DEFAULT_MAX_STALENESS;
   private Duration timeout = TierSettings.DEFAULT_TIMEOUT;
@@ -63,13 +64,20 @@ public final class HybridCacheBuilder {
     return this;
   }
 
-  /** Bounds a serialized value, uncompressed, to at most 1 GiB. The default is 1 MiB. */
+  /**
+   * Bounds a serialized value, uncompressed, to at most 1 GiB. The default is 1 MiB. A limit that
+   * is set here also bounds a low estimate for a mutable value that is only copied.
+   */
   public HybridCacheBuilder maximumPayloadBytes(long bytes) {
     this.maximumPayloadBytes = TierSettings.checkPayloadBytes(bytes);
+    this.measuresCopies = true;
     return this;
   }
 
-  /** Sets the serializer of exactly one type. It wins over every factory. */
+  /**
+   * Sets the serializer of exactly one type. It wins over every factory. Without a remote tier, it
+   * makes the copies of mutable values.
+   */
   public <T> HybridCacheBuilder serializer(Class<T> type, Serializer<T> serializer) {
     serializers.put(requireNonNull(type, "type"), requireNonNull(serializer, "serializer"));
     return this;
@@ -165,6 +173,7 @@ public final class HybridCacheBuilder {
             tier,
             new TierSettings(
                 maxStaleness, timeout, leaseTime, serveThroughOutage, maximumPayloadBytes),
+            measuresCopies,
             connectWait,
             countedTags,
             management,

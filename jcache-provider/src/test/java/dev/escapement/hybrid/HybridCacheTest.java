@@ -109,7 +109,13 @@ class HybridCacheTest {
   void mutatingAResultChangesNothingAndImmutableValuesAreShared() {
     Price price = new Price(new BigDecimal("1.50"), Instant.EPOCH);
     Map<LocalDate, List<Price>> expected = Map.of(LocalDate.EPOCH, List.of(price));
-    cache.getOrCreate("k", PRICES, NONE, context -> new HashMap<>(expected)).clear();
+    cache
+        .getOrCreate(
+            "k",
+            PRICES,
+            NONE,
+            context -> new HashMap<>(Map.of(LocalDate.EPOCH, new ArrayList<>(List.of(price)))))
+        .clear();
     cache.get("k", PRICES, NONE).orElseThrow().value().get(LocalDate.EPOCH).clear();
     assertThat(cache.getOrCreateAsync("k", PRICES, NONE, context -> completedFuture(null)).join())
         .isEqualTo(expected);

@@ -89,13 +89,14 @@ class ByValueTest {
   @Test
   void valueThatCannotBeCopiedIsRefusedUnlessThereIsACopier() {
     class Counter {
+      final Thread owner = Thread.currentThread();
       int count;
     }
     Cache<String, Object> plain = caches.create();
     plain.put("a", 1);
     assertThatThrownBy(() -> plain.put("a", new Counter()))
         .isInstanceOf(CacheException.class)
-        .hasMessageContaining("Counter");
+        .hasMessageContaining("Counter.owner");
     assertThat(plain.get("a")).isEqualTo(1);
     Cache<String, Counter> copying =
         caches.create(
@@ -107,6 +108,7 @@ class ByValueTest {
                       return copy;
                     }));
     copying.put("a", new Counter());
+    assertThat(copying.get("a").owner).isNotNull();
     copying.get("a").count++;
     assertThat(copying.get("a").count).isZero();
   }

@@ -33,6 +33,8 @@ public class SpeedBenchmark {
     EVICT("puts that evict", "evict"),
     RECORD("by-value gets, immutable record", "read"),
     BEAN("by-value gets, mutable bean", "read"),
+    ORDER("by-value gets, bean with a list and a date", "read"),
+    ENTITY("by-value gets, Hibernate entity entry", "read"),
     /** The peers have no tags, and read plain entries. */
     TAGGED("reads, 3 tags an entry", "read");
 
@@ -45,7 +47,7 @@ public class SpeedBenchmark {
     }
 
     boolean isByValue() {
-      return this == RECORD || this == BEAN;
+      return this == RECORD || this == BEAN || this == ORDER || this == ENTITY;
     }
   }
 
@@ -72,7 +74,7 @@ public class SpeedBenchmark {
             switch (load) {
               case ACCESS -> setup.expiringAfterAccess();
               case STATISTICS -> setup.withStatistics();
-              case RECORD, BEAN -> setup.storingByValue();
+              case RECORD, BEAN, ORDER, ENTITY -> setup.storingByValue();
               case READ, MIXED, EVICT, TAGGED -> setup;
             });
     Integer[] keys = IntStream.range(0, Zipf.KEYS).boxed().toArray(Integer[]::new);
@@ -95,7 +97,13 @@ public class SpeedBenchmark {
               EntryOptions.defaults().withTags("all", "brand:" + key % 100, "shelf:" + key % 1000));
     } else if (load.isByValue()) {
       cache.put(
-          key, load == Load.RECORD ? Values.product(key) : new Values.Bean(Values.product(key)));
+          key,
+          switch (load) {
+            case RECORD -> Values.product(key);
+            case BEAN -> new Values.Bean(Values.product(key));
+            case ORDER -> new Values.Order(key);
+            default -> Values.entityEntry(key);
+          });
     } else {
       cache.put(key, key);
     }

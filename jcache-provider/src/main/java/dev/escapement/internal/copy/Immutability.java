@@ -1,44 +1,33 @@
 package dev.escapement.internal.copy;
 
+import java.io.Externalizable;
 import java.io.File;
+import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.math.MathContext;
 import java.net.Inet4Address;
 import java.net.Inet6Address;
+import java.net.InetSocketAddress;
 import java.net.URI;
-import java.time.Duration;
-import java.time.Instant;
-import java.time.LocalDate;
-import java.time.LocalDateTime;
-import java.time.LocalTime;
-import java.time.MonthDay;
-import java.time.OffsetDateTime;
-import java.time.OffsetTime;
-import java.time.Period;
-import java.time.Year;
-import java.time.YearMonth;
-import java.time.ZoneId;
-import java.time.ZonedDateTime;
-import java.util.AbstractMap;
-import java.util.ArrayList;
-import java.util.Collection;
+import java.net.URL;
+import java.nio.ByteOrder;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.format.DateTimeFormatterBuilder;
+import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Currency;
+import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.Optional;
-import java.util.OptionalDouble;
-import java.util.OptionalInt;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Decides whether nothing that is reachable from a value can change, so that it can be shared. */
 public final class Immutability {
@@ -56,51 +45,44 @@ public final class Immutability {
           Double.class,
           BigInteger.class,
           BigDecimal.class,
-          Duration.class,
-          Instant.class,
-          LocalDate.class,
-          LocalDateTime.class,
-          LocalTime.class,
-          MonthDay.class,
-          OffsetDateTime.class,
-          OffsetTime.class,
-          Period.class,
-          Year.class,
-          YearMonth.class,
-          ZonedDateTime.class,
-          OptionalInt.class,
-          OptionalLong.class,
-          OptionalDouble.class,
+          MathContext.class,
+          ByteOrder.class,
           Class.class,
           Currency.class,
           File.class,
+          FileTime.class,
           Inet4Address.class,
           Inet6Address.class,
+          InetSocketAddress.class,
           Locale.class,
           Pattern.class,
+          Runtime.Version.class,
+          StackTraceElement.class,
           URI.class,
-          UUID.class);
+          URL.class,
+          UUID.class,
+          Collections.emptyList().getClass(),
+          Collections.emptySet().getClass(),
+          Collections.emptyMap().getClass(),
+          Collections.reverseOrder().getClass(),
+          String.CASE_INSENSITIVE_ORDER.getClass());
 
-  /** Containers that nobody can change. An unmodifiable view is not one: its owner can. */
-  private static final Set<Class<?>> CONTAINERS =
-      Stream.of(
-              List.of(),
-              List.of(1),
-              Set.of(),
-              Set.of(1),
-              Map.of(),
-              Map.of(1, 1),
-              Map.entry(1, 1),
-              new AbstractMap.SimpleImmutableEntry<>(1, 1),
-              Optional.empty(),
-              Collections.emptyList(),
-              Collections.emptySet(),
-              Collections.emptyMap(),
-              Collections.singleton(1),
-              Collections.singletonList(1),
-              Collections.singletonMap(1, 1))
-          .<Class<?>>map(Object::getClass)
-          .collect(Collectors.toUnmodifiableSet());
+  /**
+   * Types that a value refers to but does not own. Hibernate compares its type objects by identity,
+   * and its reference entries exist to hand one immutable entity to all.
+   */
+  private static final List<String> SERVICES =
+      List.of(
+          "java.lang.System$Logger",
+          "java.util.logging.Logger",
+          "org.slf4j.Logger",
+          "org.apache.commons.logging.Log",
+          "org.apache.logging.log4j.Logger",
+          "org.hibernate.cache.spi.entry.ReferenceCacheEntryImpl",
+          "org.hibernate.type.Type",
+          "org.hibernate.type.descriptor.java.JavaType");
+
+  private static final int DEEPEST_TYPE = 4;
 
   /** From this many parts on, a walk remembers them, since parts can be reached by many paths. */
   private static final int SMALL = 64;
@@ -109,68 +91,87 @@ public final class Immutability {
 
   /** Says whether a value is deeply immutable. In doubt, it is not. */
   public static boolean isImmutable(Object value) {
-    if (isAtom(value)) {
-      return true;
-    }
-    List<Object> parts = new ArrayList<>();
+    return Plans.of(value).shares(value) || hasOnlyFixedParts(value);
+  }
+
+  private static boolean hasOnlyFixedParts(Object value) {
+    Deque<Object> waiting = new ArrayDeque<>();
+    waiting.push(value);
     Set<Object> seen = null;
-    if (!addParts(value, parts)) {
-      return false;
-    }
-    for (int visited = 0; !parts.isEmpty(); visited++) {
-      Object part = parts.remove(parts.size() - 1);
+    for (int visited = 0; !waiting.isEmpty(); visited++) {
+      Object next = waiting.pop();
       if (visited == SMALL) {
         seen = Collections.newSetFromMap(new IdentityHashMap<>());
       }
-      if ((seen == null || seen.add(part)) && !addParts(part, parts)) {
+      if ((seen == null || seen.add(next)) && !addParts(next, waiting)) {
         return false;
       }
     }
     return true;
   }
 
-  /** Says whether whatever a variable of this type holds is immutable. */
-  static boolean holdsOnlyAtoms(Class<?> type) {
-    return type.isPrimitive()
-        || type.isEnum()
-        || (ATOMS.contains(type) && Modifier.isFinal(type.getModifiers()));
-  }
-
-  private static boolean isAtom(Object value) {
-    return value instanceof String
-        || ATOMS.contains(value.getClass())
-        || value instanceof Enum<?>
-        || value instanceof ZoneId;
-  }
-
-  /** Adds what remains to be checked. Returns false if the value itself can change. */
-  private static boolean addParts(Object value, List<Object> parts) {
-    if (value instanceof Record) {
-      return Records.forEachOpenPart(value, part -> add(part, parts));
-    }
-    if (!CONTAINERS.contains(value.getClass())) {
+  /** Adds what remains to be checked. Returns false if the object itself can change. */
+  private static boolean addParts(Object object, Deque<Object> waiting) {
+    Plan plan = Plans.of(object);
+    if (!plan.isFixed()) {
       return false;
     }
-    if (value instanceof Collection<?> collection) {
-      collection.forEach(element -> add(element, parts));
-    } else if (value instanceof Map<?, ?> map) {
-      map.forEach(
-          (key, mapped) -> {
-            add(key, parts);
-            add(mapped, parts);
-          });
-    } else if (value instanceof Map.Entry<?, ?> entry) {
-      add(entry.getKey(), parts);
-      add(entry.getValue(), parts);
-    } else {
-      add(((Optional<?>) value).orElse(null), parts);
+    try {
+      Image image = plan.read(object);
+      for (Object part : image.parts) {
+        if (part != null && !Plans.of(part).shares(part)) {
+          waiting.push(part);
+        }
+      }
+      return true;
+    } catch (Exception unreadable) {
+      return false;
     }
-    return true;
   }
 
-  private static void add(@Nullable Object part, List<Object> parts) {
-    if (part != null && !isAtom(part)) {
-      parts.add(part);
-    }
+  /** Says whether every object of exactly this class is shared, without a look at its fields. */
+  static boolean isAtom(Class<?> type) {
+    return ATOMS.contains(type)
+        || Enum.class.isAssignableFrom(type)
+        || Path.class.isAssignableFrom(type)
+        || Charset.class.isAssignableFrom(type)
+        || (type.getName().startsWith("java.time.")
+            && type != DateTimeFormatterBuilder.class
+            && !isSerialFormOfTime(type)
+            && !Throwable.class.isAssignableFrom(type))
+        || isService(type);
+  }
+
+  static boolean isService(Class<?> type) {
+    return Layout.descendsFrom(type, SERVICES);
+  }
+
+  /** Says whether a class is what serialization writes in the place of a date or the like. */
+  static boolean isSerialFormOfTime(Class<?> type) {
+    return Externalizable.class.isAssignableFrom(type) && type.getName().startsWith("java.time.");
+  }
+
+  /** Says whether the declared types of a class's fields make all its objects immutable. */
+  static boolean isImmutableByDeclaration(Class<?> type) {
+    return isImmutableByDeclaration(type, 0);
+  }
+
+  private static boolean isImmutableByDeclaration(Class<?> type, int depth) {
+    Layout layout = Layout.of(type);
+    return !type.isArray()
+        && layout.isFixed()
+        && Stream.concat(layout.fields.stream(), layout.closed.stream())
+            .map(Field::getType)
+            .allMatch(held -> holdsOnlyImmutables(held, depth));
+  }
+
+  private static boolean holdsOnlyImmutables(Class<?> type, int depth) {
+    return type.isPrimitive()
+        || type.isEnum()
+        || (Modifier.isFinal(type.getModifiers())
+            && (isAtom(type)
+                || (depth < DEEPEST_TYPE
+                    && !LiveObjects.isLive(type)
+                    && isImmutableByDeclaration(type, depth + 1))));
   }
 }

@@ -1,8 +1,7 @@
 package dev.escapement.internal.copy;
 
-import java.lang.reflect.Array;
-import java.util.Date;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 
 /** The state of a mutable value at one moment, from which any number of copies can be made. */
 public abstract class Snapshot {
@@ -11,49 +10,53 @@ public abstract class Snapshot {
   /**
    * Returns the value itself if it is deeply immutable, and otherwise a snapshot of it.
    *
-   * @throws CacheException if it can be neither shared nor copied
+   * @throws UncopyableException if it can be neither shared nor copied
    */
-  public static Object freeze(Object value) {
-    if (Immutability.isImmutable(value)) {
-      return value;
-    }
-    Class<?> type = value.getClass();
-    if (type == Date.class
-        || (type.isArray() && Immutability.holdsOnlyAtoms(type.componentType()))) {
-      return new Flat(value);
-    }
-    return SerializedSnapshot.of(value);
+  public static Object take(Object value) {
+    return Immutability.isImmutable(value) ? value : Capture.of(value);
   }
 
-  /** Turns a result of {@link #freeze} into a value that the caller may change. */
+  /**
+   * As {@link #take}, for a value that has just been deserialized. Returns null unless a copy would
+   * be as good as deserializing it again.
+   */
+  public static @Nullable Object ofDeserialized(Object value) {
+    try {
+      Object frozen = take(value);
+      return frozen instanceof StepSnapshot steps
+              && !steps.exact
+              && !Likeness.areAlike(value, steps.restore())
+          ? null
+          : frozen;
+    } catch (RuntimeException | StackOverflowError refused) {
+      return null;
+    }
+  }
+
+  /**
+   * As {@link #take}, for JCache.
+   *
+   * @throws CacheException if the value can be neither shared nor copied
+   */
+  public static Object freeze(Object value) {
+    try {
+      return take(value);
+    } catch (UncopyableException refused) {
+      throw new CacheException(
+          "Cannot store a "
+              + value.getClass().getName()
+              + " by value: "
+              + refused.getMessage()
+              + ". Leave that part out or make its field transient, set a copier, or set"
+              + " storeByValue to false",
+          refused.getCause());
+    }
+  }
+
+  /** Turns a result of {@link #take} into a value that the caller may change. */
   public static Object thaw(Object frozen) {
     return frozen instanceof Snapshot snapshot ? snapshot.restore() : frozen;
   }
 
   protected abstract Object restore();
-
-  /** A value that a shallow copy copies in full. */
-  private static final class Flat extends Snapshot {
-    private final Object original;
-
-    Flat(Object value) {
-      original = copy(value);
-    }
-
-    @Override
-    protected Object restore() {
-      return copy(original);
-    }
-
-    @SuppressWarnings("JavaUtilDate") // Users store them.
-    private static Object copy(Object value) {
-      if (value instanceof Date date) {
-        return date.clone();
-      }
-      int length = Array.getLength(value);
-      Object copy = Array.newInstance(value.getClass().componentType(), length);
-      System.arraycopy(value, 0, copy, 0, length);
-      return copy;
-    }
-  }
 }

@@ -1,32 +1,22 @@
 package dev.escapement.internal.hybrid;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.Serializer;
-import dev.escapement.SerializerFactory;
-import dev.escapement.Serializers;
 import dev.escapement.Tagged;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.hybrid.HybridEntry;
 import dev.escapement.internal.concurrent.Saturating;
-import dev.escapement.internal.copy.Immutability;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.serial.BytesSerializer;
 import dev.escapement.internal.tiering.Complaints;
 import dev.escapement.internal.tiering.Draft;
 import dev.escapement.internal.tiering.Payload;
 import dev.escapement.internal.tiering.WallClock;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.lang.reflect.Type;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,59 +29,26 @@ final class Copies {
   /**
    * A value that is ready for both tiers.
    *
-   * @param size the serialized length, or 0 if the value did not have to be serialized
+   * @param size the serialized length or an estimate of it, or 0 if the value is not measured
    */
   record Prepared(Copy copy, Supplier<Draft> draft, int size, boolean hasLifetime) {}
 
   private final HybridSettings settings;
   private final ReferenceClock reference;
   private final WallClock wall;
-  private final Complaints rejected;
-  private final Map<Type, Serializer<Object>> serializers = new ConcurrentHashMap<>();
+  private final ValueForms forms;
 
   Copies(HybridSettings settings, ReferenceClock reference, Complaints rejected) {
     this.settings = settings;
     this.reference = reference;
     this.wall = new WallClock(reference);
-    this.rejected = rejected;
-  }
-
-  @SuppressWarnings("unchecked") // It is only ever given values of that type.
-  private Serializer<Object> serializer(Type type) {
-    Serializer<Object> known = serializers.get(type);
-    if (known == null) {
-      known = (Serializer<Object>) choose(type);
-      serializers.put(type, known);
-    }
-    return known;
-  }
-
-  private Serializer<?> choose(Type type) {
-    Serializer<?> own = settings.serializers().get(type);
-    if (own != null) {
-      return own;
-    }
-    for (SerializerFactory factory : settings.factories()) {
-      Optional<Serializer<?>> made = factory.create(type);
-      if (made.isPresent()) {
-        return made.get();
-      }
-    }
-    return type == String.class
-        ? Serializers.utf8()
-        : type == byte[].class
-            ? Serializers.bytes()
-            : Serializers.json().create(type).orElseThrow();
+    this.forms = new ValueForms(settings, rejected);
   }
 
   Prepared prepare(Request request, @Nullable Object value, Duration expiry, Set<String> tags) {
     Set<String> all =
         value instanceof Tagged tagged ? request.union(tags, tagged.cacheTags()) : tags;
-    boolean immutable = value == null || Immutability.isImmutable(value);
-    byte[] bytes =
-        value == null || (immutable && !request.usesRemote() && !(value instanceof String))
-            ? null
-            : serialize(request, value);
+    ValueForms.Form form = forms.of(request, value);
     long lifetime = reference.toUnits(expiry);
     if (lifetime != QuantizedClock.NEVER) {
       lifetime -= (long) (lifetime * request.jitter() * ThreadLocalRandom.current().nextDouble());
@@ -99,9 +56,9 @@ final class Copies {
     long now = reference.now();
     long expires = Expiry.after(now, lifetime);
     return new Prepared(
-        copy(request, immutable ? value : null, immutable ? null : bytes, all, now, expires),
-        () -> new Draft(bytes, all, wall.toMillis(expires), request.compresses()),
-        bytes == null ? 0 : bytes.length,
+        copy(request, form, all, now, expires),
+        () -> new Draft(form.bytes(), all, wall.toMillis(expires), request.compresses()),
+        form.size(),
         lifetime > 0);
   }
 
@@ -118,38 +75,16 @@ final class Copies {
             + limit;
   }
 
-  private byte[] serialize(Request request, Object value) {
-    ByteArrayOutputStream out = new ByteArrayOutputStream();
-    try {
-      serializer(request.type).serialize(value, out);
-    } catch (IOException failure) {
-      throw new IllegalArgumentException(
-          "The value of key "
-              + request.key
-              + " cannot be serialized as "
-              + request.type.getTypeName()
-              + ": "
-              + failure.getMessage(),
-          failure);
-    }
-    return out.toByteArray();
-  }
-
   private Copy copy(
-      Request request,
-      @Nullable Object shared,
-      byte @Nullable [] bytes,
-      Set<String> tags,
-      long created,
-      long expires) {
+      Request request, ValueForms.Form form, Set<String> tags, long created, long expires) {
     long freshUntil =
         Math.min(
             expires,
             Expiry.after(reference.now(), request.units(EntryOptions::localExpiry, reference)));
     return new Copy(
         request.type,
-        shared,
-        bytes,
+        form.frozen(),
+        form.frozen() == null ? form.bytes() : null,
         tags,
         expires,
         freshUntil,
@@ -162,12 +97,11 @@ final class Copies {
   /** Returns null for a payload that cannot be read as the wanted type. */
   @Nullable Fetched fetched(Request request, Payload entry) {
     ByteBuffer bytes = entry.value();
-    Object value =
-        bytes == null ? null : deserialize(request.key, request.type, bytes.asReadOnlyBuffer());
+    Object value = bytes == null ? null : forms.deserialize(request.key, request.type, bytes);
     if (value == MISS) {
       return null;
     }
-    boolean immutable = value == null || Immutability.isImmutable(value);
+
     long created =
         request.units(EntryOptions::refreshAfter, reference) == QuantizedClock.NEVER
             ? 0
@@ -175,8 +109,7 @@ final class Copies {
     return new Fetched(
         copy(
             request,
-            immutable ? value : null,
-            immutable || bytes == null ? null : BytesSerializer.copyOf(bytes),
+            ValueForms.ofFetched(value, bytes),
             entry.tags(),
             created,
             wall.deadlineOf(entry)),
@@ -185,27 +118,7 @@ final class Copies {
 
   /** Returns the caller's own value, or {@link #MISS}. */
   @Nullable Object valueOf(Copy copy, String key, Type type) {
-    if (copy.bytes != null) {
-      return deserialize(key, type, ByteBuffer.wrap(copy.bytes).asReadOnlyBuffer());
-    }
-    return copy.type == type
-            || copy.shared == null
-            || copy.type.equals(type)
-            || (type instanceof Class<?> wanted && wanted.isInstance(copy.shared))
-        ? copy.shared
-        : MISS;
-  }
-
-  private Object deserialize(String key, Type type, ByteBuffer bytes) {
-    Serializer<Object> serializer = serializer(type);
-    try {
-      return serializer.deserialize(bytes);
-    } catch (IOException | RuntimeException | StackOverflowError unreadable) {
-      rejected.add(
-          "key " + key + " is a miss, since it cannot be read as " + type.getTypeName(),
-          unreadable);
-      return MISS;
-    }
+    return forms.valueOf(copy, key, type);
   }
 
   /** Returns what the engine is to store, which outlasts the copy's freshness by its stale time. */

@@ -14,10 +14,12 @@ final class Copy {
 
   final Type type;
 
-  /** The value itself if it is immutable. With no bytes either, the value is null. */
-  final @Nullable Object shared;
+  /** The value if it is immutable, or its snapshot. With no bytes either, the value is null. */
+  final @Nullable Object frozen;
 
+  /** Set only if the serializer has to make each copy. */
   final byte @Nullable [] bytes;
+
   final Set<String> tags;
   final long expires;
 
@@ -29,14 +31,14 @@ final class Copy {
 
   Copy(
       Type type,
-      @Nullable Object shared,
+      @Nullable Object frozen,
       byte @Nullable [] bytes,
       Set<String> tags,
       long expires,
       long freshUntil,
       long refreshAt) {
     this.type = type;
-    this.shared = shared;
+    this.frozen = frozen;
     this.bytes = bytes;
     this.tags = tags;
     this.expires = expires;

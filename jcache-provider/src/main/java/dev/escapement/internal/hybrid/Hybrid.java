@@ -12,6 +12,7 @@ import dev.escapement.hybrid.StatefulLoader;
 import dev.escapement.hybrid.TypeRef;
 import dev.escapement.internal.Beans;
 import dev.escapement.internal.Resources;
+import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.tiering.Tiering;
 import dev.escapement.tier.TierException;
@@ -92,9 +93,10 @@ public final class Hybrid implements HybridCache {
   }
 
   private @Nullable Object serve(Copy copy, String key, Type type) {
+    Object frozen = copy.frozen;
     Object value =
-        copy.type == type && copy.bytes == null
-            ? copy.shared
+        copy.type == type && frozen != null
+            ? Snapshot.thaw(frozen)
             : parts.copies.valueOf(copy, key, type);
     if (value != Copies.MISS) {
       parts.metrics.localHit(copy);

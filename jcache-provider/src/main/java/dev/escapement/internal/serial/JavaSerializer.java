@@ -2,6 +2,10 @@ package dev.escapement.internal.serial;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.copy.Contents;
+import dev.escapement.internal.copy.Immutability;
+import dev.escapement.internal.copy.Likeness;
+import dev.escapement.internal.copy.Snapshot;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -11,6 +15,7 @@ import java.io.ObjectInputFilter;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
+import java.util.Arrays;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +23,11 @@ import org.jspecify.annotations.Nullable;
 public final class JavaSerializer {
   /** Nested sets cost time that doubles with each level, so this is also a bound on work. */
   static final int DEEPEST = 24;
+
+  private static final String TOO_DEEP =
+      "it is nested more than "
+          + DEEPEST
+          + " deep. Hold a chain's links in a list, or keep it in a cache that is not remote";
 
   private final String cacheName;
   private final AllowList allowed;
@@ -29,6 +39,14 @@ public final class JavaSerializer {
     this.loader = loader;
   }
 
+  /**
+   * A value in the tier's format.
+   *
+   * @param frozen what to copy it from, or null if only reading the bytes gives a true copy
+   */
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+  public record Written(byte[] bytes, @Nullable Object frozen) {}
+
   /** Writes an object and reads it back, so that what other nodes would refuse is refused here. */
   public byte[] writeChecked(String role, Object object) {
     try {
@@ -36,23 +54,76 @@ public final class JavaSerializer {
       read(bytes);
       return bytes;
     } catch (IOException | RuntimeException | StackOverflowError failure) {
-      String reason =
-          failure instanceof NotSerializableException
-              ? failure.getMessage() + " is not Serializable"
-              : failure instanceof InvalidObjectException
-                  ? failure.getMessage()
-                  : failure.toString();
-      throw new CacheException(
-          "Cache "
-              + cacheName
-              + " cannot share a "
-              + role
-              + " of "
-              + object.getClass().getName()
-              + ": "
-              + reason,
-          failure);
+      throw refusal(role, object, reason(object, failure), failure);
     }
+  }
+
+  /** As {@link #writeChecked}, and refuses a value that a node would get back changed. */
+  public Written writeValue(Object value) {
+    String damage;
+    try {
+      damage = Contents.laziness(value);
+      if (damage == null) {
+        byte[] bytes = write(value);
+        Object read = read(bytes);
+        // Every node serves copies of what it has read, in which hashed collections are rebuilt.
+        Object frozen = Snapshot.ofDeserialized(read);
+        damage = damage(value, bytes, frozen == null ? read : Snapshot.thaw(frozen));
+        if (damage == null) {
+          return new Written(bytes, Immutability.isImmutable(value) ? value : frozen);
+        }
+      }
+    } catch (IOException | RuntimeException | StackOverflowError failure) {
+      throw refusal("value", value, reason(value, failure), failure);
+    }
+    throw refusal("value", value, damage, null);
+  }
+
+  private @Nullable String damage(Object value, byte[] bytes, Object copy) throws IOException {
+    Likeness.Difference difference = Likeness.afterJavaSerialization(value, copy);
+    // A value that other threads are changing, such as a counter, differs for that reason alone.
+    if (difference == null
+        || (!difference.inUnserializedBase() && !Arrays.equals(bytes, write(value)))) {
+      return null;
+    }
+    return difference.text()
+        + (difference.inUnserializedBase()
+            ? ", since Java serialization skips the fields of a base class that is not"
+                + " Serializable. Make that class Serializable, or the field transient"
+            : " from Java serialization" + cycleAdvice(value));
+  }
+
+  private static String reason(Object object, Throwable failure) {
+    if (failure instanceof NotSerializableException) {
+      String type = String.valueOf(failure.getMessage());
+      String path = Contents.pathToUnserializable(object, type);
+      return type
+          + " is not Serializable. Make it so, or make transient the field that holds it"
+          + (path == null ? "" : ", at " + path);
+    } else if (failure instanceof StackOverflowError) {
+      return TOO_DEEP;
+    } else if (!(failure instanceof InvalidObjectException)) {
+      return failure.toString();
+    }
+    return failure.getMessage()
+        + (failure.getCause() instanceof RuntimeException ? cycleAdvice(object) : "");
+  }
+
+  private static String cycleAdvice(Object value) {
+    String path = Contents.pathToFragileCycle(value);
+    return path == null
+        ? ". Change its serial form, or keep it in a cache that is not remote"
+        : ". Java serialization cannot restore the cycle through "
+            + path
+            + ". Use an ArrayList or an ordinary class there, or refer back by an id";
+  }
+
+  private CacheException refusal(
+      String role, Object object, String reason, @Nullable Throwable cause) {
+    return new CacheException(
+        "Cache %s cannot share a %s of %s: %s"
+            .formatted(cacheName, role, object.getClass().getName(), reason),
+        cause);
   }
 
   byte[] write(Object object) throws IOException {
@@ -91,7 +162,7 @@ public final class JavaSerializer {
       Class<?> type = next.serialClass();
       elementsLeft -= Math.max(0, next.arrayLength());
       if (next.depth() > DEEPEST) {
-        refusal = "it is nested more than " + DEEPEST + " deep";
+        refusal = TOO_DEEP;
       } else if (elementsLeft < 0) {
         refusal = "it announces arrays far larger than itself";
       } else if (type != null && !allowed.allows(type)) {

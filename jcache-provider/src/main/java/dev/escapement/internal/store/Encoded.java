@@ -21,18 +21,21 @@ final class Encoded extends Snapshot {
 
   final byte[] bytes;
   private final @Nullable Facts facts;
-  private final @Nullable Object shared;
+
+  /** What copies are made from. If it is null, each is read from the bytes. */
+  private final @Nullable Object frozen;
+
   private final JavaSerializer serializer;
 
-  Encoded(byte[] bytes, @Nullable Object shared, JavaSerializer serializer, @Nullable Facts facts) {
+  Encoded(byte[] bytes, @Nullable Object frozen, JavaSerializer serializer, @Nullable Facts facts) {
     this.bytes = bytes;
-    this.shared = shared;
+    this.frozen = frozen;
     this.serializer = serializer;
     this.facts = facts;
   }
 
   Encoded with(Facts known) {
-    return new Encoded(bytes, shared, serializer, known);
+    return new Encoded(bytes, frozen, serializer, known);
   }
 
   /** Only for a value that came from the tier, or went to it. */
@@ -42,7 +45,7 @@ final class Encoded extends Snapshot {
 
   @Override
   protected Object restore() {
-    return shared != null ? shared : read();
+    return frozen != null ? thaw(frozen) : read();
   }
 
   private Object read() {

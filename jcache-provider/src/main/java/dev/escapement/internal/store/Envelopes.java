@@ -3,7 +3,7 @@ package dev.escapement.internal.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.ReferenceClock;
-import dev.escapement.internal.copy.Immutability;
+import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.serial.BytesSerializer;
@@ -56,11 +56,8 @@ public final class Envelopes {
 
   /** Returns the stored form of a user's value. */
   public Object freeze(Object value) {
-    return encoded(serializer.writeChecked("value", value), value, null);
-  }
-
-  private Encoded encoded(byte[] bytes, Object value, Encoded.@Nullable Facts facts) {
-    return new Encoded(bytes, Immutability.isImmutable(value) ? value : null, serializer, facts);
+    JavaSerializer.Written written = serializer.writeValue(value);
+    return new Encoded(written.bytes(), written.frozen(), serializer, null);
   }
 
   private byte[] keyBytes(Object key) {
@@ -132,9 +129,10 @@ public final class Envelopes {
       byte[] bytes =
           BytesSerializer.copyOf(
               envelope.duplicate().position(Math.addExact(HEAD, envelope.getInt(1))));
-      return encoded(
+      return new Encoded(
           bytes,
-          valueType.cast(serializer.read(bytes)),
+          Snapshot.ofDeserialized(valueType.cast(serializer.read(bytes))),
+          serializer,
           new Encoded.Facts(
               entry.tags(),
               wall.toOffset(entry.created()),

@@ -1,0 +1,47 @@
+package dev.escapement.internal.copy;
+
+import java.lang.reflect.Array;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Copies arrays of objects. */
+final class ArrayPlan extends Plan {
+  private static final Plan PRIMITIVES = new LeafPlan<>(ArrayPlan::duplicate, ArrayPlan::duplicate);
+
+  private final Class<?> elementType;
+
+  private ArrayPlan(Class<?> elementType) {
+    super(Kind.SEQUENCE);
+    this.elementType = elementType;
+  }
+
+  static Plan of(Class<?> type) {
+    return type.componentType().isPrimitive() ? PRIMITIVES : new ArrayPlan(type.componentType());
+  }
+
+  private static Object duplicate(Object array) {
+    int length = Array.getLength(array);
+    Object copy = Array.newInstance(array.getClass().componentType(), length);
+    System.arraycopy(array, 0, copy, 0, length);
+    return copy;
+  }
+
+  @Override
+  Image read(Object original) {
+    Object[] array = (Object[]) original;
+    return new Image(this, null, Arrays.copyOf(array, array.length, Object[].class));
+  }
+
+  @Override
+  Object create(Image image, @Nullable Object[] made) {
+    return Array.newInstance(elementType, image.parts.length);
+  }
+
+  @Override
+  void fill(Image image, @Nullable Object[] made) {
+    @Nullable Object[] copy = (Object[]) image.copyIn(made);
+    for (int index = 0; index < copy.length; index++) {
+      copy[index] = image.part(index, made);
+    }
+  }
+}

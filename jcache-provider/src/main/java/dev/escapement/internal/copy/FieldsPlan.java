@@ -1,0 +1,167 @@
+package dev.escapement.internal.copy;
+
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies an ordinary object field by field.
+ *
+ * <p>No constructor runs, unless a field that is not copied depends on it. It is then the one that
+ * Java serialization runs: that without parameters, of the nearest class that is not Serializable.
+ */
+final class FieldsPlan extends Plan {
+  /** Stands for the value of a field that is left as the constructor sets it. */
+  private enum Left {
+    TO_CONSTRUCTOR
+  }
+
+  private final Layout layout;
+  private final Field[] fields;
+  private final Constructor<?> usual;
+  private final @Nullable Constructor<?> initializing;
+  private final boolean fixed;
+
+  /** The class's own constants, if they can be told apart only by identity. */
+  private final List<Field> constants;
+
+  FieldsPlan(Layout layout) throws NoSuchMethodException {
+    super(layout.readResolve == null ? Kind.FIELDS : Kind.CUSTOM);
+    this.layout = layout;
+    fields = layout.fields.toArray(Field[]::new);
+    initializing = initializing(layout.type);
+    usual =
+        initializing != null
+                && layout.transients.stream()
+                    .anyMatch(field -> !Layout.isSerializable(field.getDeclaringClass()))
+            ? initializing
+            : SerialReflection.constructor(layout.type, Object.class.getConstructor());
+    constants =
+        layout.isFixed() && !Layout.definesEquals(layout.type) ? constants(layout.type) : List.of();
+    fixed = layout.isFixed();
+  }
+
+  private static @Nullable Constructor<?> initializing(Class<?> type) {
+    Class<?> base = type;
+    while (Layout.isSerializable(base)) {
+      base = base.getSuperclass();
+    }
+    try {
+      return SerialReflection.constructor(type, base.getDeclaredConstructor());
+    } catch (NoSuchMethodException none) {
+      return null;
+    }
+  }
+
+  private static List<Field> constants(Class<?> type) {
+    return Stream.of(type.getDeclaredFields())
+        .filter(field -> Modifier.isStatic(field.getModifiers()))
+        .filter(field -> Modifier.isFinal(field.getModifiers()))
+        .filter(field -> field.getType().isAssignableFrom(type) && field.trySetAccessible())
+        .toList();
+  }
+
+  @Override
+  boolean shares(Object original) {
+    for (int index = 0; index < constants.size(); index++) {
+      if (Layout.get(constants.get(index), null) == original) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  @Override
+  boolean isFixed() {
+    return fixed;
+  }
+
+  @Override
+  Image read(Object original) throws ReflectiveOperationException {
+    @Nullable Object[] values = layout.values(original);
+    return new Image(this, !fixed && leaveToConstructor(values) ? initializing : usual, values);
+  }
+
+  /** Returns the values of the fields that Java serialization skips. */
+  @Nullable Object[] readUnserialized(Object original) throws ReflectiveOperationException {
+    @Nullable Object[] values = new Object[layout.unserialized];
+    for (int index = 0; index < values.length; index++) {
+      values[index] = fields[index].get(original);
+    }
+    leaveToConstructor(values);
+    return values;
+  }
+
+  /** A base class that Java serialization skips may equip each object with its own live ones. */
+  private boolean leaveToConstructor(@Nullable Object[] values)
+      throws ReflectiveOperationException {
+    boolean any = false;
+    for (int index = 0; index < layout.unserialized; index++) {
+      Object value = values[index];
+      if (value != null
+          && initializing != null
+          && Plans.refusal(value) != null
+          && fields[index].get(initializing.newInstance()) != null) {
+        values[index] = Left.TO_CONSTRUCTOR;
+        any = true;
+      }
+    }
+    return any;
+  }
+
+  @Override
+  @Nullable Object create(Image image, @Nullable Object[] made) throws Exception {
+    Object copy = (image.state instanceof Constructor<?> chosen ? chosen : usual).newInstance();
+    if (kind == Kind.FIELDS) {
+      return copy;
+    }
+    setFirst(fields.length, copy, image, made);
+    return layout.resolve(copy);
+  }
+
+  @Override
+  void fill(Image image, @Nullable Object[] made) throws IllegalAccessException {
+    if (kind == Kind.FIELDS) {
+      setFirst(fields.length, image.copyIn(made), image, made);
+    }
+  }
+
+  @Override
+  void fillUnserialized(Image image, @Nullable Object[] made) throws IllegalAccessException {
+    // What readResolve returns may be an object that others hold.
+    if (kind == Kind.FIELDS) {
+      setFirst(layout.unserialized, image.copyIn(made), image, made);
+    }
+  }
+
+  private void setFirst(int count, Object copy, Image image, @Nullable Object[] made)
+      throws IllegalAccessException {
+    for (int index = 0; index < count; index++) {
+      set(copy, index, image.part(index, made));
+    }
+  }
+
+  void set(Object copy, int index, @Nullable Object value) throws IllegalAccessException {
+    if (value != Left.TO_CONSTRUCTOR) {
+      fields[index].set(copy, value);
+    }
+  }
+
+  @Override
+  boolean isExact() {
+    return kind == Kind.FIELDS && layout.transients.isEmpty();
+  }
+
+  @Override
+  boolean needsTrial(Image image) {
+    return kind == Kind.CUSTOM || image.state == initializing;
+  }
+
+  @Override
+  String label(Image image, int part) {
+    return "." + fields[part].getName();
+  }
+}

@@ -1,0 +1,112 @@
+package dev.escapement.internal.copy;
+
+import java.lang.reflect.Field;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses the plan of each class, once. */
+final class Plans {
+  /** The plan of all classes whose objects are never copied. */
+  static final Plan SHARED =
+      new Guard(null, object -> "is shared") {
+        @Override
+        boolean shares(Object original) {
+          return true;
+        }
+      };
+
+  private static final PerClass<Plan> KNOWN = new PerClass<>(Plans::choose);
+
+  private Plans() {}
+
+  static Plan of(Object object) {
+    return object instanceof String || object instanceof Integer || object instanceof Long
+        ? SHARED
+        : KNOWN.get(object.getClass());
+  }
+
+  /** Returns why an object cannot be copied, whatever its parts are, or null. */
+  static @Nullable String refusal(Object object) {
+    Plan plan = of(object);
+    return plan != SHARED && plan instanceof Guard guard ? guard.objection.apply(object) : null;
+  }
+
+  /** As {@link #refusal}, but only for an object that is lazy. */
+  static @Nullable String laziness(Object object) {
+    return of(object) instanceof Guard guard && guard.plan != null ? refusal(object) : null;
+  }
+
+  private static Plan choose(Class<?> type) {
+    try {
+      if (type.isArray()) {
+        return ArrayPlan.of(type);
+      } else if (Immutability.isAtom(type)) {
+        return SHARED;
+      } else if (LiveObjects.isLive(type)) {
+        return refusing(type, "which cannot be copied");
+      } else if (LiveObjects.mayBeLazy(type)) {
+        return new Guard(byLayout(Layout.of(type)), LiveObjects::laziness);
+      }
+      Plan known = Layout.isJdk(type) ? JdkPlans.of(type) : null;
+      if (known != null) {
+        return known;
+      }
+      return Immutability.isImmutableByDeclaration(type) ? SHARED : byLayout(Layout.of(type));
+    } catch (ReflectiveOperationException | LinkageError failure) {
+      return refusing(type, "whose class cannot be examined (" + failure + ")");
+    }
+  }
+
+  private static Plan byLayout(Layout layout) throws ReflectiveOperationException {
+    Class<?> type = layout.type;
+    Plan constructed =
+        type.isHidden() || (type.isRecord() && !layout.replaces) ? RecordPlan.of(layout) : null;
+    if (constructed != null) {
+      return constructed;
+    } else if (layout.closed.isEmpty() && !layout.streams && !layout.replaces) {
+      return new FieldsPlan(layout);
+    }
+    for (Field field : layout.closed) {
+      Class<?> owner = field.getDeclaringClass();
+      if (!Layout.isJdk(owner) && !Layout.isSerializable(owner) && !layout.replaces) {
+        return refusing(
+            type,
+            "whose fields are closed; add \"opens %s to dev.escapement;\" to module %s"
+                .formatted(owner.getPackageName(), owner.getModule().getName()));
+      }
+    }
+    return layout.serializable
+        ? new SerializedPlan(layout)
+        : refusing(type, "which is not Serializable, and has state that only the JDK can read");
+  }
+
+  private static Plan refusing(Class<?> type, String reason) {
+    return new Guard(null, object -> "is a " + type.getName() + ", " + reason);
+  }
+
+  /** Refuses the objects to which it has an objection, and leaves the rest to another plan. */
+  private static class Guard extends Plan {
+    final @Nullable Plan plan;
+    final Function<Object, @Nullable String> objection;
+
+    Guard(@Nullable Plan plan, Function<Object, @Nullable String> objection) {
+      super(Kind.WRAPPER);
+      this.plan = plan;
+      this.objection = objection;
+    }
+
+    @Override
+    Image read(Object original) throws Exception {
+      String reason = objection.apply(original);
+      if (reason != null || plan == null) {
+        throw new UncopyableException(String.valueOf(reason), null);
+      }
+      return plan.read(original);
+    }
+
+    @Override
+    Object create(Image image, @Nullable Object[] made) {
+      throw new AssertionError("No image has this plan");
+    }
+  }
+}
