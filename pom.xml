@@ -28,11 +28,14 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
 
+    <boot3.version>3.5.16</boot3.version>
+    <boot4.version>4.2.0</boot4.version>
     <caffeine.version>3.3.1</caffeine.version>
     <hazelcast.version>5.7.0</hazelcast.version>
     <jackson.version>2.23.0</jackson.version>
     <jmh.version>1.37</jmh.version>
     <junit.version>6.1.3</junit.version>
+    <kotlin.version>2.4.21</kotlin.version>
 
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone>
     <lint.source>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.escapement</lint.source>
@@ -54,6 +57,11 @@
       <dependency>
         <groupId>dev.escapement</groupId>
         <artifactId>escapement-hazelcast-l2</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.escapement</groupId>
+        <artifactId>escapement-spring-boot-starter</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -261,6 +269,8 @@
         <module>range-extension</module>
         <module>test-support</module>
         <module>hazelcast-l2</module>
+        <module>spring-boot-starter</module>
+        <module>starter-on-boot-4</module>
         <module>tck-runner</module>
         <module>examples</module>
         <module>benchmarks</module>

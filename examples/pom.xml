@@ -17,6 +17,8 @@
     <module>quick-start</module>
     <module>spring-boot</module>
     <module>spring-boot-3</module>
+    <module>spring-webflux</module>
+    <module>spring-webflux-3</module>
     <module>hibernate</module>
     <module>bucket4j</module>
     <module>cluster</module>

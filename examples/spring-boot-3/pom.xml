@@ -14,7 +14,7 @@
   <name>Example: the same application on Spring Boot 3</name>
 
   <properties>
-    <boot.version>3.5.16</boot.version>
+    <boot.version>${boot3.version}</boot.version>
     <maven.compiler.parameters>true</maven.compiler.parameters>
   </properties>
 
@@ -45,16 +45,12 @@
   <dependencies>
     <dependency>
       <groupId>dev.escapement</groupId>
-      <artifactId>escapement-jcache-provider</artifactId>
+      <artifactId>escapement-spring-boot-starter</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.escapement</groupId>
       <artifactId>escapement-hazelcast-l2</artifactId>
       <scope>runtime</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-cache</artifactId>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>

@@ -1,5 +1,7 @@
 package dev.escapement.verification;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -15,6 +17,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
   private static final String ROOT = "dev.escapement.";
@@ -67,6 +70,19 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAnyPackage(
             packagesOf(PARTS.keySet().stream().filter(other -> !known.contains(other))))
+        .check(CLASSES);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = "spring")
+  void integrationsUseThePublicApiAlone(String integration) {
+    String own = ROOT + integration + "..";
+    noClasses()
+        .that()
+        .resideInAPackage(own)
+        .should()
+        .dependOnClassesThat(
+            resideInAPackage(ROOT + ".internal..").and(resideOutsideOfPackage(own)))
         .check(CLASSES);
   }
 

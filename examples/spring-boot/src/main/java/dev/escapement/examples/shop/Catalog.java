@@ -1,53 +1,52 @@
 package dev.escapement.examples.shop;
 
-import javax.cache.annotation.CacheDefaults;
-import javax.cache.annotation.CacheKey;
-import javax.cache.annotation.CachePut;
-import javax.cache.annotation.CacheRemove;
-import javax.cache.annotation.CacheRemoveAll;
-import javax.cache.annotation.CacheResult;
-import javax.cache.annotation.CacheValue;
+import dev.escapement.spring.CachePolicy;
+import dev.escapement.spring.CacheableEach;
+import dev.escapement.spring.EvictTags;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.stereotype.Service;
 
-/** The service. It knows JCache's and Spring's annotations, and nothing of the provider. */
+/** The service. Every cached product is tagged with its brand. */
 @Service
-@CacheDefaults(cacheName = "products")
 public class Catalog {
+  private static final String BRAND = "'brand:' + #result.brand";
+
   private final Database database;
 
   public Catalog(Database database) {
     this.database = database;
   }
 
-  @CacheResult(exceptionCacheName = "failures")
+  @Cacheable(cacheNames = "products", sync = true)
+  @CachePolicy(refreshAfterWrite = "5m", tags = BRAND)
   public @Nullable Product product(int id) {
-    return database.find(id);
+    return database.findAll(List.of(id)).get(id);
   }
 
-  @CachePut
-  public void save(@CacheKey int id, @CacheValue Product product) {
-    database.save(product);
+  /** Is called with the missing ids only. */
+  @CacheableEach("products")
+  @CachePolicy(tags = BRAND)
+  public Map<Integer, Product> products(Collection<Integer> ids) {
+    return database.findAll(ids);
   }
-
-  @CacheRemove
-  public void forget(int id) {}
-
-  @CacheRemoveAll
-  public void forgetAll() {}
 
   @Cacheable("offers")
-  public @Nullable Product offer(int id, String country) {
-    return database.find(id);
+  @CachePolicy(expireAfterWrite = "2m", tags = BRAND)
+  public @Nullable Product offer(int id, int percentOff) {
+    Product product = database.findAll(List.of(id)).get(id);
+    return product == null ? null : product.reducedBy(percentOff);
   }
 
-  @Cacheable(cacheNames = "featured", sync = true)
-  public @Nullable Product featured(int id) {
-    return database.find(id);
-  }
+  @CacheEvict(cacheNames = "offers", allEntries = true)
+  public void endOffers() {}
 
-  @CacheEvict(cacheNames = "featured", allEntries = true)
-  public void newSeason() {}
+  @EvictTags("'brand:' + #brand")
+  public void reduce(String brand, int percent) {
+    database.reduce(brand, percent);
+  }
 }

@@ -1,12 +1,13 @@
 package dev.escapement.examples.shop;
 
 import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Repository;
 
 /** Stands for a slow database, and counts its queries. */
@@ -20,17 +21,16 @@ public class Database {
         .forEach(id -> rows.put(id, new Product(id, id % 2 == 0 ? "even" : "odd", 100 * id)));
   }
 
-  public @Nullable Product find(int id) {
+  public Map<Integer, Product> findAll(Collection<Integer> ids) {
     queries.incrementAndGet();
-    if (id < 0) {
-      throw new IllegalArgumentException("No product has a negative id");
-    }
     LockSupport.parkNanos(Duration.ofMillis(50).toNanos());
-    return rows.get(id);
+    Map<Integer, Product> found = new HashMap<>(rows);
+    found.keySet().retainAll(ids);
+    return found;
   }
 
-  public void save(Product product) {
-    rows.put(product.id(), product);
+  public void reduce(String brand, int percent) {
+    rows.replaceAll((id, row) -> row.brand().equals(brand) ? row.reducedBy(percent) : row);
   }
 
   public int queries() {

@@ -4,7 +4,9 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.cache.annotation.EnableCaching;
 
-/** A product catalog over HTTP. Its caches come from {@code escapement.yaml}. */
+/**
+ * A product catalog over HTTP. With the profile {@code shared}, its instances share their caches.
+ */
 @SpringBootApplication
 @EnableCaching
 public class ShopApplication {

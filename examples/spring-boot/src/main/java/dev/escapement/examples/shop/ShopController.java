@@ -1,9 +1,12 @@
 package dev.escapement.examples.shop;
 
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
 /** The shop's HTTP interface. */
@@ -11,33 +14,30 @@ import org.springframework.web.bind.annotation.RestController;
 public class ShopController {
   private final Catalog catalog;
   private final Database database;
-  private final Brands brands;
 
-  public ShopController(Catalog catalog, Database database, Brands brands) {
+  public ShopController(Catalog catalog, Database database) {
     this.catalog = catalog;
     this.database = database;
-    this.brands = brands;
   }
 
   @GetMapping("/products/{id}")
-  public @Nullable Product product(@PathVariable("id") int id) {
+  public @Nullable Product product(@PathVariable int id) {
     return catalog.product(id);
   }
 
-  @GetMapping("/offers/{id}/{country}")
-  public @Nullable Product offer(
-      @PathVariable("id") int id, @PathVariable("country") String country) {
-    return catalog.offer(id, country);
+  @GetMapping("/products")
+  public Map<Integer, Product> products(@RequestParam List<Integer> ids) {
+    return catalog.products(ids);
   }
 
-  @GetMapping("/featured/{id}")
-  public @Nullable Product featured(@PathVariable("id") int id) {
-    return catalog.featured(id);
+  @GetMapping("/offers/{id}/{percentOff}")
+  public @Nullable Product offer(@PathVariable int id, @PathVariable int percentOff) {
+    return catalog.offer(id, percentOff);
   }
 
-  @DeleteMapping("/brands/{brand}")
-  public void brandChanged(@PathVariable("brand") String brand) {
-    brands.changed(brand);
+  @PostMapping("/brands/{brand}/reductions/{percent}")
+  public void reduce(@PathVariable String brand, @PathVariable int percent) {
+    catalog.reduce(brand, percent);
   }
 
   @GetMapping("/queries")

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Runs the packaged jar, whose configuration file lies inside it. */
+/** Runs the packaged jar. */
 class PackagedShopIT {
   private static final class Shop implements AutoCloseable {
     private final HttpClient http = HttpClient.newHttpClient();
@@ -43,20 +43,24 @@ class PackagedShopIT {
       assertThat(log).contains("v" + System.getProperty("boot.version"));
     }
 
+    HttpResponse<String> send(String method, String path, String accepted) throws Exception {
+      return http.send(
+          HttpRequest.newBuilder(URI.create("http://" + Loopback.address(port) + path))
+              .method(method, HttpRequest.BodyPublishers.noBody())
+              .header("Accept", accepted)
+              .build(),
+          HttpResponse.BodyHandlers.ofString());
+    }
+
     String call(String method, String path) throws Exception {
-      HttpResponse<String> response =
-          http.send(
-              HttpRequest.newBuilder(URI.create("http://" + Loopback.address(port) + path))
-                  .method(method, HttpRequest.BodyPublishers.noBody())
-                  .build(),
-              HttpResponse.BodyHandlers.ofString());
+      HttpResponse<String> response = send(method, path, "application/json");
       assertThat(response.statusCode()).isEqualTo(200);
       return response.body();
     }
 
-    /** Reads a product through each cache, and returns the queries so far. */
+    /** Reads a brand through each method, and returns the queries so far. */
     String browse() throws Exception {
-      for (String path : List.of("/products/2", "/offers/2/de", "/featured/2")) {
+      for (String path : List.of("/products/2", "/offers/2/10", "/products?ids=2,4")) {
         assertThat(call("GET", path)).contains("\"brand\":\"even\"");
       }
       return call("GET", "/queries");
@@ -74,7 +78,11 @@ class PackagedShopIT {
       shop.awaitStart();
       assertThat(List.of(shop.browse(), shop.browse())).containsExactly("3", "3");
       assertThat(shop.call("GET", "/actuator/metrics/cache.gets?tag=result:hit"))
-          .contains("\"value\":3.0");
+          .contains("\"value\":5.0");
+      assertThat(shop.call("GET", "/actuator/caches")).contains("products", "offers");
+      assertThat(shop.send("GET", "/products/2", "application/yaml").statusCode())
+          .as("The starter adds no format to the application")
+          .isEqualTo(406);
     }
   }
 
@@ -82,17 +90,18 @@ class PackagedShopIT {
   void twoInstancesShareEntriesAndTags() throws Exception {
     try (Member member = new Member()) {
       String[] shared = {
-        "-DSHOP_SHARED=true",
-        "-DSHOP_CLUSTER=" + member.clusterName,
-        "-DSHOP_MEMBERS=" + member.address,
-        "-DSHOP_TIMEOUT=20s"
+        "-Dspring.profiles.active=shared",
+        "-Descapement.remote.cluster-name=" + member.clusterName,
+        "-Descapement.remote.addresses=" + member.address,
+        "-Descapement.remote.timeout=20s"
       };
       try (Shop first = new Shop(shared);
           Shop second = new Shop(shared)) {
         first.awaitStart();
         second.awaitStart();
         assertThat(List.of(first.browse(), second.browse())).containsExactly("3", "0");
-        first.call("DELETE", "/brands/even");
+        assertThat(second.call("GET", "/actuator/health")).contains("UP");
+        first.call("POST", "/brands/even/reductions/50");
         await().untilAsserted(() -> assertThat(second.browse()).isEqualTo("3"));
         assertThat(first.browse()).isEqualTo("3");
       }

@@ -1,0 +1,46 @@
+package dev.escapement.spring;
+
+import dev.escapement.spring.internal.boot.AdviceConfiguration;
+import dev.escapement.spring.internal.boot.CustomizerConfiguration;
+import dev.escapement.spring.internal.boot.HibernateConfiguration;
+import dev.escapement.spring.internal.boot.HybridCacheConfiguration;
+import dev.escapement.spring.internal.boot.ManagerConfiguration;
+import dev.escapement.spring.internal.boot.MetricsConfiguration;
+import dev.escapement.spring.internal.boot.NoOtherCacheChosen;
+import dev.escapement.spring.internal.boot.TierConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Import;
+
+/**
+ * Makes Escapement the cache of an application that has {@code @EnableCaching}, unless that has a
+ * cache manager of its own or its {@code spring.cache} properties choose one.
+ */
+@AutoConfiguration(
+    beforeName = {
+      "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
+      "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
+    },
+    afterName = {
+      "org.springframework.boot.autoconfigure.hazelcast.HazelcastAutoConfiguration",
+      "org.springframework.boot.hazelcast.autoconfigure.HazelcastAutoConfiguration"
+    })
+@Conditional(NoOtherCacheChosen.class)
+@ConditionalOnBean(CacheAspectSupport.class)
+@ConditionalOnMissingBean({CacheManager.class, javax.cache.CacheManager.class})
+@Import({
+  ManagerConfiguration.class,
+  AdviceConfiguration.class,
+  CustomizerConfiguration.class,
+  HybridCacheConfiguration.class,
+  HibernateConfiguration.class,
+  MetricsConfiguration.class,
+  TierConfiguration.class
+})
+public final class EscapementAutoConfiguration {
+  EscapementAutoConfiguration() {}
+}

@@ -1,0 +1,164 @@
+package dev.escapement.spring.internal.advice;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.spring.CachePolicy;
+import dev.escapement.spring.CacheableEach;
+import dev.escapement.spring.EvictTags;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.Method;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AopUtils;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.core.annotation.MergedAnnotation;
+import org.springframework.core.annotation.MergedAnnotations;
+import org.springframework.core.annotation.MergedAnnotations.SearchStrategy;
+import org.springframework.format.datetime.standard.DurationFormatterUtils;
+
+/** What the annotations of one method say, on one class. Making it checks ours. */
+final class CachedMethod {
+  private static final Pattern BARE_NUMBER = Pattern.compile("[+-]?\\d+");
+
+  final MethodExpressions expressions;
+  final List<CacheOperation> operations;
+  final @Nullable AsyncType async;
+  final @Nullable BulkMethod bulk;
+  final TagExpressions evictedTags;
+  private final TagExpressions tags;
+  private final EntryOptions options;
+
+  /** Finds our annotations as Spring finds its own: on the implementation, and else above it. */
+  record Annotations(
+      @Nullable CachePolicy policy, @Nullable EvictTags evictTags, @Nullable CacheableEach each) {
+    static Annotations of(Method method, Class<?> targetClass) {
+      Method implementation = AopUtils.getMostSpecificMethod(method, targetClass);
+      MergedAnnotations own = MergedAnnotations.from(implementation, SearchStrategy.TYPE_HIERARCHY);
+      MergedAnnotations called =
+          implementation.equals(method)
+              ? own
+              : MergedAnnotations.from(method, SearchStrategy.TYPE_HIERARCHY);
+      return new Annotations(
+          find(CachePolicy.class, own, called),
+          find(EvictTags.class, own, called),
+          find(CacheableEach.class, own, called));
+    }
+
+    private static <A extends Annotation> @Nullable A find(
+        Class<A> type, MergedAnnotations own, MergedAnnotations called) {
+      MergedAnnotation<A> found = own.get(type);
+      return (found.isPresent() ? found : called.get(type))
+          .synthesize(MergedAnnotation::isPresent)
+          .orElse(null);
+    }
+
+    boolean isEmpty() {
+      return policy == null && evictTags == null && each == null;
+    }
+  }
+
+  CachedMethod(
+      MethodExpressions expressions,
+      Collection<CacheOperation> operations,
+      Annotations own,
+      UnaryOperator<String> placeholders) {
+    this.expressions = expressions;
+    this.operations = List.copyOf(operations);
+    async = AsyncType.declaredBy(expressions.method);
+    CachePolicy policy = own.policy;
+    evictedTags =
+        new TagExpressions(
+            "@EvictTags",
+            own.evictTags == null ? new String[0] : own.evictTags.value(),
+            expressions);
+    tags =
+        new TagExpressions(
+            "@CachePolicy tags", policy == null ? new String[0] : policy.tags(), expressions);
+    options = policy == null ? EntryOptions.defaults() : optionsOf(policy, placeholders);
+    bulk = own.each == null ? null : new BulkMethod(own.each.value(), expressions.method, async);
+    refuseIf(own.evictTags != null && evictedTags.isEmpty(), "@EvictTags needs at least one tag");
+    refuseIf(
+        bulk != null && (!operations.isEmpty() || own.evictTags != null),
+        "@CacheableEach excludes other caching annotations, also those of its class");
+    refuseIf(
+        policy != null
+            && bulk == null
+            && operations.stream().allMatch(CacheEvictOperation.class::isInstance),
+        "@CachePolicy needs @Cacheable, @CachePut or @CacheableEach");
+    CacheableOperation sole = soleCacheable();
+    refuseIf(
+        ages() && bulk == null && (sole == null || sole.getCacheNames().size() > 1),
+        "refreshAfterWrite and staleFallback need a single @Cacheable on a single cache");
+  }
+
+  private static EntryOptions optionsOf(CachePolicy policy, UnaryOperator<String> placeholders) {
+    Duration expiry = duration("expireAfterWrite", policy.expireAfterWrite(), placeholders);
+    Duration refresh = duration("refreshAfterWrite", policy.refreshAfterWrite(), placeholders);
+    Duration fallback = duration("staleFallback", policy.staleFallback(), placeholders);
+    refuseIf(
+        expiry != null && refresh != null && refresh.compareTo(expiry) >= 0,
+        "refreshAfterWrite must be shorter than expireAfterWrite");
+    EntryOptions options =
+        expiry == null ? EntryOptions.defaults() : EntryOptions.expiringAfter(expiry);
+    options = refresh == null ? options : options.withRefreshAfter(refresh);
+    return fallback == null ? options : options.withStaleFallback(fallback);
+  }
+
+  private static @Nullable Duration duration(
+      String name, String written, UnaryOperator<String> placeholders) {
+    String text = placeholders.apply(written).strip();
+    if (text.isEmpty()) {
+      return null;
+    }
+    String rule =
+        "@CachePolicy "
+            + name
+            + " needs a duration with a unit, such as 10s or 10m, but was \""
+            + text
+            + "\"";
+    refuseIf(BARE_NUMBER.matcher(text).matches() || text.contains("-"), rule);
+    try {
+      return DurationFormatterUtils.detectAndParse(text);
+    } catch (IllegalArgumentException | ArithmeticException unreadable) {
+      throw new IllegalArgumentException(rule, unreadable);
+    }
+  }
+
+  static void refuseIf(boolean broken, String rule) {
+    if (broken) {
+      throw new IllegalArgumentException(rule);
+    }
+  }
+
+  /** Returns the method's one operation, if that is a {@code @Cacheable}. */
+  @Nullable CacheableOperation soleCacheable() {
+    return operations.size() == 1 && operations.get(0) instanceof CacheableOperation sole
+        ? sole
+        : null;
+  }
+
+  /** Says whether the policy has a refresh or a fallback, which need a loader. */
+  boolean ages() {
+    return options.refreshAfter().isPresent() || options.staleFallback().isPresent();
+  }
+
+  EntryOptions optionsForReads() {
+    return options;
+  }
+
+  EntryOptions optionsOf(Object target, @Nullable Object[] arguments, @Nullable Object result) {
+    return tags.isEmpty() ? options : options.withTags(tags.evaluate(target, arguments, result));
+  }
+
+  Stream<String> cacheNames() {
+    return bulk != null
+        ? Stream.of(bulk.cacheName)
+        : operations.stream().flatMap(operation -> operation.getCacheNames().stream());
+  }
+}

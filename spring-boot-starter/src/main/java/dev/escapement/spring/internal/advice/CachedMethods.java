@@ -1,0 +1,104 @@
+package dev.escapement.spring.internal.advice;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.factory.config.ConfigurableBeanFactory;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationSource;
+import org.springframework.context.expression.BeanFactoryResolver;
+import org.springframework.expression.spel.support.StandardEvaluationContext;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * Finds the methods that need the advice: those that Spring's annotations or ours are on. A class
+ * is checked as a whole when its first such method is met, which is while its bean is made.
+ */
+final class CachedMethods implements CacheOperationSource {
+  private static final Pattern FRAMEWORK =
+      Pattern.compile("java\\.|org\\.springframework\\.(aop|beans|boot|context|core|http|web)\\.");
+
+  private final CacheOperationSource springs;
+  private final ConfigurableBeanFactory beans;
+  private final Consumer<String> onCacheName;
+  private final StandardEvaluationContext sharedContext = new StandardEvaluationContext();
+  private final Set<Class<?>> checked = ConcurrentHashMap.newKeySet();
+
+  CachedMethods(
+      CacheOperationSource springs, ConfigurableBeanFactory beans, Consumer<String> onCacheName) {
+    this.springs = springs;
+    this.beans = beans;
+    this.onCacheName = onCacheName;
+    sharedContext.setBeanResolver(new BeanFactoryResolver(beans));
+  }
+
+  @Override
+  public boolean isCandidateClass(Class<?> targetClass) {
+    return springs.isCandidateClass(targetClass);
+  }
+
+  @Override
+  public @Nullable Collection<CacheOperation> getCacheOperations(
+      Method method, @Nullable Class<?> targetClass) {
+    return springs.getCacheOperations(method, targetClass);
+  }
+
+  @Override
+  public boolean hasCacheOperations(Method method, @Nullable Class<?> targetClass) {
+    Class<?> type = requireNonNullElse(targetClass, method.getDeclaringClass());
+    if (!isCached(method, type)) {
+      return false;
+    }
+    if (!checked.contains(type)) {
+      ReflectionUtils.doWithMethods(
+          type,
+          each -> describe(each, type).cacheNames().forEach(onCacheName),
+          each -> !each.isBridge() && !each.isSynthetic() && isCached(each, type));
+      checked.add(type);
+    }
+    return true;
+  }
+
+  private boolean isCached(Method method, Class<?> type) {
+    return springs.hasCacheOperations(method, type)
+        || (mayHaveOurs(method, type) && !CachedMethod.Annotations.of(method, type).isEmpty());
+  }
+
+  /** Spares the start a search through the framework's own beans. */
+  private static boolean mayHaveOurs(Method method, Class<?> type) {
+
+    return method.getDeclaringClass() != Object.class
+        && !(FRAMEWORK.matcher(type.getName()).lookingAt()
+            && FRAMEWORK.matcher(method.getDeclaringClass().getName()).lookingAt());
+  }
+
+  /** Reads a method's annotations, and names it if one of ours has a mistake. */
+  CachedMethod describe(Method method, Class<?> targetClass) {
+    Method implementation =
+        Proxy.isProxyClass(targetClass)
+            ? method
+            : AopUtils.getMostSpecificMethod(method, targetClass);
+    Collection<CacheOperation> operations =
+        requireNonNullElse(springs.getCacheOperations(method, targetClass), List.of());
+    try {
+      return new CachedMethod(
+          new MethodExpressions(method, implementation, targetClass, sharedContext),
+          operations,
+          CachedMethod.Annotations.of(method, targetClass),
+          text -> requireNonNullElse(beans.resolveEmbeddedValue(text), text));
+    } catch (IllegalArgumentException mistake) {
+      throw new IllegalStateException(
+          ClassUtils.getQualifiedMethodName(implementation) + ": " + mistake.getMessage(), mistake);
+    }
+  }
+}

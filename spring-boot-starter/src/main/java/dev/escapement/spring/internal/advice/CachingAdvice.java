@@ -1,0 +1,173 @@
+package dev.escapement.spring.internal.advice;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.spring.internal.cache.SpringCacheManager;
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.aopalliance.intercept.MethodInvocation;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.CacheInterceptor;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
+import org.springframework.cache.interceptor.CacheOperationInvoker;
+import org.springframework.cache.interceptor.CacheOperationSource;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.KeyGenerator;
+
+/**
+ * Takes the place of Spring's interceptor in its advisor, so the order of advice stays. The
+ * settings stay with the original, which users may still configure.
+ */
+@SuppressWarnings("serial") // Like the original, it holds the bean factory.
+final class CachingAdvice extends CacheInterceptor {
+  /** Spring's logic has no other way to tell {@link #getCaches} which call is asking. */
+  private static final ThreadLocal<@Nullable CachedCall> CURRENT = new ThreadLocal<>();
+
+  private final CacheInterceptor original;
+  private final CachedMethods methods;
+  private final Map<Method, MethodPlan> plans = new ConcurrentHashMap<>();
+  private final CacheOperationSource plannedOperations =
+      (method, targetClass) -> requireNonNull(CURRENT.get()).plan.operations();
+  private final Log springsLog = LogFactory.getLog(CacheInterceptor.class);
+  private boolean fastPath;
+  private volatile @Nullable SpringCacheManager manager;
+
+  CachingAdvice(CacheInterceptor original, CachedMethods methods, BeanFactory beans) {
+    this.original = original;
+    this.methods = methods;
+    setBeanFactory(beans);
+  }
+
+  /** Until then the original has the calls, and does not cache while beans are still being made. */
+  void start(SpringCacheManager caches, boolean withFastPath) {
+    afterSingletonsInstantiated();
+    fastPath = withFastPath;
+    manager = caches;
+  }
+
+  @Override
+  public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+    Object target = invocation.getThis();
+    SpringCacheManager caches = manager;
+    if (caches == null || target == null) {
+      return original.invoke(invocation);
+    }
+    MethodPlan plan = planOf(invocation.getMethod(), target, caches);
+    FastHit fastHit = plan.fastHit();
+    if (fastHit != null && !springsLog.isTraceEnabled()) {
+      Object stored = fastHit.find(target, invocation.getArguments());
+      if (stored != null) {
+        return fastHit.answer(stored);
+      }
+    }
+    return invokeFully(invocation, target, plan, caches);
+  }
+
+  private MethodPlan planOf(Method method, Object target, SpringCacheManager caches) {
+    MethodPlan first = plans.get(method);
+    return first != null && first.targetClass() == target.getClass()
+        ? first
+        : planOf(method, AopProxyUtils.ultimateTargetClass(target), first, caches);
+  }
+
+  /** Of two racing threads, one's plan may be lost. It is then made again. */
+  private MethodPlan planOf(
+      Method method, Class<?> targetClass, @Nullable MethodPlan first, SpringCacheManager caches) {
+    for (MethodPlan plan = first; plan != null; plan = plan.next()) {
+      if (plan.targetClass() == targetClass) {
+        return plan;
+      }
+    }
+    MethodPlan plan =
+        MethodPlan.of(methods.describe(method, targetClass), this, caches, fastPath, first);
+    plans.put(method, plan);
+    return plan;
+  }
+
+  private @Nullable Object invokeFully(
+      MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches)
+      throws Throwable {
+    try {
+      BulkMethod bulk = plan.method().bulk;
+      return bulk == null
+          ? invokeSprings(invocation, target, plan, caches)
+          : invokeEach(invocation, target, plan.method(), bulk, caches);
+    } catch (CacheOperationInvoker.ThrowableWrapper failure) {
+      throw failure.getOriginal();
+    }
+  }
+
+  private @Nullable Object invokeSprings(
+      MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches) {
+    CachedCall call = new CachedCall(plan, invocation, target, caches, getErrorHandler());
+    CachedCall outer = CURRENT.get();
+    CURRENT.set(call);
+    try {
+      return call.end(execute(call, target, invocation.getMethod(), invocation.getArguments()));
+    } catch (Throwable failure) {
+      call.close();
+      throw failure;
+    } finally {
+      CURRENT.set(outer);
+    }
+  }
+
+  private @Nullable Object invokeEach(
+      MethodInvocation invocation,
+      Object target,
+      CachedMethod method,
+      BulkMethod bulk,
+      SpringCacheManager caches) {
+    SpringCache cache = caches.getCache(bulk.cacheName);
+    if (cache == null) {
+      throw new IllegalArgumentException(
+          "Cannot find cache named '" + bulk.cacheName + "' for " + invocation.getMethod());
+    }
+    return invocation.getArguments()[bulk.index] == null
+        ? Invocations.proceed(invocation)
+        : new BulkCall(method, invocation, target, cache, this).run();
+  }
+
+  @Override
+  protected Collection<? extends Cache> getCaches(
+      CacheOperationInvocationContext<CacheOperation> context, CacheResolver resolver) {
+    CachedCall call = requireNonNull(CURRENT.get());
+    List<Cache> views = new ArrayList<>(1);
+    for (Cache cache : super.getCaches(context, resolver)) {
+      views.add(cache instanceof SpringCache own ? call.viewOf(own) : cache);
+    }
+    return views;
+  }
+
+  @Override
+  public CacheOperationSource getCacheOperationSource() {
+    return plannedOperations;
+  }
+
+  @Override
+  public CacheErrorHandler getErrorHandler() {
+    return original.getErrorHandler();
+  }
+
+  @Override
+  public KeyGenerator getKeyGenerator() {
+    return original.getKeyGenerator();
+  }
+
+  @Override
+  public @Nullable CacheResolver getCacheResolver() {
+    return original.getCacheResolver();
+  }
+}

@@ -1,0 +1,22 @@
+package dev.escapement.spring.internal.boot;
+
+import dev.escapement.spring.internal.advice.AdviceInstaller;
+import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Role;
+
+/** The advice around cached methods. */
+@Configuration(proxyBeanMethods = false)
+public class AdviceConfiguration {
+  AdviceConfiguration() {}
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static AdviceInstaller escapementAdviceInstaller(ConfigurableApplicationContext context) {
+    return new AdviceInstaller(
+        context.getBeanFactory(),
+        () -> new EscapementProperties(context.getEnvironment()).fastPath());
+  }
+}

@@ -1,0 +1,96 @@
+package dev.escapement.spring.internal.boot;
+
+import com.hazelcast.core.HazelcastInstance;
+import dev.escapement.jcache.CacheManagerBuilder;
+import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCacheManager;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+
+/** The remote tier: the application's own Hazelcast if it has one, and a health indicator. */
+@Configuration(proxyBeanMethods = false)
+@ConditionalOnClass(name = "dev.escapement.hazelcast.HazelcastTier")
+public class TierConfiguration {
+  private static final String CUT_OFF = "cachesWithoutTheirTier";
+
+  /** Addresses under {@code escapement.remote} win over the bean. */
+  @Bean
+  ManagerSetup escapementHazelcast(
+      ObjectProvider<HazelcastInstance> hazelcast, Environment environment) {
+    return new ManagerSetup() {
+      @Override
+      public void configure(CacheManagerBuilder builder, Map<String, String> fallbacks) {
+        if (Binder.get(environment)
+            .bind("escapement.remote.addresses", Bindable.listOf(String.class))
+            .orElse(List.of())
+            .isEmpty()) {
+          hazelcast.ifUnique(instance -> builder.property("hazelcast", instance));
+        }
+      }
+    };
+  }
+
+  private static List<String> cutOff(
+      EscapementCacheManager manager, HybridCacheBeans hybridCaches) {
+    List<String> names = new ArrayList<>();
+    for (String name : manager.getCacheNames()) {
+      if (manager.getCache(name) instanceof EscapementCache<?, ?> cache
+          && !cache.isTierAvailable()) {
+        names.add(name);
+      }
+    }
+    hybridCaches.all().stream()
+        .filter(cache -> !cache.isTierAvailable())
+        .forEach(cache -> names.add(cache.name()));
+    return names;
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnClass(name = "org.springframework.boot.actuate.health.HealthIndicator")
+  static class Boot3 {
+    @Bean
+    @ConditionalOnMissingBean(name = "escapementHealthIndicator")
+    @org.springframework.boot.actuate.autoconfigure.health.ConditionalOnEnabledHealthIndicator(
+        "escapement")
+    org.springframework.boot.actuate.health.HealthIndicator escapementHealthIndicator(
+        EscapementCacheManager manager, HybridCacheBeans hybridCaches) {
+      return () -> {
+        List<String> cutOff = cutOff(manager, hybridCaches);
+        return cutOff.isEmpty()
+            ? org.springframework.boot.actuate.health.Health.up().build()
+            : org.springframework.boot.actuate.health.Health.down()
+                .withDetail(CUT_OFF, cutOff)
+                .build();
+      };
+    }
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnClass(name = "org.springframework.boot.health.contributor.HealthIndicator")
+  static class Boot4 {
+    @Bean
+    @ConditionalOnMissingBean(name = "escapementHealthIndicator")
+    @org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator(
+        "escapement")
+    org.springframework.boot.health.contributor.HealthIndicator escapementHealthIndicator(
+        EscapementCacheManager manager, HybridCacheBeans hybridCaches) {
+      return () -> {
+        List<String> cutOff = cutOff(manager, hybridCaches);
+        return cutOff.isEmpty()
+            ? org.springframework.boot.health.contributor.Health.up().build()
+            : org.springframework.boot.health.contributor.Health.down()
+                .withDetail(CUT_OFF, cutOff)
+                .build();
+      };
+    }
+  }
+}

@@ -1,0 +1,193 @@
+package dev.escapement.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.escapement.CacheStatistics;
+import dev.escapement.jcache.EscapementCacheManager;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.aop.Advisor;
+import org.springframework.aop.MethodBeforeAdvice;
+import org.springframework.aop.support.NameMatchMethodPointcutAdvisor;
+import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.cache.annotation.CachingConfigurer;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.KeyGenerator;
+import org.springframework.cache.interceptor.LoggingCacheErrorHandler;
+
+class AdviceTest {
+  /** A key that notes who hashes it. */
+  static final class Probe {
+    final Set<String> callers = ConcurrentHashMap.newKeySet();
+
+    @Override
+    public int hashCode() {
+      StackWalker.getInstance().forEach(frame -> callers.add(frame.getClassName()));
+      return 1;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other == this;
+    }
+  }
+
+  interface Finder {
+    @Cacheable("things")
+    Object find(Object key);
+  }
+
+  static class Things implements Finder {
+    @Override
+    public Object find(Object key) {
+      return new Object();
+    }
+  }
+
+  static class OtherThings extends Things {
+    @Override
+    @Cacheable("others")
+    public Object find(Object key) {
+      return new Object();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aHitSkipsSpringsLogicUnlessThatIsTurnedOff(boolean fast) {
+    Apps.with(Things.class)
+        .withPropertyValues(fast ? new String[0] : new String[] {"escapement.fast-path=false"})
+        .run(
+            context -> {
+              Probe key = new Probe();
+              Object first = context.getBean(Finder.class).find(key);
+              key.callers.clear();
+              assertThat(context.getBean(Finder.class).find(key)).isSameAs(first);
+              assertThat(key.callers.contains(CacheAspectSupport.class.getName())).isEqualTo(!fast);
+              assertThat(Apps.cache(context, "things").statistics())
+                  .extracting(CacheStatistics::hits, CacheStatistics::misses)
+                  .containsExactly(1L, 1L);
+            });
+  }
+
+  @Test
+  void oneMethodHasAPlanForEachClass() {
+    Apps.with(Things.class, OtherThings.class)
+        .run(
+            context -> {
+              List<Finder> finders = List.copyOf(context.getBeansOfType(Finder.class).values());
+              List<Object> first = finders.stream().map(finder -> finder.find(1)).toList();
+              assertThat(finders.stream().map(finder -> finder.find(1)))
+                  .doesNotHaveDuplicates()
+                  .isEqualTo(first);
+            });
+  }
+
+  @Test
+  void adviceThatComesFirstRunsOnEveryHit() {
+    AtomicBoolean allowed = new AtomicBoolean(true);
+    NameMatchMethodPointcutAdvisor security =
+        new NameMatchMethodPointcutAdvisor(
+            (MethodBeforeAdvice)
+                (method, arguments, target) -> {
+                  if (!allowed.get()) {
+                    throw new SecurityException();
+                  }
+                });
+    security.setMappedName("find");
+    security.setOrder(200);
+    Apps.with(Things.class)
+        .withBean(
+            "security",
+            Advisor.class,
+            () -> security,
+            bean -> bean.setRole(BeanDefinition.ROLE_INFRASTRUCTURE))
+        .run(
+            context -> {
+              Finder finder = context.getBean(Finder.class);
+              assertThat(finder.find(1)).isSameAs(finder.find(1));
+              allowed.set(false);
+              assertThatThrownBy(() -> finder.find(1)).isInstanceOf(SecurityException.class);
+            });
+  }
+
+  @Test
+  void theApplicationsKeyGeneratorDecides() {
+    CachingConfigurer configurer =
+        new CachingConfigurer() {
+          @Override
+          public KeyGenerator keyGenerator() {
+            return (target, method, arguments) -> "key:" + arguments[0];
+          }
+        };
+    Apps.with(Things.class)
+        .withBean(CachingConfigurer.class, () -> configurer)
+        .run(
+            context -> {
+              Apps.cache(context, "things").put(1, "under the default key");
+              assertThat(context.getBean(Finder.class).find(1))
+                  .isSameAs(Apps.cache(context, "things").get("key:1"));
+            });
+  }
+
+  @Test
+  void aDestroyedCacheIsMadeAgain() {
+    Apps.with(Things.class)
+        .run(
+            context -> {
+              Finder finder = context.getBean(Finder.class);
+              Object first = finder.find(1);
+              context.getBean(EscapementCacheManager.class).destroyCache("things");
+              assertThat(finder.find(1)).isNotSameAs(first).isSameAs(finder.find(1));
+            });
+  }
+
+  @Test
+  void aCacheWithAValueTypeTakesANullResultAndDoesNotKeepIt() {
+    Apps.with(Way.BEANS)
+        .withPropertyValues("escapement.caches.products.value-type=" + Product.class.getName())
+        .run(
+            context -> {
+              assertThat(
+                      Stream.of(Way.PLAIN, Way.SHARED, Way.SHARED_MONO)
+                          .map(way -> way.read(context, -1)))
+                  .containsOnlyNulls();
+              assertThat(context.getBean(Rows.class).reads).hasSize(3);
+            });
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"EACH", "EACH_MONO"})
+  void aBulkMethodRunsOnceWhenTheHandlerSwallowsAFailureOfTheCache(Way way) {
+    CachingConfigurer lenient =
+        new CachingConfigurer() {
+          @Override
+          public CacheErrorHandler errorHandler() {
+            return new LoggingCacheErrorHandler();
+          }
+        };
+    ApplicationContextRunner app =
+        Apps.with(Way.BEANS)
+            .withPropertyValues("escapement.caches.products.value-type=java.lang.String");
+    app.run(
+        context ->
+            assertThatThrownBy(() -> way.read(context, 1)).isInstanceOf(ClassCastException.class));
+    app.withBean(CachingConfigurer.class, () -> lenient)
+        .run(
+            context -> {
+              assertThat(way.read(context, 1).id()).isEqualTo(1);
+              assertThat(context.getBean(Rows.class).reads).hasSize(1);
+            });
+  }
+}

@@ -1,0 +1,90 @@
+package dev.escapement.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.escapement.jcache.EscapementCacheManager;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.springframework.test.util.ReflectionTestUtils;
+
+/** Compiles and starts what the manual shows of the starter. */
+class ManualTest {
+  private static Stream<String> blocks(String language) throws IOException {
+    String pages =
+        Files.readString(Path.of("../README.md")) + Files.readString(Path.of("../docs/spring.md"));
+    return Pattern.compile("```" + language + "\\R(.*?)```", Pattern.DOTALL)
+        .matcher(pages)
+        .results()
+        .map(match -> match.group(1));
+  }
+
+  static Stream<String> beans() throws IOException {
+    return blocks("java spring");
+  }
+
+  static Stream<String> properties() throws IOException {
+    return blocks("properties")
+        .filter(block -> block.contains("escapement.") && !block.contains("spring.cache.type"));
+  }
+
+  /** Each snippet has a method {@code find}. */
+  @ParameterizedTest
+  @MethodSource
+  void beans(String code, @TempDir Path folder) throws Exception {
+    Class<?> type =
+        Sources.compile(
+            folder,
+            "Snippet",
+            """
+        public class Snippet {
+          public record Product(long id, String brand) {}
+          static class Database {
+            Product load(long id) { return new Product(id, "acme"); }
+            Map<Long, Product> loadAll(Collection<Long> ids) { Map<Long, Product> all = new HashMap<>(); ids.forEach(id -> all.put(id, load(id))); return all; }
+            void rename(String brand, String name) {}
+          }
+          private final Database database = new Database();
+        """
+                + code
+                + "}");
+    Apps.with(type)
+        .withClassLoader(type.getClassLoader())
+        .run(
+            context -> {
+              Object bean = context.getBean(type);
+              Object found = ReflectionTestUtils.invokeMethod(bean, "find", 1L);
+              assertThat((Object) ReflectionTestUtils.invokeMethod(bean, "find", 1L))
+                  .isSameAs(found);
+              if (code.contains("findAll")) {
+                assertThat(
+                        ReflectionTestUtils.<Map<Long, Object>>invokeMethod(
+                                bean, "findAll", List.of(1L, 2L))
+                            .get(1L))
+                    .isSameAs(found);
+                ReflectionTestUtils.invokeMethod(bean, "rename", "acme", "other");
+                assertThat(Apps.cache(context, "products").size()).isZero();
+              }
+            });
+  }
+
+  /** The remote switch is taken off, so that no address in the manual is opened. */
+  @ParameterizedTest
+  @MethodSource
+  void properties(String text) {
+    Apps.with()
+        .withPropertyValues(
+            text.lines()
+                .filter(line -> line.contains("=") && !line.startsWith("#"))
+                .map(line -> line.replace(".remote=true", ".remote=false"))
+                .toArray(String[]::new))
+        .run(context -> assertThat(context).hasSingleBean(EscapementCacheManager.class));
+  }
+}

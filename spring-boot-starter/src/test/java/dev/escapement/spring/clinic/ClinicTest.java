@@ -1,0 +1,104 @@
+package dev.escapement.spring.clinic;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.spring.CachePolicy;
+import dev.escapement.spring.EvictTags;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.persistence.Entity;
+import jakarta.persistence.EntityManagerFactory;
+import jakarta.persistence.Id;
+import java.util.List;
+import org.hibernate.annotations.CacheConcurrencyStrategy;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.data.domain.Page;
+import org.springframework.data.domain.PageRequest;
+import org.springframework.data.domain.Pageable;
+import org.springframework.data.jpa.repository.JpaRepository;
+import org.springframework.data.jpa.repository.config.EnableJpaRepositories;
+import org.springframework.test.util.ReflectionTestUtils;
+
+/** A whole application with all of Boot's auto-configuration, shaped like Spring's PetClinic. */
+class ClinicTest {
+  @Entity(name = "Vet")
+  @org.hibernate.annotations.Cache(usage = CacheConcurrencyStrategy.READ_WRITE, region = "vet-rows")
+  public static class Vet {
+    @Id public long id;
+  }
+
+  public interface Vets extends JpaRepository<Vet, Long> {
+    @Override
+    @Cacheable("vets")
+    @CachePolicy(tags = "'vets'")
+    Page<Vet> findAll(Pageable page);
+
+    @Override
+    @EvictTags("'vets'")
+    <S extends Vet> S save(S vet);
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @EnableAutoConfiguration
+  @EnableCaching
+  @EnableJpaRepositories(considerNestedRepositories = true)
+  static class Clinic {}
+
+  private static double gets(ApplicationContext context, String cache, String result) {
+    return context
+        .getBean(MeterRegistry.class)
+        .get("cache.gets")
+        .tags("cache", cache, "result", result, "cache.manager", "cacheManager")
+        .functionCounter()
+        .count();
+  }
+
+  @Test
+  void repositoriesHibernateMetersAndTheEndpointShareOneManager() {
+    try (ConfigurableApplicationContext context =
+        SpringApplication.run(
+            Clinic.class,
+            "--spring.main.web-application-type=none",
+            "--spring.jpa.properties.hibernate.cache.region.factory_class=jcache",
+            "--management.endpoints.web.exposure.include=caches",
+            "--escapement.caches.vets.expire-after-write=10m")) {
+      Vets vets = context.getBean(Vets.class);
+      vets.save(new Vet());
+      assertThat(vets.findAll(PageRequest.of(0, 5)))
+          .isSameAs(vets.findAll(PageRequest.of(0, 5)))
+          .hasSize(1);
+      Vet second = new Vet();
+      second.id = 2;
+      vets.save(second);
+      assertThat(vets.findAll(PageRequest.of(0, 5))).hasSize(2);
+      assertThat(List.of(gets(context, "vets", "hit"), gets(context, "vets", "miss")))
+          .containsExactly(1.0, 2.0);
+
+      double before = gets(context, "vet-rows", "hit");
+      assertThat(vets.findById(2L)).isPresent();
+      assertThat(gets(context, "vet-rows", "hit")).isGreaterThan(before);
+
+      context.getBean(org.springframework.cache.CacheManager.class).getCache("later").put(1, 1);
+      Gauge size =
+          context.getBean(MeterRegistry.class).get("cache.size").tag("cache", "later").gauge();
+      assertThat(size.value()).isOne();
+      assertThat(
+              (Boolean)
+                  ReflectionTestUtils.invokeMethod(
+                      context.getBean("cachesEndpoint"), "clearCache", "later", null))
+          .isTrue();
+      assertThat(size.value()).isZero();
+
+      context.getBean(EntityManagerFactory.class).close();
+      assertThat(context.getBean(EscapementCacheManager.class).isClosed()).isFalse();
+    }
+  }
+}
