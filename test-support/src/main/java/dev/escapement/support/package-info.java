@@ -1,4 +1,4 @@
-/** What tests, examples and benchmarks need to run clusters on 127.0.0.1. It is not published. */
+/** Clusters and a browser on 127.0.0.1, for tests, examples and benchmarks. It is not published. */
 @NullMarked
 package dev.escapement.support;
 
