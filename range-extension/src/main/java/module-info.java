@@ -9,6 +9,7 @@ module dev.escapement.range {
   requires static org.jspecify;
 
   exports dev.escapement.range;
+  exports dev.escapement.range.series;
   exports dev.escapement.range.visited;
   exports dev.escapement.range.window;
   exports dev.escapement.events;

@@ -13,7 +13,11 @@ import java.util.concurrent.CompletionStage;
 @FunctionalInterface
 @SuppressWarnings("FunctionalInterfaceMethodChanged") // No lambda fits both interfaces.
 public interface AsyncRangeSource<P extends Comparable<? super P>, T> extends RangeSource<P, T> {
-  /** Starts to fetch a range, under the rules of {@link RangeSource#fetch}. It must not block. */
+  /**
+   * Starts to fetch a range, under the rules of {@link RangeSource#fetch}. It must not block. When
+   * the call times out, or nobody waits for it any more, the stage is cancelled, so it must be this
+   * call's own.
+   */
   CompletionStage<RangeChunk<P, T>> fetchAsync(Range<P> range);
 
   /**
@@ -21,7 +25,7 @@ public interface AsyncRangeSource<P extends Comparable<? super P>, T> extends Ra
    * {@link #parallelism} calls of {@link #fetchAsync} are under way at a time.
    */
   default CompletionStage<List<RangeChunk<P, T>>> fetchAllAsync(List<Range<P>> ranges) {
-    return Batches.fetchAllAsync(this, ranges);
+    return Batches.runAsync(ranges, parallelism(), this::fetchAsync);
   }
 
   /** Waits for {@link #fetchAsync}. */

@@ -1,6 +1,5 @@
 package dev.escapement.range;
 
-import dev.escapement.range.internal.Span;
 import java.util.Optional;
 import java.util.function.LongFunction;
 import java.util.function.ToLongFunction;
@@ -91,13 +90,25 @@ public final class Domain<P extends Comparable<? super P>> {
 
   /** Returns the closed range from the first to the last point within a range, if it has any. */
   public Optional<Range<P>> align(Range<P> range) {
-    return Optional.ofNullable(Span.of(range, this)).map(span -> span.toRange(this));
+    P start = range.start();
+    P end = range.end();
+    if (end.compareTo(min) < 0) {
+      return Optional.empty();
+    }
+    boolean startsOnPoint = start.compareTo(min) >= 0 && range.contains(floor(start));
+    return (startsOnPoint ? Optional.of(floor(start)) : next(start))
+        .filter(range::contains)
+        .map(
+            first ->
+                Range.closed(first, pointAt(indexOf(end) - (range.contains(floor(end)) ? 0 : 1))));
   }
 
   /** Returns how many points lie in a range, or {@link Long#MAX_VALUE} if there are more. */
   public long count(Range<P> range) {
-    Span span = Span.of(range, this);
-    return span == null ? 0 : span.count();
+    return align(range)
+        .map(points -> indexOf(points.last()) - indexOf(points.first()) + 1)
+        .map(count -> count > 0 ? count : Long.MAX_VALUE)
+        .orElse(0L);
   }
 
   /** Returns a name that is the same in every JVM and release, such as {@code longs}. */

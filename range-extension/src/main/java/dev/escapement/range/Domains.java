@@ -2,9 +2,15 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.range.internal.RangeSettings;
+import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.temporal.ChronoUnit;
+import java.time.temporal.TemporalAdjusters;
 import java.util.function.LongFunction;
 import java.util.function.ToLongFunction;
 
@@ -34,6 +40,21 @@ public final class Domains {
     return LONGS;
   }
 
+  /** Returns the {@code long} values that are a whole number of steps from an offset. */
+  public static Domain<Long> longs(long step, long offset) {
+    long phase = Math.floorMod(offset, RangeSettings.positive("step", step));
+    ToLongFunction<Long> indexOf =
+        value -> Math.floorDiv(value, step) - (Math.floorMod(value, step) < phase ? 1 : 0);
+    long minIndex =
+        Math.floorDiv(Long.MIN_VALUE, step) + (Math.floorMod(Long.MIN_VALUE, step) > phase ? 1 : 0);
+    return new Domain<Long>(
+        "longs(" + step + "," + phase + ")",
+        indexOf,
+        index -> index * step + phase,
+        minIndex,
+        indexOf.applyAsLong(Long.MAX_VALUE));
+  }
+
   /** Returns the domain of all days. */
   public static Domain<LocalDate> dates() {
     return DATES;
@@ -42,6 +63,14 @@ public final class Domains {
   /** Returns the instants that are a whole number of steps from {@link Instant#EPOCH}. */
   public static Domain<Instant> instants(Duration step) {
     return instants(step, Instant.EPOCH);
+  }
+
+  /**
+   * Returns the instants that are an offset after each whole step, such as every hour at a quarter
+   * past.
+   */
+  public static Domain<Instant> instants(Duration step, Duration offset) {
+    return instants(step, Instant.EPOCH.plus(requireNonNull(offset, "offset")));
   }
 
   /**
@@ -62,8 +91,50 @@ public final class Domains {
   }
 
   /**
-   * Returns a domain of your own, such as months or working days. Both functions must be quick,
-   * thread-safe and always give the same answer. They are asked only between the two ends.
+   * Returns the instants at which the days of a time zone begin, from the year 1 to 9999. Where the
+   * clocks change, a day has 23 or 25 hours.
+   */
+  public static Domain<Instant> days(ZoneId zone) {
+    return days(zone, LocalTime.MIDNIGHT);
+  }
+
+  /**
+   * As {@link #days(ZoneId)}, for days that begin at another local time, as trading days do. If the
+   * clocks jump over that time the day begins at the jump, and if it comes twice, at the first.
+   */
+  public static Domain<Instant> days(ZoneId zone, LocalTime start) {
+    return calendar(
+        "days(" + zone + "," + requireNonNull(start, "start") + ")",
+        new CalendarSteps(requireNonNull(zone, "zone"), ChronoUnit.DAYS, LocalDate.EPOCH, start));
+  }
+
+  /** As {@link #days(ZoneId)}, for the weeks that begin on a given day. */
+  public static Domain<Instant> weeks(ZoneId zone, DayOfWeek firstDay) {
+    LocalDate origin =
+        LocalDate.EPOCH.with(
+            TemporalAdjusters.previousOrSame(requireNonNull(firstDay, "firstDay")));
+    return calendar(
+        "weeks(" + zone + "," + firstDay + ")",
+        new CalendarSteps(
+            requireNonNull(zone, "zone"), ChronoUnit.WEEKS, origin, LocalTime.MIDNIGHT));
+  }
+
+  /** As {@link #days(ZoneId)}, for months. */
+  public static Domain<Instant> months(ZoneId zone) {
+    return calendar(
+        "months(" + zone + ")",
+        new CalendarSteps(
+            requireNonNull(zone, "zone"), ChronoUnit.MONTHS, LocalDate.EPOCH, LocalTime.MIDNIGHT));
+  }
+
+  private static Domain<Instant> calendar(String name, CalendarSteps steps) {
+    return new Domain<Instant>(
+        name, steps::indexOf, steps::pointAt, steps.minIndex(), steps.maxIndex());
+  }
+
+  /**
+   * Returns a domain of your own, such as working days. Both functions must be quick, thread-safe
+   * and always give the same answer. They are asked only between the two ends.
    *
    * @param min the first point
    * @param max the last point

@@ -2,7 +2,8 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.range.internal.Settings;
+import dev.escapement.internal.Checks;
+import dev.escapement.range.internal.RangeSettings;
 import dev.escapement.range.internal.SharedChunks;
 import java.io.Serializable;
 import java.time.Duration;
@@ -16,8 +17,8 @@ import javax.cache.Cache;
  *
  * <p>The cache must have no loader or writer. If it stores by value, the items must be
  * serializable. When it fails, that is logged and the source answers; only an invalidation throws.
- * An invalidation wins over fetches in flight on any node, but does not reach the range caches that
- * other nodes keep above their own instance.
+ * An invalidation wins over fetches in flight on any node, and reaches the range caches that other
+ * nodes keep above their own instance through their {@link RangeCacheBuilder#remoteTier}.
  *
  * @param <P> the type of the points
  * @param <T> the type of the items
@@ -85,7 +86,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
    */
   public static final class Builder<P extends Comparable<? super P>, T> {
     private final RangeSource<P, T> source;
-    private final Settings<P, T> settings;
+    private final RangeSettings<P> settings;
     private final Cache<String, ? super Serializable> cache;
     private final String name;
     private long chunkSize = 1_000;
@@ -96,8 +97,8 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
         Domain<P> domain,
         Cache<String, ? super Serializable> cache,
         String name) {
-      this.source = source;
-      this.settings = new Settings<>(source, domain);
+      this.source = requireNonNull(source, "source");
+      this.settings = new RangeSettings<>(domain);
       this.cache = requireNonNull(cache, "cache");
       this.name = requireNonNull(name, "name");
     }
@@ -107,7 +108,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
      * only if they agree on it. A request of over 10,000 chunks goes straight to the source.
      */
     public Builder<P, T> chunkSize(long points) {
-      chunkSize = Settings.positive("chunkSize", points);
+      chunkSize = RangeSettings.positive("chunkSize", points);
       return this;
     }
 
@@ -116,13 +117,19 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
      * Unlike the expiry of the JCache cache, this also bounds the range caches above.
      */
     public Builder<P, T> expireAfterWrite(Duration lifetime) {
-      settings.expireAfterWrite(lifetime);
+      settings.lifetime = Checks.positive("expireAfterWrite", lifetime);
       return this;
     }
 
     /** As {@link RangeCache.Builder#recentEdge}. */
     public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
       settings.recentEdge(edge);
+      return this;
+    }
+
+    /** As {@link RangeCacheBuilder#paged}. */
+    public Builder<P, T> paged() {
+      settings.paged = true;
       return this;
     }
 
@@ -135,7 +142,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
     /** Builds the source. It holds nothing that needs closing. */
     public JCacheRangeSource<P, T> build() {
       return new JCacheRangeSource<>(
-          source, new SharedChunks<>(settings, cache, name, chunkSize, wallClock));
+          source, new SharedChunks<>(source, settings, cache, name, chunkSize, wallClock));
     }
   }
 }

@@ -69,6 +69,12 @@ public final class LayeredRangeCache<P extends Comparable<? super P>, T>
     return idle;
   }
 
+  /** Returns the statistics of the top layer. Each of the {@link #layers} has its own. */
+  @Override
+  public RangeStatistics statistics() {
+    return top.statistics();
+  }
+
   @Override
   public RangeSource<P, T> asSource() {
     return top.asSource();

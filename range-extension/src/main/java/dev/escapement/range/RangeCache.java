@@ -11,8 +11,8 @@ import java.util.function.Supplier;
 
 /**
  * A thread-safe, read-only cache in front of a {@link RangeSource}. Once it is closed, every method
- * but {@link #close} throws {@link IllegalStateException}. Only the caches of this library
- * implement this interface, which may gain methods.
+ * but {@link #close} and {@link #statistics} throws {@link IllegalStateException}. Only the caches
+ * of this library implement this interface, which may gain methods.
  *
  * @param <P> the type of the points
  * @param <T> the type of the items
@@ -20,11 +20,12 @@ import java.util.function.Supplier;
 public interface RangeCache<P extends Comparable<? super P>, T> extends AutoCloseable {
   /**
    * Returns the items at the points within a range. What the cache lacks is fetched on this thread,
-   * unless another request is fetching it already. A range without a point is an empty full hit.
+   * unless another request is fetching it already or there is a {@link
+   * RangeCacheBuilder#fetchTimeout}. A range without a point is an empty full hit.
    *
    * @throws IllegalArgumentException if the range is over {@link Builder#maxRequestSpan}
-   * @throws RangeSourceException if the source throws a checked exception or gives a bad answer, or
-   *     if this thread is interrupted before it has the items
+   * @throws RangeSourceException if the source throws a checked exception, times out or gives a bad
+   *     answer, or if this thread is interrupted before it has the items
    */
   RangeResult<P, T> get(Range<P> range);
 
@@ -54,12 +55,12 @@ public interface RangeCache<P extends Comparable<? super P>, T> extends AutoClos
   }
 
   /**
-   * As {@link #get(Range)}, without blocking. Cancelling the future ends no fetch, since others may
-   * share it.
+   * As {@link #get(Range)}, without blocking. Cancelling the future, or completing it as {@code
+   * orTimeout} does, gives up the fetches that no other request waits for.
    *
-   * <p>An {@link AsyncRangeSource} needs no thread. Any other is called on up to 16 threads of this
-   * cache; when 10,000 requests wait for those, further ones fail with {@link
-   * java.util.concurrent.RejectedExecutionException}.
+   * <p>An {@link AsyncRangeSource} needs no thread. Any other is called on the {@link
+   * RangeCacheBuilder#executor}, or else on up to 16 shared threads; when 10,000 fetches wait for
+   * those, further ones fail with {@link java.util.concurrent.RejectedExecutionException}.
    */
   CompletableFuture<RangeResult<P, T>> getAsync(Range<P> range);
 
@@ -91,6 +92,11 @@ public interface RangeCache<P extends Comparable<? super P>, T> extends AutoClos
     return Waits.await(whenIdle(), maxWait);
   }
 
+  /** Returns what this cache has done so far. All caches of this library have statistics. */
+  default RangeStatistics statistics() {
+    throw new UnsupportedOperationException(getClass().getName() + " has no statistics");
+  }
+
   /**
    * Returns this cache as the source of another. Lifetimes and "do not store" pass up through it,
    * and invalidations down. Only the cache on top checks {@link Builder#maxRequestSpan}.
@@ -105,7 +111,7 @@ public interface RangeCache<P extends Comparable<? super P>, T> extends AutoClos
   void close();
 
   /**
-   * The options that all range caches have.
+   * Options that all range caches have. {@link RangeCacheBuilder} has these and more.
    *
    * @param <P> the type of the points
    * @param <B> the type of the builder
@@ -136,7 +142,10 @@ public interface RangeCache<P extends Comparable<? super P>, T> extends AutoClos
     /** Sets the listener. Without one, events cost nothing and background failures are logged. */
     B listener(RangeCacheListener<P> listener);
 
-    /** Sets the clock, which the caller closes after the cache. By default, it has its own. */
+    /**
+     * Sets the clock, which the caller closes after the cache. By default, all range caches share
+     * one.
+     */
     B clock(QuantizedClock clock);
   }
 }

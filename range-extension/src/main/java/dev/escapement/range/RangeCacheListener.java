@@ -1,6 +1,7 @@
 package dev.escapement.range;
 
-import dev.escapement.range.internal.Diagnostics;
+import dev.escapement.internal.concurrent.Background;
+import java.lang.System.Logger.Level;
 
 /**
  * Hears what a cache does. It is called on the thread that causes the event, so by several at once,
@@ -15,6 +16,6 @@ public interface RangeCacheListener<P extends Comparable<? super P>> {
 
   /** Hears a failure that has no caller to go to. By default, it is logged as a warning. */
   default void onBackgroundFailure(Throwable failure) {
-    Diagnostics.logBackgroundFailure(failure);
+    Background.log(Level.WARNING, "A range cache failed in the background", failure);
   }
 }

@@ -2,6 +2,7 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.range.internal.ItemList;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -9,8 +10,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A source's answer: the range that it has, and all the items in that range. A cache checks the
- * answer and copies the list (not the items) when it receives the chunk.
+ * A source's answer: the range that it has, and all the items in that range. A chunk copies its
+ * lists (not the items) when it is made, so a source may use them again. A cache checks the answer.
  *
  * @param <P> the type of the points
  * @param <T> the type of the items
@@ -29,8 +30,8 @@ public final class RangeChunk<P extends Comparable<? super P>, T> {
       @Nullable P provisionalFrom,
       @Nullable Duration lifetime) {
     this.range = range;
-    this.items = requireNonNull(items, "items");
-    this.positions = positions;
+    this.items = ItemList.copyOf(requireNonNull(items, "items"));
+    this.positions = positions == null ? null : ItemList.copyOf(positions);
     this.provisionalFrom = provisionalFrom;
     this.lifetime = lifetime;
   }
@@ -52,7 +53,8 @@ public final class RangeChunk<P extends Comparable<? super P>, T> {
    */
   public static <P extends Comparable<? super P>, T> RangeChunk<P, T> sparse(
       Range<P> range, List<T> items, Function<? super T, ? extends P> position) {
-    return sparse(range, items, items.stream().<P>map(position).toList());
+    List<T> copy = ItemList.copyOf(requireNonNull(items, "items"));
+    return sparse(range, copy, copy.stream().<P>map(position).toList());
   }
 
   /** As {@link #sparse(Range, List, Function)}, with the position of each item in a list. */

@@ -12,7 +12,7 @@ public enum RangeEvent {
   FETCH_STARTED,
   /** The source answered for a range. */
   FETCH_COMPLETED,
-  /** The fetch of a range, or of its batch, threw or gave a bad answer. */
+  /** The fetch of a range, or of its batch, threw, timed out or gave a bad answer. */
   FETCH_FAILED,
   /** A range that was needed is already being fetched, and that fetch is awaited. */
   FETCH_SHARED,
@@ -45,5 +45,7 @@ public enum RangeEvent {
   /** Neighbouring segments became one, which has the given range. */
   SEGMENTS_MERGED,
   /** A segment was removed to keep a limit. */
-  SEGMENT_EVICTED
+  SEGMENT_EVICTED,
+  /** Nobody waits for the fetch of a range any more, and the source is told. */
+  FETCH_ABANDONED
 }

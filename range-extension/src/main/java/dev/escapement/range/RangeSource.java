@@ -15,24 +15,28 @@ public interface RangeSource<P extends Comparable<? super P>, T> {
   /**
    * Returns the items of a range. A bounded source returns the part of the range that it has, or
    * {@link RangeChunk#none}; a cache that prefetches asks beyond the bounds as a matter of course.
+   * When the call times out, or nobody waits for it any more, its thread is interrupted.
    *
    * @param range from a cache, a closed range whose ends are points of the domain
    */
   RangeChunk<P, T> fetch(Range<P> range) throws Exception;
 
   /**
-   * Returns one chunk for each range, in the same order. A cache calls this when one request has
-   * several gaps; they are ascending and do not overlap. By default, the calling thread and
-   * background threads {@link #fetch} up to {@link #parallelism} ranges at a time. After a failure
-   * they start no more, and it is thrown once those under way have ended.
+   * Returns one chunk for each range, in the same order. If a source overrides this, a cache calls
+   * it when one request has several gaps; they are ascending and do not overlap. Otherwise a cache
+   * fetches each gap by itself, and so keeps one when another fails.
+   *
+   * <p>By default, the calling thread and background threads {@link #fetch} up to {@link
+   * #parallelism} ranges at a time. After a failure they start no more, and it is thrown once those
+   * under way have ended.
    */
   default List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
-    return Batches.fetchAll(this, ranges);
+    return Batches.run(ranges, parallelism(), this::fetch);
   }
 
   /**
-   * Returns how many ranges of one batch are fetched at a time: 4 by default. With 1, a request
-   * fetches all its gaps on its own thread.
+   * Returns how many ranges of one request are fetched at a time: 4 by default. With 1 and no
+   * timeout, a request fetches all its gaps on its own thread.
    */
   default int parallelism() {
     return 4;

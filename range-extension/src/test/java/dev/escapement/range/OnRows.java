@@ -1,5 +1,7 @@
 package dev.escapement.range;
 
+import static org.awaitility.Awaitility.await;
+
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.jcache.EscapementCachingProvider;
@@ -12,7 +14,11 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import javax.cache.Cache;
+import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AfterEach;
 
 /** Builds stacks of caches on a manual clock, and closes them after each test. */
@@ -34,6 +40,22 @@ abstract class OnRows {
 
   static Range<Long> range(long first, long last) {
     return Range.closed(first, last);
+  }
+
+  /** Waits for what other threads do. */
+  static void soon(ThrowingRunnable check) {
+    await()
+        .pollInSameThread()
+        .pollDelay(Duration.ZERO)
+        .pollInterval(Duration.ofMillis(2))
+        .atMost(Duration.ofSeconds(30))
+        .untilAsserted(check);
+  }
+
+  static <V> Future<V> onItsOwnThread(Callable<V> work) {
+    FutureTask<V> task = new FutureTask<>(work);
+    new Thread(task).start();
+    return task;
   }
 
   <C extends AutoCloseable> C closing(C resource) {

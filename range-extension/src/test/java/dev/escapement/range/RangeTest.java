@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
+import dev.escapement.range.internal.Span;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -33,6 +34,8 @@ class RangeTest {
     for (Range<P> range : allRanges(values)) {
       List<P> inside = points.stream().filter(range::contains).toList();
       assertThat(domain.count(range)).as("%s", range).isEqualTo(inside.size());
+      assertThat(Optional.ofNullable(Span.of(range, domain)).map(span -> span.toRange(domain)))
+          .isEqualTo(domain.align(range));
       assertThat(domain.align(range))
           .as("%s", range)
           .isEqualTo(

@@ -14,6 +14,7 @@ import java.util.stream.LongStream;
 final class Rows implements RangeSource<Long, String> {
   final List<Range<Long>> fetched = new CopyOnWriteArrayList<>();
   volatile boolean failing;
+  volatile long pageSize = Long.MAX_VALUE;
   volatile Range<Long> bounds = Range.closed(Long.MIN_VALUE, Long.MAX_VALUE);
   volatile UnaryOperator<RangeChunk<Long, String>> afterRead = chunk -> chunk;
   private final boolean sparse;
@@ -64,13 +65,17 @@ final class Rows implements RangeSource<Long, String> {
       throw new IOException("down");
     }
     fetched.add(range);
-    List<String> rows = direct(range);
     return afterRead.apply(
-        range
-            .intersection(bounds)
-            .map(
-                had ->
-                    sparse ? RangeChunk.sparse(had, rows, Rows::pointOf) : RangeChunk.of(had, rows))
-            .orElseGet(RangeChunk::none));
+        range.intersection(bounds).map(this::firstPage).orElseGet(RangeChunk::none));
+  }
+
+  private RangeChunk<Long, String> firstPage(Range<Long> had) {
+    Range<Long> page =
+        had.last() - had.first() < pageSize
+            ? had
+            : Range.closed(had.first(), had.first() + pageSize - 1);
+    return sparse
+        ? RangeChunk.sparse(page, direct(page), Rows::pointOf)
+        : RangeChunk.of(page, direct(page));
   }
 }

@@ -149,4 +149,38 @@ class SlidingWindowTest extends OnRows {
     assertThat(cache.get(range(100, 109)).items()).isEqualTo(rows.direct(range(100, 109)));
     assertThat(rows.fetched).endsWith(range(105, 109));
   }
+
+  @Test
+  void requestWhollyOutsideABoundedSourceLeavesTheWindow() {
+    rows.bounds = range(0, 999);
+    var cache = placed(options -> options);
+    for (long first : new long[] {1000, 5000, -10}) {
+      assertThat(cache.get(range(first, first + 9), Consistency.STRONG).range()).isEmpty();
+      assertThat(cache.window()).contains(range(90, 129));
+    }
+  }
+
+  @Test
+  void requestOfWhichNothingMayBeKeptLeavesTheWindow() {
+    var cache = placed(options -> options.recentEdge(() -> 1000L));
+    assertThat(cache.get(range(5000, 5009), Consistency.STRONG).items()).hasSize(10);
+    assertThat(cache.window()).contains(range(90, 129));
+  }
+
+  @Test
+  void newDebounceAppliesToTheMoveThatWaits() {
+    var cache = placed(options -> options.debounce(Duration.ofHours(1)));
+    cache.get(range(1000, 1009));
+    cache.updateOptions(now -> now.withDebounce(Duration.ofMillis(10)));
+    time.advance(Duration.ofMillis(10));
+    soon(() -> assertThat(cache.window()).contains(range(990, 1029)));
+
+    cache.get(range(2000, 2009));
+    cache.updateOptions(now -> now.withDebounce(Duration.ofSeconds(5)));
+    time.advance(Duration.ofSeconds(1));
+    cache.get(range(3000, 3009));
+    time.advance(Duration.ofSeconds(4));
+    soon(() -> assertThat(cache.window()).contains(range(2990, 3029)));
+    assertThat(rows.fetched).doesNotContain(range(2010, 2029));
+  }
 }

@@ -112,4 +112,25 @@ class VisitedPlacesTest extends OnRows {
                 .items())
         .containsExactly(-60L, 0L, 60L, 120L, 180L);
   }
+
+  @ParameterizedTest
+  @CsvSource({"0", "1024"})
+  void requestDoesNotEvictItsOwnSegments(int mergeUpTo) {
+    var cache =
+        closing(
+            places(rows)
+                .maxTotalSpan(100)
+                .selector(EvictionSelector.smallestFirst())
+                .mergeUpTo(mergeUpTo)
+                .build());
+    Stream.of(range(1000, 1069), range(10, 29), range(0, 39)).forEach(cache::get);
+    assertThat(cache.get(range(0, 39)).interaction()).isEqualTo(CacheInteraction.FULL_HIT);
+  }
+
+  @Test
+  void requestOverTheBoundStillKeepsTheBound() {
+    var cache = closing(places(rows).maxTotalSpan(100).maxFetchSpan(30).build());
+    assertThat(cache.get(range(0, 299)).items()).isEqualTo(rows.direct(range(0, 299)));
+    assertThat(cache.usage().span()).isEqualTo(90);
+  }
 }

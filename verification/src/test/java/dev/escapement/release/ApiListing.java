@@ -99,8 +99,11 @@ final class ApiListing {
     facts.forEach(fact -> lines.add(ApiComparison.INDENT + fact));
   }
 
+  /** A user cannot call a constructor that takes an internal type. */
   private static boolean isVisible(Element element) {
-    return element.getModifiers().contains(PUBLIC) || element.getModifiers().contains(PROTECTED);
+    return (element.getModifiers().contains(PUBLIC) || element.getModifiers().contains(PROTECTED))
+        && !(element.getKind() == ElementKind.CONSTRUCTOR
+            && element.asType().toString().contains(".internal."));
   }
 
   private void addType(TypeElement type) {

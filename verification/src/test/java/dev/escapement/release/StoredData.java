@@ -13,7 +13,9 @@ interface StoredData {
         new HybridEntries(),
         new Leases(),
         new LogRecords(),
-        new RangeChunks());
+        new RangeChunks(),
+        new OwnDomainChunks(),
+        new RangeInvalidations());
   }
 
   default String name() {

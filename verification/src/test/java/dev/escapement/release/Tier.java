@@ -14,6 +14,7 @@ import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
+import dev.escapement.range.RangeCacheBuilder;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.time.Duration;
@@ -70,6 +71,10 @@ final class Tier implements AutoCloseable {
                 .withLeaseTime(PATIENCE)
                 .withAllowedClasses("dev.escapement.release.*"));
     return (EscapementCache<K, V>) provider.getCacheManager().createCache(name, options);
+  }
+
+  <B extends RangeCacheBuilder<?, B>> B ranges(B builder, String name) {
+    return builder.clock(clock).remoteTier(HazelcastTier.of(member).withNamespace(NAMESPACE), name);
   }
 
   private List<DistributedObject> structures() {

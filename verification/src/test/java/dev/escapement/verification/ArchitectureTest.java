@@ -38,7 +38,8 @@ class ArchitectureTest {
           "hybrid", List.of("hybrid", "internal.hybrid"),
           "hazelcast", List.of("hazelcast", "hazelcast.internal"),
           "range", List.of("range", "range.internal"),
-          "caches", List.of("range.window", "range.visited"),
+          "caches",
+              List.of("range.window", "range.visited", "range.visited.internal", "range.series"),
           "events", List.of("events", "events.internal"));
 
   private static String[] packagesOf(Stream<String> parts) {
@@ -57,8 +58,8 @@ class ArchitectureTest {
     "jcache, tiering engine clock tier",
     "hybrid, tiering engine clock tier",
     "hazelcast, tier",
-    "range, clock",
-    "caches, range clock",
+    "range, clock tier",
+    "caches, range clock tier",
     "events, clock"
   })
   void dependenciesPointOneWay(String part, String allowed) {

@@ -32,7 +32,7 @@ class ManualTest {
   private static final String IMPORTS =
       Stream.of(
                   ("java.io java.time java.util java.util.concurrent javax.cache dev.escapement dev.escapement.clock dev.escapement.jcache dev.escapement.hybrid "
-                          + "dev.escapement.hazelcast dev.escapement.range dev.escapement.range.window dev.escapement.range.visited dev.escapement.events io.micrometer.core.instrument.simple")
+                          + "dev.escapement.hazelcast dev.escapement.range dev.escapement.range.window dev.escapement.range.visited dev.escapement.range.series dev.escapement.events io.micrometer.core.instrument.simple")
                       .split(" "))
               .map(name -> "import " + name + ".*;")
               .collect(Collectors.joining())

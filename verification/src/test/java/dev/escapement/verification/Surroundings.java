@@ -3,6 +3,7 @@ package dev.escapement.verification;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.hazelcast.core.HazelcastInstance;
+import dev.escapement.range.Range;
 import java.io.Serializable;
 import java.time.Instant;
 import java.util.List;
@@ -34,6 +35,10 @@ public abstract class Surroundings implements Callable<Object> {
   public static final class Database {
     public Product load(int id) {
       return new Product(id, "acme");
+    }
+
+    public List<Row> rows(String symbol, Range<Long> range) {
+      return rows(range.first(), range.last());
     }
 
     public List<Row> rows(long first, long last) {

@@ -75,8 +75,14 @@ final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P,
     return interaction;
   }
 
-  /** Returns this answer as a source gives it, with the time that is left until its deadline. */
-  RangeChunk<P, T> toChunk(LongFunction<Duration> timeUntil) {
+  long points() {
+    return piece == null ? 0 : piece.points();
+  }
+
+  /**
+   * Returns this answer as a source gives it, to be kept until its deadline or an earlier limit.
+   */
+  RangeChunk<P, T> toChunk(long limit, LongFunction<Duration> timeUntil) {
     if (piece == null) {
       return RangeChunk.none();
     }
@@ -85,8 +91,9 @@ final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P,
         piece.isDense()
             ? RangeChunk.of(range, items())
             : RangeChunk.sparse(range, items(), positions());
-    if (piece.deadline() != QuantizedClock.NEVER) {
-      Duration left = timeUntil.apply(piece.deadline());
+    long deadline = Math.min(limit, piece.deadline());
+    if (deadline != QuantizedClock.NEVER) {
+      Duration left = timeUntil.apply(deadline);
       chunk = chunk.expiringAfter(left.isNegative() ? Duration.ZERO : left);
     }
     return provisionalFrom == null ? chunk : chunk.doNotStoreFrom(domain.pointAt(provisionalFrom));

@@ -1,10 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Background;
-import dev.escapement.range.AsyncRangeSource;
-import dev.escapement.range.Range;
-import dev.escapement.range.RangeChunk;
-import dev.escapement.range.RangeSource;
+import dev.escapement.range.RangeSourceException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -14,63 +11,72 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** One batch of fetches, run in a capped number of lanes. */
-public final class Batches<P extends Comparable<? super P>, T> {
+/**
+ * A source's default way to answer a batch: one call for each range, in a capped number of lanes.
+ *
+ * @param <R> the type of the ranges
+ * @param <C> the type of the answers
+ */
+public final class Batches<R, C> {
   /*
    * Each lane claims the next range from `next` and writes only that slot of `chunks`. The
    * decrement of `running` publishes its slots. After a failure no lane claims another range, but
    * the batch ends only with its last lane: a retry must not join a fetch of the batch that failed.
    */
-  private final List<Range<P>> ranges;
-  private final List<RangeChunk<P, T>> chunks;
+  private final List<R> ranges;
+  private final List<C> chunks;
   private final int lanes;
   private final AtomicInteger next = new AtomicInteger();
   private final AtomicInteger running;
   private final AtomicReference<@Nullable Throwable> firstFailure = new AtomicReference<>();
-  private final CompletableFuture<List<RangeChunk<P, T>>> done = new CompletableFuture<>();
+  private final CompletableFuture<List<C>> done = new CompletableFuture<>();
 
-  private Batches(List<Range<P>> ranges, int parallelism) {
+  /** A blocking call for one range. */
+  public interface Call<R, C> {
+    C fetch(R range) throws Exception;
+  }
+
+  private Batches(List<R> ranges, int parallelism) {
     if (parallelism < 1) {
       throw new IllegalArgumentException("parallelism must be positive, but was " + parallelism);
     }
     this.ranges = List.copyOf(ranges);
-    this.chunks = new ArrayList<>(Collections.nCopies(ranges.size(), RangeChunk.<P, T>none()));
+    this.chunks = new ArrayList<>(Collections.nCopies(ranges.size(), null));
     this.lanes = Math.max(1, Math.min(parallelism, ranges.size()));
     this.running = new AtomicInteger(lanes);
   }
 
-  public static <P extends Comparable<? super P>, T> List<RangeChunk<P, T>> fetchAll(
-      RangeSource<P, T> source, List<Range<P>> ranges) throws Exception {
-    Batches<P, T> batch = new Batches<>(ranges, source.parallelism());
+  public static <R, C> List<C> run(List<R> ranges, int parallelism, Call<R, C> source)
+      throws Exception {
+    Batches<R, C> batch = new Batches<>(ranges, parallelism);
     for (int lane = 1; lane < batch.lanes; lane++) {
-      if (!Background.tryExecute(() -> batch.runLane(source))) {
+      if (!Background.tryExecute(() -> batch.runLane(source, false))) {
         batch.endLane(null); // The other lanes take its share.
       }
     }
-    batch.runLane(source);
-    try {
-      return await(batch.done);
-    } finally {
-      batch.done.cancel(false); // After an interrupt, this stops the other lanes.
-    }
+    batch.runLane(source, true);
+    return await(batch.done);
   }
 
-  public static <P extends Comparable<? super P>, T>
-      CompletionStage<List<RangeChunk<P, T>>> fetchAllAsync(
-          AsyncRangeSource<P, T> source, List<Range<P>> ranges) {
-    Batches<P, T> batch = new Batches<>(ranges, source.parallelism());
+  public static <R, C> CompletionStage<List<C>> runAsync(
+      List<R> ranges, int parallelism, Function<R, CompletionStage<C>> source) {
+    Batches<R, C> batch = new Batches<>(ranges, parallelism);
     for (int lane = 0; lane < batch.lanes; lane++) {
       batch.continueLane(source);
     }
     return batch.done;
   }
 
-  /** Waits for a stage, and throws its failure as it was thrown. */
+  /** Waits for a stage, and throws its failure as it was thrown. An interrupt cancels it. */
   public static <V> V await(CompletionStage<V> stage) throws Exception {
     try {
       return stage.toCompletableFuture().get();
+    } catch (InterruptedException interrupted) {
+      Interrupter.cancel(stage);
+      throw interrupted;
     } catch (ExecutionException wrapper) {
       if (wrapper.getCause() instanceof Error error) {
         throw error;
@@ -85,14 +91,18 @@ public final class Batches<P extends Comparable<? super P>, T> {
     return failure instanceof CompletionException && cause != null ? cause : failure;
   }
 
-  private void runLane(RangeSource<P, T> source) {
+  private void runLane(Call<R, C> source, boolean callersThread) {
     try {
       for (int slot = claim(); slot >= 0; slot = claim()) {
         chunks.set(slot, source.fetch(ranges.get(slot)));
       }
       endLane(null);
     } catch (InterruptedException interrupted) {
-      done.completeExceptionally(interrupted);
+      // Only the caller's own interrupt may reach it as one, since it will set its flag again.
+      done.completeExceptionally(
+          callersThread
+              ? interrupted
+              : new RangeSourceException("a fetch in the background was interrupted", interrupted));
     } catch (Throwable failure) {
       endLane(failure);
     }
@@ -100,16 +110,14 @@ public final class Batches<P extends Comparable<? super P>, T> {
 
   /** Loops over answers that are ready at once, so that a long batch needs no deep stack. */
   @SuppressWarnings("FutureReturnValueIgnored") // Every outcome goes to `done`.
-  private void continueLane(AsyncRangeSource<P, T> source) {
+  private void continueLane(Function<R, CompletionStage<C>> source) {
     try {
       for (int claimed = claim(); claimed >= 0; claimed = claim()) {
         int slot = claimed;
-        CompletableFuture<Void> filled =
-            source
-                .fetchAsync(ranges.get(slot))
-                .toCompletableFuture()
-                .thenAccept(chunk -> chunks.set(slot, chunk));
+        CompletableFuture<C> answer = source.apply(ranges.get(slot)).toCompletableFuture();
+        CompletableFuture<Void> filled = answer.thenAccept(chunk -> chunks.set(slot, chunk));
         if (!filled.isDone() || filled.isCompletedExceptionally()) {
+          done.whenComplete((all, failure) -> answer.cancel(true));
           filled.whenComplete(
               (nothing, failure) -> {
                 if (failure == null) {

@@ -1,7 +1,5 @@
 package dev.escapement.range.internal;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
@@ -12,53 +10,54 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks a source's answers to one batch and turns them into pieces. It is made before the source
- * is asked, because lifetimes and the recent edge count from then.
+ * Checks a source's answers to one call and turns them into pieces. It is made before the source is
+ * asked, because lifetimes and the recent edge count from then.
  */
 final class ChunkReader<P extends Comparable<? super P>, T> {
   private final Domain<P> domain;
   private final List<Span> asked;
   private final ToLongFunction<Duration> deadlineAfter;
   private final long deadline;
+  private final long edgeDeadline;
   private final @Nullable Span settled;
 
+  /** Takes as {@code settled} the points that are final by now, or null if none are. */
   ChunkReader(
-      Domain<P> domain,
+      RangeSettings<P> settings,
       List<Span> asked,
       ToLongFunction<Duration> deadlineAfter,
-      @Nullable Duration lifetime,
-      @Nullable Supplier<? extends P> recentEdge) {
-    this.domain = domain;
+      @Nullable Span settled) {
+    Duration lifetime = settings.lifetime;
+    Duration edgeLifetime = settings.edge.lifetime();
+    this.domain = settings.domain;
     this.asked = asked;
     this.deadlineAfter = deadlineAfter;
     this.deadline = lifetime == null ? QuantizedClock.NEVER : deadlineAfter.applyAsLong(lifetime);
-    this.settled = settled(recentEdge, domain);
+    this.edgeDeadline =
+        edgeLifetime == null
+            ? Piece.PROVISIONAL
+            : Math.min(deadline, deadlineAfter.applyAsLong(edgeLifetime));
+    this.settled = settled;
   }
 
-  /** Returns the points that lie before the recent edge now, or null if there are none. */
-  static <P extends Comparable<? super P>> @Nullable Span settled(
-      @Nullable Supplier<? extends P> recentEdge, Domain<P> domain) {
-    return recentEdge == null
-        ? Span.ALL
-        : Span.before(requireNonNull(recentEdge.get(), "recentEdge must not give null"), domain);
+  long edgeDeadline() {
+    return edgeDeadline;
   }
 
   List<Range<P>> ranges() {
     return asked.stream().map(span -> span.toRange(domain)).toList();
   }
 
-  /** Asks a source on this thread, and reads its answers. */
-  List<Piece<T>> fetchFrom(RangeSource<P, T> source) throws Exception {
+  /** Asks a source on this thread. */
+  List<RangeChunk<P, T>> ask(RangeSource<P, T> source) throws Exception {
     List<Range<P>> ranges = ranges();
-    return read(
-        ranges.size() == 1
-            ? Collections.singletonList(source.fetch(ranges.get(0)))
-            : source.fetchAll(ranges));
+    return ranges.size() == 1
+        ? Collections.singletonList(source.fetch(ranges.get(0)))
+        : source.fetchAll(ranges);
   }
 
   /** Returns ascending pieces within the asked spans, or throws if any answer is bad. */
@@ -80,16 +79,36 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
     return pieces;
   }
 
+  /** Returns what a source that pages has yet to give: the rest of each span that it began. */
+  List<Span> restAfter(List<Piece<T>> page) {
+    List<Span> had = Piece.spans(page);
+    return Spans.without(
+        asked.stream().filter(span -> had.stream().anyMatch(span::overlaps)).toList(), had);
+  }
+
+  static RangeSourceException hole(Range<?> range) {
+    return new RangeSourceException(
+        ("the source's answers to %s must join up, but left a hole. One that answers in pages must"
+                + " label each with the range that it covers, and be declared paged()")
+            .formatted(range),
+        null);
+  }
+
   private void addSplitAtEdge(Piece<T> piece, RangeChunk<P, T> chunk, List<Piece<T>> pieces) {
     P marked = chunk.provisionalFrom().orElse(null);
     Span unmarked = marked == null ? Span.ALL : Span.before(marked, domain);
-    List<Piece<T>> provisional = List.of(piece.withDeadline(Piece.PROVISIONAL));
-    if (settled != null && unmarked != null) {
-      Span storable = settled.intersection(unmarked);
-      pieces.addAll(Piece.within(List.of(piece), storable));
-      provisional = Piece.outside(provisional, storable);
+    List<Piece<T>> rest = List.of(piece);
+    if (unmarked != null) {
+      List<Piece<T>> recent = Piece.within(rest, unmarked);
+      if (settled != null) {
+        pieces.addAll(Piece.within(recent, settled));
+        recent = Piece.outside(recent, settled);
+      }
+      recent.forEach(
+          part -> pieces.add(part.withDeadline(Math.min(part.deadline(), edgeDeadline))));
+      rest = Piece.outside(rest, unmarked);
     }
-    pieces.addAll(provisional);
+    rest.forEach(part -> pieces.add(part.withDeadline(Piece.PROVISIONAL)));
   }
 
   private @Nullable Piece<T> check(@Nullable RangeChunk<P, T> chunk, Span request) {
@@ -97,7 +116,7 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
       throw bad(request, "must be a chunk (RangeChunk.none() for no data), but was null");
     }
     Range<P> range = chunk.range().orElse(null);
-    Object[] items = chunk.items().toArray(new Object[0]);
+    Object[] items = chunk.items().toArray();
     Span span = range == null ? null : Span.of(range, domain);
     if (span == null && items.length == 0) {
       return null;

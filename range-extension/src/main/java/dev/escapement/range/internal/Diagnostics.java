@@ -20,10 +20,6 @@ public final class Diagnostics<P extends Comparable<? super P>> {
     this.lock = lock;
   }
 
-  public static void logBackgroundFailure(Throwable failure) {
-    Background.log(Level.WARNING, "A range cache failed in the background", failure);
-  }
-
   public void report(RangeEvent event, Span span) {
     if (listener != null) {
       tell(listener, event, span);
@@ -44,15 +40,13 @@ public final class Diagnostics<P extends Comparable<? super P>> {
   public void backgroundFailure(Throwable failure) {
     lock.outside(
         () -> {
+          RangeCacheListener<P> logging = (event, range) -> {};
           try {
-            if (listener != null) {
-              listener.onBackgroundFailure(failure);
-              return;
-            }
+            (listener == null ? logging : listener).onBackgroundFailure(failure);
           } catch (Throwable thrown) {
             logListenerFailure(thrown);
+            logging.onBackgroundFailure(failure);
           }
-          logBackgroundFailure(failure);
         });
   }
 

@@ -10,7 +10,7 @@ import java.util.RandomAccess;
 
 /** A read-only view of a part of an array that never changes. */
 @SuppressWarnings("unchecked") // A piece's array holds only items of its type.
-final class ItemList<T> extends AbstractList<T> implements RandomAccess {
+public final class ItemList<T> extends AbstractList<T> implements RandomAccess {
   private final Object[] items;
   private final int from;
   private final int to;
@@ -19,6 +19,15 @@ final class ItemList<T> extends AbstractList<T> implements RandomAccess {
     this.items = items;
     this.from = from;
     this.to = to;
+  }
+
+  /** Returns a list that no later change of the given one reaches. It may hold null. */
+  public static <T> List<T> copyOf(List<T> list) {
+    if (list instanceof ItemList) {
+      return list;
+    }
+    Object[] items = list.toArray(new Object[0]);
+    return new ItemList<>(items, 0, items.length);
   }
 
   @Override

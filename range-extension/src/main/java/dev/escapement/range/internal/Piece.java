@@ -18,6 +18,9 @@ public final class Piece<T> {
 
   public static final Comparator<Piece<?>> ASCENDING = Comparator.comparingLong(Piece::first);
 
+  /** The items of a span that the source does not have, as against one that it has and is empty. */
+  private static final Object[] ABSENT = {};
+
   private final long first;
   private final long last;
   private final long deadline;
@@ -56,6 +59,15 @@ public final class Piece<T> {
     this.to = to;
   }
 
+  /** Returns the knowledge that the source has nothing yet of a span. No answer includes it. */
+  static <T> Piece<T> absent(Span span, long deadline) {
+    return new Piece<>(span, deadline, ABSENT, new long[0]);
+  }
+
+  public boolean isAbsent() {
+    return items == ABSENT;
+  }
+
   public long first() {
     return first;
   }
@@ -90,6 +102,11 @@ public final class Piece<T> {
 
   long positionOf(int item) {
     return positions == null ? first + item : positions[from + item];
+  }
+
+  /** Returns the number of points, saturating. */
+  long points() {
+    return span().count();
   }
 
   public long weight() {
@@ -147,6 +164,19 @@ public final class Piece<T> {
   /** Returns this piece, copied if it would otherwise keep many foreign items from collection. */
   public Piece<T> compact() {
     return items.length - size() > size() / 4 ? copyOf(List.of(this)) : this;
+  }
+
+  static List<Span> spans(List<? extends Piece<?>> pieces) {
+    List<Span> spans = new ArrayList<>(pieces.size());
+    pieces.forEach(piece -> spans.add(piece.span()));
+    return spans;
+  }
+
+  /** Returns the pieces that are not {@linkplain #absent absent}. */
+  public static <T> List<Piece<T>> present(List<Piece<T>> pieces) {
+    List<Piece<T>> present = new ArrayList<>(pieces);
+    present.removeIf(Piece::isAbsent);
+    return present;
   }
 
   /** Returns the parts of some pieces that lie within a span. */
@@ -225,16 +255,21 @@ public final class Piece<T> {
    * copy. Each keeps its deadline; neighbours with the same one become one piece.
    */
   public static <T> List<Piece<T>> pack(List<Piece<T>> pieces) {
-    List<Piece<T>> packed = new ArrayList<>();
-    if (pieces.isEmpty()) {
-      return packed;
+    List<Piece<T>> present = present(pieces);
+    if (present.isEmpty()) {
+      return pieces;
     }
-    Piece<T> all = copyOf(pieces);
+    List<Piece<T>> packed = new ArrayList<>();
+    Piece<T> all = copyOf(present);
     Piece<T> previous = null;
     int slot = 0;
     for (Piece<T> piece : pieces) {
       int end = slot + piece.size();
-      if (previous != null && previous.touches(piece) && previous.deadline == piece.deadline) {
+      if (piece.isAbsent()) {
+        packed.add(piece);
+      } else if (previous != null
+          && previous.touches(piece)
+          && previous.deadline == piece.deadline) {
         previous = all.view(previous.first, piece.last, piece.deadline, previous.from, end);
         packed.set(packed.size() - 1, previous);
       } else {

@@ -1,70 +1,111 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.range.CacheInteraction;
-import dev.escapement.range.internal.Flight.Claim;
+import dev.escapement.range.internal.Fetch.State;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One attempt at a span: what was stored, what others are fetching, and the flight for the rest.
- *
- * @param othersLanded completes when all shared claims have their outcome
- */
-record Read<T>(
-    Span span,
-    List<Piece<T>> stored,
-    List<Claim<T>> shared,
-    CompletableFuture<Void> othersLanded,
-    @Nullable Flight<T> own) {
+/** One attempt at a span: what was stored, and the fetch from which each other point will come. */
+final class Read<T> {
+  /*
+   * It is filled and counted down under the cache's lock. Completing `over`, which never fails,
+   * publishes it to its caller.
+   */
+  final Demand demand;
+  final CompletableFuture<Void> over = new CompletableFuture<>();
+  final Map<Fetch<T>, List<Span>> parts = new LinkedHashMap<>();
+
+  /** The fetches that were made for this read, and that its caller must start. */
+  final List<Fetch<T>> own = new ArrayList<>();
+
+  private final List<Piece<T>> stored;
+  private int ended;
+  private int ownEnded;
+  private @Nullable Throwable ownFailure;
+
+  Read(Demand demand, List<Piece<T>> stored) {
+    this.demand = demand;
+    this.stored = stored;
+  }
+
+  @SuppressWarnings("ReferenceEquality") // Equal demands are still those of different callers.
+  boolean owns(Fetch<T> fetch) {
+    return fetch.demand == demand;
+  }
+
+  /** Says whether the read is over now: all its fetches have ended, or its own have and failed. */
+  boolean isOverAfter(Fetch<T> fetch) {
+    if (owns(fetch)) {
+      ownEnded++;
+      ownFailure = ownFailure == null ? fetch.failure : ownFailure;
+    }
+    return ++ended == parts.size() || (ownFailure != null && ownEnded == own.size());
+  }
 
   CacheInteraction interaction() {
-    if (own == null && shared.isEmpty()) {
+    if (parts.isEmpty()) {
       return CacheInteraction.FULL_HIT;
     }
     return stored.isEmpty() ? CacheInteraction.MISS : CacheInteraction.PARTIAL_HIT;
   }
 
-  /** Completes when all flights have landed, or this read's own has failed. */
-  CompletableFuture<Void> landed() {
-    Flight<T> flight = own;
-    return flight == null
-        ? othersLanded
-        : flight.landed.thenCompose(done -> flight.failure == null ? othersLanded : flight.landed);
+  @Nullable Throwable ownFailure() {
+    return ownFailure;
   }
 
   /**
-   * Returns the failure that this read would have met alone, if any. A shared flight that reached
+   * Returns the failure that this read would have met alone, if any. A shared fetch that reached
    * beyond the span may have failed for a point that this caller never asked for.
    */
   @Nullable Throwable failure() {
-    if (own != null && own.failure != null) {
-      return own.failure;
+    if (ownFailure != null) {
+      return ownFailure;
     }
-    for (Claim<T> claim : shared) {
-      Flight<T> flight = claim.flight();
-      if (flight.failure != null && !flight.abandoned && span.encloses(flight.hull)) {
-        return flight.failure;
+    for (Fetch<T> fetch : parts.keySet()) {
+      if (fetch.state == State.FAILED && sharesFailureOf(fetch)) {
+        return fetch.failure;
       }
     }
     return null;
   }
 
-  boolean lostASharedFlight() {
-    return shared.stream().anyMatch(claim -> claim.flight().failure != null);
+  boolean sharesFailureOf(Fetch<T> fetch) {
+    return !fetch.demand.isPrefetch() && demand.span().encloses(fetch.needed);
   }
 
-  /** Returns all pieces in order. Each point comes from one place: the store, or its one claim. */
+  boolean lostAFetch() {
+    return parts.keySet().stream().anyMatch(fetch -> fetch.state != State.ANSWERED);
+  }
+
+  /**
+   * Says whether a fetch that began before a time brought items whose lifetime had ended by then.
+   */
+  boolean hasItemsDeadSince(long time) {
+    return parts.entrySet().stream()
+        .filter(part -> part.getKey().start < time)
+        .flatMap(
+            part ->
+                part.getValue().stream()
+                    .flatMap(span -> Piece.within(part.getKey().pieces, span).stream()))
+        .anyMatch(piece -> !piece.isProvisional() && piece.deadline() <= time);
+  }
+
+  /** Under the lock, says whether a part of a span is still to come. */
+  boolean awaits(Span span) {
+    return parts.entrySet().stream()
+        .anyMatch(
+            part -> !part.getKey().hasEnded() && part.getValue().stream().anyMatch(span::overlaps));
+  }
+
+  /** Returns all pieces in order. Each point comes from one place: the store, or its one fetch. */
   List<Piece<T>> pieces() {
     List<Piece<T>> pieces = new ArrayList<>(stored);
-    List<Claim<T>> claims = new ArrayList<>(shared);
-    if (own != null) {
-      claims.addAll(own.claims);
-    }
-    for (Claim<T> claim : claims) {
-      pieces.addAll(Piece.within(claim.flight().pieces, claim.span().intersection(span)));
-    }
+    parts.forEach(
+        (fetch, spans) -> spans.forEach(span -> pieces.addAll(Piece.within(fetch.pieces, span))));
     pieces.sort(Piece.ASCENDING);
     return pieces;
   }

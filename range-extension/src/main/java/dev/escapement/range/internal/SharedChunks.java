@@ -1,5 +1,6 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.range.CacheInteraction;
@@ -20,7 +21,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
 import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
 
@@ -39,8 +39,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
 
   private final RangeSource<P, T> source;
   private final Domain<P> domain;
-  private final @Nullable Duration lifetime;
-  private final @Nullable Supplier<? extends P> recentEdge;
+  private final RangeSettings<P> settings;
   private final Cache<String, ? super Serializable> cache;
   private final long chunkSize;
   private final InstantSource clock;
@@ -49,15 +48,15 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
   private volatile boolean failing;
 
   public SharedChunks(
-      Settings<P, T> settings,
+      RangeSource<P, T> source,
+      RangeSettings<P> settings,
       Cache<String, ? super Serializable> cache,
       String name,
       long chunkSize,
       InstantSource clock) {
-    this.source = settings.source;
+    this.source = source;
     this.domain = settings.domain;
-    this.lifetime = settings.lifetime;
-    this.recentEdge = settings.recentEdge;
+    this.settings = settings.copy();
     this.cache = cache;
     this.chunkSize = chunkSize;
     this.clock = clock;
@@ -74,20 +73,28 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
       return RangeChunk.none();
     }
     List<Span> chunks = chunksOf(span);
-    List<Piece<T>> pieces = chunks == null ? null : readThrough(span, chunks, true);
+    List<Piece<T>> pieces = chunks == null ? null : readThrough(span, chunks, false);
     if (chunks != null && pieces != null && !Piece.areContiguous(pieces)) {
-      pieces = readThrough(span, chunks, false); // The source's bounds have moved.
+      pieces = readThrough(span, chunks, true); // The source's bounds have moved, or it pages.
     }
-    return Answer.of(domain, pieces == null ? load(List.of(span)) : pieces, CacheInteraction.MISS)
-        .toChunk(deadline -> Duration.ofMillis(Saturating.add(deadline, -clock.millis())));
+    if (pieces == null) {
+      pieces = load(List.of(span), settings.paged);
+    }
+    if (!Piece.areContiguous(pieces)) {
+      throw ChunkReader.hole(span.toRange(domain));
+    }
+    return Answer.of(domain, pieces, CacheInteraction.MISS)
+        .toChunk(
+            QuantizedClock.NEVER,
+            deadline -> Duration.ofMillis(Saturating.add(deadline, -clock.millis())));
   }
 
   /** Returns the ascending pieces of a span, or null if the cache cannot be read. */
-  private @Nullable List<Piece<T>> readThrough(Span span, List<Span> chunks, boolean trustStored)
+  private @Nullable List<Piece<T>> readThrough(Span span, List<Span> chunks, boolean afresh)
       throws Exception {
     Lookup<T> lookup;
     try {
-      lookup = lookUp(span, chunks, trustStored);
+      lookup = lookUp(span, chunks, afresh);
     } catch (RuntimeException failure) {
       log(failure);
       return null;
@@ -97,7 +104,10 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
       List<Span> missing = List.copyOf(lookup.leases().keySet());
       List<Piece<T>> loaded = List.of();
       try {
-        loaded = load(Gaps.join(missing, 0, Settings.DEFAULT_MAX_FETCHES));
+        loaded =
+            load(
+                Spans.join(missing, 0, RangeSettings.DEFAULT_MAX_FETCHES),
+                afresh || settings.paged);
       } finally {
         commit(lookup, loaded);
       }
@@ -109,7 +119,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
     return pieces;
   }
 
-  private Lookup<T> lookUp(Span span, List<Span> chunks, boolean trustStored) {
+  private Lookup<T> lookUp(Span span, List<Span> chunks, boolean afresh) {
     Set<String> keys = keysOf(chunks);
     keys.add(generationKey);
     Map<String, ?> slots = cache.getAll(keys);
@@ -119,7 +129,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
     long now = clock.millis();
     for (Span chunk : chunks) {
       Object slot = slots.get(keyOf(chunk));
-      Piece<T> piece = trustStored ? ChunkFormat.read(slot, generation) : null;
+      Piece<T> piece = afresh ? null : ChunkFormat.read(slot, generation, domain);
       Span needed = chunk.intersection(span);
       if (piece != null && now < piece.deadline() && piece.span().encloses(needed)) {
         lookup.found().add(piece.slice(needed));
@@ -145,10 +155,20 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
     return cache.get(generationKey) instanceof String winner ? winner : generation;
   }
 
-  private List<Piece<T>> load(List<Span> spans) throws Exception {
+  private List<Piece<T>> load(List<Span> spans, boolean paged) throws Exception {
     long start = clock.millis();
-    return new ChunkReader<P, T>(domain, spans, time -> deadline(start, time), lifetime, recentEdge)
-        .fetchFrom(source);
+    Span settled = settings.edge.settled();
+    List<Piece<T>> pieces = new ArrayList<>();
+    List<Span> asked = spans;
+    while (!asked.isEmpty()) {
+      ChunkReader<P, T> reader =
+          new ChunkReader<>(settings, asked, time -> deadline(start, time), settled);
+      List<Piece<T>> page = reader.read(reader.ask(source));
+      pieces.addAll(page);
+      asked = paged ? reader.restAfter(page) : List.of();
+    }
+    pieces.sort(Piece.ASCENDING);
+    return pieces;
   }
 
   private static long deadline(long start, Duration time) {
@@ -162,11 +182,14 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
       for (Map.Entry<Span, String> lease : lookup.leases().entrySet()) {
         String key = keyOf(lease.getKey());
         List<Piece<T>> parts = Piece.within(loaded, lease.getKey());
-        if (parts.isEmpty() || parts.get(0).isProvisional()) {
+        parts.removeIf(Piece::isProvisional);
+        if (parts.isEmpty() || !Piece.areContiguous(parts)) {
           cache.remove(key, lease.getValue());
         } else {
           cache.replace(
-              key, lease.getValue(), ChunkFormat.write(parts.get(0), lookup.generation()));
+              key,
+              lease.getValue(),
+              ChunkFormat.write(Piece.join(parts), lookup.generation(), domain));
           failing = false;
         }
       }

@@ -6,7 +6,8 @@ import java.util.List;
 
 /**
  * Chooses the segment to evict from a random sample, so that the cost does not grow with the cache.
- * Expired segments leave before a selector is asked, and the one just stored is never offered.
+ * Expired segments leave before a selector is asked, and those of the request being answered are
+ * offered only if there are no others.
  *
  * <p>A selector runs under the cache's lock, so it must be quick and must not use the cache. If it
  * throws or returns a foreign segment, that is reported as a background failure and any one goes.

@@ -7,18 +7,26 @@ import dev.escapement.internal.Checks;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
+import dev.escapement.range.RangeCacheBuilder;
 import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
+import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.CacheCore;
-import dev.escapement.range.internal.Context;
-import dev.escapement.range.internal.Settings;
+import dev.escapement.range.internal.Origin;
+import dev.escapement.range.internal.PieceStore;
+import dev.escapement.range.internal.RangeContext;
+import dev.escapement.range.internal.RangeSettings;
+import dev.escapement.range.visited.internal.Limits;
+import dev.escapement.range.visited.internal.SegmentStore;
+import dev.escapement.range.visited.internal.SegmentTotals;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the ranges that were asked for as independent segments, and fetches only the gaps between
@@ -36,31 +44,31 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
   private final CacheCore<P, T> core;
 
   private VisitedPlacesCache(Builder<P, T> builder) {
-    Context<P> context = Context.open(builder.settings);
+    RangeContext<P> context = new RangeContext<>(builder.settings);
     this.store =
         new SegmentStore<>(context, builder.limits(), builder.selector, builder.sampleSize);
-    this.core = new CacheCore<>(builder.settings, context, store);
+    this.core = new CacheCore<>(context, Origin.of(builder.source, builder.weigher), store);
   }
 
   /** Returns a builder. With no limit or policy set, the cache keeps 1,000 segments. */
   public static <P extends Comparable<? super P>, T> Builder<P, T> builder(
       RangeSource<P, T> source, Domain<P> domain) {
-    return new Builder<>(new Settings<>(source, domain));
+    return new Builder<>(requireNonNull(source, "source"), new RangeSettings<>(domain));
   }
 
   @Override
   public RangeResult<P, T> get(Range<P> range) {
-    return core.get(range);
+    return core.get(PieceStore.SOLE_KEY, range);
   }
 
   @Override
   public CompletableFuture<RangeResult<P, T>> getAsync(Range<P> range) {
-    return core.getAsync(range);
+    return core.getAsync(PieceStore.SOLE_KEY, range);
   }
 
   @Override
   public void invalidate(Range<P> range) {
-    core.invalidate(range);
+    core.invalidate(PieceStore.SOLE_KEY, range);
   }
 
   @Override
@@ -69,8 +77,13 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
   }
 
   @Override
+  public RangeStatistics statistics() {
+    return core.statistics();
+  }
+
+  @Override
   public RangeSource<P, T> asSource() {
-    return core.asSource();
+    return core.asSource(PieceStore.SOLE_KEY, core::invalidateAll);
   }
 
   @Override
@@ -82,13 +95,17 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
   /** Returns how much the cache holds now. */
   public Usage usage() {
     core.checkOpen();
-    return store.usage();
+    return usageOf(store.totals());
+  }
+
+  private static Usage usageOf(SegmentTotals totals) {
+    return new Usage(totals.segments(), totals.span(), totals.items(), totals.weight());
   }
 
   /** Returns the segments that the cache holds now, in ascending order. */
   public List<Segment<P>> segments() {
     core.checkOpen();
-    return store.segments();
+    return store.segments(PieceStore.SOLE_KEY);
   }
 
   @Override
@@ -104,50 +121,54 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
    * @param <T> the type of the items
    */
   public static final class Builder<P extends Comparable<? super P>, T>
-      implements RangeCache.Builder<P, Builder<P, T>> {
+      extends RangeCacheBuilder<P, Builder<P, T>> {
     private static final long DEFAULT_MAX_SEGMENTS = 1_000;
 
-    private final Settings<P, T> settings;
+    private final RangeSource<P, T> source;
+    private final RangeSettings<P> settings;
     private final List<EvictionPolicy> policies = new ArrayList<>();
     private EvictionSelector<P> selector = EvictionSelector.lru();
     private long maxSegments = Long.MAX_VALUE;
     private long maxTotalSpan = Long.MAX_VALUE;
     private long maxWeight = Long.MAX_VALUE;
+    private @Nullable ToIntFunction<? super T> weigher;
     private boolean limited;
-    private int sampleSize = 16;
-    private int mergeUpTo = 1_024;
+    private int sampleSize = SegmentStore.SAMPLE_SIZE;
+    private int mergeUpTo = Limits.MERGE_UP_TO;
 
-    private Builder(Settings<P, T> settings) {
+    private Builder(RangeSource<P, T> source, RangeSettings<P> settings) {
+      super(settings);
+      this.source = source;
       this.settings = settings;
     }
 
     /** Limits the number of segments. */
     public Builder<P, T> maxSegments(int segments) {
-      maxSegments = Settings.positive("maxSegments", segments);
+      maxSegments = RangeSettings.positive("maxSegments", segments);
       limited = true;
       return this;
     }
 
     /** Limits the number of points in all segments together. */
     public Builder<P, T> maxTotalSpan(long points) {
-      maxTotalSpan = Settings.positive("maxTotalSpan", points);
+      maxTotalSpan = RangeSettings.positive("maxTotalSpan", points);
       limited = true;
       return this;
     }
 
     /** Limits the weight of all segments together. Without a {@link #weigher}, an item weighs 1. */
     public Builder<P, T> maxWeight(long weight) {
-      maxWeight = Settings.positive("maxWeight", weight);
+      maxWeight = RangeSettings.positive("maxWeight", weight);
       limited = true;
       return this;
     }
 
     /**
      * Sets what gives the weight of an item, zero or more, once when it is fetched. If it throws,
-     * the request fails and nothing of that fetch is stored.
+     * the request fails and nothing of that answer is stored.
      */
     public Builder<P, T> weigher(ToIntFunction<? super T> weigher) {
-      settings.weigher(weigher);
+      this.weigher = requireNonNull(weigher, "weigher");
       return this;
     }
 
@@ -166,7 +187,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
     /** Sets how many random segments the selector chooses from. The default is 16. */
     public Builder<P, T> sampleSize(int segments) {
-      sampleSize = (int) Settings.positive("sampleSize", segments);
+      sampleSize = (int) RangeSettings.positive("sampleSize", segments);
       return this;
     }
 
@@ -180,54 +201,51 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
       return this;
     }
 
+    // Programs compiled against 0.1.0 link to these seven by this class as their return type.
+
     @Override
     public Builder<P, T> expireAfterWrite(Duration lifetime) {
-      settings.expireAfterWrite(lifetime);
-      return this;
+      return super.expireAfterWrite(lifetime);
     }
 
     @Override
     public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
-      settings.recentEdge(edge);
-      return this;
+      return super.recentEdge(edge);
     }
 
     @Override
     public Builder<P, T> maxRequestSpan(long points) {
-      settings.maxRequestSpan(points);
-      return this;
+      return super.maxRequestSpan(points);
     }
 
     @Override
     public Builder<P, T> maxFetchesPerRequest(int fetches) {
-      settings.maxFetchesPerRequest(fetches);
-      return this;
+      return super.maxFetchesPerRequest(fetches);
     }
 
     @Override
     public Builder<P, T> joinGapsWithin(long points) {
-      settings.joinGapsWithin(points);
-      return this;
+      return super.joinGapsWithin(points);
     }
 
     @Override
     public Builder<P, T> listener(RangeCacheListener<P> listener) {
-      settings.listener(listener);
-      return this;
+      return super.listener(listener);
     }
 
     @Override
     public Builder<P, T> clock(QuantizedClock clock) {
-      settings.clock(clock);
-      return this;
+      return super.clock(clock);
     }
 
     private Limits limits() {
+      List<EvictionPolicy> own = List.copyOf(policies);
       return new Limits(
           limited ? maxSegments : DEFAULT_MAX_SEGMENTS,
           maxTotalSpan,
+          Long.MAX_VALUE,
           maxWeight,
-          List.copyOf(policies),
+          totals -> own.stream().anyMatch(policy -> policy.isExceeded(usageOf(totals))),
           mergeUpTo);
     }
 

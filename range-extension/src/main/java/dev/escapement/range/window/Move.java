@@ -1,8 +1,8 @@
 package dev.escapement.range.window;
 
-import dev.escapement.clock.Alarm;
+import dev.escapement.range.internal.Prefetch;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.window.Geometry.Placement;
+import dev.escapement.range.internal.Timers.Timer;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +10,9 @@ import org.jspecify.annotations.Nullable;
 final class Move {
   /** Completes when the move has ended in any way. */
   final CompletableFuture<Void> ended = new CompletableFuture<>();
+
+  /** The reference clock's reading from which the debounce counts. */
+  final long scheduledAt;
 
   /** The request that the move is for. Later ones replace it until the move starts. */
   Span request;
@@ -22,9 +25,14 @@ final class Move {
   /** Whether the debounce is over. */
   boolean due;
 
-  @Nullable Alarm alarm;
+  /** Whether a thread has taken the move up. */
+  boolean begun;
 
-  Move(Span request, Placement placement) {
+  @Nullable Timer timer;
+  @Nullable Prefetch<?> prefetch;
+
+  Move(Span request, Placement placement, long scheduledAt) {
+    this.scheduledAt = scheduledAt;
     this.request = request;
     this.placement = placement;
   }
@@ -33,9 +41,9 @@ final class Move {
     return placement.extent();
   }
 
-  void cancelAlarm() {
-    if (alarm != null) {
-      alarm.cancel();
+  void cancelTimer() {
+    if (timer != null) {
+      timer.cancel();
     }
   }
 }

@@ -1,40 +1,43 @@
 package dev.escapement.range.window;
 
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.internal.concurrent.Background;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.CacheLock;
-import dev.escapement.range.internal.Context;
 import dev.escapement.range.internal.Diagnostics;
+import dev.escapement.range.internal.Dispatcher;
 import dev.escapement.range.internal.Piece;
+import dev.escapement.range.internal.PieceStore;
+import dev.escapement.range.internal.Prefetch;
+import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.internal.Store;
 import dev.escapement.range.internal.Waits;
-import dev.escapement.range.window.Geometry.Placement;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Decides after each request whether the window moves, and runs the moves one at a time. */
-final class Rebalancer<T> implements Store<T> {
+final class Rebalancer<T> implements PieceStore<T> {
   /*
    * At most one move waits and one runs; the running one is the window's single writer. All fields
    * change under the cache's lock. A hit decides from the window and `wanted` without the lock, and
    * takes it only to change the plan, deciding again. If it skips on a move that then fails, the
    * next request schedules another.
+   *
+   * A running move holds no thread while it waits for its fetches. It is finished once, by the
+   * thread that ends the last of them or by the request that makes it needless.
    */
 
-  /** Fetches a span into this store, leaving out a part, and says whether it got the rest. */
+  /** Starts to fetch a span into this store, leaving out a part. Null means there is no need. */
   interface Prefetcher {
-    boolean prefetch(Span span, @Nullable Span skip);
+    @Nullable Prefetch<?> prefetch(Span span, @Nullable Span skip);
   }
 
   private static final int QUEUED_PIECES = 128;
   private static final Duration CLOSE_WAIT = Duration.ofSeconds(2);
 
+  private final RangeContext<?> context;
   private final QuantizedClock clock;
   private final CacheLock lock;
   private final Diagnostics<?> diagnostics;
@@ -50,48 +53,49 @@ final class Rebalancer<T> implements Store<T> {
   private volatile @Nullable Move wanted;
 
   private @Nullable Move running;
-  private @Nullable Thread writer;
   private long queuedRequests;
   private boolean hasMoved;
   private boolean closed;
 
   Rebalancer(
-      Context<?> context,
+      RangeContext<?> context,
+      Geometry geometry,
       ReadMode mode,
       int capacity,
       Supplier<WindowOptions> options,
       Prefetcher prefetcher) {
+    this.context = context;
     this.clock = context.clock();
     this.lock = context.lock();
     this.diagnostics = context.diagnostics();
-    this.geometry = new Geometry(Span.of(context.domain()), context.maxRequestSpan());
+    this.geometry = geometry;
     this.contents = new WindowContents<>(context, mode, (long) capacity + QUEUED_PIECES);
     this.capacity = capacity;
     this.options = options;
     this.prefetcher = prefetcher;
   }
 
-  Window<T> window() {
+  WindowSnapshot<T> window() {
     return contents.window();
   }
 
   @Override
-  public @Nullable Piece<T> hit(Span span) {
+  public @Nullable Piece<T> hit(Object key, Span span) {
     return contents.hit(span);
   }
 
   @Override
-  public List<Piece<T>> collect(Span span) {
+  public List<Piece<T>> collect(Object key, Span span) {
     return contents.collect(span);
   }
 
   @Override
-  public void put(Piece<T> piece) {
-    contents.enqueue(piece, wantedExtent());
+  public void put(Object key, Piece<T> piece, Span request) {
+    contents.enqueue(piece, wantedExtent(), request);
   }
 
   @Override
-  public void remove(Span span) {
+  public void remove(Object key, Span span) {
     contents.remove(span);
     if (running != null && running.extent().overlaps(span)) {
       running.spoiled = true;
@@ -99,7 +103,18 @@ final class Rebalancer<T> implements Store<T> {
   }
 
   @Override
+  public void clear() {
+    remove(SOLE_KEY, Span.ALL);
+  }
+
+  @Override
+  public long items() {
+    return contents.items();
+  }
+
+  @Override
   public void afterHit(Span request) {
+    geometry.observe(request, true);
     Move next = wanted;
     RangeEvent reason = reasonToSkip(request, window().intactPlacement(clock), next);
     if (reason != null && (next == null || reason == RangeEvent.REBALANCE_SKIPPED_PENDING)) {
@@ -111,6 +126,7 @@ final class Rebalancer<T> implements Store<T> {
 
   @Override
   public CompletableFuture<Void> afterRead(Span request) {
+    geometry.observe(request, false);
     return lock.call(
         () -> {
           decide(request);
@@ -145,12 +161,31 @@ final class Rebalancer<T> implements Store<T> {
     RangeEvent reason = reasonToSkip(request, current, wanted);
     if (reason == null) {
       schedule(request);
-      return;
+    } else {
+      diagnostics.report(reason, request);
+      if (reason != RangeEvent.REBALANCE_SKIPPED_PENDING) {
+        dropWanted();
+      }
     }
-    diagnostics.report(reason, request);
-    if (reason != RangeEvent.REBALANCE_SKIPPED_PENDING) {
-      dropWanted();
+    if (running != null && running != wanted && !isNeeded(running)) {
+      giveUp(running);
     }
+  }
+
+  /** Says whether a move that another has replaced still fetches something for that one. */
+  private boolean isNeeded(Move move) {
+    Span goal = wantedExtent();
+    return goal != null
+        && (move.prefetch == null
+            ? goal.overlaps(move.extent())
+            : move.prefetch.awaits(goal) || !move.prefetch.awaits(Span.ALL));
+  }
+
+  private void giveUp(Move move) {
+    if (move.prefetch != null) {
+      move.prefetch.cancel();
+    }
+    finish(move, RangeEvent.REBALANCE_CANCELLED, null);
   }
 
   /** A waiting move is redirected but keeps its time, so steady traffic cannot put it off. */
@@ -167,14 +202,29 @@ final class Rebalancer<T> implements Store<T> {
       waiting.placement = placement;
       return;
     }
-    Move move = new Move(request, placement);
+    Move move = new Move(request, placement, context.now());
     wanted = move;
-    if (!hasMoved || now.debounce().isZero()) {
+    debounce(move);
+  }
+
+  private void debounce(Move move) {
+    long due = context.deadline(move.scheduledAt, options.get().debounce());
+    if (!hasMoved || due <= context.now()) {
       hurry(move);
     } else {
-      move.alarm =
-          clock.schedule(clock.deadlineAfter(now.debounce()), () -> lock.run(() -> hurry(move)));
+      move.cancelTimer();
+      move.timer = context.timers().schedule(due, () -> lock.run(() -> hurry(move)));
     }
+  }
+
+  void optionsChanged() {
+    lock.run(
+        () -> {
+          Move waiting = waiting();
+          if (waiting != null && !waiting.due) {
+            debounce(waiting);
+          }
+        });
   }
 
   private @Nullable Move waiting() {
@@ -187,19 +237,18 @@ final class Rebalancer<T> implements Store<T> {
     return move == null ? null : move.extent();
   }
 
-  /** A running move finds that it is not wanted when its fetch returns. */
   private void dropWanted() {
     Move waiting = waiting();
     wanted = null;
     if (waiting != null) {
-      waiting.cancelAlarm();
+      waiting.cancelTimer();
       end(waiting, RangeEvent.REBALANCE_CANCELLED);
     }
   }
 
   private void hurry(Move move) {
     move.due = true;
-    move.cancelAlarm();
+    move.cancelTimer();
     startIfDue();
   }
 
@@ -207,60 +256,90 @@ final class Rebalancer<T> implements Store<T> {
     Move move = wanted;
     if (move != null && move.due && running == null) {
       move.placement = geometry.around(move.request, options.get());
-      try {
-        Background.execute(() -> run(move));
-      } catch (RuntimeException | Error noThread) {
-        wanted = null;
-        diagnostics.backgroundFailure(noThread);
-        end(move, RangeEvent.REBALANCE_FAILED);
-        return;
-      }
       running = move;
       hasMoved = true;
+      lock.outside(() -> handOver(move));
+    }
+  }
+
+  private void handOver(Move move) {
+    try {
+      context.dispatcher().executePrefetch(() -> run(move));
+    } catch (RuntimeException | Error refused) {
+      lock.run(() -> finish(move, RangeEvent.REBALANCE_FAILED, refused));
     }
   }
 
   private void run(Move move) {
-    boolean complete = false;
-    Throwable failure = null;
     try {
-      Span asked = lock.call(() -> begin(move)).map(Placement::extent).orElse(null);
-      complete = prefetcher.prefetch(move.extent(), asked);
-    } catch (RuntimeException | Error thrown) {
-      failure = thrown;
+      lock.call(() -> begin(move)).run();
+    } catch (RuntimeException | Error failure) {
+      lock.run(() -> finish(move, RangeEvent.REBALANCE_FAILED, failure));
     }
-    boolean fetched = complete;
-    Throwable cause = failure;
-    lock.run(() -> finish(move, fetched, cause));
   }
 
   /**
-   * Returns the placement for which the source need not be asked again: what the window lacks of
-   * it, the source did not have or did not let be stored. A request that found data there since
-   * shows that this has changed.
+   * Returns what starts the move's fetches. The source is not asked again for an intact placement:
+   * what the window lacks of it, the source did not have or did not let be stored. A request that
+   * found data there since shows that this has changed.
    */
-  private Optional<Placement> begin(Move move) {
-    writer = Thread.currentThread();
+  private Runnable begin(Move move) {
+    if (running != move) {
+      return () -> {};
+    }
+    move.begun = true;
     diagnostics.report(RangeEvent.REBALANCE_STARTED, move.extent());
-    return Optional.ofNullable(window().intactPlacement(clock))
-        .filter(current -> !contents.hasQueued(current.extent()));
+    Placement current = window().intactPlacement(clock);
+    Span asked = current == null || contents.hasQueued(current.extent()) ? null : current.extent();
+    return () -> follow(move, prefetcher.prefetch(move.extent(), asked));
   }
 
-  private void finish(Move move, boolean fetched, @Nullable Throwable failure) {
+  private void follow(Move move, @Nullable Prefetch<?> prefetch) {
+    if (prefetch == null) {
+      lock.run(() -> finish(move, RangeEvent.REBALANCE_COMPLETED, null));
+      return;
+    }
+    lock.run(
+        () -> {
+          move.prefetch = prefetch;
+          if (running != move) {
+            prefetch.cancel();
+          }
+        });
+    var unused =
+        prefetch
+            .over()
+            .thenRun(
+                () -> {
+                  RangeEvent outcome =
+                      prefetch.isComplete()
+                          ? RangeEvent.REBALANCE_COMPLETED
+                          : RangeEvent.REBALANCE_FAILED;
+                  lock.run(() -> finish(move, outcome, prefetch.failure()));
+                });
+  }
+
+  private void finish(Move move, RangeEvent result, @Nullable Throwable failure) {
+    if (running != move) {
+      return;
+    }
     RangeEvent outcome = RangeEvent.REBALANCE_CANCELLED;
     try {
       if (failure != null && !closed) {
         diagnostics.backgroundFailure(failure);
       }
       Span goal = wantedExtent();
-      if (goal != null && goal.overlaps(move.extent())) {
+      if (goal != null
+          && goal.overlaps(move.extent())
+          && result != RangeEvent.REBALANCE_CANCELLED) {
         outcome = RangeEvent.REBALANCE_FAILED;
-        contents.publish(move.placement, fetched && !move.spoiled);
-        outcome = fetched ? RangeEvent.REBALANCE_COMPLETED : outcome;
+        if (move.begun) {
+          contents.publish(move.placement, result == RangeEvent.REBALANCE_FAILED, move.spoiled);
+        }
+        outcome = result;
       }
     } finally {
       running = null;
-      writer = null;
       if (wanted == move) {
         wanted = null;
       }
@@ -276,7 +355,7 @@ final class Rebalancer<T> implements Store<T> {
     lock.outside(() -> move.ended.complete(null));
   }
 
-  /** Ends the debounce, and returns the end of the present moves. The writer does not wait. */
+  /** Ends the debounce, and returns the end of the present moves. A prefetch does not wait. */
   CompletableFuture<Void> whenIdle() {
     return lock.call(
         () -> {
@@ -284,7 +363,7 @@ final class Rebalancer<T> implements Store<T> {
           if (waiting != null) {
             hurry(waiting);
           }
-          return writer == Thread.currentThread()
+          return Dispatcher.isPrefetching()
               ? CompletableFuture.completedFuture(null)
               : CompletableFuture.allOf(endOf(running), endOf(waiting));
         });
@@ -301,7 +380,16 @@ final class Rebalancer<T> implements Store<T> {
         () -> {
           closed = true;
           dropWanted();
+          if (running != null && !running.begun) {
+            giveUp(running);
+          }
         });
     Waits.quietly(whenIdle(), CLOSE_WAIT);
+    lock.run(
+        () -> {
+          if (running != null) {
+            giveUp(running);
+          }
+        });
   }
 }

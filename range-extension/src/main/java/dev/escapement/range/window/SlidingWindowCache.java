@@ -6,13 +6,18 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
+import dev.escapement.range.RangeCacheBuilder;
 import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
+import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.CacheCore;
-import dev.escapement.range.internal.Context;
+import dev.escapement.range.internal.Origin;
 import dev.escapement.range.internal.Piece;
-import dev.escapement.range.internal.Settings;
+import dev.escapement.range.internal.PieceStore;
+import dev.escapement.range.internal.Prefetch;
+import dev.escapement.range.internal.RangeContext;
+import dev.escapement.range.internal.RangeSettings;
 import dev.escapement.range.internal.Span;
 import java.time.Duration;
 import java.util.List;
@@ -38,38 +43,47 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
   private final CacheCore<P, T> core;
 
   private SlidingWindowCache(Builder<P, T> builder) {
-    Context<P> context = Context.open(builder.settings);
+    RangeContext<P> context = new RangeContext<>(builder.settings);
     this.domain = context.domain();
-    this.options = new AtomicReference<>(builder.options);
+    this.options = new AtomicReference<>(builder.options());
+    Bounds bounds = new Bounds(Span.of(domain), builder.settings.maxRequestSpan);
     this.rebalancer =
         new Rebalancer<>(
-            context, builder.readMode, builder.queueCapacity, options::get, this::prefetch);
-    this.core = new CacheCore<>(builder.settings, context, rebalancer);
+            context,
+            builder.adaptive
+                ? new AdaptiveGeometry(
+                    bounds, context.clock().reference(), context.counters()::latency)
+                : new FixedGeometry(bounds),
+            builder.readMode,
+            builder.queueCapacity,
+            options::get,
+            this::prefetch);
+    this.core = new CacheCore<>(context, Origin.of(builder.source, null), rebalancer);
   }
 
   /** Returns a builder whose defaults suit scrolling in both directions. */
   public static <P extends Comparable<? super P>, T> Builder<P, T> builder(
       RangeSource<P, T> source, Domain<P> domain) {
-    return new Builder<>(new Settings<>(source, domain));
+    return new Builder<>(requireNonNull(source, "source"), new RangeSettings<>(domain));
   }
 
-  private boolean prefetch(Span span, @Nullable Span skip) {
+  private @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
     return core.prefetch(span, skip);
   }
 
   @Override
   public RangeResult<P, T> get(Range<P> range) {
-    return core.get(range);
+    return core.get(PieceStore.SOLE_KEY, range);
   }
 
   @Override
   public CompletableFuture<RangeResult<P, T>> getAsync(Range<P> range) {
-    return core.getAsync(range);
+    return core.getAsync(PieceStore.SOLE_KEY, range);
   }
 
   @Override
   public void invalidate(Range<P> range) {
-    core.invalidate(range);
+    core.invalidate(PieceStore.SOLE_KEY, range);
   }
 
   @Override
@@ -78,8 +92,13 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
   }
 
   @Override
+  public RangeStatistics statistics() {
+    return core.statistics();
+  }
+
+  @Override
   public RangeSource<P, T> asSource() {
-    return core.asSource();
+    return core.asSource(PieceStore.SOLE_KEY, core::invalidateAll);
   }
 
   @Override
@@ -94,7 +113,7 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
    */
   public Optional<Range<P>> window() {
     core.checkOpen();
-    List<Piece<T>> pieces = rebalancer.window().pieces();
+    List<Piece<T>> pieces = Piece.present(rebalancer.window().pieces());
     return pieces.stream().map(Piece::span).reduce(Span::hull).map(span -> span.toRange(domain));
   }
 
@@ -105,18 +124,25 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
   }
 
   /**
-   * Changes the options as one step, from the next request on, and returns the new ones.
+   * Changes the options as one step, from the next request on, and returns the new ones. A move
+   * that waits gets the new debounce at once.
    *
    * @param update is given the present options, and is called again if another update came first
    * @throws IllegalArgumentException if the new options are not valid; then nothing changes
    */
   public WindowOptions updateOptions(UnaryOperator<WindowOptions> update) {
     core.checkOpen();
-    return options.updateAndGet(
-        now -> requireNonNull(update.apply(now), "update must not return null").checked());
+    WindowOptions updated =
+        options.updateAndGet(
+            now -> requireNonNull(update.apply(now), "update must not return null").checked());
+    rebalancer.optionsChanged();
+    return updated;
   }
 
-  /** {@inheritDoc} A fetch that the window has begun is given two seconds to end. */
+  /**
+   * {@inheritDoc} A fetch that the window has begun is given two seconds to end, and is then given
+   * up.
+   */
   @Override
   public void close() {
     core.close();
@@ -129,13 +155,18 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
    * @param <T> the type of the items
    */
   public static final class Builder<P extends Comparable<? super P>, T>
-      implements RangeCache.Builder<P, Builder<P, T>> {
-    private final Settings<P, T> settings;
+      extends RangeCacheBuilder<P, Builder<P, T>> {
+    private final RangeSource<P, T> source;
+    private final RangeSettings<P> settings;
     private WindowOptions options = WindowOptions.DEFAULTS;
     private ReadMode readMode = ReadMode.SNAPSHOT;
     private int queueCapacity;
+    private boolean adaptive;
+    private boolean hasDebounce;
 
-    private Builder(Settings<P, T> settings) {
+    private Builder(RangeSource<P, T> source, RangeSettings<P> settings) {
+      super(settings);
+      this.source = source;
       this.settings = settings;
     }
 
@@ -164,10 +195,24 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
 
     /**
      * Sets how long a move waits for further requests, which redirect it but do not put it off. The
-     * first move of a cache does not wait. The default is 100 ms.
+     * first move of a cache does not wait. The default is 100 ms, but none if the window is {@link
+     * #adaptive} or has an {@link #executor}: a move that has waited is handed over by no caller,
+     * and so carries no context.
      */
     public Builder<P, T> debounce(Duration delay) {
       options = options.withDebounce(delay);
+      hasDebounce = true;
+      return this;
+    }
+
+    /**
+     * Sizes the window from the reader's direction and speed and the source's measured latency. It
+     * fetches from 1.5 to 32 times the request ahead of the reader, and once the request behind.
+     * {@link #cacheSize} is then the least that is kept of what was fetched, and the {@link
+     * #thresholds(double, double) thresholds} are not used.
+     */
+    public Builder<P, T> adaptive() {
+      adaptive = true;
       return this;
     }
 
@@ -184,50 +229,51 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
      * beyond 128.
      */
     public Builder<P, T> rebalanceQueueCapacity(int requests) {
-      queueCapacity = (int) Settings.positive("rebalanceQueueCapacity", requests);
+      queueCapacity = (int) RangeSettings.positive("rebalanceQueueCapacity", requests);
       return this;
     }
 
+    // Programs compiled against 0.1.0 link to these seven by this class as their return type.
+
     @Override
     public Builder<P, T> expireAfterWrite(Duration lifetime) {
-      settings.expireAfterWrite(lifetime);
-      return this;
+      return super.expireAfterWrite(lifetime);
     }
 
     @Override
     public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
-      settings.recentEdge(edge);
-      return this;
+      return super.recentEdge(edge);
     }
 
     @Override
     public Builder<P, T> maxRequestSpan(long points) {
-      settings.maxRequestSpan(points);
-      return this;
+      return super.maxRequestSpan(points);
     }
 
     @Override
     public Builder<P, T> maxFetchesPerRequest(int fetches) {
-      settings.maxFetchesPerRequest(fetches);
-      return this;
+      return super.maxFetchesPerRequest(fetches);
     }
 
     @Override
     public Builder<P, T> joinGapsWithin(long points) {
-      settings.joinGapsWithin(points);
-      return this;
+      return super.joinGapsWithin(points);
     }
 
     @Override
     public Builder<P, T> listener(RangeCacheListener<P> listener) {
-      settings.listener(listener);
-      return this;
+      return super.listener(listener);
     }
 
     @Override
     public Builder<P, T> clock(QuantizedClock clock) {
-      settings.clock(clock);
-      return this;
+      return super.clock(clock);
+    }
+
+    private WindowOptions options() {
+      return hasDebounce || (!adaptive && settings.executor == null)
+          ? options
+          : options.withDebounce(Duration.ZERO);
     }
 
     /** Builds a cache, which the caller closes. */

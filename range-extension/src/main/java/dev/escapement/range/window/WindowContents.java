@@ -1,37 +1,40 @@
 package dev.escapement.range.window;
 
 import dev.escapement.range.RangeEvent;
-import dev.escapement.range.internal.Context;
 import dev.escapement.range.internal.Piece;
+import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.window.Geometry.Placement;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The published window, and the queue of fetched pieces that its writer has yet to take in. */
 final class WindowContents<T> {
   /*
-   * Only the background writer puts items into `window`; an invalidation can only take some out.
-   * Both hold the cache's lock and publish a finished Window with one volatile store. A hit may read
-   * the previous Window, if it began before that store.
+   * Only the end of a move puts items into `window`; an invalidation can only take some out.
+   * Both hold the cache's lock and publish a finished snapshot with one volatile store. A hit may read
+   * the previous one, if it began before that store.
    *
    * `queue` is guarded by the lock. Requests are served from it too, so nothing that was fetched is
    * fetched again while it waits for the writer.
    */
-  private final Context<?> context;
+  private final RangeContext<?> context;
   private final ReadMode mode;
   private final long queueLimit;
-  private volatile Window<T> window = Window.of(List.of(), null);
+  private volatile WindowSnapshot<T> window = WindowSnapshot.of(List.of(), null);
   private List<Piece<T>> queue = new ArrayList<>();
 
-  WindowContents(Context<?> context, ReadMode mode, long queueLimit) {
+  /** What the last move that did not fail has kept. */
+  private @Nullable Span lastKept;
+
+  WindowContents(RangeContext<?> context, ReadMode mode, long queueLimit) {
     this.context = context;
     this.mode = mode;
     this.queueLimit = queueLimit;
   }
 
-  Window<T> window() {
+  WindowSnapshot<T> window() {
     return window;
   }
 
@@ -47,18 +50,24 @@ final class WindowContents<T> {
     return pieces;
   }
 
-  /** Queues a piece. A full queue drops its oldest, and prefers one that the move does not want. */
-  void enqueue(Piece<T> piece, @Nullable Span wanted) {
-    while (queue.size() >= queueLimit) {
-      Piece<T> dropped =
-          queue.stream()
-              .filter(queued -> wanted == null || !queued.span().overlaps(wanted))
-              .findFirst()
-              .orElse(queue.get(0));
-      queue.remove(dropped);
-      context.diagnostics().report(RangeEvent.NOT_STORED, dropped.span());
+  /** Queues a piece. A full queue drops its oldest that neither the move nor the request needs. */
+  void enqueue(Piece<T> piece, @Nullable Span wanted, Span request) {
+    if (queue.size() >= queueLimit) {
+      queue.removeIf(context::hasExpired);
+    }
+    for (Iterator<Piece<T>> oldest = queue.iterator();
+        queue.size() >= queueLimit && oldest.hasNext(); ) {
+      Span span = oldest.next().span();
+      if (!span.overlaps(request) && (wanted == null || !span.overlaps(wanted))) {
+        oldest.remove();
+        context.diagnostics().report(RangeEvent.NOT_STORED, span);
+      }
     }
     queue.add(piece);
+  }
+
+  long items() {
+    return collect(Span.ALL).stream().mapToLong(Piece::size).sum();
   }
 
   boolean hasQueued(Span span) {
@@ -75,21 +84,35 @@ final class WindowContents<T> {
     window = window.without(span);
   }
 
-  /** Replaces the window with all that is at hand for a placement. */
-  void publish(Placement placement, boolean intact) {
-    Span extent = placement.extent();
-    List<Piece<T>> pieces = collect(extent);
+  /**
+   * Replaces the window with all that is at hand for a placement, unless that would empty it.
+   *
+   * @param failed whether a fetch failed; then the place where the window last stood is kept too
+   */
+  void publish(Placement placement, boolean failed, boolean spoiled) {
+    Span kept = placement.kept();
+    List<Piece<T>> pieces = collect(kept);
+    if (pieces.isEmpty() && !collect(Span.ALL).isEmpty()) {
+      return;
+    }
+    if (!failed) {
+      lastKept = kept;
+    } else if (lastKept != null) {
+      pieces.addAll(Piece.outside(Piece.within(window.pieces(), lastKept), kept));
+      pieces.removeIf(context::hasExpired);
+      pieces.sort(Piece.ASCENDING);
+    }
     for (Piece<T> old : window.pieces()) {
-      if (context.hasExpired(old)) {
+      if (context.hasExpired(old) && !old.isAbsent()) {
         context.diagnostics().report(RangeEvent.EXPIRED, old.span());
       }
     }
     window =
-        Window.of(
+        WindowSnapshot.of(
             mode == ReadMode.SNAPSHOT
                 ? Piece.pack(pieces)
                 : pieces.stream().map(Piece::compact).toList(),
-            intact ? placement : null);
-    queue = Piece.outside(queue, extent);
+            failed || spoiled ? null : placement);
+    queue = Piece.outside(queue, kept);
   }
 }

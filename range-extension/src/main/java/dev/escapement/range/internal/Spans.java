@@ -1,16 +1,17 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.internal.concurrent.Saturating;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** Finds what a request lacks, and groups it into fetches. */
-final class Gaps {
-  private Gaps() {}
+/** Arithmetic on lists of spans: what a request lacks, and how that is grouped into fetches. */
+final class Spans {
+  private Spans() {}
 
   /** Returns the parts of a span that lie in none of some spans, which all overlap it. */
-  static List<Span> in(Span span, List<Span> covered) {
+  static List<Span> gapsIn(Span span, List<Span> covered) {
     List<Span> ascending = new ArrayList<>(covered);
     ascending.sort(Comparator.comparingLong(Span::first));
     List<Span> gaps = new ArrayList<>();
@@ -26,6 +27,49 @@ final class Gaps {
     }
     gaps.add(new Span(next, span.last()));
     return gaps;
+  }
+
+  /** Returns the parts of some ascending spans that lie in none of some others. */
+  static List<Span> without(List<Span> spans, List<Span> others) {
+    List<Span> rest = new ArrayList<>();
+    for (Span span : spans) {
+      rest.addAll(gapsIn(span, common(List.of(span), others)));
+    }
+    return rest;
+  }
+
+  /** Returns the parts that two lists of ascending spans share. */
+  static List<Span> common(List<Span> spans, List<Span> others) {
+    List<Span> shared = new ArrayList<>();
+    for (Span span : spans) {
+      for (Span other : others) {
+        if (span.overlaps(other)) {
+          shared.add(span.intersection(other));
+        }
+      }
+    }
+    return shared;
+  }
+
+  /** Returns the number of points in disjoint spans, saturating. */
+  static long count(List<Span> spans) {
+    long count = 0;
+    for (Span span : spans) {
+      count = Saturating.add(count, span.count());
+    }
+    return count;
+  }
+
+  /** Cuts a span into parts of at most {@code most} points. */
+  static List<Span> split(Span span, long most) {
+    List<Span> parts = new ArrayList<>();
+    long first = span.first();
+    while (new Span(first, span.last()).count() > most) {
+      parts.add(new Span(first, first + most - 1));
+      first += most;
+    }
+    parts.add(new Span(first, span.last()));
+    return parts;
   }
 
   /**

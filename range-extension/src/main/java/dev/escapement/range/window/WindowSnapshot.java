@@ -3,7 +3,6 @@ package dev.escapement.range.window;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.window.Geometry.Placement;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -15,9 +14,9 @@ import org.jspecify.annotations.Nullable;
  * @param placement where the window was put, or null if it has since lost a part or never had all
  * @param deadline the earliest of the pieces' deadlines
  */
-record Window<T>(List<Piece<T>> pieces, @Nullable Placement placement, long deadline) {
-  static <T> Window<T> of(List<Piece<T>> pieces, @Nullable Placement placement) {
-    return new Window<>(List.copyOf(pieces), placement, Piece.earliestDeadline(pieces));
+record WindowSnapshot<T>(List<Piece<T>> pieces, @Nullable Placement placement, long deadline) {
+  static <T> WindowSnapshot<T> of(List<Piece<T>> pieces, @Nullable Placement placement) {
+    return new WindowSnapshot<>(List.copyOf(pieces), placement, Piece.earliestDeadline(pieces));
   }
 
   /** Returns the placement if the window still holds all that the source gave for it. */
@@ -34,7 +33,7 @@ record Window<T>(List<Piece<T>> pieces, @Nullable Placement placement, long dead
     int tail = head;
     Piece<T> piece = pieces.get(head);
     while (true) {
-      if (clock.hasPassed(piece.deadline())) {
+      if (clock.hasPassed(piece.deadline()) || piece.isAbsent()) {
         return null;
       }
       if (piece.last() >= span.last()) {
@@ -65,7 +64,7 @@ record Window<T>(List<Piece<T>> pieces, @Nullable Placement placement, long dead
     return low - 1;
   }
 
-  Window<T> without(Span span) {
+  WindowSnapshot<T> without(Span span) {
     boolean damaged = placement == null || placement.extent().overlaps(span);
     return of(Piece.outside(pieces, span), damaged ? null : placement);
   }

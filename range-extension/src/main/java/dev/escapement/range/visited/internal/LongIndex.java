@@ -1,4 +1,4 @@
-package dev.escapement.range.visited;
+package dev.escapement.range.visited.internal;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -24,8 +24,16 @@ final class LongIndex<V> {
   private volatile Root root =
       new Root(new long[] {Long.MIN_VALUE}, new Leaf[] {new Leaf(new long[0], new Object[0])});
 
+  /** The leaf while there is only one, which spares a search three references. */
+  private volatile @Nullable Leaf soleLeaf;
+
   /** Returns the value with the greatest key at or below the given one. */
   @Nullable V floor(long key) {
+    Leaf only = soleLeaf;
+    if (only != null) {
+      int slot = floorIn(only.keys, key);
+      return slot < 0 ? null : (V) only.values[slot];
+    }
     Root top = root;
     int index = floorIn(top.starts, key);
     Leaf leaf = top.leaf(index);
@@ -55,6 +63,12 @@ final class LongIndex<V> {
     return values;
   }
 
+  /** Returns the value if there is exactly one. */
+  @Nullable V soleValue() {
+    Leaf leaf = soleLeaf;
+    return leaf != null && leaf.size() == 1 ? (V) leaf.values[0] : null;
+  }
+
   /** Adds a key that is absent. */
   void add(long key, V value) {
     int index = floorIn(root.starts, key);
@@ -69,6 +83,7 @@ final class LongIndex<V> {
     } else {
       root = root.split(index, leaf.part(0, size / 2), leaf.part(size / 2, size));
     }
+    noteSoleLeaf();
   }
 
   /** Removes a key that is present. */
@@ -84,6 +99,11 @@ final class LongIndex<V> {
     } else {
       LEAVES.setVolatile(top.leaves, index, leaf);
     }
+    noteSoleLeaf();
+  }
+
+  private void noteSoleLeaf() {
+    soleLeaf = root.leaves.length == 1 ? root.leaf(0) : null;
   }
 
   private static boolean shouldJoin(Leaf shrunk, Leaf neighbour) {

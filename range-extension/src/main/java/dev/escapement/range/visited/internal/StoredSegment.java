@@ -1,11 +1,13 @@
-package dev.escapement.range.visited;
+package dev.escapement.range.visited.internal;
 
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.internal.Piece;
+import dev.escapement.range.visited.Segment;
 
 /** A piece, with what eviction knows about it. */
 final class StoredSegment<P extends Comparable<? super P>, T> implements Segment<P> {
+  final Object key;
   final Piece<T> piece;
 
   /** The latest deadline that a part had before merging gave it the piece's. */
@@ -21,8 +23,9 @@ final class StoredSegment<P extends Comparable<? super P>, T> implements Segment
   /** The place in the list that samples are drawn from. Guarded by the cache's lock. */
   int slot;
 
-  StoredSegment(Domain<P> domain, Piece<T> piece, long latestDeadline, long stored) {
+  StoredSegment(Domain<P> domain, Object key, Piece<T> piece, long latestDeadline, long stored) {
     this.domain = domain;
+    this.key = key;
     this.piece = piece;
     this.latestDeadline = latestDeadline;
     this.weight = Math.max(1, piece.weight());
@@ -32,7 +35,8 @@ final class StoredSegment<P extends Comparable<? super P>, T> implements Segment
 
   /** Returns a segment with a part of this one's items, and its history. */
   StoredSegment<P, T> reducedTo(Piece<T> part) {
-    StoredSegment<P, T> rest = new StoredSegment<>(domain, part.compact(), latestDeadline, stored);
+    StoredSegment<P, T> rest =
+        new StoredSegment<>(domain, key, part.compact(), latestDeadline, stored);
     rest.lastUsed = lastUsed;
     return rest;
   }

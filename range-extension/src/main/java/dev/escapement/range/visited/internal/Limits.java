@@ -1,21 +1,34 @@
-package dev.escapement.range.visited;
+package dev.escapement.range.visited.internal;
 
-import java.util.List;
+import java.util.function.Predicate;
 
-/** All the limits of one cache. */
-record Limits(
-    long maxSegments, long maxSpan, long maxWeight, List<EvictionPolicy> policies, int mergeUpTo) {
+/**
+ * All the limits of one cache.
+ *
+ * @param maxItems counts an empty segment as one item
+ * @param policies says whether a limit of the user's own is exceeded
+ */
+public record Limits(
+    long maxSegments,
+    long maxSpan,
+    long maxItems,
+    long maxWeight,
+    Predicate<SegmentTotals> policies,
+    int mergeUpTo) {
+  public static final int MERGE_UP_TO = 1_024;
+
   /** Evicting one merged segment empties at most this fraction of the cache. */
   private static final int MERGED_SHARE = 4;
 
   /** Merging takes at most this fraction off the time that an item has left. */
   private static final int LIFETIME_SHARE = 100;
 
-  boolean areExceeded(Usage usage) {
-    return usage.segments() > maxSegments
-        || usage.span() > maxSpan
-        || usage.weight() > maxWeight
-        || policies.stream().anyMatch(policy -> policy.isExceeded(usage));
+  boolean areExceeded(SegmentTotals totals) {
+    return totals.segments() > maxSegments
+        || totals.span() > maxSpan
+        || totals.items() + totals.empty() > maxItems
+        || totals.weight() > maxWeight
+        || policies.test(totals);
   }
 
   /** Says whether two segments, the left one first, may become one. */
@@ -24,7 +37,9 @@ record Limits(
     long latest = Math.max(left.latestDeadline, right.latestDeadline);
     return mergeUpTo > 0
         && left.piece.touches(right.piece)
-        && (long) left.items() + right.items() <= mergeUpTo
+        && !left.piece.isAbsent()
+        && !right.piece.isAbsent()
+        && (long) left.items() + right.items() <= Math.min(mergeUpTo, maxItems / MERGED_SHARE)
         && left.span() <= maxSpan / MERGED_SHARE - right.span()
         && left.weight() <= maxWeight / MERGED_SHARE - right.weight()
         && (earliest == latest

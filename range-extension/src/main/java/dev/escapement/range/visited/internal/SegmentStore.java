@@ -1,36 +1,43 @@
-package dev.escapement.range.visited;
+package dev.escapement.range.visited.internal;
 
-import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.RangeEvent;
-import dev.escapement.range.internal.Context;
 import dev.escapement.range.internal.Piece;
+import dev.escapement.range.internal.PieceStore;
+import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.internal.Store;
+import dev.escapement.range.internal.Timers.Timer;
+import dev.escapement.range.visited.EvictionSelector;
+import dev.escapement.range.visited.Segment;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongPredicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Stores, merges, expires and evicts the segments of a {@link VisitedPlacesCache}. */
-final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T> {
+/** Stores, merges, expires and evicts segments, of one series or of many under common limits. */
+public final class SegmentStore<P extends Comparable<? super P>, T> implements PieceStore<T> {
   /*
    * Segments change only under the cache's lock. A hit reads them without it, and writes nothing but
    * a stamp. While segments merge or split, a hit may not find one; it then looks again under the
    * lock. It may also find one that is being removed, if it began before that removal ended.
    */
+  public static final int SAMPLE_SIZE = 16;
+
   private final Segments<P, T> segments = new Segments<>();
   private final AtomicLong stamps = new AtomicLong();
-  private final Context<P> context;
+  private final RangeContext<P> context;
   private final Limits limits;
   private final EvictionSelector<P> selector;
   private final int sampleSize;
-  private @Nullable Alarm alarm;
-  private long alarmDeadline = QuantizedClock.NEVER;
+  private @Nullable Timer timer;
+  private long timerDeadline = QuantizedClock.NEVER;
 
-  SegmentStore(Context<P> context, Limits limits, EvictionSelector<P> selector, int sampleSize) {
+  public SegmentStore(
+      RangeContext<P> context, Limits limits, EvictionSelector<P> selector, int sampleSize) {
     this.context = context;
     this.limits = limits;
     this.selector = selector;
@@ -38,22 +45,24 @@ final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T>
   }
 
   @Override
-  public @Nullable Piece<T> hit(Span span) {
-    Piece<T> piece = use(segments.at(span.first()));
-    if (piece == null) {
+  public @Nullable Piece<T> hit(Object key, Span span) {
+    Piece<T> piece = use(segments.at(key, span.first()));
+    if (piece == null || piece.isAbsent()) {
       return null;
     }
-    return piece.last() >= span.last() ? piece.slice(span) : hitAcrossSegments(piece, span);
+    return piece.last() >= span.last() ? piece.slice(span) : hitAcrossSegments(key, piece, span);
   }
 
-  private @Nullable Piece<T> hitAcrossSegments(Piece<T> head, Span span) {
+  private @Nullable Piece<T> hitAcrossSegments(Object key, Piece<T> head, Span span) {
     List<Piece<T>> parts = new ArrayList<>(List.of(head.slice(span)));
     for (long reached = head.last(); reached < span.last(); ) {
-      Piece<T> piece = use(segments.at(reached + 1));
-      if (piece == null) {
+      Piece<T> piece = use(segments.at(key, reached + 1));
+      if (piece == null || (piece.isAbsent() && piece.last() < span.last())) {
         return null;
       }
-      parts.add(piece.slice(new Span(reached + 1, span.last())));
+      if (!piece.isAbsent()) {
+        parts.add(piece.slice(new Span(reached + 1, span.last())));
+      }
       reached = piece.last();
     }
     return Piece.join(parts);
@@ -71,9 +80,9 @@ final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T>
   }
 
   @Override
-  public List<Piece<T>> collect(Span span) {
+  public List<Piece<T>> collect(Object key, Span span) {
     List<Piece<T>> pieces = new ArrayList<>();
-    for (StoredSegment<P, T> segment : segments.overlapping(span)) {
+    for (StoredSegment<P, T> segment : segments.overlapping(key, span)) {
       Piece<T> piece = use(segment);
       if (piece == null) {
         drop(segment, RangeEvent.EXPIRED);
@@ -85,52 +94,53 @@ final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T>
   }
 
   @Override
-  public void put(Piece<T> piece) {
-    StoredSegment<P, T> segment = newSegment(piece, piece.deadline());
-    Usage alone = new Usage(1, segment.span(), segment.items(), segment.weight());
-    if (ask(alone) != Verdict.FITS) {
-      context.diagnostics().report(RangeEvent.NOT_STORED, piece.span());
+  public void put(Object key, Piece<T> piece, Span request) {
+    StoredSegment<P, T> segment = newSegment(key, piece, piece.deadline());
+    if (ask(SegmentTotals.of(segment)) != Verdict.FITS) {
+      report(RangeEvent.NOT_STORED, piece);
       return;
     }
     dropExpired();
     segments.add(segment);
-    context.diagnostics().report(RangeEvent.SEGMENT_STORED, piece.span());
+    report(RangeEvent.SEGMENT_STORED, piece);
     if (piece.first() != Long.MIN_VALUE) {
-      StoredSegment<P, T> left = segments.at(piece.first() - 1);
+      StoredSegment<P, T> left = segments.at(key, piece.first() - 1);
       segment = left != null && mayMerge(left, segment) ? merge(left, segment) : segment;
     }
     if (piece.last() != Long.MAX_VALUE) {
-      StoredSegment<P, T> right = segments.at(piece.last() + 1);
+      StoredSegment<P, T> right = segments.at(key, piece.last() + 1);
       segment = right != null && mayMerge(segment, right) ? merge(segment, right) : segment;
     }
-    evict(segment);
-    setAlarm();
+    evict(key, request, segment);
+    setTimer();
   }
 
-  private StoredSegment<P, T> newSegment(Piece<T> piece, long latestDeadline) {
-    return new StoredSegment<>(context.domain(), piece, latestDeadline, stamps.incrementAndGet());
+  private StoredSegment<P, T> newSegment(Object key, Piece<T> piece, long latestDeadline) {
+    return new StoredSegment<>(
+        context.domain(), key, piece, latestDeadline, stamps.incrementAndGet());
   }
 
   private boolean mayMerge(StoredSegment<P, T> left, StoredSegment<P, T> right) {
-    return limits.allowMerge(left, right, context.clock().reference().now());
+    return limits.allowMerge(left, right, context.now());
   }
 
   private StoredSegment<P, T> merge(StoredSegment<P, T> left, StoredSegment<P, T> right) {
     StoredSegment<P, T> both =
         newSegment(
+            left.key,
             Piece.copyOf(List.of(left.piece, right.piece)),
             Math.max(left.latestDeadline, right.latestDeadline));
     segments.remove(left);
     segments.remove(right);
     segments.add(both);
-    context.diagnostics().report(RangeEvent.SEGMENTS_MERGED, both.piece.span());
+    report(RangeEvent.SEGMENTS_MERGED, both.piece);
     return both;
   }
 
   @Override
-  public void remove(Span span) {
+  public void remove(Object key, Span span) {
     boolean split = false;
-    for (StoredSegment<P, T> segment : segments.overlapping(span)) {
+    for (StoredSegment<P, T> segment : segments.overlapping(key, span)) {
       List<StoredSegment<P, T>> rest =
           Piece.outside(List.of(segment.piece), span).stream().map(segment::reducedTo).toList();
       segments.remove(segment);
@@ -139,16 +149,29 @@ final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T>
     }
     if (split) {
       dropExpired();
-      evict(null);
+      evict(key, span, null);
     }
   }
 
-  /** Evicts until the limits hold. The newest segment goes only if nothing else helps. */
-  private void evict(@Nullable StoredSegment<P, T> newest) {
-    for (Verdict verdict = ask(segments.usage());
+  @Override
+  public void clear() {
+    segments.clear();
+  }
+
+  /**
+   * Evicts until the limits hold. The segments of the request go only if there are no others, and
+   * the newest only if nothing else helps.
+   */
+  private void evict(Object key, Span request, @Nullable StoredSegment<P, T> newest) {
+    for (Verdict verdict = ask(segments.totals());
         verdict != Verdict.FITS;
-        verdict = ask(segments.usage())) {
-      List<StoredSegment<P, T>> sample = segments.sample(sampleSize, newest);
+        verdict = ask(segments.totals())) {
+      Span spared = newest == null ? request : request.hull(newest.piece.span());
+      List<StoredSegment<P, T>> sample =
+          segments.sample(sampleSize, segments.overlapping(key, spared));
+      if (sample.isEmpty()) {
+        sample = segments.sample(sampleSize, newest == null ? List.of() : List.of(newest));
+      }
       if (verdict == Verdict.FAILED || sample.isEmpty()) {
         if (newest != null) {
           drop(newest, RangeEvent.SEGMENT_EVICTED);
@@ -165,9 +188,9 @@ final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T>
     FAILED
   }
 
-  private Verdict ask(Usage usage) {
+  private Verdict ask(SegmentTotals totals) {
     try {
-      return limits.areExceeded(usage) ? Verdict.EXCEEDED : Verdict.FITS;
+      return limits.areExceeded(totals) ? Verdict.EXCEEDED : Verdict.FITS;
     } catch (RuntimeException | Error failure) {
       context.diagnostics().backgroundFailure(failure);
       return Verdict.FAILED;
@@ -192,7 +215,16 @@ final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T>
 
   private void drop(StoredSegment<P, T> segment, RangeEvent why) {
     segments.remove(segment);
-    context.diagnostics().report(why, segment.piece.span());
+    if (why == RangeEvent.SEGMENT_EVICTED) {
+      context.counters().evicted();
+    }
+    report(why, segment.piece);
+  }
+
+  private void report(RangeEvent event, Piece<T> piece) {
+    if (!piece.isAbsent()) {
+      context.diagnostics().report(event, piece.span());
+    }
   }
 
   private void dropExpired() {
@@ -207,53 +239,65 @@ final class SegmentStore<P extends Comparable<? super P>, T> implements Store<T>
     }
   }
 
-  /** Keeps one alarm at or before the earliest deadline, so that expiry needs no traffic. */
-  private void setAlarm() {
+  /** Keeps one timer at or before the earliest deadline, so that expiry needs no traffic. */
+  private void setTimer() {
     StoredSegment<P, T> next = segments.firstToExpire();
-    if (next != null && next.piece.deadline() < alarmDeadline) {
-      cancelAlarm();
-      alarmDeadline = next.piece.deadline();
-      alarm = context.clock().schedule(alarmDeadline, () -> context.lock().run(this::sweep));
+    if (next != null && next.piece.deadline() < timerDeadline) {
+      cancelTimer();
+      timerDeadline = next.piece.deadline();
+      timer = context.timers().schedule(timerDeadline, () -> context.lock().run(this::sweep));
     }
   }
 
-  /** The reference clock decides here: an optimistic interval would ring the alarm in a loop. */
+  /** The reference clock decides here: an optimistic interval would ring the timer in a loop. */
   private void sweep() {
-    cancelAlarm();
-    long now = context.clock().reference().now();
+    cancelTimer();
+    long now = context.now();
     dropWhile(deadline -> deadline <= now);
-    setAlarm();
+    setTimer();
   }
 
-  private void cancelAlarm() {
-    if (alarm != null) {
-      alarm.cancel();
+  private void cancelTimer() {
+    if (timer != null) {
+      timer.cancel();
     }
-    alarmDeadline = QuantizedClock.NEVER;
+    timerDeadline = QuantizedClock.NEVER;
   }
 
-  Usage usage() {
+  @Override
+  public long items() {
+    return totals().items();
+  }
+
+  public SegmentTotals totals() {
+    return ofLiveSegments(segments::totals);
+  }
+
+  public Set<?> keys() {
+    return ofLiveSegments(segments::keys);
+  }
+
+  public List<Segment<P>> segments(Object key) {
+    return ofLiveSegments(
+        () ->
+            segments.overlapping(key, Span.ALL).stream()
+                .filter(segment -> !segment.piece.isAbsent())
+                .<Segment<P>>map(segment -> segment)
+                .toList());
+  }
+
+  private <V> V ofLiveSegments(Supplier<V> view) {
     return context
         .lock()
         .call(
             () -> {
               dropExpired();
-              return segments.usage();
-            });
-  }
-
-  List<Segment<P>> segments() {
-    return context
-        .lock()
-        .call(
-            () -> {
-              dropExpired();
-              return List.<Segment<P>>copyOf(segments.overlapping(Span.ALL));
+              return view.get();
             });
   }
 
   @Override
   public void close() {
-    context.lock().run(this::cancelAlarm);
+    context.lock().run(this::cancelTimer);
   }
 }

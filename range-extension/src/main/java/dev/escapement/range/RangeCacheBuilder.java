@@ -1,0 +1,187 @@
+package dev.escapement.range;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.Checks;
+import dev.escapement.range.internal.RangeSettings;
+import dev.escapement.range.internal.RecentEdge;
+import dev.escapement.tier.RemoteTier;
+import java.time.Duration;
+import java.util.concurrent.Executor;
+import java.util.function.Supplier;
+
+/**
+ * The options that all range caches have. Only the builders of this library extend this class.
+ *
+ * @param <P> the type of the points
+ * @param <B> the type of the builder
+ */
+public abstract class RangeCacheBuilder<
+        P extends Comparable<? super P>, B extends RangeCacheBuilder<P, B>>
+    implements RangeCache.Builder<P, B> {
+  private static final Duration LEAST_STALENESS = Duration.ofMillis(50);
+
+  private final RangeSettings<P> settings;
+
+  /**
+   * Creates a builder that writes into the given settings. It is not for use outside the library.
+   */
+  protected RangeCacheBuilder(RangeSettings<P> settings) {
+    this.settings = settings;
+  }
+
+  @SuppressWarnings("unchecked") // Each subclass names itself as B.
+  private B self() {
+    return (B) this;
+  }
+
+  @Override
+  public B expireAfterWrite(Duration lifetime) {
+    settings.lifetime = Checks.positive("expireAfterWrite", lifetime);
+    return self();
+  }
+
+  @Override
+  public B recentEdge(Supplier<? extends P> edge) {
+    settings.recentEdge(edge);
+    return self();
+  }
+
+  /**
+   * As {@link #recentEdge}, whose place it takes, but the points from the edge on are kept for a
+   * short lifetime and shared by all who poll them. After it, only they are fetched again, and
+   * those that the edge has passed meanwhile are then kept as usual. That the source lacks a part
+   * of such a poll is kept as long. What the source marks "do not store" is still never kept.
+   *
+   * <p>If the points are instants, a fetch of the edge reaches one lifetime beyond its request, so
+   * that polls of "until now" share it while now moves on.
+   */
+  public B liveEdge(Supplier<? extends P> edge, Duration lifetime) {
+    settings.edge =
+        new RecentEdge<>(
+            settings.domain,
+            requireNonNull(edge, "liveEdge"),
+            Checks.positive("the lifetime of liveEdge", lifetime),
+            null);
+    return self();
+  }
+
+  /**
+   * As {@link #liveEdge(Supplier, Duration)}, but a fetch of the edge reaches this many points
+   * beyond its request. Give the number by which requests advance in one lifetime.
+   */
+  public B liveEdge(Supplier<? extends P> edge, Duration lifetime, long pointsAhead) {
+    Checks.notNegative("pointsAhead", pointsAhead);
+    liveEdge(edge, lifetime);
+    settings.edge = new RecentEdge<>(settings.domain, edge, lifetime, pointsAhead);
+    return self();
+  }
+
+  @Override
+  public B maxRequestSpan(long points) {
+    settings.maxRequestSpan = RangeSettings.positive("maxRequestSpan", points);
+    return self();
+  }
+
+  @Override
+  public B maxFetchesPerRequest(int fetches) {
+    settings.maxFetchesPerRequest = Checks.positive("maxFetchesPerRequest", fetches);
+    return self();
+  }
+
+  @Override
+  public B joinGapsWithin(long points) {
+    settings.joinWithin = Checks.notNegative("joinGapsWithin", points);
+    return self();
+  }
+
+  /**
+   * Asks the source for at most this many points in one call. A larger gap is split, whatever
+   * {@link #maxFetchesPerRequest} says. A request that would need over 10,000 parts is refused.
+   */
+  public B maxFetchSpan(long points) {
+    settings.maxFetchSpan = RangeSettings.positive("maxFetchSpan", points);
+    return self();
+  }
+
+  /**
+   * Limits how many calls of the source this cache has under way. Others wait for their turn, and a
+   * request displaces a prefetch. A call that timed out or was given up no longer counts, even if
+   * the source goes on with it. A source that calls its own cache needs a second turn for that.
+   */
+  public B maxConcurrentFetches(int fetches) {
+    settings.maxConcurrentFetches = Checks.positive("maxConcurrentFetches", fetches);
+    return self();
+  }
+
+  /**
+   * Gives up a call of the source after this time. Its requests fail with a {@link
+   * RangeSourceException} whose cause is a {@link java.util.concurrent.TimeoutException}, and the
+   * next request fetches anew. A blocking source then never runs on the caller's thread.
+   */
+  public B fetchTimeout(Duration timeout) {
+    settings.fetchTimeout = Checks.positive("fetchTimeout", timeout);
+    return self();
+  }
+
+  /**
+   * Says that the source answers in pages. If an answer's range is only a part of what was asked,
+   * the source is asked for the rest, until it is covered or the answer is {@link RangeChunk#none}.
+   * Without this, a short answer means that the source has no more.
+   */
+  public B paged() {
+    settings.paged = true;
+    return self();
+  }
+
+  /**
+   * Sets where fetches run that no caller's thread does. The executor is called on the thread of
+   * the request that needs the fetch, so one that carries a context carries that caller's. It is
+   * never shut down. By default, the library's shared threads are used.
+   */
+  public B executor(Executor executor) {
+    settings.executor = requireNonNull(executor, "executor");
+    return self();
+  }
+
+  /**
+   * Sends each invalidation through a tier to the caches of the same name on other nodes, and
+   * applies theirs. No items go through it. In a stack, set it on the top layer.
+   *
+   * <p>Building waits up to two seconds for the tier. An invalidation that the tier does not
+   * confirm in that time holds on this node, and throws a {@link
+   * dev.escapement.tier.TierException}. Other nodes then drop everything once the tier is back.
+   */
+  public B remoteTier(RemoteTier tier, String name) {
+    requireNonNull(tier, "remoteTier");
+    settings.nameInTier = Checks.notEmpty("name", name);
+    settings.tier = tier;
+    return self();
+  }
+
+  /**
+   * Sets how long another node's invalidation may go unheard: 5 seconds by default, and at least 50
+   * ms. A cache that has not reached its {@link #remoteTier} for longer answers from the source.
+   */
+  public B maxStaleness(Duration staleness) {
+    if (requireNonNull(staleness, "maxStaleness").compareTo(LEAST_STALENESS) < 0) {
+      throw new IllegalArgumentException(
+          "maxStaleness must be at least " + LEAST_STALENESS + ", but was " + staleness);
+    }
+    settings.maxStaleness = staleness;
+    return self();
+  }
+
+  @Override
+  public B listener(RangeCacheListener<P> listener) {
+    settings.listener = requireNonNull(listener, "listener");
+    return self();
+  }
+
+  @Override
+  public B clock(QuantizedClock clock) {
+    settings.clock = requireNonNull(clock, "clock");
+    return self();
+  }
+}

@@ -1,0 +1,13 @@
+package dev.escapement.range.internal;
+
+import dev.escapement.range.AsyncRangeSource;
+import dev.escapement.range.Range;
+
+/** A source that is itself a cache, and what the cache above may tell it. */
+interface Layer<P extends Comparable<? super P>, T> extends AsyncRangeSource<P, T> {
+  /** Returns this layer for prefetches, so that no request waits behind them here either. */
+  Layer<P, T> forPrefetch();
+
+  /** Drops a range from this layer and the caches below, and tells no source and no other node. */
+  void drop(Range<P> range);
+}

@@ -1,0 +1,106 @@
+package dev.escapement.range.internal;
+
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.Saturating;
+import dev.escapement.range.Domain;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** What all the parts of one cache share. */
+public final class RangeContext<P extends Comparable<? super P>> {
+  private final RangeSettings<P> settings;
+  private final SharedClock shared;
+  private final QuantizedClock clock;
+  private final CacheLock lock = new CacheLock();
+  private final Counters counters = new Counters();
+  private final Diagnostics<P> diagnostics;
+  private final Dispatcher dispatcher;
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  /** The open cache, and each piece of work that needs the clock and the threads after closing. */
+  private final AtomicInteger users = new AtomicInteger(1);
+
+  /** Borrows the shared clock and threads, until the last {@link #release}. */
+  public RangeContext(RangeSettings<P> options) {
+    this.settings = options.copy();
+    this.diagnostics = new Diagnostics<>(settings.listener, settings.domain, lock);
+    this.dispatcher = new Dispatcher(settings.executor, settings.maxConcurrentFetches);
+    this.shared = SharedClock.borrow(settings.clock);
+    this.clock = shared.clock;
+    Background.retain();
+  }
+
+  public RangeSettings<P> settings() {
+    return settings;
+  }
+
+  public Domain<P> domain() {
+    return settings.domain;
+  }
+
+  public QuantizedClock clock() {
+    return clock;
+  }
+
+  public Timers timers() {
+    return shared.timers;
+  }
+
+  public CacheLock lock() {
+    return lock;
+  }
+
+  public Counters counters() {
+    return counters;
+  }
+
+  public Diagnostics<P> diagnostics() {
+    return diagnostics;
+  }
+
+  public Dispatcher dispatcher() {
+    return dispatcher;
+  }
+
+  public long now() {
+    return clock.reference().now();
+  }
+
+  /** Returns the deadline that lies a time after a reading of the reference clock. */
+  public long deadline(long start, Duration time) {
+    long units = clock.reference().toUnits(time);
+    return units == Long.MAX_VALUE ? units : Saturating.add(start, units);
+  }
+
+  public boolean hasExpired(Piece<?> piece) {
+    return clock.hasPassed(piece.deadline());
+  }
+
+  public void checkOpen() {
+    if (closed.get()) {
+      throw new IllegalStateException("the range cache is closed");
+    }
+  }
+
+  /** Says whether this call was the one that closed the cache. */
+  boolean markClosed() {
+    return !closed.getAndSet(true);
+  }
+
+  /** Adds a user. The caller is one already, or has found the cache open under the lock. */
+  void retain() {
+    users.incrementAndGet();
+  }
+
+  void release() {
+    if (users.decrementAndGet() == 0) {
+      try {
+        shared.giveBack();
+      } finally {
+        Background.release();
+      }
+    }
+  }
+}
