@@ -11,10 +11,11 @@
   </parent>
 
   <artifactId>escapement-example-time-series</artifactId>
-  <name>Example: a time series in H2</name>
+  <name>Example: a chart of many series in H2</name>
 
   <properties>
     <example.main>dev.escapement.examples.timeseries.Viewer</example.main>
+    <excluded.tests>**/BrowserTest.java</excluded.tests>
   </properties>
 
   <dependencies>
@@ -29,4 +30,48 @@
       <scope>runtime</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <testExcludes>
+            <testExclude>${excluded.tests}</testExclude>
+          </testExcludes>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <excludes>
+            <exclude>${excluded.tests}</exclude>
+          </excludes>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <!-- Drives the page in Chromium, which must be installed with its chromedriver. -->
+    <profile>
+      <id>browser</id>
+      <properties>
+        <excluded.tests>none</excluded.tests>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>dev.escapement</groupId>
+          <artifactId>escapement-test-support</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.seleniumhq.selenium</groupId>
+          <artifactId>selenium-remote-driver</artifactId>
+          <version>${selenium.version}</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>
