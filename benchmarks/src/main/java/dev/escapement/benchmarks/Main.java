@@ -7,6 +7,7 @@ import dev.escapement.benchmarks.jcache.SpeedCommand;
 import dev.escapement.benchmarks.jcache.TagsCommand;
 import dev.escapement.benchmarks.ranges.RangesCommand;
 import dev.escapement.benchmarks.replay.ReplayCommand;
+import dev.escapement.benchmarks.spring.SpringCommand;
 import dev.escapement.benchmarks.support.BadInputException;
 import dev.escapement.benchmarks.tier.TierCommand;
 import picocli.CommandLine;
@@ -40,6 +41,7 @@ public final class Main implements Runnable {
   public static CommandLine commandLine() {
     CommandLine line = new CommandLine(new Main());
     line.addSubcommand(new SpeedCommand());
+    line.addSubcommand(new SpringCommand());
     line.addSubcommand(new MemoryCommand());
     line.addSubcommand(new LatencyCommand());
     line.addSubcommand(new TagsCommand());

@@ -1,0 +1,98 @@
+package dev.escapement.benchmarks.spring;
+
+import dev.escapement.benchmarks.support.Jmh;
+import dev.escapement.benchmarks.support.Progress;
+import dev.escapement.benchmarks.support.Score;
+import dev.escapement.benchmarks.support.Table;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** Measures the starter beside Boot's own set-up of Caffeine. */
+@Command(
+    name = "spring",
+    description = "Hits on @Cacheable methods, and start-up, beside Caffeine.")
+public final class SpringCommand implements Runnable {
+  @Mixin private Jmh jmh = new Jmh();
+
+  @Option(names = "--methods", split = ",", arity = "0..1", description = "The methods to measure.")
+  private List<String> methods = List.of("plain", "sync", "mutable", "expression", "pair");
+
+  @Option(names = "--starts", description = "How often each application is started.")
+  private int starts = 15;
+
+  @Override
+  public void run() {
+    List<String> chosen = methods.stream().filter(method -> !method.isEmpty()).toList();
+    Progress progress = new Progress(3 * chosen.size() + (starts > 0 ? 1 : 0));
+    Table hits =
+        new Table(
+            "Hits, millions a second, threads: 2",
+            "Method",
+            "Starter",
+            "Caffeine",
+            "Floor",
+            "To Caffeine",
+            "Floor to Caffeine",
+            "Bytes a call",
+            "With Caffeine");
+    for (String method : chosen) {
+      Score starter = measure(progress, method, BootSetup.STARTER);
+      Score caffeine = measure(progress, method, BootSetup.CAFFEINE);
+      Score floor = measure(progress, method, BootSetup.FLOOR);
+      hits.row(
+          method,
+          starter.format(),
+          caffeine.format(),
+          floor.format(),
+          Table.ratio(starter.value(), caffeine.value()),
+          Table.ratio(floor.value(), caffeine.value()),
+          Table.number(starter.bytesPerOperation()),
+          Table.number(caffeine.bytesPerOperation()));
+    }
+    hits.print();
+    if (starts > 0) {
+      progress.step("Start-up", this::startUp).print();
+    }
+  }
+
+  private Score measure(Progress progress, String method, BootSetup setup) {
+    return progress.step(
+        method + ": " + setup,
+        () -> jmh.run(CachedMethodBenchmark.class, method, 2, Map.of("setup", setup)));
+  }
+
+  /** The two take turns, so that a slow minute of the machine falls on both. */
+  private Table startUp() {
+    double[] starter = new double[starts];
+    double[] caffeine = new double[starts];
+    double[] difference = new double[starts];
+    for (int round = 0; round < starts; round++) {
+      starter[round] = StartUp.millis(BootSetup.STARTER);
+      caffeine[round] = StartUp.millis(BootSetup.CAFFEINE);
+      difference[round] = starter[round] - caffeine[round];
+    }
+    return new Table(
+            "From the start of the JVM to the first hit (ms)",
+            "Set-up",
+            "Median",
+            "Lower quartile",
+            "Upper quartile")
+        .row(quartiles("Starter", starter))
+        .row(quartiles("Caffeine", caffeine))
+        .row(quartiles("Difference", difference));
+  }
+
+  private static List<String> quartiles(String name, double[] values) {
+    Arrays.sort(values);
+    int last = values.length - 1;
+    return List.of(
+        name,
+        Table.number(values[last / 2]),
+        Table.number(values[last / 4]),
+        Table.number(values[last - last / 4]));
+  }
+}
