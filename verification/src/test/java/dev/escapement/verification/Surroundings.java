@@ -6,8 +6,11 @@ import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.range.Range;
 import java.io.Serializable;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 
 /** What the manual's code takes for granted. */
@@ -35,6 +38,10 @@ public abstract class Surroundings implements Callable<Object> {
   public static final class Database {
     public Product load(int id) {
       return new Product(id, "acme");
+    }
+
+    public Map<Integer, Product> loadAll(Collection<Integer> ids) {
+      return ids.stream().collect(Collectors.toMap(id -> id, this::load));
     }
 
     public List<Row> rows(String symbol, Range<Long> range) {

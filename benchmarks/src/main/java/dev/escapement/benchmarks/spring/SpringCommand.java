@@ -67,12 +67,14 @@ public final class SpringCommand implements Runnable {
 
   /** The two take turns, so that a slow minute of the machine falls on both. */
   private Table startUp() {
+    StartUp ours = new StartUp(BootSetup.STARTER);
+    StartUp theirs = new StartUp(BootSetup.CAFFEINE);
     double[] starter = new double[starts];
     double[] caffeine = new double[starts];
     double[] difference = new double[starts];
     for (int round = 0; round < starts; round++) {
-      starter[round] = StartUp.millis(BootSetup.STARTER);
-      caffeine[round] = StartUp.millis(BootSetup.CAFFEINE);
+      starter[round] = ours.millis();
+      caffeine[round] = theirs.millis();
       difference[round] = starter[round] - caffeine[round];
     }
     return new Table(
