@@ -254,6 +254,23 @@
       </build>
     </profile>
     <profile>
+      <id>kills</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <test>JournalKillTest</test>
+              <systemPropertyVariables>
+                <kills>100</kills>
+              </systemPropertyVariables>
+              <redirectTestOutputToFile>false</redirectTestOutputToFile>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <id>lincheck</id>
       <build>
         <plugins>

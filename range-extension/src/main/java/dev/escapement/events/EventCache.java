@@ -3,21 +3,33 @@ package dev.escapement.events;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.events.internal.Disk;
 import dev.escapement.events.internal.Encodings;
-import dev.escapement.events.internal.Events;
+import dev.escapement.events.internal.EventReader;
+import dev.escapement.events.internal.EventSchema;
+import dev.escapement.events.internal.EventWriter;
 import dev.escapement.events.internal.Filter;
+import dev.escapement.events.internal.IncomingEvent;
+import dev.escapement.events.internal.JournalSettings;
 import dev.escapement.events.internal.Keyers;
 import dev.escapement.events.internal.Keyers.Keyer;
 import dev.escapement.events.internal.Keyers.Kind;
+import dev.escapement.events.internal.Measures;
 import dev.escapement.events.internal.Settings;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +37,8 @@ import org.jspecify.annotations.Nullable;
  * are only added; they leave with their window.
  *
  * <p>Any number of threads may add and query at once. An event appears whole and in all of its
- * indexes at one instant. Serializers and keyers run on the caller's thread, under no lock.
+ * indexes at one instant. Serializers, keyers and measures run on the caller's thread, under no
+ * lock.
  *
  * <p>Every method that takes an index name throws {@link IllegalArgumentException} for an unknown
  * one. After {@link #close}, adding and reading throw {@link IllegalStateException}.
@@ -33,21 +46,26 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of the events
  */
 public final class EventCache<T> implements AutoCloseable {
-  private final SerDes<T> serDes;
-  private final Function<? super T, Instant> timeOf;
+  private final EventSchema<T> schema;
   private final Keyers<T> keyers;
-  private final int maximumEventBytes;
   private final @Nullable QuantizedClock ownClock;
-  private final Events<T> events;
+  private final EventWriter writer;
+  private final EventReader<T> reader;
 
   private EventCache(Builder<T> builder) {
-    this.serDes = builder.serDes;
-    this.timeOf = builder.timeOf;
-    this.keyers = new Keyers<>(builder.keyers);
-    this.maximumEventBytes = builder.maximumEventBytes;
+    this.schema = builder.schema();
+    this.keyers = schema.keyers();
+    Settings settings = builder.settings(keyers);
+    JournalSettings journal = builder.journalSettings();
     QuantizedClock clock = builder.clock == null ? QuantizedClock.builder().build() : builder.clock;
     this.ownClock = builder.clock == null ? clock : null;
-    this.events = new Events<>(builder.settings(), serDes, clock);
+    try {
+      this.writer = new EventWriter(settings, journal, schema, clock);
+    } catch (RuntimeException | Error failure) {
+      closeOwnClock();
+      throw failure;
+    }
+    this.reader = new EventReader<>(schema, writer);
   }
 
   /**
@@ -61,21 +79,73 @@ public final class EventCache<T> implements AutoCloseable {
   }
 
   /**
-   * Stores an event, and says whether it did. If the serializer, a keyer or the time function
-   * throws, so does this method, and nothing is stored.
+   * Stores an event, and says whether it did. If the serializer, a keyer, a measure or the time
+   * function throws, so does this method, and nothing is stored.
    *
    * @throws IllegalArgumentException if the event is larger than {@link Builder#maximumEventBytes}
+   * @throws JournalException if the journal cannot take the event, which is then not stored; but
+   *     see {@link Builder#forceEachAdd}
    */
   public AddResult add(T event) {
-    requireNonNull(event, "event");
-    Instant time = requireNonNull(timeOf.apply(event), "the time function returned null");
-    byte[] payload = requireNonNull(serDes.serialize(event), "the serializer returned null");
-    if (payload.length > maximumEventBytes) {
-      throw new IllegalArgumentException(
-          "an event must fit in maximumEventBytes (%d), but had %d bytes"
-              .formatted(maximumEventBytes, payload.length));
-    }
-    return events.add(time, payload, keyers.keysOf(event));
+    return writer.add(schema.encode(event), OptionalLong.empty());
+  }
+
+  /**
+   * As {@link #add(Object)}, and in the same step makes the event's position in its feed the
+   * cache's {@link #position}, whatever the result. Give the events of a feed in its order.
+   */
+  public AddResult add(T event, long position) {
+    return writer.add(schema.encode(event), OptionalLong.of(position));
+  }
+
+  /**
+   * As {@link #add(Object)}, and returns the cache exactly as that left it. Of any two such calls,
+   * one sees the event of the other, and not the other way round. So of 100 concurrent events with
+   * one key, exactly 5 count 5 or fewer.
+   */
+  public AddReceipt<T> addAndAsk(T event) {
+    return receiptFor(schema.encode(event), OptionalLong.empty());
+  }
+
+  /** As {@link #addAndAsk(Object)}, with a position as in {@link #add(Object, long)}. */
+  public AddReceipt<T> addAndAsk(T event, long position) {
+    return receiptFor(schema.encode(event), OptionalLong.of(position));
+  }
+
+  /**
+   * Returns the position that was last given with an event. After a restart it is the one that
+   * belongs to the restored events, so a feed that resumes behind it skips and repeats none.
+   */
+  public OptionalLong position() {
+    return writer.position();
+  }
+
+  /**
+   * Returns once all earlier adds are on the disk, with their position.
+   *
+   * @throws JournalException if they could not be forced; what was forced before is unharmed
+   * @throws IllegalStateException if the cache has no journal
+   */
+  public void force() {
+    writer.force();
+  }
+
+  /**
+   * Declares that every event from a time on has been added, such as after filling a new cache from
+   * a database. Time that has expired, or of which the memory cap has dropped or refused events,
+   * stays incomplete.
+   */
+  public void declareFilledFrom(Instant from) {
+    writer.declareFilledFrom(requireNonNull(from, "from"));
+  }
+
+  /**
+   * Declares that no event is missing because the cache was closed, had crashed or could not write
+   * its journal: there was none, or the feed has delivered it since. A restored cache cannot know
+   * this by itself.
+   */
+  public void declareCaughtUp() {
+    writer.declareCaughtUp();
   }
 
   /** Returns the events with the example's key in an index, oldest first. */
@@ -91,7 +161,7 @@ public final class EventCache<T> implements AutoCloseable {
     requireNonNull(example, "example");
     List<String> names = keyers.names();
     List<List<T>> lists =
-        events.listEach(names.stream().map(name -> keyers.like(name, example)).toList());
+        reader.listEach(names.stream().map(name -> keyers.like(name, example)).toList());
     Map<String, List<T>> byIndex = new LinkedHashMap<>();
     for (int i = 0; i < names.size(); i++) {
       byIndex.put(names.get(i), lists.get(i));
@@ -146,20 +216,36 @@ public final class EventCache<T> implements AutoCloseable {
 
   /** Returns the figures of this moment. */
   public EventStatistics statistics() {
-    return new EventStatistics(events.summary(), keyers.names());
+    return new EventStatistics(writer.summary(), writer.journalSummary(), keyers.names());
   }
 
-  /** Drops all events, and closes the clock unless it was given. Closing twice does nothing. */
+  /**
+   * Drops all events from memory, forces and releases the journal, and closes the clock unless it
+   * was given. Closing twice does nothing.
+   *
+   * @throws JournalException if the journal could not be forced; the cache is closed all the same
+   */
   @Override
   public void close() {
-    events.close();
+    try {
+      writer.close();
+    } finally {
+      closeOwnClock();
+    }
+  }
+
+  private void closeOwnClock() {
     if (ownClock != null) {
       ownClock.close();
     }
   }
 
+  private AddReceipt<T> receiptFor(IncomingEvent event, OptionalLong position) {
+    return new AddReceipt<>(schema, event, writer.addAndSnapshot(event, position));
+  }
+
   private EventQuery<T> ask(Filter filter) {
-    return new EventQuery<>(events, filter);
+    return new EventQuery<>(reader, filter);
   }
 
   /**
@@ -172,10 +258,13 @@ public final class EventCache<T> implements AutoCloseable {
     private static final Duration LONGEST_WINDOW = Duration.ofDays(3_650);
     private static final Duration LONGEST_ROW = Duration.ofDays(100_000);
     private static final int LARGEST_EVENT = 1 << 30;
+    private static final long DEFAULT_FORCE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     private final SerDes<T> serDes;
     private final Function<? super T, Instant> timeOf;
     private final List<Keyer<T>> keyers = new ArrayList<>();
+    private final Map<String, ToLongFunction<? super T>> measures = new LinkedHashMap<>();
+    private final Set<String> uniqueIndexes = new LinkedHashSet<>();
     private Duration length = Duration.ofHours(1);
     private int past = 24;
     private int future = 1;
@@ -183,6 +272,9 @@ public final class EventCache<T> implements AutoCloseable {
     private long maximumBytes = Long.MAX_VALUE;
     private int maximumEventBytes = 16 << 20;
     private @Nullable QuantizedClock clock;
+    private @Nullable Path journal;
+    private OptionalLong forceNanos = OptionalLong.empty();
+    private Disk disk = new Disk();
 
     private Builder(SerDes<T> serDes, Function<? super T, Instant> timeOf) {
       this.serDes = requireNonNull(serDes, "serDes");
@@ -220,6 +312,31 @@ public final class EventCache<T> implements AutoCloseable {
             Long key = keyer.apply(event);
             return key == null ? null : Encodings.bigEndian(key);
           });
+    }
+
+    /**
+     * Adds a measure: a number that is taken from each event as it is added, for {@link
+     * EventQuery#sum} and its like. It takes 4 bytes an event, and 8 in a window where some value
+     * is no int.
+     */
+    public Builder<T> measure(String name, ToLongFunction<? super T> measure) {
+      requireNonNull(measure, "measure");
+      if (requireNonNull(name, "name").isBlank() || measures.containsKey(name)) {
+        throw new IllegalArgumentException(
+            "a measure needs a name that is neither blank nor taken, but was \"" + name + "\"");
+      }
+      measures.put(name, measure);
+      return this;
+    }
+
+    /**
+     * Makes the keys of an index ids: an event is a {@link AddResult#DUPLICATE} while the cache
+     * holds one with the same key, whatever their times and bytes. The check is atomic, and looks
+     * into each window. An event without a key is not checked.
+     */
+    public Builder<T> uniqueBy(String index) {
+      uniqueIndexes.add(requireNonNull(index, "index"));
+      return this;
     }
 
     /**
@@ -261,8 +378,8 @@ public final class EventCache<T> implements AutoCloseable {
     }
 
     /**
-     * Caps the heap that events and indexes take. To stay under it, past windows are dropped,
-     * oldest first, for the sake of newer ones. There is no cap by default.
+     * Caps the heap that events and indexes take. To stay under it, the windows farthest from the
+     * present are dropped for the sake of nearer ones. There is no cap by default.
      */
     public Builder<T> maximumBytes(long bytes) {
       if (bytes <= 0) {
@@ -291,9 +408,54 @@ public final class EventCache<T> implements AutoCloseable {
       return this;
     }
 
-    /** Builds an empty cache, which holds its memory until it is closed. */
+    /**
+     * Keeps the events in a directory as well, which is created if need be, and restores what it
+     * holds. The journal is forced to disk once a second by default, and a crash loses the adds
+     * since the last force. Keys and measures are taken afresh from the decoded events, so they may
+     * be added or removed between runs. A window's file is deleted with the window, also if it is
+     * this cache's clock, row of windows or cap that leaves it out at opening.
+     */
+    public Builder<T> journal(Path directory) {
+      this.journal = requireNonNull(directory, "directory").toAbsolutePath();
+      return this;
+    }
+
+    /**
+     * Forces the journal in the background at this interval of real time, whatever the clock. Of
+     * this and {@link #forceEachAdd}, the later call holds.
+     */
+    public Builder<T> forceEvery(Duration interval) {
+      if (requireNonNull(interval, "interval").isNegative() || interval.isZero()) {
+        throw new IllegalArgumentException(
+            "forceEvery needs a positive interval, but was " + interval);
+      }
+      return forcing(TimeUnit.NANOSECONDS.convert(interval));
+    }
+
+    /**
+     * Forces the journal before each add returns. Adds that wait together share a force. If the
+     * disk takes an event but fails to force it, the add throws although the event is in memory,
+     * and a restart may or may not find it.
+     */
+    public Builder<T> forceEachAdd() {
+      return forcing(JournalSettings.EACH_ADD);
+    }
+
+    /**
+     * Builds a cache, which is empty unless its journal has events, and holds its memory until it
+     * is closed.
+     *
+     * @throws IllegalArgumentException if {@link #uniqueBy} names no index
+     * @throws IllegalStateException if there is a way of forcing, but no journal
+     * @throws JournalException if the journal is in use, damaged, or of another window length
+     */
     public EventCache<T> build() {
       return new EventCache<>(this);
+    }
+
+    Builder<T> disk(Disk disk) {
+      this.disk = disk;
+      return this;
     }
 
     private Builder<T> index(String name, Kind kind, Function<? super T, byte @Nullable []> keyer) {
@@ -306,8 +468,43 @@ public final class EventCache<T> implements AutoCloseable {
       return this;
     }
 
-    private Settings settings() {
-      return new Settings(length, past, future, keyers.size(), rejectDuplicates, maximumBytes);
+    private Builder<T> forcing(long nanos) {
+      this.forceNanos = OptionalLong.of(nanos);
+      return this;
+    }
+
+    private EventSchema<T> schema() {
+      return new EventSchema<>(
+          serDes,
+          timeOf,
+          new Keyers<>(keyers),
+          new Measures<>(measures),
+          maximumEventBytes,
+          rejectDuplicates);
+    }
+
+    private Settings settings(Keyers<T> indexes) {
+      List<Integer> ids = uniqueIndexes.stream().map(indexes::numberOf).toList();
+      return new Settings(
+          length,
+          past,
+          future,
+          keyers.size(),
+          measures.size(),
+          rejectDuplicates,
+          ids,
+          maximumBytes);
+    }
+
+    private @Nullable JournalSettings journalSettings() {
+      if (journal != null) {
+        return new JournalSettings(journal, forceNanos.orElse(DEFAULT_FORCE_NANOS), disk);
+      }
+      if (forceNanos.isPresent()) {
+        throw new IllegalStateException(
+            "forceEvery and forceEachAdd need a journal, but none was set");
+      }
+      return null;
     }
   }
 }

@@ -2,27 +2,34 @@ package dev.escapement.events;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.events.internal.Events;
+import dev.escapement.events.internal.DistinctValues;
+import dev.escapement.events.internal.EventReader;
 import dev.escapement.events.internal.Filter;
+import dev.escapement.events.internal.Totals;
 import java.time.Instant;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
 
 /**
- * A question to an {@link EventCache}. It is immutable and thread-safe, and each of {@link #list},
- * {@link #last}, {@link #count} and {@link #stream} asks it afresh.
+ * A question to an {@link EventCache}. It is immutable and thread-safe, and each method that gives
+ * a result asks it afresh.
  *
  * <p>Results are in order of event time, to the nanosecond; events of equal time are in order of
  * arrival. A result holds every match that was added before the call, and perhaps some that were
- * added during it. Lists are unmodifiable.
+ * added during it. Lists are unmodifiable. A query from an {@link AddReceipt} always sees the same
+ * events.
+ *
+ * <p>Every method that takes a measure's name throws {@link IllegalArgumentException} for an
+ * unknown one, and decodes no event.
  *
  * @param <T> the type of the events
  */
 public final class EventQuery<T> {
-  private final Events<T> events;
+  private final EventReader<T> events;
   private final Filter filter;
 
-  EventQuery(Events<T> events, Filter filter) {
+  EventQuery(EventReader<T> events, Filter filter) {
     this.events = events;
     this.filter = filter;
   }
@@ -50,6 +57,17 @@ public final class EventQuery<T> {
     return new EventQuery<>(events, filter.within(from, until));
   }
 
+  /**
+   * Demands a complete answer. Asking then throws {@link IncompleteAnswerException} if the cache
+   * may lack an event, with any key, of the time that the query covers. So give the query a start:
+   * only {@link #last} can do without, if it finds enough.
+   *
+   * @see EventStatistics#completeFrom
+   */
+  public EventQuery<T> complete() {
+    return new EventQuery<>(events, filter.demandingAll());
+  }
+
   /** Returns all matches, oldest first. */
   public List<T> list() {
     return events.list(filter);
@@ -69,6 +87,30 @@ public final class EventQuery<T> {
   /** Returns the number of matches, without decoding any. */
   public long count() {
     return events.count(filter);
+  }
+
+  /**
+   * Returns the sum of a measure over the matches, which is 0 for none.
+   *
+   * @throws ArithmeticException if the sum does not fit in a long
+   */
+  public long sum(String measure) {
+    return events.aggregate(filter, measure, new Totals()).sum(measure);
+  }
+
+  /** Returns the least value of a measure among the matches, if there are any. */
+  public OptionalLong min(String measure) {
+    return events.aggregate(filter, measure, new Totals()).min();
+  }
+
+  /** Returns the greatest value of a measure among the matches, if there are any. */
+  public OptionalLong max(String measure) {
+    return events.aggregate(filter, measure, new Totals()).max();
+  }
+
+  /** Returns exactly how many different values a measure has among the matches. */
+  public long countDistinct(String measure) {
+    return events.aggregate(filter, measure, new DistinctValues()).count();
   }
 
   /**

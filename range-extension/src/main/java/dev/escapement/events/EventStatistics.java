@@ -9,17 +9,20 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
- * The figures of an {@link EventCache} at one moment. They add up: {@code count(ADDED) == events()
- * + expiredEvents() + evictedEvents()}.
+ * The figures of an {@link EventCache} at one moment. They add up: {@code count(ADDED) +
+ * restoredEvents() == events() + expiredEvents() + evictedEvents()}.
  */
 public final class EventStatistics {
   private final Summary summary;
+  private final Optional<Journal> journal;
   private final List<Window> windows;
 
-  EventStatistics(Summary summary, List<String> indexNames) {
+  EventStatistics(Summary summary, Optional<Summary.Journal> journal, List<String> indexNames) {
     this.summary = summary;
+    this.journal = journal.map(Journal::new);
     this.windows = summary.windows().stream().map(each -> new Window(each, indexNames)).toList();
   }
 
@@ -68,6 +71,25 @@ public final class EventStatistics {
     return summary.retainedFrom();
   }
 
+  /**
+   * Returns the time from which the cache has every event, so that a query from then on is
+   * {@linkplain EventQuery#complete complete}. It is in the future if events that were dated ahead
+   * are missing.
+   */
+  public Instant completeFrom() {
+    return summary.completeFrom();
+  }
+
+  /** Returns how many events came back from the journal when the cache was built. */
+  public long restoredEvents() {
+    return summary.restored();
+  }
+
+  /** Returns the figures of the journal, if the cache has one. */
+  public Optional<Journal> journal() {
+    return journal;
+  }
+
   /** Returns the windows that hold events, oldest first. */
   public List<Window> windows() {
     return windows;
@@ -77,6 +99,41 @@ public final class EventStatistics {
   public String toString() {
     return "%d events in %d windows and %d bytes; %d expired, %d evicted"
         .formatted(events(), windows.size(), bytes(), expiredEvents(), evictedEvents());
+  }
+
+  /** The figures of a journal, since the cache was built. */
+  public static final class Journal {
+    private final Summary.Journal summary;
+
+    private Journal(Summary.Journal summary) {
+      this.summary = summary;
+    }
+
+    /** Returns the size of the windows' files at the last force. */
+    public long bytes() {
+      return summary.bytes();
+    }
+
+    /** Returns how often the journal has been forced to disk. */
+    public long forces() {
+      return summary.forces();
+    }
+
+    /** Returns how often writing, forcing or deleting has failed. */
+    public long failures() {
+      return summary.failures();
+    }
+
+    /** Returns the bytes that opening dropped: a torn last record, and what was never forced. */
+    public long discardedBytes() {
+      return summary.discardedBytes();
+    }
+
+    @Override
+    public String toString() {
+      return "%d bytes, %d forces, %d failures, %d bytes discarded"
+          .formatted(bytes(), forces(), failures(), discardedBytes());
+    }
   }
 
   /** The figures of one window. */

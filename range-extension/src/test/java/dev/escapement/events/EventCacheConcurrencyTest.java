@@ -3,6 +3,7 @@ package dev.escapement.events;
 import static dev.escapement.events.AddResult.ADDED;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -12,8 +13,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -22,6 +25,7 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -179,6 +183,143 @@ class EventCacheConcurrencyTest extends OnManualClock {
         reader);
 
     assertInOrderAndDistinct(cache.get("shop", first));
+  }
+
+  @Test
+  void ofAHundredConcurrentPaymentsExactlyFivePass() throws Exception {
+    EventCache<Sale> cache = open(Sale.measured());
+    cache.declareFilledFrom(hour(-2));
+    ExecutorService threads = Executors.newFixedThreadPool(100);
+    try {
+      for (int card = 0; card < 20; card++) {
+        CyclicBarrier start = new CyclicBarrier(100);
+        List<Callable<Long>> payments = new ArrayList<>();
+        for (int id = 0; id < 100; id++) {
+          Sale sale = new Sale(NOON.plusSeconds(id - 50), card, id, id);
+          payments.add(
+              () -> {
+                start.await();
+                return cache.addAndAsk(sale).query("card").from(hour(-1)).complete().count();
+              });
+        }
+        List<Long> counts = new ArrayList<>();
+        for (Future<Long> count : threads.invokeAll(payments)) {
+          counts.add(count.get());
+        }
+        assertThat(counts).filteredOn(count -> count <= 5).hasSize(5);
+        assertThat(counts).doesNotHaveDuplicates();
+      }
+    } finally {
+      threads.shutdown();
+    }
+  }
+
+  @Test
+  void receiptSumsExactlyWhatCameBeforeWhileOthersAdd() throws Exception {
+    EventCache<Sale> cache =
+        open(Sale.cache().measure("one", sale -> 1).measure("wide", Sale::wide));
+    int each = 2_500;
+    AtomicIntegerArray places = new AtomicIntegerArray(WRITERS * each);
+
+    race(
+        writer -> {
+          SplittableRandom random = new SplittableRandom(writer);
+          for (int i = 0; i < each; i++) {
+            Instant at = hour(-1).plusNanos(random.nextLong(2 * HOUR.toNanos()));
+            EventQuery<Sale> card =
+                cache.addAndAsk(new Sale(at, 1, 1, random.nextInt())).query("card");
+            long place = card.count();
+            assertThat(card.until(at).sum("one") + card.from(at).sum("one")).isEqualTo(place);
+            assertThat(places.incrementAndGet((int) place - 1)).isOne();
+            if (i % 50 == 0) {
+              assertThat(card.sum("wide")).isEqualTo(card.stream().mapToLong(Sale::wide).sum());
+            }
+          }
+        });
+  }
+
+  @Test
+  void oneOfManyDeliveriesOfAnIdWinsAcrossWindows() throws Exception {
+    EventCache<Sale> cache = open(Sale.cache().uniqueBy("card"));
+    int ids = 20_000;
+    AtomicInteger turns = new AtomicInteger();
+
+    race(
+        writer -> {
+          for (int id; (id = turns.getAndIncrement() / WRITERS) < ids; ) {
+            cache.add(new Sale(hour(-writer), id, -1, writer));
+          }
+        });
+
+    assertThat(cache.scan().stream().map(Sale::card).distinct().count()).isEqualTo(ids);
+    assertThat(cache.scan().count()).isEqualTo(ids);
+  }
+
+  @Test
+  void completeAnswerIsNeverTooLowWhileTheCapDropsWindows() throws Exception {
+    EventCache<Sale> cache =
+        open(Sale.cache().windows(Duration.ofSeconds(1), 1_000, 0).maximumBytes(100_000));
+    AtomicInteger finished = new AtomicInteger();
+    AtomicInteger answers = new AtomicInteger();
+    Runnable reader =
+        () -> {
+          int seconds = finished.get();
+          for (int back = 0; back < Math.min(seconds, 12); back++) {
+            try {
+              EventQuery<Sale> span =
+                  cache.scan().between(NOON.plusSeconds(seconds - back), NOON.plusSeconds(seconds));
+              assertThat(span.complete().count()).isEqualTo(100L * back);
+              answers.addAndGet(back);
+            } catch (IncompleteAnswerException dropped) {
+              assertThat(dropped.completeFrom()).isAfter(NOON.plusSeconds(seconds - back));
+            }
+          }
+        };
+
+    race(
+        writer -> {
+          for (int second = 0; writer == 0 && second < 900; second++) {
+            for (int id = 0; id < 100; id++) {
+              cache.add(new Sale(time.instant(), id, 1, id, 30));
+            }
+            time.advance(Duration.ofSeconds(1));
+            finished.incrementAndGet();
+          }
+        },
+        reader);
+
+    reader.run();
+    assertThat(answers).hasPositiveValue();
+    assertThat(cache.statistics().evictedWindows()).isGreaterThan(800);
+  }
+
+  @Test
+  void journalHasEveryAddThatReturnedWhileItWasForcedAndClosed(@TempDir Path directory)
+      throws Exception {
+    EventCache<Sale> cache = open(Sale.cache().journal(directory).forceEvery(Duration.ofMillis(1)));
+    Queue<Sale> added = new ConcurrentLinkedQueue<>();
+    AtomicInteger ids = new AtomicInteger();
+
+    race(
+        writer -> {
+          try {
+            while (true) {
+              int id = ids.incrementAndGet();
+              if (id == 60_000) {
+                close(cache);
+              }
+              Sale sale = new Sale(hour(-id % 3), id % 100, 1, id, id % 90);
+              cache.add(sale);
+              added.add(sale);
+            }
+          } catch (IllegalStateException closed) {
+            assertThat(closed).hasMessageContaining("closed");
+          }
+        });
+
+    List<Sale> restored = open(Sale.cache().journal(directory)).scan().list();
+    assertThat(restored.size()).isEqualTo(added.size()).isGreaterThan(50_000);
+    assertThat(new HashSet<>(restored).containsAll(added)).isTrue();
   }
 
   @Test

@@ -1,8 +1,10 @@
 package dev.escapement.events;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -15,11 +17,16 @@ import java.util.SplittableRandom;
 import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Compares every kind of query with a list that is filtered and sorted. */
+/**
+ * Compares every kind of query with a list that is filtered and sorted, under ids, a cap and
+ * reopening.
+ */
 class EventCacheModelTest extends OnManualClock {
   private static final long[] LENGTHS = {
     1_000_000, 333_333_333, 536_870_912, 1_500_000_001, 3_600_000_000_000L, 86_400_000_000_007L
@@ -27,32 +34,54 @@ class EventCacheModelTest extends OnManualClock {
 
   private final List<Sale> model = new ArrayList<>();
   private final Set<Sale> distinct = new HashSet<>();
+
+  /** The events that were offered and are not held, though they were no duplicates. */
+  private final List<Sale> lost = new ArrayList<>();
+
+  @TempDir private Path directory;
+  private EventCache.Builder<Sale> options;
   private SplittableRandom random;
   private EventCache<Sale> cache;
   private long length;
   private int past;
   private int future;
   private boolean unique;
+  private boolean byId;
+
+  /** Whether many events lie outside the row, after which few answers are complete. */
+  private boolean strays = true;
+
+  private long cap = Long.MAX_VALUE;
+  private long evicted;
+  private long position;
+  private Instant filledFrom;
 
   static IntStream seeds() {
-    return IntStream.range(0, 36);
+    return IntStream.range(0, 48);
   }
 
   @ParameterizedTest
   @MethodSource("seeds")
   void agreesWithTheModelWhileWindowsRoll(int seed) {
     random = new SplittableRandom(seed);
-    start(LENGTHS[seed % LENGTHS.length], random.nextInt(4), random.nextInt(3));
+    strays = random.nextBoolean();
+    byId = seed / 6 % 2 == 1;
+    boolean journaled = seed / 12 % 2 == 1;
+    cap = seed / 24 == 1 ? random.nextInt(15_000, 50_000) : Long.MAX_VALUE;
+    start(LENGTHS[seed % LENGTHS.length], random.nextInt(4), random.nextInt(3), journaled);
     int cards = 1 << random.nextInt(10);
     for (int step = 0; step < 3_000; step++) {
       int choice = random.nextInt(1_000);
       if (choice < 8) {
         time.advance(Duration.ofNanos(random.nextLong(length)));
-        model.removeIf(sale -> window(sale.at()) < window(time.instant()) - past);
+        expire();
+      } else if (choice < 11 && journaled) {
+        reopen();
       } else if (choice < 25) {
         compareQueries(sale(someTime(), cards));
       } else if (choice < 75 && !model.isEmpty()) {
-        add(model.get(random.nextInt(model.size())));
+        Sale again = model.get(random.nextInt(model.size()));
+        add(choice < 60 ? again : new Sale(someTime(), 0, 0, again.id()));
       } else {
         add(sale(someTime(), cards));
       }
@@ -64,7 +93,7 @@ class EventCacheModelTest extends OnManualClock {
   @ValueSource(strings = {"ascending", "descending", "shuffled", "jittered", "crowded", "equal"})
   void longChainsAgreeWithTheModelInAnyOrderOfArrival(String order) {
     random = new SplittableRandom(order.hashCode());
-    start(HOUR.toNanos(), 0, 0);
+    start(HOUR.toNanos(), 0, 0, false);
     int count = 20_000;
     for (int i = 0; i < count; i++) {
       long step = length / count;
@@ -117,13 +146,53 @@ class EventCacheModelTest extends OnManualClock {
     added.forEach(blob -> assertThat(blobs.query("itself", blob).count()).isEqualTo(2));
   }
 
-  private void start(long windowLength, int pastWindows, int futureWindows) {
+  private void start(long windowLength, int pastWindows, int futureWindows, boolean journaled) {
     length = windowLength;
     past = pastWindows;
     future = futureWindows;
     unique = random.nextBoolean();
-    EventCache.Builder<Sale> builder = Sale.cache().windows(Duration.ofNanos(length), past, future);
-    cache = open(unique ? builder.rejectDuplicates() : builder);
+    options = Sale.measured().windows(Duration.ofNanos(length), past, future).maximumBytes(cap);
+    if (unique) {
+      options.rejectDuplicates();
+    }
+    if (byId) {
+      options.longIndex("id", sale -> (long) sale.id()).uniqueBy("id");
+    }
+    if (journaled) {
+      options.journal(directory).disk(new FaultyDisk());
+    }
+    cache = open(options);
+    filledFrom = time.instant();
+    if (random.nextBoolean()) {
+      filledFrom = oldest();
+      cache.declareFilledFrom(Instant.MIN);
+    }
+  }
+
+  private Instant oldest() {
+    return Instant.EPOCH.plusNanos((window(time.instant()) - past) * length);
+  }
+
+  private void expire() {
+    lose(sale -> sale.at().isBefore(oldest()));
+  }
+
+  private void lose(Predicate<Sale> rule) {
+    List<Sale> gone = model.stream().filter(rule).toList();
+    lost.addAll(gone);
+    gone.forEach(distinct::remove);
+    model.removeIf(rule);
+  }
+
+  private void reopen() {
+    close(cache);
+    time.advance(Duration.ofNanos(random.nextLong(length)));
+    expire();
+    cache = open(options);
+    cache.declareCaughtUp();
+    evicted = 0;
+    assertThat(cache.position().orElse(0)).isEqualTo(position);
+    assertThat(cache.statistics().events()).isEqualTo(model.size());
   }
 
   private Sale sale(Instant at, int cards) {
@@ -134,7 +203,8 @@ class EventCacheModelTest extends OnManualClock {
 
   /** Favours the edges of windows, and the times of earlier events. */
   private Instant someTime() {
-    long number = window(time.instant()) + random.nextInt(-past - 1, future + 2);
+    int beyond = strays ? 1 : 0;
+    long number = window(time.instant()) + random.nextInt(-past - beyond, future + 1 + beyond);
     Instant start = Instant.EPOCH.plusNanos(number * length);
     int choice = random.nextInt(10);
     if (choice < 3 && !model.isEmpty()) {
@@ -150,16 +220,80 @@ class EventCacheModelTest extends OnManualClock {
   private void add(Sale sale) {
     long ahead = window(sale.at()) - window(time.instant());
     AddResult expected = AddResult.ADDED;
-    if (ahead < -past) {
+    if (byId && model.stream().anyMatch(held -> held.id() == sale.id())) {
+      expected = AddResult.DUPLICATE;
+    } else if (ahead < -past) {
       expected = AddResult.TOO_OLD;
     } else if (ahead > future) {
       expected = AddResult.TOO_FAR_AHEAD;
-    } else if (unique && !distinct.add(sale)) {
+    } else if (unique && distinct.contains(sale)) {
       expected = AddResult.DUPLICATE;
-    } else {
-      model.add(sale);
     }
-    assertThat(cache.add(sale)).isEqualTo(expected);
+    AddReceipt<Sale> receipt = random.nextInt(100) == 0 ? cache.addAndAsk(sale, ++position) : null;
+    AddResult result = receipt == null ? cache.add(sale, ++position) : receipt.result();
+    if (cap != Long.MAX_VALUE && expected == AddResult.ADDED) {
+      followTheCap(Math.abs(ahead), result);
+    } else {
+      assertThat(result).isEqualTo(expected);
+    }
+    if (result == AddResult.ADDED) {
+      model.add(sale);
+      distinct.add(sale);
+    } else if (result != AddResult.DUPLICATE) {
+      lost.add(sale);
+    }
+    if (receipt != null) {
+      compareResults(
+          receipt.query("card"), matching(held -> held.card() >= 0 && held.card() == sale.card()));
+    }
+  }
+
+  /** The model does not count bytes. It checks which windows went, and for whom. */
+  private void followTheCap(long distance, AddResult result) {
+    assertThat(result).isIn(AddResult.ADDED, AddResult.NO_ROOM);
+    EventStatistics statistics = cache.statistics();
+    assertThat(statistics.bytes()).isLessThanOrEqualTo(cap);
+    if (result == AddResult.NO_ROOM && distance == 0) {
+      long others =
+          statistics.windows().stream()
+              .filter(each -> window(each.start()) != window(time.instant()))
+              .mapToLong(EventStatistics.Window::bytes)
+              .sum();
+      // No part of a window more than doubles in one step.
+      assertThat(2 * (statistics.bytes() - others) + 4_000).isGreaterThan(cap);
+    }
+    if (statistics.evictedEvents() > evicted) {
+      assertThat(result).isEqualTo(AddResult.ADDED);
+      List<Long> kept = statistics.windows().stream().map(each -> window(each.start())).toList();
+      int before = lost.size();
+      lose(sale -> !kept.contains(window(sale.at())));
+      assertThat(lost.subList(before, lost.size()))
+          .hasSize((int) (statistics.evictedEvents() - evicted))
+          .allMatch(
+              sale ->
+                  Math.abs(window(sale.at()) - window(time.instant())) >= Math.max(1, distance));
+      evicted = statistics.evictedEvents();
+    }
+  }
+
+  /** A complete answer lacks nothing, and is refused only where something is or may be lacking. */
+  private void compareCompleteness(EventQuery<Sale> query, Instant from, Instant until) {
+    EventQuery<Sale> span = query.between(from, until);
+    boolean lacking =
+        from.isBefore(until)
+            && (from.isBefore(filledFrom)
+                || from.isBefore(oldest())
+                || lost.stream()
+                    .anyMatch(sale -> !sale.at().isBefore(from) && sale.at().isBefore(until)));
+    if (lacking) {
+      assertThatThrownBy(span.complete()::count).isInstanceOf(IncompleteAnswerException.class);
+    } else if (lost.stream()
+            .noneMatch(
+                sale ->
+                    window(sale.at()) >= window(from) - 1 && window(sale.at()) <= window(until) + 1)
+        && !from.isBefore(cache.statistics().retainedFrom())) {
+      assertThat(span.complete().count()).isEqualTo(span.count());
+    }
   }
 
   private void compareQueries(Sale example) {
@@ -167,10 +301,12 @@ class EventCacheModelTest extends OnManualClock {
     Predicate<Sale> shop = sale -> sale.shop() >= 0 && sale.shop() == example.shop();
     compare(cache.query("card", example), card);
     compare(cache.queryKey("shop", example.shop()), shop);
-    compare(cache.query(example), card.or(shop));
+    Predicate<Sale> id = sale -> byId && sale.id() == example.id();
+    compare(cache.query(example), card.or(shop).or(id));
     compare(cache.scan(), sale -> true);
     assertThat(cache.get(example))
-        .isEqualTo(Map.of("card", matching(card), "shop", matching(shop)));
+        .hasSize(byId ? 3 : 2)
+        .containsAllEntriesOf(Map.of("card", matching(card), "shop", matching(shop)));
   }
 
   private void compare(EventQuery<Sale> query, Predicate<Sale> rule) {
@@ -181,6 +317,7 @@ class EventCacheModelTest extends OnManualClock {
     Instant until = one.isBefore(other) ? other : one;
     Predicate<Sale> late = sale -> !sale.at().isBefore(from);
     Predicate<Sale> early = sale -> sale.at().isBefore(until);
+    compareCompleteness(query, from, until);
     switch (random.nextInt(3)) {
       case 0 -> compareResults(query.from(from), matching(rule.and(late)));
       case 1 -> compareResults(query.until(until), matching(rule.and(early)));
@@ -191,10 +328,19 @@ class EventCacheModelTest extends OnManualClock {
   private void compareResults(EventQuery<Sale> query, List<Sale> expected) {
     assertThat(random.nextBoolean() ? query.list() : query.stream().toList()).isEqualTo(expected);
     assertThat(query.count()).isEqualTo(expected.size());
+    compareMeasure(query, "shop", expected.stream().mapToLong(Sale::shop).toArray());
+    compareMeasure(query, "wide", expected.stream().mapToLong(Sale::wide).toArray());
     for (int n : new int[] {random.nextInt(12), random.nextInt(expected.size() + 3)}) {
       assertThat(query.last(n))
           .isEqualTo(expected.subList(Math.max(0, expected.size() - n), expected.size()));
     }
+  }
+
+  private static void compareMeasure(EventQuery<Sale> query, String measure, long[] values) {
+    assertThat(query.sum(measure)).isEqualTo(LongStream.of(values).sum());
+    assertThat(query.min(measure)).isEqualTo(LongStream.of(values).min());
+    assertThat(query.max(measure)).isEqualTo(LongStream.of(values).max());
+    assertThat(query.countDistinct(measure)).isEqualTo(LongStream.of(values).distinct().count());
   }
 
   private List<Sale> matching(Predicate<Sale> rule) {

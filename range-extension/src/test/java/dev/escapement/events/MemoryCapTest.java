@@ -3,6 +3,7 @@ package dev.escapement.events;
 import static dev.escapement.events.AddResult.ADDED;
 import static dev.escapement.events.AddResult.NO_ROOM;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.time.Instant;
 import java.util.ArrayList;
@@ -63,6 +64,48 @@ class MemoryCapTest extends OnManualClock {
     assertThat(cache.add(large(hour(1)))).isEqualTo(NO_ROOM);
     time.advance(HOUR);
     assertThat(cache.add(large(hour(1)))).isEqualTo(ADDED);
+  }
+
+  @Test
+  void futureThatFillsTheCacheGivesWayToThePresent() {
+    fill(1, 1, 1);
+
+    fill(0, 0, 0);
+
+    assertThat(cache.scan().list()).extracting(Sale::at).containsExactly(NOON, NOON, NOON);
+    assertThat(cache.statistics().evictedEvents()).isEqualTo(3);
+    assertThat(cache.statistics().retainedFrom()).isEqualTo(hour(-24));
+    assertThat(cache.scan().between(NOON, hour(1)).complete().count()).isEqualTo(3);
+  }
+
+  @Test
+  void droppedFutureIsWritableWhenItComesAndKnownToBeIncomplete() {
+    fill(1, 1, 1, 0);
+    time.advance(HOUR);
+
+    fill(1);
+
+    assertThatThrownBy(() -> cache.scan().from(hour(1)).complete().count())
+        .isInstanceOf(IncompleteAnswerException.class);
+    assertThat(cache.statistics().completeFrom()).isEqualTo(hour(1).plusNanos(1));
+  }
+
+  @Test
+  void futureDoesNotPushOutTheLastHour() {
+    fill(-2, -1, 0, 1);
+
+    assertThat(cache.add(large(hour(1)))).isEqualTo(NO_ROOM);
+    fill(-1);
+
+    assertThat(cache.scan().list()).extracting(Sale::at).containsExactly(hour(-1), hour(-1), NOON);
+  }
+
+  @Test
+  void smallWindowsAreSparedWhenALargeOneMustGoAnyway() {
+    cache.add(new Sale(hour(-5), 1, 1, 0));
+    fill(1, 1, 1, 0);
+
+    assertThat(cache.scan().list()).extracting(Sale::at).containsExactly(hour(-5), NOON);
   }
 
   @Test

@@ -25,6 +25,11 @@ abstract class OnManualClock {
     return cache;
   }
 
+  void close(EventCache<?> cache) {
+    opened.remove(cache);
+    cache.close();
+  }
+
   static Instant hour(long hours) {
     return NOON.plus(HOUR.multipliedBy(hours));
   }
@@ -35,7 +40,7 @@ abstract class OnManualClock {
       for (EventCache<?> cache : opened) {
         try (cache) {
           EventStatistics statistics = cache.statistics();
-          assertThat(statistics.count(AddResult.ADDED))
+          assertThat(statistics.count(AddResult.ADDED) + statistics.restoredEvents())
               .isEqualTo(
                   cache.scan().count() + statistics.expiredEvents() + statistics.evictedEvents());
         }

@@ -21,6 +21,15 @@ record Sale(Instant at, int card, int shop, int id, int padding) {
     return cache(SERDES);
   }
 
+  static EventCache.Builder<Sale> measured() {
+    return cache().measure("id", Sale::id).measure("shop", Sale::shop).measure("wide", Sale::wide);
+  }
+
+  /** Mostly an int, and now and then a number of either sign that needs more bits. */
+  long wide() {
+    return id % 50 == 0 ? id * 100_003L : id;
+  }
+
   byte[] toBytes() {
     ByteBuffer bytes = ByteBuffer.allocate(24 + padding);
     bytes.putLong(at.getEpochSecond()).putInt(at.getNano()).putInt(card).putInt(shop).putInt(id);

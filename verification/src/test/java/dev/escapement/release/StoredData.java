@@ -15,14 +15,15 @@ interface StoredData {
         new LogRecords(),
         new RangeChunks(),
         new OwnDomainChunks(),
-        new RangeInvalidations());
+        new RangeInvalidations(),
+        new EventJournals());
   }
 
   default String name() {
     return getClass().getSimpleName();
   }
 
-  /** Stores the data through the public fronts, and returns the tier's contents. */
+  /** Stores the data through the public fronts, and returns the tier's contents, or the files. */
   List<String> write(Tier tier) throws Exception;
 
   /** Asserts that an empty tier, once it has those contents, behaves as it did. */

@@ -113,7 +113,10 @@ class ManualTest {
     try (URLClassLoader loader =
         new URLClassLoader(new URL[] {folder.toUri().toURL()}, getClass().getClassLoader())) {
       loader.setDefaultAssertionStatus(true);
-      ((Surroundings) loader.loadClass("Snippet").getConstructor().newInstance()).call();
+      Surroundings snippet =
+          (Surroundings) loader.loadClass("Snippet").getConstructor().newInstance();
+      snippet.directory = folder.resolve("data");
+      snippet.call();
     } finally {
       Caching.getCachingProvider().close();
     }

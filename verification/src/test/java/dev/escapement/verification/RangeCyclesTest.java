@@ -28,6 +28,8 @@ class RangeCyclesTest {
         .assignedFrom(FILES)
         .should()
         .beFreeOfCycles()
-        .check(new ClassFileImporter().importPackages("dev.escapement.range"));
+        .check(
+            new ClassFileImporter()
+                .importPackages("dev.escapement.range", "dev.escapement.events"));
   }
 }

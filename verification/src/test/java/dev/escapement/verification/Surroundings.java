@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.range.Range;
 import java.io.Serializable;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
@@ -16,22 +17,23 @@ import java.util.stream.LongStream;
 /** What the manual's code takes for granted. */
 public abstract class Surroundings implements Callable<Object> {
   protected static HazelcastInstance hazelcast;
+  protected Path directory;
   protected final Product product = new Product(42, "acme");
-  protected final Payment payment = new Payment(Instant.now(), "4711");
+  protected final Payment payment = new Payment(Instant.now(), "4711", 1_250);
   protected final Database database = new Database();
 
   public record Product(int id, String brand) implements Serializable {}
 
   public record Row(long number) implements Serializable {}
 
-  public record Payment(Instant at, String card) {
+  public record Payment(Instant at, String card, long cents) {
     public byte[] toBytes() {
-      return (at + " " + card).getBytes(UTF_8);
+      return (at + " " + card + " " + cents).getBytes(UTF_8);
     }
 
     public static Payment fromBytes(byte[] bytes) {
-      String[] fields = new String(bytes, UTF_8).split(" ", 2);
-      return new Payment(Instant.parse(fields[0]), fields[1]);
+      String[] fields = new String(bytes, UTF_8).split(" ", 3);
+      return new Payment(Instant.parse(fields[0]), fields[1], Long.parseLong(fields[2]));
     }
   }
 

@@ -4,18 +4,18 @@ package dev.escapement.events.internal;
 final class Duplicates {
   private static final int ORDINAL = 1;
 
-  private final Log log;
+  private final EventTable events;
   private Slots slots = new Slots(2);
 
-  Duplicates(Log log) {
-    this.log = log;
+  Duplicates(EventTable events) {
+    this.events = events;
   }
 
-  boolean contains(Entry entry, Moment time) {
+  boolean contains(IncomingEvent event, Moment time) {
     IntPages cells = slots.cells;
-    for (long slot = slots.first(entry.hash); cells.get(slot) != 0; slot = slots.next(slot)) {
-      if (cells.get(slot) == entry.hash
-          && log.holds(cells.get(slot + ORDINAL), time, entry.payload)) {
+    for (long slot = slots.first(event.hash); cells.get(slot) != 0; slot = slots.next(slot)) {
+      if (cells.get(slot) == event.hash
+          && events.holds(cells.get(slot + ORDINAL), time, event.payload)) {
         return true;
       }
     }
@@ -34,9 +34,9 @@ final class Duplicates {
     slots = slots.withRoomFor(ordinal + 1);
   }
 
-  void add(Entry entry, int ordinal) {
-    long slot = slots.firstEmpty(entry.hash);
-    slots.cells.set(slot, entry.hash);
+  void add(IncomingEvent event, int ordinal) {
+    long slot = slots.firstEmpty(event.hash);
+    slots.cells.set(slot, event.hash);
     slots.cells.set(slot + ORDINAL, ordinal);
   }
 }

@@ -11,6 +11,9 @@ final class Footprint {
   /** The small objects of an empty index. */
   static final long INDEX = 320;
 
+  /** The small objects of a measure in a window. */
+  static final long MEASURE = 48;
+
   /** The cost of growth beyond a structural limit. Sums of it do not overflow. */
   static final long IMPOSSIBLE = 1L << 44;
 

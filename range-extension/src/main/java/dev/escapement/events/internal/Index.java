@@ -1,12 +1,13 @@
 package dev.escapement.events.internal;
 
-import static dev.escapement.events.internal.Log.NONE;
+import static dev.escapement.events.internal.EventTable.NONE;
 
 import org.jspecify.annotations.Nullable;
 
 /**
  * One index of one window: a hash table from key to a chain of events, newest first, that runs
- * through the links of the {@link Log}. Among events of equal time, the later arrival is newer.
+ * through the links of the {@link EventTable}. Among events of equal time, the later arrival is
+ * newer.
  *
  * <pre>
  * slot   | hash | offset of the key's bytes | newest event | count | ~root of its lanes, or 0 |
@@ -25,7 +26,7 @@ final class Index {
   private static final int ROOT = 4;
   private static final int SHORT_CHAIN = 32;
 
-  private final Log log;
+  private final EventTable events;
   private final int number;
   private final ByteList keys = new ByteList(Integer.SIZE);
   private final Lanes lanes;
@@ -36,17 +37,17 @@ final class Index {
   /** What {@link #find} said of the key that is being added. */
   private long planned;
 
-  Index(Log log, int number) {
-    this.log = log;
+  Index(EventTable events, int number) {
+    this.events = events;
     this.number = number;
-    this.lanes = new Lanes(log);
+    this.lanes = new Lanes(events);
   }
 
   long bytes() {
     return Footprint.INDEX + keys.bytes() + slots.cells.bytes() + lanes.bytes();
   }
 
-  /** The links are part of the log's rows, but it is the index that they serve. */
+  /** The links are part of the event table's rows, but it is the index that they serve. */
   Summary.Index summary(int windowSize) {
     return new Summary.Index(eventCount, keyCount, bytes() + (long) Integer.BYTES * windowSize);
   }
@@ -86,11 +87,11 @@ final class Index {
     long slot = planned;
     int newer = newest ? NONE : oldestAfter(cells, slot, time);
     if (newer == NONE) {
-      log.setLink(ordinal, number, cells.get(slot + HEAD));
+      events.setLink(ordinal, number, cells.get(slot + HEAD));
       cells.setRelease(slot + HEAD, ordinal);
     } else {
-      log.setLink(ordinal, number, log.link(newer, number));
-      log.setLink(newer, number, ordinal);
+      events.setLink(ordinal, number, events.link(newer, number));
+      events.setLink(newer, number, ordinal);
     }
     int count = cells.get(slot + COUNT);
     int height = isLong(count) ? Lanes.heightOf(ordinal) : 0;
@@ -111,16 +112,15 @@ final class Index {
   }
 
   /** Counts, and perhaps collects, at most the newest few events of the key, newest first. */
-  int walk(Key key, Span span, int newest, @Nullable Ordinals found) {
+  int walk(Key key, WindowSpan span, int newest, @Nullable Ordinals found) {
     Slots table = slots;
     long slot = find(table, key);
     if (slot < 0) {
       return 0;
     }
-    int newer = oldestAfter(table.cells, slot, span.last());
-    int event = newer == NONE ? table.cells.getAcquire(slot + HEAD) : log.link(newer, number);
+    int event = newestUpTo(table.cells, slot, span.last());
     int count = 0;
-    while (event != NONE && count < newest && !log.isBefore(event, span.first())) {
+    while (event != NONE && count < newest && !events.isBefore(event, span.first())) {
       // Whatever was linked in since oldestAfter looked is beyond the span's size.
       if (event < span.size()) {
         count++;
@@ -128,13 +128,42 @@ final class Index {
           found.add(event);
         }
       }
-      event = log.link(event, number);
+      event = events.link(event, number);
     }
     return count;
   }
 
+  /** Hands the key's events in a span to a walker, cut into stretches at the towers. */
+  void cut(Key key, WindowSpan span, ChainWalker walker) {
+    Slots table = slots;
+    long slot = find(table, key);
+    if (slot < 0) {
+      return;
+    }
+    int first = newestUpTo(table.cells, slot, span.last());
+    int root = table.cells.getAcquire(slot + ROOT);
+    int tower = root == 0 ? 0 : lanes.newestUpTo(~root, span.last());
+    for (; tower != 0; tower = lanes.older(tower)) {
+      int event = lanes.eventOf(tower);
+      if (events.isBefore(event, span.first())) {
+        break;
+      }
+      // An event that came after the query began may lie before `first` in the chain.
+      if (event < span.size()) {
+        walker.add(events, span, first, event);
+        first = event;
+      }
+    }
+    walker.add(events, span, first, NONE);
+  }
+
+  private int newestUpTo(IntPages cells, long slot, Moment time) {
+    int newer = oldestAfter(cells, slot, time);
+    return newer == NONE ? cells.getAcquire(slot + HEAD) : events.link(newer, number);
+  }
+
   private void addKey(IntPages cells, long slot, Key key, int ordinal) {
-    log.setLink(ordinal, number, NONE);
+    events.setLink(ordinal, number, NONE);
     cells.set(slot + KEY, (int) keys.append(key.bytes, 0));
     cells.set(slot + HEAD, ordinal);
     cells.set(slot + COUNT, 1);
@@ -142,18 +171,18 @@ final class Index {
     keyCount++;
   }
 
-  /** Returns the oldest event of the chain that is after the time, or {@link Log#NONE}. */
+  /** Returns the oldest event of the chain that is after the time, or {@link EventTable#NONE}. */
   private int oldestAfter(IntPages cells, long slot, Moment time) {
     int head = cells.getAcquire(slot + HEAD);
-    if (!log.isAfter(head, time)) {
+    if (!events.isAfter(head, time)) {
       return NONE;
     }
     int root = cells.getAcquire(slot + ROOT);
     int shortCut = root == 0 ? NONE : lanes.seek(~root, time);
     int event = shortCut == NONE ? head : shortCut;
     while (true) {
-      int older = log.link(event, number);
-      if (older == NONE || !log.isAfter(older, time)) {
+      int older = events.link(event, number);
+      if (older == NONE || !events.isAfter(older, time)) {
         return event;
       }
       event = older;

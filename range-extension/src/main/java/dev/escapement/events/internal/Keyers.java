@@ -56,7 +56,7 @@ public final class Keyers<T> {
 
   /** Matches the events with the example's key in one index. */
   public Filter like(String index, T example) {
-    return Filter.anyOf(termsOf(numberOf(index), example));
+    return Filter.anyOf(termsLike(numberOf(index), example));
   }
 
   /** Matches the events with the example's key in any index. */
@@ -64,9 +64,19 @@ public final class Keyers<T> {
     requireNonNull(example, "example");
     List<Term> terms = new ArrayList<>();
     for (int i = 0; i < keyers.size(); i++) {
-      terms.addAll(termsOf(i, example));
+      terms.addAll(termsLike(i, example));
     }
     return Filter.anyOf(terms);
+  }
+
+  /** Returns for each index the filter for an event's key, which is copied. */
+  public List<Filter> filtersFor(IncomingEvent event) {
+    List<Filter> filters = new ArrayList<>(event.keys.length);
+    for (int i = 0; i < event.keys.length; i++) {
+      Key key = event.keys[i];
+      filters.add(Filter.anyOf(termsOf(i, key == null ? null : key.bytes)));
+    }
+    return filters;
   }
 
   /** Matches a key in one index. */
@@ -99,13 +109,17 @@ public final class Keyers<T> {
         "index must be one of " + known + ", but was \"" + index + "\"");
   }
 
-  /** The key is copied, since a query may outlive a change to the example. */
-  private List<Term> termsOf(int number, T example) {
-    byte[] key = keyers.get(number).function().apply(requireNonNull(example, "example"));
+  private List<Term> termsLike(int number, T example) {
+    return termsOf(number, keyers.get(number).function().apply(requireNonNull(example, "example")));
+  }
+
+  /** The key is copied, since a query may outlive a change to the event that gave it. */
+  private static List<Term> termsOf(int number, byte @Nullable [] key) {
     return key == null ? List.of() : List.of(new Term(number, new Key(key.clone())));
   }
 
-  private int numberOf(String index) {
+  /** Returns the number of an index. */
+  public int numberOf(String index) {
     int number = names.indexOf(requireNonNull(index, "index"));
     if (number < 0) {
       throw unknown(index, names);

@@ -23,13 +23,13 @@ final class Lanes {
   private static final int BITS_A_LEVEL = 4;
   private static final int ROOT_CELLS = 1 + LEVELS;
 
-  private final Log log;
+  private final EventTable events;
   private final IntPages cells = new IntPages();
   private final int[] path = new int[ROOT_CELLS];
   private int used;
 
-  Lanes(Log log) {
-    this.log = log;
+  Lanes(EventTable events) {
+    this.events = events;
   }
 
   /** Returns how many levels the event's towers have; mostly none. */
@@ -57,13 +57,24 @@ final class Lanes {
     return root;
   }
 
-  /** Returns the oldest event with a tower that is after the time, or {@link Log#NONE}. */
+  /** Returns the oldest event with a tower that is after the time, or {@link EventTable#NONE}. */
   int seek(int root, Moment time) {
-    int tower = root;
-    for (int level = LEVELS; level > 0; level--) {
-      tower = advance(tower, level, time);
-    }
-    return tower == root ? Log.NONE : cells.get(tower);
+    int tower = oldestAfter(root, time);
+    return tower == root ? EventTable.NONE : eventOf(tower);
+  }
+
+  /** Returns the newest tower that is not after the time, or 0. */
+  int newestUpTo(int root, Moment time) {
+    return older(oldestAfter(root, time));
+  }
+
+  /** Returns the next older tower, or 0. */
+  int older(int tower) {
+    return cells.getAcquire(cell(tower, 1));
+  }
+
+  int eventOf(int tower) {
+    return cells.get(tower);
   }
 
   void addTower(int root, int ordinal, int height, Moment time, boolean newest) {
@@ -84,11 +95,19 @@ final class Lanes {
     }
   }
 
+  private int oldestAfter(int root, Moment time) {
+    int tower = root;
+    for (int level = LEVELS; level > 0; level--) {
+      tower = advance(tower, level, time);
+    }
+    return tower;
+  }
+
   private int advance(int from, int level, Moment time) {
     int tower = from;
     while (true) {
       int next = cells.getAcquire(cell(tower, level));
-      if (next == 0 || !log.isAfter(cells.get(next), time)) {
+      if (next == 0 || !events.isAfter(cells.get(next), time)) {
         return tower;
       }
       tower = next;

@@ -4,15 +4,15 @@ import java.util.Arrays;
 
 /** The events that one reader has found in one window. Not thread-safe. */
 final class Ordinals {
-  private final Log log;
+  private final EventTable events;
 
   /** The ordinal in the low half, and a part of the time above it, so that longs sort as events. */
   private long[] found = new long[16];
 
   private int size;
 
-  Ordinals(Log log) {
-    this.log = log;
+  Ordinals(EventTable events) {
+    this.events = events;
   }
 
   int size() {
@@ -27,7 +27,7 @@ final class Ordinals {
     if (size == found.length) {
       found = Arrays.copyOf(found, Math.addExact(size, size / 2));
     }
-    found[size++] = pair(log.tick(ordinal), ordinal);
+    found[size++] = pair(events.tick(ordinal), ordinal);
   }
 
   /** Turns around events that were added newest first. */
@@ -68,7 +68,7 @@ final class Ordinals {
 
   private void sortWithinTick(int start, int end, int tick) {
     for (int i = start; i < end; i++) {
-      found[i] = pair(log.rest(get(i)), get(i));
+      found[i] = pair(events.rest(get(i)), get(i));
     }
     Arrays.sort(found, start, end);
     for (int i = start; i < end; i++) {

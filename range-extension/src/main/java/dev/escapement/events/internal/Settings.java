@@ -1,7 +1,19 @@
 package dev.escapement.events.internal;
 
 import java.time.Duration;
+import java.util.List;
 
-/** The validated options of a store. {@code unique} turns the duplicate check on. */
+/**
+ * The validated options of a store.
+ *
+ * @param uniqueIndexes the numbers of the indexes whose keys are ids
+ */
 public record Settings(
-    Duration length, int past, int future, int indexes, boolean unique, long maximumBytes) {}
+    Duration length,
+    int past,
+    int future,
+    int indexes,
+    int measures,
+    boolean rejectDuplicates,
+    List<Integer> uniqueIndexes,
+    long maximumBytes) {}

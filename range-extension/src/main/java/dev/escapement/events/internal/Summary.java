@@ -8,6 +8,8 @@ import java.util.Map;
 /** The figures of a store at one moment. */
 public record Summary(
     Instant retainedFrom,
+    Instant completeFrom,
+    long restored,
     Map<AddResult, Long> resultCounts,
     Dropped expired,
     Dropped evicted,
@@ -21,6 +23,9 @@ public record Summary(
       return new Dropped(windows + 1, events + size);
     }
   }
+
+  /** The figures of a journal. */
+  public record Journal(long bytes, long forces, long failures, long discardedBytes) {}
 
   /** The figures of one window. */
   public record Window(

@@ -22,12 +22,12 @@ final class Timekeeper {
   private record Check(Interval interval, long deadline) {}
 
   private final QuantizedClock clock;
-  private final Store store;
+  private final WindowStore store;
   private final ReentrantLock alarmLock = new ReentrantLock();
   private volatile @Nullable Check checked;
   private @Nullable Alarm alarm;
 
-  Timekeeper(QuantizedClock clock, Store store) {
+  Timekeeper(QuantizedClock clock, WindowStore store) {
     this.clock = clock;
     this.store = store;
   }

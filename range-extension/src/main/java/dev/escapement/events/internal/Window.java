@@ -7,6 +7,8 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.function.IntConsumer;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +30,7 @@ final class Window {
   final Instant end;
   private final long length;
   private final ShortLock writing;
-  private final Log log;
+  private final EventTable table;
   private final Zones zones;
   private final Index[] indexes;
   private final @Nullable Duplicates duplicates;
@@ -44,11 +46,11 @@ final class Window {
     this.length = settings.length().toNanos();
     this.end = start.plusNanos(length);
     this.writing = writing;
-    this.log = new Log(length, settings.indexes());
-    this.zones = new Zones(log);
+    this.table = new EventTable(length, settings.indexes(), settings.measures());
+    this.zones = new Zones(table);
     this.indexes = new Index[settings.indexes()];
-    Arrays.setAll(indexes, number -> new Index(log, number));
-    this.duplicates = settings.unique() ? new Duplicates(log) : null;
+    Arrays.setAll(indexes, number -> new Index(table, number));
+    this.duplicates = settings.rejectDuplicates() ? new Duplicates(table) : null;
   }
 
   int size() {
@@ -61,11 +63,22 @@ final class Window {
 
   /** Converts a time that this window covers. */
   Moment moment(Instant time) {
-    return log.moment(Row.nanosBetween(start, time));
+    return table.moment(WindowTimes.nanosBetween(start, time));
+  }
+
+  Instant timeOf(int ordinal) {
+    return start.plusNanos(table.nanos(table.tick(ordinal), table.rest(ordinal)));
+  }
+
+  /** Returns a stretch of time that holds all events, and little more. Only for the writer. */
+  Gaps.Gap extent() {
+    return new Gaps.Gap(
+        start.plusNanos(table.nanos(zones.lowestTick(size), 0)),
+        start.plusNanos(table.nanos(latestTick, latestRest) + 1));
   }
 
   long bytes() {
-    long bytes = Footprint.WINDOW + log.bytes() + zones.bytes();
+    long bytes = Footprint.WINDOW + table.bytes() + zones.bytes();
     for (Index index : indexes) {
       bytes += index.bytes();
     }
@@ -83,16 +96,21 @@ final class Window {
         Arrays.stream(indexes).map(index -> index.summary(events)).toList());
   }
 
-  boolean isDuplicate(Entry entry, Moment time) {
-    return duplicates != null && duplicates.contains(entry, time);
+  boolean isDuplicate(IncomingEvent event) {
+    return duplicates != null && duplicates.contains(event, moment(event.time));
   }
 
-  /** Prepares to add the entry, and returns by how many bytes the window must grow for it. */
-  long plan(Entry entry, Moment time) {
+  /** Only for the writer. */
+  boolean hasKey(int index, Key key) {
+    return indexes[index].count(key) > 0;
+  }
+
+  /** Prepares to add the event, and returns by how many bytes the window must grow for it. */
+  long plan(IncomingEvent event, Moment time) {
     int ordinal = size;
-    long cost = log.cost(ordinal, time, entry.payload) + zones.cost(ordinal);
+    long cost = table.cost(ordinal, time, event) + zones.cost(ordinal);
     for (int i = 0; i < indexes.length; i++) {
-      Key key = entry.keys[i];
+      Key key = event.keys[i];
       if (key != null) {
         cost += indexes[i].plan(key);
       }
@@ -100,22 +118,22 @@ final class Window {
     return duplicates == null ? cost : cost + duplicates.cost(ordinal);
   }
 
-  void reserve(Entry entry, Moment time) {
+  void reserve(IncomingEvent event, Moment time) {
     int ordinal = size;
     zones.reserve(ordinal);
     if (duplicates != null) {
       duplicates.reserve(ordinal);
     }
     for (int i = 0; i < indexes.length; i++) {
-      Key key = entry.keys[i];
+      Key key = event.keys[i];
       if (key != null) {
         indexes[i].reserve(key);
       }
     }
-    log.reserve(ordinal, time, entry.payload);
+    table.reserve(ordinal, time, event);
   }
 
-  void append(Entry entry, Moment time) {
+  void append(IncomingEvent event, Moment time) {
     int ordinal = size;
     begun = ordinal + 1;
     boolean newest =
@@ -124,28 +142,28 @@ final class Window {
       latestTick = time.tick();
       latestRest = time.rest();
     }
-    log.append(ordinal, time, entry.payload);
+    table.append(ordinal, time, event);
     zones.add(ordinal, time.tick());
     for (int i = 0; i < indexes.length; i++) {
-      Key key = entry.keys[i];
+      Key key = event.keys[i];
       if (key != null) {
         indexes[i].add(key, ordinal, time, newest);
       }
     }
     if (duplicates != null) {
-      duplicates.add(entry, ordinal);
+      duplicates.add(event, ordinal);
     }
-    payloadBytes += entry.payload.length;
+    payloadBytes += event.payload.length;
     SIZE.setRelease(this, ordinal + 1);
   }
 
   /** Returns at most the newest few matches among the first {@code seen} arrivals, in order. */
   Ordinals select(Filter filter, int seen, int newest) {
-    Span span = span(filter, seen);
+    WindowSpan span = span(filter, seen);
     if (filter.isScan()) {
       return zones.select(span, newest);
     }
-    Ordinals found = new Ordinals(log);
+    Ordinals found = new Ordinals(table);
     for (Filter.Term term : filter.terms()) {
       indexes[term.index()].walk(term.key(), span, newest, found);
     }
@@ -157,32 +175,54 @@ final class Window {
     return found;
   }
 
-  int count(Filter filter) {
+  /** Feeds the measure of each match among the first {@code seen} arrivals, in any order. */
+  void aggregate(Filter filter, int seen, int measure, LongConsumer aggregate) {
+    IntConsumer visitor = ordinal -> aggregate.accept(table.measure(ordinal, measure));
+    if (filter.isScan()) {
+      zones.visit(span(filter, seen), visitor);
+    } else {
+      Ordinals found = select(filter, seen, Integer.MAX_VALUE);
+      for (int position = 0; position < found.size(); position++) {
+        visitor.accept(found.get(position));
+      }
+    }
+  }
+
+  /** As {@link #aggregate}, but faster, for a filter of one term. */
+  void walk(Filter filter, int seen, ChainWalker walker) {
+    Filter.Term term = filter.terms().get(0);
+    indexes[term.index()].cut(term.key(), span(filter, seen), walker);
+  }
+
+  /** Counts the matches among the first {@code seen} arrivals, and unless exact perhaps more. */
+  int count(Filter filter, int seen, boolean exact) {
     boolean whole = !filter.from().isAfter(start) && !filter.until().isBefore(end);
     if (filter.isScan()) {
-      return whole ? size : zones.count(span(filter, size));
+      return whole ? seen : zones.count(span(filter, seen));
     }
     if (filter.terms().size() != 1) {
-      return select(filter, size, Integer.MAX_VALUE).size();
+      return select(filter, seen, Integer.MAX_VALUE).size();
     }
     Filter.Term term = filter.terms().get(0);
     Index index = indexes[term.index()];
-    return whole
-        ? countAll(index, term.key())
-        : index.walk(term.key(), span(filter, size), Integer.MAX_VALUE, null);
+    if (whole) {
+      int count = index.count(term.key());
+      // A count that includes a later add was released after `begun`, so that shows it.
+      if (begun == seen) {
+        return count;
+      }
+      if (!exact) {
+        return countBetweenAdds(index, term.key());
+      }
+    }
+    return index.walk(term.key(), span(filter, seen), Integer.MAX_VALUE, null);
   }
 
   <T> T read(int ordinal, SerDes<T> serDes) {
-    return log.read(ordinal, serDes);
+    return table.read(ordinal, serDes);
   }
 
-  /** A count that includes an unfinished add was released after `begun`, so that shows it. */
-  private int countAll(Index index, Key key) {
-    int finished = size;
-    int count = index.count(key);
-    if (begun == finished) {
-      return count;
-    }
+  private int countBetweenAdds(Index index, Key key) {
     writing.lock();
     try {
       return index.count(key);
@@ -192,9 +232,10 @@ final class Window {
   }
 
   /** The filter's time range must overlap this window. */
-  private Span span(Filter filter, int seen) {
-    long from = filter.from().isAfter(start) ? Row.nanosBetween(start, filter.from()) : 0;
-    long until = filter.until().isBefore(end) ? Row.nanosBetween(start, filter.until()) : length;
-    return new Span(log.moment(from), log.moment(until - 1), seen);
+  private WindowSpan span(Filter filter, int seen) {
+    long from = filter.from().isAfter(start) ? WindowTimes.nanosBetween(start, filter.from()) : 0;
+    long until =
+        filter.until().isBefore(end) ? WindowTimes.nanosBetween(start, filter.until()) : length;
+    return new WindowSpan(table.moment(from), table.moment(until - 1), seen);
   }
 }

@@ -1,5 +1,7 @@
 package dev.escapement.events.internal;
 
+import java.util.function.IntConsumer;
+
 /**
  * Finds the events of a window by time alone. It knows the lowest and the highest tick of each
  * 1,024 arrivals, so that a scan passes over the zones that cannot match.
@@ -12,11 +14,11 @@ final class Zones {
   private static final int SHIFT = 10;
   private static final int ZONE = 1 << SHIFT;
 
-  private final Log log;
+  private final EventTable events;
   private final IntPages bounds = new IntPages();
 
-  Zones(Log log) {
-    this.log = log;
+  Zones(EventTable events) {
+    this.events = events;
   }
 
   long bytes() {
@@ -40,7 +42,7 @@ final class Zones {
     }
   }
 
-  int count(Span span) {
+  int count(WindowSpan span) {
     int count = 0;
     for (int start = 0; start < span.size(); start += ZONE) {
       int end = Math.min(start + ZONE, span.size());
@@ -57,9 +59,31 @@ final class Zones {
     return count;
   }
 
+  /** Visits the events of the span in order of arrival. */
+  void visit(WindowSpan span, IntConsumer visitor) {
+    for (int start = 0; start < span.size(); start += ZONE) {
+      if (bounds.get(highest(start)) >= span.first().tick()
+          && bounds.get(lowest(start)) <= span.last().tick()) {
+        for (int ordinal = start; ordinal < Math.min(start + ZONE, span.size()); ordinal++) {
+          if (isWithin(ordinal, span)) {
+            visitor.accept(ordinal);
+          }
+        }
+      }
+    }
+  }
+
+  int lowestTick(int size) {
+    int tick = Integer.MAX_VALUE;
+    for (int start = 0; start < size; start += ZONE) {
+      tick = Math.min(tick, bounds.get(lowest(start)));
+    }
+    return tick;
+  }
+
   /** Returns at most the newest few events of the span, in order. */
-  Ordinals select(Span span, int newest) {
-    Ordinals found = new Ordinals(log);
+  Ordinals select(WindowSpan span, int newest) {
+    Ordinals found = new Ordinals(events);
     int lowestWanted = span.first().tick();
     for (int start = (span.size() - 1) & -ZONE; start >= 0; start -= ZONE) {
       if (bounds.get(highest(start)) < lowestWanted
@@ -67,7 +91,7 @@ final class Zones {
         continue;
       }
       for (int ordinal = Math.min(start + ZONE, span.size()) - 1; ordinal >= start; ordinal--) {
-        if (log.tick(ordinal) >= lowestWanted && isWithin(ordinal, span)) {
+        if (events.tick(ordinal) >= lowestWanted && isWithin(ordinal, span)) {
           found.add(ordinal);
         }
       }
@@ -80,8 +104,8 @@ final class Zones {
     return found;
   }
 
-  private boolean isWithin(int ordinal, Span span) {
-    return !log.isBefore(ordinal, span.first()) && !log.isAfter(ordinal, span.last());
+  private boolean isWithin(int ordinal, WindowSpan span) {
+    return !events.isBefore(ordinal, span.first()) && !events.isAfter(ordinal, span.last());
   }
 
   private static long lowest(int ordinal) {

@@ -1,0 +1,49 @@
+package dev.escapement.events;
+
+import dev.escapement.events.internal.EventReader;
+import dev.escapement.events.internal.EventSchema;
+import dev.escapement.events.internal.Filter;
+import dev.escapement.events.internal.IncomingEvent;
+import dev.escapement.events.internal.Keyers;
+import dev.escapement.events.internal.Snapshot;
+import java.util.List;
+
+/**
+ * What {@link EventCache#addAndAsk} did, and the cache exactly as that left it. It is immutable and
+ * thread-safe. It keeps the windows of that moment in memory, so let go of it after use.
+ *
+ * @param <T> the type of the events
+ */
+public final class AddReceipt<T> {
+  private final AddResult result;
+  private final Keyers<T> keyers;
+  private final List<Filter> filters;
+  private final EventReader<T> reader;
+
+  AddReceipt(EventSchema<T> schema, IncomingEvent event, Snapshot snapshot) {
+    this.result = snapshot.result();
+    this.keyers = schema.keyers();
+    this.filters = keyers.filtersFor(event);
+    this.reader = new EventReader<>(schema, snapshot);
+  }
+
+  /** Returns what the add did. Unless it is {@code ADDED}, queries do not see the event. */
+  public AddResult result() {
+    return result;
+  }
+
+  /**
+   * Asks for the events with this event's key in an index: itself and all that were added before
+   * it, and none that were added after it. Later adds, expiry and closing change no answer.
+   *
+   * @throws IllegalArgumentException if the cache has no such index
+   */
+  public EventQuery<T> query(String index) {
+    return new EventQuery<>(reader, filters.get(keyers.numberOf(index)));
+  }
+
+  @Override
+  public String toString() {
+    return "AddReceipt[" + result + "]";
+  }
+}
