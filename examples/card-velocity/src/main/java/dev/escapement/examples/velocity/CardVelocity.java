@@ -2,78 +2,90 @@ package dev.escapement.examples.velocity;
 
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.events.AddReceipt;
+import dev.escapement.events.AddResult;
 import dev.escapement.events.EventCache;
-import dev.escapement.events.EventStatistics;
-import java.io.PrintStream;
+import dev.escapement.events.EventQuery;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.Random;
-import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.IntStream;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * Replays two generated days of payments, and flags each card that is used too often in 10 minutes.
+ * Declines a payment if its card has spent too much or met too many merchants in the last hour,
+ * this payment included. The service is restarted halfway through the feed.
  */
 public final class CardVelocity {
-  static final Set<Long> STOLEN = Set.of(100_001L, 100_002L, 100_003L);
-  private static final Instant START = Instant.parse("2026-01-01T00:00:00Z");
-  private static final int PAYMENTS = 1_000_000;
-  private static final int MOST_IN_TEN_MINUTES = 7;
+  private static final Duration HOUR = Duration.ofHours(1);
+  private static final int MOST_CENTS = 100_000;
+  private static final int MOST_MERCHANTS = 7;
+
+  /** A declined payment, and the figures of its card's last hour. */
+  record Decline(Payment payment, long cents, long merchants) {}
 
   private CardVelocity() {}
 
-  /** Honest cards are drawn at random. A stolen one is tried a dozen times in a few minutes. */
-  private static Stream<Payment> payments() {
-    Random random = new Random(1);
-    return IntStream.range(0, PAYMENTS)
-        .mapToObj(
-            index -> {
-              boolean stolen = index > 300_000 && index % 300_000 < 1_200 && index % 100 == 1;
-              return new Payment(
-                  START.plusMillis(index * 173L),
-                  stolen ? 100_000L + index / 300_000 : random.nextInt(100_000),
-                  random.nextInt(1_000),
-                  random.nextInt(20_000));
-            });
-  }
-
-  static Set<Long> run(PrintStream out) {
-    ManualClock time = new ManualClock(START);
-    Set<Long> flagged = new TreeSet<>();
+  /**
+   * One life of the service: it resumes the feed behind its journal, and stops before a position.
+   */
+  static List<Decline> serve(Path journal, long end) {
+    ManualClock time = new ManualClock(Feed.START);
+    List<Decline> declines = new ArrayList<>();
     try (QuantizedClock clock = QuantizedClock.builder().reference(time).build();
         EventCache<Payment> recent =
             EventCache.builder(Payment.SERDES, Payment::at)
                 .longIndex("card", Payment::card)
-                .windows(Duration.ofHours(1), 24, 1)
+                .longIndex("id", Payment::id)
+                .uniqueBy("id")
+                .measure("cents", Payment::cents)
+                .measure("merchant", Payment::merchant)
+                .windows(HOUR, 2, 1)
+                .journal(journal)
                 .clock(clock)
                 .build()) {
-      payments()
-          .forEach(
-              payment -> {
-                time.advance(Duration.between(time.instant(), payment.at()));
-                recent.add(payment);
-                long uses =
-                    recent
-                        .query("card", payment)
-                        .from(payment.at().minus(Duration.ofMinutes(10)))
-                        .count();
-                if (uses > MOST_IN_TEN_MINUTES && flagged.add(payment.card())) {
-                  out.printf(
-                      "%s card %d was used %d times in 10 minutes%n",
-                      payment.at(), payment.card(), uses);
-                }
-              });
-      EventStatistics held = recent.statistics();
-      out.printf(
-          "Of %d payments, the last %d are held, in %d MB%n",
-          PAYMENTS, held.events(), held.bytes() / 1_000_000);
+      if (recent.position().isEmpty()) {
+        recent.declareFilledFrom(Feed.START.minus(HOUR)); // There were no payments before the feed.
+      }
+      recent.declareCaughtUp(); // The feed brings what was missed before any later payment.
+      for (long position = recent.position().orElse(-1) + 1; position < end; position++) {
+        Payment payment = Feed.at(position);
+        time.advance(Duration.between(time.instant(), payment.at()));
+        AddReceipt<Payment> receipt = recent.addAndAsk(payment, position);
+        if (receipt.result() != AddResult.DUPLICATE) {
+          EventQuery<Payment> lastHour =
+              receipt.query("card").from(payment.at().minus(HOUR)).complete();
+          long cents = lastHour.sum("cents");
+          long merchants = lastHour.countDistinct("merchant");
+          if (cents > MOST_CENTS || merchants > MOST_MERCHANTS) {
+            declines.add(new Decline(payment, cents, merchants));
+          }
+        }
+      }
     }
-    return flagged;
+    return declines;
   }
 
-  public static void main(String[] arguments) {
-    run(System.out);
+  public static void main(String[] arguments) throws IOException {
+    Path journal = Files.createTempDirectory("card-velocity");
+    try {
+      for (long end : new long[] {Feed.LENGTH / 2, Feed.LENGTH}) {
+        for (Decline decline : serve(journal, end)) {
+          System.out.printf(
+              "%s card %d declined: %d cents at %d merchants in an hour%n",
+              decline.payment.at(), decline.payment.card(), decline.cents, decline.merchants);
+        }
+        System.out.printf("The service stops after %d payments%n", end);
+      }
+    } finally {
+      try (Stream<Path> files = Files.list(journal)) {
+        for (Path file : files.toList()) {
+          Files.delete(file);
+        }
+      }
+      Files.delete(journal);
+    }
   }
 }

@@ -5,11 +5,12 @@ import java.nio.ByteBuffer;
 import java.time.Instant;
 
 /** One use of a card. */
-record Payment(Instant at, long card, int merchant, int cents) {
+record Payment(long id, Instant at, long card, int merchant, int cents) {
   static final SerDes<Payment> SERDES =
       SerDes.inPlace(
           payment ->
-              ByteBuffer.allocate(24)
+              ByteBuffer.allocate(32)
+                  .putLong(payment.id)
                   .putLong(payment.at.toEpochMilli())
                   .putLong(payment.card)
                   .putInt(payment.merchant)
@@ -17,6 +18,7 @@ record Payment(Instant at, long card, int merchant, int cents) {
                   .array(),
           bytes ->
               new Payment(
+                  bytes.getLong(),
                   Instant.ofEpochMilli(bytes.getLong()),
                   bytes.getLong(),
                   bytes.getInt(),
