@@ -98,6 +98,12 @@
       <version>7.4.17.Final</version>
     </dependency>
     <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <version>2.5.252</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.escapement</groupId>
       <artifactId>escapement-spring-boot-starter</artifactId>
     </dependency>

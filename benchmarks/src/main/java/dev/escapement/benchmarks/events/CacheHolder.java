@@ -5,6 +5,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.events.EventCache;
 import dev.escapement.events.SerDes;
 import java.time.Duration;
+import java.util.function.UnaryOperator;
 
 /** An event cache whose clock stands in the last of the workload's windows. */
 final class CacheHolder implements Holder {
@@ -12,13 +13,23 @@ final class CacheHolder implements Holder {
 
   final ManualClock time = new ManualClock(Workload.START.plus(Workload.WINDOW.multipliedBy(PAST)));
   private final QuantizedClock clock = QuantizedClock.builder().reference(time).build();
-  final EventCache<Payment> cache =
-      EventCache.builder(SerDes.inPlace(Payment::toBytes, Payment::read), Payment::at)
-          .longIndex("card", Payment::card)
-          .longIndex("merchant", Payment::merchant)
-          .windows(Workload.WINDOW, PAST, 0)
-          .clock(clock)
-          .build();
+  final EventCache<Payment> cache;
+
+  CacheHolder() {
+    this(Payment.IN_PLACE, options -> options);
+  }
+
+  CacheHolder(SerDes<Payment> serDes, UnaryOperator<EventCache.Builder<Payment>> options) {
+    this.cache =
+        options
+            .apply(
+                EventCache.builder(serDes, Payment::at)
+                    .longIndex("card", Payment::card)
+                    .longIndex("merchant", Payment::merchant)
+                    .windows(Workload.WINDOW, PAST, 0)
+                    .clock(clock))
+            .build();
+  }
 
   @Override
   public void add(Payment payment) {

@@ -8,7 +8,6 @@ import static dev.escapement.benchmarks.support.Table.number;
 import static dev.escapement.benchmarks.support.Table.ratio;
 
 import dev.escapement.benchmarks.events.Trial.Figure;
-import dev.escapement.benchmarks.support.BadInputException;
 import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Table;
 import java.util.ArrayList;
@@ -22,11 +21,9 @@ import picocli.CommandLine.Option;
 /** Compares the event cache with the usual solution, and with itself at other sizes. */
 @Command(
     name = "events",
+    subcommands = {SumsCommand.class, JournalCommand.class},
     description = "EventCache beside maps of lists: memory, collections, adds, expiry and last 10.")
 public final class EventsCommand implements Runnable {
-  private static final int FEWEST_EVENTS = 100_000;
-  private static final int MOST_EVENTS = 100_000_000;
-
   @Option(names = "--events", description = "How many events both solutions hold.")
   private int events = 10_000_000;
 
@@ -46,11 +43,7 @@ public final class EventsCommand implements Runnable {
 
   @Override
   public void run() {
-    if (events < FEWEST_EVENTS || events > MOST_EVENTS) {
-      throw new BadInputException(
-          "--events must be from %d to %d, but was %d"
-              .formatted(FEWEST_EVENTS, MOST_EVENTS, events));
-    }
+    Workload.checkEvents(events);
     List<Trial> trials = trials();
     Progress progress = new Progress(requirePositive("--rounds", rounds) * trials.size() + 1);
     for (int round = 0; round < rounds; round++) {
