@@ -5,8 +5,8 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Copies arrays of objects. */
-final class ArrayPlan extends Plan {
-  private static final Plan PRIMITIVES = new LeafPlan<>(ArrayPlan::duplicate, ArrayPlan::duplicate);
+final class ArrayPlan extends Plan implements Template.Source {
+  private static final Plan PRIMITIVES = new LeafPlan<>(ArrayPlan::copyOf, ArrayPlan::copyOf);
 
   private final Class<?> elementType;
 
@@ -19,7 +19,7 @@ final class ArrayPlan extends Plan {
     return type.componentType().isPrimitive() ? PRIMITIVES : new ArrayPlan(type.componentType());
   }
 
-  private static Object duplicate(Object array) {
+  private static Object copyOf(Object array) {
     int length = Array.getLength(array);
     Object copy = Array.newInstance(array.getClass().componentType(), length);
     System.arraycopy(array, 0, copy, 0, length);
@@ -43,5 +43,23 @@ final class ArrayPlan extends Plan {
     for (int index = 0; index < copy.length; index++) {
       copy[index] = image.part(index, made);
     }
+  }
+
+  @Override
+  public Object template(Image image, @Nullable Object[] parts) {
+    Object template = Array.newInstance(elementType, parts.length);
+    System.arraycopy(parts, 0, template, 0, parts.length);
+    return template;
+  }
+
+  @Override
+  public Object duplicate(Object template) {
+    return ((Object[]) template).clone();
+  }
+
+  @Override
+  public void set(Object copy, int index, @Nullable Object part) {
+    @Nullable Object[] array = (Object[]) copy;
+    array[index] = part;
   }
 }

@@ -41,6 +41,7 @@ final class Capture {
     boolean open = true;
     boolean shared;
     boolean holdsItself;
+    boolean inCycle;
 
     Visit(Object original, Image image, @Nullable Visit parent, int number) {
       this.original = original;
@@ -106,10 +107,20 @@ final class Capture {
     List<Step> steps = new ArrayList<>(tasks.size());
     for (Task task : tasks) {
       if (!task.onlyChecks) {
-        steps.add(task.step);
+        steps.add(quickest(task));
       }
     }
     return new StepSnapshot(steps.toArray(new Step[0]), slots, exact);
+  }
+
+  private Step quickest(Task task) {
+    try {
+      return task.step == task.visit.image && !task.visit.inCycle
+          ? Template.of(task.visit.image)
+          : task.step;
+    } catch (Exception | LinkageError failure) {
+      throw refusal(task.visit, failure);
+    }
   }
 
   private Visit enter(Object original, Plan plan, @Nullable Visit parent) {
@@ -224,6 +235,7 @@ final class Capture {
 
   private void close(Visit visit, boolean inCycle) {
     visit.open = false;
+    visit.inCycle = inCycle;
     Image image = visit.image;
     exact &= image.plan.isExact();
     if (!image.plan.needsTrial(image)) {

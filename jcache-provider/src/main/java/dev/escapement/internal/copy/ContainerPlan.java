@@ -15,11 +15,33 @@ import org.jspecify.annotations.Nullable;
  * sorted one's comparator, and then the elements, or each key before its value.
  */
 @SuppressWarnings("unchecked") // A copy gets what its original held.
-final class ContainerPlan extends Plan {
+class ContainerPlan extends Plan {
   /** Makes an empty container. */
   interface Maker {
     /** The setting is the comparator, or whatever else the original's behaviour depends on. */
     Object make(@Nullable Object setting, int size);
+  }
+
+  /** The commonest container has a template. */
+  private static final class OfArrayLists extends ContainerPlan implements Template.Source {
+    OfArrayLists() {
+      super(Kind.SEQUENCE, List.class, false, list -> null, (none, size) -> new ArrayList<>(size));
+    }
+
+    @Override
+    public Object template(Image image, @Nullable Object[] parts) {
+      return new ArrayList<>(Arrays.asList(parts));
+    }
+
+    @Override
+    public Object duplicate(Object template) {
+      return new ArrayList<>((ArrayList<?>) template);
+    }
+
+    @Override
+    public void set(Object copy, int index, @Nullable Object part) {
+      ((ArrayList<@Nullable Object>) copy).set(index, part);
+    }
   }
 
   private final boolean sorted;
@@ -40,6 +62,10 @@ final class ContainerPlan extends Plan {
     this.stride = Map.class.isAssignableFrom(type) ? 2 : 1;
     this.setting = setting;
     this.maker = maker;
+  }
+
+  static Plan arrayLists() {
+    return new OfArrayLists();
   }
 
   static Plan sequence(IntFunction<Object> maker) {
@@ -119,10 +145,6 @@ final class ContainerPlan extends Plan {
       Map<@Nullable Object, @Nullable Object> map = (Map<@Nullable Object, @Nullable Object>) copy;
       for (int index = first; index < end; index += 2) {
         map.put(image.part(index, made), image.part(index + 1, made));
-      }
-    } else if (copy instanceof ArrayList<?> list) {
-      for (int index = 0; index < end; index++) {
-        ((ArrayList<@Nullable Object>) list).add(image.part(index, made));
       }
     } else {
       // One call, since a copy-on-write collection copies itself for each.

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * <p>No constructor runs, unless a field that is not copied depends on it. It is then the one that
  * Java serialization runs: that without parameters, of the nearest class that is not Serializable.
  */
-final class FieldsPlan extends Plan {
+final class FieldsPlan extends Plan implements Template.Source {
   /** Stands for the value of a field that is left as the constructor sets it. */
   private enum Left {
     TO_CONSTRUCTOR
@@ -21,6 +21,7 @@ final class FieldsPlan extends Plan {
 
   private final Layout layout;
   private final Field[] fields;
+  private final Constructor<?> bare;
   private final Constructor<?> usual;
   private final @Nullable Constructor<?> initializing;
   private final boolean fixed;
@@ -28,17 +29,21 @@ final class FieldsPlan extends Plan {
   /** The class's own constants, if they can be told apart only by identity. */
   private final List<Field> constants;
 
+  /** Made on first use. Threads that race make it twice, which is harmless. */
+  private @Nullable FieldTransfer transfer;
+
   FieldsPlan(Layout layout) throws NoSuchMethodException {
     super(layout.readResolve == null ? Kind.FIELDS : Kind.CUSTOM);
     this.layout = layout;
     fields = layout.fields.toArray(Field[]::new);
     initializing = initializing(layout.type);
+    bare = SerialReflection.constructor(layout.type, Object.class.getConstructor());
     usual =
         initializing != null
                 && layout.transients.stream()
                     .anyMatch(field -> !Layout.isSerializable(field.getDeclaringClass()))
             ? initializing
-            : SerialReflection.constructor(layout.type, Object.class.getConstructor());
+            : bare;
     constants =
         layout.isFixed() && !Layout.definesEquals(layout.type) ? constants(layout.type) : List.of();
     fixed = layout.isFixed();
@@ -144,7 +149,36 @@ final class FieldsPlan extends Plan {
     }
   }
 
-  void set(Object copy, int index, @Nullable Object value) throws IllegalAccessException {
+  @Override
+  public @Nullable Object template(Image image, @Nullable Object[] parts)
+      throws ReflectiveOperationException {
+    if (kind != Kind.FIELDS) {
+      return null;
+    }
+    Object template = bare.newInstance();
+    for (int index = 0; index < parts.length; index++) {
+      if (parts[index] == Left.TO_CONSTRUCTOR) {
+        return null;
+      }
+      fields[index].set(template, parts[index]);
+    }
+    return template;
+  }
+
+  @Override
+  public Object duplicate(Object template) throws ReflectiveOperationException {
+    FieldTransfer known = transfer;
+    if (known == null) {
+      known = new FieldTransfer(layout.type, layout.fields);
+      transfer = known;
+    }
+    Object copy = usual.newInstance();
+    known.assign(copy, template);
+    return copy;
+  }
+
+  @Override
+  public void set(Object copy, int index, @Nullable Object value) throws IllegalAccessException {
     if (value != Left.TO_CONSTRUCTOR) {
       fields[index].set(copy, value);
     }

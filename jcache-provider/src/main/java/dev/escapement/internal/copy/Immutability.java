@@ -4,6 +4,7 @@ import java.io.Externalizable;
 import java.io.File;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.Type;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.MathContext;
@@ -55,6 +56,7 @@ public final class Immutability {
           Inet6Address.class,
           InetSocketAddress.class,
           Locale.class,
+          Locale.LanguageRange.class,
           Pattern.class,
           Runtime.Version.class,
           StackTraceElement.class,
@@ -135,6 +137,8 @@ public final class Immutability {
         || Enum.class.isAssignableFrom(type)
         || Path.class.isAssignableFrom(type)
         || Charset.class.isAssignableFrom(type)
+        || (Type.class.isAssignableFrom(type) && Layout.isJdk(type))
+        || type.getName().equals("java.net.http.HttpHeaders")
         || (type.getName().startsWith("java.time.")
             && type != DateTimeFormatterBuilder.class
             && !isSerialFormOfTime(type)

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.internal.copy.FactoryPlan.Change;
 import dev.escapement.internal.copy.Plan.Kind;
 import java.lang.reflect.Modifier;
+import java.net.HttpCookie;
 import java.nio.ByteBuffer;
 import java.util.AbstractMap;
 import java.util.ArrayDeque;
@@ -106,10 +107,23 @@ final class JdkPlans {
       return cloning(set -> ((EnumSet<?>) set).clone());
     } else if (type.getName().startsWith("java.nio.HeapByteBuffer")) {
       return cloning(buffer -> duplicate((ByteBuffer) buffer));
+    } else if (type == HttpCookie.class) {
+      return cloning(cookie -> ((HttpCookie) cookie).clone());
+    } else if (type.getName().equals("java.util.LinkedList$ReverseOrderLinkedListView")) {
+      return BY_CLASS.get(LinkedList.class); // It claims to be Serializable, and is not.
     }
-    return Layout.isSerializable(type) || Modifier.isPublic(type.getModifiers())
-        ? null
-        : ofHiddenView(type);
+    return !Layout.isSerializable(type) && isHidden(type) ? ofHiddenView(type) : null;
+  }
+
+  /** Says whether users' fields can name it only by types that a standard container has too. */
+  private static boolean isHidden(Class<?> type) {
+    Class<?> named = type;
+    while (!Modifier.isPublic(named.getModifiers())
+        || !named.getModule().isExported(named.getPackageName())) {
+      named = named.getSuperclass();
+    }
+    return named != type
+        && (named == Object.class || named.getName().startsWith("java.util.Abstract"));
   }
 
   /** A key set, a sublist or the like becomes a container of its own, with the same contents. */
@@ -201,8 +215,8 @@ final class JdkPlans {
   }
 
   private static void addContainers() {
+    BY_CLASS.put(ArrayList.class, ContainerPlan.arrayLists());
     Map.<Class<?>, IntFunction<Object>>of(
-            ArrayList.class, ArrayList::new,
             LinkedList.class, size -> new LinkedList<>(),
             ArrayDeque.class, ArrayDeque::new,
             Vector.class, Vector::new,

@@ -129,14 +129,17 @@ final class SerialForm {
       super(new ByteArrayInputStream(bytes));
       this.parts = parts;
       enableResolveObject(true);
-      ObjectInputFilter shallow =
+      ObjectInputFilter ofProcess = getObjectInputFilter();
+      setObjectInputFilter(
           next -> {
             if (next.depth() > DEEPEST) {
               throw new StackOverflowError();
             }
-            return ObjectInputFilter.Status.UNDECIDED;
-          };
-      setObjectInputFilter(ObjectInputFilter.merge(shallow, getObjectInputFilter()));
+            // An application's list of allowed classes knows nothing of ours.
+            return ofProcess == null || next.serialClass() == Gap.class
+                ? ObjectInputFilter.Status.UNDECIDED
+                : ofProcess.checkInput(next);
+          });
     }
 
     @Override

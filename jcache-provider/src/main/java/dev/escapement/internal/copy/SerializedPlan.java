@@ -37,10 +37,7 @@ final class SerializedPlan extends Plan {
   SerializedPlan(Layout layout) throws NoSuchMethodException {
     super(Kind.CUSTOM);
     this.layout = layout;
-    boolean decidesAlone =
-        layout.replaces
-            || layout.readResolve != null
-            || Externalizable.class.isAssignableFrom(layout.type);
+    boolean decidesAlone = layout.replaces || Externalizable.class.isAssignableFrom(layout.type);
     skipped = decidesAlone ? 0 : layout.unserialized;
     base = skipped == 0 ? null : new FieldsPlan(layout);
     locks =
@@ -118,15 +115,24 @@ final class SerializedPlan extends Plan {
   }
 
   @Override
-  void fill(Image image, @Nullable Object[] made) throws IllegalAccessException {
+  void fill(Image image, @Nullable Object[] made) throws Exception {
     fillUnserialized(image, made);
   }
 
   @Override
-  void fillUnserialized(Image image, @Nullable Object[] made) throws IllegalAccessException {
-    for (int index = 0; base != null && index < skipped; index++) {
+  void fillUnserialized(Image image, @Nullable Object[] made) throws Exception {
+    if (base == null || (resolves() && !isPrivate(image, made))) {
+      return;
+    }
+    for (int index = 0; index < skipped; index++) {
       base.set(image.copyIn(made), index, image.part(index, made));
     }
+  }
+
+  /** What readResolve returns may be an object that others hold. It then returns that again. */
+  private boolean isPrivate(Image image, @Nullable Object[] made) throws Exception {
+    Object copy = made[image.slot];
+    return copy != null && copy.getClass() == layout.type && copy != create(image, made);
   }
 
   /** Says whether a set or map is whole. Outside a cycle that is its class's own affair. */

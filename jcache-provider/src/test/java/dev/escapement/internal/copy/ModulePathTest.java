@@ -40,6 +40,7 @@ class ModulePathTest {
 
             static class Link implements java.io.Serializable {
               Link next = this;
+              Properties settings = new Properties(new Properties());
               public String toString() { return "link " + (next.next == this); }
             }
 
@@ -99,6 +100,7 @@ class ModulePathTest {
         new ProcessBuilder(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xlog:class+load:file=loaded.txt",
+                "-Djdk.serialFilter=shop.**;java.base/*;!*",
                 "-p",
                 modules() + File.pathSeparator + "classes",
                 "-m",
