@@ -115,6 +115,24 @@ class TierValuesTest {
 
   static class Identified {
     long id;
+    Object link;
+  }
+
+  static class Keyed extends Identified implements Serializable {
+    Keyed(long id, Object link) {
+      this.id = id;
+      this.link = link;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Keyed that && id == that.id;
+    }
+
+    @Override
+    public int hashCode() {
+      return Long.hashCode(id);
+    }
   }
 
   static class Entity extends Identified implements Serializable {}
@@ -150,13 +168,26 @@ class TierValuesTest {
   }
 
   @Test
+  void fieldsOfABaseClassThatIsNotSerializableReachEveryNode() {
+    Set<Keyed> children = new HashSet<>();
+    Keyed parent = new Keyed(1, children);
+    children.addAll(List.of(new Keyed(2, parent), new Keyed(3, parent)));
+    var nodes = jcaches();
+    nodes.get(0).put("k", new Box(parent));
+    for (var node : nodes) {
+      Keyed copy = (Keyed) ((Box) node.get("k")).content();
+      assertThat(copy.id).isEqualTo(1);
+      assertThat(copy.link).isEqualTo(children);
+      assertThat((Set<?>) copy.link).allMatch(child -> ((Keyed) child).link == copy);
+    }
+  }
+
+  @Test
   void whatJavaSerializationWouldDamageIsRefusedWithItsPath() {
     var node = jcaches().get(0);
     Entity entity = new Entity();
-    node.put("no id yet", entity);
-    entity.id = 7;
-    assertRefused(node, entity, "Entity.id", "Make that class Serializable");
-    assertRefused(node, new Box(new HashSet<>(Set.of(entity))), "Box.content[0].id");
+    entity.link = new Identified();
+    assertRefused(node, entity, "Entity.link", "what it holds Serializable");
     assertRefused(node, new Box(Map.of("a", new Identified())), "Box.content[a]", "not Serializ");
 
     Member member = new Member("a", null);

@@ -10,6 +10,7 @@ interface StoredData {
   static List<StoredData> all() {
     return List.of(
         new JCacheEntries(),
+        new BaseClassFields(),
         new HybridEntries(),
         new Leases(),
         new LogRecords(),

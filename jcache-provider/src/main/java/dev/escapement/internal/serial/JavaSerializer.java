@@ -2,6 +2,7 @@ package dev.escapement.internal.serial;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.copy.BaseFields;
 import dev.escapement.internal.copy.Contents;
 import dev.escapement.internal.copy.Immutability;
 import dev.escapement.internal.copy.Likeness;
@@ -64,19 +65,46 @@ public final class JavaSerializer {
     try {
       damage = Contents.laziness(value);
       if (damage == null) {
-        byte[] bytes = write(value);
-        Object read = read(bytes);
-        // Every node serves copies of what it has read, in which hashed collections are rebuilt.
-        Object frozen = Snapshot.ofDeserialized(read);
-        damage = damage(value, bytes, frozen == null ? read : Snapshot.thaw(frozen));
+        Trial trial = tryOut(value);
+        damage = trial.damage;
         if (damage == null) {
-          return new Written(bytes, Immutability.isImmutable(value) ? value : frozen);
+          return trial.written;
         }
       }
     } catch (IOException | RuntimeException | StackOverflowError failure) {
       throw refusal("value", value, reason(value, failure), failure);
     }
     throw refusal("value", value, damage, null);
+  }
+
+  private record Trial(Written written, @Nullable String damage) {}
+
+  /** The plain form comes first, since every release reads it. */
+  private Trial tryOut(Object value) throws IOException {
+    byte[] plain = write(value);
+    byte[] whole;
+    try {
+      Trial trial = tryOut(value, plain, plain);
+      whole = trial.damage == null ? null : BaseFields.write(value);
+      if (whole == null) {
+        return trial;
+      }
+    } catch (InvalidObjectException unreadable) {
+      whole = BaseFields.write(value);
+      if (whole == null) {
+        throw unreadable;
+      }
+    }
+    return tryOut(value, plain, whole);
+  }
+
+  private Trial tryOut(Object value, byte[] plain, byte[] bytes) throws IOException {
+    Object read = read(bytes);
+    // Every node serves copies of what it has read, in which hashed collections are rebuilt.
+    Object frozen = Snapshot.ofDeserialized(read);
+    return new Trial(
+        new Written(bytes, Immutability.isImmutable(value) ? value : frozen),
+        damage(value, plain, frozen == null ? read : Snapshot.thaw(frozen)));
   }
 
   private @Nullable String damage(Object value, byte[] bytes, Object copy) throws IOException {
@@ -89,7 +117,7 @@ public final class JavaSerializer {
     return difference.text()
         + (difference.inUnserializedBase()
             ? ", since Java serialization skips the fields of a base class that is not"
-                + " Serializable. Make that class Serializable, or the field transient"
+                + " Serializable. Make that class and what it holds Serializable, or the field transient"
             : " from Java serialization" + cycleAdvice(value));
   }
 
@@ -137,8 +165,9 @@ public final class JavaSerializer {
   public Object read(byte[] bytes) throws IOException {
     Input in = new Input(bytes);
     try (in) {
+      BaseFields.read(in);
       return requireNonNull(in.readObject(), "it holds null");
-    } catch (IOException | ClassNotFoundException | RuntimeException | LinkageError failure) {
+    } catch (IOException | ReflectiveOperationException | RuntimeException | LinkageError failure) {
       InvalidObjectException refusal =
           new InvalidObjectException(in.refusal == null ? failure.toString() : in.refusal);
       refusal.initCause(failure);

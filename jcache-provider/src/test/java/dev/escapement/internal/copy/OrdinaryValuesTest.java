@@ -18,7 +18,7 @@ import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.condition.JRE;
 
 /** Less common shapes of classes, and the JDK's values that are not Serializable. */
-@SuppressWarnings("JavaUtilDate")
+@SuppressWarnings({"JavaUtilDate", "JdkObsolete"})
 class OrdinaryValuesTest extends CopyFixture {
   static class Identified {
     long id;
