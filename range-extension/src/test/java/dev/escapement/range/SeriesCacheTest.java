@@ -18,7 +18,10 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -183,5 +186,72 @@ class SeriesCacheTest extends OnRows {
     cache.close();
     assertThatIllegalStateException().isThrownBy(() -> cache.get("a", range(0, 0)));
     assertThat(cache.statistics().storedItems()).isZero();
+  }
+
+  @Test
+  void keysWithOneHashAreKeptApart() {
+    var cache = closing(series().build());
+    List<String> keys = List.of("AaAa", "AaBB", "BBAa", "BBBB");
+    for (int round = 0; round < 2; round++) {
+      for (long at = 0; at < 50; at += 10) {
+        for (String key : keys) {
+          assertThat(cache.get(key, range(at, at)).items()).containsExactly(key + at + " #0 v0");
+        }
+      }
+    }
+    assertThat(cache.statistics().hits()).isEqualTo(20);
+  }
+
+  @Test
+  void hitsStillCountForEvictionAfterManySeriesHaveComeAndGone() {
+    var cache = closing(series().maxItems(300).build());
+    Stream.of("a", "b", "c", "a").forEach(key -> cache.get(key, range(0, 9)));
+    IntStream.range(0, 200).forEach(key -> cache.get(key, range(0, 0)));
+    IntStream.range(0, 200).forEach(cache::invalidate);
+    cache.get("d", range(0, 279));
+    assertThat(cache.keys()).containsOnly("a", "c", "d");
+  }
+
+  @Test
+  void hitsSeeOnlyWholeAndCurrentSegmentsWhileSeriesComeAndGo() throws Exception {
+    AtomicIntegerArray versions = new AtomicIntegerArray(120);
+    AtomicIntegerArray invalidated = new AtomicIntegerArray(120);
+    SeriesSource<Integer, Long, long[]> versioned =
+        (key, range) ->
+            RangeChunk.of(
+                range,
+                Rows.points(range)
+                    .mapToObj(at -> new long[] {key, at, versions.get(key)})
+                    .toList());
+    var cache = closing(SeriesCache.builder(versioned, Domains.longs()).clock(clock).build());
+    var threads =
+        IntStream.range(0, 3)
+            .mapToObj(
+                seed ->
+                    onItsOwnThread(
+                        () -> {
+                          Random random = new Random(seed);
+                          for (int step = 1; step <= 20_000; step++) {
+                            int key = random.nextInt(random.nextBoolean() ? 3 : 120);
+                            long first = random.nextInt(3) * 10L + random.nextInt(3);
+                            if (step % 5_000 == 0) {
+                              IntStream.range(3, 120).forEach(cache::invalidate);
+                            } else if (random.nextInt(20) == 0) {
+                              int version = versions.incrementAndGet(key);
+                              cache.invalidate(key);
+                              invalidated.accumulateAndGet(key, version, Math::max);
+                            } else {
+                              int floor = invalidated.get(key);
+                              long[] last = cache.get(key, range(first, first + 3)).items().get(3);
+                              assertThat(last[0] == key && last[1] == first + 3 && last[2] >= floor)
+                                  .isTrue();
+                            }
+                          }
+                          return null;
+                        }))
+            .toList();
+    for (var thread : threads) {
+      thread.get();
+    }
   }
 }

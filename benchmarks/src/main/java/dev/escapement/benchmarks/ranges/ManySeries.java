@@ -24,7 +24,7 @@ final class ManySeries {
   /** All items are one object, so the heap grows only by what the cache adds. */
   private static final SeriesSource<String, Long, String> SOURCE =
       (key, range) ->
-          RangeChunk.of(range, Collections.nCopies((int) Domains.longs().count(range), "item"));
+          RangeChunk.of(Range.closedOpen(0L, (long) ITEMS), Collections.nCopies(ITEMS, "item"));
 
   private ManySeries() {}
 
@@ -37,17 +37,18 @@ final class ManySeries {
             "Bytes a series, without key and items",
             "CPU in 5 s of idling (ms)",
             "Bytes a series after its invalidation");
-    measure(table, "One segment", Long.MAX_VALUE);
-    measure(table, "A segment and a live edge", 90);
+    measure(table, "One segment", Long.MAX_VALUE, 0);
+    measure(table, "A segment and a live edge", 90, 0);
+    measure(table, "Likewise, polled beyond its newest point", 90, 10);
     return table;
   }
 
-  private static void measure(Table table, String title, long edge) {
+  private static void measure(Table table, String title, long edge, long beyond) {
     String[] keys = new String[SERIES];
     for (int index = 0; index < SERIES; index++) {
       keys[index] = "symbol-" + index;
     }
-    Range<Long> range = Range.closedOpen(0L, (long) ITEMS);
+    Range<Long> range = Range.closedOpen(0L, ITEMS + beyond);
     try (SeriesCache<String, Long, String> cache =
         SeriesCache.builder(SOURCE, Domains.longs())
             .maxItems(5_000_000)

@@ -82,7 +82,7 @@ public class RangeBenchmark {
     }
   }
 
-  private static long sum(Iterable<Long> items) {
+  static long sum(Iterable<Long> items) {
     long sum = 0;
     for (long item : items) {
       sum += item;

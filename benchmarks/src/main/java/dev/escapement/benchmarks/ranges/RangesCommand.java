@@ -35,11 +35,11 @@ public final class RangesCommand implements Runnable {
     return new Case(RangeBenchmark.class, method, Map.of("size", size));
   }
 
-  private static Comparison series(int segments) {
+  private static Comparison series(String method, int segments) {
     return new Comparison(
-        "Hit among 10 and 10,000 series, segments in each: " + segments,
-        new Case(SeriesBenchmark.class, "hit", Map.of("size", 10, "segments", segments)),
-        new Case(SeriesBenchmark.class, "hit", Map.of("size", 10_000, "segments", segments)));
+        "10 and 10,000 series, segments in each: " + segments + ", " + method,
+        new Case(SeriesBenchmark.class, method, Map.of("size", 10, "segments", segments)),
+        new Case(SeriesBenchmark.class, method, Map.of("size", 10_000, "segments", segments)));
   }
 
   @Override
@@ -71,7 +71,7 @@ public final class RangesCommand implements Runnable {
                   "Places store: 1,000 and 100,000 segments",
                   call("placesStore", 1000),
                   call("placesStore", 100_000)));
-      case SERIES -> compare(series(1), series(4));
+      case SERIES -> compare(series("hit", 1), series("hit", 4), series("read", 1));
       case FOOTPRINT -> ManySeries.measure();
       case SCROLLING -> Scrolling.measure();
     };

@@ -52,11 +52,17 @@ public class SeriesBenchmark {
         cache.get(key, Range.closed(1000 * segment, 1000 * segment + 99));
       }
     }
+    System.gc(); // Or the measurement would pay for moving the items to the old generation.
   }
 
   @Benchmark
   public List<Long> hit() {
     long first = 1000L * (1 + random.nextInt(segments)) + 20;
     return cache.get(keys[random.nextInt(size)], Range.closed(first, first + 59)).items();
+  }
+
+  @Benchmark
+  public long read() {
+    return RangeBenchmark.sum(hit());
   }
 }

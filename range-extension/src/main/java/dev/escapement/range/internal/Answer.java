@@ -35,8 +35,13 @@ final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P,
   /** Assembles contiguous pieces. */
   static <P extends Comparable<? super P>, T> Answer<P, T> of(
       Domain<P> domain, List<Piece<T>> pieces, CacheInteraction interaction) {
-    Long provisionalFrom =
-        pieces.stream().filter(Piece::isProvisional).map(Piece::first).findFirst().orElse(null);
+    Long provisionalFrom = null;
+    for (Piece<T> piece : pieces) {
+      if (piece.isProvisional()) {
+        provisionalFrom = piece.first();
+        break;
+      }
+    }
     Piece<T> whole = pieces.isEmpty() ? null : Piece.join(pieces);
     return new Answer<>(domain, whole, provisionalFrom, interaction);
   }

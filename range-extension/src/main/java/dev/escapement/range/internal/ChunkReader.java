@@ -49,7 +49,9 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
   }
 
   List<Range<P>> ranges() {
-    return asked.stream().map(span -> span.toRange(domain)).toList();
+    List<Range<P>> ranges = new ArrayList<>(asked.size());
+    asked.forEach(span -> ranges.add(span.toRange(domain)));
+    return Collections.unmodifiableList(ranges);
   }
 
   /** Asks a source on this thread. */
@@ -82,8 +84,7 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
   /** Returns what a source that pages has yet to give: the rest of each span that it began. */
   List<Span> restAfter(List<Piece<T>> page) {
     List<Span> had = Piece.spans(page);
-    return Spans.without(
-        asked.stream().filter(span -> had.stream().anyMatch(span::overlaps)).toList(), had);
+    return Spans.without(asked.stream().filter(span -> span.overlapsAny(had)).toList(), had);
   }
 
   static RangeSourceException hole(Range<?> range) {
@@ -97,6 +98,10 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
   private void addSplitAtEdge(Piece<T> piece, RangeChunk<P, T> chunk, List<Piece<T>> pieces) {
     P marked = chunk.provisionalFrom().orElse(null);
     Span unmarked = marked == null ? Span.ALL : Span.before(marked, domain);
+    if (marked == null && settled != null && settled.encloses(piece.span())) {
+      pieces.add(piece);
+      return;
+    }
     List<Piece<T>> rest = List.of(piece);
     if (unmarked != null) {
       List<Piece<T>> recent = Piece.within(rest, unmarked);

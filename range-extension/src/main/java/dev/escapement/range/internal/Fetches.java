@@ -167,7 +167,12 @@ final class Fetches<T> {
    * this thread. That of others runs on another, where it cannot hold up the owner.
    */
   private void wake(Fetch<T> fetch, Set<Read<T>> waiters) {
-    List<Read<T>> over = waiters.stream().filter(read -> read.isOverAfter(fetch)).toList();
+    List<Read<T>> over = new ArrayList<>(waiters.size());
+    for (Read<T> read : waiters) {
+      if (read.isOverAfter(fetch)) {
+        over.add(read);
+      }
+    }
     over.forEach(this::leave);
     List<Read<T>> others = new ArrayList<>();
     List<Read<T>> owner = new ArrayList<>(1);

@@ -24,23 +24,23 @@ public final class Piece<T> {
   private final long first;
   private final long last;
   private final long deadline;
-  private final Object[] items;
+  final Object[] items;
 
   /** The index of each item's point, or null if each point has exactly one item. */
-  private final long @Nullable [] positions;
+  final long @Nullable [] positions;
 
   /** The weight of each item, or null if each weighs 1. */
   private final int @Nullable [] weights;
 
-  private final int from;
-  private final int to;
+  final int from;
+  final int to;
 
   /** Takes over arrays that nobody writes again. */
   Piece(Span span, long deadline, Object[] items, long @Nullable [] positions) {
     this(span.first(), span.last(), deadline, items, positions, null, 0, items.length);
   }
 
-  private Piece(
+  Piece(
       long first,
       long last,
       long deadline,

@@ -78,27 +78,35 @@ final class Read<T> {
   }
 
   boolean lostAFetch() {
-    return parts.keySet().stream().anyMatch(fetch -> fetch.state != State.ANSWERED);
+    for (Fetch<T> fetch : parts.keySet()) {
+      if (fetch.state != State.ANSWERED) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /**
    * Says whether a fetch that began before a time brought items whose lifetime had ended by then.
    */
   boolean hasItemsDeadSince(long time) {
-    return parts.entrySet().stream()
-        .filter(part -> part.getKey().start < time)
-        .flatMap(
-            part ->
-                part.getValue().stream()
-                    .flatMap(span -> Piece.within(part.getKey().pieces, span).stream()))
-        .anyMatch(piece -> !piece.isProvisional() && piece.deadline() <= time);
+    for (Map.Entry<Fetch<T>, List<Span>> part : parts.entrySet()) {
+      for (Piece<T> piece : part.getKey().pieces) {
+        if (part.getKey().start < time
+            && !piece.isProvisional()
+            && piece.deadline() <= time
+            && piece.span().overlapsAny(part.getValue())) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   /** Under the lock, says whether a part of a span is still to come. */
   boolean awaits(Span span) {
     return parts.entrySet().stream()
-        .anyMatch(
-            part -> !part.getKey().hasEnded() && part.getValue().stream().anyMatch(span::overlaps));
+        .anyMatch(part -> !part.getKey().hasEnded() && span.overlapsAny(part.getValue()));
   }
 
   /** Returns all pieces in order. Each point comes from one place: the store, or its one fetch. */

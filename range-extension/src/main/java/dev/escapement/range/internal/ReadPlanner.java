@@ -63,7 +63,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
   private List<Span> share(Read<T> read, List<Span> lacking, boolean trusted) {
     List<Span> gaps = lacking;
     for (Fetch<T> fetch : fetches.of(read.demand.key())) {
-      if (fetch.claims.stream().noneMatch(read.demand.span()::overlaps)) {
+      if (!read.demand.span().overlapsAny(fetch.claims)) {
         continue;
       }
       List<Span> offered = Spans.common(gaps, freshClaims(fetch, trusted));
@@ -139,7 +139,10 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
     List<Span> asked = new ArrayList<>();
     for (Span span : joined) {
       for (Span part : Spans.split(span, settings.maxFetchSpan)) {
-        Spans.common(List.of(part), gaps).stream().reduce(Span::hull).ifPresent(asked::add);
+        List<Span> lacking = Spans.common(List.of(part), gaps);
+        if (!lacking.isEmpty()) {
+          asked.add(lacking.get(0).hull(lacking.get(lacking.size() - 1)));
+        }
       }
     }
     Span last = asked.get(asked.size() - 1);

@@ -184,7 +184,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     context.counters().fetched(Spans.count(had), time);
     for (Span span : fetch.calling) {
       context.diagnostics().report(RangeEvent.FETCH_COMPLETED, span);
-      if (had.stream().noneMatch(span::overlaps)) {
+      if (!span.overlapsAny(had)) {
         context.diagnostics().report(RangeEvent.OUT_OF_BOUNDS, span);
       }
     }

@@ -77,6 +77,15 @@ public record Span(long first, long last) {
     return first <= other.last && other.first <= last;
   }
 
+  boolean overlapsAny(List<Span> others) {
+    for (Span other : others) {
+      if (overlaps(other)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** Returns the indexes shared with a span that overlaps this one. */
   public Span intersection(Span other) {
     return new Span(Math.max(first, other.first), Math.min(last, other.last));

@@ -12,6 +12,9 @@ final class Spans {
 
   /** Returns the parts of a span that lie in none of some spans, which all overlap it. */
   static List<Span> gapsIn(Span span, List<Span> covered) {
+    if (covered.isEmpty()) {
+      return List.of(span);
+    }
     List<Span> ascending = new ArrayList<>(covered);
     ascending.sort(Comparator.comparingLong(Span::first));
     List<Span> gaps = new ArrayList<>();

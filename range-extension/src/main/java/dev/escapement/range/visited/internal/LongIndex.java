@@ -24,16 +24,9 @@ final class LongIndex<V> {
   private volatile Root root =
       new Root(new long[] {Long.MIN_VALUE}, new Leaf[] {new Leaf(new long[0], new Object[0])});
 
-  /** The leaf while there is only one, which spares a search three references. */
-  private volatile @Nullable Leaf soleLeaf;
-
   /** Returns the value with the greatest key at or below the given one. */
   @Nullable V floor(long key) {
-    Leaf only = soleLeaf;
-    if (only != null) {
-      int slot = floorIn(only.keys, key);
-      return slot < 0 ? null : (V) only.values[slot];
-    }
+
     Root top = root;
     int index = floorIn(top.starts, key);
     Leaf leaf = top.leaf(index);
@@ -63,10 +56,8 @@ final class LongIndex<V> {
     return values;
   }
 
-  /** Returns the value if there is exactly one. */
-  @Nullable V soleValue() {
-    Leaf leaf = soleLeaf;
-    return leaf != null && leaf.size() == 1 ? (V) leaf.values[0] : null;
+  boolean isEmpty() {
+    return root.leaf(0).size() == 0;
   }
 
   /** Adds a key that is absent. */
@@ -83,7 +74,6 @@ final class LongIndex<V> {
     } else {
       root = root.split(index, leaf.part(0, size / 2), leaf.part(size / 2, size));
     }
-    noteSoleLeaf();
   }
 
   /** Removes a key that is present. */
@@ -99,11 +89,6 @@ final class LongIndex<V> {
     } else {
       LEAVES.setVolatile(top.leaves, index, leaf);
     }
-    noteSoleLeaf();
-  }
-
-  private void noteSoleLeaf() {
-    soleLeaf = root.leaves.length == 1 ? root.leaf(0) : null;
   }
 
   private static boolean shouldJoin(Leaf shrunk, Leaf neighbour) {

@@ -9,6 +9,7 @@ import dev.escapement.range.internal.Span;
 import dev.escapement.range.internal.Timers.Timer;
 import dev.escapement.range.visited.EvictionSelector;
 import dev.escapement.range.visited.Segment;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -46,6 +47,11 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
 
   @Override
   public @Nullable Piece<T> hit(Object key, Span span) {
+    Piece<T> found = segments.table().hit(key, span, context.clock(), stamps);
+    return found != null ? found : hitInIndex(key, span);
+  }
+
+  private @Nullable Piece<T> hitInIndex(Object key, Span span) {
     Piece<T> piece = use(segments.at(key, span.first()));
     if (piece == null || piece.isAbsent()) {
       return null;
@@ -116,8 +122,12 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
   }
 
   private StoredSegment<P, T> newSegment(Object key, Piece<T> piece, long latestDeadline) {
+    Duration brief = context.settings().edge.lifetime();
+    boolean lasting =
+        !piece.isAbsent()
+            && (brief == null || piece.deadline() > context.deadline(context.now(), brief));
     return new StoredSegment<>(
-        context.domain(), key, piece, latestDeadline, stamps.incrementAndGet());
+        context.domain(), key, piece, latestDeadline, lasting, stamps.incrementAndGet());
   }
 
   private boolean mayMerge(StoredSegment<P, T> left, StoredSegment<P, T> right) {

@@ -3,6 +3,7 @@ package dev.escapement.range.visited.internal;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.internal.Piece;
+import dev.escapement.range.internal.PieceTable;
 import dev.escapement.range.visited.Segment;
 
 /** A piece, with what eviction knows about it. */
@@ -12,6 +13,9 @@ final class StoredSegment<P extends Comparable<? super P>, T> implements Segment
 
   /** The latest deadline that a part had before merging gave it the piece's. */
   final long latestDeadline;
+
+  /** False at a live edge, whose segments come and go too quickly for the table of hits. */
+  final boolean lasting;
 
   private final Domain<P> domain;
   private final long weight;
@@ -23,7 +27,17 @@ final class StoredSegment<P extends Comparable<? super P>, T> implements Segment
   /** The place in the list that samples are drawn from. Guarded by the cache's lock. */
   int slot;
 
-  StoredSegment(Domain<P> domain, Object key, Piece<T> piece, long latestDeadline, long stored) {
+  /** The row in the table of hits. Guarded by the cache's lock. */
+  int row = PieceTable.NO_ROW;
+
+  StoredSegment(
+      Domain<P> domain,
+      Object key,
+      Piece<T> piece,
+      long latestDeadline,
+      boolean lasting,
+      long stored) {
+    this.lasting = lasting;
     this.domain = domain;
     this.key = key;
     this.piece = piece;
@@ -36,7 +50,7 @@ final class StoredSegment<P extends Comparable<? super P>, T> implements Segment
   /** Returns a segment with a part of this one's items, and its history. */
   StoredSegment<P, T> reducedTo(Piece<T> part) {
     StoredSegment<P, T> rest =
-        new StoredSegment<>(domain, key, part.compact(), latestDeadline, stored);
+        new StoredSegment<>(domain, key, part.compact(), latestDeadline, lasting, stored);
     rest.lastUsed = lastUsed;
     return rest;
   }
