@@ -126,8 +126,44 @@ class BoundTest {
     assertThat(comparisons.sum() / 20_000).isLessThan(400);
   }
 
+  @ParameterizedTest
+  @EnumSource(Eviction.class)
+  void hundredThousandKeysWithOneHashCodeAreEvictedProcessedAndExpired(Eviction eviction) {
+    EscapementCache<Colliding, Integer> cache =
+        caches.create(
+            options ->
+                options.setStoreByValue(false).setMaximumSize(100_000).setEviction(eviction));
+    LongAdder comparisons = new LongAdder();
+    for (int id = 0; id < 110_000; id++) {
+      Colliding key = new Colliding(id, comparisons);
+      cache.put(key, id);
+      if (id % 10 == 0) {
+        assertThat(cache.<Integer>invoke(key, (entry, arguments) -> entry.getValue()))
+            .isEqualTo(id);
+      }
+    }
+    assertThat(cache.size()).isEqualTo(100_000);
+    cache.setExpireAfterWrite(Duration.ofSeconds(1));
+    caches.time.advance(Duration.ofSeconds(1));
+    assertThat(cache.size()).isZero();
+    assertThat(comparisons.sum() / 110_000).isLessThan(600);
+  }
+
   @Test
-  void readersAndIteratorsMissNothingWhileTheTableGrows() {
+  void deadEntriesGoBeforeLivingOnes() {
+    EscapementCache<Integer, Integer> cache =
+        caches.create(options -> options.setMaximumSize(1000).setStatisticsEnabled(true));
+    for (int key = 0; key < 1000; key++) {
+      cache.put(key, key, EntryOptions.expiringAfter(Duration.ofSeconds(key % 2 == 0 ? 1 : 100)));
+    }
+    caches.time.advance(Duration.ofSeconds(2));
+    IntStream.range(1000, 1500).forEach(key -> cache.put(key, key));
+    assertThat(cache.size()).isEqualTo(1000);
+    assertThat(cache.statistics().evictions()).isZero();
+  }
+
+  @Test
+  void readersAndIteratorsMissNothingWhileTheTableGrowsAndShrinks() {
     Cache<Integer, Integer> cache = caches.create();
     IntStream.range(0, 200).forEach(key -> cache.put(-key - 1, key));
     AtomicBoolean done = new AtomicBoolean();
@@ -135,7 +171,10 @@ class BoundTest {
         3,
         thread -> {
           if (thread == 0) {
-            IntStream.range(0, 200_000).forEach(key -> cache.put(key, key));
+            for (int round = 0; round < 10; round++) {
+              IntStream.range(0, 20_000).forEach(key -> cache.put(key, key));
+              IntStream.range(0, 20_000).forEach(cache::remove);
+            }
             done.set(true);
           }
           do {

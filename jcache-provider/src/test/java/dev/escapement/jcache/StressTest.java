@@ -111,7 +111,7 @@ class StressTest {
       EscapementCache<Integer, Value> cache, Value value, SplittableRandom random) {
     int key = value.key();
     EntryOptions tagged = EntryOptions.defaults().withTags("a" + key % 3, "b" + key % 5);
-    switch (random.nextInt(16)) {
+    switch (random.nextInt(18)) {
       case 0, 1, 2 -> cache.put(key, value);
       case 3 -> cache.put(key, value, tagged);
       case 4 -> cache.put(key, value, tagged.withExpiry(Duration.ofSeconds(random.nextInt(90))));
@@ -131,6 +131,9 @@ class StressTest {
                 return null;
               });
       case 11 -> disturb(cache, random);
+      case 12, 13 -> {
+        return cache.invoke(key, (entry, arguments) -> entry.getValue());
+      }
       default -> {
         return cache.get(key);
       }

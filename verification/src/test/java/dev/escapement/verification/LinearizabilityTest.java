@@ -85,6 +85,11 @@ public class LinearizabilityTest {
     }
 
     @Operation
+    public Integer invokeToRead(@Param(name = "key") int key) {
+      return cache.invoke(key, (entry, arguments) -> entry.getValue());
+    }
+
+    @Operation
     public void removeTag() {
       cache.removeTag("t");
     }
@@ -129,6 +134,10 @@ public class LinearizabilityTest {
 
     public Integer getAndRemove(int key) {
       return map.remove(key);
+    }
+
+    public Integer invokeToRead(int key) {
+      return map.get(key);
     }
 
     public void removeTag() {

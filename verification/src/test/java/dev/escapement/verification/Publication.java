@@ -3,6 +3,7 @@ package dev.escapement.verification;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.Tagged;
 import dev.escapement.clock.Interval;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
@@ -16,6 +17,7 @@ import dev.escapement.range.RangeSource;
 import dev.escapement.range.window.SlidingWindowCache;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.LongStream;
 import org.openjdk.jcstress.annotations.Actor;
@@ -104,6 +106,90 @@ public final class Publication {
     public void readBoth(II_Result result) {
       result.r1 = read(key - 1);
       result.r2 = read(key);
+    }
+  }
+
+  @JCStressTest
+  @State
+  @Outcome(
+      id = {"1, -1", "-1, 2"},
+      expect = ACCEPTABLE,
+      desc = "A write comes wholly before the removal of its tag, or wholly after")
+  public static class TaggedUpdates {
+    private record Labelled(int number, String tag) implements Tagged {
+      @Override
+      public Set<String> cacheTags() {
+        return Set.of(tag);
+      }
+    }
+
+    private static final EscapementCache<Long, Labelled> LABELLED =
+        (EscapementCache<Long, Labelled>)
+            CACHE
+                .getCacheManager()
+                .createCache(
+                    "labelled",
+                    new EscapementConfiguration<Long, Labelled>().setStoreByValue(false));
+
+    private final long key = KEYS.incrementAndGet();
+    private final String tag = "t" + key;
+
+    public TaggedUpdates() {
+      LABELLED.put(key, new Labelled(1, tag));
+    }
+
+    @Actor
+    public void remove() {
+      LABELLED.removeTag(tag);
+    }
+
+    @Actor
+    public void update(II_Result result) {
+      Labelled old = LABELLED.getAndPut(key, new Labelled(2, tag));
+      result.r1 = old == null ? -1 : old.number();
+    }
+
+    @Arbiter
+    public void look(II_Result result) {
+      Labelled left = LABELLED.getAndRemove(key);
+      result.r2 = left == null ? -1 : left.number();
+    }
+  }
+
+  @JCStressTest
+  @State
+  @Outcome(
+      id = {"1, 3", "3, 4"},
+      expect = ACCEPTABLE,
+      desc = "A processor on a locked entry comes wholly before a put, or wholly after")
+  public static class Processors {
+    private final Long key = KEYS.incrementAndGet();
+
+    public Processors() {
+      CACHE.put(key, new int[] {1});
+      CACHE.invoke(key, (entry, arguments) -> entry.getValue());
+    }
+
+    @Actor
+    public void process(II_Result result) {
+      result.r1 =
+          CACHE.invoke(
+              key,
+              (entry, arguments) -> {
+                int seen = entry.getValue()[0];
+                entry.setValue(new int[] {seen + 1});
+                return seen;
+              });
+    }
+
+    @Actor
+    public void put() {
+      CACHE.put(key, new int[] {3});
+    }
+
+    @Arbiter
+    public void look(II_Result result) {
+      result.r2 = CACHE.getAndRemove(key)[0];
     }
   }
 

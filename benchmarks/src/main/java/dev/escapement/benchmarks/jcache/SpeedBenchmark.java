@@ -1,11 +1,13 @@
 package dev.escapement.benchmarks.jcache;
 
-import dev.escapement.EntryOptions;
 import dev.escapement.benchmarks.support.Zipf;
-import dev.escapement.jcache.EscapementCache;
+import java.time.Duration;
 import java.util.Arrays;
+import java.util.Random;
+import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -18,114 +20,136 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
-/** Gets and puts, in millions a second. */
+/** Calls of a cache, in millions a second. */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.Throughput)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
 @SuppressWarnings("NullAway.Init") // JMH sets the parameters, and then calls setUp.
 public class SpeedBenchmark {
-  /** One row of the table. */
-  public enum Load {
-    READ("reads, expiry after write", "read"),
-    ACCESS("reads, expiry after access", "read"),
-    STATISTICS("reads, statistics on", "read"),
-    MIXED("75% reads, 25% updates", "mixed"),
-    EVICT("puts that evict", "evict"),
-    RECORD("by-value gets, immutable record", "read"),
-    BEAN("by-value gets, mutable bean", "read"),
-    ORDER("by-value gets, bean with a list and a date", "read"),
-    ENTITY("by-value gets, Hibernate entity entry", "read"),
-    /** The peers have no tags, and read plain entries. */
-    TAGGED("reads, 3 tags an entry", "read");
-
-    final String title;
-    final String method;
-
-    Load(String title, String method) {
-      this.title = title;
-      this.method = method;
-    }
-
-    boolean isByValue() {
-      return this == RECORD || this == BEAN || this == ORDER || this == ENTITY;
-    }
-  }
-
-  /** Keys that no thread has put before. */
+  /** One thread's place among the draws. */
   @State(Scope.Thread)
-  public static class NewKeys {
-    private static final AtomicLong THREADS = new AtomicLong();
-
-    long next = THREADS.incrementAndGet() * 1_000_000_007L;
+  public static class Cursor {
+    int position = ThreadLocalRandom.current().nextInt();
   }
+
+  private record Pair(int first, int second) {}
 
   @Param public Peer peer;
   @Param public Load load;
 
   private Subject cache;
-  private Integer[] draws;
+
+  /** The keys that are asked for. */
+  private Object[] draws;
+
+  /** For each draw, the key that is stored: an equal one, but another object. */
+  private Object[] twins;
 
   @Setup
   public void setUp() {
-    // With room to spare, every peer holds every key.
-    CacheSetup setup = CacheSetup.bounded(load == Load.EVICT ? Zipf.KEYS : 2L * Zipf.KEYS);
-    cache =
-        peer.open(
-            switch (load) {
-              case ACCESS -> setup.expiringAfterAccess();
-              case STATISTICS -> setup.withStatistics();
-              case RECORD, BEAN, ORDER, ENTITY -> setup.storingByValue();
-              case READ, MIXED, EVICT, TAGGED -> setup;
-            });
-    Integer[] keys = IntStream.range(0, Zipf.KEYS).boxed().toArray(Integer[]::new);
-    for (Integer key : keys) {
-      fill(key);
+    if (load == Load.AFTER_OTHERS) {
+      runOtherCaches();
+    }
+    cache = peer.open(load.setup());
+    Object[] stored = keys();
+    for (int index = 0; index < Math.min(stored.length, load.setup().maximumSize()); index++) {
+      fill(stored[index], index);
     }
     cache.settle();
-    draws = Zipf.draw(keys);
+    if (!load.onlyEvicts()) {
+      // Several draws for each key, so that the sequence is no loop that a cache could hold.
+      int count = load.isByValue() ? Zipf.KEYS : Integer.highestOneBit(8 * load.keys);
+      int[] indexes = Zipf.indexes(load.keys, count);
+      Object[] asked = load.isByValue() ? stored : keys();
+      draws = Arrays.stream(indexes).mapToObj(index -> asked[index]).toArray();
+      twins = Arrays.stream(indexes).mapToObj(index -> stored[index]).toArray();
+    }
   }
 
-  @SuppressWarnings("unchecked") // unwrap knows only the raw class.
-  private void fill(Integer key) {
-    if (load == Load.TAGGED && peer == Peer.ESCAPEMENT) {
-      ((Subject.Standard) cache)
-          .cache()
-          .unwrap(EscapementCache.class)
-          .put(
-              key,
-              key,
-              EntryOptions.defaults().withTags("all", "brand:" + key % 100, "shelf:" + key % 1000));
-    } else if (load.isByValue()) {
-      cache.put(
-          key,
-          switch (load) {
-            case RECORD -> Values.product(key);
-            case BEAN -> new Values.Bean(Values.product(key));
-            case ORDER -> new Values.Order(key);
-            default -> Values.entityEntry(key);
-          });
-    } else {
-      cache.put(key, key);
+  /** Returns equal keys each time. */
+  private Object[] keys() {
+    if (load.isByValue()) {
+      return IntStream.range(0, load.keys).boxed().toArray();
+    }
+    return new Random(2)
+        .longs(load.keys, 0, 1_000_000_000_000L)
+        .<Object>mapToObj(number -> load.onlyEvicts() ? (Object) number : "user:" + number)
+        .toArray();
+  }
+
+  private void fill(Object key, int index) {
+    switch (load) {
+      case TAGGED ->
+          cache.putTagged(key, key, "all", "brand:" + index % 100, "shelf:" + index % 1000);
+      case RECORD -> cache.put(key, Values.product(index));
+      case BEAN -> cache.put(key, new Values.Bean(Values.product(index)));
+      case ORDER -> cache.put(key, new Values.Order(index));
+      case ENTITY -> cache.put(key, Values.entityEntry(index));
+      default -> cache.put(key, key);
+    }
+  }
+
+  /** Lets the compiler see the options and key types of a whole application. */
+  private void runOtherCaches() {
+    CacheSetup small = CacheSetup.bounded(2000);
+    runHot(small.expiringAfterAccess().withStatistics(), index -> (long) index, false);
+    runHot(small.lasting(Duration.ofMillis(500)), index -> new Pair(index, index % 7), false);
+    runHot(small, index -> new UUID(index, 1), true);
+  }
+
+  private void runHot(CacheSetup setup, IntFunction<Object> keys, boolean tagged) {
+    try (Subject other = peer.open(setup)) {
+      for (int index : Zipf.indexes(3000, 1_000_000)) {
+        Object key = keys.apply(index);
+        if (other.get(key) != null) {
+          continue;
+        }
+        if (tagged) {
+          other.putTagged(key, key, "shelf:" + index % 100);
+        } else {
+          other.put(key, key);
+        }
+      }
     }
   }
 
   @TearDown
   public void checkThatReadsWereHits() {
-    if (load != Load.EVICT && Arrays.stream(draws).anyMatch(key -> cache.get(key) == null)) {
+    if (load.holdsEveryKey()
+        && Arrays.stream(draws).limit(Zipf.KEYS).anyMatch(key -> cache.get(key) == null)) {
       throw new IllegalStateException(peer.title + " lost a key, so some reads were misses");
     }
     cache.close();
   }
 
-  @Benchmark
-  public @Nullable Object read(Zipf.Cursor cursor) {
-    return cache.get(draws[cursor.next()]);
+  private int next(Cursor cursor) {
+    return cursor.position++ & (draws.length - 1);
   }
 
   @Benchmark
-  public @Nullable Object mixed(Zipf.Cursor cursor) {
-    int position = cursor.next();
-    Integer key = draws[position];
+  public @Nullable Object read(Cursor cursor) {
+    return cache.get(draws[next(cursor)]);
+  }
+
+  @Benchmark
+  public @Nullable Object readOrPut(Cursor cursor) {
+    int position = next(cursor);
+    Object value = cache.get(draws[position]);
+    if (value == null) {
+      cache.put(twins[position], twins[position]);
+    }
+    return value;
+  }
+
+  @Benchmark
+  public @Nullable Object invoke(Cursor cursor) {
+    return cache.getAtomically(draws[next(cursor)]);
+  }
+
+  @Benchmark
+  public @Nullable Object mixed(Cursor cursor) {
+    int position = next(cursor);
+    Object key = draws[position];
     if ((position & 3) != 0) {
       return cache.get(key);
     }
@@ -134,8 +158,8 @@ public class SpeedBenchmark {
   }
 
   @Benchmark
-  public void evict(NewKeys keys) {
-    Long key = keys.next++;
+  public void evict() {
+    Long key = ThreadLocalRandom.current().nextLong();
     cache.put(key, key);
   }
 }

@@ -1,6 +1,5 @@
 package dev.escapement.benchmarks.jcache;
 
-import dev.escapement.benchmarks.jcache.SpeedBenchmark.Load;
 import dev.escapement.benchmarks.support.BarChart;
 import dev.escapement.benchmarks.support.Charts;
 import dev.escapement.benchmarks.support.CoreDistance;
@@ -14,7 +13,9 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BinaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -35,38 +36,33 @@ public final class SpeedCommand implements Runnable {
   @Mixin private Jmh jmh = new Jmh();
   @Mixin private Charts charts = new Charts();
 
-  @Option(names = "--threads", split = ",", description = "Gives a table for each number.")
-  private List<Integer> threads = List.of(2);
+  @Option(names = "--threads", description = "A number of threads, in place of each load's own.")
+  private @Nullable Integer threads;
 
   @Option(names = "--loads", split = ",", description = "Any of ${COMPLETION-CANDIDATES}.")
-  private List<Load> loads = List.of(Load.values());
+  private List<Load> loads = Stream.of(Load.values()).filter(load -> !load.isByValue()).toList();
 
   @Option(names = "--peers", split = ",", description = "Any of ${COMPLETION-CANDIDATES}.")
   private List<Peer> peers = List.of(Peer.values());
 
   @Override
   public void run() {
-    Progress progress =
-        new Progress(threads.size() * loads.stream().mapToInt(load -> peersFor(load).size()).sum());
-    List<Table> tables = new ArrayList<>();
-    for (int count : threads) {
-      List<String> header = new ArrayList<>(List.of("Load"));
-      COLUMNS.forEach(peer -> header.add(peer.title));
-      header.addAll(
-          List.of("To faster JCache", "To Caffeine", "Bytes a call", "Core to core (ns)"));
-      String title = "Millions of calls a second, threads: " + count;
-      Table table = new Table(title, header);
-      BarChart chart = new BarChart(title + " (more is better)").scaleEachGroup();
-      for (Load load : loads) {
-        String distance = Table.number(CoreDistance.nanos());
-        List<String> cells = row(load, measure(load, count, progress), chart);
-        cells.add(distance);
-        table.row(cells);
-      }
-      tables.add(table);
-      charts.write("speed-" + count, chart);
+    Progress progress = new Progress(loads.stream().mapToInt(load -> peersFor(load).size()).sum());
+    List<String> header = new ArrayList<>(List.of("Load"));
+    COLUMNS.forEach(peer -> header.add(peer.title));
+    header.addAll(List.of("To the best peer", "Bytes a call", "Core to core (ns)"));
+    String title = "Millions of calls a second";
+    Table table = new Table(title, header);
+    BarChart chart = new BarChart(title + " (more is better)").scaleEachGroup();
+    for (Load load : loads) {
+      String distance = Table.number(CoreDistance.nanos());
+      List<String> cells =
+          row(load, measure(load, threads == null ? load.threads : threads, progress), chart);
+      cells.add(distance);
+      table.row(cells);
     }
-    tables.forEach(Table::print);
+    table.print();
+    charts.write("speed", chart);
   }
 
   private List<Peer> peersFor(Load load) {
@@ -74,8 +70,8 @@ public final class SpeedCommand implements Runnable {
         .filter(
             peer ->
                 switch (peer) {
-                  case MAP -> !load.isByValue() && load != Load.EVICT;
-                  case EXACT -> load == Load.READ || load == Load.ACCESS;
+                  case MAP -> !load.isByValue() && load.holdsEveryKey();
+                  case EXACT -> load == Load.READ;
                   case CAFFEINE, CAFFEINE_INLINE -> !load.isByValue();
                   case ESCAPEMENT, CAFFEINE_JCACHE, CAFFEINE_JCACHE_INLINE, EHCACHE -> true;
                 })
@@ -117,18 +113,16 @@ public final class SpeedCommand implements Runnable {
       }
     }
     Score own = scores.get(Peer.ESCAPEMENT);
-    double speed = value(own);
-    cells.add(
-        Table.ratio(
-            speed,
-            Math.max(value(scores.get(Peer.CAFFEINE_JCACHE)), value(scores.get(Peer.EHCACHE)))));
-    cells.add(Table.ratio(speed, value(scores.get(Peer.CAFFEINE))));
+    double best =
+        Stream.of(Peer.CAFFEINE, Peer.CAFFEINE_JCACHE, Peer.EHCACHE)
+            .map(scores::get)
+            .filter(Objects::nonNull)
+            .mapToDouble(Score::value)
+            .max()
+            .orElse(Double.NaN);
+    cells.add(Table.ratio(own == null ? Double.NaN : own.value(), best));
     cells.add(
         own == null ? Table.NONE : String.format(Locale.ROOT, "%.2f", own.bytesPerOperation()));
     return cells;
-  }
-
-  private static double value(@Nullable Score score) {
-    return score == null ? Double.NaN : score.value();
   }
 }

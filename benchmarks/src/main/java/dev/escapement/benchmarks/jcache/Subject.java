@@ -1,5 +1,7 @@
 package dev.escapement.benchmarks.jcache;
 
+import dev.escapement.EntryOptions;
+import dev.escapement.jcache.EscapementCache;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
@@ -9,6 +11,14 @@ public interface Subject extends AutoCloseable {
   @Nullable Object get(Object key);
 
   void put(Object key, Object value);
+
+  /** Reads through the call that could also fill the entry atomically. */
+  @Nullable Object getAtomically(Object key);
+
+  /** Puts with tags, if the cache has them. */
+  default void putTagged(Object key, Object value, String... tags) {
+    put(key, value);
+  }
 
   /** Waits for the work that the cache has put off. */
   default void settle() {}
@@ -26,6 +36,20 @@ public interface Subject extends AutoCloseable {
     @Override
     public void put(Object key, Object value) {
       cache.put(key, value);
+    }
+
+    @Override
+    public @Nullable Object getAtomically(Object key) {
+      return cache.invoke(key, (entry, arguments) -> entry.getValue());
+    }
+
+    @Override
+    public void putTagged(Object key, Object value, String... tags) {
+      if (cache instanceof EscapementCache<Object, Object> own) {
+        own.put(key, value, EntryOptions.defaults().withTags(tags));
+      } else {
+        put(key, value);
+      }
     }
 
     @Override
@@ -48,6 +72,11 @@ public interface Subject extends AutoCloseable {
     }
 
     @Override
+    public Object getAtomically(Object key) {
+      return cache.get(key, same -> same);
+    }
+
+    @Override
     public void settle() {
       cache.cleanUp();
     }
@@ -63,6 +92,11 @@ public interface Subject extends AutoCloseable {
     @Override
     public void put(Object key, Object value) {
       map.put(key, value);
+    }
+
+    @Override
+    public Object getAtomically(Object key) {
+      return map.computeIfAbsent(key, same -> same);
     }
   }
 }

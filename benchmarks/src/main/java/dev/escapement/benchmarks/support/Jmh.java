@@ -91,7 +91,7 @@ public final class Jmh {
     Result<?> primary = run.getPrimaryResult();
     Result<?> allocated = run.getSecondaryResults().get("gc.alloc.rate.norm");
     return new Score(
-        primary.getScore(),
+        primary.getStatistics().getPercentile(50),
         primary.getStatistics().getStandardDeviation(),
         allocated == null ? Double.NaN : allocated.getScore());
   }

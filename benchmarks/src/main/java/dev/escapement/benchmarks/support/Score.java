@@ -3,7 +3,7 @@ package dev.escapement.benchmarks.support;
 /**
  * What JMH measured.
  *
- * @param value the mean of the iterations, in the benchmark's own unit
+ * @param value the median of the iterations, in the benchmark's own unit
  * @param deviation the standard deviation of the iterations
  * @param bytesPerOperation the heap that one operation allocates
  */

@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
 
-/** The standard workload: 65,536 keys, drawn with a Zipf skew of 0.99. */
+/** Keys that are drawn with a Zipf skew of 0.99. */
 public final class Zipf {
   public static final int KEYS = 1 << 16;
 
@@ -20,18 +20,25 @@ public final class Zipf {
 
   /** Returns {@link #KEYS} draws from the given keys. Popularity does not follow their order. */
   public static <K> K[] draw(K[] keys) {
+    K[] draws = Arrays.copyOf(keys, KEYS);
+    int[] indexes = indexes(keys.length, KEYS);
+    Arrays.setAll(draws, draw -> keys[indexes[draw]]);
+    return draws;
+  }
+
+  /** As {@link #draw}, for any number of draws from the numbers below a limit. */
+  public static int[] indexes(int limit, int draws) {
     Random random = new Random(1);
-    List<K> byRank = new ArrayList<>(List.of(keys));
+    List<Integer> byRank = new ArrayList<>(IntStream.range(0, limit).boxed().toList());
     Collections.shuffle(byRank, random);
     double[] cumulative =
-        IntStream.rangeClosed(1, keys.length).mapToDouble(rank -> Math.pow(rank, -SKEW)).toArray();
+        IntStream.rangeClosed(1, limit).mapToDouble(rank -> Math.pow(rank, -SKEW)).toArray();
     Arrays.parallelPrefix(cumulative, Double::sum);
-    K[] draws = Arrays.copyOf(keys, KEYS);
-    for (int index = 0; index < KEYS; index++) {
-      int place = Arrays.binarySearch(cumulative, random.nextDouble(cumulative[keys.length - 1]));
-      draws[index] = byRank.get(place < 0 ? -place - 1 : place);
-    }
-    return draws;
+    return random
+        .doubles(draws, 0, cumulative[limit - 1])
+        .mapToInt(draw -> Arrays.binarySearch(cumulative, draw))
+        .map(place -> byRank.get(place < 0 ? -place - 1 : place))
+        .toArray();
   }
 
   /** One thread's place among the draws. */

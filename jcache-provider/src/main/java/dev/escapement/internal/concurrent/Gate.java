@@ -32,6 +32,11 @@ public abstract class Gate {
     OWNER.setRelease(this, thread);
   }
 
+  /** Returns the id of the owner, for a gate that knows no more of it. Otherwise 0. */
+  protected long ownerId() {
+    return 0;
+  }
+
   final @Nullable Thread owner() {
     return open ? null : owner;
   }

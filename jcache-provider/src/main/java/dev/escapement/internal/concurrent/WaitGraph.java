@@ -1,8 +1,10 @@
 package dev.escapement.internal.concurrent;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
@@ -23,6 +25,9 @@ final class WaitGraph {
   /** Waits that give way in a cycle. The waiter checks again and again, and is never refused. */
   private static final IdentityHashMap<Thread, Thread> HELD_BACK = new IdentityHashMap<>();
 
+  /** The threads of both maps. */
+  private static final Map<Long, Thread> BY_ID = new HashMap<>();
+
   private WaitGraph() {}
 
   /** Notes that this thread is about to wait, unless the gate's owner waits for this thread. */
@@ -35,11 +40,12 @@ final class WaitGraph {
       Thread owner = null;
       while (next != null && owner != self && path.size() <= WAITING.size()) {
         path.add(next);
-        owner = next.owner();
+        owner = ownerOf(next);
         next = WAITING.get(owner);
       }
       if (owner != self) {
         WAITING.put(self, gate);
+        BY_ID.put(self.getId(), self);
         return;
       }
     } finally {
@@ -50,6 +56,16 @@ final class WaitGraph {
             .map(Gate::describe)
             .collect(Collectors.joining(", which waits for ", "this call needs ", ""))
             .concat(", which waits for this call"));
+  }
+
+  /** An owner that is known only by its id matters if it is this thread, or is waiting too. */
+  private static @Nullable Thread ownerOf(Gate gate) {
+    Thread owner = gate.owner();
+    long id = gate.ownerId();
+    if (owner != null || id == 0 || gate.isOpen()) {
+      return owner;
+    }
+    return id == Thread.currentThread().getId() ? Thread.currentThread() : BY_ID.get(id);
   }
 
   /** As {@link #giveWay}, for as long as closing may wait. */
@@ -83,10 +99,11 @@ final class WaitGraph {
     LOCK.lock();
     try {
       HELD_BACK.put(self, consumer);
+      BY_ID.put(self.getId(), self);
       Thread next = consumer;
       for (int left = WAITING.size() + HELD_BACK.size(); left > 0 && next != self; left--) {
         Gate gate = WAITING.get(next);
-        next = gate == null ? HELD_BACK.get(next) : gate.owner();
+        next = gate == null ? HELD_BACK.get(next) : ownerOf(gate);
       }
       return next != self;
     } finally {
@@ -99,6 +116,7 @@ final class WaitGraph {
     try {
       WAITING.remove(Thread.currentThread());
       HELD_BACK.remove(Thread.currentThread());
+      BY_ID.remove(Thread.currentThread().getId());
     } finally {
       LOCK.unlock();
     }

@@ -12,25 +12,27 @@ import org.jspecify.annotations.Nullable;
  * An entry with tags, a weight, a lifetime of its own or a time to refresh. It is never updated in
  * place, so its value always goes with its tags.
  */
-final class DetailedNode extends Node {
+final class DetailedNode extends LockableNode {
   private static final Tag[] NO_TAGS = {};
   private static final int[] NO_PLACES = {};
   private static final VarHandle REFRESH_AT =
       Fields.find(MethodHandles.lookup(), "refreshAt", long.class);
 
+  private static final VarHandle KEPT_UNTIL =
+      Fields.find(MethodHandles.lookup(), "keptUntil", long.class);
   private static final VarHandle INTACT_AT =
       Fields.find(MethodHandles.lookup(), "intactAt", long.class);
 
   /** Filled before the node is published. */
   final Tag[] tags;
 
-  /** This node's index among the members of each tag. Guarded by the lock of {@link Tags}. */
+  /** This node's index among the members of each tag. Guarded by the lock of {@link TagIndex}. */
   final int[] places;
 
   final @Nullable Object memo;
   final long keepExpired;
-  private final int weight;
-  private final boolean ownLifetime;
+  final int weight;
+  final boolean ownLifetime;
 
   /** Until when the value is kept as a fallback once it has expired; {@link #DEAD} if it is not. */
   volatile long keptUntil;
@@ -38,7 +40,9 @@ final class DetailedNode extends Node {
   volatile long refreshAt;
   volatile boolean refreshAsked;
 
-  /** An even {@link Tags#epoch} at which no tag was removed. Racing readers store true values. */
+  /**
+   * An even {@link TagIndex#epoch} at which no tag was removed. Racing readers store true values.
+   */
   volatile long intactAt;
 
   DetailedNode(Object key, int hash, Write write, long written, long deadline) {
@@ -50,23 +54,8 @@ final class DetailedNode extends Node {
     this.keepExpired = write.keepExpired();
     this.weight = write.weight();
     this.ownLifetime = write.lifetime() != Write.CACHE_RULES;
-    this.keptUntil = write.keepExpired() == 0 ? DEAD : Expiry.after(deadline, write.keepExpired());
+    KEPT_UNTIL.set(this, keepExpired == 0 ? DEAD : Expiry.after(deadline, keepExpired));
     REFRESH_AT.set(this, Expiry.after(written, write.refreshAfter()));
-  }
-
-  @Override
-  public int weight() {
-    return weight;
-  }
-
-  @Override
-  boolean hasOwnLifetime() {
-    return ownLifetime;
-  }
-
-  @Override
-  long leavesAt() {
-    return Math.max(deadline, keptUntil);
   }
 
   boolean hasRemovedTag() {

@@ -2,12 +2,9 @@ package dev.escapement.internal.engine;
 
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
-import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
-import dev.escapement.internal.concurrent.Combiner;
-import dev.escapement.internal.eviction.EvictionPolicy;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.Optional;
@@ -22,46 +19,38 @@ public final class Engine implements AutoCloseable {
   private static final Duration SWEEP_PAUSE = Duration.ofMillis(100);
   private static final Duration REFRESH_PAUSE = Duration.ofSeconds(1);
 
-  private final Table table;
-  private final Tags tags;
+  private final NodeTable table;
+  private final TagIndex tags;
   private final QuantizedClock clock;
   private final Expiry expiry;
-  private final Eviction eviction;
+
   private volatile boolean readsMoveDeadline;
-  private final Accesses accesses;
+  private final AccessRecorder accesses;
   private final Refresher refresher;
-  private final Announcer announcer = new Announcer();
-  private final Removals removals;
-  private final Sweeper sweeper;
+  private final ChangeAnnouncer announcer;
+  private final EntryRemover removals;
+  private final DeadEntrySweeper sweeper;
   private final Updates updates;
   private final Loads loads;
   private final Watches watches;
-  final Contents contents;
+  final CacheContents contents;
 
   public Engine(EngineSettings settings) {
-    this(settings, new Combiner());
-  }
 
-  Engine(EngineSettings settings, Combiner combiner) {
     clock = settings.clock();
     expiry = settings.expiry();
-    eviction = settings.eviction();
+
     readsMoveDeadline = expiry.movesOnAccess();
     refresher = settings.refresher();
-    long maximum = settings.maximumWeight();
-    EvictionPolicy policy =
-        maximum == EngineSettings.UNBOUNDED
-            ? null
-            : EvictionPolicy.create(settings.eviction(), maximum, settings.weighted());
     long pause = clock.reference().toUnits(SWEEP_PAUSE);
-    TimerWheel wheel = new TimerWheel(clock.reference().now(), pause);
-    contents = new Contents(clock, new Ledger(policy, maximum, wheel));
+    contents = new CacheContents(settings);
     table = contents.table;
     tags = contents.tags;
-    removals = new Removals(contents, announcer);
-    sweeper = new Sweeper(contents, removals, announcer, settings.context(), pause);
-    accesses = new Accesses(contents, settings.expiry(), sweeper);
-    updates = new Updates(contents, announcer, removals, sweeper, accesses, combiner, settings);
+    announcer = new ChangeAnnouncer(table);
+    removals = new EntryRemover(contents, announcer);
+    sweeper = new DeadEntrySweeper(contents, removals, announcer, settings.context(), pause);
+    accesses = new AccessRecorder(contents, settings.expiry(), sweeper);
+    updates = new Updates(contents, announcer, removals, sweeper, accesses, settings);
     loads = new Loads(contents, updates, removals);
     watches = new Watches(contents, updates, removals);
   }
@@ -72,13 +61,13 @@ public final class Engine implements AutoCloseable {
    * @param refreshContext passed to the {@link Refresher} if the entry is due; null for no refresh
    */
   public @Nullable Object get(Object key, @Nullable Object refreshContext) {
-    Node node = table.find(key, Table.hash(key));
+    Node node = table.find(key, NodeTable.hash(key));
     return node == null ? null : read(node, key, refreshContext);
   }
 
   /** As {@link #get}, but an entry that is due for a refresh counts as absent. */
   public @Nullable Object getUnlessDue(Object key) {
-    Node node = table.find(key, Table.hash(key));
+    Node node = table.find(key, NodeTable.hash(key));
     return node == null
             || (node instanceof DetailedNode detailed && clock.hasPassed(detailed.refreshAt))
         ? null
@@ -87,7 +76,7 @@ public final class Engine implements AutoCloseable {
 
   /** Asks for the refresh of the key's entry if that is due, without counting an access. */
   public void refreshIfDue(Object key, Object refreshContext) {
-    Node node = table.find(key, Table.hash(key));
+    Node node = table.find(key, NodeTable.hash(key));
     if (node != null) {
       isUsable(node, refreshContext);
     }
@@ -97,10 +86,10 @@ public final class Engine implements AutoCloseable {
     if (readsMoveDeadline) {
       return getAndRenew(node, key, refreshContext);
     }
-    if (!clock.hasPassed(node.deadline)) {
+    if (!clock.hasPassed(node.deadline())) {
       Object value = node.value;
       if (isUsable(node, refreshContext)) {
-        accesses.informPolicy(node);
+        contents.onHit(node);
         return value;
       }
     }
@@ -110,11 +99,11 @@ public final class Engine implements AutoCloseable {
   /** Kept apart from {@link #get}, since one path for both slows the hits that renew nothing. */
   private @Nullable Object getAndRenew(Node node, Object key, @Nullable Object refreshContext) {
     // In this order, the value is no older than the deadline, and the access no earlier than both.
-    long deadline = node.deadline;
+    long deadline = node.deadline();
     Object value = node.value;
     if (accesses.isRenewed(deadline)) {
       if (isUsable(node, refreshContext)) {
-        accesses.informPolicy(node);
+        contents.onHit(node);
         return value;
       }
     } else if (!clock.hasPassed(deadline)
@@ -158,11 +147,9 @@ public final class Engine implements AutoCloseable {
 
   /** Returns the key's value, without counting an access. */
   public @Nullable Object peek(Object key) {
-    int hash = Table.hash(key);
+    int hash = NodeTable.hash(key);
     Node node = table.find(key, hash);
-    if (node != null
-        && (clock.hasPassed(node.deadline)
-            || (node instanceof DetailedNode detailed && detailed.hasRemovedTag()))) {
+    if (node != null && !contents.isSurelyAlive(node)) {
       node = removals.findLiving(key, hash);
     }
     return node == null ? null : node.value;
@@ -170,34 +157,34 @@ public final class Engine implements AutoCloseable {
 
   /** Returns the key's value if that has expired and is kept as a fallback. */
   public @Nullable Object expiredValue(Object key) {
-    int hash = Table.hash(key);
+    int hash = NodeTable.hash(key);
     Segment segment = table.segment(hash);
-    segment.lock.lock();
+    segment.lock();
     try {
       Node node = table.find(key, hash);
       return node != null && contents.keeps(node, contents.deathOf(node)) ? node.value : null;
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
   }
 
   /** Returns the facts about the key's entry, without counting an access. */
   public @Nullable EntryMetadata metadata(Object key) {
-    int hash = Table.hash(key);
+    int hash = NodeTable.hash(key);
     Segment segment = table.segment(hash);
     Node node;
     long written;
     long deadline;
-    segment.lock.lock();
+    segment.lock();
     try {
       node = table.find(key, hash);
       if (node == null || contents.deathOf(node) != null) {
         return null;
       }
       written = node.written;
-      deadline = node.deadline;
+      deadline = node.deadline();
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
     ReferenceClock reference = clock.reference();
     return new Metadata(
@@ -267,21 +254,12 @@ public final class Engine implements AutoCloseable {
 
   /** Changes the bound. Call {@link #shrinkToBound} next. */
   public void setMaximumWeight(long maximum) {
-    for (Segment segment : table.segments) {
-      segment.lock.lock();
-    }
-    try {
-      contents.ledger.resize(maximum, eviction, table);
-    } finally {
-      for (Segment segment : table.segments) {
-        segment.lock.unlock();
-      }
-    }
+    contents.setMaximumWeight(maximum);
   }
 
   /** Evicts what exceeds the bound, which listeners hear of on this thread. */
   public void shrinkToBound() {
-    removals.makeRoom();
+    removals.makeRoom(0, null);
   }
 
   /**
@@ -294,7 +272,7 @@ public final class Engine implements AutoCloseable {
     accesses.followRules();
     readsMoveDeadline = expiry.movesOnAccess();
     long now = clock.reference().now();
-    table.visit(node -> contents.convertDeadline(node, earlier, expiry.rules(), now));
+    table.visit(node -> contents.convertDeadline(node, earlier, now));
     sweeper.arm();
   }
 

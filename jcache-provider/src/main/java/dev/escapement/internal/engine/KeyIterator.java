@@ -7,18 +7,18 @@ import java.util.NoSuchElementException;
 
 /** Walks a table's keys a few buckets at a time. */
 final class KeyIterator implements Iterator<Object> {
-  private final Table table;
+  private final NodeTable table;
   private final List<Node> batch = new ArrayList<>();
   private int index;
   private long cursor;
 
-  KeyIterator(Table table) {
+  KeyIterator(NodeTable table) {
     this.table = table;
   }
 
   @Override
   public boolean hasNext() {
-    while (index == batch.size() && cursor != Table.END) {
+    while (index == batch.size() && cursor != NodeTable.END) {
       batch.clear();
       index = 0;
       cursor = table.scan(cursor, batch);

@@ -1,5 +1,7 @@
 package dev.escapement.internal.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
 import java.util.Set;
@@ -15,11 +17,11 @@ public final class Loads {
    * A caller never waits for another's flight while it leads an unfinished one, except from within
    * its loader. So only user code can make a cycle, and the gates refuse that.
    */
-  private final Contents contents;
+  private final CacheContents contents;
   private final Updates updates;
-  private final Removals removals;
+  private final EntryRemover removals;
 
-  Loads(Contents contents, Updates updates, Removals removals) {
+  Loads(CacheContents contents, Updates updates, EntryRemover removals) {
     this.contents = contents;
     this.updates = updates;
     this.removals = removals;
@@ -47,20 +49,20 @@ public final class Loads {
   /** As {@link #claim(Object, Set, boolean)}, with an attachment for a flight that it begins. */
   public Claim claim(
       Object key, Set<String> declaredTags, boolean reload, @Nullable Object attachment) {
-    int hash = Table.hash(key);
+    int hash = NodeTable.hash(key);
     Segment segment = contents.table.segment(hash);
     while (true) {
-      segment.lock.lock();
+      segment.lock();
       try {
         Node node = contents.table.find(key, hash);
         RemovalCause death = node == null ? null : contents.deathOf(node);
         if (node == null || death == null || contents.keeps(node, death)) {
           return node == null || death != null || reload
-              ? claimFlight(segment, key, hash, declaredTags, attachment)
+              ? claimFlight(segment, key, hash, node, declaredTags, attachment)
               : new Claim.Present(node.value);
         }
       } finally {
-        segment.lock.unlock();
+        segment.unlock();
       }
       removals.findLiving(key, hash);
     }
@@ -72,18 +74,19 @@ public final class Loads {
    * @return null if that entry has gone or been written since, or if its key is busy
    */
   public @Nullable Flight claimRefresh(Object key) {
-    int hash = Table.hash(key);
+    int hash = NodeTable.hash(key);
     Segment segment = contents.table.segment(hash);
-    segment.lock.lock();
+    segment.lock();
     try {
       return contents.table.find(key, hash) instanceof DetailedNode node
               && node.refreshAsked
               && contents.deathOf(node) == null
-              && claimFlight(segment, key, hash, node.tagNames(), null) instanceof Claim.Lead lead
+              && claimFlight(segment, key, hash, node, node.tagNames(), null)
+                  instanceof Claim.Lead lead
           ? lead.flight()
           : null;
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
   }
 
@@ -91,19 +94,20 @@ public final class Loads {
       Segment segment,
       Object key,
       int hash,
+      @Nullable Node node,
       Set<String> declaredTags,
       @Nullable Object attachment) {
-    Reservation held = segment.reservation(key);
+    KeyReservation held = segment.reservation(key, hash, node);
     if (held != null && (held.operating || !held.isOwnedByThisThread())) {
       return new Claim.Blocked(held);
     }
-    Flight flight = segment.flights.get(key);
+    Flight flight = segment.flight(key);
     if (flight != null && !contents.tags.removedSince(flight.declaredTags, flight.tagSerial)) {
       return new Claim.Join(flight);
     }
     segment.detachFlight(key);
     flight = new Flight(key, hash, declaredTags, tagSerial(), attachment);
-    segment.flights.put(key, flight);
+    segment.attach(flight);
     return new Claim.Lead(flight);
   }
 
@@ -185,11 +189,11 @@ public final class Loads {
   /** Detaches every flight. */
   public void detachAll() {
     for (Segment segment : contents.table.segments) {
-      segment.lock.lock();
+      segment.lock();
       try {
         segment.detachFlights();
       } finally {
-        segment.lock.unlock();
+        segment.unlock();
       }
     }
   }
@@ -200,14 +204,14 @@ public final class Loads {
       return;
     }
     Segment segment = contents.table.segment(flight.hash);
-    segment.lock.lock();
+    segment.lock();
     try {
       if (flight.attached) {
         flight.attached = false;
-        Segment.remove(segment.flights, flight.key, flight);
+        Segment.remove(requireNonNull(segment.flights), flight.key, flight);
       }
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
   }
 }

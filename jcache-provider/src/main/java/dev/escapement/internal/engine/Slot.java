@@ -7,8 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** A cell of the engine's own table. */
 public final class Slot implements Cell {
   private final Updates updates;
-  final Reservation reservation;
-  final int hash;
+  final KeyReservation reservation;
 
   /** Whether a listener started this operation within an outer one, which ends the reservation. */
   final boolean nested;
@@ -17,6 +16,7 @@ public final class Slot implements Cell {
   private final @Nullable Object value;
   final long deadline;
   long tagSerial;
+  final ClearMark lastClearing;
 
   /** For the result of a load: it is stored only while this flight is attached. */
   @Nullable Flight flight;
@@ -27,8 +27,11 @@ public final class Slot implements Cell {
   /** Whether the value is only a copy of its source, and so outdates no other copy. */
   boolean loaded;
 
-  /** Whether the commit has stored a value. */
-  boolean stored;
+  /** The node in which the commit has stored a value, if it has. */
+  @Nullable Node stored;
+
+  /** The weight that has to be evicted for that value. */
+  long debt;
 
   @Nullable Write write;
   @Nullable Object storedKey;
@@ -39,23 +42,29 @@ public final class Slot implements Cell {
   long lifetime;
   boolean removing;
 
-  Slot(Updates updates, Reservation reservation, int hash, boolean nested, @Nullable Node node) {
+  Slot(
+      Updates updates,
+      KeyReservation reservation,
+      boolean nested,
+      long tagSerial,
+      ClearMark lastClearing) {
     this.updates = updates;
     this.reservation = reservation;
-    this.hash = hash;
     this.nested = nested;
-    this.node = node;
+    this.tagSerial = tagSerial;
+    this.lastClearing = lastClearing;
+    this.node = reservation.node;
     this.value = node == null ? null : node.value;
-    this.deadline = node == null ? Node.DEAD : node.deadline;
+    this.deadline = node == null ? Node.DEAD : node.deadline();
   }
 
   /** Has the listener told, in this key's order, of a change that was made outside the engine. */
   public void report(Change change) {
-    reservation.segment.lock.lock();
+    reservation.segment.lock();
     try {
       reservation.announce(change);
     } finally {
-      reservation.segment.lock.unlock();
+      reservation.segment.unlock();
     }
   }
 

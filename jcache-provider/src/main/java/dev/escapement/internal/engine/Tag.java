@@ -4,7 +4,7 @@ import java.util.Arrays;
 
 /**
  * One life of a tag, from its first use to its removal, with the nodes that carry it. Hits read
- * {@link #removed}; the lock of {@link Tags} guards the rest.
+ * {@link #removed}; the lock of {@link TagIndex} guards the rest.
  */
 final class Tag {
   final String name;

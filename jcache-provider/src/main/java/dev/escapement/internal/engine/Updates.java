@@ -1,9 +1,6 @@
 package dev.escapement.internal.engine;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.concurrent.Combiner;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Gate;
 import java.util.ArrayList;
@@ -41,22 +38,22 @@ public final class Updates {
         }
       };
 
-  private final Contents contents;
-  private final Table table;
-  private final Announcer announcer;
-  private final Removals removals;
-  private final Additions additions;
-  final Accesses accesses;
+  private final CacheContents contents;
+  private final NodeTable table;
+  private final ChangeAnnouncer announcer;
+  private final EntryRemover removals;
+  private final DeadEntrySweeper sweeper;
+  private final UpdateCommitter committer;
+  final AccessRecorder accesses;
   final Expiry expiry;
   final UnaryOperator<Object> keyCopier;
 
   Updates(
-      Contents contents,
-      Announcer announcer,
-      Removals removals,
-      Sweeper sweeper,
-      Accesses accesses,
-      Combiner combiner,
+      CacheContents contents,
+      ChangeAnnouncer announcer,
+      EntryRemover removals,
+      DeadEntrySweeper sweeper,
+      AccessRecorder accesses,
       EngineSettings settings) {
     this.contents = contents;
     this.table = contents.table;
@@ -65,7 +62,8 @@ public final class Updates {
     this.accesses = accesses;
     this.expiry = settings.expiry();
     this.keyCopier = settings.keyCopier();
-    this.additions = new Additions(combiner, contents, announcer, removals, sweeper, expiry);
+    this.sweeper = sweeper;
+    this.committer = new UpdateCommitter(contents, announcer, expiry);
   }
 
   /** Stores a value, whatever the key holds. Returns what {@link Slot#set} would. */
@@ -80,37 +78,46 @@ public final class Updates {
    * With no user code to run, the usual put is one step under the lock and needs no reservation.
    */
   private boolean putUnreserved(Object key, Write write) {
-    int hash = Table.hash(key);
+    int hash = NodeTable.hash(key);
     Object storedKey = keyCopier.apply(key);
     long now = contents.clock.reference().now();
-    if (write.isPlain() && additions.add(storedKey, hash, write.value(), now)) {
-      return true;
-    }
     Segment segment = table.segment(hash);
-    boolean inPlace;
-    segment.lock.lock();
+
+    Node node;
+    long debt;
+    segment.lock();
     try {
       Node old = table.find(key, hash);
       if (announcer.listener != null
-          || segment.reservation(key) != null
+          || segment.reservation(key, hash, old) != null
           || (old != null && contents.deathOf(old) != null)) {
         return false;
       }
       long lifetime = expiry.lifetime(write, old);
-      if (lifetime == 0
-          || contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE) != null) {
-        return false;
-      }
       segment.detachFlight(key);
       segment.defeatWatch(key);
-      inPlace = old != null && old.deadline != Node.DEAD;
+      node =
+          lifetime == 0
+              ? null
+              : contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE);
+      if (node == null || node == old) {
+        return node != null;
+      }
+      debt = contents.charge(node, old);
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
-    if (!inPlace) {
-      additions.settle();
-    }
+    settle(debt, node);
     return true;
+  }
+
+  /** Follows every write that may have added weight or a deadline. */
+  private void settle(long debt, @Nullable Node written) {
+    try {
+      sweeper.arm(); // First, since making room may call a listener that blocks.
+    } finally {
+      removals.makeRoom(debt, written);
+    }
   }
 
   /** Removes a key, and defeats its load. */
@@ -125,42 +132,81 @@ public final class Updates {
   }
 
   /** Runs an operation on one key, atomically with respect to every other write of that key. */
-  public <R extends @Nullable Object> R update(Object key, Kind kind, Function<Slot, R> operation) {
-    int hash = Table.hash(key);
+  public <R extends @Nullable Object> R update(
+      Object key, Kind kind, Function<? super Slot, R> operation) {
+    return update(key, NodeTable.hash(key), kind, false, operation);
+  }
+
+  private <R extends @Nullable Object> R update(
+      Object key, int hash, Kind kind, boolean makesLockable, Function<? super Slot, R> operation) {
     while (true) {
-      Slot slot = reserve(key, hash, kind == Kind.LOADING);
+      Slot slot = reserve(key, hash, kind == Kind.LOADING, makesLockable);
       R result;
       boolean committed;
       try {
         result = operation.apply(slot);
-        committed = commit(slot, kind == Kind.REPEATABLE);
+        committed = committer.commit(slot, kind == Kind.REPEATABLE);
       } catch (Throwable failure) {
-        Failures.first(failure, end(List.of(slot)));
+        Failures.first(failure, end(slot));
         throw failure;
       }
-      Failures.rethrow(end(List.of(slot)));
+      Failures.rethrow(end(slot));
       if (committed) {
         return result;
       }
     }
   }
 
+  /**
+   * As {@link #update}, for an operation that runs once. It is cheap if that only reads an entry.
+   */
+  public <R extends @Nullable Object> R process(
+      Object key, Kind kind, Function<Cell, R> operation) {
+    int hash = NodeTable.hash(key);
+    if (table.find(key, hash) instanceof LockableNode node) {
+      long thread = Thread.currentThread().getId();
+      LockedCell cell = new LockedCell(this, node, contents.lastClearing);
+      if (node.tryLock(thread)) {
+        try {
+          cell.tagSerial = contents.tags.settledSerial();
+          if (contents.isSurelyAlive(node)) {
+            R result = operation.apply(cell);
+            if (cell.slot != null) {
+              committer.commit(cell.slot, false);
+            }
+            Failures.rethrow(end(cell, thread));
+            return result;
+          }
+        } catch (Throwable failure) {
+          Failures.first(failure, end(cell, thread));
+          throw failure;
+        }
+        Failures.rethrow(end(cell, thread));
+      }
+    }
+    return update(key, hash, kind, true, operation);
+  }
+
   /** Runs an operation once, while all of the given distinct keys are reserved. */
   public void updateAll(Collection<?> keys, Consumer<List<Slot>> operation) {
     List<Object> ordered = new ArrayList<>(keys);
-    ordered.sort(Comparator.comparingInt(Table::hash));
+    ordered.sort(Comparator.comparingInt(NodeTable::hash));
     List<Slot> slots = new ArrayList<>(ordered.size() + 1);
     Throwable failure = null;
     try {
       if (hasTie(ordered)) {
-        slots.add(reserve(TIE_BREAKER, Table.hash(TIE_BREAKER), false));
+        slots.add(reserve(TIE_BREAKER, NodeTable.hash(TIE_BREAKER), false, false));
       }
       int first = slots.size();
       for (Object key : ordered) {
-        slots.add(reserve(key, Table.hash(key), false));
+        slots.add(reserve(key, NodeTable.hash(key), false, false));
       }
       operation.accept(slots.subList(first, slots.size()));
-      slots.forEach(slot -> commit(slot, false));
+      for (Slot slot : slots) {
+        committer.commit(slot, false);
+        // Other writers pay too, so that a slow listener cannot keep many entries over the bound.
+        contents.bound.give(-slot.debt);
+      }
     } catch (Throwable thrown) {
       failure = thrown;
     }
@@ -176,168 +222,119 @@ public final class Updates {
     return false;
   }
 
-  private Slot reserve(Object key, int hash, boolean afterLoad) {
+  private Slot reserve(Object key, int hash, boolean afterLoad, boolean makesLockable) {
     Segment segment = table.segment(hash);
     while (true) {
       Gate obstacle;
-      segment.lock.lock();
+      segment.lock();
       try {
-        Reservation held = segment.reservation(key);
+        Node node = table.find(key, hash);
+        KeyReservation held = segment.reservation(key, hash, node);
         if (held != null && (held.operating || !held.isOwnedByThisThread())) {
           obstacle = held;
         } else {
-          Node node = table.find(key, hash);
+          long tagSerial = contents.tags.settledSerial();
           RemovalCause death = node == null ? null : contents.deathOf(node);
           boolean absent = node == null || death != null;
-          obstacle = afterLoad && absent && held == null ? segment.flights.get(key) : null;
+          obstacle = afterLoad && absent && held == null ? segment.flight(key) : null;
           if (obstacle == null) {
+            if (makesLockable && node != null && death == null) {
+              node = contents.makeLockable(node);
+            }
             return begin(
-                held == null ? new Reservation(key, segment) : held, held, hash, node, death);
+                held == null ? new KeyReservation(key, hash, segment) : held,
+                held != null,
+                node,
+                death,
+                absent ? contents.tags.serial() : tagSerial);
           }
         }
       } finally {
-        segment.lock.unlock();
+        segment.unlock();
       }
       obstacle.awaitUninterruptibly();
     }
   }
 
   private Slot begin(
-      Reservation reservation,
-      @Nullable Reservation outer,
-      int hash,
+      KeyReservation reservation,
+      boolean nested,
       @Nullable Node node,
-      @Nullable RemovalCause death) {
-    if (outer == null) {
-      reservation.segment.reservations.put(reservation.key, reservation);
+      @Nullable RemovalCause death,
+      long tagSerial) {
+    if (!nested) {
+      reservation.segment.reserve(reservation);
     }
     if (node != null && death != null) {
       removals.take(reservation.segment, node, death, false);
     }
+    reservation.node = death == null ? node : null;
     reservation.operating = true;
     reservation.taken = null;
     reservation.overtakenBy = null;
-    Slot slot = new Slot(this, reservation, hash, outer != null, death == null ? node : null);
-    slot.tagSerial = contents.tags.serial();
-    return slot;
+    return new Slot(this, reservation, nested, tagSerial, contents.lastClearing);
   }
 
-  /** Returns false if a repeatable operation has to run again, and then changes nothing. */
-  private boolean commit(Slot slot, boolean repeatable) {
-    Write write = slot.write;
-    if (write == null && !slot.removing) {
-      return true;
-    }
-    long now = write == null ? 0 : contents.clock.reference().now();
-    Reservation reservation = slot.reservation;
-    reservation.segment.lock.lock();
+  /** Turns this thread's lock on a node into a reservation, or takes up the one made for it. */
+  Slot reserve(LockedCell cell) {
+    Segment segment = table.segment(cell.node.hash);
+    segment.lock();
     try {
-      reservation.operating = false;
-      if ((slot.flight != null && !slot.flight.attached)
-          || (slot.watch != null && !slot.watch.intact)) {
-        return true;
-      }
-      if (repeatable && isOutdated(slot)) {
-        return false;
-      }
-      Node old = reservation.taken == null ? slot.node : null;
-      RemovalCause refusal = write == null ? null : store(slot, old, write, now);
-      if (repeatable && refusal == RemovalCause.TAG_REMOVED) {
-        return false;
-      }
-      if (old != null && (write == null || refusal != null)) {
-        contents.remove(old, RemovalCause.REMOVED);
-      }
-      contents.count(refusal, 1);
-      slot.stored = write != null && refusal == null;
-      reservation.segment.detachFlight(reservation.key);
-      if (!slot.loaded) {
-        reservation.segment.defeatWatch(reservation.key);
-      }
-      announce(slot, refusal);
-      return true;
+      KeyReservation reservation = segment.reservationOfHolder(cell.node);
+      reservation.setOwner(Thread.currentThread());
+      return new Slot(this, reservation, false, cell.tagSerial, cell.lastClearing);
     } finally {
-      reservation.segment.lock.unlock();
+      segment.unlock();
     }
   }
 
-  private boolean isOutdated(Slot slot) {
-    Node node = slot.node;
-    return slot.reservation.overtakenBy != null
-        || (node != null && (slot.reservation.taken != null || contents.deathOf(node) != null));
+  /** Does nothing if it is called again. */
+  private @Nullable Throwable end(LockedCell cell, long thread) {
+    if (cell.ended) {
+      return null;
+    }
+    cell.ended = true;
+    return cell.slot == null && cell.node.unlock(thread) ? null : end(cell.reserved());
   }
 
-  private @Nullable RemovalCause store(Slot slot, @Nullable Node old, Write write, long now) {
-    if (slot.reservation.overtakenBy != null) {
-      return slot.reservation.overtakenBy;
-    }
-    // Fixed rules may have changed since the write was staged.
-    long lifetime = expiry.custom() == null ? expiry.lifetime(write, slot.updated) : slot.lifetime;
-    if (lifetime == Expiry.KEEP && old == null) {
-      // The node was taken away, but its deadline still binds the update.
-      long deadline = Math.max(slot.deadline, requireNonNull(slot.node).deadline);
-      if (deadline <= now) {
-        return RemovalCause.EXPIRED;
-      }
-      lifetime = deadline == Long.MAX_VALUE ? deadline : deadline - now;
-    }
-    return contents.store(
-        requireNonNull(slot.storedKey), slot.hash, old, write, now, lifetime, slot.tagSerial);
-  }
-
-  /** Announces the operation as if it had come before whatever took or refused its value. */
-  @SuppressWarnings("ReferenceEquality") // Equal changes may be pending, and equals is user code.
-  private void announce(Slot slot, @Nullable RemovalCause refusal) {
-    Reservation reservation = slot.reservation;
-    Change taken = reservation.taken;
-    if (taken != null) {
-      requireNonNull(reservation.pending).removeIf(change -> change == taken);
-      contents.count(taken.cause(), -1);
-    }
-    if (announcer.listener == null) {
-      return;
-    }
-    Object oldValue = slot.value();
-    Write write = slot.write;
-    if (write == null) {
-      if (slot.node != null) {
-        reservation.announce(new Change(slot.node.key, oldValue, null, RemovalCause.REMOVED, true));
-      }
-      return;
-    }
-    Object key = requireNonNull(slot.storedKey);
-    RemovalCause cause = oldValue == null ? null : RemovalCause.REPLACED;
-    reservation.announce(new Change(key, oldValue, write.value(), cause, true));
-    if (refusal != null) {
-      reservation.announce(new Change(key, write.value(), null, refusal, false));
-    }
-  }
-
-  /** Ends operations, committed or not, and returns what their listeners threw. */
-  private @Nullable Throwable end(List<Slot> slots) {
-    Throwable failure = null;
-    boolean wrote = false;
-    for (Slot slot : slots) {
-      wrote |= slot.write != null;
-      if (slot.nested) {
-        resumeOuter(slot.reservation);
-      } else {
-        failure = Failures.first(failure, announcer.release(slot.reservation));
-      }
-    }
-    if (wrote) {
-      additions.settle();
+  /** Ends an operation, committed or not, and returns what its listeners threw. */
+  private @Nullable Throwable end(Slot slot) {
+    Throwable failure = release(slot);
+    if (slot.stored != null) {
+      settle(slot.debt, slot.stored);
     }
     announcer.afterChanges();
     return failure;
   }
 
-  private static void resumeOuter(Reservation reservation) {
-    reservation.segment.lock.lock();
+  private @Nullable Throwable end(List<Slot> slots) {
+    Throwable failure = null;
+    Node last = null;
+    for (Slot slot : slots) {
+      last = slot.stored == null ? last : slot.stored;
+      failure = Failures.first(failure, release(slot));
+    }
+    if (last != null) {
+      settle(0, last);
+    }
+    announcer.afterChanges();
+    return failure;
+  }
+
+  private @Nullable Throwable release(Slot slot) {
+    if (slot.nested) {
+      resumeOuter(slot.reservation);
+      return null;
+    }
+    return announcer.release(slot.reservation);
+  }
+
+  private static void resumeOuter(KeyReservation reservation) {
+    reservation.segment.lock();
     try {
       reservation.operating = false;
     } finally {
-      reservation.segment.lock.unlock();
+      reservation.segment.unlock();
     }
   }
 }

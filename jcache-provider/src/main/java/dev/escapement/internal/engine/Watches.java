@@ -19,12 +19,12 @@ public final class Watches {
    * dropped without closing comes up in `dropped`, and the next watch that is opened takes it out.
    */
 
-  private final Contents contents;
+  private final CacheContents contents;
   private final Updates updates;
-  private final Removals removals;
+  private final EntryRemover removals;
   private final ReferenceQueue<Object> dropped = new ReferenceQueue<>();
 
-  Watches(Contents contents, Updates updates, Removals removals) {
+  Watches(CacheContents contents, Updates updates, EntryRemover removals) {
     this.contents = contents;
     this.updates = updates;
     this.removals = removals;
@@ -35,12 +35,12 @@ public final class Watches {
     for (Reference<?> gone = dropped.poll(); gone != null; gone = dropped.poll()) {
       leave((Listing) gone, true);
     }
-    int hash = Table.hash(key);
+    int hash = NodeTable.hash(key);
     if (contents.table.find(key, hash) != null) {
       removals.findLiving(key, hash); // A dead entry has its event before the new one.
     }
     Segment segment = contents.table.segment(hash);
-    segment.lock.lock();
+    segment.lock();
     try {
       if (segment.watches == null) {
         segment.watches = new HashMap<>();
@@ -55,20 +55,20 @@ public final class Watches {
       listing.watchers++;
       return new Watch(listing, token, contents.tags.serial());
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
   }
 
   private static void leave(Listing listing, boolean all) {
     Segment segment = listing.segment;
-    segment.lock.lock();
+    segment.lock();
     try {
       if ((all || --listing.watchers == 0) && listing.intact && segment.watches != null) {
         listing.intact = false;
         Segment.remove(segment.watches, listing.key, listing);
       }
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
   }
 
@@ -106,16 +106,17 @@ public final class Watches {
       try {
         return listing.intact
             && updates.update(
-                    listing.key,
-                    Updates.Kind.ONCE,
-                    slot -> {
-                      slot.watch = listing;
-                      slot.loaded = true;
-                      slot.tagSerial = tagSerial;
-                      slot.renew(write);
-                      return slot;
-                    })
-                .stored;
+                        listing.key,
+                        Updates.Kind.ONCE,
+                        slot -> {
+                          slot.watch = listing;
+                          slot.loaded = true;
+                          slot.tagSerial = tagSerial;
+                          slot.renew(write);
+                          return slot;
+                        })
+                    .stored
+                != null;
       } finally {
         close();
       }

@@ -4,16 +4,17 @@
  * <p>Start at {@link dev.escapement.internal.engine.Engine#get}, the hit path. Then:
  *
  * <ul>
- *   <li>{@code Table} holds the nodes, in 64 segments with a lock each.
- *   <li>{@code Contents} makes every change to table, tags and ledger as one step.
- *   <li>{@code Updates} runs user code under a per-key {@code Reservation}.
- *   <li>{@code Additions} is the short way for a plain put of a new key.
+ *   <li>{@code NodeTable} holds the nodes, in 64 segments with a lock each.
+ *   <li>{@code CacheContents} makes every change to table, tags, deadlines and eviction policy as
+ *       one step.
+ *   <li>{@code Updates} runs user code under a per-key {@code KeyReservation}.
+ *   <li>{@code DeadlineIndex} finds the nodes that have expired.
  *   <li>{@code Loads} keeps one {@code Flight} for each key that is being loaded.
- *   <li>{@code Removals} drops what is expired, evicted or cleared, and {@code Sweeper} calls it
- *       when there is no traffic.
+ *   <li>{@code EntryRemover} drops what is expired, evicted or cleared, and {@code
+ *       DeadEntrySweeper} calls it when there is no traffic.
  * </ul>
  *
- * <p>A segment's lock is taken before the lock of {@code Tags} or {@code Ledger}, and never two of
- * a kind. No loader, writer, processor or listener runs under any of them.
+ * <p>A segment's lock is taken before any other. Only a change of the bound takes more than one,
+ * all in order. No loader, writer, processor or listener runs under any of them.
  */
 package dev.escapement.internal.engine;

@@ -1,14 +1,14 @@
 package dev.escapement.internal.eviction;
 
 import dev.escapement.Eviction;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Chooses which entry a bounded cache drops. The engine keeps the bound: after an add, it calls
- * {@link #evict} until the total weight fits.
+ * Chooses which entry a bounded cache drops. The engine keeps the bound: it asks for victims until
+ * the total weight fits.
  *
- * <p>The engine holds one lock around every call except {@link #onHit}.
+ * <p>Any number of threads call a policy at once. For {@link #add}, {@link #replace} and {@link
+ * #remove}, each holds the lock of the entry's segment.
  */
 public interface EvictionPolicy {
   /**
@@ -16,39 +16,34 @@ public interface EvictionPolicy {
    *
    * @param weighted whether entries may weigh other than 1
    */
-  static EvictionPolicy create(Eviction kind, long maximumWeight, boolean weighted) {
+  static EvictionPolicy create(
+      Eviction kind, WeightBudget bound, boolean weighted, EntryView entries) {
     return switch (kind) {
-      case ADAPTIVE -> new StampPolicy(maximumWeight, weighted, 0);
+      case ADAPTIVE -> new AdaptivePolicy(bound, weighted, entries);
       case LRU -> new LruPolicy();
     };
   }
 
-  /**
-   * Notes a read or an update in place. Any thread calls this at any time, without the lock, even
-   * for an entry that the policy does not hold yet or holds no more.
-   */
-  void onHit(Tracked entry);
+  /** Notes a read or an update in place, even of an entry that is not held yet or any more. */
+  void onHit(PolicyEntry entry);
 
-  /** Takes note of a new bound. */
-  default void resize(long maximumWeight) {}
+  /** Takes in the entry of a key that was absent, before its weight counts against the bound. */
+  void add(PolicyEntry entry);
 
-  /** Takes in the entry of a key that was absent. */
-  void add(Tracked entry);
+  /** Lets a new entry, perhaps of another weight, take over from a held one. */
+  void replace(PolicyEntry old, PolicyEntry entry);
 
-  /** Lets a new entry, perhaps of another weight, take over from a held one. It counts as a use. */
-  void replace(Tracked old, Tracked entry);
-
-  /** Lets go of a held entry that was removed or has expired. */
-  void remove(Tracked entry);
+  /** Lets go of a held entry. */
+  void remove(PolicyEntry entry, boolean evicted);
 
   /**
-   * Chooses an entry and lets go of it. That is the entry last given to {@link #add} or {@link
-   * #replace} only if no other is held, so that a put is always readable.
+   * Returns an entry that weighs something, for the caller to evict unless another thread is first.
    *
-   * @return null if no entry is held
+   * @param spared the caller's own new entry, which is never chosen, so that a put is readable
+   * @return null if it found none
    */
-  @Nullable Tracked evict();
+  @Nullable PolicyEntry chooseVictim(@Nullable PolicyEntry spared);
 
-  /** Visits every held entry, and throws an {@link AssertionError} if the structure is broken. */
-  void audit(Consumer<Tracked> visitor);
+  /** Frees what it knows of keys that have left, after the cache was emptied. */
+  default void forget() {}
 }

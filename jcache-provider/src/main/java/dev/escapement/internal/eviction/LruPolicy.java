@@ -1,31 +1,36 @@
 package dev.escapement.internal.eviction;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.Arrays;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Drops exactly the least recently used entry that weighs anything. */
 final class LruPolicy implements EvictionPolicy {
   /*
-   * Hits reorder the queue, so every method takes this policy's own lock and calls nothing outside
-   * while it has it. Stamping hits without a lock would leave the sorting to the next eviction, which
-   * would then pause for as long as it takes to sort every entry that was read since the last.
+   * Hits reorder the entries, so every method takes this policy's own lock and calls nothing outside
+   * while it has it.
    *
-   * A hit changes the places of held entries, but never shows one as untracked: the engine asks that
-   * under its own lock only.
+   * The entries form a ring in order of use. Its links are indexes into arrays, so that an entry needs
+   * no more than its own index, in `usage`. Index 0 is the ring's start, and marks an entry as not held.
    */
+  private static final int FEWEST = 8;
+
   private final ReentrantLock lock = new ReentrantLock();
-  private final Chunks chunks = new Chunks();
-  private final EntryQueue order = new EntryQueue(chunks);
-  private final EntryQueue weightless = new EntryQueue(chunks);
-  private @Nullable Tracked newest;
+  private @Nullable PolicyEntry[] entries = new PolicyEntry[FEWEST];
+  private int[] older = new int[FEWEST];
+  private int[] newer = new int[FEWEST];
+  private int size;
 
   @Override
-  public void onHit(Tracked entry) {
+  public void onHit(PolicyEntry entry) {
     lock.lock();
     try {
-      if (entry.isTracked()) {
-        queueFor(entry).moveToBack(entry);
+      int index = entry.usage;
+      if (index != 0) {
+        link(older[index], newer[index]);
+        append(index);
       }
     } finally {
       lock.unlock();
@@ -33,72 +38,97 @@ final class LruPolicy implements EvictionPolicy {
   }
 
   @Override
-  public void add(Tracked entry) {
-    lock.lock();
-    try {
-      queueFor(entry).add(entry);
-      newest = entry;
-    } finally {
-      lock.unlock();
+  public void add(PolicyEntry entry) {
+    if (entry.weight() == 0) {
+      return;
     }
-  }
-
-  @Override
-  public void replace(Tracked old, Tracked entry) {
-    remove(old);
-    add(entry);
-  }
-
-  @Override
-  public void remove(Tracked entry) {
     lock.lock();
     try {
-      release(entry);
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  @Override
-  public @Nullable Tracked evict() {
-    lock.lock();
-    try {
-      Tracked victim = order.firstExcept(newest);
-      if (victim == null) {
-        victim = weightless.firstExcept(newest);
+      if (size + 1 == entries.length) {
+        resizeArrays();
       }
-      if (victim == null) {
-        victim = newest;
-      }
-      if (victim != null) {
-        release(victim);
-      }
-      return victim;
+      entry.usage = ++size;
+      entries[size] = entry;
+      append(size);
     } finally {
       lock.unlock();
     }
-  }
-
-  private void release(Tracked entry) {
-    queueFor(entry).remove(entry);
-    if (entry == newest) {
-      newest = null;
-    }
-  }
-
-  private EntryQueue queueFor(Tracked entry) {
-    return entry.weight() == 0 ? weightless : order;
   }
 
   @Override
-  public void audit(Consumer<Tracked> visitor) {
+  public void replace(PolicyEntry old, PolicyEntry entry) {
+    if (old.weight() == 0 || entry.weight() == 0) {
+      remove(old, false);
+      add(entry);
+      return;
+    }
     lock.lock();
     try {
-      order.audit(visitor);
-      weightless.audit(visitor);
-      EntryQueue.check(newest == null || newest.isTracked(), "a removed entry is still referenced");
+      entries[old.usage] = entry;
+      entry.usage = old.usage;
+      old.usage = 0;
     } finally {
       lock.unlock();
     }
+  }
+
+  @Override
+  public void remove(PolicyEntry entry, boolean evicted) {
+    lock.lock();
+    try {
+      int index = entry.usage;
+      if (index == 0) {
+        return;
+      }
+      link(older[index], newer[index]);
+      entry.usage = 0;
+      if (index != size) {
+        moveLastTo(index);
+      }
+      entries[size--] = null;
+      if (size + FEWEST < entries.length / 4) {
+        resizeArrays();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @Override
+  public @Nullable PolicyEntry chooseVictim(@Nullable PolicyEntry spared) {
+    lock.lock();
+    try {
+      int oldest = newer[0];
+      return entries[oldest] == spared ? entries[newer[oldest]] : entries[oldest];
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void append(int index) {
+    link(older[0], index);
+    link(index, 0);
+  }
+
+  private void link(int first, int second) {
+    newer[first] = second;
+    older[second] = first;
+  }
+
+  private void moveLastTo(int index) {
+    PolicyEntry moved = requireNonNull(entries[size]);
+    moved.usage = index;
+    entries[index] = moved;
+    link(older[size], index);
+    link(index, newer[size]);
+  }
+
+  private void resizeArrays() {
+    int length = size + size / 4 + FEWEST;
+    int[] olderCopy = Arrays.copyOf(older, length);
+    int[] newerCopy = Arrays.copyOf(newer, length);
+    entries = Arrays.copyOf(entries, length);
+    older = olderCopy;
+    newer = newerCopy;
   }
 }

@@ -1,18 +1,19 @@
 package dev.escapement.internal.eviction;
 
-import static dev.escapement.internal.eviction.Usage.TURNS_PER_FILL;
+import static dev.escapement.internal.eviction.PackedUsage.TURNS_PER_FILL;
 
-import dev.escapement.internal.eviction.History.Exit;
+import dev.escapement.internal.eviction.EvictionHistory.Exit;
 
 /**
- * Divides the bound between the window and the main queue, from misses alone.
+ * Divides the bound between the window and the main part, from misses alone.
  *
  * <p>A key that comes back soon after its eviction is a regret: a little more room would have made
  * it a hit. Room moves towards the side whose evictions are regretted more, until the two are
  * level. The caller provides the locking.
  */
 final class WindowTuner {
-  private static final double SMALLEST = 0.01;
+  static final double INITIAL = 0.01;
+  private static final double SMALLEST = 0.001;
   private static final double LARGEST = 0.99;
 
   /** A return after this many turns is half as much of a regret as one that comes at once. */
@@ -29,81 +30,117 @@ final class WindowTuner {
   /** The history's false matches cause up to this much regret, even in a scan of unique keys. */
   private static final double NOISE = 0.0002;
 
-  /** A side's evictions and regrets by weight, over about the last fill. */
+  /** What one stripe has seen since its last report, by weight. */
+  static final class Tally {
+    long added;
+    private long refused;
+    private long displaced;
+    private double refusalsRegretted;
+    private double displacementsRegretted;
+
+    // What this stripe and all stripes have added in about the last fill, as of the last report.
+    private double ownFills;
+    private double allFills;
+    private double reportedAt = -1;
+
+    void onEviction(Exit exit, int weight) {
+      if (exit == Exit.REFUSED) {
+        refused += weight;
+      } else {
+        displaced += weight;
+      }
+    }
+
+    /**
+     * Notes that a key has come back.
+     *
+     * @param withinReach whether pure recency would have kept the key. If not, as in a loop that is
+     *     larger than the cache, no window is large enough and the return counts against the
+     *     window.
+     */
+    void onReturn(Exit exit, int weight, int turnsAway, boolean withinReach) {
+      if (turnsAway > TURNS_PER_FILL) {
+        return;
+      }
+      double regret = weight * HALF_REGRET / (HALF_REGRET + turnsAway);
+      if (exit == Exit.DISPLACED) {
+        displacementsRegretted += regret;
+      } else if (exit == Exit.REFUSED) {
+        refusalsRegretted += withinReach ? regret : -regret / 2;
+      }
+    }
+
+    /** Returns this stripe's part of what has been added lately. */
+    double traffic() {
+      return ownFills / allFills;
+    }
+  }
+
+  /** A side's evictions and regrets in fills, over about the last fill. */
   private static final class Side {
     double evicted;
     double regretted;
 
     /** A side that has evicted next to nothing has next to no regret, whatever it once had. */
-    double regret(long capacity) {
-      double regret = regretted / (evicted + capacity / 100.0);
+    double regret() {
+      double regret = regretted / (evicted + 0.01);
       return Math.abs(regret) < NOISE ? 0 : regret;
     }
 
-    void fade(int turns) {
-      double left = 1 - turns / (TURNS_PER_FILL + 1.0);
+    void fade() {
+      double left = TURNS_PER_FILL / (TURNS_PER_FILL + 1.0);
       // Stopping at zero keeps the arithmetic away from subnormal numbers, which are slow.
-      evicted = evicted < 1e-9 ? 0 : evicted * left;
-      regretted = Math.abs(regretted) < 1e-9 ? 0 : regretted * left;
+      evicted = evicted < 1e-15 ? 0 : evicted * left;
+      regretted = Math.abs(regretted) < 1e-15 ? 0 : regretted * left;
     }
   }
 
   private final Side window = new Side();
   private final Side main = new Side();
-  private final long capacity;
-  private double share = SMALLEST;
-  private long windowWeight;
+  private double share = INITIAL;
 
-  WindowTuner(long capacity) {
-    this.capacity = capacity;
-    this.windowWeight = weightOfShare();
+  /** How often the bound has been added. */
+  private double fills;
+
+  /** Returns the share of the cache's weight that the window should have. */
+  double share() {
+    return share;
   }
 
-  /** Returns the weight that the window should have, which is at least 1. */
-  long windowWeight() {
-    return windowWeight;
-  }
+  /** Takes in a tally in which something was added, and empties it. Returns the present turn. */
+  int report(Tally tally, long capacity) {
+    double unit = 1.0 / capacity;
+    window.evicted += tally.refused * unit;
+    window.regretted += tally.refusalsRegretted * unit;
+    main.evicted += tally.displaced * unit;
+    main.regretted += tally.displacementsRegretted * unit;
 
-  /** Returns how long an entry stays in the window, if none stays twice. */
-  int windowTurns() {
-    return (int) (share * TURNS_PER_FILL);
-  }
+    double own = Math.min(tally.added * unit, 1);
+    long turn = turn();
+    fills += own;
+    double all = tally.reportedAt < 0 ? own : Math.max(own, fills - tally.reportedAt);
+    tally.ownFills = tally.ownFills / (1 + all) + own;
+    tally.allFills = tally.allFills / (1 + all) + all;
+    tally.reportedAt = fills;
+    tally.added = tally.refused = tally.displaced = 0;
+    tally.refusalsRegretted = tally.displacementsRegretted = 0;
 
-  void onEviction(Exit exit, int weight) {
-    (exit == Exit.REFUSED ? window : main).evicted += weight;
-  }
-
-  /**
-   * Notes that a key has come back.
-   *
-   * @param withinReach whether pure recency would have kept the key. If not, as in a loop that is
-   *     larger than the cache, no window is large enough and the return counts against the window.
-   */
-  void onReturn(Exit exit, int weight, int turnsAway, boolean withinReach) {
-    if (turnsAway > TURNS_PER_FILL) {
-      return;
+    for (; turn < turn(); turn++) {
+      moveWindow();
     }
-    double regret = weight * HALF_REGRET / (HALF_REGRET + turnsAway);
-    if (exit == Exit.DISPLACED) {
-      main.regretted += regret;
-    } else if (exit == Exit.REFUSED) {
-      window.regretted += withinReach ? regret : -regret / 2;
-    }
+    return (int) turn;
   }
 
-  /** Moves the window for some turns, at most those of one fill. */
-  void advance(int turns) {
-    double forWindow = window.regret(capacity);
-    double forMain = main.regret(capacity);
+  private long turn() {
+    return (long) (fills * TURNS_PER_FILL);
+  }
+
+  private void moveWindow() {
+    double forWindow = window.regret();
+    double forMain = main.regret();
     double direction = (forWindow - forMain) / (Math.abs(forWindow) + forMain + SLIGHT);
-    share += turns * SPEED * (share + PUSH) * direction;
-    share = Math.max(SMALLEST, Math.min(LARGEST, share));
-    windowWeight = weightOfShare();
-    window.fade(turns);
-    main.fade(turns);
-  }
-
-  private long weightOfShare() {
-    return Math.max(1, (long) (share * capacity));
+    share = Math.max(SMALLEST, Math.min(LARGEST, share + SPEED * (share + PUSH) * direction));
+    window.fade();
+    main.fade();
   }
 }

@@ -136,7 +136,9 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
           case PROCESS -> readsThrough ? Kind.LOADING : Kind.ONCE;
           case FILTER -> Kind.ONCE;
         };
-    return engine.updates().update(key, kind, operation::apply);
+    return mode == Mode.PROCESS
+        ? engine.updates().process(key, kind, operation)
+        : engine.updates().update(key, kind, operation);
   }
 
   @Override

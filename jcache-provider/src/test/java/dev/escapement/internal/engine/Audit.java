@@ -4,14 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.internal.eviction.Tracked;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 
-/** Checks that an idle engine's table, eviction policy, timer wheel and tags agree. */
+/** Checks that an idle engine's table, eviction policy, deadline index and tags agree. */
 public final class Audit {
   private Audit() {}
 
@@ -29,47 +26,54 @@ public final class Audit {
             });
   }
 
-  private static void checkOnce(Contents contents) {
+  private static void checkOnce(CacheContents contents) {
     List<Node> nodes = new ArrayList<>();
-    for (long cursor = 0; cursor != Table.END; ) {
+    for (long cursor = 0; cursor != NodeTable.END; ) {
       cursor = contents.table.scan(cursor, nodes);
     }
     assertThat(contents.table.size()).as("node count").isEqualTo(nodes.size());
     for (Segment segment : contents.table.segments) {
-      assertThat(segment.reservations).as("reservations").isEmpty();
-      assertThat(segment.flights).as("loads in flight").isEmpty();
+      assertThat(segment.reservations()).as("reservations").isEmpty();
+      assertThat(segment.flights).as("loads in flight").isNullOrEmpty();
       assertThat(segment.watches).as("watches").isNullOrEmpty();
     }
     assertThat(nodes).as("nodes that a lookup finds").allMatch(contents.table::holds);
-    checkLedger(contents.ledger, nodes);
+    assertThat(nodes)
+        .as("locked nodes")
+        .noneMatch(node -> node instanceof LockableNode lockable && lockable.holder > 0);
+    checkDeadlines(contents, nodes);
+    checkBound(contents, nodes);
     checkTags(contents.tags, nodes);
   }
 
-  private static void checkLedger(Ledger ledger, List<Node> nodes) {
-    List<Node> timed = new ArrayList<>();
-    ledger.wheel.forEach(timed::add);
-    assertThat(new HashSet<>(nodes).containsAll(timed))
-        .as("the wheel holds only stored nodes")
-        .isTrue();
-    assertThat(nodes)
-        .as("nodes with a deadline are filed")
-        .allMatch(
-            node ->
-                node.deadline == QuantizedClock.NEVER
-                    || (node.timerNext != null && node.leavesAt() >= ledger.nextDue));
-    if (ledger.policy != null) {
-      Set<Tracked> tracked = new HashSet<>();
-      ledger.policy.audit(tracked::add);
-      assertThat(tracked.equals(new HashSet<>(nodes)))
-          .as("the policy holds the stored nodes")
-          .isTrue();
-      assertThat(ledger.weight)
-          .isEqualTo(nodes.stream().mapToLong(Node::weight).sum())
-          .isLessThanOrEqualTo(ledger.maximumWeight);
+  private static void checkDeadlines(CacheContents contents, List<Node> nodes) {
+    for (Node node : nodes) {
+      long time = node.leavesAt();
+      if (time != QuantizedClock.NEVER) {
+        Segment segment = contents.table.segment(node.hash);
+        long[] tree = segment.deadlines;
+        long latest = Math.max(segment.nextDue, contents.deadlines.nextDue);
+        for (int at = tree.length / 2 + NodeTable.index(node.hash, tree.length / 2);
+            at > 0;
+            at /= 2) {
+          latest = Math.max(latest, tree[at]);
+        }
+        assertThat(latest).as("when the index looks at a node").isLessThanOrEqualTo(time);
+      }
     }
   }
 
-  private static void checkTags(Tags tags, List<Node> nodes) {
+  private static void checkBound(CacheContents contents, List<Node> nodes) {
+    if (contents.policy != null) {
+      long weight = nodes.stream().mapToLong(Node::weight).sum();
+      assertThat(contents.bound.room())
+          .as("room")
+          .isNotNegative()
+          .isEqualTo(contents.bound.maximum() - weight);
+    }
+  }
+
+  private static void checkTags(TagIndex tags, List<Node> nodes) {
     int memberships = 0;
     for (Node node : nodes) {
       if (node instanceof DetailedNode tagged) {

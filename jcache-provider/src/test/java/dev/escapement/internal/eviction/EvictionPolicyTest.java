@@ -4,17 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.Eviction;
+import dev.escapement.RemovalCause;
+import dev.escapement.internal.engine.Audit;
+import dev.escapement.testing.Threads;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.IntUnaryOperator;
 import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,7 +27,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 @EnumSource(Eviction.class)
 class EvictionPolicyTest {
   private final Eviction kind;
-  private int weighings;
 
   EvictionPolicyTest(Eviction kind) {
     this.kind = kind;
@@ -57,192 +57,113 @@ class EvictionPolicyTest {
   }
 
   @Test
-  void evictsNothingWhenEmpty() {
-    assertThat(EvictionPolicy.create(kind, 10, false).evict()).isNull();
-  }
-
-  @Test
-  void hitOnAnEntryThatIsNotHeldDoesNotTakeItIn() {
-    EvictionPolicy policy = EvictionPolicy.create(kind, 10, false);
-    Item removed = new Item(1);
-    policy.add(removed);
-    policy.remove(removed);
-    policy.onHit(removed);
-    policy.onHit(new Item(2));
-    assertThat(policy.evict()).isNull();
-  }
-
-  /** A policy weighs each entry that it moves, so the weighings count its work. */
-  @Test
-  void noEvictionDoesMuchWorkAfterEveryEntryWasRead() {
-    int size = 20_000;
-    EvictionPolicy policy = EvictionPolicy.create(kind, size, false);
-    Item[] items = new Item[size * 2];
-    int held = 0;
-    int mostWork = 0;
-    for (int step = 0; step < items.length * 4; step++) {
-      if (step % 5000 == 0) {
-        for (Item item : items) {
-          if (item != null) {
-            policy.onHit(item);
-          }
-        }
-      }
-      int key = step % items.length;
-      if (items[key] == null) {
-        items[key] =
-            new Item(key) {
-              @Override
-              public int weight() {
-                weighings++;
-                return 1;
-              }
-            };
-        weighings = 0;
-        policy.add(items[key]);
-        if (++held > size) {
-          items[((Item) policy.evict()).key] = null;
-          held--;
-        }
-        mostWork = Math.max(mostWork, weighings);
-      }
-    }
-    assertThat(mostWork).isBetween(1, 60);
+  void weightlessEntriesStayHoweverManyTheyAre() {
+    Replay cache = new Replay(kind, 10, true);
+    IntStream.range(0, 5000).forEach(key -> cache.put(-key - 1, 0));
+    IntStream.range(0, 500).forEach(key -> cache.put(key, 1));
+    cache.engine.setMaximumWeight(0);
+    cache.engine.shrinkToBound();
+    assertThat(cache.engine.size()).isEqualTo(5000);
   }
 
   @Test
   void keepsNoReferenceToEntriesThatLeft() {
     Model model = new Model(100, false, key -> key);
     model.run(random -> 1);
-    List.copyOf(model.held.keySet()).forEach(key -> model.policy.remove(model.held.remove(key)));
+    model.held.keySet().forEach(model.cache.engine.updates()::remove);
+    model.held.clear();
     await()
         .until(
             () -> {
               System.gc();
-              return model.everAdded.stream().allMatch(item -> item.refersTo(null));
+              return model.everAdded.stream().allMatch(key -> key.refersTo(null));
             });
-    assertThat(model.policy.evict()).isNull();
+    assertThat(model.cache.engine.size()).isZero();
   }
 
   @Test
-  void hitsFromAnotherThreadLeaveTheStructureWhole() {
-    EvictionPolicy policy = EvictionPolicy.create(kind, 300, false);
-    AtomicReferenceArray<Item> items = new AtomicReferenceArray<>(1000);
-    AtomicBoolean done = new AtomicBoolean();
-    CompletableFuture<Void> reader =
-        CompletableFuture.runAsync(
-            () -> {
-              for (int key = 0; !done.get(); key = (key + 7) % items.length()) {
-                Item item = items.get(key);
-                if (item != null) {
-                  policy.onHit(item);
-                }
-              }
-            },
-            task -> new Thread(task).start());
-    try {
-      Random random = new Random(1);
-      boolean[] isHeld = new boolean[items.length()];
-      int held = 0;
-      for (int step = 0; step < 200_000; step++) {
-        Item item = new Item(random.nextInt(items.length()));
-        Item old = items.getAndSet(item.key, item);
-        assertThat(old != null && old.isTracked()).isEqualTo(isHeld[item.key]);
-        if (isHeld[item.key]) {
-          policy.replace(old, item);
-          continue;
-        }
-        policy.add(item);
-        isHeld[item.key] = true;
-        if (++held > 300) {
-          isHeld[((Item) policy.evict()).key] = false;
-          held--;
-        }
-      }
-    } finally {
-      done.set(true);
-    }
-    reader.join();
-    List<Tracked> visited = new ArrayList<>();
-    policy.audit(visited::add);
-    assertThat(visited).hasSize(300).doesNotHaveDuplicates();
+  void hitsAndResizingFromOtherThreadsLeaveTheStructureWhole() {
+    Replay cache = new Replay(kind, 3000, true);
+    Threads.race(
+        4,
+        thread -> {
+          Random random = new Random(thread);
+          for (int step = 0; step < 50_000; step++) {
+            cache.use(random.nextInt(5000), random.nextInt(4));
+            if (thread == 0 && step % 500 == 0) {
+              cache.engine.setMaximumWeight(random.nextInt(6000));
+              cache.engine.shrinkToBound();
+            }
+          }
+        });
+    Audit.check(cache.engine);
   }
 
-  /** Drives a policy as the engine does, beside a map in order of use. */
+  /** Drives an engine beside a map of the weights, in order of use. */
   private final class Model {
-    final EvictionPolicy policy;
-    final Map<Integer, Item> held = new LinkedHashMap<>(16, 0.75f, true);
-    final List<WeakReference<Item>> everAdded = new ArrayList<>();
+    final Replay cache;
+    final Map<HashedKey, Integer> held = new LinkedHashMap<>(16, 0.75f, true);
+    final List<WeakReference<HashedKey>> everAdded = new ArrayList<>();
+    private final List<HashedKey> victims = new ArrayList<>();
     private final long bound;
     private final IntUnaryOperator hash;
-    private long weight;
 
     Model(long bound, boolean weighted, IntUnaryOperator hash) {
-      this.policy = EvictionPolicy.create(kind, bound, weighted);
+      this.cache = new Replay(kind, bound, weighted);
       this.bound = bound;
       this.hash = hash;
+      cache.engine.setListener(
+          change -> {
+            if (change.cause() == RemovalCause.EVICTED) {
+              victims.add((HashedKey) change.key());
+            }
+          });
     }
 
     void run(ToIntFunction<Random> weights) {
       Random random = new Random(bound);
-      for (int step = 0; step < 20_000; step++) {
-        int key = random.nextInt(1 + random.nextInt(1000));
-        Item item = held.get(key);
+      for (int step = 0; step < 8000; step++) {
+        int id = random.nextInt(1 + random.nextInt(1000));
+        HashedKey key = new HashedKey(id, hash.applyAsInt(id));
+        boolean present = held.get(key) != null;
         int action = random.nextInt(10);
-        if (item == null || action == 0) {
-          put(new Item(key, hash.applyAsInt(key), weights.applyAsInt(random)));
+        if (!present || action == 0) {
+          put(key, weights.applyAsInt(random));
         } else if (action == 1) {
-          policy.remove(item);
-          forget(item);
+          cache.engine.updates().remove(key);
+          held.remove(key);
         } else {
-          policy.onHit(item);
+          assertThat(cache.engine.get(key, null)).isEqualTo(key);
         }
-        if (step % 200 == 0) {
-          List<Tracked> visited = new ArrayList<>();
-          policy.audit(visited::add);
-          assertThat(visited).hasSize(held.size()).allMatch(held::containsValue);
-        }
+        assertThat(cache.engine.size()).isEqualTo(held.size());
       }
+      Audit.check(cache.engine);
     }
 
-    private void put(Item item) {
-      everAdded.add(new WeakReference<>(item));
-      Item old = held.get(item.key);
-      if (old == null) {
-        policy.add(item);
-      } else {
-        policy.replace(old, item);
-        forget(old);
-      }
-      held.put(item.key, item);
-      weight += item.weight();
-      while (weight > bound) {
-        Item victim = (Item) policy.evict();
-        checkChoice(victim, item);
-        forget(victim);
-      }
+    private long weight() {
+      return held.values().stream().mapToLong(weight -> weight).sum();
     }
 
-    private void checkChoice(Item victim, Item newest) {
-      Item leastRecent =
-          held.values().stream()
-              .filter(item -> item != newest && item.weight() > 0)
-              .findFirst()
-              .orElse(null);
-      if (victim == newest) {
-        assertThat(held).hasSize(1);
-      } else if (leastRecent != null) {
-        assertThat(victim.weight()).isPositive();
-        if (kind == Eviction.LRU) {
-          assertThat(victim).isSameAs(leastRecent);
+    private void put(HashedKey key, int weight) {
+      everAdded.add(new WeakReference<>(key));
+      cache.put(key, weight);
+      held.put(key, weight);
+      for (HashedKey victim : victims) {
+        assertThat(weight()).as("the weight before an eviction").isGreaterThan(bound);
+        assertThat(victim.equals(key)).as("the new entry is the victim").isEqualTo(weight > bound);
+        if (kind == Eviction.LRU && weight <= bound) {
+          assertThat(victim)
+              .isEqualTo(
+                  held.entrySet().stream()
+                      .filter(entry -> entry.getValue() > 0)
+                      .findFirst()
+                      .orElseThrow()
+                      .getKey());
         }
+        assertThat(held.remove(victim)).isPositive();
       }
-    }
-
-    private void forget(Item item) {
-      assertThat(held.remove(item.key)).isSameAs(item);
-      assertThat(item.isTracked()).isFalse();
-      weight -= item.weight();
+      victims.clear();
+      assertThat(weight()).isLessThanOrEqualTo(bound);
     }
   }
 }

@@ -4,10 +4,12 @@ import static dev.escapement.internal.eviction.Workloads.interleave;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.escapement.Eviction;
+import dev.escapement.testing.Threads;
 import java.util.Arrays;
-import java.util.HashMap;
-import java.util.Map;
-import java.util.function.IntFunction;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.IntUnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -23,8 +25,8 @@ class HitRateTest {
 
   HitRateTest(int size) {
     this.size = size;
-    this.adaptive = new Replay(new StampPolicy(size, false, 0), size);
-    this.lru = new Replay(new LruPolicy(), size);
+    this.adaptive = new Replay(Eviction.ADAPTIVE, size, false);
+    this.lru = new Replay(Eviction.LRU, size, false);
   }
 
   @Test
@@ -93,28 +95,30 @@ class HitRateTest {
   }
 
   @Test
-  void wrapAroundOfTheStampsChangesNothing() {
-    int[] keys = workloads.zipf(30 * size, 0.9, 30 * size);
-    Replay wrapping = new Replay(new StampPolicy(size, false, Integer.MAX_VALUE - 500), size);
-    assertThat(wrapping.run(keys)).isEqualTo(adaptive.run(keys));
+  void followsAShiftAtAnyPointOfTheTurnsWrapAround() {
+    Replay small = new Replay(Eviction.ADAPTIVE, 200, false);
+    for (int phase = 0; phase < 12; phase++) {
+      small.run(workloads.scan(200 * (size / 200 + phase)));
+      assertThat(small.run(workloads.loop(150, 40 * 150))).isGreaterThan(70);
+    }
   }
 
   @Test
   void unitOfWeightChangesLittle() {
     int[] keys = workloads.zipf(30 * size, 0.9, 60 * size);
     long bound = size * 1_000_000L;
-    Replay heavy = new Replay(new StampPolicy(bound, true, 0), bound);
-    assertThat(heavy.run(keys, key -> new Item(key, key, 1_000_000)))
+    Replay heavy = new Replay(Eviction.ADAPTIVE, bound, true);
+    assertThat(heavy.runWeighted(keys, key -> 1_000_000))
         .isCloseTo(adaptive.run(keys), within(1.0));
   }
 
   @Test
   void beatsLruWhenWeightsDiffer() {
     int[] keys = workloads.zipf(30 * size, 0.9, 60 * size);
-    IntFunction<Item> items = key -> new Item(key, key, 1 << (key % 6));
+    IntUnaryOperator weights = key -> 1 << (key % 6);
     long bound = size * 10L;
-    assertThat(new Replay(new StampPolicy(bound, true, 0), bound).run(keys, items))
-        .isGreaterThan(new Replay(new LruPolicy(), bound).run(keys, items) + 5);
+    assertThat(new Replay(Eviction.ADAPTIVE, bound, true).runWeighted(keys, weights))
+        .isGreaterThan(new Replay(Eviction.LRU, bound, true).runWeighted(keys, weights) + 5);
   }
 
   @Test
@@ -122,7 +126,9 @@ class HitRateTest {
     int[] hot = workloads.zipf(size / 2, 0, 30 * size);
     int[] scan = workloads.scan(30 * size);
     double rate =
-        adaptive.run(interleave(hot, scan, 1), key -> new Item(key, key >= scan[0] ? -1 : key, 1));
+        Replay.run(
+            interleave(hot, scan, 1),
+            key -> adaptive.use(new HashedKey(key, key >= scan[0] ? -1 : key), 1));
     assertThat(rate).isGreaterThan(47);
   }
 
@@ -131,54 +137,28 @@ class HitRateTest {
     int[] keys = workloads.zipf(30 * size, 0.9, 30 * size);
     adaptive.run(keys);
     int[] hottest = Arrays.stream(keys).filter(key -> key < 10).distinct().toArray();
-    Arrays.stream(hottest).forEach(adaptive::remove);
+    Arrays.stream(hottest).forEach(adaptive.engine.updates()::remove);
     adaptive.run(workloads.scan(size / 10));
     adaptive.run(hottest);
     adaptive.run(workloads.scan(size));
     assertThat(adaptive.run(hottest)).isGreaterThan(80);
   }
 
-  /** A cache that adds every key that it misses. */
-  private static final class Replay {
-    private final Map<Integer, Item> held = new HashMap<>();
-    private final EvictionPolicy policy;
-    private long room;
-
-    Replay(EvictionPolicy policy, long bound) {
-      this.policy = policy;
-      this.room = bound;
-    }
-
-    double run(int[] keys) {
-      return run(keys, Item::new);
-    }
-
-    /** Returns the hit rate in percent. */
-    double run(int[] keys, IntFunction<Item> items) {
-      int hits = 0;
-      for (int key : keys) {
-        Item item = held.get(key);
-        if (item != null) {
-          policy.onHit(item);
-          hits++;
-          continue;
-        }
-        item = items.apply(key);
-        held.put(key, item);
-        policy.add(item);
-        room -= item.weight();
-        while (room < 0) {
-          room += held.remove(((Item) policy.evict()).key).weight();
-        }
-      }
-      policy.audit(entry -> {});
-      return 100.0 * hits / keys.length;
-    }
-
-    void remove(int key) {
-      Item item = held.remove(key);
-      policy.remove(item);
-      room += item.weight();
-    }
+  @Test
+  void threadsThatShareALoadGetTheHitRateOfOne() {
+    int[] keys = workloads.zipf(30 * size, 0.9, 60 * size);
+    Replay shared = new Replay(Eviction.ADAPTIVE, size, false);
+    AtomicInteger next = new AtomicInteger();
+    LongAdder hits = new LongAdder();
+    Threads.race(
+        4,
+        thread -> {
+          for (int step = next.getAndIncrement();
+              step < keys.length;
+              step = next.getAndIncrement()) {
+            hits.add(shared.use(keys[step], 1) ? 1 : 0);
+          }
+        });
+    assertThat(100.0 * hits.sum() / keys.length).isCloseTo(adaptive.run(keys), within(2.0));
   }
 }

@@ -2,7 +2,7 @@ package dev.escapement.internal.eviction;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.escapement.internal.eviction.History.Exit;
+import dev.escapement.internal.eviction.EvictionHistory.Exit;
 import org.junit.jupiter.api.Test;
 
 class WindowTunerTest {
@@ -10,22 +10,24 @@ class WindowTunerTest {
 
   @Test
   void returnsAsRareAsFalseMatchesLeaveTheWindowSmall() {
-    assertThat(windowAfterOneReturnIn(1000)).isEqualTo(CAPACITY / 100);
+    assertThat(windowAfterOneReturnIn(1000)).isEqualTo(WindowTuner.INITIAL);
   }
 
   @Test
   void moreFrequentReturnsGrowTheWindow() {
-    assertThat(windowAfterOneReturnIn(100)).isGreaterThan(CAPACITY / 2);
+    assertThat(windowAfterOneReturnIn(100)).isGreaterThan(0.5);
   }
 
-  private static long windowAfterOneReturnIn(int refusals) {
-    WindowTuner tuner = new WindowTuner(CAPACITY);
-    int weightOfATurn = CAPACITY / Usage.TURNS_PER_FILL;
-    for (int turn = 0; turn < 1000 * Usage.TURNS_PER_FILL; turn++) {
-      tuner.onEviction(Exit.REFUSED, weightOfATurn);
-      tuner.onReturn(Exit.REFUSED, weightOfATurn / refusals, Usage.TURNS_PER_FILL / 2, true);
-      tuner.advance(1);
+  private static double windowAfterOneReturnIn(int refusals) {
+    WindowTuner tuner = new WindowTuner();
+    WindowTuner.Tally tally = new WindowTuner.Tally();
+    int weightOfATurn = CAPACITY / PackedUsage.TURNS_PER_FILL;
+    for (int turn = 0; turn < 1000 * PackedUsage.TURNS_PER_FILL; turn++) {
+      tally.onEviction(Exit.REFUSED, weightOfATurn);
+      tally.onReturn(Exit.REFUSED, weightOfATurn / refusals, PackedUsage.TURNS_PER_FILL / 2, true);
+      tally.added = weightOfATurn;
+      tuner.report(tally, CAPACITY);
     }
-    return tuner.windowWeight();
+    return tuner.share();
   }
 }

@@ -10,18 +10,18 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Removes dead nodes in the background, so that they leave without traffic. */
-final class Sweeper {
+final class DeadEntrySweeper {
   /*
    * There is at most one alarm, and one sweep at a time. A writer files its node and then reads
-   * `armedFor`; a sweep that ends resets `armedFor` and then reads the ledger. So one of them arms.
+   * `armedFor`; a sweep that ends resets `armedFor` and then reads the index. So one of them arms.
    * A sweep whose listener blocks is replaced by another, which inherits that duty.
    */
   private static final long BUSY = Long.MIN_VALUE;
   private static final int MOST_BLOCKED = 256;
 
-  private final Contents contents;
-  private final Removals removals;
-  private final Announcer announcer;
+  private final CacheContents contents;
+  private final EntryRemover removals;
+  private final ChangeAnnouncer announcer;
   private final QuantizedClock clock;
   private final Executor context;
   private final long pause;
@@ -41,7 +41,12 @@ final class Sweeper {
    * @param context runs a sweep on the calling thread, set up for the user's listeners
    * @param pause the least time between sweeps for expiry
    */
-  Sweeper(Contents contents, Removals removals, Announcer announcer, Executor context, long pause) {
+  DeadEntrySweeper(
+      CacheContents contents,
+      EntryRemover removals,
+      ChangeAnnouncer announcer,
+      Executor context,
+      long pause) {
     this.contents = contents;
     this.removals = removals;
     this.announcer = announcer;
@@ -52,7 +57,7 @@ final class Sweeper {
 
   /** Makes sure that a sweep will come for the earliest deadline. */
   void arm() {
-    armFor(Math.max(contents.ledger.nextDue, notBefore));
+    armFor(Math.max(contents.deadlines.nextDue, notBefore));
   }
 
   /** Makes sure that a sweep will come for the nodes of removed tags. */
@@ -97,7 +102,7 @@ final class Sweeper {
   }
 
   private void sweepAndArm() {
-    Sweep sweep = new Sweep(announcer, () -> blocked.get() < MOST_BLOCKED, this::takeOver);
+    SweepPass sweep = new SweepPass(announcer, () -> blocked.get() < MOST_BLOCKED, this::takeOver);
     try {
       notBefore = Expiry.after(clock.reference().now(), pause);
       context.execute(() -> removals.removeDead(sweep::announce));

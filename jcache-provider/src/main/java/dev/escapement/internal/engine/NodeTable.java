@@ -1,5 +1,7 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.internal.eviction.EntryView;
+import dev.escapement.internal.eviction.PolicyEntry;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -9,7 +11,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A hash table of {@link Node}s that readers search without a lock. */
-final class Table {
+final class NodeTable implements EntryView {
   /*
    * The top 6 bits of a hash choose the segment and the next bits the bucket, and each chain is
    * sorted by hash. So the whole table is in hash order, which gives two things.
@@ -17,6 +19,8 @@ final class Table {
    * Growth moves no node. A bucket splits at one point of its chain, so the writer points a new
    * array into the old chains, publishes it, and only then cuts them. A reader of the old array may
    * fall off a cut chain; that is why a miss counts only if the array is still the same.
+   *
+   * Shrinking joins the chains again before it publishes the smaller array.
    *
    * A scan needs no more state than a hash, and sees each key once however the table grows.
    *
@@ -31,7 +35,7 @@ final class Table {
   private static final int SEGMENT_SHIFT = Integer.SIZE - SEGMENT_BITS;
   private static final int MOST_BUCKETS = 1 << SEGMENT_SHIFT;
   private static final int FEWEST_BUCKETS = 2;
-  private static final int KEPT_WHEN_EMPTY = 64;
+  private static final int MOST_BUCKETS_A_NODE = 8;
   private static final int LONGEST_CHAIN = 8;
   private static final int BUCKETS_A_SCAN = 256;
 
@@ -43,16 +47,28 @@ final class Table {
 
   final Segment[] segments = new Segment[1 << SEGMENT_BITS];
 
-  Table() {
-    Arrays.setAll(segments, index -> new Segment());
+  NodeTable() {
+    Arrays.setAll(segments, index -> new Segment(index << SEGMENT_SHIFT));
   }
 
   /** Fibonacci hashing: it spreads consecutive hash codes evenly over the high bits. */
   static int hash(Object key) {
-    return key.hashCode() * 0x9E3779B9;
+    // A call that many key types share is never inlined, so the usual ones have their own.
+    int code =
+        key instanceof String text
+            ? text.hashCode()
+            : key instanceof Long number ? number.hashCode() : key.hashCode();
+    return code * 0x9E3779B9;
   }
 
-  private static int index(int hash, int length) {
+  static boolean equal(Object key, Object stored) {
+    return key == stored
+        || (key instanceof String text
+            ? text.equals(stored)
+            : key instanceof Long number ? number.equals(stored) : key.equals(stored));
+  }
+
+  static int index(int hash, int length) {
     return (int) ((Integer.toUnsignedLong(hash << SEGMENT_BITS) * length) >>> Integer.SIZE);
   }
 
@@ -72,7 +88,7 @@ final class Table {
   @Nullable Node find(Object key, int hash) {
     Node[] array = array(hash);
     for (Node node = head(array, hash); node != null; node = node.next) {
-      if (node.hash == hash && (node.key == key || key.equals(node.key))) {
+      if (node.hash == hash && equal(key, node.key)) {
         return node;
       }
     }
@@ -80,30 +96,73 @@ final class Table {
   }
 
   private @Nullable Node confirmMiss(Object key, int hash, Node[] searched) {
-    Node found = head(searched, hash) instanceof CollisionBin bin ? bin.nodes.get(key) : null;
+    Node found = head(searched, hash) instanceof CollisionBin bin ? bin.find(key) : null;
     return found != null || array(hash) == searched ? found : find(key, hash);
   }
 
-  /** Says whether a hash is surely absent, without comparing keys. Only the lock makes it exact. */
-  boolean lacks(int hash) {
+  @Override
+  public @Nullable PolicyEntry withHash(int hash) {
     Node node = head(array(hash), hash);
-    if (node instanceof CollisionBin) {
-      return false;
+    if (node instanceof CollisionBin bin) {
+      return bin.nextInTurn();
     }
     while (node != null && node.hash != hash) {
       node = node.next;
     }
-    return node == null;
+    return node;
   }
 
-  // Everything below, except scan, needs the segment's lock.
+  @Override
+  public @Nullable PolicyEntry firstInBucket(int hash) {
+    Node head = head(array(hash), hash);
+    return head instanceof CollisionBin bin ? bin.nextInTurn() : head;
+  }
+
+  @Override
+  public @Nullable PolicyEntry after(PolicyEntry entry) {
+    return ((Node) entry).next;
+  }
+
+  @Override
+  public int nextBucket(int hash) {
+    Node[] array = array(hash);
+    if (head(array, hash) instanceof CollisionBin bin && !bin.endsVisits()) {
+      return hash;
+    }
+    int width = MOST_BUCKETS >>> Integer.numberOfTrailingZeros(array.length);
+    return (hash & -width) + width;
+  }
+
+  @Override
+  public boolean isCrowded(int hash) {
+    return head(array(hash), hash) instanceof CollisionBin;
+  }
+
+  @Override
+  public long approximateSize() {
+    long size = 0;
+    for (Segment segment : segments) {
+      size += segment.nodeCount;
+    }
+    return size;
+  }
+
+  // Everything below needs the segment's lock, unless it takes that itself.
+
+  int bucketCount(Segment segment) {
+    return array(segment.firstHash).length;
+  }
+
+  /** Returns the chain or the bin of a bucket. */
+  @Nullable Node bucket(Segment segment, int index) {
+    return array(segment.firstHash)[index];
+  }
 
   /** Says whether this very node is in the table. It does not rely on the key being unchanged. */
   boolean holds(Node node) {
     Node link = head(array(node.hash), node.hash);
     if (link instanceof CollisionBin bin) {
-      Node found = bin.nodes.get(node.key);
-      return found == node || (hash(node.key) != node.hash && bin.nodes.containsValue(node));
+      return bin.holds(node);
     }
     while (link != null && link != node) {
       link = link.next;
@@ -111,18 +170,7 @@ final class Table {
     return link != null;
   }
 
-  /** Says whether a hash leads to a bin, where each step calls a key's methods. */
-  boolean isInBin(int hash) {
-    return head(array(hash), hash) instanceof CollisionBin;
-  }
-
-  /** Says whether an insertion may make or split a bin, and so call the methods of keys. */
-  boolean insertionReshapes(int hash) {
-    Node[] array = array(hash);
-    return isCrowded(segment(hash), array) || length(head(array, hash)) >= LONGEST_CHAIN;
-  }
-
-  private static boolean isCrowded(Segment segment, Node[] array) {
+  private static boolean isFull(Segment segment, Node[] array) {
     return segment.nodeCount >= array.length - (array.length >>> 2) && array.length < MOST_BUCKETS;
   }
 
@@ -130,12 +178,12 @@ final class Table {
   void insert(Node node) {
     Segment segment = segment(node.hash);
     Node[] array = array(node.hash);
-    if (isCrowded(segment, array)) {
+    if (isFull(segment, array)) {
       array = grow(array, node.hash);
     }
     Node head = head(array, node.hash);
     if (head instanceof CollisionBin bin) {
-      bin.nodes.put(node.key, node);
+      bin.put(node, null);
     } else if (length(head) >= LONGEST_CHAIN) {
       convertToBin(array, head, node);
     } else {
@@ -156,7 +204,7 @@ final class Table {
     Node[] array = array(old.hash);
     Node head = head(array, old.hash);
     if (head instanceof CollisionBin bin) {
-      bin.nodes.put(node.key, node);
+      bin.put(node, old);
     } else {
       node.setNext(old.next);
       link(array, old.hash, predecessor(head, old), node);
@@ -165,19 +213,21 @@ final class Table {
 
   /** Removes a held node. */
   void remove(Node node) {
+    Segment segment = segment(node.hash);
     Node[] array = array(node.hash);
+    if (array.length / MOST_BUCKETS_A_NODE >= segment.nodeCount) {
+      array = shrink(array, node.hash);
+    }
     Node head = head(array, node.hash);
     if (head instanceof CollisionBin bin) {
-      Segment.remove(bin.nodes, node.key, node);
-      if (bin.nodes.isEmpty()) {
+      bin.remove(node);
+      if (bin.isEmpty()) {
         link(array, node.hash, null, null);
       }
     } else {
       link(array, node.hash, predecessor(head, node), node.next);
     }
-    if (--segment(node.hash).nodeCount == 0 && array.length > KEPT_WHEN_EMPTY) {
-      ARRAY.setRelease(arrays, node.hash >>> SEGMENT_SHIFT, new Node[FEWEST_BUCKETS]);
-    }
+    segment.nodeCount--;
   }
 
   private static int length(@Nullable Node chain) {
@@ -188,7 +238,7 @@ final class Table {
     return length;
   }
 
-  private static @Nullable Node predecessor(@Nullable Node head, Node node) {
+  private static @Nullable Node predecessor(@Nullable Node head, @Nullable Node node) {
     Node previous = null;
     for (Node link = head; link != null && link != node; link = link.next) {
       previous = link;
@@ -206,10 +256,10 @@ final class Table {
 
   private static void convertToBin(Node[] array, @Nullable Node chain, Node added) {
     CollisionBin bin = new CollisionBin(added.hash);
-    forEach(chain, node -> bin.nodes.put(node.key, node));
-    bin.nodes.put(added.key, added);
+    forEach(chain, node -> bin.put(node, null));
+    bin.put(added, null);
     link(array, added.hash, null, bin);
-    bin.nodes.values().forEach(node -> node.setNext(null));
+    bin.nodes().forEach(node -> node.setNext(null));
   }
 
   private Node[] grow(Node[] old, int hash) {
@@ -239,14 +289,52 @@ final class Table {
     return array;
   }
 
+  /** A bin is kept if it can be, since building it again compares its keys. */
   private static void split(CollisionBin bin, Node[] array) {
-    for (Node node : bin.nodes.values()) {
+    List<Node> nodes = bin.nodes();
+    int first = index(nodes.get(0).hash, array.length);
+    if (nodes.stream().allMatch(node -> index(node.hash, array.length) == first)) {
+      array[first] = bin;
+      return;
+    }
+    for (Node node : nodes) {
       int index = index(node.hash, array.length);
       if (array[index] == null) {
         array[index] = new CollisionBin(node.hash);
       }
-      ((CollisionBin) array[index]).nodes.put(node.key, node);
+      ((CollisionBin) array[index]).put(node, null);
     }
+  }
+
+  private Node[] shrink(Node[] old, int hash) {
+    Node[] array = new Node[old.length / 2];
+    // Bins come first: they call keys, which may throw, and no chain has changed yet.
+    for (int index = 0; index < array.length; index++) {
+      Node lower = old[2 * index];
+      Node upper = old[2 * index + 1];
+      if (lower == null || upper == null) {
+        array[index] = lower == null ? upper : lower;
+      } else if (lower instanceof CollisionBin || upper instanceof CollisionBin) {
+        CollisionBin bin = new CollisionBin(hash);
+        forEach(lower, node -> bin.put(node, null));
+        forEach(upper, node -> bin.put(node, null));
+        array[index] = bin;
+      }
+    }
+    for (int index = 0; index < array.length; index++) {
+      Node last = array[index] == null ? predecessor(old[2 * index], null) : null;
+      if (last != null) {
+        last.setNext(old[2 * index + 1]);
+        array[index] = old[2 * index];
+      }
+    }
+    ARRAY.setVolatile(arrays, hash >>> SEGMENT_SHIFT, array);
+    for (Node head : array) {
+      if (head instanceof CollisionBin bin) {
+        bin.nodes().forEach(node -> node.setNext(null));
+      }
+    }
+    return array;
   }
 
   /** Visits every node. The caller holds the lock of every segment. */
@@ -258,9 +346,9 @@ final class Table {
     }
   }
 
-  private static void forEach(@Nullable Node head, Consumer<Node> action) {
+  static void forEach(@Nullable Node head, Consumer<Node> action) {
     if (head instanceof CollisionBin bin) {
-      bin.nodes.values().forEach(action);
+      bin.nodes().forEach(action);
     } else {
       for (Node node = head; node != null; node = node.next) {
         action.accept(node);
@@ -276,7 +364,7 @@ final class Table {
   long scan(long cursor, List<Node> found) {
     int hash = (int) cursor;
     Segment segment = segment(hash);
-    segment.lock.lock();
+    segment.lock();
     try {
       Node[] array = array(hash);
       int first = index(hash, array.length);
@@ -292,7 +380,7 @@ final class Table {
       }
       return (cursor & -MOST_BUCKETS) + (long) end * (MOST_BUCKETS / array.length);
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
   }
 
@@ -303,14 +391,14 @@ final class Table {
       cursor = scan(cursor, batch);
       for (Node node : batch) {
         Segment segment = segment(node.hash);
-        segment.lock.lock();
+        segment.lock();
         try {
           Node held = holds(node) ? node : find(node.key, node.hash);
           if (held != null) {
             action.accept(held);
           }
         } finally {
-          segment.lock.unlock();
+          segment.unlock();
         }
       }
     }
@@ -319,11 +407,11 @@ final class Table {
   long size() {
     long size = 0;
     for (Segment segment : segments) {
-      segment.lock.lock();
+      segment.lock();
       try {
         size += segment.nodeCount;
       } finally {
-        segment.lock.unlock();
+        segment.unlock();
       }
     }
     return size;

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A hash has a bucket of four records, where the oldest gives way. Every answer is only a hint:
  * about 1 unknown key in 500 is taken for another, and a record that outlives 16 fills of the cache
- * looks young again. The caller provides the locking.
+ * looks young again. Threads use it without a lock, and may overwrite each other's records.
  */
-final class History {
+final class EvictionHistory {
   /** How a key left. */
   enum Exit {
     /** It was not admitted from the window. */
@@ -43,7 +43,7 @@ final class History {
   private static final int AGE_MASK = 15;
   private static final int EXIT_MASK = 3;
   private static final int TURN_MASK = 1023;
-  private static final int HEAT_UNIT = Usage.ONE_USE / 4;
+  private static final int HEAT_UNIT = PackedUsage.ONE_USE / 4;
 
   private static final int BUCKET = 4;
 
@@ -54,12 +54,12 @@ final class History {
   private final int buckets;
 
   /** Makes room for about that many records. */
-  History(long records) {
+  EvictionHistory(long records) {
     buckets = (int) Math.min(Math.max(1, records / BUCKET), Integer.MAX_VALUE / BUCKET);
     pages = new int[(buckets * BUCKET - 1) / PAGE + 1][];
   }
 
-  void record(Tracked entry, Exit exit, int now) {
+  void record(PolicyEntry entry, Exit exit, int now) {
     long mixed = mix(entry.hash);
     int start = bucketStart(mixed);
     int[] page = pages[start / PAGE];
@@ -68,14 +68,15 @@ final class History {
       pages[start / PAGE] = page;
     }
     int fingerprint = fingerprint(mixed);
-    int age = Usage.age(entry.stamp, now);
+    int usage = entry.usage;
+    int age = PackedUsage.age(usage, now);
     // The age rounds up and the heat down, so that a key never gains by leaving.
     page[slotToReuse(page, start % PAGE, fingerprint, now)] =
         fingerprint << FINGERPRINT_SHIFT
             | (now & TURN_MASK) << TURN_SHIFT
             | exit.code << EXIT_SHIFT
             | Math.min((int) Math.ceil(Math.sqrt(age)), AGE_MASK) << AGE_SHIFT
-            | Math.min(Usage.heat(entry.usage, age) / HEAT_UNIT, HEAT_MASK);
+            | Math.min(PackedUsage.heat(usage, now) / HEAT_UNIT, HEAT_MASK);
   }
 
   private static int slotToReuse(int[] page, int first, int fingerprint, int now) {
@@ -99,7 +100,7 @@ final class History {
   private static int staleness(int record, int now) {
     int away = turnsAway(record, now);
     // A difference is negative, and so has its top bit set, if its condition holds.
-    int slow = (((record >>> 29) - 1) & (away - 12 * Usage.TURNS_PER_FILL)) >>> 31;
+    int slow = (((record >>> 29) - 1) & (away - 12 * PackedUsage.TURNS_PER_FILL)) >>> 31;
     return away >>> (3 * slow);
   }
 
@@ -136,8 +137,8 @@ final class History {
   static int usageOnReturn(int record, int now) {
     int away = turnsAway(record, now);
     int rootOfAge = (record >>> AGE_SHIFT) & AGE_MASK;
-    return Usage.ofReturningKey(
-        (record & HEAT_MASK) * HEAT_UNIT, away, away + rootOfAge * rootOfAge);
+    return PackedUsage.ofReturningKey(
+        (record & HEAT_MASK) * HEAT_UNIT, away, away + rootOfAge * rootOfAge, now);
   }
 
   private int bucketStart(long mixed) {

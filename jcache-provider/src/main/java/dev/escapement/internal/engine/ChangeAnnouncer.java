@@ -8,16 +8,23 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Tells the listener of each key's changes, in order, and ends reservations. */
-final class Announcer {
+final class ChangeAnnouncer {
+  private final NodeTable table;
+
   volatile @Nullable ChangeListener listener;
+
+  ChangeAnnouncer(NodeTable table) {
+    this.table = table;
+  }
 
   /**
    * Records that a node has left. The caller holds the segment's lock.
    *
    * @return a new reservation if the caller has to announce the removal, by releasing it
    */
-  @Nullable Reservation removed(Segment segment, Node node, RemovalCause cause, boolean requested) {
-    Reservation held = segment.reservation(node.key);
+  @Nullable KeyReservation removed(
+      Segment segment, Node node, RemovalCause cause, boolean requested) {
+    KeyReservation held = segment.reservation(node.key, node.hash, node);
     if (held == null && listener == null) {
       return null;
     }
@@ -27,9 +34,9 @@ final class Announcer {
       held.taken = change;
       return null;
     }
-    Reservation fresh = new Reservation(node.key, segment);
+    KeyReservation fresh = new KeyReservation(node.key, node.hash, segment);
     fresh.announce(change);
-    segment.reservations.put(node.key, fresh);
+    segment.reserve(fresh);
     return fresh;
   }
 
@@ -38,7 +45,7 @@ final class Announcer {
    *
    * @return what a listener threw for a requested change
    */
-  @Nullable Throwable release(Reservation reservation) {
+  @Nullable Throwable release(KeyReservation reservation) {
     Throwable failure = null;
     for (List<Change> changes = takeOrEnd(reservation);
         changes != null;
@@ -51,7 +58,7 @@ final class Announcer {
   }
 
   /** Releases the result of {@link #removed}, and then lets a slow consumer hold this thread. */
-  @Nullable Throwable finish(@Nullable Reservation reservation) {
+  @Nullable Throwable finish(@Nullable KeyReservation reservation) {
     if (reservation == null) {
       return null;
     }
@@ -67,9 +74,9 @@ final class Announcer {
     }
   }
 
-  private static @Nullable List<Change> takeOrEnd(Reservation reservation) {
+  private @Nullable List<Change> takeOrEnd(KeyReservation reservation) {
     Segment segment = reservation.segment;
-    segment.lock.lock();
+    segment.lock();
     try {
       List<Change> changes = reservation.pending;
       reservation.pending = null;
@@ -77,9 +84,12 @@ final class Announcer {
       if (changes != null) {
         return changes;
       }
-      Segment.remove(segment.reservations, reservation.key, reservation);
+      segment.release(reservation);
+      if (reservation.node instanceof LockableNode node && table.holds(node)) {
+        node.free();
+      }
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
     reservation.open();
     return null;

@@ -7,7 +7,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One thread's right to write one key and to announce its changes. */
-final class Reservation extends Gate {
+final class KeyReservation extends Gate {
   /*
    * Eviction, expiry and clearing never wait for a reservation. They take the node from under it
    * and leave the change in `pending`, for the owner to announce in the key's order.
@@ -15,7 +15,13 @@ final class Reservation extends Gate {
    * The segment's lock guards every field.
    */
   final Object key;
+  final int hash;
   final Segment segment;
+
+  private final long holder;
+
+  /** The node that the owner read or stored, or its copy after a change of lifetimes. */
+  @Nullable Node node;
 
   /** Whether the owner is between reading the entry and committing, when it cannot start again. */
   boolean operating;
@@ -23,15 +29,32 @@ final class Reservation extends Gate {
   /** How the node that the owner read was taken away, if it was. */
   @Nullable Change taken;
 
-  /** Set if the cache was emptied during the operation, whose write then must not outlive that. */
+  /** Set if an emptying of the cache took that node, which the write must not outlive. */
   @Nullable RemovalCause overtakenBy;
 
   @Nullable List<Change> pending;
 
-  Reservation(Object key, Segment segment) {
+  KeyReservation(Object key, int hash, Segment segment) {
     this.key = key;
+    this.hash = hash;
     this.segment = segment;
+    this.holder = 0;
     setOwner(Thread.currentThread());
+  }
+
+  /** Makes the reservation of the thread that has locked a node. */
+  KeyReservation(LockableNode locked, Segment segment, long holder) {
+    this.key = locked.key;
+    this.hash = locked.hash;
+    this.segment = segment;
+    this.node = locked;
+    this.operating = true;
+    this.holder = holder;
+  }
+
+  @Override
+  protected long ownerId() {
+    return holder;
   }
 
   void announce(Change change) {

@@ -2,11 +2,10 @@ package dev.escapement.internal.engine;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Saturating;
-import dev.escapement.internal.eviction.EvictionPolicy;
 
 /** What a read does to an entry: it informs the eviction policy, and may move the deadline. */
-final class Accesses {
-  private final Contents contents;
+final class AccessRecorder {
+  private final CacheContents contents;
   private final QuantizedClock clock;
 
   private final Expiry expiry;
@@ -16,9 +15,9 @@ final class Accesses {
    */
   private volatile long plainLifetime;
 
-  private final Sweeper sweeper;
+  private final DeadEntrySweeper sweeper;
 
-  Accesses(Contents contents, Expiry expiry, Sweeper sweeper) {
+  AccessRecorder(CacheContents contents, Expiry expiry, DeadEntrySweeper sweeper) {
     this.contents = contents;
     this.clock = contents.clock;
     this.expiry = expiry;
@@ -48,28 +47,20 @@ final class Accesses {
   }
 
   /** Records a read. Returns false if the node was expired or replaced before that could count. */
-  boolean record(Node node) {
-    informPolicy(node);
-    if (!expiry.movesOnAccess() || node.hasOwnLifetime()) {
+  boolean record(Node read) {
+    contents.onHit(read);
+    if (!expiry.movesOnAccess() || !(read instanceof ExpiringNode node) || node.hasOwnLifetime()) {
       return true;
     }
     long lifetime = plainLifetime;
     return lifetime > 0 ? node.extendTo(plainDeadline(lifetime)) : moveDeadline(node);
   }
 
-  /** All there is to record of a read that has no deadline to move. */
-  void informPolicy(Node node) {
-    EvictionPolicy policy = contents.ledger.policy;
-    if (policy != null) {
-      policy.onHit(node);
-    }
-  }
-
   private long plainDeadline(long lifetime) {
     return Saturating.add(clock.interval().start(), lifetime);
   }
 
-  private boolean moveDeadline(Node node) {
+  private boolean moveDeadline(ExpiringNode node) {
     Expiry.Custom custom = expiry.custom();
     if (custom != null) {
       return recordCustom(node, custom);
@@ -89,8 +80,8 @@ final class Accesses {
     return clock.isSurelyAhead(coarse) ? coarse : Expiry.after(clock.reference().now(), lifetime);
   }
 
-  private boolean recordCustom(Node node, Expiry.Custom custom) {
-    long before = node.deadline;
+  private boolean recordCustom(ExpiringNode node, Expiry.Custom custom) {
+    long before = node.deadline();
     long lifetime = custom.onAccess();
     if (lifetime == Expiry.KEEP) {
       return true;
@@ -100,14 +91,14 @@ final class Accesses {
       return node.extendTo(target);
     }
     Segment segment = contents.table.segment(node.hash);
-    segment.lock.lock();
+    segment.lock();
     try {
       // If the deadline has moved, a later operation has had its say.
       if (contents.table.holds(node) && node.moveDeadline(before, target)) {
-        contents.ledger.reschedule(node);
+        contents.deadlines.add(node);
       }
     } finally {
-      segment.lock.unlock();
+      segment.unlock();
     }
     sweeper.arm();
     return true;

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * One thread's pass over the dead nodes. From its first announcement a second thread watches it,
  * and takes over if a listener blocks. So that listener holds up only the key that it has reserved.
  */
-final class Sweep {
+final class SweepPass {
   /*
    * `announcing` holds the reservation whose listeners are running. Whichever of the two threads
    * takes it out goes on sweeping. The watcher waits in real time, whatever the cache's clock does.
@@ -20,24 +20,24 @@ final class Sweep {
    */
   private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
-  private final Announcer announcer;
+  private final ChangeAnnouncer announcer;
   private final BooleanSupplier mayTakeOver;
   private final Runnable takeOver;
-  private final AtomicReference<@Nullable Reservation> announcing = new AtomicReference<>();
+  private final AtomicReference<@Nullable KeyReservation> announcing = new AtomicReference<>();
   private volatile boolean ended;
 
   // Only the sweeping thread uses these.
   private boolean watched;
   private boolean relieved;
 
-  Sweep(Announcer announcer, BooleanSupplier mayTakeOver, Runnable takeOver) {
+  SweepPass(ChangeAnnouncer announcer, BooleanSupplier mayTakeOver, Runnable takeOver) {
     this.announcer = announcer;
     this.mayTakeOver = mayTakeOver;
     this.takeOver = takeOver;
   }
 
   /** Tells the listeners of a removal. Returns false if another thread has taken over meanwhile. */
-  boolean announce(Reservation reservation) {
+  boolean announce(KeyReservation reservation) {
     announcing.set(reservation);
     try {
       if (!watched) {
@@ -60,7 +60,7 @@ final class Sweep {
 
   private void watch() {
     while (!ended && !Thread.currentThread().isInterrupted()) {
-      Reservation seen = announcing.get();
+      KeyReservation seen = announcing.get();
       for (long start = System.nanoTime(), left = PATIENCE_NANOS;
           left > 0;
           left = PATIENCE_NANOS - (System.nanoTime() - start)) {

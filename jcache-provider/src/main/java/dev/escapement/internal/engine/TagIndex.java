@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** The tags in use, and the latest removals of tags. */
-final class Tags {
+final class TagIndex {
   /*
    * Removing a tag sets one flag, which kills every node that points to it. The name is then free
    * for a new Tag, so order needs no clock. A Tag is forgotten with its last member.
@@ -30,6 +30,7 @@ final class Tags {
 
   // Written under the lock, and read without.
   private volatile long serial;
+  private volatile long finishedSerial;
   private volatile boolean hasDead;
 
   /** Odd while a flag is being set. While it keeps an even value, no node loses a tag. */
@@ -38,6 +39,23 @@ final class Tags {
   /** Returns how many removals there have been. */
   long serial() {
     return serial;
+  }
+
+  /**
+   * As {@link #serial}, but it waits for a removal in progress. So a node that is alive afterwards
+   * has survived all that are counted.
+   */
+  long settledSerial() {
+    long begun = serial;
+    if (begun == finishedSerial) {
+      return begun;
+    }
+    lock.lock();
+    try {
+      return serial;
+    } finally {
+      lock.unlock();
+    }
   }
 
   /** Says whether nodes with a removed tag are still in the table. */
@@ -66,6 +84,7 @@ final class Tags {
         tag.removed = true;
         epoch = before + 2;
       }
+      finishedSerial = number;
     } finally {
       lock.unlock();
     }

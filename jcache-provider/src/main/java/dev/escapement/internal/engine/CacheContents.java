@@ -1,0 +1,285 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.RemovalCause;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.eviction.EvictionPolicy;
+import dev.escapement.internal.eviction.WeightBudget;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Changes table, tags, deadlines and eviction policy together, so that they always agree. Unless it
+ * says otherwise, a method needs the lock of the key's segment.
+ */
+final class CacheContents {
+  final NodeTable table = new NodeTable();
+  final TagIndex tags = new TagIndex();
+  final DeadlineIndex deadlines = new DeadlineIndex(table);
+  final WeightBudget bound = new WeightBudget(EngineSettings.UNBOUNDED);
+  final QuantizedClock clock;
+  final Counters counters = new Counters();
+  private final EngineSettings settings;
+
+  /** Null while there is no bound, and nothing is weighed. Set under the locks of all segments. */
+  volatile @Nullable EvictionPolicy policy;
+
+  volatile ClearMark lastClearing = new ClearMark(RemovalCause.CLEARED);
+
+  CacheContents(EngineSettings settings) {
+    this.settings = settings;
+    this.clock = settings.clock();
+    if (settings.weighted() || settings.maximumWeight() != EngineSettings.UNBOUNDED) {
+      setMaximumWeight(settings.maximumWeight());
+    }
+  }
+
+  /** Changes the bound, taking all locks. What exceeds it becomes a debt of all writers. */
+  void setMaximumWeight(long maximum) {
+    for (Segment segment : table.segments) {
+      segment.lock();
+    }
+    try {
+      bound.setMaximum(maximum);
+      if (policy == null) {
+        EvictionPolicy created =
+            EvictionPolicy.create(settings.eviction(), bound, settings.weighted(), table);
+        table.forEach(created::add);
+        bound.give(-table.approximateSize());
+        policy = created;
+      }
+    } finally {
+      for (Segment segment : table.segments) {
+        segment.unlock();
+      }
+    }
+  }
+
+  /** Returns why a node is dead, or null if it lives. No access can revive it afterwards. */
+  @Nullable RemovalCause deathOf(Node node) {
+    if (node instanceof DetailedNode detailed && detailed.hasRemovedTag()) {
+      return RemovalCause.TAG_REMOVED;
+    }
+    while (node instanceof ExpiringNode expiring) {
+      long deadline = expiring.deadline;
+      if (!clock.hasPassed(deadline)) {
+        break;
+      }
+      if (expiring.moveDeadline(deadline, Node.DEAD)) {
+        return RemovalCause.EXPIRED;
+      }
+    }
+    return null;
+  }
+
+  /** Says whether a node that is dead for this cause stays in the table, as a fallback. */
+  boolean keeps(Node node, @Nullable RemovalCause death) {
+    return death == RemovalCause.EXPIRED
+        && node instanceof DetailedNode detailed
+        && detailed.keptUntil != Node.DEAD
+        && !clock.hasPassed(detailed.keptUntil);
+  }
+
+  /**
+   * Stores a value in place of the key's node, if it has one. The caller then has to {@link
+   * #charge}.
+   *
+   * @param lifetime in clock units, or {@link Expiry#KEEP} if there is an old node
+   * @param tagSerial the write loses to any removal of its tags after this serial
+   * @return the node that has the value; null if it was {@linkplain #refusalOf refused}, and then
+   *     nothing has changed
+   */
+  @Nullable Node store(
+      Object key,
+      int hash,
+      @Nullable Node old,
+      Write write,
+      long now,
+      long lifetime,
+      long tagSerial) {
+    if (write.weight() > bound.maximum()) {
+      return null;
+    }
+    if (old == null) {
+      return insert(
+          newNode(key, hash, write, now, Expiry.after(now, lifetime)),
+          null,
+          write.tags(),
+          tagSerial);
+    }
+    // A writer that read the clock later may have taken the lock earlier.
+    long written = Math.max(now, old.written);
+    long present = old.deadline();
+    long deadline = lifetime == Expiry.KEEP ? present : Expiry.after(written, lifetime);
+    boolean onlyExtends = present != Node.DEAD && deadline >= present;
+    if (onlyExtends && write.isPlain() && !(old instanceof DetailedNode)) {
+      old.rewrite(write.value(), written, deadline);
+      onHit(old);
+      return old;
+    }
+    long own = lifetime == Expiry.KEEP && old instanceof ExpiringNode ? Node.DEAD : deadline;
+    Node node = insert(newNode(old.key, hash, write, written, own), old, write.tags(), tagSerial);
+    if (node != null) {
+      onHit(node);
+    }
+    return node;
+  }
+
+  /** Returns a living node if processors can lock it, and otherwise a copy that takes its place. */
+  LockableNode makeLockable(Node node) {
+    if (node instanceof LockableNode lockable) {
+      return lockable;
+    }
+    long deadline = node instanceof ExpiringNode ? Node.DEAD : QuantizedClock.NEVER;
+    LockableNode copy = new LockableNode(node.key, node.hash, node.value, node.written, deadline);
+    insert(copy, node, Set.of(), 0);
+    return copy;
+  }
+
+  /** Says why {@link #store} has refused a write. */
+  RemovalCause refusalOf(Write write) {
+    return write.weight() > bound.maximum() ? RemovalCause.EVICTED : RemovalCause.TAG_REMOVED;
+  }
+
+  /**
+   * Counts a stored node against the bound, and returns the weight that the caller has to evict.
+   */
+  long charge(Node node, @Nullable Node old) {
+    int added = node.weight() - (old == null ? 0 : old.weight());
+    if (policy == null || added == 0) {
+      return 0;
+    }
+    if (added > 0) {
+      return bound.take(added);
+    }
+    bound.give(-added);
+    return 0;
+  }
+
+  /**
+   * Says without a lock whether a node lives. One that seems dead may be in the middle of a write.
+   */
+  boolean isSurelyAlive(Node node) {
+    return !clock.hasPassed(node.deadline())
+        && !(node instanceof DetailedNode detailed && detailed.hasRemovedTag());
+  }
+
+  /** Tells the eviction policy of a use. This needs no lock. */
+  void onHit(Node node) {
+    EvictionPolicy present = policy;
+    if (present != null) {
+      present.onHit(node);
+    }
+  }
+
+  private Node newNode(Object key, int hash, Write write, long now, long deadline) {
+    if (!write.isPlain()) {
+      return new DetailedNode(key, hash, write, now, deadline);
+    }
+    return deadline == QuantizedClock.NEVER && !settings.expiry().movesOnAccess()
+        ? new Node(key, hash, write.value(), now)
+        : new ExpiringNode(key, hash, write.value(), now, deadline);
+  }
+
+  /** A node with the deadline {@link Node#DEAD} takes that of the old one. */
+  private @Nullable Node insert(
+      Node node, @Nullable Node old, Set<String> tagNames, long tagSerial) {
+    if (tagNames.isEmpty()) {
+      publish(node, old);
+    } else if (!publishTagged((DetailedNode) node, old, tagNames, tagSerial)) {
+      return null;
+    }
+    deadlines.add(node);
+    EvictionPolicy present = policy;
+    if (old != null) {
+      tags.unbind(old);
+      if (present != null) {
+        present.replace(old, node);
+      }
+    } else if (present != null) {
+      present.add(node);
+    }
+    return node;
+  }
+
+  /** Holding the lock until the node is visible puts each removal of a tag before or after it. */
+  private boolean publishTagged(
+      DetailedNode node, @Nullable Node old, Set<String> names, long tagSerial) {
+    tags.lock.lock();
+    try {
+      if (tags.removedSinceLocked(names, tagSerial)) {
+        return false;
+      }
+      tags.bind(node, names);
+      publish(node, old);
+      return true;
+    } finally {
+      tags.lock.unlock();
+    }
+  }
+
+  private void publish(Node node, @Nullable Node old) {
+    if (old == null) {
+      table.insert(node);
+      return;
+    }
+    if (old instanceof ExpiringNode replaced) {
+      long inherited = replaced.kill();
+      if (node instanceof ExpiringNode heir) {
+        heir.moveDeadline(Node.DEAD, inherited);
+      }
+    }
+    table.replace(old, node);
+  }
+
+  /** Gives a living node the deadline that the present rules would have given it. */
+  void convertDeadline(Node node, Expiry.Rules earlier, long now) {
+    if (node.hasOwnLifetime() || deathOf(node) != null) {
+      return;
+    }
+    Expiry.Rules rules = settings.expiry().rules();
+    if (!(node instanceof ExpiringNode expiring)) {
+      long deadline = rules.convert(QuantizedClock.NEVER, earlier, node.written, now);
+      Node successor = newNode(node.key, node.hash, Write.of(node.value), node.written, deadline);
+      KeyReservation held = table.segment(node.hash).reservation(node.key, node.hash, node);
+      insert(successor, node, Set.of(), 0);
+      if (held != null && held.node == node) {
+        held.node = successor;
+      }
+      return;
+    }
+    long present;
+    long target;
+    do {
+      present = expiring.deadline;
+      target = rules.convert(present, earlier, node.written, now);
+    } while (!expiring.moveDeadline(present, target));
+    if (node instanceof DetailedNode detailed && detailed.keepExpired != 0) {
+      detailed.keptUntil = Expiry.after(target, detailed.keepExpired);
+    }
+    deadlines.add(node);
+  }
+
+  /**
+   * Removes a node that is in the table.
+   *
+   * @param debt of the caller, which the node's weight pays before the rest of it becomes room
+   */
+  void remove(Node node, RemovalCause cause, long debt) {
+    table.remove(node);
+    tags.unbind(node);
+    EvictionPolicy present = policy;
+    if (present != null) {
+      bound.give(Math.max(0, node.weight() - debt));
+      present.remove(node, cause == RemovalCause.EVICTED);
+    }
+    count(cause, 1);
+  }
+
+  void count(@Nullable RemovalCause cause, int amount) {
+    if (cause == RemovalCause.EVICTED) {
+      counters.evictions.add(amount);
+    } else if (cause == RemovalCause.EXPIRED) {
+      counters.expirations.add(amount);
+    }
+  }
+}

@@ -1,0 +1,66 @@
+package dev.escapement.internal.engine;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A processor's view of a node that it has locked. As long as it only reads, and no other thread
+ * wants the key, it needs no reservation and no segment's lock. Otherwise it goes on as a {@link
+ * Slot}.
+ */
+final class LockedCell implements Cell {
+  private final Updates updates;
+  final LockableNode node;
+
+  final ClearMark lastClearing;
+
+  long tagSerial;
+  @Nullable Slot slot;
+  boolean ended;
+
+  LockedCell(Updates updates, LockableNode node, ClearMark lastClearing) {
+    this.updates = updates;
+    this.node = node;
+
+    this.lastClearing = lastClearing;
+  }
+
+  /** Turns the lock into a reservation, unless that is done. */
+  Slot reserved() {
+    if (slot == null) {
+      slot = updates.reserve(this);
+    }
+    return slot;
+  }
+
+  @Override
+  public Object key() {
+    return node.key;
+  }
+
+  @Override
+  public Object value() {
+    return node.value;
+  }
+
+  @Override
+  public void touch() {
+    updates.accesses.record(node);
+  }
+
+  @Override
+  public boolean set(Write write) {
+    return reserved().set(write);
+  }
+
+  @Override
+  public void remove() {
+    reserved().remove();
+  }
+
+  @Override
+  public void cancel() {
+    if (slot != null) {
+      slot.cancel();
+    }
+  }
+}

@@ -1,0 +1,131 @@
+package dev.escapement.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.RemovalCause;
+import org.jspecify.annotations.Nullable;
+
+/** Applies what an operation has staged, as one step under the lock of its key's segment. */
+final class UpdateCommitter {
+  private final CacheContents contents;
+  private final ChangeAnnouncer announcer;
+  private final Expiry expiry;
+
+  UpdateCommitter(CacheContents contents, ChangeAnnouncer announcer, Expiry expiry) {
+    this.contents = contents;
+    this.announcer = announcer;
+    this.expiry = expiry;
+  }
+
+  /** Returns false if a repeatable operation has to run again, and then changes nothing. */
+  boolean commit(Slot slot, boolean repeatable) {
+    Write write = slot.write;
+    if (write == null && !slot.removing) {
+      return true;
+    }
+    long now = write == null ? 0 : contents.clock.reference().now();
+    KeyReservation reservation = slot.reservation;
+    reservation.segment.lock();
+    try {
+      reservation.operating = false;
+      if ((slot.flight != null && !slot.flight.attached)
+          || (slot.watch != null && !slot.watch.intact)) {
+        return true;
+      }
+      if (repeatable && isOutdated(slot)) {
+        return false;
+      }
+      Node old = reservation.taken == null ? reservation.node : null;
+      RemovalCause refusal = write == null ? null : store(slot, old, write, now);
+      if (repeatable && refusal == RemovalCause.TAG_REMOVED) {
+        return false;
+      }
+      if (old != null && (write == null || refusal != null)) {
+        contents.remove(old, RemovalCause.REMOVED, 0);
+      }
+      contents.count(refusal, 1);
+
+      reservation.segment.detachFlight(reservation.key);
+      if (!slot.loaded) {
+        reservation.segment.defeatWatch(reservation.key);
+      }
+      announce(slot, refusal);
+      return true;
+    } finally {
+      reservation.segment.unlock();
+    }
+  }
+
+  /** Returns the cause of an emptying of the cache during the operation, if there was one. */
+  private @Nullable RemovalCause overtakenBy(Slot slot) {
+    ClearMark last = contents.lastClearing;
+    return last == slot.lastClearing ? slot.reservation.overtakenBy : last.cause;
+  }
+
+  private boolean isOutdated(Slot slot) {
+    Node node = slot.reservation.node;
+    return overtakenBy(slot) != null
+        || (node != null && (slot.reservation.taken != null || contents.deathOf(node) != null));
+  }
+
+  private @Nullable RemovalCause store(Slot slot, @Nullable Node old, Write write, long now) {
+    RemovalCause overtaken = overtakenBy(slot);
+    if (overtaken != null) {
+      return overtaken;
+    }
+    // Fixed rules may have changed since the write was staged.
+    long lifetime = expiry.custom() == null ? expiry.lifetime(write, slot.updated) : slot.lifetime;
+    if (lifetime == Expiry.KEEP && old == null) {
+      // The node was taken away, but its deadline still binds the update.
+      long deadline = Math.max(slot.deadline, requireNonNull(slot.node).deadline());
+      if (deadline <= now) {
+        return RemovalCause.EXPIRED;
+      }
+      lifetime = deadline == Long.MAX_VALUE ? deadline : deadline - now;
+    }
+    Node node =
+        contents.store(
+            requireNonNull(slot.storedKey),
+            slot.reservation.hash,
+            old,
+            write,
+            now,
+            lifetime,
+            slot.tagSerial);
+    if (node == null) {
+      return contents.refusalOf(write);
+    }
+    slot.stored = node;
+    slot.reservation.node = node;
+    slot.debt = contents.charge(node, old);
+    return null;
+  }
+
+  /** Announces the operation as if it had come before whatever took or refused its value. */
+  @SuppressWarnings("ReferenceEquality") // Equal changes may be pending, and equals is user code.
+  private void announce(Slot slot, @Nullable RemovalCause refusal) {
+    KeyReservation reservation = slot.reservation;
+    Change taken = reservation.taken;
+    if (taken != null) {
+      requireNonNull(reservation.pending).removeIf(change -> change == taken);
+      contents.count(taken.cause(), -1);
+    }
+    if (announcer.listener == null) {
+      return;
+    }
+    Object oldValue = slot.value();
+    Write write = slot.write;
+    if (write == null) {
+      if (slot.node != null) {
+        reservation.announce(new Change(slot.node.key, oldValue, null, RemovalCause.REMOVED, true));
+      }
+      return;
+    }
+    Object key = requireNonNull(slot.storedKey);
+    RemovalCause cause = oldValue == null ? null : RemovalCause.REPLACED;
+    reservation.announce(new Change(key, oldValue, write.value(), cause, true));
+    if (refusal != null) {
+      reservation.announce(new Change(key, write.value(), null, refusal, false));
+    }
+  }
+}

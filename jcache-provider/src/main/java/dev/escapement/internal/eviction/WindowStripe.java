@@ -1,0 +1,96 @@
+package dev.escapement.internal.eviction;
+
+import dev.escapement.internal.concurrent.ShortLock;
+
+/**
+ * The part of the adaptive policy that a writer works on alone: the hashes of its latest entries,
+ * in order, and its place in the search for victims. Its lock guards all of it.
+ *
+ * <p>It refers to no entry. So a removal need not come here, and a hash may have lost its entry.
+ */
+final class WindowStripe extends ShortLock {
+  private static final int FEWEST = 8;
+
+  /** What the tuner has yet to hear of. */
+  final WindowTuner.Tally tally = new WindowTuner.Tally();
+
+  /** The hash at which the next search begins. */
+  int hand;
+
+  /** The hash of the coldest entry that searches have met, if {@link #hasColdest}. */
+  int coldest;
+
+  boolean hasColdest;
+
+  /** The greatest age in the last search: about how far back pure recency would reach. */
+  int reach = Integer.MAX_VALUE;
+
+  /** The share of the cache's weight that this stripe is to hold. */
+  double share;
+
+  /** In a weighted cache, each hash is followed by its weight. */
+  private final boolean weighted;
+
+  private int[] ring = new int[FEWEST];
+  private int start;
+  private int length;
+  private long weight;
+
+  WindowStripe(boolean weighted, int hand, double share) {
+    this.weighted = weighted;
+    this.hand = hand;
+    this.share = share;
+  }
+
+  long weight() {
+    return weight;
+  }
+
+  /** There must be an entry. */
+  long weightWithoutOldest() {
+    return weight - (weighted ? ring[start + 1 == ring.length ? 0 : start + 1] : 1);
+  }
+
+  boolean isEmpty() {
+    return length == 0;
+  }
+
+  void add(PolicyEntry entry) {
+    if (length + 2 > ring.length || length + FEWEST < ring.length / 4) {
+      resize();
+    }
+    push(entry.hash);
+    if (weighted) {
+      push(entry.weight());
+    }
+    weight += entry.weight();
+  }
+
+  /** Removes the oldest hash, and returns it. There must be one. */
+  int remove() {
+    int hash = pop();
+    weight -= weighted ? pop() : 1;
+    return hash;
+  }
+
+  private void push(int value) {
+    int end = start + length++;
+    ring[end < ring.length ? end : end - ring.length] = value;
+  }
+
+  private int pop() {
+    int value = ring[start];
+    start = start + 1 == ring.length ? 0 : start + 1;
+    length--;
+    return value;
+  }
+
+  private void resize() {
+    int[] resized = new int[length + length / 2 + FEWEST];
+    int beforeWrap = Math.min(length, ring.length - start);
+    System.arraycopy(ring, start, resized, 0, beforeWrap);
+    System.arraycopy(ring, 0, resized, beforeWrap, length - beforeWrap);
+    ring = resized;
+    start = 0;
+  }
+}
