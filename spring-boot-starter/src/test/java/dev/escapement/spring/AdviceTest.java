@@ -18,6 +18,7 @@ import org.springframework.aop.Advisor;
 import org.springframework.aop.MethodBeforeAdvice;
 import org.springframework.aop.support.NameMatchMethodPointcutAdvisor;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.boot.patched.PatchedBean;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.CachingConfigurer;
@@ -189,5 +190,14 @@ class AdviceTest {
               assertThat(way.read(context, 1).id()).isEqualTo(1);
               assertThat(context.getBean(Rows.class).reads).hasSize(1);
             });
+  }
+
+  @Test
+  void aUsersClassInOneOfSpringsPackagesIsCached() {
+    Apps.with(PatchedBean.class)
+        .run(
+            context ->
+                assertThat(context.getBean(PatchedBean.class).fresh())
+                    .isSameAs(context.getBean(PatchedBean.class).fresh()));
   }
 }

@@ -25,7 +25,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 @SuppressWarnings("NullAway.Init") // JMH sets the parameter, and then calls setUp.
 public class CachedMethodBenchmark {
   private static final int KEYS = 8192;
-  private static final int WARM_ROUNDS = 3;
+  private static final int WARM_ROUNDS = 12;
 
   @Param public BootSetup setup;
   private ConfigurableApplicationContext context;

@@ -53,7 +53,9 @@ public final class SpringCommand implements Runnable {
           Table.number(starter.bytesPerOperation()),
           Table.number(caffeine.bytesPerOperation()));
     }
-    hits.print();
+    if (!chosen.isEmpty()) {
+      hits.print();
+    }
     if (starts > 0) {
       progress.step("Start-up", this::startUp).print();
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.security.CodeSource;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
@@ -13,6 +14,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.config.ConfigurableBeanFactory;
+import org.springframework.cache.annotation.AnnotationCacheOperationSource;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.context.expression.BeanFactoryResolver;
@@ -26,7 +28,9 @@ import org.springframework.util.ReflectionUtils;
  */
 final class CachedMethods implements CacheOperationSource {
   private static final Pattern FRAMEWORK =
-      Pattern.compile("java\\.|org\\.springframework\\.(aop|beans|boot|context|core|http|web)\\.");
+      Pattern.compile("org\\.springframework\\.(aop|beans|boot|cache|context|core|http|web)\\.");
+  private static final Pattern SPRINGS_JAR = Pattern.compile("/spring-[^/]+\\.jar!?/?$");
+  private static final Pattern OURS = Pattern.compile("dev\\.escapement\\.(spring\\.)?internal\\.");
 
   private final CacheOperationSource springs;
   private final ConfigurableBeanFactory beans;
@@ -44,7 +48,24 @@ final class CachedMethods implements CacheOperationSource {
 
   @Override
   public boolean isCandidateClass(Class<?> targetClass) {
-    return springs.isCandidateClass(targetClass);
+    return !(springs instanceof AnnotationCacheOperationSource && hasNoAnnotations(targetClass))
+        && springs.isCandidateClass(targetClass);
+  }
+
+  /**
+   * Spares the start a search through every method of Spring's beans and ours. A generated class
+   * may have a user's interface, and a user's class may lie in one of Spring's packages.
+   */
+  private static boolean hasNoAnnotations(Class<?> type) {
+    String name = type.getName();
+    if (name.contains("$$")) {
+      return false;
+    }
+    CodeSource source =
+        FRAMEWORK.matcher(name).lookingAt() ? type.getProtectionDomain().getCodeSource() : null;
+    return source == null
+        ? OURS.matcher(name).lookingAt()
+        : SPRINGS_JAR.matcher(String.valueOf(source.getLocation())).find();
   }
 
   @Override
@@ -71,15 +92,8 @@ final class CachedMethods implements CacheOperationSource {
 
   private boolean isCached(Method method, Class<?> type) {
     return springs.hasCacheOperations(method, type)
-        || (mayHaveOurs(method, type) && !CachedMethod.Annotations.of(method, type).isEmpty());
-  }
-
-  /** Spares the start a search through the framework's own beans. */
-  private static boolean mayHaveOurs(Method method, Class<?> type) {
-
-    return method.getDeclaringClass() != Object.class
-        && !(FRAMEWORK.matcher(type.getName()).lookingAt()
-            && FRAMEWORK.matcher(method.getDeclaringClass().getName()).lookingAt());
+        || (method.getDeclaringClass() != Object.class
+            && !CachedMethod.Annotations.of(method, type).isEmpty());
   }
 
   /** Reads a method's annotations, and names it if one of ours has a mistake. */

@@ -21,6 +21,13 @@ final class FastHit {
   private final SpringCache cache;
   private final @Nullable PureExpression condition;
   private final @Nullable PureExpression key;
+
+  /**
+   * The argument that is the key, or -1. It spares the most common expression a call that the JIT
+   * cannot inline.
+   */
+  private final int keyIndex;
+
   private final Method method;
   private final boolean plainArguments;
   private final boolean optional;
@@ -34,6 +41,7 @@ final class FastHit {
     this.cache = cache;
     this.condition = condition;
     this.key = key;
+    keyIndex = key instanceof PureExpression.Argument argument ? argument.index() : -1;
     method = declared.expressions.method;
     plainArguments = !method.isVarArgs() && !KotlinDetector.isSuspendingFunction(method);
     optional = method.getReturnType() == Optional.class;
@@ -75,7 +83,10 @@ final class FastHit {
           && !(condition.evaluate(target, arguments) instanceof Boolean passes && passes)) {
         return null;
       }
-      Object found = key == null ? defaultKey(arguments) : key.evaluate(target, arguments);
+      Object found =
+          keyIndex >= 0
+              ? arguments[keyIndex]
+              : key == null ? defaultKey(arguments) : key.evaluate(target, arguments);
       return found == null ? null : cache.tryGet(found);
     } catch (RuntimeException failure) {
       return null; // Spring meets it again, and knows what to do with it.

@@ -32,6 +32,14 @@ interface PureExpression {
 
   @Nullable Object evaluate(Object target, @Nullable Object[] arguments);
 
+  /** One argument, as it is. */
+  record Argument(int index) implements PureExpression {
+    @Override
+    public @Nullable Object evaluate(Object target, @Nullable Object[] arguments) {
+      return arguments[index];
+    }
+  }
+
   /** Returns null for an expression that may do more than read. */
   static @Nullable PureExpression of(String text, MethodExpressions method) {
     SpelExpression expression = MethodExpressions.parse(text);
@@ -43,7 +51,7 @@ interface PureExpression {
         (target, arguments) -> expression.getValue(method.context(target, arguments, null));
     int index = indexOf(root, method);
     if (index >= 0) {
-      return (target, arguments) -> arguments[index];
+      return new Argument(index);
     }
     if (root instanceof OpPlus
         && root.getChildCount() == 2
