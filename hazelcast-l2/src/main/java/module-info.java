@@ -10,6 +10,6 @@ module dev.escapement.hazelcast {
 
   exports dev.escapement.hazelcast;
 
-  provides dev.escapement.internal.TierProvider with
+  provides dev.escapement.tier.TierProvider with
       dev.escapement.hazelcast.internal.HazelcastProvider;
 }

@@ -21,15 +21,20 @@ module dev.escapement {
   exports dev.escapement.tier;
   exports dev.escapement.internal to
       dev.escapement.hazelcast,
-      dev.escapement.range;
+      dev.escapement.range,
+      dev.escapement.redis;
   exports dev.escapement.internal.concurrent to
       dev.escapement.hazelcast,
-      dev.escapement.range;
+      dev.escapement.range,
+      dev.escapement.redis;
   exports dev.escapement.internal.serial to
       dev.escapement.hazelcast,
-      dev.escapement.range;
+      dev.escapement.range,
+      dev.escapement.redis;
+  exports dev.escapement.internal.tiering to
+      dev.escapement.hazelcast;
 
-  uses dev.escapement.internal.TierProvider;
+  uses dev.escapement.tier.TierProvider;
 
   provides javax.cache.spi.CachingProvider with
       dev.escapement.jcache.EscapementCachingProvider;

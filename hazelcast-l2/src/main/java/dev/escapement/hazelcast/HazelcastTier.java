@@ -3,24 +3,27 @@ package dev.escapement.hazelcast;
 import static java.util.Objects.requireNonNull;
 
 import com.hazelcast.core.HazelcastInstance;
-import dev.escapement.hazelcast.internal.Connection;
 import dev.escapement.hazelcast.internal.HazelcastStore;
+import dev.escapement.hazelcast.internal.SharedClient;
 import dev.escapement.internal.Checks;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierStore;
+import java.util.Objects;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A stock Hazelcast cluster as the remote tier. The members need none of Escapement's classes. Each
- * cache has one map and one ringbuffer, named {@code escapement:<namespace>:<cache>}.
+ * A stock Hazelcast cluster, 5.4.0 or later, as the remote tier. The members need none of
+ * Escapement's classes. Each cache has one map and one ringbuffer, named {@code
+ * escapement:<namespace>:<cache>}.
  */
 public final class HazelcastTier implements RemoteTier {
   private static final String DEFAULT_NAMESPACE = "default";
 
-  private final Connection connection;
+  private final SharedClient connection;
   private final String namespace;
 
-  private HazelcastTier(Connection connection, String namespace) {
+  private HazelcastTier(SharedClient connection, String namespace) {
     this.connection = connection;
     this.namespace = Checks.notEmpty("namespace", namespace);
   }
@@ -30,7 +33,7 @@ public final class HazelcastTier implements RemoteTier {
    */
   public static HazelcastTier of(HazelcastInstance hazelcast) {
     return new HazelcastTier(
-        Connection.borrowing(requireNonNull(hazelcast, "hazelcast")), DEFAULT_NAMESPACE);
+        SharedClient.borrowing(requireNonNull(hazelcast, "hazelcast")), DEFAULT_NAMESPACE);
   }
 
   /**
@@ -41,7 +44,7 @@ public final class HazelcastTier implements RemoteTier {
   public static HazelcastTier connect(String clusterName, String... addresses) {
     Checks.positive("the number of addresses", addresses.length);
     return new HazelcastTier(
-        Connection.owning(
+        SharedClient.owning(
             Checks.notEmpty("clusterName", clusterName),
             Stream.of(addresses).map(Checks::address).toList()),
         DEFAULT_NAMESPACE);
@@ -58,5 +61,18 @@ public final class HazelcastTier implements RemoteTier {
   @Override
   public TierStore open(String cacheName) {
     return new HazelcastStore(connection, namespace, Checks.notEmpty("cacheName", cacheName));
+  }
+
+  /** Tiers are equal if they have the same namespace, and the same instance or addresses. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof HazelcastTier tier
+        && namespace.equals(tier.namespace)
+        && connection.target().equals(tier.connection.target());
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(namespace, connection.target());
   }
 }

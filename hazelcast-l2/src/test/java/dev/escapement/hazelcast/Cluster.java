@@ -2,6 +2,10 @@ package dev.escapement.hazelcast;
 
 import static org.awaitility.Awaitility.await;
 
+import com.hazelcast.config.Config;
+import com.hazelcast.config.EvictionPolicy;
+import com.hazelcast.config.InMemoryFormat;
+import com.hazelcast.config.MapConfig;
 import com.hazelcast.config.RingbufferConfig;
 import com.hazelcast.map.IMap;
 import dev.escapement.support.FaultProxy;
@@ -32,17 +36,27 @@ final class Cluster {
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
     }
-    MEMBER =
-        new Member(
-            port,
-            PROXY.port(),
-            config ->
-                config.addRingBufferConfig(
-                    new RingbufferConfig("escapement:*").setCapacity(LOG_CAPACITY)));
+    MEMBER = new Member(port, PROXY.port(), Cluster::configure);
     NODES = List.of(HazelcastTier.of(MEMBER.client()), HazelcastTier.of(MEMBER.client()));
   }
 
   private Cluster() {}
+
+  /** Some namespaces have the settings that operators choose. */
+  private static void configure(Config config) {
+    config
+        .getMapConfig("default")
+        .setBackupCount(2)
+        .getEvictionConfig()
+        .setEvictionPolicy(EvictionPolicy.LRU)
+        .setSize(1_000_000);
+    config
+        .addMapConfig(
+            new MapConfig("escapement:objects:*").setInMemoryFormat(InMemoryFormat.OBJECT))
+        .addRingBufferConfig(new RingbufferConfig("escapement:*").setCapacity(LOG_CAPACITY))
+        .addRingBufferConfig(new RingbufferConfig("escapement:small:*").setCapacity(100))
+        .addRingBufferConfig(new RingbufferConfig("escapement:brief:*").setTimeToLiveSeconds(1));
+  }
 
   /** Returns a tier whose client {@code PROXY.cut(OWN_CLIENTS)} cuts off. */
   static HazelcastTier ownClient() {

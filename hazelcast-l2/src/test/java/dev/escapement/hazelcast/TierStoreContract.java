@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.tier.RemoteTier;
+import dev.escapement.tier.TierBatch;
+import dev.escapement.tier.TierBatch.Step;
 import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -14,6 +16,7 @@ import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -84,6 +87,69 @@ public abstract class TierStoreContract {
     assertThat(store.compareAndSet("k", bytes(1), null, null).join()).isFalse();
     assertThat(store.compareAndSet("k", bytes(2), null, null).join()).isTrue();
     assertThat(other.get("k").join()).isNull();
+  }
+
+  @Test
+  public void compareAndExchangeAndGetAllSayWhatSlotsHold() {
+    assertThat(store.compareAndExchange("k", null, bytes(1), null).join()).isNull();
+    assertThat(other.compareAndExchange("k", null, bytes(2), null).join()).isEqualTo(bytes(1));
+    assertThat(other.compareAndExchange("k", bytes(0), bytes(2), null).join()).isEqualTo(bytes(1));
+    assertThat(other.compareAndExchange("k", bytes(1), bytes(2), null).join()).isEqualTo(bytes(1));
+    assertThat(store.getAll(List.of("none", "k")).join()).containsExactly(null, bytes(2));
+  }
+
+  @Test
+  public void batchWhoseConditionsHoldRunsEachStepOnItsOwnAndAppendsItsRecord() {
+    Stream.of("tag", "read", "gone", "swapped", "refused")
+        .forEach(key -> store.put(key, bytes(key), null).join());
+    long before = store.append(bytes("before")).join();
+    TierBatch.Result found =
+        store
+            .execute(
+                new TierBatch(
+                    List.of(
+                        Step.expect("tag", bytes("tag")),
+                        Step.expect("empty", null),
+                        Step.compareAndSet("made", null, bytes("made"), ofSeconds(60))),
+                    List.of(
+                        Step.read("read"),
+                        Step.write("gone", null, null),
+                        Step.write("written", bytes("written"), null),
+                        Step.compareAndSet("refused", bytes("other"), bytes("new"), null),
+                        Step.compareAndSet("swapped", bytes("swapped"), bytes("new"), null)),
+                    bytes("record")))
+            .join();
+
+    assertThat(found.conditions()).containsExactly(bytes("tag"), null, null);
+    assertThat(found.steps())
+        .containsExactly(bytes("read"), null, null, bytes("refused"), bytes("swapped"));
+    assertThat(other.getAll(List.of("made", "gone", "written", "refused", "swapped")).join())
+        .containsExactly(bytes("made"), null, bytes("written"), bytes("refused"), bytes("new"));
+    assertThat(other.read(before + 1, 10).join()).containsExactly(bytes("record"));
+  }
+
+  @Test
+  public void batchWhoseConditionFailsOnlyReadsItsSteps() {
+    Stream.of("tag", "k").forEach(key -> store.put(key, bytes(key), null).join());
+    long before = store.append(bytes("before")).join();
+    TierBatch.Result found =
+        store
+            .execute(
+                new TierBatch(
+                    List.of(
+                        Step.expect("tag", bytes("other")),
+                        Step.compareAndSet("made", null, bytes("made"), null)),
+                    List.of(
+                        Step.compareAndSet("k", bytes("k"), bytes("new"), null),
+                        Step.write("written", bytes("written"), null)),
+                    bytes("record")))
+            .join();
+
+    assertThat(found.conditions()).containsExactly(bytes("tag"), null);
+    assertThat(found.steps()).containsExactly(bytes("k"), null);
+    assertThat(other.getAll(List.of("made", "k", "written")).join())
+        .containsExactly(bytes("made"), bytes("k"), null);
+    assertThat(other.read(before + 1, 10).join()).isEmpty();
   }
 
   @Test

@@ -30,6 +30,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -188,7 +189,7 @@ class TierValuesTest {
     Entity entity = new Entity();
     entity.link = new Identified();
     assertRefused(node, entity, "Entity.link", "what it holds Serializable");
-    assertRefused(node, new Box(Map.of("a", new Identified())), "Box.content[a]", "not Serializ");
+    assertRefused(node, new Box(Map.of("a", new Object())), "Box.content[a]", "not Serializ");
 
     Member member = new Member("a", null);
     for (Object holder : List.of(List.of(member), Set.of(member), new Box(member))) {
@@ -212,6 +213,40 @@ class TierValuesTest {
     assertThat(nodes)
         .extracting(node -> (Careful) node.get("k"))
         .allMatch(copy -> copy.id == 7 && copy.reads == 1);
+  }
+
+  record Line(String sku, Optional<String> note) {}
+
+  static final class Price {
+    private final long cents;
+
+    Price(long cents) {
+      this.cents = cents;
+    }
+
+    public long getCents() {
+      return cents;
+    }
+  }
+
+  @Test
+  void valuesThatAreNotSerializableReachTheOtherNode() {
+    Object lines = List.of(new Line("a", Optional.of("gift")), new Line("b", Optional.empty()));
+    var nodes = jcaches();
+    nodes.get(0).putAll(Map.of("lines", lines, "price", Optional.of(new Price(5))));
+    assertThat(nodes.get(1).get("lines")).isEqualTo(lines);
+    assertThat((Optional<?>) nodes.get(1).get("price")).get().extracting("cents").isEqualTo(5L);
+  }
+
+  @Test
+  void hybridValuesWithAnOptionalOrOnlyGettersAreStored() {
+    var nodes = hybrids(builder -> builder);
+    Line line = new Line("a", Optional.of("gift"));
+    nodes.get(0).set("line", Line.class, line);
+    nodes.get(0).set("price", Price.class, new Price(5));
+    assertThat(nodes.get(1).get("line", Line.class).orElseThrow().value()).isEqualTo(line);
+    assertThat(nodes.get(1).get("price", Price.class).orElseThrow().value().getCents())
+        .isEqualTo(5);
   }
 
   public static class Account {

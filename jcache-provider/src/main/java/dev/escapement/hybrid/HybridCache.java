@@ -4,6 +4,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.tier.TierException;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -16,6 +17,10 @@ import org.jspecify.annotations.Nullable;
  * <p>Reads never fail for the remote tier: they fall back to the loader. A write or a removal that
  * does not reach the tier throws {@link TierException}. It holds on this node at once, and is sent
  * as a removal when the tier is back.
+ *
+ * <p>A write or a removal that does not block has taken effect when its future completes. Those
+ * that concern one entry take effect in the order of their calls. Cancelling the future does not
+ * stop one, and closing the cache waits for it.
  *
  * <p>Keys and tags are opaque, well-formed, non-empty text. Each caller gets its own copy of a
  * mutable value.
@@ -117,6 +122,42 @@ public interface HybridCache extends AutoCloseable {
       S state,
       StatefulLoader<S, ? extends CompletionStage<? extends @Nullable T>> loader);
 
+  /**
+   * As {@link #getAllOrCreate(Collection, Class, EntryOptions, BulkLoader)}, with the cache's
+   * default options.
+   */
+  default <T> Map<String, @Nullable T> getAllOrCreate(
+      Collection<String> keys, Class<T> type, BulkLoader<? extends @Nullable T> loader) {
+    return getAllOrCreate(keys, type, EntryOptions.defaults(), loader);
+  }
+
+  /**
+   * As {@link #getOrCreate(String, Class, EntryOptions, Loader)}, for several keys. The loader gets
+   * those that neither tier has and that nobody is loading. It is called again only for keys whose
+   * load by another caller comes to nothing. Stale values are served only if each missing key has
+   * one.
+   *
+   * @return the values in the order of the keys, without those that the loader has left out
+   */
+  default <T> Map<String, @Nullable T> getAllOrCreate(
+      Collection<String> keys,
+      Class<T> type,
+      EntryOptions options,
+      BulkLoader<? extends @Nullable T> loader) {
+    return PlainCalls.<T>keyByKey(keys, loader, (key, one) -> getOrCreate(key, type, options, one));
+  }
+
+  /**
+   * As {@link #getAllOrCreate(Collection, Class, EntryOptions, BulkLoader)}, for a generic type.
+   */
+  default <T> Map<String, @Nullable T> getAllOrCreate(
+      Collection<String> keys,
+      TypeRef<T> type,
+      EntryOptions options,
+      BulkLoader<? extends @Nullable T> loader) {
+    return PlainCalls.<T>keyByKey(keys, loader, (key, one) -> getOrCreate(key, type, options, one));
+  }
+
   /** Returns the key's entry from either tier, without loading. */
   default <T> Optional<HybridEntry<T>> get(String key, Class<T> type) {
     return get(key, type, EntryOptions.defaults());
@@ -127,6 +168,23 @@ public interface HybridCache extends AutoCloseable {
 
   /** As {@link #get(String, Class, EntryOptions)}, for a generic type. */
   <T> Optional<HybridEntry<T>> get(String key, TypeRef<T> type, EntryOptions options);
+
+  /** As {@link #get(String, Class)}, without blocking. */
+  default <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(String key, Class<T> type) {
+    return getAsync(key, type, EntryOptions.defaults());
+  }
+
+  /** As {@link #get(String, Class, EntryOptions)}, without blocking. */
+  default <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
+      String key, Class<T> type, EntryOptions options) {
+    return CompletableFuture.completedFuture(get(key, type, options));
+  }
+
+  /** As {@link #get(String, TypeRef, EntryOptions)}, without blocking. */
+  default <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
+      String key, TypeRef<T> type, EntryOptions options) {
+    return CompletableFuture.completedFuture(get(key, type, options));
+  }
 
   /** As {@link #set(String, Class, Object, EntryOptions)}, with the cache's default options. */
   default <T> void set(String key, Class<T> type, @Nullable T value) {
@@ -144,6 +202,27 @@ public interface HybridCache extends AutoCloseable {
   /** As {@link #set(String, Class, Object, EntryOptions)}, for a generic type. */
   <T> void set(String key, TypeRef<T> type, @Nullable T value, EntryOptions options);
 
+  /** As {@link #set(String, Class, Object)}, without blocking. */
+  default <T> CompletableFuture<@Nullable Void> setAsync(
+      String key, Class<T> type, @Nullable T value) {
+    return setAsync(key, type, value, EntryOptions.defaults());
+  }
+
+  /**
+   * As {@link #set(String, Class, Object, EntryOptions)}, without blocking. The value is checked
+   * and copied before this returns.
+   */
+  default <T> CompletableFuture<@Nullable Void> setAsync(
+      String key, Class<T> type, @Nullable T value, EntryOptions options) {
+    return PlainCalls.now(() -> set(key, type, value, options));
+  }
+
+  /** As {@link #setAsync(String, Class, Object, EntryOptions)}, for a generic type. */
+  default <T> CompletableFuture<@Nullable Void> setAsync(
+      String key, TypeRef<T> type, @Nullable T value, EntryOptions options) {
+    return PlainCalls.now(() -> set(key, type, value, options));
+  }
+
   /** Removes a key on every node. No load that is in flight for it is stored. */
   default void remove(String key) {
     remove(Collections.singleton(key));
@@ -151,6 +230,16 @@ public interface HybridCache extends AutoCloseable {
 
   /** Removes keys, as {@link #remove(String)} does. */
   void remove(Collection<String> keys);
+
+  /** As {@link #remove(String)}, without blocking. */
+  default CompletableFuture<@Nullable Void> removeAsync(String key) {
+    return removeAsync(Collections.singleton(key));
+  }
+
+  /** As {@link #remove(Collection)}, without blocking. */
+  default CompletableFuture<@Nullable Void> removeAsync(Collection<String> keys) {
+    return PlainCalls.now(() -> remove(keys));
+  }
 
   /**
    * Removes every entry with the tag, on every node. No load in flight whose value has it is
@@ -162,6 +251,16 @@ public interface HybridCache extends AutoCloseable {
 
   /** Removes every entry that has one or more of the tags, as {@link #removeTag} does. */
   void removeTags(Collection<String> tags);
+
+  /** As {@link #removeTag}, without blocking. */
+  default CompletableFuture<@Nullable Void> removeTagAsync(String tag) {
+    return removeTagsAsync(Collections.singleton(tag));
+  }
+
+  /** As {@link #removeTags}, without blocking. */
+  default CompletableFuture<@Nullable Void> removeTagsAsync(Collection<String> tags) {
+    return PlainCalls.now(() -> removeTags(tags));
+  }
 
   /** Removes every entry, on every node. */
   void clear();

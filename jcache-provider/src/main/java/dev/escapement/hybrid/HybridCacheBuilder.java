@@ -7,7 +7,7 @@ import dev.escapement.Serializer;
 import dev.escapement.SerializerFactory;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
-import dev.escapement.internal.hybrid.Hybrid;
+import dev.escapement.internal.hybrid.HybridFront;
 import dev.escapement.internal.hybrid.HybridSettings;
 import dev.escapement.internal.tiering.TierSettings;
 import dev.escapement.tier.RemoteTier;
@@ -15,8 +15,10 @@ import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The options of a {@link HybridCache}. */
@@ -24,6 +26,7 @@ public final class HybridCacheBuilder {
   private final String name;
   private final Map<Type, Serializer<?>> serializers = new HashMap<>();
   private final List<SerializerFactory> factories = new ArrayList<>();
+  private final Set<String> tierOptionsSet = new LinkedHashSet<>();
   private EntryOptions defaults = EntryOptions.defaults();
   private long maximumSize = 10_000;
   private int maximumKeyLength = 1024;
@@ -105,24 +108,28 @@ public final class HybridCacheBuilder {
 
   /** Sets the longest that this node may lag behind an invalidation. The default is 5 s. */
   public HybridCacheBuilder maxStaleness(Duration maxStaleness) {
+    tierOptionsSet.add("maxStaleness");
     this.maxStaleness = Checks.positive("maxStaleness", maxStaleness);
     return this;
   }
 
   /** Keeps serving local copies while the tier is down, which lifts the bound on staleness. */
   public HybridCacheBuilder serveThroughOutage(boolean serve) {
+    tierOptionsSet.add("serveThroughOutage");
     this.serveThroughOutage = serve;
     return this;
   }
 
   /** Sets the deadline of each call to the tier. The default is 1 s. */
   public HybridCacheBuilder remoteTimeout(Duration timeout) {
+    tierOptionsSet.add("remoteTimeout");
     this.timeout = Checks.positive("remoteTimeout", timeout);
     return this;
   }
 
   /** Sets how long a node waits for another's load before it loads too. The default is 10 s. */
   public HybridCacheBuilder leaseTime(Duration leaseTime) {
+    tierOptionsSet.add("leaseTime");
     this.leaseTime = Checks.positive("leaseTime", leaseTime);
     return this;
   }
@@ -132,6 +139,7 @@ public final class HybridCacheBuilder {
    * is 10 s.
    */
   public HybridCacheBuilder connectWait(Duration connectWait) {
+    tierOptionsSet.add("connectWait");
     this.connectWait = Checks.notNegative("connectWait", connectWait);
     return this;
   }
@@ -162,7 +170,7 @@ public final class HybridCacheBuilder {
 
   /** Builds a cache. */
   public HybridCache build() {
-    return Hybrid.open(
+    return HybridFront.open(
         new HybridSettings(
             name,
             defaults,
@@ -173,6 +181,7 @@ public final class HybridCacheBuilder {
             tier,
             new TierSettings(
                 maxStaleness, timeout, leaseTime, serveThroughOutage, maximumPayloadBytes),
+            List.copyOf(tierOptionsSet),
             measuresCopies,
             connectWait,
             countedTags,

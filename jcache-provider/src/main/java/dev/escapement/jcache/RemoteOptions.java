@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * How a JCache cache uses the remote tier. Options are immutable. What they leave unset comes from
  * the configuration file, or else has the default that each method names.
  *
- * <p>The tier is the first of these that is given: {@link #withTier}, a {@code HazelcastInstance}
- * among the values of the manager's properties, or {@link #withAddresses}.
+ * <p>The tier is the first of these that is given: {@link #withTier}, {@link #withUri}, a Hazelcast
+ * or Redis client among the values of the manager's properties, or {@link #withAddresses}.
  */
 public final class RemoteOptions implements Serializable {
   private static final long serialVersionUID = 1;
@@ -47,6 +47,33 @@ public final class RemoteOptions implements Serializable {
   /** Returns the tier, if set. */
   public Optional<RemoteTier> tier() {
     return get("tier");
+  }
+
+  /**
+   * Returns these options with the kind of store: {@code hazelcast}, {@code redis}, or the name of
+   * another {@link dev.escapement.tier.TierProvider}. By default, it is the one whose name begins
+   * the URI, or else the only one on the class path, or else Hazelcast.
+   */
+  public RemoteOptions withStore(String store) {
+    return with("store", Checks.notEmpty("store", store));
+  }
+
+  /** Returns the kind of store, if set. */
+  public Optional<String> store() {
+    return get("store");
+  }
+
+  /** Returns these options with where the store is, such as {@code redis://:secret@host:6379}. */
+  public RemoteOptions withUri(String uri) {
+    if (!Checks.notEmpty("uri", uri).contains("://")) {
+      throw new IllegalArgumentException("uri must begin with a scheme, such as redis://");
+    }
+    return with("uri", uri);
+  }
+
+  /** Returns where the store is, if set. */
+  public Optional<String> uri() {
+    return get("uri");
   }
 
   /** Returns these options with the name of the Hazelcast cluster. The default is {@code dev}. */
@@ -229,6 +256,8 @@ public final class RemoteOptions implements Serializable {
 
   @Override
   public String toString() {
-    return "RemoteOptions" + new TreeMap<>(values);
+    Map<String, Object> shown = new TreeMap<>(values);
+    uri().ifPresent(uri -> shown.put("uri", uri.substring(0, uri.indexOf("://")) + "://..."));
+    return "RemoteOptions" + shown;
   }
 }

@@ -2,6 +2,7 @@ package dev.escapement.tier;
 
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,11 @@ import org.jspecify.annotations.Nullable;
  * a buffer that has been passed, so the other may keep it. Keys are well-formed Unicode, and are
  * compared exactly. A slot lives at least for its time to live, which is positive or else null for
  * ever, and is dropped soon after. A tier that is short of room may drop any slot at any time.
+ *
+ * <p>A store that cannot work with its server's settings fails its calls with an {@link
+ * UnsupportedOperationException} that names the setting. A cache that is waiting for its tier is
+ * then not created. A store whose server has gone back in time, as by a restart from an older
+ * snapshot, must show none of its earlier slots and records.
  *
  * <p>Methods that a later release adds will have defaults.
  */
@@ -39,6 +45,44 @@ public interface TierStore extends AutoCloseable {
       @Nullable ByteBuffer expected,
       @Nullable ByteBuffer value,
       @Nullable Duration timeToLive);
+
+  /**
+   * As {@link #compareAndSet}, and returns what the slot held: the expected bytes if it was
+   * changed. By default, a refusal is followed by a {@link #get}.
+   */
+  default CompletableFuture<@Nullable ByteBuffer> compareAndExchange(
+      String key,
+      @Nullable ByteBuffer expected,
+      @Nullable ByteBuffer value,
+      @Nullable Duration timeToLive) {
+    return StagedBatch.compareAndExchange(
+        this, TierBatch.Step.compareAndSet(key, expected, value, timeToLive), 1);
+  }
+
+  /**
+   * Returns the bytes of distinct slots, in the order of their keys. By default, by {@link #get}.
+   */
+  default CompletableFuture<List<@Nullable ByteBuffer>> getAll(List<String> keys) {
+    List<CompletableFuture<@Nullable ByteBuffer>> calls = new ArrayList<>(keys.size());
+    keys.forEach(key -> calls.add(get(key)));
+    return StagedBatch.all(calls);
+  }
+
+  /**
+   * Runs a batch. By default, its stages follow each other, and the steps of a stage go to the
+   * other methods all at once. After a failure, any part of it may have been done.
+   */
+  default CompletableFuture<TierBatch.Result> execute(TierBatch batch) {
+    return StagedBatch.execute(this, batch);
+  }
+
+  /**
+   * Says whether {@link #execute} runs a whole batch as one step, so that nobody sees a part of it
+   * and no crash leaves one. The cache then needs fewer round trips. The answer never changes.
+   */
+  default boolean isAtomic() {
+    return false;
+  }
 
   /** Starts a scan, which gives once every key whose slot is filled throughout. */
   KeyScan scan();

@@ -6,8 +6,15 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Passes connections on to another port of 127.0.0.1, and can cut or stall them. */
@@ -18,6 +25,9 @@ public final class FaultProxy implements AutoCloseable {
   private final ServerSocket server;
   private final int target;
   private final Set<Link> links = ConcurrentHashMap.newKeySet();
+  private final AtomicInteger releases = new AtomicInteger();
+  private final AtomicLong answered = new AtomicLong();
+  private volatile boolean inStep;
   private volatile boolean stalled;
   private volatile @Nullable String cut;
 
@@ -31,6 +41,11 @@ public final class FaultProxy implements AutoCloseable {
     return server.getLocalPort();
   }
 
+  /** Returns how many bytes the server has sent. */
+  public long bytesAnswered() {
+    return answered.get();
+  }
+
   /** Holds all bytes back, and keeps the connections open. */
   public void stall() {
     stalled = true;
@@ -40,6 +55,30 @@ public final class FaultProxy implements AutoCloseable {
   public void cut(String text) {
     cut = text;
     links.stream().filter(Link::isCut).forEach(Link::close);
+  }
+
+  /**
+   * Makes a call, and counts the round trips that it waits for, one after the other. Answers are
+   * held back and let through together after each pause. A pause that is too short counts too many,
+   * and none can count too few.
+   */
+  public int roundTripsOf(Runnable call, Duration pause)
+      throws InterruptedException, ExecutionException {
+    inStep = true;
+    try {
+      FutureTask<Boolean> task = new FutureTask<>(call, true);
+      daemon(task);
+      for (int trips = 0; ; trips++) {
+        try {
+          task.get(pause.toNanos(), TimeUnit.NANOSECONDS);
+          return trips;
+        } catch (TimeoutException waiting) {
+          releases.incrementAndGet();
+        }
+      }
+    } finally {
+      inStep = false;
+    }
   }
 
   public void heal() {
@@ -105,18 +144,31 @@ public final class FaultProxy implements AutoCloseable {
           if (listens && sofar.length() < GREETING) {
             greeting = sofar + new String(buffer, 0, length, ISO_8859_1);
           }
+          byte[] more = listens || !inStep ? new byte[0] : awaitRelease(from);
           while (stalled) {
             Thread.sleep(5);
           }
           if (isCut()) {
             break;
           }
+          answered.addAndGet(listens ? 0 : length + more.length);
           to.getOutputStream().write(buffer, 0, length);
+          if (more.length > 0) {
+            to.getOutputStream().write(more);
+          }
         }
       } catch (IOException | InterruptedException ended) {
         // Either side has gone, so both go.
       }
       close();
+    }
+
+    /** Returns the answers that have come meanwhile. */
+    private byte[] awaitRelease(Socket from) throws IOException, InterruptedException {
+      for (int seen = releases.get(); inStep && releases.get() == seen; ) {
+        Thread.sleep(1);
+      }
+      return from.getInputStream().readNBytes(from.getInputStream().available());
     }
 
     void close() {

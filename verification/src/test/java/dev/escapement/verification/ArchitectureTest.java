@@ -29,18 +29,20 @@ class ArchitectureTest {
 
   /** Each part, by its packages. Every part may use the root package and the small utilities. */
   private static final Map<String, List<String>> PARTS =
-      Map.of(
-          "clock", List.of("clock"),
-          "engine", List.of("internal.engine", "internal.eviction"),
-          "tier", List.of("tier"),
-          "tiering", List.of("internal.tiering"),
-          "jcache", List.of("jcache", "internal.jcache", "internal.config", "internal.store"),
-          "hybrid", List.of("hybrid", "internal.hybrid"),
-          "hazelcast", List.of("hazelcast", "hazelcast.internal"),
-          "range", List.of("range", "range.internal"),
-          "caches",
-              List.of("range.window", "range.visited", "range.visited.internal", "range.series"),
-          "events", List.of("events", "events.internal"));
+      Map.ofEntries(
+          Map.entry("clock", List.of("clock")),
+          Map.entry("engine", List.of("internal.engine", "internal.eviction")),
+          Map.entry("tier", List.of("tier")),
+          Map.entry("tiering", List.of("internal.tiering")),
+          Map.entry("jcache", List.of("jcache", "internal.jcache", "internal.config")),
+          Map.entry("store", List.of("internal.store")),
+          Map.entry("hybrid", List.of("hybrid", "internal.hybrid")),
+          Map.entry("hazelcast", List.of("hazelcast", "hazelcast.internal")),
+          Map.entry("range", List.of("range", "range.internal")),
+          Map.entry(
+              "caches",
+              List.of("range.window", "range.visited", "range.visited.internal", "range.series")),
+          Map.entry("events", List.of("events", "events.internal")));
 
   private static String[] packagesOf(Stream<String> parts) {
     return parts
@@ -55,9 +57,10 @@ class ArchitectureTest {
     "tier,",
     "engine, clock",
     "tiering, engine clock tier",
-    "jcache, tiering engine clock tier",
-    "hybrid, tiering engine clock tier",
-    "hazelcast, tier",
+    "store, tiering engine clock tier",
+    "jcache, store tiering engine clock tier",
+    "hybrid, store tiering engine clock tier",
+    "hazelcast, tier tiering",
     "range, clock tier",
     "caches, range clock tier",
     "events, clock"

@@ -2,23 +2,31 @@ package dev.escapement.hazelcast.internal;
 
 import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.hazelcast.HazelcastTier;
-import dev.escapement.internal.TierProvider;
 import dev.escapement.tier.RemoteTier;
-import java.util.List;
+import dev.escapement.tier.TierProvider;
 import java.util.Optional;
 
 /** Makes the tiers that a JCache manager's configuration asks for. */
 public final class HazelcastProvider implements TierProvider {
   @Override
-  public Optional<RemoteTier> ofInstance(Object candidate, String namespace) {
+  public String name() {
+    return "hazelcast";
+  }
+
+  @Override
+  public Optional<RemoteTier> ofClient(Object candidate, String namespace) {
     return candidate instanceof HazelcastInstance instance
         ? Optional.of(HazelcastTier.of(instance).withNamespace(namespace))
         : Optional.empty();
   }
 
   @Override
-  public RemoteTier connect(String clusterName, List<String> addresses, String namespace) {
-    return HazelcastTier.connect(clusterName, addresses.toArray(String[]::new))
+  public RemoteTier connect(Location location, String namespace) {
+    if (location.uri() != null) {
+      throw new IllegalArgumentException("Hazelcast is located by addresses, and takes no uri");
+    }
+    return HazelcastTier.connect(
+            location.clusterName(), location.addresses().toArray(String[]::new))
         .withNamespace(namespace);
   }
 }

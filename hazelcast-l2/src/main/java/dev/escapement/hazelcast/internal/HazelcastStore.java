@@ -2,6 +2,7 @@ package dev.escapement.hazelcast.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import com.hazelcast.core.EntryView;
 import com.hazelcast.core.LifecycleEvent.LifecycleState;
 import com.hazelcast.map.IMap;
 import com.hazelcast.ringbuffer.OverflowPolicy;
@@ -9,14 +10,15 @@ import com.hazelcast.ringbuffer.ReadResultSet;
 import com.hazelcast.ringbuffer.StaleSequenceException;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.serial.BytesSerializer;
+import dev.escapement.internal.tiering.SlotLifetime;
 import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Iterator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -33,7 +35,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One cache's slots and log in Hazelcast. */
 public final class HazelcastStore implements TierStore {
-  private static final int PAGE = 256;
+  /** For a slot that others keep writing, and so keep giving a time to live. */
+  private static final int MOST_REPAIRS = 8;
+
   private static final long FOR_EVER = 0;
 
   /** Hazelcast keeps an expiry as seconds in an int. */
@@ -44,18 +48,18 @@ public final class HazelcastStore implements TierStore {
    */
   private static final boolean ASYNC_IS_CHEAP = ForkJoinPool.getCommonPoolParallelism() > 1;
 
-  private final Connection connection;
-  private final Connection.Session session;
+  private final SharedClient connection;
+  private final SharedClient.Session session;
   private final String name;
   private final AtomicBoolean closed = new AtomicBoolean();
   private final UUID restartListener;
-  private final AtomicReference<@Nullable CompletableFuture<Structures>> opening =
+  private final AtomicReference<@Nullable CompletableFuture<MapAndLog>> opening =
       new AtomicReference<>();
-  private volatile @Nullable Structures open;
+  private volatile @Nullable MapAndLog open;
 
-  public HazelcastStore(Connection connection, String namespace, String cacheName) {
+  public HazelcastStore(SharedClient connection, String namespace, String cacheName) {
     this.connection = connection;
-    name = Structures.nameOf(namespace, cacheName);
+    name = MapAndLog.nameOf(namespace, cacheName);
     session = connection.acquire();
     restartListener =
         session
@@ -63,7 +67,7 @@ public final class HazelcastStore implements TierStore {
             .getLifecycleService()
             .addLifecycleListener(
                 event -> {
-                  // A cluster that has restarted has lost the configuration.
+                  // Another cluster may have other settings.
                   if (event.getState() == LifecycleState.CLIENT_CHANGED_CLUSTER) {
                     open = null;
                   }
@@ -72,22 +76,22 @@ public final class HazelcastStore implements TierStore {
 
   /** Starts a call, after getting the proxies in the background if need be. */
   private <T extends @Nullable Object> CompletableFuture<T> with(
-      Function<Structures, CompletableFuture<T>> call) {
+      Function<MapAndLog, CompletableFuture<T>> call) {
     try {
-      Structures structures = open;
+      MapAndLog structures = open;
       return structures == null ? opened().thenCompose(call) : call.apply(structures);
     } catch (RuntimeException failure) {
       return CompletableFuture.failedFuture(failure);
     }
   }
 
-  private CompletableFuture<Structures> opened() {
-    CompletableFuture<Structures> mine = new CompletableFuture<>();
-    CompletableFuture<Structures> others = opening.compareAndExchange(null, mine);
+  private CompletableFuture<MapAndLog> opened() {
+    CompletableFuture<MapAndLog> mine = new CompletableFuture<>();
+    CompletableFuture<MapAndLog> others = opening.compareAndExchange(null, mine);
     if (others != null) {
       return others;
     }
-    BiConsumer<@Nullable Structures, @Nullable Throwable> end =
+    BiConsumer<@Nullable MapAndLog, @Nullable Throwable> end =
         (structures, failure) -> {
           open = structures;
           opening.set(null);
@@ -99,7 +103,7 @@ public final class HazelcastStore implements TierStore {
         };
     try {
       var unused =
-          CompletableFuture.supplyAsync(() -> Structures.open(session.instance(), name), session)
+          CompletableFuture.supplyAsync(() -> MapAndLog.open(session.instance(), name), session)
               .whenComplete(end);
     } catch (RejectedExecutionException full) {
       end.accept(null, full);
@@ -107,7 +111,7 @@ public final class HazelcastStore implements TierStore {
     return mine;
   }
 
-  private <T extends @Nullable Object> CompletableFuture<T> blocking(Function<Structures, T> call) {
+  private <T extends @Nullable Object> CompletableFuture<T> blocking(Function<MapAndLog, T> call) {
     return with(structures -> CompletableFuture.supplyAsync(() -> call.apply(structures), session));
   }
 
@@ -141,17 +145,44 @@ public final class HazelcastStore implements TierStore {
         : timeToLive.plusNanos(999_999_999).toSeconds() + 1;
   }
 
+  private static @Nullable ByteBuffer bufferOrNull(@Nullable Object stored) {
+    return stored == null ? null : buffer(stored);
+  }
+
   @Override
   public CompletableFuture<@Nullable ByteBuffer> get(String key) {
-    Function<@Nullable Object, @Nullable ByteBuffer> convert =
-        stored -> stored == null ? null : buffer(stored);
     return this.<@Nullable ByteBuffer>with(
         structures ->
-            ASYNC_IS_CHEAP
+            ASYNC_IS_CHEAP && !structures.hasNearCache()
                 ? HazelcastStore.<@Nullable Object, @Nullable ByteBuffer>direct(
-                    structures.slots().getAsync(key), convert)
-                : session.<@Nullable ByteBuffer>callBriefly(
-                    () -> convert.apply(structures.slots().get(key))));
+                    structures.slots().getAsync(key), HazelcastStore::bufferOrNull)
+                : CompletableFuture.<@Nullable ByteBuffer>supplyAsync(
+                    () -> bufferOrNull(read(structures, key)), session));
+  }
+
+  /** An entry's view always comes from its owner. */
+  private static @Nullable Object read(MapAndLog structures, String key) {
+    if (!structures.hasNearCache()) {
+      return structures.slots().get(key);
+    }
+    EntryView<String, Object> view = structures.slots().getEntryView(key);
+    return view == null ? null : view.getValue();
+  }
+
+  @Override
+  public CompletableFuture<List<@Nullable ByteBuffer>> getAll(List<String> keys) {
+    return with(
+        structures ->
+            keys.size() == 1 || ASYNC_IS_CHEAP || structures.hasNearCache()
+                ? TierStore.super.getAll(keys)
+                : CompletableFuture.supplyAsync(() -> readAll(structures.slots(), keys), session));
+  }
+
+  private static List<@Nullable ByteBuffer> readAll(IMap<String, Object> slots, List<String> keys) {
+    Map<String, Object> stored = slots.getAll(new HashSet<>(keys));
+    List<@Nullable ByteBuffer> found = new ArrayList<>(keys.size());
+    keys.forEach(key -> found.add(bufferOrNull(stored.get(key))));
+    return found;
   }
 
   @Override
@@ -186,50 +217,83 @@ public final class HazelcastStore implements TierStore {
       @Nullable ByteBuffer expected,
       @Nullable ByteBuffer value,
       @Nullable Duration timeToLive) {
+    if (expected == null) {
+      return add(key, requireNonNull(value), timeToLive).thenApply(Objects::isNull);
+    }
     long seconds = seconds(timeToLive);
-    return blocking(
-        structures -> {
-          IMap<String, Object> slots = structures.slots();
-          if (expected == null) {
-            return slots.putIfAbsent(
-                    key, BytesSerializer.copyOf(requireNonNull(value)), seconds, TimeUnit.SECONDS)
-                == null;
-          }
-          Object old = expected.hasRemaining() ? BytesSerializer.copyOf(expected) : slots.get(key);
-          if (old == null || !buffer(old).equals(expected)) {
-            return false;
-          }
-          if (value == null) {
-            return slots.remove(key, old);
-          }
-          boolean replaced = slots.replace(key, old, BytesSerializer.copyOf(value));
-          // A replacement drops the time to live.
-          if (replaced && seconds != FOR_EVER) {
-            slots.setTtl(key, seconds, TimeUnit.SECONDS);
-          }
-          return replaced;
-        });
+    CompletableFuture<Boolean> changed = new CompletableFuture<>();
+    var unused =
+        blocking(
+                structures -> {
+                  IMap<String, Object> slots = structures.slots();
+                  Object old =
+                      expected.hasRemaining()
+                          ? BytesSerializer.copyOf(expected)
+                          : read(structures, key);
+                  if (old == null || !buffer(old).equals(expected)) {
+                    return false;
+                  } else if (value == null) {
+                    return slots.remove(key, old);
+                  }
+                  byte[] bytes = BytesSerializer.copyOf(value);
+                  boolean replaced = slots.replace(key, old, bytes);
+                  if (replaced && seconds != FOR_EVER) {
+                    changed.complete(true); // The entry's header decides its expiry meanwhile.
+                    setLifetime(structures, key, ByteBuffer.wrap(bytes), seconds);
+                  }
+                  return replaced;
+                })
+            .handle(
+                (done, failure) ->
+                    failure == null
+                        ? changed.complete(done)
+                        : changed.completeExceptionally(failure));
+    return changed;
+  }
+
+  /**
+   * A replacement drops the time to live. Setting it is a call of its own, which takes no condition
+   * and cannot be made under a lock. If that has met another writer's bytes, they get their own
+   * back.
+   */
+  private static void setLifetime(MapAndLog structures, String key, ByteBuffer own, long seconds) {
+    ByteBuffer meant = own;
+    long wanted = seconds;
+    for (int repairs = 0; repairs <= MOST_REPAIRS; repairs++) {
+      structures.slots().setTtl(key, wanted, TimeUnit.SECONDS);
+      ByteBuffer present = bufferOrNull(read(structures, key));
+      if (present == null || present.equals(meant)) {
+        return;
+      }
+      meant = present;
+      wanted = seconds(SlotLifetime.of(present));
+    }
+  }
+
+  @Override
+  public CompletableFuture<@Nullable ByteBuffer> compareAndExchange(
+      String key,
+      @Nullable ByteBuffer expected,
+      @Nullable ByteBuffer value,
+      @Nullable Duration timeToLive) {
+    return expected == null
+        ? add(key, requireNonNull(value), timeToLive)
+        : TierStore.super.compareAndExchange(key, expected, value, timeToLive);
+  }
+
+  private CompletableFuture<@Nullable ByteBuffer> add(
+      String key, ByteBuffer value, @Nullable Duration timeToLive) {
+    byte[] bytes = BytesSerializer.copyOf(value);
+    return this.<@Nullable ByteBuffer>blocking(
+        structures ->
+            bufferOrNull(
+                structures.slots().putIfAbsent(key, bytes, seconds(timeToLive), TimeUnit.SECONDS)));
   }
 
   @Override
   public KeyScan scan() {
-    AtomicReference<@Nullable Iterator<Map.Entry<String, Object>>> cursor = new AtomicReference<>();
-    return () ->
-        blocking(
-            structures -> {
-              Iterator<Map.Entry<String, Object>> entries =
-                  requireNonNull(
-                      cursor.updateAndGet(
-                          known -> known == null ? structures.slots().iterator(PAGE) : known));
-              List<String> keys = new ArrayList<>();
-              while (keys.size() < PAGE && entries.hasNext()) {
-                keys.add(entries.next().getKey());
-              }
-              if (keys.size() < PAGE) {
-                cursor.set(Collections.emptyIterator()); // Hazelcast's would begin again.
-              }
-              return keys;
-            });
+    PartitionScan scan = new PartitionScan(session.instance().getPartitionService());
+    return () -> blocking(structures -> scan.next(structures.slots()));
   }
 
   @Override
@@ -248,7 +312,10 @@ public final class HazelcastStore implements TierStore {
   public CompletableFuture<List<ByteBuffer>> read(long sequence, int limit) {
     return with(structures ->
             direct(
-                structures.log().readManyAsync(sequence, 0, limit, null),
+                structures
+                    .log()
+                    .readManyAsync(
+                        sequence, 0, (int) Math.min(limit, structures.logCapacity()), null),
                 found -> records(found, sequence)))
         .exceptionallyCompose(
             failure ->

@@ -24,6 +24,8 @@ record RemoteSection(boolean enabled, UnaryOperator<RemoteOptions> change) {
       new TreeMap<>();
 
   static {
+    SETTERS.put("store", (options, setting) -> options.withStore(setting.text()));
+    SETTERS.put("uri", (options, setting) -> options.withUri(setting.text()));
     SETTERS.put("clusterName", (options, setting) -> options.withClusterName(setting.text()));
     SETTERS.put("addresses", (options, setting) -> options.withAddresses(texts(setting)));
     SETTERS.put("namespace", (options, setting) -> options.withNamespace(setting.text()));

@@ -23,13 +23,14 @@ public final class BaseFields {
   private BaseFields() {}
 
   /** Returns a value's stream with those fields, or null if it has none. */
-  public static byte @Nullable [] write(Object value) throws IOException {
-    List<Object> owners = ownersIn(value);
+  public static byte @Nullable [] write(Object value, ReplacingOutput.Replacer replacer)
+      throws IOException {
+    List<Object> owners = ownersIn(value, replacer);
     if (owners.isEmpty()) {
       return null;
     }
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
+    try (ObjectOutputStream out = new ReplacingOutput(bytes, replacer)) {
       out.writeInt(owners.size());
       for (int index = owners.size() - 1; index >= 0; index--) {
         writeOwner(owners.get(index), out);
@@ -39,23 +40,17 @@ public final class BaseFields {
     return bytes.toByteArray();
   }
 
-  private static List<Object> ownersIn(Object value) throws IOException {
+  private static List<Object> ownersIn(Object value, ReplacingOutput.Replacer replacer)
+      throws IOException {
     List<Object> owners = new ArrayList<>();
-    class Finder extends ObjectOutputStream {
-      Finder() throws IOException {
-        super(OutputStream.nullOutputStream());
-        enableReplaceObject(true);
-      }
-
-      @Override
-      protected @Nullable Object replaceObject(@Nullable Object object) {
-        if (!skippedFields(object).isEmpty()) {
-          owners.add(object);
-        }
-        return object;
-      }
-    }
-    try (Finder finder = new Finder()) {
+    ReplacingOutput.Replacer noting =
+        object -> {
+          if (object instanceof Serializable && !skippedFields(object).isEmpty()) {
+            owners.add(object);
+          }
+          return replacer.replace(object);
+        };
+    try (ObjectOutputStream finder = new ReplacingOutput(OutputStream.nullOutputStream(), noting)) {
       finder.writeObject(value);
       for (int index = 0; index < owners.size(); index++) {
         writeOwner(owners.get(index), finder);

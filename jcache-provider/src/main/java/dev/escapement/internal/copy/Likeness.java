@@ -71,8 +71,9 @@ public final class Likeness {
   }
 
   /** Returns what Java serialization has changed without the classes asking for it, or null. */
-  public static @Nullable Difference afterJavaSerialization(Object original, Object copy) {
-    return new Likeness(Scope.SERIALIZED, field -> false).compare(original, copy);
+  public static @Nullable Difference afterJavaSerialization(
+      Object original, Object copy, Predicate<Field> ignored) {
+    return new Likeness(Scope.SERIALIZED, ignored).compare(original, copy);
   }
 
   /** Returns the nearest difference outside the ignored and the transient fields, or null. */

@@ -10,11 +10,11 @@ import org.jspecify.annotations.Nullable;
  * What the JDK offers to serialization libraries in {@code sun.reflect.ReflectionFactory}. It needs
  * no option and prints no warning. It is called by reflection, since javac warns of its name.
  */
-final class SerialReflection {
+public final class SerialReflection {
   private SerialReflection() {}
 
   /** Returns a constructor that makes a {@code type}, but runs only that of one of its bases. */
-  static Constructor<?> constructor(Class<?> type, Constructor<?> toRun) {
+  public static Constructor<?> constructor(Class<?> type, Constructor<?> toRun) {
     return (Constructor<?>)
         requireNonNull(
             call(

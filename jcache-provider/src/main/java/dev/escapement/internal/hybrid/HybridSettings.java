@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * What a builder has decided.
  *
  * @param factories the one to ask first comes first
+ * @param tierOptionsSet the names of those that the user has set
  * @param measuresCopies whether the limit on payloads was set, and so holds for copied values too
  * @param countedTags zero for no metrics by tag
  */
@@ -34,6 +35,7 @@ public record HybridSettings(
     List<SerializerFactory> factories,
     @Nullable RemoteTier tier,
     TierSettings tierSettings,
+    List<String> tierOptionsSet,
     boolean measuresCopies,
     Duration connectWait,
     int countedTags,

@@ -9,10 +9,12 @@ import dev.escapement.internal.copy.Likeness;
 import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.copy.UncopyableException;
 import dev.escapement.internal.serial.BytesSerializer;
+import dev.escapement.internal.serial.JsonOmissions;
 import dev.escapement.internal.serial.JsonSerializer;
-import dev.escapement.internal.tiering.Complaints;
+import dev.escapement.internal.tiering.TroubleCounter;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.lang.reflect.WildcardType;
@@ -35,11 +37,11 @@ final class ValueForms {
   private static final Form NULL = new Form(null, null, 0);
 
   private final HybridSettings settings;
-  private final Complaints rejected;
+  private final TroubleCounter rejected;
   private final Map<Type, Optional<Serializer<?>>> own = new ConcurrentHashMap<>();
   private final Map<Type, Serializer<?>> builtIn = new ConcurrentHashMap<>();
 
-  ValueForms(HybridSettings settings, Complaints rejected) {
+  ValueForms(HybridSettings settings, TroubleCounter rejected) {
     this.settings = settings;
     this.rejected = rejected;
   }
@@ -76,7 +78,7 @@ final class ValueForms {
    *
    * @throws IllegalArgumentException if a later read would not give it back
    */
-  Form of(Request request, @Nullable Object value) {
+  Form of(KeyRequest request, @Nullable Object value) {
     if (value == null) {
       return NULL;
     }
@@ -88,7 +90,7 @@ final class ValueForms {
     return serializes ? serialized(request, value) : copied(request, value);
   }
 
-  private Form copied(Request request, Object value) {
+  private Form copied(KeyRequest request, Object value) {
     Object frozen;
     try {
       frozen = Snapshot.take(value);
@@ -109,46 +111,71 @@ final class ValueForms {
     return new Form(frozen, null, measured ? Contents.leastSize(value) : 0);
   }
 
-  private byte[] serialize(Request request, Object value) {
+  private interface Writing {
+    void to(OutputStream target) throws IOException;
+  }
+
+  private static byte[] serialize(KeyRequest request, Writing writing) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     try {
-      serializer(request.type).serialize(value, out);
+      writing.to(out);
     } catch (IOException | StackOverflowError failure) {
       throw unserializable(request, String.valueOf(failure.getMessage()), failure);
     }
     return out.toByteArray();
   }
 
-  private Form serialized(Request request, Object value) {
-    byte[] bytes = serialize(request, value);
-    boolean immutable = Immutability.isImmutable(value);
-    Object read = null;
-    if (serializer(request.type) instanceof JsonSerializer) {
-      // What is too large is stored nowhere, and goes only to the callers that wait for it.
-      boolean fits = bytes.length <= settings.tierSettings().maximumValueBytes();
-      read = fits ? readBackUnchanged(request, value, bytes) : value;
-    } else if (!immutable && request.usesRemote()) {
-      read = deserialize(request.key, request.type, ByteBuffer.wrap(bytes));
+  private Form serialized(KeyRequest request, Object value) {
+    Serializer<Object> serializer = serializer(request.type);
+    if (serializer instanceof JsonSerializer json) {
+      try {
+        return asJson(request, value, json, out -> json.serializeCompletely(value, out));
+      } catch (IllegalArgumentException refused) {
+        // A setter may refuse the null that its class's annotations leave out.
+        return asJson(request, value, json, out -> json.serialize(value, out));
+      }
     }
-    Object frozen =
-        immutable
-            ? value
-            : read == null || read == Copies.MISS ? null : Snapshot.ofDeserialized(read);
-    return new Form(frozen, bytes, bytes.length);
+    byte[] bytes = serialize(request, out -> serializer.serialize(value, out));
+    if (Immutability.isImmutable(value)) {
+      return new Form(value, bytes, bytes.length);
+    }
+    return formOf(
+        request.usesRemote()
+            ? deserialize(request.key, request.type, ByteBuffer.wrap(bytes))
+            : null,
+        bytes);
+  }
+
+  private static Form formOf(@Nullable Object read, byte[] bytes) {
+    return new Form(
+        read == null || read == CopyConverter.MISS ? null : Snapshot.ofDeserialized(read),
+        bytes,
+        bytes.length);
+  }
+
+  private Form asJson(KeyRequest request, Object value, JsonSerializer json, Writing writing) {
+    byte[] bytes = serialize(request, writing);
+    // What is too large is stored nowhere, and goes only to the callers that wait for it.
+    boolean fits = bytes.length <= settings.tierSettings().maximumValueBytes();
+    Object read = fits ? readBackUnchanged(request, value, json, bytes, writing) : value;
+    return Immutability.isImmutable(value)
+        ? new Form(value, bytes, bytes.length)
+        : formOf(read, bytes);
   }
 
   /** JSON drops what it cannot see. A user's own serializer is trusted to know what matters. */
-  private Object readBackUnchanged(Request request, Object value, byte[] bytes) {
+  private static Object readBackUnchanged(
+      KeyRequest request, Object value, JsonSerializer json, byte[] bytes, Writing writing) {
     Object read;
     Likeness.Difference difference;
     try {
-      read = serializer(request.type).deserialize(ByteBuffer.wrap(bytes).asReadOnlyBuffer());
+      read = json.readBack(bytes);
       difference = Likeness.between(value, read, JsonOmissions::isDeliberate);
     } catch (IOException | RuntimeException | StackOverflowError failure) {
       throw unserializable(request, "its JSON cannot be read back: " + failure, failure);
     }
     // A value that other threads are changing, such as a counter, differs for that reason alone.
-    if (difference != null && Arrays.equals(bytes, serialize(request, value))) {
+    if (difference != null && Arrays.equals(bytes, serialize(request, writing))) {
       throw unserializable(
           request,
           difference.text()
@@ -160,7 +187,7 @@ final class ValueForms {
   }
 
   private static IllegalArgumentException unserializable(
-      Request request, String reason, @Nullable Throwable cause) {
+      KeyRequest request, String reason, @Nullable Throwable cause) {
     return new IllegalArgumentException(
         "The value of key %s cannot be serialized as %s: %s. A serializer can be set for the type"
             .formatted(request.key, request.type.getTypeName(), reason),
@@ -177,15 +204,15 @@ final class ValueForms {
         frozen, frozen == null ? BytesSerializer.copyOf(bytes) : null, bytes.remaining());
   }
 
-  /** Returns the caller's own value, or {@link Copies#MISS}. */
-  @Nullable Object valueOf(Copy copy, String key, Type type) {
+  /** Returns the caller's own value, or {@link CopyConverter#MISS}. */
+  @Nullable Object valueOf(LocalCopy copy, String key, Type type) {
     if (copy.bytes != null) {
       return deserialize(key, type, ByteBuffer.wrap(copy.bytes));
     } else if (copy.frozen == null) {
       return null;
     }
     Object value = Snapshot.thaw(copy.frozen);
-    return copy.type.equals(type) || isOf(type, value, copy.type) ? value : Copies.MISS;
+    return copy.type.equals(type) || isOf(type, value, copy.type) ? value : CopyConverter.MISS;
   }
 
   /** Says whether a value that was stored as another type is certain to be of the wanted one. */
@@ -216,7 +243,7 @@ final class ValueForms {
     return type.getRawType().getTypeName().startsWith("java.util.");
   }
 
-  /** Returns a new value, or {@link Copies#MISS}. The buffer is left as it is. */
+  /** Returns a new value, or {@link CopyConverter#MISS}. The buffer is left as it is. */
   Object deserialize(String key, Type type, ByteBuffer bytes) {
     Serializer<Object> serializer = serializer(type);
     try {
@@ -225,7 +252,7 @@ final class ValueForms {
       rejected.add(
           "key " + key + " is a miss, since it cannot be read as " + type.getTypeName(),
           unreadable);
-      return Copies.MISS;
+      return CopyConverter.MISS;
     }
   }
 }

@@ -1,6 +1,6 @@
 /**
- * The hybrid front. {@code Hybrid} serves hits, a {@code Caller} waits for a miss, a {@code Load}
- * makes the value, and {@code Copies} turns values into what the tiers hold.
+ * The hybrid front. {@code HybridFront} serves hits, a {@code WaitingCaller} waits for a miss, a
+ * {@code KeyLoad} makes the value, and {@code CopyConverter} turns values into what the tiers hold.
  */
 @NullMarked
 package dev.escapement.internal.hybrid;

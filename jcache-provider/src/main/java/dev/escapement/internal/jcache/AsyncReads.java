@@ -161,15 +161,17 @@ final class AsyncReads<K, V> implements AutoCloseable {
       return stored != null;
     }
 
-    /**
-     * Reads what may be in the tier or due for a refresh, and returns the call that loads the rest.
-     */
+    /** Reads what may be due for a refresh, and returns the call that finds or loads the rest. */
     LoadCall readAgain(List<Object> missing) {
       Reload<K, V> reload = Reload.of(entries, options, user, this::refresh);
       List<Object> absent = new ArrayList<>(missing);
-      absent.removeIf(key -> found(key, store.get(key, reload)));
+      absent.removeIf(key -> found(key, store.getBeforeLoad(key, reload)));
+      LoadCall call = new LoadCall(store.loads(), absent, options.tags(), reload.aging(), false);
+      if (store.isRemote()) {
+        return call.countingReads(counters);
+      }
       counters.misses.add(absent.size());
-      return new LoadCall(store.loads(), absent, options.tags(), reload.aging(), false);
+      return call;
     }
 
     /** A refresh has a thread of its own to wait on. */

@@ -61,9 +61,7 @@ final class BulkWrites<K, V> {
           }
         });
     if (!writer.isOn()) {
-      Failures.forEach(
-          prepared.entrySet(),
-          entry -> counters.puts.add(store.put(entry.getKey(), entry.getValue()) ? 1 : 0));
+      store.putAll(prepared);
       return;
     }
     writeThrough(
@@ -76,16 +74,17 @@ final class BulkWrites<K, V> {
 
   void removeAll(Set<K> keys) {
     if (!writer.isOn()) {
-      Failures.forEach(keys, key -> writes.remove(key, Writes.ALWAYS));
+      if (store.isRemote()) {
+        store.removeAll(keys.stream().<Object>map(entries::key).distinct().toList());
+      } else {
+        Failures.forEach(keys, key -> writes.remove(key, Writes.ALWAYS));
+      }
       return;
     }
     Set<K> undeleted = new LinkedHashSet<>(keys);
     writeThrough(
         keys.stream().map(entries::key).collect(Collectors.toSet()),
-        slot -> {
-          slot.remove();
-          return slot.value() != null;
-        },
+        Store::remove,
         () -> writer.deleteAll(undeleted),
         () -> undeleted,
         counters.removals);
@@ -137,18 +136,17 @@ final class BulkWrites<K, V> {
   }
 
   private void deleteAll() {
-    Set<K> batch = new LinkedHashSet<>();
+    List<Object> batch = new ArrayList<>();
     for (Iterator<Object> keys = store.keys(); keys.hasNext(); ) {
-      Object key = keys.next();
-      if (store.peek(key) != null) {
-        batch.add(entries.key(key));
-      }
-      if (batch.size() == DELETE_BATCH) {
-        removeAll(batch);
+      batch.add(keys.next());
+      if (batch.size() == DELETE_BATCH || !keys.hasNext()) {
+        removeAll(
+            store.present(batch).stream()
+                .map(entries::key)
+                .collect(Collectors.toCollection(LinkedHashSet::new)));
         batch.clear();
       }
     }
-    removeAll(batch);
   }
 
   long removeIf(BiPredicate<? super K, ? super V> condition) {

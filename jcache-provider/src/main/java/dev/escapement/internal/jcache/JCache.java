@@ -148,7 +148,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public @Nullable V get(K key) {
     check(key);
-    Object stored = read(key, ownRefresher());
+    Object stored = read(key, ownRefresher(), readThrough != null);
     if (stored == null && readThrough != null) {
       stored = loading.load(key, EntryOptions.defaults(), readThrough);
     }
@@ -171,7 +171,8 @@ final class JCache<K, V> implements EscapementCache<K, V> {
             key,
             Entries.hasAging(options)
                 ? Reload.<K, V>of(entries, options, loader, loader::apply)
-                : loader);
+                : loader,
+            true);
     return entries.valueOrNull(stored == null ? loading.load(key, options, loader) : stored);
   }
 
@@ -226,13 +227,16 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     return refresher;
   }
 
-  private @Nullable Object read(K key, @Nullable Object loader) {
+  /** A load looks in the tier itself, and counts that read, so one that follows saves a call. */
+  private @Nullable Object read(K key, @Nullable Object loader, boolean loadFollows) {
     if (!counters.isEnabled()) {
-      return store.get(key, loader);
+      return loadFollows ? store.getBeforeLoad(key, loader) : store.get(key, loader);
     }
     long start = timings.gets.start();
-    Object stored = store.get(key, loader);
-    counters.read(stored != null);
+    Object stored = loadFollows ? store.getBeforeLoad(key, loader) : store.get(key, loader);
+    if (stored != null || !loadFollows || !store.isRemote()) {
+      counters.read(stored != null);
+    }
     timings.gets.stop(start);
     return stored;
   }
@@ -240,7 +244,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public Map<K, V> getAll(Set<? extends K> keys) {
     Map<K, V> found = new HashMap<>();
-    List<K> missing = readAll(checked(keys), ownRefresher(), found);
+    List<K> missing = readAll(checked(keys), ownRefresher(), readThrough != null, found);
     if (readThrough != null && !missing.isEmpty()) {
       loading.loadMissing(missing, found);
     }
@@ -266,7 +270,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
               return one == null ? null : one.get(key);
             });
     Map<K, V> found = new LinkedHashMap<>();
-    List<K> missing = readAll(wanted, reload, found);
+    List<K> missing = readAll(wanted, reload, true, found);
     if (missing.isEmpty()) {
       return found;
     }
@@ -278,10 +282,13 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   /** Adds the values that are present, and returns the other keys. */
-  private List<K> readAll(Set<K> keys, @Nullable Object loader, Map<K, V> found) {
+  private List<K> readAll(
+      Set<K> keys, @Nullable Object loader, boolean loadFollows, Map<K, V> found) {
+    Iterator<@Nullable Object> fetched =
+        store.isRemote() && !loadFollows ? fetchAll(keys, loader).iterator() : null;
     List<K> missing = new ArrayList<>();
     for (K key : keys) {
-      Object stored = read(key, loader);
+      Object stored = fetched == null ? read(key, loader, loadFollows) : fetched.next();
       if (stored == null) {
         missing.add(key);
       } else {
@@ -289,6 +296,14 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       }
     }
     return missing;
+  }
+
+  private List<@Nullable Object> fetchAll(Set<K> keys, @Nullable Object loader) {
+    long start = timings.gets.start();
+    List<@Nullable Object> fetched = store.getAll(List.copyOf(keys), loader);
+    fetched.forEach(stored -> counters.read(stored != null));
+    timings.gets.stop(start);
+    return fetched;
   }
 
   @Override

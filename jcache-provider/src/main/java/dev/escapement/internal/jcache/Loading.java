@@ -57,6 +57,7 @@ final class Loading<K, V> {
     return run(
             List.of(captured),
             options,
+            true,
             missing -> {
               Write write = fetch(key, captured, options, source);
               return write == null ? Map.of() : Map.of(captured, write);
@@ -96,6 +97,7 @@ final class Loading<K, V> {
     run(
             given.keySet(),
             options,
+            true,
             missing -> fetchAll(missing, key -> requireNonNull(given.get(key)), source, values))
         .forEach(
             (key, stored) ->
@@ -106,10 +108,12 @@ final class Loading<K, V> {
   private Map<Object, Object> run(
       Collection<Object> keys,
       EntryOptions options,
+      boolean isRead,
       Function<List<Object>, Map<Object, Write>> source) {
     try {
-      return new LoadCall(store.loads(), keys, options.tags(), entries.aging(options), false)
-          .run(source);
+      LoadCall call =
+          new LoadCall(store.loads(), keys, options.tags(), entries.aging(options), false);
+      return (isRead && store.isRemote() ? call.countingReads(counters) : call).run(source);
     } catch (InterruptedException interrupted) {
       throw interruption(interrupted);
     } catch (Throwable failure) {
@@ -167,7 +171,7 @@ final class Loading<K, V> {
       if (reload) {
         store.reloadAll(keys, source);
       } else {
-        run(keys, EntryOptions.defaults(), source);
+        run(keys, EntryOptions.defaults(), false, source);
       }
       return null;
     } catch (InterruptedException interrupted) {

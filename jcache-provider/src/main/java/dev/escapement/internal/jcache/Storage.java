@@ -12,7 +12,7 @@ import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.serial.AllowList;
 import dev.escapement.internal.serial.JavaSerializer;
-import dev.escapement.internal.store.Envelopes;
+import dev.escapement.internal.store.EntryEnvelopes;
 import dev.escapement.internal.store.LocalStore;
 import dev.escapement.internal.store.RemoteSettings;
 import dev.escapement.internal.store.RemoteStore;
@@ -54,8 +54,8 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
 
     AllowList allowed =
         new AllowList(remote.allowedClasses(), options.getKeyType(), options.getValueType());
-    Envelopes envelopes =
-        new Envelopes(
+    EntryEnvelopes envelopes =
+        new EntryEnvelopes(
             name,
             options.getValueType(),
             new JavaSerializer(name, allowed, context.loader()),
@@ -89,7 +89,7 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
             options.isWriteThrough(),
             weighsCopies ? entries::weighStored : (key, value) -> 1);
     RemoteStore store = new RemoteStore(settings, envelopes);
-    manager.tiers.awaitConnected(settings.tier(), store, remote.connectWait());
+    store.awaitConnected(remote.connectWait());
     return new Storage<>(store, entries);
   }
 }

@@ -1,19 +1,17 @@
 package dev.escapement.internal.jcache;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.OneTimeWarnings;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 
 /** Names each option of a cache that has no effect, once. */
 final class Warnings {
-  private final String cacheName;
-  private final Set<String> given = ConcurrentHashMap.newKeySet();
+  private final OneTimeWarnings warnings;
 
   Warnings(String cacheName) {
-    this.cacheName = cacheName;
+    warnings = new OneTimeWarnings(cacheName);
   }
 
   /** Looks at the options of a new cache. */
@@ -22,15 +20,15 @@ final class Warnings {
         && options.getMaximumSize().isEmpty()
         && options.getMaximumWeight().isEmpty()
         && options.getRemote().isEmpty()) {
-      warn("eviction has no effect without maximumSize or maximumWeight");
+      warnings.warn("eviction has no effect without maximumSize or maximumWeight");
     }
     if (options.getCacheWriterFactory() != null && !options.isWriteThrough()) {
-      warn("the writer is never called, since writeThrough is off");
+      warnings.warn("the writer is never called, since writeThrough is off");
     }
     Optional<Duration> refresh = options.getRefreshAfterWrite();
     Optional<Duration> expiry = options.getExpireAfterWrite();
     if (refresh.isPresent() && expiry.isPresent() && refresh.get().compareTo(expiry.get()) >= 0) {
-      warn("refreshAfterWrite has no effect on entries that expireAfterWrite ends first");
+      warnings.warn("refreshAfterWrite has no effect on entries that expireAfterWrite ends first");
     }
   }
 
@@ -47,21 +45,15 @@ final class Warnings {
 
   private void forHybridCache(String option, Optional<?> value) {
     if (value.isPresent()) {
-      warn("the entry option " + option + " has no effect, since only a HybridCache uses it");
+      warnings.warn(
+          "the entry option " + option + " has no effect, since only a HybridCache uses it");
     }
   }
 
   /** Notes a read that could not refresh its entry. */
   void readWithoutLoader() {
-    warn(
+    warnings.warn(
         "refreshAfterWrite has no effect on this read, since there is nothing to load from;"
             + " give the cache a CacheLoader, or read with get(key, loader)");
-  }
-
-  private void warn(String message) {
-    if (!given.contains(message) && given.add(message)) {
-      System.getLogger("dev.escapement")
-          .log(System.Logger.Level.WARNING, "Cache " + cacheName + ": " + message);
-    }
   }
 }

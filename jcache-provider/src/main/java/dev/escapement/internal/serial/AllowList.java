@@ -33,12 +33,15 @@ public final class AllowList {
               "java.util.concurrent.ConcurrentHashMap* java.util.concurrent.CopyOnWriteArray* java.util.concurrent.TimeUnit",
               "java.util.concurrent.locks.ReentrantLock* java.util.concurrent.locks.Abstract*Synchronizer",
               "java.util.concurrent.atomic.AtomicInteger java.util.concurrent.atomic.AtomicLong",
+              "java.util.Optional dev.escapement.internal.serial.StandIn",
               "org.springframework.cache.support.NullValue org.springframework.cache.interceptor.SimpleKey",
               "org.hibernate.cache.* org.hibernate.query.spi.QueryParameterBindings* org.hibernate.query.internal.QueryParameterBindingsImpl$*",
               "org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer$* org.hibernate.property.access.internal.PropertyAccessStrategyBackRefImpl$*")
           .flatMap(line -> Stream.of(line.split(" ")))
           .map(Glob::new)
           .toList();
+
+  private static final int MOST_REMEMBERED = 4096;
 
   private final List<Glob> patterns;
   private final Set<String> declared = new HashSet<>();
@@ -81,14 +84,26 @@ public final class AllowList {
 
   /** An array is allowed as such, since each of its elements is checked in turn. */
   boolean allows(Class<?> type) {
-    String name = type.getName();
-    if (type.isArray() || type.isPrimitive() || accepted.contains(name)) {
+    return type.isArray() || type.isPrimitive() || allows(type.getName());
+  }
+
+  static String refusalOf(String name) {
+    return name
+        + " is not an allowed class; add to the remote section: allowedClasses: [\""
+        + name
+        + "\"]";
+  }
+
+  boolean allows(String name) {
+    if (accepted.contains(name)) {
       return true;
     }
     if (!declared.contains(name) && patterns.stream().noneMatch(pattern -> pattern.matches(name))) {
       return false;
     }
-    accepted.add(name);
+    if (accepted.size() < MOST_REMEMBERED) {
+      accepted.add(name);
+    }
     return true;
   }
 }

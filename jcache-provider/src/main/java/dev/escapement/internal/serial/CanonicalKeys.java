@@ -28,9 +28,9 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives equal keys one text in every JVM, or refuses them. An {@link Atom} keeps its own text. Any
- * other key is the SHA-256 of a description that depends on no identity, hash code or iteration
- * order.
+ * Gives equal keys one text in every JVM, or refuses them. An {@link PlainKeyType} keeps its own
+ * text. Any other key is the SHA-256 of a description that depends on no identity, hash code or
+ * iteration order.
  */
 public final class CanonicalKeys implements KeyCodec {
   private static final int LONGEST_TEXT = 1024;
@@ -44,7 +44,7 @@ public final class CanonicalKeys implements KeyCodec {
   }
 
   private static @Nullable String plainText(Object key) {
-    String text = Atom.textOf(key);
+    String text = PlainKeyType.textOf(key);
     return text != null && text.length() <= LONGEST_TEXT && Utf8Serializer.firstMalformed(text) < 0
         ? text
         : null;
@@ -57,7 +57,7 @@ public final class CanonicalKeys implements KeyCodec {
 
   @Override
   public @Nullable Object decode(String text) {
-    return text.length() <= LONGEST_TEXT ? Atom.keyOf(text) : null;
+    return text.length() <= LONGEST_TEXT ? PlainKeyType.keyOf(text) : null;
   }
 
   @Override
@@ -92,7 +92,7 @@ public final class CanonicalKeys implements KeyCodec {
     }
     Function<@Nullable Object, String> inner = child -> describe(child, depth + 1);
     Class<?> type = part.getClass();
-    String atom = Atom.textOf(part);
+    String atom = PlainKeyType.textOf(part);
     if (atom != null) {
       return atom;
     } else if (part instanceof Enum<?> constant) {

@@ -6,6 +6,7 @@ import dev.escapement.internal.copy.BaseFields;
 import dev.escapement.internal.copy.Contents;
 import dev.escapement.internal.copy.Immutability;
 import dev.escapement.internal.copy.Likeness;
+import dev.escapement.internal.copy.ReplacingOutput;
 import dev.escapement.internal.copy.Snapshot;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -17,10 +18,14 @@ import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
 import java.util.Arrays;
+import java.util.Optional;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
-/** Java serialization, with an allow-list and limits on depth and on array sizes. */
+/**
+ * Java serialization, with an allow-list and limits on depth and on array sizes. The parts of a
+ * value that are not {@code Serializable} go in as {@link StandIn}s.
+ */
 public final class JavaSerializer {
   /** Nested sets cost time that doubles with each level, so this is also a bound on work. */
   static final int DEEPEST = 24;
@@ -33,11 +38,15 @@ public final class JavaSerializer {
   private final String cacheName;
   private final AllowList allowed;
   private final ClassLoader loader;
+  private final JsonStyle.ByFields style;
+  private final AnyJackson jackson;
 
   public JavaSerializer(String cacheName, AllowList allowed, ClassLoader loader) {
     this.cacheName = cacheName;
     this.allowed = allowed;
     this.loader = loader;
+    style = new JsonStyle.ByFields(allowed, loader);
+    jackson = new AnyJackson(style);
   }
 
   /**
@@ -81,38 +90,48 @@ public final class JavaSerializer {
 
   /** The plain form comes first, since every release reads it. */
   private Trial tryOut(Object value) throws IOException {
-    byte[] plain = write(value);
+    StandIns standIns = new StandIns();
+    byte[] plain = write(value, standIns);
     byte[] whole;
     try {
-      Trial trial = tryOut(value, plain, plain);
-      whole = trial.damage == null ? null : BaseFields.write(value);
+      Trial trial = tryOut(value, plain, plain, standIns.hasJson);
+      whole = trial.damage == null ? null : BaseFields.write(value, standIns);
       if (whole == null) {
         return trial;
       }
     } catch (InvalidObjectException unreadable) {
-      whole = BaseFields.write(value);
+      whole = BaseFields.write(value, standIns);
       if (whole == null) {
         throw unreadable;
       }
     }
-    return tryOut(value, plain, whole);
+    return tryOut(value, plain, whole, standIns.hasJson);
   }
 
-  private Trial tryOut(Object value, byte[] plain, byte[] bytes) throws IOException {
+  private Trial tryOut(Object value, byte[] plain, byte[] bytes, boolean hasJson)
+      throws IOException {
     Object read = read(bytes);
     // Every node serves copies of what it has read, in which hashed collections are rebuilt.
     Object frozen = Snapshot.ofDeserialized(read);
     return new Trial(
         new Written(bytes, Immutability.isImmutable(value) ? value : frozen),
-        damage(value, plain, frozen == null ? read : Snapshot.thaw(frozen)));
+        damage(value, plain, frozen == null ? read : Snapshot.thaw(frozen), hasJson));
   }
 
-  private @Nullable String damage(Object value, byte[] bytes, Object copy) throws IOException {
-    Likeness.Difference difference = Likeness.afterJavaSerialization(value, copy);
+  private @Nullable String damage(Object value, byte[] bytes, Object copy, boolean hasJson)
+      throws IOException {
+    Likeness.Difference difference =
+        Likeness.afterJavaSerialization(
+            value, copy, field -> hasJson && JsonOmissions.isDeliberate(field));
     // A value that other threads are changing, such as a counter, differs for that reason alone.
     if (difference == null
-        || (!difference.inUnserializedBase() && !Arrays.equals(bytes, write(value)))) {
+        || (!difference.inUnserializedBase()
+            && !Arrays.equals(bytes, write(value, new StandIns())))) {
       return null;
+    } else if (hasJson) {
+      return difference.text()
+          + ". Make its classes Serializable, with their bases, or mark the field transient or"
+          + " @JsonIgnore if it may be lost";
     }
     return difference.text()
         + (difference.inUnserializedBase()
@@ -155,8 +174,12 @@ public final class JavaSerializer {
   }
 
   byte[] write(Object object) throws IOException {
+    return write(object, same -> same);
+  }
+
+  private static byte[] write(Object object, ReplacingOutput.Replacer replacer) throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
+    try (ObjectOutputStream out = new ReplacingOutput(bytes, replacer)) {
       out.writeObject(object);
     }
     return bytes.toByteArray();
@@ -166,7 +189,9 @@ public final class JavaSerializer {
     Input in = new Input(bytes);
     try (in) {
       BaseFields.read(in);
-      return requireNonNull(in.readObject(), "it holds null");
+      Object object = requireNonNull(in.readObject(), "it holds null");
+      in.shapes.checkBases();
+      return object;
     } catch (IOException | ReflectiveOperationException | RuntimeException | LinkageError failure) {
       InvalidObjectException refusal =
           new InvalidObjectException(in.refusal == null ? failure.toString() : in.refusal);
@@ -175,7 +200,27 @@ public final class JavaSerializer {
     }
   }
 
+  static Class<?> load(String name, ClassLoader loader) throws ClassNotFoundException {
+    try {
+      return Class.forName(name, false, loader);
+    } catch (ClassNotFoundException notInLoader) {
+      return Class.forName(name, false, JavaSerializer.class.getClassLoader());
+    }
+  }
+
+  private final class StandIns implements ReplacingOutput.Replacer {
+    boolean hasJson;
+
+    @Override
+    public Object replace(Object object) throws IOException {
+      Object written = StandIn.of(object, jackson);
+      hasJson |= written instanceof StandIn && !(object instanceof Optional<?>);
+      return written;
+    }
+  }
+
   private final class Input extends ObjectInputStream {
+    final ClassShapes shapes = new ClassShapes();
     private long elementsLeft;
     @Nullable String refusal;
 
@@ -185,6 +230,12 @@ public final class JavaSerializer {
       elementsLeft = 16L * bytes.length;
       ObjectInputFilter own = this::check;
       setObjectInputFilter(ObjectInputFilter.merge(own, getObjectInputFilter()));
+      enableResolveObject(true);
+    }
+
+    @Override
+    protected @Nullable Object resolveObject(@Nullable Object object) throws IOException {
+      return object instanceof StandIn standIn ? standIn.restore(style, jackson) : object;
     }
 
     private ObjectInputFilter.Status check(ObjectInputFilter.FilterInfo next) {
@@ -195,11 +246,7 @@ public final class JavaSerializer {
       } else if (elementsLeft < 0) {
         refusal = "it announces arrays far larger than itself";
       } else if (type != null && !allowed.allows(type)) {
-        refusal =
-            type.getName()
-                + " is not an allowed class; add to the remote section: allowedClasses: [\""
-                + type.getName()
-                + "\"]";
+        refusal = AllowList.refusalOf(type.getName());
       }
       return refusal == null ? ObjectInputFilter.Status.ALLOWED : ObjectInputFilter.Status.REJECTED;
     }
@@ -207,9 +254,18 @@ public final class JavaSerializer {
     @Override
     protected Class<?> resolveClass(ObjectStreamClass description)
         throws IOException, ClassNotFoundException {
+      Class<?> type = find(description);
+      if (allowed.allows(type)) { // A look at another would run its initializer.
+        shapes.check(description, type);
+      }
+      return type;
+    }
+
+    private Class<?> find(ObjectStreamClass description)
+        throws IOException, ClassNotFoundException {
       try {
-        return Class.forName(description.getName(), false, loader);
-      } catch (ClassNotFoundException notInLoader) {
+        return load(description.getName(), loader);
+      } catch (ClassNotFoundException primitiveOrAbsent) {
         return super.resolveClass(description);
       }
     }

@@ -11,7 +11,7 @@ import dev.escapement.internal.engine.Write;
  * @param keepExpired in clock units
  */
 public record Aging(long refreshAfter, long keepExpired) {
-  static final Aging NONE = new Aging(QuantizedClock.NEVER, 0);
+  public static final Aging NONE = new Aging(QuantizedClock.NEVER, 0);
 
   static Aging of(Write write) {
     return new Aging(write.refreshAfter(), write.keepExpired());

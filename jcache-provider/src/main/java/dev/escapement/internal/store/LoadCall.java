@@ -6,10 +6,12 @@ import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Gate;
 import dev.escapement.internal.engine.Claim;
+import dev.escapement.internal.engine.Counters;
 import dev.escapement.internal.engine.Flight;
 import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.tiering.Fill;
+import dev.escapement.internal.store.LoadProtocol.Led;
+import dev.escapement.internal.tiering.KeyClaim;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -49,8 +51,6 @@ public final class LoadCall {
     record Done(Map<Object, Object> values) implements Step {}
   }
 
-  private record Led(Object key, Flight flight) {}
-
   private record Awaited(Object key, Gate gate) {}
 
   private final LoadProtocol protocol;
@@ -66,6 +66,8 @@ public final class LoadCall {
   private final List<Led> polled = new ArrayList<>(0);
   private final List<Led> granted = new ArrayList<>(0);
   private final List<Awaited> awaited = new ArrayList<>(0);
+
+  private @Nullable Counters uncounted;
 
   /** Those whose loads this caller has joined. Any thread may leave them. */
   private volatile @Nullable Queue<Audience> joined;
@@ -128,13 +130,16 @@ public final class LoadCall {
       if (!polled.isEmpty()) {
         poll();
       }
+      if (unclaimed.isEmpty()) {
+        countReads();
+      }
       if (!granted.isEmpty()) {
         List<Object> keys = new ArrayList<>(granted.size());
-        granted.forEach(led -> keys.add(led.key));
+        granted.forEach(led -> keys.add(led.key()));
         return new Step.Load(keys);
       }
       if (!polled.isEmpty()) {
-        return new Step.Pause(protocol.pauseNanos(polled.get(0).flight));
+        return new Step.Pause(protocol.pauseNanos(polled.get(0).flight()));
       }
       while (!awaited.isEmpty()) {
         Awaited last = awaited.get(awaited.size() - 1);
@@ -179,16 +184,32 @@ public final class LoadCall {
   }
 
   private void poll() {
-    polled.removeIf(
-        led -> {
-          Fill.State state = protocol.poll(led.key, led.flight, aging);
-          if (state == Fill.State.GRANTED) {
-            granted.add(led);
-          } else if (state == Fill.State.FOUND) {
-            values.put(led.key, requireNonNull(flights.valueOf(led.flight)));
-          }
-          return state != Fill.State.WAITING;
-        });
+    KeyClaim.State[] states = protocol.poll(polled, aging);
+    List<Led> all = List.copyOf(polled);
+    polled.clear();
+    for (int index = 0; index < states.length; index++) {
+      Led led = all.get(index);
+      if (states[index] == KeyClaim.State.FOUND) {
+        values.put(led.key(), requireNonNull(flights.valueOf(led.flight())));
+      } else {
+        (states[index] == KeyClaim.State.GRANTED ? granted : polled).add(led);
+      }
+    }
+  }
+
+  /** Makes the call's first look at each key count as a read, since none came before it. */
+  public LoadCall countingReads(Counters counters) {
+    uncounted = counters;
+    return this;
+  }
+
+  private void countReads() {
+    Counters counters = uncounted;
+    if (counters != null) {
+      uncounted = null;
+      counters.hits.add(values.size());
+      counters.misses.add(polled.size() + granted.size() + awaited.size());
+    }
   }
 
   private void collect(Awaited ended) {
@@ -206,22 +227,20 @@ public final class LoadCall {
    * Takes the result of {@link Step.Load}. It ends all of those flights, even if listeners throw.
    */
   void finish(Map<Object, Write> writes) {
-    Failures.forEach(
-        granted,
-        led -> {
-          Write write = writes.get(led.key);
-          if (write != null) {
-            values.put(led.key, write.value());
-          }
-          protocol.finish(led.key, led.flight, write);
-        });
+    for (Led led : granted) {
+      Write write = writes.get(led.key());
+      if (write != null) {
+        values.put(led.key(), write.value());
+      }
+    }
+    protocol.finishAll(granted, writes);
     granted.clear();
   }
 
   /** Says that no single thread has to go on for this caller's flights to end. */
   void disown() {
-    polled.forEach(led -> led.flight.setOwner(null));
-    granted.forEach(led -> led.flight.setOwner(null));
+    polled.forEach(led -> led.flight().setOwner(null));
+    granted.forEach(led -> led.flight().setOwner(null));
   }
 
   /**
@@ -232,8 +251,10 @@ public final class LoadCall {
   void end(@Nullable Throwable failure) {
     granted.forEach(
         led ->
-            end(led.flight, failure == null || Failures.isInterruption(failure) ? null : failure));
-    polled.forEach(led -> end(led.flight, null));
+            end(
+                led.flight(),
+                failure == null || Failures.isInterruption(failure) ? null : failure));
+    polled.forEach(led -> end(led.flight(), null));
     granted.clear();
     polled.clear();
   }

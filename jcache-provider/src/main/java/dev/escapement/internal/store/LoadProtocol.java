@@ -1,10 +1,14 @@
 package dev.escapement.internal.store;
 
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.Claim;
 import dev.escapement.internal.engine.Flight;
 import dev.escapement.internal.engine.Loads;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.tiering.Fill;
+import dev.escapement.internal.tiering.KeyClaim;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -17,12 +21,17 @@ public interface LoadProtocol {
   /** Says, without waiting, what a caller that wants the key has to do. */
   Claim claim(Object key, Set<String> declaredTags, boolean reload);
 
+  /** A flight that a caller leads. */
+  record Led(Object key, Flight flight) {}
+
   /**
-   * Asks whether the leader of a flight may load. If that finds the value, it ends the flight. It
-   * blocks for a call of the tier, and never for another load.
+   * Asks whether the leader of some flights may load. It ends those whose values it finds. It
+   * blocks for calls of the tier, and never for another load.
    */
-  default Fill.State poll(Object key, Flight flight, Aging aging) {
-    return Fill.State.GRANTED;
+  default KeyClaim.State[] poll(List<Led> flights, Aging aging) {
+    KeyClaim.State[] states = new KeyClaim.State[flights.size()];
+    Arrays.fill(states, KeyClaim.State.GRANTED);
+    return states;
   }
 
   /** Returns how long to wait before a flight is polled again. */
@@ -32,6 +41,11 @@ public interface LoadProtocol {
 
   /** Ends a flight with its loader's result. */
   void finish(Object key, Flight flight, @Nullable Write write);
+
+  /** Ends flights with their loader's results: all of them, even if listeners throw. */
+  default void finishAll(List<Led> flights, Map<Object, Write> writes) {
+    Failures.forEach(flights, led -> finish(led.key, led.flight, writes.get(led.key)));
+  }
 
   /** Gives up what a flight holds in the tier. This does not block, and may be called again. */
   default void release(Flight flight) {}

@@ -52,6 +52,11 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
+  public @Nullable Object getBeforeLoad(Object key, @Nullable Object refreshContext) {
+    return engine.get(key, refreshContext);
+  }
+
+  @Override
   public @Nullable Object getAtOnce(Object key) {
     return engine.getUnlessDue(key);
   }

@@ -12,19 +12,19 @@ import org.jspecify.annotations.Nullable;
 final class RemoteCell implements Cell {
   private final Object key;
   private final Expiry expiry;
-  private final Envelopes envelopes;
+  private final EntryEnvelopes envelopes;
   private final Runnable beforeChange;
-  final @Nullable Encoded present;
-  @Nullable Encoded next;
+  final @Nullable EncodedValue present;
+  @Nullable EncodedValue next;
   boolean changes;
   boolean touched;
 
   /** The last argument runs before a change is staged, and so before the writer is called. */
   RemoteCell(
       Object key,
-      @Nullable Encoded present,
+      @Nullable EncodedValue present,
       Expiry expiry,
-      Envelopes envelopes,
+      EntryEnvelopes envelopes,
       Runnable beforeChange) {
     this.key = key;
     this.present = present;

@@ -10,23 +10,26 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Flight;
 import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.Slot;
 import dev.escapement.internal.engine.Updates;
 import dev.escapement.internal.engine.Watches;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.tiering.Fill;
-import dev.escapement.internal.tiering.Observation;
-import dev.escapement.internal.tiering.Payload;
-import dev.escapement.internal.tiering.Tiering;
-import dev.escapement.internal.tiering.Turn;
+import dev.escapement.internal.store.LoadProtocol.Led;
+import dev.escapement.internal.tiering.CacheTier;
+import dev.escapement.internal.tiering.KeyClaim;
+import dev.escapement.internal.tiering.SlotReading;
+import dev.escapement.internal.tiering.StoredEntry;
+import dev.escapement.internal.tiering.TierLoad;
 import dev.escapement.tier.TierException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -42,16 +45,16 @@ final class RemoteLoads implements LoadProtocol {
   private final RemoteSettings settings;
   private final Engine engine;
   private final Loads loads;
-  private final Tiering tiering;
-  private final Envelopes envelopes;
+  private final CacheTier tiering;
+  private final EntryEnvelopes envelopes;
   private final RemoteReads reads;
   private final Engine order;
 
   RemoteLoads(
       RemoteSettings settings,
       Engine engine,
-      Tiering tiering,
-      Envelopes envelopes,
+      CacheTier tiering,
+      EntryEnvelopes envelopes,
       RemoteReads reads,
       Engine order) {
     this.settings = settings;
@@ -70,23 +73,30 @@ final class RemoteLoads implements LoadProtocol {
 
   @Override
   public Claim claim(Object key, Set<String> tags, boolean reload) {
-    Turn turn = new Turn(tiering.fill(key, tags, Fill.Purpose.LOAD));
+    TierLoad turn = new TierLoad(tiering.fill(key, tags, KeyClaim.Purpose.LOAD));
     return loads.claim(key, tags, reload || !tiering.isTrusted(), turn);
   }
 
-  private static Turn turnOf(Flight led) {
-    return (Turn) requireNonNull(led.attachment);
+  private static TierLoad turnOf(Flight led) {
+    return (TierLoad) requireNonNull(led.attachment);
   }
 
   @Override
-  public Fill.State poll(Object key, Flight flight, Aging aging) {
-    AtomicReference<@Nullable Encoded> found = new AtomicReference<>();
-    Fill.State state =
-        turnOf(flight).poll(entry -> found.updateAndGet(none -> envelopes.open(entry)) != null);
-    if (state == Fill.State.FOUND) {
-      loads.finish(flight, reads.copyOf(key, requireNonNull(found.get()), aging));
+  public KeyClaim.State[] poll(List<Led> flights, Aging aging) {
+    @Nullable EncodedValue[] found = new EncodedValue[flights.size()];
+    KeyClaim.State[] states =
+        TierLoad.pollAll(
+            flights.stream().map(led -> turnOf(led.flight())).toList(),
+            (index, entry) -> (found[index] = envelopes.open(entry)) != null);
+    for (int index = 0; index < found.length; index++) {
+      Led led = flights.get(index);
+      EncodedValue value = found[index];
+      if (value != null) {
+        loads.finish(led.flight(), reads.copyOf(led.key(), value, aging));
+        reads.touch(led.key(), value);
+      }
     }
-    return state;
+    return states;
   }
 
   @Override
@@ -96,26 +106,36 @@ final class RemoteLoads implements LoadProtocol {
 
   @Override
   public void finish(Object key, Flight flight, @Nullable Write write) {
+    finishAll(List.of(new Led(key, flight)), write == null ? Map.of() : Map.of(key, write));
+  }
+
+  @Override
+  public void finishAll(List<Led> flights, Map<Object, Write> writes) {
     try {
-      if (write != null) {
-        store(
-            key,
-            write,
-            turnOf(flight),
-            (copy, kept) -> {
-              if (kept) {
-                loads.finish(flight, copy);
-              } else {
-                loads.share(flight, copy);
-              }
-            });
-      } else if (engine.expiredValue(key) != null) {
-        loads.finishRefresh(flight, null); // What the source has lost is no fallback.
-      } else {
-        loads.share(flight, null);
+      List<Loaded> loaded = new ArrayList<>();
+      for (Led led : flights) {
+        Write write = writes.get(led.key());
+        Flight flight = led.flight();
+        if (write != null) {
+          loaded.add(
+              loaded(led.key(), write, turnOf(flight), (copy, kept) -> end(flight, copy, kept)));
+        } else if (engine.expiredValue(led.key()) != null) {
+          loads.finishRefresh(flight, null); // What the source has lost is no fallback.
+        } else {
+          loads.share(flight, null);
+        }
       }
+      store(loaded);
     } finally {
-      release(flight);
+      TierLoad.abandonAll(flights.stream().map(led -> turnOf(led.flight())).toList());
+    }
+  }
+
+  private void end(Flight flight, Write copy, boolean kept) {
+    if (kept) {
+      loads.finish(flight, copy);
+    } else {
+      loads.share(flight, copy);
     }
   }
 
@@ -131,25 +151,25 @@ final class RemoteLoads implements LoadProtocol {
 
   @Override
   public boolean serves(Flight flight, long arrival) {
-    return flight.attachment instanceof Turn turn && turn.serves(arrival);
+    return flight.attachment instanceof TierLoad turn && turn.serves(arrival);
   }
 
   /** The lease guards the entry in the tier, and the watch this node's copy. */
   Store.Guard guard(Object key) {
-    Turn turn = new Turn(tiering.fill(key, Set.of(), Fill.Purpose.GUARD));
+    TierLoad turn = new TierLoad(tiering.fill(key, Set.of(), KeyClaim.Purpose.GUARD));
     Watches.Watch watch = engine.watches().open(key);
-    Fill.State state = Fill.State.WAITING;
-    for (int attempt = 0; attempt < CLAIMS && state == Fill.State.WAITING; attempt++) {
+    KeyClaim.State state = KeyClaim.State.WAITING;
+    for (int attempt = 0; attempt < CLAIMS && state == KeyClaim.State.WAITING; attempt++) {
       state = turn.poll(entry -> envelopes.open(entry) != null);
     }
-    boolean granted = state == Fill.State.GRANTED;
+    boolean granted = state == KeyClaim.State.GRANTED;
     return new Store.Guard() {
       private boolean watching = true;
 
       @Override
       public boolean store(Write write) {
         try {
-          return granted && RemoteLoads.this.store(key, write, turn, this::keep);
+          return granted && RemoteLoads.this.store(List.of(loaded(key, write, turn, this::keep)));
         } finally {
           close();
         }
@@ -173,41 +193,67 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   /**
-   * Commits a loaded value, and tells the listeners.
+   * A value on its way to the tier.
    *
    * @param then gets the local copy and whether to keep it, before the listeners hear
    */
-  private boolean store(Object key, Write write, Turn turn, BiConsumer<Write, Boolean> then) {
+  private record Loaded(
+      Object key,
+      EncodedValue value,
+      Write copy,
+      boolean storable,
+      TierLoad turn,
+      BiConsumer<Write, Boolean> then) {}
+
+  private Loaded loaded(Object key, Write write, TierLoad turn, BiConsumer<Write, Boolean> then) {
     long lifetime = settings.local().expiry().lifetime(write, true);
-    Encoded value = envelopes.stamp(write, lifetime, null);
-    Write copy = reads.copyOf(key, value, Aging.of(write));
+    EncodedValue value = envelopes.stamp(write, lifetime, null);
     boolean fits = envelopes.fits(key, write);
     if (!fits) {
       envelopes.counters.rejected.add(
           "key " + key + " is not cached, since it passes maximumPayloadBytes", null);
     }
-    return order
+    Write copy = reads.copyOf(key, value, Aging.of(write));
+    return new Loaded(key, value, copy, fits && lifetime != 0, turn, then);
+  }
+
+  /** Commits loaded values, tells the listeners, and says whether all were kept. */
+  private boolean store(List<Loaded> values) {
+    Map<Object, Loaded> byKey = new HashMap<>();
+    values.forEach(loaded -> byKey.put(loaded.key, loaded));
+    Set<Object> kept = new HashSet<>();
+    order
         .updates()
-        .update(
-            key,
-            Updates.Kind.ONCE,
-            slot -> {
-              boolean kept =
-                  fits && lifetime != 0 && turn.commit(() -> envelopes.draft(key, value));
-              if (kept) {
-                slot.report(
-                    new Change(settings.local().keyCopier().apply(key), null, value, null, true));
+        .updateAll(
+            byKey.keySet(),
+            slots -> {
+              List<Loaded> offered = values.stream().filter(Loaded::storable).toList();
+              boolean[] taken =
+                  TierLoad.commitAll(
+                      offered.stream().map(Loaded::turn).toList(),
+                      index -> envelopes.draft(offered.get(index).key, offered.get(index).value));
+              for (int index = 0; index < taken.length; index++) {
+                if (taken[index]) {
+                  kept.add(offered.get(index).key);
+                }
               }
-              then.accept(copy, kept);
-              return kept;
+              for (Slot slot : slots) {
+                Loaded loaded = requireNonNull(byKey.get(slot.key()));
+                if (kept.contains(loaded.key)) {
+                  Object storedKey = settings.local().keyCopier().apply(loaded.key);
+                  slot.report(new Change(storedKey, null, loaded.value, null, true));
+                }
+                loaded.then.accept(loaded.copy, kept.contains(loaded.key));
+              }
             });
+    return kept.size() == values.size();
   }
 
   void reloadAll(Collection<?> keys, Function<List<Object>, Map<Object, Write>> loader)
       throws InterruptedException {
-    Map<Object, Turn> waiting = new LinkedHashMap<>();
+    Map<Object, TierLoad> waiting = new LinkedHashMap<>();
     for (Object key : keys) {
-      waiting.put(key, new Turn(tiering.fill(key, Set.of(), Fill.Purpose.REFRESH)));
+      waiting.put(key, new TierLoad(tiering.fill(key, Set.of(), KeyClaim.Purpose.REFRESH)));
     }
     for (reloadGranted(waiting, loader); !waiting.isEmpty(); reloadGranted(waiting, loader)) {
       TimeUnit.NANOSECONDS.sleep(waiting.values().iterator().next().pauseNanos());
@@ -216,18 +262,18 @@ final class RemoteLoads implements LoadProtocol {
 
   /** Holds no lease when it returns, so that two bulk loads never wait for each other. */
   private void reloadGranted(
-      Map<Object, Turn> waiting, Function<List<Object>, Map<Object, Write>> loader) {
-    Map<Object, Turn> granted = new LinkedHashMap<>();
-    Map<Object, Encoded> found = new HashMap<>();
+      Map<Object, TierLoad> waiting, Function<List<Object>, Map<Object, Write>> loader) {
+    Map<Object, TierLoad> granted = new LinkedHashMap<>();
+    Map<Object, EncodedValue> found = new HashMap<>();
     try {
       waiting.forEach(
           (key, turn) -> {
-            Predicate<Payload> noteAndRefuse =
+            Predicate<StoredEntry> noteAndRefuse =
                 entry -> {
                   found.computeIfAbsent(key, same -> envelopes.open(entry));
                   return false;
                 };
-            if (turn.poll(noteAndRefuse) == Fill.State.GRANTED) {
+            if (turn.poll(noteAndRefuse) == KeyClaim.State.GRANTED) {
               granted.put(key, turn);
             }
           });
@@ -238,13 +284,13 @@ final class RemoteLoads implements LoadProtocol {
           writes.keySet(),
           key -> {
             Write write = requireNonNull(writes.get(key));
-            Turn turn = requireNonNull(granted.get(key));
-            Encoded old = found.get(key);
+            TierLoad turn = requireNonNull(granted.get(key));
+            EncodedValue old = found.get(key);
             if (old == null) {
-              store(key, write, turn, (copy, kept) -> {});
+              store(List.of(loaded(key, write, turn, (copy, kept) -> {})));
             } else {
               envelopes.check(key, write);
-              Encoded next =
+              EncodedValue next =
                   envelopes.stamp(
                       write,
                       settings.local().expiry().lifetime(write, old.facts().ownLifetime()),
@@ -253,12 +299,13 @@ final class RemoteLoads implements LoadProtocol {
             }
           });
     } finally {
-      granted.values().forEach(Turn::abandon);
+      granted.values().forEach(TierLoad::abandon);
     }
   }
 
   /** Commits a reload in the order of the key's operations, and tells the listeners. */
-  private void replace(Object key, Encoded old, @Nullable Encoded next, BooleanSupplier commit) {
+  private void replace(
+      Object key, EncodedValue old, @Nullable EncodedValue next, BooleanSupplier commit) {
     order
         .updates()
         .update(
@@ -281,19 +328,19 @@ final class RemoteLoads implements LoadProtocol {
 
   /** Reloads an entry, unless another node has done so or is at it. */
   void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader) {
-    Fill fill = tiering.fill(key, Set.of(), Fill.Purpose.REFRESH);
+    KeyClaim fill = tiering.fill(key, Set.of(), KeyClaim.Purpose.REFRESH);
     try {
-      Observation seen = tiering.observe(key);
-      Encoded old = envelopes.open(seen.entry());
+      SlotReading seen = tiering.observe(key);
+      EncodedValue old = envelopes.open(seen.entry());
       if (old == null
           || !settings
               .local()
               .clock()
               .hasPassed(Expiry.after(old.facts().written(), aging.refreshAfter()))) {
         tiering.dropCopy(key);
-      } else if (fill.poll(seen, due -> false) == Fill.State.GRANTED) {
+      } else if (fill.poll(seen, due -> false) == KeyClaim.State.GRANTED) {
         Write write = loader.get();
-        Encoded next =
+        EncodedValue next =
             write == null || !envelopes.fits(key, write)
                 ? null
                 : envelopes.stamp(write, settings.local().expiry().lifetime(write, true), null);
@@ -303,7 +350,7 @@ final class RemoteLoads implements LoadProtocol {
             next,
             () ->
                 next == null
-                    ? tiering.compareAndSet(key, seen, null, () -> null)
+                    ? tiering.compareAndSet(new CacheTier.KeyWrite(key, null, null), seen)
                     : fill.commitWrite(key, envelopes.draft(key, next)));
       }
     } catch (TierException counted) {

@@ -7,14 +7,15 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.serial.CanonicalKeys;
+import dev.escapement.internal.tiering.CacheTier;
 import dev.escapement.internal.tiering.KeyCodec;
-import dev.escapement.internal.tiering.Observation;
-import dev.escapement.internal.tiering.Tiering;
+import dev.escapement.internal.tiering.SlotReading;
 import dev.escapement.tier.TierException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Serves entries from their local copies or from the tier, and keeps the copies. */
@@ -24,14 +25,14 @@ final class RemoteReads {
 
   private final RemoteSettings settings;
   private final Engine engine;
-  private final Tiering tiering;
-  private final Envelopes envelopes;
+  private final CacheTier tiering;
+  private final EntryEnvelopes envelopes;
   private final QuantizedClock clock;
   private final Expiry expiry;
 
   volatile Aging usualAging;
 
-  RemoteReads(RemoteSettings settings, Engine engine, Tiering tiering, Envelopes envelopes) {
+  RemoteReads(RemoteSettings settings, Engine engine, CacheTier tiering, EntryEnvelopes envelopes) {
     this.settings = settings;
     this.engine = engine;
     this.tiering = tiering;
@@ -43,42 +44,61 @@ final class RemoteReads {
   }
 
   /** Returns the key's value. A tier that is down gives a miss. */
-  @Nullable Encoded find(Object key, @Nullable Object refreshContext) {
-    Object copy = tiering.isTrusted() ? engine.get(key, refreshContext) : null;
-    return copy != null
-        ? (Encoded) copy
-        : fetch(key, refreshContext instanceof Aging.Source own ? own.aging() : usualAging);
+  @Nullable EncodedValue find(Object key, @Nullable Object refreshContext) {
+    EncodedValue copy = findCopy(key, refreshContext);
+    return copy != null ? copy : fetch(List.of(key), refreshContext)[0];
+  }
+
+  @Nullable EncodedValue findCopy(Object key, @Nullable Object refreshContext) {
+    return tiering.isTrusted() ? (EncodedValue) engine.get(key, refreshContext) : null;
+  }
+
+  /** As {@link #find}, with one fetch for all that have no copy. */
+  List<@Nullable Object> findAll(List<?> keys, @Nullable Object refreshContext) {
+    List<@Nullable Object> values = new ArrayList<>(keys.size());
+    List<Object> missing = new ArrayList<>();
+    for (Object key : keys) {
+      EncodedValue copy = findCopy(key, refreshContext);
+      values.add(copy);
+      if (copy == null) {
+        missing.add(key);
+      }
+    }
+    @Nullable EncodedValue[] fetched = fetch(missing, refreshContext);
+    for (int index = 0, next = 0; index < values.size(); index++) {
+      if (values.get(index) == null) {
+        values.set(index, fetched[next++]);
+      }
+    }
+    return values;
   }
 
   /** Returns the key's local copy, if a read of it has nothing to do in the tier. */
-  @Nullable Encoded findAtOnce(Object key) {
-    Encoded copy = tiering.isTrusted() ? (Encoded) engine.getUnlessDue(key) : null;
+  @Nullable EncodedValue findAtOnce(Object key) {
+    EncodedValue copy = tiering.isTrusted() ? (EncodedValue) engine.getUnlessDue(key) : null;
     return copy == null || deadlineAfterAccess(copy) == copy.facts().deadline() ? copy : null;
   }
 
-  private @Nullable Encoded fetch(Object key, Aging aging) {
-    AtomicReference<@Nullable Encoded> found = new AtomicReference<>();
-    try {
-      tiering.fetch(
-          key,
-          entry -> {
-            Encoded value = envelopes.open(entry);
-            found.set(value);
-            return value == null ? null : copyOf(key, value, aging);
-          });
-    } catch (TierException counted) {
-      // The link has reported it.
-    }
-    return found.get();
+  private @Nullable EncodedValue[] fetch(List<?> keys, @Nullable Object refreshContext) {
+    Aging aging = refreshContext instanceof Aging.Source own ? own.aging() : usualAging;
+    @Nullable EncodedValue[] found = new EncodedValue[keys.size()];
+    tiering.fetch(
+        keys,
+        (index, entry) -> {
+          EncodedValue value = envelopes.open(entry);
+          found[index] = value;
+          return value == null ? null : copyOf(keys.get(index), value, aging);
+        });
+    return found;
   }
 
   /** Returns the local copy of an entry, which ends no later than that. */
-  Write copyOf(Object key, Encoded value) {
+  Write copyOf(Object key, EncodedValue value) {
     return copyOf(key, value, usualAging);
   }
 
-  Write copyOf(Object key, Encoded value, Aging aging) {
-    Encoded.Facts facts = value.facts();
+  Write copyOf(Object key, EncodedValue value, Aging aging) {
+    EncodedValue.Facts facts = value.facts();
     long now = clock.reference().now();
     Set<String> tags = facts.tags();
     if (!CanonicalKeys.isPlain(key)) {
@@ -105,7 +125,7 @@ final class RemoteReads {
   }
 
   /** Returns the options that a refresh of the entry is to use. */
-  private EntryOptions optionsOf(Encoded.Facts facts) {
+  private EntryOptions optionsOf(EncodedValue.Facts facts) {
     EntryOptions tagged = EntryOptions.defaults().withTags(facts.tags());
     return facts.ownLifetime()
         ? tagged.withExpiry(clock.reference().toDuration(left(facts.deadline(), facts.written())))
@@ -113,7 +133,7 @@ final class RemoteReads {
   }
 
   /** Applies the expiry rules for an access. */
-  void touch(Object key, Encoded value) {
+  void touch(Object key, EncodedValue value) {
     long target = deadlineAfterAccess(value);
     long deadline = value.facts().deadline();
     if (target != deadline) {
@@ -121,7 +141,7 @@ final class RemoteReads {
     }
   }
 
-  private long deadlineAfterAccess(Encoded value) {
+  private long deadlineAfterAccess(EncodedValue value) {
     long deadline = value.facts().deadline();
     if (!expiry.movesOnAccess() || value.facts().ownLifetime()) {
       return deadline;
@@ -141,10 +161,10 @@ final class RemoteReads {
     return worthMoving ? target : deadline;
   }
 
-  private void move(Object key, Encoded value, long expires, boolean earlier) {
+  private void move(Object key, EncodedValue value, long expires, boolean earlier) {
     try {
-      Observation seen = tiering.observe(key);
-      Encoded present = envelopes.open(seen.entry());
+      SlotReading seen = tiering.observe(key);
+      EncodedValue present = envelopes.open(seen.entry());
       if (present != null
           && Arrays.equals(present.bytes, value.bytes)
           && (earlier || present.facts().expires() < expires)) {

@@ -1,20 +1,24 @@
 package dev.escapement.internal.store;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
+import dev.escapement.internal.engine.Counters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Metadata;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.tiering.Payload;
-import dev.escapement.internal.tiering.Tiering;
+import dev.escapement.internal.tiering.CacheTier;
+import dev.escapement.internal.tiering.StoredEntry;
 import dev.escapement.tier.TierException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
@@ -35,24 +39,25 @@ import org.jspecify.annotations.Nullable;
  * CacheException}.
  */
 public final class RemoteStore implements Store {
+  private static final int REMOVAL_BATCH = 256;
+
   private final String name;
   private final Expiry expiry;
   private final Engine engine;
-  private final Tiering tiering;
-  private final Envelopes envelopes;
+  private final CacheTier tiering;
+  private final EntryEnvelopes envelopes;
   private final RemoteReads reads;
   private final RemoteUpdates updates;
   private final RemoteLoads loads;
-  private final Purger purger;
   private volatile boolean listening;
 
-  public RemoteStore(RemoteSettings settings, Envelopes envelopes) {
+  public RemoteStore(RemoteSettings settings, EntryEnvelopes envelopes) {
     this.envelopes = envelopes;
     name = settings.name();
     expiry = settings.local().expiry();
     engine = new Engine(settings.local().withExpiry(Expiry.eternal()));
     tiering =
-        new Tiering(
+        new CacheTier(
             name,
             settings.tier(),
             engine,
@@ -62,12 +67,19 @@ public final class RemoteStore implements Store {
     reads = new RemoteReads(settings, engine, tiering, envelopes);
     updates = new RemoteUpdates(settings, tiering, envelopes, reads);
     loads = new RemoteLoads(settings, engine, tiering, envelopes, reads, updates.order);
-    purger = new Purger(engine.clock(), tiering);
+    if (expiry.custom() != null || expiry.create() == QuantizedClock.NEVER) {
+      tiering.expectLongLivedEntries();
+    }
   }
 
-  /** As {@link Tiering#awaitConnected}. */
-  public boolean awaitConnected(Duration wait) {
-    return tiering.awaitConnected(wait);
+  /** As {@link CacheTier#awaitConnected}. If that throws, the store is closed. */
+  public void awaitConnected(Duration wait) {
+    try {
+      tiering.awaitConnected(wait);
+    } catch (TierException refused) {
+      close();
+      throw translate(refused);
+    }
   }
 
   private <T extends @Nullable Object> T translated(Supplier<T> call) {
@@ -96,8 +108,30 @@ public final class RemoteStore implements Store {
   }
 
   @Override
+  public boolean isRemote() {
+    return true;
+  }
+
+  @Override
   public @Nullable Object get(Object key, @Nullable Object refreshContext) {
-    Encoded value = reads.find(key, refreshContext);
+    return touched(key, reads.find(key, refreshContext));
+  }
+
+  @Override
+  public @Nullable Object getBeforeLoad(Object key, @Nullable Object refreshContext) {
+    return touched(key, reads.findCopy(key, refreshContext));
+  }
+
+  @Override
+  public List<@Nullable Object> getAll(List<?> keys, @Nullable Object refreshContext) {
+    List<@Nullable Object> values = reads.findAll(keys, refreshContext);
+    for (int index = 0; index < keys.size(); index++) {
+      touched(keys.get(index), (EncodedValue) values.get(index));
+    }
+    return values;
+  }
+
+  private @Nullable EncodedValue touched(Object key, @Nullable EncodedValue value) {
     if (value != null) {
       reads.touch(key, value);
     }
@@ -110,16 +144,22 @@ public final class RemoteStore implements Store {
   }
 
   @Override
+  public List<Object> present(List<Object> keys) {
+    Iterator<@Nullable Object> values = reads.findAll(keys, null).iterator();
+    return keys.stream().filter(key -> values.next() != null).toList();
+  }
+
+  @Override
   public @Nullable EntryMetadata metadata(Object key) {
-    Encoded value = reads.find(key, null);
+    EncodedValue value = reads.find(key, null);
     if (value == null) {
       return null;
     }
-    Encoded.Facts facts = value.facts();
+    EncodedValue.Facts facts = value.facts();
     return new Metadata(
         Set.copyOf(facts.tags()),
         engine.clock().reference().toInstant(facts.written()),
-        facts.expires() == Payload.NEVER
+        facts.expires() == StoredEntry.NEVER
             ? Optional.empty()
             : Optional.of(Instant.ofEpochMilli(facts.expires())));
   }
@@ -137,7 +177,7 @@ public final class RemoteStore implements Store {
     while (key == null && texts.hasNext()) {
       String text = texts.next();
       key = envelopes.keys.decode(text);
-      Payload entry = key == null ? tiering.peek(text) : null;
+      StoredEntry entry = key == null ? tiering.peek(text) : null;
       key = entry == null ? key : envelopes.keyOf(entry);
     }
     return key;
@@ -150,7 +190,10 @@ public final class RemoteStore implements Store {
 
   @Override
   public @Nullable Object expiredValue(Object key) {
-    return tiering.isTrusted() ? engine.expiredValue(key) : null;
+    // Trust is read before the copy that it vouches for.
+    return engine.expiredValue(key) != null && tiering.awaitTrusted()
+        ? engine.expiredValue(key)
+        : null;
   }
 
   @Override
@@ -188,21 +231,56 @@ public final class RemoteStore implements Store {
     envelopes.check(key, write);
   }
 
-  /** Skips the read of the old entry if neither a listener nor the expiry rules need it. */
   @Override
   public boolean put(Object key, Write write) {
+    if (needsOldEntry(write)) {
+      return update(key, Mode.OVERWRITE, cell -> cell.set(write));
+    }
+    check(key, write);
+    run(() -> tiering.put(List.of(blindWrite(key, write))));
+    return true;
+  }
+
+  @Override
+  public void putAll(Map<Object, Write> writes) {
+    Counters.Counter puts = engine.counters().puts;
+    if (writes.values().stream().anyMatch(this::needsOldEntry)) {
+      Predicate<Cell> set = cell -> cell.set(requireNonNull(writes.get(cell.key())));
+      run(() -> updates.overwriteAll(writes.keySet(), set, puts));
+      return;
+    }
+    List<CacheTier.KeyWrite> blind = new ArrayList<>(writes.size());
+    writes.forEach((key, write) -> blind.add(blindWrite(key, write)));
+    run(() -> tiering.put(blind));
+    puts.add(blind.size());
+  }
+
+  /** Says whether a listener or the expiry rules need to know what a write replaces. */
+  private boolean needsOldEntry(Write write) {
     boolean sameEitherWay =
         write.lifetime() != Write.CACHE_RULES
             || (expiry.custom() == null
                 && (expiry.create() == expiry.update() || expiry.create() == QuantizedClock.NEVER));
-    if (listening || !sameEitherWay || expiry.lifetime(write, true) == 0) {
-      return update(key, Mode.OVERWRITE, cell -> cell.set(write));
+    return listening || !sameEitherWay || expiry.lifetime(write, true) == 0;
+  }
+
+  private CacheTier.KeyWrite blindWrite(Object key, Write write) {
+    EncodedValue value = envelopes.stamp(write, expiry.lifetime(write, true), null);
+    return new CacheTier.KeyWrite(
+        key, envelopes.draft(key, value), reads.copyOf(key, value, Aging.of(write)));
+  }
+
+  @Override
+  public void removeAll(List<Object> keys) {
+    if (observesRemovals()) {
+      run(() -> updates.overwriteAll(keys, Store::remove, engine.counters().removals));
+    } else {
+      run(() -> tiering.remove(keys));
     }
-    check(key, write);
-    Encoded value = envelopes.stamp(write, expiry.lifetime(write, true), null);
-    Write copy = reads.copyOf(key, value, Aging.of(write));
-    run(() -> tiering.put(key, envelopes.draft(key, value), () -> copy));
-    return true;
+  }
+
+  private boolean observesRemovals() {
+    return listening || engine.counters().isEnabled();
   }
 
   @Override
@@ -217,33 +295,29 @@ public final class RemoteStore implements Store {
 
   @Override
   public void removeTags(Set<String> tags) {
-    purgeLater();
     run(() -> tiering.removeTags(tags));
   }
 
   @Override
   public void removeAll(RemovalCause cause) {
-    boolean observed =
-        cause == RemovalCause.REMOVED && (listening || engine.counters().isEnabled());
     removeEach(
-        true,
-        () -> {
-          if (observed) {
-            Failures.forEach((Iterable<Object>) this::keys, this::removeAndCount);
-          }
-        });
+        true, cause == RemovalCause.REMOVED && observesRemovals() ? this::removeKnown : () -> {});
   }
 
-  private void removeAndCount(Object key) {
-    boolean removed =
-        update(
-            key,
-            Mode.OVERWRITE,
-            cell -> {
-              cell.remove();
-              return cell.value() != null;
-            });
-    engine.counters().removals.add(removed ? 1 : 0);
+  private void removeKnown() {
+    Iterator<Object> keys = keys();
+    Iterable<List<Object>> batches =
+        () ->
+            Stream.generate(() -> nextBatch(keys)).takeWhile(batch -> !batch.isEmpty()).iterator();
+    Failures.forEach(batches, this::removeAll);
+  }
+
+  private static List<Object> nextBatch(Iterator<Object> keys) {
+    List<Object> batch = new ArrayList<>();
+    while (batch.size() < REMOVAL_BATCH && keys.hasNext()) {
+      batch.add(keys.next());
+    }
+    return batch;
   }
 
   /** A pass over all ends with a clear, which is also what is replayed if the tier is down. */
@@ -266,14 +340,7 @@ public final class RemoteStore implements Store {
   }
 
   private void clear() {
-    purgeLater();
     run(tiering::clear);
-  }
-
-  private void purgeLater() {
-    if (expiry.custom() != null || expiry.create() == QuantizedClock.NEVER) {
-      purger.schedule();
-    }
   }
 
   @Override
@@ -304,7 +371,6 @@ public final class RemoteStore implements Store {
 
   @Override
   public void close() {
-    purger.close();
     try {
       tiering.close();
     } finally {

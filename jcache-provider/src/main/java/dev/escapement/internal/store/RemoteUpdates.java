@@ -2,27 +2,31 @@ package dev.escapement.internal.store;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.Cell;
+import dev.escapement.internal.engine.Counters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.internal.engine.Slot;
 import dev.escapement.internal.engine.Updates.Kind;
-import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Store.Mode;
-import dev.escapement.internal.tiering.Fill;
+import dev.escapement.internal.tiering.CacheTier;
+import dev.escapement.internal.tiering.KeyClaim;
 import dev.escapement.internal.tiering.KeyLocks;
-import dev.escapement.internal.tiering.Observation;
-import dev.escapement.internal.tiering.Patience;
-import dev.escapement.internal.tiering.Tiering;
+import dev.escapement.internal.tiering.RetryPauses;
+import dev.escapement.internal.tiering.SlotReading;
 import dev.escapement.tier.TierException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,8 +45,8 @@ final class RemoteUpdates {
 
   final Engine order;
   private final RemoteSettings settings;
-  private final Tiering tiering;
-  private final Envelopes envelopes;
+  private final CacheTier tiering;
+  private final EntryEnvelopes envelopes;
   private final RemoteReads reads;
 
   /** Ends a run on a local copy that has turned out to be behind. */
@@ -54,7 +58,8 @@ final class RemoteUpdates {
     }
   }
 
-  RemoteUpdates(RemoteSettings settings, Tiering tiering, Envelopes envelopes, RemoteReads reads) {
+  RemoteUpdates(
+      RemoteSettings settings, CacheTier tiering, EntryEnvelopes envelopes, RemoteReads reads) {
     this.settings = settings;
     this.tiering = tiering;
     this.envelopes = envelopes;
@@ -82,55 +87,106 @@ final class RemoteUpdates {
 
   @SuppressWarnings("try") // The locks are only held.
   void updateAll(Collection<?> keys, Consumer<List<? extends Cell>> body) {
-    try {
-      order
-          .updates()
-          .updateAll(
-              keys,
-              slots -> {
-                try (KeyLocks locks = tiering.lock(keys)) {
-                  List<Observation> seen =
-                      slots.stream().map(slot -> tiering.observe(slot.key())).toList();
-                  List<RemoteCell> cells =
-                      IntStream.range(0, slots.size())
-                          .mapToObj(
-                              index ->
-                                  cell(
-                                      slots.get(index).key(),
-                                      envelopes.open(seen.get(index).entry()),
-                                      () -> {}))
-                          .toList();
-                  body.accept(cells);
-                  for (int index = 0; index < cells.size(); index++) {
-                    RemoteCell cell = cells.get(index);
-                    if (cell.changes) {
-                      finishWriteThrough(cell, exchange(cell, seen.get(index)));
-                      report(slots.get(index), cell);
-                    }
+    reserveAll(
+        keys,
+        slots -> {
+          try (KeyLocks locks = tiering.lock(keys)) {
+            List<Object> overtaken = new ArrayList<>();
+            exchangeAll(
+                slots,
+                body,
+                (cell, stored) -> {
+                  if (!stored) {
+                    overtaken.add(cell.key());
                   }
-                }
-              });
+                  return true;
+                });
+            tiering.remove(overtaken);
+          }
+        });
+  }
+
+  /**
+   * Changes keys whatever they hold, in a cache that has no writer. All are tried at once, and
+   * those that another write comes before are done one by one.
+   *
+   * @param change stages a change, and says whether it is one to count
+   */
+  void overwriteAll(Collection<?> keys, Predicate<Cell> change, Counters.Counter counter) {
+    Set<Object> counted = new HashSet<>();
+    List<Object> overtaken = new ArrayList<>();
+    Runnable together =
+        () ->
+            reserveAll(
+                keys,
+                slots ->
+                    exchangeAll(
+                        slots,
+                        cells -> cells.stream().filter(change).map(Cell::key).forEach(counted::add),
+                        (cell, stored) -> {
+                          if (stored) {
+                            counter.add(counted.contains(cell.key()) ? 1 : 0);
+                          } else {
+                            overtaken.add(cell.key());
+                          }
+                          return stored;
+                        }));
+    Runnable oneByOne =
+        () ->
+            Failures.forEach(
+                overtaken, key -> counter.add(update(key, Mode.OVERWRITE, change::test) ? 1 : 0));
+    Failures.forEach(List.of(together, oneByOne), Runnable::run);
+  }
+
+  private void reserveAll(Collection<?> keys, Consumer<List<Slot>> operation) {
+    try {
+      order.updates().updateAll(keys, operation);
     } catch (TierException failure) {
       tiering.removeLater(keys);
       throw failure;
     }
   }
 
-  private RemoteCell cell(Object key, @Nullable Encoded present, Runnable beforeChange) {
+  /**
+   * Reads keys, lets the body stage changes, and makes those whose keys are still as they were
+   * read.
+   *
+   * @param then takes each change and whether it was made, and says whether listeners are to hear
+   */
+  private void exchangeAll(
+      List<Slot> slots,
+      Consumer<List<? extends Cell>> body,
+      BiPredicate<RemoteCell, Boolean> then) {
+    List<SlotReading> seen = tiering.observeAll(slots.stream().map(Slot::key).toList());
+    List<RemoteCell> cells = new ArrayList<>();
+    for (int index = 0; index < slots.size(); index++) {
+      cells.add(cell(slots.get(index).key(), envelopes.open(seen.get(index).entry()), () -> {}));
+    }
+    body.accept(List.copyOf(cells));
+    List<Integer> changing =
+        IntStream.range(0, cells.size()).filter(index -> cells.get(index).changes).boxed().toList();
+    boolean[] stored =
+        tiering.compareAndSetAll(
+            changing.stream().map(index -> writeOf(cells.get(index))).toList(),
+            changing.stream().map(seen::get).toList());
+    for (int at = 0; at < stored.length; at++) {
+      int index = changing.get(at);
+      if (then.test(cells.get(index), stored[at])) {
+        report(slots.get(index), cells.get(index));
+      }
+    }
+  }
+
+  private RemoteCell cell(Object key, @Nullable EncodedValue present, Runnable beforeChange) {
     return new RemoteCell(key, present, settings.local().expiry(), envelopes, beforeChange);
   }
 
-  private boolean exchange(RemoteCell cell, Observation seen) {
-    Encoded next = cell.next;
-    Write copy = next == null ? null : reads.copyOf(cell.key(), next);
-    return tiering.compareAndSet(
-        cell.key(), seen, next == null ? null : envelopes.draft(cell.key(), next), () -> copy);
-  }
-
-  private void finishWriteThrough(RemoteCell cell, boolean stored) {
-    if (!stored) {
-      tiering.remove(List.of(cell.key()));
-    }
+  private CacheTier.KeyWrite writeOf(RemoteCell cell) {
+    Object key = cell.key();
+    EncodedValue next = cell.next;
+    return next == null
+        ? new CacheTier.KeyWrite(key, null, null)
+        : new CacheTier.KeyWrite(key, envelopes.draft(key, next), reads.copyOf(key, next));
   }
 
   private void report(Slot slot, RemoteCell cell) {
@@ -146,10 +202,10 @@ final class RemoteUpdates {
     private final Function<Cell, R> body;
     private final boolean locks;
     private boolean mayUseCopy;
-    private @Nullable Patience patience;
-    private @Nullable Fill fill;
+    private @Nullable RetryPauses patience;
+    private @Nullable KeyClaim fill;
     private @Nullable KeyLocks held;
-    private @Nullable Observation seen;
+    private @Nullable SlotReading seen;
 
     Operation(Object key, Mode mode, Function<Cell, R> body) {
       this.key = key;
@@ -159,10 +215,11 @@ final class RemoteUpdates {
       mayUseCopy = mode == Mode.PROCESS;
     }
 
-    Patience patience() {
+    RetryPauses patience() {
       if (patience == null) {
         patience =
-            new Patience(settings.tierSettings().leaseTime().multipliedBy(2), LONGEST_PAUSE_NANOS);
+            new RetryPauses(
+                settings.tierSettings().leaseTime().multipliedBy(2), LONGEST_PAUSE_NANOS);
       }
       return patience;
     }
@@ -170,7 +227,7 @@ final class RemoteUpdates {
     /** Returns false if the operation has to wait or to run again. */
     boolean attempt(Slot slot) {
       try {
-        Encoded copy = mayUseCopy ? reads.find(key, null) : null;
+        EncodedValue copy = mayUseCopy ? reads.find(key, null) : null;
         mayUseCopy = false;
         return copy == null
             ? attemptOnTier(slot)
@@ -187,14 +244,14 @@ final class RemoteUpdates {
       }
     }
 
-    private Observation observe() {
+    private SlotReading observe() {
       held = locks ? tiering.lock(List.of(key)) : null;
       seen = tiering.observe(key);
       return seen;
     }
 
-    private void confirm(Encoded copy) {
-      Encoded present = envelopes.open(observe().entry());
+    private void confirm(EncodedValue copy) {
+      EncodedValue present = envelopes.open(observe().entry());
       if (present == null
           || !Arrays.equals(present.bytes, copy.bytes)
           || present.facts().expires() != copy.facts().expires()) {
@@ -203,13 +260,14 @@ final class RemoteUpdates {
     }
 
     private boolean attemptOnTier(Slot slot) {
-      Observation now = observe();
+      SlotReading now = observe();
       RemoteCell cell = cell(key, envelopes.open(now.entry()), () -> {});
       if (cell.present == null && mode == Mode.PROCESS) {
         if (fill == null) {
-          fill = tiering.fill(key, Set.of(), Fill.Purpose.PROCESS);
+          fill = tiering.fill(key, Set.of(), KeyClaim.Purpose.PROCESS);
         }
-        return fill.poll(now, unreadable -> false) == Fill.State.GRANTED && run(slot, cell, fill);
+        return fill.poll(now, unreadable -> false) == KeyClaim.State.GRANTED
+            && run(slot, cell, fill);
       }
       boolean waits =
           now.isBeingProcessed()
@@ -217,7 +275,7 @@ final class RemoteUpdates {
       return !waits && run(slot, cell, null);
     }
 
-    private boolean run(Slot slot, RemoteCell cell, @Nullable Fill granted) {
+    private boolean run(Slot slot, RemoteCell cell, @Nullable KeyClaim granted) {
       result.clear();
       result.add(body.apply(cell));
       if (!cell.changes) {
@@ -228,9 +286,11 @@ final class RemoteUpdates {
       }
       wroteThrough = locks;
       boolean stored =
-          granted == null ? exchange(cell, requireNonNull(seen)) : commit(cell, granted);
+          granted == null
+              ? tiering.compareAndSet(writeOf(cell), requireNonNull(seen))
+              : commit(cell, granted);
       if (locks) {
-        finishWriteThrough(cell, stored);
+        tiering.remove(stored ? List.of() : List.of(key));
       } else if (!stored && (granted == null || tiering.observe(key).entry() != null)) {
         // A lease that was lost with no entry in its place was invalidated, just after this
         // operation.
@@ -240,8 +300,8 @@ final class RemoteUpdates {
       return true;
     }
 
-    private boolean commit(RemoteCell cell, Fill granted) {
-      Encoded next = cell.next;
+    private boolean commit(RemoteCell cell, KeyClaim granted) {
+      EncodedValue next = cell.next;
       return next != null && granted.commitWrite(key, envelopes.draft(key, next));
     }
   }

@@ -2,11 +2,13 @@ package dev.escapement.internal.store;
 
 import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
@@ -46,6 +48,21 @@ public interface Store extends AutoCloseable {
   /** As {@link Engine#get}. */
   @Nullable Object get(Object key, @Nullable Object refreshContext);
 
+  /** Says whether reads may call a tier, so that it pays to make them together. */
+  default boolean isRemote() {
+    return false;
+  }
+
+  /** As {@link #get}, for a caller that will load what is missing. It does not look in the tier. */
+  @Nullable Object getBeforeLoad(Object key, @Nullable Object refreshContext);
+
+  /** As {@link #get}, for distinct keys. */
+  default List<@Nullable Object> getAll(List<?> keys, @Nullable Object refreshContext) {
+    List<@Nullable Object> values = new ArrayList<>(keys.size());
+    keys.forEach(key -> values.add(get(key, refreshContext)));
+    return values;
+  }
+
   /** As {@link Engine#getUnlessDue}, and null too if the tier would have to be called. */
   @Nullable Object getAtOnce(Object key);
 
@@ -59,6 +76,11 @@ public interface Store extends AutoCloseable {
 
   /** As {@link Engine#peek}. */
   @Nullable Object peek(Object key);
+
+  /** Returns those of some distinct keys for which {@link #peek} finds a value. */
+  default List<Object> present(List<Object> keys) {
+    return keys.stream().filter(key -> peek(key) != null).toList();
+  }
 
   @Nullable EntryMetadata metadata(Object key);
 
@@ -83,6 +105,27 @@ public interface Store extends AutoCloseable {
 
   /** Stores a value in a cache that has no writer. Returns what {@link Cell#set} would. */
   boolean put(Object key, Write write);
+
+  /** As {@link #put} for each entry, even if listeners throw. It counts what it stores. */
+  default void putAll(Map<Object, Write> writes) {
+    Failures.forEach(
+        writes.entrySet(),
+        entry -> engine().counters().puts.add(put(entry.getKey(), entry.getValue()) ? 1 : 0));
+  }
+
+  /** Removes distinct keys from a cache that has no writer, even if listeners throw, and counts. */
+  default void removeAll(List<Object> keys) {
+    Failures.forEach(
+        keys,
+        key ->
+            engine().counters().removals.add(update(key, Mode.OVERWRITE, Store::remove) ? 1 : 0));
+  }
+
+  /** Stages a removal, and says whether there is an entry. */
+  static boolean remove(Cell cell) {
+    cell.remove();
+    return cell.value() != null;
+  }
 
   /** Runs an operation atomically. It may run again, but not after it has called the writer. */
   <R extends @Nullable Object> R update(Object key, Mode mode, Function<Cell, R> operation);

@@ -1,6 +1,6 @@
 package dev.escapement.internal.tiering;
 
-import dev.escapement.internal.tiering.Frame.FormatException;
+import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import java.nio.ByteBuffer;
 import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
@@ -44,7 +44,7 @@ final class Compression {
       do {
         produced = inflater.inflate(plain);
       } while (produced > 0 && !inflater.finished());
-      Frame.require(
+      StoredFrame.require(
           inflater.finished() && plain.position() == length,
           "its value does not inflate to the stated length");
       return plain.flip();

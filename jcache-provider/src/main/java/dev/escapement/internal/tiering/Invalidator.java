@@ -1,89 +1,63 @@
 package dev.escapement.internal.tiering;
 
-import dev.escapement.internal.tiering.Backlog.Item;
-import dev.escapement.internal.tiering.Backlog.Kind;
-import dev.escapement.internal.tiering.Backlog.Lease;
-import dev.escapement.tier.TierException;
+import dev.escapement.internal.tiering.ReplayBacklog.Item;
+import dev.escapement.internal.tiering.ReplayBacklog.Kind;
+import dev.escapement.internal.tiering.ReplayBacklog.Lease;
+import dev.escapement.tier.TierBatch;
+import dev.escapement.tier.TierBatch.Step;
+import java.util.ArrayList;
 import java.util.List;
 
-/** Sends invalidations: first to the slots, then to the local tier, and last to the log. */
+/** Removes keys, tags and leases from the tier and from this node, now or from the backlog. */
 final class Invalidator {
-  /** The most names in one record of the log. */
-  static final int BATCH = 256;
-
-  private final Link link;
+  private final StoreCalls calls;
+  private final ChangeSender sender;
   private final LocalTier local;
-  private final Backlog backlog;
-  private final long origin;
+  private final ReplayBacklog backlog;
 
-  Invalidator(Link link, LocalTier local, Backlog backlog, long origin) {
-    this.link = link;
+  Invalidator(StoreCalls calls, ChangeSender sender, LocalTier local, ReplayBacklog backlog) {
+    this.calls = calls;
+    this.sender = sender;
     this.local = local;
     this.backlog = backlog;
-    this.origin = origin;
-  }
-
-  void removeKeys(List<String> keys, Runnable dropLocally) {
-    empty(keys.stream().map(Entries::slotOf).toList());
-    try {
-      dropLocally.run();
-    } finally {
-      publish(keys, List.of());
-    }
   }
 
   /**
-   * A load that learns a tag only as it ends has no earlier token to compare, and consults the log.
-   * So the log must name a tag before its token goes, as well as after.
+   * A load that learns a tag only as it ends has no earlier token to compare, and consults the log
+   * or, on this node, the local tier. So these must know of a removal before the token goes.
    */
   void removeTags(List<String> tags) {
     if (!tags.equals(List.of(TagTokens.WHOLE_CACHE))) {
       local.dropTags(tags);
-      publish(List.of(), tags);
     }
-    empty(tags.stream().map(TagTokens::slotOf).toList());
-    try {
-      local.dropTags(tags);
-    } finally {
-      publish(List.of(), tags);
+    sender.remove(List.of(), tags);
+    local.dropTags(tags);
+  }
+
+  /** Removes leases that are still there, without waiting. If that fails, it is done later. */
+  void release(List<Lease> leases) {
+    if (!calls.isHealthy()) {
+      leases.forEach(backlog::add);
+      return;
     }
-  }
-
-  /** Tells the other nodes of a write that has happened. If that fails, it is done later. */
-  void announce(String key) {
-    try {
-      publish(List.of(key), List.of());
-    } catch (TierException failure) {
-      backlog.add(Kind.ANNOUNCE_KEY, List.of(key));
-      throw new TierException(
-          "the entry is written, but other nodes will be told only when the tier is back: "
-              + failure.getMessage(),
-          failure);
+    for (List<Lease> batch : KeyBatches.of(leases)) {
+      List<Step> steps = new ArrayList<>();
+      batch.forEach(
+          lease -> steps.add(Step.compareAndSet(lease.slot(), lease.bytes(), null, null)));
+      var unused =
+          calls
+              .start(store -> store.execute(TierBatch.of(steps)).thenApply(done -> true))
+              .exceptionally(
+                  failure -> {
+                    batch.forEach(backlog::add);
+                    return false;
+                  });
     }
-  }
-
-  private void empty(List<String> slots) {
-    link.callEach(slots, slot -> store -> store.remove(slot).thenApply(ignored -> true));
-  }
-
-  private void publish(List<String> keys, List<String> tags) {
-    link.call(store -> store.append(new Notice(Frame.uniqueId(), origin, keys, tags).encode()));
-  }
-
-  /** Removes a lease if it is still there, without waiting. If that fails, it is done later. */
-  void release(Lease lease) {
-    var unused =
-        link.start(store -> store.compareAndSet(lease.slot(), lease.bytes(), null, null))
-            .exceptionally(
-                failure -> {
-                  backlog.add(lease);
-                  return false;
-                });
   }
 
   /** Replays one batch of the backlog, and says whether more is left. */
   boolean replay() {
-    List<Item> batch = backlog.take(BATCH);
+    List<Item> batch = backlog.take(KeyBatches.MOST_NAMES);
     List<Item> failed = batch;
     try {
       List<String> tags = namesOf(batch, Kind.REMOVE_TAG);
@@ -93,23 +67,19 @@ final class Invalidator {
         removeTags(tags);
       }
       if (!removed.isEmpty()) {
-        removeKeys(removed, () -> local.dropKeys(removed));
+        sender.remove(removed, List.of());
+        local.dropKeys(removed);
       }
       if (!written.isEmpty()) {
         local.dropKeys(written);
-        publish(written, List.of());
+        sender.announce(written);
       }
       failed = List.of();
     } finally {
       backlog.end(failed);
     }
-    for (int left = BATCH; left > 0; left--) {
-      Lease lease = backlog.takeLease();
-      if (lease == null) {
-        break;
-      }
-      release(lease);
-    }
+    // Two leases may be of one slot, and so cannot share a batch.
+    backlog.takeLeases(KeyBatches.MOST_NAMES).forEach(lease -> release(List.of(lease)));
     return backlog.size() > 0;
   }
 

@@ -5,10 +5,11 @@ import dev.escapement.internal.engine.Claim;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Flight;
 import dev.escapement.internal.engine.Write;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -48,11 +49,16 @@ final class LocalTier {
     }
     tokens.forget(tags);
     if (tags.contains(TagTokens.WHOLE_CACHE)) {
-      flushes.incrementAndGet();
-      engine.removeAll(RemovalCause.CLEARED);
+      dropCopies();
     } else {
       tags.forEach(engine::removeTag);
     }
+  }
+
+  /** Drops every copy, and keeps the tokens. */
+  void dropCopies() {
+    flushes.incrementAndGet();
+    engine.removeAll(RemovalCause.CLEARED);
   }
 
   void dropAll() {
@@ -71,13 +77,18 @@ final class LocalTier {
   record Moment(long tagSerial, long flushes) {}
 
   /**
-   * Begins a flight that only guards a copy; null if the key has a flight already. The caller ends
-   * it.
+   * Begins flights that only guard copies; null for a key that has a flight already. The caller
+   * ends them.
    */
-  @Nullable Flight watch(Object key) {
-    return engine.loads().claim(key, Set.of(), true) instanceof Claim.Lead lead
-        ? lead.flight()
-        : null;
+  List<@Nullable Flight> watch(List<?> watched) {
+    List<@Nullable Flight> watches = new ArrayList<>(watched.size());
+    for (Object key : watched) {
+      watches.add(
+          engine.loads().claim(key, Set.of(), true) instanceof Claim.Lead lead
+              ? lead.flight()
+              : null);
+    }
+    return watches;
   }
 
   /** Ends a watch, and stores the copy unless something has invalidated the key meanwhile. */
@@ -88,23 +99,29 @@ final class LocalTier {
   }
 
   /**
-   * Runs a write of the tier. The key's copy then becomes the new one if nothing came between, and
-   * otherwise goes.
+   * Runs a write of the tier, which says which keys it has changed. The copy of such a key becomes
+   * the new one if nothing came between. All others go.
    */
-  boolean write(Object key, BooleanSupplier change, Supplier<@Nullable Write> copy) {
-    Flight watch = watch(key);
-    boolean installed = false;
+  boolean[] write(List<?> written, Supplier<boolean[]> change, IntFunction<@Nullable Write> copy) {
+    List<@Nullable Flight> watches = watch(written);
+    int index = 0;
     try {
-      boolean changed = change.getAsBoolean();
-      if (changed && watch != null && watch.isAttached()) {
-        engine.loads().finishRefresh(watch, copy.get());
-        installed = true;
+      boolean[] changed = change.get();
+      for (; index < changed.length; index++) {
+        Flight watch = watches.get(index);
+        if (changed[index] && watch != null && watch.isAttached()) {
+          engine.loads().finishRefresh(watch, copy.apply(index));
+        } else {
+          end(watch, null);
+          drop(written.get(index));
+        }
       }
       return changed;
     } finally {
-      if (!installed) {
-        end(watch, null);
-        drop(key);
+      for (; index < written.size(); index++) {
+        Flight watch = watches.get(index);
+        end(watch == null || watch.isOpen() ? null : watch, null);
+        drop(written.get(index));
       }
     }
   }

@@ -11,22 +11,22 @@ final class RemoteKeys implements Iterator<String> {
   /** A page may have to visit every partition of a cluster. */
   private static final int TIMEOUTS_PER_PAGE = 10;
 
-  private final Link link;
+  private final StoreCalls calls;
   private final TierStore.KeyScan scan;
   private Iterator<String> page = Collections.emptyIterator();
   private boolean ended;
 
-  RemoteKeys(Link link) {
-    this.link = link;
-    this.scan = link.scan();
+  RemoteKeys(StoreCalls calls) {
+    this.calls = calls;
+    this.scan = calls.scan();
   }
 
   @Override
   public boolean hasNext() {
     while (!ended && !page.hasNext()) {
-      List<String> slots = link.await(link.start(store -> scan.next()), TIMEOUTS_PER_PAGE);
+      List<String> slots = calls.await(calls.start(store -> scan.next()), TIMEOUTS_PER_PAGE);
       ended = slots.isEmpty();
-      page = slots.stream().filter(slot -> slot.startsWith(Entries.PREFIX)).iterator();
+      page = slots.stream().filter(slot -> slot.startsWith(EntrySlots.PREFIX)).iterator();
     }
     return page.hasNext();
   }
@@ -36,6 +36,6 @@ final class RemoteKeys implements Iterator<String> {
     if (!hasNext()) {
       throw new NoSuchElementException();
     }
-    return page.next().substring(Entries.PREFIX.length());
+    return page.next().substring(EntrySlots.PREFIX.length());
   }
 }

@@ -1,6 +1,6 @@
 package dev.escapement.internal.tiering;
 
-import dev.escapement.internal.tiering.Frame.FormatException;
+import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import java.nio.ByteBuffer;
 
 /**
@@ -10,14 +10,15 @@ import java.nio.ByteBuffer;
  */
 record TagRecord(long token, long keptUntil) {
   ByteBuffer encode() {
-    return Frame.finish(Frame.begin(Frame.TAG, 2 * Long.BYTES).putLong(token).putLong(keptUntil));
+    return StoredFrame.finish(
+        StoredFrame.begin(StoredFrame.TAG, 2 * Long.BYTES).putLong(token).putLong(keptUntil));
   }
 
   static TagRecord decode(ByteBuffer bytes) throws FormatException {
-    return Frame.read(
+    return StoredFrame.read(
         bytes,
         (kind, body) -> {
-          Frame.require(kind == Frame.TAG, "it is not a tag record");
+          StoredFrame.require(kind == StoredFrame.TAG, "it is not a tag record");
           return new TagRecord(body.getLong(), body.getLong());
         });
   }

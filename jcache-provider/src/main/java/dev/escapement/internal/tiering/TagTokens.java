@@ -1,14 +1,18 @@
 package dev.escapement.internal.tiering;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Saturating;
-import dev.escapement.internal.tiering.Frame.FormatException;
+import dev.escapement.internal.tiering.StoredFrame.FormatException;
+import dev.escapement.tier.TierBatch.Step;
 import dev.escapement.tier.TierException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -22,10 +26,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class TagTokens {
   /*
-   * Tokens that were read lately are remembered, so that a remote hit takes one round trip. They are
-   * as fresh as local copies: the log forgets them, and none is used for longer than maxStaleness.
-   * `generation` keeps a read that raced with such a notice from being remembered; this object's
-   * monitor guards it and all writes of `known`.
+   * Records that were read lately are remembered. A write may go by one of any age, since the tier
+   * checks it. For a read they are as fresh as local copies: the log forgets them, and none is used for
+   * longer than maxStaleness. `generation` keeps a read that raced with such a notice from counting as
+   * fresh; this object's monitor guards it and all writes of `known`.
    */
 
   /** The tag of every entry. No user can name it, since empty tags are refused. */
@@ -38,20 +42,19 @@ final class TagTokens {
   /** A longer-lived entry keeps its tags alive by being read or written within this time. */
   private static final long LONGEST_NEED_MILLIS = Duration.ofDays(30).toMillis();
 
-  private record Known(long token, long usableUntil) {}
+  private record Known(ByteBuffer bytes, long token, long usableUntil) {}
 
-  private record Renewal(String tag, @Nullable ByteBuffer old, TagRecord next) {}
-
-  private final Link link;
+  private final StoreCalls calls;
   private final QuantizedClock clock;
   private final WallClock wall;
   private final Duration maxStaleness;
-  private final Complaints rejected;
+  private final TroubleCounter rejected;
   private final Map<String, Known> known = new ConcurrentHashMap<>();
   private long generation;
 
-  TagTokens(Link link, QuantizedClock clock, Duration maxStaleness, Complaints rejected) {
-    this.link = link;
+  TagTokens(
+      StoreCalls calls, QuantizedClock clock, Duration maxStaleness, TroubleCounter rejected) {
+    this.calls = calls;
     this.clock = clock;
     this.wall = new WallClock(clock.reference());
     this.maxStaleness = maxStaleness;
@@ -62,104 +65,193 @@ final class TagTokens {
     return "t:" + tag;
   }
 
-  /** Says whether a payload's tokens are all current, going by remembered ones where they agree. */
-  boolean areCurrent(Payload payload, boolean askTier) {
-    List<String> unsure = new ArrayList<>();
-    payload
-        .tokens()
-        .forEach(
-            (tag, token) -> {
-              Known last = askTier ? null : known.get(tag);
-              if (last == null || last.token != token || clock.hasPassed(last.usableUntil)) {
-                unsure.add(tag);
-              }
-            });
-    if (unsure.isEmpty()) {
-      return true;
-    }
-    Map<String, Long> current = read(unsure, payload.expires(), false);
-    return unsure.stream().allMatch(tag -> current.containsKey(tag))
-        && agree(payload.tokens(), current);
+  /** Returns a tag's token if it was read within maxStaleness. */
+  @Nullable Long freshToken(String tag) {
+    Known last = known.get(tag);
+    return last == null || clock.hasPassed(last.usableUntil) ? null : last.token;
   }
 
   /** Says whether the tags that both have have the same tokens. */
   static boolean agree(Map<String, Long> earlier, Map<String, Long> later) {
-    return earlier.entrySet().stream()
-        .allMatch(tag -> tag.getValue().equals(later.getOrDefault(tag.getKey(), tag.getValue())));
+    for (Map.Entry<String, Long> tag : earlier.entrySet()) {
+      Long other = later.get(tag.getKey());
+      if (other != null && !other.equals(tag.getValue())) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Begins a check of the whole cache's token, to which more tags can be added. */
+  Check check() {
+    return new Check().need(WHOLE_CACHE, StoredEntry.NEVER);
+  }
+
+  /** Begins a read that makes no token where there is none. */
+  Check reading() {
+    return new Check();
   }
 
   /** Returns the tokens of some tags and of the whole cache, and sees that they last. */
   Map<String, Long> establish(Set<String> tags, long neededUntil) {
-    List<String> all = new ArrayList<>(tags);
-    all.add(WHOLE_CACHE);
-    return read(all, neededUntil, true);
+    Check check = check().need(tags, neededUntil);
+    check.establish(calls.execute(check.conditions()));
+    return check.tokens();
   }
 
-  private Map<String, Long> read(List<String> tags, long neededUntil, boolean create) {
-    long before = generation();
-    long usableUntil = clock.deadlineAfter(maxStaleness);
-    Map<String, Long> tokens = new HashMap<>();
-    List<String> left = tags;
-    for (int round = 0; !left.isEmpty(); round++) {
-      if (round == MOST_ROUNDS) {
+  /**
+   * The tags of one call to the tier, whose steps go along with that call. It assumes the records
+   * that are remembered, and that other tags have none. Where that is wrong, the call's result has
+   * the right ones for the next attempt. One thread at a time uses it.
+   */
+  final class Check {
+    private final Map<String, Long> neededUntil = new LinkedHashMap<>();
+    private final Map<String, @Nullable ByteBuffer> assumed = new HashMap<>();
+    private Map<String, Long> tokens = Map.of();
+    private List<Step> steps = List.of();
+    private int rounds;
+    private long generationBefore;
+    private long usableUntil;
+
+    Check need(String tag, long until) {
+      neededUntil.merge(tag, until, Math::max);
+      return this;
+    }
+
+    Check need(Collection<String> tags, long until) {
+      tags.forEach(tag -> need(tag, until));
+      return this;
+    }
+
+    boolean covers(String tag) {
+      return neededUntil.containsKey(tag);
+    }
+
+    /** Returns the tokens that the last steps assumed or, once they have run, found. */
+    Map<String, Long> tokens() {
+      return tokens;
+    }
+
+    /** Returns steps that read the tags. */
+    List<Step> reads() {
+      List<Step> reads = new ArrayList<>(neededUntil.size());
+      neededUntil.keySet().forEach(tag -> reads.add(Step.read(slotOf(tag))));
+      tokens = Map.of();
+      return begin(reads);
+    }
+
+    /** Returns steps that hold if the {@link #tokens} are right, and that make those last. */
+    List<Step> conditions() {
+      if (++rounds > MOST_ROUNDS) {
         throw new TierException(
-            "the tags " + left + " are removed faster than they are read", null);
+            "the tags " + neededUntil.keySet() + " are removed faster than they are read", null);
       }
-      left = readOnce(left, neededUntil, create, tokens);
+      List<Step> conditions = new ArrayList<>(neededUntil.size());
+      tokens = new HashMap<>();
+      for (String tag : neededUntil.keySet()) {
+        Known last = known.get(tag);
+        ByteBuffer bytes = assumed.getOrDefault(tag, last == null ? null : last.bytes);
+        TagRecord present = decode(tag, bytes, false);
+        long token = present == null ? StoredFrame.uniqueId() : present.token();
+        tokens.put(tag, token);
+        conditions.add(
+            present != null && lasts(tag, present)
+                ? Step.expect(slotOf(tag), bytes)
+                : renewal(tag, bytes, token));
+      }
+      return begin(conditions);
     }
-    remember(tokens, before, usableUntil);
-    return tokens;
+
+    private List<Step> begin(List<Step> next) {
+      generationBefore = generation();
+      usableUntil = clock.deadlineAfter(maxStaleness);
+      steps = next;
+      return next;
+    }
+
+    private long millisNeeded(String tag, long now) {
+      long until = requireNonNull(neededUntil.get(tag));
+      return Math.max(0, Math.min(Saturating.add(until, -now), LONGEST_NEED_MILLIS));
+    }
+
+    private boolean lasts(String tag, TagRecord present) {
+      if (present.keptUntil() == StoredEntry.NEVER) {
+        return true;
+      }
+      long now = wall.now();
+      return present.keptUntil() >= now + millisNeeded(tag, now);
+    }
+
+    private Step renewal(String tag, @Nullable ByteBuffer old, long token) {
+      long now = wall.now();
+      long keptUntil =
+          tag.equals(WHOLE_CACHE)
+              ? StoredEntry.NEVER
+              : now + 2 * millisNeeded(tag, now) + SLACK_MILLIS;
+      return Step.compareAndSet(
+          slotOf(tag), old, new TagRecord(token, keptUntil).encode(), wall.timeToLive(keptUntil));
+    }
+
+    /** Takes what the last steps found, and says whether the tokens were as assumed. */
+    boolean confirm(List<@Nullable ByteBuffer> found) {
+      Map<String, Long> current = new HashMap<>();
+      Map<String, @Nullable Known> learned = new HashMap<>();
+      int index = 0;
+      for (String tag : neededUntil.keySet()) {
+        Step step = steps.get(index);
+        ByteBuffer bytes = found.get(index++);
+        if (step.value() != null && step.holds(bytes)) {
+          bytes = step.value();
+        }
+        assumed.put(tag, bytes);
+        TagRecord present = decode(tag, bytes, true);
+        if (present == null || bytes == null) {
+          learned.put(tag, null);
+        } else {
+          current.put(tag, present.token());
+          learned.put(tag, new Known(bytes, present.token(), usableUntil));
+        }
+      }
+      remember(learned, generationBefore);
+      boolean asAssumed = current.equals(tokens);
+      tokens = current;
+      return asAssumed;
+    }
+
+    /** As {@link #confirm}, and makes more calls until every tag has a token that lasts. */
+    void establish(List<@Nullable ByteBuffer> found) {
+      confirm(found);
+      while (!neededUntil.keySet().stream().allMatch(this::isEstablished)) {
+        confirm(calls.execute(conditions()));
+      }
+    }
+
+    private boolean isEstablished(String tag) {
+      TagRecord present = decode(tag, assumed.get(tag), false);
+      return present != null && lasts(tag, present);
+    }
+
+    /** Extends the records that a read has found to end too soon. A lost race did so too. */
+    void renew() {
+      List<Step> renewals = new ArrayList<>();
+      tokens.forEach(
+          (tag, token) -> {
+            ByteBuffer bytes = assumed.get(tag);
+            if (!lasts(tag, requireNonNull(decode(tag, bytes, false)))) {
+              renewals.add(renewal(tag, bytes, token));
+            }
+          });
+      calls.execute(renewals);
+    }
   }
 
-  /** Adds what tokens it can, and returns the tags for which it lost a race. */
-  private List<String> readOnce(
-      List<String> tags, long neededUntil, boolean create, Map<String, Long> tokens) {
-    long now = wall.now();
-    long need = Math.max(0, Math.min(Saturating.add(neededUntil, -now), LONGEST_NEED_MILLIS));
-    List<@Nullable ByteBuffer> slots = link.callEach(tags, tag -> store -> store.get(slotOf(tag)));
-    List<Renewal> renewals = new ArrayList<>();
-    for (int index = 0; index < tags.size(); index++) {
-      String tag = tags.get(index);
-      TagRecord present = decode(tag, slots.get(index));
-      if (present != null && present.keptUntil() >= now + need) {
-        tokens.put(tag, present.token());
-      } else if (present != null || create) {
-        long token = present == null ? Frame.uniqueId() : present.token();
-        long keptUntil = tag.equals(WHOLE_CACHE) ? Payload.NEVER : now + 2 * need + SLACK_MILLIS;
-        renewals.add(new Renewal(tag, slots.get(index), new TagRecord(token, keptUntil)));
-      }
-    }
-    return renewals.isEmpty() ? List.of() : renew(renewals, tokens);
-  }
-
-  private List<String> renew(List<Renewal> renewals, Map<String, Long> tokens) {
-    List<Boolean> won =
-        link.callEach(
-            renewals,
-            renewal ->
-                store ->
-                    store.compareAndSet(
-                        slotOf(renewal.tag),
-                        renewal.old,
-                        renewal.next.encode(),
-                        wall.timeToLive(renewal.next.keptUntil())));
-    List<String> lost = new ArrayList<>();
-    for (int index = 0; index < renewals.size(); index++) {
-      Renewal renewal = renewals.get(index);
-      if (won.get(index)) {
-        tokens.put(renewal.tag, renewal.next.token());
-      } else {
-        lost.add(renewal.tag);
-      }
-    }
-    return lost;
-  }
-
-  private @Nullable TagRecord decode(String tag, @Nullable ByteBuffer slot) {
+  private @Nullable TagRecord decode(String tag, @Nullable ByteBuffer slot, boolean complains) {
     try {
       return slot == null ? null : TagRecord.decode(slot);
     } catch (FormatException unreadable) {
-      rejected.add("tag " + tag + " counts as removed, since " + unreadable.getMessage(), null);
+      if (complains) {
+        rejected.add("tag " + tag + " counts as removed, since " + unreadable.getMessage(), null);
+      }
       return null;
     }
   }
@@ -168,13 +260,20 @@ final class TagTokens {
     return generation;
   }
 
-  private synchronized void remember(Map<String, Long> tokens, long before, long usableUntil) {
-    if (generation == before) {
-      if (known.size() >= MOST_KNOWN) {
-        known.clear();
-      }
-      tokens.forEach((tag, token) -> known.put(tag, new Known(token, usableUntil)));
+  private synchronized void remember(Map<String, @Nullable Known> learned, long before) {
+    if (known.size() >= MOST_KNOWN) {
+      known.keySet().removeIf(tag -> !tag.equals(WHOLE_CACHE));
     }
+    learned.forEach(
+        (tag, last) -> {
+          if (last == null) {
+            known.remove(tag);
+          } else {
+            known.put(
+                tag,
+                generation == before ? last : new Known(last.bytes, last.token, Long.MIN_VALUE));
+          }
+        });
   }
 
   synchronized void forget(Collection<String> tags) {

@@ -5,13 +5,13 @@ import java.util.concurrent.atomic.LongAdder;
 /** What happened between a cache and its tier. None of it is on the hit path, so all is counted. */
 public final class TierCounters {
   /** Calls that failed or missed their deadline. */
-  public final Complaints faults;
+  public final TroubleCounter faults;
 
   /** Stored bytes that were truncated, foreign, mismatched or unreadable. */
-  public final Complaints rejected;
+  public final TroubleCounter rejected;
 
   /** Times that all local copies were dropped, since invalidations may have been missed. */
-  public final Complaints losses;
+  public final TroubleCounter losses;
 
   /** Entries that the tier still held after their expiry. */
   public final LongAdder expired = new LongAdder();
@@ -20,8 +20,8 @@ public final class TierCounters {
   public final LongAdder received = new LongAdder();
 
   public TierCounters(String cacheName) {
-    faults = new Complaints(cacheName);
-    rejected = new Complaints(cacheName);
-    losses = new Complaints(cacheName);
+    faults = new TroubleCounter(cacheName);
+    rejected = new TroubleCounter(cacheName);
+    losses = new TroubleCounter(cacheName);
   }
 }

@@ -21,23 +21,25 @@ public final class WallClock {
     return toMillis(reference.now());
   }
 
-  /** Returns the expiry of a lifetime that begins now. It saturates at {@link Payload#NEVER}. */
+  /**
+   * Returns the expiry of a lifetime that begins now. It saturates at {@link StoredEntry#NEVER}.
+   */
   public long after(Duration lifetime) {
     return lifetime.compareTo(LONGEST) >= 0
-        ? Payload.NEVER
+        ? StoredEntry.NEVER
         : Saturating.add(now(), lifetime.toMillis());
   }
 
   /** Returns the time of an offset, rounded down. */
   public long toMillis(long offset) {
     return offset == QuantizedClock.NEVER
-        ? Payload.NEVER
+        ? StoredEntry.NEVER
         : reference.toInstant(offset).toEpochMilli();
   }
 
   /** Returns the offset of a time. */
   public long toOffset(long millis) {
-    return millis == Payload.NEVER
+    return millis == StoredEntry.NEVER
         ? QuantizedClock.NEVER
         : reference.toOffset(Instant.ofEpochMilli(millis));
   }
@@ -46,8 +48,8 @@ public final class WallClock {
    * Returns the offset at which a local copy of an entry must end. If the writer's clock is ahead,
    * that is still no more than the entry's whole lifetime from now.
    */
-  public long deadlineOf(Payload entry) {
-    if (entry.expires() == Payload.NEVER) {
+  public long deadlineOf(StoredEntry entry) {
+    if (entry.expires() == StoredEntry.NEVER) {
       return QuantizedClock.NEVER;
     }
     Duration lifetime = Duration.ofMillis(entry.expires()).minusMillis(entry.created());
@@ -57,7 +59,7 @@ public final class WallClock {
 
   /** Returns the time to live of a slot that is needed until a time. */
   @Nullable Duration timeToLive(long until) {
-    return until == Payload.NEVER
+    return until == StoredEntry.NEVER
         ? null
         : Duration.ofMillis(Math.max(1, Saturating.add(until, -now())));
   }

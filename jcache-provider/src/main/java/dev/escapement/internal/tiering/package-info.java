@@ -2,8 +2,8 @@
  * The one layer between an engine and a remote tier, for both fronts. It knows keys as strings,
  * values as bytes, and a local copy as an engine {@code Write} that it never looks into.
  *
- * <p>A front serves a hit from the engine if {@code Tiering.isTrusted}, loads through a {@code
- * Turn}, and writes atomically by {@code observe} and {@code compareAndSet}. Calls throw {@code
+ * <p>A front serves a hit from the engine if {@code CacheTier.isTrusted}, loads through a {@code
+ * TierLoad}, and writes atomically by {@code observe} and {@code compareAndSet}. Calls throw {@code
  * TierException} within the deadline if the tier does not answer, and at once while it is known to
  * be down. A front holds no reservation of the engine meanwhile, since the thread that reads the
  * log needs those to drop copies.
@@ -15,7 +15,8 @@
  *       began. Every write or removal of the key destroys that lease.
  *   <li>An entry carries the tokens that its tags had before its load, and is dead once one differs
  *       or is missing. The empty tag, which every entry has, stands for the whole cache.
- *   <li>A writer changes the tier, then its local tier, then appends to the log.
+ *   <li>A writer changes the tier and then its local tier. The log has the change in the same step,
+ *       or else both before and after it.
  *   <li>A local copy is installed only through an engine flight that began before the tier was read
  *       or written. Every invalidation detaches that flight.
  *   <li>A reader of the log that has lost its place drops all local copies, and copies are trusted

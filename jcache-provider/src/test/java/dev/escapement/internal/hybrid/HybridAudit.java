@@ -9,7 +9,7 @@ public final class HybridAudit {
 
   public static void checkAndClose(HybridCache cache) {
     try (cache) {
-      Audit.check(((Hybrid) cache).engine);
+      Audit.check(((HybridFront) cache).engine);
     }
   }
 }

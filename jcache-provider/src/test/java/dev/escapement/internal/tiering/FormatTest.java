@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.escapement.internal.tiering.Frame.FormatException;
+import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
@@ -33,24 +33,25 @@ class FormatTest {
     return ByteBuffer.wrap(HexFormat.of().parseHex(hex.replace(" ", "")));
   }
 
-  private static Payload entry(String value) {
-    return new Payload(
+  private static StoredEntry entry(String value) {
+    return new StoredEntry(
         false, 1, "k", 2, 3, Map.of("", 4L, "t", 5L), ByteBuffer.wrap(value.getBytes(UTF_8)));
   }
 
   @Test
   void recordsHaveTheirGoldenBytes() throws FormatException {
-    Payload lease = new Payload(true, 1, "k", 2, 3, Map.of("", 4L), null);
+    StoredEntry lease = new StoredEntry(true, 1, "k", 2, 3, Map.of("", 4L), null);
     assertThat(entry("v").encode(true)).isEqualTo(bytes(ENTRY));
     assertThat(lease.encode(false)).isEqualTo(bytes(LEASE));
     assertThat(new TagRecord(1, 2).encode()).isEqualTo(bytes(TAG));
-    assertThat(new Notice(1, 2, List.of("k"), List.of("t")).encode()).isEqualTo(bytes(NOTICE));
-    assertThat(Payload.decode(bytes(ENTRY), "k", 1)).isEqualTo(entry("v"));
-    assertThat(Payload.decode(bytes(LEASE), "k", 1)).isEqualTo(lease);
-    assertThat(Payload.decode(bytes(COMPRESSED), "k", 2000)).isEqualTo(entry("v".repeat(2000)));
+    assertThat(new InvalidationRecord(1, 2, List.of("k"), List.of("t")).encode())
+        .isEqualTo(bytes(NOTICE));
+    assertThat(StoredEntry.decode(bytes(ENTRY), "k", 1)).isEqualTo(entry("v"));
+    assertThat(StoredEntry.decode(bytes(LEASE), "k", 1)).isEqualTo(lease);
+    assertThat(StoredEntry.decode(bytes(COMPRESSED), "k", 2000)).isEqualTo(entry("v".repeat(2000)));
     assertThat(TagRecord.decode(bytes(TAG))).isEqualTo(new TagRecord(1, 2));
-    assertThat(Notice.decode(bytes(NOTICE)))
-        .isEqualTo(new Notice(1, 2, List.of("k"), List.of("t")));
+    assertThat(InvalidationRecord.decode(bytes(NOTICE)))
+        .isEqualTo(new InvalidationRecord(1, 2, List.of("k"), List.of("t")));
   }
 
   @Test
@@ -60,18 +61,19 @@ class FormatTest {
       ByteBuffer flipped = bytes(ENTRY);
       flipped.put(bit / 8, (byte) (flipped.get(bit / 8) ^ (1 << (bit % 8))));
       for (ByteBuffer bad : List.of(flipped, bytes(ENTRY).limit(bit / 8))) {
-        assertThatThrownBy(() -> Payload.decode(bad, "k", 1)).isInstanceOf(FormatException.class);
+        assertThatThrownBy(() -> StoredEntry.decode(bad, "k", 1))
+            .isInstanceOf(FormatException.class);
       }
     }
   }
 
   @Test
   void anotherKeyKindOrSizeIsRefused() {
-    assertThatThrownBy(() -> Payload.decode(bytes(ENTRY), "K", 1))
+    assertThatThrownBy(() -> StoredEntry.decode(bytes(ENTRY), "K", 1))
         .hasMessageContaining("another key");
-    assertThatThrownBy(() -> Payload.decode(bytes(TAG), "k", 1))
+    assertThatThrownBy(() -> StoredEntry.decode(bytes(TAG), "k", 1))
         .hasMessageContaining("not an entry");
-    assertThatThrownBy(() -> Payload.decode(bytes(COMPRESSED), "k", 1999))
+    assertThatThrownBy(() -> StoredEntry.decode(bytes(COMPRESSED), "k", 1999))
         .hasMessageContaining("limit");
   }
 }

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import dev.escapement.internal.tiering.Frame.FormatException;
+import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Map;
@@ -16,7 +16,7 @@ class PayloadFuzz {
     return Stream.of("v", "v".repeat(2000))
         .map(
             value ->
-                new Payload(
+                new StoredEntry(
                         false,
                         1,
                         "k",
@@ -33,18 +33,18 @@ class PayloadFuzz {
   @MethodSource("seeds")
   @FuzzTest(maxDuration = "45s")
   void bodyIsRefusedOrSurvivesARoundTrip(byte[] body) throws FormatException {
-    Payload payload;
+    StoredEntry payload;
     try {
       payload =
-          Payload.decode(
-              Frame.finish(
-                  Frame.begin(Frame.VALUE, body == null ? 0 : body.length)
+          StoredEntry.decode(
+              StoredFrame.finish(
+                  StoredFrame.begin(StoredFrame.VALUE, body == null ? 0 : body.length)
                       .put(body == null ? new byte[0] : body)),
               "k",
               4096);
     } catch (FormatException refused) {
       return;
     }
-    assertThat(Payload.decode(payload.encode(true), "k", 4096)).isEqualTo(payload);
+    assertThat(StoredEntry.decode(payload.encode(true), "k", 4096)).isEqualTo(payload);
   }
 }

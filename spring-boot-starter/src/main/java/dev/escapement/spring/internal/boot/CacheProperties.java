@@ -60,6 +60,8 @@ public record CacheProperties(
    * How one cache uses the tier.
    *
    * @param enabled False keeps the options and does not use the tier.
+   * @param store The kind of store: hazelcast, redis, or another provider's name.
+   * @param uri Where the store is, such as redis://host:6379.
    * @param clusterName The name of the Hazelcast cluster.
    * @param addresses Members, each as host:port.
    * @param namespace The name under which applications share caches.
@@ -75,6 +77,8 @@ public record CacheProperties(
    */
   public record Remote(
       Boolean enabled,
+      String store,
+      String uri,
       String clusterName,
       List<String> addresses,
       String namespace,

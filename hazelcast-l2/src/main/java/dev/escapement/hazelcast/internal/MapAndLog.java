@@ -1,0 +1,57 @@
+package dev.escapement.hazelcast.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.hazelcast.core.HazelcastInstance;
+import com.hazelcast.map.IMap;
+import com.hazelcast.ringbuffer.Ringbuffer;
+import java.net.URLEncoder;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * A cache's map and log. They hold byte arrays, unless somebody else has written to them. Their
+ * configuration is the operator's: a client cannot read it, and any that it added would hide it.
+ *
+ * @param hasNearCache whether a plain read of the map may be answered from an old copy
+ */
+record MapAndLog(
+    IMap<String, Object> slots, Ringbuffer<Object> log, long logCapacity, boolean hasNearCache) {
+  private static final String PREFIX = "escapement:";
+  private static final long PROBE_SECONDS = 10;
+
+  static String nameOf(String namespace, String cacheName) {
+    return PREFIX + escape(namespace) + ":" + escape(cacheName);
+  }
+
+  private static String escape(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("*", "%2A");
+  }
+
+  /**
+   * Makes remote calls, and so blocks.
+   *
+   * @throws UnsupportedOperationException if the members' settings rule the tier out
+   */
+  static MapAndLog open(HazelcastInstance instance, String name) {
+    IMap<String, Object> slots = instance.getMap(name);
+    requireComparableBytes(slots);
+    Ringbuffer<Object> log = instance.getRingbuffer(name);
+    return new MapAndLog(
+        slots, log, log.capacity(), slots.getLocalMapStats().getNearCacheStats() != null);
+  }
+
+  /** A map that keeps objects compares arrays by identity, so no compare-and-set would succeed. */
+  private static void requireComparableBytes(IMap<String, Object> slots) {
+    String key = "probe:" + UUID.randomUUID();
+    slots.set(key, new byte[1], PROBE_SECONDS, TimeUnit.SECONDS);
+    if (!slots.remove(key, new byte[1]) && slots.remove(key) != null) {
+      throw new UnsupportedOperationException(
+          "the members keep the map "
+              + slots.getName()
+              + " with in-memory-format OBJECT. Set in-memory-format: BINARY for the maps "
+              + PREFIX
+              + "*");
+    }
+  }
+}

@@ -1,0 +1,322 @@
+package dev.escapement.internal.hybrid;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.clock.Alarm;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.hybrid.BulkLoader;
+import dev.escapement.hybrid.LoadException;
+import dev.escapement.internal.concurrent.CycleException;
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.engine.Claim;
+import dev.escapement.internal.engine.Flight;
+import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Aging;
+import dev.escapement.internal.store.LoadCall;
+import dev.escapement.internal.store.LoadProtocol;
+import dev.escapement.internal.store.LoadProtocol.Led;
+import dev.escapement.internal.tiering.KeyClaim;
+import dev.escapement.internal.tiering.TierLoad;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/** One call of {@code getAllOrCreate}, for the keys that had no fresh copy. */
+final class BulkLoad implements LoadProtocol {
+  /*
+   * One thread drives the load: the caller's or, if the caller may have to leave, a worker. Only
+   * `giveUp` comes from another thread, and it reads nothing but `led`.
+   */
+
+  private final HybridState parts;
+  private final Loads loads;
+  private final Map<String, KeyRequest> requests;
+  private final KeyRequest any;
+  private final BulkLoader<?> loader;
+  private final Map<Object, CopyConverter.Prepared> storable = new HashMap<>();
+  private final Queue<Flight> led = new ConcurrentLinkedQueue<>();
+
+  /** The requests differ only in their keys. */
+  BulkLoad(HybridState parts, Map<String, KeyRequest> requests, BulkLoader<?> loader) {
+    this.parts = parts;
+    this.loads = parts.engine.loads();
+    this.requests = requests;
+    this.any = requests.values().iterator().next();
+    this.loader = loader;
+  }
+
+  /** Returns a bulk loader as that of one key, for a refresh. */
+  @SuppressWarnings("NullAway") // A loader may return null.
+  static CallersLoader forOneKey(BulkLoader<?> loader) {
+    return new CallersLoader(
+        context -> {
+          Map<String, ?> loaded = loader.load(new LinkedHashSet<>(Set.of(context.key())));
+          if (!loaded.containsKey(context.key())) {
+            context.doNotStore();
+          }
+          return loaded.get(context.key());
+        },
+        false);
+  }
+
+  /** Returns the caller's own values. */
+  Map<String, @Nullable Object> await() {
+    long softNanos = any.units(EntryOptions::softTimeout, ReferenceClock.system());
+    long hardNanos = any.units(EntryOptions::hardTimeout, ReferenceClock.system());
+    boolean mayLeaveEarly = softNanos < hardNanos && !any.staleFallback().isZero();
+    try {
+      return mayLeaveEarly || hardNanos != QuantizedClock.NEVER
+          ? awaitWorker(softNanos, hardNanos)
+          : load();
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      throw new LoadException("Interrupted while waiting for " + describe(), interrupted);
+    } catch (CycleException cycle) {
+      throw cycle;
+    } catch (RuntimeException failure) {
+      return stale().orElseThrow(() -> failure);
+    }
+  }
+
+  private String describe() {
+    return "key " + any.key + " and " + (requests.size() - 1) + " more";
+  }
+
+  private Map<String, @Nullable Object> load() throws InterruptedException {
+    Map<String, @Nullable Object> values = new HashMap<>();
+    new LoadCall(this, requests.keySet(), any.tags, Aging.NONE, false)
+        .run(this::callLoader)
+        .forEach(
+            (key, copy) ->
+                values.put(
+                    (String) key, parts.copies.valueOf((LocalCopy) copy, (String) key, any.type)));
+    values.values().removeIf(value -> value == CopyConverter.MISS);
+    return values;
+  }
+
+  private Map<String, @Nullable Object> awaitWorker(long softNanos, long hardNanos)
+      throws InterruptedException {
+    CompletableFuture<Map<String, @Nullable Object>> done = new CompletableFuture<>();
+    FutureTask<Boolean> task = new FutureTask<>(() -> loadInto(done));
+    parts.executeOrRefuse(
+        () -> {
+          task.run();
+          Thread.interrupted();
+        },
+        done::completeExceptionally);
+    Alarm hard =
+        parts.after(
+            hardNanos,
+            () -> {
+              if (done.completeExceptionally(WaitingCaller.timeout(describe(), hardNanos))) {
+                giveUp(task);
+              }
+            });
+    var unused = done.whenComplete((values, failure) -> hard.cancel());
+    try {
+      try {
+        return done.get(softNanos, TimeUnit.NANOSECONDS);
+      } catch (TimeoutException soft) {
+        Optional<Map<String, @Nullable Object>> stale = stale();
+        return stale.isPresent() ? stale.get() : done.get();
+      }
+    } catch (InterruptedException interrupted) {
+      done.cancel(false);
+      giveUp(task);
+      throw interrupted;
+    } catch (ExecutionException failure) {
+      Failures.rethrow(failure.getCause());
+      throw new IllegalStateException(failure);
+    }
+  }
+
+  private boolean loadInto(CompletableFuture<Map<String, @Nullable Object>> done) {
+    try {
+      return done.complete(load());
+    } catch (InterruptedException | RuntimeException | Error failure) {
+      return done.completeExceptionally(failure);
+    }
+  }
+
+  /** Frees the keys, also if the loader ignores its interrupt. */
+  private void giveUp(Future<?> task) {
+    task.cancel(true);
+    for (Flight flight : led) {
+      loads.detach(flight);
+      release(flight);
+    }
+  }
+
+  /** Returns the stale values, if every key has one. */
+  private Optional<Map<String, @Nullable Object>> stale() {
+    Map<String, @Nullable Object> values = new HashMap<>();
+    for (KeyRequest request : requests.values()) {
+      Object value = parts.staleValue(request);
+      if (value == CopyConverter.MISS) {
+        return Optional.empty();
+      }
+      values.put(request.key, value);
+    }
+    parts.metrics.staleHits.add(values.size());
+    return Optional.of(values);
+  }
+
+  private KeyRequest requestOf(Object key) {
+    return requireNonNull(requests.get((String) key));
+  }
+
+  private Map<Object, Write> callLoader(List<Object> keys) {
+    Set<String> shown = new LinkedHashSet<>();
+    keys.forEach(key -> shown.add((String) key));
+    Map<String, ?> loaded;
+    try {
+      loaded = requireNonNull(loader.load(shown), "a bulk loader must return a map, not null");
+    } catch (RuntimeException | Error failure) {
+      parts.metrics.loadFailures.increment();
+      throw failure;
+    } catch (Exception failure) {
+      parts.metrics.loadFailures.increment();
+      if (failure instanceof InterruptedException) {
+        Thread.currentThread().interrupt();
+      }
+      throw new LoadException("The load of " + describe() + " failed: " + failure, failure);
+    }
+    Map<Object, Write> writes = new HashMap<>();
+    for (Object key : keys) {
+      KeyRequest request = requestOf(key);
+      if (loaded.containsKey(request.key)) {
+        CopyConverter.Prepared prepared =
+            parts.copies.prepare(request, loaded.get(request.key), request.expiry(), request.tags);
+        if (parts.countLoaded(request, prepared)) {
+          storable.put(key, prepared);
+        }
+        writes.put(key, parts.copies.write(request, prepared.copy()));
+      }
+    }
+    return writes;
+  }
+
+  @Override
+  public Loads flights() {
+    return loads;
+  }
+
+  @Override
+  public Claim claim(Object key, Set<String> declaredTags, boolean reload) {
+    parts.checkOpen();
+    KeyRequest request = requestOf(key);
+    Claim claim =
+        loads.claim(key, declaredTags, true, parts.newTurn(request, KeyClaim.Purpose.LOAD));
+    if (claim instanceof Claim.Lead lead) {
+      // Another load may have ended since this caller looked.
+      LocalCopy copy = parts.localCopy(request);
+      if (copy != null && parts.isFresh(copy) && isReadable(copy, request.key)) {
+        loads.abandon(lead.flight());
+        return new Claim.Present(copy);
+      }
+      led.add(lead.flight());
+    } else if (claim instanceof Claim.Join) {
+      parts.metrics.joins.increment();
+    }
+    return claim;
+  }
+
+  private boolean isReadable(LocalCopy copy, String key) {
+    return parts.copies.valueOf(copy, key, any.type) != CopyConverter.MISS;
+  }
+
+  private static TierLoad turnOf(Flight flight) {
+    return flight.attachment instanceof KeyLoad load
+        ? load.turn
+        : (TierLoad) requireNonNull(flight.attachment);
+  }
+
+  @Override
+  public KeyClaim.State[] poll(List<Led> flights, Aging aging) {
+    parts.checkOpen();
+    CopyConverter.@Nullable Fetched[] found = new CopyConverter.Fetched[flights.size()];
+    KeyClaim.State[] states =
+        TierLoad.pollAll(
+            flights.stream().map(each -> turnOf(each.flight())).toList(),
+            (index, entry) -> {
+              found[index] = parts.copies.fetched(requestOf(entry.key()), entry);
+              return found[index] != null;
+            });
+    for (int index = 0; index < states.length; index++) {
+      CopyConverter.Fetched fetched = found[index];
+      if (fetched != null) {
+        parts.metrics.remoteHit(fetched.copy());
+        end(flights.get(index).flight(), parts.copies.write(any, fetched.copy()), true);
+      } else if (states[index] == KeyClaim.State.GRANTED && any.usesRemote()) {
+        parts.metrics.remoteMisses.increment();
+      }
+    }
+    return states;
+  }
+
+  @Override
+  public long pauseNanos(Flight flight) {
+    return turnOf(flight).pauseNanos();
+  }
+
+  @Override
+  public void finishAll(List<Led> flights, Map<Object, Write> writes) {
+    List<Led> offered = flights.stream().filter(each -> storable.containsKey(each.key())).toList();
+    boolean[] kept =
+        TierLoad.commitAll(
+            offered.stream().map(each -> turnOf(each.flight())).toList(),
+            index -> requireNonNull(storable.get(offered.get(index).key())).draft().get());
+    TierLoad.abandonAll(flights.stream().map(each -> turnOf(each.flight())).toList());
+    int next = 0;
+    for (Led each : flights) {
+      end(each.flight(), writes.get(each.key()), storable.containsKey(each.key()) && kept[next++]);
+    }
+  }
+
+  @Override
+  public void finish(Object key, Flight flight, @Nullable Write write) {
+    finishAll(List.of(new Led(key, flight)), write == null ? Map.of() : Map.of(key, write));
+  }
+
+  private void end(Flight flight, @Nullable Write copy, boolean keep) {
+    if (keep && any.usesLocal()) {
+      loads.finish(flight, copy);
+    } else {
+      loads.share(flight, copy);
+    }
+  }
+
+  @Override
+  public void release(Flight flight) {
+    turnOf(flight).abandon();
+  }
+
+  @Override
+  public long now() {
+    return System.nanoTime();
+  }
+
+  /** A flight with no value was cancelled, or its loader has left the key out. */
+  @Override
+  public boolean serves(Flight flight, long arrival) {
+    return flight.attachment != null
+        && loads.valueOf(flight) instanceof LocalCopy copy
+        && turnOf(flight).serves(arrival)
+        && isReadable(copy, any.key);
+  }
+}

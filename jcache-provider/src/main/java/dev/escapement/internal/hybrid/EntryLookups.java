@@ -1,0 +1,78 @@
+package dev.escapement.internal.hybrid;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.escapement.hybrid.HybridEntry;
+import dev.escapement.internal.tiering.CacheTier;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/** The reads of a hybrid cache that do not load. */
+@SuppressWarnings("unchecked") // A value is checked against its Type, or made by its serializer.
+final class EntryLookups {
+  private final HybridState parts;
+
+  EntryLookups(HybridState parts) {
+    this.parts = parts;
+  }
+
+  <T> Optional<HybridEntry<T>> get(KeyRequest request) {
+    parts.regainTrust(request);
+    Optional<HybridEntry<T>> local = local(request);
+    return local.isPresent() ? local : remote(request);
+  }
+
+  /** As {@link #get}, on a worker if the tier has to be called. */
+  <T> CompletableFuture<Optional<HybridEntry<T>>> start(KeyRequest request) {
+    if (parts.awaitsTrust(request)) {
+      return onWorker(() -> get(request));
+    }
+    Optional<HybridEntry<T>> local = local(request);
+    return local.isPresent() || !request.usesRemote()
+        ? completedFuture(local)
+        : onWorker(() -> remote(request));
+  }
+
+  private <R> CompletableFuture<R> onWorker(Supplier<R> read) {
+    CompletableFuture<R> result = new CompletableFuture<>();
+    return result.completeAsync(
+        read, task -> parts.executeOrRefuse(task, result::completeExceptionally));
+  }
+
+  private <T> Optional<HybridEntry<T>> local(KeyRequest request) {
+    LocalCopy copy = parts.localCopy(request);
+    if (copy != null && parts.isFresh(copy)) {
+      Object value = parts.copies.valueOf(copy, request.key, request.type);
+      if (value != CopyConverter.MISS) {
+        parts.metrics.localHit(copy);
+        return Optional.of(parts.copies.entry(copy, (T) value));
+      }
+    }
+    parts.metrics.localMisses.increment();
+    return Optional.empty();
+  }
+
+  private <T> Optional<HybridEntry<T>> remote(KeyRequest request) {
+    CacheTier tiering = parts.tiering;
+    if (tiering == null || !request.usesRemote()) {
+      return Optional.empty();
+    }
+    List<HybridEntry<T>> found = new ArrayList<>(1);
+    tiering.fetch(
+        List.of(request.key),
+        (index, entry) -> {
+          CopyConverter.Fetched fetched = parts.copies.fetched(request, entry);
+          if (fetched == null) {
+            return null;
+          }
+          parts.metrics.remoteHit(fetched.copy());
+          found.add(parts.copies.entry(fetched.copy(), (T) fetched.value()));
+          return request.usesLocal() ? parts.copies.write(request, fetched.copy()) : null;
+        });
+    parts.metrics.remoteMisses.add(1 - found.size());
+    return found.stream().findAny();
+  }
+}

@@ -1,0 +1,248 @@
+package dev.escapement.internal.tiering;
+
+import dev.escapement.internal.tiering.ReplayBacklog.Kind;
+import dev.escapement.tier.TierBatch;
+import dev.escapement.tier.TierBatch.Result;
+import dev.escapement.tier.TierBatch.Step;
+import dev.escapement.tier.TierException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends changes of slots together with the log records that announce them, so that a writer that
+ * dies at any point leaves no node with a copy that it should have dropped.
+ *
+ * <p>On an atomic store, a change and its record are one call. On another, a record that begins the
+ * change goes first, beside the conditions; then the change; and then a record that ends it, for
+ * which the caller does not wait. Between those two records, readers distrust the names: see {@link
+ * OpenChanges}.
+ */
+@SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
+final class ChangeSender {
+  /**
+   * A change of one key's entry.
+   *
+   * @param conditional whether the slot must still hold the expected bytes
+   * @param tokens those that must still be current
+   * @param draft null to remove the entry
+   * @param created the time that the entry is to bear
+   */
+  record EntryChange(
+      String key,
+      boolean conditional,
+      @Nullable ByteBuffer expected,
+      Map<String, Long> tokens,
+      @Nullable NewEntry draft,
+      long created) {
+    int size() {
+      return draft == null || draft.value() == null ? 0 : draft.value().length;
+    }
+  }
+
+  private final StoreCalls calls;
+  private final TagTokens tokens;
+  private final EntrySlots entries;
+  private final WallClock wall;
+  private final ReplayBacklog backlog;
+  private final long origin;
+  private final Set<CompletableFuture<?>> ending = ConcurrentHashMap.newKeySet();
+
+  ChangeSender(
+      StoreCalls calls,
+      TagTokens tokens,
+      EntrySlots entries,
+      WallClock wall,
+      ReplayBacklog backlog,
+      long origin) {
+    this.calls = calls;
+    this.tokens = tokens;
+    this.entries = entries;
+    this.wall = wall;
+    this.backlog = backlog;
+    this.origin = origin;
+  }
+
+  /**
+   * Makes one batch of changes, each on its own conditions, and says which were made.
+   *
+   * @param announces whether other nodes are to drop their copies
+   * @param repair as for {@link StoreCalls#write}
+   */
+  boolean[] write(List<EntryChange> changes, boolean announces, Runnable repair) {
+    TagTokens.Check check = tokens.check();
+    for (EntryChange change : changes) {
+      check.need(change.tokens.keySet(), 0);
+      if (change.draft != null) {
+        check.need(change.draft.tags(), change.draft.expires());
+      }
+    }
+    if (!announces) {
+      return writeUnannounced(changes, check, repair);
+    }
+    return calls.isAtomic()
+        ? writeAtomically(changes, check, repair)
+        : writeInStages(changes, check, repair);
+  }
+
+  /**
+   * These changes bring all their tokens. An entry with one that is no longer current is dead, so
+   * it can be written while they are checked.
+   */
+  private boolean[] writeUnannounced(
+      List<EntryChange> changes, TagTokens.Check check, Runnable repair) {
+    List<Step> steps = new ArrayList<>(check.conditions());
+    int first = steps.size();
+    changes.forEach(change -> steps.add(stepOf(change, change.tokens)));
+    List<@Nullable ByteBuffer> found = calls.write(TierBatch.of(steps), repair).steps();
+    check.establish(found);
+    boolean[] made = new boolean[changes.size()];
+    for (int index = 0; index < made.length; index++) {
+      made[index] =
+          steps.get(first + index).holds(found.get(first + index))
+              && TagTokens.agree(changes.get(index).tokens, check.tokens());
+    }
+    return made;
+  }
+
+  private boolean[] writeAtomically(
+      List<EntryChange> changes, TagTokens.Check check, Runnable repair) {
+    while (true) {
+      List<Step> conditions = check.conditions();
+      Attempt attempt = new Attempt(changes, check.tokens());
+      ByteBuffer notice = InvalidationRecord.whole(origin, keysOf(changes), List.of()).encode();
+      TierBatch batch = new TierBatch(conditions, attempt.steps, notice);
+      Result result = calls.write(batch, repair);
+      check.confirm(result.conditions());
+      if (batch.conditionsHold(result.conditions())) {
+        return attempt.outcome(result.steps());
+      }
+    }
+  }
+
+  private boolean[] writeInStages(
+      List<EntryChange> changes, TagTokens.Check check, Runnable repair) {
+    InvalidationRecord begin = InvalidationRecord.begin(origin, keysOf(changes), List.of());
+    check.establish(begin(begin, check.conditions()));
+    Attempt attempt = new Attempt(changes, check.tokens());
+    boolean[] made = attempt.outcome(calls.write(TierBatch.of(attempt.steps), repair).steps());
+    List<String> changed =
+        IntStream.range(0, made.length)
+            .filter(index -> made[index])
+            .mapToObj(index -> changes.get(index).key)
+            .toList();
+    end(begin.end(changed, List.of()));
+    return made;
+  }
+
+  private static List<String> keysOf(List<EntryChange> changes) {
+    return changes.stream().map(EntryChange::key).toList();
+  }
+
+  /** The steps of those changes whose tokens are current. */
+  private final class Attempt {
+    final List<Step> steps = new ArrayList<>();
+    private final boolean[] tried;
+
+    Attempt(List<EntryChange> changes, Map<String, Long> current) {
+      tried = new boolean[changes.size()];
+      for (int index = 0; index < tried.length; index++) {
+        tried[index] = TagTokens.agree(changes.get(index).tokens, current);
+        if (tried[index]) {
+          steps.add(stepOf(changes.get(index), current));
+        }
+      }
+    }
+
+    boolean[] outcome(List<@Nullable ByteBuffer> found) {
+      boolean[] made = new boolean[tried.length];
+      for (int index = 0, step = 0; index < made.length; index++) {
+        if (tried[index]) {
+          made[index] = steps.get(step).holds(found.get(step));
+          step++;
+        }
+      }
+      return made;
+    }
+  }
+
+  private Step stepOf(EntryChange change, Map<String, Long> current) {
+    String slot = EntrySlots.slotOf(change.key);
+    NewEntry draft = change.draft;
+    ByteBuffer bytes =
+        draft == null ? null : entries.encode(change.key, draft, change.created, current);
+    Duration timeToLive = draft == null ? null : wall.timeToLive(draft.expires());
+    if (!change.conditional) {
+      return Step.write(slot, bytes, timeToLive);
+    }
+    return bytes == null && change.expected == null
+        ? Step.expect(slot, null)
+        : Step.compareAndSet(slot, change.expected, bytes, timeToLive);
+  }
+
+  /** Empties the slots of one batch of keys and tags, and tells the other nodes. */
+  void remove(List<String> keys, List<String> tags) {
+    List<Step> steps = new ArrayList<>();
+    keys.forEach(key -> steps.add(Step.write(EntrySlots.slotOf(key), null, null)));
+    tags.forEach(tag -> steps.add(Step.write(TagTokens.slotOf(tag), null, null)));
+    if (calls.isAtomic()) {
+      ByteBuffer notice = InvalidationRecord.whole(origin, keys, tags).encode();
+      calls.call(store -> store.execute(new TierBatch(List.of(), steps, notice)));
+    } else {
+      InvalidationRecord begin = InvalidationRecord.begin(origin, keys, tags);
+      begin(begin, List.of());
+      calls.execute(steps);
+      end(begin.end(keys, tags));
+    }
+  }
+
+  /** Tells the other nodes of writes that have happened. */
+  void announce(List<String> keys) {
+    calls.call(store -> store.append(InvalidationRecord.whole(origin, keys, List.of()).encode()));
+  }
+
+  /** Appends the record that begins a change, and returns what the steps beside it have found. */
+  private List<@Nullable ByteBuffer> begin(InvalidationRecord begin, List<Step> beside) {
+    return calls.call(
+        store ->
+            store
+                .append(begin.encode())
+                .thenCombine(store.execute(TierBatch.of(beside)), (sequence, ran) -> ran.steps()));
+  }
+
+  /** Readers of release 0.1.0 keep no open changes, so a record that fails is made up for. */
+  private void end(InvalidationRecord end) {
+    CompletableFuture<?> sent =
+        calls
+            .start(store -> store.append(end.encode()))
+            .exceptionally(
+                failure -> {
+                  backlog.add(Kind.ANNOUNCE_KEY, end.keys());
+                  backlog.add(Kind.REMOVE_TAG, end.tags());
+                  return 0L;
+                });
+    ending.add(sent);
+    var unused = sent.whenComplete((done, never) -> ending.remove(sent));
+  }
+
+  /** Waits for the records that no caller has waited for, up to one deadline. */
+  void flush() {
+    if (!ending.isEmpty() && calls.isHealthy()) {
+      try {
+        calls.await(
+            CompletableFuture.allOf(ending.toArray(new CompletableFuture<?>[0]))
+                .thenApply(done -> true),
+            1);
+      } catch (TierException counted) {
+        // Readers go on distrusting those names.
+      }
+    }
+  }
+}

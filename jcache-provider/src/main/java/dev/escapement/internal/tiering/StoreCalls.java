@@ -1,0 +1,224 @@
+package dev.escapement.internal.tiering;
+
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.tier.TierBatch;
+import dev.escapement.tier.TierException;
+import dev.escapement.tier.TierStore;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Calls a store with a deadline, and keeps the circuit breaker. */
+final class StoreCalls {
+  /*
+   * Any caller counts a failure, and a few in a row open the breaker. Callers then stay away, so it
+   * is a call of the monitor that closes it again. Races only move that point by a call or two.
+   *
+   * Deadlines are in real time, whatever the cache's clock is, since the network is real.
+   */
+  private static final int FAILURES_TO_OPEN = 3;
+
+  private static final long START_NANOS = TierSettings.DEFAULT_CONNECT_WAIT.toNanos();
+
+  private final TierStore store;
+  private final Duration timeout;
+  private final long timeoutNanos;
+  private final TroubleCounter faults;
+  private final AtomicInteger failuresInARow = new AtomicInteger();
+  private volatile @Nullable Throwable lastFailure;
+  private final Runnable onBreak;
+  private final boolean atomic;
+
+  /** Until then, a failure means that the client is still connecting. */
+  private volatile long startsUntil = System.nanoTime() + START_NANOS;
+
+  private volatile boolean quiet;
+  private volatile boolean closed;
+
+  StoreCalls(TierStore store, Duration timeout, TroubleCounter faults, Runnable onBreak) {
+    this.store = store;
+    this.onBreak = onBreak;
+    this.atomic = store.isAtomic();
+    this.timeout = timeout;
+    this.timeoutNanos = ReferenceClock.system().toUnits(timeout);
+    this.faults = faults;
+  }
+
+  boolean isAtomic() {
+    return atomic;
+  }
+
+  void noteContact() {
+    startsUntil = System.nanoTime();
+  }
+
+  boolean isHealthy() {
+    return failuresInARow.get() < FAILURES_TO_OPEN;
+  }
+
+  @Nullable Throwable lastFailure() {
+    return lastFailure;
+  }
+
+  /** Starts a call. Whatever the store throws ends up in the future. */
+  <T extends @Nullable Object> CompletableFuture<T> start(
+      Function<TierStore, CompletableFuture<T>> call) {
+    try {
+      return call.apply(store);
+    } catch (RuntimeException failure) {
+      return CompletableFuture.failedFuture(failure);
+    }
+  }
+
+  <T extends @Nullable Object> T call(Function<TierStore, CompletableFuture<T>> call) {
+    return await(start(call), 1);
+  }
+
+  /** Runs steps that need no repair, and returns what they found. */
+  List<@Nullable ByteBuffer> execute(List<TierBatch.Step> steps) {
+    return steps.isEmpty() ? List.of() : call(store -> store.execute(TierBatch.of(steps))).steps();
+  }
+
+  /** Makes a call from the log's thread without waiting. The result completes on that thread. */
+  <T> CompletableFuture<T> callOn(
+      LogThread thread, Function<TierStore, CompletableFuture<T>> call) {
+    CompletableFuture<T> result = new CompletableFuture<>();
+    CompletableFuture<T> started =
+        closed ? CompletableFuture.failedFuture(new CancellationException()) : start(call);
+    Future<?> deadline =
+        thread.after(
+            timeoutNanos,
+            () -> {
+              if (!started.isDone()) { // Otherwise it is this thread that is late.
+                result.completeExceptionally(late(1));
+              }
+            });
+    var unused =
+        started.whenCompleteAsync(
+            (value, failure) -> {
+              deadline.cancel(false);
+              if (result.isDone()) {
+                return;
+              }
+              if (failure == null) {
+                failuresInARow.set(0);
+                result.complete(value);
+              } else {
+                result.completeExceptionally(failed(Failures.unwrap(failure)));
+              }
+            },
+            thread);
+    return result;
+  }
+
+  TierBatch.Result write(TierBatch batch, Runnable repair) {
+    return write(store -> store.execute(batch), repair);
+  }
+
+  /**
+   * Makes a write. If that fails, it may yet have happened, or happen later. So the repair is asked
+   * for at once, and again when a call that was still under way ends.
+   */
+  <T extends @Nullable Object> T write(
+      Function<TierStore, CompletableFuture<T>> call, Runnable repair) {
+    CompletableFuture<T> future = start(call);
+    try {
+      return await(future, 1);
+    } catch (TierException failure) {
+      boolean ended = future.isDone();
+      repair.run();
+      if (!ended) {
+        var unused = future.whenComplete((late, lateFailure) -> repair.run());
+      }
+      throw failure;
+    }
+  }
+
+  /**
+   * Waits for a call. An interrupt is kept for the caller and does not end the wait, so that an
+   * interrupted thread still invalidates what it has changed.
+   *
+   * @param timeouts how many deadlines the call may take
+   */
+  <T extends @Nullable Object> T await(CompletableFuture<T> future, int timeouts) {
+    long start = System.nanoTime();
+    long allowed = Math.min(timeoutNanos, Long.MAX_VALUE / timeouts) * timeouts;
+    boolean interrupted = false;
+    try {
+      while (!closed) {
+        try {
+          T result = future.get(allowed - (System.nanoTime() - start), TimeUnit.NANOSECONDS);
+          if (failuresInARow.get() != 0) {
+            failuresInARow.set(0);
+          }
+          return result;
+        } catch (InterruptedException e) {
+          interrupted = true;
+        }
+      }
+      throw new TierException("the cache is closed", null);
+    } catch (TimeoutException late) {
+      throw late(timeouts);
+    } catch (ExecutionException failure) {
+      throw failed(failure.getCause());
+    } catch (CancellationException failure) {
+      throw fault("the remote tier cancelled a call", failure);
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private TierException late(int timeouts) {
+    return fault("the remote tier did not answer within " + timeout.multipliedBy(timeouts), null);
+  }
+
+  private TierException failed(@Nullable Throwable cause) {
+    return fault("the remote tier failed: " + cause, cause);
+  }
+
+  private TierException fault(String message, @Nullable Throwable cause) {
+    TierException failure = new TierException(message, cause);
+    lastFailure = failure;
+    if (System.nanoTime() - startsUntil < 0) {
+      return failure;
+    }
+    int before = failuresInARow.getAndUpdate(count -> Math.min(count + 1, FAILURES_TO_OPEN));
+    // An outage is logged as it begins, and not for every probe that follows.
+    if (before < FAILURES_TO_OPEN && !quiet) {
+      faults.add(message, cause);
+    } else {
+      faults.addQuietly(message, cause);
+    }
+    if (before == FAILURES_TO_OPEN - 1) {
+      onBreak.run();
+    }
+    return failure;
+  }
+
+  TierStore.KeyScan scan() {
+    return store.scan();
+  }
+
+  /** Stops the warnings, for a cache that is closing. */
+  void keepQuiet() {
+    quiet = true;
+  }
+
+  /** Ends the waits of threads that are interrupted from now on, and refuses new ones. */
+  void close() {
+    closed = true;
+    store.close();
+  }
+}

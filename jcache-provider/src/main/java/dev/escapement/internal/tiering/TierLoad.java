@@ -1,0 +1,184 @@
+package dev.escapement.internal.tiering;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.tier.TierException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiPredicate;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node's load of one key, as both fronts share it among their callers. A tier that fails does
+ * not fail the load: the node then loads for itself.
+ */
+public final class TierLoad {
+  /** What the tier has said about the value, at the end of the load. */
+  private enum Verdict {
+    CURRENT,
+    OVERTAKEN,
+    UNKNOWN
+  }
+
+  private final long start = System.nanoTime();
+  private final long stalenessNanos;
+  private volatile @Nullable KeyClaim fill;
+  private volatile Verdict verdict;
+
+  /** Makes the turn of a load that does not use a tier. */
+  public TierLoad() {
+    stalenessNanos = 0;
+    verdict = Verdict.CURRENT;
+  }
+
+  /** Makes a turn, which does nothing until it is polled. */
+  public TierLoad(KeyClaim fill) {
+    this.fill = fill;
+    stalenessNanos = ReferenceClock.system().toUnits(fill.tiering.settings.maxStaleness());
+    verdict = Verdict.UNKNOWN;
+  }
+
+  /** As {@link #pollAll}, for one. */
+  public KeyClaim.State poll(Predicate<StoredEntry> accept) {
+    return pollAll(List.of(this), (index, entry) -> accept.test(entry))[0];
+  }
+
+  /**
+   * Looks once at the slots of loads that have the same cache, purpose and declared tags.
+   *
+   * @param accept takes a load's index and its living entry; one that it refuses is replaced
+   */
+  public static KeyClaim.State[] pollAll(
+      List<TierLoad> turns, BiPredicate<Integer, StoredEntry> accept) {
+    KeyClaim.State[] states = new KeyClaim.State[turns.size()];
+    Arrays.fill(states, KeyClaim.State.GRANTED);
+    for (List<Integer> batch : KeyBatches.of(withTier(turns))) {
+      List<KeyClaim> fills = fillsOf(turns, batch);
+      KeyClaim.State[] outcomes = new KeyClaim.State[batch.size()];
+      try {
+        new ClaimAttempt(fills, (at, entry) -> accept.test(batch.get(at), entry), outcomes).run();
+      } catch (TierException counted) {
+        // Those without an outcome load for themselves.
+      }
+      for (int at = 0; at < outcomes.length; at++) {
+        states[batch.get(at)] = turns.get(batch.get(at)).take(outcomes[at]);
+      }
+    }
+    return states;
+  }
+
+  private KeyClaim.State take(KeyClaim.@Nullable State outcome) {
+    if (outcome == null) {
+      abandon();
+      fill = null;
+      return KeyClaim.State.GRANTED;
+    }
+    if (outcome == KeyClaim.State.FOUND) {
+      verdict = Verdict.CURRENT;
+    }
+    return outcome;
+  }
+
+  /** Returns the indexes of the loads that use the tier. */
+  private static List<Integer> withTier(List<TierLoad> turns) {
+    List<Integer> indexes = new ArrayList<>(turns.size());
+    for (int index = 0; index < turns.size(); index++) {
+      if (turns.get(index).fill != null) {
+        indexes.add(index);
+      }
+    }
+    return indexes;
+  }
+
+  private static List<KeyClaim> fillsOf(List<TierLoad> turns, List<Integer> indexes) {
+    List<KeyClaim> fills = new ArrayList<>(indexes.size());
+    indexes.forEach(index -> fills.add(requireNonNull(turns.get(index).fill)));
+    return fills;
+  }
+
+  /** Polls until the entry is found or the turn is granted, which takes at most a lease time. */
+  public KeyClaim.State await(Predicate<StoredEntry> accept) throws InterruptedException {
+    KeyClaim.State state;
+    while ((state = poll(accept)) == KeyClaim.State.WAITING) {
+      TimeUnit.NANOSECONDS.sleep(pauseNanos());
+    }
+    return state;
+  }
+
+  public long pauseNanos() {
+    KeyClaim present = fill;
+    return present == null ? 0 : present.pauseNanos();
+  }
+
+  /** As {@link #commitAll}, for one. */
+  public boolean commit(Supplier<NewEntry> draft) {
+    return commitAll(List.of(this), index -> draft.get())[0];
+  }
+
+  /** Offers loaded values to the tier, and says of which this node may keep a copy. */
+  public static boolean[] commitAll(List<TierLoad> turns, IntFunction<NewEntry> draft) {
+    List<Integer> indexes = withTier(turns);
+    try {
+      if (!indexes.isEmpty()) {
+        boolean[] stored =
+            KeyClaim.commitAll(
+                fillsOf(turns, indexes), indexes.stream().map(draft::apply).toList());
+        for (int at = 0; at < stored.length; at++) {
+          turns.get(indexes.get(at)).verdict = stored[at] ? Verdict.CURRENT : Verdict.OVERTAKEN;
+        }
+      }
+    } catch (TierException counted) {
+      // The log will still bring every invalidation of a copy, or else its loss is noticed.
+    }
+    boolean[] kept = new boolean[turns.size()];
+    for (int index = 0; index < kept.length; index++) {
+      kept[index] = turns.get(index).verdict != Verdict.OVERTAKEN;
+    }
+    return kept;
+  }
+
+  /**
+   * As {@link KeyClaim#commitWrite}. Other nodes may hold an older value, so a failure is thrown.
+   */
+  public boolean commitWrite(Object key, NewEntry draft) {
+    KeyClaim present = fill;
+    if (present == null) {
+      throw new TierException(
+          "key " + key + " cannot be reloaded while the remote tier is unavailable", null);
+    }
+    return present.commitWrite(key, draft);
+  }
+
+  /** Lets the next node have its turn. This does not block, and may be called again. */
+  public void abandon() {
+    KeyClaim present = fill;
+    if (present != null) {
+      present.abandon();
+    }
+  }
+
+  /** As {@link #abandon}, in one call for each batch. */
+  public static void abandonAll(List<TierLoad> turns) {
+    KeyClaim.abandonAll(fillsOf(turns, withTier(turns)));
+  }
+
+  /**
+   * Says whether the result may go to a caller who joined. A caller that it may not go to tries
+   * again, and then meets a turn that began after it came.
+   *
+   * @param arrival the caller's {@link System#nanoTime} when it came
+   */
+  public boolean serves(long arrival) {
+    return switch (verdict) {
+      case CURRENT -> true;
+      case OVERTAKEN -> arrival - start <= 0;
+      case UNKNOWN -> arrival - start < stalenessNanos;
+    };
+  }
+}
