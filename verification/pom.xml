@@ -118,7 +118,7 @@
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>
           <execution>
-            <!-- The versions of Spring Boot 3.5.16 and 4.2.0, for LibrariesIT. -->
+            <!-- The versions of Spring Boot 3.5.16 and 4.2.0, and the oldest Hazelcast, for LibrariesIT. -->
             <id>libraries</id>
             <phase>pre-integration-test</phase>
             <goals>
@@ -173,6 +173,18 @@
                   <artifactId>jackson-databind</artifactId>
                   <version>3.1.8</version>
                   <outputDirectory>${project.build.directory}/libraries/boot-4-jackson-3</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>com.hazelcast</groupId>
+                  <artifactId>hazelcast</artifactId>
+                  <version>5.3.8</version>
+                  <outputDirectory>${project.build.directory}/libraries/hazelcast-5.3</outputDirectory>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>com.hazelcast</groupId>
+                  <artifactId>hazelcast</artifactId>
+                  <version>5.4.0</version>
+                  <outputDirectory>${project.build.directory}/libraries/hazelcast-5.4</outputDirectory>
                 </artifactItem>
               </artifactItems>
             </configuration>

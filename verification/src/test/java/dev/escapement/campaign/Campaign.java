@@ -3,12 +3,11 @@ package dev.escapement.campaign;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.escapement.hazelcast.HazelcastTier;
 import dev.escapement.internal.tiering.TierSettings;
 import dev.escapement.support.FaultProxy;
 import dev.escapement.support.Jvm;
-import dev.escapement.support.Loopback;
 import dev.escapement.tier.RemoteTier;
+import dev.escapement.tier.TierProvider;
 import dev.escapement.tier.TierStore;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -16,93 +15,80 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
 import java.util.stream.Stream;
 
-/** Two members and some nodes, each in its own JVM, with a proxy before each member. */
+/** A store's servers, and some nodes, each in its own JVM. */
 final class Campaign implements AutoCloseable {
   /** The longest wait for a lock, and eight calls of the tier. */
   static final Duration DEADLINE =
       NodeMain.LEASE_TIME.multipliedBy(2).plusSeconds(3).plus(NodeMain.TIMEOUT.multipliedBy(8));
 
-  private static final List<String> LEAN =
+  static final List<String> LEAN =
       List.of(
           "-XX:TieredStopAtLevel=1",
           "-Dhazelcast.logging.type=none",
           "-Djava.util.logging.config.file=");
 
+  /** The faults that every store meets. */
   enum Fault {
-    KILL_MEMBER,
-    RESTART_CLUSTER,
-    HANG,
-    CUT_OFF,
+    SKEW,
     OVERFLOW,
-    KILL_HOLDER,
     CORRUPT,
-    SKEW
+    CUT_OFF,
+    HANG,
+    KILL_HOLDER,
+    KILL_WRITER
   }
 
-  private final String cluster = Loopback.uniqueClusterName();
+  private final Servers servers;
+  private final Map<String, Servers.Fault> serverFaults;
   private final Path folder;
   private final Random random;
   private final List<String> nodeOptions = new ArrayList<>(LEAN);
-  private final int[] ports = {Loopback.freePort(), Loopback.freePort()};
-  private final List<FaultProxy> proxies =
-      List.of(new FaultProxy(ports[0]), new FaultProxy(ports[1]));
-  private final Jvm[] members = new Jvm[2];
   private final Jvm[] nodes;
 
-  Campaign(Path folder, long seed, int nodeCount) throws IOException {
+  /** It closes the servers. */
+  Campaign(Servers servers, Path folder, long seed, int nodeCount) {
+    this.servers = servers;
     this.folder = folder;
     random = new Random(seed);
+    serverFaults = servers.faults(random);
     nodes = new Jvm[nodeCount];
+  }
+
+  /** Returns the name of each kind of fault. */
+  List<String> faults() {
+    return Stream.concat(Stream.of(Fault.values()).map(Fault::name), serverFaults.keySet().stream())
+        .toList();
   }
 
   void start(boolean detectsLoss) throws Exception {
     nodeOptions.add("-D" + TierSettings.IGNORE_LOSS_PROPERTY + "=" + !detectsLoss);
-    startMembers();
+    servers.start();
     for (int index = 0; index < nodes.length; index++) {
       startNode(index);
     }
     awaitRecovery();
   }
 
-  private void startMembers() throws Exception {
-    startMember(0);
-    members[0].ask("started?");
-    startMember(1);
-  }
-
-  private void startMember(int index) throws IOException {
-    members[index] =
-        Jvm.of(
-            MemberMain.class,
-            LEAN,
-            cluster,
-            ports[index],
-            proxies.get(index).port(),
-            proxies.get(0).port(),
-            proxies.get(1).port());
-  }
-
-  private String[] addresses() {
-    return proxies.stream().map(proxy -> Loopback.address(proxy.port())).toArray(String[]::new);
-  }
-
   private void startNode(int index) throws IOException {
+    TierProvider.Location location = servers.location();
     nodes[index] =
         Jvm.of(
             NodeMain.class,
             nodeOptions,
             folder,
             random.nextInt(),
-            cluster,
-            addresses()[0],
-            addresses()[1]);
+            servers.store(),
+            location.uri(),
+            String.join(",", location.addresses()),
+            location.clusterName());
   }
 
-  private static void until(Jvm jvm, String command, String answer) {
+  static void until(Jvm jvm, String command, String answer) {
     await(command)
         .atMost(Duration.ofMinutes(2))
         .pollDelay(Duration.ZERO)
@@ -112,27 +98,33 @@ final class Campaign implements AutoCloseable {
 
   /** Waits until all nodes work again unaided, and then long enough for a stale value to count. */
   private void awaitRecovery() throws InterruptedException {
-    Stream.of(members).forEach(member -> until(member, "members?", "2"));
+    servers.awaitHealthy();
     Stream.of(nodes).forEach(node -> until(node, "probe", "true"));
     Thread.sleep(NodeMain.MAX_STALENESS.toMillis() + 300);
   }
 
   /** Causes a fault and ends it. A long one outlasts the callers' deadline. */
-  void inflict(Fault fault, boolean lasting) throws Exception {
+  void inflict(String fault, boolean lasting) throws Exception {
+    if (serverFaults.containsKey(fault)) {
+      serverFaults.get(fault).inflict();
+    } else {
+      inflict(Fault.valueOf(fault), lasting);
+    }
+    servers.proxies().forEach(FaultProxy::heal);
+    awaitRecovery();
+  }
+
+  private void inflict(Fault fault, boolean lasting) throws Exception {
     int node = random.nextInt(nodes.length);
     long millis = lasting ? DEADLINE.toMillis() + 500 : 500 + random.nextInt(2500);
     switch (fault) {
-      case KILL_MEMBER -> {
-        int member = random.nextInt(2);
-        members[member].close();
-        startMember(member);
-      }
-      case RESTART_CLUSTER -> {
-        Stream.of(members).forEach(Jvm::close);
-        startMembers();
+      case KILL_WRITER -> {
+        until(nodes[node], "die " + random.nextInt(Integer.MAX_VALUE), "true");
+        nodes[node].close();
+        startNode(node);
       }
       case HANG -> {
-        proxies.forEach(FaultProxy::stall);
+        servers.proxies().forEach(FaultProxy::stall);
         Thread.sleep(millis);
       }
       case CUT_OFF -> {
@@ -155,17 +147,15 @@ final class Campaign implements AutoCloseable {
       case CORRUPT -> corrupt();
       case SKEW -> until(nodes[node], random.nextBoolean() ? "PT1H" : "PT-1H", "true");
     }
-    proxies.forEach(FaultProxy::heal);
-    awaitRecovery();
   }
 
   private void cut(int node) {
-    proxies.forEach(proxy -> proxy.cut("escapement-" + nodes[node].pid() + "-"));
+    servers.proxies().forEach(proxy -> proxy.cut("escapement-" + nodes[node].pid() + "-"));
   }
 
   /** Flips a bit in some entries and tags, and adds a foreign record to each log. */
   private void corrupt() {
-    RemoteTier tier = HazelcastTier.connect(cluster, addresses());
+    RemoteTier tier = NodeMain.connect(servers.store(), servers.location());
     for (String cache : NodeMain.CACHES) {
       try (TierStore store = tier.open(cache)) {
         await()
@@ -207,11 +197,7 @@ final class Campaign implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    Stream.concat(Stream.of(nodes), Stream.of(members))
-        .filter(Objects::nonNull)
-        .forEach(Jvm::close);
-    for (FaultProxy proxy : proxies) {
-      proxy.close();
-    }
+    Stream.of(nodes).filter(Objects::nonNull).forEach(Jvm::close);
+    servers.close();
   }
 }

@@ -14,7 +14,6 @@ import java.util.stream.Stream;
 
 /** A member in a JVM of its own. To each line, it answers how many members it is safe among. */
 public final class MemberMain {
-  static final int LOG_CAPACITY = 1000;
 
   private MemberMain() {}
 
@@ -26,7 +25,8 @@ public final class MemberMain {
             .setProperty("hazelcast.max.no.heartbeat.seconds", "30")
             .setProperty("hazelcast.merge.first.run.delay.seconds", "3")
             .setProperty("hazelcast.merge.next.run.delay.seconds", "3")
-            .addRingBufferConfig(new RingbufferConfig("escapement:*").setCapacity(LOG_CAPACITY));
+            .addRingBufferConfig(
+                new RingbufferConfig("escapement:*").setCapacity(Servers.LOG_CAPACITY));
     HazelcastInstance member = Hazelcast.newHazelcastInstance(config);
     new BufferedReader(new InputStreamReader(System.in, UTF_8))
         .lines()

@@ -6,28 +6,32 @@ import dev.escapement.EntryOptions;
 import dev.escapement.campaign.Operation.Kind;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
-import dev.escapement.hazelcast.HazelcastTier;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.tier.RemoteTier;
+import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
+import dev.escapement.tier.TierProvider;
+import dev.escapement.tier.TierStore;
 import java.io.BufferedReader;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Random;
+import java.util.ServiceLoader;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -55,6 +59,9 @@ public final class NodeMain {
   private final List<Front> fronts;
   private final Cache<String, Long> written;
   private final Semaphore holding = new Semaphore(0);
+
+  /** Runs as soon as the thread's next write has changed its slots. */
+  private static final ThreadLocal<Runnable> AFTER_CHANGE = new ThreadLocal<>();
 
   private static final class SkewedClock implements ReferenceClock {
     private static final ReferenceClock SYSTEM = ReferenceClock.system();
@@ -101,7 +108,8 @@ public final class NodeMain {
     public void deleteAll(Collection<?> keys) {}
   }
 
-  private NodeMain(RemoteTier tier, Path folder) throws IOException {
+  private NodeMain(RemoteTier shared, Path folder) throws IOException {
+    RemoteTier tier = name -> mortal(shared.open(name));
     history = new FileOutputStream(Files.createTempFile(folder, "node", ".history").toFile(), true);
     QuantizedClock clock = QuantizedClock.builder().reference(wall).build();
     hybrid =
@@ -130,12 +138,50 @@ public final class NodeMain {
             "written", options.setWriteThrough(true).setCacheWriterFactory(Writer::new));
   }
 
-  /** Takes the history's folder, a seed, the cluster's name and the members' addresses. */
+  private static TierStore mortal(TierStore store) {
+    InvocationHandler handler =
+        (proxy, method, arguments) -> {
+          Object result = method.invoke(store, arguments);
+          if (AFTER_CHANGE.get() != null
+              && method.getName().equals("execute")
+              && ((TierBatch) arguments[0])
+                  .steps().stream().anyMatch(step -> step.kind() == TierBatch.Kind.WRITE)) {
+            CompletableFuture<Boolean> changed =
+                ((CompletableFuture<?>) result)
+                    .handle(
+                        (found, failure) ->
+                            failure == null
+                                && ((TierBatch) arguments[0])
+                                    .conditionsHold(((TierBatch.Result) found).conditions()))
+                    .completeOnTimeout(false, TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+            if (changed.join()) {
+              AFTER_CHANGE.get().run();
+            }
+          }
+          return result;
+        };
+    return (TierStore)
+        Proxy.newProxyInstance(
+            TierStore.class.getClassLoader(), new Class<?>[] {TierStore.class}, handler);
+  }
+
+  static RemoteTier connect(String store, TierProvider.Location location) {
+    return ServiceLoader.load(TierProvider.class).stream()
+        .map(ServiceLoader.Provider::get)
+        .filter(provider -> provider.name().equals(store))
+        .findAny()
+        .orElseThrow()
+        .connect(location, "default");
+  }
+
+  /** Takes the history's folder, a seed, the store's name, its URI, addresses and cluster name. */
   public static void main(String[] arguments) throws IOException {
-    NodeMain node =
-        new NodeMain(
-            HazelcastTier.connect(arguments[2], Arrays.copyOfRange(arguments, 3, arguments.length)),
-            Path.of(arguments[0]));
+    TierProvider.Location location =
+        new TierProvider.Location(
+            arguments[3].equals("null") ? null : arguments[3],
+            arguments[4].isEmpty() ? List.of() : List.of(arguments[4].split(",")),
+            arguments[5]);
+    NodeMain node = new NodeMain(connect(arguments[2], location), Path.of(arguments[0]));
     IntStream.range(0, 3)
         .forEach(
             thread ->
@@ -171,13 +217,16 @@ public final class NodeMain {
   }
 
   private boolean call(Kind kind, int front, int target) {
+    return call(kind, front, target, System.nanoTime());
+  }
+
+  private boolean call(Kind kind, int front, int target, long start) {
     Front cache = fronts.get(front);
     EntryOptions options =
         EntryOptions.expiringAfter(DAY)
             .withTags(
                 target < Operation.HOT_KEYS ? List.of("" + target % Operation.TAGS) : List.of());
     String name = "" + target;
-    long start = System.nanoTime();
     long value = 0;
     boolean succeeded = true;
     try {
@@ -196,13 +245,41 @@ public final class NodeMain {
         Runtime.getRuntime().halt(1);
       }
     }
+    record(new Operation(kind, front, target, succeeded, start, System.nanoTime(), value));
+    return succeeded;
+  }
+
+  private void record(Operation operation) {
     try {
-      history.write(
-          new Operation(kind, front, target, succeeded, start, System.nanoTime(), value).encode());
+      history.write(operation.encode());
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
     }
-    return succeeded;
+  }
+
+  /**
+   * Changes a quiet key, of which the others keep copies, or a tag. It dies as soon as the tier has
+   * the change, which the history then counts as made. It returns only if that has failed.
+   */
+  private boolean dieInAWrite(Random random) {
+    int front = random.nextInt(2);
+    // JCache's remove is conditional, and so no plain write.
+    List<Kind> kinds = List.of(Kind.PUT, Kind.CLEAR, Kind.REMOVE_TAG, Kind.REMOVE);
+    Kind kind = kinds.get(random.nextInt(kinds.size() - front));
+    int target =
+        kind == Kind.REMOVE_TAG
+            ? random.nextInt(Operation.TAGS)
+            : random.nextInt(Operation.HOT_KEYS, Operation.KEYS);
+    long start = System.nanoTime();
+    AFTER_CHANGE.set(
+        () -> {
+          record(new Operation(kind, front, target, true, start, System.nanoTime(), 0));
+          System.out.println(true);
+          Runtime.getRuntime().halt(0);
+        });
+    call(kind, front, target, start);
+    AFTER_CHANGE.remove();
+    return false;
   }
 
   private Long holdForEver() {
@@ -211,6 +288,9 @@ public final class NodeMain {
   }
 
   private boolean obey(String command) {
+    if (command.startsWith("die ")) {
+      return dieInAWrite(new Random(Long.parseLong(command.substring(4))));
+    }
     return switch (command) {
       case "probe" ->
           call(Kind.REMOVE, 0, 0) && call(Kind.REMOVE, 1, 0) && call(Kind.WRITE_THROUGH, 0, 0);
@@ -228,7 +308,7 @@ public final class NodeMain {
   private boolean flood(int front) {
     return IntStream.range(Operation.HOT_KEYS, Operation.KEYS)
             .allMatch(key -> call(Kind.REMOVE, front, key))
-        && IntStream.rangeClosed(0, MemberMain.LOG_CAPACITY)
+        && IntStream.rangeClosed(0, Servers.LOG_CAPACITY)
             .allMatch(record -> call(Kind.REMOVE, front, 0));
   }
 

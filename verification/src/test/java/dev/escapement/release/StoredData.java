@@ -12,6 +12,7 @@ interface StoredData {
         new JCacheEntries(),
         new BaseClassFields(),
         new HybridEntries(),
+        new JsonParts(),
         new Leases(),
         new LogRecords(),
         new RangeChunks(),

@@ -13,6 +13,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs the provider with the Jackson and SnakeYAML of each Spring Boot, and with no Jackson. */
@@ -62,6 +63,7 @@ class LibrariesIT {
         assertThat(jvm.ask("read\t" + index + "\t" + json)).as(json).isEqualTo("true");
       }
       assertThat(jvm.ask("read\t0\t{\"other\": 1}")).contains("Unrecognized");
+      assertThat(jvm.ask("share")).isEqualTo("true");
       assertThat(jvm.ask("read\t0\t{} {}")).contains("Trailing token");
     }
   }
@@ -72,6 +74,23 @@ class LibrariesIT {
       assertWorksApartFromJson(jvm);
       assertThat(jvm.ask("write\t0"))
           .contains("IllegalStateException", "Numbers", "tools.jackson.core:jackson-databind");
+      assertThat(jvm.ask("share")).contains("CacheException", "needs Jackson", "Serializable");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"hazelcast-5.3, needs Hazelcast 5.4.0 or later", "hazelcast-5.4, works"})
+  void oldestHazelcastWorksAndAnOlderOneIsRefused(String folder, String answer) throws Exception {
+    assertThat(Path.of("target/libraries", folder)).isNotEmptyDirectory();
+    String path =
+        "target/libraries/"
+            + folder
+            + "/*"
+            + File.pathSeparator
+            + System.getProperty("java.class.path");
+    try (Jvm jvm =
+        new Jvm(List.of("-XX:TieredStopAtLevel=1", "-cp", path, HazelcastMain.class.getName()))) {
+      assertThat(jvm.nextLine()).contains(answer);
     }
   }
 }

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.escapement.Serializer;
 import dev.escapement.Serializers;
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.serial.AllowList;
+import dev.escapement.internal.serial.JavaSerializer;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.release.JsonSamples;
@@ -16,6 +18,8 @@ import java.io.InputStreamReader;
 import java.io.PrintStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
 import javax.cache.CacheManager;
 
 /** Answers {@link LibrariesIT} from a JVM with few libraries, one line for each question. */
@@ -34,6 +38,8 @@ final class LibrariesMain {
     }
   }
 
+  record Plain<T>(Optional<T> content) {}
+
   private static Object answer(String[] question) throws IOException {
     switch (question[0]) {
       case "size" -> {
@@ -44,6 +50,12 @@ final class LibrariesMain {
               manager.getCache("a").getConfiguration(EscapementConfiguration.class);
           return options.getMaximumSize().orElseThrow();
         }
+      }
+      case "share" -> {
+        JavaSerializer tier =
+            new JavaSerializer("c", new AllowList(List.of("dev.*")), Sample.class.getClassLoader());
+        Object value = List.of(new Plain<>(Optional.of(1L)));
+        return value.equals(tier.read(tier.writeValue(value).bytes()));
       }
       case "hybrid" -> {
         try (HybridCache cache = HybridCache.builder("h").build()) {
