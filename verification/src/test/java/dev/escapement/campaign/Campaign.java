@@ -83,7 +83,7 @@ final class Campaign implements AutoCloseable {
             folder,
             random.nextInt(),
             servers.store(),
-            location.uri(),
+            String.valueOf(location.uri()),
             String.join(",", location.addresses()),
             location.clusterName());
   }
