@@ -47,7 +47,9 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
 
   @Override
   public @Nullable Piece<T> hit(Object key, Span span) {
-    Piece<T> found = segments.table().hit(key, span, context.clock(), stamps);
+    // The index of a sole series stays in the processor's caches, so the table would only add work.
+    Piece<T> found =
+        SOLE_KEY.equals(key) ? null : segments.table().hit(key, span, context.clock(), stamps);
     return found != null ? found : hitInIndex(key, span);
   }
 
