@@ -18,15 +18,11 @@ import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.PendingLoad;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -56,6 +52,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   private final Timings timings = new Timings();
   private final Writes<K, V> writes;
   private final BulkWrites<K, V> bulkWrites;
+  private final BulkReads<K, V> bulkReads;
   private final Refreshes<K, V> refreshes;
   private final AsyncReads<K, V> asyncReads;
   private final Listeners<K, V> listeners;
@@ -126,6 +123,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
             entries,
             new AsyncLoads(name, counters, options.getRemote().isPresent(), context));
     writes = new Writes<>(store, entries, writer, timings);
+    bulkReads = new BulkReads<>(this, timings);
     bulkWrites = new BulkWrites<>(store, entries, writer, writes);
     listeners =
         new Listeners<>(this, store, entries, options.getRemovalListener().orElse(null), context);
@@ -220,7 +218,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   /** Returns what a read that brings no loader can refresh with. */
-  private @Nullable Object ownRefresher() {
+  @Nullable Object ownRefresher() {
     if (lacksLoader) {
       entries.warnings.readWithoutLoader();
     }
@@ -228,7 +226,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   /** A load looks in the tier itself, and counts that read, so one that follows saves a call. */
-  private @Nullable Object read(K key, @Nullable Object loader, boolean loadFollows) {
+  @Nullable Object read(K key, @Nullable Object loader, boolean loadFollows) {
     if (!counters.isEnabled()) {
       return loadFollows ? store.getBeforeLoad(key, loader) : store.get(key, loader);
     }
@@ -243,12 +241,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   @Override
   public Map<K, V> getAll(Set<? extends K> keys) {
-    Map<K, V> found = new HashMap<>();
-    List<K> missing = readAll(checked(keys), ownRefresher(), readThrough != null, found);
-    if (readThrough != null && !missing.isEmpty()) {
-      loading.loadMissing(missing, found);
-    }
-    return found;
+    return bulkReads.getAll(checked(keys));
   }
 
   @Override
@@ -256,54 +249,10 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       Iterable<? extends K> keys,
       EntryOptions options,
       Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
-    Set<K> wanted = checked(keys);
-    requireNonNull(options, "options must not be null");
-    requireNonNull(loader, "loader must not be null");
-    Reload<K, V> reload =
-        Reload.<K, V>of(
-            entries,
-            options,
-            loader,
-            key -> {
-              Map<? extends K, ? extends @Nullable V> one =
-                  loader.apply(new HashSet<>(Set.of(key)));
-              return one == null ? null : one.get(key);
-            });
-    Map<K, V> found = new LinkedHashMap<>();
-    List<K> missing = readAll(wanted, reload, true, found);
-    if (missing.isEmpty()) {
-      return found;
-    }
-    loading.loadMissing(missing, options, loader, loader, found);
-    Map<K, V> inOrder = new LinkedHashMap<>();
-    wanted.forEach(key -> inOrder.computeIfAbsent(key, found::remove));
-    inOrder.putAll(found); // These are under keys that the loader has changed.
-    return inOrder;
-  }
-
-  /** Adds the values that are present, and returns the other keys. */
-  private List<K> readAll(
-      Set<K> keys, @Nullable Object loader, boolean loadFollows, Map<K, V> found) {
-    Iterator<@Nullable Object> fetched =
-        store.isRemote() && !loadFollows ? fetchAll(keys, loader).iterator() : null;
-    List<K> missing = new ArrayList<>();
-    for (K key : keys) {
-      Object stored = fetched == null ? read(key, loader, loadFollows) : fetched.next();
-      if (stored == null) {
-        missing.add(key);
-      } else {
-        found.put(key, entries.value(stored));
-      }
-    }
-    return missing;
-  }
-
-  private List<@Nullable Object> fetchAll(Set<K> keys, @Nullable Object loader) {
-    long start = timings.gets.start();
-    List<@Nullable Object> fetched = store.getAll(List.copyOf(keys), loader);
-    fetched.forEach(stored -> counters.read(stored != null));
-    timings.gets.stop(start);
-    return fetched;
+    return bulkReads.getAll(
+        checked(keys),
+        requireNonNull(options, "options must not be null"),
+        requireNonNull(loader, "loader must not be null"));
   }
 
   @Override
