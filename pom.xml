@@ -32,6 +32,8 @@
     <boot4.version>4.2.0</boot4.version>
     <caffeine.version>3.3.1</caffeine.version>
     <hazelcast.version>5.7.0</hazelcast.version>
+    <hibernate6.version>6.6.53.Final</hibernate6.version>
+    <hibernate7.version>7.4.17.Final</hibernate7.version>
     <jackson.version>2.23.0</jackson.version>
     <jmh.version>1.37</jmh.version>
     <junit.version>6.1.3</junit.version>
@@ -58,6 +60,11 @@
       <dependency>
         <groupId>dev.escapement</groupId>
         <artifactId>escapement-hazelcast-l2</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.escapement</groupId>
+        <artifactId>escapement-hibernate</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -270,6 +277,7 @@
         <module>range-extension</module>
         <module>test-support</module>
         <module>hazelcast-l2</module>
+        <module>hibernate</module>
         <module>spring-boot-starter</module>
         <module>starter-on-boot-4</module>
         <module>tck-runner</module>

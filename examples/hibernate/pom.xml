@@ -20,19 +20,19 @@
   <dependencies>
     <dependency>
       <groupId>dev.escapement</groupId>
-      <artifactId>escapement-jcache-provider</artifactId>
+      <artifactId>escapement-hibernate</artifactId>
       <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>org.hibernate.orm</groupId>
       <artifactId>hibernate-core</artifactId>
-      <version>7.4.17.Final</version>
+      <version>${hibernate7.version}</version>
     </dependency>
     <dependency>
       <groupId>org.hibernate.orm</groupId>
       <artifactId>hibernate-jcache</artifactId>
-      <version>7.4.17.Final</version>
-      <scope>runtime</scope>
+      <version>${hibernate7.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>com.h2database</groupId>

@@ -49,6 +49,7 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   private @Nullable Copier<K> keyCopier;
   private @Nullable QuantizedClock clock;
   private @Nullable RemoteOptions remote;
+  private boolean localOnly;
 
   /** Creates a configuration with JCache's defaults: by value, unbounded and eternal. */
   public EscapementConfiguration() {}
@@ -70,6 +71,7 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
       keyCopier = other.keyCopier;
       clock = other.clock;
       remote = other.remote;
+      localOnly = other.localOnly;
     }
   }
 
@@ -223,6 +225,20 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     return Optional.ofNullable(remote);
   }
 
+  /**
+   * Keeps the cache out of the remote tier whatever the configuration file says, as values need
+   * that mean something only in this JVM. It excludes {@link #setRemote}.
+   */
+  public EscapementConfiguration<K, V> setLocalOnly(boolean localOnly) {
+    this.localOnly = localOnly;
+    return this;
+  }
+
+  /** Says whether the cache is kept out of the remote tier. */
+  public boolean isLocalOnly() {
+    return localOnly;
+  }
+
   @Override
   public EscapementConfiguration<K, V> setTypes(Class<K> keyType, Class<V> valueType) {
     super.setTypes(keyType, valueType);
@@ -308,6 +324,7 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
       copier,
       keyCopier,
       clock,
+      localOnly ? Boolean.TRUE : null,
       remote
     };
   }

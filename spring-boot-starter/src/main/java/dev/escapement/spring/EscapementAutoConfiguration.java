@@ -1,6 +1,7 @@
 package dev.escapement.spring;
 
 import dev.escapement.spring.internal.boot.AdviceConfiguration;
+import dev.escapement.spring.internal.boot.CachingIsWanted;
 import dev.escapement.spring.internal.boot.CustomizerConfiguration;
 import dev.escapement.spring.internal.boot.HibernateConfiguration;
 import dev.escapement.spring.internal.boot.HybridCacheConfiguration;
@@ -9,16 +10,15 @@ import dev.escapement.spring.internal.boot.MetricsConfiguration;
 import dev.escapement.spring.internal.boot.NoOtherCacheChosen;
 import dev.escapement.spring.internal.boot.TierConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cache.CacheManager;
-import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 
 /**
- * Makes Escapement the cache of an application that has {@code @EnableCaching}, unless that has a
- * cache manager of its own or its {@code spring.cache} properties choose one.
+ * Makes Escapement the cache of an application that has {@code @EnableCaching} or {@code
+ * escapement-hibernate}, unless that has a cache manager of its own or its {@code spring.cache}
+ * properties choose one.
  */
 @AutoConfiguration(
     beforeName = {
@@ -29,8 +29,7 @@ import org.springframework.context.annotation.Import;
       "org.springframework.boot.autoconfigure.hazelcast.HazelcastAutoConfiguration",
       "org.springframework.boot.hazelcast.autoconfigure.HazelcastAutoConfiguration"
     })
-@Conditional(NoOtherCacheChosen.class)
-@ConditionalOnBean(CacheAspectSupport.class)
+@Conditional({NoOtherCacheChosen.class, CachingIsWanted.class})
 @ConditionalOnMissingBean({CacheManager.class, javax.cache.CacheManager.class})
 @Import({
   ManagerConfiguration.class,

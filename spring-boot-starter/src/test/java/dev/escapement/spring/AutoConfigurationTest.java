@@ -22,6 +22,7 @@ import org.springframework.aot.generate.InMemoryGeneratedFiles;
 import org.springframework.aot.hint.TypeReference;
 import org.springframework.aot.hint.predicate.RuntimeHintsPredicates;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.util.TestPropertyValues;
 import org.springframework.cache.CacheManager;
@@ -81,6 +82,7 @@ class AutoConfigurationTest {
             Apps.with().withPropertyValues("spring.cache.type=simple"),
             Apps.with().withPropertyValues("spring.cache.type=NONE"),
             new ApplicationContextRunner()
+                .withClassLoader(new FilteredClassLoader("dev.escapement.hibernate"))
                 .withConfiguration(AutoConfigurations.of(EscapementAutoConfiguration.class)));
     apps.forEach(
         app ->

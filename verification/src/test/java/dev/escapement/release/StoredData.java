@@ -11,6 +11,7 @@ interface StoredData {
     return List.of(
         new JCacheEntries(),
         new BaseClassFields(),
+        new HibernateRows(),
         new HybridEntries(),
         new JsonParts(),
         new Leases(),

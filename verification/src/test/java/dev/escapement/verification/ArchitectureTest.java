@@ -78,7 +78,7 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = "spring")
+  @ValueSource(strings = {"spring", "hibernate"})
   void integrationsUseThePublicApiAlone(String integration) {
     String own = ROOT + integration + "..";
     noClasses()

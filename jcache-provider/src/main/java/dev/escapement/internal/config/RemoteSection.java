@@ -102,7 +102,8 @@ record RemoteSection(boolean enabled, UnaryOperator<RemoteOptions> change) {
   static void fill(
       EscapementConfiguration<?, ?> target, RemoteSection shared, List<RemoteSection> layers) {
     Optional<RemoteOptions> code = target.getRemote();
-    if (code.isPresent() || (target.isStoreByValue() && isEnabled(layers))) {
+    if (code.isPresent()
+        || (target.isStoreByValue() && !target.isLocalOnly() && isEnabled(layers))) {
       RemoteOptions options = shared.change.apply(RemoteOptions.defaults());
       for (RemoteSection layer : layers) {
         options = layer.change.apply(options);

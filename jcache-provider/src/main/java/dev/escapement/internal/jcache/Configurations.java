@@ -43,6 +43,7 @@ final class Configurations {
         name,
         "a copier needs storeByValue");
     boolean remote = options.getRemote().isPresent();
+    refuseIf(remote && options.isLocalOnly(), name, "remote and localOnly exclude each other");
     refuseIf(remote && !options.isStoreByValue(), name, "remote needs storeByValue");
     refuseIf(
         remote && options.getCopier().isPresent(),

@@ -11,6 +11,7 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.Id;
 import java.util.List;
+import org.hibernate.SessionFactory;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.SpringApplication;
@@ -51,6 +52,36 @@ class ClinicTest {
   @EnableCaching
   @EnableJpaRepositories(considerNestedRepositories = true)
   static class Clinic {}
+
+  @Configuration(proxyBeanMethods = false)
+  @EnableAutoConfiguration
+  static class OnlyJpa {}
+
+  @Test
+  void regionFactoryNeedsNoPropertyAndNoEnableCaching() {
+    try (ConfigurableApplicationContext context =
+        SpringApplication.run(
+            OnlyJpa.class,
+            "--spring.main.web-application-type=none",
+            "--escapement.caches.vet-rows.maximum-size=1")) {
+      SessionFactory sessions =
+          context.getBean(EntityManagerFactory.class).unwrap(SessionFactory.class);
+      for (long id = 1; id <= 3; id++) {
+        Vet vet = new Vet();
+        vet.id = id;
+        sessions.inTransaction(session -> session.persist(vet));
+      }
+      sessions.inTransaction(
+          session -> List.of(1L, 2L, 3L).forEach(id -> session.find(Vet.class, id)));
+      assertThat(gets(context, "vet-rows", "hit") + gets(context, "vet-rows", "miss"))
+          .isGreaterThanOrEqualTo(3);
+      EscapementCacheManager manager = context.getBean(EscapementCacheManager.class);
+      assertThat(manager.getCache("vet-rows")).hasSize(1);
+      assertThat(manager.getCacheNames()).contains("hibernate-locks");
+      sessions.close();
+      assertThat(manager.isClosed()).isFalse();
+    }
+  }
 
   private static double gets(ApplicationContext context, String cache, String result) {
     return context

@@ -27,17 +27,23 @@ import org.hibernate.annotations.Immutable;
 import org.hibernate.annotations.JdbcTypeCode;
 import org.hibernate.cfg.Configuration;
 import org.hibernate.type.SqlTypes;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.data.domain.Page;
 import org.springframework.data.domain.PageImpl;
 import org.springframework.data.domain.PageRequest;
 import org.springframework.data.domain.Sort;
 
 /** What Hibernate and Spring Data hand to a cache that stores by value. */
+@ParameterizedClass
+@EnumSource(Factory.class)
 class CopiedEntriesTest {
+  @Parameter Factory factory;
   private static SessionFactory sessions;
 
   public static class Settings {
@@ -61,10 +67,16 @@ class CopiedEntriesTest {
     String name = "Peru";
   }
 
-  @BeforeAll
-  static void start() {
+  private static Configuration configuration(Factory factory) {
+    Configuration configuration = new Configuration();
+    factory.properties.forEach(configuration::setProperty);
+    return configuration;
+  }
+
+  @BeforeParameterizedClassInvocation
+  static void start(Factory factory) {
     sessions =
-        new Configuration()
+        configuration(factory)
             .addAnnotatedClasses(Profile.class, Country.class, Author.class, Book.class)
             .setProperty("hibernate.connection.url", "jdbc:h2:mem:copies")
             .setProperty("hibernate.cache.use_reference_entries", "true")
@@ -77,7 +89,7 @@ class CopiedEntriesTest {
         });
   }
 
-  @AfterAll
+  @AfterParameterizedClassInvocation
   static void stop() {
     sessions.close();
   }
@@ -149,7 +161,7 @@ class CopiedEntriesTest {
               .formatted(member.clusterName, member.address);
       Path file = Files.writeString(folder.resolve("remote.yaml"), yaml);
       try (SessionFactory shared =
-          new Configuration()
+          configuration(factory)
               .addAnnotatedClass(Country.class)
               .setProperty("hibernate.connection.url", "jdbc:h2:mem:shared")
               .setProperty("hibernate.javax.cache.uri", file.toUri().toString())
@@ -168,8 +180,13 @@ class CopiedEntriesTest {
           assertThat(names.apply("native")).containsExactly("Peru");
         }
         assertThat(shared.getStatistics().getQueryCacheHitCount()).isEqualTo(9);
-        assertThatThrownBy(() -> names.apply("remote"))
-            .hasMessageContaining("cannot share a value");
+        if (factory == Factory.JCACHE) {
+          assertThatThrownBy(() -> names.apply("remote"))
+              .hasMessageContaining("cannot share a value");
+        } else {
+          assertThat(names.apply("remote")).isEqualTo(names.apply("remote"));
+          assertThat(shared.getStatistics().getQueryCacheHitCount()).isEqualTo(10);
+        }
       }
     }
   }

@@ -8,11 +8,17 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
+@ParameterizedClass
+@EnumSource(Factory.class)
 class LibraryTest {
+  @Parameter Factory factory;
+
   private static void assertSecondReadsNeedNoSql(Library library) {
     library.add(1, "Author 1", "Book 1");
     library.emptyCaches();
@@ -29,7 +35,7 @@ class LibraryTest {
 
   @Test
   void entitiesCollectionsAndQueriesAreCachedAndFollowUpdates() {
-    try (Library library = new Library(Map.of())) {
+    try (Library library = factory.open()) {
       assertSecondReadsNeedNoSql(library);
       library.rename(1, "Another");
       assertThat(library.statementsOf(() -> assertThat(library.nameOf(1)).isEqualTo("Another")))
@@ -51,7 +57,7 @@ class LibraryTest {
 
   @Test
   void tightDefaultBoundNeverGivesAStaleQueryResult() {
-    try (Library library = new Library(Map.of("hibernate.javax.cache.uri", "tight.yaml"))) {
+    try (Library library = factory.open("hibernate.javax.cache.uri", "tight.yaml")) {
       assertThat(anAdditionLeavesAStaleQuery(library)).isFalse();
       assertThat(library.statementsOf(library::titles)).isZero();
       for (int id = 3; id <= 50; id++) {
@@ -66,9 +72,9 @@ class LibraryTest {
   }
 
   @Test
-  void boundThatNamesTheTimestampsRegionDoesGiveOne() {
-    try (Library library = new Library(Map.of("hibernate.javax.cache.uri", "unsafe.yaml"))) {
-      assertThat(anAdditionLeavesAStaleQuery(library)).isTrue();
+  void boundThatNamesTheTimestampsRegionGivesOneOnlyThroughJcache() {
+    try (Library library = factory.open("hibernate.javax.cache.uri", "unsafe.yaml")) {
+      assertThat(anAdditionLeavesAStaleQuery(library)).isEqualTo(factory == Factory.JCACHE);
     }
   }
 
@@ -81,19 +87,15 @@ class LibraryTest {
               .formatted(member.clusterName, member.address);
       String firstFile = Files.writeString(folder.resolve("first.yaml"), yaml).toUri().toString();
       String secondFile = Files.writeString(folder.resolve("second.yaml"), yaml).toUri().toString();
-      try (Library first = new Library(Map.of("hibernate.javax.cache.uri", firstFile))) {
+      try (Library first = factory.open("hibernate.javax.cache.uri", firstFile)) {
         assertSecondReadsNeedNoSql(first);
         try (Library second =
-            new Library(
-                Map.of(
-                    "hibernate.javax.cache.uri", secondFile, "hibernate.hbm2ddl.auto", "none"))) {
-          assertThat(
-                  second.statementsOf(
-                      () -> {
-                        second.titlesBy(1);
-                        second.namesLike("A%");
-                      }))
-              .isZero();
+            factory.open(
+                "hibernate.javax.cache.uri", secondFile, "hibernate.hbm2ddl.auto", "none")) {
+          assertThat(second.statementsOf(() -> second.titlesBy(1))).isZero();
+          assertThat(second.statementsOf(() -> second.namesLike("A%")))
+              .as("our factory keeps query results on their node")
+              .isEqualTo(factory == Factory.JCACHE ? 0 : 1);
           first.rename(1, "Another");
           await()
               .untilAsserted(

@@ -2,6 +2,8 @@ package dev.escapement.spring.internal.boot;
 
 import dev.escapement.spring.internal.advice.AdviceInstaller;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -9,6 +11,7 @@ import org.springframework.context.annotation.Role;
 
 /** The advice around cached methods. */
 @Configuration(proxyBeanMethods = false)
+@ConditionalOnBean(CacheAspectSupport.class)
 public class AdviceConfiguration {
   AdviceConfiguration() {}
 

@@ -7,11 +7,16 @@ import java.util.Map;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.util.ClassUtils;
 
-/** Has Hibernate's JCache regions live in the context's manager. It switches no caching on. */
+/**
+ * Has Hibernate's regions live in the context's manager. If our region factory is on the class path
+ * and no other is named, it chooses ours.
+ */
 @Configuration(proxyBeanMethods = false)
-@ConditionalOnClass(name = "org.hibernate.cache.jcache.ConfigSettings")
+@ConditionalOnClass(name = "org.hibernate.SessionFactory")
 public class HibernateConfiguration {
+  static final String REGION_FACTORY = "dev.escapement.hibernate.EscapementRegionFactory";
   private static final String PREFIX = "hibernate.javax.cache.";
 
   HibernateConfiguration() {}
@@ -22,6 +27,10 @@ public class HibernateConfiguration {
     Object uri = properties.get(PREFIX + "uri");
     if (properties.getOrDefault(PREFIX + "provider", own).equals(own)
         && (uri == null || namesOurFile(uri.toString(), manager))) {
+      if (!properties.containsKey(PREFIX + "cache_manager")
+          && ClassUtils.isPresent(REGION_FACTORY, manager.getClassLoader())) {
+        properties.putIfAbsent("hibernate.cache.region.factory_class", "escapement");
+      }
       properties.putIfAbsent(PREFIX + "cache_manager", new BorrowedManager(manager));
       properties.putIfAbsent(PREFIX + "missing_cache_strategy", "create");
     }

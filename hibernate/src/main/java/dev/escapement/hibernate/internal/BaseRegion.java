@@ -1,0 +1,83 @@
+package dev.escapement.hibernate.internal;
+
+import dev.escapement.hibernate.EscapementRegionFactory;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.hibernate.cache.CacheException;
+import org.hibernate.cache.spi.Region;
+import org.hibernate.cache.spi.RegionFactory;
+
+/** What all regions have: a name, and a way with failures of their cache. */
+abstract class BaseRegion implements Region {
+  private static final long QUIET_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+  private final RegionFactory factory;
+  private final String name;
+  private final AtomicLong lastWarning = new AtomicLong(System.nanoTime() - QUIET_NANOS);
+
+  BaseRegion(RegionFactory factory, String name) {
+    this.factory = factory;
+    this.name = name;
+  }
+
+  @Override
+  public final String getName() {
+    return name;
+  }
+
+  @Override
+  public final RegionFactory getRegionFactory() {
+    return factory;
+  }
+
+  /** The caches are their manager's to close. */
+  @Override
+  public final void destroy() {}
+
+  /** Logs a failure that leaves the caller's result right, at most once a minute. */
+  final void warn(String consequence, RuntimeException failure) {
+    long last = lastWarning.get();
+    long now = System.nanoTime();
+    if (now - last >= QUIET_NANOS && lastWarning.compareAndSet(last, now)) {
+      System.getLogger("dev.escapement")
+          .log(
+              System.Logger.Level.WARNING,
+              "Region " + name + ": " + consequence + ": " + failure.getMessage(),
+              failure);
+    }
+  }
+
+  /** Invalidates for a write that has not been committed, and refuses that if it must. */
+  final void beforeCommit(boolean mayFail, Runnable invalidation) {
+    try {
+      invalidation.run();
+    } catch (javax.cache.CacheException failure) {
+      if (!mayFail) {
+        throw new CacheException(
+            "Region %s cannot tell other nodes of a write, so it is refused: %s. To write during an outage, set %s=true"
+                .formatted(
+                    name, failure.getMessage(), EscapementRegionFactory.WRITE_THROUGH_OUTAGE),
+            failure);
+      }
+      warn("other nodes hear of a write only when the tier is back", failure);
+    }
+  }
+
+  /** Invalidates for a write that cannot be undone. The tier repeats a removal that fails. */
+  final void afterCommit(Runnable invalidation) {
+    try {
+      invalidation.run();
+    } catch (RuntimeException failure) {
+      warn("other nodes hear of a write only when the tier is back", failure);
+    }
+  }
+
+  /** Runs an eviction that the application has asked for. */
+  final void onRequest(Runnable eviction) {
+    try {
+      eviction.run();
+    } catch (javax.cache.CacheException failure) {
+      throw new CacheException("Region " + name + ": " + failure.getMessage(), failure);
+    }
+  }
+}

@@ -1,0 +1,172 @@
+package dev.escapement.hibernate.internal;
+
+import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.jcache.RemoteOptions;
+import java.time.Duration;
+import java.util.Map;
+import org.hibernate.SessionFactory;
+import org.hibernate.SessionFactoryObserver;
+import org.hibernate.boot.spi.SessionFactoryOptions;
+import org.hibernate.cache.CacheException;
+import org.hibernate.cache.cfg.spi.DomainDataRegionConfig;
+import org.hibernate.cache.spi.DomainDataRegion;
+import org.hibernate.cache.spi.QueryResultsRegion;
+import org.hibernate.cache.spi.RegionFactory;
+import org.hibernate.cache.spi.TimestampsRegion;
+import org.hibernate.cache.spi.support.RegionNameQualifier;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.jspecify.annotations.Nullable;
+
+/** Builds the regions of a running factory, and gives each the caches that it needs. */
+public final class Regions {
+  private static final String LOCKS = "hibernate-locks";
+  private static final Duration FOREVER = Duration.ofSeconds(Long.MAX_VALUE);
+  private static final int LARGEST_RECORD = 1 << 20;
+
+  private final RegionFactory factory;
+  private final @Nullable String prefix;
+  private final FactorySettings settings;
+  private final ManagerUse use;
+  private final EscapementCacheManager manager;
+
+  /** The options of the first region that is remote, or would be. */
+  private volatile @Nullable RemoteOptions shared;
+
+  private volatile @Nullable EscapementCache<String, long[]> tables;
+
+  public Regions(
+      RegionFactory factory, SessionFactoryOptions options, Map<String, Object> properties) {
+    this.factory = factory;
+    prefix = options.getCacheRegionPrefix();
+    settings = FactorySettings.of(properties);
+    use = new ManagerUse(properties);
+    manager = use.manager;
+  }
+
+  public String qualify(String name) {
+    return prefix == null ? name : RegionNameQualifier.INSTANCE.qualify(prefix, name);
+  }
+
+  public long lockTimeoutMillis() {
+    return settings.lockTimeoutMillis();
+  }
+
+  public DomainDataRegion domain(DomainDataRegionConfig config) {
+    EscapementCache<Object, Object> cache =
+        manager.getOrCreateCache(qualify(config.getRegionName()));
+    RemoteOptions remote = remoteOf(cache);
+    note(remote);
+    // A loader must see the record as it is now, so no node keeps a copy.
+    EscapementCache<String, long[]> locks =
+        remote == null
+            ? records(LOCKS, null)
+            : records(
+                LOCKS + ":" + cache.getName(),
+                remote.withLocalSize(0).withLocalExpiry(Duration.ZERO));
+    return new DomainRegion(factory, config, cache, locks, settings);
+  }
+
+  public QueryResultsRegion queries(String region) {
+    String name = qualify(region);
+    note(configuredRemote(name));
+    EscapementCache<Object, Object> cache =
+        open(name, new EscapementConfiguration<>().setLocalOnly(true));
+    if (remoteOf(cache) != null) {
+      // The name is also that of an entity's region, or the application has made the cache.
+      cache = open(name + ".queries", new EscapementConfiguration<>().setLocalOnly(true));
+    }
+    return new QueryRegion(factory, region, cache);
+  }
+
+  public TimestampsRegion tables(String region, SessionFactoryImplementor sessions) {
+    TableRegion made = new TableRegion(factory, region, () -> tableRecords(region), settings);
+    sessions.addObserver(new Preparation(made));
+    return made;
+  }
+
+  @SuppressWarnings("serial") // Hibernate serializes a session factory by its name alone.
+  private record Preparation(TableRegion region) implements SessionFactoryObserver {
+    @Override
+    public void sessionFactoryCreated(SessionFactory sessions) {
+      region.prepare((SessionFactoryImplementor) sessions);
+    }
+  }
+
+  /** Where any region is remote there are other nodes, whose writes must end query results. */
+  private EscapementCache<String, long[]> tableRecords(String region) {
+    EscapementCache<String, long[]> known = tables;
+    if (known != null) {
+      return known;
+    }
+    String name = qualify(region);
+    RemoteOptions own = configuredRemote(name);
+    RemoteOptions remote = own == null ? shared : own;
+    EscapementCache<String, long[]> cache =
+        records(name, remote == null ? null : remote.withLocalSize(Long.MAX_VALUE));
+    if (remote != null && remoteOf(cache) == null) {
+      throw new CacheException(
+          "Cache "
+              + name
+              + " exists already and is local, while other regions are remote."
+              + " Make it remote too, or leave it out of the configuration");
+    }
+    tables = cache;
+    return cache;
+  }
+
+  private void note(@Nullable RemoteOptions remote) {
+    if (shared == null) {
+      shared = remote;
+    }
+  }
+
+  private @Nullable RemoteOptions configuredRemote(String name) {
+    return manager
+        .resolveConfiguration(name, new EscapementConfiguration<>())
+        .getRemote()
+        .orElse(null);
+  }
+
+  /** Returns a cache of lock records. It is unbounded explicitly, so that no default bounds it. */
+  private EscapementCache<String, long[]> records(String name, @Nullable RemoteOptions remote) {
+    EscapementConfiguration<String, long[]> options =
+        new EscapementConfiguration<String, long[]>()
+            .setTypes(String.class, long[].class)
+            .setMaximumSize(Long.MAX_VALUE)
+            .setExpireAfterWrite(FOREVER)
+            .setExpireAfterAccess(FOREVER);
+    return open(
+        name,
+        remote == null
+            ? options.setStoreByValue(false)
+            : options.setRemote(
+                remote.withServeThroughOutage(false).withMaximumPayloadBytes(LARGEST_RECORD)));
+  }
+
+  /** Creation comes first, since asking for a declared cache would settle its options. */
+  @SuppressWarnings("unchecked") // unwrap knows only the raw class.
+  private <K, V> EscapementCache<K, V> open(String name, EscapementConfiguration<K, V> options) {
+    try {
+      return manager.createCache(name, options).unwrap(EscapementCache.class);
+    } catch (javax.cache.CacheException failure) {
+      for (String present : manager.getCacheNames()) {
+        if (present.equals(name)) {
+          return manager.getOrCreateCache(name);
+        }
+      }
+      throw failure;
+    }
+  }
+
+  @SuppressWarnings("unchecked") // getConfiguration knows only the raw class.
+  private static <K, V> @Nullable RemoteOptions remoteOf(EscapementCache<K, V> cache) {
+    EscapementConfiguration<K, V> options = cache.getConfiguration(EscapementConfiguration.class);
+    return options.getRemote().orElse(null);
+  }
+
+  public void close() {
+    use.close();
+  }
+}
