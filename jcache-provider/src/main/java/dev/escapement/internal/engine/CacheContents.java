@@ -41,10 +41,11 @@ final class CacheContents {
     try {
       bound.setMaximum(maximum);
       if (policy == null) {
+        TableView view = new TableView(table);
         EvictionPolicy created =
-            EvictionPolicy.create(settings.eviction(), bound, settings.weighted(), table);
+            EvictionPolicy.create(settings.eviction(), bound, settings.weighted(), view);
         table.forEach(created::add);
-        bound.give(-table.approximateSize());
+        bound.give(-view.approximateSize());
         policy = created;
       }
     } finally {

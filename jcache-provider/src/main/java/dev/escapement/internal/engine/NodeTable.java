@@ -1,7 +1,5 @@
 package dev.escapement.internal.engine;
 
-import dev.escapement.internal.eviction.EntryView;
-import dev.escapement.internal.eviction.PolicyEntry;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -11,7 +9,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A hash table of {@link Node}s that readers search without a lock. */
-final class NodeTable implements EntryView {
+final class NodeTable {
   /*
    * The top 6 bits of a hash choose the segment and the next bits the bucket, and each chain is
    * sorted by hash. So the whole table is in hash order, which gives two things.
@@ -100,51 +98,15 @@ final class NodeTable implements EntryView {
     return found != null || array(hash) == searched ? found : find(key, hash);
   }
 
-  @Override
-  public @Nullable PolicyEntry withHash(int hash) {
-    Node node = head(array(hash), hash);
-    if (node instanceof CollisionBin bin) {
-      return bin.nextInTurn();
-    }
-    while (node != null && node.hash != hash) {
-      node = node.next;
-    }
-    return node;
+  /** Returns the chain or the bin in the bucket of a hash. */
+  @Nullable Node bucketOf(int hash) {
+    return head(array(hash), hash);
   }
 
-  @Override
-  public @Nullable PolicyEntry firstInBucket(int hash) {
-    Node head = head(array(hash), hash);
-    return head instanceof CollisionBin bin ? bin.nextInTurn() : head;
-  }
-
-  @Override
-  public @Nullable PolicyEntry after(PolicyEntry entry) {
-    return ((Node) entry).next;
-  }
-
-  @Override
-  public int nextBucket(int hash) {
-    Node[] array = array(hash);
-    if (head(array, hash) instanceof CollisionBin bin && !bin.endsVisits()) {
-      return hash;
-    }
-    int width = MOST_BUCKETS >>> Integer.numberOfTrailingZeros(array.length);
+  /** Returns the first hash of the next bucket. */
+  int nextBucket(int hash) {
+    int width = MOST_BUCKETS >>> Integer.numberOfTrailingZeros(array(hash).length);
     return (hash & -width) + width;
-  }
-
-  @Override
-  public boolean isCrowded(int hash) {
-    return head(array(hash), hash) instanceof CollisionBin;
-  }
-
-  @Override
-  public long approximateSize() {
-    long size = 0;
-    for (Segment segment : segments) {
-      size += segment.nodeCount;
-    }
-    return size;
   }
 
   // Everything below needs the segment's lock, unless it takes that itself.

@@ -8,9 +8,9 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A new entry waits in a window, which favours recency. When it leaves, it stays in the cache only
- * by beating the coldest of a few others, which favours frequency and resists scans and loops.
- * {@link WindowTuner} sets the size of the window.
+ * A new entry waits in a window, which favours recency, and is evicted when it leaves that. A key
+ * that comes back gets past the window by beating the coldest of a few others, which favours
+ * frequency and resists scans and loops. {@link WindowTuner} sets the size of the window.
  *
  * <p>Time is counted in turns of {@linkplain PackedUsage#TURNS_PER_FILL added weight}, so the
  * policy acts alike at every size, and time stands still while nothing is added.
@@ -25,12 +25,6 @@ final class AdaptivePolicy implements EvictionPolicy {
    * which stays in its core's cache, and reports to the tuner a few times a turn. The rest of the cache,
    * its main part, needs no structure: a search walks on through the table from where the last one ended.
    */
-
-  /** How many entries of the main part one search compares. */
-  private static final int SAMPLE = 6;
-
-  /** How many entries one search looks at, if most are too recently used to count. */
-  private static final int LONGEST_SEARCH = 64;
 
   /** How many recently used entries one eviction may send round the window again. */
   private static final int SECOND_CHANCES = 8;
@@ -69,12 +63,11 @@ final class AdaptivePolicy implements EvictionPolicy {
     this.stripes = new WindowStripe[] {new WindowStripe(weighted, 0, WindowTuner.INITIAL)};
   }
 
-  /** Only an entry's first hit in a turn writes, which also makes a burst of hits count as one. */
   @Override
   public void onHit(PolicyEntry entry) {
     int turn = now;
     int usage = entry.usage;
-    if (!PackedUsage.isOfTurn(usage, turn)) {
+    if (PackedUsage.countsHit(usage, turn)) {
       entry.usage = PackedUsage.afterHit(usage, turn);
     }
   }
@@ -83,42 +76,64 @@ final class AdaptivePolicy implements EvictionPolicy {
   public void add(PolicyEntry entry) {
     EvictionHistory known = history;
     int record = known == null ? EvictionHistory.UNKNOWN : known.take(entry.hash);
-    int turn = now;
-    int usage = PackedUsage.ofNewKey(turn);
-    if (record != EvictionHistory.UNKNOWN && entries.isCrowded(entry.hash)) {
-      // The record may be of any key with this hash. Without heat, it displaces only stale entries.
-      usage = PackedUsage.ofReturningKey(0, 0, TURNS_PER_FILL, turn);
-      record = EvictionHistory.UNKNOWN;
-    } else if (record != EvictionHistory.UNKNOWN) {
-      usage = EvictionHistory.usageOnReturn(record, turn);
-    }
-    entry.usage = usage;
-    int weight = entry.weight();
-    if (weight == 0) {
+    entry.usage = PackedUsage.firstUse(0, now);
+    if (entry.weight() == 0) {
       return;
     }
     WindowStripe stripe = lockStripe();
     try {
-      if (record != EvictionHistory.UNKNOWN) {
-        // The margin covers the rounding of ages, so that a loop is never taken to be within reach.
-        boolean withinReach = PackedUsage.absence(usage) * 6 / 5 < stripe.reach;
-        stripe.tally.onReturn(
-            EvictionHistory.exit(record),
-            weight,
-            EvictionHistory.turnsAway(record, turn),
-            withinReach);
-      }
-      countAdded(stripe, weight);
-      stripe.add(entry);
-      // What the window sheds stays, unless it has to make room. Two for one lets it shrink.
-      long kept = windowWeight(stripe) + Math.max(0, weight - bound.room());
-      for (int shed = 0;
-          shed < 2 && stripe.weightWithoutOldest() >= Math.max(kept, weight);
-          shed++) {
-        stripe.remove();
+      boolean admitted = record != EvictionHistory.UNKNOWN && readmit(stripe, entry, record);
+      countAdded(stripe, entry.weight());
+      if (!admitted) {
+        enterWindow(stripe, entry);
       }
     } finally {
       stripe.unlock();
+    }
+  }
+
+  /** Gives a key that comes back its heat, and says whether it gets past the window. */
+  private boolean readmit(WindowStripe stripe, PolicyEntry entry, int record) {
+    int turn = now;
+    // Among many keys with one hash, the record may be of any. Such a key displaces only stale
+    // entries.
+    int absence = TURNS_PER_FILL;
+    if (!entries.isCrowded(entry.hash)) {
+      absence = EvictionHistory.absence(record, turn);
+      entry.usage = PackedUsage.firstUse(EvictionHistory.heat(record, turn), turn);
+      // The margin covers the rounding of ages, so that a loop is never taken to be within reach.
+      boolean withinReach = absence * 6 / 5 < stripe.search.reach();
+      stripe.tally.onReturn(
+          EvictionHistory.exit(record),
+          entry.weight(),
+          EvictionHistory.turnsAway(record, turn),
+          withinReach);
+    }
+    if (bound.room() >= entry.weight()) {
+      return true;
+    }
+    PolicyEntry coldest = stripe.search.find(entries, entry, leastMainAge(), turn);
+    return coldest != null
+        && beats(PackedUsage.heat(entry.usage, turn), absence, coldest.usage, turn);
+  }
+
+  /**
+   * In a loop, every key is away for longer than any held entry is idle, so the held ones stay. The
+   * comparison of heat keeps a rare key from getting in by one lucky early return.
+   */
+  private static boolean beats(int heat, int absence, int victim, int turn) {
+    int idle = PackedUsage.age(victim, turn);
+    int bar = PackedUsage.heat(victim, turn) + PackedUsage.ONE_USE / 4;
+    return heat > (absence < idle ? bar : 2 * bar) || (absence + 1) * STALE < idle;
+  }
+
+  private void enterWindow(WindowStripe stripe, PolicyEntry entry) {
+    stripe.add(entry);
+    // What the window sheds stays, unless it has to make room. Two for one lets it shrink.
+    long weight = entry.weight();
+    long kept = Math.max(weight, windowWeight(stripe) + Math.max(0, weight - bound.room()));
+    for (int shed = 0; shed < 2 && stripe.weightWithoutOldest() >= kept; shed++) {
+      stripe.remove();
     }
   }
 
@@ -153,29 +168,30 @@ final class AdaptivePolicy implements EvictionPolicy {
   public @Nullable PolicyEntry chooseVictim(@Nullable PolicyEntry spared) {
     WindowStripe stripe = lockStripe();
     try {
-      PolicyEntry candidate =
-          stripe.weight() > windowWeight(stripe) ? nextFromWindow(stripe, spared) : null;
-      return candidate != null && !PackedUsage.hasReturned(candidate.usage)
-          ? drop(stripe, candidate, Exit.REFUSED)
-          : chooseAgainstMain(stripe, candidate, spared);
+      PolicyEntry victim =
+          stripe.weight() > windowWeight(stripe) ? takeFromWindow(stripe, spared) : null;
+      if (victim == null) {
+        victim = takeFromMain(stripe, spared, leastMainAge());
+      }
+      if (victim == null) {
+        victim = takeFromWindow(stripe, spared);
+      }
+      return victim == null ? takeFromMain(stripe, spared, 0) : victim;
     } finally {
       stripe.unlock();
     }
   }
 
-  private @Nullable PolicyEntry chooseAgainstMain(
-      WindowStripe stripe, @Nullable PolicyEntry leaving, @Nullable PolicyEntry spared) {
-    PolicyEntry coldest = findColdest(stripe, spared, leaving, windowTurns + 2);
-    PolicyEntry candidate =
-        leaving == null && coldest == null ? nextFromWindow(stripe, spared) : leaving;
-    if (candidate != null && (coldest == null || !beats(candidate.usage, coldest.usage))) {
-      return drop(stripe, candidate, Exit.REFUSED);
-    }
-    if (coldest == null) {
-      coldest = findColdest(stripe, spared, null, 0);
-    }
-    stripe.hasColdest = false;
+  private @Nullable PolicyEntry takeFromMain(
+      WindowStripe stripe, @Nullable PolicyEntry spared, int leastAge) {
+    PolicyEntry coldest = stripe.search.find(entries, spared, leastAge, now);
+    stripe.search.startAfresh();
     return coldest == null ? null : drop(stripe, coldest, Exit.DISPLACED);
+  }
+
+  /** A younger entry may be in the window. The margin covers the rounding of both times. */
+  private int leastMainAge() {
+    return windowTurns + 2;
   }
 
   private long windowWeight(WindowStripe stripe) {
@@ -183,7 +199,7 @@ final class AdaptivePolicy implements EvictionPolicy {
   }
 
   /** An entry that was used in the second half of its stay goes round again. */
-  private @Nullable PolicyEntry nextFromWindow(WindowStripe stripe, @Nullable PolicyEntry spared) {
+  private @Nullable PolicyEntry takeFromWindow(WindowStripe stripe, @Nullable PolicyEntry spared) {
     for (int chance = 0; chance <= SECOND_CHANCES && !stripe.isEmpty(); chance++) {
       PolicyEntry entry = entries.withHash(stripe.remove());
       if (entry == null || entry.weight() == 0) {
@@ -191,73 +207,11 @@ final class AdaptivePolicy implements EvictionPolicy {
       }
       if (entry != spared
           && (chance == SECOND_CHANCES || PackedUsage.age(entry.usage, now) >= windowTurns / 2)) {
-        return entry;
+        return drop(stripe, entry, Exit.REFUSED);
       }
       stripe.add(entry);
     }
     return null;
-  }
-
-  /** Moves on through the table like the hand of a clock, past entries of less than a given age. */
-  private @Nullable PolicyEntry findColdest(
-      WindowStripe stripe,
-      @Nullable PolicyEntry spared,
-      @Nullable PolicyEntry candidate,
-      int leastAge) {
-    int turn = now;
-    PolicyEntry coldest = null;
-    float lowestWorth = Float.MAX_VALUE;
-    int greatestAge = 0;
-    int compared = 0;
-    int seen = 0;
-    int hand = stripe.hand;
-    PolicyEntry earlier = stripe.hasColdest ? entries.withHash(stripe.coldest) : null;
-    PolicyEntry entry = earlier;
-    for (long way = 0;
-        entry != null
-            || (compared <= SAMPLE && seen < LONGEST_SEARCH && way < 1L << Integer.SIZE); ) {
-      if (entry == null) {
-        entry = entries.firstInBucket(hand);
-        int next = entries.nextBucket(hand);
-        way += Integer.toUnsignedLong(next - hand);
-        hand = next;
-        continue;
-      }
-      seen++;
-      int usage = entry.usage;
-      int age = PackedUsage.age(usage, turn);
-      if (age >= leastAge && entry != spared && entry != candidate && entry.weight() > 0) {
-        compared++;
-        greatestAge = Math.max(greatestAge, age);
-        float worth = (float) PackedUsage.heat(usage, turn) / (age + TURNS_PER_FILL);
-        if (worth < lowestWorth) {
-          coldest = entry;
-          lowestWorth = worth;
-        }
-      }
-      entry = entry == earlier ? null : entries.after(entry);
-    }
-    stripe.hand = hand;
-    stripe.hasColdest = coldest != null;
-    if (coldest != null) {
-      stripe.coldest = coldest.hash;
-      stripe.reach = greatestAge;
-    }
-    return coldest;
-  }
-
-  /**
-   * In a loop, every key is away for longer than any held entry is idle, so the held ones stay. The
-   * comparison of heat keeps a rare key from getting in by one lucky early return.
-   */
-  private boolean beats(int candidate, int victim) {
-    int turn = now;
-    int absence = PackedUsage.absence(candidate);
-    int idle = PackedUsage.age(victim, turn);
-    int heat = PackedUsage.heat(candidate, turn) - PackedUsage.ONE_USE / 4;
-    int victimsHeat = PackedUsage.heat(victim, turn);
-    return heat > (absence < idle ? victimsHeat : 2 * victimsHeat + PackedUsage.ONE_USE / 4)
-        || (absence + PackedUsage.age(candidate, turn) + 1) * STALE < idle;
   }
 
   private PolicyEntry drop(WindowStripe stripe, PolicyEntry victim, Exit exit) {

@@ -16,9 +16,9 @@ import org.jspecify.annotations.Nullable;
 final class EvictionHistory {
   /** How a key left. */
   enum Exit {
-    /** It was not admitted from the window. */
+    /** It was evicted from the window. */
     REFUSED(0),
-    /** It was evicted from the main queue. */
+    /** It was evicted from the main part. */
     DISPLACED(1),
     /** It was removed, or it expired. */
     REMOVED(2);
@@ -133,12 +133,15 @@ final class EvictionHistory {
     return (now - (record >>> TURN_SHIFT)) & TURN_MASK;
   }
 
-  /** Returns the usage of the recorded key, if it comes back now. */
-  static int usageOnReturn(int record, int now) {
-    int away = turnsAway(record, now);
+  /** Returns the turns since the key was last used. */
+  static int absence(int record, int now) {
     int rootOfAge = (record >>> AGE_SHIFT) & AGE_MASK;
-    return PackedUsage.ofReturningKey(
-        (record & HEAT_MASK) * HEAT_UNIT, away, away + rootOfAge * rootOfAge, now);
+    return turnsAway(record, now) + rootOfAge * rootOfAge;
+  }
+
+  /** Returns the heat that the key has left. */
+  static int heat(int record, int now) {
+    return PackedUsage.fade((record & HEAT_MASK) * HEAT_UNIT, turnsAway(record, now));
   }
 
   private int bucketStart(long mixed) {

@@ -4,11 +4,10 @@ package dev.escapement.internal.eviction;
  * Packs what the adaptive policy knows of an entry into {@link PolicyEntry#usage}.
  *
  * <pre>
- * | absence + 1, or 0 for a new key (9 bits) | heat at the last use (10) | turn of the last use (13) |
+ * | heat at the last use (10 bits) | turn of the last use (22) |
  * </pre>
  *
- * <p><i>Heat</i> counts uses, each of which fades with time. <i>Absence</i> is the time between the
- * key's last use before it left the cache and the put that brought it back. Time is in turns.
+ * <p><i>Heat</i> counts uses, each of which fades with time. Time is in turns.
  */
 final class PackedUsage {
   /** Time moves on by one turn whenever this share of the bound has been added. */
@@ -17,12 +16,10 @@ final class PackedUsage {
   /** The heat that one use adds. */
   static final int ONE_USE = 64;
 
-  private static final int TURN_BITS = 13;
+  private static final int TURN_BITS = 22;
   private static final int TURN_MASK = (1 << TURN_BITS) - 1;
-  private static final int ABSENCE_SHIFT = 23;
-  private static final int MAX_HEAT = (1 << (ABSENCE_SHIFT - TURN_BITS)) - 1;
-  private static final int MAX_ABSENCE = (-1 >>> ABSENCE_SHIFT) - 1;
-  private static final int MAX_AGE = 1 << (TURN_BITS - 1);
+  private static final int MAX_HEAT = -1 >>> TURN_BITS;
+  private static final int MAX_AGE = 64 * TURNS_PER_FILL;
   private static final int HALF_LIFE = 8 * TURNS_PER_FILL;
   private static final int FADE_BITS = 15;
 
@@ -37,52 +34,38 @@ final class PackedUsage {
 
   private PackedUsage() {}
 
-  /** Returns the usage of a key that the history does not know. */
-  static int ofNewKey(int now) {
-    return pack(0, ONE_USE, now);
-  }
-
-  /** Returns the usage of a key that comes back, given its heat when it left and the time since. */
-  static int ofReturningKey(int heat, int turnsAway, int absence, int now) {
-    return pack(Math.min(absence, MAX_ABSENCE) + 1, fade(heat, turnsAway) + ONE_USE, now);
+  /** Returns the usage of a new entry, given the heat that its key has left from earlier. */
+  static int firstUse(int heat, int now) {
+    return Math.min(heat + ONE_USE, MAX_HEAT) << TURN_BITS | (now & TURN_MASK);
   }
 
   static int afterHit(int usage, int now) {
-    return pack(usage >>> ABSENCE_SHIFT, heat(usage, now) + ONE_USE, now);
-  }
-
-  private static int pack(int absenceField, int heat, int now) {
-    return absenceField << ABSENCE_SHIFT
-        | Math.min(heat, MAX_HEAT) << TURN_BITS
-        | (now & TURN_MASK);
-  }
-
-  static boolean isOfTurn(int usage, int now) {
-    return ((usage ^ now) & TURN_MASK) == 0;
+    return firstUse(heat(usage, now), now);
   }
 
   /**
-   * Returns the turns since the last use. The sign is dropped, since a thread that read the time
-   * early may find a use just ahead of it. So beyond 64 fills, an entry looks younger again.
+   * After a use, hits are ignored for as many turns as the entry has uses. So a burst counts as
+   * one, and the entries that all cores read are seldom written.
+   */
+  static boolean countsHit(int usage, int now) {
+    return ((now - usage) & TURN_MASK) >= (usage >>> TURN_BITS) / ONE_USE;
+  }
+
+  /**
+   * Returns the turns since the last use, up to a limit. The sign is dropped, since a thread that
+   * read the time early may find a use just ahead of it.
    */
   static int age(int usage, int now) {
-    return Math.abs((now - usage) << (Integer.SIZE - TURN_BITS) >> (Integer.SIZE - TURN_BITS));
+    int signed = (now - usage) << (Integer.SIZE - TURN_BITS) >> (Integer.SIZE - TURN_BITS);
+    return Math.min(Math.abs(signed), MAX_AGE);
   }
 
   /** Returns the heat that is left now. */
   static int heat(int usage, int now) {
-    return fade((usage >>> TURN_BITS) & MAX_HEAT, age(usage, now));
+    return fade(usage >>> TURN_BITS, age(usage, now));
   }
 
-  private static int fade(int heat, int age) {
+  static int fade(int heat, int age) {
     return (heat * LEFT[age] + (1 << (FADE_BITS - 1))) >>> FADE_BITS;
-  }
-
-  static boolean hasReturned(int usage) {
-    return usage >>> ABSENCE_SHIFT != 0;
-  }
-
-  static int absence(int usage) {
-    return (usage >>> ABSENCE_SHIFT) - 1;
   }
 }

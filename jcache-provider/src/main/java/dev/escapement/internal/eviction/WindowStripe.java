@@ -14,16 +14,7 @@ final class WindowStripe extends ShortLock {
   /** What the tuner has yet to hear of. */
   final WindowTuner.Tally tally = new WindowTuner.Tally();
 
-  /** The hash at which the next search begins. */
-  int hand;
-
-  /** The hash of the coldest entry that searches have met, if {@link #hasColdest}. */
-  int coldest;
-
-  boolean hasColdest;
-
-  /** The greatest age in the last search: about how far back pure recency would reach. */
-  int reach = Integer.MAX_VALUE;
+  final VictimSearch search;
 
   /** The share of the cache's weight that this stripe is to hold. */
   double share;
@@ -38,7 +29,7 @@ final class WindowStripe extends ShortLock {
 
   WindowStripe(boolean weighted, int hand, double share) {
     this.weighted = weighted;
-    this.hand = hand;
+    this.search = new VictimSearch(hand);
     this.share = share;
   }
 

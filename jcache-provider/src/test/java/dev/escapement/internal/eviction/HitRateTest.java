@@ -95,12 +95,10 @@ class HitRateTest {
   }
 
   @Test
-  void followsAShiftAtAnyPointOfTheTurnsWrapAround() {
-    Replay small = new Replay(Eviction.ADAPTIVE, 200, false);
-    for (int phase = 0; phase < 12; phase++) {
-      small.run(workloads.scan(200 * (size / 200 + phase)));
-      assertThat(small.run(workloads.loop(150, 40 * 150))).isGreaterThan(70);
-    }
+  void followsAShiftAfterAVeryLongScan() {
+    adaptive.run(workloads.zipf(size, 0, 20 * size));
+    adaptive.run(workloads.scan(120 * size));
+    assertThat(adaptive.run(workloads.loop(size * 3 / 4, 30 * size))).isGreaterThan(85);
   }
 
   @Test
