@@ -5,6 +5,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import dev.escapement.internal.eviction.WeightBudget;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +25,9 @@ final class CacheContents {
   volatile @Nullable EvictionPolicy policy;
 
   volatile ClearMark lastClearing = new ClearMark(RemovalCause.CLEARED);
+
+  /** How many threads are removing every entry. */
+  final AtomicInteger clearsInProgress = new AtomicInteger();
 
   CacheContents(EngineSettings settings) {
     this.settings = settings;
@@ -205,16 +209,22 @@ final class CacheContents {
   /** Holding the lock until the node is visible puts each removal of a tag before or after it. */
   private boolean publishTagged(
       DetailedNode node, @Nullable Node old, Set<String> names, long tagSerial) {
+    boolean halfDone = false;
     tags.lock.lock();
     try {
       if (tags.removedSinceLocked(names, tagSerial)) {
         return false;
       }
       tags.bind(node, names);
+      halfDone = true;
       publish(node, old);
+      halfDone = false;
       return true;
     } finally {
       tags.lock.unlock();
+      if (halfDone) {
+        tags.unbind(node); // A method of a key has thrown.
+      }
     }
   }
 
@@ -225,8 +235,10 @@ final class CacheContents {
     }
     if (old instanceof ExpiringNode replaced) {
       long inherited = replaced.kill();
-      if (node instanceof ExpiringNode heir) {
-        heir.moveDeadline(Node.DEAD, inherited);
+      if (node instanceof ExpiringNode heir
+          && heir.moveDeadline(Node.DEAD, inherited)
+          && heir instanceof DetailedNode detailed) {
+        detailed.keepAfter(inherited);
       }
     }
     table.replace(old, node);
@@ -254,8 +266,8 @@ final class CacheContents {
       present = expiring.deadline;
       target = rules.convert(present, earlier, node.written, now);
     } while (!expiring.moveDeadline(present, target));
-    if (node instanceof DetailedNode detailed && detailed.keepExpired != 0) {
-      detailed.keptUntil = Expiry.after(target, detailed.keepExpired);
+    if (node instanceof DetailedNode detailed) {
+      detailed.keepAfter(target);
     }
     deadlines.add(node);
   }

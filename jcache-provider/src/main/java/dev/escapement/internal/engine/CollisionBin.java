@@ -33,7 +33,15 @@ final class CollisionBin extends Node {
 
   /** Adds a node, in place of the old one of its key if there is one. */
   void put(Node node, @Nullable Node old) {
-    byKey.put(node.key, node);
+    try {
+      byKey.put(node.key, node);
+    } catch (RuntimeException failure) {
+      // A key's compareTo may fail after the node is in, as the map makes a tree. It then keeps its
+      // list.
+      if (byKey.get(node.key) != node) {
+        throw failure;
+      }
+    }
     synchronized (this) {
       inTurn.remove(old);
       inTurn.add(node);

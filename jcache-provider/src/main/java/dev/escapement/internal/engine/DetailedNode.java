@@ -54,8 +54,13 @@ final class DetailedNode extends LockableNode {
     this.keepExpired = write.keepExpired();
     this.weight = write.weight();
     this.ownLifetime = write.lifetime() != Write.CACHE_RULES;
-    KEPT_UNTIL.set(this, keepExpired == 0 ? DEAD : Expiry.after(deadline, keepExpired));
+    keepAfter(deadline);
     REFRESH_AT.set(this, Expiry.after(written, write.refreshAfter()));
+  }
+
+  /** Counts the time as a fallback from a deadline. */
+  void keepAfter(long end) {
+    KEPT_UNTIL.setRelease(this, keepExpired == 0 ? DEAD : Expiry.after(end, keepExpired));
   }
 
   boolean hasRemovedTag() {

@@ -50,6 +50,13 @@ final class EntryRemover {
       // Loads start only when a key is absent or alive, so this one began before the tag's removal.
       segment.detachFlight(node.key);
     }
+    if (contents.clearsInProgress.get() > 0) {
+      // Whatever takes the node, the clear will not meet it, nor a value that is derived from it.
+      KeyReservation held = segment.reservation(node.key, node.hash, node);
+      if (held != null) {
+        held.overtakenBy = contents.lastClearing.cause;
+      }
+    }
     return announcer.removed(segment, node, cause, requested);
   }
 
@@ -231,7 +238,16 @@ final class EntryRemover {
 
   /** Removes every entry, even if listeners throw, and counts those of cause REMOVED. */
   void removeAll(RemovalCause cause) {
-    overtakeWorkInProgress(cause);
+    contents.clearsInProgress.incrementAndGet();
+    try {
+      overtakeWorkInProgress(cause);
+      removeEach(cause);
+    } finally {
+      contents.clearsInProgress.decrementAndGet();
+    }
+  }
+
+  private void removeEach(RemovalCause cause) {
     Throwable failure = null;
     List<Node> nodes = new ArrayList<>();
     for (long cursor = 0; cursor != NodeTable.END; nodes.clear()) {
@@ -255,10 +271,6 @@ final class EntryRemover {
       Node node = table.holds(seen) ? seen : table.find(seen.key, seen.hash);
       if (node == null) {
         return null;
-      }
-      KeyReservation held = segment.reservation(node.key, node.hash, node);
-      if (held != null) {
-        held.overtakenBy = cause;
       }
       RemovalCause death = contents.deathOf(node);
       if (death == null && cause == RemovalCause.REMOVED) {

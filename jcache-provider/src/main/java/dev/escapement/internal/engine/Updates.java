@@ -266,7 +266,14 @@ public final class Updates {
       reservation.segment.reserve(reservation);
     }
     if (node != null && death != null) {
-      removals.take(reservation.segment, node, death, false);
+      try {
+        removals.take(reservation.segment, node, death, false);
+      } catch (Throwable failure) {
+        if (!nested) {
+          reservation.segment.release(reservation); // No other thread has seen it.
+        }
+        throw failure;
+      }
     }
     reservation.node = death == null ? node : null;
     reservation.operating = true;
