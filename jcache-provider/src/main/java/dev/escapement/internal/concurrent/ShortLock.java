@@ -10,7 +10,7 @@ import java.util.function.Predicate;
  * <p>A thread that finds it taken stays away for a while, first spinning and then sleeping. So
  * unlocking is one store.
  */
-public class ShortLock {
+public class ShortLock extends Padded {
 
   private static final VarHandle HELD = Fields.find(MethodHandles.lookup(), "held", boolean.class);
 

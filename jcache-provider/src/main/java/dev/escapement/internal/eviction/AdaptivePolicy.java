@@ -2,6 +2,7 @@ package dev.escapement.internal.eviction;
 
 import static dev.escapement.internal.eviction.PackedUsage.TURNS_PER_FILL;
 
+import dev.escapement.internal.concurrent.Padded;
 import dev.escapement.internal.concurrent.ShortLock;
 import dev.escapement.internal.eviction.EvictionHistory.Exit;
 import java.util.Arrays;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Time is counted in turns of {@linkplain PackedUsage#TURNS_PER_FILL added weight}, so the
  * policy acts alike at every size, and time stands still while nothing is added.
  */
-final class AdaptivePolicy implements EvictionPolicy {
+final class AdaptivePolicy extends Padded implements EvictionPolicy {
   /*
    * The table alone says which entries there are. All that is kept here is a hint: a race can change
    * which entry is chosen, and nothing else. So `now`, the entries' usage and the history are read and

@@ -1,5 +1,6 @@
 package dev.escapement.internal.eviction;
 
+import dev.escapement.internal.concurrent.Padded;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * about 1 unknown key in 500 is taken for another, and a record that outlives 16 fills of the cache
  * looks young again. Threads use it without a lock, and may overwrite each other's records.
  */
-final class EvictionHistory {
+final class EvictionHistory extends Padded {
   /** How a key left. */
   enum Exit {
     /** It was evicted from the window. */

@@ -1,12 +1,13 @@
 package dev.escapement.internal.eviction;
 
+import dev.escapement.internal.concurrent.Padded;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Walks round the table like the hand of a clock, and remembers the coldest entry that it has met.
  * One thread at a time uses it.
  */
-final class VictimSearch {
+final class VictimSearch extends Padded {
   /** How many entries a fresh search compares. */
   private static final int SAMPLE = 7;
 

@@ -2,6 +2,7 @@ package dev.escapement.internal.eviction;
 
 import static dev.escapement.internal.eviction.PackedUsage.TURNS_PER_FILL;
 
+import dev.escapement.internal.concurrent.Padded;
 import dev.escapement.internal.eviction.EvictionHistory.Exit;
 
 /**
@@ -31,7 +32,7 @@ final class WindowTuner {
   private static final double NOISE = 0.0002;
 
   /** What one stripe has seen since its last report, by weight. */
-  static final class Tally {
+  static final class Tally extends Padded {
     long added;
     private long refused;
     private long displaced;
