@@ -39,6 +39,7 @@
     <junit.version>6.1.3</junit.version>
     <kotlin.version>2.4.21</kotlin.version>
     <selenium.version>4.53.0</selenium.version>
+    <lettuce.version>7.9.0.RELEASE</lettuce.version>
 
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone>
     <lint.source>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.escapement</lint.source>
@@ -70,6 +71,11 @@
       <dependency>
         <groupId>dev.escapement</groupId>
         <artifactId>escapement-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.escapement</groupId>
+        <artifactId>escapement-redis-l2</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -278,6 +284,7 @@
         <module>test-support</module>
         <module>hazelcast-l2</module>
         <module>hibernate</module>
+        <module>redis-l2</module>
         <module>spring-boot-starter</module>
         <module>starter-on-boot-4</module>
         <module>tck-runner</module>

@@ -113,6 +113,19 @@
     </dependency>
     <dependency>
       <groupId>dev.escapement</groupId>
+      <artifactId>escapement-redis-l2</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.redisson</groupId>
+      <artifactId>redisson</artifactId>
+      <version>4.8.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.data</groupId>
+      <artifactId>spring-data-redis</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
       <artifactId>escapement-test-support</artifactId>
     </dependency>
   </dependencies>

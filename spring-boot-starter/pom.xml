@@ -74,6 +74,16 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-redis-l2</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.data</groupId>
+      <artifactId>spring-data-redis</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-actuator</artifactId>
       <optional>true</optional>

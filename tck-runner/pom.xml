@@ -66,6 +66,11 @@
     </dependency>
     <dependency>
       <groupId>dev.escapement</groupId>
+      <artifactId>escapement-redis-l2</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
       <artifactId>escapement-test-support</artifactId>
       <scope>test</scope>
     </dependency>
@@ -110,6 +115,7 @@
             <configuration>
               <excludes>
                 <exclude>**/TierTest.java</exclude>
+                <exclude>**/RedisTest.java</exclude>
               </excludes>
               <classpathDependencyExcludes>
                 <exclude>com.hazelcast:hazelcast</exclude>
@@ -125,11 +131,33 @@
               <excludes>
                 <exclude>**/annotation/*</exclude>
                 <exclude>**/BeanProviderTest.java</exclude>
+                <exclude>**/RedisTest.java</exclude>
               </excludes>
               <additionalClasspathElements>
                 <element>${project.basedir}/src/test/tier</element>
               </additionalClasspathElements>
               <reportNameSuffix>tier</reportNameSuffix>
+            </configuration>
+          </execution>
+          <execution>
+            <id>on-redis</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <excludes>
+                <exclude>**/annotation/*</exclude>
+                <exclude>**/BeanProviderTest.java</exclude>
+                <exclude>**/TierTest.java</exclude>
+              </excludes>
+              <classpathDependencyExcludes>
+                <exclude>com.hazelcast:hazelcast</exclude>
+                <exclude>dev.escapement:escapement-hazelcast-l2</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathElements>
+                <element>${project.basedir}/src/test/redis</element>
+              </additionalClasspathElements>
+              <reportNameSuffix>redis</reportNameSuffix>
             </configuration>
           </execution>
         </executions>

@@ -37,6 +37,18 @@
     </dependency>
     <dependency>
       <groupId>dev.escapement</groupId>
+      <artifactId>escapement-hazelcast-l2</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-redis-l2</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
       <artifactId>escapement-test-support</artifactId>
       <scope>test</scope>
     </dependency>

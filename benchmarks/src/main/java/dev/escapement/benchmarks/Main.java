@@ -9,6 +9,7 @@ import dev.escapement.benchmarks.ranges.RangesCommand;
 import dev.escapement.benchmarks.replay.ReplayCommand;
 import dev.escapement.benchmarks.spring.SpringCommand;
 import dev.escapement.benchmarks.support.BadInputException;
+import dev.escapement.benchmarks.tier.RedisCommand;
 import dev.escapement.benchmarks.tier.TierCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -47,6 +48,7 @@ public final class Main implements Runnable {
     line.addSubcommand(new TagsCommand());
     line.addSubcommand(new ReplayCommand());
     line.addSubcommand(new TierCommand());
+    line.addSubcommand(new RedisCommand());
     line.addSubcommand(new RangesCommand());
     line.addSubcommand(new EventsCommand());
 

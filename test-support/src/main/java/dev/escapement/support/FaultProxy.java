@@ -23,12 +23,13 @@ public final class FaultProxy implements AutoCloseable {
   private static final int GREETING = 1024;
 
   private final ServerSocket server;
-  private final int target;
+  private volatile int target;
   private final Set<Link> links = ConcurrentHashMap.newKeySet();
   private final AtomicInteger releases = new AtomicInteger();
   private final AtomicLong answered = new AtomicLong();
   private volatile boolean inStep;
   private volatile boolean stalled;
+  private volatile boolean answersStalled;
   private volatile @Nullable String cut;
 
   public FaultProxy(int target) throws IOException {
@@ -49,6 +50,16 @@ public final class FaultProxy implements AutoCloseable {
   /** Holds all bytes back, and keeps the connections open. */
   public void stall() {
     stalled = true;
+  }
+
+  /** Holds back only what the target sends. */
+  public void stallAnswers() {
+    answersStalled = true;
+  }
+
+  /** Passes later connections on to another port. */
+  public void retarget(int port) {
+    target = port;
   }
 
   /** Closes and refuses the connections whose first bytes hold a text; for "" that is all. */
@@ -83,6 +94,7 @@ public final class FaultProxy implements AutoCloseable {
 
   public void heal() {
     stalled = false;
+    answersStalled = false;
     cut = null;
   }
 
@@ -107,6 +119,7 @@ public final class FaultProxy implements AutoCloseable {
   public void close() throws IOException {
     server.close();
     stalled = false;
+    answersStalled = false;
     cut("");
   }
 
@@ -145,7 +158,7 @@ public final class FaultProxy implements AutoCloseable {
             greeting = sofar + new String(buffer, 0, length, ISO_8859_1);
           }
           byte[] more = listens || !inStep ? new byte[0] : awaitRelease(from);
-          while (stalled) {
+          while (stalled || (answersStalled && !listens)) {
             Thread.sleep(5);
           }
           if (isCut()) {

@@ -10,6 +10,7 @@ import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.support.Member;
+import dev.escapement.support.RedisServer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.Method;
@@ -43,6 +44,18 @@ record ConfigurationSamples(Member member) {
       List.of("created", "com.example.Book", "app.default-update-timestamps-region");
 
   List<String> meaningOf(Path file) throws ReflectiveOperationException {
+    if (!file.getFileName().toString().contains("redis")) {
+      return read(file);
+    }
+    try (RedisServer redis = new RedisServer()) {
+      System.setProperty("sample.redis", redis.uri());
+      return read(file).stream().map(line -> line.replace(redis.uri(), "(redis)")).toList();
+    } finally {
+      System.clearProperty("sample.redis");
+    }
+  }
+
+  private List<String> read(Path file) throws ReflectiveOperationException {
     Map<String, String> properties =
         Map.of(
             "sample.address",

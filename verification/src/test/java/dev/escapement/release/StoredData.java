@@ -16,6 +16,7 @@ interface StoredData {
         new JsonParts(),
         new Leases(),
         new LogRecords(),
+        new RedisEntries(),
         new RangeChunks(),
         new OwnDomainChunks(),
         new RangeInvalidations(),

@@ -15,6 +15,7 @@ import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.range.RangeCacheBuilder;
+import dev.escapement.tier.RemoteTier;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.time.Duration;
@@ -46,9 +47,13 @@ final class Tier implements AutoCloseable {
   }
 
   HybridCache hybrid(String name) {
+    return hybrid(name, HazelcastTier.of(member).withNamespace(NAMESPACE));
+  }
+
+  HybridCache hybrid(String name, RemoteTier tier) {
     HybridCache cache =
         HybridCache.builder(name)
-            .remoteTier(HazelcastTier.of(member).withNamespace(NAMESPACE))
+            .remoteTier(tier)
             .clock(clock)
             .remoteTimeout(PATIENCE)
             .leaseTime(PATIENCE)

@@ -38,6 +38,7 @@ class ArchitectureTest {
           Map.entry("store", List.of("internal.store")),
           Map.entry("hybrid", List.of("hybrid", "internal.hybrid")),
           Map.entry("hazelcast", List.of("hazelcast", "hazelcast.internal")),
+          Map.entry("redis", List.of("redis", "redis.internal")),
           Map.entry("range", List.of("range", "range.internal")),
           Map.entry(
               "caches",
@@ -61,6 +62,7 @@ class ArchitectureTest {
     "jcache, store tiering engine clock tier",
     "hybrid, store tiering engine clock tier",
     "hazelcast, tier tiering",
+    "redis, tier",
     "range, clock tier",
     "caches, range clock tier",
     "events, clock"

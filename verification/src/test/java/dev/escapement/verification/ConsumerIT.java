@@ -3,6 +3,7 @@ package dev.escapement.verification;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.support.Jvm;
+import dev.escapement.support.RedisServer;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -29,7 +30,7 @@ class ConsumerIT {
                     Path.of(entry)
                         .getFileName()
                         .toString()
-                        .matches("(" + names + ")-[\\d.]+\\.jar"))
+                        .matches("(" + names + ")-[\\d.]+(RELEASE|Final)?\\.jar"))
             .toList();
     assertThat(found).hasSizeGreaterThanOrEqualTo(names.split("\\|", -1).length);
     return String.join(File.pathSeparator, found);
@@ -69,6 +70,23 @@ class ConsumerIT {
                 "consumer/Everything.java",
                 "module-info.java"))
         .isEqualTo("7 Item[names=[a]] [1] 1 miss");
+  }
+
+  @Test
+  void withRedisOnTheModulePath() throws Exception {
+    String lettuce =
+        "lettuce-core|netty-[a-z-]+|reactor-core|reactive-streams|redis-authx-core|slf4j-api";
+    try (RedisServer server = new RedisServer()) {
+      assertThat(
+              buildAndRun(
+                  "--module-path",
+                  jars(PROVIDER + "|escapement-redis-l2|jackson-[a-z-]+|snakeyaml|" + lettuce),
+                  "--module consumer/consumer.OnRedis " + server.uri(),
+                  "redis/consumer/OnRedis.java",
+                  "redis/module-info.java"))
+          .isEqualTo("true");
+      assertThat(server.keys("*")).contains("escapement:{default:c}:k:sk");
+    }
   }
 
   @Test

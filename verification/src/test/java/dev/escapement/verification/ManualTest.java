@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.support.Member;
+import dev.escapement.support.RedisServer;
+import io.lettuce.core.RedisClient;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.URL;
@@ -32,12 +34,13 @@ class ManualTest {
   private static final String IMPORTS =
       Stream.of(
                   ("java.io java.time java.util java.util.concurrent javax.cache dev.escapement dev.escapement.clock dev.escapement.jcache dev.escapement.hybrid "
-                          + "dev.escapement.hazelcast dev.escapement.range dev.escapement.range.window dev.escapement.range.visited dev.escapement.range.series dev.escapement.events io.micrometer.core.instrument.simple")
+                          + "dev.escapement.hazelcast dev.escapement.redis dev.escapement.range dev.escapement.range.window dev.escapement.range.visited dev.escapement.range.series dev.escapement.events io.micrometer.core.instrument.simple")
                       .split(" "))
               .map(name -> "import " + name + ".*;")
               .collect(Collectors.joining())
           + "import static java.nio.charset.StandardCharsets.UTF_8;";
   private static Member member;
+  private static RedisServer redis;
 
   @BeforeAll
   static void start() {
@@ -45,11 +48,15 @@ class ManualTest {
         Caching.JAVAX_CACHE_CACHING_PROVIDER, EscapementCachingProvider.class.getName());
     member = new Member();
     Surroundings.hazelcast = member.instance;
+    redis = new RedisServer();
+    Surroundings.redisClient = RedisClient.create(redis.uri());
   }
 
   @AfterAll
   static void stop() {
     member.close();
+    Surroundings.redisClient.shutdown();
+    redis.close();
   }
 
   static List<Path> pages() throws IOException {

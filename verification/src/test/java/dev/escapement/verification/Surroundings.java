@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.range.Range;
+import io.lettuce.core.RedisClient;
 import java.io.Serializable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -18,6 +19,7 @@ import java.util.stream.LongStream;
 public abstract class Surroundings implements Callable<Object> {
   protected static HazelcastInstance hazelcast;
   protected Path directory;
+  protected static RedisClient redisClient;
   protected final Product product = new Product(42, "acme");
   protected final Payment payment = new Payment(Instant.now(), "4711", 1_250);
   protected final Database database = new Database();

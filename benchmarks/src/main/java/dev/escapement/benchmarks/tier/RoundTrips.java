@@ -116,7 +116,7 @@ final class RoundTrips {
   }
 
   /** Returns the milliseconds from the start of each write until the other node reads its value. */
-  private static double[] lag(
+  static double[] lag(
       int writes, BiConsumer<String, Product> write, Function<String, @Nullable Product> read) {
     return IntStream.rangeClosed(0, writes)
         .mapToDouble(

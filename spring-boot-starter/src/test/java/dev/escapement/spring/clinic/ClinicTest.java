@@ -98,6 +98,9 @@ class ClinicTest {
         SpringApplication.run(
             Clinic.class,
             "--spring.main.web-application-type=none",
+            "--spring.autoconfigure.exclude="
+                + "org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration,"
+                + "org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration",
             "--spring.jpa.properties.hibernate.cache.region.factory_class=jcache",
             "--management.endpoints.web.exposure.include=caches",
             "--escapement.caches.vets.expire-after-write=10m")) {

@@ -8,35 +8,53 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.condition.AnyNestedCondition;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
 
 /** The remote tier: the application's own Hazelcast if it has one, and a health indicator. */
 @Configuration(proxyBeanMethods = false)
-@ConditionalOnClass(name = "dev.escapement.hazelcast.HazelcastTier")
+@Conditional(TierConfiguration.AnyTier.class)
 public class TierConfiguration {
   private static final String CUT_OFF = "cachesWithoutTheirTier";
 
-  /** Addresses under {@code escapement.remote} win over the bean. */
-  @Bean
-  ManagerSetup escapementHazelcast(
-      ObjectProvider<HazelcastInstance> hazelcast, Environment environment) {
-    return new ManagerSetup() {
-      @Override
-      public void configure(CacheManagerBuilder builder, Map<String, String> fallbacks) {
-        if (Binder.get(environment)
-            .bind("escapement.remote.addresses", Bindable.listOf(String.class))
-            .orElse(List.of())
-            .isEmpty()) {
-          hazelcast.ifUnique(instance -> builder.property("hazelcast", instance));
+  static final class AnyTier extends AnyNestedCondition {
+    AnyTier() {
+      super(ConfigurationPhase.PARSE_CONFIGURATION);
+    }
+
+    @ConditionalOnClass(name = "dev.escapement.hazelcast.HazelcastTier")
+    static final class OnHazelcast {}
+
+    @ConditionalOnClass(name = "dev.escapement.redis.RedisTier")
+    static final class OnRedis {}
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnClass(name = "dev.escapement.hazelcast.HazelcastTier")
+  static class Hazelcast {
+    /** Addresses under {@code escapement.remote} win over the bean. */
+    @Bean
+    ManagerSetup escapementHazelcast(
+        ObjectProvider<HazelcastInstance> hazelcast, Environment environment) {
+      return new ManagerSetup() {
+        @Override
+        public void configure(CacheManagerBuilder builder, Map<String, String> fallbacks) {
+          if (Binder.get(environment)
+              .bind("escapement.remote.addresses", Bindable.listOf(String.class))
+              .orElse(List.of())
+              .isEmpty()) {
+            hazelcast.ifUnique(instance -> builder.property("hazelcast", instance));
+          }
         }
-      }
-    };
+      };
+    }
   }
 
   private static List<String> cutOff(

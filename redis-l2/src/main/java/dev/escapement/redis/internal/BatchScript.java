@@ -1,0 +1,121 @@
+package dev.escapement.redis.internal;
+
+import static dev.escapement.redis.internal.CacheScripts.bytesOf;
+import static dev.escapement.redis.internal.CacheScripts.text;
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.redis.internal.CacheScripts.Effect;
+import dev.escapement.tier.TierBatch;
+import dev.escapement.tier.TierBatch.Kind;
+import dev.escapement.tier.TierBatch.Step;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Puts a batch into the terms of {@code batch.lua}, and reads its reply. */
+final class BatchScript {
+  private static final byte[] FOR_EVER = {};
+
+  /** Redis refuses a time that overflows. */
+  private static final Duration LONGEST_LIFE = Duration.ofDays(1000 * 365);
+
+  private final CacheScripts scripts;
+  private final LogWait logWait;
+  private final byte[] logCapacity;
+  private final byte[] id;
+
+  BatchScript(CacheScripts scripts, LogWait logWait, int logCapacity) {
+    this.scripts = scripts;
+    this.logWait = logWait;
+    this.logCapacity = text(logCapacity);
+    id = text(logWait.id);
+  }
+
+  CompletableFuture<TierBatch.Result> execute(TierBatch batch) {
+    return run(batch)
+        .thenApply(
+            reply -> {
+              noteRecord(batch.logRecord(), reply);
+              return new TierBatch.Result(
+                  found(batch.conditions(), reply, 0),
+                  found(batch.steps(), reply, batch.conditions().size()));
+            });
+  }
+
+  CompletableFuture<Long> append(ByteBuffer logRecord) {
+    return run(new TierBatch(List.of(), List.of(), logRecord))
+        .thenApply(reply -> requireNonNull(noteRecord(logRecord, reply)));
+  }
+
+  private @Nullable Long noteRecord(@Nullable ByteBuffer logRecord, List<@Nullable Object> reply) {
+    Long sequence = (Long) reply.get(reply.size() - 1);
+    if (sequence != null && logRecord != null) {
+      logWait.noteOwn(sequence, logRecord.remaining());
+    }
+    return sequence;
+  }
+
+  private CompletableFuture<List<@Nullable Object>> run(TierBatch batch) {
+    int conditions = batch.conditions().size();
+    byte[] kinds = new byte[conditions + batch.steps().size()];
+    List<byte[]> slots = new ArrayList<>(kinds.length);
+    List<byte[]> arguments = new ArrayList<>();
+    arguments.add(logCapacity);
+    arguments.add(id);
+    arguments.add(kinds);
+    ByteBuffer logRecord = batch.logRecord();
+    boolean writes = logRecord != null;
+    boolean blind = writes && !batch.steps().isEmpty();
+    for (int index = 0; index < kinds.length; index++) {
+      boolean condition = index < conditions;
+      Step step = condition ? batch.conditions().get(index) : batch.steps().get(index - conditions);
+      slots.add(scripts.keys.slot(step.key()));
+      boolean compares = step.kind() == Kind.EXPECT || step.kind() == Kind.COMPARE_AND_SET;
+      boolean changes = step.kind() == Kind.WRITE || step.kind() == Kind.COMPARE_AND_SET;
+      writes |= changes;
+      blind &= step.kind() == (condition ? Kind.EXPECT : Kind.WRITE);
+      kinds[index] = (byte) (condition ? Character.toUpperCase(letterOf(step)) : letterOf(step));
+      if (compares && step.expected() != null) {
+        arguments.add(bytesOf(step.expected()));
+      }
+      if (changes && step.value() != null) {
+        arguments.add(bytesOf(step.value()));
+        arguments.add(millisOf(step.timeToLive()));
+      }
+    }
+    if (logRecord != null) {
+      arguments.add(bytesOf(logRecord));
+    }
+    Effect effect = blind ? Effect.WRITES_BLINDLY : writes ? Effect.WRITES : Effect.READS;
+    return scripts.run(Script.BATCH, slots, arguments, effect);
+  }
+
+  private static char letterOf(Step step) {
+    return switch (step.kind()) {
+      case READ -> 'r';
+      case EXPECT -> step.expected() == null ? 'n' : 'e';
+      case WRITE -> step.value() == null ? 'd' : 'w';
+      case COMPARE_AND_SET -> step.expected() == null ? 'a' : step.value() == null ? 'x' : 'c';
+    };
+  }
+
+  /** One more for the part that is cut off, and one since the server's clock is cut off too. */
+  private static byte[] millisOf(@Nullable Duration timeToLive) {
+    return timeToLive == null || timeToLive.compareTo(LONGEST_LIFE) > 0
+        ? FOR_EVER
+        : text(Math.max(0, timeToLive.toMillis()) + 2);
+  }
+
+  private static List<@Nullable ByteBuffer> found(
+      List<Step> steps, List<@Nullable Object> reply, int from) {
+    List<@Nullable ByteBuffer> found = new ArrayList<>(steps.size());
+    for (int index = 0; index < steps.size(); index++) {
+      Object item = reply.get(from + index);
+      found.add(item instanceof Long ? steps.get(index).expected() : (ByteBuffer) item);
+    }
+    return found;
+  }
+}

@@ -1,0 +1,303 @@
+package dev.escapement.redis.internal;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.escapement.internal.concurrent.Background;
+import io.lettuce.core.RedisConnectionException;
+import java.lang.System.Logger.Level;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps a working {@link Session} for all the stores of one client. It does not rely on the client
+ * to reconnect: that waits for up to half a minute, stays with a server that hangs or was demoted,
+ * and then sends writes that their callers have long given up.
+ */
+final class Connector implements Session.Events {
+  /*
+   * One thread of its own changes the state, and publishes `current`. Connecting blocks, so each
+   * attempt has another thread, and hands its result over. One attempt counts at a time.
+   */
+
+  private static final long TICK_NANOS = MILLISECONDS.toNanos(200);
+  private static final long FIRST_PAUSE_NANOS = MILLISECONDS.toNanos(20);
+  private static final long LONGEST_PAUSE_NANOS = MILLISECONDS.toNanos(500);
+
+  /** A call that takes this long casts doubt on its session. */
+  private static final long STALL_NANOS = SECONDS.toNanos(1);
+
+  /** How long calls wait for a session, and a replaced session for its answers. */
+  private static final long GRACE_NANOS = SECONDS.toNanos(3);
+
+  private static final ReentrantLock REGISTRY = new ReentrantLock();
+  private static final Map<ClientSource, Connector> RUNNING = new HashMap<>();
+
+  private record Retired(Session session, long since) {}
+
+  private final ClientSource source;
+  private final ClientSource.Use use;
+  private final Set<Runnable> users = ConcurrentHashMap.newKeySet();
+  private final List<Thread> threads = new CopyOnWriteArrayList<>();
+  private final ScheduledThreadPoolExecutor executor;
+  private volatile CompletableFuture<Session> current = new CompletableFuture<>();
+
+  // Only the connector's thread uses these.
+  private final List<Retired> retired = new ArrayList<>();
+  private @Nullable Session session;
+  private @Nullable Object attempt;
+  private boolean mayUseSentinels;
+  private boolean wanted = true;
+  private boolean stopped;
+  private long awaitedSince = System.nanoTime();
+  private long nextAttempt = System.nanoTime();
+  private long pause = FIRST_PAUSE_NANOS;
+
+  private Connector(ClientSource source) {
+    this.source = source;
+    mayUseSentinels = source.mayUseSentinels();
+    use = source.start();
+    executor =
+        new ScheduledThreadPoolExecutor(
+            1,
+            body -> {
+              Thread thread = Background.newThread("escapement-redis", body);
+              threads.add(thread);
+              return thread;
+            },
+            new ThreadPoolExecutor.DiscardPolicy());
+  }
+
+  /**
+   * Returns the connector of a client, which runs until all its users have left.
+   *
+   * @param user runs whenever calls may have turned to another server, and must not block
+   */
+  static Connector join(ClientSource source, Runnable user) {
+    REGISTRY.lock();
+    try {
+      Connector connector = RUNNING.get(source);
+      if (connector == null) {
+        connector = new Connector(source);
+        connector.start();
+        RUNNING.put(source, connector);
+      }
+      connector.users.add(user);
+      return connector;
+    } finally {
+      REGISTRY.unlock();
+    }
+  }
+
+  private void start() {
+    try {
+      var unused = executor.scheduleWithFixedDelay(logged(this::tick), 0, TICK_NANOS, NANOSECONDS);
+    } catch (RuntimeException | Error noThread) {
+      use.end().run();
+      throw noThread;
+    }
+  }
+
+  private static Runnable logged(Runnable task) {
+    return () -> {
+      try {
+        task.run();
+      } catch (RuntimeException | Error failure) {
+        Background.log(Level.WARNING, "Could not look after the connection to Redis", failure);
+      }
+    };
+  }
+
+  /** Returns the session, once there is one. While Redis is known to be away, that has failed. */
+  CompletableFuture<Session> session() {
+    return current;
+  }
+
+  @Override
+  public void doubt(Session doubted) {
+    executor.execute(
+        logged(
+            () -> {
+              if (doubted.equals(session) && !wanted) {
+                wanted = true;
+                connectSoon();
+              }
+            }));
+  }
+
+  @Override
+  public void lose(Session lost) {
+    executor.execute(
+        logged(
+            () -> {
+              if (lost.equals(session)) {
+                replace(null, new CompletableFuture<>());
+                awaitedSince = System.nanoTime();
+                attempt = null; // One that is under way may be waiting for the same server.
+                wanted = true;
+                connectSoon();
+              }
+            }));
+  }
+
+  private void replace(@Nullable Session next, CompletableFuture<Session> forCalls) {
+    Session old = session;
+    session = next;
+    current = forCalls;
+    if (old != null) {
+      retired.add(new Retired(old, System.nanoTime()));
+      old.signals.end();
+      closeRetired();
+    }
+  }
+
+  private void tick() {
+    Session present = session;
+    if (present != null) {
+      wanted |= present.hasCallOlderThan(STALL_NANOS);
+      if (present.sentinel != null) {
+        present.sentinel.poll(this, present);
+      }
+    } else if (!current.isDone() && System.nanoTime() - awaitedSince > GRACE_NANOS) {
+      current.completeExceptionally(
+          new RedisConnectionException("no connection to Redis has been made yet"));
+    }
+    closeRetired();
+    connectIfDue();
+  }
+
+  /** Calls that have just taken a session may not be counted yet, so it stays for one tick. */
+  private void closeRetired() {
+    for (Retired old : List.copyOf(retired)) {
+      long age = System.nanoTime() - old.since;
+      if (!old.session.isConnected() || age > (old.session.isIdle() ? TICK_NANOS : GRACE_NANOS)) {
+        retired.remove(old);
+        old.session.close();
+        if (session != null) {
+          users.forEach(Runnable::run);
+        }
+      }
+    }
+  }
+
+  /** Runs a task that does not block on the connector's thread. */
+  void after(long nanos, Runnable task) {
+    var unused = executor.schedule(logged(task), nanos, NANOSECONDS);
+  }
+
+  private void connectSoon() {
+    after(nextAttempt - System.nanoTime(), this::connectIfDue);
+  }
+
+  private void connectIfDue() {
+    long now = System.nanoTime();
+    if (!wanted || stopped || attempt != null || now - nextAttempt < 0) {
+      return;
+    }
+    pause =
+        now - nextAttempt > GRACE_NANOS
+            ? FIRST_PAUSE_NANOS
+            : Math.min(2 * pause, LONGEST_PAUSE_NANOS);
+    nextAttempt = now + pause;
+    Object begun = new Object();
+    boolean sentinels = mayUseSentinels;
+    Background.newThread("escapement-redis-connect", () -> connect(begun, sentinels)).start();
+    attempt = begun;
+  }
+
+  private void connect(Object begun, boolean sentinels) {
+    Session made;
+    try {
+      made = Session.open(use.client().get(), sentinels, this);
+    } catch (RuntimeException | Error failure) {
+      executor.execute(logged(() -> fail(begun, failure)));
+      return;
+    }
+    REGISTRY.lock(); // So that the last user's leaving comes wholly before or after the hand-over.
+    try {
+      if (users.isEmpty()) {
+        made.close();
+      } else {
+        executor.execute(logged(() -> install(begun, made)));
+      }
+    } finally {
+      REGISTRY.unlock();
+    }
+  }
+
+  private void install(Object begun, Session made) {
+    if (!begun.equals(attempt)) {
+      made.close();
+      return;
+    }
+    attempt = null;
+    wanted = false;
+    mayUseSentinels = made.sentinel != null;
+    CompletableFuture<Session> waiting = current;
+    replace(made, CompletableFuture.completedFuture(made));
+    made.listen();
+    users.forEach(Runnable::run);
+    waiting.complete(made);
+  }
+
+  private void fail(Object begun, Throwable failure) {
+    if (!begun.equals(attempt)) {
+      return;
+    }
+    attempt = null;
+    if (session == null || session.hasCallOlderThan(GRACE_NANOS)) {
+      Throwable reason = Refusals.explain(failure);
+      current.completeExceptionally(reason);
+      replace(null, CompletableFuture.failedFuture(reason));
+    }
+    connectSoon();
+  }
+
+  /** Ends a {@link #join}. The last user waits for the connections and threads to end. */
+  void leave(Runnable user) {
+    REGISTRY.lock();
+    try {
+      if (!users.remove(user) || !users.isEmpty()) {
+        return;
+      }
+      RUNNING.remove(source);
+    } finally {
+      REGISTRY.unlock();
+    }
+    try {
+      CompletableFuture.runAsync(this::stop, executor).join();
+    } finally {
+      executor.shutdownNow();
+      use.end().run();
+      Background.awaitEnd(threads);
+    }
+  }
+
+  private void stop() {
+    stopped = true;
+    attempt = null;
+    Session last = session;
+    // Leases and locks are released in the background, and should not be left behind.
+    long start = System.nanoTime();
+    while (last != null && !last.isIdle() && System.nanoTime() - start < LONGEST_PAUSE_NANOS) {
+      LockSupport.parkNanos(MILLISECONDS.toNanos(1));
+    }
+    Throwable closed = new RedisConnectionException("the connection to Redis is closed");
+    current.completeExceptionally(closed);
+    replace(null, CompletableFuture.failedFuture(closed));
+    retired.forEach(old -> old.session.close());
+    retired.clear();
+  }
+}

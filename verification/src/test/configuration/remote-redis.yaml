@@ -1,0 +1,7 @@
+remote:
+  uri: ${sample.redis}
+  namespace: shop
+  connectWait: 0s
+caches:
+  by-scheme: { remote: true }
+  by-name: { remote: { store: redis, uri: "${sample.redis}/1?logCapacity=500" } }
