@@ -212,6 +212,16 @@ public abstract class TierStoreContract {
   }
 
   @Test
+  public void waitThatReadsGivesWhatAReadWouldOrNothing() {
+    long first = store.append(bytes(0)).join();
+    CompletableFuture<List<ByteBuffer>> signal = other.awaitAndRead(first, 10);
+    assertThat(other.read(first, 10).join()).hasSize(1);
+    assertThat(signal).isNotDone();
+    store.append(bytes(1)).join();
+    assertThat(signal.join()).isIn(List.of(), List.of(bytes(0), bytes(1)));
+  }
+
+  @Test
   public void openStoresGoOnFromEmptyAfterDestroy() {
     store.put("k", bytes(1), null).join();
     long sequence = store.append(bytes(1)).join();

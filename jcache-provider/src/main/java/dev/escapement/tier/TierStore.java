@@ -105,6 +105,14 @@ public interface TierStore extends AutoCloseable {
    */
   CompletableFuture<?> awaitRecord(long sequence);
 
+  /**
+   * Waits for the record after a sequence, and may then answer as {@link #read} would, which saves
+   * that call. By default it returns no records.
+   */
+  default CompletableFuture<List<ByteBuffer>> awaitAndRead(long sequence, int limit) {
+    return awaitRecord(sequence + 1).thenApply(reached -> List.of());
+  }
+
   /** Drops all slots and the log. Stores that are open go on, from empty. */
   CompletableFuture<?> destroy();
 

@@ -32,6 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class RoundTrips {
   private static final int KEYS = 1000;
+  private static final int WRITES = 20_000;
 
   private RoundTrips() {}
 
@@ -102,7 +103,7 @@ final class RoundTrips {
       HybridCache writer = nodes.hybrid();
       HybridCache reader = nodes.hybrid();
       return lag(
-          4000,
+          WRITES,
           (key, value) -> writer.set(key, Product.class, value),
           key -> reader.get(key, Product.class).map(HybridEntry::value).orElse(null));
     }
@@ -111,7 +112,7 @@ final class RoundTrips {
   static double[] nearCacheLag(boolean batched) {
     try (Nodes nodes = new Nodes(batched)) {
       IMap<String, Product> writer = nodes.member.client().getMap("near");
-      return lag(batched ? 3 : 4000, writer::set, nodes.nearCache()::get);
+      return lag(batched ? 3 : WRITES, writer::set, nodes.nearCache()::get);
     }
   }
 

@@ -9,6 +9,7 @@ import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Score;
 import dev.escapement.benchmarks.support.Table;
 import dev.escapement.benchmarks.tier.LocalHitBenchmark.Kind;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -30,6 +31,9 @@ public final class TierCommand implements Runnable {
           "Near Cache",
           Kind.CAFFEINE,
           "Caffeine");
+
+  /** The first writes share the cores with the compiler, so the last ones have a row too. */
+  private static final int SAMPLE = 4000;
 
   @Mixin private Jmh jmh = new Jmh();
   @Mixin private Charts charts = new Charts();
@@ -86,9 +90,17 @@ public final class TierCommand implements Runnable {
 
   private static void row(Table table, Progress progress, String name, Supplier<double[]> run) {
     double[] millis = progress.step("Invalidation: " + name, run);
+    row(table, name, millis, 0, Math.min(SAMPLE, millis.length));
+    if (millis.length > SAMPLE) {
+      row(table, name, millis, millis.length - SAMPLE, millis.length);
+    }
+  }
+
+  private static void row(Table table, String name, double[] all, int from, int to) {
+    double[] millis = Arrays.copyOfRange(all, from, to);
     table.row(
         name,
-        "" + millis.length,
+        (from + 1) + " to " + to,
         Table.number(RoundTrips.percentile(millis, 0.5)),
         Table.number(RoundTrips.percentile(millis, 0.99)));
   }

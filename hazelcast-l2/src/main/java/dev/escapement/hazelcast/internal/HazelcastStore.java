@@ -345,6 +345,19 @@ public final class HazelcastStore implements TierStore {
   }
 
   @Override
+  public CompletableFuture<List<ByteBuffer>> awaitAndRead(long sequence, int limit) {
+    return with(
+        structures -> {
+          int most = (int) Math.min(limit, structures.logCapacity());
+          return most < 2
+              ? TierStore.super.awaitAndRead(sequence, limit)
+              : direct(
+                  structures.log().readManyAsync(sequence, 2, most, null),
+                  found -> records(found, sequence));
+        });
+  }
+
+  @Override
   public CompletableFuture<?> destroy() {
     return blocking(
         structures -> {

@@ -27,10 +27,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -40,7 +40,8 @@ import org.jspecify.annotations.Nullable;
 final class BulkLoad implements LoadProtocol {
   /*
    * One thread drives the load: the caller's or, if the caller may have to leave, a worker. Only
-   * `giveUp` comes from another thread, and it reads nothing but `led`.
+   * `giveUp` comes from another thread, and it sets `givenUp` before it reads `led`. The driver does
+   * the two the other way round, so no flight is left to a loader that hangs.
    */
 
   private final HybridState parts;
@@ -50,6 +51,7 @@ final class BulkLoad implements LoadProtocol {
   private final BulkLoader<?> loader;
   private final Map<Object, CopyConverter.Prepared> storable = new HashMap<>();
   private final Queue<Flight> led = new ConcurrentLinkedQueue<>();
+  private volatile boolean givenUp;
 
   /** The requests differ only in their keys. */
   BulkLoad(HybridState parts, Map<String, KeyRequest> requests, BulkLoader<?> loader) {
@@ -123,9 +125,9 @@ final class BulkLoad implements LoadProtocol {
         parts.after(
             hardNanos,
             () -> {
-              if (done.completeExceptionally(WaitingCaller.timeout(describe(), hardNanos))) {
-                giveUp(task);
-              }
+              giveUp();
+              done.completeExceptionally(WaitingCaller.timeout(describe(), hardNanos));
+              task.cancel(true);
             });
     var unused = done.whenComplete((values, failure) -> hard.cancel());
     try {
@@ -136,8 +138,9 @@ final class BulkLoad implements LoadProtocol {
         return stale.isPresent() ? stale.get() : done.get();
       }
     } catch (InterruptedException interrupted) {
+      giveUp();
       done.cancel(false);
-      giveUp(task);
+      task.cancel(true);
       throw interrupted;
     } catch (ExecutionException failure) {
       Failures.rethrow(failure.getCause());
@@ -149,15 +152,17 @@ final class BulkLoad implements LoadProtocol {
     try {
       return done.complete(load());
     } catch (InterruptedException | RuntimeException | Error failure) {
-      return done.completeExceptionally(failure);
+      return !givenUp && done.completeExceptionally(failure);
     }
   }
 
   /** Frees the keys, also if the loader ignores its interrupt. */
-  private void giveUp(Future<?> task) {
-    task.cancel(true);
+  private void giveUp() {
+    givenUp = true;
     for (Flight flight : led) {
-      loads.detach(flight);
+      if (!flight.isOpen()) {
+        loads.abandon(flight);
+      }
       release(flight);
     }
   }
@@ -181,6 +186,9 @@ final class BulkLoad implements LoadProtocol {
   }
 
   private Map<Object, Write> callLoader(List<Object> keys) {
+    if (givenUp) {
+      throw new CancellationException();
+    }
     Set<String> shown = new LinkedHashSet<>();
     keys.forEach(key -> shown.add((String) key));
     Map<String, ?> loaded;

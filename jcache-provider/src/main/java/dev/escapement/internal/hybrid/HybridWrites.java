@@ -6,6 +6,7 @@ import dev.escapement.RemovalCause;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.CacheTier;
+import dev.escapement.internal.tiering.EntryWrites;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -64,7 +65,9 @@ final class HybridWrites {
   private void store(KeyRequest request, CopyConverter.Prepared prepared) {
     Write copy = request.usesLocal() ? parts.copies.write(request, prepared.copy()) : null;
     if (tiering != null && request.usesRemote()) {
-      tiering.put(List.of(new CacheTier.KeyWrite(request.key, prepared.draft().get(), copy)));
+      tiering
+          .writes()
+          .put(List.of(new EntryWrites.KeyWrite(request.key, prepared.draft().get(), copy)));
     } else if (copy != null) {
       engine.updates().put(request.key, copy);
     } else {

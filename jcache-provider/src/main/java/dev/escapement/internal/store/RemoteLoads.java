@@ -16,6 +16,7 @@ import dev.escapement.internal.engine.Watches;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.LoadProtocol.Led;
 import dev.escapement.internal.tiering.CacheTier;
+import dev.escapement.internal.tiering.EntryWrites;
 import dev.escapement.internal.tiering.KeyClaim;
 import dev.escapement.internal.tiering.SlotReading;
 import dev.escapement.internal.tiering.StoredEntry;
@@ -287,7 +288,17 @@ final class RemoteLoads implements LoadProtocol {
             TierLoad turn = requireNonNull(granted.get(key));
             EncodedValue old = found.get(key);
             if (old == null) {
-              store(List.of(loaded(key, write, turn, (copy, kept) -> {})));
+              // Nodes may have copies of an entry that the tier has lost, so this is a write too.
+              Loaded made = loaded(key, write, turn, (copy, kept) -> {});
+              if (made.storable) {
+                replace(
+                    key,
+                    null,
+                    made.value,
+                    () -> turn.commitWrite(key, envelopes.draft(key, made.value)));
+              } else {
+                tiering.remove(List.of(key));
+              }
             } else {
               envelopes.check(key, write);
               EncodedValue next =
@@ -305,7 +316,7 @@ final class RemoteLoads implements LoadProtocol {
 
   /** Commits a reload in the order of the key's operations, and tells the listeners. */
   private void replace(
-      Object key, EncodedValue old, @Nullable EncodedValue next, BooleanSupplier commit) {
+      Object key, @Nullable EncodedValue old, @Nullable EncodedValue next, BooleanSupplier commit) {
     order
         .updates()
         .update(
@@ -319,7 +330,9 @@ final class RemoteLoads implements LoadProtocol {
                         settings.local().keyCopier().apply(key),
                         old,
                         next,
-                        next == null ? RemovalCause.REMOVED : RemovalCause.REPLACED,
+                        old == null
+                            ? null
+                            : next == null ? RemovalCause.REMOVED : RemovalCause.REPLACED,
                         true));
               }
               return stored;
@@ -350,7 +363,9 @@ final class RemoteLoads implements LoadProtocol {
             next,
             () ->
                 next == null
-                    ? tiering.compareAndSet(new CacheTier.KeyWrite(key, null, null), seen)
+                    ? tiering
+                        .writes()
+                        .compareAndSet(new EntryWrites.KeyWrite(key, null, null), seen)
                     : fill.commitWrite(key, envelopes.draft(key, next)));
       }
     } catch (TierException counted) {

@@ -168,7 +168,7 @@ final class RemoteReads {
       if (present != null
           && Arrays.equals(present.bytes, value.bytes)
           && (earlier || present.facts().expires() < expires)) {
-        tiering.touch(key, seen, expires);
+        tiering.writes().touch(key, seen, expires);
       }
       tiering.dropCopy(key);
     } catch (TierException counted) {

@@ -14,6 +14,7 @@ import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Metadata;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.CacheTier;
+import dev.escapement.internal.tiering.EntryWrites;
 import dev.escapement.internal.tiering.StoredEntry;
 import dev.escapement.tier.TierException;
 import java.time.Duration;
@@ -237,7 +238,7 @@ public final class RemoteStore implements Store {
       return update(key, Mode.OVERWRITE, cell -> cell.set(write));
     }
     check(key, write);
-    run(() -> tiering.put(List.of(blindWrite(key, write))));
+    run(() -> tiering.writes().put(List.of(blindWrite(key, write))));
     return true;
   }
 
@@ -249,9 +250,9 @@ public final class RemoteStore implements Store {
       run(() -> updates.overwriteAll(writes.keySet(), set, puts));
       return;
     }
-    List<CacheTier.KeyWrite> blind = new ArrayList<>(writes.size());
+    List<EntryWrites.KeyWrite> blind = new ArrayList<>(writes.size());
     writes.forEach((key, write) -> blind.add(blindWrite(key, write)));
-    run(() -> tiering.put(blind));
+    run(() -> tiering.writes().put(blind));
     puts.add(blind.size());
   }
 
@@ -264,9 +265,9 @@ public final class RemoteStore implements Store {
     return listening || !sameEitherWay || expiry.lifetime(write, true) == 0;
   }
 
-  private CacheTier.KeyWrite blindWrite(Object key, Write write) {
+  private EntryWrites.KeyWrite blindWrite(Object key, Write write) {
     EncodedValue value = envelopes.stamp(write, expiry.lifetime(write, true), null);
-    return new CacheTier.KeyWrite(
+    return new EntryWrites.KeyWrite(
         key, envelopes.draft(key, value), reads.copyOf(key, value, Aging.of(write)));
   }
 

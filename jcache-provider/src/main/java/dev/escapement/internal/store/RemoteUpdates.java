@@ -11,6 +11,7 @@ import dev.escapement.internal.engine.Slot;
 import dev.escapement.internal.engine.Updates.Kind;
 import dev.escapement.internal.store.Store.Mode;
 import dev.escapement.internal.tiering.CacheTier;
+import dev.escapement.internal.tiering.EntryWrites;
 import dev.escapement.internal.tiering.KeyClaim;
 import dev.escapement.internal.tiering.KeyLocks;
 import dev.escapement.internal.tiering.RetryPauses;
@@ -166,9 +167,11 @@ final class RemoteUpdates {
     List<Integer> changing =
         IntStream.range(0, cells.size()).filter(index -> cells.get(index).changes).boxed().toList();
     boolean[] stored =
-        tiering.compareAndSetAll(
-            changing.stream().map(index -> writeOf(cells.get(index))).toList(),
-            changing.stream().map(seen::get).toList());
+        tiering
+            .writes()
+            .compareAndSetAll(
+                changing.stream().map(index -> writeOf(cells.get(index))).toList(),
+                changing.stream().map(seen::get).toList());
     for (int at = 0; at < stored.length; at++) {
       int index = changing.get(at);
       if (then.test(cells.get(index), stored[at])) {
@@ -181,12 +184,12 @@ final class RemoteUpdates {
     return new RemoteCell(key, present, settings.local().expiry(), envelopes, beforeChange);
   }
 
-  private CacheTier.KeyWrite writeOf(RemoteCell cell) {
+  private EntryWrites.KeyWrite writeOf(RemoteCell cell) {
     Object key = cell.key();
     EncodedValue next = cell.next;
     return next == null
-        ? new CacheTier.KeyWrite(key, null, null)
-        : new CacheTier.KeyWrite(key, envelopes.draft(key, next), reads.copyOf(key, next));
+        ? new EntryWrites.KeyWrite(key, null, null)
+        : new EntryWrites.KeyWrite(key, envelopes.draft(key, next), reads.copyOf(key, next));
   }
 
   private void report(Slot slot, RemoteCell cell) {
@@ -287,7 +290,7 @@ final class RemoteUpdates {
       wroteThrough = locks;
       boolean stored =
           granted == null
-              ? tiering.compareAndSet(writeOf(cell), requireNonNull(seen))
+              ? tiering.writes().compareAndSet(writeOf(cell), requireNonNull(seen))
               : commit(cell, granted);
       if (locks) {
         tiering.remove(stored ? List.of() : List.of(key));
@@ -302,7 +305,9 @@ final class RemoteUpdates {
 
     private boolean commit(RemoteCell cell, KeyClaim granted) {
       EncodedValue next = cell.next;
-      return next != null && granted.commitWrite(key, envelopes.draft(key, next));
+      return next == null
+          ? granted.commitRemoval(key)
+          : granted.commitWrite(key, envelopes.draft(key, next));
     }
   }
 }

@@ -5,21 +5,17 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Flight;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.serial.BytesSerializer;
-import dev.escapement.internal.tiering.ChangeSender.EntryChange;
 import dev.escapement.internal.tiering.ReplayBacklog.Kind;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import java.lang.System.Logger.Level;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
@@ -31,23 +27,12 @@ import org.jspecify.annotations.Nullable;
  * take distinct keys, and cost round trips by the batch.
  */
 public final class CacheTier implements AutoCloseable {
-  /**
-   * A write of one key.
-   *
-   * @param draft null to remove the entry
-   * @param copy the local copy that goes with it, or null for none
-   */
-  public record KeyWrite(Object key, @Nullable NewEntry draft, @Nullable Write copy) {
-    int size() {
-      return draft == null || draft.value() == null ? 0 : draft.value().length;
-    }
-  }
-
   private final String cacheName;
   private final RemoteTier tier;
-  private final KeyCodec codec;
+  final KeyCodec codec;
   private final LogThread thread;
   private final SlotPurger purger;
+  private final EntryWrites writes = new EntryWrites(this);
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile boolean destroyed;
   final long origin = StoredFrame.uniqueId();
@@ -152,6 +137,10 @@ public final class CacheTier implements AutoCloseable {
     return backlog.size();
   }
 
+  public EntryWrites writes() {
+    return writes;
+  }
+
   public WallClock wallClock() {
     return wall;
   }
@@ -182,7 +171,8 @@ public final class CacheTier implements AutoCloseable {
     List<@Nullable Flight> watches = local.watch(keys);
     int ended = 0;
     try {
-      for (SlotReading seen : entries.read(encoded, false)) {
+      // A removal that was put off before the watches began has not detached them.
+      for (SlotReading seen : isUsable() ? entries.read(encoded, false) : List.<SlotReading>of()) {
         StoredEntry entry = seen.entry();
         Write write = entry == null ? null : copy.apply(ended, entry);
         local.end(watches.get(ended++), write);
@@ -199,7 +189,14 @@ public final class CacheTier implements AutoCloseable {
   /** Reads keys for conditional writes. Unlike {@link #fetch}, it does not lag behind the log. */
   public List<SlotReading> observeAll(List<?> keys) {
     requireAvailable();
-    return entries.read(encode(keys), true);
+    List<SlotReading> seen = entries.read(encode(keys), true);
+    for (int index = 0; index < seen.size(); index++) {
+      if (seen.get(index).entry() == null) {
+        // No record tells of an entry that the tier has evicted.
+        local.dropIfHeld(keys.get(index));
+      }
+    }
+    return seen;
   }
 
   public SlotReading observe(Object key) {
@@ -230,87 +227,6 @@ public final class CacheTier implements AutoCloseable {
   public void removeLater(Collection<?> keys) {
     backlog.add(Kind.REMOVE_KEY, encode(keys));
     keys.forEach(local::drop);
-  }
-
-  /** Stores entries. Those for which that fails are removed from the tier when it is back. */
-  public void put(List<KeyWrite> writes) {
-    int done = 0;
-    try {
-      for (List<KeyWrite> batch : KeyBatches.of(writes, KeyWrite::size)) {
-        List<EntryChange> changes = new ArrayList<>(batch.size());
-        long now = wall.now();
-        for (KeyWrite write : batch) {
-          changes.add(
-              new EntryChange(codec.encode(write.key), false, null, Map.of(), write.draft, now));
-        }
-        requireAvailable();
-        write(batch, changes, Kind.REMOVE_KEY);
-        done += batch.size();
-      }
-    } catch (TierException failure) {
-      removeLater(writes.subList(done, writes.size()).stream().map(KeyWrite::key).toList());
-      throw deferred("the value is not stored, and the removal of the old one", failure);
-    }
-  }
-
-  /**
-   * Changes each entry only if neither it nor its tags have changed since it was observed, and says
-   * which were changed. A lease counts as absence, and is destroyed. After an exception, any of the
-   * changes may have happened.
-   */
-  public boolean[] compareAndSetAll(List<KeyWrite> writes, List<SlotReading> seen) {
-    boolean[] made = new boolean[writes.size()];
-    int done = 0;
-    for (List<KeyWrite> batch : KeyBatches.of(writes, KeyWrite::size)) {
-      List<EntryChange> changes = new ArrayList<>(batch.size());
-      for (KeyWrite write : batch) {
-        changes.add(changeOf(seen.get(done + changes.size()), write.draft, wall.now()));
-      }
-      requireAvailable();
-      System.arraycopy(write(batch, changes, Kind.ANNOUNCE_KEY), 0, made, done, batch.size());
-      done += batch.size();
-    }
-    return made;
-  }
-
-  public boolean compareAndSet(KeyWrite write, SlotReading seen) {
-    return compareAndSetAll(List.of(write), List.of(seen))[0];
-  }
-
-  private static EntryChange changeOf(SlotReading seen, @Nullable NewEntry draft, long created) {
-    StoredEntry old = seen.entry();
-    return new EntryChange(
-        seen.key(), true, seen.raw(), old == null ? Map.of() : old.tokens(), draft, created);
-  }
-
-  private boolean[] write(List<KeyWrite> batch, List<EntryChange> changes, Kind repair) {
-    List<Object> keys = new ArrayList<>(batch.size());
-    batch.forEach(write -> keys.add(write.key));
-    Runnable later = () -> backlog.add(repair, changes.stream().map(EntryChange::key).toList());
-    return local.write(
-        keys, () -> sender.write(changes, true, later), index -> batch.get(index).copy);
-  }
-
-  /**
-   * Moves an observed entry's expiry, if the entry is still the same. Copies, which end by the old
-   * expiry, are dropped only if the new one is earlier.
-   */
-  public void touch(Object key, SlotReading seen, long expires) {
-    requireAvailable();
-    StoredEntry old = seen.entry();
-    if (old == null) {
-      return;
-    }
-    ByteBuffer value = old.value();
-    NewEntry moved =
-        new NewEntry(
-            value == null ? null : BytesSerializer.copyOf(value), old.tags(), expires, true);
-    List<EntryChange> change = List.of(changeOf(seen, moved, old.created()));
-    if (expires < old.expires()) {
-      write(List.of(new KeyWrite(key, moved, null)), change, Kind.ANNOUNCE_KEY);
-    } else {
-      sender.write(change, false, () -> {});
-    }
   }
 
   /** Removes keys everywhere. If that fails, they are removed here, and elsewhere on recovery. */
@@ -372,7 +288,7 @@ public final class CacheTier implements AutoCloseable {
     }
   }
 
-  private static TierException deferred(String what, TierException failure) {
+  static TierException deferred(String what, TierException failure) {
     return new TierException(
         what + " will be sent when the tier is back: " + failure.getMessage(), failure);
   }

@@ -31,7 +31,7 @@ final class ClaimAttempt {
 
   private record Wanted(int index, SlotReading seen) {}
 
-  private final List<KeyClaim> fills;
+  private final List<KeyClaim> claims;
   private final BiPredicate<Integer, StoredEntry> accept;
   private final State[] states;
   private final CacheTier tiering;
@@ -40,11 +40,11 @@ final class ClaimAttempt {
   private final long keptUntil;
 
   /** Each outcome goes into the array as soon as it is known. */
-  ClaimAttempt(List<KeyClaim> fills, BiPredicate<Integer, StoredEntry> accept, State[] states) {
-    this.fills = fills;
+  ClaimAttempt(List<KeyClaim> claims, BiPredicate<Integer, StoredEntry> accept, State[] states) {
+    this.claims = claims;
     this.accept = accept;
     this.states = states;
-    KeyClaim first = fills.get(0);
+    KeyClaim first = claims.get(0);
     tiering = first.tiering;
     purpose = first.purpose;
     tags = first.declaredTags;
@@ -54,9 +54,9 @@ final class ClaimAttempt {
   /** An atomic store says what a slot holds as it refuses a lease, so no read need come first. */
   void run() {
     tiering.requireAvailable();
-    List<String> keys = fills.stream().map(fill -> fill.key).toList();
+    List<String> keys = claims.stream().map(claim -> claim.key).toList();
     run(
-        tiering.calls.isAtomic() && purpose != Purpose.REFRESH && !fills.get(0).hasWaited()
+        tiering.calls.isAtomic() && purpose != Purpose.REFRESH && !claims.get(0).hasWaited()
             ? keys.stream().map(key -> new SlotReading(key, null, null)).toList()
             : tiering.entries.readToLease(keys, tags, keptUntil));
   }
@@ -77,14 +77,14 @@ final class ClaimAttempt {
 
   /** Returns false if the key's lease is to be taken or shared. */
   private boolean settle(Wanted wanted) {
-    KeyClaim fill = fills.get(wanted.index);
+    KeyClaim claim = claims.get(wanted.index);
     StoredEntry entry = wanted.seen.entry();
     if (entry != null && accept.test(wanted.index, entry)) {
       states[wanted.index] = State.FOUND;
     } else if (entry != null && purpose == Purpose.REFRESH) {
       claimBeside(wanted);
-    } else if (wanted.seen.leased() && purpose != Purpose.GUARD && !fill.isOverdue()) {
-      states[wanted.index] = fill.keepWaiting();
+    } else if (wanted.seen.leased() && purpose != Purpose.GUARD && !claim.isOverdue()) {
+      states[wanted.index] = claim.keepWaiting();
     } else {
       return false;
     }
@@ -93,9 +93,9 @@ final class ClaimAttempt {
 
   /** A load that has waited long enough runs even without a lease, and is then not stored. */
   private void giveWay(Wanted wanted) {
-    KeyClaim fill = fills.get(wanted.index);
+    KeyClaim claim = claims.get(wanted.index);
     states[wanted.index] =
-        fill.isOverdue() && purpose != Purpose.PROCESS ? State.GRANTED : fill.keepWaiting();
+        claim.isOverdue() && purpose != Purpose.PROCESS ? State.GRANTED : claim.keepWaiting();
   }
 
   /** Returns those that were not granted, with what their slots hold now. */
@@ -122,21 +122,21 @@ final class ClaimAttempt {
     List<@Nullable ByteBuffer> slots = new ArrayList<>();
     for (int at = 0; at < steps.size(); at++) {
       int index = open.get(at).index;
-      KeyClaim fill = fills.get(index);
+      KeyClaim claim = claims.get(index);
       Step step = steps.get(at);
       ByteBuffer slot = result.steps().get(first + at);
       boolean holds = ran && step.holds(slot);
       if (holds && step.value() != null) {
         slot = step.value();
-        fill.hold(new Lease(step.key(), slot));
+        claim.hold(new Lease(step.key(), slot));
       } else if (holds && slot != null && purpose != Purpose.GUARD) {
-        fill.hold(new Lease(step.key(), slot));
+        claim.hold(new Lease(step.key(), slot));
       }
       if (holds && tokensRight) {
-        states[index] = fill.grant(new Grant(requireNonNull(slot), check.tokens(), moment));
+        states[index] = claim.grant(new Grant(requireNonNull(slot), check.tokens(), moment));
       } else {
         lost.add(index);
-        keys.add(fill.key);
+        keys.add(claim.key);
         slots.add(slot);
       }
     }
@@ -168,24 +168,24 @@ final class ClaimAttempt {
 
   /** A refresh leaves the entry readable, and so keeps its lease beside it. */
   private void claimBeside(Wanted wanted) {
-    KeyClaim fill = fills.get(wanted.index);
+    KeyClaim claim = claims.get(wanted.index);
     LocalTier.Moment moment = tiering.local.now();
     Map<String, Long> tokens = tiering.tokens.establish(tags, keptUntil);
     Lease mine =
-        new Lease("r:" + fill.key, tiering.entries.newLease(fill.key, keptUntil, tokens, false));
+        new Lease("r:" + claim.key, tiering.entries.newLease(claim.key, keptUntil, tokens, false));
     Duration leaseTime = tiering.settings.leaseTime();
     // If a failover runs this twice, the lease only delays the refresh until it expires.
     if (tiering.calls.write(
         store -> store.compareAndSet(mine.slot(), null, mine.bytes(), leaseTime),
         () -> tiering.backlog.add(mine))) {
-      fill.hold(mine);
+      claim.hold(mine);
       // Another node's whole refresh may have come between the read of the entry and the lease.
       ByteBuffer entry = requireNonNull(wanted.seen.raw());
-      if (entry.equals(tiering.calls.call(store -> store.get(EntrySlots.slotOf(fill.key))))) {
-        states[wanted.index] = fill.grant(new Grant(entry, tokens, moment));
+      if (entry.equals(tiering.calls.call(store -> store.get(EntrySlots.slotOf(claim.key))))) {
+        states[wanted.index] = claim.grant(new Grant(entry, tokens, moment));
         return;
       }
-      fill.abandon();
+      claim.abandon();
     }
     giveWay(wanted);
   }

@@ -132,24 +132,35 @@ public final class KeyClaim {
         0];
   }
 
+  /** As {@link #commitWrite}, for a removal. A copy can outlast an entry that the tier has lost. */
+  public boolean commitRemoval(Object localKey) {
+    SlotReading leased = new SlotReading(key, requireNonNull(grant).expected, null);
+    boolean removed =
+        tiering.writes().compareAndSet(new EntryWrites.KeyWrite(localKey, null, null), leased);
+    if (removed) {
+      forgetReplacedLease();
+    }
+    return removed;
+  }
+
   /**
    * Stores loaded values of one cache, each unless its key or one of its tags was invalidated since
    * its claim was granted. Other nodes are not told, and the caller's flights install the copies.
    */
-  static boolean[] commitAll(List<KeyClaim> fills, List<NewEntry> drafts) {
-    return commit(fills, drafts, false);
+  static boolean[] commitAll(List<KeyClaim> claims, List<NewEntry> drafts) {
+    return commit(claims, drafts, false);
   }
 
-  private static boolean[] commit(List<KeyClaim> fills, List<NewEntry> drafts, boolean announces) {
-    CacheTier tiering = fills.get(0).tiering;
-    boolean[] stored = new boolean[fills.size()];
+  private static boolean[] commit(List<KeyClaim> claims, List<NewEntry> drafts, boolean announces) {
+    CacheTier tiering = claims.get(0).tiering;
+    boolean[] stored = new boolean[claims.size()];
     try {
       tiering.requireAvailable();
-      Map<String, Long> late = lateTokens(fills, drafts);
+      Map<String, Long> late = lateTokens(claims, drafts);
       List<Integer> indexes = new ArrayList<>();
       List<EntryChange> changes = new ArrayList<>();
       for (int index = 0; index < stored.length; index++) {
-        EntryChange change = fills.get(index).changeTo(drafts.get(index), late);
+        EntryChange change = claims.get(index).changeTo(drafts.get(index), late);
         if (change != null) {
           indexes.add(index);
           changes.add(change);
@@ -163,13 +174,13 @@ public final class KeyClaim {
           int index = next.next();
           stored[index] = made;
           if (made) {
-            fills.get(index).forgetReplacedLease();
+            claims.get(index).forgetReplacedLease();
           }
         }
       }
       return stored;
     } finally {
-      abandonAll(fills);
+      abandonAll(claims);
     }
   }
 
@@ -177,14 +188,14 @@ public final class KeyClaim {
    * Returns the tokens of the tags that were not declared. Whatever removal came before such a
    * token has reached the local tier when this returns, and a later one fails the commit.
    */
-  private static Map<String, Long> lateTokens(List<KeyClaim> fills, List<NewEntry> drafts) {
-    CacheTier tiering = fills.get(0).tiering;
+  private static Map<String, Long> lateTokens(List<KeyClaim> claims, List<NewEntry> drafts) {
+    CacheTier tiering = claims.get(0).tiering;
     Map<String, Long> late = new HashMap<>();
     Set<String> unknown = new HashSet<>();
     long neededUntil = 0;
-    for (int index = 0; index < fills.size(); index++) {
+    for (int index = 0; index < claims.size(); index++) {
       for (String tag : drafts.get(index).tags()) {
-        if (!fills.get(index).declaredTags.contains(tag)) {
+        if (!claims.get(index).declaredTags.contains(tag)) {
           Long token = tiering.tokens.freshToken(tag);
           if (token == null) {
             unknown.add(tag);
@@ -226,16 +237,16 @@ public final class KeyClaim {
     abandonAll(List.of(this));
   }
 
-  static void abandonAll(List<KeyClaim> fills) {
+  static void abandonAll(List<KeyClaim> claims) {
     List<Lease> held = new ArrayList<>(0);
-    for (KeyClaim fill : fills) {
-      Lease lease = fill.lease.getAndSet(null);
+    for (KeyClaim claim : claims) {
+      Lease lease = claim.lease.getAndSet(null);
       if (lease != null) {
         held.add(lease);
       }
     }
     if (!held.isEmpty()) {
-      fills.get(0).tiering.invalidator.release(held);
+      claims.get(0).tiering.invalidator.release(held);
     }
   }
 }

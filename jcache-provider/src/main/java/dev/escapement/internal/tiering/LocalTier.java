@@ -31,6 +31,12 @@ final class LocalTier {
     engine.updates().remove(key);
   }
 
+  void dropIfHeld(Object key) {
+    if (engine.peek(key) != null) {
+      drop(key);
+    }
+  }
+
   void dropKeys(List<String> encoded) {
     for (String text : encoded) {
       Object key = keys.decode(text);
@@ -98,6 +104,16 @@ final class LocalTier {
     }
   }
 
+  /** A flush may detach the watch at the last moment, and reach the old copy only later. */
+  @SuppressWarnings("ReferenceEquality")
+  private void replace(Object key, Flight watch, @Nullable Write copy) {
+    engine.loads().finishRefresh(watch, copy);
+    Object held = engine.peek(key);
+    if (held != null && (copy == null || held != copy.value())) {
+      drop(key);
+    }
+  }
+
   /**
    * Runs a write of the tier, which says which keys it has changed. The copy of such a key becomes
    * the new one if nothing came between. All others go.
@@ -110,7 +126,7 @@ final class LocalTier {
       for (; index < changed.length; index++) {
         Flight watch = watches.get(index);
         if (changed[index] && watch != null && watch.isAttached()) {
-          engine.loads().finishRefresh(watch, copy.apply(index));
+          replace(written.get(index), watch, copy.apply(index));
         } else {
           end(watch, null);
           drop(written.get(index));

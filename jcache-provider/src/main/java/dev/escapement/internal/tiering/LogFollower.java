@@ -8,7 +8,9 @@ import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.tier.TierException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -174,7 +176,7 @@ final class LogFollower {
       calls.noteContact();
     }
     retryNanos = FIRST_RETRY_NANOS;
-    if (settings.servesThroughOutage() || System.nanoTime() - lastAsked < wakeNanos) {
+    if (isInUse()) {
       trustUntil(until);
       awaitNextRecord();
     } else {
@@ -191,6 +193,10 @@ final class LogFollower {
     } else if (replays || settings.servesThroughOutage()) {
       readAfter(pauseNanos);
     }
+  }
+
+  private boolean isInUse() {
+    return settings.servesThroughOutage() || System.nanoTime() - lastAsked < wakeNanos;
   }
 
   /** With no signal to make invalidations prompt, the next reader is to look at the tier. */
@@ -231,22 +237,30 @@ final class LogFollower {
     if (pending != null && !pending.isDone() && signalSequence == sequence) {
       return;
     }
-    CompletableFuture<Boolean> next =
-        calls.start(store -> store.awaitRecord(sequence).thenApply(reached -> true));
+    CompletableFuture<List<ByteBuffer>> next = log.awaitNext();
     signal = next;
     signalSequence = sequence;
-    var unused = next.whenCompleteAsync((reached, failure) -> onSignal(next, failure), thread);
+    var unused = next.whenCompleteAsync((records, failure) -> onSignal(next, records), thread);
   }
 
+  /** Records that come with a signal may be of any age, so they earn the copies no trust. */
   @SuppressWarnings("ReferenceEquality")
-  private void onSignal(CompletableFuture<?> which, @Nullable Throwable failure) {
-    if (which != signal) {
+  private void onSignal(CompletableFuture<?> which, @Nullable List<ByteBuffer> records) {
+    if (which != signal || closed) {
       return;
     }
-    if (failure != null) {
+    if (records == null) {
       readAfter(pauseNanos);
-      return;
+    } else if (reading || !log.applyAwaited(records)) {
+      readAtPace();
+    } else if (isInUse()) {
+      awaitNextRecord();
+    } else {
+      sleep();
     }
+  }
+
+  private void readAtPace() {
     long now = System.nanoTime();
     pacedUntil = now + Math.max(pacedUntil - now, -READS_WITHOUT_GAP * GAP_NANOS) + GAP_NANOS;
     if (pacedUntil - now > 0) {

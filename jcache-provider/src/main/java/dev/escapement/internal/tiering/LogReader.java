@@ -69,12 +69,29 @@ final class LogReader {
     return call(store -> store.read(sequence, BATCH))
         .thenCompose(
             records -> {
-              if (records.isEmpty() || !records.get(0).equals(last)) {
+              if (!applyAfterLast(records)) {
                 return findPlace(records.isEmpty());
               }
-              applyAll(records.subList(1, records.size()));
               return completedFuture(records.size() < BATCH && reachEnd());
             });
+  }
+
+  private boolean applyAfterLast(List<ByteBuffer> records) {
+    boolean follows = !records.isEmpty() && records.get(0).equals(last);
+    if (follows) {
+      applyAll(records.subList(1, records.size()));
+    }
+    return follows;
+  }
+
+  /** Waits for the next record, with no deadline. */
+  CompletableFuture<List<ByteBuffer>> awaitNext() {
+    return calls.start(store -> store.awaitAndRead(sequence, BATCH));
+  }
+
+  /** Applies what {@link #awaitNext} has given, and says whether that was of use. */
+  boolean applyAwaited(List<ByteBuffer> records) {
+    return applyAfterLast(records) && reachEnd();
   }
 
   private boolean reachEnd() {

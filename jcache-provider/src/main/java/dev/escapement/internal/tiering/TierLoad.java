@@ -28,19 +28,22 @@ public final class TierLoad {
 
   private final long start = System.nanoTime();
   private final long stalenessNanos;
-  private volatile @Nullable KeyClaim fill;
+  private volatile @Nullable KeyClaim claim;
   private volatile Verdict verdict;
 
-  /** Makes the turn of a load that does not use a tier. */
+  /** When the call began that gave the verdict, which says nothing of any later time. */
+  private volatile long asked = start;
+
+  /** Makes a load that does not use a tier. */
   public TierLoad() {
-    stalenessNanos = 0;
+    stalenessNanos = Long.MAX_VALUE;
     verdict = Verdict.CURRENT;
   }
 
-  /** Makes a turn, which does nothing until it is polled. */
-  public TierLoad(KeyClaim fill) {
-    this.fill = fill;
-    stalenessNanos = ReferenceClock.system().toUnits(fill.tiering.settings.maxStaleness());
+  /** Makes a load, which does nothing until it is polled. */
+  public TierLoad(KeyClaim claim) {
+    this.claim = claim;
+    stalenessNanos = ReferenceClock.system().toUnits(claim.tiering.settings.maxStaleness());
     verdict = Verdict.UNKNOWN;
   }
 
@@ -55,19 +58,20 @@ public final class TierLoad {
    * @param accept takes a load's index and its living entry; one that it refuses is replaced
    */
   public static KeyClaim.State[] pollAll(
-      List<TierLoad> turns, BiPredicate<Integer, StoredEntry> accept) {
-    KeyClaim.State[] states = new KeyClaim.State[turns.size()];
+      List<TierLoad> loads, BiPredicate<Integer, StoredEntry> accept) {
+    KeyClaim.State[] states = new KeyClaim.State[loads.size()];
     Arrays.fill(states, KeyClaim.State.GRANTED);
-    for (List<Integer> batch : KeyBatches.of(withTier(turns))) {
-      List<KeyClaim> fills = fillsOf(turns, batch);
+    for (List<Integer> batch : KeyBatches.of(withTier(loads))) {
+      List<KeyClaim> claims = claimsOf(loads, batch);
+      noteCall(loads, batch);
       KeyClaim.State[] outcomes = new KeyClaim.State[batch.size()];
       try {
-        new ClaimAttempt(fills, (at, entry) -> accept.test(batch.get(at), entry), outcomes).run();
+        new ClaimAttempt(claims, (at, entry) -> accept.test(batch.get(at), entry), outcomes).run();
       } catch (TierException counted) {
         // Those without an outcome load for themselves.
       }
       for (int at = 0; at < outcomes.length; at++) {
-        states[batch.get(at)] = turns.get(batch.get(at)).take(outcomes[at]);
+        states[batch.get(at)] = loads.get(batch.get(at)).take(outcomes[at]);
       }
     }
     return states;
@@ -76,7 +80,7 @@ public final class TierLoad {
   private KeyClaim.State take(KeyClaim.@Nullable State outcome) {
     if (outcome == null) {
       abandon();
-      fill = null;
+      claim = null;
       return KeyClaim.State.GRANTED;
     }
     if (outcome == KeyClaim.State.FOUND) {
@@ -85,24 +89,29 @@ public final class TierLoad {
     return outcome;
   }
 
+  private static void noteCall(List<TierLoad> loads, List<Integer> indexes) {
+    long now = System.nanoTime();
+    indexes.forEach(index -> loads.get(index).asked = now);
+  }
+
   /** Returns the indexes of the loads that use the tier. */
-  private static List<Integer> withTier(List<TierLoad> turns) {
-    List<Integer> indexes = new ArrayList<>(turns.size());
-    for (int index = 0; index < turns.size(); index++) {
-      if (turns.get(index).fill != null) {
+  private static List<Integer> withTier(List<TierLoad> loads) {
+    List<Integer> indexes = new ArrayList<>(loads.size());
+    for (int index = 0; index < loads.size(); index++) {
+      if (loads.get(index).claim != null) {
         indexes.add(index);
       }
     }
     return indexes;
   }
 
-  private static List<KeyClaim> fillsOf(List<TierLoad> turns, List<Integer> indexes) {
-    List<KeyClaim> fills = new ArrayList<>(indexes.size());
-    indexes.forEach(index -> fills.add(requireNonNull(turns.get(index).fill)));
-    return fills;
+  private static List<KeyClaim> claimsOf(List<TierLoad> loads, List<Integer> indexes) {
+    List<KeyClaim> claims = new ArrayList<>(indexes.size());
+    indexes.forEach(index -> claims.add(requireNonNull(loads.get(index).claim)));
+    return claims;
   }
 
-  /** Polls until the entry is found or the turn is granted, which takes at most a lease time. */
+  /** Polls until the entry is found or the claim is granted, which takes at most a lease time. */
   public KeyClaim.State await(Predicate<StoredEntry> accept) throws InterruptedException {
     KeyClaim.State state;
     while ((state = poll(accept)) == KeyClaim.State.WAITING) {
@@ -112,7 +121,7 @@ public final class TierLoad {
   }
 
   public long pauseNanos() {
-    KeyClaim present = fill;
+    KeyClaim present = claim;
     return present == null ? 0 : present.pauseNanos();
   }
 
@@ -122,23 +131,24 @@ public final class TierLoad {
   }
 
   /** Offers loaded values to the tier, and says of which this node may keep a copy. */
-  public static boolean[] commitAll(List<TierLoad> turns, IntFunction<NewEntry> draft) {
-    List<Integer> indexes = withTier(turns);
+  public static boolean[] commitAll(List<TierLoad> loads, IntFunction<NewEntry> draft) {
+    List<Integer> indexes = withTier(loads);
+    noteCall(loads, indexes);
     try {
       if (!indexes.isEmpty()) {
         boolean[] stored =
             KeyClaim.commitAll(
-                fillsOf(turns, indexes), indexes.stream().map(draft::apply).toList());
+                claimsOf(loads, indexes), indexes.stream().map(draft::apply).toList());
         for (int at = 0; at < stored.length; at++) {
-          turns.get(indexes.get(at)).verdict = stored[at] ? Verdict.CURRENT : Verdict.OVERTAKEN;
+          loads.get(indexes.get(at)).verdict = stored[at] ? Verdict.CURRENT : Verdict.OVERTAKEN;
         }
       }
     } catch (TierException counted) {
       // The log will still bring every invalidation of a copy, or else its loss is noticed.
     }
-    boolean[] kept = new boolean[turns.size()];
+    boolean[] kept = new boolean[loads.size()];
     for (int index = 0; index < kept.length; index++) {
-      kept[index] = turns.get(index).verdict != Verdict.OVERTAKEN;
+      kept[index] = loads.get(index).verdict != Verdict.OVERTAKEN;
     }
     return kept;
   }
@@ -147,7 +157,7 @@ public final class TierLoad {
    * As {@link KeyClaim#commitWrite}. Other nodes may hold an older value, so a failure is thrown.
    */
   public boolean commitWrite(Object key, NewEntry draft) {
-    KeyClaim present = fill;
+    KeyClaim present = claim;
     if (present == null) {
       throw new TierException(
           "key " + key + " cannot be reloaded while the remote tier is unavailable", null);
@@ -157,26 +167,26 @@ public final class TierLoad {
 
   /** Lets the next node have its turn. This does not block, and may be called again. */
   public void abandon() {
-    KeyClaim present = fill;
+    KeyClaim present = claim;
     if (present != null) {
       present.abandon();
     }
   }
 
   /** As {@link #abandon}, in one call for each batch. */
-  public static void abandonAll(List<TierLoad> turns) {
-    KeyClaim.abandonAll(fillsOf(turns, withTier(turns)));
+  public static void abandonAll(List<TierLoad> loads) {
+    KeyClaim.abandonAll(claimsOf(loads, withTier(loads)));
   }
 
   /**
    * Says whether the result may go to a caller who joined. A caller that it may not go to tries
-   * again, and then meets a turn that began after it came.
+   * again, and then meets a load that began after it came.
    *
    * @param arrival the caller's {@link System#nanoTime} when it came
    */
   public boolean serves(long arrival) {
     return switch (verdict) {
-      case CURRENT -> true;
+      case CURRENT -> arrival - asked < stalenessNanos;
       case OVERTAKEN -> arrival - start <= 0;
       case UNKNOWN -> arrival - start < stalenessNanos;
     };

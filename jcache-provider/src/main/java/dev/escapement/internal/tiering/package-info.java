@@ -3,10 +3,10 @@
  * values as bytes, and a local copy as an engine {@code Write} that it never looks into.
  *
  * <p>A front serves a hit from the engine if {@code CacheTier.isTrusted}, loads through a {@code
- * TierLoad}, and writes atomically by {@code observe} and {@code compareAndSet}. Calls throw {@code
- * TierException} within the deadline if the tier does not answer, and at once while it is known to
- * be down. A front holds no reservation of the engine meanwhile, since the thread that reads the
- * log needs those to drop copies.
+ * TierLoad}, and writes atomically by {@code observe} and {@code EntryWrites.compareAndSet}. Calls
+ * throw {@code TierException} within the deadline if the tier does not answer, and at once while it
+ * is known to be down. A front holds no reservation of the engine meanwhile, since the thread that
+ * reads the log needs those to drop copies.
  *
  * <h2>Why no stale value stays</h2>
  *

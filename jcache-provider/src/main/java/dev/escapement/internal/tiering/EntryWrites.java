@@ -1,0 +1,116 @@
+package dev.escapement.internal.tiering;
+
+import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.serial.BytesSerializer;
+import dev.escapement.internal.tiering.ChangeSender.EntryChange;
+import dev.escapement.internal.tiering.ReplayBacklog.Kind;
+import dev.escapement.tier.TierException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The puts and conditional writes of a {@link CacheTier}, each with its local copy. */
+public final class EntryWrites {
+  /**
+   * A write of one key.
+   *
+   * @param draft null to remove the entry
+   * @param copy the local copy that goes with it, or null for none
+   */
+  public record KeyWrite(Object key, @Nullable NewEntry draft, @Nullable Write copy) {
+    int size() {
+      return draft == null || draft.value() == null ? 0 : draft.value().length;
+    }
+  }
+
+  private final CacheTier tier;
+
+  EntryWrites(CacheTier tier) {
+    this.tier = tier;
+  }
+
+  /** Stores entries. Those for which that fails are removed from the tier when it is back. */
+  public void put(List<KeyWrite> writes) {
+    int done = 0;
+    try {
+      for (List<KeyWrite> batch : KeyBatches.of(writes, KeyWrite::size)) {
+        List<EntryChange> changes = new ArrayList<>(batch.size());
+        long now = tier.wall.now();
+        for (KeyWrite write : batch) {
+          changes.add(
+              new EntryChange(
+                  tier.codec.encode(write.key), false, null, Map.of(), write.draft, now));
+        }
+        tier.requireAvailable();
+        write(batch, changes, Kind.REMOVE_KEY);
+        done += batch.size();
+      }
+    } catch (TierException failure) {
+      tier.removeLater(writes.subList(done, writes.size()).stream().map(KeyWrite::key).toList());
+      throw CacheTier.deferred("the value is not stored, and the removal of the old one", failure);
+    }
+  }
+
+  /**
+   * Changes each entry only if neither it nor its tags have changed since it was observed, and says
+   * which were changed. A lease counts as absence, and is destroyed. After an exception, any of the
+   * changes may have happened.
+   */
+  public boolean[] compareAndSetAll(List<KeyWrite> writes, List<SlotReading> seen) {
+    boolean[] made = new boolean[writes.size()];
+    int done = 0;
+    for (List<KeyWrite> batch : KeyBatches.of(writes, KeyWrite::size)) {
+      List<EntryChange> changes = new ArrayList<>(batch.size());
+      for (KeyWrite write : batch) {
+        changes.add(changeOf(seen.get(done + changes.size()), write.draft, tier.wall.now()));
+      }
+      tier.requireAvailable();
+      System.arraycopy(write(batch, changes, Kind.ANNOUNCE_KEY), 0, made, done, batch.size());
+      done += batch.size();
+    }
+    return made;
+  }
+
+  public boolean compareAndSet(KeyWrite write, SlotReading seen) {
+    return compareAndSetAll(List.of(write), List.of(seen))[0];
+  }
+
+  private static EntryChange changeOf(SlotReading seen, @Nullable NewEntry draft, long created) {
+    StoredEntry old = seen.entry();
+    return new EntryChange(
+        seen.key(), true, seen.raw(), old == null ? Map.of() : old.tokens(), draft, created);
+  }
+
+  private boolean[] write(List<KeyWrite> batch, List<EntryChange> changes, Kind repair) {
+    List<Object> keys = new ArrayList<>(batch.size());
+    batch.forEach(write -> keys.add(write.key));
+    Runnable later =
+        () -> tier.backlog.add(repair, changes.stream().map(EntryChange::key).toList());
+    return tier.local.write(
+        keys, () -> tier.sender.write(changes, true, later), index -> batch.get(index).copy);
+  }
+
+  /**
+   * Moves an observed entry's expiry, if the entry is still the same. Copies, which end by the old
+   * expiry, are dropped only if the new one is earlier.
+   */
+  public void touch(Object key, SlotReading seen, long expires) {
+    tier.requireAvailable();
+    StoredEntry old = seen.entry();
+    if (old == null) {
+      return;
+    }
+    ByteBuffer value = old.value();
+    NewEntry moved =
+        new NewEntry(
+            value == null ? null : BytesSerializer.copyOf(value), old.tags(), expires, true);
+    List<EntryChange> change = List.of(changeOf(seen, moved, old.created()));
+    if (expires < old.expires()) {
+      write(List.of(new KeyWrite(key, moved, null)), change, Kind.ANNOUNCE_KEY);
+    } else {
+      tier.sender.write(change, false, () -> {});
+    }
+  }
+}
