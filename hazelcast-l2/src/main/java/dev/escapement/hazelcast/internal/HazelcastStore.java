@@ -2,6 +2,7 @@ package dev.escapement.hazelcast.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import com.hazelcast.cluster.Member;
 import com.hazelcast.core.EntryView;
 import com.hazelcast.core.LifecycleEvent.LifecycleState;
 import com.hazelcast.map.IMap;
@@ -51,6 +52,7 @@ public final class HazelcastStore implements TierStore {
   private final SharedClient connection;
   private final SharedClient.Session session;
   private final String name;
+  private final boolean onMember;
   private final AtomicBoolean closed = new AtomicBoolean();
   private final UUID restartListener;
   private final AtomicReference<@Nullable CompletableFuture<MapAndLog>> opening =
@@ -61,6 +63,7 @@ public final class HazelcastStore implements TierStore {
     this.connection = connection;
     name = MapAndLog.nameOf(namespace, cacheName);
     session = connection.acquire();
+    onMember = session.instance().getLocalEndpoint() instanceof Member;
     restartListener =
         session
             .instance()
@@ -115,9 +118,12 @@ public final class HazelcastStore implements TierStore {
     return with(structures -> CompletableFuture.supplyAsync(() -> call.apply(structures), session));
   }
 
-  /** Hazelcast's own stages would run each callback on yet another thread. */
-  private static <A extends @Nullable Object, T extends @Nullable Object>
-      CompletableFuture<T> direct(CompletionStage<A> stage, Function<A, T> convert) {
+  /**
+   * Hazelcast's own stages would run each callback on yet another thread. But a member answers on a
+   * partition's thread, from which the next stage of a batch may not call it.
+   */
+  private <A extends @Nullable Object, T extends @Nullable Object> CompletableFuture<T> direct(
+      CompletionStage<A> stage, Function<A, T> convert) {
     CompletableFuture<T> result = new CompletableFuture<>();
     var unused =
         stage.whenCompleteAsync(
@@ -129,7 +135,7 @@ public final class HazelcastStore implements TierStore {
                 result.completeExceptionally(thrown);
               }
             },
-            Runnable::run);
+            onMember ? session : Runnable::run);
     return result;
   }
 
@@ -154,7 +160,7 @@ public final class HazelcastStore implements TierStore {
     return this.<@Nullable ByteBuffer>with(
         structures ->
             ASYNC_IS_CHEAP && !structures.hasNearCache()
-                ? HazelcastStore.<@Nullable Object, @Nullable ByteBuffer>direct(
+                ? this.<@Nullable Object, @Nullable ByteBuffer>direct(
                     structures.slots().getAsync(key), HazelcastStore::bufferOrNull)
                 : CompletableFuture.<@Nullable ByteBuffer>supplyAsync(
                     () -> bufferOrNull(read(structures, key)), session));
