@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * newer.
  *
  * <pre>
- * slot   | hash | offset of the key's bytes | newest event | count | ~root of its lanes, or 0 |
+ * slot   | hash | offset of the key's bytes | newest event | count | ~root of its towers, or 0 |
  * </pre>
  */
 final class Index {
@@ -29,7 +29,7 @@ final class Index {
   private final EventTable events;
   private final int number;
   private final ByteList keys = new ByteList(Integer.SIZE);
-  private final Lanes lanes;
+  private final SkipTowers towers;
   private volatile Slots slots = new Slots(ROOT + 1);
   private int keyCount;
   private int eventCount;
@@ -40,11 +40,11 @@ final class Index {
   Index(EventTable events, int number) {
     this.events = events;
     this.number = number;
-    this.lanes = new Lanes(events);
+    this.towers = new SkipTowers(events);
   }
 
   long bytes() {
-    return Footprint.INDEX + keys.bytes() + slots.cells.bytes() + lanes.bytes();
+    return Footprint.INDEX + keys.bytes() + slots.cells.bytes() + towers.bytes();
   }
 
   /** The links are part of the event table's rows, but it is the index that they serve. */
@@ -59,7 +59,7 @@ final class Index {
     if (planned < 0) {
       return table.cost(keyCount + 1) + keys.cost(key.bytes.length, 0);
     }
-    return isLong(table.cells.get(planned + COUNT)) ? lanes.cost() : 0;
+    return isLong(table.cells.get(planned + COUNT)) ? towers.cost() : 0;
   }
 
   void reserve(Key key) {
@@ -68,7 +68,7 @@ final class Index {
       planned = ~slots.firstEmpty(key.hash);
       keys.reserve(key.bytes.length, 0);
     } else if (isLong(slots.cells.get(planned + COUNT))) {
-      lanes.reserve();
+      towers.reserve();
     }
   }
 
@@ -94,12 +94,12 @@ final class Index {
       events.setLink(newer, number, ordinal);
     }
     int count = cells.get(slot + COUNT);
-    int height = isLong(count) ? Lanes.heightOf(ordinal) : 0;
+    int height = isLong(count) ? SkipTowers.heightOf(ordinal) : 0;
     if (height > 0) {
       if (cells.get(slot + ROOT) == 0) {
-        cells.setRelease(slot + ROOT, ~lanes.newRoot());
+        cells.setRelease(slot + ROOT, ~towers.newRoot());
       }
-      lanes.addTower(~cells.get(slot + ROOT), ordinal, height, time, newest);
+      towers.addTower(~cells.get(slot + ROOT), ordinal, height, time, newest);
     }
     cells.setRelease(slot + COUNT, count + 1);
   }
@@ -142,9 +142,9 @@ final class Index {
     }
     int first = newestUpTo(table.cells, slot, span.last());
     int root = table.cells.getAcquire(slot + ROOT);
-    int tower = root == 0 ? 0 : lanes.newestUpTo(~root, span.last());
-    for (; tower != 0; tower = lanes.older(tower)) {
-      int event = lanes.eventOf(tower);
+    int tower = root == 0 ? 0 : towers.newestUpTo(~root, span.last());
+    for (; tower != 0; tower = towers.older(tower)) {
+      int event = towers.eventOf(tower);
       if (events.isBefore(event, span.first())) {
         break;
       }
@@ -178,7 +178,7 @@ final class Index {
       return NONE;
     }
     int root = cells.getAcquire(slot + ROOT);
-    int shortCut = root == 0 ? NONE : lanes.seek(~root, time);
+    int shortCut = root == 0 ? NONE : towers.seek(~root, time);
     int event = shortCut == NONE ? head : shortCut;
     while (true) {
       int older = events.link(event, number);

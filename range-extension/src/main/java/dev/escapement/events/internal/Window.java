@@ -31,7 +31,7 @@ final class Window {
   private final long length;
   private final ShortLock writing;
   private final EventTable table;
-  private final Zones zones;
+  private final BlockTimeBounds blocks;
   private final Index[] indexes;
   private final @Nullable Duplicates duplicates;
 
@@ -47,7 +47,7 @@ final class Window {
     this.end = start.plusNanos(length);
     this.writing = writing;
     this.table = new EventTable(length, settings.indexes(), settings.measures());
-    this.zones = new Zones(table);
+    this.blocks = new BlockTimeBounds(table);
     this.indexes = new Index[settings.indexes()];
     Arrays.setAll(indexes, number -> new Index(table, number));
     this.duplicates = settings.rejectDuplicates() ? new Duplicates(table) : null;
@@ -73,12 +73,12 @@ final class Window {
   /** Returns a stretch of time that holds all events, and little more. Only for the writer. */
   Gaps.Gap extent() {
     return new Gaps.Gap(
-        start.plusNanos(table.nanos(zones.lowestTick(size), 0)),
+        start.plusNanos(table.nanos(blocks.lowestTick(size), 0)),
         start.plusNanos(table.nanos(latestTick, latestRest) + 1));
   }
 
   long bytes() {
-    long bytes = Footprint.WINDOW + table.bytes() + zones.bytes();
+    long bytes = Footprint.WINDOW + table.bytes() + blocks.bytes();
     for (Index index : indexes) {
       bytes += index.bytes();
     }
@@ -108,7 +108,7 @@ final class Window {
   /** Prepares to add the event, and returns by how many bytes the window must grow for it. */
   long plan(IncomingEvent event, Moment time) {
     int ordinal = size;
-    long cost = table.cost(ordinal, time, event) + zones.cost(ordinal);
+    long cost = table.cost(ordinal, time, event) + blocks.cost(ordinal);
     for (int i = 0; i < indexes.length; i++) {
       Key key = event.keys[i];
       if (key != null) {
@@ -120,7 +120,7 @@ final class Window {
 
   void reserve(IncomingEvent event, Moment time) {
     int ordinal = size;
-    zones.reserve(ordinal);
+    blocks.reserve(ordinal);
     if (duplicates != null) {
       duplicates.reserve(ordinal);
     }
@@ -143,7 +143,7 @@ final class Window {
       latestRest = time.rest();
     }
     table.append(ordinal, time, event);
-    zones.add(ordinal, time.tick());
+    blocks.add(ordinal, time.tick());
     for (int i = 0; i < indexes.length; i++) {
       Key key = event.keys[i];
       if (key != null) {
@@ -161,7 +161,7 @@ final class Window {
   Ordinals select(Filter filter, int seen, int newest) {
     WindowSpan span = span(filter, seen);
     if (filter.isScan()) {
-      return zones.select(span, newest);
+      return blocks.select(span, newest);
     }
     Ordinals found = new Ordinals(table);
     for (Filter.Term term : filter.terms()) {
@@ -179,7 +179,7 @@ final class Window {
   void aggregate(Filter filter, int seen, int measure, LongConsumer aggregate) {
     IntConsumer visitor = ordinal -> aggregate.accept(table.measure(ordinal, measure));
     if (filter.isScan()) {
-      zones.visit(span(filter, seen), visitor);
+      blocks.visit(span(filter, seen), visitor);
     } else {
       Ordinals found = select(filter, seen, Integer.MAX_VALUE);
       for (int position = 0; position < found.size(); position++) {
@@ -198,7 +198,7 @@ final class Window {
   int count(Filter filter, int seen, boolean exact) {
     boolean whole = !filter.from().isAfter(start) && !filter.until().isBefore(end);
     if (filter.isScan()) {
-      return whole ? seen : zones.count(span(filter, seen));
+      return whole ? seen : blocks.count(span(filter, seen));
     }
     if (filter.terms().size() != 1) {
       return select(filter, seen, Integer.MAX_VALUE).size();

@@ -14,7 +14,7 @@ import java.util.Arrays;
  *
  * "Next" is the address of an older event's tower, or 0. Address 0 is always a root.
  */
-final class Lanes {
+final class SkipTowers {
   /*
    * One writer at a time, who links a tower from the bottom up, after its event is in the chain.
    * Towers are only short cuts, so a reader that misses one still finds every event.
@@ -28,7 +28,7 @@ final class Lanes {
   private final int[] path = new int[ROOT_CELLS];
   private int used;
 
-  Lanes(EventTable events) {
+  SkipTowers(EventTable events) {
     this.events = events;
   }
 

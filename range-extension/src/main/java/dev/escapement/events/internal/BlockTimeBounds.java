@@ -4,20 +4,20 @@ import java.util.function.IntConsumer;
 
 /**
  * Finds the events of a window by time alone. It knows the lowest and the highest tick of each
- * 1,024 arrivals, so that a scan passes over the zones that cannot match.
+ * 1,024 arrivals, so that a scan passes over the blocks that cannot match.
  */
-final class Zones {
+final class BlockTimeBounds {
   /*
-   * One writer at a time, who widens a zone before the window counts the event. A reader may see a
-   * zone widened by events that it does not know yet, which costs only a closer look.
+   * One writer at a time, who widens a block before the window counts the event. A reader may see a
+   * block widened by events that it does not know yet, which costs only a closer look.
    */
   private static final int SHIFT = 10;
-  private static final int ZONE = 1 << SHIFT;
+  private static final int BLOCK = 1 << SHIFT;
 
   private final EventTable events;
   private final IntPages bounds = new IntPages();
 
-  Zones(EventTable events) {
+  BlockTimeBounds(EventTable events) {
     this.events = events;
   }
 
@@ -34,7 +34,7 @@ final class Zones {
   }
 
   void add(int ordinal, int tick) {
-    if (ordinal % ZONE == 0 || tick < bounds.get(lowest(ordinal))) {
+    if (ordinal % BLOCK == 0 || tick < bounds.get(lowest(ordinal))) {
       bounds.set(lowest(ordinal), tick);
     }
     if (tick > bounds.get(highest(ordinal))) {
@@ -44,8 +44,8 @@ final class Zones {
 
   int count(WindowSpan span) {
     int count = 0;
-    for (int start = 0; start < span.size(); start += ZONE) {
-      int end = Math.min(start + ZONE, span.size());
+    for (int start = 0; start < span.size(); start += BLOCK) {
+      int end = Math.min(start + BLOCK, span.size());
       int low = bounds.get(lowest(start));
       int high = bounds.get(highest(start));
       if (low > span.first().tick() && high < span.last().tick()) {
@@ -61,10 +61,10 @@ final class Zones {
 
   /** Visits the events of the span in order of arrival. */
   void visit(WindowSpan span, IntConsumer visitor) {
-    for (int start = 0; start < span.size(); start += ZONE) {
+    for (int start = 0; start < span.size(); start += BLOCK) {
       if (bounds.get(highest(start)) >= span.first().tick()
           && bounds.get(lowest(start)) <= span.last().tick()) {
-        for (int ordinal = start; ordinal < Math.min(start + ZONE, span.size()); ordinal++) {
+        for (int ordinal = start; ordinal < Math.min(start + BLOCK, span.size()); ordinal++) {
           if (isWithin(ordinal, span)) {
             visitor.accept(ordinal);
           }
@@ -75,7 +75,7 @@ final class Zones {
 
   int lowestTick(int size) {
     int tick = Integer.MAX_VALUE;
-    for (int start = 0; start < size; start += ZONE) {
+    for (int start = 0; start < size; start += BLOCK) {
       tick = Math.min(tick, bounds.get(lowest(start)));
     }
     return tick;
@@ -85,12 +85,12 @@ final class Zones {
   Ordinals select(WindowSpan span, int newest) {
     Ordinals found = new Ordinals(events);
     int lowestWanted = span.first().tick();
-    for (int start = (span.size() - 1) & -ZONE; start >= 0; start -= ZONE) {
+    for (int start = (span.size() - 1) & -BLOCK; start >= 0; start -= BLOCK) {
       if (bounds.get(highest(start)) < lowestWanted
           || bounds.get(lowest(start)) > span.last().tick()) {
         continue;
       }
-      for (int ordinal = Math.min(start + ZONE, span.size()) - 1; ordinal >= start; ordinal--) {
+      for (int ordinal = Math.min(start + BLOCK, span.size()) - 1; ordinal >= start; ordinal--) {
         if (events.tick(ordinal) >= lowestWanted && isWithin(ordinal, span)) {
           found.add(ordinal);
         }
