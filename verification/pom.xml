@@ -14,6 +14,7 @@
   <name>Escapement verification</name>
 
   <properties>
+    <browser.tests>**/ReportInBrowser.java</browser.tests>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <jcstress.version>0.16</jcstress.version>
@@ -117,6 +118,9 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <configuration>
+          <testExcludes>
+            <testExclude>${browser.tests}</testExclude>
+          </testExcludes>
           <annotationProcessorPaths combine.children="append">
             <path>
               <groupId>org.openjdk.jcstress</groupId>
@@ -274,6 +278,31 @@
             <configuration>
               <test>LongCampaign</test>
               <redirectTestOutputToFile>false</redirectTestOutputToFile>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>browser</id>
+      <properties>
+        <browser.tests>none</browser.tests>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.seleniumhq.selenium</groupId>
+          <artifactId>selenium-remote-driver</artifactId>
+          <version>${selenium.version}</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <test>ReportInBrowser</test>
+              <argLine>-Xmx512m</argLine>
             </configuration>
           </plugin>
         </plugins>

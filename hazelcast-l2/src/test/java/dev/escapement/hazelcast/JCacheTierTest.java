@@ -116,6 +116,21 @@ class JCacheTierTest {
   }
 
   @Test
+  void memoryBoundsTheLocalCopiesAndTheCurveIsTheirs() {
+    EscapementCache<Object, Object> cache =
+        node(
+            RemoteOptions.defaults().withTier(NODES.get(0)),
+            options -> options.setMaximumMemory(100_000).setHitRateCurveEnabled(true));
+    IntStream.range(0, 20).forEach(key -> cache.put(key, "x".repeat(10_000)));
+    for (int read = 0; read < 1100; read++) {
+      assertThat(cache.get(read < 1000 ? 0 : read % 20)).isNotNull();
+    }
+    assertThat(cache.size()).isBetween(1L, 9L);
+    assertThat(cache.hitRateCurve().at(800_000).orElseThrow())
+        .isGreaterThan(cache.hitRateCurve().at(100_000).orElseThrow());
+  }
+
+  @Test
   void twoNodesWithFourThreadsEachLoseNoIncrement() {
     var nodes = nodes(options -> options.setExpireAfterWrite(Duration.ofHours(1)));
     List<List<Integer>> seen =

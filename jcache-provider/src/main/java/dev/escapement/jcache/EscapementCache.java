@@ -3,6 +3,7 @@ package dev.escapement.jcache;
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
+import dev.escapement.HitRateCurve;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
@@ -176,11 +177,12 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
   long size();
 
   /**
-   * Changes the bound: the maximum weight if the cache has one, and otherwise the maximum size.
-   * With a remote tier it bounds the local copies, and is their {@code localSize} if that was set.
-   * The new bound holds when this returns, and listeners hear of the evictions on this thread.
+   * Changes the bound: the maximum weight or memory if the cache has one, and otherwise the maximum
+   * size. With a remote tier it bounds the local copies, and is their {@code localSize} if that was
+   * set. The new bound holds when this returns, and listeners hear of the evictions on this thread.
    *
    * @throws IllegalArgumentException if it is negative
+   * @throws IllegalStateException if the cache shares its manager's memory
    */
   default void resize(long maximum) {
     throw new UnsupportedOperationException("resize");
@@ -215,6 +217,18 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    */
   default void setRefreshAfterWrite(Duration age) {
     throw new UnsupportedOperationException("setRefreshAfterWrite");
+  }
+
+  /**
+   * Returns what the hit rate would lately have been with other bounds. With a remote tier, it is
+   * that of the local copies.
+   *
+   * @throws IllegalStateException unless the curve is {@linkplain
+   *     EscapementConfiguration#setHitRateCurveEnabled enabled} or the cache shares its manager's
+   *     memory
+   */
+  default HitRateCurve hitRateCurve() {
+    throw new UnsupportedOperationException("hitRateCurve");
   }
 
   /** Returns the counts so far. They stand still while statistics are switched off. */

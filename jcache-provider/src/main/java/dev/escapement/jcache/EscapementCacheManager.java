@@ -30,6 +30,14 @@ public interface EscapementCacheManager extends CacheManager {
     throw new UnsupportedOperationException("resolveConfiguration");
   }
 
+  /**
+   * Returns one self-contained HTML page on the sizes of this manager's caches, with advice for
+   * each. It shows their names, and no key or value. Its layout and wording may change.
+   */
+  default String report() {
+    throw new UnsupportedOperationException("report");
+  }
+
   /** Does {@link EscapementCache#removeTag} in every cache of this manager. */
   void removeTag(String tag);
 

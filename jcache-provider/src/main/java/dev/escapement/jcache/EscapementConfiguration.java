@@ -39,6 +39,8 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   private @Nullable Long maximumSize;
   private @Nullable Long maximumWeight;
   private @Nullable Weigher<? super K, ? super V> weigher;
+  private @Nullable Long maximumMemory;
+  private boolean hitRateCurveEnabled;
   private @Nullable Eviction eviction;
   private @Nullable Duration expireAfterWrite;
   private @Nullable Duration expireAfterAccess;
@@ -61,6 +63,8 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
       maximumSize = other.maximumSize;
       maximumWeight = other.maximumWeight;
       weigher = other.weigher;
+      maximumMemory = other.maximumMemory;
+      hitRateCurveEnabled = other.hitRateCurveEnabled;
       eviction = other.eviction;
       expireAfterWrite = other.expireAfterWrite;
       expireAfterAccess = other.expireAfterAccess;
@@ -75,7 +79,10 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     }
   }
 
-  /** Bounds the number of entries. Without a bound, the cache grows until its entries expire. */
+  /**
+   * Bounds the number of entries. Without a bound, the cache shares the manager's memory if that is
+   * set, and otherwise grows until its entries expire.
+   */
   public EscapementConfiguration<K, V> setMaximumSize(long maximumSize) {
     this.maximumSize = Checks.notNegative("maximumSize", maximumSize);
     return this;
@@ -106,6 +113,31 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   /** Returns the weigher, if set. */
   public Optional<Weigher<? super K, ? super V>> getWeigher() {
     return Optional.ofNullable(weigher);
+  }
+
+  /**
+   * Bounds the bytes of heap that the entries retain, as the cache estimates them when they are
+   * written. It needs no weigher, and excludes a maximum size or weight.
+   */
+  public EscapementConfiguration<K, V> setMaximumMemory(long bytes) {
+    this.maximumMemory = Checks.notNegative("maximumMemory", bytes);
+    return this;
+  }
+
+  /** Returns the bound in bytes, if set. */
+  public OptionalLong getMaximumMemory() {
+    return maximumMemory == null ? OptionalLong.empty() : OptionalLong.of(maximumMemory);
+  }
+
+  /** Sets whether a bounded cache keeps a {@linkplain EscapementCache#hitRateCurve curve}. */
+  public EscapementConfiguration<K, V> setHitRateCurveEnabled(boolean enabled) {
+    this.hitRateCurveEnabled = enabled;
+    return this;
+  }
+
+  /** Says whether a curve is asked for. A cache that shares a manager's memory always has one. */
+  public boolean isHitRateCurveEnabled() {
+    return hitRateCurveEnabled;
   }
 
   /** Sets how a bounded cache chooses what to drop. The default is {@link Eviction#ADAPTIVE}. */
@@ -315,6 +347,8 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
       maximumSize,
       maximumWeight,
       weigher,
+      maximumMemory,
+      hitRateCurveEnabled ? true : null,
       eviction,
       expireAfterWrite,
       expireAfterAccess,

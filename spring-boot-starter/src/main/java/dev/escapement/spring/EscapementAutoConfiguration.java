@@ -8,6 +8,7 @@ import dev.escapement.spring.internal.boot.HybridCacheConfiguration;
 import dev.escapement.spring.internal.boot.ManagerConfiguration;
 import dev.escapement.spring.internal.boot.MetricsConfiguration;
 import dev.escapement.spring.internal.boot.NoOtherCacheChosen;
+import dev.escapement.spring.internal.boot.ReportConfiguration;
 import dev.escapement.spring.internal.boot.RedisConfiguration;
 import dev.escapement.spring.internal.boot.TierConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -39,6 +40,7 @@ import org.springframework.context.annotation.Import;
   HybridCacheConfiguration.class,
   HibernateConfiguration.class,
   MetricsConfiguration.class,
+  ReportConfiguration.class,
   RedisConfiguration.class,
   TierConfiguration.class
 })

@@ -167,7 +167,10 @@ class PropertiesTest {
             .collect(Collectors.toList());
     options.addAll(
         List.of(
-            "escapement.config", "escapement.fast-path", "management.health.escapement.enabled"));
+            "escapement.config",
+            "escapement.fast-path",
+            "management.endpoint.escapement.access",
+            "management.health.escapement.enabled"));
     assertThat((List<?>) JsonParserFactory.getJsonParser().parseMap(metadata).get("properties"))
         .<Object>map(property -> ((Map<?, ?>) property).get("name"))
         .containsExactlyInAnyOrderElementsOf(options);

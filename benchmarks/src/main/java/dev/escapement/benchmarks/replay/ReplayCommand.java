@@ -6,8 +6,6 @@ import dev.escapement.benchmarks.support.BarChart;
 import dev.escapement.benchmarks.support.Charts;
 import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Table;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -49,8 +47,7 @@ public final class ReplayCommand implements Runnable {
   @Override
   public void run() {
     sizes.forEach(size -> BadInputException.requirePositive("--sizes", size));
-    List<Trace> traces =
-        paths.stream().flatMap(path -> filesAt(path).stream()).map(Trace::read).toList();
+    List<Trace> traces = Trace.readAll(paths);
     List<String> header = new ArrayList<>(List.of("Trace", "Size"));
     header.addAll(COLUMNS);
     header.add("Lead");
@@ -98,21 +95,5 @@ public final class ReplayCommand implements Runnable {
         : USUAL_SIZES.getOrDefault(
             trace.name,
             Stream.of(50, 10, 4).map(part -> Math.max(1, trace.distinct / part)).toList());
-  }
-
-  private static List<Path> filesAt(Path path) {
-    if (!Files.isDirectory(path)) {
-      return List.of(path);
-    }
-    try (Stream<Path> all = Files.list(path)) {
-      List<Path> files = all.filter(file -> file.toString().endsWith(".gz")).sorted().toList();
-      if (files.isEmpty()) {
-        throw new BadInputException(
-            "A folder of traces needs *.gz files, but " + path + " has none");
-      }
-      return files;
-    } catch (IOException failure) {
-      throw new BadInputException("Cannot list " + path + ": " + failure, failure);
-    }
   }
 }

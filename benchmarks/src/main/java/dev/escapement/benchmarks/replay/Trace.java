@@ -12,7 +12,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 
 /** A sequence of keys, renumbered from 0 in order of first use. */
@@ -47,6 +49,27 @@ final class Trace {
       return new Trace(fileName.replaceFirst("(?<=.)\\..*", ""), keys);
     } catch (IOException | UncheckedIOException failure) {
       throw new BadInputException("Cannot read the trace " + file + ": " + failure, failure);
+    }
+  }
+
+  /** Reads files, and the {@code *.gz} files of folders. */
+  static List<Trace> readAll(List<Path> paths) {
+    return paths.stream().flatMap(path -> filesAt(path).stream()).map(Trace::read).toList();
+  }
+
+  private static List<Path> filesAt(Path path) {
+    if (!Files.isDirectory(path)) {
+      return List.of(path);
+    }
+    try (Stream<Path> all = Files.list(path)) {
+      List<Path> files = all.filter(file -> file.toString().endsWith(".gz")).sorted().toList();
+      if (files.isEmpty()) {
+        throw new BadInputException(
+            "A folder of traces needs *.gz files, but " + path + " has none");
+      }
+      return files;
+    } catch (IOException failure) {
+      throw new BadInputException("Cannot list " + path + ": " + failure, failure);
     }
   }
 }

@@ -2,6 +2,7 @@ package dev.escapement.internal.concurrent;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,20 @@ public final class HitCounter {
     } else {
       addShared(amount, id, index, cell == null);
     }
+  }
+
+  /** Adds one, and returns true about once in that many calls, which must be a power of two. */
+  public boolean addOneOf(int period) {
+    long id = Thread.currentThread().getId();
+    int index = (int) id & (CELLS - 1);
+    long[] cell = (long[]) CELL.getAcquire(cells, index);
+    if (cell == null || cell[OWNER] != id) {
+      addShared(1, id, index, cell == null);
+      return ThreadLocalRandom.current().nextInt(period) == 0;
+    }
+    long count = cell[COUNT] + 1;
+    SLOT.setOpaque(cell, COUNT, count);
+    return (count & (period - 1)) == 0;
   }
 
   private void addShared(long amount, long id, int index, boolean vacant) {

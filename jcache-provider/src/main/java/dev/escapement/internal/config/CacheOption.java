@@ -15,6 +15,7 @@ import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.Factory;
 import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
@@ -45,15 +46,15 @@ record CacheOption(
   static final List<String> LISTENER_KEYS =
       List.of("class", "filter", "synchronous", "oldValueRequired");
 
+  /** The options that bound a cache. */
+  static final List<String> BOUNDS =
+      List.of("maximumSize", "maximumWeight", "weigher", "maximumMemory");
+
   /** The options that can make an entry leave by itself. */
   static final List<String> LIMITS =
-      List.of(
-          "maximumSize",
-          "maximumWeight",
-          "weigher",
-          "expireAfterWrite",
-          "expireAfterAccess",
-          "expiryPolicy");
+      Stream.concat(
+              BOUNDS.stream(), Stream.of("expireAfterWrite", "expireAfterAccess", "expiryPolicy"))
+          .toList();
 
   /** In the order in which they are applied. */
   static final List<CacheOption> ALL =
@@ -73,17 +74,23 @@ record CacheOption(
                   CacheOption::isBounded,
                   Values::count,
                   EscapementConfiguration::setMaximumSize)
-              .excluding("maximumWeight", "weigher"),
+              .excluding("maximumWeight", "weigher", "maximumMemory"),
           plain(
                   "maximumWeight",
-                  code -> code.getMaximumSize().isPresent() || code.getMaximumWeight().isPresent(),
+                  code -> hasBoundWithoutWeigher(code) || code.getMaximumWeight().isPresent(),
                   Values::count,
                   EscapementConfiguration::setMaximumWeight)
-              .excluding("maximumSize"),
+              .excluding("maximumSize", "maximumMemory"),
+          plain(
+                  "maximumMemory",
+                  CacheOption::isBounded,
+                  Values::bytes,
+                  EscapementConfiguration::setMaximumMemory)
+              .excluding("maximumSize", "maximumWeight", "weigher"),
           CacheOption.<Weigher<Object, Object>>made(
               "weigher",
               Weigher.class,
-              code -> code.getWeigher().isPresent() || code.getMaximumSize().isPresent(),
+              code -> code.getWeigher().isPresent() || hasBoundWithoutWeigher(code),
               (to, factory) -> to.setWeigher(factory.create())),
           plain(
               "eviction",
@@ -140,6 +147,11 @@ record CacheOption(
               EscapementConfiguration::isStatisticsEnabled,
               Values::flag,
               EscapementConfiguration::setStatisticsEnabled),
+          plain(
+              "hitRateCurve",
+              EscapementConfiguration::isHitRateCurveEnabled,
+              Values::flag,
+              EscapementConfiguration::setHitRateCurveEnabled),
           plain(
               "management",
               EscapementConfiguration::isManagementEnabled,
@@ -227,8 +239,12 @@ record CacheOption(
     return new CacheOption(name, isSet, reader, List.of(others));
   }
 
+  private static boolean hasBoundWithoutWeigher(EscapementConfiguration<?, ?> code) {
+    return code.getMaximumSize().isPresent() || code.getMaximumMemory().isPresent();
+  }
+
   private static boolean isBounded(EscapementConfiguration<?, ?> code) {
-    return code.getMaximumSize().isPresent()
+    return hasBoundWithoutWeigher(code)
         || code.getMaximumWeight().isPresent()
         || code.getWeigher().isPresent();
   }

@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
@@ -20,7 +21,15 @@ import javax.cache.CacheException;
  */
 public final class ConfigurationFile {
   static final List<String> KEYS =
-      List.of("$schema", "clock", "createOnDemand", "remote", "defaults", "templates", "caches");
+      List.of(
+          "$schema",
+          "clock",
+          "createOnDemand",
+          "memory",
+          "remote",
+          "defaults",
+          "templates",
+          "caches");
   static final List<String> CLOCK_KEYS = List.of("interval", "guardBand", "inDoubt");
   static final List<String> TEMPLATE_KEYS =
       Stream.concat(Stream.of("match"), Layer.KEYS.stream()).toList();
@@ -41,6 +50,11 @@ public final class ConfigurationFile {
   private boolean createOnDemand;
   private RemoteSection remote = RemoteSection.NOTHING;
   private Layer defaults = Layer.EMPTY;
+  private OptionalLong memory = OptionalLong.empty();
+
+  /** The defaults, less the bounds of the sources below the one that sets the memory. */
+  private Layer defaultsWithMemory = Layer.EMPTY;
+
   private final List<Template> templates = new ArrayList<>();
   private final Map<String, Declared> declared = new LinkedHashMap<>();
 
@@ -88,9 +102,14 @@ public final class ConfigurationFile {
     remote =
         RemoteSection.read(top.getOrDefault("remote", absent), RemoteSection.SHARED_KEYS)
             .over(remote);
-    defaults =
-        Layer.read(top.getOrDefault("defaults", absent).options(Layer.KEYS), classes)
-            .over(defaults);
+    Setting budget = top.get("memory");
+    if (budget != null) {
+      memory = Values.isNone(budget) ? OptionalLong.empty() : OptionalLong.of(Values.bytes(budget));
+      defaultsWithMemory = defaultsWithMemory.without(CacheOption.BOUNDS);
+    }
+    Layer own = Layer.read(top.getOrDefault("defaults", absent).options(Layer.KEYS), classes);
+    defaults = own.over(defaults);
+    defaultsWithMemory = own.over(defaultsWithMemory);
     int place = 0;
     for (Setting template : top.getOrDefault("templates", absent).list()) {
       Map<String, Setting> options = template.options(TEMPLATE_KEYS);
@@ -128,6 +147,15 @@ public final class ConfigurationFile {
     return clock;
   }
 
+  /** Returns the bytes that the caches without a bound share, if they are set. */
+  public OptionalLong memory() {
+    return memory;
+  }
+
+  public static boolean isTimestampsRegion(String name) {
+    return TIMESTAMP_REGIONS.stream().anyMatch(name::endsWith);
+  }
+
   public boolean createsOnDemand() {
     return createOnDemand;
   }
@@ -151,14 +179,15 @@ public final class ConfigurationFile {
    */
   @SuppressWarnings("unchecked") // Only the user can match the file to the cache's types.
   public void fill(String name, EscapementConfiguration<?, ?> target, boolean preferReferences) {
-    boolean timestamps = TIMESTAMP_REGIONS.stream().anyMatch(name::endsWith);
-    Layer layer = timestamps ? defaults.withoutLimits() : defaults;
+    boolean timestamps = isTimestampsRegion(name);
+    Layer common = memory.isPresent() ? defaultsWithMemory : defaults;
+    Layer layer = timestamps ? common.without(CacheOption.LIMITS) : common;
     Template template =
         templates.stream().filter(each -> each.match.matches(name)).findFirst().orElse(null);
     if (template != null) {
       layer =
           (timestamps && template.match.hasWildcard()
-                  ? template.layer.withoutLimits()
+                  ? template.layer.without(CacheOption.LIMITS)
                   : template.layer)
               .over(layer);
     }

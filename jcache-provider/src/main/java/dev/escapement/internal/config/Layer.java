@@ -59,9 +59,9 @@ final class Layer {
     return new Layer(stacked, Stream.concat(lower.remotes.stream(), remotes.stream()).toList());
   }
 
-  Layer withoutLimits() {
+  Layer without(List<String> options) {
     var rest = new HashMap<>(effects);
-    rest.keySet().removeAll(CacheOption.LIMITS);
+    rest.keySet().removeAll(options);
     return new Layer(rest, remotes);
   }
 

@@ -18,6 +18,10 @@ final class Values {
   private static final Pattern COUNT = Pattern.compile("\\+?\\d[\\d_]*+(\\.0++)?");
   private static final Pattern AMOUNT =
       Pattern.compile("\\+?(\\d[\\d_]{0,30}+(?:\\.\\d{1,9}+)?)\\s*+(\\p{L}++)[\\s,]*+");
+  private static final Pattern MEMORY =
+      Pattern.compile(
+          "\\+?(\\d[\\d_]{0,30}+(?:\\.\\d{1,9}+)?)\\s*+(?:(%)|bytes?|b|([kmgt])(?:i?b)?)");
+  private static final double MOST_BYTES = 0x1p50;
   private static final List<String> NONE = List.of("none", "never", "unbounded");
   private static final Map<String, TimeUnit> UNITS = new HashMap<>();
 
@@ -61,6 +65,34 @@ final class Values {
     } catch (NumberFormatException overflow) {
       throw setting.holding(text).mismatch("must be at most " + Long.MAX_VALUE);
     }
+  }
+
+  /**
+   * Reads "200MB", "1.5 GiB" or "15%" of the heap. As in the JVM's options, a KB is 1,024 bytes.
+   */
+  static long bytes(Setting setting) {
+    Setting filled = setting.holding(setting.text());
+    Matcher amount = MEMORY.matcher(setting.text().toLowerCase(Locale.ROOT));
+    if (!amount.matches()) {
+      throw filled.mismatch(
+          setting.text().startsWith("-")
+              ? "must not be negative"
+              : "needs a unit, such as 200MB, or a part of the heap, such as 15%");
+    }
+    double number = Double.parseDouble(amount.group(1).replace("_", ""));
+    if (amount.group(2) != null) {
+      if (number >= 100) {
+        throw filled.mismatch("must be less than 100% of the heap");
+      }
+      return (long) (Runtime.getRuntime().maxMemory() * number / 100);
+    }
+    double bytes =
+        Math.scalb(
+            number, amount.group(3) == null ? 0 : 10 * (1 + "kmgt".indexOf(amount.group(3))));
+    if (bytes > MOST_BYTES) {
+      throw filled.mismatch("must be at most 1024TB");
+    }
+    return (long) bytes;
   }
 
   static Duration duration(Setting setting) {

@@ -24,6 +24,8 @@ final class CacheContents {
   /** Null while there is no bound, and nothing is weighed. Set under the locks of all segments. */
   volatile @Nullable EvictionPolicy policy;
 
+  volatile @Nullable TrafficObserver observer;
+
   volatile ClearMark lastClearing = new ClearMark(RemovalCause.CLEARED);
 
   /** How many threads are removing every entry. */
@@ -101,6 +103,10 @@ final class CacheContents {
       long now,
       long lifetime,
       long tagSerial) {
+    TrafficObserver watching = observer;
+    if (watching != null && watching.countWrite(hash)) {
+      watching.written(hash, TrafficObserver.EntryFacts.of(write, lifetime, settings.expiry()));
+    }
     if (write.weight() > bound.maximum()) {
       return null;
     }
@@ -289,6 +295,10 @@ final class CacheContents {
   }
 
   void count(@Nullable RemovalCause cause, int amount) {
+    TrafficObserver watching = observer;
+    if (watching != null && cause != null) {
+      watching.left(cause, amount);
+    }
     if (cause == RemovalCause.EVICTED) {
       counters.evictions.add(amount);
     } else if (cause == RemovalCause.EXPIRED) {

@@ -1,5 +1,7 @@
 package dev.escapement.internal.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
@@ -16,6 +18,13 @@ import org.jspecify.annotations.Nullable;
  * A bounded, expiring, tagged map. This class holds the reads and puts the other parts together.
  */
 public final class Engine implements AutoCloseable {
+  /** The class of an entry that has a weight. */
+  public static final Class<?> WEIGHTED_ENTRY = DetailedNode.class;
+
+  private static final int PLAIN = 0;
+  private static final int RENEWING = 1;
+  private static final int OBSERVED = 2;
+
   private static final Duration SWEEP_PAUSE = Duration.ofMillis(100);
   private static final Duration REFRESH_PAUSE = Duration.ofSeconds(1);
 
@@ -24,7 +33,10 @@ public final class Engine implements AutoCloseable {
   private final QuantizedClock clock;
   private final Expiry expiry;
 
-  private volatile boolean readsMoveDeadline;
+  /** One field, so that a plain hit makes one test. */
+  private volatile int readMode;
+
+  private boolean showsReads;
   private final AccessRecorder accesses;
   private final Refresher refresher;
   private final ChangeAnnouncer announcer;
@@ -40,7 +52,7 @@ public final class Engine implements AutoCloseable {
     clock = settings.clock();
     expiry = settings.expiry();
 
-    readsMoveDeadline = expiry.movesOnAccess();
+    chooseReadMode();
     refresher = settings.refresher();
     long pause = clock.reference().toUnits(SWEEP_PAUSE);
     contents = new CacheContents(settings);
@@ -61,8 +73,15 @@ public final class Engine implements AutoCloseable {
    * @param refreshContext passed to the {@link Refresher} if the entry is due; null for no refresh
    */
   public @Nullable Object get(Object key, @Nullable Object refreshContext) {
-    Node node = table.find(key, NodeTable.hash(key));
-    return node == null ? null : read(node, key, refreshContext);
+    int hash = NodeTable.hash(key);
+    Node node = table.find(key, hash);
+    if (node != null) {
+      return read(node, key, refreshContext, true);
+    }
+    if (readMode == OBSERVED) {
+      requireNonNull(contents.observer).missed(hash);
+    }
+    return null;
   }
 
   /** As {@link #get}, but an entry that is due for a refresh counts as absent. */
@@ -71,7 +90,7 @@ public final class Engine implements AutoCloseable {
     return node == null
             || (node instanceof DetailedNode detailed && clock.hasPassed(detailed.refreshAt))
         ? null
-        : read(node, key, null);
+        : read(node, key, null, false);
   }
 
   /** Asks for the refresh of the key's entry if that is due, without counting an access. */
@@ -82,9 +101,13 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  private @Nullable Object read(Node node, Object key, @Nullable Object refreshContext) {
-    if (readsMoveDeadline) {
-      return getAndRenew(node, key, refreshContext);
+  private @Nullable Object read(
+      Node node, Object key, @Nullable Object refreshContext, boolean showsMiss) {
+    int mode = readMode;
+    if (mode != PLAIN) {
+      return mode == RENEWING
+          ? getAndRenew(node, key, refreshContext)
+          : getAndShow(node, key, refreshContext, showsMiss);
     }
     if (!clock.hasPassed(node.deadline())) {
       Object value = node.value;
@@ -112,6 +135,52 @@ public final class Engine implements AutoCloseable {
       return value;
     }
     return getUnderLock(key, node.hash);
+  }
+
+  private @Nullable Object getAndShow(
+      Node node, Object key, @Nullable Object refreshContext, boolean showsMiss) {
+    Object value = getAndRenew(node, key, refreshContext);
+    if (value != null || showsMiss) {
+      show(node.hash, value == null ? null : node);
+    }
+    return value;
+  }
+
+  private void show(int hash, @Nullable Node found) {
+    TrafficObserver observer = requireNonNull(contents.observer);
+    if (found == null) {
+      observer.missed(hash);
+    } else if (observer.countHit(hash)) {
+      observer.hit(hash, TrafficObserver.EntryFacts.of(found, expiry));
+    }
+  }
+
+  /**
+   * Shows the observer a processor's look at a key, unless that is to fill a key that was missed.
+   */
+  public void showProcessing(Object key) {
+    if (readMode == OBSERVED) {
+      int hash = NodeTable.hash(key);
+      Node node = table.find(key, hash);
+      if (!requireNonNull(contents.observer).isAwaited(hash)) {
+        show(hash, node != null && contents.isSurelyAlive(node) ? node : null);
+      }
+    }
+  }
+
+  /** Sets the one observer. It hears of reads once {@link #showReads} says so. */
+  public void setObserver(TrafficObserver observer) {
+    contents.observer = observer;
+  }
+
+  /** Says whether the observer hears of reads. While it does not, it costs them nothing. */
+  public synchronized void showReads(boolean shown) {
+    showsReads = shown;
+    chooseReadMode();
+  }
+
+  private synchronized void chooseReadMode() {
+    readMode = showsReads ? OBSERVED : expiry.movesOnAccess() ? RENEWING : PLAIN;
   }
 
   private boolean isUsable(Node node, @Nullable Object refreshContext) {
@@ -239,6 +308,10 @@ public final class Engine implements AutoCloseable {
   /** Kills the tag's entries and defeats its loads in flight, at once and in constant time. */
   public void removeTag(String tag) {
     tags.remove(tag);
+    TrafficObserver observer = contents.observer;
+    if (observer != null) {
+      observer.tagRemoved(tag.hashCode());
+    }
     sweeper.armForTags();
   }
 
@@ -257,6 +330,16 @@ public final class Engine implements AutoCloseable {
     contents.setMaximumWeight(maximum);
   }
 
+  /** Returns about the total weight of the entries, if there is a bound. */
+  public long weight() {
+    return Math.max(0, contents.bound.maximum() - contents.bound.room());
+  }
+
+  /** Returns about the number of entries, dead ones included. It calls no listener. */
+  public long approximateSize() {
+    return new TableView(table).approximateSize();
+  }
+
   /** Evicts what exceeds the bound, which listeners hear of on this thread. */
   public void shrinkToBound() {
     removals.makeRoom(0, null);
@@ -270,7 +353,7 @@ public final class Engine implements AutoCloseable {
     Expiry.Rules earlier = expiry.rules();
     expiry.change(write, access);
     accesses.followRules();
-    readsMoveDeadline = expiry.movesOnAccess();
+    chooseReadMode();
     long now = clock.reference().now();
     table.visit(node -> contents.convertDeadline(node, earlier, now));
     sweeper.arm();

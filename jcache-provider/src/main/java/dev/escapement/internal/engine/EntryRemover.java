@@ -224,6 +224,10 @@ final class EntryRemover {
 
   /** Makes sure that no load or operation that is now in progress stores its value. */
   void overtakeWorkInProgress(RemovalCause cause) {
+    TrafficObserver observer = contents.observer;
+    if (observer != null) {
+      observer.cleared();
+    }
     contents.lastClearing = new ClearMark(cause);
     for (Segment segment : table.segments) {
       segment.lock();

@@ -44,6 +44,10 @@ final class UpdateCommitter {
         contents.remove(old, RemovalCause.REMOVED, 0);
       }
       contents.count(refusal, 1);
+      TrafficObserver observer = contents.observer;
+      if (observer != null && write == null) {
+        observer.removed(reservation.hash);
+      }
 
       reservation.segment.detachFlight(reservation.key);
       if (!slot.loaded) {

@@ -27,6 +27,11 @@ final class Configurations {
         weighted && options.getMaximumSize().isPresent(),
         name,
         "maximumSize and maximumWeight exclude each other");
+    refuseIf(
+        options.getMaximumMemory().isPresent()
+            && (weighted || options.getMaximumSize().isPresent()),
+        name,
+        "maximumMemory excludes maximumSize and maximumWeight");
     refuseIf(weighted && options.getWeigher().isEmpty(), name, "maximumWeight needs a weigher");
     refuseIf(!weighted && options.getWeigher().isPresent(), name, "a weigher needs maximumWeight");
     refuseIf(

@@ -35,13 +35,20 @@ final class Entries<K, V> {
   private final UnaryOperator<Object> freezer;
   private volatile Aging usualAging;
   final Warnings warnings;
+  final CacheSizing sizing;
+
+  /** With a remote tier, bytes are counted when a local copy is made. */
+  private final boolean countsBytes;
 
   Entries(
       String name,
       EscapementConfiguration<K, V> options,
+      CacheSizing sizing,
       ReferenceClock reference,
       UnaryOperator<Object> freezer) {
     this.freezer = freezer;
+    this.sizing = sizing;
+    this.countsBytes = sizing.countsBytes() && options.getRemote().isEmpty();
     this.name = name;
     this.keyType = options.getKeyType();
     this.valueType = options.getValueType();
@@ -54,7 +61,7 @@ final class Entries<K, V> {
     this.usualAging =
         new Aging(
             options.getRefreshAfterWrite().map(reference::toUnits).orElse(QuantizedClock.NEVER), 0);
-    this.warnings = new Warnings(name);
+    this.warnings = new Warnings(name, sizing);
   }
 
   boolean refreshes() {
@@ -137,10 +144,11 @@ final class Entries<K, V> {
       warnings.check(options);
       aging = aging(options);
     }
+    Object stored = stored(value);
     return new Write(
-        stored(value),
+        stored,
         tags,
-        weight,
+        countsBytes ? sizing.weigh(key, stored, tags) : weight,
         lifetime,
         aging.refreshAfter(),
         aging.refreshAfter() == QuantizedClock.NEVER ? null : options,
@@ -157,7 +165,9 @@ final class Entries<K, V> {
   }
 
   int weighStored(Object key, Object stored) {
-    return weigh(key(key), value(stored));
+    return sizing.countsBytes()
+        ? sizing.weigh(key, stored, Set.of())
+        : weigh(key(key), value(stored));
   }
 
   private static Set<String> union(Set<String> checked, Set<String> more) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
+import dev.escapement.HitRateCurve;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
@@ -132,6 +133,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
             manager.getURI(), name, options, listeners::configurations, counters, timings);
     resources.onClose(listeners::close);
     resources.onClose(store);
+    entries.sizing.start(store.engine(), manager.simulations, context, resources);
     resources.onClose(loading::close);
     resources.onClose(refreshes::close);
     resources.onClose(asyncReads);
@@ -405,6 +407,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     check(key);
     requireNonNull(processor, "entryProcessor must not be null");
     Invocation<K, V> invocation = new Invocation<>(this, key);
+    store.engine().showProcessing(key);
     try {
       T result =
           store.update(
@@ -482,6 +485,12 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   private Reconfiguration<K, V> reconfiguration() {
     checkOpen();
     return new Reconfiguration<>(name, store, entries, management);
+  }
+
+  @Override
+  public HitRateCurve hitRateCurve() {
+    checkOpen();
+    return entries.sizing.curve();
   }
 
   @Override

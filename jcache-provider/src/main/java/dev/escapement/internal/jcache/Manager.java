@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.config.ConfigurationFile;
+import dev.escapement.internal.sizing.MemoryBudget;
+import dev.escapement.internal.sizing.ReportPage;
+import dev.escapement.internal.sizing.SimulationQuota;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
@@ -38,6 +41,8 @@ final class Manager implements EscapementCacheManager {
   private final Consumer<EscapementCacheManager> onStart;
   private final Consumer<EscapementCache<?, ?>> onCreate;
   final SharedClock clock;
+  final @Nullable MemoryBudget budget;
+  final SimulationQuota simulations = new SimulationQuota();
   final Tiers tiers = new Tiers(properties);
 
   /** Held while a cache is made, and while `closed` is set, so that no cache escapes closing. */
@@ -66,6 +71,7 @@ final class Manager implements EscapementCacheManager {
         ConfigurationFile.read(
             uri, ContextClassLoader.resolve(loader), settings.below(), settings.above());
     clock = new SharedClock(file.clock());
+    budget = file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null;
   }
 
   /** Makes the caches of the file, or else closes the manager. */
@@ -256,6 +262,16 @@ final class Manager implements EscapementCacheManager {
     checkOpen();
     Set<String> checked = Checks.tags(tags);
     Failures.forEach(caches.values(), cache -> cache.removeCheckedTags(checked));
+  }
+
+  @Override
+  public String report() {
+    checkOpen();
+    return ReportPage.of(
+        caches.values().stream()
+            .map(cache -> cache.entries.sizing.summary(cache.store.engine()))
+            .toList(),
+        budget);
   }
 
   void forget(JCache<?, ?> cache) {

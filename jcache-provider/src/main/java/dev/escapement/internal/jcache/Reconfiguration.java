@@ -21,10 +21,12 @@ record Reconfiguration<K, V>(
             options.setRemote(remote.withLocalSize(maximum));
           } else if (options.getMaximumWeight().isPresent()) {
             options.setMaximumWeight(maximum);
+          } else if (options.getMaximumMemory().isPresent()) {
+            options.setMaximumMemory(maximum);
           } else {
             options.setMaximumSize(maximum);
           }
-          store.engine().setMaximumWeight(maximum);
+          entries.sizing.resize(store.engine(), maximum);
         });
     store.engine().shrinkToBound();
   }
@@ -41,6 +43,7 @@ record Reconfiguration<K, V>(
           change.accept(options);
           store.setLifetimes(
               units(options.getExpireAfterWrite()), units(options.getExpireAfterAccess()));
+          entries.sizing.onLifetimesChanged();
         });
     entries.warnings.check(management.configuration());
   }

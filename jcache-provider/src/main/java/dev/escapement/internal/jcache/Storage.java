@@ -23,8 +23,6 @@ import dev.escapement.jcache.RemoteOptions;
 
 /** A cache's store, and the conversion of entries that goes with it. */
 record Storage<K, V>(Store store, Entries<K, V> entries) {
-  private static final long DEFAULT_LOCAL_SIZE = 10_000;
-
   static <K, V> Storage<K, V> open(
       Manager manager,
       String name,
@@ -36,14 +34,12 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
     ReferenceClock reference = clock.reference();
     Expiry expiry = Lifetimes.of(name, options, reference, resources);
     Eviction eviction = options.getEviction().orElse(Eviction.ADAPTIVE);
-    long bound =
-        options
-            .getMaximumWeight()
-            .orElse(options.getMaximumSize().orElse(EngineSettings.UNBOUNDED));
-    boolean weighted = options.getWeigher().isPresent();
+    CacheSizing sizing = new CacheSizing(name, options, manager.budget);
+    long bound = sizing.bound();
+    boolean weighted = sizing.isWeighted();
     RemoteOptions remote = options.getRemote().orElse(null);
     if (remote == null) {
-      Entries<K, V> entries = new Entries<>(name, options, reference, Snapshot::freeze);
+      Entries<K, V> entries = new Entries<>(name, options, sizing, reference, Snapshot::freeze);
       Engine engine =
           new Engine(
               new EngineSettings(
@@ -61,10 +57,7 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
             new JavaSerializer(name, allowed, context.loader()),
             reference,
             remote.maximumPayloadBytes());
-    Entries<K, V> entries = new Entries<>(name, options, reference, envelopes::freeze);
-    boolean weighsCopies = weighted && remote.localSize().isEmpty();
-    long localBound =
-        remote.localSize().orElse(bound == EngineSettings.UNBOUNDED ? DEFAULT_LOCAL_SIZE : bound);
+    Entries<K, V> entries = new Entries<>(name, options, sizing, reference, envelopes::freeze);
     RemoteSettings settings =
         new RemoteSettings(
             name,
@@ -76,18 +69,11 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
                 remote.servesThroughOutage(),
                 remote.maximumPayloadBytes()),
             new EngineSettings(
-                clock,
-                localBound,
-                weighsCopies,
-                eviction,
-                expiry,
-                entries::key,
-                refresher,
-                context),
+                clock, bound, weighted, eviction, expiry, entries::key, refresher, context),
             reference.toUnits(remote.localExpiry()),
             entries.refreshAfter(),
             options.isWriteThrough(),
-            weighsCopies ? entries::weighStored : (key, value) -> 1);
+            weighted ? entries::weighStored : (key, value) -> 1);
     RemoteStore store = new RemoteStore(settings, envelopes);
     store.awaitConnected(remote.connectWait());
     return new Storage<>(store, entries);

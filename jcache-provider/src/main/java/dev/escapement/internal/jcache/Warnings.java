@@ -2,6 +2,7 @@ package dev.escapement.internal.jcache;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.OneTimeWarnings;
+import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.time.Duration;
 import java.util.Optional;
@@ -9,18 +10,20 @@ import java.util.Optional;
 /** Names each option of a cache that has no effect, once. */
 final class Warnings {
   private final OneTimeWarnings warnings;
+  private final CacheSizing sizing;
 
-  Warnings(String cacheName) {
+  Warnings(String cacheName, CacheSizing sizing) {
+    this.sizing = sizing;
     warnings = new OneTimeWarnings(cacheName);
   }
 
   /** Looks at the options of a new cache. */
   void check(EscapementConfiguration<?, ?> options) {
-    if (options.getEviction().isPresent()
-        && options.getMaximumSize().isEmpty()
-        && options.getMaximumWeight().isEmpty()
-        && options.getRemote().isEmpty()) {
+    if (sizing.bound() == EngineSettings.UNBOUNDED && options.getEviction().isPresent()) {
       warnings.warn("eviction has no effect without maximumSize or maximumWeight");
+    }
+    if (sizing.lacksBound() && options.isHitRateCurveEnabled()) {
+      warnings.warn("hitRateCurve has no effect without a bound");
     }
     if (options.getCacheWriterFactory() != null && !options.isWriteThrough()) {
       warnings.warn("the writer is never called, since writeThrough is off");

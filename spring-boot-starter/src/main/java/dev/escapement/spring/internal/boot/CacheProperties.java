@@ -12,6 +12,7 @@ import java.util.List;
  * @param maximumSize The most entries.
  * @param maximumWeight The most total weight. It needs a weigher.
  * @param weigher A Weigher.
+ * @param maximumMemory The most memory, such as 200MB or 15%.
  * @param eviction How a bounded cache chooses what to drop.
  * @param expireAfterWrite The lifetime after a write.
  * @param expireAfterAccess The lifetime after a read or a write.
@@ -21,6 +22,7 @@ import java.util.List;
  * @param copier A Copier of values.
  * @param keyCopier A Copier of keys.
  * @param statistics Whether statistics are kept.
+ * @param hitRateCurve Whether hit rates at other sizes are estimated.
  * @param management Whether the configuration is in JMX.
  * @param loader A CacheLoader. It switches readThrough on.
  * @param readThrough Whether a miss calls the loader.
@@ -38,6 +40,7 @@ public record CacheProperties(
     String maximumSize,
     String maximumWeight,
     String weigher,
+    String maximumMemory,
     String eviction,
     String expireAfterWrite,
     String expireAfterAccess,
@@ -47,6 +50,7 @@ public record CacheProperties(
     String copier,
     String keyCopier,
     Boolean statistics,
+    Boolean hitRateCurve,
     Boolean management,
     String loader,
     Boolean readThrough,

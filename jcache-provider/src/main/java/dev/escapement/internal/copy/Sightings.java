@@ -1,0 +1,48 @@
+package dev.escapement.internal.copy;
+
+/**
+ * Counts under how many keys an object has lately been seen. It holds only hashes, in one long
+ * each.
+ *
+ * <pre>
+ * | the object's hash (32) | the last key's hash (24) | count (8) |
+ * </pre>
+ *
+ * <p>Threads use it without a lock. A lost record only makes a shared object look unshared.
+ */
+final class Sightings {
+  static final int MOST = 32;
+
+  private static final int SLOTS = 4096;
+  private static final int COUNT = 0xFF;
+
+  private final long[] records = new long[SLOTS];
+
+  /** Notes a sighting, and returns the count with it. */
+  int add(int hash, int keyHash) {
+    int mixed = hash * 0x9E3779B9;
+    int first = Integer.reverse(mixed) & (SLOTS - 1);
+    int key = keyHash * 0x9E3779B9 & ~COUNT;
+    long fresh = (long) hash << Integer.SIZE | Integer.toUnsignedLong(key);
+    int weakest = first;
+    for (int way = 0; way < 2; way++) {
+      int slot = first ^ way;
+      long record = records[slot];
+      int count = (int) record & COUNT;
+      if ((int) (record >>> Integer.SIZE) == hash && count > 0) {
+        if (count < MOST && ((int) record & ~COUNT) != key) {
+          records[slot] = fresh | ++count;
+        }
+        return count;
+      }
+      weakest = count < (records[weakest] & COUNT) ? slot : weakest;
+    }
+    long record = records[weakest];
+    if ((record & COUNT) <= 1) {
+      records[weakest] = fresh | 1;
+    } else if ((mixed & 0x700) == 0) {
+      records[weakest] = record - 1; // What is shared gives way slowly.
+    }
+    return 1;
+  }
+}

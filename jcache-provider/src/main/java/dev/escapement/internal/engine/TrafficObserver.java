@@ -1,0 +1,76 @@
+package dev.escapement.internal.engine;
+
+import dev.escapement.RemovalCause;
+
+/**
+ * Hears what is asked of an engine, by the hashes of keys and tags. Writes are told under a
+ * segment's lock, so an observer must not call back, except for {@link Engine#showReads}.
+ */
+public interface TrafficObserver {
+  /**
+   * What decides how long an entry stays.
+   *
+   * @param lifetime in clock units, from a write that creates the entry
+   * @param ownLifetime whether that is not the cache's, so that no read moves its end
+   * @param tags the hash of each
+   */
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+  record EntryFacts(int weight, long lifetime, boolean ownLifetime, int[] tags) {
+    private static final int[] NO_TAGS = {};
+
+    static EntryFacts of(Node node, Expiry expiry) {
+      int[] tags = NO_TAGS;
+      if (node instanceof DetailedNode detailed && detailed.tags.length > 0) {
+        tags = new int[detailed.tags.length];
+        for (int index = 0; index < tags.length; index++) {
+          tags[index] = detailed.tags[index].name.hashCode();
+        }
+      }
+      long deadline = node.deadline();
+      long lifetime =
+          node.hasOwnLifetime() || expiry.custom() != null
+              ? deadline == Long.MAX_VALUE
+                  ? deadline
+                  : Math.max(deadline, node.written) - node.written
+              : expiry.create();
+      return new EntryFacts(node.weight(), lifetime, node.hasOwnLifetime(), tags);
+    }
+
+    static EntryFacts of(Write write, long lifetime, Expiry expiry) {
+      boolean own = write.lifetime() != Write.CACHE_RULES;
+      return new EntryFacts(
+          write.weight(),
+          lifetime == Expiry.KEEP ? expiry.create() : lifetime,
+          own,
+          write.tags().isEmpty()
+              ? NO_TAGS
+              : write.tags().stream().mapToInt(String::hashCode).toArray());
+    }
+  }
+
+  /** Counts a hit, and says whether {@link #hit} is to follow. */
+  boolean countHit(int hash);
+
+  void hit(int hash, EntryFacts entry);
+
+  void missed(int hash);
+
+  /** Says whether the key has been missed, and not written since. */
+  boolean isAwaited(int hash);
+
+  /** Counts a write, and says whether {@link #written} is to follow. */
+  boolean countWrite(int hash);
+
+  /** Tells of a write, even if its value is too heavy to be stored. */
+  void written(int hash, EntryFacts entry);
+
+  /** Tells of the removal of a key, even if that is absent. */
+  void removed(int hash);
+
+  void tagRemoved(int tagHash);
+
+  void cleared();
+
+  /** Counts entries that have left. A negative amount takes that back. */
+  void left(RemovalCause cause, int amount);
+}

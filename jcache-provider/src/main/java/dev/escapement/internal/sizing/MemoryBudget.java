@@ -1,0 +1,233 @@
+package dev.escapement.internal.sizing;
+
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.engine.Engine;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.ToLongFunction;
+
+/**
+ * One amount of memory, divided among caches. Memory is of use only as fast as it is filled, so it
+ * moves in rounds that writes pay for, and an idle application does no work here.
+ */
+public final class MemoryBudget {
+  /*
+   * `lock` guards the members and their shares, which never add up to more than the total. A writer
+   * that completes a round's worth of bytes runs the round, unless another does. That only sets
+   * bounds. What a smaller bound evicts goes to listeners, so it is left to a background thread.
+   */
+
+  /** A round comes when this part of the total has been written, and moves as much. */
+  private static final int ROUNDS_PER_FILL = 128;
+
+  /** However many bytes were written, a round moves at most this part of the total. */
+  private static final int LARGEST_STEP = 32;
+
+  /** The curves look back until the caches' entries have been written about this many times. */
+  private static final double FILLS_REMEMBERED = 6;
+
+  private static final int FEWEST_WRITES_REMEMBERED = 2000;
+
+  /** No cache gets less than this part of an equal share. */
+  private static final int FLOOR = 8;
+
+  /** Added to each load time, so that the noise in a very short one moves nothing. */
+  private static final double LEAST_LOAD_SECONDS = 10e-6;
+
+  private final long total;
+  private final AtomicLong bytesWritten = new AtomicLong();
+  private final LongAdder writes = new LongAdder();
+  private final ReentrantLock lock = new ReentrantLock();
+  private final List<Share> members = new ArrayList<>();
+
+  public MemoryBudget(long total) {
+    this.total = total;
+  }
+
+  public long total() {
+    return total;
+  }
+
+  /**
+   * Gives an empty cache its first share: an equal one as far as there is unused room, and at least
+   * the floor.
+   *
+   * @param context runs an eviction on the calling thread, set up for the user's listeners
+   */
+  public Share join(Engine engine, Simulation simulation, Executor context) {
+    lock.lock();
+    try {
+      long equal = total / (members.size() + 1);
+      long floor = equal / FLOOR;
+      take(equal - unassigned(), member -> Math.max(equal, member.engine.weight()));
+      take(floor - unassigned(), member -> floor);
+      Share share = new Share(engine, simulation, context);
+      share.set(unassigned());
+      members.add(share);
+      return share;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private long unassigned() {
+    return total - members.stream().mapToLong(member -> member.bytes).sum();
+  }
+
+  /**
+   * Takes up to that much from the members, in proportion to what each has beyond what it keeps.
+   */
+  private void take(long wanted, ToLongFunction<Share> kept) {
+    long[] spare =
+        members.stream()
+            .mapToLong(member -> Math.max(0, member.bytes - kept.applyAsLong(member)))
+            .toArray();
+    double part = (double) wanted / Math.max(1, Arrays.stream(spare).sum());
+    for (int index = 0; index < spare.length && wanted > 0; index++) {
+      Share member = members.get(index);
+      member.set(member.bytes - Math.min(spare[index], (long) Math.ceil(part * spare[index])));
+    }
+  }
+
+  private void runRound() {
+    if (members.size() < 2) {
+      bytesWritten.set(0);
+      writes.reset();
+      return;
+    }
+    if (writes.sum() < members.size()) {
+      return; // Its time grows with the number of caches, so each write pays for one at most.
+    }
+    long step = Math.min(bytesWritten.getAndSet(0), total / LARGEST_STEP);
+    long written = writes.sumThenReset();
+    long entries = members.stream().mapToLong(member -> member.engine.approximateSize()).sum();
+    double memory = Math.max(FEWEST_WRITES_REMEMBERED, FILLS_REMEMBERED * entries);
+    double usualLoad =
+        members.stream()
+            .mapToDouble(member -> member.simulation.loadSeconds())
+            .filter(Double::isFinite)
+            .average()
+            .orElse(0);
+    List<Allocation.Demand> demands =
+        members.stream().map(member -> member.demand(written / memory, usualLoad)).toList();
+    // While a listener holds up evictions, their memory is not free to give.
+    long owed = demands.stream().mapToLong(each -> Math.max(0, each.used() - each.bytes())).sum();
+    long[] shares = Allocation.step(total, demands, owed > 2 * (total / LARGEST_STEP) ? 0 : step);
+    for (int index = 0; index < shares.length; index++) {
+      members.get(index).set(shares[index]);
+    }
+  }
+
+  /** One cache's part of the budget. */
+  public final class Share implements AutoCloseable {
+    private final Engine engine;
+    private final Simulation simulation;
+    private final Executor context;
+    private final AtomicBoolean shrinking = new AtomicBoolean();
+    private volatile long bytes = -1;
+
+    /** The heaviest entry of late. A race may lose one. */
+    private volatile int heaviest;
+
+    /** For how much of the budget's memory of the past this cache has been observed. */
+    private double observed;
+
+    private long roundAt;
+    private long pausedTime;
+
+    private Share(Engine engine, Simulation simulation, Executor context) {
+      this.engine = engine;
+      this.simulation = simulation;
+      this.context = context;
+      roundAt = engine.clock().reference().now();
+    }
+
+    public long bytes() {
+      return bytes;
+    }
+
+    /** Notes that an entry is about to be written. The caller holds no lock of an engine. */
+    public void onWrite(int weight) {
+      if (weight > heaviest) {
+        heaviest = weight;
+      }
+      writes.increment();
+      if (bytesWritten.addAndGet(weight) >= total / ROUNDS_PER_FILL && lock.tryLock()) {
+        try {
+          runRound();
+        } finally {
+          lock.unlock();
+        }
+      }
+    }
+
+    /** A simulation that has paused has seen only a part of its cache's reads. */
+    private Allocation.Demand demand(double passed, double usualLoad) {
+      long now = engine.clock().reference().now();
+      long paused = simulation.pausedTime();
+      double seen =
+          passed * Math.max(0, 1 - (double) (paused - pausedTime) / Math.max(1, now - roundAt));
+      roundAt = now;
+      pausedTime = paused;
+      double kept = Math.exp(-seen);
+      Curve curve = simulation.curveForBudget(kept);
+      observed += seen;
+      double load = simulation.loadSeconds();
+      double worth =
+          curve.reads()
+              / Math.max(observed, 1e-9)
+              * ((Double.isFinite(load) ? load : usualLoad) + LEAST_LOAD_SECONDS);
+      observed *= kept;
+      int largest = heaviest;
+      heaviest = (int) (largest * Math.exp(-passed));
+      long equal = total / members.size();
+      long floor = Math.max(equal / FLOOR, Math.min(equal, 2L * largest));
+      return new Allocation.Demand(bytes, engine.weight(), floor, curve, worth);
+    }
+
+    private void set(long changed) {
+      if (changed != bytes) {
+        bytes = changed;
+        engine.setMaximumWeight(changed);
+        simulation.follow(changed);
+      }
+      shrinkLater();
+    }
+
+    private void shrinkLater() {
+      if (engine.weight() > bytes
+          && shrinking.compareAndSet(false, true)
+          && !Background.tryExecute(this::shrink)) {
+        shrinking.set(false);
+      }
+    }
+
+    private void shrink() {
+      try {
+        context.execute(engine::shrinkToBound);
+      } finally {
+        shrinking.set(false);
+      }
+      shrinkLater();
+    }
+
+    /** Leaves the share to the other caches. */
+    @Override
+    public void close() {
+      lock.lock();
+      try {
+        members.remove(this);
+        long each = unassigned() / Math.max(1, members.size());
+        members.forEach(member -> member.set(member.bytes + each));
+      } finally {
+        lock.unlock();
+      }
+    }
+  }
+}
