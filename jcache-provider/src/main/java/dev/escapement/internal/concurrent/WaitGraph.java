@@ -11,7 +11,10 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Which thread waits at which {@link Gate}, across all caches, so that a cycle fails at once. */
+/**
+ * Which thread waits at which {@link CompletionGate}, across all caches, so that a cycle fails at
+ * once.
+ */
 final class WaitGraph {
   /*
    * A thread joins and leaves the graph under LOCK, and while it is in, it opens no gate. So a path
@@ -20,7 +23,7 @@ final class WaitGraph {
   private static final long POLL_NANOS = 1_000_000L;
   private static final long PATIENCE_NANOS = 5_000_000_000L;
   private static final ShortLock LOCK = new ShortLock();
-  private static final IdentityHashMap<Thread, Gate> WAITING = new IdentityHashMap<>();
+  private static final IdentityHashMap<Thread, CompletionGate> WAITING = new IdentityHashMap<>();
 
   /** Waits that give way in a cycle. The waiter checks again and again, and is never refused. */
   private static final IdentityHashMap<Thread, Thread> HELD_BACK = new IdentityHashMap<>();
@@ -31,12 +34,12 @@ final class WaitGraph {
   private WaitGraph() {}
 
   /** Notes that this thread is about to wait, unless the gate's owner waits for this thread. */
-  static void enter(Gate gate) {
+  static void enter(CompletionGate gate) {
     Thread self = Thread.currentThread();
-    List<Gate> path = new ArrayList<>();
+    List<CompletionGate> path = new ArrayList<>();
     LOCK.lock();
     try {
-      Gate next = gate;
+      CompletionGate next = gate;
       Thread owner = null;
       while (next != null && owner != self && path.size() <= WAITING.size()) {
         path.add(next);
@@ -53,13 +56,13 @@ final class WaitGraph {
     }
     throw new CycleException(
         path.stream()
-            .map(Gate::describe)
+            .map(CompletionGate::describe)
             .collect(Collectors.joining(", which waits for ", "this call needs ", ""))
             .concat(", which waits for this call"));
   }
 
   /** An owner that is known only by its id matters if it is this thread, or is waiting too. */
-  private static @Nullable Thread ownerOf(Gate gate) {
+  private static @Nullable Thread ownerOf(CompletionGate gate) {
     Thread owner = gate.owner();
     long id = gate.ownerId();
     if (owner != null || id == 0 || gate.isOpen()) {
@@ -102,7 +105,7 @@ final class WaitGraph {
       BY_ID.put(self.getId(), self);
       Thread next = consumer;
       for (int left = WAITING.size() + HELD_BACK.size(); left > 0 && next != self; left--) {
-        Gate gate = WAITING.get(next);
+        CompletionGate gate = WAITING.get(next);
         next = gate == null ? HELD_BACK.get(next) : ownerOf(gate);
       }
       return next != self;

@@ -18,7 +18,7 @@ final class CacheContents {
   final DeadlineIndex deadlines = new DeadlineIndex(table);
   final WeightBudget bound = new WeightBudget(EngineSettings.UNBOUNDED);
   final QuantizedClock clock;
-  final Counters counters = new Counters();
+  final CacheCounters counters = new CacheCounters();
   private final EngineSettings settings;
 
   /** Null while there is no bound, and nothing is weighed. Set under the locks of all segments. */

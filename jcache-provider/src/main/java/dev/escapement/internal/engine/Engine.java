@@ -42,9 +42,9 @@ public final class Engine implements AutoCloseable {
   private final ChangeAnnouncer announcer;
   private final EntryRemover removals;
   private final DeadEntrySweeper sweeper;
-  private final Updates updates;
-  private final Loads loads;
-  private final Watches watches;
+  private final KeyUpdater updates;
+  private final LoadCoordinator loads;
+  private final KeyWatches watches;
   final CacheContents contents;
 
   public Engine(EngineSettings settings) {
@@ -62,9 +62,9 @@ public final class Engine implements AutoCloseable {
     removals = new EntryRemover(contents, announcer);
     sweeper = new DeadEntrySweeper(contents, removals, announcer, settings.context(), pause);
     accesses = new AccessRecorder(contents, settings.expiry(), sweeper);
-    updates = new Updates(contents, announcer, removals, sweeper, accesses, settings);
-    loads = new Loads(contents, updates, removals);
-    watches = new Watches(contents, updates, removals);
+    updates = new KeyUpdater(contents, announcer, removals, sweeper, accesses, settings);
+    loads = new LoadCoordinator(contents, updates, removals);
+    watches = new KeyWatches(contents, updates, removals);
   }
 
   /**
@@ -256,7 +256,7 @@ public final class Engine implements AutoCloseable {
       segment.unlock();
     }
     ReferenceClock reference = clock.reference();
-    return new Metadata(
+    return new MetadataSnapshot(
         node instanceof DetailedNode detailed ? detailed.tagNames() : Set.of(),
         reference.toInstant(written),
         deadline == QuantizedClock.NEVER
@@ -276,19 +276,19 @@ public final class Engine implements AutoCloseable {
     return expiry;
   }
 
-  public Updates updates() {
+  public KeyUpdater updates() {
     return updates;
   }
 
-  public Loads loads() {
+  public LoadCoordinator loads() {
     return loads;
   }
 
-  public Watches watches() {
+  public KeyWatches watches() {
     return watches;
   }
 
-  public Counters counters() {
+  public CacheCounters counters() {
     return contents.counters;
   }
 

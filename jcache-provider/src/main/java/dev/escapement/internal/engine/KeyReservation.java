@@ -1,13 +1,13 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.concurrent.Gate;
+import dev.escapement.internal.concurrent.CompletionGate;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One thread's right to write one key and to announce its changes. */
-final class KeyReservation extends Gate {
+final class KeyReservation extends CompletionGate {
   /*
    * Eviction, expiry and clearing never wait for a reservation. They take the node from under it
    * and leave the change in `pending`, for the owner to announce in the key's order.

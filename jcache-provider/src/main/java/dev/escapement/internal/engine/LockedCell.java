@@ -5,19 +5,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * A processor's view of a node that it has locked. As long as it only reads, and no other thread
  * wants the key, it needs no reservation and no segment's lock. Otherwise it goes on as a {@link
- * Slot}.
+ * ReservedCell}.
  */
-final class LockedCell implements Cell {
-  private final Updates updates;
+final class LockedCell implements EntryCell {
+  private final KeyUpdater updates;
   final LockableNode node;
 
   final ClearMark lastClearing;
 
   long tagSerial;
-  @Nullable Slot slot;
+  @Nullable ReservedCell slot;
   boolean ended;
 
-  LockedCell(Updates updates, LockableNode node, ClearMark lastClearing) {
+  LockedCell(KeyUpdater updates, LockableNode node, ClearMark lastClearing) {
     this.updates = updates;
     this.node = node;
 
@@ -25,7 +25,7 @@ final class LockedCell implements Cell {
   }
 
   /** Turns the lock into a reservation, unless that is done. */
-  Slot reserved() {
+  ReservedCell reserved() {
     if (slot == null) {
       slot = updates.reserve(this);
     }

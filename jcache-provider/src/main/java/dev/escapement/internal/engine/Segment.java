@@ -19,8 +19,8 @@ final class Segment extends ShortLock {
   private @Nullable KeyReservation reserved;
 
   private @Nullable Map<Object, KeyReservation> alsoReserved;
-  @Nullable Map<Object, Flight> flights;
-  @Nullable Map<Object, Watches.Listing> watches;
+  @Nullable Map<Object, LoadInFlight> flights;
+  @Nullable Map<Object, KeyWatches.Listing> watches;
 
   /** The tree of {@link DeadlineIndex}, once a node here has had a deadline. */
   long @Nullable [] deadlines;
@@ -96,11 +96,11 @@ final class Segment extends ShortLock {
         alsoReserved == null ? Stream.empty() : alsoReserved.values().stream());
   }
 
-  @Nullable Flight flight(Object key) {
+  @Nullable LoadInFlight flight(Object key) {
     return flights == null || flights.isEmpty() ? null : flights.get(key);
   }
 
-  void attach(Flight flight) {
+  void attach(LoadInFlight flight) {
     if (flights == null) {
       flights = new HashMap<>();
     }
@@ -109,7 +109,7 @@ final class Segment extends ShortLock {
 
   /** Makes sure that the key's load, if it has one, is neither stored nor joined from now on. */
   void detachFlight(Object key) {
-    Flight flight = flights == null || flights.isEmpty() ? null : flights.remove(key);
+    LoadInFlight flight = flights == null || flights.isEmpty() ? null : flights.remove(key);
     if (flight != null) {
       flight.attached = false;
     }
@@ -117,7 +117,7 @@ final class Segment extends ShortLock {
 
   /** Makes sure that no value is stored through a watch of the key that is open now. */
   void defeatWatch(Object key) {
-    Watches.Listing listing = watches == null || watches.isEmpty() ? null : watches.remove(key);
+    KeyWatches.Listing listing = watches == null || watches.isEmpty() ? null : watches.remove(key);
     if (listing != null) {
       listing.intact = false;
     }

@@ -18,7 +18,7 @@ final class UpdateCommitter {
   }
 
   /** Returns false if a repeatable operation has to run again, and then changes nothing. */
-  boolean commit(Slot slot, boolean repeatable) {
+  boolean commit(ReservedCell slot, boolean repeatable) {
     Write write = slot.write;
     if (write == null && !slot.removing) {
       return true;
@@ -61,18 +61,19 @@ final class UpdateCommitter {
   }
 
   /** Returns the cause of an emptying of the cache during the operation, if there was one. */
-  private @Nullable RemovalCause overtakenBy(Slot slot) {
+  private @Nullable RemovalCause overtakenBy(ReservedCell slot) {
     ClearMark last = contents.lastClearing;
     return last == slot.lastClearing ? slot.reservation.overtakenBy : last.cause;
   }
 
-  private boolean isOutdated(Slot slot) {
+  private boolean isOutdated(ReservedCell slot) {
     Node node = slot.reservation.node;
     return overtakenBy(slot) != null
         || (node != null && (slot.reservation.taken != null || contents.deathOf(node) != null));
   }
 
-  private @Nullable RemovalCause store(Slot slot, @Nullable Node old, Write write, long now) {
+  private @Nullable RemovalCause store(
+      ReservedCell slot, @Nullable Node old, Write write, long now) {
     RemovalCause overtaken = overtakenBy(slot);
     if (overtaken != null) {
       return overtaken;
@@ -107,7 +108,7 @@ final class UpdateCommitter {
 
   /** Announces the operation as if it had come before whatever took or refused its value. */
   @SuppressWarnings("ReferenceEquality") // Equal changes may be pending, and equals is user code.
-  private void announce(Slot slot, @Nullable RemovalCause refusal) {
+  private void announce(ReservedCell slot, @Nullable RemovalCause refusal) {
     KeyReservation reservation = slot.reservation;
     Change taken = reservation.taken;
     if (taken != null) {

@@ -7,9 +7,9 @@
  *   <li>{@code NodeTable} holds the nodes, in 64 segments with a lock each.
  *   <li>{@code CacheContents} makes every change to table, tags, deadlines and eviction policy as
  *       one step.
- *   <li>{@code Updates} runs user code under a per-key {@code KeyReservation}.
+ *   <li>{@code KeyUpdater} runs user code under a per-key {@code KeyReservation}.
  *   <li>{@code DeadlineIndex} finds the nodes that have expired.
- *   <li>{@code Loads} keeps one {@code Flight} for each key that is being loaded.
+ *   <li>{@code LoadCoordinator} keeps one {@code LoadInFlight} for each key that is being loaded.
  *   <li>{@code EntryRemover} drops what is expired, evicted or cleared, and {@code
  *       DeadEntrySweeper} calls it when there is no traffic.
  * </ul>

@@ -10,9 +10,9 @@ import dev.escapement.hybrid.BulkLoader;
 import dev.escapement.hybrid.LoadException;
 import dev.escapement.internal.concurrent.CycleException;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.engine.Claim;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.LoadClaim;
+import dev.escapement.internal.engine.LoadCoordinator;
+import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Aging;
 import dev.escapement.internal.store.LoadCall;
@@ -45,12 +45,12 @@ final class BulkLoad implements LoadProtocol {
    */
 
   private final HybridState parts;
-  private final Loads loads;
+  private final LoadCoordinator loads;
   private final Map<String, KeyRequest> requests;
   private final KeyRequest any;
   private final BulkLoader<?> loader;
   private final Map<Object, CopyConverter.Prepared> storable = new HashMap<>();
-  private final Queue<Flight> led = new ConcurrentLinkedQueue<>();
+  private final Queue<LoadInFlight> led = new ConcurrentLinkedQueue<>();
   private volatile boolean givenUp;
 
   /** The requests differ only in their keys. */
@@ -159,7 +159,7 @@ final class BulkLoad implements LoadProtocol {
   /** Frees the keys, also if the loader ignores its interrupt. */
   private void giveUp() {
     givenUp = true;
-    for (Flight flight : led) {
+    for (LoadInFlight flight : led) {
       if (!flight.isOpen()) {
         loads.abandon(flight);
       }
@@ -220,25 +220,25 @@ final class BulkLoad implements LoadProtocol {
   }
 
   @Override
-  public Loads flights() {
+  public LoadCoordinator flights() {
     return loads;
   }
 
   @Override
-  public Claim claim(Object key, Set<String> declaredTags, boolean reload) {
+  public LoadClaim claim(Object key, Set<String> declaredTags, boolean reload) {
     parts.checkOpen();
     KeyRequest request = requestOf(key);
-    Claim claim =
+    LoadClaim claim =
         loads.claim(key, declaredTags, true, parts.newTurn(request, KeyClaim.Purpose.LOAD));
-    if (claim instanceof Claim.Lead lead) {
+    if (claim instanceof LoadClaim.Lead lead) {
       // Another load may have ended since this caller looked.
       LocalCopy copy = parts.localCopy(request);
       if (copy != null && parts.isFresh(copy) && isReadable(copy, request.key)) {
         loads.abandon(lead.flight());
-        return new Claim.Present(copy);
+        return new LoadClaim.Present(copy);
       }
       led.add(lead.flight());
-    } else if (claim instanceof Claim.Join) {
+    } else if (claim instanceof LoadClaim.Join) {
       parts.metrics.joins.increment();
     }
     return claim;
@@ -248,7 +248,7 @@ final class BulkLoad implements LoadProtocol {
     return parts.copies.valueOf(copy, key, any.type) != CopyConverter.MISS;
   }
 
-  private static TierLoad turnOf(Flight flight) {
+  private static TierLoad turnOf(LoadInFlight flight) {
     return flight.attachment instanceof KeyLoad load
         ? load.turn
         : (TierLoad) requireNonNull(flight.attachment);
@@ -278,7 +278,7 @@ final class BulkLoad implements LoadProtocol {
   }
 
   @Override
-  public long pauseNanos(Flight flight) {
+  public long pauseNanos(LoadInFlight flight) {
     return turnOf(flight).pauseNanos();
   }
 
@@ -297,11 +297,11 @@ final class BulkLoad implements LoadProtocol {
   }
 
   @Override
-  public void finish(Object key, Flight flight, @Nullable Write write) {
+  public void finish(Object key, LoadInFlight flight, @Nullable Write write) {
     finishAll(List.of(new Led(key, flight)), write == null ? Map.of() : Map.of(key, write));
   }
 
-  private void end(Flight flight, @Nullable Write copy, boolean keep) {
+  private void end(LoadInFlight flight, @Nullable Write copy, boolean keep) {
     if (keep && any.usesLocal()) {
       loads.finish(flight, copy);
     } else {
@@ -310,7 +310,7 @@ final class BulkLoad implements LoadProtocol {
   }
 
   @Override
-  public void release(Flight flight) {
+  public void release(LoadInFlight flight) {
     turnOf(flight).abandon();
   }
 
@@ -321,7 +321,7 @@ final class BulkLoad implements LoadProtocol {
 
   /** A flight with no value was cancelled, or its loader has left the key out. */
   @Override
-  public boolean serves(Flight flight, long arrival) {
+  public boolean serves(LoadInFlight flight, long arrival) {
     return flight.attachment != null
         && loads.valueOf(flight) instanceof LocalCopy copy
         && turnOf(flight).serves(arrival)

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.hybrid.LoadException;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.LoadCoordinator;
+import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.KeyClaim;
 import dev.escapement.internal.tiering.StoredEntry;
@@ -37,13 +37,13 @@ final class KeyLoad {
   volatile @Nullable Object original = CopyConverter.MISS;
 
   private final HybridState parts;
-  private final Loads loads;
+  private final LoadCoordinator loads;
   private final KeyRequest request;
   private final CallersLoader source;
   private final boolean refresh;
   private final LoaderContext context;
   private final AtomicBoolean ended = new AtomicBoolean();
-  private volatile @Nullable Flight flight;
+  private volatile @Nullable LoadInFlight flight;
   private @Nullable LocalCopy found;
   private int shares = 1;
   private @Nullable Thread worker;
@@ -64,7 +64,7 @@ final class KeyLoad {
    *
    * @param mayBlock whether this thread may wait for the tier and for the loader
    */
-  void start(Flight led, boolean mayBlock) {
+  void start(LoadInFlight led, boolean mayBlock) {
     flight = led;
     parts.running.add(this);
     if (parts.closed) {
@@ -218,7 +218,7 @@ final class KeyLoad {
   }
 
   /** Ends the load with a copy that the local tier turned out to have. */
-  void finishWith(Flight led, LocalCopy copy) {
+  void finishWith(LoadInFlight led, LocalCopy copy) {
     flight = led;
     finish(copy, false);
   }
@@ -245,7 +245,7 @@ final class KeyLoad {
         : new LoadException("The load of key " + request.key + " failed: " + failure, failure);
   }
 
-  private void end(Consumer<Flight> how) {
+  private void end(Consumer<LoadInFlight> how) {
     turn.abandon();
     if (ended.compareAndSet(false, true)) {
       try {

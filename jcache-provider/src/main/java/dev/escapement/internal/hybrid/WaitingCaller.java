@@ -5,11 +5,11 @@ import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.hybrid.LoadException;
+import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.CycleException;
-import dev.escapement.internal.concurrent.Gate;
-import dev.escapement.internal.engine.Claim;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.LoadClaim;
+import dev.escapement.internal.engine.LoadCoordinator;
+import dev.escapement.internal.engine.LoadInFlight;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
@@ -24,7 +24,7 @@ final class WaitingCaller {
   private static final long NEVER = QuantizedClock.NEVER;
 
   private final HybridState parts;
-  private final Loads loads;
+  private final LoadCoordinator loads;
   private final KeyRequest request;
   private final CallersLoader source;
   private final long arrival = System.nanoTime();
@@ -41,7 +41,7 @@ final class WaitingCaller {
    *
    * @param load null if it is a write of the key or a bulk load, after which it looks again
    */
-  private record Ticket(Gate gate, @Nullable KeyLoad load, boolean leads) {}
+  private record Ticket(CompletionGate gate, @Nullable KeyLoad load, boolean leads) {}
 
   WaitingCaller(HybridState parts, KeyRequest request, CallersLoader source) {
     this.parts = parts;
@@ -60,8 +60,8 @@ final class WaitingCaller {
   private Ticket enter(boolean mayBlock) {
     parts.checkOpen();
     KeyLoad own = new KeyLoad(parts, request, source, false);
-    Claim claim = loads.claim(request.key, request.tags, true, own);
-    if (claim instanceof Claim.Lead lead) {
+    LoadClaim claim = loads.claim(request.key, request.tags, true, own);
+    if (claim instanceof LoadClaim.Lead lead) {
       // Another load may have ended since this caller looked.
       LocalCopy copy = parts.localCopy(request);
       if (copy != null
@@ -75,7 +75,7 @@ final class WaitingCaller {
       }
       return new Ticket(lead.flight(), own, true);
     }
-    if (claim instanceof Claim.Join join
+    if (claim instanceof LoadClaim.Join join
         && join.flight().attachment instanceof KeyLoad load
         && load.join()) {
       parts.metrics.joins.add(joined ? 0 : 1);
@@ -83,7 +83,7 @@ final class WaitingCaller {
       return new Ticket(join.flight(), load, false);
     }
     return new Ticket(
-        claim instanceof Claim.Join join ? join.flight() : ((Claim.Blocked) claim).gate(),
+        claim instanceof LoadClaim.Join join ? join.flight() : ((LoadClaim.Blocked) claim).gate(),
         null,
         false);
   }
@@ -96,7 +96,7 @@ final class WaitingCaller {
     if (load == null) {
       return CopyConverter.MISS;
     }
-    Flight flight = (Flight) ticket.gate;
+    LoadInFlight flight = (LoadInFlight) ticket.gate;
     LocalCopy copy;
     try {
       copy = (LocalCopy) loads.valueOf(flight);
@@ -156,7 +156,7 @@ final class WaitingCaller {
   /** Starts a reload in the background, unless the key is busy. */
   void refresh() {
     KeyLoad load = new KeyLoad(parts, request, source, true);
-    if (loads.claim(request.key, request.tags, true, load) instanceof Claim.Lead lead) {
+    if (loads.claim(request.key, request.tags, true, load) instanceof LoadClaim.Lead lead) {
       load.start(lead.flight(), false);
       leaveLater(new Ticket(lead.flight(), load, true));
     }

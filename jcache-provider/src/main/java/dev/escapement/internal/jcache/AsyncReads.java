@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.AsyncLoads;
 import dev.escapement.internal.store.LoadCall;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** The reads that return a future. */
 final class AsyncReads<K, V> implements AutoCloseable {
   private final Store store;
-  private final Counters counters;
+  private final CacheCounters counters;
   private final Entries<K, V> entries;
   private final AsyncLoads loads;
 

@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class BulkReads<K, V> {
   private final JCache<K, V> cache;
-  private final Timings timings;
+  private final SampledTimers timings;
 
-  BulkReads(JCache<K, V> cache, Timings timings) {
+  BulkReads(JCache<K, V> cache, SampledTimers timings) {
     this.cache = cache;
     this.timings = timings;
   }

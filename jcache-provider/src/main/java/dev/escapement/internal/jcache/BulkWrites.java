@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.engine.Cell;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Store;
 import java.util.ArrayList;
@@ -34,12 +34,13 @@ final class BulkWrites<K, V> {
   private static final int DELETE_BATCH = 1024;
 
   private final Store store;
-  private final Counters counters;
+  private final CacheCounters counters;
   private final Entries<K, V> entries;
   private final WriteThrough<K, V> writer;
-  private final Writes<K, V> writes;
+  private final SingleKeyWrites<K, V> writes;
 
-  BulkWrites(Store store, Entries<K, V> entries, WriteThrough<K, V> writer, Writes<K, V> writes) {
+  BulkWrites(
+      Store store, Entries<K, V> entries, WriteThrough<K, V> writer, SingleKeyWrites<K, V> writes) {
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;
@@ -77,7 +78,7 @@ final class BulkWrites<K, V> {
       if (store.isRemote()) {
         store.removeAll(keys.stream().<Object>map(entries::key).distinct().toList());
       } else {
-        Failures.forEach(keys, key -> writes.remove(key, Writes.ALWAYS));
+        Failures.forEach(keys, key -> writes.remove(key, SingleKeyWrites.ALWAYS));
       }
       return;
     }
@@ -97,10 +98,10 @@ final class BulkWrites<K, V> {
    */
   private void writeThrough(
       Set<?> keys,
-      Predicate<Cell> stage,
+      Predicate<EntryCell> stage,
       Runnable call,
       Supplier<Collection<?>> keysNotDone,
-      Counters.Counter counter) {
+      CacheCounters.Counter counter) {
     if (keys.isEmpty()) {
       return;
     }
@@ -109,14 +110,16 @@ final class BulkWrites<K, V> {
       store.updateAll(
           keys,
           slots -> {
-            List<Cell> counted = new ArrayList<>(slots);
+            List<EntryCell> counted = new ArrayList<>(slots);
             counted.removeIf(stage.negate());
             try {
               call.run();
             } catch (Throwable thrown) {
               failure.set(thrown);
               Set<Object> refused = new HashSet<>(keysNotDone.get());
-              slots.stream().filter(slot -> refused.contains(slot.key())).forEach(Cell::cancel);
+              slots.stream()
+                  .filter(slot -> refused.contains(slot.key()))
+                  .forEach(EntryCell::cancel);
               counted.removeIf(slot -> refused.contains(slot.key()));
             }
             counter.add(counted.size());
@@ -166,7 +169,7 @@ final class BulkWrites<K, V> {
     return removed.sum();
   }
 
-  private boolean removeIf(Cell slot, BiPredicate<? super K, ? super V> condition) {
+  private boolean removeIf(EntryCell slot, BiPredicate<? super K, ? super V> condition) {
     Object present = slot.value();
     if (present == null || !condition.test(entries.key(slot.key()), entries.value(present))) {
       return false;

@@ -3,7 +3,7 @@ package dev.escapement.internal.jcache;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.engine.Cell;
+import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Write;
 import java.util.function.Function;
 import javax.cache.processor.EntryProcessor;
@@ -65,7 +65,8 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
   }
 
   /** Runs the processor, and stages and writes through what it did. */
-  <T> @Nullable T run(Cell slot, EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
+  <T> @Nullable T run(
+      EntryCell slot, EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
     present = slot.value();
     mayExistOutside = present != null;
     effect = Effect.UNTOUCHED;

@@ -12,7 +12,7 @@ import dev.escapement.internal.Checks;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.ContextExecutor;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.store.AsyncLoads;
 import dev.escapement.internal.store.Store;
 import dev.escapement.jcache.EscapementCache;
@@ -49,18 +49,18 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   private final Manager manager;
   private final String name;
   private final Resources resources;
-  final Counters counters;
-  private final Timings timings = new Timings();
-  private final Writes<K, V> writes;
+  final CacheCounters counters;
+  private final SampledTimers timings = new SampledTimers();
+  private final SingleKeyWrites<K, V> writes;
   private final BulkWrites<K, V> bulkWrites;
   private final BulkReads<K, V> bulkReads;
-  private final Refreshes<K, V> refreshes;
+  private final RefreshScheduler<K, V> refreshes;
   private final AsyncReads<K, V> asyncReads;
   private final Listeners<K, V> listeners;
   final Store store;
   final Entries<K, V> entries;
   final WriteThrough<K, V> writer;
-  final Loading<K, V> loading;
+  final LoaderCalls<K, V> loading;
   final Management<K, V> management;
 
   /** The cache's loader, if a miss is to use it. */
@@ -113,8 +113,8 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     entries = storage.entries();
     store = storage.store();
     counters = store.engine().counters();
-    loading = new Loading<>(store, entries, loader, context);
-    refreshes = new Refreshes<>(store, entries, loading, context);
+    loading = new LoaderCalls<>(store, entries, loader, context);
+    refreshes = new RefreshScheduler<>(store, entries, loading, context);
     readThrough = options.isReadThrough() ? loading.function : null;
     refresher = loading.function;
     lacksLoader = entries.refreshes() && refresher == null;
@@ -123,7 +123,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
             store,
             entries,
             new AsyncLoads(name, counters, options.getRemote().isPresent(), context));
-    writes = new Writes<>(store, entries, writer, timings);
+    writes = new SingleKeyWrites<>(store, entries, writer, timings);
     bulkReads = new BulkReads<>(this, timings);
     bulkWrites = new BulkWrites<>(store, entries, writer, writes);
     listeners =
@@ -275,7 +275,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
     requireNonNull(function, "function must not be null");
-    return Computation.run(this, key, function);
+    return ComputeCall.run(this, key, function);
   }
 
   @Override
@@ -310,7 +310,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public @Nullable V getAndPut(K key, V value) {
     check(key);
-    return entries.valueOrNull(writes.readAndPut(key, value, Writes.ALWAYS).before());
+    return entries.valueOrNull(writes.readAndPut(key, value, SingleKeyWrites.ALWAYS).before());
   }
 
   @Override
@@ -322,7 +322,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public boolean putIfAbsent(K key, V value) {
     check(key);
-    return writes.readAndPut(key, value, Writes.IF_ABSENT).applied();
+    return writes.readAndPut(key, value, SingleKeyWrites.IF_ABSENT).applied();
   }
 
   @Override
@@ -335,19 +335,19 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public boolean replace(K key, V value) {
     check(key);
-    return writes.readAndPut(key, value, Writes.IF_PRESENT).applied();
+    return writes.readAndPut(key, value, SingleKeyWrites.IF_PRESENT).applied();
   }
 
   @Override
   public @Nullable V getAndReplace(K key, V value) {
     check(key);
-    return entries.valueOrNull(writes.readAndPut(key, value, Writes.IF_PRESENT).before());
+    return entries.valueOrNull(writes.readAndPut(key, value, SingleKeyWrites.IF_PRESENT).before());
   }
 
   @Override
   public boolean remove(K key) {
     check(key);
-    return writes.remove(key, Writes.ALWAYS).before() != null;
+    return writes.remove(key, SingleKeyWrites.ALWAYS).before() != null;
   }
 
   @Override
@@ -360,7 +360,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public @Nullable V getAndRemove(K key) {
     check(key);
-    return entries.valueOrNull(writes.readAndRemove(key, Writes.ALWAYS).before());
+    return entries.valueOrNull(writes.readAndRemove(key, SingleKeyWrites.ALWAYS).before());
   }
 
   @Override

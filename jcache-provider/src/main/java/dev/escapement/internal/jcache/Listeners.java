@@ -23,7 +23,7 @@ final class Listeners<K, V> implements ChangeListener {
   private final Entries<K, V> entries;
   private final @Nullable RemovalListener<? super K, ? super V> removalListener;
   private final Executor context;
-  private final List<Registration<K, V>> registrations = new CopyOnWriteArrayList<>();
+  private final List<ListenerRegistration<K, V>> registrations = new CopyOnWriteArrayList<>();
   private boolean closed;
 
   Listeners(
@@ -50,7 +50,7 @@ final class Listeners<K, V> implements ChangeListener {
 
   void register(CacheEntryListenerConfiguration<K, V> configuration) {
     refuseDuplicate(configuration);
-    Registration<K, V> registration = new Registration<>(configuration, context);
+    ListenerRegistration<K, V> registration = new ListenerRegistration<>(configuration, context);
     try {
       add(registration);
     } catch (RuntimeException refused) {
@@ -59,7 +59,7 @@ final class Listeners<K, V> implements ChangeListener {
     }
   }
 
-  private synchronized void add(Registration<K, V> registration) {
+  private synchronized void add(ListenerRegistration<K, V> registration) {
     if (closed) {
       throw new IllegalStateException("Cache " + source.getName() + " is closed");
     }
@@ -76,14 +76,14 @@ final class Listeners<K, V> implements ChangeListener {
   }
 
   void deregister(CacheEntryListenerConfiguration<K, V> configuration) {
-    for (Registration<K, V> registration : registrations) {
+    for (ListenerRegistration<K, V> registration : registrations) {
       if (registration.configuration.equals(configuration) && remove(registration)) {
         registration.release();
       }
     }
   }
 
-  private synchronized boolean remove(Registration<K, V> registration) {
+  private synchronized boolean remove(ListenerRegistration<K, V> registration) {
     boolean removed = registrations.remove(registration);
     connect();
     return removed;
@@ -93,7 +93,7 @@ final class Listeners<K, V> implements ChangeListener {
     synchronized (this) {
       closed = true;
     }
-    for (Registration<K, V> registration : registrations) {
+    for (ListenerRegistration<K, V> registration : registrations) {
       if (remove(registration)) {
         registration.close();
       }
@@ -103,13 +103,13 @@ final class Listeners<K, V> implements ChangeListener {
   @Override
   public void changed(Change change) {
     tellRemovalListener(change);
-    EventType type = Event.typeOf(change);
+    EventType type = EntryEvent.typeOf(change);
     if (type != null) {
       Failures.forEach(
           registrations,
           registration -> {
             if (registration.listensFor(type)) {
-              registration.send(new Event<>(source, type, change, entries));
+              registration.send(new EntryEvent<>(source, type, change, entries));
             }
           });
     }
@@ -131,6 +131,6 @@ final class Listeners<K, V> implements ChangeListener {
 
   @Override
   public void afterChanges() {
-    registrations.forEach(Registration::awaitRoom);
+    registrations.forEach(ListenerRegistration::awaitRoom);
   }
 }

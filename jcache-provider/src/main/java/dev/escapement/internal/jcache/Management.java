@@ -1,7 +1,7 @@
 package dev.escapement.internal.jcache;
 
 import dev.escapement.internal.Beans;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.net.URI;
 import java.util.List;
@@ -19,8 +19,8 @@ final class Management<K, V> {
   private final String nameSuffix;
 
   private final Supplier<List<CacheEntryListenerConfiguration<K, V>>> listeners;
-  private final Counters counters;
-  private final Timings timings;
+  private final CacheCounters counters;
+  private final SampledTimers timings;
 
   // Written under the monitor.
   private volatile EscapementConfiguration<K, V> options;
@@ -33,8 +33,8 @@ final class Management<K, V> {
       String name,
       EscapementConfiguration<K, V> options,
       Supplier<List<CacheEntryListenerConfiguration<K, V>>> listeners,
-      Counters counters,
-      Timings timings) {
+      CacheCounters counters,
+      SampledTimers timings) {
     this.nameSuffix =
         ",CacheManager=" + Beans.sanitize(manager.toString()) + ",Cache=" + Beans.sanitize(name);
     this.options = new EscapementConfiguration<>(options);

@@ -1,14 +1,14 @@
 package dev.escapement.internal.jcache;
 
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
 import javax.cache.management.CacheStatisticsMXBean;
 
 /** A cache's counters as JCache shows them. */
 final class StatisticsBean implements CacheStatisticsMXBean {
-  private final Counters counters;
-  private final Timings timings;
+  private final CacheCounters counters;
+  private final SampledTimers timings;
 
-  StatisticsBean(Counters counters, Timings timings) {
+  StatisticsBean(CacheCounters counters, SampledTimers timings) {
     this.counters = counters;
     this.timings = timings;
   }

@@ -5,7 +5,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Write;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +34,7 @@ public final class AsyncLoads implements AutoCloseable {
   private static final int MOST_WAITING = 65_536;
 
   private final String cacheName;
-  private final Counters counters;
+  private final CacheCounters counters;
   private final boolean usesTier;
   private final Executor context;
   private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
@@ -51,7 +51,7 @@ public final class AsyncLoads implements AutoCloseable {
     Map<Object, Write> prepare(List<Object> keys, @Nullable T result);
   }
 
-  public AsyncLoads(String cacheName, Counters counters, boolean usesTier, Executor context) {
+  public AsyncLoads(String cacheName, CacheCounters counters, boolean usesTier, Executor context) {
     this.counters = counters;
     this.cacheName = cacheName;
     this.usesTier = usesTier;

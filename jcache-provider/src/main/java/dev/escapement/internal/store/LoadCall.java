@@ -3,12 +3,12 @@ package dev.escapement.internal.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.concurrent.Audience;
+import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.concurrent.Gate;
-import dev.escapement.internal.engine.Claim;
-import dev.escapement.internal.engine.Counters;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.engine.LoadClaim;
+import dev.escapement.internal.engine.LoadCoordinator;
+import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.LoadProtocol.Led;
 import dev.escapement.internal.tiering.KeyClaim;
@@ -45,16 +45,16 @@ public final class LoadCall {
     record Pause(long nanos) implements Step {}
 
     /** Wait for another caller. */
-    record Await(Gate gate) implements Step {}
+    record Await(CompletionGate gate) implements Step {}
 
     /** Nothing. */
     record Done(Map<Object, Object> values) implements Step {}
   }
 
-  private record Awaited(Object key, Gate gate) {}
+  private record Awaited(Object key, CompletionGate gate) {}
 
   private final LoadProtocol protocol;
-  private final Loads flights;
+  private final LoadCoordinator flights;
   private final Set<String> declaredTags;
   private final Aging aging;
   private final boolean reload;
@@ -67,7 +67,7 @@ public final class LoadCall {
   private final List<Led> granted = new ArrayList<>(0);
   private final List<Awaited> awaited = new ArrayList<>(0);
 
-  private @Nullable Counters uncounted;
+  private @Nullable CacheCounters uncounted;
 
   /** Those whose loads this caller has joined. Any thread may leave them. */
   private volatile @Nullable Queue<Audience> joined;
@@ -158,17 +158,17 @@ public final class LoadCall {
   }
 
   private void claim(Object key) {
-    Claim claim = protocol.claim(key, declaredTags, reload);
-    if (claim instanceof Claim.Present present) {
+    LoadClaim claim = protocol.claim(key, declaredTags, reload);
+    if (claim instanceof LoadClaim.Present present) {
       values.put(key, present.value());
-    } else if (claim instanceof Claim.Lead lead) {
+    } else if (claim instanceof LoadClaim.Lead lead) {
       lead.flight().audience = audience;
       polled.add(new Led(key, lead.flight()));
-    } else if (claim instanceof Claim.Join join) {
+    } else if (claim instanceof LoadClaim.Join join) {
       awaited.add(new Awaited(key, join.flight()));
       enter(join.flight().audience);
     } else {
-      awaited.add(new Awaited(key, ((Claim.Blocked) claim).gate()));
+      awaited.add(new Awaited(key, ((LoadClaim.Blocked) claim).gate()));
     }
   }
 
@@ -198,13 +198,13 @@ public final class LoadCall {
   }
 
   /** Makes the call's first look at each key count as a read, since none came before it. */
-  public LoadCall countingReads(Counters counters) {
+  public LoadCall countingReads(CacheCounters counters) {
     uncounted = counters;
     return this;
   }
 
   private void countReads() {
-    Counters counters = uncounted;
+    CacheCounters counters = uncounted;
     if (counters != null) {
       uncounted = null;
       counters.hits.add(values.size());
@@ -214,7 +214,7 @@ public final class LoadCall {
 
   private void collect(Awaited ended) {
     if (!reload
-        && ended.gate instanceof Flight flight
+        && ended.gate instanceof LoadInFlight flight
         && flights.serves(flight, tagSerial)
         && protocol.serves(flight, arrival)) {
       values.compute(ended.key, (key, absent) -> flights.valueOf(flight));
@@ -259,7 +259,7 @@ public final class LoadCall {
     polled.clear();
   }
 
-  private void end(Flight flight, @Nullable Throwable failure) {
+  private void end(LoadInFlight flight, @Nullable Throwable failure) {
     protocol.release(flight);
     if (flight.isOpen()) {
       return;

@@ -1,9 +1,9 @@
 package dev.escapement.internal.store;
 
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.engine.Claim;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
+import dev.escapement.internal.engine.LoadClaim;
+import dev.escapement.internal.engine.LoadCoordinator;
+import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.KeyClaim;
 import java.util.Arrays;
@@ -16,13 +16,13 @@ import org.jspecify.annotations.Nullable;
  * The steps of a load in which a local and a remote store differ. A {@link LoadCall} takes them.
  */
 public interface LoadProtocol {
-  Loads flights();
+  LoadCoordinator flights();
 
   /** Says, without waiting, what a caller that wants the key has to do. */
-  Claim claim(Object key, Set<String> declaredTags, boolean reload);
+  LoadClaim claim(Object key, Set<String> declaredTags, boolean reload);
 
   /** A flight that a caller leads. */
-  record Led(Object key, Flight flight) {}
+  record Led(Object key, LoadInFlight flight) {}
 
   /**
    * Asks whether the leader of some flights may load. It ends those whose values it finds. It
@@ -35,12 +35,12 @@ public interface LoadProtocol {
   }
 
   /** Returns how long to wait before a flight is polled again. */
-  default long pauseNanos(Flight flight) {
+  default long pauseNanos(LoadInFlight flight) {
     return 0;
   }
 
   /** Ends a flight with its loader's result. */
-  void finish(Object key, Flight flight, @Nullable Write write);
+  void finish(Object key, LoadInFlight flight, @Nullable Write write);
 
   /** Ends flights with their loader's results: all of them, even if listeners throw. */
   default void finishAll(List<Led> flights, Map<Object, Write> writes) {
@@ -48,7 +48,7 @@ public interface LoadProtocol {
   }
 
   /** Gives up what a flight holds in the tier. This does not block, and may be called again. */
-  default void release(Flight flight) {}
+  default void release(LoadInFlight flight) {}
 
   /** Returns the time that a caller notes on arrival, for {@link #serves}. */
   default long now() {
@@ -56,7 +56,7 @@ public interface LoadProtocol {
   }
 
   /** Says whether, as far as the tier goes, an ended flight may answer a caller who joined it. */
-  default boolean serves(Flight flight, long arrival) {
+  default boolean serves(LoadInFlight flight, long arrival) {
     return true;
   }
 }

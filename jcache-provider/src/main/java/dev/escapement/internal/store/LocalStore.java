@@ -2,15 +2,15 @@ package dev.escapement.internal.store;
 
 import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
-import dev.escapement.internal.engine.Claim;
 import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
-import dev.escapement.internal.engine.Updates.Kind;
-import dev.escapement.internal.engine.Watches;
+import dev.escapement.internal.engine.KeyUpdater.Kind;
+import dev.escapement.internal.engine.KeyWatches;
+import dev.escapement.internal.engine.LoadClaim;
+import dev.escapement.internal.engine.LoadCoordinator;
+import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import java.util.Collection;
 import java.util.Iterator;
@@ -72,17 +72,17 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
-  public Loads flights() {
+  public LoadCoordinator flights() {
     return engine.loads();
   }
 
   @Override
-  public Claim claim(Object key, Set<String> declaredTags, boolean reload) {
+  public LoadClaim claim(Object key, Set<String> declaredTags, boolean reload) {
     return engine.loads().claim(key, declaredTags, reload);
   }
 
   @Override
-  public void finish(Object key, Flight flight, @Nullable Write write) {
+  public void finish(Object key, LoadInFlight flight, @Nullable Write write) {
     if (write == null && engine.expiredValue(key) != null) {
       engine.loads().finishRefresh(flight, null); // What the source has lost is no fallback.
     } else {
@@ -98,7 +98,7 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
 
   @Override
   public Guard guard(Object key) {
-    Watches.Watch watch = engine.watches().open(key);
+    KeyWatches.Watch watch = engine.watches().open(key);
     return new Guard() {
       @Override
       public boolean store(Write write) {
@@ -114,7 +114,7 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
 
   @Override
   public void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader) {
-    Flight flight = engine.loads().claimRefresh(key);
+    LoadInFlight flight = engine.loads().claimRefresh(key);
     if (flight == null) {
       return;
     }
@@ -134,7 +134,8 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
-  public <R extends @Nullable Object> R update(Object key, Mode mode, Function<Cell, R> operation) {
+  public <R extends @Nullable Object> R update(
+      Object key, Mode mode, Function<EntryCell, R> operation) {
     Kind kind =
         switch (mode) {
           case OVERWRITE, CONDITIONAL -> writesThrough ? Kind.ONCE : Kind.REPEATABLE;
@@ -147,7 +148,7 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
-  public void updateAll(Collection<?> keys, Consumer<List<? extends Cell>> operation) {
+  public void updateAll(Collection<?> keys, Consumer<List<? extends EntryCell>> operation) {
     engine.updates().updateAll(keys, operation::accept);
   }
 

@@ -1,15 +1,15 @@
 package dev.escapement.internal.store;
 
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.Change;
+import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** An operation's view of an entry in the tier, with the change that it has staged. */
-final class RemoteCell implements Cell {
+final class RemoteCell implements EntryCell {
   private final Object key;
   private final Expiry expiry;
   private final EntryEnvelopes envelopes;

@@ -5,14 +5,14 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.Change;
-import dev.escapement.internal.engine.Claim;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Expiry;
-import dev.escapement.internal.engine.Flight;
-import dev.escapement.internal.engine.Loads;
-import dev.escapement.internal.engine.Slot;
-import dev.escapement.internal.engine.Updates;
-import dev.escapement.internal.engine.Watches;
+import dev.escapement.internal.engine.KeyUpdater;
+import dev.escapement.internal.engine.KeyWatches;
+import dev.escapement.internal.engine.LoadClaim;
+import dev.escapement.internal.engine.LoadCoordinator;
+import dev.escapement.internal.engine.LoadInFlight;
+import dev.escapement.internal.engine.ReservedCell;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.LoadProtocol.Led;
 import dev.escapement.internal.tiering.CacheTier;
@@ -45,7 +45,7 @@ final class RemoteLoads implements LoadProtocol {
 
   private final RemoteSettings settings;
   private final Engine engine;
-  private final Loads loads;
+  private final LoadCoordinator loads;
   private final CacheTier tiering;
   private final EntryEnvelopes envelopes;
   private final RemoteReads reads;
@@ -68,17 +68,17 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public Loads flights() {
+  public LoadCoordinator flights() {
     return loads;
   }
 
   @Override
-  public Claim claim(Object key, Set<String> tags, boolean reload) {
+  public LoadClaim claim(Object key, Set<String> tags, boolean reload) {
     TierLoad turn = new TierLoad(tiering.fill(key, tags, KeyClaim.Purpose.LOAD));
     return loads.claim(key, tags, reload || !tiering.isTrusted(), turn);
   }
 
-  private static TierLoad turnOf(Flight led) {
+  private static TierLoad turnOf(LoadInFlight led) {
     return (TierLoad) requireNonNull(led.attachment);
   }
 
@@ -101,12 +101,12 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public long pauseNanos(Flight flight) {
+  public long pauseNanos(LoadInFlight flight) {
     return turnOf(flight).pauseNanos();
   }
 
   @Override
-  public void finish(Object key, Flight flight, @Nullable Write write) {
+  public void finish(Object key, LoadInFlight flight, @Nullable Write write) {
     finishAll(List.of(new Led(key, flight)), write == null ? Map.of() : Map.of(key, write));
   }
 
@@ -116,7 +116,7 @@ final class RemoteLoads implements LoadProtocol {
       List<Loaded> loaded = new ArrayList<>();
       for (Led led : flights) {
         Write write = writes.get(led.key());
-        Flight flight = led.flight();
+        LoadInFlight flight = led.flight();
         if (write != null) {
           loaded.add(
               loaded(led.key(), write, turnOf(flight), (copy, kept) -> end(flight, copy, kept)));
@@ -132,7 +132,7 @@ final class RemoteLoads implements LoadProtocol {
     }
   }
 
-  private void end(Flight flight, Write copy, boolean kept) {
+  private void end(LoadInFlight flight, Write copy, boolean kept) {
     if (kept) {
       loads.finish(flight, copy);
     } else {
@@ -141,7 +141,7 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public void release(Flight flight) {
+  public void release(LoadInFlight flight) {
     turnOf(flight).abandon();
   }
 
@@ -151,14 +151,14 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public boolean serves(Flight flight, long arrival) {
+  public boolean serves(LoadInFlight flight, long arrival) {
     return flight.attachment instanceof TierLoad turn && turn.serves(arrival);
   }
 
   /** The lease guards the entry in the tier, and the watch this node's copy. */
   Store.Guard guard(Object key) {
     TierLoad turn = new TierLoad(tiering.fill(key, Set.of(), KeyClaim.Purpose.GUARD));
-    Watches.Watch watch = engine.watches().open(key);
+    KeyWatches.Watch watch = engine.watches().open(key);
     KeyClaim.State state = KeyClaim.State.WAITING;
     for (int attempt = 0; attempt < CLAIMS && state == KeyClaim.State.WAITING; attempt++) {
       state = turn.poll(entry -> envelopes.open(entry) != null);
@@ -238,7 +238,7 @@ final class RemoteLoads implements LoadProtocol {
                   kept.add(offered.get(index).key);
                 }
               }
-              for (Slot slot : slots) {
+              for (ReservedCell slot : slots) {
                 Loaded loaded = requireNonNull(byKey.get(slot.key()));
                 if (kept.contains(loaded.key)) {
                   Object storedKey = settings.local().keyCopier().apply(loaded.key);
@@ -321,7 +321,7 @@ final class RemoteLoads implements LoadProtocol {
         .updates()
         .update(
             key,
-            Updates.Kind.ONCE,
+            KeyUpdater.Kind.ONCE,
             slot -> {
               boolean stored = commit.getAsBoolean();
               if (stored) {

@@ -6,12 +6,12 @@ import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.engine.Cell;
+import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.ChangeListener;
-import dev.escapement.internal.engine.Counters;
 import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
-import dev.escapement.internal.engine.Metadata;
+import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.CacheTier;
 import dev.escapement.internal.tiering.EntryWrites;
@@ -157,7 +157,7 @@ public final class RemoteStore implements Store {
       return null;
     }
     EncodedValue.Facts facts = value.facts();
-    return new Metadata(
+    return new MetadataSnapshot(
         Set.copyOf(facts.tags()),
         engine.clock().reference().toInstant(facts.written()),
         facts.expires() == StoredEntry.NEVER
@@ -244,9 +244,9 @@ public final class RemoteStore implements Store {
 
   @Override
   public void putAll(Map<Object, Write> writes) {
-    Counters.Counter puts = engine.counters().puts;
+    CacheCounters.Counter puts = engine.counters().puts;
     if (writes.values().stream().anyMatch(this::needsOldEntry)) {
-      Predicate<Cell> set = cell -> cell.set(requireNonNull(writes.get(cell.key())));
+      Predicate<EntryCell> set = cell -> cell.set(requireNonNull(writes.get(cell.key())));
       run(() -> updates.overwriteAll(writes.keySet(), set, puts));
       return;
     }
@@ -285,12 +285,13 @@ public final class RemoteStore implements Store {
   }
 
   @Override
-  public <R extends @Nullable Object> R update(Object key, Mode mode, Function<Cell, R> operation) {
+  public <R extends @Nullable Object> R update(
+      Object key, Mode mode, Function<EntryCell, R> operation) {
     return translated(() -> updates.update(key, mode, operation));
   }
 
   @Override
-  public void updateAll(Collection<?> keys, Consumer<List<? extends Cell>> operation) {
+  public void updateAll(Collection<?> keys, Consumer<List<? extends EntryCell>> operation) {
     run(() -> updates.updateAll(keys, operation));
   }
 

@@ -3,12 +3,12 @@ package dev.escapement.internal.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.engine.Cell;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EngineSettings;
-import dev.escapement.internal.engine.Slot;
-import dev.escapement.internal.engine.Updates.Kind;
+import dev.escapement.internal.engine.EntryCell;
+import dev.escapement.internal.engine.KeyUpdater.Kind;
+import dev.escapement.internal.engine.ReservedCell;
 import dev.escapement.internal.store.Store.Mode;
 import dev.escapement.internal.tiering.CacheTier;
 import dev.escapement.internal.tiering.EntryWrites;
@@ -71,7 +71,7 @@ final class RemoteUpdates {
                 settings.local().clock(), EngineSettings.UNBOUNDED, settings.local().context()));
   }
 
-  <R extends @Nullable Object> R update(Object key, Mode mode, Function<Cell, R> body) {
+  <R extends @Nullable Object> R update(Object key, Mode mode, Function<EntryCell, R> body) {
     Operation<R> operation = new Operation<>(key, mode, body);
     try {
       while (!order.updates().update(key, Kind.ONCE, operation::attempt)) {
@@ -87,7 +87,7 @@ final class RemoteUpdates {
   }
 
   @SuppressWarnings("try") // The locks are only held.
-  void updateAll(Collection<?> keys, Consumer<List<? extends Cell>> body) {
+  void updateAll(Collection<?> keys, Consumer<List<? extends EntryCell>> body) {
     reserveAll(
         keys,
         slots -> {
@@ -113,7 +113,8 @@ final class RemoteUpdates {
    *
    * @param change stages a change, and says whether it is one to count
    */
-  void overwriteAll(Collection<?> keys, Predicate<Cell> change, Counters.Counter counter) {
+  void overwriteAll(
+      Collection<?> keys, Predicate<EntryCell> change, CacheCounters.Counter counter) {
     Set<Object> counted = new HashSet<>();
     List<Object> overtaken = new ArrayList<>();
     Runnable together =
@@ -123,7 +124,8 @@ final class RemoteUpdates {
                 slots ->
                     exchangeAll(
                         slots,
-                        cells -> cells.stream().filter(change).map(Cell::key).forEach(counted::add),
+                        cells ->
+                            cells.stream().filter(change).map(EntryCell::key).forEach(counted::add),
                         (cell, stored) -> {
                           if (stored) {
                             counter.add(counted.contains(cell.key()) ? 1 : 0);
@@ -139,7 +141,7 @@ final class RemoteUpdates {
     Failures.forEach(List.of(together, oneByOne), Runnable::run);
   }
 
-  private void reserveAll(Collection<?> keys, Consumer<List<Slot>> operation) {
+  private void reserveAll(Collection<?> keys, Consumer<List<ReservedCell>> operation) {
     try {
       order.updates().updateAll(keys, operation);
     } catch (TierException failure) {
@@ -155,10 +157,10 @@ final class RemoteUpdates {
    * @param then takes each change and whether it was made, and says whether listeners are to hear
    */
   private void exchangeAll(
-      List<Slot> slots,
-      Consumer<List<? extends Cell>> body,
+      List<ReservedCell> slots,
+      Consumer<List<? extends EntryCell>> body,
       BiPredicate<RemoteCell, Boolean> then) {
-    List<SlotReading> seen = tiering.observeAll(slots.stream().map(Slot::key).toList());
+    List<SlotReading> seen = tiering.observeAll(slots.stream().map(ReservedCell::key).toList());
     List<RemoteCell> cells = new ArrayList<>();
     for (int index = 0; index < slots.size(); index++) {
       cells.add(cell(slots.get(index).key(), envelopes.open(seen.get(index).entry()), () -> {}));
@@ -192,7 +194,7 @@ final class RemoteUpdates {
         : new EntryWrites.KeyWrite(key, envelopes.draft(key, next), reads.copyOf(key, next));
   }
 
-  private void report(Slot slot, RemoteCell cell) {
+  private void report(ReservedCell slot, RemoteCell cell) {
     cell.change(settings.local().keyCopier().apply(cell.key())).ifPresent(slot::report);
   }
 
@@ -202,7 +204,7 @@ final class RemoteUpdates {
     boolean wroteThrough;
     private final Object key;
     private final Mode mode;
-    private final Function<Cell, R> body;
+    private final Function<EntryCell, R> body;
     private final boolean locks;
     private boolean mayUseCopy;
     private @Nullable RetryPauses patience;
@@ -210,7 +212,7 @@ final class RemoteUpdates {
     private @Nullable KeyLocks held;
     private @Nullable SlotReading seen;
 
-    Operation(Object key, Mode mode, Function<Cell, R> body) {
+    Operation(Object key, Mode mode, Function<EntryCell, R> body) {
       this.key = key;
       this.mode = mode;
       this.body = body;
@@ -228,7 +230,7 @@ final class RemoteUpdates {
     }
 
     /** Returns false if the operation has to wait or to run again. */
-    boolean attempt(Slot slot) {
+    boolean attempt(ReservedCell slot) {
       try {
         EncodedValue copy = mayUseCopy ? reads.find(key, null) : null;
         mayUseCopy = false;
@@ -262,7 +264,7 @@ final class RemoteUpdates {
       }
     }
 
-    private boolean attemptOnTier(Slot slot) {
+    private boolean attemptOnTier(ReservedCell slot) {
       SlotReading now = observe();
       RemoteCell cell = cell(key, envelopes.open(now.entry()), () -> {});
       if (cell.present == null && mode == Mode.PROCESS) {
@@ -278,7 +280,7 @@ final class RemoteUpdates {
       return !waits && run(slot, cell, null);
     }
 
-    private boolean run(Slot slot, RemoteCell cell, @Nullable KeyClaim granted) {
+    private boolean run(ReservedCell slot, RemoteCell cell, @Nullable KeyClaim granted) {
       result.clear();
       result.add(body.apply(cell));
       if (!cell.changes) {

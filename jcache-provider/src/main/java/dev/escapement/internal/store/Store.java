@@ -3,9 +3,9 @@ package dev.escapement.internal.store;
 import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.engine.Cell;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
 import java.util.ArrayList;
@@ -103,7 +103,7 @@ public interface Store extends AutoCloseable {
   /** Throws if the entry cannot be stored. */
   default void check(Object key, Write write) {}
 
-  /** Stores a value in a cache that has no writer. Returns what {@link Cell#set} would. */
+  /** Stores a value in a cache that has no writer. Returns what {@link EntryCell#set} would. */
   boolean put(Object key, Write write);
 
   /** As {@link #put} for each entry, even if listeners throw. It counts what it stores. */
@@ -122,16 +122,16 @@ public interface Store extends AutoCloseable {
   }
 
   /** Stages a removal, and says whether there is an entry. */
-  static boolean remove(Cell cell) {
+  static boolean remove(EntryCell cell) {
     cell.remove();
     return cell.value() != null;
   }
 
   /** Runs an operation atomically. It may run again, but not after it has called the writer. */
-  <R extends @Nullable Object> R update(Object key, Mode mode, Function<Cell, R> operation);
+  <R extends @Nullable Object> R update(Object key, Mode mode, Function<EntryCell, R> operation);
 
   /** Runs an operation once, while all of the given distinct keys are reserved. */
-  void updateAll(Collection<?> keys, Consumer<List<? extends Cell>> operation);
+  void updateAll(Collection<?> keys, Consumer<List<? extends EntryCell>> operation);
 
   void removeTags(Set<String> tags);
 

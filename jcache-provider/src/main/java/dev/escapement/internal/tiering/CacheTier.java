@@ -3,7 +3,7 @@ package dev.escapement.internal.tiering;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.Flight;
+import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.ReplayBacklog.Kind;
 import dev.escapement.tier.RemoteTier;
@@ -168,7 +168,7 @@ public final class CacheTier implements AutoCloseable {
       return;
     }
     List<String> encoded = encode(keys);
-    List<@Nullable Flight> watches = local.watch(keys);
+    List<@Nullable LoadInFlight> watches = local.watch(keys);
     int ended = 0;
     try {
       // A removal that was put off before the watches began has not detached them.

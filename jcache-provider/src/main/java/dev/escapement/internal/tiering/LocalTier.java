@@ -1,9 +1,9 @@
 package dev.escapement.internal.tiering;
 
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.engine.Claim;
 import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.Flight;
+import dev.escapement.internal.engine.LoadClaim;
+import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import java.util.ArrayList;
 import java.util.List;
@@ -86,11 +86,11 @@ final class LocalTier {
    * Begins flights that only guard copies; null for a key that has a flight already. The caller
    * ends them.
    */
-  List<@Nullable Flight> watch(List<?> watched) {
-    List<@Nullable Flight> watches = new ArrayList<>(watched.size());
+  List<@Nullable LoadInFlight> watch(List<?> watched) {
+    List<@Nullable LoadInFlight> watches = new ArrayList<>(watched.size());
     for (Object key : watched) {
       watches.add(
-          engine.loads().claim(key, Set.of(), true) instanceof Claim.Lead lead
+          engine.loads().claim(key, Set.of(), true) instanceof LoadClaim.Lead lead
               ? lead.flight()
               : null);
     }
@@ -98,7 +98,7 @@ final class LocalTier {
   }
 
   /** Ends a watch, and stores the copy unless something has invalidated the key meanwhile. */
-  void end(@Nullable Flight watch, @Nullable Write copy) {
+  void end(@Nullable LoadInFlight watch, @Nullable Write copy) {
     if (watch != null) {
       engine.loads().finish(watch, copy);
     }
@@ -106,7 +106,7 @@ final class LocalTier {
 
   /** A flush may detach the watch at the last moment, and reach the old copy only later. */
   @SuppressWarnings("ReferenceEquality")
-  private void replace(Object key, Flight watch, @Nullable Write copy) {
+  private void replace(Object key, LoadInFlight watch, @Nullable Write copy) {
     engine.loads().finishRefresh(watch, copy);
     Object held = engine.peek(key);
     if (held != null && (copy == null || held != copy.value())) {
@@ -119,12 +119,12 @@ final class LocalTier {
    * the new one if nothing came between. All others go.
    */
   boolean[] write(List<?> written, Supplier<boolean[]> change, IntFunction<@Nullable Write> copy) {
-    List<@Nullable Flight> watches = watch(written);
+    List<@Nullable LoadInFlight> watches = watch(written);
     int index = 0;
     try {
       boolean[] changed = change.get();
       for (; index < changed.length; index++) {
-        Flight watch = watches.get(index);
+        LoadInFlight watch = watches.get(index);
         if (changed[index] && watch != null && watch.isAttached()) {
           replace(written.get(index), watch, copy.apply(index));
         } else {
@@ -135,7 +135,7 @@ final class LocalTier {
       return changed;
     } finally {
       for (; index < written.size(); index++) {
-        Flight watch = watches.get(index);
+        LoadInFlight watch = watches.get(index);
         end(watch == null || watch.isOpen() ? null : watch, null);
         drop(written.get(index));
       }

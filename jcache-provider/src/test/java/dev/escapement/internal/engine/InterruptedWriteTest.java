@@ -51,7 +51,7 @@ class InterruptedWriteTest {
                     .updates()
                     .process(
                         last,
-                        Updates.Kind.ONCE,
+                        KeyUpdater.Kind.ONCE,
                         cell -> {
                           Object seen = cell.value();
                           read.release();

@@ -8,8 +8,8 @@ import javax.cache.processor.MutableEntry;
 import org.jspecify.annotations.Nullable;
 
 /** The processor of {@code compute}. It loads nothing, and lets its function's exception pass. */
-final class Computation {
-  private Computation() {}
+final class ComputeCall {
+  private ComputeCall() {}
 
   static <K, V> @Nullable V run(
       Cache<K, V> cache,

@@ -20,7 +20,7 @@ import javax.cache.event.EventType;
 import org.jspecify.annotations.Nullable;
 
 /** One JCache listener, with its filter and, if it is asynchronous, its queue. */
-final class Registration<K, V> {
+final class ListenerRegistration<K, V> {
   /*
    * `uses` counts the registration itself and each event that is queued or being delivered. Whoever
    * brings it to zero closes the listener. So ending a registration waits for nothing, and a
@@ -32,11 +32,11 @@ final class Registration<K, V> {
   private final Resources resources = new Resources();
   private final CacheEntryListener<K, V> listener;
   private final @Nullable CacheEntryEventFilter<? super K, ? super V> filter;
-  private final @Nullable SerialQueue<Event<K, V>> queue;
+  private final @Nullable SerialQueue<EntryEvent<K, V>> queue;
   private final AtomicInteger uses = new AtomicInteger(1);
 
   @SuppressWarnings("unchecked") // A listener only consumes keys and values.
-  Registration(CacheEntryListenerConfiguration<K, V> configuration, Executor context) {
+  ListenerRegistration(CacheEntryListenerConfiguration<K, V> configuration, Executor context) {
     this.configuration = configuration;
     try {
       listener =
@@ -65,7 +65,7 @@ final class Registration<K, V> {
     };
   }
 
-  void send(Event<K, V> event) {
+  void send(EntryEvent<K, V> event) {
     if (uses.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
       return;
     }
@@ -76,7 +76,7 @@ final class Registration<K, V> {
     }
   }
 
-  private void deliver(Event<K, V> event) {
+  private void deliver(EntryEvent<K, V> event) {
     try {
       if (filter != null && !filter.evaluate(event)) {
         return;

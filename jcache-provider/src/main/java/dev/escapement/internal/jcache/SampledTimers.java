@@ -4,7 +4,7 @@ package dev.escapement.internal.jcache;
  * JMX's average times. To time every call would put the clock back on the hit path, so only a few
  * are timed: after statistics are switched on or cleared, and after each reading of an average.
  */
-final class Timings {
+final class SampledTimers {
   final Timer gets = new Timer();
   final Timer puts = new Timer();
   final Timer removals = new Timer();

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * Something that one thread finishes and others wait for. It opens once. A wait holds no monitor,
  * and one that would close a cycle throws a {@link CycleException}.
  */
-public abstract class Gate {
+public abstract class CompletionGate {
   /*
    * The opener writes `open` and then reads `latch`; a waiter installs `latch` and then reads
    * `open`. So one of them sees the other, and a gate that nobody waits for allocates nothing.

@@ -6,5 +6,5 @@ import java.util.Optional;
 import java.util.Set;
 
 /** The facts about an entry that users can read. */
-public record Metadata(Set<String> tags, Instant created, Optional<Instant> expiry)
+public record MetadataSnapshot(Set<String> tags, Instant created, Optional<Instant> expiry)
     implements EntryMetadata {}

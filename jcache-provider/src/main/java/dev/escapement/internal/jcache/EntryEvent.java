@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A change as one listener sees it. It copies a key or a value when that is first asked for. */
 @SuppressWarnings("serial") // Serializable only by descent: its source is transient.
-final class Event<K, V> extends CacheEntryEvent<K, V> {
+final class EntryEvent<K, V> extends CacheEntryEvent<K, V> {
   private static final long serialVersionUID = 1;
 
   private final Change change;
@@ -17,7 +17,7 @@ final class Event<K, V> extends CacheEntryEvent<K, V> {
   private volatile @Nullable V oldValue;
   private volatile @Nullable V newValue;
 
-  Event(Cache<K, V> source, EventType type, Change change, Entries<K, V> entries) {
+  EntryEvent(Cache<K, V> source, EventType type, Change change, Entries<K, V> entries) {
     super(source, type);
     this.change = change;
     this.entries = entries;

@@ -16,18 +16,19 @@ import org.jspecify.annotations.Nullable;
  * Reloads entries that a read found due. A reload that fails is logged, and one that finds the
  * queue full is dropped; either way the entry stays, and a later read asks again.
  */
-final class Refreshes<K, V> implements Refresher {
+final class RefreshScheduler<K, V> implements Refresher {
   private static final int MOST_THREADS = 16;
   private static final int MOST_WAITING = 8192;
 
   private final Store store;
   private final Entries<K, V> entries;
-  private final Loading<K, V> loading;
+  private final LoaderCalls<K, V> loading;
   private final Executor context;
   private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
   private final Set<Object> waiting = ConcurrentHashMap.newKeySet();
 
-  Refreshes(Store store, Entries<K, V> entries, Loading<K, V> loading, Executor context) {
+  RefreshScheduler(
+      Store store, Entries<K, V> entries, LoaderCalls<K, V> loading, Executor context) {
     this.store = store;
     this.entries = entries;
     this.loading = loading;

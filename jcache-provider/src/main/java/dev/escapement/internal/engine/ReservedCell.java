@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import org.jspecify.annotations.Nullable;
 
 /** A cell of the engine's own table. */
-public final class Slot implements Cell {
-  private final Updates updates;
+public final class ReservedCell implements EntryCell {
+  private final KeyUpdater updates;
   final KeyReservation reservation;
 
   /** Whether a listener started this operation within an outer one, which ends the reservation. */
@@ -19,10 +19,10 @@ public final class Slot implements Cell {
   final ClearMark lastClearing;
 
   /** For the result of a load: it is stored only while this flight is attached. */
-  @Nullable Flight flight;
+  @Nullable LoadInFlight flight;
 
   /** For a value that was computed under a watch: it is stored only while that is intact. */
-  Watches.@Nullable Listing watch;
+  KeyWatches.@Nullable Listing watch;
 
   /** Whether the value is only a copy of its source, and so outdates no other copy. */
   boolean loaded;
@@ -42,8 +42,8 @@ public final class Slot implements Cell {
   long lifetime;
   boolean removing;
 
-  Slot(
-      Updates updates,
+  ReservedCell(
+      KeyUpdater updates,
       KeyReservation reservation,
       boolean nested,
       long tagSerial,

@@ -6,7 +6,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.ValueOptions;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.LoadCall;
 import dev.escapement.internal.store.Store;
@@ -26,11 +26,11 @@ import javax.cache.integration.CompletionListener;
 import org.jspecify.annotations.Nullable;
 
 /** Every load that blocks: read-through, {@code loadAll}, and the reads that bring a loader. */
-final class Loading<K, V> {
+final class LoaderCalls<K, V> {
   private static final int MOST_THREADS = 64;
 
   private final Store store;
-  private final Counters counters;
+  private final CacheCounters counters;
   private final Entries<K, V> entries;
   private final @Nullable CacheLoader<K, V> loader;
   private final Executor context;
@@ -40,7 +40,7 @@ final class Loading<K, V> {
   /** The cache's loader as a function, with JCache's exceptions. */
   final @Nullable Function<K, @Nullable V> function;
 
-  Loading(
+  LoaderCalls(
       Store store, Entries<K, V> entries, @Nullable CacheLoader<K, V> loader, Executor context) {
     this.store = store;
     this.counters = store.engine().counters();

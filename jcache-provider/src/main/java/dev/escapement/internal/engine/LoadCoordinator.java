@@ -9,7 +9,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Sees to it that a key has one load at a time, and that no load outlives a later write. */
-public final class Loads {
+public final class LoadCoordinator {
   /*
    * A loader runs with no reservation, so puts and removals do not wait for it: they detach its
    * flight. Only the storing of its result is an operation on the key.
@@ -18,10 +18,10 @@ public final class Loads {
    * its loader. So only user code can make a cycle, and the gates refuse that.
    */
   private final CacheContents contents;
-  private final Updates updates;
+  private final KeyUpdater updates;
   private final EntryRemover removals;
 
-  Loads(CacheContents contents, Updates updates, EntryRemover removals) {
+  LoadCoordinator(CacheContents contents, KeyUpdater updates, EntryRemover removals) {
     this.contents = contents;
     this.updates = updates;
     this.removals = removals;
@@ -42,12 +42,12 @@ public final class Loads {
    *
    * @param reload whether to load even if the key has a value
    */
-  public Claim claim(Object key, Set<String> declaredTags, boolean reload) {
+  public LoadClaim claim(Object key, Set<String> declaredTags, boolean reload) {
     return claim(key, declaredTags, reload, null);
   }
 
   /** As {@link #claim(Object, Set, boolean)}, with an attachment for a flight that it begins. */
-  public Claim claim(
+  public LoadClaim claim(
       Object key, Set<String> declaredTags, boolean reload, @Nullable Object attachment) {
     int hash = NodeTable.hash(key);
     Segment segment = contents.table.segment(hash);
@@ -59,7 +59,7 @@ public final class Loads {
         if (node == null || death == null || contents.keeps(node, death)) {
           return node == null || death != null || reload
               ? claimFlight(segment, key, hash, node, declaredTags, attachment)
-              : new Claim.Present(node.value);
+              : new LoadClaim.Present(node.value);
         }
       } finally {
         segment.unlock();
@@ -73,7 +73,7 @@ public final class Loads {
    *
    * @return null if that entry has gone or been written since, or if its key is busy
    */
-  public @Nullable Flight claimRefresh(Object key) {
+  public @Nullable LoadInFlight claimRefresh(Object key) {
     int hash = NodeTable.hash(key);
     Segment segment = contents.table.segment(hash);
     segment.lock();
@@ -82,7 +82,7 @@ public final class Loads {
               && node.refreshAsked
               && contents.deathOf(node) == null
               && claimFlight(segment, key, hash, node, node.tagNames(), null)
-                  instanceof Claim.Lead lead
+                  instanceof LoadClaim.Lead lead
           ? lead.flight()
           : null;
     } finally {
@@ -90,7 +90,7 @@ public final class Loads {
     }
   }
 
-  private Claim claimFlight(
+  private LoadClaim claimFlight(
       Segment segment,
       Object key,
       int hash,
@@ -99,16 +99,16 @@ public final class Loads {
       @Nullable Object attachment) {
     KeyReservation held = segment.reservation(key, hash, node);
     if (held != null && (held.operating || !held.isOwnedByThisThread())) {
-      return new Claim.Blocked(held);
+      return new LoadClaim.Blocked(held);
     }
-    Flight flight = segment.flight(key);
+    LoadInFlight flight = segment.flight(key);
     if (flight != null && !contents.tags.removedSince(flight.declaredTags, flight.tagSerial)) {
-      return new Claim.Join(flight);
+      return new LoadClaim.Join(flight);
     }
     segment.detachFlight(key);
-    flight = new Flight(key, hash, declaredTags, tagSerial(), attachment);
+    flight = new LoadInFlight(key, hash, declaredTags, tagSerial(), attachment);
     segment.attach(flight);
-    return new Claim.Lead(flight);
+    return new LoadClaim.Lead(flight);
   }
 
   /**
@@ -116,7 +116,7 @@ public final class Loads {
    * abandoned, or if the caller may have arrived after one of the value's tags was removed; that
    * caller claims again.
    */
-  public boolean serves(Flight flight, long arrival) {
+  public boolean serves(LoadInFlight flight, long arrival) {
     Write result = flight.result;
     return !flight.abandoned
         && (result == null
@@ -125,13 +125,13 @@ public final class Loads {
   }
 
   /** Returns the value of a flight that has ended, or throws its failure. */
-  public @Nullable Object valueOf(Flight flight) {
+  public @Nullable Object valueOf(LoadInFlight flight) {
     Failures.rethrow(flight.failure);
     return flight.result == null ? null : flight.result.value();
   }
 
   /** Ends a flight with its result, which is stored unless the flight was detached. */
-  public void finish(Flight flight, @Nullable Write write) {
+  public void finish(LoadInFlight flight, @Nullable Write write) {
     flight.result = write;
     end(
         flight,
@@ -144,35 +144,35 @@ public final class Loads {
   }
 
   /** Ends a flight with a result that only those who have joined it get. */
-  public void share(Flight flight, @Nullable Write write) {
+  public void share(LoadInFlight flight, @Nullable Write write) {
     flight.result = write;
     end(flight, null);
   }
 
   /** Ends a refresh. Its result starts a new lifetime, and no result removes the entry. */
-  public void finishRefresh(Flight flight, @Nullable Write write) {
+  public void finishRefresh(LoadInFlight flight, @Nullable Write write) {
     flight.result = write;
-    end(flight, write == null ? Slot::remove : slot -> slot.renew(write));
+    end(flight, write == null ? ReservedCell::remove : slot -> slot.renew(write));
   }
 
   /** Ends a flight with no result, so that one of those who joined it loads in its place. */
-  public void abandon(Flight flight) {
+  public void abandon(LoadInFlight flight) {
     flight.abandoned = true;
     end(flight, null);
   }
 
   /** Ends a flight with a failure. */
-  public void fail(Flight flight, Throwable failure) {
+  public void fail(LoadInFlight flight, Throwable failure) {
     flight.failure = failure;
     end(flight, null);
   }
 
-  private void end(Flight flight, @Nullable Consumer<Slot> change) {
+  private void end(LoadInFlight flight, @Nullable Consumer<ReservedCell> change) {
     try {
       if (change != null && flight.attached) {
         updates.update(
             flight.key,
-            Updates.Kind.ONCE,
+            KeyUpdater.Kind.ONCE,
             slot -> {
               slot.flight = flight;
               slot.tagSerial = flight.tagSerial;
@@ -199,7 +199,7 @@ public final class Loads {
   }
 
   /** Frees the key for another load. The flight's result will not be stored. */
-  public void detach(Flight flight) {
+  public void detach(LoadInFlight flight) {
     if (!flight.attached) {
       return;
     }

@@ -1,17 +1,17 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.internal.concurrent.Audience;
-import dev.escapement.internal.concurrent.Gate;
+import dev.escapement.internal.concurrent.CompletionGate;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One load of one key. Its leader must end it through {@link Loads}; its gate then opens.
+ * One load of one key. Its leader must end it through {@link LoadCoordinator}; its gate then opens.
  *
  * <p>A write or removal of the key detaches it. Those who have joined still get its value, but it
  * is not stored, and nobody else joins.
  */
-public final class Flight extends Gate {
+public final class LoadInFlight extends CompletionGate {
   final Object key;
   final int hash;
   final Set<String> declaredTags;
@@ -31,7 +31,7 @@ public final class Flight extends Gate {
   @Nullable Throwable failure;
   boolean abandoned;
 
-  Flight(
+  LoadInFlight(
       Object key, int hash, Set<String> declaredTags, long tagSerial, @Nullable Object attachment) {
     this.attachment = attachment;
     this.key = key;

@@ -1,15 +1,15 @@
 package dev.escapement.internal.jcache;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.engine.Cell;
-import dev.escapement.internal.engine.Counters;
+import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Store;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The writes of one key. Each is "if the present value is such, set it or remove it". */
-final class Writes<K, V> {
+final class SingleKeyWrites<K, V> {
   /**
    * What a conditional write found and did.
    *
@@ -19,17 +19,18 @@ final class Writes<K, V> {
    */
   record Outcome(@Nullable Object before, boolean applied, boolean stored) {}
 
-  static final Predicate<Cell> ALWAYS = slot -> true;
-  static final Predicate<Cell> IF_ABSENT = slot -> slot.value() == null;
-  static final Predicate<Cell> IF_PRESENT = slot -> slot.value() != null;
+  static final Predicate<EntryCell> ALWAYS = slot -> true;
+  static final Predicate<EntryCell> IF_ABSENT = slot -> slot.value() == null;
+  static final Predicate<EntryCell> IF_PRESENT = slot -> slot.value() != null;
 
   private final Store store;
-  private final Counters counters;
+  private final CacheCounters counters;
   private final Entries<K, V> entries;
   private final WriteThrough<K, V> writer;
-  private final Timings timings;
+  private final SampledTimers timings;
 
-  Writes(Store store, Entries<K, V> entries, WriteThrough<K, V> writer, Timings timings) {
+  SingleKeyWrites(
+      Store store, Entries<K, V> entries, WriteThrough<K, V> writer, SampledTimers timings) {
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;
@@ -38,7 +39,7 @@ final class Writes<K, V> {
   }
 
   /** Returns the condition that the key has this value. To find another counts as an access. */
-  Predicate<Cell> ifEqualTo(V expected) {
+  Predicate<EntryCell> ifEqualTo(V expected) {
     return slot -> {
       Object present = slot.value();
       if (present == null) {
@@ -65,7 +66,7 @@ final class Writes<K, V> {
   }
 
   /** Writes on a condition, and counts the look at the present value as a read. */
-  Outcome readAndPut(K key, V value, Predicate<Cell> condition) {
+  Outcome readAndPut(K key, V value, Predicate<EntryCell> condition) {
     long start = timings.puts.start();
     Outcome outcome = set(capture(key), key, value, entries.write(key, value), condition);
     counters.read(outcome.before() != null);
@@ -76,7 +77,7 @@ final class Writes<K, V> {
     return outcome;
   }
 
-  private static Store.Mode modeOf(Predicate<Cell> condition) {
+  private static Store.Mode modeOf(Predicate<EntryCell> condition) {
     return condition == ALWAYS ? Store.Mode.OVERWRITE : Store.Mode.CONDITIONAL;
   }
 
@@ -85,7 +86,7 @@ final class Writes<K, V> {
     return writer.isOn() || entries.showsKeys() ? entries.key(key) : key;
   }
 
-  private Outcome set(K captured, K key, V value, Write write, Predicate<Cell> condition) {
+  private Outcome set(K captured, K key, V value, Write write, Predicate<EntryCell> condition) {
     return store.update(
         captured,
         modeOf(condition),
@@ -100,13 +101,13 @@ final class Writes<K, V> {
   }
 
   /** Removes on a condition, and counts the look at the present value as a read. */
-  Outcome readAndRemove(K key, Predicate<Cell> condition) {
+  Outcome readAndRemove(K key, Predicate<EntryCell> condition) {
     Outcome outcome = remove(key, condition);
     counters.read(outcome.before() != null);
     return outcome;
   }
 
-  Outcome remove(K key, Predicate<Cell> condition) {
+  Outcome remove(K key, Predicate<EntryCell> condition) {
     long start = timings.removals.start();
     Outcome outcome =
         store.update(

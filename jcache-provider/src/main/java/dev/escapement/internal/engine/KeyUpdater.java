@@ -1,8 +1,8 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.concurrent.Gate;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * The path of every write: reserve the key, run the operation under no lock, commit what it staged,
  * announce the changes, release the key, and make room.
  */
-public final class Updates {
+public final class KeyUpdater {
   /** What an operation may do, and so how it must be run. */
   public enum Kind {
     /** It has no outside effect, so it runs again if its entry dies or is taken meanwhile. */
@@ -48,7 +48,7 @@ public final class Updates {
   final Expiry expiry;
   final UnaryOperator<Object> keyCopier;
 
-  Updates(
+  KeyUpdater(
       CacheContents contents,
       ChangeAnnouncer announcer,
       EntryRemover removals,
@@ -66,7 +66,7 @@ public final class Updates {
     this.committer = new UpdateCommitter(contents, announcer, expiry);
   }
 
-  /** Stores a value, whatever the key holds. Returns what {@link Slot#set} would. */
+  /** Stores a value, whatever the key holds. Returns what {@link ReservedCell#set} would. */
   public boolean put(Object key, Write write) {
     if (announcer.listener == null && expiry.custom() == null && putUnreserved(key, write)) {
       return true;
@@ -133,14 +133,18 @@ public final class Updates {
 
   /** Runs an operation on one key, atomically with respect to every other write of that key. */
   public <R extends @Nullable Object> R update(
-      Object key, Kind kind, Function<? super Slot, R> operation) {
+      Object key, Kind kind, Function<? super ReservedCell, R> operation) {
     return update(key, NodeTable.hash(key), kind, false, operation);
   }
 
   private <R extends @Nullable Object> R update(
-      Object key, int hash, Kind kind, boolean makesLockable, Function<? super Slot, R> operation) {
+      Object key,
+      int hash,
+      Kind kind,
+      boolean makesLockable,
+      Function<? super ReservedCell, R> operation) {
     while (true) {
-      Slot slot = reserve(key, hash, kind == Kind.LOADING, makesLockable);
+      ReservedCell slot = reserve(key, hash, kind == Kind.LOADING, makesLockable);
       R result;
       boolean committed;
       try {
@@ -161,7 +165,7 @@ public final class Updates {
    * As {@link #update}, for an operation that runs once. It is cheap if that only reads an entry.
    */
   public <R extends @Nullable Object> R process(
-      Object key, Kind kind, Function<Cell, R> operation) {
+      Object key, Kind kind, Function<EntryCell, R> operation) {
     int hash = NodeTable.hash(key);
     if (table.find(key, hash) instanceof LockableNode node) {
       long thread = Thread.currentThread().getId();
@@ -188,10 +192,10 @@ public final class Updates {
   }
 
   /** Runs an operation once, while all of the given distinct keys are reserved. */
-  public void updateAll(Collection<?> keys, Consumer<List<Slot>> operation) {
+  public void updateAll(Collection<?> keys, Consumer<List<ReservedCell>> operation) {
     List<Object> ordered = new ArrayList<>(keys);
     ordered.sort(Comparator.comparingInt(NodeTable::hash));
-    List<Slot> slots = new ArrayList<>(ordered.size() + 1);
+    List<ReservedCell> slots = new ArrayList<>(ordered.size() + 1);
     Throwable failure = null;
     try {
       if (hasTie(ordered)) {
@@ -202,7 +206,7 @@ public final class Updates {
         slots.add(reserve(key, NodeTable.hash(key), false, false));
       }
       operation.accept(slots.subList(first, slots.size()));
-      for (Slot slot : slots) {
+      for (ReservedCell slot : slots) {
         committer.commit(slot, false);
         // Other writers pay too, so that a slow listener cannot keep many entries over the bound.
         contents.bound.give(-slot.debt);
@@ -222,10 +226,10 @@ public final class Updates {
     return false;
   }
 
-  private Slot reserve(Object key, int hash, boolean afterLoad, boolean makesLockable) {
+  private ReservedCell reserve(Object key, int hash, boolean afterLoad, boolean makesLockable) {
     Segment segment = table.segment(hash);
     while (true) {
-      Gate obstacle;
+      CompletionGate obstacle;
       segment.lock();
       try {
         Node node = table.find(key, hash);
@@ -256,7 +260,7 @@ public final class Updates {
     }
   }
 
-  private Slot begin(
+  private ReservedCell begin(
       KeyReservation reservation,
       boolean nested,
       @Nullable Node node,
@@ -279,17 +283,17 @@ public final class Updates {
     reservation.operating = true;
     reservation.taken = null;
     reservation.overtakenBy = null;
-    return new Slot(this, reservation, nested, tagSerial, contents.lastClearing);
+    return new ReservedCell(this, reservation, nested, tagSerial, contents.lastClearing);
   }
 
   /** Turns this thread's lock on a node into a reservation, or takes up the one made for it. */
-  Slot reserve(LockedCell cell) {
+  ReservedCell reserve(LockedCell cell) {
     Segment segment = table.segment(cell.node.hash);
     segment.lock();
     try {
       KeyReservation reservation = segment.reservationOfHolder(cell.node);
       reservation.setOwner(Thread.currentThread());
-      return new Slot(this, reservation, false, cell.tagSerial, cell.lastClearing);
+      return new ReservedCell(this, reservation, false, cell.tagSerial, cell.lastClearing);
     } finally {
       segment.unlock();
     }
@@ -305,7 +309,7 @@ public final class Updates {
   }
 
   /** Ends an operation, committed or not, and returns what its listeners threw. */
-  private @Nullable Throwable end(Slot slot) {
+  private @Nullable Throwable end(ReservedCell slot) {
     Throwable failure = release(slot);
     if (slot.stored != null) {
       settle(slot.debt, slot.stored);
@@ -314,10 +318,10 @@ public final class Updates {
     return failure;
   }
 
-  private @Nullable Throwable end(List<Slot> slots) {
+  private @Nullable Throwable end(List<ReservedCell> slots) {
     Throwable failure = null;
     Node last = null;
-    for (Slot slot : slots) {
+    for (ReservedCell slot : slots) {
       last = slot.stored == null ? last : slot.stored;
       failure = Failures.first(failure, release(slot));
     }
@@ -328,7 +332,7 @@ public final class Updates {
     return failure;
   }
 
-  private @Nullable Throwable release(Slot slot) {
+  private @Nullable Throwable release(ReservedCell slot) {
     if (slot.nested) {
       resumeOuter(slot.reservation);
       return null;

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * An operation's view of one reserved key. Presence is decided once, when the cell is made. A
  * change is only staged here: it takes effect if the operation returns normally.
  */
-public interface Cell {
+public interface EntryCell {
   Object key();
 
   /** Returns the value that the key had when the operation began. */

@@ -8,7 +8,7 @@ import java.time.Duration;
  * A cache's statistics. The engine counts evictions, expirations and loads; what counts as a hit, a
  * miss, a put or a removal is the front's business.
  */
-public final class Counters {
+public final class CacheCounters {
   public final Counter hits = new Counter();
   public final Counter misses = new Counter();
   public final Counter puts = new Counter();

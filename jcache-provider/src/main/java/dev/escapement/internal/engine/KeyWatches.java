@@ -6,10 +6,10 @@ import java.lang.ref.WeakReference;
 import java.util.HashMap;
 
 /**
- * Guards values that callers compute by themselves. Unlike a {@link Flight}, a watch makes nobody
- * wait, any number may be open on a key, and one that is never closed does no harm.
+ * Guards values that callers compute by themselves. Unlike a {@link LoadInFlight}, a watch makes
+ * nobody wait, any number may be open on a key, and one that is never closed does no harm.
  */
-public final class Watches {
+public final class KeyWatches {
   /*
    * The open watches of a key share one Listing in its segment, under that segment's lock. A write or
    * removal of the key takes the listing out and marks it. The storing of a loaded value does not, so
@@ -20,11 +20,11 @@ public final class Watches {
    */
 
   private final CacheContents contents;
-  private final Updates updates;
+  private final KeyUpdater updates;
   private final EntryRemover removals;
   private final ReferenceQueue<Object> dropped = new ReferenceQueue<>();
 
-  Watches(CacheContents contents, Updates updates, EntryRemover removals) {
+  KeyWatches(CacheContents contents, KeyUpdater updates, EntryRemover removals) {
     this.contents = contents;
     this.updates = updates;
     this.removals = removals;
@@ -107,7 +107,7 @@ public final class Watches {
         return listing.intact
             && updates.update(
                         listing.key,
-                        Updates.Kind.ONCE,
+                        KeyUpdater.Kind.ONCE,
                         slot -> {
                           slot.watch = listing;
                           slot.loaded = true;
