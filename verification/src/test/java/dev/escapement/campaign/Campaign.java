@@ -153,7 +153,7 @@ final class Campaign implements AutoCloseable {
     servers.proxies().forEach(proxy -> proxy.cut("escapement-" + nodes[node].pid() + "-"));
   }
 
-  /** Flips a bit in some entries and tags, and adds a foreign record to each log. */
+  /** Changes a byte in some entries and tags, and adds a foreign record to each log. */
   private void corrupt() {
     RemoteTier tier = NodeMain.connect(servers.store(), servers.location());
     for (String cache : NodeMain.CACHES) {
@@ -167,13 +167,19 @@ final class Campaign implements AutoCloseable {
               round % 10 == 0
                   ? "t:" + random.nextInt(Operation.TAGS)
                   : (cache.equals("hybrid") ? "k:" : "k:s") + random.nextInt(Operation.HOT_KEYS);
-          ByteBuffer bytes = store.get(slot).join();
-          if (bytes != null) {
-            int at = Math.floorMod(slot.hashCode(), bytes.remaining());
-            store.put(slot, bytes.put(at, (byte) (bytes.get(at) ^ 1)), null).join();
-          }
+          damage(store, slot);
         }
       }
+    }
+  }
+
+  /** It must not itself bring an entry back: by undoing a removal, or its own earlier damage. */
+  static void damage(TierStore store, String slot) {
+    ByteBuffer bytes = store.get(slot).join();
+    if (bytes != null) {
+      ByteBuffer damaged = ByteBuffer.allocate(bytes.remaining()).put(bytes.duplicate()).flip();
+      int at = Math.floorMod(slot.hashCode(), damaged.remaining());
+      store.compareAndSet(slot, bytes, damaged.put(at, (byte) (damaged.get(at) + 1)), null).join();
     }
   }
 
