@@ -116,7 +116,7 @@ public final class RedisCommand implements Runnable {
               id -> standard.put(keys.get(id), values.get(id)));
       Runnable read =
           () -> {
-            requireNonNull(hybrid.get("product:0", Product.class).orElseThrow());
+            requireNonNull(hybrid.get("product:0", Product.class).orElse(null));
             requireNonNull(standard.get("product:0"));
           };
       row(table, "none", inTurns(puts, read, jmh.isShort() ? 80 : 160));
@@ -125,7 +125,7 @@ public final class RedisCommand implements Runnable {
       Runnable readOnBoth =
           () -> {
             read.run();
-            requireNonNull(otherHybrid.get("product:0", Product.class).orElseThrow());
+            requireNonNull(otherHybrid.get("product:0", Product.class).orElse(null));
             requireNonNull(otherStandard.get("product:0"));
           };
       row(table, "one, on the same cores", inTurns(puts, readOnBoth, jmh.isShort() ? 20 : 60));

@@ -77,7 +77,8 @@ class SchemaTest {
     RemoteSection.KEYS.stream()
         .filter(
             key ->
-                !List.of("clusterName", "namespace", "addresses", "allowedClasses").contains(key))
+                !List.of("store", "uri", "clusterName", "namespace", "addresses", "allowedClasses")
+                    .contains(key))
         .forEach(key -> sections.add("caches: {a: {remote: {" + key + ": %s}}}"));
     for (String section : sections) {
       for (String value :
