@@ -80,7 +80,8 @@ class PackagedShopIT {
       assertThat(shop.call("GET", "/actuator/metrics/cache.gets?tag=result:hit"))
           .contains("\"value\":5.0");
       assertThat(shop.call("GET", "/actuator/caches")).contains("products", "offers");
-      assertThat(shop.call("GET", "/actuator/escapement")).contains("<h2>products</h2>");
+      assertThat(shop.send("GET", "/actuator/escapement", "text/html").body())
+          .contains("<h2>products</h2>");
       assertThat(shop.send("GET", "/products/2", "application/yaml").statusCode())
           .as("The starter adds no format to the application")
           .isEqualTo(406);

@@ -19,9 +19,10 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.ToLongFunction;
+import org.springframework.aop.framework.AopInfrastructureBean;
 
 /** Binds each cache to each registry, whichever comes first, with the tags that Boot gives. */
-final class CacheMeters implements MeterBinder, ManagerSetup {
+final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSetup {
   // The monitor guards both.
   private final Map<String, Meters> byName = new HashMap<>();
   private final List<MeterRegistry> registries = new ArrayList<>();

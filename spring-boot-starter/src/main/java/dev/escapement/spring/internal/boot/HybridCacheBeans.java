@@ -5,10 +5,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import org.springframework.aop.framework.AopInfrastructureBean;
 import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
 
 /** Follows the context's {@link HybridCache} beans as they are made, and so makes none. */
-final class HybridCacheBeans implements DestructionAwareBeanPostProcessor {
+final class HybridCacheBeans implements AopInfrastructureBean, DestructionAwareBeanPostProcessor {
   private final List<HybridCache> open = new CopyOnWriteArrayList<>();
   private final List<Consumer<HybridCache>> listeners = new ArrayList<>();
 

@@ -15,6 +15,7 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopInfrastructureBean;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.bind.Bindable;
@@ -26,7 +27,7 @@ import org.springframework.boot.ssl.SslBundles;
  * A Lettuce client made from {@code spring.data.redis}, for an application in which Boot makes none
  * since it lacks Spring Data Redis. The settings mean what they mean to Boot.
  */
-final class RedisSettingsClient implements DisposableBean {
+final class RedisSettingsClient implements AopInfrastructureBean, DisposableBean {
   private static final String PREFIX = "spring.data.redis.";
   private static final Pattern NODE = Pattern.compile("\\[?(.+?)]?:(\\d{1,5})");
 

@@ -16,10 +16,12 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopInfrastructureBean;
 import org.springframework.cache.CacheManager;
 
 /** The caches of one application context, as Spring sees them. */
-public final class SpringCacheManager implements CacheManager, AutoCloseable {
+public final class SpringCacheManager
+    implements AopInfrastructureBean, CacheManager, AutoCloseable {
   private static final int MOST_THREADS = 64;
   private static final int MOST_WAITING = 65_536;
 
