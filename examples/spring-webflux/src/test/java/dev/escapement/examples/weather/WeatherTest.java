@@ -72,6 +72,6 @@ class WeatherTest {
     } finally {
       context.getBean(Stations.class).setDown(false);
     }
-    assertThat(get("/bern/now")).contains("kyiv");
+    assertThat(get("/bern/now")).contains("bern");
   }
 }
