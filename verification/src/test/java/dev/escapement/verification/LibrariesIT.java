@@ -62,9 +62,12 @@ class LibrariesIT {
         assertThat(jvm.ask("write\t" + index)).isEqualTo(json);
         assertThat(jvm.ask("read\t" + index + "\t" + json)).as(json).isEqualTo("true");
       }
-      assertThat(jvm.ask("read\t0\t{\"other\": 1}")).contains("Unrecognized");
+      String whole = LibrariesMain.write(JsonSamples.ALL.get(0));
+      assertThat(jvm.ask("read\t0\t{\"other\": 1, " + whole.substring(1)))
+          .contains("Unrecognized");
+      assertThat(jvm.ask("read\t0\t{}")).contains("Exception", "big");
       assertThat(jvm.ask("share")).isEqualTo("true");
-      assertThat(jvm.ask("read\t0\t{} {}")).contains("Trailing token");
+      assertThat(jvm.ask("read\t0\t" + whole + " {}")).contains("Trailing token");
     }
   }
 
