@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.events.SerDes;
 import java.time.Instant;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** All that the user has said about the events. It runs the user's code on those that come in. */
 public record EventSchema<T>(
@@ -26,16 +25,16 @@ public record EventSchema<T>(
           "an event must fit in maximumEventBytes (%d), but had %d bytes"
               .formatted(maximumEventBytes, payload.length));
     }
-    return describe(event, time, payload, keyers.keysOf(event));
+    return describe(event, time, payload);
   }
 
   /** Takes today's keys and measures from an event of the journal. */
   IncomingEvent decode(Instant time, byte[] payload) {
-    T event = serDes.deserialize(payload, 0, payload.length);
-    return describe(event, time, payload, keyers.lastingKeysOf(event));
+    return describe(serDes.deserialize(payload, 0, payload.length), time, payload);
   }
 
-  private IncomingEvent describe(T event, Instant time, byte[] payload, @Nullable Key[] keys) {
-    return new IncomingEvent(time, payload, keys, measures.valuesOf(event), rejectDuplicates);
+  private IncomingEvent describe(T event, Instant time, byte[] payload) {
+    return new IncomingEvent(
+        time, payload, keyers.keysOf(event), measures.valuesOf(event), rejectDuplicates);
   }
 }

@@ -14,12 +14,6 @@ final class Footprint {
   /** The small objects of a measure in a window. */
   static final long MEASURE = 48;
 
-  /** The small objects of an event on its way in. */
-  static final long INCOMING_EVENT = 112;
-
-  /** The small objects of each of its keys. */
-  static final long KEY = 48;
-
   /** The cost of growth beyond a structural limit. Sums of it do not overflow. */
   static final long IMPOSSIBLE = 1L << 44;
 

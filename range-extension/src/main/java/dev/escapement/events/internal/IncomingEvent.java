@@ -25,13 +25,4 @@ public final class IncomingEvent {
     this.measures = measures;
     this.hash = unique ? Hashing.of(payload, time.getEpochSecond() << 30 | time.getNano()) : 0;
   }
-
-  /** Returns about how much heap this holds. */
-  long bytes() {
-    long bytes = Footprint.INCOMING_EVENT + payload.length + (long) Long.BYTES * measures.length;
-    for (Key key : keys) {
-      bytes += key == null ? 0 : Footprint.KEY + key.bytes.length;
-    }
-    return bytes;
-  }
 }

@@ -128,15 +128,14 @@ final class JournalRecovery {
       return;
     }
     FileExtent sound;
-    try (WindowFileReader reader = new WindowFileReader(path, extent, settings.length().toNanos());
-        RestorePipeline pipeline = new RestorePipeline(store::restore)) {
+    try (WindowFileReader reader =
+        new WindowFileReader(path, extent, settings.length().toNanos())) {
       if (!reader.readHeader()) {
         throw damage(path, window, "is damaged in its header");
       }
       for (Stored stored = reader.next(); stored != null; stored = reader.next()) {
-        pipeline.add(decode(stored, path));
+        store.restore(decode(stored, path));
       }
-      pipeline.finish();
       sound = reader.sound();
     }
     if (!sound.equals(extent)) {

@@ -54,18 +54,6 @@ public final class Keyers<T> {
     return keys;
   }
 
-  /** As {@link #keysOf}, but safe from a keyer that fills the same array for the next event. */
-  @Nullable Key[] lastingKeysOf(T event) {
-    @Nullable Key[] keys = keysOf(event);
-    for (int i = 0; i < keys.length; i++) {
-      Key key = keys[i];
-      if (key != null && keyers.get(i).kind() == Kind.BYTES) {
-        keys[i] = new Key(key.bytes.clone());
-      }
-    }
-    return keys;
-  }
-
   /** Matches the events with the example's key in one index. */
   public Filter like(String index, T example) {
     return Filter.anyOf(termsLike(numberOf(index), example));
