@@ -63,8 +63,7 @@ class LibrariesIT {
         assertThat(jvm.ask("read\t" + index + "\t" + json)).as(json).isEqualTo("true");
       }
       String whole = LibrariesMain.write(JsonSamples.ALL.get(0));
-      assertThat(jvm.ask("read\t0\t{\"other\": 1, " + whole.substring(1)))
-          .contains("Unrecognized");
+      assertThat(jvm.ask("read\t0\t{\"other\": 1, " + whole.substring(1))).contains("Unrecognized");
       assertThat(jvm.ask("read\t0\t{}")).contains("Exception", "big");
       assertThat(jvm.ask("share")).isEqualTo("true");
       assertThat(jvm.ask("read\t0\t" + whole + " {}")).contains("Trailing token");
