@@ -62,14 +62,7 @@ public class LocalHitBenchmark {
     BiConsumer<String, Product> put =
         switch (kind) {
           case HYBRID -> {
-            cache =
-                key ->
-                    hybrid.getOrCreate(
-                        key,
-                        Product.class,
-                        context -> {
-                          throw new IllegalStateException("a miss");
-                        });
+            cache = hitsOf(hybrid);
             yield (key, value) -> hybrid.set(key, Product.class, value);
           }
           case JCACHE -> {
@@ -138,5 +131,16 @@ public class LocalHitBenchmark {
   @Benchmark
   public @Nullable Object hit(Zipf.Cursor cursor) {
     return cache.apply(draws[cursor.next()]);
+  }
+
+  /** Reads as users do, and fails on a miss. */
+  static Function<String, @Nullable Product> hitsOf(HybridCache hybrid) {
+    return key ->
+        hybrid.getOrCreate(
+            key,
+            Product.class,
+            context -> {
+              throw new IllegalStateException("a miss");
+            });
   }
 }

@@ -67,14 +67,7 @@ public class RedisHitBenchmark {
     return switch (peer) {
       case HYBRID -> {
         HybridCache hybrid = nodes.hybrid();
-        cache =
-            key ->
-                hybrid.getOrCreate(
-                    key,
-                    Product.class,
-                    context -> {
-                      throw new IllegalStateException("a miss");
-                    });
+        cache = LocalHitBenchmark.hitsOf(hybrid);
         yield (key, value) -> hybrid.set(key, Product.class, value);
       }
       case JCACHE -> {
