@@ -9,7 +9,6 @@ import dev.escapement.benchmarks.support.Score;
 import dev.escapement.benchmarks.support.Table;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -47,7 +46,7 @@ public final class SpeedCommand implements Runnable {
 
   @Override
   public void run() {
-    Progress progress = new Progress(loads.stream().mapToInt(load -> peersFor(load).size()).sum());
+    Progress progress = new Progress(loads.size());
     List<String> header = new ArrayList<>(List.of("Load"));
     COLUMNS.forEach(peer -> header.add(peer.title));
     header.addAll(List.of("To the best peer", "Bytes a call", "Core to core (ns)"));
@@ -79,19 +78,16 @@ public final class SpeedCommand implements Runnable {
   }
 
   private Map<Peer, Score> measure(Load load, int count, Progress progress) {
-    Map<Peer, Score> scores = new EnumMap<>(Peer.class);
-    for (Peer peer : peersFor(load)) {
-      scores.put(
-          peer,
-          progress.step(
-              load.title + ": " + peer.title,
-              () ->
-                  jmh.run(
-                      SpeedBenchmark.class,
-                      load.method,
-                      count,
-                      Map.of("peer", peer, "load", load))));
-    }
+    Map<Peer, Score> scores =
+        progress.step(
+            load.title,
+            () ->
+                jmh.compare(
+                    SpeedBenchmark.class,
+                    load.method,
+                    count,
+                    peersFor(load),
+                    peer -> Map.of("peer", peer, "load", load)));
     VARIANTS.forEach(
         (peer, variant) -> {
           Score other = scores.get(variant);

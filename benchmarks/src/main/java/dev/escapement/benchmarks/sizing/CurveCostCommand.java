@@ -1,5 +1,7 @@
 package dev.escapement.benchmarks.sizing;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.benchmarks.support.BadInputException;
 import dev.escapement.benchmarks.support.Jmh;
 import dev.escapement.benchmarks.support.Score;
@@ -38,8 +40,9 @@ public final class CurveCostCommand implements Runnable {
     for (Operation operation : operations) {
       for (int bound : bounds) {
         for (int count : threads) {
-          Score without = measure(operation, bound, count, false);
-          Score with = measure(operation, bound, count, true);
+          Map<Boolean, Score> byCurve = measure(operation, bound, count);
+          Score without = requireNonNull(byCurve.get(false));
+          Score with = requireNonNull(byCurve.get(true));
           table.row(
               operation.name(),
               Integer.toString(bound),
@@ -53,11 +56,12 @@ public final class CurveCostCommand implements Runnable {
     table.print();
   }
 
-  private Score measure(Operation operation, int bound, int count, boolean curve) {
-    return jmh.run(
+  private Map<Boolean, Score> measure(Operation operation, int bound, int count) {
+    return jmh.compare(
         CurveCostBenchmark.class,
         operation == Operation.HIT ? "hit" : "missAndPut",
         count,
-        Map.of("bound", bound, "curve", curve));
+        List.of(false, true),
+        curve -> Map.of("bound", bound, "curve", curve));
   }
 }

@@ -1,5 +1,7 @@
 package dev.escapement.benchmarks.spring;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.benchmarks.support.Jmh;
 import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Score;
@@ -27,7 +29,7 @@ public final class SpringCommand implements Runnable {
   @Override
   public void run() {
     List<String> chosen = methods.stream().filter(method -> !method.isEmpty()).toList();
-    Progress progress = new Progress(3 * chosen.size() + (starts > 0 ? 1 : 0));
+    Progress progress = new Progress(chosen.size() + (starts > 0 ? 1 : 0));
     Table hits =
         new Table(
             "Hits, millions a second, threads: 2",
@@ -40,9 +42,10 @@ public final class SpringCommand implements Runnable {
             "Bytes a call",
             "With Caffeine");
     for (String method : chosen) {
-      Score starter = measure(progress, method, BootSetup.STARTER);
-      Score caffeine = measure(progress, method, BootSetup.CAFFEINE);
-      Score floor = measure(progress, method, BootSetup.FLOOR);
+      Map<BootSetup, Score> scores = progress.step(method, () -> measure(method));
+      Score starter = requireNonNull(scores.get(BootSetup.STARTER));
+      Score caffeine = requireNonNull(scores.get(BootSetup.CAFFEINE));
+      Score floor = requireNonNull(scores.get(BootSetup.FLOOR));
       hits.row(
           method,
           starter.format(),
@@ -61,10 +64,13 @@ public final class SpringCommand implements Runnable {
     }
   }
 
-  private Score measure(Progress progress, String method, BootSetup setup) {
-    return progress.step(
-        method + ": " + setup,
-        () -> jmh.run(CachedMethodBenchmark.class, method, 2, Map.of("setup", setup)));
+  private Map<BootSetup, Score> measure(String method) {
+    return jmh.compare(
+        CachedMethodBenchmark.class,
+        method,
+        2,
+        List.of(BootSetup.STARTER, BootSetup.CAFFEINE, BootSetup.FLOOR),
+        setup -> Map.of("setup", setup));
   }
 
   /** The two take turns, so that a slow minute of the machine falls on both. */

@@ -2,17 +2,21 @@ package dev.escapement.benchmarks.support;
 
 import static dev.escapement.benchmarks.support.BadInputException.requirePositive;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.BenchmarkResult;
 import org.openjdk.jmh.results.Result;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
@@ -32,7 +36,7 @@ public final class Jmh {
   @Option(names = "--short", description = "Takes about 2 s a figure instead of 9 s.")
   private boolean isShort;
 
-  @Option(names = "--forks", description = "How many JVMs measure each figure.")
+  @Option(names = "--forks", description = "How many JVMs measure each figure. Peers take turns.")
   private int forks = 1;
 
   @Option(names = "--jvm", description = "The home folder of the JDK that runs the benchmarks.")
@@ -54,12 +58,42 @@ public final class Jmh {
    * @param parameters one value for each {@code @Param} field, by name
    */
   public Score run(Class<?> type, String method, int threads, Map<String, ?> parameters) {
+    return requireNonNull(
+        compare(type, method, threads, List.of(method), only -> parameters).get(method));
+  }
+
+  /**
+   * Measures one method for each of the contenders. They take turns, one JVM each in every round,
+   * so that a slow minute of the machine falls on all of them.
+   */
+  public <C> Map<C, Score> compare(
+      Class<?> type,
+      String method,
+      int threads,
+      List<C> contenders,
+      Function<C, Map<String, ?>> parameters) {
+    Map<C, List<BenchmarkResult>> results = new LinkedHashMap<>();
+    for (int round = requirePositive("--forks", forks); round > 0; round--) {
+      for (C contender : contenders) {
+        results
+            .computeIfAbsent(contender, first -> new ArrayList<>())
+            .addAll(fork(type, method, threads, parameters.apply(contender)).getBenchmarkResults());
+      }
+    }
+    Map<C, Score> scores = new LinkedHashMap<>();
+    results.forEach(
+        (contender, all) ->
+            scores.put(contender, score(new RunResult(all.get(0).getParams(), all))));
+    return scores;
+  }
+
+  private RunResult fork(Class<?> type, String method, int threads, Map<String, ?> parameters) {
     TimeValue iteration = TimeValue.milliseconds(isShort ? 250 : 1000);
     ChainedOptionsBuilder options =
         new OptionsBuilder()
             .include("^" + Pattern.quote(type.getCanonicalName() + "." + method) + "$")
             .threads(requirePositive("--threads", threads))
-            .forks(requirePositive("--forks", forks))
+            .forks(1)
             .warmupIterations(3)
             .warmupTime(iteration)
             .measurementIterations(isShort ? 3 : 5)
@@ -76,11 +110,9 @@ public final class Jmh {
     ByteArrayOutputStream log = new ByteArrayOutputStream();
     PrintStream out = verbose ? System.err : new PrintStream(log, true, UTF_8);
     try {
-      return score(
-          new Runner(
-                  options.build(),
-                  OutputFormatFactory.createFormatInstance(out, VerboseMode.NORMAL))
-              .runSingle());
+      return new Runner(
+              options.build(), OutputFormatFactory.createFormatInstance(out, VerboseMode.NORMAL))
+          .runSingle();
     } catch (RunnerException e) {
       throw new IllegalStateException(
           type.getSimpleName() + "." + method + " failed\n" + log.toString(UTF_8), e);

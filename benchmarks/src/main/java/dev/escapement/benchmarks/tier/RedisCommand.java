@@ -14,7 +14,6 @@ import dev.escapement.hybrid.HybridEntry;
 import io.lettuce.core.api.sync.RedisCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
 import java.util.Arrays;
-import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
@@ -59,15 +58,17 @@ public final class RedisCommand implements Runnable {
   }
 
   private Table hits() {
-    Progress progress = new Progress(Peer.values().length);
-    Map<Peer, Score> scores = new EnumMap<>(Peer.class);
-    for (Peer peer : Peer.values()) {
-      scores.put(
-          peer,
-          progress.step(
-              "Hits: " + peer.title,
-              () -> jmh.run(RedisHitBenchmark.class, "hit", 2, Map.of("peer", peer))));
-    }
+    Map<Peer, Score> scores =
+        new Progress(1)
+            .step(
+                "Hits",
+                () ->
+                    jmh.compare(
+                        RedisHitBenchmark.class,
+                        "hit",
+                        2,
+                        List.of(Peer.values()),
+                        peer -> Map.of("peer", peer)));
     Table table =
         new Table(
             "Hits, millions a second, threads: 2",

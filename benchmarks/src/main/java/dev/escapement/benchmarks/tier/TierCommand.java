@@ -10,7 +10,7 @@ import dev.escapement.benchmarks.support.Score;
 import dev.escapement.benchmarks.support.Table;
 import dev.escapement.benchmarks.tier.LocalHitBenchmark.Kind;
 import java.util.Arrays;
-import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import picocli.CommandLine.Command;
@@ -40,15 +40,17 @@ public final class TierCommand implements Runnable {
 
   @Override
   public void run() {
-    Progress progress = new Progress(Kind.values().length + 5);
-    Map<Kind, Score> scores = new EnumMap<>(Kind.class);
-    for (Kind kind : Kind.values()) {
-      scores.put(
-          kind,
-          progress.step(
-              "Local hits: " + TITLES.get(kind),
-              () -> jmh.run(LocalHitBenchmark.class, "hit", 2, Map.of("kind", kind))));
-    }
+    Progress progress = new Progress(6);
+    Map<Kind, Score> scores =
+        progress.step(
+            "Local hits",
+            () ->
+                jmh.compare(
+                    LocalHitBenchmark.class,
+                    "hit",
+                    2,
+                    List.of(Kind.values()),
+                    kind -> Map.of("kind", kind)));
     String title = "Local hits, millions a second, threads: 2";
     Table hits = new Table(title, "Cache", "Speed", "To Near Cache", "To Caffeine");
     BarChart chart = new BarChart(title + " (more is better)");
