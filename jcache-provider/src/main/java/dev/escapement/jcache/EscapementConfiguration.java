@@ -213,7 +213,10 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     return Optional.ofNullable(removalListener);
   }
 
-  /** Sets what copies values, in place of the built-in rules. The cache must store by value. */
+  /**
+   * Sets what copies values, in place of the built-in rules. The cache must store by value, and
+   * have no remote tier.
+   */
   public EscapementConfiguration<K, V> setCopier(Copier<V> copier) {
     this.copier = requireNonNull(copier, "copier");
     return this;
@@ -246,7 +249,10 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     return Optional.ofNullable(clock);
   }
 
-  /** Shares the cache between nodes through a remote tier. The cache must store by value. */
+  /**
+   * Shares the cache between nodes through a remote tier. The cache must store by value, and have
+   * no copier.
+   */
   public EscapementConfiguration<K, V> setRemote(RemoteOptions remote) {
     this.remote = requireNonNull(remote, "remote");
     return this;

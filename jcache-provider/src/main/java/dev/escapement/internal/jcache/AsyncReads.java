@@ -28,10 +28,10 @@ import org.jspecify.annotations.Nullable;
 final class AsyncReads<K, V> implements AutoCloseable {
   private final Store store;
   private final CacheCounters counters;
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private final AsyncLoads loads;
 
-  AsyncReads(Store store, Entries<K, V> entries, AsyncLoads loads) {
+  AsyncReads(Store store, EntryConverter<K, V> entries, AsyncLoads loads) {
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;

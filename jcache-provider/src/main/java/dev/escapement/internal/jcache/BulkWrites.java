@@ -35,12 +35,15 @@ final class BulkWrites<K, V> {
 
   private final Store store;
   private final CacheCounters counters;
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private final WriteThrough<K, V> writer;
   private final SingleKeyWrites<K, V> writes;
 
   BulkWrites(
-      Store store, Entries<K, V> entries, WriteThrough<K, V> writer, SingleKeyWrites<K, V> writes) {
+      Store store,
+      EntryConverter<K, V> entries,
+      WriteThrough<K, V> writer,
+      SingleKeyWrites<K, V> writes) {
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;

@@ -12,12 +12,12 @@ final class EntryEvent<K, V> extends CacheEntryEvent<K, V> {
   private static final long serialVersionUID = 1;
 
   private final Change change;
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private volatile @Nullable K key;
   private volatile @Nullable V oldValue;
   private volatile @Nullable V newValue;
 
-  EntryEvent(Cache<K, V> source, EventType type, Change change, Entries<K, V> entries) {
+  EntryEvent(Cache<K, V> source, EventType type, Change change, EntryConverter<K, V> entries) {
     super(source, type);
     this.change = change;
     this.entries = entries;

@@ -58,7 +58,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   private final AsyncReads<K, V> asyncReads;
   private final Listeners<K, V> listeners;
   final Store store;
-  final Entries<K, V> entries;
+  final EntryConverter<K, V> entries;
   final WriteThrough<K, V> writer;
   final LoaderCalls<K, V> loading;
   final Management<K, V> management;
@@ -169,7 +169,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     Object stored =
         read(
             key,
-            Entries.hasAging(options)
+            EntryConverter.hasAging(options)
                 ? Reload.<K, V>of(entries, options, loader, loader::apply)
                 : loader,
             true);
@@ -406,21 +406,19 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       K key, EntryProcessor<K, V, T> processor, @Nullable Object... arguments) {
     check(key);
     requireNonNull(processor, "entryProcessor must not be null");
-    Invocation<K, V> invocation = new Invocation<>(this, key);
+    ProcessorCall<K, V> call = new ProcessorCall<>(this, key);
     store.engine().showProcessing(key);
     try {
       T result =
           store.update(
-              invocation.captured,
-              Store.Mode.PROCESS,
-              cell -> invocation.run(cell, processor, arguments));
-      Object loader = invocation.wasHit() ? ownRefresher() : null;
+              call.captured, Store.Mode.PROCESS, cell -> call.run(cell, processor, arguments));
+      Object loader = call.wasHit() ? ownRefresher() : null;
       if (loader != null) {
-        store.engine().refreshIfDue(invocation.captured, loader);
+        store.engine().refreshIfDue(call.captured, loader);
       }
       return result;
     } finally {
-      invocation.count();
+      call.count();
     }
   }
 

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Listeners<K, V> implements ChangeListener {
   private final Cache<K, V> source;
   private final Store store;
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private final @Nullable RemovalListener<? super K, ? super V> removalListener;
   private final Executor context;
   private final List<ListenerRegistration<K, V>> registrations = new CopyOnWriteArrayList<>();
@@ -29,7 +29,7 @@ final class Listeners<K, V> implements ChangeListener {
   Listeners(
       Cache<K, V> source,
       Store store,
-      Entries<K, V> entries,
+      EntryConverter<K, V> entries,
       @Nullable RemovalListener<? super K, ? super V> removalListener,
       Executor context) {
     this.source = source;

@@ -17,11 +17,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns what one call's loader found into writes, and stands in for it when it fails. */
 final class LoadedValues<K, V> {
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private final EntryOptions options;
   private final @Nullable Object loader;
 
-  LoadedValues(Entries<K, V> entries, EntryOptions options, @Nullable Object loader) {
+  LoadedValues(EntryConverter<K, V> entries, EntryOptions options, @Nullable Object loader) {
     this.entries = entries;
     this.options = options;
     this.loader = loader;

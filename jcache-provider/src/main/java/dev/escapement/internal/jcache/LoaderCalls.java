@@ -31,7 +31,7 @@ final class LoaderCalls<K, V> {
 
   private final Store store;
   private final CacheCounters counters;
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private final @Nullable CacheLoader<K, V> loader;
   private final Executor context;
   private final Workers workers = new Workers(MOST_THREADS, 0);
@@ -41,7 +41,10 @@ final class LoaderCalls<K, V> {
   final @Nullable Function<K, @Nullable V> function;
 
   LoaderCalls(
-      Store store, Entries<K, V> entries, @Nullable CacheLoader<K, V> loader, Executor context) {
+      Store store,
+      EntryConverter<K, V> entries,
+      @Nullable CacheLoader<K, V> loader,
+      Executor context) {
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;

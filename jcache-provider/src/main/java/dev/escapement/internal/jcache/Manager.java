@@ -43,7 +43,7 @@ final class Manager implements EscapementCacheManager {
   final SharedClock clock;
   final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
-  final Tiers tiers = new Tiers(properties);
+  final TierResolver tiers = new TierResolver(properties);
 
   /** Held while a cache is made, and while `closed` is set, so that no cache escapes closing. */
   private final ReentrantLock creation = new ReentrantLock();

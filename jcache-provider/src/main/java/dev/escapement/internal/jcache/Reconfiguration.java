@@ -12,7 +12,7 @@ import java.util.function.Consumer;
 
 /** Changes the bound and the lifetimes of a running cache. No listener runs during a change. */
 record Reconfiguration<K, V>(
-    String name, Store store, Entries<K, V> entries, Management<K, V> management) {
+    String name, Store store, EntryConverter<K, V> entries, Management<K, V> management) {
   void resize(long maximum) {
     management.reconfigure(
         options -> {

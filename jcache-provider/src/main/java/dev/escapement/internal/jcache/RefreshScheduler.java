@@ -21,14 +21,14 @@ final class RefreshScheduler<K, V> implements Refresher {
   private static final int MOST_WAITING = 8192;
 
   private final Store store;
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private final LoaderCalls<K, V> loading;
   private final Executor context;
   private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
   private final Set<Object> waiting = ConcurrentHashMap.newKeySet();
 
   RefreshScheduler(
-      Store store, Entries<K, V> entries, LoaderCalls<K, V> loading, Executor context) {
+      Store store, EntryConverter<K, V> entries, LoaderCalls<K, V> loading, Executor context) {
     this.store = store;
     this.entries = entries;
     this.loading = loading;

@@ -16,9 +16,12 @@ record Reload<K, V>(
     Function<K, @Nullable V> function, Object user, @Nullable EntryOptions options, Aging aging)
     implements Function<K, @Nullable V>, ValueOptions<K, V>, Aging.Source {
   static <K, V> Reload<K, V> of(
-      Entries<K, V> entries, EntryOptions options, Object user, Function<K, @Nullable V> function) {
+      EntryConverter<K, V> entries,
+      EntryOptions options,
+      Object user,
+      Function<K, @Nullable V> function) {
     return new Reload<>(
-        function, user, Entries.hasAging(options) ? options : null, entries.aging(options));
+        function, user, EntryConverter.hasAging(options) ? options : null, entries.aging(options));
   }
 
   @Override

@@ -25,12 +25,12 @@ final class SingleKeyWrites<K, V> {
 
   private final Store store;
   private final CacheCounters counters;
-  private final Entries<K, V> entries;
+  private final EntryConverter<K, V> entries;
   private final WriteThrough<K, V> writer;
   private final SampledTimers timings;
 
   SingleKeyWrites(
-      Store store, Entries<K, V> entries, WriteThrough<K, V> writer, SampledTimers timings) {
+      Store store, EntryConverter<K, V> entries, WriteThrough<K, V> writer, SampledTimers timings) {
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;

@@ -22,7 +22,7 @@ import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
 
 /** A cache's store, and the conversion of entries that goes with it. */
-record Storage<K, V>(Store store, Entries<K, V> entries) {
+record Storage<K, V>(Store store, EntryConverter<K, V> entries) {
   static <K, V> Storage<K, V> open(
       Manager manager,
       String name,
@@ -32,14 +32,15 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
       Resources resources) {
     QuantizedClock clock = options.getClock().orElseGet(() -> manager.clock.borrow(resources));
     ReferenceClock reference = clock.reference();
-    Expiry expiry = Lifetimes.of(name, options, reference, resources);
+    Expiry expiry = ExpiryPolicyAdapter.of(name, options, reference, resources);
     Eviction eviction = options.getEviction().orElse(Eviction.ADAPTIVE);
     CacheSizing sizing = new CacheSizing(name, options, manager.budget);
     long bound = sizing.bound();
     boolean weighted = sizing.isWeighted();
     RemoteOptions remote = options.getRemote().orElse(null);
     if (remote == null) {
-      Entries<K, V> entries = new Entries<>(name, options, sizing, reference, Snapshot::freeze);
+      EntryConverter<K, V> entries =
+          new EntryConverter<>(name, options, sizing, reference, Snapshot::freeze);
       Engine engine =
           new Engine(
               new EngineSettings(
@@ -57,7 +58,8 @@ record Storage<K, V>(Store store, Entries<K, V> entries) {
             new JavaSerializer(name, allowed, context.loader()),
             reference,
             remote.maximumPayloadBytes());
-    Entries<K, V> entries = new Entries<>(name, options, sizing, reference, envelopes::freeze);
+    EntryConverter<K, V> entries =
+        new EntryConverter<>(name, options, sizing, reference, envelopes::freeze);
     RemoteSettings settings =
         new RemoteSettings(
             name,

@@ -20,7 +20,7 @@ import javax.cache.expiry.TouchedExpiryPolicy;
 import org.jspecify.annotations.Nullable;
 
 /** Translates an {@link ExpiryPolicy} into the engine's rules. */
-final class Lifetimes implements Expiry.Custom {
+final class ExpiryPolicyAdapter implements Expiry.Custom {
   /** These are final and constant, so they are asked once. */
   private static final Set<Class<?>> STANDARD =
       Set.of(
@@ -32,7 +32,7 @@ final class Lifetimes implements Expiry.Custom {
   private final ExpiryPolicy policy;
   private final ReferenceClock reference;
 
-  private Lifetimes(ExpiryPolicy policy, ReferenceClock reference) {
+  private ExpiryPolicyAdapter(ExpiryPolicy policy, ReferenceClock reference) {
     this.policy = policy;
     this.reference = reference;
   }
@@ -56,7 +56,7 @@ final class Lifetimes implements Expiry.Custom {
     if (policy instanceof EternalExpiryPolicy) {
       return Expiry.eternal();
     }
-    Lifetimes rules = new Lifetimes(policy, reference);
+    ExpiryPolicyAdapter rules = new ExpiryPolicyAdapter(policy, reference);
     return STANDARD.contains(policy.getClass())
         ? Expiry.fixed(rules.onCreate(), rules.onUpdate(), rules.onAccess())
         : Expiry.custom(rules);

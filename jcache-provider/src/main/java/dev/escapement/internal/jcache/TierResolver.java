@@ -14,7 +14,7 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the remote tier of a manager's caches. Those with the same cluster share one client. */
-final class Tiers {
+final class TierResolver {
   private static final String USUAL_STORE = "hazelcast";
 
   private record Cluster(
@@ -23,7 +23,7 @@ final class Tiers {
   private final Properties properties;
   private final Map<Cluster, RemoteTier> known = new HashMap<>();
 
-  Tiers(Properties properties) {
+  TierResolver(Properties properties) {
     this.properties = properties;
   }
 

@@ -22,7 +22,7 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a user's keys and values into what the engine stores, and back. */
-final class Entries<K, V> {
+final class EntryConverter<K, V> {
   private final String name;
   private final Class<K> keyType;
   private final Class<V> valueType;
@@ -40,7 +40,7 @@ final class Entries<K, V> {
   /** With a remote tier, bytes are counted when a local copy is made. */
   private final boolean countsBytes;
 
-  Entries(
+  EntryConverter(
       String name,
       EscapementConfiguration<K, V> options,
       CacheSizing sizing,

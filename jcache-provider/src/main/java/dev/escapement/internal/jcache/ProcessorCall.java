@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * One call of {@code invoke}, which a remote tier may have to run again. Only the net effect of its
  * calls reaches writer and cache.
  */
-final class Invocation<K, V> implements MutableEntry<K, V> {
+final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   private enum Effect {
     /** The processor has not looked at the value. */
     UNTOUCHED,
@@ -44,7 +44,7 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
   /** Whether a removal concerns more than a value that this processor has set. */
   private boolean mayExistOutside;
 
-  Invocation(JCache<K, V> cache, K key) {
+  ProcessorCall(JCache<K, V> cache, K key) {
     this.cache = cache;
     this.given = key;
     this.captured = cache.entries.key(key);
