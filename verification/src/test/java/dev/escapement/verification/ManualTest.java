@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -24,6 +25,7 @@ import javax.cache.Caching;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -138,6 +140,22 @@ class ManualTest {
                 ConfigurationFile.parse(
                     page + ".yaml", text.getBytes(UTF_8), getClass().getClassLoader()))
         .doesNotThrowAnyException();
+  }
+
+  @Test
+  void linksToSectionsLeadToHeadings() throws IOException {
+    for (Path page : pages()) {
+      for (String link : find("\\]\\((?!https:)([^)#]*#[^)]+)", page)) {
+        int mark = link.indexOf('#');
+        Path target = mark == 0 ? page : page.resolveSibling(link.substring(0, mark));
+        assertThat(find("(?m)^#+ ([^\\r\\n]+)", target))
+            .as("%s in %s", link, page)
+            .map(
+                heading ->
+                    heading.toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").replace(' ', '-'))
+            .contains(link.substring(mark + 1));
+      }
+    }
   }
 
   @ParameterizedTest
