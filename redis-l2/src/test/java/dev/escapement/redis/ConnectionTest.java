@@ -12,12 +12,16 @@ import dev.escapement.support.Loopback;
 import dev.escapement.support.RedisServer;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
+import io.lettuce.core.RedisChannelHandler;
 import io.lettuce.core.RedisClient;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Logger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -45,6 +49,21 @@ class ConnectionTest {
     }
     awaitConnections(0);
     assertThat(client.connect().sync().ping()).isEqualTo("PONG");
+  }
+
+  /** Lettuce warns of each connection that its shutdown finds half closed. */
+  @Test
+  void closingTheLastCacheLogsNoWarning() {
+    Logger lettuce = Logger.getLogger(RedisChannelHandler.class.getName());
+    List<String> logged = new CopyOnWriteArrayList<>();
+    nodes.own(() -> lettuce.setFilter(null));
+    lettuce.setFilter(record -> logged.add(record.getMessage()));
+    for (int round = 0; round < 10; round++) {
+      try (HybridCache cache = nodes.cache(RedisTier.connect(server.uri()), "c")) {
+        cache.set("k", String.class, "v");
+      }
+    }
+    assertThat(logged).isEmpty();
   }
 
   @Test

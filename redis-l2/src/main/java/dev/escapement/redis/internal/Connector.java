@@ -19,6 +19,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -290,14 +291,23 @@ final class Connector implements Session.Events {
     attempt = null;
     Session last = session;
     // Leases and locks are released in the background, and should not be left behind.
-    long start = System.nanoTime();
-    while (last != null && !last.isIdle() && System.nanoTime() - start < LONGEST_PAUSE_NANOS) {
-      LockSupport.parkNanos(MILLISECONDS.toNanos(1));
-    }
+    waitBrieflyWhile(() -> last != null && !last.isIdle());
     Throwable closed = new RedisConnectionException("the connection to Redis is closed");
     current.completeExceptionally(closed);
     replace(null, CompletableFuture.failedFuture(closed));
     retired.forEach(old -> old.session.close());
+    // A client that is shut down meanwhile would close them again, and warn of that.
+    waitBrieflyWhile(
+        () ->
+            retired.stream().anyMatch(old -> old.session.isClosing())
+                || (last != null && last.isClosing()));
     retired.clear();
+  }
+
+  private static void waitBrieflyWhile(BooleanSupplier condition) {
+    long start = System.nanoTime();
+    while (condition.getAsBoolean() && System.nanoTime() - start < LONGEST_PAUSE_NANOS) {
+      LockSupport.parkNanos(MILLISECONDS.toNanos(1));
+    }
   }
 }

@@ -48,6 +48,7 @@ final class Session {
   private final List<StatefulConnection<?, ?>> connections;
   private final Set<ScriptCall> pending = ConcurrentHashMap.newKeySet();
   private volatile long lastCall = System.nanoTime();
+  private @Nullable CompletableFuture<Void> closing;
 
   /** Connects, and so blocks. */
   static Session open(AbstractRedisClient client, boolean mayUseSentinels, Events events) {
@@ -205,8 +206,15 @@ final class Session {
     for (ScriptCall call : List.copyOf(pending)) {
       call.completeExceptionally(new RedisConnectionException("the connection to Redis was lost"));
     }
-    for (StatefulConnection<?, ?> connection : connections) {
-      var unused = connection.closeAsync();
-    }
+    closing =
+        CompletableFuture.allOf(
+            connections.stream()
+                .map(StatefulConnection::closeAsync)
+                .toArray(CompletableFuture<?>[]::new));
+  }
+
+  /** Says whether {@link #close} has yet to take effect. Only the thread that called it may ask. */
+  boolean isClosing() {
+    return closing != null && !closing.isDone();
   }
 }
