@@ -84,6 +84,9 @@ public final class Immutability {
           "org.hibernate.type.Type",
           "org.hibernate.type.descriptor.java.JavaType");
 
+  /** Each write to a tier asks this of every part, and the answer takes a walk over supertypes. */
+  private static final PerClass<Boolean> IS_ATOM = new PerClass<>(Immutability::decideIfAtom);
+
   private static final int DEEPEST_TYPE = 4;
 
   /** From this many parts on, a walk remembers them, since parts can be reached by many paths. */
@@ -133,6 +136,10 @@ public final class Immutability {
 
   /** Says whether every object of exactly this class is shared, without a look at its fields. */
   static boolean isAtom(Class<?> type) {
+    return IS_ATOM.get(type);
+  }
+
+  private static boolean decideIfAtom(Class<?> type) {
     return ATOMS.contains(type)
         || Enum.class.isAssignableFrom(type)
         || Path.class.isAssignableFrom(type)
