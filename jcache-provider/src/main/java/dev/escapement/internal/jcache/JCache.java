@@ -21,7 +21,6 @@ import dev.escapement.jcache.PendingLoad;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -40,7 +39,6 @@ import javax.cache.configuration.Factory;
 import javax.cache.integration.CacheLoader;
 import javax.cache.integration.CompletionListener;
 import javax.cache.processor.EntryProcessor;
-import javax.cache.processor.EntryProcessorException;
 import javax.cache.processor.EntryProcessorResult;
 import org.jspecify.annotations.Nullable;
 
@@ -406,20 +404,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       K key, EntryProcessor<K, V, T> processor, @Nullable Object... arguments) {
     check(key);
     requireNonNull(processor, "entryProcessor must not be null");
-    ProcessorCall<K, V> call = new ProcessorCall<>(this, key);
-    store.engine().showProcessing(key);
-    try {
-      T result =
-          store.update(
-              call.captured, Store.Mode.PROCESS, cell -> call.run(cell, processor, arguments));
-      Object loader = call.wasHit() ? ownRefresher() : null;
-      if (loader != null) {
-        store.engine().refreshIfDue(call.captured, loader);
-      }
-      return result;
-    } finally {
-      call.count();
-    }
+    return ProcessorCall.invoke(this, key, processor, arguments);
   }
 
   @Override
@@ -427,24 +412,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       Set<? extends K> keys, EntryProcessor<K, V, T> processor, @Nullable Object... arguments) {
     Set<K> checked = checked(keys);
     requireNonNull(processor, "entryProcessor must not be null");
-    Map<K, EntryProcessorResult<T>> results = new HashMap<>();
-    for (K key : checked) {
-      try {
-        T result = invoke(key, processor, arguments);
-        if (result != null) {
-          results.put(key, () -> result);
-        }
-      } catch (RuntimeException failure) {
-        results.put(
-            key,
-            () -> {
-              throw failure instanceof EntryProcessorException
-                  ? failure
-                  : new EntryProcessorException(failure);
-            });
-      }
-    }
-    return results;
+    return ProcessorCall.invokeAll(this, checked, processor, arguments);
   }
 
   @Override

@@ -5,9 +5,14 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Store;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import javax.cache.processor.EntryProcessor;
 import javax.cache.processor.EntryProcessorException;
+import javax.cache.processor.EntryProcessorResult;
 import javax.cache.processor.MutableEntry;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +37,7 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   private final K given;
 
   /** The key as it was before any user code saw it. */
-  final K captured;
+  private final K captured;
 
   private @Nullable Object present;
   private boolean ran;
@@ -44,19 +49,59 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   /** Whether a removal concerns more than a value that this processor has set. */
   private boolean mayExistOutside;
 
-  ProcessorCall(JCache<K, V> cache, K key) {
+  static <K, V, T> @Nullable T invoke(
+      JCache<K, V> cache, K key, EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
+    ProcessorCall<K, V> call = new ProcessorCall<>(cache, key);
+    Store store = cache.store;
+    store.engine().showProcessing(key);
+    try {
+      T result =
+          store.update(
+              call.captured, Store.Mode.PROCESS, cell -> call.run(cell, processor, arguments));
+      Object loader = call.effect == Effect.READ ? cache.ownRefresher() : null;
+      if (loader != null) {
+        store.engine().refreshIfDue(call.captured, loader);
+      }
+      return result;
+    } finally {
+      call.count();
+    }
+  }
+
+  /** A key's failure becomes its result, and the other keys go on. */
+  static <K, V, T> Map<K, EntryProcessorResult<T>> invokeAll(
+      JCache<K, V> cache,
+      Set<K> keys,
+      EntryProcessor<K, V, T> processor,
+      @Nullable Object[] arguments) {
+    Map<K, EntryProcessorResult<T>> results = new HashMap<>();
+    for (K key : keys) {
+      try {
+        T result = cache.invoke(key, processor, arguments);
+        if (result != null) {
+          results.put(key, () -> result);
+        }
+      } catch (RuntimeException failure) {
+        results.put(
+            key,
+            () -> {
+              throw failure instanceof EntryProcessorException
+                  ? failure
+                  : new EntryProcessorException(failure);
+            });
+      }
+    }
+    return results;
+  }
+
+  private ProcessorCall(JCache<K, V> cache, K key) {
     this.cache = cache;
     this.given = key;
     this.captured = cache.entries.key(key);
   }
 
-  /** Says whether the last run only read a value that was present. */
-  boolean wasHit() {
-    return effect == Effect.READ;
-  }
-
   /** Counts the last run. */
-  void count() {
+  private void count() {
     if (ran) {
       cache.counters.read(present != null);
       cache.counters.puts.add(stored && effect == Effect.SET ? 1 : 0);
@@ -65,7 +110,7 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   }
 
   /** Runs the processor, and stages and writes through what it did. */
-  <T> @Nullable T run(
+  private <T> @Nullable T run(
       EntryCell slot, EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
     present = slot.value();
     mayExistOutside = present != null;
