@@ -11,13 +11,12 @@ import dev.escapement.hybrid.LoadException;
 import dev.escapement.internal.concurrent.CycleException;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.LoadClaim;
-import dev.escapement.internal.engine.LoadCoordinator;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Aging;
 import dev.escapement.internal.store.LoadCall;
-import dev.escapement.internal.store.LoadProtocol;
 import dev.escapement.internal.store.LoadProtocol.Led;
+import dev.escapement.internal.store.TierLoadProtocol;
 import dev.escapement.internal.tiering.KeyClaim;
 import dev.escapement.internal.tiering.TierLoad;
 import java.util.HashMap;
@@ -37,15 +36,14 @@ import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** One call of {@code getAllOrCreate}, for the keys that had no fresh copy. */
-final class BulkLoad implements LoadProtocol {
+final class BulkLoad extends TierLoadProtocol {
   /*
    * One thread drives the load: the caller's or, if the caller may have to leave, a worker. Only
    * `giveUp` comes from another thread, and it sets `givenUp` before it reads `led`. The driver does
    * the two the other way round, so no flight is left to a loader that hangs.
    */
 
-  private final HybridState parts;
-  private final LoadCoordinator loads;
+  private final HybridState shared;
   private final Map<String, KeyRequest> requests;
   private final KeyRequest any;
   private final BulkLoader<?> loader;
@@ -54,9 +52,9 @@ final class BulkLoad implements LoadProtocol {
   private volatile boolean givenUp;
 
   /** The requests differ only in their keys. */
-  BulkLoad(HybridState parts, Map<String, KeyRequest> requests, BulkLoader<?> loader) {
-    this.parts = parts;
-    this.loads = parts.engine.loads();
+  BulkLoad(HybridState shared, Map<String, KeyRequest> requests, BulkLoader<?> loader) {
+    super(shared.engine.loads());
+    this.shared = shared;
     this.requests = requests;
     this.any = requests.values().iterator().next();
     this.loader = loader;
@@ -106,7 +104,7 @@ final class BulkLoad implements LoadProtocol {
         .forEach(
             (key, copy) ->
                 values.put(
-                    (String) key, parts.copies.valueOf((LocalCopy) copy, (String) key, any.type)));
+                    (String) key, shared.copies.valueOf((LocalCopy) copy, (String) key, any.type)));
     values.values().removeIf(value -> value == CopyConverter.MISS);
     return values;
   }
@@ -115,14 +113,14 @@ final class BulkLoad implements LoadProtocol {
       throws InterruptedException {
     CompletableFuture<Map<String, @Nullable Object>> done = new CompletableFuture<>();
     FutureTask<Boolean> task = new FutureTask<>(() -> loadInto(done));
-    parts.executeOrRefuse(
+    shared.executeOrRefuse(
         () -> {
           task.run();
           Thread.interrupted();
         },
         done::completeExceptionally);
     Alarm hard =
-        parts.after(
+        shared.after(
             hardNanos,
             () -> {
               giveUp();
@@ -171,13 +169,13 @@ final class BulkLoad implements LoadProtocol {
   private Optional<Map<String, @Nullable Object>> stale() {
     Map<String, @Nullable Object> values = new HashMap<>();
     for (KeyRequest request : requests.values()) {
-      Object value = parts.staleValue(request);
+      Object value = shared.staleValue(request);
       if (value == CopyConverter.MISS) {
         return Optional.empty();
       }
       values.put(request.key, value);
     }
-    parts.metrics.staleHits.add(values.size());
+    shared.metrics.staleHits.add(values.size());
     return Optional.of(values);
   }
 
@@ -195,10 +193,10 @@ final class BulkLoad implements LoadProtocol {
     try {
       loaded = requireNonNull(loader.load(shown), "a bulk loader must return a map, not null");
     } catch (RuntimeException | Error failure) {
-      parts.metrics.loadFailures.increment();
+      shared.metrics.loadFailures.increment();
       throw failure;
     } catch (Exception failure) {
-      parts.metrics.loadFailures.increment();
+      shared.metrics.loadFailures.increment();
       if (failure instanceof InterruptedException) {
         Thread.currentThread().interrupt();
       }
@@ -209,77 +207,68 @@ final class BulkLoad implements LoadProtocol {
       KeyRequest request = requestOf(key);
       if (loaded.containsKey(request.key)) {
         CopyConverter.Prepared prepared =
-            parts.copies.prepare(request, loaded.get(request.key), request.expiry(), request.tags);
-        if (parts.countLoaded(request, prepared)) {
+            shared.copies.prepare(request, loaded.get(request.key), request.expiry(), request.tags);
+        if (shared.countLoaded(request, prepared)) {
           storable.put(key, prepared);
         }
-        writes.put(key, parts.copies.write(request, prepared.copy()));
+        writes.put(key, shared.copies.write(request, prepared.copy()));
       }
     }
     return writes;
   }
 
   @Override
-  public LoadCoordinator flights() {
-    return loads;
-  }
-
-  @Override
   public LoadClaim claim(Object key, Set<String> declaredTags, boolean reload) {
-    parts.checkOpen();
+    shared.checkOpen();
     KeyRequest request = requestOf(key);
     LoadClaim claim =
-        loads.claim(key, declaredTags, true, parts.newTurn(request, KeyClaim.Purpose.LOAD));
+        loads.claim(key, declaredTags, true, shared.newTierLoad(request, KeyClaim.Purpose.LOAD));
     if (claim instanceof LoadClaim.Lead lead) {
       // Another load may have ended since this caller looked.
-      LocalCopy copy = parts.localCopy(request);
-      if (copy != null && parts.isFresh(copy) && isReadable(copy, request.key)) {
+      LocalCopy copy = shared.localCopy(request);
+      if (copy != null && shared.isFresh(copy) && isReadable(copy, request.key)) {
         loads.abandon(lead.flight());
         return new LoadClaim.Present(copy);
       }
       led.add(lead.flight());
     } else if (claim instanceof LoadClaim.Join) {
-      parts.metrics.joins.increment();
+      shared.metrics.joins.increment();
     }
     return claim;
   }
 
   private boolean isReadable(LocalCopy copy, String key) {
-    return parts.copies.valueOf(copy, key, any.type) != CopyConverter.MISS;
+    return shared.copies.valueOf(copy, key, any.type) != CopyConverter.MISS;
   }
 
-  private static TierLoad turnOf(LoadInFlight flight) {
+  @Override
+  protected TierLoad tierLoadOf(LoadInFlight flight) {
     return flight.attachment instanceof KeyLoad load
-        ? load.turn
+        ? load.tierLoad
         : (TierLoad) requireNonNull(flight.attachment);
   }
 
   @Override
   public KeyClaim.State[] poll(List<Led> flights, Aging aging) {
-    parts.checkOpen();
+    shared.checkOpen();
     CopyConverter.@Nullable Fetched[] found = new CopyConverter.Fetched[flights.size()];
     KeyClaim.State[] states =
         TierLoad.pollAll(
-            flights.stream().map(each -> turnOf(each.flight())).toList(),
+            tierLoadsOf(flights),
             (index, entry) -> {
-              found[index] = parts.copies.fetched(requestOf(entry.key()), entry);
+              found[index] = shared.copies.fetched(requestOf(entry.key()), entry);
               return found[index] != null;
             });
     for (int index = 0; index < states.length; index++) {
       CopyConverter.Fetched fetched = found[index];
       if (fetched != null) {
-        parts.metrics.remoteHit(fetched.copy());
-        end(flights.get(index).flight(), parts.copies.write(any, fetched.copy()), true);
+        shared.metrics.remoteHit(fetched.copy());
+        end(flights.get(index).flight(), shared.copies.write(any, fetched.copy()), any.usesLocal());
       } else if (states[index] == KeyClaim.State.GRANTED && any.usesRemote()) {
-        parts.metrics.remoteMisses.increment();
+        shared.metrics.remoteMisses.increment();
       }
     }
     return states;
-  }
-
-  @Override
-  public long pauseNanos(LoadInFlight flight) {
-    return turnOf(flight).pauseNanos();
   }
 
   @Override
@@ -287,36 +276,14 @@ final class BulkLoad implements LoadProtocol {
     List<Led> offered = flights.stream().filter(each -> storable.containsKey(each.key())).toList();
     boolean[] kept =
         TierLoad.commitAll(
-            offered.stream().map(each -> turnOf(each.flight())).toList(),
+            tierLoadsOf(offered),
             index -> requireNonNull(storable.get(offered.get(index).key())).draft().get());
-    TierLoad.abandonAll(flights.stream().map(each -> turnOf(each.flight())).toList());
+    TierLoad.abandonAll(tierLoadsOf(flights));
     int next = 0;
     for (Led each : flights) {
-      end(each.flight(), writes.get(each.key()), storable.containsKey(each.key()) && kept[next++]);
+      boolean current = storable.containsKey(each.key()) && kept[next++];
+      end(each.flight(), writes.get(each.key()), current && any.usesLocal());
     }
-  }
-
-  @Override
-  public void finish(Object key, LoadInFlight flight, @Nullable Write write) {
-    finishAll(List.of(new Led(key, flight)), write == null ? Map.of() : Map.of(key, write));
-  }
-
-  private void end(LoadInFlight flight, @Nullable Write copy, boolean keep) {
-    if (keep && any.usesLocal()) {
-      loads.finish(flight, copy);
-    } else {
-      loads.share(flight, copy);
-    }
-  }
-
-  @Override
-  public void release(LoadInFlight flight) {
-    turnOf(flight).abandon();
-  }
-
-  @Override
-  public long now() {
-    return System.nanoTime();
   }
 
   /** A flight with no value was cancelled, or its loader has left the key out. */
@@ -324,7 +291,7 @@ final class BulkLoad implements LoadProtocol {
   public boolean serves(LoadInFlight flight, long arrival) {
     return flight.attachment != null
         && loads.valueOf(flight) instanceof LocalCopy copy
-        && turnOf(flight).serves(arrival)
+        && tierLoadOf(flight).serves(arrival)
         && isReadable(copy, any.key);
   }
 }

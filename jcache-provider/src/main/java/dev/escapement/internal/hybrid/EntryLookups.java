@@ -13,21 +13,21 @@ import java.util.function.Supplier;
 /** The reads of a hybrid cache that do not load. */
 @SuppressWarnings("unchecked") // A value is checked against its Type, or made by its serializer.
 final class EntryLookups {
-  private final HybridState parts;
+  private final HybridState shared;
 
-  EntryLookups(HybridState parts) {
-    this.parts = parts;
+  EntryLookups(HybridState shared) {
+    this.shared = shared;
   }
 
   <T> Optional<HybridEntry<T>> get(KeyRequest request) {
-    parts.regainTrust(request);
+    shared.regainTrust(request);
     Optional<HybridEntry<T>> local = local(request);
     return local.isPresent() ? local : remote(request);
   }
 
   /** As {@link #get}, on a worker if the tier has to be called. */
   <T> CompletableFuture<Optional<HybridEntry<T>>> start(KeyRequest request) {
-    if (parts.awaitsTrust(request)) {
+    if (shared.awaitsTrust(request)) {
       return onWorker(() -> get(request));
     }
     Optional<HybridEntry<T>> local = local(request);
@@ -39,24 +39,24 @@ final class EntryLookups {
   private <R> CompletableFuture<R> onWorker(Supplier<R> read) {
     CompletableFuture<R> result = new CompletableFuture<>();
     return result.completeAsync(
-        read, task -> parts.executeOrRefuse(task, result::completeExceptionally));
+        read, task -> shared.executeOrRefuse(task, result::completeExceptionally));
   }
 
   private <T> Optional<HybridEntry<T>> local(KeyRequest request) {
-    LocalCopy copy = parts.localCopy(request);
-    if (copy != null && parts.isFresh(copy)) {
-      Object value = parts.copies.valueOf(copy, request.key, request.type);
+    LocalCopy copy = shared.localCopy(request);
+    if (copy != null && shared.isFresh(copy)) {
+      Object value = shared.copies.valueOf(copy, request.key, request.type);
       if (value != CopyConverter.MISS) {
-        parts.metrics.localHit(copy);
-        return Optional.of(parts.copies.entry(copy, (T) value));
+        shared.metrics.localHit(copy);
+        return Optional.of(shared.copies.entry(copy, (T) value));
       }
     }
-    parts.metrics.localMisses.increment();
+    shared.metrics.localMisses.increment();
     return Optional.empty();
   }
 
   private <T> Optional<HybridEntry<T>> remote(KeyRequest request) {
-    CacheTier tiering = parts.tiering;
+    CacheTier tiering = shared.tiering;
     if (tiering == null || !request.usesRemote()) {
       return Optional.empty();
     }
@@ -64,15 +64,15 @@ final class EntryLookups {
     tiering.fetch(
         List.of(request.key),
         (index, entry) -> {
-          CopyConverter.Fetched fetched = parts.copies.fetched(request, entry);
+          CopyConverter.Fetched fetched = shared.copies.fetched(request, entry);
           if (fetched == null) {
             return null;
           }
-          parts.metrics.remoteHit(fetched.copy());
-          found.add(parts.copies.entry(fetched.copy(), (T) fetched.value()));
-          return request.usesLocal() ? parts.copies.write(request, fetched.copy()) : null;
+          shared.metrics.remoteHit(fetched.copy());
+          found.add(shared.copies.entry(fetched.copy(), (T) fetched.value()));
+          return request.usesLocal() ? shared.copies.write(request, fetched.copy()) : null;
         });
-    parts.metrics.remoteMisses.add(1 - found.size());
+    shared.metrics.remoteMisses.add(1 - found.size());
     return found.stream().findAny();
   }
 }

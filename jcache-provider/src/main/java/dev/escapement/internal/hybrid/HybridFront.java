@@ -33,7 +33,7 @@ public final class HybridFront implements HybridCache {
   private static final Duration REFRESH_PAUSE = Duration.ofSeconds(1);
 
   private final Resources resources;
-  private final HybridState parts;
+  private final HybridState shared;
   final Engine engine;
   private final QuantizedClock clock;
   private final @Nullable CacheTier tiering;
@@ -64,22 +64,22 @@ public final class HybridFront implements HybridCache {
     }
   }
 
-  private HybridFront(HybridState parts, Resources resources) {
+  private HybridFront(HybridState shared, Resources resources) {
     this.resources = resources;
-    this.parts = parts;
-    engine = parts.engine;
-    clock = parts.clock;
-    tiering = parts.tiering;
-    localByDefault = parts.settings.defaults().localTier().orElse(true);
-    lookups = new EntryLookups(parts);
-    writes = new HybridWrites(parts);
+    this.shared = shared;
+    engine = shared.engine;
+    clock = shared.clock;
+    tiering = shared.tiering;
+    localByDefault = shared.settings.defaults().localTier().orElse(true);
+    lookups = new EntryLookups(shared);
+    writes = new HybridWrites(shared);
     resources.onClose(writes::awaitPending);
-    idleOptions = new OptionWarnings(parts.settings);
+    idleOptions = new OptionWarnings(shared.settings);
   }
 
   @Override
   public String name() {
-    return parts.settings.name();
+    return shared.settings.name();
   }
 
   /**
@@ -103,31 +103,31 @@ public final class HybridFront implements HybridCache {
     Object value =
         copy.type == type && frozen != null
             ? Snapshot.thaw(frozen)
-            : parts.copies.valueOf(copy, key, type);
+            : shared.copies.valueOf(copy, key, type);
     if (value != CopyConverter.MISS) {
-      parts.metrics.localHit(copy);
+      shared.metrics.localHit(copy);
     }
     return value;
   }
 
   private KeyRequest request(String key, Type type, EntryOptions options) {
-    parts.checkOpen();
+    shared.checkOpen();
     KeyRequest request =
         new KeyRequest(
-            parts.settings, key, type, requireNonNull(options, "options must not be null"));
+            shared.settings, key, type, requireNonNull(options, "options must not be null"));
     idleOptions.check(request);
     return request;
   }
 
   /** Serves a copy that is due for a refresh, or else counts a miss. */
   private @Nullable Object hitAndRefresh(KeyRequest request, WaitingCaller caller) {
-    LocalCopy copy = parts.localCopy(request);
+    LocalCopy copy = shared.localCopy(request);
     Object value =
-        copy != null && parts.isFresh(copy)
+        copy != null && shared.isFresh(copy)
             ? serve(copy, request.key, request.type)
             : CopyConverter.MISS;
     if (copy == null || value == CopyConverter.MISS) {
-      parts.metrics.localMisses.increment();
+      shared.metrics.localMisses.increment();
       return CopyConverter.MISS;
     }
     long due = copy.checkAt;
@@ -141,8 +141,8 @@ public final class HybridFront implements HybridCache {
 
   private @Nullable Object miss(String key, Type type, EntryOptions options, Loader<?> loader) {
     KeyRequest request = request(key, type, options);
-    WaitingCaller caller = new WaitingCaller(parts, request, new CallersLoader(loader, false));
-    parts.regainTrust(request);
+    WaitingCaller caller = new WaitingCaller(shared, request, new CallersLoader(loader, false));
+    shared.regainTrust(request);
     Object value = hitAndRefresh(request, caller);
     return value == CopyConverter.MISS ? caller.await() : value;
   }
@@ -150,12 +150,12 @@ public final class HybridFront implements HybridCache {
   private <T> CompletableFuture<@Nullable T> missAsync(
       String key, Type type, EntryOptions options, Loader<?> loader) {
     KeyRequest request = request(key, type, options);
-    WaitingCaller caller = new WaitingCaller(parts, request, new CallersLoader(loader, true));
-    if (parts.awaitsTrust(request)) {
+    WaitingCaller caller = new WaitingCaller(shared, request, new CallersLoader(loader, true));
+    if (shared.awaitsTrust(request)) {
       return (CompletableFuture<@Nullable T>)
           caller.startAfter(
               () -> {
-                parts.regainTrust(request);
+                shared.regainTrust(request);
                 return hitAndRefresh(request, caller);
               });
     }
@@ -282,22 +282,22 @@ public final class HybridFront implements HybridCache {
 
   private Map<String, @Nullable Object> getAll(
       Collection<String> keys, Type type, EntryOptions options, BulkLoader<?> loader) {
-    parts.checkOpen();
+    shared.checkOpen();
     CallersLoader forRefresh =
         BulkLoad.forOneKey(requireNonNull(loader, "loader must not be null"));
     Map<String, @Nullable Object> values = new LinkedHashMap<>();
     Map<String, KeyRequest> missing = new LinkedHashMap<>();
     for (KeyRequest request :
         keys.stream().distinct().map(key -> request(key, type, options)).toList()) {
-      parts.regainTrust(request);
-      Object value = hitAndRefresh(request, new WaitingCaller(parts, request, forRefresh));
+      shared.regainTrust(request);
+      Object value = hitAndRefresh(request, new WaitingCaller(shared, request, forRefresh));
       values.put(request.key, value);
       if (value == CopyConverter.MISS) {
         missing.put(request.key, request);
       }
     }
     if (!missing.isEmpty()) {
-      values.putAll(new BulkLoad(parts, missing, loader).await());
+      values.putAll(new BulkLoad(shared, missing, loader).await());
       values.values().removeIf(value -> value == CopyConverter.MISS);
     }
     return values;
@@ -379,7 +379,7 @@ public final class HybridFront implements HybridCache {
 
   @Override
   public HybridCounters.Counts statistics() {
-    return parts.metrics.snapshot(
+    return shared.metrics.snapshot(
         engine.counters().evictions.sum(), tiering == null ? 0 : tiering.pendingInvalidations());
   }
 

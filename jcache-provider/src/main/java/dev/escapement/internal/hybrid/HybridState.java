@@ -127,7 +127,7 @@ final class HybridState {
     return copy == null ? CopyConverter.MISS : copies.valueOf(copy, request.key, request.type);
   }
 
-  TierLoad newTurn(KeyRequest request, KeyClaim.Purpose purpose) {
+  TierLoad newTierLoad(KeyRequest request, KeyClaim.Purpose purpose) {
     return tiering != null && request.usesRemote()
         ? new TierLoad(tiering.fill(request.key, request.tags, purpose))
         : new TierLoad();

@@ -37,25 +37,25 @@ final class HybridWrites {
    */
   record Checked(List<String> keys, Runnable action, Consumer<CacheTier> giveUp) {}
 
-  private final HybridState parts;
+  private final HybridState shared;
   private final Engine engine;
   private final @Nullable CacheTier tiering;
   private final Map<String, CompletableFuture<?>> lastOfKey = new HashMap<>();
   private final Set<CompletableFuture<?>> pending = new HashSet<>();
   private CompletableFuture<?> lastOfAnyKey = completedFuture(true);
 
-  HybridWrites(HybridState parts) {
-    this.parts = parts;
-    engine = parts.engine;
-    tiering = parts.tiering;
+  HybridWrites(HybridState shared) {
+    this.shared = shared;
+    engine = shared.engine;
+    tiering = shared.tiering;
   }
 
   Checked set(KeyRequest request, @Nullable Object value) {
     CopyConverter.Prepared prepared =
-        parts.copies.prepare(request, value, request.expiry(), request.tags);
-    String complaint = parts.copies.complaintOfSize(request, prepared);
+        shared.copies.prepare(request, value, request.expiry(), request.tags);
+    String complaint = shared.copies.complaintOfSize(request, prepared);
     if (complaint != null) {
-      parts.metrics.oversized.add(complaint, null);
+      shared.metrics.oversized.add(complaint, null);
       throw new IllegalArgumentException(complaint);
     }
     List<String> keys = List.of(request.key);
@@ -63,7 +63,7 @@ final class HybridWrites {
   }
 
   private void store(KeyRequest request, CopyConverter.Prepared prepared) {
-    Write copy = request.usesLocal() ? parts.copies.write(request, prepared.copy()) : null;
+    Write copy = request.usesLocal() ? shared.copies.write(request, prepared.copy()) : null;
     if (tiering != null && request.usesRemote()) {
       tiering
           .writes()
@@ -76,31 +76,31 @@ final class HybridWrites {
   }
 
   Checked remove(Collection<String> keys) {
-    parts.checkOpen();
-    List<String> checked = keys.stream().map(key -> parts.settings.checked("a key", key)).toList();
-    CacheTier shared = tiering;
+    shared.checkOpen();
+    List<String> checked = keys.stream().map(key -> shared.settings.checked("a key", key)).toList();
+    CacheTier remote = tiering;
     return new Checked(
         checked,
-        shared == null
+        remote == null
             ? () -> checked.forEach(engine.updates()::remove)
-            : () -> shared.remove(checked),
+            : () -> remote.remove(checked),
         tier -> tier.removeLater(checked));
   }
 
   Checked removeTags(Collection<String> tags) {
-    parts.checkOpen();
-    Set<String> checked = parts.settings.checkedTags(tags);
-    CacheTier shared = tiering;
+    shared.checkOpen();
+    Set<String> checked = shared.settings.checkedTags(tags);
+    CacheTier remote = tiering;
     return new Checked(
         List.of(),
-        shared == null
+        remote == null
             ? () -> checked.forEach(engine::removeTag)
-            : () -> shared.removeTags(checked),
+            : () -> remote.removeTags(checked),
         tier -> tier.removeTagsLater(List.copyOf(checked)));
   }
 
   void clear() {
-    parts.checkOpen();
+    shared.checkOpen();
     if (tiering == null) {
       engine.removeAll(RemovalCause.CLEARED);
     } else {
@@ -110,8 +110,8 @@ final class HybridWrites {
 
   /** Runs a write without blocking. Cancelling the result does not stop it. */
   CompletableFuture<@Nullable Void> start(Checked write) {
-    CacheTier shared = tiering;
-    if (shared == null) {
+    CacheTier remote = tiering;
+    if (remote == null) {
       return CompletableFuture.runAsync(write.action, Runnable::run);
     }
     // Later writes wait for the first of these, and so never for the caller's continuations.
@@ -129,16 +129,16 @@ final class HybridWrites {
         };
     Consumer<Throwable> giveUp =
         refusal -> {
-          write.giveUp.accept(shared);
+          write.giveUp.accept(remote);
           end.accept(refusal);
         };
     CompletableFuture<?> earlier = enqueue(write, ended);
     if (earlier == null) {
       giveUp.accept(
           new RejectedExecutionException(
-              "Cache " + parts.settings.name() + " has " + MOST_PENDING + " writes waiting"));
+              "Cache " + shared.settings.name() + " has " + MOST_PENDING + " writes waiting"));
     } else {
-      var unused = earlier.thenRun(() -> parts.executeOrRefuse(() -> run(write, end), giveUp));
+      var unused = earlier.thenRun(() -> shared.executeOrRefuse(() -> run(write, end), giveUp));
     }
     return result;
   }

@@ -30,13 +30,13 @@ final class KeyLoad {
    * The monitor guards `shares`, `worker` and `pending`, so that no interrupt hits a worker that has moved on.
    */
 
-  final TierLoad turn;
+  final TierLoad tierLoad;
   final CompletableFuture<Boolean> done = new CompletableFuture<>();
 
   /** The object that the loader or the serializer made, which only the leading caller gets. */
   volatile @Nullable Object original = CopyConverter.MISS;
 
-  private final HybridState parts;
+  private final HybridState shared;
   private final LoadCoordinator loads;
   private final KeyRequest request;
   private final CallersLoader source;
@@ -49,14 +49,15 @@ final class KeyLoad {
   private @Nullable Thread worker;
   private @Nullable Future<?> pending;
 
-  KeyLoad(HybridState parts, KeyRequest request, CallersLoader source, boolean refresh) {
-    this.parts = parts;
-    this.loads = parts.engine.loads();
+  KeyLoad(HybridState shared, KeyRequest request, CallersLoader source, boolean refresh) {
+    this.shared = shared;
+    this.loads = shared.engine.loads();
     this.request = request;
     this.source = source;
     this.refresh = refresh;
     context = new LoaderContext(request);
-    turn = parts.newTurn(request, refresh ? KeyClaim.Purpose.REFRESH : KeyClaim.Purpose.LOAD);
+    tierLoad =
+        shared.newTierLoad(request, refresh ? KeyClaim.Purpose.REFRESH : KeyClaim.Purpose.LOAD);
   }
 
   /**
@@ -66,8 +67,8 @@ final class KeyLoad {
    */
   void start(LoadInFlight led, boolean mayBlock) {
     flight = led;
-    parts.running.add(this);
-    if (parts.closed) {
+    shared.running.add(this);
+    if (shared.closed) {
       cancel();
     } else if (mayBlock) {
       runHere();
@@ -76,14 +77,14 @@ final class KeyLoad {
       if (source.async() && !request.usesRemote() && !refresh) {
         guard(this::step);
       } else {
-        parts.execute(this::step, this::fail);
+        shared.execute(this::step, this::fail);
       }
     }
   }
 
   private void runHere() {
     try {
-      if (!finishWithoutLoading(turn.await(this::accept))) {
+      if (!finishWithoutLoading(tierLoad.await(this::accept))) {
         store(call());
       }
     } catch (Throwable failure) {
@@ -113,11 +114,11 @@ final class KeyLoad {
     if (ended.get()) {
       return;
     }
-    KeyClaim.State state = turn.poll(this::accept);
+    KeyClaim.State state = tierLoad.poll(this::accept);
     if (ended.get()) {
-      turn.abandon();
+      tierLoad.abandon();
     } else if (state == KeyClaim.State.WAITING) {
-      parts.after(turn.pauseNanos(), () -> parts.execute(this::step, this::fail));
+      shared.after(tierLoad.pauseNanos(), () -> shared.execute(this::step, this::fail));
     } else if (!finishWithoutLoading(state)) {
       try {
         if (source.async()) {
@@ -132,8 +133,8 @@ final class KeyLoad {
   }
 
   private boolean accept(StoredEntry entry) {
-    CopyConverter.Fetched fetched = parts.copies.fetched(request, entry);
-    if (fetched == null || (refresh && parts.clock.hasPassed(fetched.copy().checkAt))) {
+    CopyConverter.Fetched fetched = shared.copies.fetched(request, entry);
+    if (fetched == null || (refresh && shared.clock.hasPassed(fetched.copy().checkAt))) {
       return false;
     }
     found = fetched.copy();
@@ -143,10 +144,10 @@ final class KeyLoad {
 
   private boolean finishWithoutLoading(KeyClaim.State state) {
     if (state == KeyClaim.State.FOUND) {
-      parts.metrics.remoteHit(requireNonNull(found));
+      shared.metrics.remoteHit(requireNonNull(found));
       finish(requireNonNull(found), true);
     } else if (request.usesRemote()) {
-      parts.metrics.remoteMisses.increment();
+      shared.metrics.remoteMisses.increment();
     }
     return state == KeyClaim.State.FOUND;
   }
@@ -155,7 +156,7 @@ final class KeyLoad {
     try {
       return source.loader().load(context);
     } catch (Throwable failure) {
-      parts.metrics.loadFailures.increment();
+      shared.metrics.loadFailures.increment();
       throw failure;
     }
   }
@@ -192,13 +193,13 @@ final class KeyLoad {
         stage.whenComplete(
             (value, failure) -> {
               if (failure != null) {
-                parts.metrics.loadFailures.increment();
+                shared.metrics.loadFailures.increment();
                 fail(
                     failure instanceof CompletionException && failure.getCause() != null
                         ? failure.getCause()
                         : failure);
               } else if (request.usesRemote()) {
-                parts.execute(() -> store(value), this::fail);
+                shared.execute(() -> store(value), this::fail);
               } else {
                 guard(() -> store(value));
               }
@@ -207,14 +208,14 @@ final class KeyLoad {
 
   private void store(@Nullable Object value) {
     CopyConverter.Prepared prepared =
-        parts.copies.prepare(request, value, context.expiry, context.tags);
+        shared.copies.prepare(request, value, context.expiry, context.tags);
     original = value;
     finish(
         prepared.copy(),
-        parts.countLoaded(request, prepared)
+        shared.countLoaded(request, prepared)
             && context.stores
             && !context.cancelled
-            && turn.commit(prepared.draft()));
+            && tierLoad.commit(prepared.draft()));
   }
 
   /** Ends the load with a copy that the local tier turned out to have. */
@@ -224,7 +225,7 @@ final class KeyLoad {
   }
 
   private void finish(LocalCopy copy, boolean keep) {
-    Write write = parts.copies.write(request, copy);
+    Write write = shared.copies.write(request, copy);
     end(
         keep && request.usesLocal()
             ? led -> loads.finish(led, write)
@@ -246,12 +247,12 @@ final class KeyLoad {
   }
 
   private void end(Consumer<LoadInFlight> how) {
-    turn.abandon();
+    tierLoad.abandon();
     if (ended.compareAndSet(false, true)) {
       try {
         how.accept(requireNonNull(flight));
       } finally {
-        parts.running.remove(this);
+        shared.running.remove(this);
         done.complete(true);
       }
     }

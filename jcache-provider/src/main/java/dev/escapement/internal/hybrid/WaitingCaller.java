@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 final class WaitingCaller {
   private static final long NEVER = QuantizedClock.NEVER;
 
-  private final HybridState parts;
+  private final HybridState shared;
   private final LoadCoordinator loads;
   private final KeyRequest request;
   private final CallersLoader source;
@@ -43,9 +43,9 @@ final class WaitingCaller {
    */
   private record Ticket(CompletionGate gate, @Nullable KeyLoad load, boolean leads) {}
 
-  WaitingCaller(HybridState parts, KeyRequest request, CallersLoader source) {
-    this.parts = parts;
-    this.loads = parts.engine.loads();
+  WaitingCaller(HybridState shared, KeyRequest request, CallersLoader source) {
+    this.shared = shared;
+    this.loads = shared.engine.loads();
     this.request = request;
     this.source = source;
     tagSerial = loads.tagSerial();
@@ -58,14 +58,14 @@ final class WaitingCaller {
   }
 
   private Ticket enter(boolean mayBlock) {
-    parts.checkOpen();
-    KeyLoad own = new KeyLoad(parts, request, source, false);
+    shared.checkOpen();
+    KeyLoad own = new KeyLoad(shared, request, source, false);
     LoadClaim claim = loads.claim(request.key, request.tags, true, own);
     if (claim instanceof LoadClaim.Lead lead) {
       // Another load may have ended since this caller looked.
-      LocalCopy copy = parts.localCopy(request);
+      LocalCopy copy = shared.localCopy(request);
       if (copy != null
-          && parts.isFresh(copy)
+          && shared.isFresh(copy)
           && copy.type.equals(request.type)
           && copy != unusable) {
         unusable = copy;
@@ -78,7 +78,7 @@ final class WaitingCaller {
     if (claim instanceof LoadClaim.Join join
         && join.flight().attachment instanceof KeyLoad load
         && load.join()) {
-      parts.metrics.joins.add(joined ? 0 : 1);
+      shared.metrics.joins.add(joined ? 0 : 1);
       joined = true;
       return new Ticket(join.flight(), load, false);
     }
@@ -109,15 +109,15 @@ final class WaitingCaller {
     if (ticket.leads && load.original != CopyConverter.MISS) {
       return load.original;
     }
-    return ticket.leads || (load.turn.serves(arrival) && loads.serves(flight, tagSerial))
-        ? parts.copies.valueOf(copy, request.key, request.type)
+    return ticket.leads || (load.tierLoad.serves(arrival) && loads.serves(flight, tagSerial))
+        ? shared.copies.valueOf(copy, request.key, request.type)
         : CopyConverter.MISS;
   }
 
   /** Looks for the copy now, so that one that was removed during the wait is not served. */
   private @Nullable Object stale() {
-    Object value = parts.staleValue(request);
-    parts.metrics.staleHits.add(value == CopyConverter.MISS ? 0 : 1);
+    Object value = shared.staleValue(request);
+    shared.metrics.staleHits.add(value == CopyConverter.MISS ? 0 : 1);
     return value;
   }
 
@@ -148,14 +148,14 @@ final class WaitingCaller {
   /** Lets a load go on without its caller, up to the hard timeout. */
   private void leaveLater(Ticket ticket) {
     if (ticket.load != null && hardNanos != NEVER) {
-      Alarm alarm = parts.after(left(hardNanos), ticket.load::leave);
+      Alarm alarm = shared.after(left(hardNanos), ticket.load::leave);
       var unused = ticket.load.done.thenRun(alarm::cancel);
     }
   }
 
   /** Starts a reload in the background, unless the key is busy. */
   void refresh() {
-    KeyLoad load = new KeyLoad(parts, request, source, true);
+    KeyLoad load = new KeyLoad(shared, request, source, true);
     if (loads.claim(request.key, request.tags, true, load) instanceof LoadClaim.Lead lead) {
       load.start(lead.flight(), false);
       leaveLater(new Ticket(lead.flight(), load, true));
@@ -166,7 +166,7 @@ final class WaitingCaller {
     boolean mayLeaveEarly =
         softNanos < hardNanos
             && !request.staleFallback().isZero()
-            && parts.localCopy(request) != null;
+            && shared.localCopy(request) != null;
     Object value = CopyConverter.MISS;
     while (value == CopyConverter.MISS) {
       Ticket ticket = enter(hardNanos == NEVER && !mayLeaveEarly);
@@ -206,7 +206,7 @@ final class WaitingCaller {
   /** As {@link #start}, after a look that may block and that gives a value or a miss. */
   CompletableFuture<@Nullable Object> startAfter(Supplier<@Nullable Object> look) {
     CompletableFuture<@Nullable Object> answer = new CompletableFuture<>();
-    parts.executeOrRefuse(
+    shared.executeOrRefuse(
         () -> {
           settle(answer, look);
           settle(answer, () -> attempt(answer));
@@ -236,7 +236,7 @@ final class WaitingCaller {
     Runnable again = () -> settle(answer, () -> attempt(answer));
     if (ticket.load == null) {
       watchTimeouts(answer, ticket);
-      ticket.gate.whenOpen(() -> parts.executeOrRefuse(again, answer::completeExceptionally));
+      ticket.gate.whenOpen(() -> shared.executeOrRefuse(again, answer::completeExceptionally));
       return CopyConverter.MISS;
     }
     if (!ticket.gate.isOpen()) {
@@ -250,8 +250,8 @@ final class WaitingCaller {
                     () -> {
                       Object value = result(ticket);
                       if (value == CopyConverter.MISS) {
-                        parts.checkOpen();
-                        parts.execute(again, answer::completeExceptionally);
+                        shared.checkOpen();
+                        shared.execute(again, answer::completeExceptionally);
                       }
                       return value;
                     }));
@@ -261,7 +261,7 @@ final class WaitingCaller {
   private void watchTimeouts(CompletableFuture<@Nullable Object> answer, Ticket ticket) {
     AtomicBoolean servedStale = new AtomicBoolean();
     Alarm soft =
-        parts.after(
+        shared.after(
             left(softNanos),
             () ->
                 settle(
@@ -271,7 +271,7 @@ final class WaitingCaller {
                       servedStale.set(value != CopyConverter.MISS);
                       return value;
                     }));
-    Alarm hard = parts.after(left(hardNanos), () -> settle(answer, this::timedOut));
+    Alarm hard = shared.after(left(hardNanos), () -> settle(answer, this::timedOut));
     var unused =
         answer.whenComplete(
             (value, failure) -> {

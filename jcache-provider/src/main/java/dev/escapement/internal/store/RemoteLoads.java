@@ -10,7 +10,6 @@ import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.KeyUpdater;
 import dev.escapement.internal.engine.KeyWatches;
 import dev.escapement.internal.engine.LoadClaim;
-import dev.escapement.internal.engine.LoadCoordinator;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.ReservedCell;
 import dev.escapement.internal.engine.Write;
@@ -39,13 +38,12 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Loads that run once over the cluster, or once on this node while the tier is down. */
-final class RemoteLoads implements LoadProtocol {
+final class RemoteLoads extends TierLoadProtocol {
   /** How often a guard tries for a slot that others keep changing. */
   private static final int CLAIMS = 3;
 
   private final RemoteSettings settings;
   private final Engine engine;
-  private final LoadCoordinator loads;
   private final CacheTier tiering;
   private final EntryEnvelopes envelopes;
   private final RemoteReads reads;
@@ -58,9 +56,9 @@ final class RemoteLoads implements LoadProtocol {
       EntryEnvelopes envelopes,
       RemoteReads reads,
       Engine order) {
+    super(engine.loads());
     this.settings = settings;
     this.engine = engine;
-    this.loads = engine.loads();
     this.tiering = tiering;
     this.envelopes = envelopes;
     this.reads = reads;
@@ -68,17 +66,13 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public LoadCoordinator flights() {
-    return loads;
+  public LoadClaim claim(Object key, Set<String> tags, boolean reload) {
+    TierLoad tierLoad = new TierLoad(tiering.fill(key, tags, KeyClaim.Purpose.LOAD));
+    return loads.claim(key, tags, reload || !tiering.isTrusted(), tierLoad);
   }
 
   @Override
-  public LoadClaim claim(Object key, Set<String> tags, boolean reload) {
-    TierLoad turn = new TierLoad(tiering.fill(key, tags, KeyClaim.Purpose.LOAD));
-    return loads.claim(key, tags, reload || !tiering.isTrusted(), turn);
-  }
-
-  private static TierLoad turnOf(LoadInFlight led) {
+  protected TierLoad tierLoadOf(LoadInFlight led) {
     return (TierLoad) requireNonNull(led.attachment);
   }
 
@@ -87,8 +81,7 @@ final class RemoteLoads implements LoadProtocol {
     @Nullable EncodedValue[] found = new EncodedValue[flights.size()];
     KeyClaim.State[] states =
         TierLoad.pollAll(
-            flights.stream().map(led -> turnOf(led.flight())).toList(),
-            (index, entry) -> (found[index] = envelopes.open(entry)) != null);
+            tierLoadsOf(flights), (index, entry) -> (found[index] = envelopes.open(entry)) != null);
     for (int index = 0; index < found.length; index++) {
       Led led = flights.get(index);
       EncodedValue value = found[index];
@@ -101,16 +94,6 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public long pauseNanos(LoadInFlight flight) {
-    return turnOf(flight).pauseNanos();
-  }
-
-  @Override
-  public void finish(Object key, LoadInFlight flight, @Nullable Write write) {
-    finishAll(List.of(new Led(key, flight)), write == null ? Map.of() : Map.of(key, write));
-  }
-
-  @Override
   public void finishAll(List<Led> flights, Map<Object, Write> writes) {
     try {
       List<Loaded> loaded = new ArrayList<>();
@@ -119,7 +102,8 @@ final class RemoteLoads implements LoadProtocol {
         LoadInFlight flight = led.flight();
         if (write != null) {
           loaded.add(
-              loaded(led.key(), write, turnOf(flight), (copy, kept) -> end(flight, copy, kept)));
+              loaded(
+                  led.key(), write, tierLoadOf(flight), (copy, kept) -> end(flight, copy, kept)));
         } else if (engine.expiredValue(led.key()) != null) {
           loads.finishRefresh(flight, null); // What the source has lost is no fallback.
         } else {
@@ -128,40 +112,22 @@ final class RemoteLoads implements LoadProtocol {
       }
       store(loaded);
     } finally {
-      TierLoad.abandonAll(flights.stream().map(led -> turnOf(led.flight())).toList());
+      TierLoad.abandonAll(tierLoadsOf(flights));
     }
-  }
-
-  private void end(LoadInFlight flight, Write copy, boolean kept) {
-    if (kept) {
-      loads.finish(flight, copy);
-    } else {
-      loads.share(flight, copy);
-    }
-  }
-
-  @Override
-  public void release(LoadInFlight flight) {
-    turnOf(flight).abandon();
-  }
-
-  @Override
-  public long now() {
-    return System.nanoTime();
   }
 
   @Override
   public boolean serves(LoadInFlight flight, long arrival) {
-    return flight.attachment instanceof TierLoad turn && turn.serves(arrival);
+    return flight.attachment instanceof TierLoad tierLoad && tierLoad.serves(arrival);
   }
 
   /** The lease guards the entry in the tier, and the watch this node's copy. */
   Store.Guard guard(Object key) {
-    TierLoad turn = new TierLoad(tiering.fill(key, Set.of(), KeyClaim.Purpose.GUARD));
+    TierLoad tierLoad = new TierLoad(tiering.fill(key, Set.of(), KeyClaim.Purpose.GUARD));
     KeyWatches.Watch watch = engine.watches().open(key);
     KeyClaim.State state = KeyClaim.State.WAITING;
     for (int attempt = 0; attempt < CLAIMS && state == KeyClaim.State.WAITING; attempt++) {
-      state = turn.poll(entry -> envelopes.open(entry) != null);
+      state = tierLoad.poll(entry -> envelopes.open(entry) != null);
     }
     boolean granted = state == KeyClaim.State.GRANTED;
     return new Store.Guard() {
@@ -170,7 +136,8 @@ final class RemoteLoads implements LoadProtocol {
       @Override
       public boolean store(Write write) {
         try {
-          return granted && RemoteLoads.this.store(List.of(loaded(key, write, turn, this::keep)));
+          return granted
+              && RemoteLoads.this.store(List.of(loaded(key, write, tierLoad, this::keep)));
         } finally {
           close();
         }
@@ -185,7 +152,7 @@ final class RemoteLoads implements LoadProtocol {
 
       @Override
       public void close() {
-        turn.abandon();
+        tierLoad.abandon();
         if (watching) {
           watch.close();
         }
@@ -203,10 +170,11 @@ final class RemoteLoads implements LoadProtocol {
       EncodedValue value,
       Write copy,
       boolean storable,
-      TierLoad turn,
+      TierLoad tierLoad,
       BiConsumer<Write, Boolean> then) {}
 
-  private Loaded loaded(Object key, Write write, TierLoad turn, BiConsumer<Write, Boolean> then) {
+  private Loaded loaded(
+      Object key, Write write, TierLoad tierLoad, BiConsumer<Write, Boolean> then) {
     long lifetime = settings.local().expiry().lifetime(write, true);
     EncodedValue value = envelopes.stamp(write, lifetime, null);
     boolean fits = envelopes.fits(key, write);
@@ -215,7 +183,7 @@ final class RemoteLoads implements LoadProtocol {
           "key " + key + " is not cached, since it passes maximumPayloadBytes", null);
     }
     Write copy = reads.copyOf(key, value, Aging.of(write));
-    return new Loaded(key, value, copy, fits && lifetime != 0, turn, then);
+    return new Loaded(key, value, copy, fits && lifetime != 0, tierLoad, then);
   }
 
   /** Commits loaded values, tells the listeners, and says whether all were kept. */
@@ -231,7 +199,7 @@ final class RemoteLoads implements LoadProtocol {
               List<Loaded> offered = values.stream().filter(Loaded::storable).toList();
               boolean[] taken =
                   TierLoad.commitAll(
-                      offered.stream().map(Loaded::turn).toList(),
+                      offered.stream().map(Loaded::tierLoad).toList(),
                       index -> envelopes.draft(offered.get(index).key, offered.get(index).value));
               for (int index = 0; index < taken.length; index++) {
                 if (taken[index]) {
@@ -268,14 +236,14 @@ final class RemoteLoads implements LoadProtocol {
     Map<Object, EncodedValue> found = new HashMap<>();
     try {
       waiting.forEach(
-          (key, turn) -> {
+          (key, tierLoad) -> {
             Predicate<StoredEntry> noteAndRefuse =
                 entry -> {
                   found.computeIfAbsent(key, same -> envelopes.open(entry));
                   return false;
                 };
-            if (turn.poll(noteAndRefuse) == KeyClaim.State.GRANTED) {
-              granted.put(key, turn);
+            if (tierLoad.poll(noteAndRefuse) == KeyClaim.State.GRANTED) {
+              granted.put(key, tierLoad);
             }
           });
       waiting.keySet().removeAll(granted.keySet());
@@ -285,17 +253,17 @@ final class RemoteLoads implements LoadProtocol {
           writes.keySet(),
           key -> {
             Write write = requireNonNull(writes.get(key));
-            TierLoad turn = requireNonNull(granted.get(key));
+            TierLoad tierLoad = requireNonNull(granted.get(key));
             EncodedValue old = found.get(key);
             if (old == null) {
               // Nodes may have copies of an entry that the tier has lost, so this is a write too.
-              Loaded made = loaded(key, write, turn, (copy, kept) -> {});
+              Loaded made = loaded(key, write, tierLoad, (copy, kept) -> {});
               if (made.storable) {
                 replace(
                     key,
                     null,
                     made.value,
-                    () -> turn.commitWrite(key, envelopes.draft(key, made.value)));
+                    () -> tierLoad.commitWrite(key, envelopes.draft(key, made.value)));
               } else {
                 tiering.remove(List.of(key));
               }
@@ -306,7 +274,7 @@ final class RemoteLoads implements LoadProtocol {
                       write,
                       settings.local().expiry().lifetime(write, old.facts().ownLifetime()),
                       old);
-              replace(key, old, next, () -> turn.commitWrite(key, envelopes.draft(key, next)));
+              replace(key, old, next, () -> tierLoad.commitWrite(key, envelopes.draft(key, next)));
             }
           });
     } finally {
