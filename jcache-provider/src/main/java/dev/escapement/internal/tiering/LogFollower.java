@@ -28,9 +28,9 @@ final class LogFollower {
    * The log's thread writes `trustedUntil`, after it has applied every record that the log held when
    * the read began. So a hit that finds it ahead is at most maxStaleness behind the log.
    *
-   * A hit compares only `askAt`, which is never later than `trustedUntil`; this object's monitor guards
-   * the writes of both. The first hit to find it passed asks for a read, which is how the log's thread
-   * knows that the cache is in use.
+   * The first hit to find `nextAsk` passed asks for a read, which is how the log's thread knows that the
+   * cache is in use. A race over it costs one more read. It is at most a second ahead, and so within the
+   * clock's guard band: a hit compares it with the interval, since `hasPassed` would read the clock.
    */
 
   private static final long LONGEST_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(1);
@@ -62,9 +62,8 @@ final class LogFollower {
   final CompletableFuture<Boolean> firstContact = new CompletableFuture<>();
 
   private volatile boolean connected;
-  private volatile long askAt;
   private volatile long trustedUntil;
-  private volatile long nextAsk = Long.MIN_VALUE;
+  private volatile long nextAsk;
   private volatile long lastAsked = System.nanoTime();
   private volatile boolean closed;
   private volatile @Nullable CompletableFuture<?> signal;
@@ -89,29 +88,28 @@ final class LogFollower {
     pauseNanos = Math.min(LONGEST_PAUSE_NANOS, staleness / PROBES_PER_STALENESS);
     wakeNanos = Math.max(SHORTEST_WAKE_NANOS, 2 * Math.min(staleness, LONGEST_WAKE_NANOS / 2));
     trustedUntil = settings.servesThroughOutage() ? QuantizedClock.NEVER : Long.MIN_VALUE;
-    askAt = trustedUntil;
+    nextAsk = trustedUntil;
   }
 
   boolean isTrusted() {
-    return !clock.hasPassed(askAt) || askAndCheck();
+    if (nextAsk < clock.interval().end() || clock.hasPassed(trustedUntil)) {
+      askIfDue();
+      return !clock.hasPassed(trustedUntil);
+    }
+    return true;
   }
 
-  private boolean askAndCheck() {
+  private void askIfDue() {
     if (clock.hasPassed(nextAsk)) {
-      synchronized (this) {
-        nextAsk = clock.deadlineAfter(Duration.ofNanos(pauseNanos));
-        askAt = Math.min(nextAsk, trustedUntil);
-      }
+      nextAsk = clock.deadlineAfter(Duration.ofNanos(pauseNanos));
       lastAsked = System.nanoTime();
       wake();
     }
-    return !clock.hasPassed(trustedUntil);
   }
 
-  private synchronized void trustUntil(long deadline) {
+  private void trustUntil(long deadline) {
     if (!settings.servesThroughOutage()) {
       trustedUntil = deadline;
-      askAt = Math.min(nextAsk, deadline);
     }
   }
 
@@ -200,7 +198,7 @@ final class LogFollower {
   }
 
   /** With no signal to make invalidations prompt, the next reader is to look at the tier. */
-  private synchronized void sleep() {
+  private void sleep() {
     log.hasSlept = true;
     nextAsk = Long.MIN_VALUE;
     trustUntil(Long.MIN_VALUE);
