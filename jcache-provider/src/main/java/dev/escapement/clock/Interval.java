@@ -11,6 +11,12 @@ public final class Interval {
   /** Set by the first reader, without a fence: a lost write only parks the metronome early. */
   boolean used;
 
+  /**
+   * The horizon once the interval is used. Until then only {@link QuantizedClock#NEVER} is above
+   * it, so a reader makes one comparison where it would make three.
+   */
+  volatile long usedHorizon = QuantizedClock.NEVER - 1;
+
   Interval(long start, long end, long horizon) {
     this.start = start;
     this.end = end;

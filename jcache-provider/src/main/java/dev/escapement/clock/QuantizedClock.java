@@ -87,11 +87,7 @@ public final class QuantizedClock implements AutoCloseable {
 
   /** Says whether a deadline has been reached, under this clock's {@link InDoubt} policy. */
   public boolean hasPassed(long deadline) {
-    if (deadline == NEVER) {
-      return false;
-    }
-    Interval interval = interval();
-    return deadline <= interval.horizon && hasPassedNear(deadline, interval);
+    return deadline <= current.usedHorizon && hasPassedNear(deadline);
   }
 
   /**
@@ -99,13 +95,15 @@ public final class QuantizedClock implements AutoCloseable {
    * passed or is in doubt.
    */
   public boolean isSurelyAhead(long deadline) {
-    return deadline == NEVER || deadline > interval().horizon;
+    return deadline > current.usedHorizon || deadline > interval().horizon;
   }
 
-  private boolean hasPassedNear(long deadline, Interval interval) {
-    return deadline <= interval.start()
-        || inDoubt == InDoubt.PESSIMISTIC
-        || deadline <= reference.now();
+  private boolean hasPassedNear(long deadline) {
+    Interval interval = interval();
+    return deadline <= interval.horizon
+        && (deadline <= interval.start()
+            || inDoubt == InDoubt.PESSIMISTIC
+            || deadline <= reference.now());
   }
 
   /** Issues the next position without reading the reference clock. */
@@ -172,6 +170,7 @@ public final class QuantizedClock implements AutoCloseable {
   private Interval firstUse(Interval interval) {
     if (interval != PARKED) {
       interval.used = true;
+      interval.usedHorizon = Math.min(interval.horizon, NEVER - 1);
       return interval;
     }
     if (closed) {

@@ -201,6 +201,18 @@ class AgingTest {
   }
 
   @Test
+  void readWithNothingToLoadFromWarnsOnceARefreshIsSetLater() {
+    try (Logged log = new Logged()) {
+      EscapementCache<String, String> cache = caches.create("prices", options -> {});
+      cache.get("key");
+      assertThat(log.warnings).isEmpty();
+      cache.setRefreshAfterWrite(ofMinutes(1));
+      cache.get("key");
+      assertThat(log.warnings).singleElement().asString().contains("prices", "CacheLoader");
+    }
+  }
+
+  @Test
   void otherOptionsWithoutEffectAreNamedOnce() {
     try (Logged log = new Logged()) {
       EscapementCache<String, String> cache =

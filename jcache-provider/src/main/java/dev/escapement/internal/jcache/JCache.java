@@ -13,6 +13,7 @@ import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.store.AsyncLoads;
 import dev.escapement.internal.store.Store;
 import dev.escapement.jcache.EscapementCache;
@@ -72,6 +73,11 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   private volatile boolean closed;
 
+  /**
+   * The engine, while a get has nothing to check or call on its way there. Once null, it stays so.
+   */
+  private volatile @Nullable Engine direct;
+
   /** Makes a cache, or else leaves nothing open. */
   static <K, V> JCache<K, V> create(
       Manager manager, String name, EscapementConfiguration<K, V> options) {
@@ -116,6 +122,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     readThrough = options.isReadThrough() ? loading.function : null;
     refresher = loading.function;
     lacksLoader = entries.refreshes() && refresher == null;
+    direct = lacksLoader || store.isRemote() ? null : store.engine();
     asyncReads =
         new AsyncReads<>(
             store,
@@ -145,8 +152,14 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   @Override
   public @Nullable V get(K key) {
-    check(key);
-    Object stored = read(key, ownRefresher(), readThrough != null);
+    Engine engine = direct;
+    Object stored;
+    if (engine != null && key != null && !counters.isEnabled()) {
+      stored = engine.get(key, refresher);
+    } else {
+      check(key);
+      stored = read(key, ownRefresher(), readThrough != null);
+    }
     if (stored == null && readThrough != null) {
       stored = loading.load(key, EntryOptions.defaults(), readThrough);
     }
@@ -446,6 +459,9 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   public void setRefreshAfterWrite(Duration age) {
     reconfiguration().setRefreshAfterWrite(age);
     lacksLoader = entries.refreshes() && refresher == null;
+    if (lacksLoader) {
+      direct = null;
+    }
   }
 
   private Reconfiguration<K, V> reconfiguration() {
@@ -498,6 +514,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   @Override
   public void close() {
+    direct = null;
     closed = true;
     resources.close();
   }

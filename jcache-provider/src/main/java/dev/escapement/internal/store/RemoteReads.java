@@ -76,7 +76,11 @@ final class RemoteReads {
   /** Returns the key's local copy, if a read of it has nothing to do in the tier. */
   @Nullable EncodedValue findAtOnce(Object key) {
     EncodedValue copy = tiering.isTrusted() ? (EncodedValue) engine.getUnlessDue(key) : null;
-    return copy == null || deadlineAfterAccess(copy) == copy.facts().deadline() ? copy : null;
+    return copy != null
+            && expiry.movesOnAccess()
+            && deadlineAfterAccess(copy) != copy.facts().deadline()
+        ? null
+        : copy;
   }
 
   private @Nullable EncodedValue[] fetch(List<?> keys, @Nullable Object refreshContext) {
@@ -134,6 +138,9 @@ final class RemoteReads {
 
   /** Applies the expiry rules for an access. */
   void touch(Object key, EncodedValue value) {
+    if (!expiry.movesOnAccess()) {
+      return; // The facts lie elsewhere in memory, and most hits need not wait for them.
+    }
     long target = deadlineAfterAccess(value);
     long deadline = value.facts().deadline();
     if (target != deadline) {
@@ -143,7 +150,7 @@ final class RemoteReads {
 
   private long deadlineAfterAccess(EncodedValue value) {
     long deadline = value.facts().deadline();
-    if (!expiry.movesOnAccess() || value.facts().ownLifetime()) {
+    if (value.facts().ownLifetime()) {
       return deadline;
     }
     Expiry.Custom custom = expiry.custom();
