@@ -6,10 +6,16 @@ import dev.escapement.benchmarks.support.Charts;
 import dev.escapement.benchmarks.support.Heap;
 import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Table;
+import dev.escapement.jcache.EscapementCachingProvider;
+import dev.escapement.jcache.EscapementConfiguration;
 import java.lang.ref.Reference;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import javax.cache.CacheManager;
+import javax.cache.spi.CachingProvider;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -19,6 +25,8 @@ import picocli.CommandLine.Option;
 public final class MemoryCommand implements Runnable {
   private static final List<Peer> PEERS =
       List.of(Peer.MAP, Peer.ESCAPEMENT, Peer.CAFFEINE, Peer.CAFFEINE_JCACHE, Peer.EHCACHE);
+
+  private static final int EMPTY_CACHES = 1000;
 
   @Mixin private Charts charts = new Charts();
 
@@ -46,6 +54,29 @@ public final class MemoryCommand implements Runnable {
     }
     table.print();
     charts.write("memory", chart);
+    Table empty =
+        new Table("An empty cache with a bound and a lifetime", List.of("Cache", "Bytes"));
+    empty.row(List.of(Peer.ESCAPEMENT.title, Table.number(measureEmpty())));
+    empty.print();
+  }
+
+  /** The caches share a manager, and so a clock, as those of an application do. */
+  private static double measureEmpty() {
+    EscapementConfiguration<Object, Object> options =
+        new EscapementConfiguration<>()
+            .setMaximumSize(1_000_000)
+            .setExpireAfterWrite(Duration.ofMinutes(10));
+    try (CachingProvider provider = new EscapementCachingProvider()) {
+      CacheManager manager = provider.getCacheManager();
+      manager.createCache("first", options);
+      long bytes =
+          Heap.retainedBy(
+              () ->
+                  IntStream.range(0, EMPTY_CACHES)
+                      .mapToObj(number -> manager.createCache("empty" + number, options))
+                      .toList());
+      return (double) bytes / EMPTY_CACHES;
+    }
   }
 
   /** Puts three times what fits, so that a policy's history of evicted keys is counted. */
