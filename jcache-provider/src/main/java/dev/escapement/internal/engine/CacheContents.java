@@ -50,7 +50,11 @@ final class CacheContents {
         TableView view = new TableView(table);
         EvictionPolicy created =
             EvictionPolicy.create(settings.eviction(), bound, settings.weighted(), view);
-        table.forEach(created::add);
+        table.forEach(
+            node -> {
+              created.add(node);
+              created.admit(node, EvictionPolicy.NO_PAST, 0);
+            });
         bound.give(-view.approximateSize());
         policy = created;
       }
@@ -88,7 +92,7 @@ final class CacheContents {
 
   /**
    * Stores a value in place of the key's node, if it has one. The caller then has to {@link
-   * #charge}.
+   * #charge}, and to {@link #admit} the node of a key that was absent.
    *
    * @param lifetime in clock units, or {@link Expiry#KEEP} if there is an old node
    * @param tagSerial the write loses to any removal of its tags after this serial
@@ -107,14 +111,14 @@ final class CacheContents {
     if (watching != null && watching.countWrite(hash)) {
       watching.written(hash, TrafficObserver.EntryFacts.of(write, lifetime, settings.expiry()));
     }
-    if (write.weight() > bound.maximum()) {
+    if (write.terms().weight() > bound.maximum()) {
       return null;
     }
     if (old == null) {
       return insert(
           newNode(key, hash, write, now, Expiry.after(now, lifetime)),
           null,
-          write.tags(),
+          write.terms().tags(),
           tagSerial);
     }
     // A writer that read the clock later may have taken the lock earlier.
@@ -128,7 +132,8 @@ final class CacheContents {
       return old;
     }
     long own = lifetime == Expiry.KEEP && old instanceof ExpiringNode ? Node.DEAD : deadline;
-    Node node = insert(newNode(old.key, hash, write, written, own), old, write.tags(), tagSerial);
+    Node node =
+        insert(newNode(old.key, hash, write, written, own), old, write.terms().tags(), tagSerial);
     if (node != null) {
       onHit(node);
     }
@@ -148,7 +153,9 @@ final class CacheContents {
 
   /** Says why {@link #store} has refused a write. */
   RemovalCause refusalOf(Write write) {
-    return write.weight() > bound.maximum() ? RemovalCause.EVICTED : RemovalCause.TAG_REMOVED;
+    return write.terms().weight() > bound.maximum()
+        ? RemovalCause.EVICTED
+        : RemovalCause.TAG_REMOVED;
   }
 
   /**
@@ -172,6 +179,20 @@ final class CacheContents {
   boolean isSurelyAlive(Node node) {
     return !clock.hasPassed(node.deadline())
         && !(node instanceof DetailedNode detailed && detailed.hasRemovedTag());
+  }
+
+  /** As {@link EvictionPolicy#recall}. This needs no lock. */
+  int recall(int hash) {
+    EvictionPolicy present = policy;
+    return present == null ? EvictionPolicy.NO_PAST : present.recall(hash);
+  }
+
+  /** As {@link EvictionPolicy#admit}. This needs no lock. */
+  void admit(Node added, int past, long debt) {
+    EvictionPolicy present = policy;
+    if (present != null) {
+      present.admit(added, past, debt);
+    }
   }
 
   /** Tells the eviction policy of a use. This needs no lock. */

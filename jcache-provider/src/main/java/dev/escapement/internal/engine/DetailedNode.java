@@ -47,15 +47,15 @@ final class DetailedNode extends LockableNode {
 
   DetailedNode(Object key, int hash, Write write, long written, long deadline) {
     super(key, hash, write.value(), written, deadline);
-    int count = write.tags().size();
+    int count = write.terms().tags().size();
     this.tags = count == 0 ? NO_TAGS : new Tag[count];
     this.places = count == 0 ? NO_PLACES : new int[count];
-    this.memo = write.memo();
-    this.keepExpired = write.keepExpired();
-    this.weight = write.weight();
-    this.ownLifetime = write.lifetime() != Write.CACHE_RULES;
+    this.memo = write.terms().memo();
+    this.keepExpired = write.terms().keepExpired();
+    this.weight = write.terms().weight();
+    this.ownLifetime = write.terms().lifetime() != Write.CACHE_RULES;
     keepAfter(deadline);
-    REFRESH_AT.set(this, Expiry.after(written, write.refreshAfter()));
+    REFRESH_AT.set(this, Expiry.after(written, write.terms().refreshAfter()));
   }
 
   /** Counts the time as a fallback from a deadline. */

@@ -118,8 +118,8 @@ public final class Expiry {
 
   /** As above, given whether the write starts a new lifetime under these rules. */
   public long lifetime(Write write, boolean creates) {
-    if (write.lifetime() != Write.CACHE_RULES) {
-      return write.lifetime();
+    if (write.terms().lifetime() != Write.CACHE_RULES) {
+      return write.terms().lifetime();
     }
     if (creates) {
       return custom == null ? create() : custom.onCreate();

@@ -3,6 +3,7 @@ package dev.escapement.internal.engine;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.eviction.EvictionPolicy;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -82,12 +83,16 @@ public final class KeyUpdater {
     Object storedKey = keyCopier.apply(key);
     long now = contents.clock.reference().now();
     Segment segment = table.segment(hash);
+    // Before the lock, these two waits for memory overlap and hold up no other writer.
+    Node seen = table.find(key, hash);
+    int past = seen == null ? contents.recall(hash) : EvictionPolicy.NO_PAST;
 
+    Node old;
     Node node;
     long debt;
     segment.lock();
     try {
-      Node old = table.find(key, hash);
+      old = seen != null && table.holds(seen) ? seen : table.find(key, hash);
       if (announcer.listener != null
           || segment.reservation(key, hash, old) != null
           || (old != null && contents.deathOf(old) != null)) {
@@ -107,12 +112,18 @@ public final class KeyUpdater {
     } finally {
       segment.unlock();
     }
-    settle(debt, node);
+    try {
+      if (old == null) {
+        contents.admit(node, past, debt);
+      }
+    } finally {
+      settle(debt, node);
+    }
     return true;
   }
 
   /** Follows every write that may have added weight or a deadline. */
-  private void settle(long debt, @Nullable Node written) {
+  private void settle(long debt, Node written) {
     try {
       sweeper.arm(); // First, since making room may call a listener that blocks.
     } finally {
@@ -207,9 +218,12 @@ public final class KeyUpdater {
       }
       operation.accept(slots.subList(first, slots.size()));
       for (ReservedCell slot : slots) {
-        committer.commit(slot, false);
-        // Other writers pay too, so that a slow listener cannot keep many entries over the bound.
-        contents.bound.give(-slot.debt);
+        try {
+          committer.commit(slot, false);
+        } finally {
+          // Other writers pay too, so that a slow listener cannot keep many entries over the bound.
+          contents.bound.give(-slot.debt);
+        }
       }
     } catch (Throwable thrown) {
       failure = thrown;

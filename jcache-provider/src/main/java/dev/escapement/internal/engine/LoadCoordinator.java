@@ -121,7 +121,7 @@ public final class LoadCoordinator {
     return !flight.abandoned
         && (result == null
             || arrival <= flight.tagSerial
-            || !contents.tags.removedSince(result.tags(), flight.tagSerial));
+            || !contents.tags.removedSince(result.terms().tags(), flight.tagSerial));
   }
 
   /** Returns the value of a flight that has ended, or throws its failure. */

@@ -37,14 +37,14 @@ public interface TrafficObserver {
     }
 
     static EntryFacts of(Write write, long lifetime, Expiry expiry) {
-      boolean own = write.lifetime() != Write.CACHE_RULES;
+      boolean own = write.terms().lifetime() != Write.CACHE_RULES;
       return new EntryFacts(
-          write.weight(),
+          write.terms().weight(),
           lifetime == Expiry.KEEP ? expiry.create() : lifetime,
           own,
-          write.tags().isEmpty()
+          write.terms().tags().isEmpty()
               ? NO_TAGS
-              : write.tags().stream().mapToInt(String::hashCode).toArray());
+              : write.terms().tags().stream().mapToInt(String::hashCode).toArray());
     }
   }
 

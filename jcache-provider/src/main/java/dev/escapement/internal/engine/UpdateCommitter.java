@@ -25,6 +25,7 @@ final class UpdateCommitter {
     }
     long now = write == null ? 0 : contents.clock.reference().now();
     KeyReservation reservation = slot.reservation;
+    Node old;
     reservation.segment.lock();
     try {
       reservation.operating = false;
@@ -35,7 +36,7 @@ final class UpdateCommitter {
       if (repeatable && isOutdated(slot)) {
         return false;
       }
-      Node old = reservation.taken == null ? reservation.node : null;
+      old = reservation.taken == null ? reservation.node : null;
       RemovalCause refusal = write == null ? null : store(slot, old, write, now);
       if (repeatable && refusal == RemovalCause.TAG_REMOVED) {
         return false;
@@ -54,10 +55,13 @@ final class UpdateCommitter {
         reservation.segment.defeatWatch(reservation.key);
       }
       announce(slot, refusal);
-      return true;
     } finally {
       reservation.segment.unlock();
     }
+    if (old == null && slot.stored != null) {
+      contents.admit(slot.stored, contents.recall(reservation.hash), slot.debt);
+    }
+    return true;
   }
 
   /** Returns the cause of an emptying of the cache during the operation, if there was one. */

@@ -4,24 +4,50 @@ import dev.escapement.clock.QuantizedClock;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A value that is ready to be stored: all user code that describes it has run.
- *
- * @param lifetime in clock units, or {@link #CACHE_RULES}
- * @param refreshAfter in clock units, or {@link QuantizedClock#NEVER}
- * @param memo handed to the {@link Refresher}
- * @param keepExpired in clock units, how long {@link Engine#expiredValue} finds it after its end
- */
-public record Write(
-    Object value,
-    Set<String> tags,
-    int weight,
-    long lifetime,
-    long refreshAfter,
-    @Nullable Object memo,
-    long keepExpired) {
+/** A value that is ready to be stored: all user code that describes it has run. */
+public record Write(Object value, Terms terms) {
   /** Leaves the lifetime to the cache's {@link Expiry}. */
   public static final long CACHE_RULES = -1;
+
+  /**
+   * How a value is to be kept.
+   *
+   * @param lifetime in clock units, or {@link #CACHE_RULES}
+   * @param refreshAfter in clock units, or {@link QuantizedClock#NEVER}
+   * @param memo handed to the {@link Refresher}
+   * @param keepExpired in clock units, how long {@link Engine#expiredValue} finds it after its end
+   */
+  public record Terms(
+      Set<String> tags,
+      int weight,
+      long lifetime,
+      long refreshAfter,
+      @Nullable Object memo,
+      long keepExpired) {
+    /** Most writes share these, so that a put leaves little garbage beside its entry. */
+    private static final Terms PLAIN =
+        new Terms(Set.of(), 1, CACHE_RULES, QuantizedClock.NEVER, null, 0);
+  }
+
+  /** Takes the parts of {@link Terms}. */
+  public Write(
+      Object value,
+      Set<String> tags,
+      int weight,
+      long lifetime,
+      long refreshAfter,
+      @Nullable Object memo,
+      long keepExpired) {
+    this(
+        value,
+        weight == 1
+                && lifetime == CACHE_RULES
+                && refreshAfter == QuantizedClock.NEVER
+                && keepExpired == 0
+                && tags.isEmpty()
+            ? Terms.PLAIN
+            : new Terms(tags, weight, lifetime, refreshAfter, memo, keepExpired));
+  }
 
   /** Describes a value that leaves when it expires. */
   public Write(
@@ -36,14 +62,11 @@ public record Write(
 
   /** Returns the write of a value with nothing special about it. */
   public static Write of(Object value) {
-    return new Write(value, Set.of(), 1, CACHE_RULES, QuantizedClock.NEVER, null);
+    return new Write(value, Terms.PLAIN);
   }
 
+  @SuppressWarnings("ReferenceEquality") // Plain terms are never made twice.
   boolean isPlain() {
-    return weight == 1
-        && lifetime == CACHE_RULES
-        && refreshAfter == QuantizedClock.NEVER
-        && keepExpired == 0
-        && tags.isEmpty();
+    return terms == Terms.PLAIN;
   }
 }

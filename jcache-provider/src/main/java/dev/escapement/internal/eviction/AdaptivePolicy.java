@@ -31,7 +31,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   private static final int SECOND_CHANCES = 8;
 
   /** A victim that is this many times as idle as its challenger loses, however hot it once was. */
-  private static final int STALE = 5;
+  private static final int STALE = 3;
 
   private static final int REPORTS_PER_FILL = 8 * TURNS_PER_FILL;
   private static final int FEWEST_ENTRIES_A_STRIPE = 256;
@@ -74,19 +74,28 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   }
 
   @Override
-  public void add(PolicyEntry entry) {
+  public int recall(int hash) {
     EvictionHistory known = history;
-    int record = known == null ? EvictionHistory.UNKNOWN : known.take(entry.hash);
+    return known == null ? NO_PAST : known.take(hash);
+  }
+
+  @Override
+  public void add(PolicyEntry entry) {
     entry.usage = PackedUsage.firstUse(0, now);
+  }
+
+  @Override
+  public void admit(PolicyEntry entry, int past, long debt) {
     if (entry.weight() == 0) {
       return;
     }
+    long lacking = Math.max(0, debt - bound.room());
     WindowStripe stripe = lockStripe();
     try {
-      boolean admitted = record != EvictionHistory.UNKNOWN && readmit(stripe, entry, record);
+      boolean skipsWindow = past != NO_PAST && readmit(stripe, entry, past, lacking);
       countAdded(stripe, entry.weight());
-      if (!admitted) {
-        enterWindow(stripe, entry);
+      if (!skipsWindow) {
+        enterWindow(stripe, entry, lacking);
       }
     } finally {
       stripe.unlock();
@@ -94,7 +103,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   }
 
   /** Gives a key that comes back its heat, and says whether it gets past the window. */
-  private boolean readmit(WindowStripe stripe, PolicyEntry entry, int record) {
+  private boolean readmit(WindowStripe stripe, PolicyEntry entry, int record, long lacking) {
     int turn = now;
     // Among many keys with one hash, the record may be of any. Such a key displaces only stale
     // entries.
@@ -110,7 +119,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
           EvictionHistory.turnsAway(record, turn),
           withinReach);
     }
-    if (bound.room() >= entry.weight()) {
+    if (lacking == 0) {
       return true;
     }
     PolicyEntry coldest = stripe.search.find(entries, entry, leastMainAge(), turn);
@@ -124,15 +133,14 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
    */
   private static boolean beats(int heat, int absence, int victim, int turn) {
     int idle = PackedUsage.age(victim, turn);
-    int bar = PackedUsage.heat(victim, turn) + PackedUsage.ONE_USE / 4;
+    int bar = PackedUsage.heat(victim, turn);
     return heat > (absence < idle ? bar : 2 * bar) || (absence + 1) * STALE < idle;
   }
 
-  private void enterWindow(WindowStripe stripe, PolicyEntry entry) {
+  private void enterWindow(WindowStripe stripe, PolicyEntry entry, long lacking) {
     stripe.add(entry);
     // What the window sheds stays, unless it has to make room. Two for one lets it shrink.
-    long weight = entry.weight();
-    long kept = Math.max(weight, windowWeight(stripe) + Math.max(0, weight - bound.room()));
+    long kept = Math.max(entry.weight(), windowWeight(stripe) + lacking);
     for (int shed = 0; shed < 2 && stripe.weightWithoutOldest() >= kept; shed++) {
       stripe.remove();
     }
@@ -199,20 +207,29 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
     return Math.max(1, (long) (stripe.share * (bound.maximum() - bound.room())));
   }
 
-  /** An entry that was used in the second half of its stay goes round again. */
   private @Nullable PolicyEntry takeFromWindow(WindowStripe stripe, @Nullable PolicyEntry spared) {
     for (int chance = 0; chance <= SECOND_CHANCES && !stripe.isEmpty(); chance++) {
       PolicyEntry entry = entries.withHash(stripe.remove());
       if (entry == null || entry.weight() == 0) {
         continue;
       }
-      if (entry != spared
-          && (chance == SECOND_CHANCES || PackedUsage.age(entry.usage, now) >= windowTurns / 2)) {
+      if (entry != spared && (chance == SECOND_CHANCES || !goesRoundAgain(entry.usage, now))) {
         return drop(stripe, entry, Exit.REFUSED);
       }
       stripe.add(entry);
     }
     return null;
+  }
+
+  /**
+   * An entry may be idle for half a stay in the window, and for that again with each further use.
+   * Those count the less the larger the window is, since a large one shows that recency matters.
+   */
+  private boolean goesRoundAgain(int usage, int turn) {
+    int turns = windowTurns;
+    int further = Math.max(0, PackedUsage.heat(usage, turn) - PackedUsage.ONE_USE);
+    int counted = PackedUsage.ONE_USE + further * (TURNS_PER_FILL - turns) / TURNS_PER_FILL;
+    return PackedUsage.age(usage, turn) < turns * counted / (2 * PackedUsage.ONE_USE);
   }
 
   private PolicyEntry drop(WindowStripe stripe, PolicyEntry victim, Exit exit) {

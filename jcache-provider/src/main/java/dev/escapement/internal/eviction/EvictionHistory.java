@@ -32,8 +32,8 @@ final class EvictionHistory extends Padded {
     }
   }
 
-  /** No record is zero, because no fingerprint is. */
-  static final int UNKNOWN = 0;
+  /** It is zero, which no record is, because no fingerprint is. */
+  private static final int UNKNOWN = EvictionPolicy.NO_PAST;
 
   private static final Exit[] EXITS = Exit.values();
   private static final int AGE_SHIFT = 5;

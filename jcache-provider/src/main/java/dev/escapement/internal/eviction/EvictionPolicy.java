@@ -8,9 +8,13 @@ import org.jspecify.annotations.Nullable;
  * the total weight fits.
  *
  * <p>Any number of threads call a policy at once. For {@link #add}, {@link #replace} and {@link
- * #remove}, each holds the lock of the entry's segment.
+ * #remove}, each holds the lock of the entry's segment. So work that can do without that lock
+ * belongs in {@link #recall} and {@link #admit}.
  */
 public interface EvictionPolicy {
+  /** The past of a key that the policy does not remember. */
+  int NO_PAST = 0;
+
   /**
    * Returns an empty policy. Its memory grows with the entries that it holds, not with the bound.
    *
@@ -27,8 +31,20 @@ public interface EvictionPolicy {
   /** Notes a read or an update in place, even of an entry that is not held yet or any more. */
   void onHit(PolicyEntry entry);
 
-  /** Takes in the entry of a key that was absent, before its weight counts against the bound. */
+  /** Hands over what it remembers of a key that is being added, for {@link #admit}. */
+  default int recall(int hash) {
+    return NO_PAST;
+  }
+
+  /** Takes in the entry of a key that was absent. */
   void add(PolicyEntry entry);
+
+  /**
+   * Follows {@link #add}, and decides how long the entry is to stay. It may have left already.
+   *
+   * @param debt the part of its weight that has not been taken from the bound's room
+   */
+  default void admit(PolicyEntry entry, int past, long debt) {}
 
   /** Lets a new entry, perhaps of another weight, take over from a held one. */
   void replace(PolicyEntry old, PolicyEntry entry);

@@ -16,6 +16,9 @@ final class PackedUsage {
   /** The heat that one use adds. */
   static final int ONE_USE = 64;
 
+  /** A power of two. */
+  private static final int QUIET_TURNS = 4;
+
   private static final int TURN_BITS = 22;
   private static final int TURN_MASK = (1 << TURN_BITS) - 1;
   private static final int MAX_HEAT = -1 >>> TURN_BITS;
@@ -44,11 +47,11 @@ final class PackedUsage {
   }
 
   /**
-   * After a use, hits are ignored for as many turns as the entry has uses. So a burst counts as
-   * one, and the entries that all cores read are seldom written.
+   * After a use, hits are ignored for a few turns. So a burst counts as one, and the entries that
+   * all cores read are seldom written.
    */
   static boolean countsHit(int usage, int now) {
-    return ((now - usage) & TURN_MASK) >= (usage >>> TURN_BITS) / ONE_USE;
+    return ((now - usage) & (TURN_MASK & -QUIET_TURNS)) != 0;
   }
 
   /**

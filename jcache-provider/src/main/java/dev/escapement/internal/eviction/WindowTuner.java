@@ -17,11 +17,8 @@ final class WindowTuner {
   private static final double SMALLEST = 0.001;
   private static final double LARGEST = 0.99;
 
-  /** A return after this many turns is half as much of a regret as one that comes at once. */
-  private static final double HALF_REGRET = 2;
-
   /** Regret below this is too slight to move the window at full speed. */
-  private static final double SLIGHT = 0.016;
+  private static final double SLIGHT = 0.03;
 
   /** At full speed, the window changes by 0.7 of itself, plus {@link #PUSH}, in one fill. */
   private static final double SPEED = 0.7 / TURNS_PER_FILL;
@@ -63,7 +60,7 @@ final class WindowTuner {
       if (turnsAway > TURNS_PER_FILL) {
         return;
       }
-      double regret = weight * HALF_REGRET / (HALF_REGRET + turnsAway);
+      double regret = weight / (1.0 + turnsAway);
       if (exit == Exit.DISPLACED) {
         displacementsRegretted += regret;
       } else if (exit == Exit.REFUSED) {

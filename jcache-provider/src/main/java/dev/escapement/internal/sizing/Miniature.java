@@ -100,6 +100,7 @@ final class Miniature {
     if (entry.weight() <= bound.maximum()) {
       table.add(entry);
       policy.add(entry);
+      policy.admit(entry, policy.recall(entry.hash), entry.weight());
       charge(entry, entry.weight(), now);
     } else {
       tooSmall |= entry.weight() <= size;

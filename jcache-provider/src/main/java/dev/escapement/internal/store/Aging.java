@@ -14,7 +14,7 @@ public record Aging(long refreshAfter, long keepExpired) {
   public static final Aging NONE = new Aging(QuantizedClock.NEVER, 0);
 
   static Aging of(Write write) {
-    return new Aging(write.refreshAfter(), write.keepExpired());
+    return new Aging(write.terms().refreshAfter(), write.terms().keepExpired());
   }
 
   /** A refresh context that brings an aging other than the cache's. */

@@ -101,11 +101,11 @@ public final class EntryEnvelopes {
     return ((EncodedValue) write.value())
         .with(
             new EncodedValue.Facts(
-                write.tags(),
+                write.terms().tags(),
                 now,
                 Math.min(deadline, wall.toOffset(expires)),
                 expires,
-                write.lifetime() != Write.CACHE_RULES));
+                write.terms().lifetime() != Write.CACHE_RULES));
   }
 
   NewEntry draft(Object key, EncodedValue value) {

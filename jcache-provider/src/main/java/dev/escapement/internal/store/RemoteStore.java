@@ -259,7 +259,7 @@ public final class RemoteStore implements Store {
   /** Says whether a listener or the expiry rules need to know what a write replaces. */
   private boolean needsOldEntry(Write write) {
     boolean sameEitherWay =
-        write.lifetime() != Write.CACHE_RULES
+        write.terms().lifetime() != Write.CACHE_RULES
             || (expiry.custom() == null
                 && (expiry.create() == expiry.update() || expiry.create() == QuantizedClock.NEVER));
     return listening || !sameEitherWay || expiry.lifetime(write, true) == 0;

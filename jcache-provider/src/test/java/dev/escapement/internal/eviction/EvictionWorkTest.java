@@ -65,6 +65,7 @@ class EvictionWorkTest {
         return looks;
       }
       policy.add(entry);
+      policy.admit(entry, policy.recall(entry.hash), 1);
       for (long debt = bound.take(1); debt > 0; ) {
         PolicyEntry victim = policy.chooseVictim(entry);
         if (victim != null) {

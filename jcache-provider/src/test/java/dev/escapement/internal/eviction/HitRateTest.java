@@ -5,8 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.escapement.Eviction;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.KeyUpdater.Kind;
+import dev.escapement.internal.engine.Write;
 import dev.escapement.testing.Threads;
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.IntUnaryOperator;
@@ -58,6 +62,36 @@ class HitRateTest {
     adaptive.run(hot);
     adaptive.run(workloads.scan(50 * size));
     assertThat(adaptive.run(hot)).isGreaterThan(80);
+  }
+
+  @Test
+  void scanInBulkWritesLeavesTheHotKeys() {
+    int[] hot = workloads.loop(size / 2, size / 2);
+    adaptive.run(hot);
+    adaptive.run(hot);
+    List<Integer> scan = Arrays.stream(workloads.scan(50 * size)).boxed().toList();
+    for (int first = 0; first < scan.size(); first += size / 10) {
+      adaptive
+          .engine
+          .updates()
+          .updateAll(
+              scan.subList(first, first + size / 10),
+              cells -> cells.forEach(cell -> cell.set(Write.of("scanned"))));
+    }
+    assertThat(adaptive.run(hot)).isGreaterThan(80);
+  }
+
+  @Test
+  void writesThatReserveTheirKeyGetTheHitRateOfPlainPuts() {
+    int[] keys = workloads.zipf(30 * size, 0.9, 60 * size);
+    Engine engine = new Replay(Eviction.ADAPTIVE, size, false).engine;
+    double rate =
+        Replay.run(
+            keys,
+            key ->
+                engine.get(key, null) != null
+                    || !engine.updates().update(key, Kind.ONCE, cell -> cell.set(Write.of(key))));
+    assertThat(rate).isEqualTo(adaptive.run(keys));
   }
 
   @Test
