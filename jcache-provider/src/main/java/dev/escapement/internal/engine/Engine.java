@@ -48,10 +48,8 @@ public final class Engine implements AutoCloseable {
   final CacheContents contents;
 
   public Engine(EngineSettings settings) {
-
     clock = settings.clock();
     expiry = settings.expiry();
-
     chooseReadMode();
     refresher = settings.refresher();
     long pause = clock.reference().toUnits(SWEEP_PAUSE);

@@ -229,10 +229,13 @@ final class EntryRemover {
       observer.cleared();
     }
     contents.lastClearing = new ClearMark(cause);
+    detachFlights();
+  }
+
+  void detachFlights() {
     for (Segment segment : table.segments) {
       segment.lock();
       try {
-
         segment.detachFlights();
       } finally {
         segment.unlock();

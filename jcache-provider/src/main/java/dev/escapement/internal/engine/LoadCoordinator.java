@@ -130,23 +130,21 @@ public final class LoadCoordinator {
     return flight.result == null ? null : flight.result.value();
   }
 
-  /** Ends a flight with its result, which is stored unless the flight was detached. */
-  public void finish(LoadInFlight flight, @Nullable Write write) {
+  /**
+   * Ends a flight with its result, which all who have joined it get.
+   *
+   * @param keep whether to store the result too, unless the flight was detached
+   */
+  public void finish(LoadInFlight flight, @Nullable Write write, boolean keep) {
     flight.result = write;
     end(
         flight,
-        write == null
+        write == null || !keep
             ? null
             : slot -> {
               slot.loaded = true;
               slot.set(write);
             });
-  }
-
-  /** Ends a flight with a result that only those who have joined it get. */
-  public void share(LoadInFlight flight, @Nullable Write write) {
-    flight.result = write;
-    end(flight, null);
   }
 
   /** Ends a refresh. Its result starts a new lifetime, and no result removes the entry. */
@@ -188,14 +186,7 @@ public final class LoadCoordinator {
 
   /** Detaches every flight. */
   public void detachAll() {
-    for (Segment segment : contents.table.segments) {
-      segment.lock();
-      try {
-        segment.detachFlights();
-      } finally {
-        segment.unlock();
-      }
-    }
+    removals.detachFlights();
   }
 
   /** Frees the key for another load. The flight's result will not be stored. */

@@ -10,7 +10,6 @@ import org.jspecify.annotations.Nullable;
 final class LockedCell implements EntryCell {
   private final KeyUpdater updates;
   final LockableNode node;
-
   final ClearMark lastClearing;
 
   long tagSerial;
@@ -20,7 +19,6 @@ final class LockedCell implements EntryCell {
   LockedCell(KeyUpdater updates, LockableNode node, ClearMark lastClearing) {
     this.updates = updates;
     this.node = node;
-
     this.lastClearing = lastClearing;
   }
 

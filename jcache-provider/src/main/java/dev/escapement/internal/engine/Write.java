@@ -49,17 +49,6 @@ public record Write(Object value, Terms terms) {
             : new Terms(tags, weight, lifetime, refreshAfter, memo, keepExpired));
   }
 
-  /** Describes a value that leaves when it expires. */
-  public Write(
-      Object value,
-      Set<String> tags,
-      int weight,
-      long lifetime,
-      long refreshAfter,
-      @Nullable Object memo) {
-    this(value, tags, weight, lifetime, refreshAfter, memo, 0);
-  }
-
   /** Returns the write of a value with nothing special about it. */
   public static Write of(Object value) {
     return new Write(value, Terms.PLAIN);

@@ -263,7 +263,8 @@ final class BulkLoad extends TierLoadProtocol {
       CopyConverter.Fetched fetched = found[index];
       if (fetched != null) {
         shared.metrics.remoteHit(fetched.copy());
-        end(flights.get(index).flight(), shared.copies.write(any, fetched.copy()), any.usesLocal());
+        loads.finish(
+            flights.get(index).flight(), shared.copies.write(any, fetched.copy()), any.usesLocal());
       } else if (states[index] == KeyClaim.State.GRANTED && any.usesRemote()) {
         shared.metrics.remoteMisses.increment();
       }
@@ -282,7 +283,7 @@ final class BulkLoad extends TierLoadProtocol {
     int next = 0;
     for (Led each : flights) {
       boolean current = storable.containsKey(each.key()) && kept[next++];
-      end(each.flight(), writes.get(each.key()), current && any.usesLocal());
+      loads.finish(each.flight(), writes.get(each.key()), current && any.usesLocal());
     }
   }
 

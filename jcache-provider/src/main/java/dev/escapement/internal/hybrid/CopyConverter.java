@@ -128,7 +128,7 @@ final class CopyConverter {
         keptUntil == QuantizedClock.NEVER
             ? keptUntil
             : Math.max(0, Saturating.add(keptUntil, -reference.now()));
-    return new Write(copy, copy.tags, 1, lifetime, QuantizedClock.NEVER, null);
+    return new Write(copy, copy.tags, 1, lifetime, QuantizedClock.NEVER, null, 0);
   }
 
   <T> HybridEntry<T> entry(LocalCopy copy, @Nullable T value) {

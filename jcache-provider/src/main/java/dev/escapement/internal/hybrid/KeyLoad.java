@@ -226,10 +226,7 @@ final class KeyLoad {
 
   private void finish(LocalCopy copy, boolean keep) {
     Write write = shared.copies.write(request, copy);
-    end(
-        keep && request.usesLocal()
-            ? led -> loads.finish(led, write)
-            : led -> loads.share(led, write));
+    end(led -> loads.finish(led, write, keep && request.usesLocal()));
   }
 
   private void fail(Throwable failure) {
@@ -276,7 +273,7 @@ final class KeyLoad {
   void cancel() {
     if (!ended.get()) {
       context.cancelled = true;
-      end(led -> loads.share(led, null));
+      end(led -> loads.finish(led, null, false));
       stopLoader();
     }
   }

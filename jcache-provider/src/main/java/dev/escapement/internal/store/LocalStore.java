@@ -86,7 +86,7 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
     if (write == null && engine.expiredValue(key) != null) {
       engine.loads().finishRefresh(flight, null); // What the source has lost is no fallback.
     } else {
-      engine.loads().finish(flight, write);
+      engine.loads().finish(flight, write, true);
     }
   }
 

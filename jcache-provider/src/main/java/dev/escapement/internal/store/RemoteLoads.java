@@ -86,7 +86,7 @@ final class RemoteLoads extends TierLoadProtocol {
       Led led = flights.get(index);
       EncodedValue value = found[index];
       if (value != null) {
-        loads.finish(led.flight(), reads.copyOf(led.key(), value, aging));
+        loads.finish(led.flight(), reads.copyOf(led.key(), value, aging), true);
         reads.touch(led.key(), value);
       }
     }
@@ -103,11 +103,14 @@ final class RemoteLoads extends TierLoadProtocol {
         if (write != null) {
           loaded.add(
               loaded(
-                  led.key(), write, tierLoadOf(flight), (copy, kept) -> end(flight, copy, kept)));
+                  led.key(),
+                  write,
+                  tierLoadOf(flight),
+                  (copy, kept) -> loads.finish(flight, copy, kept)));
         } else if (engine.expiredValue(led.key()) != null) {
           loads.finishRefresh(flight, null); // What the source has lost is no fallback.
         } else {
-          loads.share(flight, null);
+          loads.finish(flight, null, false);
         }
       }
       store(loaded);

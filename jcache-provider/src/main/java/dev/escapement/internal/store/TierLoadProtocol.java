@@ -22,15 +22,6 @@ public abstract class TierLoadProtocol implements LoadProtocol {
     return flights.stream().map(led -> tierLoadOf(led.flight())).toList();
   }
 
-  /** Ends a flight. Its callers get the copy, whether or not this node keeps it. */
-  protected final void end(LoadInFlight flight, @Nullable Write copy, boolean keep) {
-    if (keep) {
-      loads.finish(flight, copy);
-    } else {
-      loads.share(flight, copy);
-    }
-  }
-
   @Override
   public final LoadCoordinator flights() {
     return loads;

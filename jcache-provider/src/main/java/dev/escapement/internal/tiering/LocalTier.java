@@ -100,7 +100,7 @@ final class LocalTier {
   /** Ends a watch, and stores the copy unless something has invalidated the key meanwhile. */
   void end(@Nullable LoadInFlight watch, @Nullable Write copy) {
     if (watch != null) {
-      engine.loads().finish(watch, copy);
+      engine.loads().finish(watch, copy, true);
     }
   }
 

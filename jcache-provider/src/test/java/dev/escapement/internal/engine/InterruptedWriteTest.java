@@ -109,7 +109,7 @@ class InterruptedWriteTest {
     Engine engine = engine(1000);
     IntStream.range(0, 100)
         .forEach(id -> engine.updates().put(new Name("n" + id, id), Write.of("v")));
-    Write tagged = new Write("v", Set.of("t"), 1, Write.CACHE_RULES, QuantizedClock.NEVER, null);
+    Write tagged = new Write("v", Set.of("t"), 1, Write.CACHE_RULES, QuantizedClock.NEVER, null, 0);
     // The lookup may compare too, so the key fails at each comparison in turn.
     for (int allowed = 0; allowed < 30; allowed++) {
       Name.COMPARISONS_LEFT.set(allowed);

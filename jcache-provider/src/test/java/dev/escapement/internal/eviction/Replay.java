@@ -36,7 +36,9 @@ final class Replay {
   void put(Object key, int weight) {
     engine
         .updates()
-        .put(key, new Write(key, Set.of(), weight, Write.CACHE_RULES, QuantizedClock.NEVER, null));
+        .put(
+            key,
+            new Write(key, Set.of(), weight, Write.CACHE_RULES, QuantizedClock.NEVER, null, 0));
   }
 
   /** Returns whether it was a hit. */
