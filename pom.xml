@@ -184,6 +184,8 @@
             <!-- "missing" would ask for a tag on each parameter, even where the sentence names it. -->
             <doclint>all,-missing</doclint>
             <detectOfflineLinks>false</detectOfflineLinks>
+            <!-- Some are exported to our other modules, but none is for users. -->
+            <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
             <notimestamp>true</notimestamp>
             <quiet>true</quiet>
           </configuration>
