@@ -245,9 +245,6 @@
       </plugin>
       <plugin>
         <artifactId>maven-javadoc-plugin</artifactId>
-        <configuration>
-          <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
-        </configuration>
       </plugin>
     </plugins>
   </build>
