@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
  * says otherwise, a method needs the lock of the key's segment.
  */
 final class CacheContents {
-  final NodeTable table = new NodeTable();
+  final NodeTable table;
   final TagIndex tags = new TagIndex();
-  final DeadlineIndex deadlines = new DeadlineIndex(table);
+  final DeadlineIndex deadlines;
   final WeightBudget bound = new WeightBudget(EngineSettings.UNBOUNDED);
   final QuantizedClock clock;
   final CacheCounters counters = new CacheCounters();
@@ -34,6 +34,8 @@ final class CacheContents {
   CacheContents(EngineSettings settings) {
     this.settings = settings;
     this.clock = settings.clock();
+    this.table = new NodeTable(clock.reference().unitsPerSecond());
+    this.deadlines = new DeadlineIndex(table);
     if (settings.weighted() || settings.maximumWeight() != EngineSettings.UNBOUNDED) {
       setMaximumWeight(settings.maximumWeight());
     }

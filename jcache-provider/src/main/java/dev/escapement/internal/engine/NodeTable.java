@@ -11,16 +11,14 @@ import org.jspecify.annotations.Nullable;
 /** A hash table of {@link Node}s that readers search without a lock. */
 final class NodeTable {
   /*
-   * The top 6 bits of a hash choose the segment and the next bits the bucket, and each chain is
-   * sorted by hash. So the whole table is in hash order, which gives two things.
+   * The top 6 bits of a hash choose the segment and the next bits the bucket. So the buckets are in
+   * hash order, and a scan needs no more state than a hash to see each key once, however the table grows.
    *
-   * Growth moves no node. A bucket splits at one point of its chain, so the writer points a new
-   * array into the old chains, publishes it, and only then cuts them. A reader of the old array may
-   * fall off a cut chain; that is why a miss counts only if the array is still the same.
+   * A new node goes to the head of its chain. Adding it, and evicting it soon after, then write to no
+   * older node, which would cost the garbage collector work and other cores a cache line.
    *
-   * Shrinking joins the chains again before it publishes the smaller array.
-   *
-   * A scan needs no more state than a hash, and sees each key once however the table grows.
+   * The TableResizer may replace a segment's array under a reader. That is why a miss counts only if the
+   * array is still the same.
    *
    * Writers hold the segment's lock and publish with release stores. An unlinked node keeps its
    * `next`, for readers that stand on it.
@@ -31,9 +29,8 @@ final class NodeTable {
 
   private static final int SEGMENT_BITS = 6;
   private static final int SEGMENT_SHIFT = Integer.SIZE - SEGMENT_BITS;
-  private static final int MOST_BUCKETS = 1 << SEGMENT_SHIFT;
-  private static final int FEWEST_BUCKETS = 2;
-  private static final int MOST_BUCKETS_A_NODE = 8;
+  static final int SEGMENTS = 1 << SEGMENT_BITS;
+  static final int MOST_BUCKETS = 1 << SEGMENT_SHIFT;
   private static final int LONGEST_CHAIN = 8;
   private static final int BUCKETS_A_SCAN = 256;
 
@@ -41,11 +38,14 @@ final class NodeTable {
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
 
   /** Apart from the segments, so that readers share no cache line with a lock. */
-  private final Node[][] arrays = new Node[1 << SEGMENT_BITS][FEWEST_BUCKETS];
+  private final Node[][] arrays = new Node[SEGMENTS][TableResizer.FEWEST_BUCKETS];
 
-  final Segment[] segments = new Segment[1 << SEGMENT_BITS];
+  private final TableResizer resizer;
+  final Segment[] segments = new Segment[SEGMENTS];
 
-  NodeTable() {
+  /** Takes the length of a second, in the unit of {@link Node#written}. */
+  NodeTable(long second) {
+    resizer = new TableResizer(this, second);
     Arrays.setAll(segments, index -> new Segment(index << SEGMENT_SHIFT));
   }
 
@@ -70,12 +70,16 @@ final class NodeTable {
     return (int) ((Integer.toUnsignedLong(hash << SEGMENT_BITS) * length) >>> Integer.SIZE);
   }
 
+  static int segmentIndex(int hash) {
+    return hash >>> SEGMENT_SHIFT;
+  }
+
   Segment segment(int hash) {
-    return segments[hash >>> SEGMENT_SHIFT];
+    return segments[segmentIndex(hash)];
   }
 
   private Node[] array(int hash) {
-    return (Node[]) ARRAY.getAcquire(arrays, hash >>> SEGMENT_SHIFT);
+    return (Node[]) ARRAY.getAcquire(arrays, segmentIndex(hash));
   }
 
   private static @Nullable Node head(Node[] array, int hash) {
@@ -94,7 +98,10 @@ final class NodeTable {
   }
 
   private @Nullable Node confirmMiss(Object key, int hash, Node[] searched) {
-    Node found = head(searched, hash) instanceof CollisionBin bin ? bin.find(key) : null;
+    Node found =
+        head(searched, hash) instanceof CollisionBin bin
+            ? bin.find(key)
+            : resizer.findInSplitChain(key, hash);
     return found != null || array(hash) == searched ? found : find(key, hash);
   }
 
@@ -132,31 +139,23 @@ final class NodeTable {
     return link != null;
   }
 
-  private static boolean isFull(Segment segment, Node[] array) {
-    return segment.nodeCount >= array.length - (array.length >>> 2) && array.length < MOST_BUCKETS;
+  /** Makes an array that of a hash's segment. */
+  void publish(Node[] array, int hash) {
+    ARRAY.setVolatile(arrays, segmentIndex(hash), array);
   }
 
   /** Adds the node of a key that is absent. */
   void insert(Node node) {
     Segment segment = segment(node.hash);
-    Node[] array = array(node.hash);
-    if (isFull(segment, array)) {
-      array = grow(array, node.hash);
-    }
+    Node[] array = resizer.beforeInsertion(segment, array(node.hash), node);
     Node head = head(array, node.hash);
     if (head instanceof CollisionBin bin) {
       bin.put(node, null);
     } else if (length(head) >= LONGEST_CHAIN) {
       convertToBin(array, head, node);
     } else {
-      Node previous = null;
-      Node following = head;
-      while (following != null && following.hash < node.hash) {
-        previous = following;
-        following = following.next;
-      }
-      node.setNext(following);
-      link(array, node.hash, previous, node);
+      node.setNext(head);
+      link(array, node.hash, null, node);
     }
     segment.nodeCount++;
   }
@@ -176,10 +175,7 @@ final class NodeTable {
   /** Removes a held node. */
   void remove(Node node) {
     Segment segment = segment(node.hash);
-    Node[] array = array(node.hash);
-    if (array.length / MOST_BUCKETS_A_NODE >= segment.nodeCount) {
-      array = shrink(array, node.hash);
-    }
+    Node[] array = resizer.beforeRemoval(segment, array(node.hash));
     Node head = head(array, node.hash);
     if (head instanceof CollisionBin bin) {
       bin.remove(node);
@@ -192,7 +188,7 @@ final class NodeTable {
     segment.nodeCount--;
   }
 
-  private static int length(@Nullable Node chain) {
+  static int length(@Nullable Node chain) {
     int length = 0;
     for (Node node = chain; node != null; node = node.next) {
       length++;
@@ -200,7 +196,7 @@ final class NodeTable {
     return length;
   }
 
-  private static @Nullable Node predecessor(@Nullable Node head, @Nullable Node node) {
+  static @Nullable Node predecessor(@Nullable Node head, @Nullable Node node) {
     Node previous = null;
     for (Node link = head; link != null && link != node; link = link.next) {
       previous = link;
@@ -222,81 +218,6 @@ final class NodeTable {
     bin.put(added, null);
     link(array, added.hash, null, bin);
     bin.nodes().forEach(node -> node.setNext(null));
-  }
-
-  private Node[] grow(Node[] old, int hash) {
-    Node[] array = new Node[old.length * 2];
-    for (Node head : old) {
-      if (head instanceof CollisionBin bin) {
-        split(bin, array);
-        continue;
-      }
-      for (Node node = head; node != null; node = node.next) {
-        int index = index(node.hash, array.length);
-        if (array[index] == null) {
-          array[index] = node;
-        }
-      }
-    }
-    ARRAY.setVolatile(arrays, hash >>> SEGMENT_SHIFT, array);
-    for (int lower = 0; lower < array.length; lower += 2) {
-      Node upper = array[lower + 1];
-      if (upper != null && !(upper instanceof CollisionBin)) {
-        Node last = predecessor(array[lower], upper);
-        if (last != null) {
-          last.setNext(null);
-        }
-      }
-    }
-    return array;
-  }
-
-  /** A bin is kept if it can be, since building it again compares its keys. */
-  private static void split(CollisionBin bin, Node[] array) {
-    List<Node> nodes = bin.nodes();
-    int first = index(nodes.get(0).hash, array.length);
-    if (nodes.stream().allMatch(node -> index(node.hash, array.length) == first)) {
-      array[first] = bin;
-      return;
-    }
-    for (Node node : nodes) {
-      int index = index(node.hash, array.length);
-      if (array[index] == null) {
-        array[index] = new CollisionBin(node.hash);
-      }
-      ((CollisionBin) array[index]).put(node, null);
-    }
-  }
-
-  private Node[] shrink(Node[] old, int hash) {
-    Node[] array = new Node[old.length / 2];
-    // Bins come first: they call keys, which may throw, and no chain has changed yet.
-    for (int index = 0; index < array.length; index++) {
-      Node lower = old[2 * index];
-      Node upper = old[2 * index + 1];
-      if (lower == null || upper == null) {
-        array[index] = lower == null ? upper : lower;
-      } else if (lower instanceof CollisionBin || upper instanceof CollisionBin) {
-        CollisionBin bin = new CollisionBin(hash);
-        forEach(lower, node -> bin.put(node, null));
-        forEach(upper, node -> bin.put(node, null));
-        array[index] = bin;
-      }
-    }
-    for (int index = 0; index < array.length; index++) {
-      Node last = array[index] == null ? predecessor(old[2 * index], null) : null;
-      if (last != null) {
-        last.setNext(old[2 * index + 1]);
-        array[index] = old[2 * index];
-      }
-    }
-    ARRAY.setVolatile(arrays, hash >>> SEGMENT_SHIFT, array);
-    for (Node head : array) {
-      if (head instanceof CollisionBin bin) {
-        bin.nodes().forEach(node -> node.setNext(null));
-      }
-    }
-    return array;
   }
 
   /** Visits every node. The caller holds the lock of every segment. */

@@ -15,6 +15,10 @@ final class Segment extends ShortLock {
   // The lock guards all of these. Most segments never need one of the maps.
   int nodeCount;
 
+  // How many nodes were added, and since when, for the TableResizer.
+  int recentInsertions;
+  long insertionsSince;
+
   /** One reservation lies here, so that a lone operation uses no map and no other cache line. */
   private @Nullable KeyReservation reserved;
 

@@ -4,7 +4,8 @@
  * <p>Start at {@link dev.escapement.internal.engine.Engine#get}, the hit path. Then:
  *
  * <ul>
- *   <li>{@code NodeTable} holds the nodes, in 64 segments with a lock each.
+ *   <li>{@code NodeTable} holds the nodes, in 64 segments with a lock each, which {@code
+ *       TableResizer} resizes.
  *   <li>{@code CacheContents} makes every change to table, tags, deadlines and eviction policy as
  *       one step.
  *   <li>{@code KeyUpdater} runs user code under a per-key {@code KeyReservation}.
