@@ -30,11 +30,11 @@ public final class Loopback {
     return HOST + ":" + port;
   }
 
-  static ServerSocket listen(int port) throws IOException {
+  public static ServerSocket listen(int port) throws IOException {
     return new ServerSocket(port, 50, host());
   }
 
-  static InetAddress host() throws UnknownHostException {
+  public static InetAddress host() throws UnknownHostException {
     return InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
   }
 

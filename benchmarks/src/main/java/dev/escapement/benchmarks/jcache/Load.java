@@ -1,5 +1,6 @@
 package dev.escapement.benchmarks.jcache;
 
+import dev.escapement.benchmarks.support.Jmh;
 import java.time.Duration;
 
 /** One row of the speed table. */
@@ -48,6 +49,15 @@ public enum Load {
 
   boolean holdsEveryKey() {
     return !onlyEvicts() && this != MISSES && this != SHORT_LIVED;
+  }
+
+  /** Returns how long a peer runs at a stretch, with that many threads. */
+  Duration turn(int running) {
+    if (this == SHORT_LIVED) {
+      return Duration.ofSeconds(3); // Entries are to expire while they are read, not between turns.
+    }
+    // Threads that share a core need time to get equal shares of it.
+    return running > Runtime.getRuntime().availableProcessors() ? Duration.ofMillis(500) : Jmh.TURN;
   }
 
   CacheSetup setup() {

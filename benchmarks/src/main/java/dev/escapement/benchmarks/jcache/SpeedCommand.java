@@ -2,7 +2,6 @@ package dev.escapement.benchmarks.jcache;
 
 import dev.escapement.benchmarks.support.BarChart;
 import dev.escapement.benchmarks.support.Charts;
-import dev.escapement.benchmarks.support.CoreDistance;
 import dev.escapement.benchmarks.support.Jmh;
 import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Score;
@@ -49,16 +48,13 @@ public final class SpeedCommand implements Runnable {
     Progress progress = new Progress(loads.size());
     List<String> header = new ArrayList<>(List.of("Load"));
     COLUMNS.forEach(peer -> header.add(peer.title));
-    header.addAll(List.of("To the best peer", "Bytes a call", "Core to core (ns)"));
+    header.addAll(List.of("To the best peer", "Bytes a call"));
     String title = "Millions of calls a second";
     Table table = new Table(title, header);
     BarChart chart = new BarChart(title + " (more is better)").scaleEachGroup();
     for (Load load : loads) {
-      String distance = Table.number(CoreDistance.nanos());
-      List<String> cells =
-          row(load, measure(load, threads == null ? load.threads : threads, progress), chart);
-      cells.add(distance);
-      table.row(cells);
+      table.row(
+          row(load, measure(load, threads == null ? load.threads : threads, progress), chart));
     }
     table.print();
     charts.write("speed", chart);
@@ -86,6 +82,7 @@ public final class SpeedCommand implements Runnable {
                     SpeedBenchmark.class,
                     load.method,
                     count,
+                    load.turn(count),
                     peersFor(load),
                     peer -> Map.of("peer", peer, "load", load)));
     VARIANTS.forEach(
@@ -109,14 +106,13 @@ public final class SpeedCommand implements Runnable {
       }
     }
     Score own = scores.get(Peer.ESCAPEMENT);
-    double best =
+    cells.add(
         Stream.of(Peer.CAFFEINE, Peer.CAFFEINE_JCACHE, Peer.EHCACHE)
             .map(scores::get)
             .filter(Objects::nonNull)
-            .mapToDouble(Score::value)
-            .max()
-            .orElse(Double.NaN);
-    cells.add(Table.ratio(own == null ? Double.NaN : own.value(), best));
+            .max(Comparator.comparingDouble(Score::value))
+            .map(best -> own == null ? Table.NONE : own.ratioTo(best))
+            .orElse(Table.NONE));
     cells.add(
         own == null ? Table.NONE : String.format(Locale.ROOT, "%.2f", own.bytesPerOperation()));
     return cells;

@@ -49,7 +49,7 @@ public final class CurveCostCommand implements Runnable {
               Integer.toString(count),
               without.format(),
               with.format(),
-              Table.ratio(with.value(), without.value()));
+              with.ratioTo(without));
         }
       }
     }

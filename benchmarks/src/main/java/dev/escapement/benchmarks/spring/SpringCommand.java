@@ -51,8 +51,8 @@ public final class SpringCommand implements Runnable {
           starter.format(),
           caffeine.format(),
           floor.format(),
-          Table.ratio(starter.value(), caffeine.value()),
-          Table.ratio(floor.value(), caffeine.value()),
+          starter.ratioTo(caffeine),
+          floor.ratioTo(caffeine),
           Table.number(starter.bytesPerOperation()),
           Table.number(caffeine.bytesPerOperation()));
     }

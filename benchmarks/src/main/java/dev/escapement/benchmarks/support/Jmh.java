@@ -8,10 +8,13 @@ import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -23,20 +26,29 @@ import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.format.OutputFormatFactory;
 import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
+import org.openjdk.jmh.runner.options.Options;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 import picocli.CommandLine.Option;
 
 /**
- * Runs one JMH benchmark at a time, each in a JVM of its own. A command takes this as a picocli
- * {@code @Mixin}, and so gets its options.
+ * Runs JMH benchmarks, each in a JVM of its own and never two at once. A command takes this as a
+ * picocli {@code @Mixin}, and so gets its options.
  */
 public final class Jmh {
+  /** How long one contender runs before the next has its turn. */
+  public static final Duration TURN = Duration.ofMillis(200);
+
+  static {
+    // JMH would refuse a second JVM while the first lives. The TurnKeeper keeps them apart instead.
+    System.setProperty("jmh.ignoreLock", "true");
+  }
+
   @Option(names = "--short", description = "Takes about 2 s a figure instead of 9 s.")
   private boolean isShort;
 
-  @Option(names = "--forks", description = "How many JVMs measure each figure. Peers take turns.")
+  @Option(names = "--forks", description = "How many JVMs measure each figure.")
   private int forks = 1;
 
   @Option(names = "--jvm", description = "The home folder of the JDK that runs the benchmarks.")
@@ -62,41 +74,79 @@ public final class Jmh {
         compare(type, method, threads, List.of(method), only -> parameters).get(method));
   }
 
-  /**
-   * Measures one method for each of the contenders. They take turns, one JVM each in every round,
-   * so that a slow minute of the machine falls on all of them.
-   */
+  /** Measures one method for each of the contenders, whose JVMs take turns of {@link #TURN}. */
   public <C> Map<C, Score> compare(
       Class<?> type,
       String method,
       int threads,
       List<C> contenders,
       Function<C, Map<String, ?>> parameters) {
+    return compare(type, method, threads, TURN, contenders, parameters);
+  }
+
+  /** As above, with turns of another length. */
+  public <C> Map<C, Score> compare(
+      Class<?> type,
+      String method,
+      int threads,
+      Duration turn,
+      List<C> contenders,
+      Function<C, Map<String, ?>> parameters) {
     Map<C, List<BenchmarkResult>> results = new LinkedHashMap<>();
     for (int round = requirePositive("--forks", forks); round > 0; round--) {
-      for (C contender : contenders) {
+      List<BenchmarkResult> measured =
+          runInTurns(
+              contenders.stream()
+                  .map(each -> options(type, method, threads, turn, parameters.apply(each)))
+                  .toList(),
+              warmUpTurns(turn) + measuredTurns(turn));
+      for (int index = 0; index < contenders.size(); index++) {
         results
-            .computeIfAbsent(contender, first -> new ArrayList<>())
-            .addAll(fork(type, method, threads, parameters.apply(contender)).getBenchmarkResults());
+            .computeIfAbsent(contenders.get(index), first -> new ArrayList<>())
+            .add(measured.get(index));
       }
     }
     Map<C, Score> scores = new LinkedHashMap<>();
-    results.forEach(
-        (contender, all) ->
-            scores.put(contender, score(new RunResult(all.get(0).getParams(), all))));
+    results.forEach((contender, all) -> scores.put(contender, score(all)));
     return scores;
   }
 
-  private RunResult fork(Class<?> type, String method, int threads, Map<String, ?> parameters) {
-    TimeValue iteration = TimeValue.milliseconds(isShort ? 250 : 1000);
+  private int warmUpTurns(Duration turn) {
+    return (int) Math.ceil((isShort ? 750.0 : 3000.0) / turn.toMillis());
+  }
+
+  private int measuredTurns(Duration turn) {
+    return (int) Math.ceil((isShort ? 750.0 : 5000.0) / turn.toMillis());
+  }
+
+  private List<BenchmarkResult> runInTurns(List<ChainedOptionsBuilder> benchmarks, int turns) {
+    List<CompletableFuture<BenchmarkResult>> runs = new ArrayList<>();
+    try (TurnKeeper keeper = new TurnKeeper()) {
+      for (ChainedOptionsBuilder benchmark : benchmarks) {
+        Options options = benchmark.addProfiler(TurnTaker.class, "" + keeper.port()).build();
+        runs.add(
+            CompletableFuture.supplyAsync(() -> fork(options), job -> new Thread(job).start()));
+      }
+      if (!keeper.run(runs.size(), turns, () -> runs.stream().anyMatch(Future::isDone))) {
+        // The others still wait, so this throws the failure that is the cause.
+        CompletableFuture.anyOf(runs.toArray(CompletableFuture<?>[]::new)).join();
+        throw new IllegalStateException("A benchmark ended before its last turn");
+      }
+    }
+    return runs.stream().map(CompletableFuture::join).toList();
+  }
+
+  private ChainedOptionsBuilder options(
+      Class<?> type, String method, int threads, Duration turn, Map<String, ?> parameters) {
+    TimeValue iteration = TimeValue.milliseconds(turn.toMillis());
     ChainedOptionsBuilder options =
         new OptionsBuilder()
             .include("^" + Pattern.quote(type.getCanonicalName() + "." + method) + "$")
             .threads(requirePositive("--threads", threads))
             .forks(1)
-            .warmupIterations(3)
+            .warmupIterations(warmUpTurns(turn))
             .warmupTime(iteration)
-            .measurementIterations(isShort ? 3 : 5)
+            .measurementIterations(measuredTurns(turn))
             .measurementTime(iteration)
             .addProfiler(GCProfiler.class)
             .jvmArgsPrepend("-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
@@ -106,26 +156,34 @@ public final class Jmh {
       options.jvm(launcher(jvm).toString());
     }
     parameters.forEach((name, value) -> options.param(name, value.toString()));
+    return options;
+  }
 
+  private BenchmarkResult fork(Options options) {
     ByteArrayOutputStream log = new ByteArrayOutputStream();
     PrintStream out = verbose ? System.err : new PrintStream(log, true, UTF_8);
     try {
-      return new Runner(
-              options.build(), OutputFormatFactory.createFormatInstance(out, VerboseMode.NORMAL))
-          .runSingle();
+      return new Runner(options, OutputFormatFactory.createFormatInstance(out, VerboseMode.NORMAL))
+          .runSingle()
+          .getAggregatedResult();
     } catch (RunnerException e) {
-      throw new IllegalStateException(
-          type.getSimpleName() + "." + method + " failed\n" + log.toString(UTF_8), e);
+      throw new IllegalStateException("A benchmark failed\n" + log.toString(UTF_8), e);
     }
   }
 
-  private static Score score(RunResult run) {
+  private static Score score(List<BenchmarkResult> jvms) {
+    RunResult run = new RunResult(jvms.get(0).getParams(), jvms);
     Result<?> primary = run.getPrimaryResult();
     Result<?> allocated = run.getSecondaryResults().get("gc.alloc.rate.norm");
     return new Score(
-        primary.getStatistics().getPercentile(50),
+        median(primary),
         primary.getStatistics().getStandardDeviation(),
-        allocated == null ? Double.NaN : allocated.getScore());
+        allocated == null ? Double.NaN : allocated.getScore(),
+        jvms.stream().map(each -> median(each.getPrimaryResult())).toList());
+  }
+
+  private static double median(Result<?> result) {
+    return result.getStatistics().getPercentile(50);
   }
 
   private static Path launcher(Path home) {

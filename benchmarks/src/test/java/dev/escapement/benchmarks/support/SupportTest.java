@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import java.io.StringReader;
+import java.util.List;
 import javax.xml.parsers.DocumentBuilderFactory;
 import org.junit.jupiter.api.Test;
 import org.w3c.dom.Document;
@@ -27,6 +28,13 @@ class SupportTest {
             | ours   |  1,235 | 12.3x |
             | a peer | 0.0123 |     - |
             """);
+  }
+
+  @Test
+  void ratioHasTheRangeOfJvmsThatRanTogether() {
+    Score own = new Score(30, 0, 0, List.of(20.0, 30.0, 44.0));
+    Score peer = new Score(15, 0, 0, List.of(10.0, 20.0, 11.0));
+    assertThat(own.ratioTo(peer)).isEqualTo("2.0x (1.5 to 4.0)");
   }
 
   @Test
