@@ -31,6 +31,7 @@ final class NodeTable {
   private static final int SEGMENT_SHIFT = Integer.SIZE - SEGMENT_BITS;
   static final int SEGMENTS = 1 << SEGMENT_BITS;
   static final int MOST_BUCKETS = 1 << SEGMENT_SHIFT;
+  private static final int FEWEST_BUCKETS = 2;
   private static final int LONGEST_CHAIN = 8;
   private static final int BUCKETS_A_SCAN = 256;
 
@@ -38,7 +39,7 @@ final class NodeTable {
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
 
   /** Apart from the segments, so that readers share no cache line with a lock. */
-  private final Node[][] arrays = new Node[SEGMENTS][TableResizer.FEWEST_BUCKETS];
+  private final Node[][] arrays = new Node[SEGMENTS][];
 
   private final TableResizer resizer;
   final Segment[] segments = new Segment[SEGMENTS];
@@ -47,6 +48,10 @@ final class NodeTable {
   NodeTable(long second) {
     resizer = new TableResizer(this, second);
     Arrays.setAll(segments, index -> new Segment(index << SEGMENT_SHIFT));
+    for (Segment segment : segments) {
+      // The first call of a handle allocates, which it must not do in the middle of a resize.
+      publish(new Node[FEWEST_BUCKETS], segment.firstHash);
+    }
   }
 
   /** Fibonacci hashing: it spreads consecutive hash codes evenly over the high bits. */
@@ -217,7 +222,16 @@ final class NodeTable {
     forEach(chain, node -> bin.put(node, null));
     bin.put(added, null);
     link(array, added.hash, null, bin);
-    bin.nodes().forEach(node -> node.setNext(null));
+    dissolve(chain);
+  }
+
+  /** Cuts the links of a chain whose nodes are in a bin now. It allocates nothing. */
+  static void dissolve(@Nullable Node chain) {
+    for (Node node = chain; node != null; ) {
+      Node next = node.next;
+      node.setNext(null);
+      node = next;
+    }
   }
 
   /** Visits every node. The caller holds the lock of every segment. */

@@ -7,15 +7,14 @@ import org.jspecify.annotations.Nullable;
 /** Gives a segment of a {@link NodeTable} another array of buckets, while readers go on. */
 final class TableResizer {
   /*
-   * The writer holds the segment's lock, and no node is copied. What may fail, an allocation or a
-   * key's method, comes before the first change to a chain.
+   * The writer holds the segment's lock, and no node is copied. Allocations and keys' methods may fail,
+   * so they come before the first change to a chain.
    *
-   * Shrinking only joins chains, so a reader of the old array misses nothing. Growing takes them apart,
-   * and that reader may be led past its key. So the writer first publishes the nodes of each chain in
-   * `splitting`, and withdraws them only after it has published the new array. A reader that misses looks
-   * there, and then checks that the array is still the same.
+   * Shrinking cuts no chain until it has published the new array. Growing has to, and a reader may then
+   * be led past its key. So the writer first publishes the nodes of each chain in `splitting`, and
+   * withdraws them only after it has published the new array. A reader that misses looks there, and then
+   * checks that the array is still the same.
    */
-  static final int FEWEST_BUCKETS = 2;
   private static final int MOST_BUCKETS_A_NODE = 8;
 
   /** G1 may allocate a larger array as an old object. */
@@ -157,9 +156,9 @@ final class TableResizer {
       }
     }
     table.publish(array, hash);
-    for (Node head : array) {
-      if (head instanceof CollisionBin bin) {
-        bin.nodes().forEach(node -> node.setNext(null));
+    for (int index = 0; index < old.length; index++) {
+      if (array[index / 2] instanceof CollisionBin) {
+        NodeTable.dissolve(old[index]);
       }
     }
     return array;

@@ -3,8 +3,8 @@ package dev.escapement.internal.eviction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cache's entries in the order of their hashes, as a policy sees them. It takes no segment's lock
- * and calls no key, so an answer may be out of date.
+ * A cache's entries, with their buckets in the order of hashes, as a policy sees them. It takes no
+ * segment's lock and calls no key, so an answer may be out of date.
  */
 public interface EntryView {
   /** Returns an entry with this hash. Entries that share one take turns. */

@@ -193,7 +193,7 @@ final class CacheSizing {
             RemovalCause.REMOVED, counts.removals()));
   }
 
-  /** The table is in the order of hashes, so its first entries are a fair sample. */
+  /** The buckets are in the order of hashes, so the first entries are a fair sample. */
   private static double meanBytes(Engine engine) {
     Footprint sampled = new Footprint();
     long bytes = 0;
