@@ -94,20 +94,33 @@ final class NodeTable {
   /** Returns the key's node, whether or not it is alive. */
   @Nullable Node find(Object key, int hash) {
     Node[] array = array(hash);
+    Node node = findInChain(array, key, hash);
+    return node != null ? node : confirmMiss(key, hash, array);
+  }
+
+  private static @Nullable Node findInChain(Node[] array, Object key, int hash) {
     for (Node node = head(array, hash); node != null; node = node.next) {
       if (node.hash == hash && equal(key, node.key)) {
         return node;
       }
     }
-    return confirmMiss(key, hash, array);
+    return null;
   }
 
-  private @Nullable Node confirmMiss(Object key, int hash, Node[] searched) {
-    Node found =
-        head(searched, hash) instanceof CollisionBin bin
-            ? bin.find(key)
-            : resizer.findInSplitChain(key, hash);
-    return found != null || array(hash) == searched ? found : find(key, hash);
+  private @Nullable Node confirmMiss(Object key, int hash, Node[] first) {
+    Node found = null;
+    for (Node[] searched = first; found == null; found = findInChain(searched, key, hash)) {
+      found =
+          head(searched, hash) instanceof CollisionBin bin
+              ? bin.find(key)
+              : resizer.findInSplitChain(key, hash);
+      Node[] present = array(hash);
+      if (found != null || present == searched) {
+        break;
+      }
+      searched = present;
+    }
+    return found;
   }
 
   /** Returns the chain or the bin in the bucket of a hash. */

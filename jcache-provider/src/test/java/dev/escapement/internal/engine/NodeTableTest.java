@@ -6,6 +6,7 @@ import dev.escapement.testing.Threads;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -48,6 +49,30 @@ class NodeTableTest {
             done.set(true);
           }
         });
+  }
+
+  @Test
+  void aMissIsConfirmedHoweverOftenItsArrayIsReplaced() {
+    Node held = new Node("held", 0, "v", 0);
+    table.insert(held);
+    AtomicInteger searches = new AtomicInteger();
+    Object overtaken =
+        new Object() {
+          @Override
+          public boolean equals(Object other) {
+            if (searches.incrementAndGet() < 200_000) {
+              table.publish(new Node[] {held, null}, 0);
+            }
+            return this == other;
+          }
+
+          @Override
+          public int hashCode() {
+            return 0;
+          }
+        };
+    assertThat(table.find(overtaken, 0)).isNull();
+    assertThat(searches).hasValue(200_000);
   }
 
   @Test
