@@ -248,7 +248,7 @@ final class Capture {
               inCycle
                       && image.plan instanceof SerializedPlan plan
                       && !plan.keepsItsMembers(image, made)
-                  ? Likeness.LOST_MEMBERS
+                  ? DeepEquality.LOST_MEMBERS
                   : image.plan.fault(image, made);
           if (fault != null) {
             throw new UncopyableException(fault, null);

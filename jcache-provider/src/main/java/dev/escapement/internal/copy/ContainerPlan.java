@@ -196,7 +196,9 @@ class ContainerPlan extends Plan {
     if (keys(image.copyIn(made)).size() != size(image)) {
       return "has members whose copies equal each other";
     }
-    return kind == Kind.SEQUENCE || sorted || isSettled(image, made) ? null : Likeness.LOST_MEMBERS;
+    return kind == Kind.SEQUENCE || sorted || isSettled(image, made)
+        ? null
+        : DeepEquality.LOST_MEMBERS;
   }
 
   @Override

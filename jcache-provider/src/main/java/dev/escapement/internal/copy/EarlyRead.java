@@ -30,7 +30,7 @@ final class EarlyRead implements Step {
         image.run(made);
         Object late = made[image.slot];
         made[image.slot] = early;
-        same = Likeness.areAlike(late, early);
+        same = DeepEquality.areAlike(late, early);
       }
     }
     List<Object> after = partsOfParts(made);
@@ -39,7 +39,7 @@ final class EarlyRead implements Step {
       Object value = before.get(index);
       same =
           value == after.get(index)
-              || (Likeness.isJdkValue(value) && Objects.equals(value, after.get(index)));
+              || (DeepEquality.isJdkValue(value) && Objects.equals(value, after.get(index)));
     }
     if (!same) {
       throw new UncopyableException(

@@ -89,9 +89,9 @@ final class FactoryPlan extends Plan {
 
   @Override
   @Nullable String fault(Image image, @Nullable Object[] made) {
-    return kind == Kind.WRAPPER || Likeness.findsItsMembers(image.copyIn(made))
+    return kind == Kind.WRAPPER || DeepEquality.findsItsMembers(image.copyIn(made))
         ? null
-        : Likeness.LOST_MEMBERS;
+        : DeepEquality.LOST_MEMBERS;
   }
 
   @Override

@@ -76,7 +76,7 @@ final class RecordPlan extends Plan {
     }
     @Nullable Object[] held = read(image.copyIn(made)).parts;
     for (int index = 0; index < held.length; index++) {
-      if (!Likeness.areAlike(image.part(index, made), held[index])) {
+      if (!DeepEquality.areAlike(image.part(index, made), held[index])) {
         return "is a "
             + layout.type.getName()
             + ", whose constructor does not keep "

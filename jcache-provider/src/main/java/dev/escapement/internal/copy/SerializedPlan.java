@@ -143,7 +143,7 @@ final class SerializedPlan extends Plan {
     }
     int members = written(image).members;
     return (members < 0 || members == ContainerPlan.keys(copy).size())
-        && Likeness.findsItsMembers(copy);
+        && DeepEquality.findsItsMembers(copy);
   }
 
   @Override

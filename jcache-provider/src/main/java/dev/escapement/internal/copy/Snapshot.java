@@ -25,7 +25,7 @@ public abstract class Snapshot {
       Object frozen = take(value);
       return frozen instanceof StepSnapshot steps
               && !steps.exact
-              && !Likeness.areAlike(value, steps.restore())
+              && !DeepEquality.areAlike(value, steps.restore())
           ? null
           : frozen;
     } catch (RuntimeException | StackOverflowError refused) {

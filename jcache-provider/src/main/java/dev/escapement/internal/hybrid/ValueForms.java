@@ -4,8 +4,8 @@ import dev.escapement.Serializer;
 import dev.escapement.SerializerFactory;
 import dev.escapement.Serializers;
 import dev.escapement.internal.copy.Contents;
+import dev.escapement.internal.copy.DeepEquality;
 import dev.escapement.internal.copy.Immutability;
-import dev.escapement.internal.copy.Likeness;
 import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.copy.UncopyableException;
 import dev.escapement.internal.serial.BytesSerializer;
@@ -167,10 +167,10 @@ final class ValueForms {
   private static Object readBackUnchanged(
       KeyRequest request, Object value, JsonSerializer json, byte[] bytes, Writing writing) {
     Object read;
-    Likeness.Difference difference;
+    DeepEquality.Difference difference;
     try {
       read = json.readBack(bytes);
-      difference = Likeness.between(value, read, JsonOmissions::isDeliberate);
+      difference = DeepEquality.between(value, read, JsonOmissions::isDeliberate);
     } catch (IOException | RuntimeException | StackOverflowError failure) {
       throw unserializable(request, "its JSON cannot be read back: " + failure, failure);
     }

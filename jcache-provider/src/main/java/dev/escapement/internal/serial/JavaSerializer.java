@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.copy.BaseFields;
 import dev.escapement.internal.copy.Contents;
+import dev.escapement.internal.copy.DeepEquality;
 import dev.escapement.internal.copy.Immutability;
-import dev.escapement.internal.copy.Likeness;
 import dev.escapement.internal.copy.ReplacingOutput;
 import dev.escapement.internal.copy.Snapshot;
 import java.io.ByteArrayInputStream;
@@ -120,8 +120,8 @@ public final class JavaSerializer {
 
   private @Nullable String damage(Object value, byte[] bytes, Object copy, boolean hasJson)
       throws IOException {
-    Likeness.Difference difference =
-        Likeness.afterJavaSerialization(
+    DeepEquality.Difference difference =
+        DeepEquality.afterJavaSerialization(
             value, copy, field -> hasJson && JsonOmissions.isDeliberate(field));
     // A value that other threads are changing, such as a counter, differs for that reason alone.
     if (difference == null

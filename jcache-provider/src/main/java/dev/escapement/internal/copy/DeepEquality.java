@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * Compares a value with what a stored format has made of it, field by field, since {@code equals}
  * may be missing or look at an id alone. Containers are compared by their contents.
  */
-public final class Likeness {
+public final class DeepEquality {
   static final String LOST_MEMBERS = "would not find its own members";
 
   /**
@@ -63,7 +63,7 @@ public final class Likeness {
   private final Queue<Pair> waiting = new ArrayDeque<>();
   private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
 
-  private Likeness(Scope scope, Predicate<Field> ignored) {
+  private DeepEquality(Scope scope, Predicate<Field> ignored) {
     this.scope = scope;
     this.javaSerialization = scope == Scope.SERIALIZED;
     Map<Field, Boolean> answers = new HashMap<>();
@@ -73,19 +73,19 @@ public final class Likeness {
   /** Returns what Java serialization has changed without the classes asking for it, or null. */
   public static @Nullable Difference afterJavaSerialization(
       Object original, Object copy, Predicate<Field> ignored) {
-    return new Likeness(Scope.SERIALIZED, ignored).compare(original, copy);
+    return new DeepEquality(Scope.SERIALIZED, ignored).compare(original, copy);
   }
 
   /** Returns the nearest difference outside the ignored and the transient fields, or null. */
   public static @Nullable Difference between(
       Object original, @Nullable Object copy, Predicate<Field> ignored) {
-    return new Likeness(Scope.NOT_TRANSIENT, ignored).compare(original, copy);
+    return new DeepEquality(Scope.NOT_TRANSIENT, ignored).compare(original, copy);
   }
 
   static boolean areAlike(@Nullable Object original, @Nullable Object copy) {
     return original == copy
         || (original != null
-            && new Likeness(Scope.EVERYTHING, field -> false).compare(original, copy) == null);
+            && new DeepEquality(Scope.EVERYTHING, field -> false).compare(original, copy) == null);
   }
 
   /** A sorted one is not asked, since comparators that never return 0 are in use. */
