@@ -55,6 +55,13 @@
       </dependency>
       <dependency>
         <groupId>dev.escapement</groupId>
+        <artifactId>escapement-jcache-provider</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+        <scope>test</scope>
+      </dependency>
+      <dependency>
+        <groupId>dev.escapement</groupId>
         <artifactId>escapement-range-extension</artifactId>
         <version>${project.version}</version>
       </dependency>

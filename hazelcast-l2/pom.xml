@@ -33,6 +33,11 @@
       <artifactId>escapement-range-extension</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-jcache-provider</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

@@ -46,6 +46,11 @@
       <artifactId>escapement-test-support</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-jcache-provider</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

@@ -23,6 +23,11 @@
       <version>1.18.0</version>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-jcache-provider</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

@@ -136,6 +136,11 @@
       <artifactId>kotlinx-coroutines-reactor</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-jcache-provider</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>

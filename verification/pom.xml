@@ -111,6 +111,11 @@
       <version>2.5.252</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-jcache-provider</artifactId>
+      <type>test-jar</type>
+    </dependency>
   </dependencies>
 
   <build>
