@@ -56,9 +56,6 @@
             </goals>
             <configuration>
               <argLine>-Djava.util.concurrent.ForkJoinPool.common.parallelism=2</argLine>
-              <excludes>
-                <exclude>**/JCacheTierTest.java</exclude>
-              </excludes>
               <reportNameSuffix>async</reportNameSuffix>
             </configuration>
           </execution>

@@ -16,11 +16,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Phaser;
-import java.util.function.IntFunction;
-import java.util.function.Supplier;
-import java.util.stream.IntStream;
 
 /** The member that the tests of this module share, behind a proxy, with two nodes' clients. */
 final class Cluster {
@@ -77,26 +72,5 @@ final class Cluster {
         .pollInSameThread()
         .ignoreExceptions()
         .untilAsserted(assertion::run);
-  }
-
-  /** Runs the calls together, each on its own thread, and returns their results. */
-  static <T> List<T> together(int threads, IntFunction<T> call) {
-    Phaser start = new Phaser(threads);
-    return IntStream.range(0, threads)
-        .mapToObj(
-            index ->
-                aside(
-                    () -> {
-                      start.arriveAndAwaitAdvance();
-                      return call.apply(index);
-                    }))
-        .toList()
-        .stream()
-        .map(CompletableFuture::join)
-        .toList();
-  }
-
-  static <T> CompletableFuture<T> aside(Supplier<T> call) {
-    return CompletableFuture.supplyAsync(call, task -> new Thread(task).start());
   }
 }

@@ -17,8 +17,6 @@ import com.hazelcast.instance.impl.HazelcastInstanceProxy;
 import com.hazelcast.ringbuffer.Ringbuffer;
 import com.hazelcast.spi.impl.operationparker.impl.OperationParkerImpl;
 import dev.escapement.EntryOptions;
-import dev.escapement.clock.ManualClock;
-import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridCacheBuilder;
 import dev.escapement.hybrid.HybridEntry;
@@ -30,8 +28,6 @@ import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -187,23 +183,6 @@ class ClusterSettingsTest {
                     round ->
                         assertThat(Cluster.slots(name).getEntryView("raced" + round).getTtl())
                             .isEqualTo(round % 2 == 0 ? Long.MAX_VALUE : 86_401_000)));
-  }
-
-  @Test
-  void hybridEntriesWithNoLifetimeArePurgedAfterClear() {
-    ManualClock time = new ManualClock(Instant.now());
-    HybridCache node =
-        kept(
-            builder(NODES.get(0))
-                .clock(kept(QuantizedClock.builder().reference(time).build()))
-                .defaults(EntryOptions.expiringAfter(ChronoUnit.FOREVER.getDuration()))
-                .build());
-    IntStream.range(0, 100).forEach(index -> node.set("k" + index, Integer.class, index));
-    node.clear();
-    node.set("alive", Integer.class, 1);
-    time.advance(Duration.ofMinutes(1));
-    eventually(
-        () -> assertThat(Cluster.slots(name).keySet()).containsExactlyInAnyOrder("t:", "k:alive"));
   }
 
   @Test

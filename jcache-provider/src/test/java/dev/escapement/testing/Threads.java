@@ -5,13 +5,18 @@ import static org.awaitility.Awaitility.await;
 
 import dev.escapement.internal.concurrent.Failures;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executors;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.IntConsumer;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** Runs parts of a test on other threads. */
@@ -49,20 +54,36 @@ public final class Threads {
     return new Call<>(thread, task);
   }
 
-  /** Starts the threads together, and waits for them all. */
-  public static void race(int threads, IntConsumer body) {
+  /** Runs a call on a thread of its own, and returns its future. */
+  public static <T> CompletableFuture<T> aside(Supplier<T> call) {
+    return CompletableFuture.supplyAsync(call, task -> start(Executors.callable(task)));
+  }
+
+  /** Starts the threads together, and returns their results. */
+  public static <T> List<T> together(int threads, IntFunction<T> body) {
     CyclicBarrier start = new CyclicBarrier(threads);
-    IntStream.range(0, threads)
+    return IntStream.range(0, threads)
         .mapToObj(
             index ->
                 start(
                     () -> {
                       start.await();
-                      body.accept(index);
-                      return index;
+                      return body.apply(index);
                     }))
         .toList()
-        .forEach(Call::join);
+        .stream()
+        .map(Call::join)
+        .toList();
+  }
+
+  /** Starts the threads together, and waits for them all. */
+  public static void race(int threads, IntConsumer body) {
+    together(
+        threads,
+        index -> {
+          body.accept(index);
+          return index;
+        });
   }
 
   public static void eventually(Runnable assertion) {

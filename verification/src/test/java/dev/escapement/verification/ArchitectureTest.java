@@ -25,6 +25,7 @@ class ArchitectureTest {
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .withImportOption(location -> !location.contains("test-support"))
+          .withImportOption(location -> !location.contains("-tests.jar"))
           .importPackages("dev.escapement");
 
   /** Each part, by its packages. Every part may use the root package and the small utilities. */

@@ -1,9 +1,8 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
-import static dev.escapement.hazelcast.Cluster.NODES;
-import static dev.escapement.hazelcast.Cluster.PROXY;
-import static dev.escapement.hazelcast.Cluster.aside;
-import static dev.escapement.hazelcast.Cluster.eventually;
+import static dev.escapement.testing.Threads.aside;
+import static dev.escapement.testing.Threads.eventually;
+import static dev.escapement.testing.Threads.together;
 import static java.time.Duration.ofSeconds;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -15,7 +14,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridEntry;
 import dev.escapement.hybrid.Loader;
-import dev.escapement.tier.TierException;
+import dev.escapement.testing.OnMemoryTier;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -23,41 +22,38 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** A hybrid cache's bulk and non-blocking calls over the tier, and its calls after a pause. */
-class HybridCallsTest {
+class HybridCallsTest extends OnMemoryTier {
   private static final EntryOptions TAGGED = EntryOptions.defaults().withTags("t");
 
-  private final String name = UUID.randomUUID().toString();
   private final ManualClock time = new ManualClock(Instant.now());
   private final QuantizedClock clock = QuantizedClock.builder().reference(time).build();
   private final HybridCache a = node(0);
   private final HybridCache b = node(1);
 
-  private HybridCache node(int index) {
-    return HybridCache.builder(name)
-        .remoteTier(NODES.get(index))
-        .clock(clock)
-        .remoteTimeout(ofSeconds(20))
-        .connectWait(ofSeconds(60))
-        .leaseTime(ofSeconds(60))
-        .build();
+  HybridCallsTest(boolean atomic) {
+    super(atomic);
+    open.add(clock);
   }
 
-  @AfterEach
-  void closeNodes() {
-    PROXY.heal();
-    a.close();
-    b.close();
-    clock.close();
+  private HybridCache node(int index) {
+    HybridCache cache =
+        HybridCache.builder(name)
+            .remoteTier(tiers.get(index))
+            .clock(clock)
+            .remoteTimeout(ofSeconds(20))
+            .connectWait(ofSeconds(60))
+            .leaseTime(ofSeconds(60))
+            .build();
+    open.push(cache);
+    return cache;
   }
 
   private static String read(HybridCache cache, String key) {
@@ -72,7 +68,7 @@ class HybridCallsTest {
   void nonBlockingCallsReturnWhileTheTierHangsAndTakeEffectInOrder() {
     b.set("remote", String.class, "v");
     StringBuilder changed = new StringBuilder("as passed");
-    PROXY.stall();
+    tiers.get(0).hang();
     List<CompletableFuture<?>> calls = new ArrayList<>();
     for (int index = 0; index < 20; index++) {
       calls.add(a.setAsync("last", String.class, "v" + index));
@@ -88,7 +84,7 @@ class HybridCallsTest {
     a.setAsync("cancelled", String.class, "v").cancel(true);
     assertThat(calls).noneMatch(CompletableFuture::isDone);
 
-    PROXY.heal();
+    tiers.get(0).heal();
     assertThat(found.join().orElseThrow().value()).isEqualTo("v");
     a.close();
     calls.forEach(CompletableFuture::join);
@@ -102,14 +98,11 @@ class HybridCallsTest {
   @Test
   void nonBlockingRemovalInAnOutageFailsAndIsReplayed() {
     a.set("k", String.class, "old");
-    PROXY.cut(Cluster.OWN_CLIENTS);
+    faulty.cut();
     try (HybridCache cutOff =
-        HybridCache.builder(name)
-            .remoteTier(Cluster.ownClient())
-            .connectWait(Duration.ZERO)
-            .build()) {
+        HybridCache.builder(name).remoteTier(faulty).connectWait(Duration.ZERO).build()) {
       assertThatThrownBy(cutOff.removeAsync("k")::join).hasCauseInstanceOf(TierException.class);
-      PROXY.heal();
+      faulty.heal();
       eventually(() -> assertThat(read(a, "k")).isNull());
     }
   }
@@ -119,7 +112,7 @@ class HybridCallsTest {
     List<String> loaded = new CopyOnWriteArrayList<>();
     List<String> keys = IntStream.range(0, 300).mapToObj(index -> "k" + index).toList();
     List<Map<String, String>> results =
-        Cluster.together(
+        together(
             4,
             thread ->
                 (thread % 2 == 0 ? a : b)
@@ -151,7 +144,7 @@ class HybridCallsTest {
       assertThat(Stream.of("kept", "removed", "set").map(key -> read(node, key)))
           .containsExactly("old", null, "new");
     }
-    eventually(() -> assertThat(Cluster.slots(name).get("k:absent")).isNull());
+    eventually(() -> assertThat(slots().get("k:absent")).isNull());
   }
 
   @Test

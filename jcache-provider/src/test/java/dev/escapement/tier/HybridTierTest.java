@@ -1,9 +1,8 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
-import static dev.escapement.hazelcast.Cluster.NODES;
-import static dev.escapement.hazelcast.Cluster.PROXY;
-import static dev.escapement.hazelcast.Cluster.aside;
-import static dev.escapement.hazelcast.Cluster.eventually;
+import static dev.escapement.testing.Threads.aside;
+import static dev.escapement.testing.Threads.eventually;
+import static dev.escapement.testing.Threads.together;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
@@ -19,32 +18,28 @@ import dev.escapement.hybrid.HybridEntry;
 import dev.escapement.hybrid.LoadContext;
 import dev.escapement.hybrid.LoadException;
 import dev.escapement.hybrid.Loader;
-import dev.escapement.tier.RemoteTier;
-import dev.escapement.tier.TierException;
-import dev.escapement.tier.TierStore;
+import dev.escapement.testing.MemoryTier;
+import dev.escapement.testing.OnMemoryTier;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
-import java.util.ArrayDeque;
+import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
-import java.util.Deque;
 import java.util.List;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Two nodes of one hybrid cache, as clients of a real member. */
-class HybridTierTest {
+/** Two nodes of one hybrid cache. */
+class HybridTierTest extends OnMemoryTier {
   private static final EntryOptions TAGGED = EntryOptions.defaults().withTags("t");
   private static final Duration PATIENT = ofSeconds(20);
   private static final Consumer<HybridCacheBuilder> REFRESHING =
@@ -53,14 +48,16 @@ class HybridTierTest {
               .maxStaleness(Duration.ofDays(1))
               .defaults(EntryOptions.defaults().withRefreshAfter(ofSeconds(10)));
 
-  private final String name = UUID.randomUUID().toString();
-  private final Deque<AutoCloseable> open = new ArrayDeque<>();
-  private final HybridCache a = node(NODES.get(0), builder -> {});
-  private final HybridCache b = node(NODES.get(1), builder -> {});
+  private final HybridCache a = node(tiers.get(0), builder -> {});
+  private final HybridCache b = node(tiers.get(1), builder -> {});
   private final CompletableFuture<Boolean> loading = new CompletableFuture<>();
   private final CompletableFuture<String> loaded = new CompletableFuture<>();
 
   record Product(int id, List<String> names, LocalDate since) {}
+
+  HybridTierTest(boolean atomic) {
+    super(atomic);
+  }
 
   private HybridCache node(RemoteTier tier, Consumer<HybridCacheBuilder> options) {
     HybridCacheBuilder builder =
@@ -77,15 +74,7 @@ class HybridTierTest {
   private HybridCache nodeOn(ManualClock time, Consumer<HybridCacheBuilder> options) {
     QuantizedClock clock = QuantizedClock.builder().reference(time).build();
     open.push(clock);
-    return node(Cluster.ownClient(), builder -> options.accept(builder.clock(clock)));
-  }
-
-  @AfterEach
-  void closeNodes() throws Exception {
-    PROXY.heal();
-    for (AutoCloseable each : open) {
-      each.close();
-    }
+    return node(faulty, builder -> options.accept(builder.clock(clock)));
   }
 
   private static String read(HybridCache cache, String key) {
@@ -116,7 +105,7 @@ class HybridTierTest {
               .completeOnTimeout(product, 300, TimeUnit.MILLISECONDS);
         };
     List<Product> results =
-        Cluster.together(
+        together(
             64,
             index -> {
               HybridCache node = index % 2 == 0 ? a : b;
@@ -148,10 +137,10 @@ class HybridTierTest {
     invalidate(a, how);
     String expected = how.equals("set") ? "new" : null;
     assertThat(read(a, "k")).isEqualTo(expected);
-    assertThat(read(node(NODES.get(1), builder -> {}), "k"))
+    assertThat(read(node(tiers.get(1), builder -> {}), "k"))
         .as("on a new node")
         .isEqualTo(expected);
-    awaitNotices(b, how.equals("t") ? 2 : 1);
+    awaitNotices(b, how.equals("t") && !atomic ? 2 : 1);
     assertThat(read(b, "k")).isEqualTo(expected);
   }
 
@@ -244,7 +233,7 @@ class HybridTierTest {
     late.getOrCreate("k", Integer.class, loader);
     loading.join();
     eventually(() -> assertThat(quick.getOrCreate("k", Integer.class, loader)).isEqualTo(2));
-    eventually(() -> assertThat(Cluster.slots(name).containsKey("r:k")).isFalse());
+    eventually(() -> assertThat(slots().containsKey("r:k")).isFalse());
     loaded.complete("go on");
     eventually(() -> assertThat(late.getOrCreate("k", Integer.class, loader)).isEqualTo(2));
     assertThat(loads).hasValue(2);
@@ -252,7 +241,7 @@ class HybridTierTest {
 
   private RemoteTier pausingBeforeRefreshLeases() {
     return cacheName -> {
-      TierStore store = NODES.get(1).open(cacheName);
+      TierStore store = tiers.get(1).open(cacheName);
       return (TierStore)
           Proxy.newProxyInstance(
               getClass().getClassLoader(),
@@ -270,18 +259,16 @@ class HybridTierTest {
   @Test
   void lostInvalidationIsNoticed() {
     HybridCache cutOff =
-        node(
-            Cluster.ownClient(),
-            builder -> builder.serveThroughOutage(true).remoteTimeout(ofSeconds(2)));
+        node(faulty, builder -> builder.serveThroughOutage(true).remoteTimeout(ofSeconds(2)));
     eventually(
         () ->
             assertThat(cutOff.getOrCreate("k", String.class, context -> "old"))
                 .isEqualTo(read(a, "k")));
-    PROXY.cut(Cluster.OWN_CLIENTS);
+    faulty.cut();
     a.remove("k");
-    IntStream.rangeClosed(0, Cluster.LOG_CAPACITY).forEach(index -> a.remove("other"));
+    IntStream.rangeClosed(0, MemoryTier.LOG_CAPACITY).forEach(index -> a.remove("other"));
     assertThat(read(cutOff, "k")).as("through the outage").isEqualTo("old");
-    PROXY.heal();
+    faulty.heal();
     eventually(() -> assertThat(cutOff.statistics().logLosses()).isEqualTo(1));
     assertThat(read(cutOff, "k")).isNull();
   }
@@ -296,9 +283,9 @@ class HybridTierTest {
     HybridCache node = nodeOn(time, builder -> builder.remoteTimeout(ofMillis(300)));
     eventually(() -> assertThat(read(node, "kept")).isEqualTo("old"));
     if (hangs) {
-      PROXY.stall();
+      faulty.hang();
     } else {
-      PROXY.cut(Cluster.OWN_CLIENTS);
+      faulty.cut();
     }
     IntStream.range(0, 1000)
         .forEach(
@@ -316,7 +303,7 @@ class HybridTierTest {
     assertThat(read(node, "kept")).as("within maxStaleness").isEqualTo("old");
     time.advance(ofSeconds(5));
     assertThat(read(node, "kept")).as("after maxStaleness").isNull();
-    PROXY.heal();
+    faulty.heal();
     eventually(
         () ->
             assertThat(Arrays.asList(read(a, "k"), read(a, "tagged"), read(node, "kept")))
@@ -326,10 +313,10 @@ class HybridTierTest {
   @Test
   void cacheStartsWithoutItsTierAndJoinsLater() {
     a.set("k", String.class, "shared");
-    PROXY.cut(Cluster.OWN_CLIENTS);
-    HybridCache node = node(Cluster.ownClient(), builder -> builder.connectWait(Duration.ZERO));
+    faulty.cut();
+    HybridCache node = node(faulty, builder -> builder.connectWait(Duration.ZERO));
     assertThat(node.getOrCreate("k", String.class, context -> "own")).isEqualTo("own");
-    PROXY.heal();
+    faulty.heal();
     eventually(() -> assertThat(read(node, "k")).isEqualTo("shared"));
   }
 
@@ -338,7 +325,7 @@ class HybridTierTest {
     CompletableFuture<String> stuck = aside(() -> a.getOrCreate("k", String.class, this::slowLoad));
     loading.join();
     assertThat(
-            node(NODES.get(1), builder -> builder.leaseTime(ofMillis(200)))
+            node(tiers.get(1), builder -> builder.leaseTime(ofMillis(200)))
                 .getOrCreate("k", String.class, context -> "second"))
         .isEqualTo("second");
     loaded.complete("first");
@@ -367,18 +354,17 @@ class HybridTierTest {
     assertThat(a.getOrCreate("k", byte[].class, context -> new byte[(1 << 20) + 1]))
         .hasSize((1 << 20) + 1);
     assertThat(a.statistics().oversized()).isEqualTo(1);
-    eventually(() -> assertThat(Cluster.slots(name).get("k:k")).isNull());
+    eventually(() -> assertThat(slots().get("k:k")).isNull());
   }
 
   @Test
   void unreadablePayloadsAreCountedMissesAndAreReplaced() {
     a.getOrCreate("other", String.class, context -> "text");
-    byte[] good = (byte[]) Cluster.slots(name).get("k:other");
-    List<Object> bad =
-        List.of(
-            Arrays.copyOf(good, good.length - 1), good, new byte[0], "foreign".getBytes(UTF_8), 42);
+    byte[] good = slots().get("k:other");
+    List<byte[]> bad =
+        List.of(Arrays.copyOf(good, good.length - 1), good, new byte[0], "foreign".getBytes(UTF_8));
     for (int index = 0; index < bad.size(); index++) {
-      Cluster.slots(name).set("k:" + index, bad.get(index));
+      setSlot("k:" + index, bad.get(index));
       assertThat(b.getOrCreate("" + index, String.class, context -> "fresh")).isEqualTo("fresh");
       assertThat(read(a, "" + index)).isEqualTo("fresh");
     }
@@ -397,14 +383,14 @@ class HybridTierTest {
         EntryOptions.defaults().withCompression(false).withLocalTier(false));
     a.set("local", String.class, text, EntryOptions.defaults().withRemoteTier(false));
     a.set("null", String.class, null);
-    assertThat((byte[]) Cluster.slots(name).get("k:packed")).hasSizeLessThan(2000);
-    assertThat((byte[]) Cluster.slots(name).get("k:plain")).hasSizeGreaterThan(100_000);
+    assertThat(slots().get("k:packed")).hasSizeLessThan(2000);
+    assertThat(slots().get("k:plain")).hasSizeGreaterThan(100_000);
     assertThat(
             Arrays.asList(read(b, "packed"), read(b, "local"), read(a, "local"), read(a, "plain")))
         .containsExactly(text, null, text, text);
     assertThat(a.statistics().remoteHits()).isEqualTo(1);
     assertThat(b.getOrCreate("null", String.class, context -> "loaded")).isNull();
-    assertThat(read(node(NODES.get(1), builder -> builder.maximumPayloadBytes(99_999)), "packed"))
+    assertThat(read(node(tiers.get(1), builder -> builder.maximumPayloadBytes(99_999)), "packed"))
         .as("over the limit when inflated")
         .isNull();
   }
@@ -414,9 +400,24 @@ class HybridTierTest {
     List<String> texts = List.of("foo", "FOO", "a-b", "a%2Db", "*", "t:", "t:foo", "k:foo");
     texts.forEach(text -> a.set(text, String.class, text, EntryOptions.defaults().withTags(text)));
     a.removeTags(List.of("*", "foo"));
-    HybridCache fresh = node(NODES.get(1), builder -> {});
+    HybridCache fresh = node(tiers.get(1), builder -> {});
     assertThat(texts)
         .filteredOn(text -> !text.equals(read(fresh, text)))
         .containsExactly("foo", "*");
+  }
+
+  @Test
+  void entriesWithNoLifetimeArePurgedAfterClear() {
+    ManualClock time = new ManualClock(Instant.now());
+    HybridCache node =
+        nodeOn(
+            time,
+            builder ->
+                builder.defaults(EntryOptions.expiringAfter(ChronoUnit.FOREVER.getDuration())));
+    IntStream.range(0, 100).forEach(index -> node.set("k" + index, Integer.class, index));
+    node.clear();
+    node.set("alive", Integer.class, 1);
+    time.advance(Duration.ofMinutes(1));
+    eventually(() -> assertThat(slots().keySet()).containsExactlyInAnyOrder("t:", "k:alive"));
   }
 }

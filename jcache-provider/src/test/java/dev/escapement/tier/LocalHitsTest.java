@@ -1,4 +1,4 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -10,7 +10,7 @@ import dev.escapement.hybrid.HybridCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
-import dev.escapement.support.Member;
+import dev.escapement.testing.OnMemoryTier;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.function.Supplier;
@@ -20,10 +20,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /** A hit on a local copy reads no clock, although it has to know that the copy is trusted. */
-class LocalHitsTest {
+class LocalHitsTest extends OnMemoryTier {
   private static final Duration PATIENT = Duration.ofSeconds(30);
-
-  @AutoClose private static final Member MEMBER = new Member();
 
   private final CountingClock reference = new CountingClock(new ManualClock());
 
@@ -31,11 +29,15 @@ class LocalHitsTest {
   private final QuantizedClock clock =
       QuantizedClock.builder().reference(reference).metronome(reference.time).build();
 
+  LocalHitsTest(boolean atomic) {
+    super(atomic);
+  }
+
   @Test
   void hitsOfAHybridCacheReadNoClock() {
     try (HybridCache cache =
         HybridCache.builder("hybrid")
-            .remoteTier(HazelcastTier.of(MEMBER.instance))
+            .remoteTier(tiers.get(0))
             .remoteTimeout(PATIENT)
             .clock(clock)
             .build()) {
@@ -45,8 +47,7 @@ class LocalHitsTest {
 
   @Test
   void hitsOfAJCacheCacheReadNoClock() {
-    RemoteOptions remote =
-        RemoteOptions.defaults().withTier(HazelcastTier.of(MEMBER.instance)).withTimeout(PATIENT);
+    RemoteOptions remote = RemoteOptions.defaults().withTier(tiers.get(0)).withTimeout(PATIENT);
     try (CachingProvider provider = new EscapementCachingProvider()) {
       Cache<String, String> cache =
           provider

@@ -1,6 +1,5 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
-import static dev.escapement.hazelcast.Cluster.NODES;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -17,46 +16,38 @@ import dev.escapement.hybrid.TypeRef;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
+import dev.escapement.testing.OnMemoryTier;
 import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.spi.CachingProvider;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** Whatever a put accepts, both nodes return equal. */
-class TierValuesTest {
-  private final String name = UUID.randomUUID().toString();
-  private final Deque<AutoCloseable> open = new ArrayDeque<>();
+class TierValuesTest extends OnMemoryTier {
 
-  @AfterEach
-  void closeNodes() throws Exception {
-    for (AutoCloseable each : open) {
-      each.close();
-    }
+  TierValuesTest(boolean atomic) {
+    super(atomic);
   }
 
   private List<Cache<String, Object>> jcaches() {
     List<Cache<String, Object>> nodes = new ArrayList<>();
-    for (var tier : NODES) {
+    for (var tier : tiers) {
       CachingProvider provider = new EscapementCachingProvider();
       open.push(provider);
       RemoteOptions remote =
@@ -75,7 +66,7 @@ class TierValuesTest {
 
   private List<HybridCache> hybrids(UnaryOperator<HybridCacheBuilder> options) {
     List<HybridCache> nodes =
-        NODES.stream()
+        tiers.stream()
             .map(tier -> HybridCache.builder(name).remoteTier(tier))
             .map(builder -> builder.remoteTimeout(ofSeconds(20)).connectWait(ofSeconds(60)))
             .map(builder -> options.apply(builder).build())

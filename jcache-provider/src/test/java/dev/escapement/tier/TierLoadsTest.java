@@ -1,4 +1,4 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
 import static java.time.Duration.ofMinutes;
 import static java.util.concurrent.CompletableFuture.completedFuture;
@@ -15,61 +15,41 @@ import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.PendingLoad;
 import dev.escapement.jcache.RemoteOptions;
-import dev.escapement.support.Member;
+import dev.escapement.testing.OnMemoryTier;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The loads of {@link EscapementCache}, on two nodes. */
-class TierLoadsTest {
+class TierLoadsTest extends OnMemoryTier {
   private static final EntryOptions NONE = EntryOptions.defaults();
-  private static Member member;
 
-  private final String name = UUID.randomUUID().toString();
-  private final List<AutoCloseable> opened = new ArrayList<>();
   private final ManualClock time = new ManualClock();
   private final EscapementCache<Object, String> one = node();
   private final EscapementCache<Object, String> two = node();
 
-  @BeforeAll
-  static void start() {
-    member = new Member();
-  }
-
-  @AfterAll
-  static void stop() {
-    member.close();
-  }
-
-  @AfterEach
-  void close() throws Exception {
-    for (AutoCloseable each : opened) {
-      each.close();
-    }
+  TierLoadsTest(boolean atomic) {
+    super(atomic);
   }
 
   private EscapementCache<Object, String> node() {
     QuantizedClock clock = QuantizedClock.builder().reference(time).build();
-    EscapementCacheManager manager =
-        EscapementCacheManager.builder().property("tier", member.instance).build();
-    opened.addAll(List.of(manager, clock));
+    EscapementCacheManager manager = EscapementCacheManager.builder().build();
+    open.addAll(List.of(manager, clock));
     manager.createCache(
         name,
         new EscapementConfiguration<Object, String>()
             .setClock(clock)
             .setRemote(
                 RemoteOptions.defaults()
+                    .withTier(faulty.node())
                     .withMaxStaleness(Duration.ofDays(1))
                     .withTimeout(Duration.ofSeconds(20))
                     .withLeaseTime(ofMinutes(1))));

@@ -1,6 +1,5 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
-import static dev.escapement.hazelcast.Cluster.NODES;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,13 +9,13 @@ import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
+import dev.escapement.testing.OnMemoryTier;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
-import java.util.UUID;
 import javax.cache.Cache;
 import javax.cache.spi.CachingProvider;
 import javax.tools.ToolProvider;
@@ -27,7 +26,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A deploy changes a class, and a new node meets what an old one has stored. */
-class ChangedClassTest {
+class ChangedClassTest extends OnMemoryTier {
   /** Each class's fields are {@code FIELDS}, and its method {@code make} gives a sample. */
   private static final String SOURCE =
       """
@@ -68,7 +67,9 @@ class ChangedClassTest {
   private static URLClassLoader before;
   private static URLClassLoader after;
 
-  private final String name = UUID.randomUUID().toString();
+  ChangedClassTest(boolean atomic) {
+    super(atomic);
+  }
 
   @BeforeAll
   static void compile(@TempDir Path folder) throws Exception {
@@ -121,7 +122,7 @@ class ChangedClassTest {
   private Cache<String, Object> jcache(CachingProvider provider, ClassLoader version) {
     RemoteOptions remote =
         RemoteOptions.defaults()
-            .withTier(NODES.get(0))
+            .withTier(tiers.get(0))
             .withTimeout(ofSeconds(20))
             .withConnectWait(ofSeconds(60))
             .withAllowedClasses("Shop$*");
@@ -152,7 +153,7 @@ class ChangedClassTest {
 
   private HybridCache hybrid() {
     return HybridCache.builder(name)
-        .remoteTier(NODES.get(0))
+        .remoteTier(tiers.get(0))
         .remoteTimeout(ofSeconds(20))
         .connectWait(ofSeconds(60))
         .build();

@@ -1,14 +1,10 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
-import static dev.escapement.hazelcast.Cluster.NODES;
-import static dev.escapement.hazelcast.Cluster.PROXY;
-import static dev.escapement.hazelcast.Cluster.eventually;
-import static dev.escapement.hazelcast.Cluster.together;
+import static dev.escapement.testing.Threads.eventually;
+import static dev.escapement.testing.Threads.together;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.clock.ManualClock;
@@ -17,31 +13,19 @@ import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
-import dev.escapement.range.Domains;
-import dev.escapement.range.JCacheRangeSource;
-import dev.escapement.range.Range;
-import dev.escapement.range.RangeChunk;
-import dev.escapement.range.RangeSource;
-import dev.escapement.tier.TierException;
-import java.io.IOException;
+import dev.escapement.testing.MemoryTier;
+import dev.escapement.testing.OnMemoryTier;
 import java.io.Serializable;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.Month;
-import java.util.ArrayDeque;
 import java.util.Collection;
-import java.util.Collections;
-import java.util.Deque;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Properties;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -50,18 +34,15 @@ import java.util.stream.IntStream;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.CacheManager;
-import javax.cache.Caching;
 import javax.cache.integration.CacheWriter;
 import javax.cache.processor.EntryProcessor;
 import javax.cache.spi.CachingProvider;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Two nodes of one JCache cache, as clients of a real member. */
-class JCacheTierTest {
+/** Two nodes of one JCache cache. */
+class JCacheTierTest extends OnMemoryTier {
   private static final RemoteOptions PATIENT =
       RemoteOptions.defaults()
           .withTimeout(ofSeconds(20))
@@ -74,12 +55,13 @@ class JCacheTierTest {
         return next;
       };
 
-  private final String name = UUID.randomUUID().toString();
-  private final Deque<AutoCloseable> open = new ArrayDeque<>();
-
   record Key(DayOfWeek day, Map<Month, String> parts) implements Serializable {}
 
   record Secret(String text) implements Serializable {}
+
+  JCacheTierTest(boolean atomic) {
+    super(atomic);
+  }
 
   private EscapementCache<Object, Object> node(
       RemoteOptions remote, Consumer<EscapementConfiguration<Object, Object>> options) {
@@ -94,7 +76,7 @@ class JCacheTierTest {
 
   private List<EscapementCache<Object, Object>> nodes(
       Consumer<EscapementConfiguration<Object, Object>> options) {
-    return NODES.stream()
+    return tiers.stream()
         .map(
             tier ->
                 node(
@@ -107,19 +89,11 @@ class JCacheTierTest {
     return nodes(options -> {});
   }
 
-  @AfterEach
-  void closeNodes() throws Exception {
-    PROXY.heal();
-    for (AutoCloseable each : open) {
-      each.close();
-    }
-  }
-
   @Test
   void memoryBoundsTheLocalCopiesAndTheCurveIsTheirs() {
     EscapementCache<Object, Object> cache =
         node(
-            RemoteOptions.defaults().withTier(NODES.get(0)),
+            RemoteOptions.defaults().withTier(tiers.get(0)),
             options -> options.setMaximumMemory(100_000).setHitRateCurveEnabled(true));
     IntStream.range(0, 20).forEach(key -> cache.put(key, "x".repeat(10_000)));
     for (int read = 0; read < 1100; read++) {
@@ -211,7 +185,7 @@ class JCacheTierTest {
           return entry.getValue();
         };
     var nodes =
-        NODES.stream()
+        tiers.stream()
             .map(
                 tier ->
                     node(
@@ -231,7 +205,7 @@ class JCacheTierTest {
       eventually(() -> assertThat(reader.get("marker")).isNull());
       reader.invoke("k", cacheable);
     }
-    PROXY.stall();
+    tiers.forEach(MemoryTier::hang);
     nodes.forEach(node -> assertThat(node.invoke("k", cacheable)).isEqualTo("run 1"));
   }
 
@@ -318,42 +292,7 @@ class JCacheTierTest {
     node.clear();
     node.put("alive", 1);
     time.advance(Duration.ofMinutes(1));
-    eventually(
-        () -> assertThat(Cluster.slots(name).keySet()).containsExactlyInAnyOrder("t:", "k:salive"));
-  }
-
-  @Test
-  void rangesAreSharedBetweenNodes() {
-    AtomicInteger fetches = new AtomicInteger();
-    RangeSource<Long, Long> source =
-        range ->
-            RangeChunk.of(
-                range,
-                Collections.nCopies(
-                    (int) Domains.longs().count(range), (long) fetches.incrementAndGet()));
-    List<JCacheRangeSource<Long, Long>> shared =
-        nodes().stream()
-            .map(node -> node.getCacheManager().<String, Serializable>getCache(name))
-            .map(
-                cache ->
-                    JCacheRangeSource.builder(source, Domains.longs(), cache, "rows")
-                        .chunkSize(10)
-                        .build())
-            .toList();
-    shared.forEach(
-        node ->
-            assertThatCode(
-                    () ->
-                        assertThat(node.fetch(Range.closed(5L, 24L)).items())
-                            .hasSize(20)
-                            .containsOnly(1L))
-                .doesNotThrowAnyException());
-    shared.get(1).invalidate(Range.closed(12L, 12L));
-    await()
-        .untilAsserted(
-            () ->
-                assertThat(shared.get(0).fetch(Range.closed(9L, 10L)).items())
-                    .containsExactly(1L, 2L));
+    eventually(() -> assertThat(slots().keySet()).containsExactlyInAnyOrder("t:", "k:salive"));
   }
 
   @Test
@@ -365,7 +304,7 @@ class JCacheTierTest {
     assertThat(later.get("k")).isEqualTo(1);
     nodes.get(1).getCacheManager().destroyCache(name);
     eventually(() -> assertThat(later.get("k")).isNull());
-    assertThat(Cluster.slots(name).get("k:sk")).isNull();
+    assertThat(slots().get("k:sk")).isNull();
   }
 
   @Test
@@ -393,7 +332,7 @@ class JCacheTierTest {
         .hasMessageContaining("maximumPayloadBytes");
     assertThat(strict.get("k")).isEqualTo(1);
     node(
-            RemoteOptions.defaults().withTier(NODES.get(1)).withAllowedClasses("dev.escapement.*"),
+            RemoteOptions.defaults().withTier(tiers.get(1)).withAllowedClasses("dev.escapement.*"),
             options -> {})
         .put("secret", new Secret("s"));
     assertThat(strict.get("secret")).isNull();
@@ -404,10 +343,8 @@ class JCacheTierTest {
     var other = nodes().get(0);
     other.putAll(Map.of("counter", 1, "removed", 2));
     var node =
-        node(
-            RemoteOptions.defaults().withTier(Cluster.ownClient()).withTimeout(ofSeconds(1)),
-            options -> {});
-    PROXY.cut(Cluster.OWN_CLIENTS);
+        node(RemoteOptions.defaults().withTier(faulty).withTimeout(ofSeconds(1)), options -> {});
+    faulty.cut();
     assertThat(node.get("counter")).isNull();
     assertThat(node.get("loaded", key -> 3)).isEqualTo(3);
     assertThatThrownBy(() -> node.putIfAbsent("counter", 0))
@@ -417,7 +354,7 @@ class JCacheTierTest {
         .isInstanceOf(CacheException.class)
         .hasCauseInstanceOf(TierException.class);
     assertThatThrownBy(() -> node.remove("removed")).isInstanceOf(CacheException.class);
-    PROXY.heal();
+    faulty.heal();
     eventually(
         () ->
             assertThat(other.getAll(Set.of("counter", "removed"))).isEqualTo(Map.of("counter", 1)));
@@ -425,8 +362,8 @@ class JCacheTierTest {
 
   @Test
   void managerWaitsOnlyOnceForATierThatIsDown() {
-    PROXY.cut(Cluster.OWN_CLIENTS);
-    RemoteOptions down = RemoteOptions.defaults().withTier(Cluster.ownClient());
+    faulty.cut();
+    RemoteOptions down = RemoteOptions.defaults().withTier(faulty);
     CacheManager manager =
         node(down.withConnectWait(Duration.ofMillis(50)), options -> {}).getCacheManager();
     assertThat(
@@ -437,48 +374,5 @@ class JCacheTierTest {
                         .setRemote(down.withConnectWait(Duration.ofDays(1))))
                 .get("k"))
         .isNull();
-  }
-
-  @Test
-  void fileSwitchesTheTierOnByTemplateWithAnInstanceFromTheProperties(@TempDir Path folder)
-      throws IOException {
-    Path file =
-        Files.writeString(
-            folder.resolve("nodes.yaml"),
-            """
-        createOnDemand: true
-        remote: { namespace: %s, clusterName: %s, addresses: ["%s"], timeout: 20s }
-        templates: [{ match: "shared.*", remote: { localSize: 1 } }]
-        """
-                .formatted(name, Cluster.MEMBER.clusterName, Cluster.MEMBER.address));
-    Properties properties = new Properties();
-    properties.put("hazelcast.instance.itself", Cluster.MEMBER.instance);
-    try (CachingProvider first = new EscapementCachingProvider();
-        CachingProvider second = new EscapementCachingProvider()) {
-      CacheManager client = first.getCacheManager(file.toUri(), null);
-      CacheManager embedded = second.getCacheManager(file.toUri(), null, properties);
-      client.getCache("shared.a").putAll(Map.of(1, 1, 2, 2));
-      client.getCache("own").put(1, 1);
-      assertThat(embedded.getCache("shared.a").getAll(Set.of(1, 2))).hasSize(2);
-      assertThat(embedded.getCache("shared.a").unwrap(EscapementCache.class).size()).isEqualTo(1);
-      assertThat(embedded.getCache("own").get(1)).isNull();
-    }
-    assertThat(Cluster.MEMBER.instance.getLifecycleService().isRunning()).isTrue();
-  }
-
-  @Test
-  void providerIsFoundByNameAndByPropertyBesideHazelcasts() {
-    String ours = EscapementCachingProvider.class.getName();
-    assertThatThrownBy(() -> Caching.getCachingProvider(new ClassLoader() {}))
-        .hasMessageContaining("Multiple CachingProviders");
-    assertThat(Caching.getCachingProvider(ours, new ClassLoader() {}))
-        .isInstanceOf(EscapementCachingProvider.class);
-    System.setProperty(Caching.JAVAX_CACHE_CACHING_PROVIDER, ours);
-    try {
-      assertThat(Caching.getCachingProvider(new ClassLoader() {}))
-          .isInstanceOf(EscapementCachingProvider.class);
-    } finally {
-      System.clearProperty(Caching.JAVAX_CACHE_CACHING_PROVIDER);
-    }
   }
 }

@@ -1,7 +1,7 @@
-package dev.escapement.hazelcast;
+package dev.escapement.tier;
 
-import static dev.escapement.hazelcast.Cluster.NODES;
-import static dev.escapement.hazelcast.Cluster.eventually;
+import static dev.escapement.testing.Threads.aside;
+import static dev.escapement.testing.Threads.eventually;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static java.util.concurrent.CompletableFuture.completedFuture;
@@ -11,30 +11,23 @@ import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
-import dev.escapement.tier.RemoteTier;
-import dev.escapement.tier.TierBatch;
-import dev.escapement.tier.TierStore;
+import dev.escapement.testing.OnMemoryTier;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicReference;
 import javax.cache.integration.CacheLoader;
 import javax.cache.integration.CompletionListenerFuture;
 import javax.cache.spi.CachingProvider;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** Old values that no record of the log accounts for: of an evicted entry, or in a late answer. */
-class OldCopiesTest {
-  private final String name = UUID.randomUUID().toString();
-  private final List<CachingProvider> providers = new ArrayList<>();
+class OldCopiesTest extends OnMemoryTier {
 
   private static final class NewValues implements CacheLoader<String, String> {
     @Override
@@ -48,9 +41,13 @@ class OldCopiesTest {
     }
   }
 
+  OldCopiesTest(boolean atomic) {
+    super(atomic);
+  }
+
   private EscapementCache<String, String> node(RemoteTier tier, Duration maxStaleness) {
     CachingProvider provider = new EscapementCachingProvider();
-    providers.add(provider);
+    open.push(provider);
     RemoteOptions remote =
         RemoteOptions.defaults()
             .withTier(tier)
@@ -68,15 +65,10 @@ class OldCopiesTest {
                     .setCacheLoaderFactory(NewValues::new));
   }
 
-  @AfterEach
-  void closeNodes() {
-    providers.forEach(CachingProvider::close);
-  }
-
   private List<EscapementCache<String, String>> twoCopiesOfAnEvictedEntry() {
-    var nodes = NODES.stream().map(tier -> node(tier, Duration.ofDays(1))).toList();
+    var nodes = tiers.stream().map(tier -> node(tier, Duration.ofDays(1))).toList();
     nodes.forEach(node -> node.get("k", key -> "old"));
-    Cluster.slots(name).delete("k:sk");
+    setSlot("k:sk", null);
     assertThat(nodes).allMatch(node -> "old".equals(node.get("k")));
     return nodes;
   }
@@ -121,7 +113,7 @@ class OldCopiesTest {
     CompletableFuture<Boolean> fetched = new CompletableFuture<>();
     RemoteTier late =
         cacheName -> {
-          TierStore store = NODES.get(1).open(cacheName);
+          TierStore store = tiers.get(1).open(cacheName);
           InvocationHandler handler =
               (proxy, method, arguments) -> {
                 Object result = method.invoke(store, arguments);
@@ -140,12 +132,12 @@ class OldCopiesTest {
               Proxy.newProxyInstance(
                   getClass().getClassLoader(), new Class<?>[] {TierStore.class}, handler);
         };
-    var writer = node(NODES.get(0), bound);
+    var writer = node(tiers.get(0), bound);
     writer.put("k", "old");
     var reader = node(late, bound);
 
     answers.set(new CompletableFuture<>());
-    var early = Cluster.aside(() -> reader.get("k", key -> "loaded"));
+    var early = aside(() -> reader.get("k", key -> "loaded"));
     fetched.join();
     writer.put("k", "new");
     Thread.sleep(2 * bound.toMillis());
