@@ -5,7 +5,7 @@
 
   <groupId>dev.escapement</groupId>
   <artifactId>escapement-parent</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <name>Escapement</name>
