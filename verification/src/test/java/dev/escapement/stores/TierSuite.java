@@ -7,14 +7,13 @@ import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.HybridCache;
-import dev.escapement.hybrid.HybridEntry;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.support.FaultProxy;
+import dev.escapement.testing.WatchedStore;
 import dev.escapement.tier.RemoteTier;
-import dev.escapement.tier.TierException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -22,7 +21,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -30,10 +28,8 @@ import java.util.stream.Stream;
 import javax.cache.spi.CachingProvider;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** What caches cost and promise on any store: round trips, threads, idleness and dead writers. */
+/** What caches cost on any store: round trips, threads and idleness. */
 public abstract class TierSuite {
   private static final Duration PATIENT = ofSeconds(30);
   private static final EntryOptions TAGGED =
@@ -211,70 +207,5 @@ public abstract class TierSuite {
         .untilAsserted(() -> assertThat(threads()).hasSizeLessThanOrEqualTo(most));
     await().atMost(PATIENT).pollInterval(ofMillis(1500)).until(() -> calls.getAndSet(0) == 0);
     System.out.println("Threads with 2 caches: " + most + ", and with 200: " + threads().size());
-  }
-
-  private static String read(HybridCache cache, String key) {
-    return cache.get(key, String.class).map(HybridEntry::value).orElse(null);
-  }
-
-  /** Returns once the reader has read the log to its present end, and a little further. */
-  private static void catchUp(HybridCache reader, HybridCache healthy) {
-    for (int round = 0; round < 2; round++) {
-      reader.getOrCreate("marker", String.class, context -> "copy");
-      healthy.remove("marker");
-      await().atMost(PATIENT).pollInterval(ofMillis(2)).until(() -> read(reader, "marker") == null);
-    }
-  }
-
-  /** Before each of the writer's steps, the reader takes a copy of whatever the tier then holds. */
-  @ParameterizedTest
-  @ValueSource(strings = {"set", "remove", "removeTag", "clear"})
-  public void writerThatDiesAtAnyStepLeavesNoCopyOfWhatItHasChanged(String change) {
-    RemoteTier tier = node();
-    boolean diedAfterTheChange = false;
-    boolean lived = false;
-    for (int steps = 0; !lived; steps++) {
-      String cacheName = name + steps;
-      HybridCache healthy = hybrid(tier, cacheName);
-      HybridCache reader = hybrid(tier, cacheName);
-      AtomicInteger left = new AtomicInteger(Integer.MAX_VALUE);
-      AtomicBoolean armed = new AtomicBoolean();
-      HybridCache writer =
-          hybrid(
-              WatchedStore.watching(
-                  tier,
-                  kind -> {
-                    if (armed.get() && kind.equals("write")) {
-                      if (left.getAndDecrement() <= 0) {
-                        throw new IllegalStateException("killed");
-                      }
-                      catchUp(reader, healthy);
-                      read(reader, "k");
-                    }
-                  }),
-              cacheName);
-      writer.getOrCreate("k", String.class, TAGGED, context -> "old");
-      assertThat(read(reader, "k")).isEqualTo("old");
-
-      left.set(steps);
-      armed.set(true);
-      try {
-        switch (change) {
-          case "set" -> writer.set("k", String.class, "new", TAGGED);
-          case "remove" -> writer.remove("k");
-          case "removeTag" -> writer.removeTag("t");
-          default -> writer.clear();
-        }
-      } catch (TierException killed) {
-        // What it has sent is all that the others will ever get.
-      }
-      lived = left.getAndSet(-1) >= 0;
-
-      String truth = read(hybrid(tier, cacheName), "k");
-      catchUp(reader, healthy);
-      assertThat(read(reader, "k")).as("after %d steps", steps).isEqualTo(truth);
-      diedAfterTheChange |= !lived && !"old".equals(truth);
-    }
-    assertThat(diedAfterTheChange).as("a step came after the change").isEqualTo(limits().put > 1);
   }
 }

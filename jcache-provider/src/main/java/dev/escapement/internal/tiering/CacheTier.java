@@ -74,7 +74,7 @@ public final class CacheTier implements AutoCloseable {
     local = new LocalTier(engine, codec, tokens);
     entries = new EntrySlots(calls, tokens, wall, counters, settings.maximumValueBytes());
     backlog = new ReplayBacklog(this::readLogSoon);
-    sender = new ChangeSender(calls, tokens, entries, wall, backlog, origin);
+    sender = new ChangeSender(calls, tokens, entries, wall, origin);
     invalidator = new Invalidator(calls, sender, local, backlog);
     purger = new SlotPurger(engine.clock(), this, thread.purges);
     follower =

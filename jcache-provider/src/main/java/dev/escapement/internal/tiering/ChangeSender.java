@@ -1,6 +1,5 @@
 package dev.escapement.internal.tiering;
 
-import dev.escapement.internal.tiering.ReplayBacklog.Kind;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Result;
 import dev.escapement.tier.TierBatch.Step;
@@ -51,22 +50,15 @@ final class ChangeSender {
   private final TagTokens tokens;
   private final EntrySlots entries;
   private final WallClock wall;
-  private final ReplayBacklog backlog;
   private final long origin;
   private final Set<CompletableFuture<?>> ending = ConcurrentHashMap.newKeySet();
 
   ChangeSender(
-      StoreCalls calls,
-      TagTokens tokens,
-      EntrySlots entries,
-      WallClock wall,
-      ReplayBacklog backlog,
-      long origin) {
+      StoreCalls calls, TagTokens tokens, EntrySlots entries, WallClock wall, long origin) {
     this.calls = calls;
     this.tokens = tokens;
     this.entries = entries;
     this.wall = wall;
-    this.backlog = backlog;
     this.origin = origin;
   }
 
@@ -217,19 +209,11 @@ final class ChangeSender {
                 .thenCombine(store.execute(TierBatch.of(beside)), (sequence, ran) -> ran.steps()));
   }
 
-  /** Readers of release 0.1.0 keep no open changes, so a record that fails is made up for. */
+  /** If this record is lost, readers go on distrusting the names, as after a writer's death. */
   private void end(InvalidationRecord end) {
-    CompletableFuture<?> sent =
-        calls
-            .start(store -> store.append(end.encode()))
-            .exceptionally(
-                failure -> {
-                  backlog.add(Kind.ANNOUNCE_KEY, end.keys());
-                  backlog.add(Kind.REMOVE_TAG, end.tags());
-                  return 0L;
-                });
+    CompletableFuture<?> sent = calls.start(store -> store.append(end.encode()));
     ending.add(sent);
-    var unused = sent.whenComplete((done, never) -> ending.remove(sent));
+    var unused = sent.whenComplete((done, failure) -> ending.remove(sent));
   }
 
   /** Waits for the records that no caller has waited for, up to one deadline. */

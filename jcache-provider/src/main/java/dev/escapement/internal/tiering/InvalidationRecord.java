@@ -14,7 +14,7 @@ import java.util.List;
  *
  * <p>A change that is not atomic with its record has two, which begin and end it. The upper half of
  * such a record's id is that of the origin, exclusive-or {@code BEGN} or {@code DONE} in ASCII, and
- * the two have the same lower half. A reader of release 0.1.0 takes them for two plain records.
+ * the two have the same lower half.
  *
  * @param origin the cache instance that wrote it, which has applied it already
  */

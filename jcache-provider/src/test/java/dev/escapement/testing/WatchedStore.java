@@ -1,4 +1,4 @@
-package dev.escapement.stores;
+package dev.escapement.testing;
 
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierBatch;
@@ -11,10 +11,10 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
- * A store with only the methods of release 0.1.0, so that a batch shows as its single operations.
- * Each is announced to a watcher, which may throw to keep it from the store.
+ * A store with only the required methods, so that a batch shows as its single operations. Each is
+ * announced to a watcher, which may throw to keep it from the store.
  */
-class WatchedStore implements TierStore {
+public class WatchedStore implements TierStore {
   final TierStore store;
   final Consumer<String> watcher;
 
@@ -24,7 +24,7 @@ class WatchedStore implements TierStore {
   }
 
   /** The watcher gets {@code read} or {@code write}. An atomic batch stays one operation. */
-  static RemoteTier watching(RemoteTier tier, Consumer<String> watcher) {
+  public static RemoteTier watching(RemoteTier tier, Consumer<String> watcher) {
     return name -> {
       TierStore store = tier.open(name);
       return store.isAtomic() ? new Atomic(store, watcher) : new WatchedStore(store, watcher);
