@@ -106,7 +106,7 @@
             <!-- Without these, the tests of unwrap pass without checking anything. -->
             <javax.cache.Cache>dev.escapement.jcache.EscapementCache</javax.cache.Cache>
             <javax.cache.CacheManager>dev.escapement.jcache.EscapementCacheManager</javax.cache.CacheManager>
-            <javax.cache.Cache.Entry>dev.escapement.internal.jcache.KeyAndValue</javax.cache.Cache.Entry>
+            <javax.cache.Cache.Entry>dev.escapement.jcache.KeyAndValue</javax.cache.Cache.Entry>
           </systemPropertyVariables>
         </configuration>
         <executions>

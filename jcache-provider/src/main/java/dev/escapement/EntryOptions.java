@@ -1,9 +1,13 @@
 package dev.escapement;
 
 import dev.escapement.internal.Checks;
+import java.io.Serializable;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.StringJoiner;
@@ -13,10 +17,12 @@ import org.jspecify.annotations.Nullable;
  * How one entry is stored. Options are immutable, so keep them in a constant and share them. What
  * they leave unset comes from the cache.
  *
- * <p>A JCache cache uses the expiry, the tags, the refresh and the stale fallback. The rest is for
- * {@code HybridCache}.
+ * <p>Every option works through every kind of cache. Those that concern waiting apply to the calls
+ * that load.
  */
-public final class EntryOptions {
+public final class EntryOptions implements Serializable {
+  private static final long serialVersionUID = 1;
+
   private enum Option {
     EXPIRY("expiry"),
     LOCAL_EXPIRY("localExpiry"),
@@ -39,9 +45,9 @@ public final class EntryOptions {
   private static final EntryOptions DEFAULTS = new EntryOptions(unset(), Set.of());
 
   /** By the ordinal of each option. They are kept wrapped, so that a read allocates nothing. */
-  private final Optional<?>[] values;
+  private final transient Optional<?>[] values;
 
-  private final Set<String> tags;
+  private final transient Set<String> tags;
 
   private EntryOptions(Optional<?>[] values, Set<String> tags) {
     this.values = values;
@@ -148,6 +154,16 @@ public final class EntryOptions {
     return with(Option.COMPRESSION, enabled);
   }
 
+  /** Returns these options, with what they leave unset taken from others, and the tags of both. */
+  public EntryOptions orElse(EntryOptions others) {
+    Optional<?>[] merged = values.clone();
+    for (int index = 0; index < merged.length; index++) {
+      merged[index] = merged[index].isPresent() ? merged[index] : others.values[index];
+    }
+    Set<String> both = new HashSet<>(tags);
+    return new EntryOptions(merged, both.addAll(others.tags) ? Set.copyOf(both) : tags);
+  }
+
   /** Returns the lifetime, if one is set. */
   public Optional<Duration> expiry() {
     return get(Option.EXPIRY);
@@ -234,5 +250,23 @@ public final class EntryOptions {
       get(option).ifPresent(value -> text.add(option.label + "=" + value));
     }
     return text.add("tags=" + tags).toString();
+  }
+
+  private Object writeReplace() {
+    HashMap<Option, Object> set = new HashMap<>();
+    for (Option option : Option.values()) {
+      get(option).ifPresent(value -> set.put(option, value));
+    }
+    return new SerialForm(set, tags);
+  }
+
+  private record SerialForm(Map<Option, Object> set, Set<String> tags) implements Serializable {
+    private Object readResolve() {
+      EntryOptions options = DEFAULTS.withTags(tags);
+      for (Map.Entry<Option, Object> each : set.entrySet()) {
+        options = options.with(each.getKey(), each.getValue());
+      }
+      return options;
+    }
   }
 }

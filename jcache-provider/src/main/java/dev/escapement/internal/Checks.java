@@ -2,7 +2,6 @@ package dev.escapement.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.internal.serial.Utf8Serializer;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Set;
@@ -49,7 +48,7 @@ public final class Checks {
     if (requireNonNull(value, () -> option + " must not be null").isEmpty()) {
       throw new IllegalArgumentException(option + " must not be empty");
     }
-    int malformed = Utf8Serializer.firstMalformed(value);
+    int malformed = firstMalformed(value);
     if (malformed >= 0) {
       throw new IllegalArgumentException(
           option
@@ -75,5 +74,17 @@ public final class Checks {
       notEmpty("a tag", tag);
     }
     return Set.copyOf(tags);
+  }
+
+  /** Returns the index of the first unpaired surrogate, or -1 if the text is well-formed. */
+  public static int firstMalformed(String text) {
+    for (int index = 0; index < text.length(); ) {
+      int point = text.codePointAt(index);
+      if (point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE) {
+        return index;
+      }
+      index += Character.charCount(point);
+    }
+    return -1;
   }
 }

@@ -3,7 +3,6 @@ package dev.escapement.jcache;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.escapement.internal.jcache.ManagerSettings;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -3,8 +3,6 @@ package dev.escapement.jcache;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.Objects.requireNonNullElseGet;
 
-import dev.escapement.internal.jcache.ContextClassLoader;
-import dev.escapement.internal.jcache.Managers;
 import java.net.URI;
 import java.util.Properties;
 import javax.cache.CacheManager;

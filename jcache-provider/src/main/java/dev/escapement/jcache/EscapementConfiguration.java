@@ -3,17 +3,19 @@ package dev.escapement.jcache;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.Copier;
+import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.RemovalListener;
 import dev.escapement.Tagger;
 import dev.escapement.Weigher;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.internal.Checks;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.concurrent.Executor;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.CompleteConfiguration;
 import javax.cache.configuration.Factory;
@@ -32,24 +34,10 @@ import org.jspecify.annotations.Nullable;
  * @param <K> the type of keys
  * @param <V> the type of values
  */
-@SuppressWarnings("serial") // Lambdas are welcome; serializing one that cannot be fails clearly.
 public final class EscapementConfiguration<K, V> extends MutableConfiguration<K, V> {
   private static final long serialVersionUID = 1;
 
-  private @Nullable Long maximumSize;
-  private @Nullable Long maximumWeight;
-  private @Nullable Weigher<? super K, ? super V> weigher;
-  private @Nullable Long maximumMemory;
-  private boolean hitRateCurveEnabled;
-  private @Nullable Eviction eviction;
-  private @Nullable Duration expireAfterWrite;
-  private @Nullable Duration expireAfterAccess;
-  private @Nullable Duration refreshAfterWrite;
-  private @Nullable Tagger<? super K, ? super V> tagger;
-  private @Nullable RemovalListener<? super K, ? super V> removalListener;
-  private @Nullable Copier<V> copier;
-  private @Nullable Copier<K> keyCopier;
-  private @Nullable QuantizedClock clock;
+  private Options own = Options.NONE;
   private @Nullable RemoteOptions remote;
   private boolean localOnly;
 
@@ -60,20 +48,7 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   public EscapementConfiguration(CompleteConfiguration<K, V> configuration) {
     super(configuration);
     if (configuration instanceof EscapementConfiguration<K, V> other) {
-      maximumSize = other.maximumSize;
-      maximumWeight = other.maximumWeight;
-      weigher = other.weigher;
-      maximumMemory = other.maximumMemory;
-      hitRateCurveEnabled = other.hitRateCurveEnabled;
-      eviction = other.eviction;
-      expireAfterWrite = other.expireAfterWrite;
-      expireAfterAccess = other.expireAfterAccess;
-      refreshAfterWrite = other.refreshAfterWrite;
-      tagger = other.tagger;
-      removalListener = other.removalListener;
-      copier = other.copier;
-      keyCopier = other.keyCopier;
-      clock = other.clock;
+      own = other.own;
       remote = other.remote;
       localOnly = other.localOnly;
     }
@@ -84,35 +59,32 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
    * set, and otherwise grows until its entries expire.
    */
   public EscapementConfiguration<K, V> setMaximumSize(long maximumSize) {
-    this.maximumSize = Checks.notNegative("maximumSize", maximumSize);
-    return this;
+    return set(Option.MAXIMUM_SIZE, maximumSize);
   }
 
   /** Returns the bound on the number of entries, if set. */
   public OptionalLong getMaximumSize() {
-    return maximumSize == null ? OptionalLong.empty() : OptionalLong.of(maximumSize);
+    return count(Option.MAXIMUM_SIZE);
   }
 
   /** Bounds the total weight of the entries. It needs a weigher, and excludes a maximum size. */
   public EscapementConfiguration<K, V> setMaximumWeight(long maximumWeight) {
-    this.maximumWeight = Checks.notNegative("maximumWeight", maximumWeight);
-    return this;
+    return set(Option.MAXIMUM_WEIGHT, maximumWeight);
   }
 
   /** Returns the bound on the total weight, if set. */
   public OptionalLong getMaximumWeight() {
-    return maximumWeight == null ? OptionalLong.empty() : OptionalLong.of(maximumWeight);
+    return count(Option.MAXIMUM_WEIGHT);
   }
 
   /** Sets what weighs entries against the maximum weight. */
   public EscapementConfiguration<K, V> setWeigher(Weigher<? super K, ? super V> weigher) {
-    this.weigher = requireNonNull(weigher, "weigher");
-    return this;
+    return set(Option.WEIGHER, weigher);
   }
 
   /** Returns the weigher, if set. */
   public Optional<Weigher<? super K, ? super V>> getWeigher() {
-    return Optional.ofNullable(weigher);
+    return own.find(Option.WEIGHER);
   }
 
   /**
@@ -120,46 +92,43 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
    * written. It needs no weigher, and excludes a maximum size or weight.
    */
   public EscapementConfiguration<K, V> setMaximumMemory(long bytes) {
-    this.maximumMemory = Checks.notNegative("maximumMemory", bytes);
-    return this;
+    return set(Option.MAXIMUM_MEMORY, bytes);
   }
 
   /** Returns the bound in bytes, if set. */
   public OptionalLong getMaximumMemory() {
-    return maximumMemory == null ? OptionalLong.empty() : OptionalLong.of(maximumMemory);
+    return count(Option.MAXIMUM_MEMORY);
   }
 
   /** Sets whether a bounded cache keeps a {@linkplain EscapementCache#hitRateCurve curve}. */
   public EscapementConfiguration<K, V> setHitRateCurveEnabled(boolean enabled) {
-    this.hitRateCurveEnabled = enabled;
+    own = enabled ? own.with(Option.HIT_RATE_CURVE, true) : own.without(Option.HIT_RATE_CURVE);
     return this;
   }
 
   /** Says whether a curve is asked for. A cache that shares a manager's memory always has one. */
   public boolean isHitRateCurveEnabled() {
-    return hitRateCurveEnabled;
+    return own.get(Option.HIT_RATE_CURVE);
   }
 
   /** Sets how a bounded cache chooses what to drop. The default is {@link Eviction#ADAPTIVE}. */
   public EscapementConfiguration<K, V> setEviction(Eviction eviction) {
-    this.eviction = requireNonNull(eviction, "eviction");
-    return this;
+    return set(Option.EVICTION, eviction);
   }
 
   /** Returns the eviction policy, if set. */
   public Optional<Eviction> getEviction() {
-    return Optional.ofNullable(eviction);
+    return own.find(Option.EVICTION);
   }
 
   /** Ends each entry this long after its last write. It excludes an expiry policy. */
   public EscapementConfiguration<K, V> setExpireAfterWrite(Duration expireAfterWrite) {
-    this.expireAfterWrite = Checks.notNegative("expireAfterWrite", expireAfterWrite);
-    return this;
+    return set(Option.EXPIRE_AFTER_WRITE, expireAfterWrite);
   }
 
   /** Returns the lifetime after a write, if set. */
   public Optional<Duration> getExpireAfterWrite() {
-    return Optional.ofNullable(expireAfterWrite);
+    return own.find(Option.EXPIRE_AFTER_WRITE);
   }
 
   /**
@@ -167,13 +136,12 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
    * {@link #setExpireAfterWrite} too, the earlier end counts.
    */
   public EscapementConfiguration<K, V> setExpireAfterAccess(Duration expireAfterAccess) {
-    this.expireAfterAccess = Checks.notNegative("expireAfterAccess", expireAfterAccess);
-    return this;
+    return set(Option.EXPIRE_AFTER_ACCESS, expireAfterAccess);
   }
 
   /** Returns the lifetime after a read or write, if set. */
   public Optional<Duration> getExpireAfterAccess() {
-    return Optional.ofNullable(expireAfterAccess);
+    return own.find(Option.EXPIRE_AFTER_ACCESS);
   }
 
   /**
@@ -181,36 +149,33 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
    * the present value meanwhile. The reload uses the loader of that read, or else the cache's.
    */
   public EscapementConfiguration<K, V> setRefreshAfterWrite(Duration refreshAfterWrite) {
-    this.refreshAfterWrite = Checks.positive("refreshAfterWrite", refreshAfterWrite);
-    return this;
+    return set(Option.REFRESH_AFTER_WRITE, refreshAfterWrite);
   }
 
   /** Returns the age from which a read starts a reload, if set. */
   public Optional<Duration> getRefreshAfterWrite() {
-    return Optional.ofNullable(refreshAfterWrite);
+    return own.find(Option.REFRESH_AFTER_WRITE);
   }
 
   /** Sets what gives tags to each entry, in addition to those of its options and its value. */
   public EscapementConfiguration<K, V> setTagger(Tagger<? super K, ? super V> tagger) {
-    this.tagger = requireNonNull(tagger, "tagger");
-    return this;
+    return set(Option.TAGGER, tagger);
   }
 
   /** Returns the tagger, if set. */
   public Optional<Tagger<? super K, ? super V>> getTagger() {
-    return Optional.ofNullable(tagger);
+    return own.find(Option.TAGGER);
   }
 
   /** Sets what hears of every value that leaves the cache, and why. */
   public EscapementConfiguration<K, V> setRemovalListener(
       RemovalListener<? super K, ? super V> removalListener) {
-    this.removalListener = requireNonNull(removalListener, "removalListener");
-    return this;
+    return set(Option.REMOVAL_LISTENER, removalListener);
   }
 
   /** Returns the removal listener, if set. */
   public Optional<RemovalListener<? super K, ? super V>> getRemovalListener() {
-    return Optional.ofNullable(removalListener);
+    return own.find(Option.REMOVAL_LISTENER);
   }
 
   /**
@@ -218,35 +183,54 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
    * have no remote tier.
    */
   public EscapementConfiguration<K, V> setCopier(Copier<V> copier) {
-    this.copier = requireNonNull(copier, "copier");
-    return this;
+    return set(Option.COPIER, copier);
   }
 
   /** Returns the copier of values, if set. */
   public Optional<Copier<V>> getCopier() {
-    return Optional.ofNullable(copier);
+    return own.find(Option.COPIER);
   }
 
   /** Sets what copies keys, in place of the built-in rules. The cache must store by value. */
   public EscapementConfiguration<K, V> setKeyCopier(Copier<K> keyCopier) {
-    this.keyCopier = requireNonNull(keyCopier, "keyCopier");
-    return this;
+    return set(Option.KEY_COPIER, keyCopier);
   }
 
   /** Returns the copier of keys, if set. */
   public Optional<Copier<K>> getKeyCopier() {
-    return Optional.ofNullable(keyCopier);
+    return own.find(Option.KEY_COPIER);
+  }
+
+  /** Sets what the options of a call leave unset, and tags for every entry. */
+  public EscapementConfiguration<K, V> setEntryDefaults(EntryOptions defaults) {
+    return set(Option.ENTRY_DEFAULTS, defaults);
+  }
+
+  /** Returns the defaults of entries, if set. */
+  public Optional<EntryOptions> getEntryDefaults() {
+    return own.find(Option.ENTRY_DEFAULTS);
+  }
+
+  /**
+   * Sets what runs refreshes and other loads in the background, in place of the built-in threads.
+   */
+  public EscapementConfiguration<K, V> setExecutor(Executor executor) {
+    return set(Option.EXECUTOR, executor);
+  }
+
+  /** Returns the executor, if set. */
+  public Optional<Executor> getExecutor() {
+    return own.find(Option.EXECUTOR);
   }
 
   /** Sets the clock, in place of the manager's. The caller closes it, after the cache. */
   public EscapementConfiguration<K, V> setClock(QuantizedClock clock) {
-    this.clock = requireNonNull(clock, "clock");
-    return this;
+    return set(Option.CLOCK, clock);
   }
 
   /** Returns the clock, if set. */
   public Optional<QuantizedClock> getClock() {
-    return Optional.ofNullable(clock);
+    return own.find(Option.CLOCK);
   }
 
   /**
@@ -348,25 +332,18 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     return this;
   }
 
-  private @Nullable Object[] ownOptions() {
-    return new @Nullable Object[] {
-      maximumSize,
-      maximumWeight,
-      weigher,
-      maximumMemory,
-      hitRateCurveEnabled ? true : null,
-      eviction,
-      expireAfterWrite,
-      expireAfterAccess,
-      refreshAfterWrite,
-      tagger,
-      removalListener,
-      copier,
-      keyCopier,
-      clock,
-      localOnly ? Boolean.TRUE : null,
-      remote
-    };
+  private EscapementConfiguration<K, V> set(Option option, Object value) {
+    own = own.with(option, value);
+    return this;
+  }
+
+  private OptionalLong count(Option option) {
+    return own.has(option) ? OptionalLong.of(own.get(option)) : OptionalLong.empty();
+  }
+
+  /** Returns Escapement's options, with those of the remote tier. */
+  Options options() {
+    return remote == null ? own : own.orElse(remote.values);
   }
 
   /** A plain configuration equals one that has none of Escapement's options set. */
@@ -374,8 +351,10 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   public boolean equals(@Nullable Object other) {
     return super.equals(other)
         && (other instanceof EscapementConfiguration<?, ?> that
-            ? Arrays.equals(ownOptions(), that.ownOptions())
-            : Arrays.stream(ownOptions()).allMatch(Objects::isNull));
+            ? own.equals(that.own)
+                && Objects.equals(remote, that.remote)
+                && localOnly == that.localOnly
+            : own.equals(Options.NONE) && remote == null && !localOnly);
   }
 
   @Override

@@ -1,37 +1,32 @@
 package dev.escapement.jcache;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.escapement.internal.Checks;
-import dev.escapement.internal.tiering.TierSettings;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
 import java.io.Serializable;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a JCache cache uses the remote tier. Options are immutable. What they leave unset comes from
- * the configuration file, or else has the default that each method names.
+ * How a cache uses the remote tier. Options are immutable. What they leave unset comes from the
+ * configuration file, or else has the default that each method names.
  *
  * <p>The tier is the first of these that is given: {@link #withTier}, {@link #withUri}, a Hazelcast
  * or Redis client among the values of the manager's properties, or {@link #withAddresses}.
  */
 public final class RemoteOptions implements Serializable {
   private static final long serialVersionUID = 1;
-  private static final RemoteOptions DEFAULTS = new RemoteOptions(Map.of());
+  private static final RemoteOptions DEFAULTS = new RemoteOptions(Options.NONE);
 
-  @SuppressWarnings(
-      "serial") // Only a user's own tier may not be serializable, and that fails clearly.
-  private final Map<String, Object> values;
+  final Options values;
 
-  private RemoteOptions(Map<String, Object> values) {
-    this.values = Map.copyOf(values);
+  private RemoteOptions(Options values) {
+    this.values = values;
   }
 
   /** Returns options with nothing set. */
@@ -41,12 +36,12 @@ public final class RemoteOptions implements Serializable {
 
   /** Returns these options with a tier that the application has set up, namespace included. */
   public RemoteOptions withTier(RemoteTier tier) {
-    return with("tier", tier);
+    return with(Option.TIER, tier);
   }
 
   /** Returns the tier, if set. */
   public Optional<RemoteTier> tier() {
-    return get("tier");
+    return values.find(Option.TIER);
   }
 
   /**
@@ -55,12 +50,12 @@ public final class RemoteOptions implements Serializable {
    * the URI, or else the only one on the class path, or else Hazelcast.
    */
   public RemoteOptions withStore(String store) {
-    return with("store", Checks.notEmpty("store", store));
+    return with(Option.STORE, store);
   }
 
   /** Returns the kind of store, if set. */
   public Optional<String> store() {
-    return get("store");
+    return values.find(Option.STORE);
   }
 
   /** Returns these options with where the store is, such as {@code redis://:secret@host:6379}. */
@@ -68,32 +63,32 @@ public final class RemoteOptions implements Serializable {
     if (!Checks.notEmpty("uri", uri).contains("://")) {
       throw new IllegalArgumentException("uri must begin with a scheme, such as redis://");
     }
-    return with("uri", uri);
+    return with(Option.URI, uri);
   }
 
   /** Returns where the store is, if set. */
   public Optional<String> uri() {
-    return get("uri");
+    return values.find(Option.URI);
   }
 
   /** Returns these options with the name of the Hazelcast cluster. The default is {@code dev}. */
   public RemoteOptions withClusterName(String clusterName) {
-    return with("clusterName", Checks.notEmpty("clusterName", clusterName));
+    return with(Option.CLUSTER_NAME, clusterName);
   }
 
   /** Returns the name of the cluster. */
   public String clusterName() {
-    return this.<String>get("clusterName").orElse("dev");
+    return values.get(Option.CLUSTER_NAME);
   }
 
   /** Returns these options with the members to connect to, each as {@code host:port}. */
   public RemoteOptions withAddresses(String... addresses) {
-    return with("addresses", Stream.of(addresses).map(Checks::address).toList());
+    return with(Option.ADDRESSES, Stream.of(addresses).map(Checks::address).toList());
   }
 
   /** Returns the members to connect to. */
   public List<String> addresses() {
-    return this.<List<String>>get("addresses").orElse(List.of());
+    return values.get(Option.ADDRESSES);
   }
 
   /**
@@ -101,12 +96,12 @@ public final class RemoteOptions implements Serializable {
    * default is {@code default}.
    */
   public RemoteOptions withNamespace(String namespace) {
-    return with("namespace", Checks.notEmpty("namespace", namespace));
+    return with(Option.NAMESPACE, namespace);
   }
 
   /** Returns the namespace. */
   public String namespace() {
-    return this.<String>get("namespace").orElse("default");
+    return values.get(Option.NAMESPACE);
   }
 
   /**
@@ -114,22 +109,22 @@ public final class RemoteOptions implements Serializable {
    * else 10,000.
    */
   public RemoteOptions withLocalSize(long localSize) {
-    return with("localSize", Checks.notNegative("localSize", localSize));
+    return with(Option.LOCAL_SIZE, localSize);
   }
 
   /** Returns the bound on local copies, if set. */
   public Optional<Long> localSize() {
-    return get("localSize");
+    return values.find(Option.LOCAL_SIZE);
   }
 
   /** Returns these options with the longest life of a local copy. The default is 5 minutes. */
   public RemoteOptions withLocalExpiry(Duration localExpiry) {
-    return with("localExpiry", Checks.notNegative("localExpiry", localExpiry));
+    return with(Option.LOCAL_EXPIRY, localExpiry);
   }
 
   /** Returns the longest life of a local copy. */
   public Duration localExpiry() {
-    return this.<Duration>get("localExpiry").orElse(Duration.ofMinutes(5));
+    return values.get(Option.LOCAL_EXPIRY);
   }
 
   /**
@@ -137,12 +132,12 @@ public final class RemoteOptions implements Serializable {
    * is 5 s.
    */
   public RemoteOptions withMaxStaleness(Duration maxStaleness) {
-    return with("maxStaleness", Checks.positive("maxStaleness", maxStaleness));
+    return with(Option.MAX_STALENESS, maxStaleness);
   }
 
   /** Returns the longest that a node may lag. */
   public Duration maxStaleness() {
-    return this.<Duration>get("maxStaleness").orElse(TierSettings.DEFAULT_MAX_STALENESS);
+    return values.get(Option.MAX_STALENESS);
   }
 
   /**
@@ -150,22 +145,22 @@ public final class RemoteOptions implements Serializable {
    * not to, since it lifts the bound on staleness.
    */
   public RemoteOptions withServeThroughOutage(boolean serve) {
-    return with("serveThroughOutage", serve);
+    return with(Option.SERVE_THROUGH_OUTAGE, serve);
   }
 
   /** Says whether local copies are served while the tier is down. */
   public boolean servesThroughOutage() {
-    return this.<Boolean>get("serveThroughOutage").orElse(false);
+    return values.get(Option.SERVE_THROUGH_OUTAGE);
   }
 
   /** Returns these options with the deadline of each call to the tier. The default is 1 s. */
   public RemoteOptions withTimeout(Duration timeout) {
-    return with("timeout", Checks.positive("timeout", timeout));
+    return with(Option.TIMEOUT, timeout);
   }
 
   /** Returns the deadline of each call to the tier. */
   public Duration timeout() {
-    return this.<Duration>get("timeout").orElse(TierSettings.DEFAULT_TIMEOUT);
+    return values.get(Option.TIMEOUT);
   }
 
   /**
@@ -173,12 +168,12 @@ public final class RemoteOptions implements Serializable {
    * default is 10 s.
    */
   public RemoteOptions withLeaseTime(Duration leaseTime) {
-    return with("leaseTime", Checks.positive("leaseTime", leaseTime));
+    return with(Option.LEASE_TIME, leaseTime);
   }
 
   /** Returns how long a node waits for another's load. */
   public Duration leaseTime() {
-    return this.<Duration>get("leaseTime").orElse(TierSettings.DEFAULT_LEASE_TIME);
+    return values.get(Option.LEASE_TIME);
   }
 
   /**
@@ -186,12 +181,12 @@ public final class RemoteOptions implements Serializable {
    * an outage. The default is 10 s.
    */
   public RemoteOptions withConnectWait(Duration connectWait) {
-    return with("connectWait", Checks.notNegative("connectWait", connectWait));
+    return with(Option.CONNECT_WAIT, connectWait);
   }
 
   /** Returns how long creating a cache waits for the tier. */
   public Duration connectWait() {
-    return this.<Duration>get("connectWait").orElse(TierSettings.DEFAULT_CONNECT_WAIT);
+    return values.get(Option.CONNECT_WAIT);
   }
 
   /**
@@ -199,13 +194,12 @@ public final class RemoteOptions implements Serializable {
    * MiB.
    */
   public RemoteOptions withMaximumPayloadBytes(long bytes) {
-    return with("maximumPayloadBytes", TierSettings.checkPayloadBytes(bytes));
+    return with(Option.MAXIMUM_PAYLOAD_BYTES, bytes);
   }
 
   /** Returns the size of the largest serialized value. */
   public int maximumPayloadBytes() {
-    return this.<Integer>get("maximumPayloadBytes")
-        .orElse(TierSettings.DEFAULT_MAXIMUM_VALUE_BYTES);
+    return values.<Long>get(Option.MAXIMUM_PAYLOAD_BYTES).intValue();
   }
 
   /**
@@ -215,7 +209,7 @@ public final class RemoteOptions implements Serializable {
    */
   public RemoteOptions withAllowedClasses(String... patterns) {
     return with(
-        "allowedClasses",
+        Option.ALLOWED_CLASSES,
         Stream.concat(
                 allowedClasses().stream(),
                 Stream.of(patterns).map(pattern -> Checks.notEmpty("allowedClasses", pattern)))
@@ -225,23 +219,21 @@ public final class RemoteOptions implements Serializable {
 
   /** Returns the classes that are allowed beyond the built-in ones. */
   public List<String> allowedClasses() {
-    return this.<List<String>>get("allowedClasses").orElse(List.of());
+    return values.get(Option.ALLOWED_CLASSES);
   }
 
   /** Returns these options, with what they leave unset taken from others. */
   public RemoteOptions orElse(RemoteOptions others) {
-    Map<String, Object> merged = new HashMap<>(others.values);
-    merged.putAll(values);
-    return new RemoteOptions(merged);
+    return new RemoteOptions(values.orElse(others.values));
   }
 
-  private RemoteOptions with(String option, Object value) {
-    return new RemoteOptions(Map.of(option, requireNonNull(value, option))).orElse(this);
+  /** Returns a copy of the options that are set, by their names in the configuration file. */
+  public Map<String, Object> toMap() {
+    return values.byKey();
   }
 
-  @SuppressWarnings("unchecked") // Each option has one setter, of one type.
-  private <T> Optional<T> get(String option) {
-    return Optional.ofNullable((T) values.get(option));
+  private RemoteOptions with(Option option, Object value) {
+    return new RemoteOptions(values.with(option, value));
   }
 
   @Override
@@ -256,7 +248,7 @@ public final class RemoteOptions implements Serializable {
 
   @Override
   public String toString() {
-    Map<String, Object> shown = new TreeMap<>(values);
+    Map<String, Object> shown = toMap();
     uri().ifPresent(uri -> shown.put("uri", uri.substring(0, uri.indexOf("://")) + "://..."));
     return "RemoteOptions" + shown;
   }

@@ -7,7 +7,6 @@ import dev.escapement.Eviction;
 import dev.escapement.clock.InDoubt;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
-import dev.escapement.internal.jcache.Caches;
 import java.time.Duration;
 import java.time.Instant;
 import javax.cache.expiry.AccessedExpiryPolicy;

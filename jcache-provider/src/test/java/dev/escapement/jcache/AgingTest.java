@@ -10,7 +10,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.ValueOptions;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Logged;
 import java.util.List;
 import java.util.Map;

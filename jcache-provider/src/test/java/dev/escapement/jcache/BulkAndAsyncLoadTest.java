@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.entry;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Pause;
 import dev.escapement.testing.Threads.Call;
 import java.io.IOException;

@@ -3,7 +3,6 @@ package dev.escapement.jcache;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.escapement.internal.jcache.Caches;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.time.DayOfWeek;

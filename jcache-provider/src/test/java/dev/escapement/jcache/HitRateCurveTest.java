@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.within;
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.HitRateCurve;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Logged;
 import dev.escapement.testing.Threads;
 import java.lang.ref.WeakReference;

@@ -5,7 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.jcache.Caches;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Pause;
 import dev.escapement.testing.Source;
 import dev.escapement.testing.Threads;

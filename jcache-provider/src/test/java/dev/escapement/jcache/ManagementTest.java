@@ -2,7 +2,6 @@ package dev.escapement.jcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Threads;
 import java.lang.management.ManagementFactory;
 import java.util.Iterator;

@@ -8,7 +8,6 @@ import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.InDoubt;
-import dev.escapement.internal.jcache.Caches;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashSet;

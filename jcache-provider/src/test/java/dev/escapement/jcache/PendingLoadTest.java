@@ -4,7 +4,6 @@ import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.jcache.Caches;
 import java.lang.ref.WeakReference;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;

@@ -3,7 +3,6 @@ package dev.escapement.jcache;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Events;
 import dev.escapement.testing.Pause;
 import dev.escapement.testing.Threads;

@@ -9,7 +9,6 @@ import static org.awaitility.Awaitility.await;
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Threads;
 import java.util.ArrayList;
 import java.util.List;

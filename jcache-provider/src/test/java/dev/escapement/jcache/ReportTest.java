@@ -3,7 +3,6 @@ package dev.escapement.jcache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.jcache.Caches;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;

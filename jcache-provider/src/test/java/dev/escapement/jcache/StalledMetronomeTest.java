@@ -3,7 +3,6 @@ package dev.escapement.jcache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.clock.InDoubt;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Threads;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Threads;
 import java.time.Duration;
 import java.util.Map;

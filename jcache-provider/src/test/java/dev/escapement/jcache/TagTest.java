@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
 import dev.escapement.Tagged;
-import dev.escapement.internal.jcache.Caches;
 import dev.escapement.testing.Events;
 import dev.escapement.testing.Threads;
 import java.time.Duration;

@@ -9,8 +9,8 @@ import com.hazelcast.map.IMap;
 import com.hazelcast.ringbuffer.OverflowPolicy;
 import com.hazelcast.ringbuffer.ReadResultSet;
 import com.hazelcast.ringbuffer.StaleSequenceException;
+import dev.escapement.internal.Buffers;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.serial.BytesSerializer;
 import dev.escapement.internal.tiering.SlotLifetime;
 import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
@@ -193,7 +193,7 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<?> put(String key, ByteBuffer value, @Nullable Duration timeToLive) {
-    byte[] bytes = BytesSerializer.copyOf(value);
+    byte[] bytes = Buffers.copyOf(value);
     long seconds = seconds(timeToLive);
     return write(
         slots -> slots.setAsync(key, bytes, seconds, TimeUnit.SECONDS),
@@ -233,15 +233,13 @@ public final class HazelcastStore implements TierStore {
                 structures -> {
                   IMap<String, Object> slots = structures.slots();
                   Object old =
-                      expected.hasRemaining()
-                          ? BytesSerializer.copyOf(expected)
-                          : read(structures, key);
+                      expected.hasRemaining() ? Buffers.copyOf(expected) : read(structures, key);
                   if (old == null || !buffer(old).equals(expected)) {
                     return false;
                   } else if (value == null) {
                     return slots.remove(key, old);
                   }
-                  byte[] bytes = BytesSerializer.copyOf(value);
+                  byte[] bytes = Buffers.copyOf(value);
                   boolean replaced = slots.replace(key, old, bytes);
                   if (replaced && seconds != FOR_EVER) {
                     changed.complete(true); // The entry's header decides its expiry meanwhile.
@@ -289,7 +287,7 @@ public final class HazelcastStore implements TierStore {
 
   private CompletableFuture<@Nullable ByteBuffer> add(
       String key, ByteBuffer value, @Nullable Duration timeToLive) {
-    byte[] bytes = BytesSerializer.copyOf(value);
+    byte[] bytes = Buffers.copyOf(value);
     return this.<@Nullable ByteBuffer>blocking(
         structures ->
             bufferOrNull(
@@ -305,12 +303,12 @@ public final class HazelcastStore implements TierStore {
   @Override
   public CompletableFuture<Long> append(ByteBuffer record) {
     if (!ASYNC_IS_CHEAP) {
-      return blocking(structures -> structures.log().add(BytesSerializer.copyOf(record)));
+      return blocking(structures -> structures.log().add(Buffers.copyOf(record)));
     }
     return with(
         structures ->
             direct(
-                structures.log().addAsync(BytesSerializer.copyOf(record), OverflowPolicy.OVERWRITE),
+                structures.log().addAsync(Buffers.copyOf(record), OverflowPolicy.OVERWRITE),
                 sequence -> sequence));
   }
 

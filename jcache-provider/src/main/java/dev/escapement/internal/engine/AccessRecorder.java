@@ -82,7 +82,7 @@ final class AccessRecorder {
 
   private boolean recordCustom(ExpiringNode node, Expiry.Custom custom) {
     long before = node.deadline();
-    long lifetime = custom.onAccess();
+    long lifetime = custom.onAccess(node.key, node.value, before);
     if (lifetime == Expiry.KEEP) {
       return true;
     }

@@ -3,7 +3,6 @@ package dev.escapement.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.CacheStatistics;
-import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
@@ -38,7 +37,7 @@ public final class Engine implements AutoCloseable {
 
   private boolean showsReads;
   private final AccessRecorder accesses;
-  private final Refresher refresher;
+
   private final ChangeAnnouncer announcer;
   private final EntryRemover removals;
   private final DeadEntrySweeper sweeper;
@@ -51,7 +50,7 @@ public final class Engine implements AutoCloseable {
     clock = settings.clock();
     expiry = settings.expiry();
     chooseReadMode();
-    refresher = settings.refresher();
+
     long pause = clock.reference().toUnits(SWEEP_PAUSE);
     contents = new CacheContents(settings);
     table = contents.table;
@@ -68,13 +67,13 @@ public final class Engine implements AutoCloseable {
   /**
    * Returns the key's value and counts that as an access. This is the hit path.
    *
-   * @param refreshContext passed to the {@link Refresher} if the entry is due; null for no refresh
+   * @param refresher called if the entry is due; null for no refresh
    */
-  public @Nullable Object get(Object key, @Nullable Object refreshContext) {
+  public @Nullable Object get(Object key, @Nullable Refresher refresher) {
     int hash = NodeTable.hash(key);
     Node node = table.find(key, hash);
     if (node != null) {
-      return read(node, key, refreshContext, true);
+      return read(node, key, refresher, true);
     }
     if (readMode == OBSERVED) {
       requireNonNull(contents.observer).missed(hash);
@@ -92,24 +91,24 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Asks for the refresh of the key's entry if that is due, without counting an access. */
-  public void refreshIfDue(Object key, Object refreshContext) {
+  public void refreshIfDue(Object key, Refresher refresher) {
     Node node = table.find(key, NodeTable.hash(key));
     if (node != null) {
-      isUsable(node, refreshContext);
+      isUsable(node, refresher);
     }
   }
 
   private @Nullable Object read(
-      Node node, Object key, @Nullable Object refreshContext, boolean showsMiss) {
+      Node node, Object key, @Nullable Refresher refresher, boolean showsMiss) {
     int mode = readMode;
     if (mode != PLAIN) {
       return mode == RENEWING
-          ? getAndRenew(node, key, refreshContext)
-          : getAndShow(node, key, refreshContext, showsMiss);
+          ? getAndRenew(node, key, refresher)
+          : getAndShow(node, key, refresher, showsMiss);
     }
     if (!clock.hasPassed(node.deadline())) {
       Object value = node.value;
-      if (isUsable(node, refreshContext)) {
+      if (isUsable(node, refresher)) {
         contents.onHit(node);
         return value;
       }
@@ -118,26 +117,24 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Kept apart from {@link #get}, since one path for both slows the hits that renew nothing. */
-  private @Nullable Object getAndRenew(Node node, Object key, @Nullable Object refreshContext) {
+  private @Nullable Object getAndRenew(Node node, Object key, @Nullable Refresher refresher) {
     // In this order, the value is no older than the deadline, and the access no earlier than both.
     long deadline = node.deadline();
     Object value = node.value;
     if (accesses.isRenewed(deadline)) {
-      if (isUsable(node, refreshContext)) {
+      if (isUsable(node, refresher)) {
         contents.onHit(node);
         return value;
       }
-    } else if (!clock.hasPassed(deadline)
-        && isUsable(node, refreshContext)
-        && accesses.record(node)) {
+    } else if (!clock.hasPassed(deadline) && isUsable(node, refresher) && accesses.record(node)) {
       return value;
     }
     return getUnderLock(key, node.hash);
   }
 
   private @Nullable Object getAndShow(
-      Node node, Object key, @Nullable Object refreshContext, boolean showsMiss) {
-    Object value = getAndRenew(node, key, refreshContext);
+      Node node, Object key, @Nullable Refresher refresher, boolean showsMiss) {
+    Object value = getAndRenew(node, key, refresher);
     if (value != null || showsMiss) {
       show(node.hash, value == null ? null : node);
     }
@@ -181,18 +178,18 @@ public final class Engine implements AutoCloseable {
     readMode = showsReads ? OBSERVED : expiry.movesOnAccess() ? RENEWING : PLAIN;
   }
 
-  private boolean isUsable(Node node, @Nullable Object refreshContext) {
-    return !(node instanceof DetailedNode detailed) || checkDetails(detailed, refreshContext);
+  private boolean isUsable(Node node, @Nullable Refresher refresher) {
+    return !(node instanceof DetailedNode detailed) || checkDetails(detailed, refresher);
   }
 
-  private boolean checkDetails(DetailedNode node, @Nullable Object refreshContext) {
+  private boolean checkDetails(DetailedNode node, @Nullable Refresher refresher) {
     if (node.hasRemovedTag(tags.epoch)) {
       return false;
     }
-    if (refreshContext != null) {
+    if (refresher != null) {
       long due = node.refreshAt;
       if (clock.hasPassed(due) && node.postponeRefresh(due, clock.deadlineAfter(REFRESH_PAUSE))) {
-        refresher.refresh(node.key, node.memo, refreshContext);
+        refresher.refresh(node.key, node.memo);
       }
     }
     return true;
@@ -236,10 +233,11 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Returns the facts about the key's entry, without counting an access. */
-  public @Nullable EntryMetadata metadata(Object key) {
+  public @Nullable MetadataSnapshot metadata(Object key) {
     int hash = NodeTable.hash(key);
     Segment segment = table.segment(hash);
     Node node;
+    Object value;
     long written;
     long deadline;
     segment.lock();
@@ -248,6 +246,7 @@ public final class Engine implements AutoCloseable {
       if (node == null || contents.deathOf(node) != null) {
         return null;
       }
+      value = node.value;
       written = node.written;
       deadline = node.deadline();
     } finally {
@@ -255,6 +254,7 @@ public final class Engine implements AutoCloseable {
     }
     ReferenceClock reference = clock.reference();
     return new MetadataSnapshot(
+        value,
         node instanceof DetailedNode detailed ? detailed.tagNames() : Set.of(),
         reference.toInstant(written),
         deadline == QuantizedClock.NEVER

@@ -21,25 +21,16 @@ public record EngineSettings(
     Eviction eviction,
     Expiry expiry,
     UnaryOperator<Object> keyCopier,
-    Refresher refresher,
     Executor context) {
   public static final long UNBOUNDED = Long.MAX_VALUE;
 
   public EngineSettings withExpiry(Expiry other) {
-    return new EngineSettings(
-        clock, maximumWeight, weighted, eviction, other, keyCopier, refresher, context);
+    return new EngineSettings(clock, maximumWeight, weighted, eviction, other, keyCopier, context);
   }
 
   /** Returns the settings of an engine whose writes bring their own lifetimes. */
   public static EngineSettings plain(QuantizedClock clock, long maximumSize, Executor context) {
     return new EngineSettings(
-        clock,
-        maximumSize,
-        false,
-        Eviction.ADAPTIVE,
-        Expiry.eternal(),
-        key -> key,
-        (key, memo, reader) -> {},
-        context);
+        clock, maximumSize, false, Eviction.ADAPTIVE, Expiry.eternal(), key -> key, context);
   }
 }

@@ -12,13 +12,16 @@ public final class Expiry {
   /** Leaves the deadline where it is, after an update or an access. */
   public static final long KEEP = -1;
 
-  /** Rules that are user code. They are called under no lock. */
+  /** In place of a present deadline, for a write that starts a new lifetime under these rules. */
+  public static final long CREATES = Long.MIN_VALUE + 1;
+
+  /** Rules that are user code. They are called under no lock, with keys and values as stored. */
   public interface Custom {
-    long onCreate();
+    long onCreate(Object key, Object value);
 
-    long onUpdate();
+    long onUpdate(Object key, Object value, long deadline);
 
-    long onAccess();
+    long onAccess(Object key, Object value, long deadline);
   }
 
   /**
@@ -112,19 +115,24 @@ public final class Expiry {
   }
 
   /** Returns the lifetime that a write gives, or {@link #KEEP}. */
-  long lifetime(Write write, @Nullable Node present) {
-    return lifetime(write, present == null || present.hasOwnLifetime());
+  long lifetime(Object key, Write write, @Nullable Node present) {
+    return lifetime(
+        key, write, present == null || present.hasOwnLifetime() ? CREATES : present.deadline());
   }
 
-  /** As above, given whether the write starts a new lifetime under these rules. */
-  public long lifetime(Write write, boolean creates) {
-    if (write.terms().lifetime() != Write.CACHE_RULES) {
-      return write.terms().lifetime();
+  /** As above, given the deadline that these rules gave the present entry, or {@link #CREATES}. */
+  public long lifetime(Object key, Write write, long deadline) {
+    long lifetime = write.terms().lifetime();
+    if (lifetime == Write.SAME_DEADLINE) {
+      return KEEP;
+    } else if (lifetime == Write.CACHE_RULES && deadline == CREATES) {
+      lifetime = custom == null ? create() : custom.onCreate(key, write.value());
+    } else if (lifetime == Write.CACHE_RULES) {
+      lifetime = custom == null ? update() : custom.onUpdate(key, write.value(), deadline);
     }
-    if (creates) {
-      return custom == null ? create() : custom.onCreate();
-    }
-    return custom == null ? update() : custom.onUpdate();
+    return write.shortening() == 0 || lifetime == KEEP || lifetime == QuantizedClock.NEVER
+        ? lifetime
+        : lifetime - (long) (lifetime * (double) write.shortening());
   }
 
   /** Returns the deadline of a lifetime, which saturates. */

@@ -98,7 +98,7 @@ public final class KeyUpdater {
           || (old != null && contents.deathOf(old) != null)) {
         return false;
       }
-      long lifetime = expiry.lifetime(write, old);
+      long lifetime = expiry.lifetime(key, write, old);
       segment.detachFlight(key);
       segment.defeatWatch(key);
       node =

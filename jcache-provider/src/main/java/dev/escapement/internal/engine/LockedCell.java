@@ -41,6 +41,11 @@ final class LockedCell implements EntryCell {
   }
 
   @Override
+  public @Nullable Object memo() {
+    return node instanceof DetailedNode detailed ? detailed.memo : null;
+  }
+
+  @Override
   public void touch() {
     updates.accesses.record(node);
   }

@@ -2,7 +2,7 @@ package dev.escapement.internal.engine;
 
 import org.jspecify.annotations.Nullable;
 
-/** Starts the reload of an entry that a hit found due. It runs on the reader's thread. */
+/** What a reader brings to reload an entry that it finds due. It runs on the reader's thread. */
 @FunctionalInterface
 public interface Refresher {
   /**
@@ -10,7 +10,6 @@ public interface Refresher {
    * a pause.
    *
    * @param memo from the {@link Write} of the present value
-   * @param context what the reader passed to {@link Engine#get}
    */
-  void refresh(Object key, @Nullable Object memo, Object context);
+  void refresh(Object key, @Nullable Object memo);
 }

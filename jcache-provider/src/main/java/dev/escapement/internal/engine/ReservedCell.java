@@ -79,6 +79,11 @@ public final class ReservedCell implements EntryCell {
   }
 
   @Override
+  public @Nullable Object memo() {
+    return node instanceof DetailedNode detailed ? detailed.memo : null;
+  }
+
+  @Override
   public void touch() {
     updates.accesses.record(requireNonNull(node));
   }
@@ -96,7 +101,7 @@ public final class ReservedCell implements EntryCell {
   private boolean stage(Write staged, @Nullable Node updated) {
     storedKey = node == null ? updates.keyCopier.apply(key()) : node.key;
     this.updated = updated;
-    lifetime = updates.expiry.lifetime(staged, updated);
+    lifetime = updates.expiry.lifetime(storedKey, staged, updated);
     boolean lives = node != null || lifetime != 0;
     write = lives ? staged : null;
     removing = !lives;

@@ -83,7 +83,8 @@ final class UpdateCommitter {
       return overtaken;
     }
     // Fixed rules may have changed since the write was staged.
-    long lifetime = expiry.custom() == null ? expiry.lifetime(write, slot.updated) : slot.lifetime;
+    long lifetime =
+        expiry.custom() == null ? expiry.lifetime(slot.key(), write, slot.updated) : slot.lifetime;
     if (lifetime == Expiry.KEEP && old == null) {
       // The node was taken away, but its deadline still binds the update.
       long deadline = Math.max(slot.deadline, requireNonNull(slot.node).deadline());

@@ -3,12 +3,12 @@ package dev.escapement.internal.hybrid;
 import dev.escapement.Serializer;
 import dev.escapement.SerializerFactory;
 import dev.escapement.Serializers;
+import dev.escapement.internal.Buffers;
 import dev.escapement.internal.copy.Contents;
 import dev.escapement.internal.copy.DeepEquality;
 import dev.escapement.internal.copy.Immutability;
 import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.copy.UncopyableException;
-import dev.escapement.internal.serial.BytesSerializer;
 import dev.escapement.internal.serial.JsonOmissions;
 import dev.escapement.internal.serial.JsonSerializer;
 import dev.escapement.internal.tiering.TroubleCounter;
@@ -200,8 +200,7 @@ final class ValueForms {
       return NULL;
     }
     Object frozen = Snapshot.ofDeserialized(value);
-    return new Form(
-        frozen, frozen == null ? BytesSerializer.copyOf(bytes) : null, bytes.remaining());
+    return new Form(frozen, frozen == null ? Buffers.copyOf(bytes) : null, bytes.remaining());
   }
 
   /** Returns the caller's own value, or {@link CopyConverter#MISS}. */

@@ -1,6 +1,6 @@
 package dev.escapement.internal.serial;
 
-import dev.escapement.internal.tiering.KeyCodec;
+import dev.escapement.internal.Checks;
 import java.io.IOException;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
@@ -45,7 +45,7 @@ public final class CanonicalKeys implements KeyCodec {
 
   private static @Nullable String plainText(Object key) {
     String text = PlainKeyType.textOf(key);
-    return text != null && text.length() <= LONGEST_TEXT && Utf8Serializer.firstMalformed(text) < 0
+    return text != null && text.length() <= LONGEST_TEXT && Checks.firstMalformed(text) < 0
         ? text
         : null;
   }

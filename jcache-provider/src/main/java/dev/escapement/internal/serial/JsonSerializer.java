@@ -1,6 +1,6 @@
 package dev.escapement.internal.serial;
 
-import dev.escapement.Serializer;
+import dev.escapement.internal.Buffers;
 import dev.escapement.internal.serial.JsonStyle.ByProperties;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -12,7 +12,7 @@ import java.util.Arrays;
  * One type as JSON. Reading is strict, so that data of another shape is a miss and not a half-empty
  * value; getters of derived properties are therefore not written.
  */
-public final class JsonSerializer implements Serializer<Object> {
+public class JsonSerializer {
   /** After an object, this says that no property was left out. Any JSON reader skips it. */
   private static final byte COMPLETE = '\n';
 
@@ -25,7 +25,6 @@ public final class JsonSerializer implements Serializer<Object> {
     this.type = type;
   }
 
-  @Override
   public void serialize(Object value, OutputStream target) throws IOException {
     target.write(annotatedMapper.write(value, type));
   }
@@ -43,9 +42,8 @@ public final class JsonSerializer implements Serializer<Object> {
     return json.length > 0 && (json[0] == '{' || json[0] == '[');
   }
 
-  @Override
   public Object deserialize(ByteBuffer source) throws IOException {
-    byte[] json = BytesSerializer.copyOf(source);
+    byte[] json = Buffers.copyOf(source);
     Object value = readBack(json);
     if (mayHaveObjects(json)) {
       boolean complete = json[json.length - 1] == COMPLETE;

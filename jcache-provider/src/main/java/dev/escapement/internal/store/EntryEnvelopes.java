@@ -3,10 +3,10 @@ package dev.escapement.internal.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.Buffers;
 import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.serial.BytesSerializer;
 import dev.escapement.internal.serial.CanonicalKeys;
 import dev.escapement.internal.serial.JavaSerializer;
 import dev.escapement.internal.tiering.NewEntry;
@@ -127,8 +127,7 @@ public final class EntryEnvelopes {
     try {
       ByteBuffer envelope = requireNonNull(entry.value(), "it has no value").slice();
       byte[] bytes =
-          BytesSerializer.copyOf(
-              envelope.duplicate().position(Math.addExact(HEAD, envelope.getInt(1))));
+          Buffers.copyOf(envelope.duplicate().position(Math.addExact(HEAD, envelope.getInt(1))));
       return new EncodedValue(
           bytes,
           Snapshot.ofDeserialized(valueType.cast(serializer.read(bytes))),
@@ -150,7 +149,7 @@ public final class EntryEnvelopes {
   @Nullable Object keyOf(StoredEntry entry) {
     try {
       ByteBuffer envelope = requireNonNull(entry.value(), "it has no value").slice();
-      return serializer.read(BytesSerializer.copyOf(envelope.slice(HEAD, envelope.getInt(1))));
+      return serializer.read(Buffers.copyOf(envelope.slice(HEAD, envelope.getInt(1))));
     } catch (IOException | RuntimeException unreadable) {
       counters.rejected.add(
           "key " + entry.key() + " is skipped, since it cannot be read", unreadable);

@@ -11,6 +11,7 @@ import dev.escapement.internal.engine.KeyWatches;
 import dev.escapement.internal.engine.LoadClaim;
 import dev.escapement.internal.engine.LoadCoordinator;
 import dev.escapement.internal.engine.LoadInFlight;
+import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
 import java.util.Collection;
 import java.util.Iterator;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public record LocalStore(Engine engine, boolean writesThrough, boolean readsThrough)
     implements Store, LoadProtocol {
   @Override
-  public @Nullable Object get(Object key, @Nullable Object refreshContext) {
+  public @Nullable Object get(Object key, @Nullable Refresher refreshContext) {
     return engine.get(key, refreshContext);
   }
 
@@ -52,7 +53,7 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
-  public @Nullable Object getBeforeLoad(Object key, @Nullable Object refreshContext) {
+  public @Nullable Object getBeforeLoad(Object key, @Nullable Refresher refreshContext) {
     return engine.get(key, refreshContext);
   }
 

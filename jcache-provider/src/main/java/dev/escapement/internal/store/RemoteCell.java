@@ -44,6 +44,11 @@ final class RemoteCell implements EntryCell {
   }
 
   @Override
+  public @Nullable Object memo() {
+    return null;
+  }
+
+  @Override
   public void touch() {
     touched = true;
   }
@@ -52,7 +57,13 @@ final class RemoteCell implements EntryCell {
   public boolean set(Write write) {
     envelopes.check(key, write);
     beforeChange.run();
-    long lifetime = expiry.lifetime(write, present == null || present.facts().ownLifetime());
+    long lifetime =
+        expiry.lifetime(
+            key,
+            write,
+            present == null || present.facts().ownLifetime()
+                ? Expiry.CREATES
+                : present.facts().deadline());
     changes = true;
     next = present == null && lifetime == 0 ? null : envelopes.stamp(write, lifetime, present);
     return next != null;

@@ -178,7 +178,7 @@ final class RemoteLoads extends TierLoadProtocol {
 
   private Loaded loaded(
       Object key, Write write, TierLoad tierLoad, BiConsumer<Write, Boolean> then) {
-    long lifetime = settings.local().expiry().lifetime(write, true);
+    long lifetime = settings.local().expiry().lifetime(key, write, Expiry.CREATES);
     EncodedValue value = envelopes.stamp(write, lifetime, null);
     boolean fits = envelopes.fits(key, write);
     if (!fits) {
@@ -275,7 +275,13 @@ final class RemoteLoads extends TierLoadProtocol {
               EncodedValue next =
                   envelopes.stamp(
                       write,
-                      settings.local().expiry().lifetime(write, old.facts().ownLifetime()),
+                      settings
+                          .local()
+                          .expiry()
+                          .lifetime(
+                              key,
+                              write,
+                              old.facts().ownLifetime() ? Expiry.CREATES : old.facts().deadline()),
                       old);
               replace(key, old, next, () -> tierLoad.commitWrite(key, envelopes.draft(key, next)));
             }
@@ -327,7 +333,8 @@ final class RemoteLoads extends TierLoadProtocol {
         EncodedValue next =
             write == null || !envelopes.fits(key, write)
                 ? null
-                : envelopes.stamp(write, settings.local().expiry().lifetime(write, true), null);
+                : envelopes.stamp(
+                    write, settings.local().expiry().lifetime(key, write, Expiry.CREATES), null);
         replace(
             key,
             old,

@@ -5,10 +5,11 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Expiry;
+import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.serial.CanonicalKeys;
+import dev.escapement.internal.serial.KeyCodec;
 import dev.escapement.internal.tiering.CacheTier;
-import dev.escapement.internal.tiering.KeyCodec;
 import dev.escapement.internal.tiering.SlotReading;
 import dev.escapement.tier.TierException;
 import java.util.ArrayList;
@@ -44,17 +45,17 @@ final class RemoteReads {
   }
 
   /** Returns the key's value. A tier that is down gives a miss. */
-  @Nullable EncodedValue find(Object key, @Nullable Object refreshContext) {
+  @Nullable EncodedValue find(Object key, @Nullable Refresher refreshContext) {
     EncodedValue copy = findCopy(key, refreshContext);
     return copy != null ? copy : fetch(List.of(key), refreshContext)[0];
   }
 
-  @Nullable EncodedValue findCopy(Object key, @Nullable Object refreshContext) {
+  @Nullable EncodedValue findCopy(Object key, @Nullable Refresher refreshContext) {
     return tiering.isTrusted() ? (EncodedValue) engine.get(key, refreshContext) : null;
   }
 
   /** As {@link #find}, with one fetch for all that have no copy. */
-  List<@Nullable Object> findAll(List<?> keys, @Nullable Object refreshContext) {
+  List<@Nullable Object> findAll(List<?> keys, @Nullable Refresher refreshContext) {
     List<@Nullable Object> values = new ArrayList<>(keys.size());
     List<Object> missing = new ArrayList<>();
     for (Object key : keys) {
@@ -83,7 +84,7 @@ final class RemoteReads {
         : copy;
   }
 
-  private @Nullable EncodedValue[] fetch(List<?> keys, @Nullable Object refreshContext) {
+  private @Nullable EncodedValue[] fetch(List<?> keys, @Nullable Refresher refreshContext) {
     Aging aging = refreshContext instanceof Aging.Source own ? own.aging() : usualAging;
     @Nullable EncodedValue[] found = new EncodedValue[keys.size()];
     tiering.fetch(
@@ -154,7 +155,7 @@ final class RemoteReads {
       return deadline;
     }
     Expiry.Custom custom = expiry.custom();
-    long lifetime = custom == null ? expiry.access() : custom.onAccess();
+    long lifetime = custom == null ? expiry.access() : custom.onAccess(value, value, deadline);
     if (lifetime == Expiry.KEEP) {
       return deadline;
     }

@@ -12,6 +12,7 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.MetadataSnapshot;
+import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.tiering.CacheTier;
 import dev.escapement.internal.tiering.EntryWrites;
@@ -114,17 +115,17 @@ public final class RemoteStore implements Store {
   }
 
   @Override
-  public @Nullable Object get(Object key, @Nullable Object refreshContext) {
+  public @Nullable Object get(Object key, @Nullable Refresher refreshContext) {
     return touched(key, reads.find(key, refreshContext));
   }
 
   @Override
-  public @Nullable Object getBeforeLoad(Object key, @Nullable Object refreshContext) {
+  public @Nullable Object getBeforeLoad(Object key, @Nullable Refresher refreshContext) {
     return touched(key, reads.findCopy(key, refreshContext));
   }
 
   @Override
-  public List<@Nullable Object> getAll(List<?> keys, @Nullable Object refreshContext) {
+  public List<@Nullable Object> getAll(List<?> keys, @Nullable Refresher refreshContext) {
     List<@Nullable Object> values = reads.findAll(keys, refreshContext);
     for (int index = 0; index < keys.size(); index++) {
       touched(keys.get(index), (EncodedValue) values.get(index));
@@ -158,6 +159,7 @@ public final class RemoteStore implements Store {
     }
     EncodedValue.Facts facts = value.facts();
     return new MetadataSnapshot(
+        value,
         Set.copyOf(facts.tags()),
         engine.clock().reference().toInstant(facts.written()),
         facts.expires() == StoredEntry.NEVER
@@ -262,11 +264,11 @@ public final class RemoteStore implements Store {
         write.terms().lifetime() != Write.CACHE_RULES
             || (expiry.custom() == null
                 && (expiry.create() == expiry.update() || expiry.create() == QuantizedClock.NEVER));
-    return listening || !sameEitherWay || expiry.lifetime(write, true) == 0;
+    return listening || !sameEitherWay || expiry.lifetime(write, write, Expiry.CREATES) == 0;
   }
 
   private EntryWrites.KeyWrite blindWrite(Object key, Write write) {
-    EncodedValue value = envelopes.stamp(write, expiry.lifetime(write, true), null);
+    EncodedValue value = envelopes.stamp(write, expiry.lifetime(key, write, Expiry.CREATES), null);
     return new EntryWrites.KeyWrite(
         key, envelopes.draft(key, value), reads.copyOf(key, value, Aging.of(write)));
   }

@@ -7,6 +7,7 @@ import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
+import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -46,7 +47,7 @@ public interface Store extends AutoCloseable {
   Engine engine();
 
   /** As {@link Engine#get}. */
-  @Nullable Object get(Object key, @Nullable Object refreshContext);
+  @Nullable Object get(Object key, @Nullable Refresher refreshContext);
 
   /** Says whether reads may call a tier, so that it pays to make them together. */
   default boolean isRemote() {
@@ -54,10 +55,10 @@ public interface Store extends AutoCloseable {
   }
 
   /** As {@link #get}, for a caller that will load what is missing. It does not look in the tier. */
-  @Nullable Object getBeforeLoad(Object key, @Nullable Object refreshContext);
+  @Nullable Object getBeforeLoad(Object key, @Nullable Refresher refreshContext);
 
   /** As {@link #get}, for distinct keys. */
-  default List<@Nullable Object> getAll(List<?> keys, @Nullable Object refreshContext) {
+  default List<@Nullable Object> getAll(List<?> keys, @Nullable Refresher refreshContext) {
     List<@Nullable Object> values = new ArrayList<>(keys.size());
     keys.forEach(key -> values.add(get(key, refreshContext)));
     return values;

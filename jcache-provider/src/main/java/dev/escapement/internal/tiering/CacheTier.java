@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.serial.KeyCodec;
 import dev.escapement.internal.tiering.ReplayBacklog.Kind;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;

@@ -1,7 +1,7 @@
 package dev.escapement.internal.tiering;
 
+import dev.escapement.internal.Buffers;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.serial.BytesSerializer;
 import dev.escapement.internal.tiering.ChangeSender.EntryChange;
 import dev.escapement.internal.tiering.ReplayBacklog.Kind;
 import dev.escapement.tier.TierException;
@@ -104,8 +104,7 @@ public final class EntryWrites {
     }
     ByteBuffer value = old.value();
     NewEntry moved =
-        new NewEntry(
-            value == null ? null : BytesSerializer.copyOf(value), old.tags(), expires, true);
+        new NewEntry(value == null ? null : Buffers.copyOf(value), old.tags(), expires, true);
     List<EntryChange> change = List.of(changeOf(seen, moved, old.created()));
     if (expires < old.expires()) {
       write(List.of(new KeyWrite(key, moved, null)), change, Kind.ANNOUNCE_KEY);

@@ -5,6 +5,7 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadClaim;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.serial.KeyCodec;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;

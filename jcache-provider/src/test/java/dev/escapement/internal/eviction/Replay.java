@@ -23,14 +23,7 @@ final class Replay {
     engine =
         new Engine(
             new EngineSettings(
-                clock,
-                bound,
-                weighted,
-                kind,
-                Expiry.eternal(),
-                key -> key,
-                (key, memo, reader) -> {},
-                Runnable::run));
+                clock, bound, weighted, kind, Expiry.eternal(), key -> key, Runnable::run));
   }
 
   void put(Object key, int weight) {

@@ -3,6 +3,7 @@ package dev.escapement.internal.serial;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.escapement.internal.Checks;
 import java.io.IOException;
 import java.io.Serializable;
 import java.math.BigDecimal;
@@ -121,7 +122,7 @@ class CanonicalKeysTest {
             -0.0);
     assertThat(distinct.stream().map(keys::encode))
         .doesNotHaveDuplicates()
-        .allMatch(text -> Utf8Serializer.firstMalformed(text) < 0);
+        .allMatch(text -> Checks.firstMalformed(text) < 0);
   }
 
   @Test

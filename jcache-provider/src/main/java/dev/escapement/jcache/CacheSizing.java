@@ -1,0 +1,209 @@
+package dev.escapement.jcache;
+
+import dev.escapement.CacheStatistics;
+import dev.escapement.Eviction;
+import dev.escapement.RemovalCause;
+import dev.escapement.internal.Resources;
+import dev.escapement.internal.config.ConfigurationFile;
+import dev.escapement.internal.copy.Footprint;
+import dev.escapement.internal.copy.HeapLayout;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.EngineSettings;
+import dev.escapement.internal.sizing.CacheSummary;
+import dev.escapement.internal.sizing.CacheSummary.BoundKind;
+import dev.escapement.internal.sizing.Curve;
+import dev.escapement.internal.sizing.MemoryBudget;
+import dev.escapement.internal.sizing.Simulation;
+import dev.escapement.internal.sizing.SimulationQuota;
+import java.util.Iterator;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/** A cache's bound in this JVM: where it comes from, what it counts, and what others would give. */
+final class CacheSizing {
+  private static final long DEFAULT_LOCAL_SIZE = 10_000;
+
+  /** An entry's part of the table, and of the policy's window and history. */
+  private static final long INDEXES = 2L * HeapLayout.REFERENCE + 12;
+
+  /** About what an entry with a deadline, and nothing else, takes. */
+  private static final long PLAIN_ENTRY = 48;
+
+  /** How many entries tell the memory of a cache that does not count bytes. */
+  private static final int SAMPLE = 1000;
+
+  private final String name;
+  private final BoundKind kind;
+  private final @Nullable MemoryBudget budget;
+  private final boolean wantsCurve;
+  private final Eviction eviction;
+  private final Footprint footprint = new Footprint();
+  private final long overhead;
+  private volatile long bound;
+
+  // Set by `start`, before the cache is published.
+  private @Nullable Simulation simulation;
+  private MemoryBudget.@Nullable Share share;
+
+  CacheSizing(String name, EscapementConfiguration<?, ?> options, @Nullable MemoryBudget budget) {
+    this.name = name;
+    this.budget = budget;
+    Optional<Long> localSize = options.getRemote().flatMap(RemoteOptions::localSize);
+    if (localSize.isPresent() || options.getMaximumSize().isPresent()) {
+      bound = localSize.orElseGet(() -> options.getMaximumSize().getAsLong());
+      kind = bound == EngineSettings.UNBOUNDED ? BoundKind.EXEMPT : BoundKind.ENTRIES;
+    } else if (options.getMaximumWeight().isPresent()) {
+      kind = BoundKind.WEIGHT;
+      bound = options.getMaximumWeight().getAsLong();
+    } else if (options.getMaximumMemory().isPresent()) {
+      kind = BoundKind.BYTES;
+      bound = options.getMaximumMemory().getAsLong();
+    } else if (ConfigurationFile.isTimestampsRegion(name)) {
+      kind = BoundKind.EXEMPT;
+      bound = EngineSettings.UNBOUNDED;
+    } else if (budget != null) {
+      kind = BoundKind.BUDGET;
+    } else {
+      kind = BoundKind.ENTRIES;
+      bound = EngineSettings.UNBOUNDED;
+    }
+    if (bound == EngineSettings.UNBOUNDED
+        && localSize.isEmpty()
+        && options.getRemote().isPresent()) {
+      bound = DEFAULT_LOCAL_SIZE;
+    }
+    wantsCurve = options.isHitRateCurveEnabled() || kind == BoundKind.BUDGET;
+    eviction = options.getEviction().orElse(Eviction.ADAPTIVE);
+    overhead = countsBytes() ? HeapLayout.ofInstance(Engine.WEIGHTED_ENTRY) + INDEXES : 0;
+  }
+
+  long bound() {
+    return share == null ? bound : share.bytes();
+  }
+
+  /** Says whether it has no bound, and is not meant to have none. */
+  boolean lacksBound() {
+    return bound == EngineSettings.UNBOUNDED && kind != BoundKind.EXEMPT;
+  }
+
+  boolean isWeighted() {
+    return kind == BoundKind.WEIGHT || countsBytes();
+  }
+
+  boolean countsBytes() {
+    return kind.countsBytes();
+  }
+
+  /** Starts the curve and joins the budget, if the cache has them. */
+  void start(Engine engine, SimulationQuota quota, Executor context, Resources resources) {
+    if (!wantsCurve) {
+      return;
+    }
+    Simulation started = new Simulation(engine, eviction, isWeighted(), quota);
+    simulation = started;
+    resources.onClose(started);
+    if (kind == BoundKind.BUDGET && budget != null) {
+      share = budget.join(engine, started, context);
+      resources.onClose(share);
+    } else {
+      started.follow(bound);
+    }
+  }
+
+  /** Returns the bytes of an entry that is about to be stored. */
+  int weigh(Object key, Object stored, Set<String> tags) {
+    long bytes = overhead + footprint.of(key, stored) + footprint.ofTags(key, tags);
+    int weight = (int) Math.min(bytes, Integer.MAX_VALUE);
+    if (share != null) {
+      share.onWrite(weight);
+    }
+    return weight;
+  }
+
+  /** One thread at a time may call this. */
+  void resize(Engine engine, long maximum) {
+    if (kind == BoundKind.BUDGET) {
+      throw new IllegalStateException(
+          "Cache "
+              + name
+              + " gets its size from the manager's memory; to resize it, give it a bound of its"
+              + " own");
+    }
+    bound = maximum;
+    engine.setMaximumWeight(maximum);
+    if (simulation != null) {
+      simulation.follow(maximum);
+    }
+  }
+
+  /** What the miniatures hold has the deadlines of earlier rules. */
+  void onLifetimesChanged() {
+    if (simulation != null) {
+      simulation.cleared();
+    }
+  }
+
+  Curve curve() {
+    if (simulation == null) {
+      throw new IllegalStateException(
+          "Cache "
+              + name
+              + " keeps no hit-rate curve; switch hitRateCurve on in its configuration");
+    }
+    return simulation.curve();
+  }
+
+  CacheSummary summary(Engine engine) {
+    long entries = engine.size();
+    long used = isWeighted() ? engine.weight() : entries;
+    long bytes = countsBytes() ? used : (long) (entries * meanBytes(engine));
+    return new CacheSummary(name, kind, bound(), used, entries, bytes, activity(engine));
+  }
+
+  private CacheSummary.@Nullable Activity activity(Engine engine) {
+    CacheStatistics counts = engine.statistics();
+    if (simulation != null) {
+      Curve curve = simulation.curve();
+      return new CacheSummary.Activity(
+          curve,
+          curve.at(curve.bound()).orElse(Double.NaN),
+          Math.max(counts.hits(), simulation.hits()),
+          counts.hits() < simulation.hits() && simulation.pausedTime() > 0,
+          simulation.loadSeconds(),
+          simulation.departures());
+    } else if (!engine.counters().isEnabled()) {
+      return null;
+    }
+    return new CacheSummary.Activity(
+        null,
+        counts.hits() + counts.misses() == 0 ? Double.NaN : counts.hitRate(),
+        counts.hits(),
+        false,
+        counts.loads() == 0
+            ? Double.NaN
+            : counts.loadTime().toNanos() / 1e9 / Math.max(counts.loads(), counts.misses()),
+        Map.of(
+            RemovalCause.EVICTED, counts.evictions(),
+            RemovalCause.EXPIRED, counts.expirations(),
+            RemovalCause.REMOVED, counts.removals()));
+  }
+
+  /** The buckets are in the order of hashes, so the first entries are a fair sample. */
+  private static double meanBytes(Engine engine) {
+    Footprint sampled = new Footprint();
+    long bytes = 0;
+    int count = 0;
+    for (Iterator<Object> keys = engine.keys(); keys.hasNext() && count < SAMPLE; ) {
+      Object key = keys.next();
+      Object value = engine.peek(key);
+      if (value != null) {
+        bytes += PLAIN_ENTRY + INDEXES + sampled.of(key, value);
+        count++;
+      }
+    }
+    return count == 0 ? 0 : (double) bytes / count;
+  }
+}

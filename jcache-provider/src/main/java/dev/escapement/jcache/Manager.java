@@ -1,0 +1,338 @@
+package dev.escapement.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.internal.Checks;
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.config.ConfigurationFile;
+import dev.escapement.internal.sizing.MemoryBudget;
+import dev.escapement.internal.sizing.ReportPage;
+import dev.escapement.internal.sizing.SimulationQuota;
+import java.net.URI;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import javax.cache.Cache;
+import javax.cache.CacheException;
+import javax.cache.configuration.Configuration;
+import javax.cache.spi.CachingProvider;
+import org.jspecify.annotations.Nullable;
+
+/** The caches of one URI and class loader. */
+final class Manager implements EscapementCacheManager {
+  private final CachingProvider provider;
+  private final URI uri;
+  private final ClassLoader loader;
+  private final Properties properties = new Properties();
+  private final Consumer<Manager> onClose;
+  private final ConfigurationFile file;
+  private final boolean prefersReferences;
+  private final Consumer<EscapementCacheManager> onStart;
+  private final Consumer<EscapementCache<?, ?>> onCreate;
+  final SharedClock clock;
+  final @Nullable MemoryBudget budget;
+  final SimulationQuota simulations = new SimulationQuota();
+  final TierResolver tiers = new TierResolver(properties);
+
+  /** Held while a cache is made, and while `closed` is set, so that no cache escapes closing. */
+  private final ReentrantLock creation = new ReentrantLock();
+
+  private final Map<String, JCache<?, ?>> caches = new ConcurrentHashMap<>();
+
+  /** The declared caches that nobody has asked for yet. Names leave it under `creation`. */
+  private final Set<String> unclaimed = ConcurrentHashMap.newKeySet();
+
+  private volatile boolean started;
+  private volatile boolean closed;
+
+  Manager(CachingProvider provider, ManagerSettings settings, Consumer<Manager> onClose) {
+    this.provider = provider;
+    this.uri = settings.uri();
+    this.loader = settings.loader();
+    this.onClose = onClose;
+    this.prefersReferences = settings.prefersReferences();
+    this.onStart = settings.onStart();
+    this.onCreate = settings.onCreate();
+    Properties given = settings.properties();
+    given.stringPropertyNames().forEach(name -> properties.put(name, given.getProperty(name)));
+    properties.putAll(given);
+    file =
+        ConfigurationFile.read(
+            uri, ContextClassLoader.resolve(loader), settings.below(), settings.above());
+    clock = new SharedClock(file.clock());
+    budget = file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null;
+  }
+
+  /** Makes the caches of the file, or else closes the manager. */
+  void start() {
+    try {
+      file.declareCaches(this::declare);
+      onStart.accept(this);
+      started = true;
+    } catch (Throwable failure) {
+      close();
+      throw failure;
+    }
+  }
+
+  private void declare(String name) {
+    creation.lock();
+    try {
+      if (!caches.containsKey(name)) {
+        unclaimed.add(name);
+        open(name, filled(name, new EscapementConfiguration<>(), prefersReferences));
+      }
+    } finally {
+      creation.unlock();
+    }
+  }
+
+  @Override
+  public <K, V, C extends Configuration<K, V>> Cache<K, V> createCache(
+      String name, C configuration) {
+    checkOpen(name);
+    EscapementConfiguration<K, V> copy =
+        Configurations.copyOf(requireNonNull(configuration, "configuration must not be null"));
+    creation.lock();
+    try {
+      checkOpen();
+      JCache<?, ?> present = caches.get(name);
+      if (present != null && !unclaimed.contains(name)) {
+        throw new CacheException("A cache named " + name + " exists already in " + uri);
+      }
+      filled(name, copy, prefersReferences && !started);
+      JCache<K, V> cache = present == null ? open(name, copy) : replace(present, copy);
+      unclaimed.remove(name);
+      return cache;
+    } finally {
+      creation.unlock();
+    }
+  }
+
+  /** The old cache goes first, so that the new one gets its names in JMX. */
+  private <K, V> JCache<K, V> replace(
+      JCache<?, ?> declared, EscapementConfiguration<K, V> options) {
+    String name = declared.getName();
+    Configurations.check(name, options);
+    declared.close();
+    try {
+      return open(name, options);
+    } catch (RuntimeException failure) {
+      if (!closed) {
+        declare(name);
+      }
+      throw failure;
+    }
+  }
+
+  private <K, V> EscapementConfiguration<K, V> filled(
+      String name, EscapementConfiguration<K, V> options, boolean preferReferences) {
+    file.fill(name, options, preferReferences);
+    return options;
+  }
+
+  private <K, V> JCache<K, V> open(String name, EscapementConfiguration<K, V> options) {
+    checkOpen();
+    JCache<K, V> cache = JCache.create(this, name, options);
+    caches.put(name, cache);
+    try {
+      onCreate.accept(cache);
+    } catch (Throwable failure) {
+      cache.close();
+      throw failure;
+    }
+    return cache;
+  }
+
+  @Override
+  public <K, V> EscapementConfiguration<K, V> resolveConfiguration(
+      String name, Configuration<K, V> configuration) {
+    checkOpen(name);
+    EscapementConfiguration<K, V> options =
+        filled(
+            name,
+            Configurations.copyOf(requireNonNull(configuration, "configuration must not be null")),
+            false);
+    options
+        .getRemote()
+        .ifPresent(
+            remote ->
+                tiers
+                    .find(name, remote)
+                    .ifPresent(tier -> options.setRemote(remote.withTier(tier))));
+    return options;
+  }
+
+  @Override
+  public <K, V> @Nullable Cache<K, V> getCache(String name) {
+    checkOpen(name);
+    return find(name, file.createsOnDemand(), EscapementConfiguration::new);
+  }
+
+  @Override
+  public <K, V> EscapementCache<K, V> getOrCreateCache(String name) {
+    checkOpen(name);
+    return requireNonNull(this.<K, V>find(name, true, EscapementConfiguration::new));
+  }
+
+  @SuppressWarnings("unchecked") // JCache leaves the types to the caller here.
+  private <K, V> @Nullable JCache<K, V> find(
+      String name, boolean create, Supplier<EscapementConfiguration<K, V>> onDemand) {
+    // In this order, a cache that is being replaced is never handed out.
+    boolean claimed = !unclaimed.contains(name);
+    JCache<K, V> cache = (JCache<K, V>) caches.get(name);
+    if (claimed && (cache != null || !create)) {
+      return cache;
+    }
+    creation.lock();
+    try {
+      unclaimed.remove(name);
+      cache = (JCache<K, V>) caches.get(name);
+      return cache == null && create
+          ? open(name, filled(name, onDemand.get(), prefersReferences))
+          : cache;
+    } finally {
+      creation.unlock();
+    }
+  }
+
+  @Override
+  public <K, V> @Nullable Cache<K, V> getCache(String name, Class<K> keyType, Class<V> valueType) {
+    checkOpen(name);
+    requireNonNull(keyType, "keyType must not be null");
+    requireNonNull(valueType, "valueType must not be null");
+    Cache<K, V> cache =
+        find(
+            name,
+            file.createsOnDemand(),
+            () -> new EscapementConfiguration<K, V>().setTypes(keyType, valueType));
+    if (cache instanceof JCache<K, V> own) {
+      own.entries.checkTypes(keyType, valueType);
+    }
+    return cache;
+  }
+
+  @Override
+  public Iterable<String> getCacheNames() {
+    checkOpen();
+    return Collections.unmodifiableSet(new TreeSet<>(caches.keySet()));
+  }
+
+  @Override
+  public void destroyCache(String name) {
+    ifPresent(name, JCache::destroy);
+  }
+
+  @Override
+  public void enableManagement(String name, boolean enabled) {
+    ifPresent(name, cache -> cache.management.enableManagement(enabled));
+  }
+
+  @Override
+  public void enableStatistics(String name, boolean enabled) {
+    ifPresent(name, cache -> cache.management.enableStatistics(enabled));
+  }
+
+  private void ifPresent(String name, Consumer<JCache<?, ?>> action) {
+    checkOpen(name);
+    JCache<?, ?> cache = find(name, false, EscapementConfiguration::new);
+    if (cache != null) {
+      action.accept(cache);
+    }
+  }
+
+  @Override
+  public void removeTag(String tag) {
+    removeTags(Collections.singleton(tag));
+  }
+
+  @Override
+  public void removeTags(Collection<String> tags) {
+    checkOpen();
+    Set<String> checked = Checks.tags(tags);
+    Failures.forEach(caches.values(), cache -> cache.removeCheckedTags(checked));
+  }
+
+  @Override
+  public String report() {
+    checkOpen();
+    return ReportPage.of(
+        caches.values().stream()
+            .map(cache -> cache.entries.sizing.summary(cache.store.engine()))
+            .toList(),
+        budget);
+  }
+
+  void forget(JCache<?, ?> cache) {
+    caches.remove(cache.getName(), cache);
+  }
+
+  @Override
+  public void close() {
+    creation.lock();
+    try {
+      closed = true;
+    } finally {
+      creation.unlock();
+    }
+    try {
+      Failures.forEach(List.copyOf(caches.values()), JCache::close);
+    } finally {
+      onClose.accept(this);
+    }
+  }
+
+  @Override
+  public boolean isClosed() {
+    return closed;
+  }
+
+  private void checkOpen(String name) {
+    checkOpen();
+    requireNonNull(name, "a cache's name must not be null");
+  }
+
+  private void checkOpen() {
+    if (closed) {
+      throw new IllegalStateException("The cache manager " + uri + " is closed");
+    }
+  }
+
+  @Override
+  public CachingProvider getCachingProvider() {
+    return provider;
+  }
+
+  @Override
+  public URI getURI() {
+    return uri;
+  }
+
+  @Override
+  public ClassLoader getClassLoader() {
+    return loader;
+  }
+
+  @Override
+  public Properties getProperties() {
+    return properties;
+  }
+
+  @Override
+  public <T> T unwrap(Class<T> type) {
+    return Unwrapping.as(type, this, "cache manager");
+  }
+
+  @Override
+  public String toString() {
+    return "EscapementCacheManager[" + uri + "]";
+  }
+}
