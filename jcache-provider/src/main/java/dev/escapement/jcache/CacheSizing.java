@@ -13,6 +13,7 @@ import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.sizing.CacheSummary.BoundKind;
 import dev.escapement.internal.sizing.Curve;
 import dev.escapement.internal.sizing.MemoryBudget;
+import dev.escapement.internal.sizing.MemoryLimit;
 import dev.escapement.internal.sizing.Simulation;
 import dev.escapement.internal.sizing.SimulationQuota;
 import java.util.Iterator;
@@ -47,6 +48,7 @@ final class CacheSizing {
   // Set by `start`, before the cache is published.
   private @Nullable Simulation simulation;
   private MemoryBudget.@Nullable Share share;
+  private @Nullable MemoryLimit limit;
 
   CacheSizing(String name, EscapementConfiguration<?, ?> options, @Nullable MemoryBudget budget) {
     this.name = name;
@@ -99,6 +101,11 @@ final class CacheSizing {
 
   /** Starts the curve and joins the budget, if the cache has them. */
   void start(Engine engine, SimulationQuota quota, Executor context, Resources resources) {
+    if (kind == BoundKind.BYTES) {
+      limit = new MemoryLimit(engine, context);
+      resources.onClose(limit);
+      limit.set(bound);
+    }
     if (!wantsCurve) {
       return;
     }
@@ -119,6 +126,8 @@ final class CacheSizing {
     int weight = (int) Math.min(bytes, Integer.MAX_VALUE);
     if (share != null) {
       share.onWrite(weight);
+    } else if (limit != null) {
+      limit.onWrite(weight);
     }
     return weight;
   }
@@ -133,7 +142,11 @@ final class CacheSizing {
               + " own");
     }
     bound = maximum;
-    engine.setMaximumWeight(maximum);
+    if (limit != null) {
+      limit.set(maximum);
+    } else {
+      engine.setMaximumWeight(maximum);
+    }
     if (simulation != null) {
       simulation.follow(maximum);
     }

@@ -1,163 +1,155 @@
 package dev.escapement.internal.copy;
 
+import java.lang.invoke.MethodHandle;
+import java.lang.ref.Reference;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
-import java.lang.reflect.Member;
-import java.lang.reflect.Modifier;
-import java.util.Collection;
+import java.nio.Buffer;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
-import java.util.function.ToLongFunction;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** How to find the size and the parts of the objects of one class. */
+/**
+ * How to find the size and the parts of the objects of one class. It reads their fields, also in
+ * the JDK's classes, since no method tells what is behind a view or how much spare room a list has.
+ */
 final class ClassFootprint {
-  private static final PerClass<ClassFootprint> KNOWN = new PerClass<>(ClassFootprint::examine);
-
-  /** An entity's lazy parts refer to these, and through them to the whole application. */
-  private static final List<String> SESSIONS =
+  /** What lives on without the values that refer to it, and may lead to the whole application. */
+  private static final List<String> BORROWED =
       List.of(
+          "java.lang.Boolean",
+          "java.lang.Class",
+          "java.lang.ClassLoader",
+          "java.lang.Enum",
+          "java.lang.Module",
+          "java.lang.Thread",
+          "java.lang.ThreadGroup",
+          "java.lang.invoke.MethodHandle",
+          "java.lang.ref.PhantomReference",
+          "java.lang.reflect.Member",
+          "java.net.Socket",
+          "java.nio.channels.Channel",
+          "java.nio.charset.Charset",
+          "java.nio.file.FileSystem",
+          "java.security.Provider",
+          "java.sql.Connection",
+          "java.time.zone.ZoneRules",
+          "java.util.concurrent.Executor",
+          "javax.cache.Cache",
+          "javax.cache.CacheManager",
+          "javax.sql.DataSource",
+          "dev.escapement.internal.engine.Engine",
           "org.hibernate.engine.spi.SharedSessionContractImplementor",
           "org.hibernate.SessionFactory",
-          "org.springframework.beans.factory.BeanFactory");
+          "org.springframework.beans.factory.BeanFactory",
+          Plan.class.getName());
 
-  /** Whether a value only refers to such objects, which live on without it. */
+  /** What a container with closed fields is taken to spend on each element. */
+  private static final long GUESS_PER_ELEMENT = 24;
+
+  private static final PerClass<ClassFootprint> KNOWN = new PerClass<>(ClassFootprint::new);
+  private static final ClassFootprint STRING = of(String.class);
+
+  /** Whether a value only refers to such objects, and is not charged for them. */
   final boolean borrowed;
 
-  private final Class<?> type;
+  /** Whether it is a node of one of the JDK's maps, and so shared only along with its map. */
+  final boolean isLink;
+
   private final long shallow;
-  private final Field[] references;
-  private final @Nullable ToLongFunction<Object> hidden;
-  private final boolean hasElements;
+  private final MethodHandle[] references;
 
-  /** Whether it has references that neither its fields nor its elements show. */
-  private final boolean opaque;
-
-  private final AtomicBoolean warned = new AtomicBoolean();
+  /** False if its fields cannot be read, so that its size is a guess. */
+  private final boolean readable;
 
   static ClassFootprint of(Class<?> type) {
     return KNOWN.get(type);
   }
 
-  private static ClassFootprint examine(Class<?> type) {
-    try {
-      return new ClassFootprint(type);
-    } catch (LinkageError missingClass) {
-      warn(type, "it names a class that is missing: " + missingClass.getMessage());
-      return new ClassFootprint(Object.class);
-    }
-  }
-
-  private static void warn(Class<?> type, String reason) {
-    System.getLogger("dev.escapement")
-        .log(
-            System.Logger.Level.WARNING,
-            "A bound on memory does not count what a "
-                + type.getName()
-                + " refers to, since "
-                + reason);
-  }
-
   private ClassFootprint(Class<?> type) {
-    this.type = type;
-    borrowed = isBorrowed(type);
-    Layout layout = Layout.of(type);
-    shallow = HeapLayout.ofInstance(type);
-    references =
-        Stream.concat(layout.fields.stream(), layout.transients.stream())
-            .filter(field -> !field.getType().isPrimitive())
-            .toArray(Field[]::new);
-    Class<?> base = type;
-    while (!Layout.isJdk(base)) {
-      base = base.getSuperclass();
+    borrowed = Layout.descendsFrom(type, BORROWED) || Immutability.isService(type);
+    isLink = Map.Entry.class.isAssignableFrom(type) && Layout.isJdk(type);
+    List<MethodHandle> getters = new ArrayList<>();
+    long bytes = HeapLayout.ofInstance(Object.class);
+    boolean complete = true;
+    try {
+      for (Field field : borrowed ? List.<Field>of() : HeapLayout.fieldsOf(type)) {
+        // A weak or soft reference does not retain what it refers to.
+        if (!field.getType().isPrimitive() && field.getDeclaringClass() != Reference.class) {
+          getters.add(SerialReflection.getter(field));
+        }
+      }
+      bytes = borrowed ? 0 : HeapLayout.ofInstance(type);
+    } catch (ReflectiveOperationException | RuntimeException | LinkageError failure) {
+      complete = false;
+      System.getLogger("dev.escapement")
+          .log(
+              System.Logger.Level.WARNING,
+              "A bound on memory has to guess the size of a %s, whose fields cannot be read: %s"
+                  .formatted(type.getName(), failure));
     }
-    // A user's own container is read by its fields, since its methods might load something.
-    boolean inherits = base != Object.class && !Modifier.isAbstract(base.getModifiers());
-    hidden = inherits ? JdkFootprints.ruleFor(base) : null;
-    hasElements =
-        Object[].class.isAssignableFrom(type)
-            || (inherits
-                && Stream.of(
-                        Collection.class,
-                        Map.class,
-                        Map.Entry.class,
-                        Optional.class,
-                        AtomicReference.class)
-                    .anyMatch(container -> container.isAssignableFrom(type)));
-    opaque =
-        hidden == null
-            && !hasElements
-            && !Immutability.isAtom(type)
-            && layout.closed.stream()
-                .anyMatch(field -> !field.getType().isPrimitive() && !isTransientInJdk(field));
+    shallow = bytes;
+    readable = complete;
+    references = getters.toArray(MethodHandle[]::new);
   }
 
-  private static boolean isTransientInJdk(Field field) {
-    return Modifier.isTransient(field.getModifiers()) && Layout.isJdk(field.getDeclaringClass());
-  }
-
-  private static boolean isBorrowed(Class<?> type) {
-    return Stream.of(Enum.class, Class.class, Member.class, Module.class, Plan.class)
-            .anyMatch(shared -> shared.isAssignableFrom(type))
-        || type == Boolean.class
-        || Immutability.isService(type)
-        || Layout.descendsFrom(type, SESSIONS)
-        || (LiveObjects.isLive(type) && JdkFootprints.ruleFor(type) == null);
+  /** Returns the size of a string together with its characters. */
+  static long ofString(String text) {
+    return STRING.shallow
+        + (STRING.readable && read(STRING.references[0], text) instanceof byte[] characters
+            ? HeapLayout.ofArray(characters.length, 1)
+            : HeapLayout.ofArray(text.length(), Character.BYTES));
   }
 
   /** Returns the bytes of the object itself, and hands over what it refers to. */
   long measure(Object object, Consumer<@Nullable Object> parts) {
-    long bytes =
-        type.isArray()
-            ? HeapLayout.ofArray(Array.getLength(object), HeapLayout.width(type.componentType()))
-            : shallow;
-    for (Field field : references) {
-      parts.accept(Layout.get(field, object));
+    if (object instanceof String text) {
+      return ofString(text);
+    } else if (object.getClass().isArray()) {
+      if (object instanceof Object[] elements) {
+        for (Object element : elements) {
+          parts.accept(element);
+        }
+      }
+      int width = HeapLayout.width(object.getClass().componentType());
+      return HeapLayout.ofArray(Array.getLength(object), width);
     }
+    boolean isSlice = false;
+    for (MethodHandle reference : references) {
+      Object part = read(reference, object);
+      isSlice |= part instanceof Buffer;
+      parts.accept(part);
+    }
+    if (object instanceof ByteBuffer buffer && !isSlice && (buffer.isDirect() || !readable)) {
+      return shallow + buffer.capacity();
+    }
+    return readable ? shallow : shallow + guess(object, parts);
+  }
+
+  /** Only the JDK's containers are asked for their elements, since another might load them. */
+  private static long guess(Object object, Consumer<@Nullable Object> parts) {
     try {
-      bytes += hidden == null ? 0 : hidden.applyAsLong(object);
-      @Nullable Object[] elements = hasElements ? Contents.elements(object) : null;
+      @Nullable Object[] elements =
+          Layout.isJdk(object.getClass()) ? Contents.elements(object) : null;
       for (int index = 0; elements != null && index < elements.length; index++) {
         parts.accept(elements[index]);
       }
-      if (object instanceof CompletableFuture<?> future) {
-        parts.accept(future.getNow(null));
-        return bytes;
-      }
-    } catch (RuntimeException changedOrLazy) {
-      return bytes; // A size is an estimate, and no reason for a put to fail.
+      return elements == null ? 0 : GUESS_PER_ELEMENT * elements.length;
+    } catch (RuntimeException changedMeanwhile) {
+      return 0; // A size is an estimate, and no reason for a put to fail.
     }
-    if (opaque) {
-      addAsCopied(object, parts);
-    }
-    return bytes;
   }
 
-  /** What a copy would be made from stands in for the fields that cannot be read. */
-  private void addAsCopied(Object object, Consumer<@Nullable Object> parts) {
+  private static @Nullable Object read(MethodHandle getter, Object owner) {
     try {
-      Image image = Plans.of(object).read(object);
-      if (image.state != null && image.state.getClass() != type) {
-        parts.accept(image.state);
-      }
-      for (Object part : image.parts) {
-        parts.accept(part);
-      }
-    } catch (Exception unreadable) {
-      if (!warned.getAndSet(true)) {
-        warn(
-            type,
-            "its fields cannot be read; "
-                + (Layout.isJdk(type)
-                    ? "use maximumWeight and a weigher if that is much"
-                    : "open its package to dev.escapement"));
-      }
+      return (Object) getter.invokeExact(owner);
+    } catch (RuntimeException | Error failure) {
+      throw failure;
+    } catch (Throwable impossible) {
+      throw new LinkageError("Reading a field threw", impossible);
     }
   }
 }

@@ -6,6 +6,7 @@ import java.util.IdentityHashMap;
 import java.util.Queue;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,11 +14,12 @@ import org.jspecify.annotations.Nullable;
  * a thousand may be larger than all the others together.
  *
  * <p>The nth entry that refers to an object is charged 1/n² of it. So a part that many entries
- * share, such as a product's category, counts less than twice in all.
+ * share, such as a product's category, counts less than twice in all. Once its first entries have
+ * left, only a {@link Census} finds it.
  */
 public final class Footprint {
   /** Only the objects nearest to a value are looked up. The others go with their owners. */
-  private static final int MOST_SIGHTED = 256;
+  private static final int MOST_LOOK_UPS = 256;
 
   private static final long BOX = HeapLayout.ofInstance(Integer.class);
   private static final long WIDE_BOX = HeapLayout.ofInstance(Long.class);
@@ -26,14 +28,16 @@ public final class Footprint {
   private static final long TAG = 3 * HeapLayout.ofObject(3, Integer.BYTES);
 
   /** Made on first use. Of two that threads make at once, one is lost. */
-  private @Nullable Sightings sightings;
+  private @Nullable OwnerCounts owners;
 
   /** Returns the bytes of a key and a stored value, with all that they refer to. */
   @SuppressWarnings("ReferenceEquality") // One object takes its room once.
   public long of(Object key, Object value) {
     long keyBytes = key == value ? 0 : ofSimple(key);
     long valueBytes = ofSimple(value);
-    return keyBytes >= 0 && valueBytes >= 0 ? keyBytes + valueBytes : new Walk(key).run(key, value);
+    return keyBytes >= 0 && valueBytes >= 0
+        ? keyBytes + valueBytes
+        : walk(key, value, (object, bytes) -> {});
   }
 
   /** Returns the bytes that an entry's tags add. */
@@ -43,7 +47,7 @@ public final class Footprint {
     }
     double bytes = 3 * HeapLayout.ofArray(tags.size(), HeapLayout.REFERENCE);
     for (String tag : tags) {
-      bytes += (TAG + JdkFootprints.of(tag)) * shareOf(tag.hashCode(), key.hashCode());
+      bytes += (TAG + ClassFootprint.ofString(tag)) * shareOf(tag.hashCode(), key.hashCode());
     }
     return (long) bytes;
   }
@@ -51,7 +55,7 @@ public final class Footprint {
   /** Returns -1 for an object that needs a walk. */
   private static long ofSimple(Object object) {
     if (object instanceof String text) {
-      return JdkFootprints.of(text);
+      return ClassFootprint.ofString(text);
     } else if (object instanceof byte[] bytes) {
       return HeapLayout.ofArray(bytes.length, 1);
     }
@@ -59,13 +63,21 @@ public final class Footprint {
   }
 
   private double shareOf(int hash, int keyHash) {
-    Sightings known = sightings;
+    OwnerCounts known = owners;
     if (known == null) {
-      known = new Sightings();
-      sightings = known;
+      known = new OwnerCounts();
+      owners = known;
     }
     int count = known.add(hash, keyHash);
-    return count == Sightings.MOST ? 0 : 1.0 / (count * count);
+    return count == OwnerCounts.MOST ? 0 : 1.0 / (count * count);
+  }
+
+  /**
+   * Shows each object of an entry and its bytes, apart from those that very many entries share.
+   * Returns what the entry is charged.
+   */
+  long walk(Object key, Object value, ObjLongConsumer<Object> visitor) {
+    return new Walk(key).run(key, value, visitor);
   }
 
   private record Part(Object object, ClassFootprint type, double share) {}
@@ -75,6 +87,7 @@ public final class Footprint {
     private final int keyHash;
     private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
     private final Queue<Part> waiting = new ArrayDeque<>();
+    private int lookUps;
 
     /** The share of the object whose parts are being added. */
     private double ownerShare;
@@ -83,20 +96,23 @@ public final class Footprint {
       keyHash = key.hashCode();
     }
 
-    long run(Object key, Object value) {
+    long run(Object key, Object value, ObjLongConsumer<Object> visitor) {
       addWhole(value);
       addWhole(key);
       double bytes = 0;
       for (Part part = waiting.poll(); part != null; part = waiting.poll()) {
         ownerShare = part.share;
-        bytes += part.share * part.type.measure(part.object, this);
+        long own = part.type.measure(part.object, this);
+        visitor.accept(part.object, own);
+        bytes += part.share * own;
       }
       return (long) bytes;
     }
 
     private void addWhole(Object root) {
-      if (!(root instanceof Enum<?>) && seen.add(root)) {
-        waiting.add(new Part(root, ClassFootprint.of(root.getClass()), 1));
+      ClassFootprint type = ClassFootprint.of(root.getClass());
+      if (!type.borrowed && seen.add(root)) {
+        waiting.add(new Part(root, type, 1));
       }
     }
 
@@ -109,10 +125,11 @@ public final class Footprint {
       if (type.borrowed || !seen.add(object)) {
         return;
       }
-      double share =
-          seen.size() > MOST_SIGHTED
-              ? ownerShare
-              : Math.min(ownerShare, shareOf(System.identityHashCode(object), keyHash));
+      double share = ownerShare;
+      if (lookUps < MOST_LOOK_UPS && !type.isLink) {
+        lookUps++;
+        share = Math.min(share, shareOf(System.identityHashCode(object), keyHash));
+      }
       if (share > 0) {
         waiting.add(new Part(object, type, share));
       }

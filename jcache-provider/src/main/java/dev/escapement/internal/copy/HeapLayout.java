@@ -3,6 +3,9 @@ package dev.escapement.internal.copy;
 import java.lang.management.ManagementFactory;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import javax.management.openmbean.CompositeData;
@@ -30,12 +33,18 @@ public final class HeapLayout {
   /** Returns the size of an object of a class. */
   public static long ofInstance(Class<?> type) {
     long bytes = HEADER;
-    for (Class<?> each = type; each != null; each = each.getSuperclass()) {
-      for (Field field : each.getDeclaredFields()) {
-        bytes += Modifier.isStatic(field.getModifiers()) ? 0 : width(field.getType());
-      }
+    for (Field field : fieldsOf(type)) {
+      bytes += width(field.getType());
     }
     return roundUp(bytes, ALIGNMENT);
+  }
+
+  /** Returns the fields that each object of a class has. */
+  static List<Field> fieldsOf(Class<?> type) {
+    return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
+        .flatMap(each -> Stream.of(each.getDeclaredFields()))
+        .filter(field -> !Modifier.isStatic(field.getModifiers()))
+        .toList();
   }
 
   /** Returns the size of an object with that many references, and bytes of other fields. */

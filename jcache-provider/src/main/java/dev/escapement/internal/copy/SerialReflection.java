@@ -1,9 +1,13 @@
 package dev.escapement.internal.copy;
 
+import static java.lang.invoke.MethodType.methodType;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodHandles.Lookup;
 import java.lang.reflect.Constructor;
+import java.lang.reflect.Field;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +26,20 @@ public final class SerialReflection {
                 new Class<?>[] {Class.class, Constructor.class},
                 type,
                 toRun));
+  }
+
+  /**
+   * Returns a handle that reads a field, even if its module is closed. {@code Unsafe} could do that
+   * too, but prints a warning from JDK 24 on. It serves only to measure objects, never to copy one.
+   */
+  static MethodHandle getter(Field field) throws ReflectiveOperationException {
+    Lookup lookup =
+        field.trySetAccessible()
+            ? MethodHandles.lookup()
+            : (Lookup)
+                constructor(Lookup.class, Lookup.class.getDeclaredConstructor(Class.class))
+                    .newInstance(field.getDeclaringClass());
+    return lookup.unreflectGetter(field).asType(methodType(Object.class, Object.class));
   }
 
   /** Returns the method of that name which Java serialization would call, such as readResolve. */

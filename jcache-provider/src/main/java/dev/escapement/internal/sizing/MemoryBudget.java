@@ -1,12 +1,11 @@
 package dev.escapement.internal.sizing;
 
-import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.engine.Engine;
-import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
@@ -37,6 +36,12 @@ public final class MemoryBudget {
   /** No cache gets less than this part of an equal share. */
   private static final int FLOOR = 8;
 
+  /**
+   * Changing all shares takes time in proportion to the caches. So it is done once for this part of
+   * their number, as they join or leave.
+   */
+  private static final int BATCHES = 8;
+
   /** Added to each load time, so that the noise in a very short one moves nothing. */
   private static final double LEAST_LOAD_SECONDS = 10e-6;
 
@@ -44,10 +49,18 @@ public final class MemoryBudget {
   private final AtomicLong bytesWritten = new AtomicLong();
   private final LongAdder writes = new LongAdder();
   private final ReentrantLock lock = new ReentrantLock();
-  private final List<Share> members = new ArrayList<>();
+  private final Set<Share> members = new LinkedHashSet<>();
+  private long unassigned;
+
+  /** How many more caches the unassigned memory is meant for. */
+  private int expected;
+
+  /** How many caches have left since the unassigned memory was last handed out. */
+  private int departed;
 
   public MemoryBudget(long total) {
     this.total = total;
+    unassigned = total;
   }
 
   public long total() {
@@ -63,12 +76,11 @@ public final class MemoryBudget {
   public Share join(Engine engine, Simulation simulation, Executor context) {
     lock.lock();
     try {
-      long equal = total / (members.size() + 1);
-      long floor = equal / FLOOR;
-      take(equal - unassigned(), member -> Math.max(equal, member.engine.weight()));
-      take(floor - unassigned(), member -> floor);
+      if (expected == 0 || unassigned < total / (members.size() + expected) / FLOOR) {
+        makeRoom();
+      }
       Share share = new Share(engine, simulation, context);
-      share.set(unassigned());
+      share.set(unassigned / expected--);
       members.add(share);
       return share;
     } finally {
@@ -76,8 +88,18 @@ public final class MemoryBudget {
     }
   }
 
-  private long unassigned() {
-    return total - members.stream().mapToLong(member -> member.bytes).sum();
+  /** Frees the first shares of the next few caches. */
+  private void makeRoom() {
+    expected = batch();
+    long equal = total / (members.size() + expected);
+    long floor = equal / FLOOR;
+    take(expected * equal - unassigned, member -> Math.max(equal, member.engine.weight()));
+    take(expected * floor - unassigned, member -> floor);
+  }
+
+  /** Returns for how many caches that join or leave the others' shares are changed at once. */
+  private int batch() {
+    return 1 + members.size() / BATCHES;
   }
 
   /**
@@ -88,10 +110,11 @@ public final class MemoryBudget {
         members.stream()
             .mapToLong(member -> Math.max(0, member.bytes - kept.applyAsLong(member)))
             .toArray();
-    double part = (double) wanted / Math.max(1, Arrays.stream(spare).sum());
-    for (int index = 0; index < spare.length && wanted > 0; index++) {
-      Share member = members.get(index);
-      member.set(member.bytes - Math.min(spare[index], (long) Math.ceil(part * spare[index])));
+    double part =
+        Math.min(1, (double) Math.max(0, wanted) / Math.max(1, Arrays.stream(spare).sum()));
+    int index = 0;
+    for (Share member : members) {
+      member.set(member.bytes - (long) Math.ceil(part * spare[index++]));
     }
   }
 
@@ -119,8 +142,9 @@ public final class MemoryBudget {
     // While a listener holds up evictions, their memory is not free to give.
     long owed = demands.stream().mapToLong(each -> Math.max(0, each.used() - each.bytes())).sum();
     long[] shares = Allocation.step(total, demands, owed > 2 * (total / LARGEST_STEP) ? 0 : step);
-    for (int index = 0; index < shares.length; index++) {
-      members.get(index).set(shares[index]);
+    int index = 0;
+    for (Share member : members) {
+      member.set(shares[index++]);
     }
   }
 
@@ -128,8 +152,7 @@ public final class MemoryBudget {
   public final class Share implements AutoCloseable {
     private final Engine engine;
     private final Simulation simulation;
-    private final Executor context;
-    private final AtomicBoolean shrinking = new AtomicBoolean();
+    private final MemoryLimit limit;
     private volatile long bytes = -1;
 
     /** The heaviest entry of late. A race may lose one. */
@@ -144,7 +167,7 @@ public final class MemoryBudget {
     private Share(Engine engine, Simulation simulation, Executor context) {
       this.engine = engine;
       this.simulation = simulation;
-      this.context = context;
+      limit = new MemoryLimit(engine, context);
       roundAt = engine.clock().reference().now();
     }
 
@@ -157,6 +180,7 @@ public final class MemoryBudget {
       if (weight > heaviest) {
         heaviest = weight;
       }
+      limit.onWrite(weight);
       writes.increment();
       if (bytesWritten.addAndGet(weight) >= total / ROUNDS_PER_FILL && lock.tryLock()) {
         try {
@@ -193,38 +217,30 @@ public final class MemoryBudget {
 
     private void set(long changed) {
       if (changed != bytes) {
+        unassigned -= changed - Math.max(0, bytes);
         bytes = changed;
-        engine.setMaximumWeight(changed);
+        limit.set(changed);
         simulation.follow(changed);
       }
-      shrinkLater();
-    }
-
-    private void shrinkLater() {
-      if (engine.weight() > bytes
-          && shrinking.compareAndSet(false, true)
-          && !Background.tryExecute(this::shrink)) {
-        shrinking.set(false);
-      }
-    }
-
-    private void shrink() {
-      try {
-        context.execute(engine::shrinkToBound);
-      } finally {
-        shrinking.set(false);
-      }
-      shrinkLater();
+      limit.evictLater();
     }
 
     /** Leaves the share to the other caches. */
     @Override
     public void close() {
+      limit.close();
       lock.lock();
       try {
-        members.remove(this);
-        long each = unassigned() / Math.max(1, members.size());
-        members.forEach(member -> member.set(member.bytes + each));
+        if (!members.remove(this)) {
+          return;
+        }
+        unassigned += bytes;
+        if (++departed >= batch()) {
+          departed = 0;
+          expected = 0;
+          long each = unassigned / Math.max(1, members.size());
+          members.forEach(member -> member.set(member.bytes + each));
+        }
       } finally {
         lock.unlock();
       }

@@ -49,7 +49,7 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
 
   private final ReentrantLock lock = new ReentrantLock();
   private final Miniatures miniatures;
-  private final Forgetting forgetting = new Forgetting();
+  private final CurveAging aging = new CurveAging();
   private final Throttle throttle;
 
   /** Keys of a lower rank are sampled. It is 0 during a pause, and while there is no bound. */
@@ -255,7 +255,7 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
     if (reads > 0) {
       double seconds = (double) (now - countedAt) / clock.reference().unitsPerSecond();
       countedAt = now;
-      forgetting.advance(miniatures.row(), engine.approximateSize(), reads, seconds);
+      aging.age(miniatures.row(), engine.approximateSize(), reads, seconds);
       miniatures.row().forEach(each -> each.tally.settle(reads, newMisses));
       miniatures.fitInto(quota.bytesEach(), now);
       miniatures.widen();

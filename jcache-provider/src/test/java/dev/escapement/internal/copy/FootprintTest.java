@@ -2,21 +2,30 @@ package dev.escapement.internal.copy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.escapement.testing.Logged;
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.lang.ref.WeakReference;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.FloatBuffer;
 import java.util.AbstractList;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Properties;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.WeakHashMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
@@ -38,6 +47,17 @@ class FootprintTest {
     transient Object next;
   }
 
+  static final class Page implements AutoCloseable {
+    final byte[] body;
+
+    Page(byte[] body) {
+      this.body = body;
+    }
+
+    @Override
+    public void close() {}
+  }
+
   static final class OwnMap extends HashMap<Object, Object> {
     private static final long serialVersionUID = 1;
   }
@@ -49,8 +69,7 @@ class FootprintTest {
     link.next = new Pair(link, bytes);
     OwnMap own = new OwnMap();
     own.put(1, bytes);
-    ByteArrayOutputStream stream = new ByteArrayOutputStream();
-    stream.writeBytes(new byte[LARGE * 2 / 3 + 1]);
+    ByteArrayOutputStream stream = new ByteArrayOutputStream(LARGE);
     Supplier<Object> lambda = () -> bytes;
     return Stream.of(
             bytes,
@@ -76,6 +95,9 @@ class FootprintTest {
             ByteBuffer.wrap(bytes),
             new BitSet(8 * LARGE),
             BigInteger.ONE.shiftLeft(8 * LARGE),
+            new Pair(new Page(bytes), null),
+            new Pair(new ByteArrayInputStream(bytes), null),
+            new StringJoiner("x".repeat(LARGE)),
             Snapshot.take(new ArrayList<>(List.of(new Pair(1, bytes)))))
         .map(holder -> Arguments.argumentSet(holder.getClass().getName(), holder));
   }
@@ -84,6 +106,45 @@ class FootprintTest {
   @MethodSource("holders")
   void largePartCountsOnceWhereverItIs(Object holder) {
     assertThat(footprint.of(1, holder)).isBetween((long) LARGE, LARGE + 2000L);
+  }
+
+  static Stream<Arguments> views() {
+    byte[] bytes = new byte[LARGE];
+    List<Object> list = new ArrayList<>(List.of(1, bytes));
+    TreeMap<Integer, Object> map = new TreeMap<>(Map.of(1, 1, 2, bytes));
+    List<Object> filtered = new ArrayList<>(Collections.nCopies(LARGE / HeapLayout.REFERENCE, 1));
+    filtered.clear();
+    Properties defaults = new Properties();
+    defaults.put(1, bytes);
+    return Stream.of(
+            list.subList(0, 1),
+            list.iterator(),
+            List.copyOf(list).subList(0, 1),
+            new LinkedList<>(list).subList(0, 1),
+            new CopyOnWriteArrayList<>(list).subList(0, 1),
+            Collections.synchronizedList(Arrays.asList(1, bytes).subList(0, 1)),
+            filtered,
+            map.keySet(),
+            map.headMap(2),
+            map.descendingMap().tailMap(1).values(),
+            map.entrySet().iterator().next(),
+            Map.copyOf(map).keySet(),
+            new WeakHashMap<>(map).keySet(),
+            new ConcurrentHashMap<>(map).keySet(),
+            Collections.unmodifiableSet(new HashMap<>(map).keySet()),
+            new Properties(defaults),
+            ByteBuffer.wrap(bytes).slice(0, 1).asReadOnlyBuffer(),
+            ByteBuffer.wrap(bytes).asIntBuffer(),
+            ByteBuffer.allocateDirect(LARGE).slice(0, LARGE / 2),
+            FloatBuffer.allocate(LARGE / Float.BYTES).slice(0, 1),
+            CharBuffer.wrap("x".repeat(LARGE), 0, 1))
+        .map(view -> Arguments.argumentSet(view.getClass().getName(), view));
+  }
+
+  @ParameterizedTest
+  @MethodSource("views")
+  void viewCountsAllThatIsBehindIt(Object view) {
+    assertThat(footprint.of(1, view)).isBetween((long) LARGE, LARGE + 2000L);
   }
 
   @Test
@@ -109,6 +170,7 @@ class FootprintTest {
   void whatAValueOnlyBorrowsIsFree() {
     long empty = footprint.of(1, new Pair(null, null));
     assertThat(footprint.of(1, new Pair(Thread.currentThread(), getClass()))).isEqualTo(empty);
+    assertThat(footprint.of(1, new WeakReference<>(new byte[LARGE]))).isLessThan(100);
     assertThat(footprint.of(1, new Pair(Thread.State.NEW, System.getLogger("x")))).isEqualTo(empty);
   }
 
@@ -126,7 +188,7 @@ class FootprintTest {
             throw new AssertionError("loaded");
           }
         };
-    assertThat(footprint.of(1, new Pair(lazy, null))).isPositive();
+    assertThat(footprint.of(1, new Pair(lazy, Collections.unmodifiableList(lazy)))).isPositive();
   }
 
   @Test
@@ -139,11 +201,15 @@ class FootprintTest {
   }
 
   @Test
-  void classThatCannotBeReadIsNamedOnce() {
-    try (Logged logged = new Logged()) {
-      footprint.of(1, new StringJoiner(","));
-      footprint.of(2, new StringJoiner(","));
-      assertThat(logged.warnings).singleElement().asString().contains("java.util.StringJoiner");
+  void censusCountsEachSharedPartOnceAndLeavesOutACatalog() {
+    Object catalog = Stream.generate(() -> new byte[LARGE]).limit(100).toList();
+    Census census = new Census(100L * LARGE);
+    for (int part = 0; part < 100; part++) {
+      List<byte[]> shared = Stream.generate(() -> new byte[LARGE / 100]).limit(100).toList();
+      for (int row = 0; row < 3; row++) {
+        census.add(3 * part + row, new Pair(shared, catalog));
+      }
     }
+    assertThat(census.bytes()).isBetween(92L * LARGE, 112L * LARGE);
   }
 }

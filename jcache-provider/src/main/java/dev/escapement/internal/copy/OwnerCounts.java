@@ -10,7 +10,7 @@ package dev.escapement.internal.copy;
  *
  * <p>Threads use it without a lock. A lost record only makes a shared object look unshared.
  */
-final class Sightings {
+final class OwnerCounts {
   static final int MOST = 32;
 
   private static final int SLOTS = 4096;
@@ -18,7 +18,7 @@ final class Sightings {
 
   private final long[] records = new long[SLOTS];
 
-  /** Notes a sighting, and returns the count with it. */
+  /** Notes that the entry of a key refers to an object, and returns how many have. */
   int add(int hash, int keyHash) {
     int mixed = hash * 0x9E3779B9;
     int first = Integer.reverse(mixed) & (SLOTS - 1);

@@ -7,7 +7,7 @@ import java.util.List;
  * Decides how far back a curve looks. A long span makes it steady. A short one runs beside that,
  * and takes its place when the two have disagreed for a while, since the load has then changed.
  */
-final class Forgetting {
+final class CurveAging {
   // In reads for each entry that the cache holds.
   private static final double SHORT = 8;
   private static final double LONG = 1000;
@@ -24,8 +24,8 @@ final class Forgetting {
 
   private double disagreement;
 
-  /** Lets reads and seconds pass. */
-  void advance(List<Miniature> row, long entries, long reads, double seconds) {
+  /** Ages the counts, so that old traffic weighs less. */
+  void age(List<Miniature> row, long entries, long reads, double seconds) {
     double passed = (double) reads / Math.max(FEWEST_ENTRIES, entries);
     double shortKept = Math.exp(-passed / SHORT);
     double longKept = Math.max(shortKept, Math.exp(-passed / LONG - seconds / LONG_SECONDS));

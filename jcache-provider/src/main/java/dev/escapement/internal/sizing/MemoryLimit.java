@@ -1,0 +1,196 @@
+package dev.escapement.internal.sizing;
+
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.copy.Census;
+import dev.escapement.internal.engine.Engine;
+import java.lang.System.Logger.Level;
+import java.util.Iterator;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Holds one cache to a number of bytes, also where the weights of its entries are too low.
+ *
+ * <p>Entries may retain more than they were charged, since they shared a part with others that have
+ * left, or have grown. So a census follows at least each fill of the cache, and evicts the excess.
+ * As a backstop, the cache shrinks with each collection that leaves the heap full, and grows back
+ * as it is written to.
+ */
+public final class MemoryLimit implements AutoCloseable {
+  /*
+   * The monitor guards the bounds, and the engine's maximum weight is the least of them. Evictions
+   * go to listeners, so they and the census run without it, in one background task at a time.
+   */
+
+  private static final long NONE = Long.MAX_VALUE;
+
+  /** The heap is full if a collection leaves more than this part of it in use. */
+  private static final double FULL = 0.85;
+
+  /** The part of its weight that a cache keeps at such a collection. */
+  private static final double KEPT = 0.7;
+
+  /** How far the ceiling rises for each byte written, with a heap that has room and one without. */
+  private static final double FAST_RECOVERY = 0.5;
+
+  private static final double SLOW_RECOVERY = 0.05;
+
+  /** Writes are taken in whenever they add up to this part of the bound. */
+  private static final int STEPS_PER_FILL = 32;
+
+  private static final int MOST_CENSUSES_PER_FILL = 8;
+
+  /** A census may be this far above the limit, since it is a sample. */
+  private static final double TOLERANCE = 1.1;
+
+  private final Engine engine;
+  private final Executor context;
+  private final AtomicLong written = new AtomicLong();
+  private final AtomicBoolean working = new AtomicBoolean();
+
+  private volatile long bytes = NONE;
+
+  /** What the heap allows. */
+  private volatile long ceiling = NONE;
+
+  /** What a census allows, until its evictions are done. */
+  private volatile long trimmed = NONE;
+
+  private volatile boolean censusDue;
+  private volatile boolean closed;
+
+  /** It halves with each census that finds the weights right, down to one. */
+  private volatile int censusesPerFill = MOST_CENSUSES_PER_FILL;
+
+  private long writtenSinceCensus;
+  private boolean heapIsFull;
+  private boolean warned;
+
+  /**
+   * Takes over the engine's maximum weight, from the first {@link #set}.
+   *
+   * @param context runs an eviction on the calling thread, set up for the user's listeners
+   */
+  public MemoryLimit(Engine engine, Executor context) {
+    this.engine = engine;
+    this.context = context;
+    HeapWatch.OF_THIS_JVM.add(this);
+  }
+
+  /** Changes the limit. The caller evicts for a lower one, or calls {@link #evictLater}. */
+  public synchronized void set(long changed) {
+    bytes = changed;
+    apply();
+  }
+
+  private long maximum() {
+    return Math.min(bytes, Math.min(ceiling, trimmed));
+  }
+
+  private void apply() {
+    engine.setMaximumWeight(maximum());
+  }
+
+  /** Notes that an entry is about to be written. The caller holds no lock of an engine. */
+  public void onWrite(int weight) {
+    if (written.addAndGet(weight) > maximum() / STEPS_PER_FILL) {
+      takeInWrites(written.getAndSet(0));
+      evictLater();
+    }
+  }
+
+  private synchronized void takeInWrites(long amount) {
+    if (ceiling != NONE) {
+      long raised = ceiling + (long) (amount * (heapIsFull ? SLOW_RECOVERY : FAST_RECOVERY));
+      ceiling = raised < bytes ? raised : NONE;
+      apply();
+    }
+    writtenSinceCensus += amount;
+    if (writtenSinceCensus >= bytes / censusesPerFill) {
+      writtenSinceCensus = 0;
+      censusDue = true;
+    }
+  }
+
+  /** Takes in which part of the heap a collection has left in use. */
+  synchronized void onCollection(double fullness) {
+    heapIsFull = fullness > FULL;
+    long weight = engine.weight();
+    if (heapIsFull && weight > 0) {
+      // It starts from the weight, since a cache whose weights are too low is far below its limit.
+      ceiling = Math.min(ceiling, (long) (KEPT * weight));
+      apply();
+      evictLater();
+      if (!warned) {
+        warned = true;
+        System.getLogger("dev.escapement")
+            .log(
+                Level.WARNING,
+                "The heap is %.0f%% full after a collection, so a cache of %d bytes holds less for now"
+                    .formatted(100 * fullness, bytes));
+      }
+    }
+  }
+
+  /** Starts the evictions and the census that are due, in the background. */
+  void evictLater() {
+    if (!closed
+        && (censusDue || engine.weight() > maximum())
+        && working.compareAndSet(false, true)
+        && !Background.tryExecute(this::evict)) {
+      working.set(false);
+    }
+  }
+
+  private void evict() {
+    try {
+      context.execute(engine::shrinkToBound);
+      if (censusDue) {
+        censusDue = false;
+        context.execute(this::evictExcess);
+      }
+    } finally {
+      working.set(false);
+    }
+    evictLater();
+  }
+
+  private void evictExcess() {
+    long limit = bytes;
+    long weight = engine.weight();
+    Census census = new Census(limit);
+    // Writes that outrun the walk would make it count entries that were never present together.
+    long left = engine.approximateSize();
+    for (Iterator<Object> keys = engine.keys(); left > 0 && !closed && keys.hasNext(); left--) {
+      Object key = keys.next();
+      Object value = engine.peek(key);
+      if (value != null) {
+        census.add(key, value);
+      }
+    }
+    long retained = census.bytes();
+    boolean weightsHold = retained <= TOLERANCE * weight;
+    censusesPerFill = weightsHold ? (censusesPerFill + 1) / 2 : MOST_CENSUSES_PER_FILL;
+    if (!weightsHold && retained > TOLERANCE * limit) {
+      try {
+        trimTo((long) ((double) weight * limit / retained));
+        engine.shrinkToBound();
+      } finally {
+        trimTo(NONE);
+      }
+      censusDue = weight > 0; // The victims may not have been those that retain the excess.
+    }
+  }
+
+  private synchronized void trimTo(long weight) {
+    trimmed = weight;
+    apply();
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    HeapWatch.OF_THIS_JVM.remove(this);
+  }
+}
