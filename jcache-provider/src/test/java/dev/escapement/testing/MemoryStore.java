@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 final class MemoryStore implements TierStore {
   private static final int KEYS_PER_PAGE = 100;
 
-  private record Slot(byte[] bytes, long written, Duration timeToLive) {}
+  private record Slot(ByteBuffer bytes, long written, Duration timeToLive) {}
 
   private record Waiter(long sequence, CompletableFuture<Long> reached) {}
 
@@ -52,7 +52,7 @@ final class MemoryStore implements TierStore {
 
   private ByteBuffer find(String key) {
     Slot slot = slots.get(key);
-    return slot == null || hasExpired(slot) ? null : ByteBuffer.wrap(slot.bytes.clone());
+    return slot == null || hasExpired(slot) ? null : ByteBuffer.wrap(copyOf(slot.bytes));
   }
 
   private void write(String key, ByteBuffer value, Duration timeToLive) {
@@ -62,14 +62,14 @@ final class MemoryStore implements TierStore {
     if (value == null) {
       slots.remove(key);
     } else {
-      slots.put(key, new Slot(copyOf(value), clock.now(), timeToLive));
+      slots.put(key, new Slot(ByteBuffer.wrap(copyOf(value)), clock.now(), timeToLive));
     }
   }
 
   synchronized Map<String, byte[]> liveSlots() {
     slots.values().removeIf(this::hasExpired);
     Map<String, byte[]> live = new HashMap<>();
-    slots.forEach((key, slot) -> live.put(key, slot.bytes.clone()));
+    slots.forEach((key, slot) -> live.put(key, copyOf(slot.bytes)));
     return live;
   }
 

@@ -9,13 +9,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.escapement.range.series.SeriesCache;
 import dev.escapement.range.series.SeriesSource;
 import dev.escapement.range.visited.Segment;
+import dev.escapement.testing.MemoryTier;
 import dev.escapement.tier.TierException;
+import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
+import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 import org.junit.jupiter.api.Test;
 
@@ -24,9 +27,12 @@ class OtherNodesTest extends OnRows {
   private static final Duration STALENESS = Duration.ofSeconds(5);
   private static final Range<Long> RANGE = range(0, 9);
 
-  private final MemoryTier.Log log = new MemoryTier.Log();
-  private final MemoryTier here = new MemoryTier(log);
-  private final MemoryTier there = new MemoryTier(log);
+  private final MemoryTier here = new MemoryTier(true);
+  private final MemoryTier there = here.node();
+
+  private TierStore log(String name) {
+    return here.node().open("ranges:" + name);
+  }
 
   private <K> SeriesCache.Builder<K, Long, String> series(MemoryTier tier) {
     SeriesSource<K, Long, String> source = (key, range) -> rows.fetch(range);
@@ -65,7 +71,7 @@ class OtherNodesTest extends OnRows {
     writer.invalidateAll();
     soon(() -> assertThat(reader.keys()).isEmpty());
     reader.close();
-    assertThat(there.closed).isTrue();
+    assertThat(there.openStores()).isZero();
   }
 
   @Test
@@ -92,13 +98,13 @@ class OtherNodesTest extends OnRows {
     var below = closing(places(rows).build());
     var reader = closing(window(below.asSource()).remoteTier(there, "rows").build());
     soon(() -> assertThat(reader.get(RANGE, Consistency.STRONG).interaction()).isEqualTo(FULL_HIT));
-    there.cut = true;
+    there.cut();
     rows.changeAll();
     writer.invalidateAll();
     time.advance(STALENESS);
     assertThat(reader.get(RANGE).items()).isEqualTo(rows.direct(RANGE));
     assertThat(reader.get(RANGE).interaction()).isEqualTo(MISS);
-    there.cut = false;
+    there.heal();
     afterSomePolls(() -> assertThat(reader.get(RANGE).interaction()).isEqualTo(FULL_HIT));
     assertThat(reader.get(range(0, 19)).items()).isEqualTo(rows.direct(range(0, 19)));
   }
@@ -108,7 +114,7 @@ class OtherNodesTest extends OnRows {
     var writer = node(here);
     var window = closing(window(node(there).asSource("a")).build());
     window.get(RANGE, Consistency.STRONG);
-    there.cut = true;
+    there.cut();
     rows.changeAll();
     writer.invalidate("a");
     time.advance(STALENESS);
@@ -121,32 +127,36 @@ class OtherNodesTest extends OnRows {
     var above = closing(places(below.asSource()).remoteTier(there, "rows").build());
     var writer = closing(places(rows).remoteTier(here, "rows").build());
     soon(() -> assertThat(above.get(RANGE).interaction()).isEqualTo(FULL_HIT));
-    soon(() -> assertThat(log.read(0, 99)).hasSize(3));
+    soon(() -> assertThat(log("rows").read(0, 99).join()).hasSize(3));
     writer.invalidate(RANGE);
     soon(() -> assertThat(above.segments()).isEmpty());
-    assertThat(log.read(0, 99)).hasSize(4);
+    assertThat(log("rows").read(0, 99).join()).hasSize(4);
   }
 
   @Test
   void unconfirmedInvalidationHoldsHereThrowsAndIsMadeUpFor() {
     var writer = node(here);
     var reader = node(there);
-    here.cut = true;
+    here.cut();
     assertThatThrownBy(() -> writer.invalidate("a"))
         .isInstanceOf(TierException.class)
-        .hasRootCauseMessage("cut");
+        .hasRootCauseMessage("the connection is cut");
     assertThat(writer.keys()).isEmpty();
-    here.cut = false;
+    here.heal();
     afterSomePolls(() -> assertThat(reader.keys()).isEmpty());
   }
 
   @Test
   void lostOrUnreadableRecordDropsEverything() {
     var reader = node(there);
-    log.append(ByteBuffer.wrap(new byte[60]));
+    log("prices").append(ByteBuffer.wrap(new byte[60])).join();
     soon(() -> assertThat(reader.keys()).isEmpty());
     reader.get("a", RANGE);
-    log.oldest = log.read(0, 99).size();
+    var writer = node(here);
+    there.cut();
+    IntStream.rangeClosed(0, MemoryTier.LOG_CAPACITY).forEach(count -> writer.invalidate("other"));
+    assertThat(reader.keys()).containsOnly("a");
+    there.heal();
     afterSomePolls(() -> assertThat(reader.keys()).isEmpty());
   }
 
@@ -168,7 +178,7 @@ class OtherNodesTest extends OnRows {
         .put(new byte[] {'s', 'a'});
     CRC32C crc = new CRC32C();
     crc.update(record.array(), 0, 52);
-    log.append(record.putInt((int) crc.getValue()).flip());
+    log("prices").append(record.putInt((int) crc.getValue()).flip()).join();
     soon(() -> assertThat(reader.segments("a")).map(Segment::range).containsExactly(range(0, 1)));
   }
 }
