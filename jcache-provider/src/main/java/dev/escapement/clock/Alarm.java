@@ -2,20 +2,18 @@ package dev.escapement.clock;
 
 /** A task that waits for its deadline. See {@link QuantizedClock#schedule}. */
 public final class Alarm {
-  private final Alarms owner;
-  final long deadline;
-  final long serial;
-  final Runnable task;
+  private final Alarms.Entry entry;
 
-  Alarm(Alarms owner, long deadline, long serial, Runnable task) {
-    this.owner = owner;
-    this.deadline = deadline;
-    this.serial = serial;
+  @SuppressWarnings({"unused", "FieldCanBeLocal"}) // Keeps a task that the clock holds weakly.
+  private final Runnable task;
+
+  Alarm(Alarms.Entry entry, Runnable task) {
+    this.entry = entry;
     this.task = task;
   }
 
-  /** Forgets the task, unless it has been handed to a thread already. */
+  /** Forgets the task, unless it has begun already. */
   public void cancel() {
-    owner.remove(this);
+    entry.cancel();
   }
 }

@@ -1,6 +1,6 @@
 package dev.escapement.clock;
 
-/** The stretch of time between two ticks of the metronome, in offsets of the reference clock. */
+/** A short stretch of time that includes the present, in offsets of the reference clock. */
 public final class Interval {
   private final long start;
   private final long end;
@@ -8,19 +8,32 @@ public final class Interval {
   /** Every deadline above this one is ahead, under the clock's policy. */
   final long horizon;
 
-  /** Set by the first reader, without a fence: a lost write only parks the metronome early. */
-  boolean used;
+  /**
+   * How many more checks read the reference clock before the interval is trusted; zero if it never
+   * will be. Readers count without a fence: a lost write only delays the trust.
+   */
+  int checksLeft;
+
+  /** Whether readers take this interval for the present without reading the reference clock. */
+  volatile boolean trusted;
 
   /**
-   * The horizon once the interval is used. Until then only {@link QuantizedClock#NEVER} is above
+   * The horizon while the interval is trusted. Otherwise only {@link QuantizedClock#NEVER} is above
    * it, so a reader makes one comparison where it would make three.
    */
-  volatile long usedHorizon = QuantizedClock.NEVER - 1;
+  volatile long trustedHorizon = QuantizedClock.NEVER - 1;
 
-  Interval(long start, long end, long horizon) {
+  Interval(long start, long end, long horizon, int checksLeft) {
     this.start = start;
     this.end = end;
     this.horizon = horizon;
+    this.checksLeft = checksLeft;
+  }
+
+  void setTrusted(boolean trust) {
+    long nearlyNever = QuantizedClock.NEVER - 1;
+    trustedHorizon = trust && horizon < nearlyNever ? horizon : nearlyNever;
+    trusted = trust;
   }
 
   /** Returns the reading of the reference clock that began this interval. */

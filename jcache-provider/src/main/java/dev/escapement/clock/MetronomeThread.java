@@ -1,76 +1,142 @@
 package dev.escapement.clock;
 
 import dev.escapement.internal.concurrent.Background;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one thread that ticks every clock without a metronome of its own. It starts with the first
- * such clock and ends with the last.
+ * The one thread that serves every clock without a metronome of its own. It knows a clock only
+ * while that has a trusted interval to end or an alarm to ring, and ends when it knows none.
  */
-final class MetronomeThread {
+final class MetronomeThread implements Runnable {
   /*
-   * A clock changes its state and then calls wake(). The thread reads the states and then parks.
-   * The permit of LockSupport carries a wake that falls between the two.
+   * The class's monitor guards all fields, and clocks are served under it. The permit of
+   * LockSupport carries a wake that falls between serving and parking. There is no static
+   * initializer, since one that met a full heap would leave the class unusable for good.
    */
-  private static final List<QuantizedClock> CLOCKS = new CopyOnWriteArrayList<>();
-  private static volatile @Nullable Thread thread;
+  private static final long RETRY_NANOS = 50_000_000L;
 
-  private MetronomeThread() {}
+  private static @Nullable MetronomeThread running;
 
-  static synchronized void add(QuantizedClock clock) {
-    if (thread == null) {
-      Thread started = Background.newThread("escapement-metronome", MetronomeThread::run);
-      started.start();
-      thread = started;
-    }
-    CLOCKS.add(clock);
+  private final List<QuantizedClock> clocks = new ArrayList<>();
+  private @Nullable Thread thread;
+  private long lastWork = System.nanoTime();
+  private boolean failing;
+
+  private MetronomeThread() {
+    Background.endTimerBy(new Ending());
   }
 
-  static void remove(QuantizedClock clock) {
-    Thread ending;
-    synchronized (MetronomeThread.class) {
-      CLOCKS.remove(clock);
-      if (!CLOCKS.isEmpty()) {
-        return;
+  /**
+   * Has a clock served at once, and then lets its readers trust an interval, if one is given. If
+   * the system refuses a thread, nothing is trusted, and the next call for any clock tries again.
+   */
+  static synchronized void wake(QuantizedClock clock, @Nullable Interval toTrust) {
+    try {
+      if (running == null) {
+        running = new MetronomeThread();
       }
-      ending = thread;
-      thread = null;
-    }
-    if (ending != null) {
-      LockSupport.unpark(ending);
-      Background.awaitEnd(List.of(ending));
-    }
-  }
-
-  static void wake() {
-    LockSupport.unpark(thread);
-  }
-
-  private static synchronized boolean isInCharge() {
-    return thread == Thread.currentThread();
-  }
-
-  private static void run() {
-    while (isInCharge()) {
-      long sleep = serveAll();
-      if (sleep == Long.MAX_VALUE) {
-        LockSupport.park();
-      } else {
-        LockSupport.parkNanos(sleep);
+      running.enlist(clock);
+      if (toTrust != null) {
+        toTrust.setTrusted(true);
       }
+    } catch (Throwable refusal) {
+      Background.noteRefusal(refusal);
+    }
+  }
+
+  private void enlist(QuantizedClock clock) {
+    if (!clocks.contains(clock)) {
+      clocks.add(clock);
+    }
+    if (thread != null) {
+      LockSupport.unpark(thread);
+      return;
+    }
+    Thread fresh = Background.newThread("escapement-metronome", this);
+    Background.start(fresh);
+    thread = fresh;
+  }
+
+  static synchronized void forget(QuantizedClock clock) {
+    if (running != null) {
+      running.clocks.remove(clock);
+    }
+  }
+
+  @Override
+  public void run() {
+    for (long sleep = serveAll(); sleep >= 0; sleep = serveAll()) {
+      LockSupport.parkNanos(sleep);
       Thread.interrupted(); // A stray interrupt would turn parking into spinning.
     }
   }
 
-  /** A method of its own, so that the parked thread's frame holds no clock. */
-  private static long serveAll() {
-    long sleep = Long.MAX_VALUE;
-    for (QuantizedClock clock : CLOCKS) {
-      sleep = Math.min(sleep, clock.serve());
+  /** Returns the nanoseconds to sleep, or a negative number if the thread is to end. */
+  private long serveAll() {
+    synchronized (MetronomeThread.class) {
+      if (running != this) {
+        return -1;
+      }
+      if (!clocks.isEmpty()) {
+        lastWork = System.nanoTime();
+      }
+      // Even a distant alarm is looked at now and then, since it may be cancelled or collected.
+      long sleep = Background.IDLE_NANOS - (System.nanoTime() - lastWork);
+      boolean failedBefore = failing;
+      failing = false;
+      for (int i = clocks.size() - 1; i >= 0; i--) {
+        long next = serve(clocks.get(i), failedBefore);
+        if (next == Long.MAX_VALUE) {
+          clocks.remove(i);
+        } else if (next < sleep) {
+          sleep = next > 0 ? next : RETRY_NANOS;
+        }
+      }
+      if (sleep < 0 && clocks.isEmpty()) {
+        running = null;
+        return -1;
+      }
+      return sleep < 0 ? 0 : sleep;
     }
-    return sleep;
+  }
+
+  /** Outlives a broken reference clock or a full heap, and logs the first failure of a series. */
+  private long serve(QuantizedClock clock, boolean failedBefore) {
+    try {
+      return clock.serve();
+    } catch (Throwable failure) {
+      clock.distrust();
+      failing = true;
+      if (!failedBefore) {
+        Background.survive(failure);
+      }
+      return RETRY_NANOS;
+    }
+  }
+
+  /** Ends the thread when the last cache closes, unless an alarm waits. */
+  private static final class Ending implements Runnable {
+    @Override
+    public void run() {
+      Thread ending;
+      synchronized (MetronomeThread.class) {
+        MetronomeThread current = running;
+        if (current == null) {
+          return;
+        }
+        current.clocks.forEach(QuantizedClock::distrust);
+        current.serveAll();
+        ending = current.thread;
+        LockSupport.unpark(ending);
+        if (ending == null || !current.clocks.isEmpty()) {
+          return;
+        }
+        running = null;
+      }
+      Background.awaitEnd(List.of(ending));
+    }
   }
 }

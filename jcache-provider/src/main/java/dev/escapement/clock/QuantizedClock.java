@@ -4,10 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Saturating;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,44 +16,79 @@ import org.jspecify.annotations.Nullable;
  */
 public final class QuantizedClock implements AutoCloseable {
   /*
+   * After a pause of the process, readers may run before the metronome does. So an interval begins
+   * untrusted: each check reads the reference clock, and begins a new interval if this one is over.
+   * Only when so many checks fall into one interval that their cost would show is it trusted, and
+   * only then is the metronome needed, to end that trust on time.
+   *
    * `current` is written only under `lock`, with one volatile store of a finished Interval. A reader
    * may hold the previous interval for a moment, which the guard band covers.
-   *
-   * PARKED stands for "no interval": it is never marked as used, so a reader that meets it leaves
-   * the fast path, reads the reference clock and wakes the metronome. A closed clock stays parked.
    */
 
   /** The deadline that never passes. */
   public static final long NEVER = Long.MAX_VALUE;
 
-  private static final Interval PARKED = new Interval(0, 0, NEVER);
-  private static final Duration IDLE_BEFORE_PARKING = Duration.ofSeconds(1);
-  private static final long RETRY_NANOS = 1_000_000_000L;
+  private static final long DEFAULT_INTERVAL_NANOS = 10_000_000L;
+  private static final long DEFAULT_GUARD_BAND_NANOS = 1_000_000_000L;
+
+  /** Up to this rate, every check reads the reference clock. That takes about 1% of a core. */
+  private static final double EXACT_CHECKS_PER_SECOND = 409_600;
+
+  private static final Interval OVER = new Interval(Long.MIN_VALUE, Long.MIN_VALUE, NEVER, 0);
+
+  private static final QuantizedClock SYSTEM =
+      new QuantizedClock(
+          SystemClock.INSTANCE,
+          InDoubt.PRECISE,
+          DEFAULT_INTERVAL_NANOS,
+          DEFAULT_GUARD_BAND_NANOS,
+          true);
 
   private final ReferenceClock reference;
   private final InDoubt inDoubt;
   private final long length;
   private final long guardBand;
-  private final long idleLimit;
+  private final int checksBeforeTrust;
   private final boolean ownMetronome;
-  private final Alarms alarms = new Alarms();
-  private final ReentrantLock lock = new ReentrantLock();
-  private final AtomicReference<TimeSerialPosition> lastPosition =
-      new AtomicReference<>(new TimeSerialPosition(Long.MIN_VALUE, 0, false));
+  private final Object lock = new Object();
+  private final AtomicReference<@Nullable TimeSerialPosition> lastPosition =
+      new AtomicReference<>();
 
-  private volatile Interval current = PARKED;
+  private volatile Interval current = OVER;
+  private volatile @Nullable Alarms alarms;
+
+  /** The built-in metronome will look at the alarms by then, without being woken. */
+  private volatile long nextLook = NEVER;
+
+  /** Whether alarms wait for a metronome that has not looked at them yet. */
+  private volatile boolean unseenAlarms;
+
   private volatile long lateTicks;
-  private volatile boolean closed;
-  private volatile Runnable stopMetronome = () -> {};
-  private long lastUse;
+  private volatile @Nullable Runnable stopMetronome;
+  private long tickDue = NEVER;
+  private boolean closed;
 
-  private QuantizedClock(Builder builder, boolean ownMetronome) {
-    this.reference = builder.reference;
-    this.inDoubt = builder.inDoubt;
-    this.length = reference.toUnits(builder.interval);
-    this.guardBand = reference.toUnits(builder.guardBand);
-    this.idleLimit = reference.toUnits(IDLE_BEFORE_PARKING);
+  private QuantizedClock(
+      ReferenceClock reference,
+      InDoubt inDoubt,
+      long length,
+      long guardBand,
+      boolean ownMetronome) {
+    this.reference = reference;
+    this.inDoubt = inDoubt;
+    this.length = length;
+    this.guardBand = guardBand;
     this.ownMetronome = ownMetronome;
+    double checks = EXACT_CHECKS_PER_SECOND * length / reference.unitsPerSecond();
+    this.checksBeforeTrust = inDoubt == InDoubt.EXACT ? 0 : Math.max(1, (int) checks);
+  }
+
+  /**
+   * Returns the clock that this process shares, with the {@linkplain #builder builder's} defaults.
+   * It needs no closing, and closing it does nothing.
+   */
+  public static QuantizedClock system() {
+    return SYSTEM;
   }
 
   /** Returns a builder, set to the system clock, 10 ms intervals and {@link InDoubt#PRECISE}. */
@@ -76,7 +109,7 @@ public final class QuantizedClock implements AutoCloseable {
   /** Returns the current interval. */
   public Interval interval() {
     Interval interval = current;
-    return interval.used ? interval : firstUse(interval);
+    return interval.trusted ? interval : intervalAt(reference.now());
   }
 
   /** Returns the deadline a duration from now, read from the reference clock. It saturates. */
@@ -87,7 +120,7 @@ public final class QuantizedClock implements AutoCloseable {
 
   /** Says whether a deadline has been reached, under this clock's {@link InDoubt} policy. */
   public boolean hasPassed(long deadline) {
-    return deadline <= current.usedHorizon && hasPassedNear(deadline);
+    return deadline <= current.trustedHorizon && hasPassedNear(deadline);
   }
 
   /**
@@ -95,18 +128,25 @@ public final class QuantizedClock implements AutoCloseable {
    * passed or is in doubt.
    */
   public boolean isSurelyAhead(long deadline) {
-    return deadline > current.usedHorizon || deadline > interval().horizon;
+    return deadline > current.trustedHorizon || deadline > interval().horizon;
   }
 
   private boolean hasPassedNear(long deadline) {
-    Interval interval = interval();
-    return deadline <= interval.horizon
-        && (deadline <= interval.start()
-            || inDoubt == InDoubt.PESSIMISTIC
-            || deadline <= reference.now());
+    if (inDoubt == InDoubt.OPTIMISTIC || inDoubt == InDoubt.PESSIMISTIC) {
+      return deadline <= interval().horizon;
+    }
+    Interval interval = current;
+    if (deadline <= interval.start()) {
+      return true;
+    }
+    long now = reference.now();
+    if (!interval.trusted) {
+      intervalAt(now);
+    }
+    return deadline <= now;
   }
 
-  /** Issues the next position without reading the reference clock. */
+  /** Issues the next position at the start of the current interval. */
   public TimeSerialPosition position() {
     return issue(interval().start(), false);
   }
@@ -117,25 +157,56 @@ public final class QuantizedClock implements AutoCloseable {
   }
 
   private TimeSerialPosition issue(long offset, boolean exact) {
-    return lastPosition.updateAndGet(
-        last ->
-            offset > last.offset()
-                ? new TimeSerialPosition(offset, 0, exact)
-                : new TimeSerialPosition(last.offset(), last.serial() + 1, exact));
+    return requireNonNull(
+        lastPosition.updateAndGet(
+            last ->
+                last == null || offset > last.offset()
+                    ? new TimeSerialPosition(offset, 0, exact)
+                    : new TimeSerialPosition(last.offset(), last.serial() + 1, exact)));
   }
 
   /**
-   * Runs a task once, on a background thread, soon after a deadline. With an external metronome
-   * that is at its first tick from the deadline on. Closing the clock drops the tasks that wait.
+   * Runs a task once, on a background thread, at a deadline. With an external metronome that is at
+   * its first tick from the deadline on. A task that ends in an {@link OutOfMemoryError} is tried
+   * again, for about two minutes. Closing the clock drops the tasks that wait.
    */
   public Alarm schedule(long deadline, Runnable task) {
-    Alarm alarm = alarms.add(deadline, requireNonNull(task, "task"));
+    return schedule(deadline, task, false);
+  }
+
+  /**
+   * As {@link #schedule}, but the task is dropped once nothing else refers to it or to its alarm.
+   * So upkeep that is planned for an object does not keep that object from being collected.
+   */
+  public Alarm scheduleWeakly(long deadline, Runnable task) {
+    return schedule(deadline, task, true);
+  }
+
+  private Alarm schedule(long deadline, Runnable task, boolean weakly) {
+    Alarms all = alarms();
+    Alarm alarm = all.add(deadline, requireNonNull(task, "task"), weakly);
     if (!ownMetronome) {
-      alarms.ring(current.start());
-    } else if (alarms.earliest() == deadline) {
-      MetronomeThread.wake();
+      all.ring(current.start());
+    } else if (deadline < nextLook) {
+      unseenAlarms = true;
+      MetronomeThread.wake(this, null);
     }
     return alarm;
+  }
+
+  private Alarms alarms() {
+    Alarms all = alarms;
+    if (all != null) {
+      return all;
+    }
+    synchronized (lock) {
+      all = alarms;
+      if (all == null) {
+        all = new Alarms();
+        alarms = all;
+      }
+      return all;
+    }
   }
 
   /** Returns how many ticks came more than a whole interval after they were due. */
@@ -149,125 +220,128 @@ public final class QuantizedClock implements AutoCloseable {
    */
   @Override
   public void close() {
-    lock.lock();
-    try {
-      if (closed) {
+    synchronized (lock) {
+      if (closed || this == SYSTEM) {
         return;
       }
       closed = true;
-      current = PARKED;
-    } finally {
-      lock.unlock();
+      current = OVER;
     }
-    alarms.close();
+    alarms().close();
+    MetronomeThread.forget(this);
     try {
-      stopMetronome.run();
-    } finally {
-      Background.release();
-    }
-  }
-
-  private Interval firstUse(Interval interval) {
-    if (interval != PARKED) {
-      interval.used = true;
-      interval.usedHorizon = Math.min(interval.horizon, NEVER - 1);
-      return interval;
-    }
-    if (closed) {
-      return intervalAt(reference.now());
-    }
-    Interval woken;
-    lock.lock();
-    try {
-      woken = current;
-      if (woken == PARKED) {
-        lastUse = reference.now();
-        woken = intervalAt(lastUse);
-        current = closed ? PARKED : woken;
+      Runnable stop = stopMetronome;
+      if (stop != null) {
+        stop.run();
       }
     } finally {
-      lock.unlock();
+      Background.endIfUnused();
     }
-    MetronomeThread.wake();
-    return woken;
   }
 
-  private Interval intervalAt(long start) {
+  /** Returns the interval of a reading of the reference clock, and counts that reading. */
+  private Interval intervalAt(long now) {
+    Interval interval = current;
+    if (now >= interval.end()) {
+      return beginIfOver(now);
+    }
+    int left = interval.checksLeft;
+    if (left > 0) {
+      interval.checksLeft = left - 1;
+      if (left == 1) {
+        trust(interval);
+      }
+    }
+    return interval;
+  }
+
+  private void trust(Interval interval) {
+    if (ownMetronome) {
+      MetronomeThread.wake(this, interval);
+    } else {
+      interval.setTrusted(true);
+    }
+  }
+
+  /** Makes readers read the reference clock again. It allocates nothing, and so cannot fail. */
+  void distrust() {
+    current.setTrusted(false);
+  }
+
+  private Interval beginIfOver(long now) {
+    if (unseenAlarms) {
+      MetronomeThread.wake(this, null); // The system may have refused the thread.
+    }
+    synchronized (lock) {
+      // An external metronome that has not ticked in time is not relied on until it does.
+      return now >= current.end() ? begin(now, ownMetronome) : current;
+    }
+  }
+
+  private Interval begin(long start, boolean mayBeTrusted) {
     long end = Saturating.add(start, length);
-    long horizon =
-        switch (inDoubt) {
-          case PRECISE -> Saturating.add(end, guardBand);
-          case OPTIMISTIC -> start;
-          case PESSIMISTIC -> end - 1;
-          case EXACT -> NEVER;
-        };
-    return new Interval(start, end, horizon);
+    long horizon = NEVER;
+    if (inDoubt == InDoubt.PRECISE) {
+      horizon = Saturating.add(end, guardBand);
+    } else if (inDoubt != InDoubt.EXACT) {
+      horizon = inDoubt == InDoubt.OPTIMISTIC ? start : end - 1;
+    }
+    Interval begun = new Interval(start, end, horizon, mayBeTrusted ? checksBeforeTrust : 0);
+    current = closed ? OVER : begun;
+    return begun;
   }
 
-  private void tick() {
-    long now;
-    lock.lock();
-    try {
-      if (closed) {
-        return;
-      }
-      now = reference.now();
-      Interval previous = current;
-      if (previous != PARKED && now > Saturating.add(previous.end(), length)) {
+  /** Ends the current interval, and returns the start of the next. */
+  private long tick() {
+    synchronized (lock) {
+      distrust();
+      long now = reference.now();
+      if (!closed && now > Saturating.add(ownMetronome ? current.end() : tickDue, length)) {
         long late = lateTicks;
         lateTicks = late + 1;
       }
-      if (previous.used) {
-        lastUse = now;
-      }
-      current = ownMetronome && now - lastUse > idleLimit ? PARKED : intervalAt(now);
-    } finally {
-      lock.unlock();
+      tickDue = begin(now, true).end();
+      return now;
     }
-    alarms.ring(now);
   }
 
-  /** Does what is due on the metronome thread, and returns the nanoseconds until more is. */
+  /** Returns the earliest deadline that is left. */
+  private long ring(long now) {
+    Alarms all = alarms;
+    return all == null ? NEVER : all.ring(now);
+  }
+
+  /**
+   * Does what is due on the metronome thread. Returns the nanoseconds until more is, which are not
+   * positive if an alarm got no thread, and {@link Long#MAX_VALUE} if nothing will be.
+   */
   long serve() {
-    try {
-      if (current == PARKED && alarms.earliest() == NEVER) {
-        return Long.MAX_VALUE;
-      }
-      long now = reference.now();
-      if (nextTick() <= now) {
-        tick();
-      }
-      alarms.ring(now);
-      long next = Math.min(nextTick(), alarms.earliest());
-      return next == NEVER
-          ? Long.MAX_VALUE
-          : ReferenceClock.system().toUnits(reference.toDuration(Saturating.add(next, -now)));
-    } catch (RuntimeException | Error failure) {
-      // The thread must outlive a broken reference clock or a full heap. Until the next good tick,
-      // callers read the reference clock themselves.
-      lock.lock();
-      try {
-        current = PARKED;
-      } finally {
-        lock.unlock();
-      }
-      Background.log(Level.WARNING, "The metronome could not tick", failure);
-      return RETRY_NANOS;
+    // From here on `schedule` wakes the thread, so an alarm is either seen below or wakes it.
+    nextLook = NEVER;
+    unseenAlarms = false;
+    long now = reference.now();
+    if (current.trusted && now >= current.end()) {
+      now = tick();
     }
-  }
-
-  /** Ticks fall on multiples of the length, so that one wake-up serves all clocks alike. */
-  private long nextTick() {
+    long next = ring(now);
     Interval interval = current;
-    return interval == PARKED ? NEVER : interval.end() - Math.floorMod(interval.end(), length);
+    if (interval.trusted) {
+      next = Math.min(next, interval.end());
+    }
+    nextLook = next;
+    if (next == NEVER) {
+      return Long.MAX_VALUE;
+    }
+    double seconds = (double) Saturating.add(next, -now) / reference.unitsPerSecond();
+    return next <= now ? 0 : 1 + (long) Math.min(seconds * 1e9, Background.IDLE_NANOS);
   }
 
   /** The options of a {@link QuantizedClock}. */
   public static final class Builder {
     private ReferenceClock reference = ReferenceClock.system();
     private @Nullable Metronome metronome;
-    private Duration interval = Duration.ofMillis(10);
-    private Duration guardBand = Duration.ofSeconds(1);
+    private Duration interval = Duration.ofNanos(DEFAULT_INTERVAL_NANOS);
+    private Duration guardBand = Duration.ofNanos(DEFAULT_GUARD_BAND_NANOS);
     private InDoubt inDoubt = InDoubt.PRECISE;
 
     private Builder() {}
@@ -313,24 +387,21 @@ public final class QuantizedClock implements AutoCloseable {
       return this;
     }
 
-    /** Builds and starts a clock. */
+    /** Builds a clock. */
     public QuantizedClock build() {
       Metronome external =
           metronome == null && reference instanceof Metronome own ? own : metronome;
-      QuantizedClock clock = new QuantizedClock(this, external == null);
-      Background.retain();
-      try {
-        if (external == null) {
-          MetronomeThread.add(clock);
-          clock.stopMetronome = () -> MetronomeThread.remove(clock);
-        } else {
-          clock.tick();
-          clock.stopMetronome =
-              requireNonNull(external.start(interval, clock::tick), "stop action");
-        }
-      } catch (RuntimeException | Error failure) {
-        clock.close();
-        throw failure;
+      QuantizedClock clock =
+          new QuantizedClock(
+              reference,
+              inDoubt,
+              reference.toUnits(interval),
+              reference.toUnits(guardBand),
+              external == null);
+      if (external != null) {
+        clock.tick();
+        clock.stopMetronome =
+            requireNonNull(external.start(interval, () -> clock.ring(clock.tick())), "stop action");
       }
       return clock;
     }

@@ -1,18 +1,18 @@
 package dev.escapement.clock;
 
 import dev.escapement.internal.concurrent.Saturating;
-import java.time.Duration;
 import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 
 /** Nanoseconds of {@link System#nanoTime} since this class was loaded. */
 final class SystemClock implements ReferenceClock {
   private static final long ORIGIN = System.nanoTime();
-  private static final Duration TOLERATED_DRIFT = Duration.ofMillis(20);
+  private static final long TOLERATED_DRIFT_NANOS = 20_000_000;
 
   static final SystemClock INSTANCE = new SystemClock();
 
   /** The wall-clock time of offset 0. Racing writers store equally good values. */
-  private volatile Instant epoch = Instant.now().minusNanos(now());
+  private volatile @Nullable Instant epoch;
 
   private SystemClock() {}
 
@@ -42,8 +42,9 @@ final class SystemClock implements ReferenceClock {
     Instant wall = Instant.now();
     long after = now();
     Instant known = epoch;
-    if (known.isBefore(wall.minusNanos(after).minus(TOLERATED_DRIFT))
-        || known.isAfter(wall.minusNanos(before).plus(TOLERATED_DRIFT))) {
+    if (known == null
+        || known.isBefore(wall.minusNanos(after + TOLERATED_DRIFT_NANOS))
+        || known.isAfter(wall.minusNanos(before - TOLERATED_DRIFT_NANOS))) {
       known = wall.minusNanos(after);
       epoch = known;
     }

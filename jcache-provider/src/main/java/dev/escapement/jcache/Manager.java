@@ -2,6 +2,7 @@ package dev.escapement.jcache;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.config.ConfigurationFile;
@@ -37,7 +38,7 @@ final class Manager implements EscapementCacheManager {
   private final boolean prefersReferences;
   private final Consumer<EscapementCacheManager> onStart;
   private final Consumer<EscapementCache<?, ?>> onCreate;
-  final SharedClock clock;
+  final QuantizedClock clock;
   final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
   final TierResolver tiers = new TierResolver(properties);
@@ -67,7 +68,7 @@ final class Manager implements EscapementCacheManager {
     file =
         ConfigurationFile.read(
             uri, ContextClassLoader.resolve(loader), settings.below(), settings.above());
-    clock = new SharedClock(file.clock());
+    clock = file.clock().build();
     budget = file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null;
   }
 
@@ -286,6 +287,7 @@ final class Manager implements EscapementCacheManager {
     try {
       Failures.forEach(List.copyOf(caches.values()), JCache::close);
     } finally {
+      clock.close();
       onClose.accept(this);
     }
   }

@@ -26,7 +26,7 @@ record Storage<K, V>(Store store, EntryConverter<K, V> entries) {
       EscapementConfiguration<K, V> options,
       ContextExecutor context,
       Resources resources) {
-    QuantizedClock clock = options.getClock().orElseGet(() -> manager.clock.borrow(resources));
+    QuantizedClock clock = options.getClock().orElse(manager.clock);
     ReferenceClock reference = clock.reference();
     Expiry expiry = ExpiryPolicyAdapter.of(name, options, reference, resources);
     Eviction eviction = options.getEviction().orElse(Eviction.ADAPTIVE);

@@ -7,10 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.escapement.testing.Threads;
+import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
@@ -18,6 +20,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class QuantizedClockTest {
   private static final long MILLI = 1_000_000;
@@ -50,6 +53,13 @@ class QuantizedClockTest {
     }
   }
 
+  /** Checks as often as it takes for the present interval to be trusted. */
+  private static void makeBusy(QuantizedClock clock) {
+    for (int check = 0; check < 4096; check++) {
+      clock.interval();
+    }
+  }
+
   private QuantizedClock clock(InDoubt inDoubt) {
     return QuantizedClock.builder().reference(time).inDoubt(inDoubt).build();
   }
@@ -69,8 +79,9 @@ class QuantizedClockTest {
   }
 
   @Test
-  void preciseIsRightWhileTheMetronomeIsLateByLessThanTheGuardBand() {
+  void busyClockIsPreciseWhileTheMetronomeIsLateByLessThanTheGuardBand() {
     try (QuantizedClock clock = clock(InDoubt.PRECISE)) {
+      makeBusy(clock);
       for (long now = 1; now <= 1010; now++) {
         time.advanceWithoutTick(ofMillis(1));
         assertThat(clock.hasPassed(now * MILLI)).isTrue();
@@ -80,10 +91,12 @@ class QuantizedClockTest {
   }
 
   @Test
-  void beyondTheGuardBandOnlyExactIsRightUntilTheLateTickComes() {
+  void busyAndBeyondTheGuardBandOnlyExactIsRightUntilTheLateTickComes() {
     try (QuantizedClock precise = clock(InDoubt.PRECISE);
         QuantizedClock exact = clock(InDoubt.EXACT)) {
       long deadline = precise.deadlineAfter(ofSeconds(2));
+      makeBusy(precise);
+      makeBusy(exact);
       time.advanceWithoutTick(ofSeconds(3));
       assertThat(precise.hasPassed(deadline)).isFalse();
       assertThat(exact.hasPassed(deadline)).isTrue();
@@ -95,7 +108,7 @@ class QuantizedClockTest {
   }
 
   @Test
-  void distantDeadlinesNeedNoReadingOfAClockWithItsOwnUnitAndMetronome() {
+  void onlyTheFirstChecksOfAnIntervalReadAClockWithItsOwnUnitAndMetronome() {
     Millis millis = new Millis();
     AtomicReference<Runnable> tick = new AtomicReference<>();
     Metronome metronome =
@@ -108,7 +121,10 @@ class QuantizedClockTest {
       long deadline = clock.deadlineAfter(ofSeconds(5));
       assertThat(deadline).isEqualTo(4500);
       millis.reads.set(0);
-      assertThat(clock.hasPassed(deadline)).isFalse();
+      for (int check = 0; check < 100_000; check++) {
+        assertThat(clock.hasPassed(deadline)).isFalse();
+      }
+      assertThat(millis.reads.getAndSet(0)).isEqualTo(4096);
       millis.now.set(4500);
       tick.get().run();
       assertThat(clock.hasPassed(deadline)).isTrue();
@@ -117,20 +133,115 @@ class QuantizedClockTest {
     assertThat(tick).hasNullValue();
   }
 
+  @ParameterizedTest
+  @EnumSource(InDoubt.class)
+  void firstCheckAfterAPauseIsRightUpToFourHundredThousandASecond(InDoubt inDoubt) {
+    try (QuantizedClock clock = clock(inDoubt)) {
+      for (int pause = 0; pause < 3; pause++) {
+        long deadline = clock.deadlineAfter(ofSeconds(2));
+        for (int check = 0; check < 4000; check++) {
+          assertThat(clock.hasPassed(deadline)).isFalse();
+        }
+        time.advanceWithoutTick(ofSeconds(3));
+        assertThat(clock.hasPassed(deadline)).isTrue();
+        assertThat(clock.interval().start()).isEqualTo(time.now());
+        time.tick();
+      }
+    }
+  }
+
   @Test
-  void idleClockParksAndTheNextCallerWakesIt() {
+  void metronomeThatHasStoppedIsNotReliedOnHoweverBusyTheClock() {
+    try (QuantizedClock clock = clock(InDoubt.PRECISE)) {
+      time.advanceWithoutTick(ofSeconds(1));
+      makeBusy(clock);
+      makeBusy(clock);
+      long deadline = clock.deadlineAfter(ofSeconds(2));
+      time.advanceWithoutTick(ofSeconds(3));
+      assertThat(clock.hasPassed(deadline)).isTrue();
+    }
+  }
+
+  @Test
+  void builtInMetronomeWorksOnlyWhileTheClockIsBusy() {
     Millis millis = new Millis();
     try (QuantizedClock clock = QuantizedClock.builder().reference(millis).build()) {
       assertThat(clock.interval().start()).isEqualTo(-500);
+      assertThat(clock.serve()).as("nothing is due").isEqualTo(Long.MAX_VALUE);
+      makeBusy(clock);
+      assertThat(clock.serve()).isLessThan(11 * MILLI);
+      long now = millis.now.addAndGet(3_600_000);
+      eventually(() -> assertThat(clock.hasPassed(now - 1)).isTrue());
+      assertThat(clock.lateTicks()).isEqualTo(1);
+      assertThat(clock.serve()).isEqualTo(Long.MAX_VALUE);
+    }
+  }
+
+  @Test
+  void systemClockOutlivesClosing() {
+    QuantizedClock clock = QuantizedClock.system();
+    CompletableFuture<Long> rung = new CompletableFuture<>();
+    long deadline = clock.deadlineAfter(ofMillis(20));
+    clock.schedule(deadline, () -> rung.complete(clock.reference().now()));
+    clock.close();
+    QuantizedClock.builder().build().close();
+    assertThat(rung.join()).isGreaterThanOrEqualTo(deadline);
+  }
+
+  @Test
+  void metronomeSleepsUntilAnAlarmWhateverTheInterval() {
+    Millis millis = new Millis();
+    try (QuantizedClock clock =
+        QuantizedClock.builder().reference(millis).interval(Duration.ofHours(1)).build()) {
+      clock.schedule(clock.deadlineAfter(ofMillis(3)), () -> {});
+      assertThat(clock.serve()).isBetween(3 * MILLI, 3 * MILLI + 1);
+    }
+  }
+
+  @Test
+  void alarmsThatBlockHoldUpNoOther() {
+    CompletableFuture<Void> last = new CompletableFuture<>();
+    try (QuantizedClock clock = clock(InDoubt.PRECISE)) {
+      for (int alarm = 0; alarm < 20; alarm++) {
+        clock.schedule(MILLI, last::join);
+      }
+      clock.schedule(MILLI, () -> last.complete(null));
+      time.advance(ofMillis(1));
+      assertThat(last).succeedsWithin(ofSeconds(30));
+    }
+  }
+
+  @Test
+  void alarmThatRunsOutOfMemoryIsTriedAgain() {
+    AtomicLong tries = new AtomicLong();
+    try (QuantizedClock clock = clock(InDoubt.PRECISE)) {
+      clock.schedule(
+          0,
+          () -> {
+            if (tries.incrementAndGet() == 1) {
+              throw new OutOfMemoryError();
+            }
+          });
+      eventually(() -> assertThat(tries).hasValue(2));
+    }
+  }
+
+  @Test
+  void weakAlarmLastsOnlyWhileItIsHeld() {
+    List<String> rung = new CopyOnWriteArrayList<>();
+    try (QuantizedClock clock = clock(InDoubt.PRECISE)) {
+      WeakReference<Alarm> dropped =
+          new WeakReference<>(clock.scheduleWeakly(MILLI, () -> rung.add("dropped")));
+      Alarm held = clock.scheduleWeakly(MILLI, () -> rung.add("held"));
+      clock.schedule(MILLI, () -> rung.add("strong"));
       eventually(
           () -> {
-            millis.now.addAndGet(2000);
-            assertThat(clock.serve()).as("nothing is due").isEqualTo(Long.MAX_VALUE);
+            System.gc();
+            assertThat(dropped.refersTo(null)).isTrue();
           });
-      long now = millis.now.addAndGet(3_600_000);
-      assertThat(clock.hasPassed(now - 1)).isTrue();
-      millis.now.addAndGet(20);
-      eventually(() -> assertThat(clock.interval().start()).isEqualTo(now + 20));
+      time.advance(ofMillis(1));
+      eventually(() -> assertThat(rung).containsExactlyInAnyOrder("held", "strong"));
+      held.cancel();
     }
   }
 

@@ -38,8 +38,34 @@ class StalledMetronomeTest {
 
   @ParameterizedTest
   @EnumSource(InDoubt.class)
-  void beyondTheGuardBandNoCallWaitsForATickAndOnlyExactIsRight(InDoubt inDoubt) {
+  void entryThatExpiredDuringAPauseIsNotServed(InDoubt inDoubt) {
+    EscapementCache<String, Integer> cache = holdingOneEntry(inDoubt, Duration.ofMillis(2500));
+    assertThat(cache.get("old")).isEqualTo(1);
+    caches.time.advanceWithoutTick(Duration.ofSeconds(3));
+    assertThat(cache.get("old")).isNull();
+  }
+
+  @Test
+  void pauseNeitherRenewsAnIdleEntryNorShortensTheNextRenewal() {
+    EscapementCache<String, Integer> cache =
+        caches.create(options -> options.setExpireAfterAccess(Duration.ofSeconds(5)));
+    cache.put("key", 1);
+    for (int pause = 0; pause < 3; pause++) {
+      assertThat(cache.get("key")).isEqualTo(1);
+      caches.time.advanceWithoutTick(Duration.ofSeconds(3));
+    }
+    assertThat(cache.get("key")).isEqualTo(1);
+    caches.time.advanceWithoutTick(Duration.ofSeconds(5));
+    assertThat(cache.get("key")).isNull();
+  }
+
+  @ParameterizedTest
+  @EnumSource(InDoubt.class)
+  void busyAndBeyondTheGuardBandNoCallWaitsForATickAndOnlyExactIsRight(InDoubt inDoubt) {
     EscapementCache<String, Integer> cache = holdingOneEntry(inDoubt, Duration.ofSeconds(5));
+    for (int hit = 0; hit < 5000; hit++) {
+      cache.get("old");
+    }
     caches.time.advanceWithoutTick(Duration.ofMinutes(1));
     assertThat(Threads.start(cache::size).join()).isEqualTo(inDoubt == InDoubt.EXACT ? 0 : 1);
     assertThat(cache.containsKey("old")).isEqualTo(inDoubt != InDoubt.EXACT);

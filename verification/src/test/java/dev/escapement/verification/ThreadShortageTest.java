@@ -20,8 +20,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -53,25 +51,26 @@ class ThreadShortageTest {
 
   @BeforeEach
   void refuseThreads() throws ReflectiveOperationException {
-    Background.retain();
-    Field field = Background.class.getDeclaredField("pool");
-    field.setAccessible(true);
-    ThreadPoolExecutor pool = (ThreadPoolExecutor) field.get(null);
-    ThreadFactory usual = pool.getThreadFactory();
-    pool.setThreadFactory(
-        body -> {
+    Background.endIfUnused();
+    beforeEachStart(
+        () -> {
           if (refusing) {
             refusals.incrementAndGet();
             throw new InternalError("unable to create native thread");
           }
-          return usual.newThread(body);
         });
   }
 
+  private static void beforeEachStart(Runnable check) throws ReflectiveOperationException {
+    Field field = Background.class.getDeclaredField("beforeStart");
+    field.setAccessible(true);
+    field.set(null, check);
+  }
+
   @AfterEach
-  void close() {
+  void close() throws ReflectiveOperationException {
+    beforeEachStart(null);
     provider.close();
-    Background.release();
     assertThat(refusals).hasPositiveValue();
   }
 

@@ -1,6 +1,5 @@
 package dev.escapement.internal.concurrent;
 
-import java.lang.System.Logger.Level;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
@@ -24,7 +23,7 @@ public final class SerialQueue<T> {
   private final AtomicBoolean stranded = new AtomicBoolean();
   private final int capacity;
   private final Consumer<T> consumer;
-  private final Executor context;
+  private final Runnable drainInContext;
   private volatile @Nullable Thread drainer;
   private volatile boolean abandoned;
 
@@ -36,7 +35,9 @@ public final class SerialQueue<T> {
   public SerialQueue(int capacity, Consumer<T> consumer, Executor context) {
     this.capacity = capacity;
     this.consumer = consumer;
-    this.context = context;
+    Runnable drain =
+        this::drain; // Made now, since a full heap must not keep a drain from starting.
+    this.drainInContext = () -> context.execute(drain);
   }
 
   public void add(T item) {
@@ -49,7 +50,7 @@ public final class SerialQueue<T> {
   }
 
   private void startDrain() {
-    if (!Background.tryExecute(() -> context.execute(this::drain))) {
+    if (!Background.tryExecute(drainInContext)) {
       stranded.set(true);
     }
   }
@@ -75,10 +76,20 @@ public final class SerialQueue<T> {
           consumer.accept(item);
         }
       } catch (Throwable failure) {
-        Background.log(Level.WARNING, "An asynchronous listener failed", failure);
+        logFailure(failure);
       }
-      drainer = null;
+      synchronized (this) {
+        drainer = null; // From here on, `finish` interrupts nothing.
+      }
     } while (unfinished.decrementAndGet() > 0);
+  }
+
+  private static void logFailure(Throwable failure) {
+    try {
+      Background.log(System.Logger.Level.WARNING, "An asynchronous listener failed", failure);
+    } catch (Throwable unlogged) {
+      // The heap is full, and the other items still have to be consumed.
+    }
   }
 
   /** Waits while the queue is full, unless the consumer waits for this thread. */
@@ -88,10 +99,20 @@ public final class SerialQueue<T> {
     }
   }
 
-  /** Waits a few seconds at most for the consumer, drops what is left, and returns how much. */
+  /**
+   * Waits a few seconds at most for the consumer, and then interrupts it. Drops what is left, and
+   * returns how much.
+   */
   public int finish() {
     WaitGraph.giveWayBriefly(() -> drainer, () -> holdsMoreThan(0));
     abandoned = true;
-    return items.size();
+    int left = items.size();
+    synchronized (this) {
+      Thread stuck = drainer;
+      if (stuck != null && stuck != Thread.currentThread()) {
+        stuck.interrupt();
+      }
+    }
+    return left;
   }
 }

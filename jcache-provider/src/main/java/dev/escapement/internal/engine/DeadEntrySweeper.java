@@ -74,9 +74,10 @@ final class DeadEntrySweeper {
     lock.lock();
     try {
       if (time < armedFor) {
+        Alarm earlier = clock.scheduleWeakly(time, this::sweep); // First, since it may fail.
         cancel();
         armedFor = time;
-        alarm = clock.schedule(time, this::sweep);
+        alarm = earlier;
       }
     } finally {
       lock.unlock();

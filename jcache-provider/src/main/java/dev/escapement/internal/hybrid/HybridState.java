@@ -3,6 +3,7 @@ package dev.escapement.internal.hybrid;
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Resources;
+import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.engine.Engine;
@@ -46,8 +47,9 @@ final class HybridState {
 
   HybridState(HybridSettings settings, Resources resources) {
     this.settings = settings;
-    timer = QuantizedClock.builder().build();
-    resources.onClose(timer);
+    timer = QuantizedClock.system();
+    Background.retain();
+    resources.onClose(Background::release);
     clock = Objects.requireNonNullElse(settings.clock(), timer);
     context =
         new ContextExecutor(

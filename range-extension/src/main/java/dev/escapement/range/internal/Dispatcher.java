@@ -1,7 +1,9 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.range.internal.Demand.Caller;
 import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -21,13 +23,15 @@ public final class Dispatcher {
   private static final int ASYNCHRONOUS_THREADS = 16;
   private static final int BLOCKING_THREADS = 256;
   private static final int WAITING_REQUESTS = 10_000;
-  private static final FetchThreads PREFETCHES =
-      new FetchThreads(8, 65_536, TimeUnit.SECONDS.toNanos(5));
+  private static final int WAITING_PREFETCHES = 65_536;
+  private static final int MOST_HANGING = 256;
+  private static final Workers PREFETCHES =
+      new Workers(8, WAITING_PREFETCHES, TimeUnit.SECONDS.toNanos(5), MOST_HANGING);
   private static final ThreadLocal<Boolean> PREFETCHING = new ThreadLocal<>();
 
   private final @Nullable Executor given;
-  private final FetchThreads blocking;
-  private final FetchThreads asynchronous;
+  private final Workers blocking;
+  private final Workers asynchronous;
 
   Dispatcher(@Nullable Executor given, int maxConcurrentFetches) {
     this.given = given;
@@ -35,9 +39,9 @@ public final class Dispatcher {
     this.asynchronous = share(ASYNCHRONOUS_THREADS, maxConcurrentFetches);
   }
 
-  private static FetchThreads share(int withoutLimit, int limit) {
+  private static Workers share(int withoutLimit, int limit) {
     int threads = limit == Integer.MAX_VALUE ? withoutLimit : Math.max(ASYNCHRONOUS_THREADS, limit);
-    return new FetchThreads(threads, WAITING_REQUESTS, FetchThreads.ENDLESS_PATIENCE);
+    return new Workers(threads, WAITING_REQUESTS);
   }
 
   /** Says whether this thread works for a prefetch, and so must not wait for one. */
@@ -52,8 +56,24 @@ public final class Dispatcher {
 
   /** Hands a task over, or throws if it is refused. */
   void execute(Caller caller, Runnable task) {
-    (given == null ? threads(caller) : given)
-        .execute(caller == Caller.PREFETCH ? () -> runMarked(task) : task);
+    boolean prefetch = caller == Caller.PREFETCH;
+    Runnable marked = prefetch ? () -> runMarked(task) : task;
+    if (given != null) {
+      given.execute(marked);
+    } else if (!threads(caller).offer(marked)) {
+      throw new RejectedExecutionException(
+          "at most %s fetches of a range cache may wait for a thread, or the system refused a thread"
+              .formatted(prefetch ? WAITING_PREFETCHES : WAITING_REQUESTS));
+    }
+  }
+
+  /** Refuses to let one more thread hang in a source, if too many do. */
+  static void checkFewHang(Workers threads) {
+    if (threads.writtenOff() >= MOST_HANGING) {
+      throw new RejectedExecutionException(
+          "at most %s fetches that were given up may still hang in their source"
+              .formatted(MOST_HANGING));
+    }
   }
 
   private static void runMarked(Runnable task) {
@@ -68,7 +88,7 @@ public final class Dispatcher {
     }
   }
 
-  FetchThreads threads(Caller caller) {
+  Workers threads(Caller caller) {
     return switch (caller) {
       case BLOCKING -> blocking;
       case ASYNCHRONOUS -> asynchronous;

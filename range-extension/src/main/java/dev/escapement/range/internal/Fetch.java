@@ -1,6 +1,6 @@
 package dev.escapement.range.internal;
 
-import dev.escapement.range.internal.Timers.Timer;
+import dev.escapement.clock.Alarm;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -59,7 +59,7 @@ final class Fetch<T> {
   volatile @Nullable Thread thread;
 
   /** The timeout of the present call. */
-  @Nullable Timer timer;
+  @Nullable Alarm timer;
 
   long deadline;
 

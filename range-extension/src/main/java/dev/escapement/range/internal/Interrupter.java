@@ -1,6 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.Workers;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
@@ -13,19 +14,19 @@ final class Interrupter {
    * The monitor makes the interrupt fall between enter() and exit(), and exit() clears it. So it
    * reaches the source, and never what the thread does next.
    */
-  private final FetchThreads threads;
+  private final Workers threads;
   private @Nullable Thread inside;
   private @Nullable CompletionStage<?> stage;
   private boolean stopped;
 
-  Interrupter(FetchThreads threads) {
+  Interrupter(Workers threads) {
     this.threads = threads;
   }
 
   /** Lets this thread be interrupted until {@link #exit}. Returns false if it is too late. */
   synchronized boolean enter() {
     if (!stopped) {
-      threads.checkFewHang();
+      Dispatcher.checkFewHang(threads);
       inside = Thread.currentThread();
     }
     return !stopped;

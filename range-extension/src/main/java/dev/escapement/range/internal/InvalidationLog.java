@@ -1,9 +1,9 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.range.internal.InvalidationRecord.Scope;
-import dev.escapement.range.internal.Timers.Timer;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
@@ -135,9 +135,9 @@ final class InvalidationLog {
    */
   private <V> void call(Supplier<CompletableFuture<V>> call, Predicate<V> use, long until) {
     CompletableFuture<V> answer = new CompletableFuture<>();
-    Timer timer =
+    Alarm timer =
         context
-            .timers()
+            .clock()
             .schedule(
                 clock.deadlineAfter(TIMEOUT),
                 () ->
@@ -216,7 +216,7 @@ final class InvalidationLog {
     // After a failure nothing cuts the pause short, or a tier that is down would be called in a
     // loop.
     CompletableFuture<Void> due = failing ? new CompletableFuture<>() : nextRound;
-    Timer timer = context.timers().schedule(clock.deadlineAfter(pause), () -> due.complete(null));
+    Alarm timer = context.clock().schedule(clock.deadlineAfter(pause), () -> due.complete(null));
     if (atEnd) {
       wakeOnNextRecord();
     }

@@ -11,7 +11,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 /** What all the parts of one cache share. */
 public final class RangeContext<P extends Comparable<? super P>> {
   private final RangeSettings<P> settings;
-  private final SharedClock shared;
   private final QuantizedClock clock;
   private final CacheLock lock = new CacheLock();
   private final Counters counters = new Counters();
@@ -19,16 +18,15 @@ public final class RangeContext<P extends Comparable<? super P>> {
   private final Dispatcher dispatcher;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  /** The open cache, and each piece of work that needs the clock and the threads after closing. */
+  /** The open cache, and each piece of work that needs the threads after closing. */
   private final AtomicInteger users = new AtomicInteger(1);
 
-  /** Borrows the shared clock and threads, until the last {@link #release}. */
+  /** Retains the shared threads, until the last {@link #release}. */
   public RangeContext(RangeSettings<P> options) {
     this.settings = options.copy();
     this.diagnostics = new Diagnostics<>(settings.listener, settings.domain, lock);
     this.dispatcher = new Dispatcher(settings.executor, settings.maxConcurrentFetches);
-    this.shared = SharedClock.borrow(settings.clock);
-    this.clock = shared.clock;
+    this.clock = settings.clock == null ? QuantizedClock.system() : settings.clock;
     Background.retain();
   }
 
@@ -42,10 +40,6 @@ public final class RangeContext<P extends Comparable<? super P>> {
 
   public QuantizedClock clock() {
     return clock;
-  }
-
-  public Timers timers() {
-    return shared.timers;
   }
 
   public CacheLock lock() {
@@ -96,11 +90,7 @@ public final class RangeContext<P extends Comparable<? super P>> {
 
   void release() {
     if (users.decrementAndGet() == 0) {
-      try {
-        shared.giveBack();
-      } finally {
-        Background.release();
-      }
+      Background.release();
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.Demand.Attempt;
 import dev.escapement.range.internal.Fetch.State;
@@ -48,7 +49,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
     Read<T> read = new Read<>(demand, stored);
     List<Span> gaps = share(read, Spans.gapsIn(span, covered), trusted);
     if (!gaps.isEmpty()) {
-      FetchThreads threads = context.dispatcher().threads(demand.caller());
+      Workers threads = context.dispatcher().threads(demand.caller());
       for (List<Span> asked : group(spansToAsk(demand, gaps), batches)) {
         Fetch<T> fetch = new Fetch<>(demand, asked, new Interrupter(threads));
         read.own.add(fetch);

@@ -244,7 +244,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
       long deadline = context.clock().deadlineAfter(timeout);
       fetch.deadline = deadline;
       fetch.timer =
-          context.timers().schedule(deadline, () -> lock.run(() -> timeOut(fetch, deadline)));
+          context.clock().schedule(deadline, () -> lock.run(() -> timeOut(fetch, deadline)));
     }
   }
 

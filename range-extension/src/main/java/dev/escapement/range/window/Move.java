@@ -1,8 +1,8 @@
 package dev.escapement.range.window;
 
+import dev.escapement.clock.Alarm;
 import dev.escapement.range.internal.Prefetch;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.internal.Timers.Timer;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +28,7 @@ final class Move {
   /** Whether a thread has taken the move up. */
   boolean begun;
 
-  @Nullable Timer timer;
+  @Nullable Alarm timer;
   @Nullable Prefetch<?> prefetch;
 
   Move(Span request, Placement placement, long scheduledAt) {

@@ -213,7 +213,7 @@ final class Rebalancer<T> implements PieceStore<T> {
       hurry(move);
     } else {
       move.cancelTimer();
-      move.timer = context.timers().schedule(due, () -> lock.run(() -> hurry(move)));
+      move.timer = context.clock().schedule(due, () -> lock.run(() -> hurry(move)));
     }
   }
 

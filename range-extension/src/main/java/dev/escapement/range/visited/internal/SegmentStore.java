@@ -1,12 +1,12 @@
 package dev.escapement.range.visited.internal;
 
+import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.internal.Timers.Timer;
 import dev.escapement.range.visited.EvictionSelector;
 import dev.escapement.range.visited.Segment;
 import java.time.Duration;
@@ -34,7 +34,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
   private final Limits limits;
   private final EvictionSelector<P> selector;
   private final int sampleSize;
-  private @Nullable Timer timer;
+  private @Nullable Alarm timer;
   private long timerDeadline = QuantizedClock.NEVER;
 
   public SegmentStore(
@@ -257,7 +257,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
     if (next != null && next.piece.deadline() < timerDeadline) {
       cancelTimer();
       timerDeadline = next.piece.deadline();
-      timer = context.timers().schedule(timerDeadline, () -> context.lock().run(this::sweep));
+      timer = context.clock().schedule(timerDeadline, () -> context.lock().run(this::sweep));
     }
   }
 
