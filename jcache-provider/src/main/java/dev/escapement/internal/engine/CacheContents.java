@@ -70,6 +70,7 @@ final class CacheContents {
   /** Returns why a node is dead, or null if it lives. No access can revive it afterwards. */
   @Nullable RemovalCause deathOf(Node node) {
     if (node instanceof DetailedNode detailed && detailed.hasRemovedTag()) {
+      tags.serial(); // Waits until the other tags and caches of that removal have followed.
       return RemovalCause.TAG_REMOVED;
     }
     while (node instanceof ExpiringNode expiring) {

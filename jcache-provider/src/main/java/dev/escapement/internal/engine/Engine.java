@@ -7,7 +7,9 @@ import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -303,14 +305,34 @@ public final class Engine implements AutoCloseable {
     announcer.listener = listener;
   }
 
-  /** Kills the tag's entries and defeats its loads in flight, at once and in constant time. */
+  /** As {@link #removeTags}, for one tag. */
   public void removeTag(String tag) {
-    tags.remove(tag);
-    TrafficObserver observer = contents.observer;
-    if (observer != null) {
-      observer.tagRemoved(tag.hashCode());
-    }
+    removeTags(List.of(tag));
+  }
+
+  /**
+   * Kills the entries of some tags and defeats their loads in flight, at one instant. The time that
+   * this takes does not depend on the number of entries.
+   */
+  public void removeTags(Collection<String> removed) {
+    List<String> names = List.copyOf(removed);
+    TagIndex.remove(names, tags);
+    afterRemovalOf(names);
+  }
+
+  void afterRemovalOf(List<String> names) {
     sweeper.armForTags();
+    TrafficObserver observer = contents.observer;
+    for (int at = 0; observer != null && at < names.size(); at++) {
+      observer.tagRemoved(names.get(at).hashCode());
+    }
+    if (tags.hasMuchToForget()) {
+      long oldest = Long.MAX_VALUE;
+      for (Segment segment : table.segments) {
+        oldest = Math.min(oldest, segment.oldestTagSerial());
+      }
+      tags.forget(oldest);
+    }
   }
 
   /** Removes every entry, and defeats the loads and operations in progress without waiting. */

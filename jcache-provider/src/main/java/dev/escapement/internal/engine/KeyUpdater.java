@@ -183,7 +183,7 @@ public final class KeyUpdater {
       LockedCell cell = new LockedCell(this, node, contents.lastClearing);
       if (node.tryLock(thread)) {
         try {
-          cell.tagSerial = contents.tags.settledSerial();
+          cell.tagSerial = contents.tags.serial();
           if (contents.isSurelyAlive(node)) {
             R result = operation.apply(cell);
             if (cell.slot != null) {
@@ -251,7 +251,7 @@ public final class KeyUpdater {
         if (held != null && (held.operating || !held.isOwnedByThisThread())) {
           obstacle = held;
         } else {
-          long tagSerial = contents.tags.settledSerial();
+          long tagSerial = contents.tags.serial();
           RemovalCause death = node == null ? null : contents.deathOf(node);
           boolean absent = node == null || death != null;
           obstacle = afterLoad && absent && held == null ? segment.flight(key) : null;

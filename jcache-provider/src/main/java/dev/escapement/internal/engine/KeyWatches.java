@@ -45,15 +45,17 @@ public final class KeyWatches {
       if (segment.watches == null) {
         segment.watches = new HashMap<>();
       }
+      long tagSerial = contents.tags.serial();
       Listing listing = segment.watches.get(key);
       Object token = listing == null ? null : listing.get();
       if (listing == null || token == null) {
         token = new Object();
         listing = new Listing(key, segment, token, dropped);
+        listing.firstTagSerial = tagSerial;
         segment.watches.put(key, listing);
       }
       listing.watchers++;
-      return new Watch(listing, token, contents.tags.serial());
+      return new Watch(listing, token, tagSerial);
     } finally {
       segment.unlock();
     }
@@ -76,6 +78,7 @@ public final class KeyWatches {
   static final class Listing extends WeakReference<Object> {
     final Object key;
     final Segment segment;
+    long firstTagSerial;
     int watchers;
     volatile boolean intact = true;
 

@@ -139,6 +139,27 @@ final class Segment extends ShortLock {
     }
   }
 
+  /** Returns the earliest serial that a flight or a watch here has noted. It takes the lock. */
+  long oldestTagSerial() {
+    long oldest = Long.MAX_VALUE;
+    lock();
+    try {
+      if (flights != null) {
+        for (LoadInFlight flight : flights.values()) {
+          oldest = Math.min(oldest, flight.tagSerial);
+        }
+      }
+      if (watches != null) {
+        for (KeyWatches.Listing listing : watches.values()) {
+          oldest = Math.min(oldest, listing.firstTagSerial);
+        }
+      }
+      return oldest;
+    } finally {
+      unlock();
+    }
+  }
+
   /** Removes a mapping, even if a user has changed the key since. */
   static <T> void remove(Map<Object, T> map, Object key, T value) {
     if (!map.remove(key, value)) {

@@ -15,11 +15,16 @@ final class TagIndex {
    * Removing a tag sets one flag, which kills every node that points to it. The name is then free
    * for a new Tag, so order needs no clock. A Tag is forgotten with its last member.
    *
-   * A load may learn its tags only when it ends. It notes `serial` when it begins, and `recent` then
-   * tells whether one of them was removed meanwhile. `recent` is bounded: a tagged load that outlasts
-   * all of it is taken to have lost.
+   * A removal holds the lock of each index that it has reached until it has set the flags of all. That
+   * is its instant. Whoever finds a flag set, or begins work meanwhile, waits for it in `serial()`.
+   *
+   * A load may learn its tags only when it ends. It notes `serial()` when it begins, and `recent` then
+   * tells whether one of them was removed meanwhile. `recent` keeps the latest removals, and beyond those
+   * what an open load or watch needs, up to a limit. Work that outlasts it is taken to have lost.
    */
-  static final int REMEMBERED_REMOVALS = 8192;
+  static final int FEWEST_REMEMBERED = 8192;
+  static final int MOST_REMEMBERED = 1 << 18;
+  private static final int FORGOTTEN_AT_ONCE = 1024;
   private static final int BATCH = 128;
 
   final ShortLock lock = new ShortLock();
@@ -32,20 +37,16 @@ final class TagIndex {
   private volatile long serial;
   private volatile long finishedSerial;
   private volatile boolean hasDead;
+  private volatile int rememberedSinceForgetting;
 
-  /** Odd while a flag is being set. While it keeps an even value, no node loses a tag. */
+  /** Odd while flags are being set. While it keeps an even value, no node loses a tag. */
   volatile long epoch;
 
-  /** Returns how many removals there have been. */
-  long serial() {
-    return serial;
-  }
-
   /**
-   * As {@link #serial}, but it waits for a removal in progress. So a node that is alive afterwards
-   * has survived all that are counted.
+   * Returns how many removals there have been. It waits for one in progress, so all that are
+   * counted have taken effect in every cache.
    */
-  long settledSerial() {
+  long serial() {
     long begun = serial;
     if (begun == finishedSerial) {
       return begun;
@@ -63,28 +64,61 @@ final class TagIndex {
     return hasDead;
   }
 
-  void remove(String name) {
-    lock.lock();
+  /** Removes tags from some indexes at one instant. */
+  static void remove(List<String> names, TagIndex... indexes) {
+    int locked = 0;
     try {
-      long number = serial + 1;
+      for (TagIndex index : indexes) {
+        index.lock.lock();
+        locked++;
+        index.setFlags(names);
+      }
+    } finally {
+      while (locked > 0) {
+        TagIndex index = indexes[--locked];
+        index.finishedSerial = index.serial;
+        index.lock.unlock();
+      }
+    }
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // The lock is held.
+  private void setFlags(List<String> names) {
+    Long number = ++serial;
+    rememberedSinceForgetting += names.size();
+    for (String name : names) {
       recent.remove(name);
       recent.put(name, number);
-      if (recent.size() > REMEMBERED_REMOVALS) {
-        Iterator<Long> oldest = recent.values().iterator();
-        forgottenUpTo = oldest.next();
-        oldest.remove();
-      }
-      serial = number;
       Tag tag = inUse.remove(name);
       if (tag != null) {
         removedWithMembers.add(tag);
         hasDead = true;
-        long before = epoch;
-        epoch = before + 1;
+        epoch |= 1;
         tag.removed = true;
-        epoch = before + 2;
       }
-      finishedSerial = number;
+    }
+    epoch += epoch & 1;
+  }
+
+  /** Says whether it is time to call {@link #forget}. */
+  boolean hasMuchToForget() {
+    return rememberedSinceForgetting >= FORGOTTEN_AT_ONCE;
+  }
+
+  /** Forgets old removals, given the serial that the oldest open load or watch has noted. */
+  void forget(long oldestNoted) {
+    lock.lock();
+    try {
+      rememberedSinceForgetting = 0;
+      Iterator<Long> oldest = recent.values().iterator();
+      while (recent.size() > FEWEST_REMEMBERED) {
+        long number = oldest.next();
+        if (number > oldestNoted && recent.size() <= MOST_REMEMBERED) {
+          return;
+        }
+        forgottenUpTo = number;
+        oldest.remove();
+      }
     } finally {
       lock.unlock();
     }
@@ -104,9 +138,6 @@ final class TagIndex {
   }
 
   boolean removedSinceLocked(Set<String> names, long since) {
-    if (since >= serial) {
-      return false;
-    }
     for (String name : names) {
       if (recent.getOrDefault(name, forgottenUpTo) > since) {
         return true;

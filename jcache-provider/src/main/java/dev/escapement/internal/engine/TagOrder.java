@@ -1,0 +1,46 @@
+package dev.escapement.internal.engine;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+
+/**
+ * Takes tags from several engines at one instant. No reader sees one of them without a tag and then
+ * another with it, and no work that began before that instant stores a value with the tag.
+ *
+ * <p>An engine joins at most one order, before it is used. The order holds it until it is removed.
+ */
+public final class TagOrder {
+  /*
+   * The monitor lets one removal at a time hold the tag locks of several engines, so they cannot
+   * deadlock. Nothing else is shared: a read or a write knows only its own engine's TagIndex.
+   */
+  private final List<Engine> members = new ArrayList<>();
+
+  public synchronized void add(Engine engine) {
+    if (!members.contains(engine)) {
+      members.add(engine);
+    }
+  }
+
+  public synchronized void remove(Engine engine) {
+    members.remove(engine);
+  }
+
+  /** As {@link Engine#removeTags}, for all members. It runs no listener. */
+  public void removeTags(Collection<String> tags) {
+    List<String> names = List.copyOf(tags);
+    Engine[] engines;
+    synchronized (this) {
+      engines = members.toArray(new Engine[0]);
+      TagIndex[] indexes = new TagIndex[engines.length];
+      for (int at = 0; at < engines.length; at++) {
+        indexes[at] = engines[at].contents.tags;
+      }
+      TagIndex.remove(names, indexes);
+    }
+    for (Engine engine : engines) {
+      engine.afterRemovalOf(names);
+    }
+  }
+}
