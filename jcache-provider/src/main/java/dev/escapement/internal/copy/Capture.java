@@ -6,8 +6,11 @@ import dev.escapement.internal.copy.Plan.Kind;
 import java.io.Serializable;
 import java.lang.reflect.InvocationTargetException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Set;
+import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,10 +19,16 @@ import org.jspecify.annotations.Nullable;
  * <p>It is Tarjan's search for strongly connected components, with its stack on the heap. That ends
  * each object, or each cycle as a whole, after everything that it refers to. If a copy will run
  * users' code, one is made and checked here, so that what cannot work fails at the put.
+ *
+ * <p>An object whose copy fails the {@link EqualityCheck} is copied <em>verbatim</em> in another
+ * walk: it and its parts keep their transient fields, and their serialization code does not run.
  */
 final class Capture {
   /** Stand-ins that refer to each other are made anew without end, so a long row is a cycle. */
   private static final int MOST_STAND_INS = 1000;
+
+  /** The first walk finds the innermost unequal objects, and the second their owners. */
+  private static final int WALKS = 3;
 
   /** The ways to order a cycle. Which is right depends on users' code, so each is tried. */
   private enum Order {
@@ -28,6 +37,8 @@ final class Capture {
     KEYS_EARLY_IN_NO_STREAM,
     KEYS_LAST_IN_NO_STREAM
   }
+
+  private static final Order[] ORDERS = Order.values();
 
   private static final class Visit {
     final Object original;
@@ -42,6 +53,9 @@ final class Capture {
     boolean shared;
     boolean holdsItself;
     boolean inCycle;
+    boolean verbatim;
+    boolean heldStrongly;
+    boolean hasUnequalPart;
 
     Visit(Object original, Image image, @Nullable Visit parent, int number) {
       this.original = original;
@@ -63,6 +77,14 @@ final class Capture {
 
   private final Object root;
   private final Order order;
+
+  /** The objects whose usual copies have been found unequal, in this walk or an earlier one. */
+  private final Set<Object> unequal;
+
+  /** Whether an object that holds an unequal one is given the benefit of the doubt. */
+  private final boolean sparesOwners;
+
+  private final EqualityCheck equality = new EqualityCheck();
   private final IdentityHashMap<Object, Visit> visits = new IdentityHashMap<>(8);
 
   /** The objects whose parts have all been seen, but whose cycle is still open. */
@@ -73,23 +95,36 @@ final class Capture {
   private boolean needsTrial;
   private boolean orderMatters;
   private boolean exact = true;
+  private boolean hasWeakKeys;
+  private @Nullable Visit firstUnequal;
 
-  private Capture(Object root, Order order) {
+  /** A second trial copy, made only as far as a check needs it. */
+  private @Nullable Object @Nullable [] second;
+
+  private int tasksOfSecond;
+
+  private Capture(Object root, Order order, Set<Object> unequal, boolean sparesOwners) {
     this.root = root;
     this.order = order;
+    this.unequal = unequal;
+    this.sparesOwners = sparesOwners;
   }
 
   /** Returns a snapshot of a value, or the value if it is its own copy. */
   static Object of(Object value) {
+    Set<Object> unequal = Collections.newSetFromMap(new IdentityHashMap<>(2));
     UncopyableException first = null;
-    for (Order order : Order.values()) {
-      Capture capture = new Capture(value, order);
+    int walk = 1;
+    for (int order = 0; order < ORDERS.length; ) {
+      Capture capture = new Capture(value, ORDERS[order], unequal, walk == 1);
       try {
         return capture.run();
       } catch (UncopyableException failure) {
         first = first == null ? failure : first;
-        if (!capture.orderMatters) {
-          break;
+        if (capture.firstUnequal != null && walk < WALKS) {
+          walk++;
+        } else {
+          order = capture.orderMatters ? order + 1 : ORDERS.length;
         }
       }
     }
@@ -100,6 +135,13 @@ final class Capture {
     Visit top = enter(root, Plans.of(root), null);
     for (Visit visit = top; visit != null; ) {
       visit = visit.nextPart < visit.image.parts.length ? advance(visit) : leave(visit);
+    }
+    if (hasWeakKeys) {
+      for (Visit visit : visits.values()) {
+        if (visit != top && !visit.shared && !visit.heldStrongly) {
+          throw refusal(visit, "is a weak key, and nothing would keep its copy alive");
+        }
+      }
     }
     if (top.shared || (needsTrial && trial(top) == root)) {
       return root;
@@ -123,7 +165,14 @@ final class Capture {
     }
   }
 
-  private Visit enter(Object original, Plan plan, @Nullable Visit parent) {
+  private Visit enter(Object original, Plan usual, @Nullable Visit parent) {
+    boolean marked = !unequal.isEmpty() && unequal.contains(original);
+    boolean verbatim = marked || (parent != null && parent.verbatim);
+    // A part with a readResolve may be a singleton, which only that method can give back.
+    Plan plan =
+        marked || (verbatim && Layout.of(original.getClass()).readResolve == null)
+            ? Plans.verbatim(original)
+            : usual;
     Image image;
     try {
       if (parent != null && parent.image.plan.locksParts()) {
@@ -141,6 +190,7 @@ final class Capture {
     if (visit.standIns > MOST_STAND_INS) {
       throw refusal(visit, new StackOverflowError());
     }
+    visit.verbatim = verbatim;
     visits.put(original, visit);
     return visit;
   }
@@ -149,11 +199,17 @@ final class Capture {
   private Visit advance(Visit visit) {
     Object part = visit.image.parts[visit.nextPart];
     Plan plan = part == null ? Plans.SHARED : Plans.of(part);
-    if (part != null && !plan.shares(part)) {
+    if (part != null && !plan.shares(part) && !visit.image.plan.hasConstant(part)) {
       Visit known = visits.get(part);
       if (known == null) {
         return enter(part, plan, visit);
       }
+      boolean weak =
+          visit.original instanceof WeakHashMap<?, ?>
+              && visit.nextPart % 2 == 0
+              && visit.image.plan instanceof ContainerPlan;
+      hasWeakKeys |= weak;
+      known.heldStrongly |= !weak;
       if (known.open) {
         visit.lowest = Math.min(visit.lowest, known.lowest);
         visit.holdsItself |= known == visit;
@@ -238,37 +294,87 @@ final class Capture {
     visit.inCycle = inCycle;
     Image image = visit.image;
     exact &= image.plan.isExact();
-    if (!image.plan.needsTrial(image)) {
-      return;
+    if (image.plan.needsTrial(image)) {
+      addCheck(visit, made -> requireNoFault(visit, made));
     }
+    // A lazy object has another plan than its image. Its equals is not that of its data.
+    if ((visit.verbatim || (!image.plan.isExact() && image.plan == Plans.of(visit.original)))
+        && EqualityCheck.canJudge(visit.original)) {
+      int tasksBefore = tasks.size();
+      addCheck(visit, made -> compare(visit, made, tasksBefore));
+    }
+  }
+
+  private void addCheck(Visit visit, Step check) {
     needsTrial = true;
-    Step check =
-        made -> {
-          String fault =
-              inCycle
-                      && image.plan instanceof SerializedPlan plan
-                      && !plan.keepsItsMembers(image, made)
-                  ? DeepEquality.LOST_MEMBERS
-                  : image.plan.fault(image, made);
-          if (fault != null) {
-            throw new UncopyableException(fault, null);
-          }
-        };
     tasks.add(new Task(visit, check, true));
+  }
+
+  private static void requireNoFault(Visit visit, @Nullable Object[] made) throws Exception {
+    Image image = visit.image;
+    String fault =
+        visit.inCycle
+                && image.plan instanceof SerializedPlan plan
+                && !plan.keepsItsMembers(image, made)
+            ? DeepEquality.LOST_MEMBERS
+            : image.plan.fault(image, made);
+    if (fault != null) {
+      throw new UncopyableException(fault, null);
+    }
+  }
+
+  /** Notes an unequal copy. The trial goes on, so that one more walk can mend them all. */
+  private void compare(Visit visit, @Nullable Object[] made, int tasksBefore) {
+    int slot = visit.image.slot;
+    boolean differs =
+        visit.image.plan.isExact()
+            ? EqualityCheck.hidesMembers(visit.original, visit.image.copyIn(made))
+            : !(sparesOwners && visit.hasUnequalPart)
+                && equality.differs(visit.original, made[slot], () -> second(tasksBefore)[slot]);
+    if (differs) {
+      unequal.add(visit.original);
+      firstUnequal = firstUnequal == null ? visit : firstUnequal;
+      for (Visit owner = visit.parent;
+          owner != null && !owner.hasUnequalPart;
+          owner = owner.parent) {
+        owner.hasUnequalPart = true;
+      }
+    }
+  }
+
+  private @Nullable Object[] second(int tasksNeeded) {
+    @Nullable Object[] made = second == null ? new Object[slots] : second;
+    second = made;
+    while (tasksOfSecond < tasksNeeded) {
+      Task task = tasks.get(tasksOfSecond++);
+      if (!task.onlyChecks) {
+        run(task, made);
+      }
+    }
+    return made;
+  }
+
+  private void run(Task task, @Nullable Object[] made) {
+    try {
+      task.step.run(made);
+    } catch (Exception | StackOverflowError | LinkageError failure) {
+      throw refusal(task.visit, failure);
+    }
   }
 
   private Object trial(Visit top) {
     @Nullable Object[] made = new Object[slots];
-    for (Task task : tasks) {
-      try {
-        task.step.run(made);
-      } catch (Exception | StackOverflowError | LinkageError failure) {
-        throw refusal(task.visit, failure);
-      }
+    tasks.forEach(task -> run(task, made));
+    if (firstUnequal != null) {
+      throw refusal(
+          firstUnequal,
+          "is a "
+              + firstUnequal.original.getClass().getName()
+              + ", whose copy would not equal it, by a transient field or its own serialization");
     }
     Object copy = made[slots - 1];
     if (copy == null) {
-      throw refusal(top, new UncopyableException("is serialized as null", null));
+      throw refusal(top, "is serialized as null");
     }
     return copy;
   }
@@ -289,6 +395,10 @@ final class Capture {
       path = path.then(() -> owner.plan.label(owner, part));
     }
     return path;
+  }
+
+  private UncopyableException refusal(Visit visit, String reason) {
+    return new UncopyableException(pathTo(visit) + " " + reason, null);
   }
 
   private UncopyableException refusal(Visit visit, Throwable failure) {

@@ -60,6 +60,7 @@ public final class DeepEquality {
   private final Scope scope;
   private final boolean javaSerialization;
   private final Predicate<Field> ignored;
+  private final EqualityCheck equality = new EqualityCheck();
   private final Queue<Pair> waiting = new ArrayDeque<>();
   private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
 
@@ -142,8 +143,10 @@ public final class DeepEquality {
     Class<?> type = original.getClass();
     boolean opaque = Contents.isOpaque(original) || Plans.of(original) instanceof LeafPlan<?>;
     Layout layout = Layout.of(opaque ? Object.class : type);
+    boolean unequal = javaSerialization && !opaque && failsItsOwnEquals(original, copy);
     boolean decides =
         javaSerialization
+            && !unequal
             && !Layout.isJdk(type)
             && pair.rigour != Rigour.BASE
             && layout.customizesSerialization();
@@ -161,16 +164,31 @@ public final class DeepEquality {
     if (!seen.add(original) || Plans.laziness(original) != null) {
       return null;
     }
-    Rigour rigour = decides ? Rigour.LENIENT : pair.rigour;
+    Rigour rigour =
+        decides
+            ? Rigour.LENIENT
+            : unequal && pair.rigour == Rigour.LENIENT ? Rigour.STRICT : pair.rigour;
     @Nullable Object[] elements = Contents.elements(original);
     if (type == copy.getClass() && (elements == null || addsFieldsToContainer(layout))) {
-      addFields(pair, layout, rigour, decides || scope == Scope.EVERYTHING);
+      addFields(pair, layout, rigour, decides || unequal || scope == Scope.EVERYTHING);
     }
     String change = elements == null ? null : changeOfElements(pair, elements, rigour);
     if (elements == null && !javaSerialization && layout.fields.isEmpty()) {
       return areEqualValues(original, copy) ? null : "would come back with another value";
     }
     return decides && !LOST_MEMBERS.equals(change) ? null : change;
+  }
+
+  /** A class may change or leave out what it likes, as long as the result equals the original. */
+  private boolean failsItsOwnEquals(Object original, Object copy) {
+    Plan plan = Plans.of(original);
+    boolean ofAnotherLoader =
+        original.getClass() != copy.getClass()
+            && original.getClass().getName().equals(copy.getClass().getName());
+    return !plan.isExact()
+        && !ofAnotherLoader
+        && EqualityCheck.canJudge(original)
+        && equality.differs(original, copy, () -> copy);
   }
 
   private static boolean areSameKindOfContainer(Object original, Object copy) {
@@ -196,7 +214,7 @@ public final class DeepEquality {
       return true;
     } else if (original instanceof Calendar calendar) {
       return calendar.compareTo((Calendar) copy) == 0;
-    } else if (original.getClass().isArray() || Layout.definesEquals(original.getClass())) {
+    } else if (original.getClass().isArray() || Layout.of(original.getClass()).hasEquals) {
       // Two services, such as Hibernate's types, need not be equal to do the same work.
       return Immutability.isService(original.getClass());
     }

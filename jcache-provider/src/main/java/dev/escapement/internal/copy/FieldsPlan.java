@@ -2,9 +2,6 @@ package dev.escapement.internal.copy;
 
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
-import java.lang.reflect.Modifier;
-import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,26 +23,21 @@ final class FieldsPlan extends Plan implements Template.Source {
   private final @Nullable Constructor<?> initializing;
   private final boolean fixed;
 
-  /** The class's own constants, if they can be told apart only by identity. */
-  private final List<Field> constants;
-
   /** Made on first use. Threads that race make it twice, which is harmless. */
   private @Nullable FieldTransfer transfer;
 
-  FieldsPlan(Layout layout) throws NoSuchMethodException {
+  FieldsPlan(Layout layout) {
     super(layout.readResolve == null ? Kind.FIELDS : Kind.CUSTOM);
     this.layout = layout;
     fields = layout.fields.toArray(Field[]::new);
     initializing = initializing(layout.type);
-    bare = SerialReflection.constructor(layout.type, Object.class.getConstructor());
+    bare = SerialReflection.constructor(layout.type, Object.class.getConstructors()[0]);
     usual =
         initializing != null
                 && layout.transients.stream()
                     .anyMatch(field -> !Layout.isSerializable(field.getDeclaringClass()))
             ? initializing
             : bare;
-    constants =
-        layout.isFixed() && !Layout.definesEquals(layout.type) ? constants(layout.type) : List.of();
     fixed = layout.isFixed();
   }
 
@@ -61,22 +53,9 @@ final class FieldsPlan extends Plan implements Template.Source {
     }
   }
 
-  private static List<Field> constants(Class<?> type) {
-    return Stream.of(type.getDeclaredFields())
-        .filter(field -> Modifier.isStatic(field.getModifiers()))
-        .filter(field -> Modifier.isFinal(field.getModifiers()))
-        .filter(field -> field.getType().isAssignableFrom(type) && field.trySetAccessible())
-        .toList();
-  }
-
   @Override
-  boolean shares(Object original) {
-    for (int index = 0; index < constants.size(); index++) {
-      if (Layout.get(constants.get(index), null) == original) {
-        return true;
-      }
-    }
-    return false;
+  boolean hasConstant(Object object) {
+    return layout.hasConstant(object);
   }
 
   @Override

@@ -9,14 +9,19 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The fields of a class, and how it takes part in Java serialization. */
 final class Layout {
-  private static final PerClass<Layout> KNOWN = new PerClass<>(Layout::new);
+  private static final PerClass<Layout> KNOWN = new PerClass<>(type -> new Layout(type, false));
 
   final Class<?> type;
   final boolean serializable;
+  final boolean hasEquals;
+
+  /** The constants of the class and its supertypes whose values may have no {@code equals}. */
+  private final Field[] constants;
 
   /** The fields that can be read and are not transient, those of base classes first. */
   final List<Field> fields = new ArrayList<>();
@@ -40,20 +45,32 @@ final class Layout {
     return KNOWN.get(type);
   }
 
-  private Layout(Class<?> type) {
+  /** Returns the layout that a class would have with no transient field and no serialization. */
+  static Layout verbatim(Class<?> type) {
+    return new Layout(type, true);
+  }
+
+  private Layout(Class<?> type, boolean verbatim) {
     this.type = type;
-    serializable = isSerializable(type);
+    serializable = !verbatim && isSerializable(type);
+    hasEquals = definesEquals(type);
+    constants = constantsOf(type).distinct().toArray(Field[]::new);
     Deque<Class<?>> lineage = new ArrayDeque<>();
     for (Class<?> each = type; each != null; each = each.getSuperclass()) {
       lineage.push(each);
     }
     lineage.forEach(this::addFields);
+    if (verbatim) {
+      fields.addAll(transients);
+      transients.clear();
+    }
     unserialized =
         serializable
             ? (int) fields.stream().filter(f -> !isSerializable(f.getDeclaringClass())).count()
             : 0;
     streams =
-        !type.isRecord()
+        serializable
+            && !type.isRecord()
             && (Externalizable.class.isAssignableFrom(type)
                 || lineage.stream().anyMatch(Layout::hasOwnForm));
     replaces = serializable && SerialReflection.hook(type, "writeReplace") != null;
@@ -73,6 +90,30 @@ final class Layout {
         closed.add(field);
       }
     }
+  }
+
+  private static Stream<Field> constantsOf(@Nullable Class<?> type) {
+    if (type == null || isJdk(type)) {
+      return Stream.empty();
+    }
+    return Stream.concat(
+        Stream.of(type.getDeclaredFields())
+            .filter(field -> Modifier.isStatic(field.getModifiers()))
+            .filter(field -> Modifier.isFinal(field.getModifiers()))
+            .filter(field -> !field.getType().isPrimitive() && !definesEquals(field.getType()))
+            .filter(Field::trySetAccessible),
+        Stream.concat(Stream.of(type.getInterfaces()), Stream.ofNullable(type.getSuperclass()))
+            .flatMap(Layout::constantsOf));
+  }
+
+  /** Says whether an object is one of the class's constants, and no copy would equal it. */
+  boolean hasConstant(Object object) {
+    for (Field constant : constants) {
+      if (constant.getType().isInstance(object) && get(constant, null) == object) {
+        return !of(object.getClass()).hasEquals;
+      }
+    }
+    return false;
   }
 
   private static boolean hasOwnForm(Class<?> owner) {
@@ -101,11 +142,11 @@ final class Layout {
             || List.of(type.getInterfaces()).stream().anyMatch(each -> descendsFrom(each, names)));
   }
 
-  static boolean definesEquals(Class<?> type) {
+  private static boolean definesEquals(Class<?> type) {
     try {
       return type.getMethod("equals", Object.class).getDeclaringClass() != Object.class;
-    } catch (NoSuchMethodException impossible) {
-      throw new LinkageError("No equals in " + type, impossible);
+    } catch (NoSuchMethodException ofAnInterface) {
+      return false;
     }
   }
 

@@ -28,6 +28,11 @@ abstract class Plan {
 
   /** Says whether every copy gets this very object, whatever it refers to. */
   boolean shares(Object original) {
+    return hasConstant(original);
+  }
+
+  /** Says whether the class declares an object as a constant that only equals itself. */
+  boolean hasConstant(Object object) {
     return false;
   }
 

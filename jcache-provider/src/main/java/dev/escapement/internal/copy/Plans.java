@@ -17,12 +17,32 @@ final class Plans {
 
   private static final PerClass<Plan> KNOWN = new PerClass<>(Plans::choose);
 
+  private static final PerClass<Plan> VERBATIM = new PerClass<>(Plans::chooseVerbatim);
+
   private Plans() {}
 
   static Plan of(Object object) {
     return object instanceof String || object instanceof Integer || object instanceof Long
         ? SHARED
         : KNOWN.get(object.getClass());
+  }
+
+  /**
+   * Returns the plan that copies all fields of an object, also the transient ones, and runs none of
+   * its serialization code. Where that cannot be done, it is the usual plan.
+   */
+  static Plan verbatim(Object object) {
+    return VERBATIM.get(object.getClass());
+  }
+
+  private static Plan chooseVerbatim(Class<?> type) {
+    Plan usual = KNOWN.get(type);
+    return (usual instanceof FieldsPlan || usual instanceof SerializedPlan)
+            && !type.isRecord()
+            && !Layout.isJdk(type)
+            && Layout.of(type).closed.isEmpty()
+        ? new FieldsPlan(Layout.verbatim(type))
+        : usual;
   }
 
   /** Returns why an object cannot be copied, whatever its parts are, or null. */

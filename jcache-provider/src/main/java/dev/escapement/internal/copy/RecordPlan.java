@@ -48,6 +48,11 @@ final class RecordPlan extends Plan {
   }
 
   @Override
+  boolean hasConstant(Object object) {
+    return layout.hasConstant(object);
+  }
+
+  @Override
   boolean isFixed() {
     return accessors.isEmpty() && layout.readResolve == null;
   }

@@ -34,7 +34,7 @@ final class SerializedPlan extends Plan {
   @SuppressWarnings("ArrayRecordComponent") // It is never compared.
   private record Written(@Nullable SerialForm form, @Nullable String[] names, int members) {}
 
-  SerializedPlan(Layout layout) throws NoSuchMethodException {
+  SerializedPlan(Layout layout) {
     super(Kind.CUSTOM);
     this.layout = layout;
     boolean decidesAlone = layout.replaces || Externalizable.class.isAssignableFrom(layout.type);
@@ -51,6 +51,11 @@ final class SerializedPlan extends Plan {
   /** Says whether the objects may be stand-ins, which serialization makes anew each time. */
   boolean resolves() {
     return layout.readResolve != null;
+  }
+
+  @Override
+  boolean hasConstant(Object object) {
+    return layout.hasConstant(object);
   }
 
   @Override

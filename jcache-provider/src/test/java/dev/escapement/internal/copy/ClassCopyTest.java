@@ -36,12 +36,11 @@ import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.GregorianCalendar;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Hashtable;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Properties;
@@ -370,29 +369,13 @@ class ClassCopyTest extends CopyFixture {
     }
   }
 
-  static final class Forgetful {
-    transient String name;
-
-    Forgetful(String name) {
-      this.name = name;
-    }
-
-    @Override
-    public boolean equals(Object other) {
-      return other instanceof Forgetful that && Objects.equals(name, that.name);
-    }
-
-    @Override
-    public int hashCode() {
-      return Objects.hashCode(name);
-    }
-  }
-
   @Test
   void valueThatWouldComeBackChangedIsRefused() {
     assertRefused(new Doubling(new ArrayList<>(), 1), "constructor does not keep count");
+    Map<Date, Integer> twins = new IdentityHashMap<>();
+    twins.put(new Date(1), 1);
+    twins.put(new Date(1), 2);
     assertRefused(
-        new Pair(new HashSet<>(Set.of(new Forgetful("a"), new Forgetful("b"))), 1),
-        "Pair.first has members whose copies equal each other");
+        new Pair(twins.keySet(), 1), "Pair.first has members whose copies equal each other");
   }
 }
