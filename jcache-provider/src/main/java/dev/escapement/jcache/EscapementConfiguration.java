@@ -332,7 +332,7 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     return this;
   }
 
-  private EscapementConfiguration<K, V> set(Option option, Object value) {
+  EscapementConfiguration<K, V> set(Option option, Object value) {
     own = own.with(option, value);
     return this;
   }

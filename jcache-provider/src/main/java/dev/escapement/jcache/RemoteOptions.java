@@ -1,6 +1,5 @@
 package dev.escapement.jcache;
 
-import dev.escapement.internal.Checks;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
@@ -25,7 +24,7 @@ public final class RemoteOptions implements Serializable {
 
   final Options values;
 
-  private RemoteOptions(Options values) {
+  RemoteOptions(Options values) {
     this.values = values;
   }
 
@@ -60,9 +59,6 @@ public final class RemoteOptions implements Serializable {
 
   /** Returns these options with where the store is, such as {@code redis://:secret@host:6379}. */
   public RemoteOptions withUri(String uri) {
-    if (!Checks.notEmpty("uri", uri).contains("://")) {
-      throw new IllegalArgumentException("uri must begin with a scheme, such as redis://");
-    }
     return with(Option.URI, uri);
   }
 
@@ -83,7 +79,7 @@ public final class RemoteOptions implements Serializable {
 
   /** Returns these options with the members to connect to, each as {@code host:port}. */
   public RemoteOptions withAddresses(String... addresses) {
-    return with(Option.ADDRESSES, Stream.of(addresses).map(Checks::address).toList());
+    return with(Option.ADDRESSES, List.of(addresses));
   }
 
   /** Returns the members to connect to. */
@@ -210,11 +206,7 @@ public final class RemoteOptions implements Serializable {
   public RemoteOptions withAllowedClasses(String... patterns) {
     return with(
         Option.ALLOWED_CLASSES,
-        Stream.concat(
-                allowedClasses().stream(),
-                Stream.of(patterns).map(pattern -> Checks.notEmpty("allowedClasses", pattern)))
-            .distinct()
-            .toList());
+        Stream.concat(allowedClasses().stream(), Stream.of(patterns)).distinct().toList());
   }
 
   /** Returns the classes that are allowed beyond the built-in ones. */

@@ -1,89 +1,234 @@
 package dev.escapement.internal.options;
 
-import static java.util.Objects.requireNonNull;
+import static dev.escapement.internal.options.Kind.BYTES;
+import static dev.escapement.internal.options.Kind.CLASS;
+import static dev.escapement.internal.options.Kind.COUNT;
+import static dev.escapement.internal.options.Kind.DURATION;
+import static dev.escapement.internal.options.Kind.FLAG;
+import static dev.escapement.internal.options.Kind.HOSTS;
+import static dev.escapement.internal.options.Kind.LIST;
+import static dev.escapement.internal.options.Kind.LOCATION;
+import static dev.escapement.internal.options.Kind.MAP;
+import static dev.escapement.internal.options.Kind.NAME;
+import static dev.escapement.internal.options.Kind.NAMES;
+import static dev.escapement.internal.options.Kind.OBJECT;
+import static dev.escapement.internal.options.Kind.PAYLOAD;
+import static dev.escapement.internal.options.Kind.PERIOD;
+import static dev.escapement.internal.options.Kind.SECTION;
+import static dev.escapement.internal.options.Kind.SHARE;
+import static dev.escapement.internal.options.Kind.SWITCH;
+import static dev.escapement.internal.options.Kind.WORD;
+import static dev.escapement.internal.options.Option.Group.CACHE;
+import static dev.escapement.internal.options.Option.Group.CODE;
+import static dev.escapement.internal.options.Option.Group.ENTRY;
+import static dev.escapement.internal.options.Option.Group.FILE;
+import static dev.escapement.internal.options.Option.Group.JCACHE;
+import static dev.escapement.internal.options.Option.Group.LISTENER;
+import static dev.escapement.internal.options.Option.Group.TEMPLATE;
+import static dev.escapement.internal.options.Option.Group.TICKS;
+import static dev.escapement.internal.options.Option.Group.TIER_SWITCH;
+import static dev.escapement.internal.options.Option.Group.TIER_USE;
+import static java.time.Duration.ofMinutes;
+import static java.time.Duration.ofSeconds;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
-import dev.escapement.internal.Checks;
-import java.time.Duration;
+import dev.escapement.clock.InDoubt;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The options of a cache, each with its name in messages and files, its rule and its default. */
+/**
+ * The table of options. A row has a group, a key, a kind of value or the interface of a user's
+ * object, a description, and a default if there is one. Setters check values against it, the reader
+ * of files and properties follows it, and the JSON Schema and Spring's metadata are made from it.
+ *
+ * <p>A program's first cache waits for this class, so the rows are plain data and name interfaces
+ * without loading them.
+ */
 public enum Option {
-  MAXIMUM_SIZE("maximumSize", Rule.COUNT),
-  MAXIMUM_WEIGHT("maximumWeight", Rule.COUNT),
-  MAXIMUM_MEMORY("maximumMemory", Rule.COUNT),
-  WEIGHER("weigher", Rule.OBJECT),
-  EVICTION("eviction", Rule.OBJECT, Eviction.ADAPTIVE),
-  HIT_RATE_CURVE("hitRateCurve", Rule.OBJECT, false),
-  EXPIRE_AFTER_WRITE("expireAfterWrite", Rule.DURATION),
-  EXPIRE_AFTER_ACCESS("expireAfterAccess", Rule.DURATION),
-  REFRESH_AFTER_WRITE("refreshAfterWrite", Rule.POSITIVE_DURATION),
-  ENTRY_DEFAULTS("entryDefaults", Rule.OBJECT, EntryOptions.defaults()),
-  TAGGER("tagger", Rule.OBJECT),
-  REMOVAL_LISTENER("removalListener", Rule.OBJECT),
-  COPIER("copier", Rule.OBJECT),
-  KEY_COPIER("keyCopier", Rule.OBJECT),
-  CLOCK("clock", Rule.OBJECT),
-  EXECUTOR("executor", Rule.OBJECT),
+  // A cache.
+  KEY_TYPE(JCACHE, "keyType", CLASS, "The class of keys.", Object.class),
+  VALUE_TYPE(JCACHE, "valueType", CLASS, "The class of values.", Object.class),
+  MAXIMUM_SIZE(CACHE, "maximumSize", COUNT, "The most entries."),
+  MAXIMUM_WEIGHT(CACHE, "maximumWeight", COUNT, "The most total weight, by the weigher."),
+  MAXIMUM_MEMORY(CACHE, "maximumMemory", BYTES, "The most memory, such as 200MB or 15%."),
+  WEIGHER(CACHE, "weigher", "dev.escapement.Weigher", "What weighs each entry."),
+  EVICTION(CACHE, "eviction", WORD, "How a full cache chooses what to drop.", Eviction.ADAPTIVE),
+  HIT_RATE_CURVE(
+      CACHE, "hitRateCurve", FLAG, "Whether hit rates at other sizes are estimated.", false),
+  EXPIRE_AFTER_WRITE(CACHE, "expireAfterWrite", DURATION, "The lifetime after a write."),
+  EXPIRE_AFTER_ACCESS(CACHE, "expireAfterAccess", DURATION, "The lifetime after a read or write."),
+  EXPIRY_POLICY(
+      JCACHE, "expiryPolicy", "javax.cache.expiry.ExpiryPolicy", "What decides lifetimes."),
+  REFRESH_AFTER_WRITE(CACHE, "refreshAfterWrite", PERIOD, "The age from which a read reloads."),
+  ENTRY_DEFAULTS(
+      CACHE, "entryDefaults", SECTION, "The options of each entry.", EntryOptions.defaults()),
+  STORE_BY_VALUE(JCACHE, "storeByValue", FLAG, "Whether keys and values are copied.", true),
+  COPIER(CACHE, "copier", "dev.escapement.Copier", "What copies values."),
+  KEY_COPIER(CACHE, "keyCopier", "dev.escapement.Copier", "What copies keys."),
+  LOADER(JCACHE, "loader", "javax.cache.integration.CacheLoader", "What loads missing values."),
+  READ_THROUGH(JCACHE, "readThrough", FLAG, "Whether a miss calls the loader, as by default."),
+  WRITER(JCACHE, "writer", "javax.cache.integration.CacheWriter", "What passes writes on."),
+  WRITE_THROUGH(JCACHE, "writeThrough", FLAG, "Whether a write calls the writer, as by default."),
+  EXECUTOR(CACHE, "executor", "java.util.concurrent.Executor", "What runs background loads."),
+  TAGGER(CACHE, "tagger", "dev.escapement.Tagger", "What gives tags to each entry."),
+  REMOVAL_LISTENER(
+      CACHE, "removalListener", "dev.escapement.RemovalListener", "What hears of each removal."),
+  LISTENERS(JCACHE, "listeners", LIST, "JCache's listeners."),
+  STATISTICS(JCACHE, "statistics", FLAG, "Whether statistics are kept.", false),
+  MANAGEMENT(JCACHE, "management", FLAG, "Whether the configuration is in JMX.", false),
+  REMOTE(JCACHE, "remote", SWITCH, "Whether the cache uses the remote tier, or how.", false),
+  CLOCK(CODE, "clock", OBJECT, "The clock, in place of a shared one."),
 
   // How a cache uses the remote tier.
-  TIER("tier", Rule.OBJECT),
-  STORE("store", Rule.NAME),
-  URI("uri", Rule.NAME),
-  CLUSTER_NAME("clusterName", Rule.NAME, "dev"),
-  ADDRESSES("addresses", Rule.OBJECT, List.of()),
-  NAMESPACE("namespace", Rule.NAME, "default"),
-  LOCAL_SIZE("localSize", Rule.COUNT),
-  LOCAL_EXPIRY("localExpiry", Rule.DURATION, Duration.ofMinutes(5)),
-  MAX_STALENESS("maxStaleness", Rule.POSITIVE_DURATION, Duration.ofSeconds(5)),
-  SERVE_THROUGH_OUTAGE("serveThroughOutage", Rule.OBJECT, false),
-  TIMEOUT("timeout", Rule.POSITIVE_DURATION, Duration.ofSeconds(1)),
-  LEASE_TIME("leaseTime", Rule.POSITIVE_DURATION, Duration.ofSeconds(10)),
-  CONNECT_WAIT("connectWait", Rule.DURATION, Duration.ofSeconds(10)),
-  MAXIMUM_PAYLOAD_BYTES("maximumPayloadBytes", Rule.PAYLOAD_BYTES, 1L << 20),
-  ALLOWED_CLASSES("allowedClasses", Rule.OBJECT, List.of());
+  TIER(CODE, "tier", OBJECT, "A tier that the application has set up."),
+  ENABLED(TIER_SWITCH, "enabled", FLAG, "Whether the tier is used, or only described.", true),
+  STORE(TIER_USE, "store", NAME, "The kind of store, such as hazelcast or redis."),
+  URI(TIER_USE, "uri", LOCATION, "Where the store is, such as redis://host:6379."),
+  CLUSTER_NAME(TIER_USE, "clusterName", NAME, "The name of the Hazelcast cluster.", "dev"),
+  ADDRESSES(TIER_USE, "addresses", HOSTS, "Members, each as host:port.", List.of()),
+  NAMESPACE(TIER_USE, "namespace", NAME, "The name under which caches are shared.", "default"),
+  LOCAL_SIZE(TIER_USE, "localSize", COUNT, "The most local copies."),
+  LOCAL_EXPIRY(
+      TIER_USE, "localExpiry", DURATION, "The longest life of a local copy.", ofMinutes(5)),
+  MAX_STALENESS(
+      TIER_USE, "maxStaleness", PERIOD, "The longest lag behind an invalidation.", ofSeconds(5)),
+  SERVE_THROUGH_OUTAGE(
+      TIER_USE, "serveThroughOutage", FLAG, "Whether copies are served in an outage.", false),
+  TIMEOUT(TIER_USE, "timeout", PERIOD, "The deadline of each call.", ofSeconds(1)),
+  LEASE_TIME(
+      TIER_USE, "leaseTime", PERIOD, "How long a node waits for another's load.", ofSeconds(10)),
+  CONNECT_WAIT(
+      TIER_USE, "connectWait", DURATION, "How long a new cache waits for the tier.", ofSeconds(10)),
+  MAXIMUM_PAYLOAD_BYTES(
+      TIER_USE, "maximumPayloadBytes", PAYLOAD, "The largest serialized entry.", 1L << 20),
+  ALLOWED_CLASSES(
+      TIER_USE, "allowedClasses", NAMES, "More classes that entries may hold.", List.of()),
 
-  private enum Rule {
-    OBJECT,
-    COUNT,
-    DURATION,
-    POSITIVE_DURATION,
-    NAME,
-    PAYLOAD_BYTES
+  // The parts of ENTRY_DEFAULTS in a file.
+  JITTER(ENTRY, "jitter", SHARE, "The largest share that is taken off a lifetime at random."),
+  STALE_FALLBACK(ENTRY, "staleFallback", DURATION, "How long an expired value is a fallback."),
+  SOFT_TIMEOUT(ENTRY, "softTimeout", DURATION, "The wait after which a stale value is served."),
+  HARD_TIMEOUT(ENTRY, "hardTimeout", PERIOD, "The wait after which a caller gives up a load."),
+  ENTRY_LOCAL_EXPIRY(ENTRY, "localExpiry", DURATION, "The lifetime of the local copy."),
+  LOCAL_TIER(ENTRY, "localTier", FLAG, "Whether the local tier is read and written."),
+  REMOTE_TIER(ENTRY, "remoteTier", FLAG, "Whether the remote tier is read and written."),
+  COMPRESSION(ENTRY, "compression", FLAG, "Whether values in the remote tier are compressed."),
+  TAGS(ENTRY, "tags", NAMES, "Tags for every entry."),
+
+  // The parts of one of LISTENERS in a file.
+  LISTENER_CLASS(LISTENER, "class", "javax.cache.event.CacheEntryListener", "The listener."),
+  FILTER(LISTENER, "filter", "javax.cache.event.CacheEntryEventFilter", "What picks its events."),
+  SYNCHRONOUS(LISTENER, "synchronous", FLAG, "Whether a write waits for it.", false),
+  OLD_VALUE_REQUIRED(LISTENER, "oldValueRequired", FLAG, "Whether it needs old values.", true),
+
+  // The rest of a file.
+  SCHEMA(FILE, "$schema", NAME, "Where an editor finds the schema of this file."),
+  SHARED_CLOCK(FILE, "clock", SECTION, "The clock of the manager's caches."),
+  CREATE_ON_DEMAND(FILE, "createOnDemand", FLAG, "Whether getCache makes a missing cache.", false),
+  MEMORY(FILE, "memory", BYTES, "The memory that caches without a bound share, such as 25%."),
+  SHARED_REMOTE(FILE, "remote", SECTION, "The tier of the caches that switch remote on."),
+  DEFAULTS(FILE, "defaults", SECTION, "Options for every cache."),
+  TEMPLATES(FILE, "templates", LIST, "Options by a pattern of names, of which the first applies."),
+  CACHES(FILE, "caches", MAP, "Caches by name, which exist from the start."),
+  MATCH(TEMPLATE, "match", NAME, "A cache's name, in which * stands for any text."),
+  INTERVAL(TICKS, "interval", PERIOD, "The time between ticks."),
+  GUARD_BAND(TICKS, "guardBand", DURATION, "How late a tick may be."),
+  IN_DOUBT(TICKS, "inDoubt", WORD, "The policy for deadlines in doubt.", InDoubt.PRECISE);
+
+  /** Where an option can be set. */
+  public enum Group {
+    /** In code, and in a cache's section of a file. */
+    CACHE,
+    /** Likewise, but only a JCache configuration has it. */
+    JCACHE,
+    /** In code alone. */
+    CODE,
+    /** In code, and in any {@code remote} section. */
+    TIER_USE,
+    // The others are in files and properties alone.
+    TIER_SWITCH,
+    ENTRY,
+    LISTENER,
+    FILE,
+    TEMPLATE,
+    TICKS
   }
 
+  public final Group group;
   public final String key;
-  private final Rule rule;
+  public final Kind kind;
+  public final String description;
+
+  /** The name of the interface that an object from a file must implement. */
+  public final @Nullable String role;
 
   @SuppressWarnings("ImmutableEnumChecker") // Every default is immutable.
-  final @Nullable Object fallback;
+  public final @Nullable Object fallback;
 
-  Option(String key, Rule rule) {
-    this(key, rule, null);
+  Option(Group group, String key, String role, String description) {
+    this(group, key, OBJECT, description, null, role);
   }
 
-  Option(String key, Rule rule, @Nullable Object fallback) {
+  Option(Group group, String key, Kind kind, String description) {
+    this(group, key, kind, description, null, null);
+  }
+
+  Option(Group group, String key, Kind kind, String description, Object fallback) {
+    this(group, key, kind, description, fallback, null);
+  }
+
+  Option(
+      Group group,
+      String key,
+      Kind kind,
+      String description,
+      @Nullable Object fallback,
+      @Nullable String role) {
+    this.group = group;
     this.key = key;
-    this.rule = rule;
+    this.kind = kind;
+    this.description = description;
     this.fallback = fallback;
+    this.role = role;
   }
 
-  /** Throws if a value breaks this option's rule. */
-  void check(Object value) {
-    requireNonNull(value, key);
-    switch (rule) {
-      case OBJECT -> {}
-      case COUNT -> Checks.notNegative(key, (Long) value);
-      case DURATION -> Checks.notNegative(key, (Duration) value);
-      case POSITIVE_DURATION -> Checks.positive(key, (Duration) value);
-      case NAME -> Checks.notEmpty(key, (String) value);
-      case PAYLOAD_BYTES -> {
-        if ((Long) value < 1 || (Long) value > 1 << 30) {
-          throw new IllegalArgumentException(key + " must be from 1 to 1 GiB, but was " + value);
-        }
-      }
-    }
+  /** Returns the options of some groups, in the table's order. */
+  public static List<Option> in(Group... groups) {
+    return Stream.of(values()).filter(option -> List.of(groups).contains(option.group)).toList();
+  }
+
+  /**
+   * Returns the options that cannot stand beside this one, and that it replaces in lower levels.
+   */
+  public List<Option> excludes() {
+    return switch (this) {
+      case MAXIMUM_SIZE -> List.of(MAXIMUM_WEIGHT, WEIGHER, MAXIMUM_MEMORY);
+      case MAXIMUM_WEIGHT -> List.of(MAXIMUM_SIZE, MAXIMUM_MEMORY);
+      case MAXIMUM_MEMORY -> List.of(MAXIMUM_SIZE, MAXIMUM_WEIGHT, WEIGHER);
+      case EXPIRE_AFTER_WRITE, EXPIRE_AFTER_ACCESS -> List.of(EXPIRY_POLICY);
+      case EXPIRY_POLICY -> List.of(EXPIRE_AFTER_WRITE, EXPIRE_AFTER_ACCESS);
+      default -> List.of();
+    };
+  }
+
+  /** Returns the keys of this option's section, or of each of its sections. */
+  public List<Option> children() {
+    return switch (this) {
+      case DEFAULTS, CACHES -> in(CACHE, JCACHE);
+      case TEMPLATES -> in(CACHE, JCACHE, TEMPLATE);
+      case ENTRY_DEFAULTS -> in(ENTRY);
+      case LISTENERS -> in(LISTENER);
+      case REMOTE -> in(TIER_USE, TIER_SWITCH);
+      case SHARED_REMOTE -> in(TIER_USE);
+      case SHARED_CLOCK -> in(TICKS);
+      default -> List.of();
+    };
+  }
+
+  /** Says whether a file may give {@code none}, to switch off what a lower level has set. */
+  public boolean takesNone() {
+    return group == CACHE || group == JCACHE || group == ENTRY || this == MEMORY;
   }
 }

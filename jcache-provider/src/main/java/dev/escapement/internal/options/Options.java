@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Checked values for some of the {@link Option}s. It is immutable. */
@@ -24,18 +25,21 @@ public final class Options implements Serializable {
     this.values = values;
   }
 
-  /** Returns the options that {@link #byKey} has given. */
+  /** Returns the options of a cache and its tier that {@link #byKey} has given. */
   public static Options of(Map<String, Object> byKey) {
     Options options = NONE;
     for (Option option : Option.values()) {
       Object value = byKey.get(option.key);
-      options = value == null ? options : options.with(option, value);
+      // The groups that only files have reuse some keys.
+      if (value != null && option.group.compareTo(Option.Group.TIER_USE) <= 0) {
+        options = options.with(option, value);
+      }
     }
     return options;
   }
 
   public Options with(Option option, Object value) {
-    option.check(value);
+    option.kind.check(option.key, requireNonNull(value, option.key));
     Options changed = new Options(new HashMap<>(values));
     changed.values.put(option, value);
     return changed;
@@ -45,6 +49,13 @@ public final class Options implements Serializable {
     Options changed = new Options(new HashMap<>(values));
     changed.values.remove(option);
     return changed;
+  }
+
+  /** Returns those of these options that pass a test. */
+  public Options only(Predicate<Option> test) {
+    Options kept = new Options(new HashMap<>(values));
+    kept.values.keySet().removeIf(test.negate());
+    return kept;
   }
 
   /** Returns these options, with what they leave unset taken from others. */
