@@ -32,7 +32,8 @@ module dev.escapement {
       dev.escapement.range,
       dev.escapement.redis;
   exports dev.escapement.internal.tiering to
-      dev.escapement.hazelcast;
+      dev.escapement.hazelcast,
+      dev.escapement.range;
 
   uses dev.escapement.tier.TierProvider;
 

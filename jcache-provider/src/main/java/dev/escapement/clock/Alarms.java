@@ -1,10 +1,10 @@
 package dev.escapement.clock;
 
+import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.util.TreeSet;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,15 +17,13 @@ final class Alarms {
    * have accepted it, so one that meets a full heap or gets no thread is still there for the next try.
    */
   private static final long PATIENCE_NANOS = 2_000_000;
-  private static final long FIRST_RETRY_NANOS = 50_000_000;
-  private static final long LAST_RETRY_NANOS = 60_000_000_000L;
 
   private final TreeSet<Entry> waiting = new TreeSet<>();
   private final ReferenceQueue<Runnable> collected = new ReferenceQueue<>();
   private final Workers workers =
       new Workers(1, Integer.MAX_VALUE, PATIENCE_NANOS, Integer.MAX_VALUE);
   private long serials;
-  private volatile boolean closed;
+  private boolean closed;
 
   synchronized Alarm add(long deadline, Runnable task, boolean weakly) {
     Entry entry = new Entry(deadline, task, weakly);
@@ -92,16 +90,8 @@ final class Alarms {
     @Override
     public void run() {
       Runnable task = take();
-      for (long pause = FIRST_RETRY_NANOS; task != null && !closed; pause *= 2) {
-        try {
-          task.run();
-          return;
-        } catch (OutOfMemoryError full) {
-          if (pause > LAST_RETRY_NANOS) {
-            throw full;
-          }
-          LockSupport.parkNanos(pause);
-        }
+      if (task != null) {
+        Background.runUntilMemorySuffices(task);
       }
     }
 

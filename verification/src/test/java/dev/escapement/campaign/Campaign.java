@@ -3,7 +3,6 @@ package dev.escapement.campaign;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.escapement.internal.tiering.TierSettings;
 import dev.escapement.support.FaultProxy;
 import dev.escapement.support.Jvm;
 import dev.escapement.tier.RemoteTier;
@@ -65,8 +64,12 @@ final class Campaign implements AutoCloseable {
         .toList();
   }
 
-  void start(boolean detectsLoss) throws Exception {
-    nodeOptions.add("-D" + TierSettings.IGNORE_LOSS_PROPERTY + "=" + !detectsLoss);
+  /** Gives the nodes a broken store, which the checker has to notice. Call it before the start. */
+  void hideLossOfRecords() {
+    nodeOptions.add("-D" + LossHidingStore.PROPERTY + "=true");
+  }
+
+  void start() throws Exception {
     servers.start();
     for (int index = 0; index < nodes.length; index++) {
       startNode(index);

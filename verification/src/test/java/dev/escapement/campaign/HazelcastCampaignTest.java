@@ -15,9 +15,10 @@ class HazelcastCampaignTest extends ShortCampaign {
   }
 
   @Test
-  void checkerFailsWithoutLossDetection() throws Exception {
+  void checkerFailsOnAStoreThatHidesLostRecords() throws Exception {
     try (Campaign campaign = new Campaign(servers(), folder, 1, 2)) {
-      campaign.start(false);
+      campaign.hideLossOfRecords();
+      campaign.start();
       // A node that is slow to reconnect reloads all its copies meanwhile, and so has no stale one.
       int overflowsLeft = 10;
       do {

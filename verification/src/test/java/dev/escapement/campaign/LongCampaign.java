@@ -36,7 +36,7 @@ class LongCampaign {
         faults.addAll(campaign.faults());
       }
       Collections.shuffle(faults, new Random(seed));
-      campaign.start(true);
+      campaign.start();
       for (int index = 0; index < faults.size(); index++) {
         System.out.printf("[%d/%d] %s%n", index + 1, faults.size(), faults.get(index));
         campaign.inflict(faults.get(index), index % 5 == 0);

@@ -109,7 +109,7 @@ public final class NodeMain {
   }
 
   private NodeMain(RemoteTier shared, Path folder) throws IOException {
-    RemoteTier tier = name -> mortal(shared.open(name));
+    RemoteTier tier = name -> mortal(LossHidingStore.ifAsked(shared.open(name)));
     history = new FileOutputStream(Files.createTempFile(folder, "node", ".history").toFile(), true);
     QuantizedClock clock = QuantizedClock.builder().reference(wall).build();
     hybrid =

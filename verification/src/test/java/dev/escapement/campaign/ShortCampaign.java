@@ -19,7 +19,7 @@ abstract class ShortCampaign {
   @Test
   void promisesHoldThroughOneFaultOfEachKind() throws Exception {
     try (Campaign campaign = new Campaign(servers(), folder, 1, 2)) {
-      campaign.start(true);
+      campaign.start();
       for (String fault : campaign.faults()) {
         campaign.inflict(fault, fault.equals("HANG"));
       }

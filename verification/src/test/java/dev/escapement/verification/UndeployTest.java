@@ -85,7 +85,6 @@ class UndeployTest {
                 .toList();
         assertThat(started.stream().map(Thread::getName))
             .contains("escapement-metronome", "escapement-worker")
-            .anyMatch(name -> name.startsWith("escapement-tier"))
             .anyMatch(name -> name.matches("escapement-\\d+-.*"));
         assertThat(started)
             .noneMatch(one -> String.valueOf(one.getThreadGroup()).contains("application"));

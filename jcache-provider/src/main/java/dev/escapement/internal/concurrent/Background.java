@@ -33,6 +33,8 @@ public final class Background {
   public static final long IDLE_NANOS = 5_000_000_000L;
 
   private static final long END_WAIT_NANOS = 1_000_000_000L;
+  private static final long FIRST_RETRY_NANOS = 50_000_000L;
+  private static final long LAST_RETRY_NANOS = 60_000_000_000L;
   private static final int BYTES_FOR_LOGGING = 1 << 20;
 
   /** Until then, a thread keeps the class loader of every method on its creator's stack. */
@@ -139,6 +141,24 @@ public final class Background {
       task.run();
     } catch (Throwable failure) {
       survive(failure);
+    }
+  }
+
+  /**
+   * Runs a task that must not be lost, and may be repeated. If it runs out of memory, this thread
+   * tries it again at growing distances, for about two minutes or until it is interrupted.
+   */
+  public static void runUntilMemorySuffices(Runnable task) {
+    for (long pause = FIRST_RETRY_NANOS; ; pause *= 2) {
+      try {
+        task.run();
+        return;
+      } catch (OutOfMemoryError full) {
+        if (pause > LAST_RETRY_NANOS || Thread.currentThread().isInterrupted()) {
+          throw full;
+        }
+        LockSupport.parkNanos(pause);
+      }
     }
   }
 

@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
@@ -31,7 +32,6 @@ public final class CacheTier implements AutoCloseable {
   private final String cacheName;
   private final RemoteTier tier;
   final KeyCodec codec;
-  private final LogThread thread;
   private final SlotPurger purger;
   private final EntryWrites writes = new EntryWrites(this);
   private final AtomicBoolean closed = new AtomicBoolean();
@@ -64,12 +64,6 @@ public final class CacheTier implements AutoCloseable {
     this.counters = counters;
     wall = new WallClock(engine.clock().reference());
     TierStore store = requireNonNull(tier.open(cacheName), "a tier must open a store");
-    try {
-      thread = LogThread.acquire();
-    } catch (RuntimeException | Error noThread) {
-      store.close();
-      throw noThread;
-    }
     calls = new StoreCalls(store, settings.timeout(), counters.faults, this::readLogSoon);
     tokens = new TagTokens(calls, engine.clock(), settings.maxStaleness(), counters.rejected);
     local = new LocalTier(engine, codec, tokens);
@@ -77,10 +71,11 @@ public final class CacheTier implements AutoCloseable {
     backlog = new ReplayBacklog(this::readLogSoon);
     sender = new ChangeSender(calls, tokens, entries, wall, origin);
     invalidator = new Invalidator(calls, sender, local, backlog);
-    purger = new SlotPurger(engine.clock(), this, thread.purges);
+    purger = new SlotPurger(engine.clock(), this);
     follower =
         new LogFollower(
-            this, new LogReader(this, thread, this::purgeIfNeeded), thread, engine.clock());
+            calls, new TierLogConsumer(this, this::purgeIfNeeded), engine.clock(), settings);
+    Background.retain();
     follower.wake();
   }
 
@@ -337,7 +332,7 @@ public final class CacheTier implements AutoCloseable {
       follower.firstContact.complete(false);
       calls.close();
     } finally {
-      thread.release();
+      Background.release();
     }
     if (backlog.size() > 0) {
       System.getLogger("dev.escapement")

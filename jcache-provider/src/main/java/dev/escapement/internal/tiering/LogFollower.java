@@ -5,14 +5,14 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
-import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.tier.TierException;
+import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
@@ -23,18 +23,19 @@ import org.jspecify.annotations.Nullable;
  * while the cache is, and while the tier is down or invalidations wait to be replayed. A cache that
  * nobody reads stops trusting its copies instead, and makes no calls.
  */
-final class LogFollower {
+public final class LogFollower {
   /*
-   * The log's thread writes `trustedUntil`, after it has applied every record that the log held when
+   * The loop writes `trustedUntil`, after it has applied every record that the log held when
    * the read began. So a hit that finds it ahead is at most maxStaleness behind the log.
    *
-   * The first hit to find `nextAsk` passed asks for a read, which is how the log's thread knows that the
+   * The first hit to find `nextAsk` passed asks for a read, which is how the loop knows that the
    * cache is in use. A race over it costs one more read. It is at most a second ahead, and so within the
    * clock's guard band: a hit compares it with the interval, since `hasPassed` would read the clock.
    */
 
   private static final long LONGEST_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long FIRST_RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(25);
+  private static final long RECOVERY_NANOS = TimeUnit.SECONDS.toNanos(2);
   private static final long SHORTEST_WAKE_NANOS = TimeUnit.SECONDS.toNanos(2);
   private static final long LONGEST_WAKE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
@@ -44,22 +45,25 @@ final class LogFollower {
   private static final int READS_WITHOUT_GAP = 4;
   private static final int PROBES_PER_STALENESS = 5;
 
+  /** The logs of all caches of keys take turns here. Their consumers never wait. */
+  private static final EventLoop SHARED = new EventLoop();
+
   private final StoreCalls calls;
-  private final LogReader log;
-  private final LogThread thread;
-  private final Invalidator invalidator;
-  private final ReplayBacklog backlog;
+  final LogReader log;
+  private final LogConsumer consumer;
+  private final EventLoop loop;
   private final QuantizedClock clock;
-  private final TierSettings settings;
+  private final Duration maxStaleness;
+  private final boolean servesThroughOutage;
+  private final boolean pollsWhenIdle;
   private final long pauseNanos;
   private final long wakeNanos;
   private final AtomicBoolean woken = new AtomicBoolean();
-  private final AtomicBoolean replaying = new AtomicBoolean();
   private final AtomicReference<CompletableFuture<Boolean>> nextRead =
       new AtomicReference<>(new CompletableFuture<>());
 
   /** Completes with the first read, or fails if the store refuses its server's settings. */
-  final CompletableFuture<Boolean> firstContact = new CompletableFuture<>();
+  public final CompletableFuture<Boolean> firstContact = new CompletableFuture<>();
 
   private volatile boolean connected;
   private volatile long trustedUntil;
@@ -68,30 +72,70 @@ final class LogFollower {
   private volatile boolean closed;
   private volatile @Nullable CompletableFuture<?> signal;
 
-  // Only the log's thread uses these.
+  // Only the loop uses these.
   private long signalSequence;
-  private boolean reading;
   private boolean readAgain;
   private long retryNanos = FIRST_RETRY_NANOS;
   private long pacedUntil = System.nanoTime();
-  private @Nullable Future<?> timer;
+  private EventLoop.@Nullable Timer timer;
 
-  LogFollower(CacheTier tiering, LogReader log, LogThread thread, QuantizedClock clock) {
-    this.calls = tiering.calls;
-    this.invalidator = tiering.invalidator;
-    this.backlog = tiering.backlog;
-    this.settings = tiering.settings;
-    this.log = log;
-    this.thread = thread;
+  LogFollower(StoreCalls calls, LogConsumer consumer, QuantizedClock clock, TierSettings settings) {
+    this(
+        calls,
+        consumer,
+        new EventLoop(SHARED),
+        clock,
+        settings.maxStaleness(),
+        settings.servesThroughOutage(),
+        settings.servesThroughOutage());
+  }
+
+  /**
+   * Returns a follower that also reads while its cache is idle, from the first {@link #wake} on.
+   * Its consumer may block, and has to report the failures.
+   */
+  public static LogFollower polling(
+      String name,
+      TierStore store,
+      Duration timeout,
+      LogConsumer consumer,
+      QuantizedClock clock,
+      Duration maxStaleness) {
+    StoreCalls calls = new StoreCalls(store, timeout, new TroubleCounter(name), () -> {});
+    calls.keepQuiet();
+    return new LogFollower(calls, consumer, new EventLoop(), clock, maxStaleness, false, true);
+  }
+
+  private LogFollower(
+      StoreCalls calls,
+      LogConsumer consumer,
+      EventLoop loop,
+      QuantizedClock clock,
+      Duration maxStaleness,
+      boolean servesThroughOutage,
+      boolean pollsWhenIdle) {
+    this.calls = calls;
+    this.consumer = consumer;
+    this.loop = loop;
+    this.log = new LogReader(calls, loop, consumer);
     this.clock = clock;
-    long staleness = ReferenceClock.system().toUnits(settings.maxStaleness());
+    this.maxStaleness = maxStaleness;
+    this.servesThroughOutage = servesThroughOutage;
+    this.pollsWhenIdle = pollsWhenIdle;
+    long staleness = ReferenceClock.system().toUnits(maxStaleness);
     pauseNanos = Math.min(LONGEST_PAUSE_NANOS, staleness / PROBES_PER_STALENESS);
     wakeNanos = Math.max(SHORTEST_WAKE_NANOS, 2 * Math.min(staleness, LONGEST_WAKE_NANOS / 2));
-    trustedUntil = settings.servesThroughOutage() ? QuantizedClock.NEVER : Long.MIN_VALUE;
+    trustedUntil = servesThroughOutage ? QuantizedClock.NEVER : Long.MIN_VALUE;
     nextAsk = trustedUntil;
   }
 
-  boolean isTrusted() {
+  /** Returns the deadline of the trust in what is cached, on the cache's clock. */
+  public long trustedUntil() {
+    return trustedUntil;
+  }
+
+  /** Says whether what is cached may be served, and notes that the cache is in use. */
+  public boolean isTrusted() {
     if (nextAsk < clock.interval().end() || clock.hasPassed(trustedUntil)) {
       askIfDue();
       return !clock.hasPassed(trustedUntil);
@@ -108,7 +152,7 @@ final class LogFollower {
   }
 
   private void trustUntil(long deadline) {
-    if (!settings.servesThroughOutage()) {
+    if (!servesThroughOutage) {
       trustedUntil = deadline;
     }
   }
@@ -118,14 +162,24 @@ final class LogFollower {
   }
 
   /** Sees to it that a read of the log begins soon. */
-  void wake() {
+  public void wake() {
     if (!woken.get() && woken.compareAndSet(false, true)) {
-      thread.execute(
-          () -> {
-            woken.set(false);
-            read();
-          });
+      try {
+        loop.execute(
+            () -> {
+              woken.set(false);
+              read();
+            });
+      } catch (Throwable failure) {
+        woken.set(false);
+        throw failure;
+      }
     }
+  }
+
+  /** Appends a record for the consumer, under the deadline of a call. It completes on the loop. */
+  public CompletableFuture<?> append(ByteBuffer record) {
+    return calls.callOn(loop, store -> store.append(record));
   }
 
   /** Waits until every record that the log holds now has been applied. */
@@ -136,19 +190,21 @@ final class LogFollower {
   }
 
   private void read() {
-    readAgain = reading;
-    if (reading || closed) {
+    if (closed) {
       return;
     }
-    reading = true;
-    cancelTimer();
+    // The end of the read replaces this timer. It is for a read that a full heap cuts short.
+    readAfter(RECOVERY_NANOS);
+    readAgain = log.isReading();
+    if (readAgain) {
+      return;
+    }
     CompletableFuture<Boolean> awaited = nextRead.getAndSet(new CompletableFuture<>());
     var unused =
         completedFuture(true)
             .thenCompose(begun -> readToEnd())
             .whenComplete(
                 (until, failure) -> {
-                  reading = false;
                   if (failure == null) {
                     afterRead(until);
                     awaited.complete(true);
@@ -161,7 +217,7 @@ final class LogFollower {
 
   /** Gives the time until which the copies can then be trusted. */
   private CompletableFuture<Long> readToEnd() {
-    long until = clock.deadlineAfter(settings.maxStaleness());
+    long until = clock.deadlineAfter(maxStaleness);
     return log.read().thenCompose(ended -> ended || closed ? completedFuture(until) : readToEnd());
   }
 
@@ -182,19 +238,18 @@ final class LogFollower {
     }
     connected = true;
     firstContact.complete(true);
-    boolean replays = !backlog.isEmpty();
-    if (replays) {
-      startReplay();
-    }
+    boolean replays = consumer.replay();
     if (readAgain) {
       read();
-    } else if (replays || settings.servesThroughOutage()) {
+    } else if (replays || pollsWhenIdle) {
       readAfter(pauseNanos);
+    } else if (timer != null) {
+      timer.cancel();
     }
   }
 
   private boolean isInUse() {
-    return settings.servesThroughOutage() || System.nanoTime() - lastAsked < wakeNanos;
+    return pollsWhenIdle || System.nanoTime() - lastAsked < wakeNanos;
   }
 
   /** With no signal to make invalidations prompt, the next reader is to look at the tier. */
@@ -205,9 +260,9 @@ final class LogFollower {
   }
 
   private void afterFailure(Throwable failure) {
-    if (!(failure instanceof TierException)) {
-      Background.log(System.Logger.Level.WARNING, "Could not follow the invalidation log", failure);
-    } else if (failure.getCause() instanceof UnsupportedOperationException refusal) {
+    consumer.fail(failure);
+    if (failure instanceof TierException
+        && failure.getCause() instanceof UnsupportedOperationException refusal) {
       firstContact.completeExceptionally(refusal);
     }
     // The next read is the breaker's trial call.
@@ -216,17 +271,7 @@ final class LogFollower {
   }
 
   private void readAfter(long nanos) {
-    cancelTimer();
-    if (!closed) {
-      timer = thread.after(nanos, this::read);
-    }
-  }
-
-  private void cancelTimer() {
-    if (timer != null) {
-      timer.cancel(false);
-      timer = null;
-    }
+    timer = loop.after(nanos, this::read, timer);
   }
 
   private void awaitNextRecord() {
@@ -238,7 +283,7 @@ final class LogFollower {
     CompletableFuture<List<ByteBuffer>> next = log.awaitNext();
     signal = next;
     signalSequence = sequence;
-    var unused = next.whenCompleteAsync((records, failure) -> onSignal(next, records), thread);
+    var unused = next.whenCompleteAsync((records, failure) -> onSignal(next, records), loop);
   }
 
   /** Records that come with a signal may be of any age, so they earn the copies no trust. */
@@ -249,7 +294,7 @@ final class LogFollower {
     }
     if (records == null) {
       readAfter(pauseNanos);
-    } else if (reading || !log.applyAwaited(records)) {
+    } else if (log.isReading() || !log.applyAwaited(records)) {
       readAtPace();
     } else if (isInUse()) {
       awaitNextRecord();
@@ -268,20 +313,8 @@ final class LogFollower {
     }
   }
 
-  private void startReplay() {
-    if (replaying.compareAndSet(false, true) && !thread.replays.offer(this::replay)) {
-      replaying.set(false);
-    }
-  }
-
-  private void replay() {
-    try {
-      while (!closed && calls.isHealthy() && invalidator.replay()) {}
-    } catch (TierException counted) {
-      // The next read of the log starts another replay.
-    } finally {
-      replaying.set(false);
-    }
+  boolean isStopped() {
+    return closed;
   }
 
   /** Ends the reads. It waits for one that is being applied, up to a deadline. */
@@ -291,17 +324,15 @@ final class LogFollower {
     }
     closed = true;
     CompletableFuture<Boolean> stopped = new CompletableFuture<>();
-    thread.execute(
-        () -> {
-          cancelTimer();
-          stopped.complete(true);
-        });
+    loop.execute(() -> stopped.complete(true));
     requireNonNull(nextRead.get())
         .completeExceptionally(new TierException("the cache is closed", null));
     try {
       calls.await(stopped, 1);
     } catch (TierException counted) {
       // Closing goes on.
+    } finally {
+      loop.close();
     }
   }
 
@@ -309,7 +340,15 @@ final class LogFollower {
   void endLastWait() {
     CompletableFuture<?> pending = signal;
     if (pending != null && !pending.isDone()) {
-      var unused = calls.start(store -> store.append(log.newMark()));
+      var unused = calls.start(store -> store.append(consumer.newMark()));
     }
+  }
+
+  /** Ends the reads of a {@link #polling} follower without waiting, and closes its store. */
+  public void close() {
+    closed = true;
+    loop.close();
+    endLastWait();
+    calls.close();
   }
 }

@@ -8,7 +8,8 @@ import java.util.concurrent.TimeUnit;
 /**
  * The changes that the log has begun and not ended. Their writers may have died just after making
  * them, or be about to make them. So their names are dropped anew whenever local copies are trusted
- * for longer, and no copy of an old value outlasts maxStaleness. Only the log's thread uses this.
+ * for longer, and no copy of an old value outlasts maxStaleness. Only the follower's loop uses
+ * this.
  */
 final class OpenChanges {
   /** A writer whose change is not made within this time has long reported it as failed. */

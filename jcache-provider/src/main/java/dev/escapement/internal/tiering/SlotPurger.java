@@ -19,16 +19,16 @@ final class SlotPurger {
   /** Values come along, so a batch is small. */
   private static final int BATCH = 64;
 
+  private static final Workers PURGES = new Workers(1, Integer.MAX_VALUE);
+
   private final QuantizedClock clock;
   private final CacheTier tiering;
-  private final Workers workers;
   private @Nullable Alarm alarm;
   private boolean closed;
 
-  SlotPurger(QuantizedClock clock, CacheTier tiering, Workers workers) {
+  SlotPurger(QuantizedClock clock, CacheTier tiering) {
     this.clock = clock;
     this.tiering = tiering;
-    this.workers = workers;
   }
 
   /** Sees to it that one pass over the dead entries begins in about a minute. */
@@ -38,7 +38,7 @@ final class SlotPurger {
           clock.schedule(
               clock.deadlineAfter(DELAY),
               () -> {
-                if (!workers.offer(this::purge)) {
+                if (!PURGES.offer(this::purge)) {
                   purge();
                 }
               });

@@ -1,6 +1,7 @@
 package dev.escapement.internal.tiering;
 
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
@@ -10,8 +11,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -89,36 +90,40 @@ final class StoreCalls {
     return steps.isEmpty() ? List.of() : call(store -> store.execute(TierBatch.of(steps))).steps();
   }
 
-  /** Makes a call from the log's thread without waiting. The result completes on that thread. */
-  <T> CompletableFuture<T> callOn(
-      LogThread thread, Function<TierStore, CompletableFuture<T>> call) {
+  /** Makes a call from a loop without waiting. The result completes on that loop. */
+  <T> CompletableFuture<T> callOn(EventLoop loop, Function<TierStore, CompletableFuture<T>> call) {
     CompletableFuture<T> result = new CompletableFuture<>();
     CompletableFuture<T> started =
         closed ? CompletableFuture.failedFuture(new CancellationException()) : start(call);
-    Future<?> deadline =
-        thread.after(
-            timeoutNanos,
-            () -> {
-              if (!started.isDone()) { // Otherwise it is this thread that is late.
-                result.completeExceptionally(late(1));
-              }
-            });
+    EventLoop.Timer deadline = loop.after(timeoutNanos, () -> settle(started, result), null);
     var unused =
         started.whenCompleteAsync(
             (value, failure) -> {
-              deadline.cancel(false);
-              if (result.isDone()) {
-                return;
-              }
-              if (failure == null) {
-                failuresInARow.set(0);
-                result.complete(value);
-              } else {
-                result.completeExceptionally(failed(Failures.unwrap(failure)));
-              }
+              settle(started, result);
+              deadline.cancel();
             },
-            thread);
+            loop);
     return result;
+  }
+
+  /**
+   * An answer that is there counts even after the deadline, since then it is the loop that is late.
+   */
+  private <T> void settle(CompletableFuture<T> started, CompletableFuture<T> result) {
+    if (result.isDone()) {
+      return;
+    }
+    if (!started.isDone()) {
+      result.completeExceptionally(late(1));
+      return;
+    }
+    try {
+      T value = started.join();
+      failuresInARow.set(0);
+      result.complete(value);
+    } catch (CompletionException | CancellationException failure) {
+      result.completeExceptionally(failed(Failures.unwrap(failure)));
+    }
   }
 
   TierBatch.Result write(TierBatch batch, Runnable repair) {

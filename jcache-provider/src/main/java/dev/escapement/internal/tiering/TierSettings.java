@@ -8,18 +8,13 @@ import java.time.Duration;
  * @param timeout the deadline of one call
  * @param leaseTime how long a node waits for another's load before it loads too
  * @param maximumValueBytes the largest serialized value that is read, before and after compression
- * @param detectsLoss false only to prove that a checker notices a lost invalidation
  */
 public record TierSettings(
     Duration maxStaleness,
     Duration timeout,
     Duration leaseTime,
     boolean servesThroughOutage,
-    int maximumValueBytes,
-    boolean detectsLoss) {
-  /** Switches loss detection off for every cache that is built afterwards. Only for tests. */
-  public static final String IGNORE_LOSS_PROPERTY = "dev.escapement.internal.ignoreLogLoss";
-
+    int maximumValueBytes) {
   public static final Duration DEFAULT_MAX_STALENESS = Duration.ofSeconds(5);
   public static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(1);
   public static final Duration DEFAULT_LEASE_TIME = Duration.ofSeconds(10);
@@ -32,20 +27,5 @@ public record TierSettings(
           "maximumPayloadBytes must be from 1 to 1 GiB, but was " + bytes);
     }
     return (int) bytes;
-  }
-
-  public TierSettings(
-      Duration maxStaleness,
-      Duration timeout,
-      Duration leaseTime,
-      boolean servesThroughOutage,
-      int maximumValueBytes) {
-    this(
-        maxStaleness,
-        timeout,
-        leaseTime,
-        servesThroughOutage,
-        maximumValueBytes,
-        !Boolean.getBoolean(IGNORE_LOSS_PROPERTY));
   }
 }

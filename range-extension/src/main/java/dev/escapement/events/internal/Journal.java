@@ -33,7 +33,7 @@ final class Journal {
   private final JournalFailures failures;
   private final CheckpointFiles checkpoints;
   private final JournalAppender appender;
-  private final JournalThread thread;
+  private final JournalTimer timer;
   private final long discardedBytes;
   private final List<Long> obsolete = new ArrayList<>();
 
@@ -62,9 +62,11 @@ final class Journal {
     Checkpoint restored = recovery.restore(checkpoints.read());
     this.discardedBytes = recovery.discardedBytes();
     this.durable = restored;
-    this.thread =
-        new JournalThread(settings.forcesEachAdd() ? Long.MAX_VALUE : settings.forceNanos());
-    this.appender = new JournalAppender(settings, restored, failures, thread::wake);
+    this.timer =
+        new JournalTimer(
+            settings.forcesEachAdd() ? Long.MAX_VALUE : settings.forceNanos(),
+            this::forceInBackground);
+    this.appender = new JournalAppender(settings, restored, failures, timer::wake);
     store.resume(appender, restored.position());
   }
 
@@ -80,7 +82,7 @@ final class Journal {
         Journal journal = new Journal(settings, store, lock, recovery);
         journal.force();
         recovery.tidy(settings.disk());
-        journal.thread.start(journal::forceInBackground);
+        journal.timer.start();
         return journal;
       } catch (IOException | RuntimeException | Error failure) {
         lock.close();
@@ -126,7 +128,7 @@ final class Journal {
 
   /** Closes the store, so that nothing changes any more, and forces its last state. */
   void closeWithStore() {
-    thread.stop();
+    timer.stop();
     forcing.lock();
     try (directoryLock) {
       StoreState last = store.close();

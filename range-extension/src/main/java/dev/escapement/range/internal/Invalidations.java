@@ -24,20 +24,20 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     this.origin = origin;
     this.fetches = fetches;
     RemoteTier tier = context.settings().tier;
-    this.log = tier == null ? null : new InvalidationLog(context, tier);
+    this.log = tier == null ? null : new InvalidationLog(context, tier, this::apply, this::dropAll);
     if (log != null) {
-      log.follow(this::apply, this::dropAll);
+      log.follow();
     }
   }
 
   /** Says whether this cache has heard all invalidations older than {@code maxStaleness}. */
   boolean isTrusted() {
-    return log == null || !context.clock().hasPassed(log.trustedUntil());
+    return log == null || log.follower.isTrusted();
   }
 
   /** Returns until when a layer above, which hears no other node, may keep what it is given now. */
   long trustedUntil() {
-    return log == null ? QuantizedClock.NEVER : log.trustedUntil();
+    return log == null ? QuantizedClock.NEVER : log.follower.trustedUntil();
   }
 
   void invalidate(Object key, Span span) {
@@ -125,7 +125,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
 
   void close() {
     if (log != null) {
-      log.close();
+      log.follower.close();
     }
   }
 }

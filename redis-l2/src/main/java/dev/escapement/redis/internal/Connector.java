@@ -1,12 +1,11 @@
 package dev.escapement.redis.internal;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.concurrent.Background;
 import io.lettuce.core.RedisConnectionException;
-import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -14,9 +13,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
@@ -29,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Connector implements Session.Events {
   /*
-   * One thread of its own changes the state, and publishes `current`. Connecting blocks, so each
+   * An event loop changes the state, and publishes `current`. Connecting blocks, so each
    * attempt has another thread, and hands its result over. One attempt counts at a time.
    */
 
@@ -51,14 +47,14 @@ final class Connector implements Session.Events {
   private final ClientSource source;
   private final ClientSource.Use use;
   private final Set<Runnable> users = ConcurrentHashMap.newKeySet();
-  private final List<Thread> threads = new CopyOnWriteArrayList<>();
-  private final ScheduledThreadPoolExecutor executor;
+  private final EventLoop loop = new EventLoop();
   private volatile CompletableFuture<Session> current = new CompletableFuture<>();
 
-  // Only the connector's thread uses these.
+  // Only the loop uses these.
   private final List<Retired> retired = new ArrayList<>();
   private @Nullable Session session;
   private @Nullable Object attempt;
+  private EventLoop.@Nullable Timer nextTick;
   private boolean mayUseSentinels;
   private boolean wanted = true;
   private boolean stopped;
@@ -70,15 +66,6 @@ final class Connector implements Session.Events {
     this.source = source;
     mayUseSentinels = source.mayUseSentinels();
     use = source.start();
-    executor =
-        new ScheduledThreadPoolExecutor(
-            1,
-            body -> {
-              Thread thread = Background.newThread("escapement-redis", body);
-              threads.add(thread);
-              return thread;
-            },
-            new ThreadPoolExecutor.DiscardPolicy());
   }
 
   /**
@@ -103,22 +90,8 @@ final class Connector implements Session.Events {
   }
 
   private void start() {
-    try {
-      var unused = executor.scheduleWithFixedDelay(logged(this::tick), 0, TICK_NANOS, NANOSECONDS);
-    } catch (RuntimeException | Error noThread) {
-      use.end().run();
-      throw noThread;
-    }
-  }
-
-  private static Runnable logged(Runnable task) {
-    return () -> {
-      try {
-        task.run();
-      } catch (RuntimeException | Error failure) {
-        Background.log(Level.WARNING, "Could not look after the connection to Redis", failure);
-      }
-    };
+    loop.execute(this::tick);
+    Background.retain();
   }
 
   /** Returns the session, once there is one. While Redis is known to be away, that has failed. */
@@ -128,29 +101,27 @@ final class Connector implements Session.Events {
 
   @Override
   public void doubt(Session doubted) {
-    executor.execute(
-        logged(
-            () -> {
-              if (doubted.equals(session) && !wanted) {
-                wanted = true;
-                connectSoon();
-              }
-            }));
+    loop.execute(
+        () -> {
+          if (doubted.equals(session) && !wanted) {
+            wanted = true;
+            connectSoon();
+          }
+        });
   }
 
   @Override
   public void lose(Session lost) {
-    executor.execute(
-        logged(
-            () -> {
-              if (lost.equals(session)) {
-                replace(null, new CompletableFuture<>());
-                awaitedSince = System.nanoTime();
-                attempt = null; // One that is under way may be waiting for the same server.
-                wanted = true;
-                connectSoon();
-              }
-            }));
+    loop.execute(
+        () -> {
+          if (lost.equals(session)) {
+            wanted = true;
+            attempt = null; // One that is under way may be waiting for the same server.
+            awaitedSince = System.nanoTime();
+            replace(null, new CompletableFuture<>());
+            connectSoon();
+          }
+        });
   }
 
   private void replace(@Nullable Session next, CompletableFuture<Session> forCalls) {
@@ -165,6 +136,7 @@ final class Connector implements Session.Events {
   }
 
   private void tick() {
+    nextTick = loop.after(TICK_NANOS, this::tick, nextTick);
     Session present = session;
     if (present != null) {
       wanted |= present.hasCallOlderThan(STALL_NANOS);
@@ -193,9 +165,9 @@ final class Connector implements Session.Events {
     }
   }
 
-  /** Runs a task that does not block on the connector's thread. */
+  /** Runs a task that does not block on the connector's loop. */
   void after(long nanos, Runnable task) {
-    var unused = executor.schedule(logged(task), nanos, NANOSECONDS);
+    loop.after(nanos, task, null);
   }
 
   private void connectSoon() {
@@ -214,7 +186,8 @@ final class Connector implements Session.Events {
     nextAttempt = now + pause;
     Object begun = new Object();
     boolean sentinels = mayUseSentinels;
-    Background.newThread("escapement-redis-connect", () -> connect(begun, sentinels)).start();
+    Runnable connect = () -> connect(begun, sentinels);
+    Background.execute(() -> Background.runUntilMemorySuffices(connect));
     attempt = begun;
   }
 
@@ -222,8 +195,8 @@ final class Connector implements Session.Events {
     Session made;
     try {
       made = Session.open(use.client().get(), sentinels, this);
-    } catch (RuntimeException | Error failure) {
-      executor.execute(logged(() -> fail(begun, failure)));
+    } catch (Throwable failure) {
+      loop.execute(() -> fail(begun, failure));
       return;
     }
     REGISTRY.lock(); // So that the last user's leaving comes wholly before or after the hand-over.
@@ -231,7 +204,7 @@ final class Connector implements Session.Events {
       if (users.isEmpty()) {
         made.close();
       } else {
-        executor.execute(logged(() -> install(begun, made)));
+        loop.execute(() -> install(begun, made));
       }
     } finally {
       REGISTRY.unlock();
@@ -278,11 +251,14 @@ final class Connector implements Session.Events {
       REGISTRY.unlock();
     }
     try {
-      CompletableFuture.runAsync(this::stop, executor).join();
+      CompletableFuture.runAsync(this::stop, loop).join();
     } finally {
-      executor.shutdownNow();
-      use.end().run();
-      Background.awaitEnd(threads);
+      loop.close();
+      try {
+        use.end().run();
+      } finally {
+        Background.release();
+      }
     }
   }
 
