@@ -4,7 +4,7 @@ package dev.escapement.clock;
 public enum InDoubt {
   /**
    * Reads the reference clock for a deadline within the interval or its guard band. The answer is
-   * exact while the metronome is late by less than the band.
+   * exact, unless the clock is busy and its metronome is late by more than the band.
    */
   PRECISE,
 

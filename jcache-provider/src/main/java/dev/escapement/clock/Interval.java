@@ -41,7 +41,7 @@ public final class Interval {
     return start;
   }
 
-  /** Returns the offset by which the next interval begins, unless the metronome is late. */
+  /** Returns the offset at which this interval is over. */
   public long end() {
     return end;
   }

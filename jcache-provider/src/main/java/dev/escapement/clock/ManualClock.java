@@ -39,7 +39,7 @@ public final class ManualClock implements ReferenceClock, Metronome {
     tick();
   }
 
-  /** Lets time pass within the current interval, or with a stalled metronome. */
+  /** Lets time pass within the current interval, or as in a pause of the process. */
   public void advanceWithoutTick(Duration duration) {
     if (duration.isNegative()) {
       throw new IllegalArgumentException(

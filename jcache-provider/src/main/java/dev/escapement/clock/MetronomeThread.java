@@ -80,11 +80,8 @@ final class MetronomeThread implements Runnable {
       if (running != this) {
         return -1;
       }
-      if (!clocks.isEmpty()) {
-        lastWork = System.nanoTime();
-      }
       // Even a distant alarm is looked at now and then, since it may be cancelled or collected.
-      long sleep = Background.IDLE_NANOS - (System.nanoTime() - lastWork);
+      long sleep = Background.IDLE_NANOS;
       boolean failedBefore = failing;
       failing = false;
       for (int i = clocks.size() - 1; i >= 0; i--) {
@@ -95,11 +92,16 @@ final class MetronomeThread implements Runnable {
           sleep = next > 0 ? next : RETRY_NANOS;
         }
       }
-      if (sleep < 0 && clocks.isEmpty()) {
-        running = null;
-        return -1;
+      long now = System.nanoTime();
+      if (!clocks.isEmpty()) {
+        lastWork = now;
+        return sleep;
       }
-      return sleep < 0 ? 0 : sleep;
+      long left = Background.IDLE_NANOS - (now - lastWork);
+      if (left < 0) {
+        running = null;
+      }
+      return left;
     }
   }
 

@@ -10,9 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Cuts the time of a {@link ReferenceClock} into intervals, so that most deadlines are decided by
- * one comparison. All offsets and deadlines are in the reference clock's unit.
+ * one comparison when the clock is busy: checked over 400,000 times a second. Below that, each
+ * check reads the reference clock, and so is right even after a pause of the process. All offsets
+ * and deadlines are in the reference clock's unit.
  *
  * <p>A clock is thread-safe, and any number of caches may share it. Whoever builds it closes it.
+ * Most programs need only {@link #system}.
  */
 public final class QuantizedClock implements AutoCloseable {
   /*
@@ -209,7 +212,10 @@ public final class QuantizedClock implements AutoCloseable {
     }
   }
 
-  /** Returns how many ticks came more than a whole interval after they were due. */
+  /**
+   * Returns how many ticks came more than a whole interval after they were due. The built-in
+   * metronome ticks only while the clock is busy.
+   */
   public long lateTicks() {
     return lateTicks;
   }
@@ -372,7 +378,10 @@ public final class QuantizedClock implements AutoCloseable {
       return this;
     }
 
-    /** Sets how late a tick may be before {@link InDoubt#PRECISE} errs. The default is 1 s. */
+    /**
+     * Sets how late a tick may be before {@link InDoubt#PRECISE} errs on a busy clock. The default
+     * is 1 s.
+     */
     public Builder guardBand(Duration guardBand) {
       if (guardBand.isNegative()) {
         throw new IllegalArgumentException("guardBand must not be negative, but was " + guardBand);

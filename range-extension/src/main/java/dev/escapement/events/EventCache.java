@@ -9,13 +9,13 @@ import dev.escapement.events.internal.EventReader;
 import dev.escapement.events.internal.EventSchema;
 import dev.escapement.events.internal.EventWriter;
 import dev.escapement.events.internal.Filter;
-import dev.escapement.events.internal.IncomingEvent;
 import dev.escapement.events.internal.JournalSettings;
 import dev.escapement.events.internal.Keyers;
 import dev.escapement.events.internal.Keyers.Keyer;
 import dev.escapement.events.internal.Keyers.Kind;
 import dev.escapement.events.internal.Measures;
 import dev.escapement.events.internal.Settings;
+import dev.escapement.internal.concurrent.Background;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -48,7 +48,6 @@ import org.jspecify.annotations.Nullable;
 public final class EventCache<T> implements AutoCloseable {
   private final EventSchema<T> schema;
   private final Keyers<T> keyers;
-  private final @Nullable QuantizedClock ownClock;
   private final EventWriter writer;
   private final EventReader<T> reader;
 
@@ -57,14 +56,8 @@ public final class EventCache<T> implements AutoCloseable {
     this.keyers = schema.keyers();
     Settings settings = builder.settings(keyers);
     JournalSettings journal = builder.journalSettings();
-    QuantizedClock clock = builder.clock == null ? QuantizedClock.builder().build() : builder.clock;
-    this.ownClock = builder.clock == null ? clock : null;
-    try {
-      this.writer = new EventWriter(settings, journal, schema, clock);
-    } catch (RuntimeException | Error failure) {
-      closeOwnClock();
-      throw failure;
-    }
+    QuantizedClock clock = builder.clock == null ? QuantizedClock.system() : builder.clock;
+    this.writer = new EventWriter(settings, journal, schema, clock);
     this.reader = new EventReader<>(schema, writer);
   }
 
@@ -220,8 +213,7 @@ public final class EventCache<T> implements AutoCloseable {
   }
 
   /**
-   * Drops all events from memory, forces and releases the journal, and closes the clock unless it
-   * was given. Closing twice does nothing.
+   * Drops all events from memory, and forces and releases the journal. Closing twice does nothing.
    *
    * @throws JournalException if the journal could not be forced; the cache is closed all the same
    */
@@ -230,13 +222,7 @@ public final class EventCache<T> implements AutoCloseable {
     try {
       writer.close();
     } finally {
-      closeOwnClock();
-    }
-  }
-
-  private void closeOwnClock() {
-    if (ownClock != null) {
-      ownClock.close();
+      Background.endIfUnused();
     }
   }
 
@@ -401,7 +387,7 @@ public final class EventCache<T> implements AutoCloseable {
 
     /**
      * Moves the windows by a clock that the caller closes, such as one on a {@link
-     * dev.escapement.clock.ManualClock} for replay. By default the cache has a system clock.
+     * dev.escapement.clock.ManualClock} for replay. By default the cache has the system clock.
      */
     public Builder<T> clock(QuantizedClock clock) {
       this.clock = requireNonNull(clock, "clock");

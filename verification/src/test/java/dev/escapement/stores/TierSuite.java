@@ -201,7 +201,7 @@ public abstract class TierSuite {
       withTwo = count == 2 ? threads().size() : withTwo;
     }
     int most = withTwo;
-    // Threads for blocking calls end after ten idle seconds.
+    // Threads for blocking calls end after five idle seconds.
     await()
         .atMost(PATIENT)
         .untilAsserted(() -> assertThat(threads()).hasSizeLessThanOrEqualTo(most));

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.jcache.EscapementCachingProvider;
@@ -139,6 +140,18 @@ class ThreadShortageTest {
         String.class,
         EntryOptions.defaults().withHardTimeout(Duration.ofSeconds(30)),
         context -> "value");
+  }
+
+  @Test
+  void clockStaysExactAndItsAlarmRingsOnceThereAreThreads() {
+    QuantizedClock clock = QuantizedClock.system();
+    CompletableFuture<Boolean> rung = new CompletableFuture<>();
+    clock.schedule(clock.reference().now(), () -> rung.complete(true));
+    long deadline = clock.deadlineAfter(Duration.ofMillis(1100));
+    while (!clock.hasPassed(deadline)) {} // So busy that it would like to rely on the metronome.
+    assertThat(rung).isNotDone();
+    refusing = false;
+    SOON.until(() -> clock.hasPassed(clock.reference().now()) && rung.isDone());
   }
 
   @Test

@@ -123,6 +123,7 @@ public final class Background {
     if (check != null) {
       check.run();
     }
+    LockSupport.unpark(null); // Loads the class, which the thread could not do on a full heap.
     thread.start();
     refused = false;
   }

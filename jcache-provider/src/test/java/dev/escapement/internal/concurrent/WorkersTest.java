@@ -8,7 +8,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -34,6 +37,52 @@ class WorkersTest {
     assertThat(workers.offer(() -> ran.add("one too many"))).isFalse();
     release.complete(null);
     eventually(() -> assertThat(ran).containsExactly("interrupted: false"));
+  }
+
+  @Test
+  void loggingThatFailsEndsNoThread() {
+    Logger logger = Logger.getLogger("dev.escapement");
+    logger.setFilter(
+        record -> {
+          ran.add("logging");
+          throw new NoClassDefFoundError();
+        });
+    try {
+      Workers workers = new Workers(1, 1);
+      workers.offer(
+          () -> {
+            release.join();
+            throw new IllegalStateException();
+          });
+      workers.offer(() -> ran.add("next"));
+      release.complete(null);
+      eventually(() -> assertThat(ran).containsSubsequence("logging", "next"));
+    } finally {
+      logger.setFilter(null);
+    }
+  }
+
+  @Test
+  void closingAtOnceInterruptsOnlyItsOwnTasks() throws InterruptedException {
+    Workers closing = new Workers(1, 0);
+    CountDownLatch begun = new CountDownLatch(2);
+    for (Workers workers : List.of(closing, new Workers(1, 0))) {
+      workers.offer(
+          () -> {
+            begun.countDown();
+            try {
+              release.get();
+              ran.add("released");
+            } catch (InterruptedException | ExecutionException stopped) {
+              ran.add("interrupted");
+            }
+          });
+    }
+    begun.await();
+    closing.closeNow();
+    eventually(() -> assertThat(ran).containsExactly("interrupted"));
+    release.complete(null);
+    eventually(() -> assertThat(ran).containsExactly("interrupted", "released"));
   }
 
   @Test
