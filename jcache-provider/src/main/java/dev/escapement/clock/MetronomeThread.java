@@ -119,26 +119,30 @@ final class MetronomeThread implements Runnable {
     }
   }
 
-  /** Ends the thread when the last cache closes, unless an alarm waits. */
+  /** Tells the thread to end and returns it, unless an alarm waits. */
+  private static synchronized @Nullable Thread dismiss() {
+    MetronomeThread current = running;
+    if (current == null) {
+      return null;
+    }
+    current.clocks.forEach(QuantizedClock::distrust);
+    current.serveAll();
+    LockSupport.unpark(current.thread);
+    if (!current.clocks.isEmpty()) {
+      return null;
+    }
+    running = null;
+    return current.thread;
+  }
+
+  /** Runs when the last cache closes. */
   private static final class Ending implements Runnable {
     @Override
     public void run() {
-      Thread ending;
-      synchronized (MetronomeThread.class) {
-        MetronomeThread current = running;
-        if (current == null) {
-          return;
-        }
-        current.clocks.forEach(QuantizedClock::distrust);
-        current.serveAll();
-        ending = current.thread;
-        LockSupport.unpark(ending);
-        if (ending == null || !current.clocks.isEmpty()) {
-          return;
-        }
-        running = null;
+      Thread ending = dismiss();
+      if (ending != null) {
+        Background.awaitEnd(List.of(ending));
       }
-      Background.awaitEnd(List.of(ending));
     }
   }
 }

@@ -9,6 +9,7 @@ import dev.escapement.events.internal.EventReader;
 import dev.escapement.events.internal.EventSchema;
 import dev.escapement.events.internal.EventWriter;
 import dev.escapement.events.internal.Filter;
+import dev.escapement.events.internal.IncomingEvent;
 import dev.escapement.events.internal.JournalSettings;
 import dev.escapement.events.internal.Keyers;
 import dev.escapement.events.internal.Keyers.Keyer;
