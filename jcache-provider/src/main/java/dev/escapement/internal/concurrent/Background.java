@@ -235,6 +235,8 @@ public final class Background {
   }
 
   /** Logs a failure that has no caller to go to. It never throws, even on a full heap. */
+  @SuppressWarnings(
+      "ReachabilityFenceUsage") // It only keeps an allocation from being optimized away.
   public static void log(Level level, String message, Throwable failure) {
     try {
       if (failure instanceof OutOfMemoryError) {
@@ -247,6 +249,7 @@ public final class Background {
     }
   }
 
+  @SuppressWarnings("LockOnNonEnclosingClassLiteral") // That class does enclose this one.
   private static final class Worker implements Runnable {
     final Thread thread = newThread("escapement-worker", this);
     @Nullable Worker older;
