@@ -1,9 +1,12 @@
 package dev.escapement.jcache;
 
+import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -30,6 +33,30 @@ class MemoryBoundTest {
     assertThat(cache.size()).isEqualTo(10);
     assertThat(cache.getConfiguration(EscapementConfiguration.class).getMaximumMemory())
         .hasValue(105_000);
+  }
+
+  record Row(int number, byte[] document) {}
+
+  @Test
+  void sharedPartsStayWithinTheBoundWhenTheEntriesThatPaidForThemHaveLeft() {
+    EscapementCache<Integer, Row> cache =
+        caches.create(options -> options.setStoreByValue(false).setMaximumMemory(1_000_000));
+    for (int document = 0; document < 1000; document++) {
+      byte[] shared = new byte[10_000];
+      int first = 10 * document;
+      IntStream.range(first, first + 10).forEach(key -> cache.put(key, new Row(key, shared)));
+      IntStream.range(first, first + 9).forEach(cache::remove);
+    }
+    eventually(() -> assertThat(cache.size()).isLessThan(140));
+  }
+
+  @Test
+  void largePartThatAllEntriesShareDoesNotEmptyTheCache() {
+    EscapementCache<Integer, List<byte[]>> cache =
+        caches.create(options -> options.setStoreByValue(false).setMaximumMemory(1_000_000));
+    byte[] catalog = new byte[5_000_000];
+    IntStream.range(0, 20_000).forEach(key -> cache.put(key, List.of(catalog, new byte[1000])));
+    assertThat(cache.size()).isBetween(800L, 1000L);
   }
 
   @Test

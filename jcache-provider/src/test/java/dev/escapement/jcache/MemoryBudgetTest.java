@@ -8,9 +8,12 @@ import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.testing.Threads;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -176,6 +179,32 @@ class MemoryBudgetTest {
     assertThatThrownBy(() -> member.resize(10))
         .isInstanceOf(IllegalStateException.class)
         .hasMessageContaining("gets its size from the manager's memory");
+  }
+
+  /** Returns how many sizes one share takes while that many caches join and leave. */
+  private int changesOfFirstShare(int count) {
+    EscapementCache<Integer, byte[]> first = create("first");
+    List<EscapementCache<Integer, byte[]>> others = new ArrayList<>();
+    Set<Double> shares = new HashSet<>();
+    for (int number = 0; number < count; number++) {
+      others.add(create("other" + number));
+      shares.add(share(first));
+    }
+    assertThat(others).allMatch(cache -> share(cache) * count > 0.8);
+    assertThat(others.stream().mapToDouble(cache -> share(cache)).sum() + share(first))
+        .isBetween(0.85, 1.0);
+    for (EscapementCache<Integer, byte[]> other : others) {
+      other.close();
+      shares.add(share(first));
+    }
+    assertThat(share(first)).isEqualTo(1);
+    first.close();
+    return shares.size();
+  }
+
+  @Test
+  void tenTimesTheCachesChangeEachShareFarLessThanTenTimesAsOften() {
+    assertThat(changesOfFirstShare(400)).isLessThan(3 * changesOfFirstShare(40));
   }
 
   @Test

@@ -14,8 +14,8 @@ import java.util.concurrent.atomic.AtomicLong;
  *
  * <p>Entries may retain more than they were charged, since they shared a part with others that have
  * left, or have grown. So a census follows at least each fill of the cache, and evicts the excess.
- * As a backstop, the cache shrinks with each collection that leaves the heap full, and grows back
- * as it is written to.
+ * As a backstop, the cache shrinks while collections leave the heap full, and grows back as it is
+ * written to.
  */
 public final class MemoryLimit implements AutoCloseable {
   /*
@@ -25,10 +25,7 @@ public final class MemoryLimit implements AutoCloseable {
 
   private static final long NONE = Long.MAX_VALUE;
 
-  /** The heap is full if a collection leaves more than this part of it in use. */
-  private static final double FULL = 0.85;
-
-  /** The part of its weight that a cache keeps at such a collection. */
+  /** The part of its weight that a cache keeps when a collection leaves the heap full. */
   private static final double KEPT = 0.7;
 
   /** How far the ceiling rises for each byte written, with a heap that has room and one without. */
@@ -43,6 +40,8 @@ public final class MemoryLimit implements AutoCloseable {
 
   /** A census may be this far above the limit, since it is a sample. */
   private static final double TOLERANCE = 1.1;
+
+  private static final AtomicBoolean WARNED = new AtomicBoolean();
 
   private final Engine engine;
   private final Executor context;
@@ -64,8 +63,7 @@ public final class MemoryLimit implements AutoCloseable {
   private volatile int censusesPerFill = MOST_CENSUSES_PER_FILL;
 
   private long writtenSinceCensus;
-  private boolean heapIsFull;
-  private boolean warned;
+  private HeapWatch.State heap = HeapWatch.State.ROOMY;
 
   /**
    * Takes over the engine's maximum weight, from the first {@link #set}.
@@ -94,6 +92,7 @@ public final class MemoryLimit implements AutoCloseable {
 
   /** Notes that an entry is about to be written. The caller holds no lock of an engine. */
   public void onWrite(int weight) {
+    HeapWatch.OF_THIS_JVM.poll();
     if (written.addAndGet(weight) > maximum() / STEPS_PER_FILL) {
       takeInWrites(written.getAndSet(0));
       evictLater();
@@ -102,7 +101,9 @@ public final class MemoryLimit implements AutoCloseable {
 
   private synchronized void takeInWrites(long amount) {
     if (ceiling != NONE) {
-      long raised = ceiling + (long) (amount * (heapIsFull ? SLOW_RECOVERY : FAST_RECOVERY));
+      long raised =
+          ceiling
+              + (long) (amount * (heap == HeapWatch.State.ROOMY ? FAST_RECOVERY : SLOW_RECOVERY));
       ceiling = raised < bytes ? raised : NONE;
       apply();
     }
@@ -113,23 +114,22 @@ public final class MemoryLimit implements AutoCloseable {
     }
   }
 
-  /** Takes in which part of the heap a collection has left in use. */
-  synchronized void onCollection(double fullness) {
-    heapIsFull = fullness > FULL;
+  /** Shrinks the cache if the heap is full, and stops its growth if it may be. */
+  synchronized void onCollection(HeapWatch.State state) {
+    heap = state;
     long weight = engine.weight();
-    if (heapIsFull && weight > 0) {
-      // It starts from the weight, since a cache whose weights are too low is far below its limit.
-      ceiling = Math.min(ceiling, (long) (KEPT * weight));
-      apply();
-      evictLater();
-      if (!warned) {
-        warned = true;
-        System.getLogger("dev.escapement")
-            .log(
-                Level.WARNING,
-                "The heap is %.0f%% full after a collection, so a cache of %d bytes holds less for now"
-                    .formatted(100 * fullness, bytes));
-      }
+    if (state == HeapWatch.State.ROOMY || weight == 0) {
+      return;
+    }
+    // It starts from the weight, since a cache whose weights are too low is far below its limit.
+    ceiling = Math.min(ceiling, state == HeapWatch.State.FULL ? (long) (KEPT * weight) : weight);
+    apply();
+    evictLater();
+    if (state == HeapWatch.State.FULL && !WARNED.getAndSet(true)) {
+      System.getLogger("dev.escapement")
+          .log(
+              Level.WARNING,
+              "The heap is full after a collection, so caches with a bound in bytes shrink");
     }
   }
 
