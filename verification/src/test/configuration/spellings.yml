@@ -11,7 +11,7 @@ Caches:
     maximumSize: ${sample.size}
     expireAfterWrite: ${sample.absent:5}m
     expireAfterAccess: "${ sample.size :1} s"
-  "spaces ": { maximumSize: " 3 ", expireAfterWrite: 10 m }
+  "spaces ": { maximumSize: " 3 ", expireAfterWrite: 10 m }
   anchored: &base
     maximumSize: &size 11
     eviction: lru

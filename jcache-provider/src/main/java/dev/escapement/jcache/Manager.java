@@ -136,7 +136,7 @@ final class Manager implements EscapementCacheManager {
 
   private <K, V> EscapementConfiguration<K, V> filled(
       String name, EscapementConfiguration<K, V> options, boolean preferReferences) {
-    file.fill(name, options, preferReferences);
+    FileOptions.fill(options, file.optionsOf(name), preferReferences);
     return options;
   }
 

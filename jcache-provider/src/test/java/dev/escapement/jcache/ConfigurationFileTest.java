@@ -1,10 +1,10 @@
 package dev.escapement.jcache;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
 import dev.escapement.RemovalListener;
@@ -23,10 +23,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
 import java.util.jar.JarEntry;
 import java.util.jar.JarOutputStream;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.CacheManager;
@@ -59,7 +58,13 @@ class ConfigurationFileTest {
           Tagger<String, String>,
           Weigher<String, String>,
           RemovalListener<String, String>,
-          CacheEntryCreatedListener<String, String> {
+          CacheEntryCreatedListener<String, String>,
+          Executor {
+    @Override
+    public void execute(Runnable task) {
+      task.run();
+    }
+
     @Override
     public String load(String key) {
       return "loaded " + key;
@@ -119,24 +124,14 @@ class ConfigurationFileTest {
                 .setEviction(Eviction.LRU));
   }
 
-  @ParameterizedTest
-  @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
-  void everyEncodingReadsAlike(String charset) throws IOException {
-    assertClean(manager("plain.yaml", CLEAN.getBytes(charset)));
-    assertClean(
-        manager("marked one.YML", ((char) 0xFEFF + CLEAN.replace("\n", "\r\n")).getBytes(charset)));
+  @Test
+  void extensionInAnyCaseChoosesTheFormat() throws IOException {
+    assertClean(manager("plain one.YML", CLEAN.getBytes(UTF_8)));
     assertClean(
         manager(
-            "a+b%.json",
+            "a+b%.JSON",
             "{\"caches\": {\"products\": {\"maximumSize\": 10000, // note\n\"expireAfterWrite\": \"10m\", \"eviction\": \"lru\",}}}"
-                .getBytes(charset)));
-  }
-
-  @Test
-  void legacyCodePageIsHarmlessInACommentAndRefusedInAName() throws IOException {
-    assertClean(manager("comment.yaml", CLEAN.getBytes(ISO_8859_1)));
-    assertThatThrownBy(() -> manager("name.yaml", "caches:\n  café: {}".getBytes(ISO_8859_1)))
-        .hasMessageContainingAll("line 2", "UTF-8");
+                .getBytes(UTF_8)));
   }
 
   @ParameterizedTest
@@ -157,72 +152,6 @@ class ConfigurationFileTest {
       })
   void everySpellingReadsAlike(String clean, String typed) throws IOException {
     assertClean(manager(CLEAN.replace(clean, typed)));
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"\u00A0", "\u2007", "\u202F", "\u3000", "\u200B "})
-  void whatLooksLikeASpaceIsOne(String space) throws IOException {
-    assertClean(manager(CLEAN.replace(" ", space)));
-    assertClean(
-        manager(
-            "a.json",
-            ("{ \"caches\": { \"products\": { \"maximumSize\": 10000, \"expireAfterWrite\": \"10m\","
-                    + " \"eviction\": \"lru\" } } }")
-                .replace(" ", space)
-                .getBytes(UTF_8)));
-  }
-
-  @Test
-  void commentAfterANonBreakingSpaceIsNoPartOfTheValue() throws IOException {
-    CacheManager manager = manager("templates:\n  - maximumSize: 3\n    match: a*\u00A0# note");
-    assertThat(optionsOf(manager.createCache("ab", new MutableConfiguration<>())).getMaximumSize())
-        .hasValue(3);
-  }
-
-  @Test
-  void namesKeepTheirTabsAndWideSpaces() throws IOException {
-    assertThat(manager("caches:\n  'a\tb': {}\n  \u00A0c\u3000d: {}").getCacheNames())
-        .containsExactly("a\tb", "c\u3000d");
-  }
-
-  @Test
-  void tabsThatDoNotIndentAreReadPast() throws IOException {
-    assertClean(manager(CLEAN.replace(": ", ":\t").replace("\n", "\t\n\t\n\t# note\n")));
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"```", "```yaml", "~~~ yml", "\n  ````YAML "})
-  void markdownFenceIsReadPast(String fence) throws IOException {
-    assertClean(manager(fence + "\n" + CLEAN + "```\n"));
-    assertThat(
-            manager("a.json", (fence + "\n{\"caches\": {\"a\": {}}}\n```").getBytes(UTF_8))
-                .getCacheNames())
-        .containsExactly("a");
-  }
-
-  @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      quoteCharacter = '$',
-      value = {
-        "a.yaml|```yaml;caches:;\ta: {};```|line 3: this line is indented with a tab",
-        "a.yaml|caches:;  a:;    maximumSize: 1;  \teviction: lru|line 4: this line is indented with a tab",
-        "a.yaml|caches:;  a\bb: {}|line 2: YAML does not allow the character U+0008 (backspace)",
-        "a.yaml|caches:;  [a]: {}|line 2: caches has a key that is not plain text",
-        "a.json|{;\u201Ccaches\u201D: {}}|line 2: JSON needs a key in straight double quotes, or }, but found the character U+201C (left double",
-        "a.json|{;\"a\tb\": {}}|line 2: JSON needs a closing quote, but found a tab",
-        "a.json|{\"caches\": {};\"clock\": {}}|line 2: JSON needs a comma or }, but found \"",
-        "a.json|{\"clock\": {\"interval\":;10ms}}|line 2: JSON needs a number, true, false, null or a text in straight double quotes, but found 10ms",
-        "a.json|{\"caches\": {;|line 2: JSON needs a key in straight double quotes, or }, but found the end of the file",
-        "a.json|{};/* note|line 2: the comment that starts here has no */",
-        "ehcache.xml|<config/>|line 1: this is an Ehcache XML file",
-        "a.yaml|;<?xml version='1.0'?>;<config xmlns='http://www.ehcache.org/v3'/>|line 2: this is an Ehcache XML file",
-        "a.xml|<!-- note --><hazelcast/>|line 1: this is XML"
-      })
-  void mistakeOfSyntaxIsNamedInPlainWords(String name, String lines, String message) {
-    assertThatThrownBy(() -> manager(name, lines.replace(';', '\n').getBytes(UTF_8)))
-        .isInstanceOf(CacheException.class)
-        .hasMessageStartingWith(name + " " + message);
   }
 
   @Test
@@ -261,7 +190,16 @@ class ConfigurationFileTest {
         "maximumSize: \"${escapement.absent}\"|caches.b.maximumSize needs escapement.absent",
         "readThrough: true|caches.b could not be created: Cache b: readThrough needs a loader",
         "remote: true|caches.b could not be created: Cache b uses the remote tier, which needs the dependency dev.escapement:escapement-hazelcast-l2",
-        "a: ]|while parsing"
+        "entryDefaults: {jitter: 1}|caches.b.entryDefaults.jitter is refused: jitter must be at least 0 and below 1",
+        "entryDefaults: {hardTimeout: 0s}|caches.b.entryDefaults.hardTimeout is refused: hardTimeout must be positive",
+        "entryDefaults: {tags: [a, '']}|caches.b.entryDefaults.tags is refused: tags must not be empty",
+        "entryDefaults: {jiter: 0.1}|caches.b.entryDefaults.jiter is not a known key; did you mean jitter?",
+        "entryDefaults: 10m|caches.b.entryDefaults needs a section",
+        "executor: java.lang.String|caches.b.executor needs a class that implements java.util.concurrent.Executor",
+        "remote: {uri: host}|caches.b.remote.uri is refused: uri must begin with a scheme",
+        "remote: {addresses: 'a b'}|caches.b.remote.addresses is refused: an address must be host or host:port",
+        "listeners: [{synchronous: true}]|caches.b.listeners[0] needs a class",
+        "a: ]|expected the node content"
       })
   void mistakeIsNamedAndLeavesNoManager(String options, String message) throws Exception {
     assertThatThrownBy(() -> manager("caches:\n  a: {statistics: true}\n  b: {" + options + " }\n"))
@@ -272,28 +210,6 @@ class ConfigurationFileTest {
                 .queryNames(new ObjectName("javax.cache:*"), null))
         .isEmpty();
     assertClean(manager(CLEAN));
-  }
-
-  @Test
-  void hugeDeepAndExplodingFilesAreRefused() {
-    assertThatThrownBy(() -> manager("#\n".repeat(2 << 20) + "#")).hasMessageContaining("4 MiB");
-    assertThatThrownBy(() -> manager("a: " + "[".repeat(100_000)))
-        .hasMessageContaining("more than 32 deep");
-    String laughs =
-        IntStream.range(1, 20)
-            .mapToObj(
-                level ->
-                    "a"
-                        + level
-                        + ": &a"
-                        + level
-                        + " ["
-                        + ("*a" + (level - 1) + ",").repeat(9)
-                        + "]\n")
-            .collect(Collectors.joining());
-    assertThatThrownBy(() -> manager("a0: &a0 x\n" + laughs))
-        .hasMessageContaining("through aliases");
-    assertThatThrownBy(() -> manager("a: &a [*a]")).hasMessageContaining("alias *a");
   }
 
   @Test
@@ -339,9 +255,58 @@ class ConfigurationFileTest {
   void hibernatesTimestampsAreNeverBoundedByDefaultsOrWildcards(String region) throws IOException {
     CacheManager manager =
         manager(
-            "createOnDemand: true\ndefaults: {maximumSize: 1, statistics: true}\ntemplates: [{match: '*', expireAfterAccess: 1s}]");
+            "createOnDemand: true\ndefaults: {maximumSize: 1, statistics: true, entryDefaults: {localTier: false}}\ntemplates: [{match: '*', expireAfterAccess: 1s, entryDefaults: {tags: a}}]");
     assertThat(optionsOf(manager.getCache(region)))
         .isEqualTo(new EscapementConfiguration<>().setStatisticsEnabled(true));
+  }
+
+  @Test
+  void entryDefaultsStackKeyByKeyAndTheirTagsAddUp() throws IOException {
+    CacheManager manager =
+        manager(
+            """
+        defaults:
+          entryDefaults: { jitter: 10%, staleFallback: 1h, softTimeout: 1s, hardTimeout: 2s, tags: all }
+        caches:
+          full:
+            entryDefaults:
+              { jitter: 0.25, localExpiry: 3s, localTier: true, remoteTier: false, compression: true, tags: [a, b] }
+          less: { entryDefaults: { hardTimeout: never, softTimeout: none, jitter: none, tags: none } }
+          plain: { entryDefaults: none }
+        """);
+    EntryOptions less = EntryOptions.defaults().withStaleFallback(Duration.ofHours(1));
+    EntryOptions common =
+        less.withSoftTimeout(Duration.ofSeconds(1)).withHardTimeout(Duration.ofSeconds(2));
+    assertThat(optionsOf(manager.getCache("full")).getEntryDefaults())
+        .contains(
+            common
+                .withJitter(0.25)
+                .withLocalExpiry(Duration.ofSeconds(3))
+                .withLocalTier(true)
+                .withRemoteTier(false)
+                .withCompression(true)
+                .withTags("all", "a", "b"));
+    assertThat(optionsOf(manager.getCache("less")).getEntryDefaults()).contains(less);
+    assertThat(optionsOf(manager.getCache("plain")).getEntryDefaults()).isEmpty();
+    var code =
+        new EscapementConfiguration<>()
+            .setEntryDefaults(
+                EntryOptions.defaults().withStaleFallback(Duration.ZERO).withTags("own"));
+    assertThat(optionsOf(manager.createCache("code", code)).getEntryDefaults())
+        .contains(common.withJitter(0.1).withStaleFallback(Duration.ZERO).withTags("all", "own"));
+  }
+
+  @Test
+  void eachCacheGetsAnExecutorOfItsOwnUnlessCodeHasOne() throws IOException {
+    CacheManager manager = manager("defaults: {executor: HELPER}\ncaches: {a: {}, b: {}}");
+    assertThat(optionsOf(manager.getCache("a")).getExecutor())
+        .containsInstanceOf(Helper.class)
+        .isNotEqualTo(optionsOf(manager.getCache("b")).getExecutor());
+    Executor own = Runnable::run;
+    assertThat(
+            optionsOf(manager.createCache("c", new EscapementConfiguration<>().setExecutor(own)))
+                .getExecutor())
+        .containsSame(own);
   }
 
   @Test

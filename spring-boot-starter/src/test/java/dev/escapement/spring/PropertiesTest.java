@@ -1,33 +1,23 @@
 package dev.escapement.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.escapement.jcache.EscapementCacheManager;
-import dev.escapement.spring.internal.boot.CacheProperties;
+import dev.escapement.EntryOptions;
 import java.io.IOException;
-import java.net.URL;
-import java.net.URLClassLoader;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.springframework.boot.json.JsonParserFactory;
 import org.springframework.boot.test.context.ConfigDataApplicationContextInitializer;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.CacheManager;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
-import org.springframework.core.io.ClassPathResource;
+import org.springframework.core.task.SyncTaskExecutor;
 
 class PropertiesTest {
   private static ApplicationContextRunner under(
@@ -131,52 +121,51 @@ class PropertiesTest {
         .run(context -> assertThat(context).getFailure().hasMessageContaining(message));
   }
 
-  /** The provider's message for an unknown key lists the keys that it knows. */
-  private static List<String> keysOf(String section) {
-    String message =
-        catchThrowable(
-                () ->
-                    EscapementCacheManager.builder()
-                        .overrides(Map.of(section + ".zzzzzzzzzzzzzzzzzzzzzzzzzzzzzz", ""))
-                        .build())
-            .getMessage();
-    return List.of(message.substring(message.indexOf("the choices are ") + 16).split(", "));
-  }
-
-  private static List<String> componentsOf(Class<?> type) {
-    return Stream.of(type.getRecordComponents())
-        .map(each -> each.getName().replaceAll("(\\p{Upper})", "-$1").toLowerCase(Locale.ROOT))
-        .toList();
+  /** Boot's loader makes numbers of these before the provider sees them: 50.000 becomes 50.0. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "maximum-size: 50.000 | maximum-size needs a whole number without a point",
+        "maximum-size: 12.345 | maximum-size must not have a point before three digits",
+        "maximum-size: 50,000 | maximum-size must not have a comma",
+        "{ maximum-size: 50,000 } | a comma ends a value",
+        "expire-after-write: 1,5h | expire-after-write must not have a comma",
+        "{ expire-after-write: 1,5h } | a comma ends a value",
+        "maximum-memory: 1.500MB | maximum-memory must not have a point before three digits",
+        "entry-defaults.jitter: 0,1 | jitter must not have a comma"
+      })
+  void aSeparatorInAYamlFileIsNamed(String options, String message, @TempDir Path folder)
+      throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("application.yaml"), "escapement:\n  caches:\n    a:\n      " + options);
+    Apps.with()
+        .withInitializer(new ConfigDataApplicationContextInitializer())
+        .withPropertyValues("spring.config.location=" + file.toUri())
+        .run(context -> assertThat(context).getFailure().hasMessageContaining(message));
   }
 
   @Test
-  void editorsKnowEveryOption() throws IOException {
-    URL root =
-        EscapementAutoConfiguration.class.getProtectionDomain().getCodeSource().getLocation();
-    String metadata;
-    try (URLClassLoader starter = new URLClassLoader(new URL[] {root}, null)) {
-      metadata =
-          new ClassPathResource("META-INF/spring-configuration-metadata.json", starter)
-              .getContentAsString(StandardCharsets.UTF_8);
-    }
-    Set<String> sections = Set.of("escapement.clock", "escapement.remote", "escapement.defaults");
-    List<String> options =
-        Stream.concat(Stream.of("escapement", "escapement.defaults.remote"), sections.stream())
-            .flatMap(section -> keysOf(section).stream().map(key -> section + "." + key))
-            .filter(name -> !sections.contains(name))
-            .collect(Collectors.toList());
-    options.addAll(
-        List.of(
-            "escapement.config",
-            "escapement.fast-path",
-            "management.endpoint.escapement.access",
-            "management.health.escapement.enabled"));
-    assertThat((List<?>) JsonParserFactory.getJsonParser().parseMap(metadata).get("properties"))
-        .<Object>map(property -> ((Map<?, ?>) property).get("name"))
-        .containsExactlyInAnyOrderElementsOf(options);
-    assertThat(componentsOf(CacheProperties.class))
-        .containsExactlyInAnyOrderElementsOf(keysOf("escapement.templates[0]"));
-    assertThat(componentsOf(CacheProperties.Remote.class))
-        .containsExactlyInAnyOrderElementsOf(keysOf("escapement.defaults.remote"));
+  void entryDefaultsAndAnExecutorAreProperties() {
+    ApplicationContextRunner app =
+        Apps.with()
+            .withPropertyValues(
+                "escapement.defaults.executor=" + SyncTaskExecutor.class.getName(),
+                "escapement.defaults.entry-defaults.tags=a,b",
+                "escapement.caches.offers.entry-defaults.tags[0]=c",
+                "escapement.caches.offers.entry-defaults.jitter=0.2");
+    under(app, Map.of("ESCAPEMENT_CACHES_OFFERS_ENTRY_DEFAULTS_STALE_FALLBACK", "1h"))
+        .run(
+            context -> {
+              assertThat(Apps.options(context, "offers").getExecutor())
+                  .containsInstanceOf(SyncTaskExecutor.class);
+              assertThat(Apps.options(context, "offers").getEntryDefaults())
+                  .contains(
+                      EntryOptions.defaults()
+                          .withTags("a", "b", "c")
+                          .withJitter(0.2)
+                          .withStaleFallback(Duration.ofHours(1)));
+            });
   }
 }

@@ -1,6 +1,5 @@
 package dev.escapement.release;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -63,18 +62,10 @@ class ConfigurationIT {
     String name = released.subject();
     String text = Files.readString(ConfigurationSamples.FOLDER.resolve(name)).replace("\r\n", "\n");
     Map<String, byte[]> saved = new LinkedHashMap<>();
-    for (String charset : List.of("UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE")) {
-      saved.put(charset + " " + name, text.getBytes(charset));
-      saved.put(
-          charset + " marked " + name, ("\uFEFF" + text.replace("\n", "\r\n")).getBytes(charset));
+    for (String charset : List.of("UTF-8", "UTF-16LE", "UTF-16BE")) {
+      saved.put(charset + " " + name, ("\uFEFF" + text.replace("\n", "\r\n")).getBytes(charset));
     }
-    saved.put(
-        "padded " + name.toUpperCase(Locale.ROOT),
-        (text.replace('\n', '\r') + "\u001A\0").getBytes(UTF_8));
-    String comment = name.endsWith(".json") ? "// café\n" : "# café\n";
-    saved.put(
-        "legacy comment " + name,
-        (comment + new String(text.getBytes(UTF_8), ISO_8859_1)).getBytes(ISO_8859_1));
+    saved.put("CR " + name.toUpperCase(Locale.ROOT), text.replace('\n', '\r').getBytes(UTF_8));
     for (Map.Entry<String, byte[]> file : saved.entrySet()) {
       assertMeans(Files.write(folder.resolve(file.getKey()), file.getValue()), released);
     }

@@ -8,6 +8,7 @@ import dev.escapement.Weigher;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.Executor;
 import javax.cache.Cache;
 import javax.cache.configuration.Factory;
 import javax.cache.event.CacheEntryCreatedListener;
@@ -26,6 +27,7 @@ public class Roles
         CacheEntryCreatedListener<Object, Object>,
         CacheEntryEventFilter<Object, Object>,
         Copier<Object>,
+        Executor,
         RemovalListener<Object, Object>,
         Tagger<Object, Object>,
         Weigher<Object, Object> {
@@ -83,6 +85,11 @@ public class Roles
   @Override
   public Object copy(Object value) {
     return value;
+  }
+
+  @Override
+  public void execute(Runnable task) {
+    task.run();
   }
 
   @Override

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.escapement.internal.config.ConfigurationFile;
-import dev.escapement.jcache.EscapementConfiguration;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
@@ -15,7 +14,7 @@ class ConfigurationFuzz {
   static Stream<byte[]> seeds() {
     return Stream.of(
             "clock: { interval: 10ms, inDoubt: precise }\ndefaults: &d { maximumSize: 10_000, expireAfterWrite: PT1M }\ntemplates:\n  - { <<: *d, match: \"a*\", remote: {addresses: ['h:1'], timeout: 1.5 s} }\n",
-            "{\"caches\": {\"a\": {\"keyType\": \"byte[]\", \"listeners\": [], \"statistics\": \"${X:true}\"}}}")
+            "{\"caches\": {\"a\": {\"keyType\": \"byte[]\", \"listeners\": [], /* a */\t\"entryDefaults\": {\"jitter\": 0.1, \"tags\": [\"a\\/b\"]}, \"statistics\": \"${X:true}\"}}}")
         .map(text -> text.getBytes(UTF_8));
   }
 
@@ -27,7 +26,7 @@ class ConfigurationFuzz {
       try {
         ConfigurationFile.parse(
                 name, input == null ? new byte[0] : input, ClassLoader.getPlatformClassLoader())
-            .fill("a", new EscapementConfiguration<>(), false);
+            .optionsOf("a");
       } catch (CacheException refused) {
         assertThat(refused).hasMessageStartingWith(name + " line ");
       }

@@ -36,13 +36,13 @@ class LibrariesIT {
     Path yaml =
         Files.writeString(
             folder.resolve("a.yaml"),
-            "defaults: &d {maximumSize:\t7,\teviction: lru}\t\n\t\ncaches:\n  a:\t{<<: *d}\n");
+            "defaults: &d {maximumSize: 7, eviction: lru}\ncaches:\n  a: {<<: *d}\n");
     Path tabbed = Files.writeString(folder.resolve("b.yaml"), "caches:\n  b: {}\n\ta: {}\n");
     Path json =
         Files.writeString(
             folder.resolve("a.json"), "{\"caches\": {\n\t\"a\": {\"maximumSize\": 8,}}} // note");
     assertThat(jvm.ask("size\t" + yaml)).isEqualTo("7");
-    assertThat(jvm.ask("size\t" + tabbed)).contains("b.yaml line 3", "indented with a tab");
+    assertThat(jvm.ask("size\t" + tabbed)).contains("b.yaml line 3", "does not allow a tab");
     assertThat(jvm.ask("size\t" + json)).isEqualTo("8");
     assertThat(jvm.ask("hybrid\ta")).isEqualTo("a1");
   }

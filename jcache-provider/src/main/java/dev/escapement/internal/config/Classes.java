@@ -1,10 +1,17 @@
 package dev.escapement.internal.config;
 
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Modifier;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
+import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.Factory;
+import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
+import javax.cache.event.CacheEntryEventFilter;
 
 /** Finds and makes the user's classes that the file names. */
 record Classes(ClassLoader loader) {
@@ -31,7 +38,7 @@ record Classes(ClassLoader loader) {
   }
 
   /** Takes a class of the wanted type, or a JCache factory of it. */
-  <T> Factory<T> factory(Setting setting, Class<?> wanted) {
+  Factory<?> factory(Setting setting, Class<?> wanted) {
     Class<?> type = type(setting);
     if (!wanted.isAssignableFrom(type) && !Factory.class.isAssignableFrom(type)) {
       throw setting.mismatch("needs a class that implements " + wanted.getName());
@@ -40,17 +47,36 @@ record Classes(ClassLoader loader) {
         || Stream.of(type.getConstructors()).noneMatch(each -> each.getParameterCount() == 0)) {
       throw setting.mismatch("needs a class with a public constructor without parameters");
     }
-    return new Maker<>(type, wanted, setting.message("could not be made"));
+    return new Maker(type, wanted, setting.message("could not be made"));
   }
 
-  private record Maker<T>(Class<?> type, Class<?> wanted, String failureMessage)
-      implements Factory<T> {
+  List<CacheEntryListenerConfiguration<Object, Object>> listeners(Setting list) {
+    return list.list().stream().map(this::listener).distinct().toList();
+  }
+
+  private CacheEntryListenerConfiguration<Object, Object> listener(Setting item) {
+    Map<Option, Setting> keys =
+        item.isSection()
+            ? item.options(Option.LISTENERS.children())
+            : Map.of(Option.LISTENER_CLASS, item);
+    if (!keys.containsKey(Option.LISTENER_CLASS)) {
+      throw item.error("needs a class");
+    }
+    Options parts = Layer.read(keys, this).options();
+    return new MutableCacheEntryListenerConfiguration<>(
+        parts.get(Option.LISTENER_CLASS),
+        parts.<Factory<CacheEntryEventFilter<Object, Object>>>find(Option.FILTER).orElse(null),
+        parts.<Boolean>get(Option.OLD_VALUE_REQUIRED),
+        parts.<Boolean>get(Option.SYNCHRONOUS));
+  }
+
+  private record Maker(Class<?> type, Class<?> wanted, String failureMessage)
+      implements Factory<Object> {
     @Override
-    @SuppressWarnings("unchecked") // Only the user can match a named class's type arguments.
-    public T create() {
+    public Object create() {
       try {
         Object made = type.getConstructor().newInstance();
-        return (T) wanted.cast(wanted.isInstance(made) ? made : ((Factory<?>) made).create());
+        return wanted.cast(wanted.isInstance(made) ? made : ((Factory<?>) made).create());
       } catch (ReflectiveOperationException | RuntimeException | LinkageError failure) {
         Throwable cause =
             failure instanceof InvocationTargetException ? failure.getCause() : failure;

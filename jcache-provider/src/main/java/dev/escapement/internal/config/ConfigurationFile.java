@@ -1,18 +1,18 @@
 package dev.escapement.internal.config;
 
-import dev.escapement.clock.InDoubt;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Glob;
-import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import java.net.URI;
 import java.net.URL;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import javax.cache.CacheException;
 
 /**
@@ -20,19 +20,6 @@ import javax.cache.CacheException;
  * read.
  */
 public final class ConfigurationFile {
-  static final List<String> KEYS =
-      List.of(
-          "$schema",
-          "clock",
-          "createOnDemand",
-          "memory",
-          "remote",
-          "defaults",
-          "templates",
-          "caches");
-  static final List<String> CLOCK_KEYS = List.of("interval", "guardBand", "inDoubt");
-  static final List<String> TEMPLATE_KEYS =
-      Stream.concat(Stream.of("match"), Layer.KEYS.stream()).toList();
   private static final int LARGEST = 4 << 20;
 
   /** Hibernate takes a missing row in these regions to mean that its query results are fresh. */
@@ -46,11 +33,10 @@ public final class ConfigurationFile {
 
   private record Declared(Setting place, Layer layer) {}
 
-  private final QuantizedClock.Builder clock = QuantizedClock.builder();
-  private boolean createOnDemand;
-  private RemoteSection remote = RemoteSection.NOTHING;
+  /** The options at the top of the file, with those of its clock and its tier. */
+  private Layer top = Layer.EMPTY;
+
   private Layer defaults = Layer.EMPTY;
-  private OptionalLong memory = OptionalLong.empty();
 
   /** The defaults, less the bounds of the sources below the one that sets the memory. */
   private Layer defaultsWithMemory = Layer.EMPTY;
@@ -84,7 +70,9 @@ public final class ConfigurationFile {
     if (bytes.length > LARGEST) {
       throw new CacheException(name + " is larger than 4 MiB");
     }
-    return Trees.parse(name, Text.decode(bytes));
+    Text text = Text.decode(name, bytes);
+    EhcacheLeftovers.refuseXml(text);
+    return Trees.parse(text);
   }
 
   private ConfigurationFile(List<Setting> lowestFirst, Classes classes) {
@@ -93,63 +81,62 @@ public final class ConfigurationFile {
 
   /** Lays each section over the one that was read before, and puts its templates first. */
   private void stack(Setting root, Classes classes) {
-    Map<String, Setting> top = root.options(KEYS);
+    Map<Option, Setting> keys = root.options(Option.in(Option.Group.FILE));
     Setting absent = root.holding(null);
-    readClock(top.getOrDefault("clock", absent));
-    createOnDemand =
-        Values.flag(
-            top.getOrDefault("createOnDemand", root.holding(String.valueOf(createOnDemand))));
-    remote =
-        RemoteSection.read(top.getOrDefault("remote", absent), RemoteSection.SHARED_KEYS)
-            .over(remote);
-    Setting budget = top.get("memory");
-    if (budget != null) {
-      memory = Values.isNone(budget) ? OptionalLong.empty() : OptionalLong.of(Values.bytes(budget));
-      defaultsWithMemory = defaultsWithMemory.without(CacheOption.BOUNDS);
+    if (keys.containsKey(Option.MEMORY)) {
+      defaultsWithMemory = defaultsWithMemory.without(ConfigurationFile::isBound);
     }
-    Layer own = Layer.read(top.getOrDefault("defaults", absent).options(Layer.KEYS), classes);
+    Layer own = cacheLayer(keys.getOrDefault(Option.DEFAULTS, absent), classes);
     defaults = own.over(defaults);
     defaultsWithMemory = own.over(defaultsWithMemory);
     int place = 0;
-    for (Setting template : top.getOrDefault("templates", absent).list()) {
-      Map<String, Setting> options = template.options(TEMPLATE_KEYS);
-      Setting match = options.get("match");
+    for (Setting template : keys.getOrDefault(Option.TEMPLATES, absent).list()) {
+      Map<Option, Setting> options = template.options(Option.TEMPLATES.children());
+      Setting match = options.remove(Option.MATCH);
       if (match == null || match.text().isEmpty()) {
         throw template.error("needs a match, such as \"com.example.*\"");
       }
       templates.add(place++, new Template(new Glob(match.text()), Layer.read(options, classes)));
     }
-    top.getOrDefault("caches", absent)
+    keys.getOrDefault(Option.CACHES, absent)
         .named()
         .forEach(
             (name, cache) ->
                 declared.merge(
                     name,
-                    new Declared(cache, Layer.read(cache.options(Layer.KEYS), classes)),
+                    new Declared(cache, cacheLayer(cache, classes)),
                     (lower, upper) -> new Declared(cache, upper.layer.over(lower.layer))));
+    List.of(Option.SCHEMA, Option.DEFAULTS, Option.TEMPLATES, Option.CACHES).forEach(keys::remove);
+    top = Layer.read(keys, classes).over(top);
   }
 
-  private void readClock(Setting section) {
-    section
-        .options(CLOCK_KEYS)
-        .forEach(
-            (key, setting) ->
-                setting.checked(
-                    () ->
-                        switch (key) {
-                          case "interval" -> clock.interval(Values.duration(setting));
-                          case "guardBand" -> clock.guardBand(Values.duration(setting));
-                          default -> clock.inDoubt(Values.word(setting, InDoubt.class));
-                        }));
+  private static Layer cacheLayer(Setting section, Classes classes) {
+    return Layer.read(section.options(Option.CACHES.children()), classes);
+  }
+
+  private static boolean isBound(Option option) {
+    return option == Option.MAXIMUM_SIZE || Option.MAXIMUM_SIZE.excludes().contains(option);
+  }
+
+  /** Says whether an option can make an entry leave, or keep it from being stored or shared. */
+  private static boolean isLimit(Option option) {
+    return isBound(option)
+        || option == Option.EXPIRY_POLICY
+        || Option.EXPIRY_POLICY.excludes().contains(option)
+        || option.group == Option.Group.ENTRY;
   }
 
   public QuantizedClock.Builder clock() {
+    QuantizedClock.Builder clock =
+        QuantizedClock.builder().inDoubt(top.options().get(Option.IN_DOUBT));
+    top.options().<Duration>find(Option.INTERVAL).ifPresent(clock::interval);
+    top.options().<Duration>find(Option.GUARD_BAND).ifPresent(clock::guardBand);
     return clock;
   }
 
   /** Returns the bytes that the caches without a bound share, if they are set. */
   public OptionalLong memory() {
-    return memory;
+    return top.options().<Long>find(Option.MEMORY).stream().mapToLong(bytes -> bytes).findAny();
   }
 
   public static boolean isTimestampsRegion(String name) {
@@ -157,7 +144,7 @@ public final class ConfigurationFile {
   }
 
   public boolean createsOnDemand() {
-    return createOnDemand;
+    return top.options().get(Option.CREATE_ON_DEMAND);
   }
 
   /** Has each declared cache made, and gives a failure the place of its declaration. */
@@ -172,28 +159,21 @@ public final class ConfigurationFile {
         });
   }
 
-  /**
-   * Fills every option that code has left at its default.
-   *
-   * @param preferReferences whether to store by reference if nothing says otherwise
-   */
-  @SuppressWarnings("unchecked") // Only the user can match the file to the cache's types.
-  public void fill(String name, EscapementConfiguration<?, ?> target, boolean preferReferences) {
+  /** Returns what the defaults, the first matching template and a declaration say about a cache. */
+  public Options optionsOf(String name) {
     boolean timestamps = isTimestampsRegion(name);
-    Layer common = memory.isPresent() ? defaultsWithMemory : defaults;
-    Layer layer = timestamps ? common.without(CacheOption.LIMITS) : common;
-    Template template =
-        templates.stream().filter(each -> each.match.matches(name)).findFirst().orElse(null);
-    if (template != null) {
-      layer =
-          (timestamps && template.match.hasWildcard()
-                  ? template.layer.without(CacheOption.LIMITS)
-                  : template.layer)
-              .over(layer);
+    Layer layer =
+        (memory().isPresent() ? defaultsWithMemory : defaults)
+            .without(option -> timestamps && isLimit(option))
+            .over(top.without(option -> option.group != Option.Group.TIER_USE));
+    for (Template template : templates) {
+      if (template.match.matches(name)) {
+        boolean exempt = timestamps && template.match.hasWildcard();
+        layer = template.layer.without(option -> exempt && isLimit(option)).over(layer);
+        break;
+      }
     }
     Declared own = declared.get(name);
-    layer = own == null ? layer : own.layer.over(layer);
-    (preferReferences ? layer.preferringReferences() : layer)
-        .fill((EscapementConfiguration<Object, Object>) target, remote);
+    return (own == null ? layer : own.layer.over(layer)).ofCache();
   }
 }

@@ -15,16 +15,14 @@ final class EhcacheLeftovers {
 
   private EhcacheLeftovers() {}
 
-  static void refuseXml(String file, String text) {
-    Matcher start = XML.matcher(text);
+  static void refuseXml(Text text) {
+    Matcher start = XML.matcher(text.content());
     if (start.lookingAt()) {
-      throw Text.mistake(
-          file,
-          (int) start.group().lines().count(),
-          EHCACHE.matcher(file).find() || EHCACHE.matcher(text).find()
+      throw text.mistakeAt(
+          start.end(),
+          EHCACHE.matcher(text.file() + text.content()).find()
               ? "this is an Ehcache XML file, which Escapement does not read; " + ADVICE
-              : "this is XML, but Escapement reads YAML or JSON; see docs/configuration.md",
-          null);
+              : "this is XML, but Escapement reads YAML or JSON; see docs/configuration.md");
     }
   }
 

@@ -2,13 +2,15 @@ package dev.escapement.internal.config;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.options.Kind;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Option.Group;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.BiConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import javax.cache.CacheException;
@@ -40,7 +42,8 @@ final class PropertyTree {
 
   static Setting of(Map<String, String> properties) {
     PropertyTree root = new PropertyTree(ROOT);
-    properties.forEach((name, value) -> new Property(name, value).putIn(root));
+    properties.forEach(
+        (name, value) -> new Property(name, value).section(root, Option.in(Group.FILE)));
     return root.toSetting();
   }
 
@@ -62,8 +65,8 @@ final class PropertyTree {
     return place.holding(section.isEmpty() ? value : section);
   }
 
-  private static String hyphenated(String key) {
-    return key.replaceAll("(\\p{Upper})", "-$1").toLowerCase(Locale.ROOT);
+  private static String hyphenated(Option option) {
+    return option.key.replaceAll("(\\p{Upper})", "-$1").toLowerCase(Locale.ROOT);
   }
 
   /** One property on its way down the tree. */
@@ -94,65 +97,43 @@ final class PropertyTree {
       return new Setting("", 0, name, null).error(rule);
     }
 
-    void putIn(PropertyTree root) {
-      section(
-          root,
-          ConfigurationFile.KEYS,
-          (key, node) -> {
-            switch (key) {
-              case "clock" -> section(node, ConfigurationFile.CLOCK_KEYS, this::leaf);
-              case "remote" -> section(node, RemoteSection.SHARED_KEYS, this::leaf);
-              case "defaults" -> section(node, Layer.KEYS, this::option);
-              case "templates" ->
-                  section(item(node), ConfigurationFile.TEMPLATE_KEYS, this::option);
-              case "caches" -> section(cache(node), Layer.KEYS, this::option);
-              default -> leaf(key, node);
-            }
-          });
-    }
-
-    private void option(String key, PropertyTree node) {
-      switch (key) {
-        case "remote" -> {
-          if (next == parts.size() && !value.isBlank()) {
-            // As "enabled", the switch can stand beside the keys of its section.
-            boolean none = Values.isNone(new Setting("", 0, name, value));
-            set(node.child("enabled", ""), none ? "false" : value);
-          } else {
-            section(node, RemoteSection.KEYS, this::leaf);
-          }
-        }
-        case "listeners" -> section(item(node), CacheOption.LISTENER_KEYS, this::leaf);
-        default -> leaf(key, node);
-      }
-    }
-
-    private void section(
-        PropertyTree node, List<String> keys, BiConsumer<String, PropertyTree> below) {
+    void section(PropertyTree node, List<Option> options) {
       if (next == parts.size()) {
         set(node, value);
         return;
       }
-      int end = endOfKey(next, keys);
+      int end = endOfKey(next, options);
       if (end < 0) {
-        List<String> names =
-            keys.stream()
-                .filter(key -> !key.startsWith("$"))
+        List<String> keys =
+            options.stream()
+                .filter(each -> each != Option.SCHEMA)
                 .map(PropertyTree::hyphenated)
                 .toList();
         throw error(
-            "is not known; " + Spelling.advice(parts.get(next).text, names, node.path + "."));
+            "is not known" + Spelling.keyAdvice(parts.get(next).text, keys, node.path + "."));
       }
-      String key = requireNonNull(Spelling.match(text(next, end, ""), keys));
+      Option option = requireNonNull(Spelling.option(text(next, end, ""), options));
       next = end;
-      below.accept(key, node.child(key, "." + hyphenated(key)));
+      PropertyTree child = node.child(option.key, "." + hyphenated(option));
+      if (option.kind == Kind.SWITCH && next == parts.size() && !value.isBlank()) {
+        // As "enabled", the switch can stand beside the keys of its section.
+        boolean none = Values.isNone(new Setting("", 0, name, value));
+        set(child.child(Option.ENABLED.key, ""), none ? "false" : value);
+        return;
+      }
+      switch (option.kind) {
+        case SECTION, SWITCH -> section(child, option.children());
+        case LIST -> section(item(child), option.children());
+        case MAP -> section(cache(child), option.children());
+        default -> leaf(option, child);
+      }
     }
 
     /** Returns the end of the longest run of parts that spells a key, or -1. */
-    private int endOfKey(int start, List<String> keys) {
+    private int endOfKey(int start, List<Option> options) {
       for (int end = Math.min(parts.size(), start + MOST_WORDS); end > start; end--) {
         if (parts.subList(start, end).stream().noneMatch(Part::bracketed)
-            && Spelling.match(text(start, end, ""), keys) != null) {
+            && Spelling.option(text(start, end, ""), options) != null) {
           return end;
         }
       }
@@ -172,16 +153,15 @@ final class PropertyTree {
       if (next == parts.size()) {
         return caches;
       }
+      List<Option> options = Option.CACHES.children();
       int end = next + 1;
-      while (!parts.get(next).bracketed
-          && end < parts.size() - 1
-          && endOfKey(end, Layer.KEYS) < 0) {
+      while (!parts.get(next).bracketed && end < parts.size() - 1 && endOfKey(end, options) < 0) {
         end++;
       }
       if (end > next + 1
-          && endOfKey(end, Layer.KEYS) < 0
-          && endOfKey(end, RemoteSection.KEYS) > 0) {
-        end--; // What is misspelt is "remote".
+          && endOfKey(end, options) < 0
+          && endOfKey(end, Option.in(Group.TIER_USE, Group.TIER_SWITCH, Group.ENTRY)) > 0) {
+        end--; // What is misspelt is the section's name, such as "remote".
       }
       String cache = text(next, end, ".");
       boolean bracketed = parts.get(next).bracketed;
@@ -198,12 +178,12 @@ final class PropertyTree {
           index -> new PropertyTree(list.path + "[" + index + "]"));
     }
 
-    private void leaf(String key, PropertyTree node) {
+    private void leaf(Option option, PropertyTree node) {
       PropertyTree place = item(node);
       if (next < parts.size()) {
         throw error(
             "is not known, since "
-                + hyphenated(key)
+                + hyphenated(option)
                 + " takes a value; did you mean "
                 + node.path
                 + "?");

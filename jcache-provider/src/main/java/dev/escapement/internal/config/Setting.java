@@ -1,10 +1,9 @@
 package dev.escapement.internal.config;
 
-import java.util.Collection;
+import dev.escapement.internal.options.Option;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +34,7 @@ record Setting(String file, int line, String path, @Nullable Object content) {
         : file + " line " + line + ": " + (path.isEmpty() ? "the file" : path) + " " + rule;
   }
 
-  private boolean isProperty() {
+  boolean isProperty() {
     return line == 0;
   }
 
@@ -53,8 +52,8 @@ record Setting(String file, int line, String path, @Nullable Object content) {
     return error(rule + ", but was " + found);
   }
 
-  CacheException duplicateOf(Setting earlier) {
-    return error("is a duplicate of the key " + earlier.whereabouts());
+  CacheException duplicateOf(Setting earlier, String advice) {
+    return error("is a duplicate of the key " + earlier.whereabouts() + advice);
   }
 
   boolean isEmpty() {
@@ -70,7 +69,7 @@ record Setting(String file, int line, String path, @Nullable Object content) {
     if (!(content instanceof String text)) {
       throw mismatch("needs a single value");
     }
-    return Text.trim(Placeholders.fill(text, this));
+    return Placeholders.fill(text, this).strip();
   }
 
   /** A single value counts as a list of one. */
@@ -93,30 +92,21 @@ record Setting(String file, int line, String path, @Nullable Object content) {
     return Map.of();
   }
 
-  /** Returns the children of a section with fixed keys, under their standard spelling. */
-  Map<String, Setting> options(Collection<String> valid) {
-    Map<String, Setting> options = new LinkedHashMap<>();
-    named()
-        .forEach(
-            (key, child) -> {
-              String name = Spelling.match(key, valid);
-              if (name == null) {
-                throw child.error("is not a known key; " + Spelling.advice(key, valid));
-              }
-              Setting earlier = options.put(name, child);
-              if (earlier != null) {
-                throw child.duplicateOf(earlier);
-              }
-            });
-    return options;
-  }
-
-  /** Runs a setter, and gives its refusal this place. */
-  <T> T checked(Supplier<T> setter) {
-    try {
-      return setter.get();
-    } catch (IllegalArgumentException refused) {
-      throw error("is refused: " + refused.getMessage(), refused);
+  /** Returns the children of a section with fixed keys. */
+  Map<Option, Setting> options(List<Option> valid) {
+    Map<Option, Setting> options = new LinkedHashMap<>();
+    for (Map.Entry<String, Setting> entry : named().entrySet()) {
+      Setting child = entry.getValue();
+      Option option = Spelling.option(entry.getKey(), valid);
+      if (option == null) {
+        List<String> keys = valid.stream().map(each -> each.key).toList();
+        throw child.error("is not a known key" + Spelling.keyAdvice(entry.getKey(), keys, ""));
+      }
+      Setting earlier = options.put(option, child);
+      if (earlier != null) {
+        throw child.duplicateOf(earlier, "");
+      }
     }
+    return options;
   }
 }

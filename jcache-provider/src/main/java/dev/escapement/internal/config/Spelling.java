@@ -1,5 +1,6 @@
 package dev.escapement.internal.config;
 
+import dev.escapement.internal.options.Option;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -20,12 +21,25 @@ final class Spelling {
     return valid.stream().filter(name -> plain(name).equals(wanted)).findFirst().orElse(null);
   }
 
-  /** Names the nearest valid word, or all of them if none is near. */
-  static String advice(String word, Collection<String> valid) {
-    return advice(word, valid, "");
+  static @Nullable Option option(String word, Collection<Option> valid) {
+    String wanted = plain(word);
+    return valid.stream().filter(each -> plain(each.key).equals(wanted)).findFirst().orElse(null);
   }
 
-  /** As above, for a word that follows a prefix. */
+  /** In {@code { maximumSize: 50,000 }}, YAML sees the value 50 and a key 000. */
+  static String commaAdvice(String key) {
+    return key.matches("\\d.*")
+        ? "; inside { }, a comma ends a value, so write a number without one, as in 50_000 or 1.5h"
+        : "";
+  }
+
+  /** As {@link #advice}, for a key, and to be added to a message. */
+  static String keyAdvice(String key, Collection<String> valid, String prefix) {
+    String comma = commaAdvice(key);
+    return comma.isEmpty() ? "; " + advice(key, valid, prefix) : comma;
+  }
+
+  /** Names the nearest valid word, after a prefix, or all of them if none is near. */
   static String advice(String word, Collection<String> valid, String prefix) {
     String typed = plain(word.substring(0, Math.min(word.length(), 64)));
     String nearest =

@@ -1,92 +1,83 @@
 package dev.escapement.internal.config;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
-import java.nio.charset.Charset;
-import java.util.Arrays;
+import java.nio.CharBuffer;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import javax.cache.CacheException;
-import org.jspecify.annotations.Nullable;
 
-/** Decodes a file as editors save it, and names its characters in messages. */
-final class Text {
-  /**
-   * Stands for bytes of a legacy code page. They are harmless in a comment, and refused elsewhere.
-   */
-  static final char UNDECODABLE = 0xFFFD;
+/** The characters of a file, with every line ended by a line feed. */
+record Text(String file, String content) {
+  /** Characters that cannot be seen, or told from a space, or that stand for lost bytes. */
+  private static final Pattern UNSEEN =
+      Pattern.compile("[\\p{Z}\\p{Cf}\\p{Cc}\\x{FFFD}&&[^ \\t\\n]]");
 
-  static final char NO_BREAK_SPACE = 0xA0;
+  /** A comment, a text in straight quotes, a typographic quote or an unseen character. */
+  private static final Pattern LOOK_ALIKES =
+      Pattern.compile(
+          "(?<comment>(?<!\\S)#.*+)|(?<![^\\s\\[{,:])(?:\"(?:[^\"\\\\\\n]|\\\\.)*+\"|'(?:[^'\\n]|'')*+')"
+              + "|(?<quote>[“”„‘‚]|’(?!\\p{L}))|"
+              + UNSEEN);
 
-  private static final char BYTE_ORDER_MARK = 0xFEFF;
-  private static final char END_OF_FILE = 0x1A;
-
-  private Text() {}
-
-  static String decode(byte[] bytes) {
-    String text = new String(bytes, charsetOf(bytes));
-    int start = 0;
-    int end = text.length();
-    while (start < end && text.charAt(start) == BYTE_ORDER_MARK) {
-      start++;
+  /** Reads UTF-8, or UTF-16 that has a byte-order mark. */
+  static Text decode(String file, byte[] bytes) {
+    ByteBuffer in = ByteBuffer.wrap(bytes);
+    CharBuffer out = CharBuffer.allocate(bytes.length);
+    char mark = bytes.length < 2 ? 0 : in.getChar(0);
+    boolean malformed =
+        (mark == 0xFEFF || mark == 0xFFFE ? UTF_16 : UTF_8)
+            .newDecoder()
+            .decode(in, out, true)
+            .isError();
+    Text text =
+        new Text(
+            file, out.flip().toString().replaceFirst("^\\x{FEFF}", "").replaceAll("\r\n?", "\n"));
+    int zero = text.content.indexOf(0);
+    if (malformed || zero >= 0) {
+      throw text.mistakeAt(
+          zero >= 0 ? zero : text.content.length(),
+          "this is neither UTF-8 nor UTF-16 with a byte-order mark; save the file as UTF-8");
     }
-    while (end > start && (text.charAt(end - 1) == END_OF_FILE || text.charAt(end - 1) == 0)) {
-      end--;
-    }
-    return text.substring(start, end).replace("\r\n", "\n").replace('\r', '\n');
+    return text;
   }
 
-  /** A file starts with a byte-order mark or with ASCII, whose zero bytes tell as much. */
-  private static Charset charsetOf(byte[] bytes) {
-    int head = ByteBuffer.wrap(Arrays.copyOf(bytes, Integer.BYTES)).getInt();
-    if (bytes.length >= 4 && head >>> 16 == 0) {
-      return Charset.forName("UTF-32BE");
+  /** Refuses what looks like a space or a quote, since YAML would make it a part of a name. */
+  void refuseLookAlikes() {
+    for (Matcher found = LOOK_ALIKES.matcher(content); found.find(); ) {
+      if (found.group("quote") != null) {
+        throw mistakeAt(
+            found.start(), "found " + describe(found.start()) + "; use straight quotes");
+      }
+      Matcher unseen = UNSEEN.matcher(content).region(found.start(), found.end());
+      if (found.group("comment") == null && unseen.find()) {
+        throw mistakeAt(
+            unseen.start(),
+            "found "
+                + describe(unseen.start())
+                + "; remove it, or use a plain space, or an escape in double quotes");
+      }
     }
-    if (bytes.length >= 4 && (head == 0xFFFE0000 || head << 8 == 0)) {
-      return Charset.forName("UTF-32LE");
-    }
-    if (bytes.length >= 2 && (head >>> 16 == 0xFEFF || bytes[0] == 0)) {
-      return UTF_16BE;
-    }
-    return bytes.length >= 2 && (head >>> 16 == 0xFFFE || bytes[1] == 0) ? UTF_16LE : UTF_8;
   }
 
-  /** Removes spaces at both ends, also those that do not break. */
-  static String trim(String text) {
-    return text.replace(NO_BREAK_SPACE, ' ').strip();
+  /** Names the character at an index so that the reader can find it, also if it cannot be seen. */
+  String describe(int index) {
+    int character = content.codePointAt(index);
+    String name = Objects.toString(Character.getName(character), "unassigned");
+    return String.format("U+%04X (%s)", character, name.toLowerCase(Locale.ROOT));
   }
 
-  /** Says whether a character is a space of any width, even none, or ends a line. */
-  static boolean isBlank(int character) {
-    return Character.isWhitespace(character)
-        || Character.isSpaceChar(character)
-        || (Character.isBmpCodePoint(character)
-            && Character.getType(character) == Character.FORMAT);
-  }
-
-  static boolean isIndentedWithTab(String text, int line) {
-    return text.lines().skip(line - 1).limit(1).anyMatch(found -> found.matches("(?s) *+\t.*"));
-  }
-
-  /** Names a character so that the reader can find it, also if it cannot be seen. */
-  static String describe(int character) {
-    if (character == '\t' || character == '\n') {
-      return character == '\t' ? "a tab" : "the end of the line";
-    }
-    return character > ' ' && character <= '~'
-        ? Character.toString(character)
-        : String.format(
-            Locale.ROOT,
-            "the character U+%04X (%s)",
-            character,
-            Objects.toString(Character.getName(character), "unassigned").toLowerCase(Locale.ROOT));
+  CacheException mistakeAt(int index, String problem) {
+    return mistakeOn(
+        1 + (int) content.chars().limit(index).filter(c -> c == '\n').count(), problem);
   }
 
   /** Returns the error for a mistake that belongs to a line, and not yet to a key. */
-  static CacheException mistake(String file, int line, String problem, @Nullable Throwable cause) {
-    return new CacheException(file + " line " + line + ": " + problem, cause);
+  CacheException mistakeOn(int line, String problem) {
+    return new CacheException(file + " line " + line + ": " + problem);
   }
 }

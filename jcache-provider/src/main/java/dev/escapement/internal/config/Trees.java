@@ -1,163 +1,186 @@
 package dev.escapement.internal.config;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.escapement.internal.config.Token.Kind;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Supplier;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import javax.cache.CacheException;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.composer.Composer;
+import org.yaml.snakeyaml.error.Mark;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
+import org.yaml.snakeyaml.nodes.MappingNode;
+import org.yaml.snakeyaml.nodes.Node;
+import org.yaml.snakeyaml.nodes.NodeTuple;
+import org.yaml.snakeyaml.nodes.ScalarNode;
+import org.yaml.snakeyaml.nodes.SequenceNode;
+import org.yaml.snakeyaml.nodes.Tag;
+import org.yaml.snakeyaml.parser.ParserImpl;
+import org.yaml.snakeyaml.reader.ReaderException;
+import org.yaml.snakeyaml.reader.StreamReader;
+import org.yaml.snakeyaml.resolver.Resolver;
 
-/** Parses YAML or JSON into {@link Setting}s, within limits on depth and on aliases. */
+/**
+ * Parses a file into {@link Setting}s. SnakeYAML reads both formats, since Jackson may be absent.
+ * It only composes nodes, so values stay as they were typed, and no tag can make it build an
+ * object.
+ */
 final class Trees {
   private static final int DEEPEST = 32;
   private static final int MOST_ALIASED = 200_000;
-  private static final String MERGE = "<<";
+
+  /** The tokens of JSON with comments. The last group is what JSON does not have. */
+  private static final Pattern JSON =
+      Pattern.compile(
+          "(?<blank>[ \\t\\n]++|//[^\\n]*+|/\\*(?s:.*?)\\*/)"
+              + "|\"(?:[^\"\\\\\\t\\n]|\\\\[\"\\\\/bfnrt]|\\\\u\\p{XDigit}{4})*+\"(?<far>(?=[ \\t]*+\\n\\s*+:))?"
+              + "|[{}\\[\\],:]|(?:true|false|null|-?\\d[\\d.eE+-]*+)(?!\\w)|(?<foreign>\\w{1,40}|(?s:.))");
 
   private final String file;
-  private final Supplier<Token> tokens;
-  private final Map<String, Setting> anchors = new HashMap<>();
+  private final Set<Node> seen = new HashSet<>();
   private int aliased;
-  private Token token;
 
-  private Trees(String file, Supplier<Token> tokens) {
+  private Trees(String file) {
     this.file = file;
-    this.tokens = tokens;
-    this.token = tokens.get();
   }
 
-  static Setting parse(String file, String text) {
-    String bare = PastedText.withoutFences(text);
-    EhcacheLeftovers.refuseXml(file, bare);
-    return file.toLowerCase(Locale.ROOT).endsWith(".json")
-        ? new Trees(file, new JsonTokens(file, bare)).document()
-        : yaml(file, bare);
-  }
-
-  /**
-   * Reads YAML as it looks in an editor. Tabs become spaces only if they are in the way, since one
-   * may be part of a name. Last comes the text as it is, where a stray non-breaking space before a
-   * key does not indent it.
-   */
-  private static Setting yaml(String file, String text) {
-    String spaced = PastedText.withPlainSpaces(text);
-    String untabbed = PastedText.withoutInnerTabs(spaced);
-    Map<String, CacheException> refusals = new HashMap<>();
-    for (String reading : List.of(spaced, untabbed, text)) {
-      try {
-        if (!refusals.containsKey(reading)) {
-          return new Trees(file, new YamlTokens(file, reading)).document();
-        }
-      } catch (CacheException refused) {
-        refusals.put(reading, refused);
+  static Setting parse(Text text) {
+    Text yaml = text.file().toLowerCase(Locale.ROOT).endsWith(".json") ? asYaml(text) : text;
+    yaml.refuseLookAlikes();
+    Trees trees = new Trees(text.file());
+    Setting root = new Setting(text.file(), 1, "", null);
+    for (Node document : compose(yaml)) {
+      Setting next = trees.value(document, trees.place(document, ""), 1);
+      if (!root.isEmpty() && !next.isEmpty()) {
+        throw next.error("must hold one document, but a second one starts here");
       }
-    }
-    throw requireNonNull(refusals.get(untabbed));
-  }
-
-  private Setting document() {
-    if (token.kind() == Kind.END) {
-      return here("");
-    }
-    Setting root = value(here(""), 1);
-    while (advance()) {
-      if (!value(here(""), 1).isEmpty()) {
-        throw here("").error("must hold one document, but a second one ends here");
-      }
+      root = next.isEmpty() ? root : next;
     }
     return root;
   }
 
-  /** Returns false at the end of a section, a list or the file. */
-  private boolean advance() {
-    token = tokens.get();
-    return token.kind() != Kind.END;
-  }
-
-  private Setting here(String path) {
-    return new Setting(file, token.line(), path, null);
-  }
-
-  private Setting value(Setting place, int depth) {
-    if (token.kind() == Kind.ALIAS) {
-      Setting target = anchors.get(token.text());
-      if (target == null) {
-        throw place.error("uses the alias *" + token.text() + ", which no finished anchor defines");
+  /**
+   * JSON is YAML, but for its comments, its tabs, an escaped slash, and a key whose colon is on a
+   * later line. Every line keeps its number.
+   */
+  private static Text asYaml(Text json) {
+    StringBuilder yaml = new StringBuilder();
+    for (Matcher token = JSON.matcher(json.content()); token.find(); ) {
+      if (token.group("foreign") != null) {
+        throw json.mistakeAt(
+            token.start(),
+            token.group().equals("\"")
+                ? "this text has no closing quote, or has a tab or an escape that JSON does not allow"
+                : "JSON needs a number, true, false, null or a text in straight double quotes, but found "
+                    + (token.group().matches("[!-~]+")
+                        ? token.group()
+                        : json.describe(token.start())));
       }
-      weigh(place, target, depth);
-      return place.holding(target.content());
+      yaml.append(token.group("far") == null ? "" : "? ")
+          .append(
+              token.group("blank") == null
+                  ? token.group().replaceAll("(\\\\\\\\)|\\\\(/)", "$1$2")
+                  : token.group().replaceAll("[^\n]+", " "));
     }
-    String anchor = token.anchor();
-    Setting value =
-        place.holding(
-            switch (token.kind()) {
-              case SECTION -> mapping(place, deeper(place, depth));
-              case LIST -> list(place, deeper(place, depth));
-              case NULL -> null;
-              default -> text(place);
-            });
-    if (anchor != null) {
-      anchors.put(anchor, value);
-    }
-    return value;
+    return new Text(json.file(), yaml.toString());
   }
 
-  private static int deeper(Setting place, int depth) {
-    if (depth > DEEPEST) {
-      throw place.error("is nested more than " + DEEPEST + " deep");
+  private static List<Node> compose(Text text) {
+    LoaderOptions options = new LoaderOptions();
+    options.setCodePointLimit(Integer.MAX_VALUE); // The file's size is limited already.
+    options.setMaxAliasesForCollections(MOST_ALIASED);
+    options.setNestingDepthLimit(DEEPEST);
+    StreamReader reader = new StreamReader(text.content());
+    try {
+      Composer composer = new Composer(new ParserImpl(reader, options), new Resolver(), options);
+      List<Node> documents = new ArrayList<>();
+      while (composer.checkNode()) {
+        documents.add(composer.getNode());
+      }
+      return documents;
+    } catch (MarkedYAMLException failure) {
+      throw explain(text, failure);
+    } catch (ReaderException failure) {
+      int index = text.content().indexOf(failure.getCodePoint());
+      throw text.mistakeAt(index, "YAML does not allow " + text.describe(index));
+    } catch (YAMLException | IllegalArgumentException failure) {
+      throw text.mistakeOn(reader.getLine() + 1, String.valueOf(failure.getMessage()));
     }
-    return depth + 1;
   }
 
-  /** Counts what an alias stands for, so that a small file cannot stand for a huge one. */
-  private void weigh(Setting place, Setting target, int depth) {
-    aliased += 1 + (target.content() instanceof String text ? text.length() / 64 : 0);
+  /** SnakeYAML's own message would quote the lines, which may hold a password. */
+  private static CacheException explain(Text text, MarkedYAMLException failure) {
+    int line = failure.getProblemMark().getLine();
+    String typed = text.content().lines().skip(line).findFirst().orElse("");
+    Mark start = failure.getContextMark();
+    String problem =
+        failure.getProblem().contains("TAB") || typed.matches(" *+\t.*")
+            ? "YAML does not allow a tab here; use spaces"
+            : failure.getProblem().contains("'`'")
+                ? "YAML does not allow a backtick here; remove the Markdown around the text"
+                : failure.getProblem()
+                    + (start == null
+                        ? ""
+                        : ", " + failure.getContext() + " from line " + (start.getLine() + 1));
+    return text.mistakeOn(line + 1, problem);
+  }
+
+  private Setting place(Node node, String path) {
+    return new Setting(file, node.getStartMark().getLine() + 1, path, null);
+  }
+
+  /** Counts what aliases stand for, so that a small file cannot stand for a huge one. */
+  private void visit(Node node, Setting place, int depth) {
+    int length = node instanceof ScalarNode scalar ? scalar.getValue().length() : 0;
+    aliased += seen.add(node) ? 0 : 1 + (length + place.path().length()) / 256;
     if (aliased > MOST_ALIASED) {
       throw place.error("expands through aliases to more than " + MOST_ALIASED + " values");
     }
-    if (target.content() instanceof Map<?, ?> || target.content() instanceof List<?>) {
-      int below = deeper(place, depth);
-      (target.isSection() ? target.named().values() : target.list())
-          .forEach(child -> weigh(place, child, below));
+    if (depth > DEEPEST + 1) {
+      throw place.error("contains itself through an alias, or is more than " + DEEPEST + " deep");
+    }
+    if (!node.getTag().startsWith(Tag.PREFIX) || node.getTag().equals(Tag.BINARY)) {
+      throw place.error("has the YAML tag " + node.getTag() + ", which means nothing here");
     }
   }
 
-  private String text(Setting place) {
-    String text = token.text();
-    if (text.indexOf(Text.UNDECODABLE) >= 0) {
-      throw place.error(
-          "has bytes that are not UTF-8, in \"" + text + "\"; save the file as UTF-8");
+  private Setting value(Node node, Setting place, int depth) {
+    visit(node, place, depth);
+    if (node instanceof SequenceNode list) {
+      List<Setting> items = new ArrayList<>();
+      for (Node item : list.getValue()) {
+        items.add(value(item, place(item, place.path() + "[" + items.size() + "]"), depth + 1));
+      }
+      return place.holding(items);
     }
-    return Text.trim(text);
+    return place.holding(
+        node instanceof MappingNode section
+            ? section(section, place, depth + 1)
+            : node.getTag().equals(Tag.NULL) ? null : ((ScalarNode) node).getValue().strip());
   }
 
-  private List<Setting> list(Setting place, int depth) {
-    List<Setting> items = new ArrayList<>();
-    while (advance()) {
-      items.add(value(here(place.path() + "[" + items.size() + "]"), depth));
-    }
-    return items;
-  }
-
-  private Map<String, Setting> mapping(Setting place, int depth) {
+  private Map<String, Setting> section(MappingNode section, Setting place, int depth) {
     Map<String, Setting> children = new LinkedHashMap<>();
-    while (advance()) {
-      if (token.kind() != Kind.TEXT && token.kind() != Kind.NULL) {
-        throw here(place.path()).error("has a key that is not plain text; put it in quotes");
+    for (NodeTuple pair : section.getValue()) {
+      if (!(pair.getKeyNode() instanceof ScalarNode scalar)) {
+        throw place(pair.getKeyNode(), place.path())
+            .error("has a key that is not plain text; put it in quotes");
       }
-      String key = text(here(place.path()));
-      Setting child = here(place.path().isEmpty() ? key : place.path() + "." + key);
-      advance();
-      Setting earlier = children.put(key, value(child, depth));
+      String key = scalar.getValue().strip();
+      Setting child = place(scalar, place.path().isEmpty() ? key : place.path() + "." + key);
+      visit(scalar, child, depth);
+      Setting earlier = children.put(key, value(pair.getValueNode(), child, depth));
       if (earlier != null) {
-        throw child.duplicateOf(earlier);
+        throw child.duplicateOf(earlier, earlier.isEmpty() ? Spelling.commaAdvice(key) : "");
       }
     }
-    Setting merged = children.remove(MERGE);
+    Setting merged = children.remove("<<");
     if (merged != null) {
       merged.list().forEach(source -> source.named().forEach(children::putIfAbsent));
     }

@@ -1,6 +1,7 @@
 /**
  * Reads the configuration file: {@code Locations} finds it, {@code Text} decodes it, {@code Trees}
- * parses it into {@code Setting}s, and {@code ConfigurationFile} gives those their meaning.
+ * parses it into {@code Setting}s, and {@code ConfigurationFile} turns those into the {@code
+ * Options} of each cache, by the table of options.
  */
 @NullMarked
 package dev.escapement.internal.config;

@@ -31,20 +31,30 @@ import static dev.escapement.internal.options.Option.Group.TIER_USE;
 import static java.time.Duration.ofMinutes;
 import static java.time.Duration.ofSeconds;
 
+import dev.escapement.Copier;
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
+import dev.escapement.RemovalListener;
+import dev.escapement.Tagger;
+import dev.escapement.Weigher;
 import dev.escapement.clock.InDoubt;
 import java.util.List;
+import java.util.concurrent.Executor;
 import java.util.stream.Stream;
+import javax.cache.event.CacheEntryEventFilter;
+import javax.cache.event.CacheEntryListener;
+import javax.cache.expiry.ExpiryPolicy;
+import javax.cache.integration.CacheLoader;
+import javax.cache.integration.CacheWriter;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The table of options. A row has a group, a key, a kind of value or the interface of a user's
- * object, a description, and a default if there is one. Setters check values against it, the reader
- * of files and properties follows it, and the JSON Schema and Spring's metadata are made from it.
+ * The table of options. A row has a group, a key, a kind of value, a description, and a default if
+ * there is one. Setters check values against it, the reader of files and properties follows it, and
+ * tests generate the JSON Schema and Spring's metadata from it.
  *
- * <p>A program's first cache waits for this class, so the rows are plain data and name interfaces
- * without loading them.
+ * <p>A program's first cache waits for this class, so the rows are plain data. What only a file
+ * needs is in methods, whose classes are loaded when they are called.
  */
 public enum Option {
   // A cache.
@@ -53,28 +63,26 @@ public enum Option {
   MAXIMUM_SIZE(CACHE, "maximumSize", COUNT, "The most entries."),
   MAXIMUM_WEIGHT(CACHE, "maximumWeight", COUNT, "The most total weight, by the weigher."),
   MAXIMUM_MEMORY(CACHE, "maximumMemory", BYTES, "The most memory, such as 200MB or 15%."),
-  WEIGHER(CACHE, "weigher", "dev.escapement.Weigher", "What weighs each entry."),
+  WEIGHER(CACHE, "weigher", OBJECT, "What weighs each entry."),
   EVICTION(CACHE, "eviction", WORD, "How a full cache chooses what to drop.", Eviction.ADAPTIVE),
   HIT_RATE_CURVE(
       CACHE, "hitRateCurve", FLAG, "Whether hit rates at other sizes are estimated.", false),
   EXPIRE_AFTER_WRITE(CACHE, "expireAfterWrite", DURATION, "The lifetime after a write."),
   EXPIRE_AFTER_ACCESS(CACHE, "expireAfterAccess", DURATION, "The lifetime after a read or write."),
-  EXPIRY_POLICY(
-      JCACHE, "expiryPolicy", "javax.cache.expiry.ExpiryPolicy", "What decides lifetimes."),
+  EXPIRY_POLICY(JCACHE, "expiryPolicy", OBJECT, "What decides lifetimes."),
   REFRESH_AFTER_WRITE(CACHE, "refreshAfterWrite", PERIOD, "The age from which a read reloads."),
   ENTRY_DEFAULTS(
       CACHE, "entryDefaults", SECTION, "The options of each entry.", EntryOptions.defaults()),
   STORE_BY_VALUE(JCACHE, "storeByValue", FLAG, "Whether keys and values are copied.", true),
-  COPIER(CACHE, "copier", "dev.escapement.Copier", "What copies values."),
-  KEY_COPIER(CACHE, "keyCopier", "dev.escapement.Copier", "What copies keys."),
-  LOADER(JCACHE, "loader", "javax.cache.integration.CacheLoader", "What loads missing values."),
+  COPIER(CACHE, "copier", OBJECT, "What copies values."),
+  KEY_COPIER(CACHE, "keyCopier", OBJECT, "What copies keys."),
+  LOADER(JCACHE, "loader", OBJECT, "What loads missing values."),
   READ_THROUGH(JCACHE, "readThrough", FLAG, "Whether a miss calls the loader, as by default."),
-  WRITER(JCACHE, "writer", "javax.cache.integration.CacheWriter", "What passes writes on."),
+  WRITER(JCACHE, "writer", OBJECT, "What passes writes on."),
   WRITE_THROUGH(JCACHE, "writeThrough", FLAG, "Whether a write calls the writer, as by default."),
-  EXECUTOR(CACHE, "executor", "java.util.concurrent.Executor", "What runs background loads."),
-  TAGGER(CACHE, "tagger", "dev.escapement.Tagger", "What gives tags to each entry."),
-  REMOVAL_LISTENER(
-      CACHE, "removalListener", "dev.escapement.RemovalListener", "What hears of each removal."),
+  EXECUTOR(CACHE, "executor", OBJECT, "What runs background loads."),
+  TAGGER(CACHE, "tagger", OBJECT, "What gives tags to each entry."),
+  REMOVAL_LISTENER(CACHE, "removalListener", OBJECT, "What hears of each removal."),
   LISTENERS(JCACHE, "listeners", LIST, "JCache's listeners."),
   STATISTICS(JCACHE, "statistics", FLAG, "Whether statistics are kept.", false),
   MANAGEMENT(JCACHE, "management", FLAG, "Whether the configuration is in JMX.", false),
@@ -118,8 +126,8 @@ public enum Option {
   TAGS(ENTRY, "tags", NAMES, "Tags for every entry."),
 
   // The parts of one of LISTENERS in a file.
-  LISTENER_CLASS(LISTENER, "class", "javax.cache.event.CacheEntryListener", "The listener."),
-  FILTER(LISTENER, "filter", "javax.cache.event.CacheEntryEventFilter", "What picks its events."),
+  LISTENER_CLASS(LISTENER, "class", OBJECT, "The listener."),
+  FILTER(LISTENER, "filter", OBJECT, "What picks its events."),
   SYNCHRONOUS(LISTENER, "synchronous", FLAG, "Whether a write waits for it.", false),
   OLD_VALUE_REQUIRED(LISTENER, "oldValueRequired", FLAG, "Whether it needs old values.", true),
 
@@ -161,37 +169,19 @@ public enum Option {
   public final Kind kind;
   public final String description;
 
-  /** The name of the interface that an object from a file must implement. */
-  public final @Nullable String role;
-
   @SuppressWarnings("ImmutableEnumChecker") // Every default is immutable.
   public final @Nullable Object fallback;
 
-  Option(Group group, String key, String role, String description) {
-    this(group, key, OBJECT, description, null, role);
-  }
-
   Option(Group group, String key, Kind kind, String description) {
-    this(group, key, kind, description, null, null);
+    this(group, key, kind, description, null);
   }
 
-  Option(Group group, String key, Kind kind, String description, Object fallback) {
-    this(group, key, kind, description, fallback, null);
-  }
-
-  Option(
-      Group group,
-      String key,
-      Kind kind,
-      String description,
-      @Nullable Object fallback,
-      @Nullable String role) {
+  Option(Group group, String key, Kind kind, String description, @Nullable Object fallback) {
     this.group = group;
     this.key = key;
     this.kind = kind;
     this.description = description;
     this.fallback = fallback;
-    this.role = role;
   }
 
   /** Returns the options of some groups, in the table's order. */
@@ -210,6 +200,23 @@ public enum Option {
       case EXPIRE_AFTER_WRITE, EXPIRE_AFTER_ACCESS -> List.of(EXPIRY_POLICY);
       case EXPIRY_POLICY -> List.of(EXPIRE_AFTER_WRITE, EXPIRE_AFTER_ACCESS);
       default -> List.of();
+    };
+  }
+
+  /** Returns the interface of the class that a file names for this option. */
+  public Class<?> role() {
+    return switch (this) {
+      case WEIGHER -> Weigher.class;
+      case EXPIRY_POLICY -> ExpiryPolicy.class;
+      case COPIER, KEY_COPIER -> Copier.class;
+      case LOADER -> CacheLoader.class;
+      case WRITER -> CacheWriter.class;
+      case EXECUTOR -> Executor.class;
+      case TAGGER -> Tagger.class;
+      case REMOVAL_LISTENER -> RemovalListener.class;
+      case LISTENER_CLASS -> CacheEntryListener.class;
+      case FILTER -> CacheEntryEventFilter.class;
+      default -> throw new IllegalStateException(key + " has no interface");
     };
   }
 

@@ -2,6 +2,7 @@ package dev.escapement.internal.options;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.options.Option.Group;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.Map;
@@ -28,12 +29,9 @@ public final class Options implements Serializable {
   /** Returns the options of a cache and its tier that {@link #byKey} has given. */
   public static Options of(Map<String, Object> byKey) {
     Options options = NONE;
-    for (Option option : Option.values()) {
+    for (Option option : Option.in(Group.CACHE, Group.CODE, Group.TIER_USE)) {
       Object value = byKey.get(option.key);
-      // The groups that only files have reuse some keys.
-      if (value != null && option.group.compareTo(Option.Group.TIER_USE) <= 0) {
-        options = options.with(option, value);
-      }
+      options = value == null ? options : options.with(option, value);
     }
     return options;
   }
