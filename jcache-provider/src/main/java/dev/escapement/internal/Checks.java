@@ -10,8 +10,8 @@ import java.util.regex.Pattern;
 
 /** Checks of arguments. Each message names the option, the rule and the value. */
 public final class Checks {
-  private static final Pattern ADDRESS =
-      Pattern.compile("([\\w.-]+|\\[[\\w:.%]+\\])(?::(\\d{1,5}))?");
+  /** Compiled at each use, so that a program's first cache does not wait for it. */
+  private static final String ADDRESS = "([\\w.-]+|\\[[\\w:.%]+\\])(?::(\\d{1,5}))?";
 
   private Checks() {}
 
@@ -59,7 +59,7 @@ public final class Checks {
   }
 
   public static String address(String value) {
-    Matcher address = ADDRESS.matcher(value);
+    Matcher address = Pattern.compile(ADDRESS).matcher(value);
     if (!address.matches()
         || (address.group(2) != null && Integer.parseInt(address.group(2)) > 0xFFFF)) {
       throw new IllegalArgumentException(
