@@ -18,12 +18,12 @@ import org.jspecify.annotations.Nullable;
 }) // Each option has values of one type.
 public final class Options implements Serializable {
   private static final long serialVersionUID = 1;
-  public static final Options NONE = new Options(new HashMap<>());
+  public static final Options NONE = new Options(Map.of());
 
   private final HashMap<Option, Object> values;
 
-  private Options(HashMap<Option, Object> values) {
-    this.values = values;
+  private Options(Map<Option, Object> values) {
+    this.values = new HashMap<>(values);
   }
 
   /** Returns the options of a cache and its tier that {@link #byKey} has given. */
@@ -38,27 +38,27 @@ public final class Options implements Serializable {
 
   public Options with(Option option, Object value) {
     option.kind.check(option.key, requireNonNull(value, option.key));
-    Options changed = new Options(new HashMap<>(values));
+    Options changed = new Options(values);
     changed.values.put(option, value);
     return changed;
   }
 
   public Options without(Option option) {
-    Options changed = new Options(new HashMap<>(values));
+    Options changed = new Options(values);
     changed.values.remove(option);
     return changed;
   }
 
   /** Returns those of these options that pass a test. */
   public Options only(Predicate<Option> test) {
-    Options kept = new Options(new HashMap<>(values));
+    Options kept = new Options(values);
     kept.values.keySet().removeIf(test.negate());
     return kept;
   }
 
   /** Returns these options, with what they leave unset taken from others. */
   public Options orElse(Options others) {
-    Options merged = new Options(new HashMap<>(others.values));
+    Options merged = new Options(others.values);
     merged.values.putAll(values);
     return merged;
   }
