@@ -1,7 +1,5 @@
 package dev.escapement.internal.concurrent;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -15,41 +13,62 @@ public abstract class CompletionGate {
   /*
    * The opener writes `open` and then reads `latch`; a waiter installs `latch` and then reads
    * `open`. So one of them sees the other, and a gate that nobody waits for allocates nothing.
+   *
+   * An Error may keep the owner from opening the gate, or from waking anybody. So a waiter looks for
+   * itself before it sleeps, and then at growing distances.
+   *
+   * `owner` needs no fence. It matters only to that thread, or once that has entered the WaitGraph.
    */
   private static final int SPINS = 64;
-  private static final VarHandle OWNER = Fields.find(MethodHandles.lookup(), "owner", Thread.class);
-  private static final VarHandle LATCH = Fields.find(MethodHandles.lookup(), "latch", Latch.class);
+  private static final long FIRST_SLEEP_NANOS = 500_000_000L;
+  private static final long LONGEST_SLEEP_NANOS = 16_000_000_000L;
 
-  private volatile @Nullable Thread owner;
+  /** The id of no thread. */
+  private static final long NOBODY = 0;
+
+  /**
+   * The owner sets this if it may not get to open the gate, and others then finish its work. It is
+   * a field so that the owner needs no room on its stack or in the heap.
+   */
+  public volatile boolean givenUp;
+
+  private long owner = NOBODY;
   private volatile @Nullable Latch latch;
   private volatile boolean open;
 
   /** Names what is waited for, for the message of a cycle. */
   protected abstract String describe();
 
+  /** Opens the gate if it was {@linkplain #givenUp given up}. A waiter calls it now and then. */
+  protected void recover() {}
+
+  /** Sees to it that {@link #recover} is called for waiters that have no thread, until it ends. */
+  protected void recoverUntil(CompletableFuture<?> opened) {}
+
   /** Says which thread has to go on for this gate to open; null if no single thread does. */
   public final void setOwner(@Nullable Thread thread) {
-    OWNER.setRelease(this, thread);
+    owner = thread == null ? NOBODY : thread.getId();
   }
 
-  /** Returns the id of the owner, for a gate that knows no more of it. Otherwise 0. */
-  protected long ownerId() {
-    return 0;
+  /** As {@link #setOwner}, for a thread of which only the id is known. */
+  protected final void setOwnerId(long id) {
+    owner = id;
   }
 
-  final @Nullable Thread owner() {
-    return open ? null : owner;
+  /** Returns the id of the thread that has to go on, or 0. */
+  public long ownerId() {
+    return open || givenUp ? NOBODY : owner;
   }
 
   public final boolean isOwnedByThisThread() {
-    return owner() == Thread.currentThread();
+    return ownerId() == Thread.currentThread().getId();
   }
 
   public final boolean isOpen() {
     return open;
   }
 
-  /** Lets all present and future waiters through. */
+  /** Lets all present and future waiters through. It may be called again. */
   public final void open() {
     open = true;
     Latch waiters = latch;
@@ -64,18 +83,36 @@ public abstract class CompletionGate {
    * to open, so it must only hand work on.
    */
   public final void whenOpen(Runnable action) {
-    CompletableFuture<Boolean> opened = latch().opened;
+    Latch waiters = latch();
+    if (!open) {
+      recover();
+    }
     if (open) {
       action.run();
-    } else {
-      var unused = opened.thenRun(action);
+      return;
     }
+    if (!waiters.watched) {
+      recoverUntil(waiters.opened);
+      waiters.watched = true;
+    }
+    var unused = waiters.opened.thenRun(action);
   }
 
-  private Latch latch() {
-    Latch fresh = new Latch();
-    Latch earlier = (Latch) LATCH.compareAndExchange(this, null, fresh);
-    return earlier == null ? fresh : earlier;
+  private synchronized Latch latch() {
+    Latch waiters = latch;
+    if (waiters == null) {
+      waiters = new Latch();
+      latch = waiters;
+    }
+    return waiters;
+  }
+
+  /** Waits for a moment without sleeping, and says whether the gate is open. */
+  public final boolean spin() {
+    for (int spin = 0; spin < SPINS && !open; spin++) {
+      Thread.onSpinWait();
+    }
+    return open;
   }
 
   /** Waits until the gate is open. */
@@ -88,19 +125,24 @@ public abstract class CompletionGate {
 
   /** Waits at most the given time, and says whether the gate is open. */
   public final boolean await(long nanos) throws InterruptedException {
-    for (int spin = 0; spin < SPINS && !open; spin++) {
-      Thread.onSpinWait();
+    long left = nanos;
+    for (long sleep = FIRST_SLEEP_NANOS;
+        !spin();
+        left -= sleep, sleep = Math.min(2 * sleep, LONGEST_SLEEP_NANOS)) {
+      recover();
+      Latch waiters = latch();
+      WaitGraph.Wait wait = new WaitGraph.Wait(this);
+      try {
+        WaitGraph.enter(wait);
+        if (open || waiters.await(Math.min(left, sleep), TimeUnit.NANOSECONDS) || left <= sleep) {
+          break;
+        }
+      } finally {
+        wait.over = true;
+        WaitGraph.leave(wait);
+      }
     }
-    if (open) {
-      return true;
-    }
-    Latch waiters = latch();
-    WaitGraph.enter(this);
-    try {
-      return open || waiters.await(nanos, TimeUnit.NANOSECONDS);
-    } finally {
-      WaitGraph.leave();
-    }
+    return open;
   }
 
   /** Waits as a lock does: an interrupt is kept for the caller, and does not end the wait. */
@@ -124,6 +166,7 @@ public abstract class CompletionGate {
   /** Threads wait on the latch, since a future would make them run a pool's other tasks. */
   private static final class Latch extends CountDownLatch {
     final CompletableFuture<Boolean> opened = new CompletableFuture<>();
+    volatile boolean watched;
 
     Latch() {
       super(1);

@@ -94,11 +94,12 @@ final class AccessRecorder {
     segment.lock();
     try {
       // If the deadline has moved, a later operation has had its say.
-      if (contents.table.holds(node) && node.moveDeadline(before, target)) {
-        contents.deadlines.add(node);
+      if (contents.table.holds(node)) {
+        contents.deadlines.add(node, target);
+        node.moveDeadline(before, target);
       }
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
     sweeper.arm();
     return true;

@@ -5,7 +5,6 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import dev.escapement.internal.eviction.WeightBudget;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +18,7 @@ final class CacheContents {
   final WeightBudget bound = new WeightBudget(EngineSettings.UNBOUNDED);
   final QuantizedClock clock;
   final CacheCounters counters = new CacheCounters();
+  final Recovery recovery;
   private final EngineSettings settings;
 
   /** Null while there is no bound, and nothing is weighed. Set under the locks of all segments. */
@@ -28,13 +28,14 @@ final class CacheContents {
 
   volatile ClearMark lastClearing = new ClearMark(RemovalCause.CLEARED);
 
-  /** How many threads are removing every entry. */
-  final AtomicInteger clearsInProgress = new AtomicInteger();
+  /** How many threads are removing every entry. It is written under the monitor. */
+  volatile int clearsInProgress;
 
-  CacheContents(EngineSettings settings) {
+  CacheContents(EngineSettings settings, Recovery recovery) {
+    this.recovery = recovery;
     this.settings = settings;
     this.clock = settings.clock();
-    this.table = new NodeTable(clock.reference().unitsPerSecond());
+    this.table = new NodeTable(clock.reference().unitsPerSecond(), recovery);
     this.deadlines = new DeadlineIndex(table);
     if (settings.weighted() || settings.maximumWeight() != EngineSettings.UNBOUNDED) {
       setMaximumWeight(settings.maximumWeight());
@@ -43,26 +44,30 @@ final class CacheContents {
 
   /** Changes the bound, taking all locks. What exceeds it becomes a debt of all writers. */
   void setMaximumWeight(long maximum) {
-    for (Segment segment : table.segments) {
-      segment.lock();
-    }
+    int locked = 0;
     try {
+      for (; locked < NodeTable.SEGMENTS; locked++) {
+        table.segments[locked].lock();
+      }
       bound.setMaximum(maximum);
       if (policy == null) {
         TableView view = new TableView(table);
         EvictionPolicy created =
             EvictionPolicy.create(settings.eviction(), bound, settings.weighted(), view);
-        table.forEach(
-            node -> {
-              created.add(node);
-              created.admit(node, EvictionPolicy.NO_PAST, 0);
-            });
-        bound.give(-view.approximateSize());
+        long size = view.approximateSize();
+        if (size > 0) {
+          table.forEach(
+              node -> {
+                created.add(node);
+                created.admit(node, EvictionPolicy.NO_PAST, 0);
+              });
+        }
+        bound.give(-size);
         policy = created;
       }
     } finally {
-      for (Segment segment : table.segments) {
-        segment.unlock();
+      while (locked > 0) {
+        table.segments[--locked].held = false;
       }
     }
   }
@@ -128,19 +133,15 @@ final class CacheContents {
     long written = Math.max(now, old.written);
     long present = old.deadline();
     long deadline = lifetime == Expiry.KEEP ? present : Expiry.after(written, lifetime);
+    onHit(old);
     boolean onlyExtends = present != Node.DEAD && deadline >= present;
     if (onlyExtends && write.isPlain() && !(old instanceof DetailedNode)) {
       old.rewrite(write.value(), written, deadline);
-      onHit(old);
       return old;
     }
     long own = lifetime == Expiry.KEEP && old instanceof ExpiringNode ? Node.DEAD : deadline;
-    Node node =
-        insert(newNode(old.key, hash, write, written, own), old, write.terms().tags(), tagSerial);
-    if (node != null) {
-      onHit(node);
-    }
-    return node;
+    return insert(
+        newNode(old.key, hash, write, written, own), old, write.terms().tags(), tagSerial);
   }
 
   /** Returns a living node if processors can lock it, and otherwise a copy that takes its place. */
@@ -162,18 +163,27 @@ final class CacheContents {
   }
 
   /**
-   * Counts a stored node against the bound, and returns the weight that the caller has to evict.
+   * Counts what has come and gone in a segment against the bound.
+   *
+   * @param debt the weight that the caller had to evict before that
+   * @return the weight that it has to evict now
    */
-  long charge(Node node, @Nullable Node old) {
-    int added = node.weight() - (old == null ? 0 : old.weight());
-    if (policy == null || added == 0) {
-      return 0;
+  long charge(Segment segment, long debt) {
+    long owed = debt + segment.uncharged;
+    if (owed > 0) {
+      owed = bound.take(owed);
+    } else {
+      bound.give(-owed);
+      owed = 0;
     }
-    if (added > 0) {
-      return bound.take(added);
-    }
-    bound.give(-added);
-    return 0;
+    segment.uncharged = 0;
+    return owed;
+  }
+
+  /** As {@link #charge}, for a caller that evicts nothing. */
+  void chargeToAll(Segment segment) {
+    bound.give(-segment.uncharged);
+    segment.uncharged = 0;
   }
 
   /**
@@ -215,63 +225,96 @@ final class CacheContents {
         : new ExpiringNode(key, hash, write.value(), now, deadline);
   }
 
-  /** A node with the deadline {@link Node#DEAD} takes that of the old one. */
+  /**
+   * Tells tags, deadlines and policy of a node first, so that they know every node in the table
+   * whatever fails. A node with the deadline {@link Node#DEAD} takes that of the old one.
+   */
   private @Nullable Node insert(
       Node node, @Nullable Node old, Set<String> tagNames, long tagSerial) {
-    if (tagNames.isEmpty()) {
-      publish(node, old);
-    } else if (!publishTagged((DetailedNode) node, old, tagNames, tagSerial)) {
-      return null;
-    }
-    deadlines.add(node);
+    Segment segment = table.segment(node.hash);
+    forgetStray(segment);
     EvictionPolicy present = policy;
-    if (old != null) {
-      tags.unbind(old);
-      if (present != null) {
+    int added = present == null ? 0 : node.weight() - (old == null ? 0 : old.weight());
+    Node outside = node;
+    try {
+      if (present != null && old != null) {
         present.replace(old, node);
+      } else if (present != null) {
+        present.add(node);
       }
-    } else if (present != null) {
-      present.add(node);
+      if (tagNames.isEmpty()) {
+        publish(node, old);
+      } else if (!publishTagged((DetailedNode) node, old, tagNames, tagSerial)) {
+        forget(node);
+        return null;
+      }
+      outside = old;
+      segment.uncharged += added;
+      if (old != null) {
+        forget(old);
+      }
+      return node;
+    } catch (Throwable failure) {
+      segment.stray = outside;
+      recovery.needed = true;
+      throw failure;
     }
-    return node;
   }
 
   /** Holding the lock until the node is visible puts each removal of a tag before or after it. */
   private boolean publishTagged(
       DetailedNode node, @Nullable Node old, Set<String> names, long tagSerial) {
-    boolean halfDone = false;
     tags.lock.lock();
     try {
       if (tags.removedSinceLocked(names, tagSerial)) {
         return false;
       }
       tags.bind(node, names);
-      halfDone = true;
       publish(node, old);
-      halfDone = false;
       return true;
     } finally {
-      tags.lock.unlock();
-      if (halfDone) {
-        tags.unbind(node); // A method of a key has thrown.
-      }
+      tags.lock.held = false;
     }
   }
 
   private void publish(Node node, @Nullable Node old) {
-    if (old == null) {
-      table.insert(node);
-      return;
-    }
-    if (old instanceof ExpiringNode replaced) {
-      long inherited = replaced.kill();
-      if (node instanceof ExpiringNode heir
+    long inherited = old instanceof ExpiringNode replaced ? replaced.kill() : Node.DEAD;
+    try {
+      if (inherited != Node.DEAD
+          && node instanceof ExpiringNode heir
           && heir.moveDeadline(Node.DEAD, inherited)
           && heir instanceof DetailedNode detailed) {
         detailed.keepAfter(inherited);
       }
+      deadlines.add(node, node.leavesAt());
+      if (old == null) {
+        table.insert(node);
+      } else {
+        table.replace(old, node);
+      }
+    } catch (Throwable failure) {
+      if (old instanceof ExpiringNode replaced) {
+        replaced.deadline = inherited;
+      }
+      throw failure;
     }
-    table.replace(old, node);
+  }
+
+  /** Makes tags and policy forget a node that is not in the table, if they know it. */
+  void forget(Node node) {
+    tags.unbind(node);
+    EvictionPolicy present = policy;
+    if (present != null) {
+      present.discard(node);
+    }
+  }
+
+  /** Forgets the node that a failed change has left behind, if there is one. */
+  void forgetStray(Segment segment) {
+    if (segment.stray != null) {
+      forget(segment.stray);
+      segment.stray = null;
+    }
   }
 
   /** Gives a living node the deadline that the present rules would have given it. */
@@ -299,23 +342,26 @@ final class CacheContents {
     if (node instanceof DetailedNode detailed) {
       detailed.keepAfter(target);
     }
-    deadlines.add(node);
+    deadlines.add(node, node.leavesAt());
   }
 
-  /**
-   * Removes a node that is in the table.
-   *
-   * @param debt of the caller, which the node's weight pays before the rest of it becomes room
-   */
-  void remove(Node node, RemovalCause cause, long debt) {
-    table.remove(node);
-    tags.unbind(node);
+  /** Removes a node that is in the table. The caller then has to {@link #charge}. */
+  void remove(Segment segment, Node node, RemovalCause cause) {
+    forgetStray(segment);
     EvictionPolicy present = policy;
-    if (present != null) {
-      bound.give(Math.max(0, node.weight() - debt));
-      present.remove(node, cause == RemovalCause.EVICTED);
+    int weight = present == null ? 0 : node.weight();
+    table.remove(node);
+    segment.uncharged -= weight;
+    try {
+      tags.unbind(node);
+      if (present != null) {
+        present.remove(node, cause == RemovalCause.EVICTED);
+      }
+      count(cause, 1);
+    } catch (Throwable failure) {
+      segment.stray = node;
+      throw failure;
     }
-    count(cause, 1);
   }
 
   void count(@Nullable RemovalCause cause, int amount) {

@@ -20,11 +20,15 @@ final class ChangeAnnouncer {
   /**
    * Records that a node has left. The caller holds the segment's lock.
    *
+   * @param held the key's reservation, if it has one
    * @return a new reservation if the caller has to announce the removal, by releasing it
    */
   @Nullable KeyReservation removed(
-      Segment segment, Node node, RemovalCause cause, boolean requested) {
-    KeyReservation held = segment.reservation(node.key, node.hash, node);
+      Segment segment,
+      Node node,
+      @Nullable KeyReservation held,
+      RemovalCause cause,
+      boolean requested) {
     if (held == null && listener == null) {
       return null;
     }
@@ -36,7 +40,12 @@ final class ChangeAnnouncer {
     }
     KeyReservation fresh = new KeyReservation(node.key, node.hash, segment);
     fresh.announce(change);
-    segment.reserve(fresh);
+    try {
+      segment.reserve(fresh);
+    } catch (Throwable failure) {
+      fresh.givenUp = true;
+      throw failure;
+    }
     return fresh;
   }
 
@@ -58,10 +67,7 @@ final class ChangeAnnouncer {
   }
 
   /** Releases the result of {@link #removed}, and then lets a slow consumer hold this thread. */
-  @Nullable Throwable finish(@Nullable KeyReservation reservation) {
-    if (reservation == null) {
-      return null;
-    }
+  @Nullable Throwable finish(KeyReservation reservation) {
     Throwable failure = release(reservation);
     afterChanges();
     return failure;
@@ -76,6 +82,7 @@ final class ChangeAnnouncer {
 
   private @Nullable List<Change> takeOrEnd(KeyReservation reservation) {
     Segment segment = reservation.segment;
+    KeyQueue.Turn next;
     segment.lock();
     try {
       List<Change> changes = reservation.pending;
@@ -84,14 +91,24 @@ final class ChangeAnnouncer {
       if (changes != null) {
         return changes;
       }
+      Node last = reservation.node;
+      reservation.node = null; // If this is repeated after a failure, the node may be another's.
       segment.release(reservation);
-      if (reservation.node instanceof LockableNode node && table.holds(node)) {
+      if (last instanceof LockableNode node && table.holds(node)) {
         node.free();
       }
+      next = segment.dequeue(reservation.queue);
     } finally {
-      segment.unlock();
+      try {
+        segment.unlock();
+      } catch (Error noRoomForTheCall) {
+        segment.held = false;
+      }
     }
     reservation.open();
+    if (next != null) {
+      next.open();
+    }
     return null;
   }
 

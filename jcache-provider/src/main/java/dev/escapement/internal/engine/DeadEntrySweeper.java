@@ -4,17 +4,18 @@ import static dev.escapement.clock.QuantizedClock.NEVER;
 
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.internal.concurrent.ShortLock;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Removes dead nodes in the background, so that they leave without traffic. */
-final class DeadEntrySweeper {
+final class DeadEntrySweeper implements Runnable {
   /*
    * There is at most one alarm, and one sweep at a time. A writer files its node and then reads
    * `armedFor`; a sweep that ends resets `armedFor` and then reads the index. So one of them arms.
    * A sweep whose listener blocks is replaced by another, which inherits that duty.
+   *
+   * The clock holds the sweeper weakly, so a cache that nobody closes can be collected.
    */
   private static final long BUSY = Long.MIN_VALUE;
   private static final int MOST_BLOCKED = 256;
@@ -25,7 +26,6 @@ final class DeadEntrySweeper {
   private final QuantizedClock clock;
   private final Executor context;
   private final long pause;
-  private final ShortLock lock = new ShortLock();
 
   /** The sweeps that were replaced, and are still in a listener. */
   private final AtomicInteger blocked = new AtomicInteger();
@@ -68,19 +68,17 @@ final class DeadEntrySweeper {
   }
 
   private void armFor(long time) {
-    if (time >= armedFor) {
-      return;
-    }
-    lock.lock();
-    try {
-      if (time < armedFor) {
-        Alarm earlier = clock.scheduleWeakly(time, this::sweep); // First, since it may fail.
-        cancel();
-        armedFor = time;
-        alarm = earlier;
+    if (time < armedFor) {
+      synchronized (this) {
+        if (time < armedFor) {
+          Alarm later = alarm;
+          alarm = clock.scheduleWeakly(time, this);
+          armedFor = time;
+          if (later != null) {
+            later.cancel();
+          }
+        }
       }
-    } finally {
-      lock.unlock();
     }
   }
 
@@ -91,7 +89,9 @@ final class DeadEntrySweeper {
     }
   }
 
-  private void sweep() {
+  /** Sweeps, when the alarm rings. */
+  @Override
+  public void run() {
     if (setBusy(true)) {
       sweepAndArm();
     }
@@ -103,12 +103,17 @@ final class DeadEntrySweeper {
   }
 
   private void sweepAndArm() {
-    SweepPass sweep = new SweepPass(announcer, () -> blocked.get() < MOST_BLOCKED, this::takeOver);
+    SweepPass begun = null;
     try {
+      SweepPass pass = new SweepPass(announcer, () -> blocked.get() < MOST_BLOCKED, this::takeOver);
+      begun = pass;
       notBefore = Expiry.after(clock.reference().now(), pause);
-      context.execute(() -> removals.removeDead(sweep::announce));
+      context.execute(() -> removals.removeDead(pass));
     } finally {
-      if (sweep.end()) {
+      if (begun != null) {
+        begun.end();
+      }
+      if (begun != null && begun.isRelieved()) {
         blocked.decrementAndGet();
       } else {
         setBusy(false);
@@ -119,28 +124,18 @@ final class DeadEntrySweeper {
   }
 
   /** Returns false if that was the state already. */
-  private boolean setBusy(boolean busy) {
-    lock.lock();
-    try {
-      if (closed || busy == (armedFor == BUSY)) {
-        return false;
-      }
-      cancel();
-      armedFor = busy ? BUSY : NEVER;
-      return true;
-    } finally {
-      lock.unlock();
+  private synchronized boolean setBusy(boolean busy) {
+    if (closed || busy == (armedFor == BUSY)) {
+      return false;
     }
+    cancel();
+    armedFor = busy ? BUSY : NEVER;
+    return true;
   }
 
-  void close() {
-    lock.lock();
-    try {
-      closed = true;
-      armedFor = BUSY;
-      cancel();
-    } finally {
-      lock.unlock();
-    }
+  synchronized void close() {
+    closed = true;
+    armedFor = BUSY;
+    cancel();
   }
 }

@@ -2,10 +2,8 @@ package dev.escapement.internal.engine;
 
 import static dev.escapement.clock.QuantizedClock.NEVER;
 
-import dev.escapement.internal.concurrent.ShortLock;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Consumer;
 
 /** Finds the nodes whose time has come. It takes about 2 bytes a node, and none inside it. */
 final class DeadlineIndex {
@@ -18,13 +16,12 @@ final class DeadlineIndex {
    * no change here, and a new node with the usual lifetime seldom does. When a block's time comes, its
    * nodes are looked at, and the time is corrected.
    *
-   * A writer lowers its segment's `nextDue` and then, under `lock`, that of the index. `update` reads the
-   * segments' under `lock`, so it cannot undo that.
+   * A writer lowers its segment's `nextDue` and that of the index under the monitor. `update` reads the
+   * segments' under the monitor, so it cannot undo that.
    */
   private static final int BUCKETS_A_BLOCK = 16;
 
   private final NodeTable table;
-  private final ShortLock lock = new ShortLock();
 
   /** No node is to leave before this. */
   volatile long nextDue = NEVER;
@@ -33,9 +30,8 @@ final class DeadlineIndex {
     this.table = table;
   }
 
-  /** Notes a node that is new, or whose deadline has moved earlier. It needs the segment's lock. */
-  void add(Node node) {
-    long time = node.leavesAt();
+  /** Notes a new node, or an earlier time for a held one. It needs the segment's lock. */
+  void add(Node node, long time) {
     if (time == NEVER) {
       return;
     }
@@ -46,13 +42,13 @@ final class DeadlineIndex {
       tree[at] = time;
     }
     if (time < segment.nextDue) {
-      segment.nextDue = time;
-      lock.lock();
-      try {
+      synchronized (this) {
         nextDue = Math.min(nextDue, time);
-      } finally {
-        lock.unlock();
+        segment.nextDue = time;
       }
+    }
+    if (table.bucketOf(node.hash) instanceof CollisionBin bin) {
+      bin.advance(node, time);
     }
   }
 
@@ -91,43 +87,40 @@ final class DeadlineIndex {
         at = tree[2 * at] == tree[at] ? 2 * at : 2 * at + 1;
       }
       for (tree[at] = collectBlock(segment, at - blocks, cutoff, expired); at > 1; at /= 2) {
-        tree[at / 2] = Math.min(tree[at], tree[at ^ 1]);
+        tree[at / 2] = tree[at] < tree[at ^ 1] ? tree[at] : tree[at ^ 1];
       }
       segment.nextDue = tree[1];
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
   }
 
-  /** Returns the block's true time. */
+  /** Returns the block's new time. Of a bin, it adds only the first node that is due. */
   private long collectBlock(Segment segment, int block, long cutoff, List<Node> expired) {
-    long[] earliest = {NEVER};
-    Consumer<Node> look =
-        node -> {
-          long time = node.leavesAt();
-          earliest[0] = Math.min(earliest[0], time);
-          if (time <= cutoff) {
-            expired.add(node);
-          }
-        };
+    long earliest = NEVER;
     int end = Math.min((block + 1) * BUCKETS_A_BLOCK, table.bucketCount(segment));
     for (int bucket = block * BUCKETS_A_BLOCK; bucket < end; bucket++) {
-      NodeTable.forEach(table.bucket(segment, bucket), look);
+      for (Node node = table.bucket(segment, bucket); node != null; node = node.next) {
+        if (node instanceof CollisionBin bin) {
+          earliest = Math.min(earliest, bin.collectDue(cutoff, expired));
+          break;
+        }
+        long time = node.leavesAt();
+        earliest = Math.min(earliest, time);
+        if (time <= cutoff) {
+          expired.add(node);
+        }
+      }
     }
-    return earliest[0];
+    return earliest;
   }
 
   /** Brings {@link #nextDue} up to date, after blocks were looked at. */
-  void update() {
-    lock.lock();
-    try {
-      long earliest = NEVER;
-      for (Segment segment : table.segments) {
-        earliest = Math.min(earliest, segment.nextDue);
-      }
-      nextDue = earliest;
-    } finally {
-      lock.unlock();
+  synchronized void update() {
+    long earliest = NEVER;
+    for (Segment segment : table.segments) {
+      earliest = Math.min(earliest, segment.nextDue);
     }
+    nextDue = earliest;
   }
 }

@@ -40,7 +40,7 @@ public final class Engine implements AutoCloseable {
   private boolean showsReads;
   private final AccessRecorder accesses;
 
-  private final ChangeAnnouncer announcer;
+  final ChangeAnnouncer announcer;
   private final EntryRemover removals;
   private final DeadEntrySweeper sweeper;
   private final KeyUpdater updates;
@@ -54,7 +54,7 @@ public final class Engine implements AutoCloseable {
     chooseReadMode();
 
     long pause = clock.reference().toUnits(SWEEP_PAUSE);
-    contents = new CacheContents(settings);
+    contents = new CacheContents(settings, new Recovery(this));
     table = contents.table;
     tags = contents.tags;
     announcer = new ChangeAnnouncer(table);
@@ -230,7 +230,7 @@ public final class Engine implements AutoCloseable {
       Node node = table.find(key, hash);
       return node != null && contents.keeps(node, contents.deathOf(node)) ? node.value : null;
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
   }
 
@@ -252,7 +252,7 @@ public final class Engine implements AutoCloseable {
       written = node.written;
       deadline = node.deadline();
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
     ReferenceClock reference = clock.reference();
     return new MetadataSnapshot(
@@ -393,7 +393,8 @@ public final class Engine implements AutoCloseable {
 
   /** Removes dead entries on this thread, and returns how many are left. */
   public long size() {
-    removals.removeDead();
+    contents.recovery.runIfNeeded();
+    removals.removeDead(null);
     return table.size();
   }
 

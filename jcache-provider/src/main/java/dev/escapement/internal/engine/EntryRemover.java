@@ -1,7 +1,6 @@
 package dev.escapement.internal.engine;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.InDoubt;
@@ -11,7 +10,7 @@ import dev.escapement.internal.eviction.EvictionPolicy;
 import dev.escapement.internal.eviction.WeightBudget;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The removals that wait for no operation: of dead nodes, of victims, and of everything. */
@@ -38,26 +37,86 @@ final class EntryRemover {
     this.announcer = announcer;
   }
 
-  /** Removes a node under its segment's lock. The caller then finishes the result. */
+  /**
+   * Removes a node under its segment's lock. The caller then charges, and finishes the result. If
+   * this throws, the caller asks for a {@link Recovery}.
+   */
   @Nullable KeyReservation take(Segment segment, Node node, RemovalCause cause, boolean requested) {
-    contents.remove(node, cause, 0);
-    return afterRemoval(segment, node, cause, requested);
-  }
-
-  private @Nullable KeyReservation afterRemoval(
-      Segment segment, Node node, RemovalCause cause, boolean requested) {
     if (cause == RemovalCause.TAG_REMOVED) {
       // Loads start only when a key is absent or alive, so this one began before the tag's removal.
       segment.detachFlight(node.key);
     }
-    if (contents.clearsInProgress.get() > 0) {
+    KeyReservation held = segment.reservation(node.key, node.hash, node);
+    if (held != null && contents.clearsInProgress > 0) {
       // Whatever takes the node, the clear will not meet it, nor a value that is derived from it.
-      KeyReservation held = segment.reservation(node.key, node.hash, node);
-      if (held != null) {
-        held.overtakenBy = contents.lastClearing.cause;
-      }
+      held.overtakenBy = contents.lastClearing.cause;
     }
-    return announcer.removed(segment, node, cause, requested);
+    contents.remove(segment, node, cause);
+    return announcer.removed(segment, node, held, cause, requested);
+  }
+
+  /**
+   * Removes a node, if it is still there, and announces that.
+   *
+   * @param ifAlive the cause for a node that lives; with null, only a dead one is removed. An
+   *     emptying also takes the node that has replaced this one, since that may be derived from it.
+   * @param announce finishes the reservation of the removal, in place of the announcer
+   * @return what is left of the caller's debt
+   */
+  private long discard(
+      Node seen,
+      @Nullable RemovalCause ifAlive,
+      long debt,
+      @Nullable Consumer<KeyReservation> announce) {
+    boolean empties = ifAlive != null && ifAlive != RemovalCause.EVICTED;
+    Segment segment = table.segment(seen.hash);
+    KeyReservation announcing = null;
+    long left = debt;
+    try {
+      segment.lock();
+      try {
+        Node node = seen;
+        if (!table.holds(seen)) {
+          contents.forget(seen); // After a failure, tags or policy might name it for ever.
+          node = empties ? table.find(seen.key, seen.hash) : null;
+        }
+        RemovalCause death = node == null ? null : contents.deathOf(node);
+        RemovalCause cause = death == null ? ifAlive : death;
+        if (node == null || cause == null) {
+          return debt;
+        }
+        announcing = take(segment, node, cause, empties && death == null);
+        if (debt > 0) {
+          left = contents.charge(segment, debt);
+        } else {
+          contents.chargeToAll(segment);
+        }
+        if (cause == RemovalCause.REMOVED) {
+          contents.counters.removals.add(1);
+        }
+      } finally {
+        try {
+          segment.unlock();
+        } catch (Error noRoomForTheCall) {
+          segment.held = false;
+        }
+      }
+      if (announcing != null && announce != null) {
+        announce.accept(announcing);
+      } else if (announcing != null) {
+        announcer.finish(announcing);
+      }
+      return left;
+    } catch (Throwable failure) {
+      if (announcing != null) {
+        announcing.givenUp = true;
+      }
+      synchronized (contents.recovery) {
+        contents.recovery.debt += left - debt;
+      }
+      contents.recovery.needed = true;
+      throw failure;
+    }
   }
 
   /**
@@ -66,10 +125,10 @@ final class EntryRemover {
    */
   @Nullable Node findLiving(Object key, int hash) {
     Segment segment = table.segment(hash);
-    KeyReservation announcing;
+    Node node;
     segment.lock();
     try {
-      Node node = table.find(key, hash);
+      node = table.find(key, hash);
       RemovalCause death = node == null ? null : contents.deathOf(node);
       if (node == null || death == null) {
         return node;
@@ -77,29 +136,17 @@ final class EntryRemover {
       if (contents.keeps(node, death)) {
         return null;
       }
-      announcing = take(segment, node, death, false);
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
-    announcer.finish(announcing);
+    discard(node, null, 0, null);
     return null;
-  }
-
-  /** Removes a node if it is dead. The caller then finishes the result. */
-  private @Nullable KeyReservation takeIfDead(Node node) {
-    Segment segment = table.segment(node.hash);
-    segment.lock();
-    try {
-      RemovalCause death = table.holds(node) ? contents.deathOf(node) : null;
-      return death == null ? null : take(segment, node, death, false);
-    } finally {
-      segment.unlock();
-    }
   }
 
   /**
    * Pays the caller's debt to the {@link WeightBudget} and then that of all, with dead nodes first.
-   * So the table exceeds the bound by at most one node for each other thread that is writing.
+   * So the table exceeds the bound by at most one node for each other thread that is writing. If
+   * this throws, the caller still has its whole debt.
    *
    * @param written the caller's new node, which stays unless it alone outweighs the bound
    */
@@ -107,33 +154,27 @@ final class EntryRemover {
     long debt = ownDebt;
     try {
       while (debt > 0 || bound.adoptOneUnitOfDebt()) {
-        debt = bound.take(Math.max(debt, 1));
+        debt = debt > 0 ? debt : 1;
+        debt = bound.take(debt);
         if (debt == 0 || (mayHaveDead() && removeSomeDead())) {
           continue;
         }
         Node spared = written != null && written.weight() <= bound.maximum() ? written : null;
         Node victim = (Node) requireNonNull(contents.policy).chooseVictim(spared);
-        if (victim == null) {
-          Thread.onSpinWait(); // The search goes on, or a removal is about to give its room back.
-          continue;
+        if (victim != null) {
+          debt = discard(victim, RemovalCause.EVICTED, debt, null);
+        } else {
+          // The search goes on, or another thread is about to give room back, or has failed to.
+          contents.recovery.correctBound();
+          Thread.onSpinWait();
         }
-        KeyReservation announcing = null;
-        Segment segment = table.segment(victim.hash);
-        segment.lock();
-        try {
-          if (table.holds(victim)) {
-            RemovalCause cause = requireNonNullElse(contents.deathOf(victim), RemovalCause.EVICTED);
-            contents.remove(victim, cause, debt);
-            debt = Math.max(0, debt - victim.weight());
-            announcing = afterRemoval(segment, victim, cause, false);
-          }
-        } finally {
-          segment.unlock();
-        }
-        announcer.finish(announcing);
       }
-    } finally {
-      bound.give(-debt); // After a failure, the next writer pays.
+    } catch (Throwable failure) {
+      synchronized (contents.recovery) {
+        contents.recovery.debt += debt - ownDebt;
+      }
+      contents.recovery.needed = true;
+      throw failure;
     }
   }
 
@@ -146,7 +187,7 @@ final class EntryRemover {
     List<Node> dead = new ArrayList<>();
     tags.collectDead(dead);
     if (!dead.isEmpty()) {
-      return discardAll(dead, this::announce);
+      return discardAll(dead, null);
     }
     long cutoff = cutoff();
     int found = 0;
@@ -155,16 +196,11 @@ final class EntryRemover {
       while (segment.nextDue <= cutoff && found < ENOUGH_DEAD && blocks++ < ENOUGH_BLOCKS) {
         deadlines.collect(segment, cutoff, dead);
         found += dead.size();
-        discardAll(dead, this::announce);
+        discardAll(dead, null);
       }
     }
     deadlines.update();
     return found > 0;
-  }
-
-  private boolean announce(KeyReservation removal) {
-    announcer.finish(removal);
-    return true;
   }
 
   /**
@@ -180,19 +216,14 @@ final class EntryRemover {
         clock.hasPassed(latest) ? latest : clock.interval().start(), QuantizedClock.NEVER - 1);
   }
 
-  /** Removes every node that is dead when this is called. */
-  void removeDead() {
-    removeDead(this::announce);
-  }
-
-  /** As {@link #removeDead()}, until the step that announces a removal returns false. */
-  void removeDead(Predicate<KeyReservation> announce) {
+  /** Removes every node that is dead when this is called, unless the pass is taken over. */
+  void removeDead(@Nullable SweepPass pass) {
     List<Node> dead = new ArrayList<>();
     // Tags that are removed from now on come later in the queue, and need not be waited for.
     for (long left = tags.hasDead() ? tags.deadMemberships() : 0; left > 0 && tags.hasDead(); ) {
       tags.collectDead(dead);
       left -= dead.size();
-      if (!discardAll(dead, announce)) {
+      if (!discardAll(dead, pass)) {
         return;
       }
     }
@@ -203,7 +234,7 @@ final class EntryRemover {
     for (Segment segment : table.segments) {
       while (segment.nextDue <= cutoff) {
         deadlines.collect(segment, cutoff, dead);
-        if (!discardAll(dead, announce)) {
+        if (!discardAll(dead, pass)) {
           return;
         }
       }
@@ -211,10 +242,10 @@ final class EntryRemover {
     deadlines.update();
   }
 
-  private boolean discardAll(List<Node> dead, Predicate<KeyReservation> announce) {
+  private boolean discardAll(List<Node> dead, @Nullable SweepPass pass) {
     for (Node node : dead) {
-      KeyReservation removal = takeIfDead(node);
-      if (removal != null && !announce.test(removal)) {
+      discard(node, null, 0, pass);
+      if (pass != null && pass.isRelieved()) {
         return false;
       }
     }
@@ -238,54 +269,41 @@ final class EntryRemover {
       try {
         segment.detachFlights();
       } finally {
-        segment.unlock();
+        segment.held = false;
       }
     }
   }
 
   /** Removes every entry, even if listeners throw, and counts those of cause REMOVED. */
   void removeAll(RemovalCause cause) {
-    contents.clearsInProgress.incrementAndGet();
+    synchronized (contents) {
+      contents.clearsInProgress++;
+    }
     try {
       overtakeWorkInProgress(cause);
       removeEach(cause);
     } finally {
-      contents.clearsInProgress.decrementAndGet();
+      synchronized (contents) {
+        contents.clearsInProgress--;
+      }
     }
   }
 
   private void removeEach(RemovalCause cause) {
-    Throwable failure = null;
+    @Nullable Throwable[] failure = new Throwable[1];
+    Consumer<KeyReservation> announce =
+        removal -> failure[0] = Failures.first(failure[0], announcer.finish(removal));
     List<Node> nodes = new ArrayList<>();
     for (long cursor = 0; cursor != NodeTable.END; nodes.clear()) {
       cursor = table.scan(cursor, nodes);
       for (Node node : nodes) {
-        failure = Failures.first(failure, announcer.finish(takeSuccessor(node, cause)));
+        discard(node, cause, 0, announce);
       }
     }
     EvictionPolicy policy = contents.policy;
     if (policy != null) {
       policy.forget();
     }
-    Failures.rethrow(failure);
-  }
-
-  /** Takes a node, or the one that has replaced it, since that may be derived from its value. */
-  private @Nullable KeyReservation takeSuccessor(Node seen, RemovalCause cause) {
-    Segment segment = table.segment(seen.hash);
-    segment.lock();
-    try {
-      Node node = table.holds(seen) ? seen : table.find(seen.key, seen.hash);
-      if (node == null) {
-        return null;
-      }
-      RemovalCause death = contents.deathOf(node);
-      if (death == null && cause == RemovalCause.REMOVED) {
-        contents.counters.removals.add(1);
-      }
-      return take(segment, node, death == null ? cause : death, death == null);
-    } finally {
-      segment.unlock();
-    }
+    Failures.rethrow(failure[0]);
   }
 }

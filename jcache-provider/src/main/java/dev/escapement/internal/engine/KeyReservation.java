@@ -1,24 +1,23 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.concurrent.CompletionGate;
+import dev.escapement.internal.concurrent.Background;
+import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One thread's right to write one key and to announce its changes. */
-final class KeyReservation extends CompletionGate {
+final class KeyReservation extends KeyGate {
   /*
    * Eviction, expiry and clearing never wait for a reservation. They take the node from under it
    * and leave the change in `pending`, for the owner to announce in the key's order.
    *
    * The segment's lock guards every field.
    */
-  final Object key;
-  final int hash;
-  final Segment segment;
 
-  private final long holder;
+  /** The threads that wait for the key, if there are any. */
+  @Nullable KeyQueue queue;
 
   /** The node that the owner read or stored, or its copy after a change of lifetimes. */
   @Nullable Node node;
@@ -35,26 +34,39 @@ final class KeyReservation extends CompletionGate {
   @Nullable List<Change> pending;
 
   KeyReservation(Object key, int hash, Segment segment) {
-    this.key = key;
-    this.hash = hash;
-    this.segment = segment;
-    this.holder = 0;
+    super(key, hash, segment);
     setOwner(Thread.currentThread());
   }
 
   /** Makes the reservation of the thread that has locked a node. */
   KeyReservation(LockableNode locked, Segment segment, long holder) {
-    this.key = locked.key;
-    this.hash = locked.hash;
-    this.segment = segment;
+    super(locked.key, locked.hash, segment);
     this.node = locked;
     this.operating = true;
-    this.holder = holder;
+    setOwnerId(holder);
   }
 
+  /** The first thread to come becomes the owner, and announces what is pending. */
   @Override
-  protected long ownerId() {
-    return holder;
+  void finishForOwner() {
+    synchronized (this) {
+      if (!givenUp) {
+        return;
+      }
+      setOwner(Thread.currentThread());
+      givenUp = false;
+    }
+    Throwable unheard;
+    try {
+      unheard = segment.recovery.engine.announcer.finish(this);
+    } catch (Throwable failure) {
+      givenUp = true;
+      segment.recovery.needed = true;
+      throw failure;
+    }
+    if (unheard != null) {
+      Background.log(Level.WARNING, "A listener failed for a write that had failed", unheard);
+    }
   }
 
   void announce(Change change) {

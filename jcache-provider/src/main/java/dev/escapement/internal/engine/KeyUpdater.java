@@ -1,10 +1,10 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
@@ -31,13 +31,22 @@ public final class KeyUpdater {
   }
 
   /** Reserved first by a bulk operation whose keys the order of hashes does not fully order. */
-  private static final Object TIE_BREAKER =
-      new Object() {
-        @Override
-        public String toString() {
-          return "(several)";
-        }
-      };
+  private static final class TieBreaker {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof TieBreaker;
+    }
+
+    @Override
+    public int hashCode() {
+      return 0;
+    }
+
+    @Override
+    public String toString() {
+      return "(several)";
+    }
+  }
 
   private final CacheContents contents;
   private final NodeTable table;
@@ -45,6 +54,7 @@ public final class KeyUpdater {
   private final EntryRemover removals;
   private final DeadEntrySweeper sweeper;
   private final UpdateCommitter committer;
+  private final Recovery recovery;
   final AccessRecorder accesses;
   final Expiry expiry;
   final UnaryOperator<Object> keyCopier;
@@ -58,6 +68,7 @@ public final class KeyUpdater {
       EngineSettings settings) {
     this.contents = contents;
     this.table = contents.table;
+    this.recovery = contents.recovery;
     this.announcer = announcer;
     this.removals = removals;
     this.accesses = accesses;
@@ -79,6 +90,7 @@ public final class KeyUpdater {
    * With no user code to run, the usual put is one step under the lock and needs no reservation.
    */
   private boolean putUnreserved(Object key, Write write) {
+    recovery.runIfNeeded();
     int hash = NodeTable.hash(key);
     Object storedKey = keyCopier.apply(key);
     long now = contents.clock.reference().now();
@@ -87,48 +99,54 @@ public final class KeyUpdater {
     Node seen = table.find(key, hash);
     int past = seen == null ? contents.recall(hash) : EvictionPolicy.NO_PAST;
 
-    Node old;
-    Node node;
-    long debt;
-    segment.lock();
+    long debt = 0;
     try {
-      old = seen != null && table.holds(seen) ? seen : table.find(key, hash);
-      if (announcer.listener != null
-          || segment.reservation(key, hash, old) != null
-          || (old != null && contents.deathOf(old) != null)) {
-        return false;
+      Node old;
+      Node node;
+      segment.lock();
+      try {
+        old = seen != null && table.holds(seen) ? seen : table.find(key, hash);
+        if (announcer.listener != null
+            || segment.reservation(key, hash, old) != null
+            || (old != null && contents.deathOf(old) != null)) {
+          return false;
+        }
+        long lifetime = expiry.lifetime(key, write, old);
+        segment.detachFlight(key);
+        segment.defeatWatch(key);
+        node =
+            lifetime == 0
+                ? null
+                : contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE);
+        if (node == null || node == old) {
+          return node != null;
+        }
+        debt = contents.charge(segment, 0);
+      } finally {
+        try {
+          segment.unlock();
+        } catch (Error noRoomForTheCall) {
+          segment.held = false;
+        }
       }
-      long lifetime = expiry.lifetime(key, write, old);
-      segment.detachFlight(key);
-      segment.defeatWatch(key);
-      node =
-          lifetime == 0
-              ? null
-              : contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE);
-      if (node == null || node == old) {
-        return node != null;
-      }
-      debt = contents.charge(node, old);
-    } finally {
-      segment.unlock();
-    }
-    try {
       if (old == null) {
         contents.admit(node, past, debt);
       }
-    } finally {
       settle(debt, node);
+      return true;
+    } catch (Throwable failure) {
+      synchronized (recovery) {
+        recovery.debt += debt;
+      }
+      recovery.needed = true;
+      throw failure;
     }
-    return true;
   }
 
   /** Follows every write that may have added weight or a deadline. */
-  private void settle(long debt, Node written) {
-    try {
-      sweeper.arm(); // First, since making room may call a listener that blocks.
-    } finally {
-      removals.makeRoom(debt, written);
-    }
+  void settle(long debt, @Nullable Node written) {
+    sweeper.arm(); // First, since making room may call a listener that blocks.
+    removals.makeRoom(debt, written);
   }
 
   /** Removes a key, and defeats its load. */
@@ -156,18 +174,30 @@ public final class KeyUpdater {
       Function<? super ReservedCell, R> operation) {
     while (true) {
       ReservedCell slot = reserve(key, hash, kind == Kind.LOADING, makesLockable);
-      R result;
-      boolean committed;
       try {
-        result = operation.apply(slot);
-        committed = committer.commit(slot, kind == Kind.REPEATABLE);
-      } catch (Throwable failure) {
-        Failures.first(failure, end(slot));
-        throw failure;
-      }
-      Failures.rethrow(end(slot));
-      if (committed) {
-        return result;
+        R result;
+        boolean committed;
+        try {
+          result = operation.apply(slot);
+          committed = committer.commit(slot, kind == Kind.REPEATABLE);
+        } catch (Throwable failure) {
+          Failures.first(failure, end(slot));
+          throw failure;
+        }
+        Failures.rethrow(end(slot));
+        if (committed) {
+          return result;
+        }
+      } finally {
+        if (!slot.ended) {
+          if (!slot.nested) {
+            slot.reservation.givenUp = true;
+          }
+          synchronized (recovery) {
+            recovery.debt += slot.debt;
+          }
+          recovery.needed = true;
+        }
       }
     }
   }
@@ -179,24 +209,36 @@ public final class KeyUpdater {
       Object key, Kind kind, Function<EntryCell, R> operation) {
     int hash = NodeTable.hash(key);
     if (table.find(key, hash) instanceof LockableNode node) {
-      long thread = Thread.currentThread().getId();
       LockedCell cell = new LockedCell(this, node, contents.lastClearing);
-      if (node.tryLock(thread)) {
+      if (node.tryLock(cell.thread)) {
         try {
-          cell.tagSerial = contents.tags.serial();
-          if (contents.isSurelyAlive(node)) {
-            R result = operation.apply(cell);
+          R result = null;
+          boolean alive;
+          try {
+            cell.tagSerial = contents.tags.serial();
+            alive = contents.isSurelyAlive(node);
+            if (alive) {
+              result = operation.apply(cell);
+            }
             if (cell.slot != null) {
               committer.commit(cell.slot, false);
             }
-            Failures.rethrow(end(cell, thread));
+          } catch (Throwable failure) {
+            Failures.first(failure, end(cell));
+            throw failure;
+          }
+          Failures.rethrow(end(cell));
+          if (alive) {
             return result;
           }
-        } catch (Throwable failure) {
-          Failures.first(failure, end(cell, thread));
-          throw failure;
+        } finally {
+          if (cell.slot == null ? !cell.ended : !cell.slot.ended) {
+            synchronized (recovery) {
+              cell.nextFailed = recovery.lockedCells;
+              recovery.lockedCells = cell;
+            }
+          }
         }
-        Failures.rethrow(end(cell, thread));
       }
     }
     return update(key, hash, kind, true, operation);
@@ -206,29 +248,44 @@ public final class KeyUpdater {
   public void updateAll(Collection<?> keys, Consumer<List<ReservedCell>> operation) {
     List<Object> ordered = new ArrayList<>(keys);
     ordered.sort(Comparator.comparingInt(NodeTable::hash));
-    List<ReservedCell> slots = new ArrayList<>(ordered.size() + 1);
-    Throwable failure = null;
+    int first = hasTie(ordered) ? 1 : 0;
+    if (first > 0) {
+      ordered.add(0, new TieBreaker());
+    }
+    ReservedCell[] slots = new ReservedCell[ordered.size()];
+    int count = 0;
     try {
-      if (hasTie(ordered)) {
-        slots.add(reserve(TIE_BREAKER, NodeTable.hash(TIE_BREAKER), false, false));
-      }
-      int first = slots.size();
-      for (Object key : ordered) {
-        slots.add(reserve(key, NodeTable.hash(key), false, false));
-      }
-      operation.accept(slots.subList(first, slots.size()));
-      for (ReservedCell slot : slots) {
-        try {
+      Throwable failure = null;
+      try {
+        for (Object key : ordered) {
+          slots[count] = reserve(key, NodeTable.hash(key), false, false);
+          count++;
+        }
+        operation.accept(Arrays.asList(slots).subList(first, count));
+        for (ReservedCell slot : slots) {
           committer.commit(slot, false);
-        } finally {
           // Other writers pay too, so that a slow listener cannot keep many entries over the bound.
           contents.bound.give(-slot.debt);
+          slot.debt = 0;
+        }
+      } catch (Throwable thrown) {
+        failure = thrown;
+      }
+      Failures.rethrow(Failures.first(failure, end(Arrays.asList(slots).subList(0, count))));
+    } finally {
+      for (int index = 0; index < count; index++) {
+        ReservedCell slot = slots[index];
+        if (!slot.ended) {
+          if (!slot.nested) {
+            slot.reservation.givenUp = true;
+          }
+          synchronized (recovery) {
+            recovery.debt += slot.debt;
+          }
+          recovery.needed = true;
         }
       }
-    } catch (Throwable thrown) {
-      failure = thrown;
     }
-    Failures.rethrow(Failures.first(failure, end(slots)));
   }
 
   private static boolean hasTie(List<Object> ordered) {
@@ -241,36 +298,62 @@ public final class KeyUpdater {
   }
 
   private ReservedCell reserve(Object key, int hash, boolean afterLoad, boolean makesLockable) {
+    recovery.runIfNeeded();
     Segment segment = table.segment(hash);
-    while (true) {
-      CompletionGate obstacle;
-      segment.lock();
-      try {
-        Node node = table.find(key, hash);
-        KeyReservation held = segment.reservation(key, hash, node);
-        if (held != null && (held.operating || !held.isOwnedByThisThread())) {
-          obstacle = held;
-        } else {
-          long tagSerial = contents.tags.serial();
-          RemovalCause death = node == null ? null : contents.deathOf(node);
-          boolean absent = node == null || death != null;
-          obstacle = afterLoad && absent && held == null ? segment.flight(key) : null;
-          if (obstacle == null) {
-            if (makesLockable && node != null && death == null) {
-              node = contents.makeLockable(node);
+    boolean hasSpun = false;
+    KeyQueue.Turn turn = null;
+    try {
+      while (true) {
+        KeyReservation held;
+        LoadInFlight flight = null;
+        KeyQueue.Turn passedOn = null;
+        segment.lock();
+        try {
+          Node node = table.find(key, hash);
+          held = segment.reservation(key, hash, node);
+          if (held == null || (!held.operating && held.isOwnedByThisThread())) {
+            long tagSerial = contents.tags.serial();
+            RemovalCause death = node == null ? null : contents.deathOf(node);
+            boolean absent = node == null || death != null;
+            flight = afterLoad && absent && held == null ? segment.flight(key) : null;
+            if (flight == null) {
+              if (makesLockable && node != null && death == null) {
+                node = contents.makeLockable(node);
+              }
+              return begin(
+                  held == null ? new KeyReservation(key, hash, segment) : held,
+                  held != null,
+                  node,
+                  death,
+                  absent ? contents.tags.serial() : tagSerial);
             }
-            return begin(
-                held == null ? new KeyReservation(key, hash, segment) : held,
-                held != null,
-                node,
-                death,
-                absent ? contents.tags.serial() : tagSerial);
+            passedOn = turn == null ? null : segment.dequeue(turn.queue());
+          } else if (hasSpun) {
+            turn = segment.enqueue(held, turn != null);
+          }
+        } finally {
+          try {
+            segment.unlock();
+          } catch (Error noRoomForTheCall) {
+            segment.held = false;
           }
         }
-      } finally {
-        segment.unlock();
+        if (passedOn != null) {
+          passedOn.open();
+        }
+        if (flight != null) {
+          flight.awaitUninterruptibly();
+        } else if (turn != null) {
+          turn.awaitUninterruptibly();
+        } else if (held != null) {
+          hasSpun = !held.spin();
+        }
       }
-      obstacle.awaitUninterruptibly();
+    } catch (Throwable failure) {
+      if (turn != null) {
+        turn.givenUp = true;
+      }
+      throw failure;
     }
   }
 
@@ -280,24 +363,28 @@ public final class KeyUpdater {
       @Nullable Node node,
       @Nullable RemovalCause death,
       long tagSerial) {
-    if (!nested) {
-      reservation.segment.reserve(reservation);
-    }
-    if (node != null && death != null) {
-      try {
-        removals.take(reservation.segment, node, death, false);
-      } catch (Throwable failure) {
-        if (!nested) {
-          reservation.segment.release(reservation); // No other thread has seen it.
-        }
-        throw failure;
+    try {
+      if (!nested) {
+        reservation.segment.reserve(reservation);
       }
+      if (node != null && death != null) {
+        removals.take(reservation.segment, node, death, false);
+        contents.chargeToAll(reservation.segment);
+      }
+      reservation.node = death == null ? node : null;
+      ReservedCell slot =
+          new ReservedCell(this, reservation, nested, tagSerial, contents.lastClearing);
+      reservation.operating = true;
+      reservation.taken = null;
+      reservation.overtakenBy = null;
+      return slot;
+    } catch (Throwable failure) {
+      if (!nested) {
+        reservation.givenUp = true;
+      }
+      recovery.needed = true;
+      throw failure;
     }
-    reservation.node = death == null ? node : null;
-    reservation.operating = true;
-    reservation.taken = null;
-    reservation.overtakenBy = null;
-    return new ReservedCell(this, reservation, nested, tagSerial, contents.lastClearing);
   }
 
   /** Turns this thread's lock on a node into a reservation, or takes up the one made for it. */
@@ -306,20 +393,33 @@ public final class KeyUpdater {
     segment.lock();
     try {
       KeyReservation reservation = segment.reservationOfHolder(cell.node);
-      reservation.setOwner(Thread.currentThread());
       return new ReservedCell(this, reservation, false, cell.tagSerial, cell.lastClearing);
     } finally {
-      segment.unlock();
+      try {
+        segment.unlock();
+      } catch (Error noRoomForTheCall) {
+        segment.held = false;
+      }
     }
   }
 
-  /** Does nothing if it is called again. */
-  private @Nullable Throwable end(LockedCell cell, long thread) {
-    if (cell.ended) {
-      return null;
+  /** Unlocks the node of a processor that failed to, or gives up its reservation. */
+  void giveUp(LockedCell cell) {
+    synchronized (cell) {
+      if (!cell.ended && (cell.slot != null || !cell.node.unlock(cell.thread))) {
+        ReservedCell slot = cell.reserved();
+        slot.reservation.givenUp = true;
+        synchronized (recovery) {
+          recovery.debt += slot.debt;
+        }
+      }
+      cell.ended = true;
     }
-    cell.ended = true;
-    return cell.slot == null && cell.node.unlock(thread) ? null : end(cell.reserved());
+  }
+
+  private @Nullable Throwable end(LockedCell cell) {
+    cell.ended = cell.slot == null && cell.node.unlock(cell.thread);
+    return cell.ended ? null : end(cell.reserved());
   }
 
   /** Ends an operation, committed or not, and returns what its listeners threw. */
@@ -328,6 +428,7 @@ public final class KeyUpdater {
     if (slot.stored != null) {
       settle(slot.debt, slot.stored);
     }
+    slot.ended = true;
     announcer.afterChanges();
     return failure;
   }
@@ -342,24 +443,18 @@ public final class KeyUpdater {
     if (last != null) {
       settle(0, last);
     }
+    for (ReservedCell slot : slots) {
+      slot.ended = slot.debt == 0;
+    }
     announcer.afterChanges();
     return failure;
   }
 
   private @Nullable Throwable release(ReservedCell slot) {
     if (slot.nested) {
-      resumeOuter(slot.reservation);
+      slot.reservation.operating = false; // Only the owner acts on this.
       return null;
     }
     return announcer.release(slot.reservation);
-  }
-
-  private static void resumeOuter(KeyReservation reservation) {
-    reservation.segment.lock();
-    try {
-      reservation.operating = false;
-    } finally {
-      reservation.segment.unlock();
-    }
   }
 }

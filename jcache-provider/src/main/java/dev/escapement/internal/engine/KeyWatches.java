@@ -48,7 +48,7 @@ public final class KeyWatches {
       long tagSerial = contents.tags.serial();
       Listing listing = segment.watches.get(key);
       Object token = listing == null ? null : listing.get();
-      if (listing == null || token == null) {
+      if (listing == null || token == null || !listing.intact) {
         token = new Object();
         listing = new Listing(key, segment, token, dropped);
         listing.firstTagSerial = tagSerial;
@@ -57,7 +57,7 @@ public final class KeyWatches {
       listing.watchers++;
       return new Watch(listing, token, tagSerial);
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
   }
 
@@ -65,12 +65,15 @@ public final class KeyWatches {
     Segment segment = listing.segment;
     segment.lock();
     try {
-      if ((all || --listing.watchers == 0) && listing.intact && segment.watches != null) {
+      if ((all || --listing.watchers == 0) && segment.watches != null) {
+        boolean listed = listing.intact;
         listing.intact = false;
-        Segment.remove(segment.watches, listing.key, listing);
+        if (!segment.watches.remove(listing.key, listing) && listed) {
+          Segment.remove(segment.watches, listing.key, listing);
+        }
       }
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
   }
 

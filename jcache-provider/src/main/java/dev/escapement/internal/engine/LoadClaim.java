@@ -8,7 +8,18 @@ public sealed interface LoadClaim {
   record Present(Object value) implements LoadClaim {}
 
   /** Load it, and end the flight. */
-  record Lead(LoadInFlight flight) implements LoadClaim {}
+  final class Lead implements LoadClaim {
+    /** A field, so that a leader whose stack is full can still give the flight up. */
+    public final LoadInFlight flight;
+
+    Lead(LoadInFlight flight) {
+      this.flight = flight;
+    }
+
+    public LoadInFlight flight() {
+      return flight;
+    }
+  }
 
   /** Wait for another caller's load. */
   record Join(LoadInFlight flight) implements LoadClaim {}

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
 import java.util.Set;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Sees to it that a key has one load at a time, and that no load outlives a later write. */
@@ -62,7 +62,7 @@ public final class LoadCoordinator {
               : new LoadClaim.Present(node.value);
         }
       } finally {
-        segment.unlock();
+        segment.held = false;
       }
       removals.findLiving(key, hash);
     }
@@ -74,6 +74,7 @@ public final class LoadCoordinator {
    * @return null if that entry has gone or been written since, or if its key is busy
    */
   public @Nullable LoadInFlight claimRefresh(Object key) {
+    contents.recovery.runIfNeeded();
     int hash = NodeTable.hash(key);
     Segment segment = contents.table.segment(hash);
     segment.lock();
@@ -83,10 +84,10 @@ public final class LoadCoordinator {
               && contents.deathOf(node) == null
               && claimFlight(segment, key, hash, node, node.tagNames(), null)
                   instanceof LoadClaim.Lead lead
-          ? lead.flight()
+          ? lead.flight
           : null;
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
   }
 
@@ -102,13 +103,23 @@ public final class LoadCoordinator {
       return new LoadClaim.Blocked(held);
     }
     LoadInFlight flight = segment.flight(key);
+    if (flight != null && flight.givenUp) {
+      contents.recovery.needed = true; // For a caller that does not wait.
+      return new LoadClaim.Blocked(flight);
+    }
     if (flight != null && !contents.tags.removedSince(flight.declaredTags, flight.tagSerial)) {
       return new LoadClaim.Join(flight);
     }
     segment.detachFlight(key);
-    flight = new LoadInFlight(key, hash, declaredTags, tagSerial(), attachment);
-    segment.attach(flight);
-    return new LoadClaim.Lead(flight);
+    flight = new LoadInFlight(key, hash, segment, declaredTags, tagSerial(), attachment);
+    try {
+      segment.attach(flight);
+      return new LoadClaim.Lead(flight);
+    } catch (Throwable failure) {
+      flight.givenUp = true;
+      contents.recovery.needed = true;
+      throw failure;
+    }
   }
 
   /**
@@ -137,20 +148,13 @@ public final class LoadCoordinator {
    */
   public void finish(LoadInFlight flight, @Nullable Write write, boolean keep) {
     flight.result = write;
-    end(
-        flight,
-        write == null || !keep
-            ? null
-            : slot -> {
-              slot.loaded = true;
-              slot.set(write);
-            });
+    end(flight, write != null && keep ? new Storing(flight, false) : null);
   }
 
   /** Ends a refresh. Its result starts a new lifetime, and no result removes the entry. */
   public void finishRefresh(LoadInFlight flight, @Nullable Write write) {
     flight.result = write;
-    end(flight, write == null ? ReservedCell::remove : slot -> slot.renew(write));
+    end(flight, new Storing(flight, true));
   }
 
   /** Ends a flight with no result, so that one of those who joined it loads in its place. */
@@ -165,22 +169,43 @@ public final class LoadCoordinator {
     end(flight, null);
   }
 
-  private void end(LoadInFlight flight, @Nullable Consumer<ReservedCell> change) {
+  void end(LoadInFlight flight, @Nullable Storing storing) {
     try {
-      if (change != null && flight.attached) {
-        updates.update(
-            flight.key,
-            KeyUpdater.Kind.ONCE,
-            slot -> {
-              slot.flight = flight;
-              slot.tagSerial = flight.tagSerial;
-              change.accept(slot);
-              return slot;
-            });
+      if (storing != null && flight.attached) {
+        updates.update(flight.key, KeyUpdater.Kind.ONCE, storing);
       }
     } finally {
-      detach(flight);
-      flight.open();
+      boolean ended = false;
+      try {
+        detach(flight);
+        flight.open();
+        ended = true;
+      } finally {
+        if (!ended) {
+          flight.givenUp = true;
+          contents.recovery.needed = true;
+        }
+      }
+    }
+  }
+
+  /** Stages the result of a flight. It is no lambda, since linking one slows the first load. */
+  record Storing(LoadInFlight flight, boolean refreshes)
+      implements Function<ReservedCell, ReservedCell> {
+    @Override
+    public ReservedCell apply(ReservedCell slot) {
+      Write write = flight.result;
+      slot.flight = flight;
+      slot.tagSerial = flight.tagSerial;
+      slot.loaded = !refreshes;
+      if (write == null) {
+        slot.remove();
+      } else if (refreshes) {
+        slot.renew(write);
+      } else {
+        slot.set(write);
+      }
+      return slot;
     }
   }
 
@@ -194,7 +219,7 @@ public final class LoadCoordinator {
     if (!flight.attached) {
       return;
     }
-    Segment segment = contents.table.segment(flight.hash);
+    Segment segment = flight.segment;
     segment.lock();
     try {
       if (flight.attached) {
@@ -202,7 +227,7 @@ public final class LoadCoordinator {
         Segment.remove(requireNonNull(segment.flights), flight.key, flight);
       }
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
   }
 }

@@ -1,19 +1,17 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.internal.concurrent.Audience;
-import dev.escapement.internal.concurrent.CompletionGate;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One load of one key. Its leader must end it through {@link LoadCoordinator}; its gate then opens.
+ * A leader that has met an {@link Error} first sets {@link #givenUp}, in case that call fails too.
  *
  * <p>A write or removal of the key detaches it. Those who have joined still get its value, but it
  * is not stored, and nobody else joins.
  */
-public final class LoadInFlight extends CompletionGate {
-  final Object key;
-  final int hash;
+public final class LoadInFlight extends KeyGate {
   final Set<String> declaredTags;
   final long tagSerial;
 
@@ -32,10 +30,14 @@ public final class LoadInFlight extends CompletionGate {
   boolean abandoned;
 
   LoadInFlight(
-      Object key, int hash, Set<String> declaredTags, long tagSerial, @Nullable Object attachment) {
+      Object key,
+      int hash,
+      Segment segment,
+      Set<String> declaredTags,
+      long tagSerial,
+      @Nullable Object attachment) {
+    super(key, hash, segment);
     this.attachment = attachment;
-    this.key = key;
-    this.hash = hash;
     this.declaredTags = declaredTags;
     this.tagSerial = tagSerial;
     setOwner(Thread.currentThread());
@@ -44,6 +46,14 @@ public final class LoadInFlight extends CompletionGate {
   /** Says whether no write or removal of the key has come since the flight began. */
   public boolean isAttached() {
     return attached;
+  }
+
+  @Override
+  void finishForOwner() {
+    if (!isOpen()) {
+      abandoned = true;
+    }
+    segment.recovery.engine.loads().end(this, null);
   }
 
   @Override

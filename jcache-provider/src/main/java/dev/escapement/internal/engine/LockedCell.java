@@ -11,10 +11,14 @@ final class LockedCell implements EntryCell {
   private final KeyUpdater updates;
   final LockableNode node;
   final ClearMark lastClearing;
+  final long thread = Thread.currentThread().getId();
 
   long tagSerial;
   @Nullable ReservedCell slot;
   boolean ended;
+
+  /** For {@link Recovery#lockedCells}. */
+  @Nullable LockedCell nextFailed;
 
   LockedCell(KeyUpdater updates, LockableNode node, ClearMark lastClearing) {
     this.updates = updates;

@@ -3,7 +3,6 @@ package dev.escapement.internal.engine;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -21,13 +20,13 @@ final class NodeTable {
    * array is still the same.
    *
    * Writers hold the segment's lock and publish with release stores. An unlinked node keeps its
-   * `next`, for readers that stand on it.
+   * `next`, for readers that stand on it. An insertion, replacement or removal that throws has not happened.
    */
 
   /** The cursor at which a scan is over. */
   static final long END = 1L << Integer.SIZE;
 
-  private static final int SEGMENT_BITS = 6;
+  static final int SEGMENT_BITS = 6;
   private static final int SEGMENT_SHIFT = Integer.SIZE - SEGMENT_BITS;
   static final int SEGMENTS = 1 << SEGMENT_BITS;
   static final int MOST_BUCKETS = 1 << SEGMENT_SHIFT;
@@ -39,18 +38,17 @@ final class NodeTable {
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
 
   /** Apart from the segments, so that readers share no cache line with a lock. */
-  private final Node[][] arrays = new Node[SEGMENTS][];
+  final Node[][] arrays = new Node[SEGMENTS][];
 
   private final TableResizer resizer;
   final Segment[] segments = new Segment[SEGMENTS];
 
   /** Takes the length of a second, in the unit of {@link Node#written}. */
-  NodeTable(long second) {
+  NodeTable(long second, Recovery recovery) {
     resizer = new TableResizer(this, second);
-    Arrays.setAll(segments, index -> new Segment(index << SEGMENT_SHIFT));
-    for (Segment segment : segments) {
-      // The first call of a handle allocates, which it must not do in the middle of a resize.
-      publish(new Node[FEWEST_BUCKETS], segment.firstHash);
+    for (int index = 0; index < SEGMENTS; index++) {
+      segments[index] = new Segment(index << SEGMENT_SHIFT, recovery);
+      arrays[index] = new Node[FEWEST_BUCKETS];
     }
   }
 
@@ -113,7 +111,7 @@ final class NodeTable {
       found =
           head(searched, hash) instanceof CollisionBin bin
               ? bin.find(key)
-              : resizer.findInSplitChain(key, hash);
+              : resizer.findInSplitChain(key, hash, searched);
       Node[] present = array(hash);
       if (found != null || present == searched) {
         break;
@@ -168,9 +166,16 @@ final class NodeTable {
     Node[] array = resizer.beforeInsertion(segment, array(node.hash), node);
     Node head = head(array, node.hash);
     if (head instanceof CollisionBin bin) {
-      bin.put(node, null);
+      bin.change(null, node);
     } else if (length(head) >= LONGEST_CHAIN) {
-      convertToBin(array, head, node);
+      CollisionBin bin = new CollisionBin(node.hash);
+      addAll(head, bin);
+      bin.change(null, node);
+      link(array, node.hash, null, bin);
+      for (Node chain = head, next; chain != null; chain = next) {
+        next = chain.next;
+        chain.next = null;
+      }
     } else {
       node.setNext(head);
       link(array, node.hash, null, node);
@@ -183,7 +188,7 @@ final class NodeTable {
     Node[] array = array(old.hash);
     Node head = head(array, old.hash);
     if (head instanceof CollisionBin bin) {
-      bin.put(node, old);
+      bin.change(old, node);
     } else {
       node.setNext(old.next);
       link(array, old.hash, predecessor(head, old), node);
@@ -196,9 +201,10 @@ final class NodeTable {
     Node[] array = resizer.beforeRemoval(segment, array(node.hash));
     Node head = head(array, node.hash);
     if (head instanceof CollisionBin bin) {
-      bin.remove(node);
-      if (bin.isEmpty()) {
+      if (bin.size() == 1) {
         link(array, node.hash, null, null);
+      } else {
+        bin.change(node, null);
       }
     } else {
       link(array, node.hash, predecessor(head, node), node.next);
@@ -230,21 +236,8 @@ final class NodeTable {
     }
   }
 
-  private static void convertToBin(Node[] array, @Nullable Node chain, Node added) {
-    CollisionBin bin = new CollisionBin(added.hash);
-    forEach(chain, node -> bin.put(node, null));
-    bin.put(added, null);
-    link(array, added.hash, null, bin);
-    dissolve(chain);
-  }
-
-  /** Cuts the links of a chain whose nodes are in a bin now. It allocates nothing. */
-  static void dissolve(@Nullable Node chain) {
-    for (Node node = chain; node != null; ) {
-      Node next = node.next;
-      node.setNext(null);
-      node = next;
-    }
+  static void addAll(@Nullable Node head, CollisionBin bin) {
+    forEach(head, node -> bin.change(null, node));
   }
 
   /** Visits every node. The caller holds the lock of every segment. */
@@ -290,7 +283,7 @@ final class NodeTable {
       }
       return (cursor & -MOST_BUCKETS) + (long) end * (MOST_BUCKETS / array.length);
     } finally {
-      segment.unlock();
+      segment.held = false;
     }
   }
 
@@ -308,7 +301,7 @@ final class NodeTable {
             action.accept(held);
           }
         } finally {
-          segment.unlock();
+          segment.held = false;
         }
       }
     }
@@ -321,7 +314,7 @@ final class NodeTable {
       try {
         size += segment.nodeCount;
       } finally {
-        segment.unlock();
+        segment.held = false;
       }
     }
     return size;

@@ -42,6 +42,9 @@ public final class ReservedCell implements EntryCell {
   long lifetime;
   boolean removing;
 
+  /** Whether the key is released and the debt is paid. */
+  boolean ended;
+
   ReservedCell(
       KeyUpdater updates,
       KeyReservation reservation,
@@ -64,7 +67,7 @@ public final class ReservedCell implements EntryCell {
     try {
       reservation.announce(change);
     } finally {
-      reservation.segment.unlock();
+      reservation.segment.held = false;
     }
   }
 

@@ -2,9 +2,10 @@ package dev.escapement.internal.engine;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.ShortLock;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The lock of one slice of the hash space, and the work in progress on its keys. */
@@ -12,8 +13,16 @@ final class Segment extends ShortLock {
   /** The lowest hash of the slice. */
   final int firstHash;
 
+  final Recovery recovery;
+
   // The lock guards all of these. Most segments never need one of the maps.
   int nodeCount;
+
+  /** The weight that has come or gone here, and is not yet counted against the bound. */
+  long uncharged;
+
+  /** A node that is not in the table, but after a failure may be known to tags or policy. */
+  @Nullable Node stray;
 
   // How many nodes were added, and since when, for the TableResizer.
   int recentInsertions;
@@ -23,6 +32,7 @@ final class Segment extends ShortLock {
   private @Nullable KeyReservation reserved;
 
   private @Nullable Map<Object, KeyReservation> alsoReserved;
+  @Nullable Map<Object, KeyQueue> queues;
   @Nullable Map<Object, LoadInFlight> flights;
   @Nullable Map<Object, KeyWatches.Listing> watches;
 
@@ -32,7 +42,8 @@ final class Segment extends ShortLock {
   /** No node here is to leave before this. It is also read without the lock. */
   volatile long nextDue = QuantizedClock.NEVER;
 
-  Segment(int firstHash) {
+  Segment(int firstHash, Recovery recovery) {
+    this.recovery = recovery;
     this.firstHash = firstHash;
   }
 
@@ -48,11 +59,18 @@ final class Segment extends ShortLock {
           continue;
         }
         KeyReservation made = new KeyReservation(lockable, this, holder);
-        reserve(made);
-        if (lockable.bar(holder)) {
-          return made;
+        try {
+          reserve(made);
+          if (lockable.bar(holder)) {
+            return made;
+          }
+          release(made);
+        } catch (Throwable failure) {
+          made.node = null;
+          made.givenUp = true;
+          recovery.needed = true;
+          throw failure;
         }
-        release(made);
       }
     }
     KeyReservation first = reserved;
@@ -64,6 +82,11 @@ final class Segment extends ShortLock {
 
   /** Adds the reservation of a key that has none. */
   void reserve(KeyReservation reservation) {
+    KeyQueue queue = queues == null ? null : queues.get(reservation.key);
+    if (queue != null) {
+      queue.holder = reservation;
+      reservation.queue = queue;
+    }
     if (reserved == null) {
       reserved = reservation;
       return;
@@ -91,17 +114,72 @@ final class Segment extends ShortLock {
     if (found != null && found.node == node) {
       return found;
     }
-    return reservations().filter(other -> other.node == node).findAny().orElseThrow();
+    for (KeyReservation other : reservations()) {
+      if (other.node == node) {
+        return other;
+      }
+    }
+    throw new IllegalStateException("A locked entry has no reservation");
   }
 
-  Stream<KeyReservation> reservations() {
-    return Stream.concat(
-        Stream.ofNullable(reserved),
-        alsoReserved == null ? Stream.empty() : alsoReserved.values().stream());
+  List<KeyReservation> reservations() {
+    List<KeyReservation> all = new ArrayList<>();
+    if (alsoReserved != null) {
+      all.addAll(alsoReserved.values());
+    }
+    if (reserved != null) {
+      all.add(reserved);
+    }
+    return all;
+  }
+
+  /** Queues this thread behind a reservation. */
+  KeyQueue.Turn enqueue(KeyReservation holder, boolean atFront) {
+    if (queues == null) {
+      queues = new HashMap<>();
+    }
+    KeyQueue queue = queues.get(holder.key);
+    if (queue == null) {
+      queue = new KeyQueue(holder);
+      queues.put(queue.key, queue);
+    }
+    queue.holder = holder;
+    holder.queue = queue;
+    return queue.add(atFront);
+  }
+
+  /** Takes the next turn out of a key's queue, for the caller to open. */
+  KeyQueue.@Nullable Turn dequeue(@Nullable KeyQueue queue) {
+    if (queue == null) {
+      return null;
+    }
+    KeyQueue.Turn turn = queue.poll();
+    if (queue.isEmpty() && queues != null) {
+      remove(queues, queue.key, queue);
+      queues = queues.isEmpty() ? null : queues;
+    }
+    return turn;
+  }
+
+  /** Adds the reservations and flights that their owners have given up. */
+  void collectGivenUp(List<KeyGate> givenUp) {
+    List<KeyGate> all = new ArrayList<>(reservations());
+    if (flights != null) {
+      all.addAll(flights.values());
+    }
+    for (KeyGate gate : all) {
+      if (gate instanceof LoadInFlight flight && !flight.attached && flights != null) {
+        remove(flights, flight.key, flight);
+      }
+      if (gate.givenUp) {
+        givenUp.add(gate);
+      }
+    }
   }
 
   @Nullable LoadInFlight flight(Object key) {
-    return flights == null || flights.isEmpty() ? null : flights.get(key);
+    LoadInFlight flight = flights == null || flights.isEmpty() ? null : flights.get(key);
+    return flight != null && flight.attached ? flight : null;
   }
 
   void attach(LoadInFlight flight) {
@@ -113,17 +191,19 @@ final class Segment extends ShortLock {
 
   /** Makes sure that the key's load, if it has one, is neither stored nor joined from now on. */
   void detachFlight(Object key) {
-    LoadInFlight flight = flights == null || flights.isEmpty() ? null : flights.remove(key);
-    if (flight != null) {
+    LoadInFlight flight = flight(key);
+    if (flight != null && flights != null) {
       flight.attached = false;
+      flights.remove(key);
     }
   }
 
   /** Makes sure that no value is stored through a watch of the key that is open now. */
   void defeatWatch(Object key) {
-    KeyWatches.Listing listing = watches == null || watches.isEmpty() ? null : watches.remove(key);
-    if (listing != null) {
+    KeyWatches.Listing listing = watches == null || watches.isEmpty() ? null : watches.get(key);
+    if (listing != null && watches != null) {
       listing.intact = false;
+      watches.remove(key);
     }
   }
 
@@ -156,7 +236,7 @@ final class Segment extends ShortLock {
       }
       return oldest;
     } finally {
-      unlock();
+      held = false;
     }
   }
 

@@ -5,13 +5,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's pass over the dead nodes. From its first announcement a second thread watches it,
  * and takes over if a listener blocks. So that listener holds up only the key that it has reserved.
  */
-final class SweepPass {
+final class SweepPass implements Consumer<KeyReservation> {
   /*
    * `announcing` holds the reservation whose listeners are running. Whichever of the two threads
    * takes it out goes on sweeping. The watcher waits in real time, whatever the cache's clock does.
@@ -36,8 +37,9 @@ final class SweepPass {
     this.takeOver = takeOver;
   }
 
-  /** Tells the listeners of a removal. Returns false if another thread has taken over meanwhile. */
-  boolean announce(KeyReservation reservation) {
+  /** Tells the listeners of a removal. */
+  @Override
+  public void accept(KeyReservation reservation) {
     announcing.set(reservation);
     try {
       if (!watched) {
@@ -49,13 +51,16 @@ final class SweepPass {
       relieved = announcing.getAndSet(null) == null;
     }
     announcer.afterChanges();
-    return !relieved;
   }
 
-  /** Ends the watch, and says whether another thread has taken over. */
-  boolean end() {
-    ended = true;
+  /** Says whether another thread has taken over. */
+  boolean isRelieved() {
     return relieved;
+  }
+
+  /** Ends the watch. */
+  void end() {
+    ended = true;
   }
 
   private void watch() {

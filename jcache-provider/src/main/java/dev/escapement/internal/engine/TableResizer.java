@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 /** Gives a segment of a {@link NodeTable} another array of buckets, while readers go on. */
 final class TableResizer {
   /*
-   * The writer holds the segment's lock, and no node is copied. Allocations and keys' methods may fail,
-   * so they come before the first change to a chain.
+   * The writer holds the segment's lock, and no node is copied. Any call or allocation may fail, so all
+   * come before the first change to a chain. Only publishing comes after it, and has a way that cannot fail.
    *
    * Shrinking cuts no chain until it has published the new array. Growing has to, and a reader may then
    * be led past its key. So the writer first publishes the nodes of each chain in `splitting`, and
@@ -36,9 +36,12 @@ final class TableResizer {
   }
 
   /** Returns the key's node if its chain is being split right now. This needs no lock. */
-  @Nullable Node findInSplitChain(Object key, int hash) {
+  @Nullable Node findInSplitChain(Object key, int hash, Node[] searched) {
     Node[][] chains = splitting.get(NodeTable.segmentIndex(hash));
-    Node[] chain = chains == null ? null : chains[NodeTable.index(hash, chains.length)];
+    Node[] chain =
+        chains == null || chains.length != searched.length
+            ? null
+            : chains[NodeTable.index(hash, chains.length)];
     for (int at = 0; chain != null && at < chain.length; at++) {
       if (chain[at].hash == hash && NodeTable.equal(key, chain[at].key)) {
         return chain[at];
@@ -95,16 +98,26 @@ final class TableResizer {
         chains[index] = nodesOf(head);
       }
     }
-    splitting.set(NodeTable.segmentIndex(hash), chains);
+    int segment = NodeTable.segmentIndex(hash);
+    int shift = Integer.numberOfLeadingZeros(old.length);
+    splitting.set(segment, chains);
     for (Node[] chain : chains) {
       for (int at = chain == null ? -1 : chain.length - 1; at >= 0; at--) {
-        int index = NodeTable.index(chain[at].hash, array.length);
-        chain[at].setNext(array[index]);
+        int index = chain[at].hash << NodeTable.SEGMENT_BITS >>> shift;
+        if (chain[at].next != array[index]) {
+          chain[at].next = array[index];
+        }
         array[index] = chain[at];
       }
     }
-    table.publish(array, hash);
-    splitting.set(NodeTable.segmentIndex(hash), null);
+    try {
+      table.publish(array, hash);
+    } catch (Error noRoomForTheCall) {
+      synchronized (this) { // Only for its fence.
+        table.arrays[segment] = array;
+      }
+    }
+    splitting.set(segment, null);
     return array;
   }
 
@@ -130,11 +143,13 @@ final class TableResizer {
       if (array[index] == null) {
         array[index] = new CollisionBin(node.hash);
       }
-      ((CollisionBin) array[index]).put(node, null);
+      ((CollisionBin) array[index]).change(null, node);
     }
   }
 
   private Node[] shrink(Node[] old, int hash) {
+    int segment = NodeTable.segmentIndex(hash);
+    splitting.set(segment, null); // In case an Error kept the last growth from doing so.
     Node[] array = new Node[old.length / 2];
     for (int index = 0; index < array.length; index++) {
       Node lower = old[2 * index];
@@ -143,22 +158,33 @@ final class TableResizer {
         array[index] = lower == null ? upper : lower;
       } else if (lower instanceof CollisionBin || upper instanceof CollisionBin) {
         CollisionBin bin = new CollisionBin(hash);
-        NodeTable.forEach(lower, node -> bin.put(node, null));
-        NodeTable.forEach(upper, node -> bin.put(node, null));
+        NodeTable.addAll(lower, bin);
+        NodeTable.addAll(upper, bin);
         array[index] = bin;
       }
     }
     for (int index = 0; index < array.length; index++) {
-      Node last = array[index] == null ? NodeTable.predecessor(old[2 * index], null) : null;
+      Node last = array[index] == null ? old[2 * index] : null;
       if (last != null) {
-        last.setNext(old[2 * index + 1]);
-        array[index] = old[2 * index];
+        array[index] = last;
+        for (Node next = last.next; next != null; next = next.next) {
+          last = next;
+        }
+        last.next = old[2 * index + 1];
       }
     }
-    table.publish(array, hash);
+    try {
+      table.publish(array, hash);
+    } catch (Error noRoomForTheCall) {
+      synchronized (this) { // Only for its fence.
+        table.arrays[segment] = array;
+      }
+    }
     for (int index = 0; index < old.length; index++) {
-      if (array[index / 2] instanceof CollisionBin) {
-        NodeTable.dissolve(old[index]);
+      Node chain = array[index / 2] instanceof CollisionBin ? old[index] : null;
+      for (Node next; chain != null; chain = next) {
+        next = chain.next;
+        chain.next = null;
       }
     }
     return array;

@@ -12,6 +12,11 @@ final class Tag {
   DetailedNode[] members = new DetailedNode[1];
   int size;
 
+  /** Its neighbours in the ring of removed tags that still have members. */
+  Tag earlier = this;
+
+  Tag later = this;
+
   Tag(String name) {
     this.name = name;
   }
@@ -25,8 +30,11 @@ final class Tag {
     return size++;
   }
 
-  /** Removes a member by moving the last one into its place. */
-  void remove(int place) {
+  /** Removes a node, if it is a member, by moving the last one into its place. */
+  void remove(DetailedNode node, int place) {
+    if (place >= size || members[place] != node) {
+      return;
+    }
     DetailedNode moved = members[--size];
     members[place] = moved;
     members[size] = null;

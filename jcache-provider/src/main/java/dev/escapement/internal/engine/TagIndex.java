@@ -4,10 +4,10 @@ import dev.escapement.internal.concurrent.ShortLock;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The tags in use, and the latest removals of tags. */
 final class TagIndex {
@@ -29,8 +29,15 @@ final class TagIndex {
 
   final ShortLock lock = new ShortLock();
   final Map<String, Tag> inUse = new HashMap<>();
-  final Set<Tag> removedWithMembers = new LinkedHashSet<>();
-  private final Map<String, Long> recent = new LinkedHashMap<>();
+
+  /** Stands before the first and after the last of the removed tags that still have members. */
+  private final Tag ring = new Tag("");
+
+  /**
+   * Null while it is changed, so that after an Error in that, every removal counts as forgotten.
+   */
+  private @Nullable Map<String, Long> recent;
+
   private long forgottenUpTo;
 
   // Written under the lock, and read without.
@@ -55,7 +62,7 @@ final class TagIndex {
     try {
       return serial;
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
   }
 
@@ -77,27 +84,37 @@ final class TagIndex {
       while (locked > 0) {
         TagIndex index = indexes[--locked];
         index.finishedSerial = index.serial;
-        index.lock.unlock();
+        index.lock.held = false;
       }
     }
   }
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // The lock is held.
   private void setFlags(List<String> names) {
+    Map<String, Long> remembered = recent;
+    if (remembered == null) {
+      remembered = new LinkedHashMap<>();
+      forgottenUpTo = serial;
+    }
+    recent = null;
     Long number = ++serial;
     rememberedSinceForgetting += names.size();
     for (String name : names) {
-      recent.remove(name);
-      recent.put(name, number);
-      Tag tag = inUse.remove(name);
-      if (tag != null) {
-        removedWithMembers.add(tag);
+      remembered.remove(name);
+      remembered.put(name, number);
+      Tag tag = inUse.get(name);
+      if (tag != null && !tag.removed) {
+        tag.earlier = ring.earlier;
+        tag.later = ring;
+        tag.earlier.later = ring.earlier = tag;
         hasDead = true;
         epoch |= 1;
         tag.removed = true;
+        inUse.remove(name);
       }
     }
     epoch += epoch & 1;
+    recent = remembered;
   }
 
   /** Says whether it is time to call {@link #forget}. */
@@ -110,17 +127,23 @@ final class TagIndex {
     lock.lock();
     try {
       rememberedSinceForgetting = 0;
-      Iterator<Long> oldest = recent.values().iterator();
-      while (recent.size() > FEWEST_REMEMBERED) {
+      Map<String, Long> remembered = recent;
+      if (remembered == null) {
+        return;
+      }
+      recent = null;
+      Iterator<Long> oldest = remembered.values().iterator();
+      while (remembered.size() > FEWEST_REMEMBERED) {
         long number = oldest.next();
-        if (number > oldestNoted && recent.size() <= MOST_REMEMBERED) {
-          return;
+        if (number > oldestNoted && remembered.size() <= MOST_REMEMBERED) {
+          break;
         }
         forgottenUpTo = number;
         oldest.remove();
       }
+      recent = remembered;
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
   }
 
@@ -133,13 +156,13 @@ final class TagIndex {
     try {
       return removedSinceLocked(names, since);
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
   }
 
   boolean removedSinceLocked(Set<String> names, long since) {
     for (String name : names) {
-      if (recent.getOrDefault(name, forgottenUpTo) > since) {
+      if ((recent == null ? serial : recent.getOrDefault(name, forgottenUpTo)) > since) {
         return true;
       }
     }
@@ -150,29 +173,38 @@ final class TagIndex {
   void bind(DetailedNode node, Set<String> names) {
     int index = 0;
     for (String name : names) {
-      Tag tag = inUse.computeIfAbsent(name, Tag::new);
+      Tag tag = inUse.get(name);
+      if (tag == null || tag.removed) {
+        tag = node.tags[index] = new Tag(name);
+        inUse.put(name, tag);
+      }
       node.tags[index] = tag;
       node.places[index++] = tag.add(node);
     }
   }
 
-  /** Ends the memberships of a node that has left the table. */
+  /** Ends whatever memberships a node has that is not in the table. */
   void unbind(Node node) {
     if (!(node instanceof DetailedNode tagged) || tagged.tags.length == 0) {
       return;
     }
     lock.lock();
     try {
-      for (int index = 0; index < tagged.tags.length; index++) {
+      for (int index = 0; index < tagged.tags.length && tagged.tags[index] != null; index++) {
         Tag tag = tagged.tags[index];
-        tag.remove(tagged.places[index]);
-        if (tag.size == 0 && !inUse.remove(tag.name, tag)) {
-          removedWithMembers.remove(tag);
-          hasDead = !removedWithMembers.isEmpty();
+        tag.remove(tagged, tagged.places[index]);
+        if (tag.size == 0) {
+          if (tag.later != tag) {
+            tag.earlier.later = tag.later;
+            tag.later.earlier = tag.earlier;
+            tag.earlier = tag.later = tag;
+            hasDead = ring.later != ring;
+          }
+          inUse.remove(tag.name, tag);
         }
       }
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
   }
 
@@ -180,9 +212,13 @@ final class TagIndex {
   long deadMemberships() {
     lock.lock();
     try {
-      return removedWithMembers.stream().mapToLong(tag -> tag.size).sum();
+      long sum = 0;
+      for (Tag tag = ring.later; tag != ring; tag = tag.later) {
+        sum += tag.size;
+      }
+      return sum;
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
   }
 
@@ -190,15 +226,13 @@ final class TagIndex {
   void collectDead(List<Node> dead) {
     lock.lock();
     try {
-      Iterator<Tag> removed = removedWithMembers.iterator();
-      while (dead.size() < BATCH && removed.hasNext()) {
-        Tag tag = removed.next();
+      for (Tag tag = ring.later; tag != ring && dead.size() < BATCH; tag = tag.later) {
         for (int place = tag.size - 1; place >= 0 && dead.size() < BATCH; place--) {
           dead.add(tag.members[place]);
         }
       }
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
   }
 }

@@ -25,8 +25,9 @@ final class UpdateCommitter {
     }
     long now = write == null ? 0 : contents.clock.reference().now();
     KeyReservation reservation = slot.reservation;
+    Segment segment = reservation.segment;
     Node old;
-    reservation.segment.lock();
+    segment.lock();
     try {
       reservation.operating = false;
       if ((slot.flight != null && !slot.flight.attached)
@@ -36,32 +37,47 @@ final class UpdateCommitter {
       if (repeatable && isOutdated(slot)) {
         return false;
       }
-      old = reservation.taken == null ? reservation.node : null;
+      segment.detachFlight(reservation.key);
+      if (!slot.loaded) {
+        segment.defeatWatch(reservation.key);
+      }
+      old = presentNode(reservation);
       RemovalCause refusal = write == null ? null : store(slot, old, write, now);
       if (repeatable && refusal == RemovalCause.TAG_REMOVED) {
         return false;
       }
       if (old != null && (write == null || refusal != null)) {
-        contents.remove(old, RemovalCause.REMOVED, 0);
+        contents.remove(segment, old, RemovalCause.REMOVED);
+        contents.chargeToAll(segment);
       }
       contents.count(refusal, 1);
       TrafficObserver observer = contents.observer;
       if (observer != null && write == null) {
         observer.removed(reservation.hash);
       }
-
-      reservation.segment.detachFlight(reservation.key);
-      if (!slot.loaded) {
-        reservation.segment.defeatWatch(reservation.key);
-      }
       announce(slot, refusal);
+    } catch (Throwable failure) {
+      contents.recovery.needed = true;
+      throw failure;
     } finally {
-      reservation.segment.unlock();
+      try {
+        segment.unlock();
+      } catch (Error noRoomForTheCall) {
+        segment.held = false;
+      }
     }
     if (old == null && slot.stored != null) {
       contents.admit(slot.stored, contents.recall(reservation.hash), slot.debt);
     }
     return true;
+  }
+
+  /** Asks the table, since a thread that took the node may have failed before it could say so. */
+  private @Nullable Node presentNode(KeyReservation reservation) {
+    Node read = reservation.node;
+    return read == null || contents.table.holds(read)
+        ? read
+        : contents.table.find(reservation.key, reservation.hash);
   }
 
   /** Returns the cause of an emptying of the cache during the operation, if there was one. */
@@ -107,7 +123,7 @@ final class UpdateCommitter {
     }
     slot.stored = node;
     slot.reservation.node = node;
-    slot.debt = contents.charge(node, old);
+    slot.debt = contents.charge(slot.reservation.segment, 0);
     return null;
   }
 

@@ -3,7 +3,6 @@ package dev.escapement.internal.eviction;
 import static dev.escapement.internal.eviction.PackedUsage.TURNS_PER_FILL;
 
 import dev.escapement.internal.concurrent.Padded;
-import dev.escapement.internal.concurrent.ShortLock;
 import dev.escapement.internal.eviction.EvictionHistory.Exit;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -42,10 +41,9 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   private final boolean weighted;
   private final EntryView entries;
 
-  /** Guards the tuner, and the making of stripes and histories. */
-  private final ShortLock tuning = new ShortLock();
-
+  /** Its monitor also guards the making of stripes and histories. */
   private final WindowTuner tuner = new WindowTuner();
+
   private volatile WindowStripe[] stripes;
   private int now;
 
@@ -98,7 +96,11 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
         enterWindow(stripe, entry, lacking);
       }
     } finally {
-      stripe.unlock();
+      try {
+        stripe.unlock();
+      } catch (Error noRoomForTheCall) {
+        stripe.held = false;
+      }
     }
   }
 
@@ -154,7 +156,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
       try {
         countAdded(stripe, entry.weight() - old.weight());
       } finally {
-        stripe.unlock();
+        stripe.held = false;
       }
     }
   }
@@ -187,7 +189,11 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
       }
       return victim == null ? takeFromMain(stripe, spared, 0) : victim;
     } finally {
-      stripe.unlock();
+      try {
+        stripe.unlock();
+      } catch (Error noRoomForTheCall) {
+        stripe.held = false;
+      }
     }
   }
 
@@ -240,8 +246,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   }
 
   private EvictionHistory createHistory() {
-    tuning.lock();
-    try {
+    synchronized (tuner) {
       EvictionHistory known = history;
       if (known == null) {
         // The number of weighted entries drifts, so their history starts with room to fall.
@@ -250,8 +255,6 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
         history = known;
       }
       return known;
-    } finally {
-      tuning.unlock();
     }
   }
 
@@ -267,8 +270,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   }
 
   private void report(WindowStripe stripe) {
-    tuning.lock();
-    try {
+    synchronized (tuner) {
       int turn = tuner.report(stripe.tally, Math.max(1, bound.maximum()));
       stripe.share = tuner.share() * stripe.tally.traffic();
       if (turn != now) {
@@ -278,8 +280,6 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
           history = null;
         }
       }
-    } finally {
-      tuning.unlock();
     }
   }
 
@@ -313,8 +313,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   }
 
   private void doubleStripes(WindowStripe[] seen) {
-    tuning.lock();
-    try {
+    synchronized (tuner) {
       if (stripes == seen) {
         WindowStripe[] more = Arrays.copyOf(seen, 2 * seen.length);
         for (int index = seen.length; index < more.length; index++) {
@@ -323,8 +322,6 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
         }
         stripes = more;
       }
-    } finally {
-      tuning.unlock();
     }
   }
 }

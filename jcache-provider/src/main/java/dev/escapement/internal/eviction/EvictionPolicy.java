@@ -22,10 +22,7 @@ public interface EvictionPolicy {
    */
   static EvictionPolicy create(
       Eviction kind, WeightBudget bound, boolean weighted, EntryView entries) {
-    return switch (kind) {
-      case ADAPTIVE -> new AdaptivePolicy(bound, weighted, entries);
-      case LRU -> new LruPolicy();
-    };
+    return kind == Eviction.LRU ? new LruPolicy() : new AdaptivePolicy(bound, weighted, entries);
   }
 
   /** Notes a read or an update in place, even of an entry that is not held yet or any more. */
@@ -36,7 +33,7 @@ public interface EvictionPolicy {
     return NO_PAST;
   }
 
-  /** Takes in the entry of a key that was absent. */
+  /** Takes in the entry of a key that was absent, just before it enters the table. */
   void add(PolicyEntry entry);
 
   /**
@@ -46,11 +43,16 @@ public interface EvictionPolicy {
    */
   default void admit(PolicyEntry entry, int past, long debt) {}
 
-  /** Lets a new entry, perhaps of another weight, take over from a held one. */
+  /** Takes in an entry that is to take over from a held one. One of the two is then discarded. */
   void replace(PolicyEntry old, PolicyEntry entry);
 
   /** Lets go of a held entry. */
   void remove(PolicyEntry entry, boolean evicted);
+
+  /** Lets go of an entry if it is held, and remembers nothing of it. */
+  default void discard(PolicyEntry entry) {
+    remove(entry, true);
+  }
 
   /**
    * Returns an entry that weighs something, for the caller to evict unless another thread is first.

@@ -1,126 +1,89 @@
 package dev.escapement.internal.eviction;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.Arrays;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** Drops exactly the least recently used entry that weighs anything. */
 final class LruPolicy implements EvictionPolicy {
   /*
-   * Hits reorder the entries, so every method takes this policy's own lock and calls nothing outside
-   * while it has it.
+   * Hits reorder the entries, so every method takes this policy's monitor. It makes no call between
+   * two changes of the links, since that might overflow the stack.
    *
    * The entries form a ring in order of use. Its links are indexes into arrays, so that an entry needs
    * no more than its own index, in `usage`. Index 0 is the ring's start, and marks an entry as not held.
    */
   private static final int FEWEST = 8;
 
-  private final ReentrantLock lock = new ReentrantLock();
   private @Nullable PolicyEntry[] entries = new PolicyEntry[FEWEST];
   private int[] older = new int[FEWEST];
   private int[] newer = new int[FEWEST];
   private int size;
 
   @Override
-  public void onHit(PolicyEntry entry) {
-    lock.lock();
-    try {
-      int index = entry.usage;
-      if (index != 0) {
-        link(older[index], newer[index]);
-        append(index);
-      }
-    } finally {
-      lock.unlock();
+  public synchronized void onHit(PolicyEntry entry) {
+    int index = entry.usage;
+    if (index != 0) {
+      newer[older[index]] = newer[index];
+      older[newer[index]] = older[index];
+      older[index] = older[0];
+      newer[index] = 0;
+      newer[older[0]] = index;
+      older[0] = index;
     }
   }
 
   @Override
   public void add(PolicyEntry entry) {
+    replace(entry, entry); // It is not held, so it goes to the newest end.
+  }
+
+  /** Puts the entry just before the old one. */
+  @Override
+  public synchronized void replace(PolicyEntry old, PolicyEntry entry) {
     if (entry.weight() == 0) {
       return;
     }
-    lock.lock();
-    try {
-      if (size + 1 == entries.length) {
-        resizeArrays();
-      }
-      entry.usage = ++size;
-      entries[size] = entry;
-      append(size);
-    } finally {
-      lock.unlock();
+    if (size + 1 == entries.length) {
+      resizeArrays();
     }
+    int next = old == entry ? 0 : old.usage;
+    int index = ++size;
+    entry.usage = index;
+    entries[index] = entry;
+    older[index] = older[next];
+    newer[index] = next;
+    newer[older[next]] = index;
+    older[next] = index;
   }
 
   @Override
-  public void replace(PolicyEntry old, PolicyEntry entry) {
-    if (old.weight() == 0 || entry.weight() == 0) {
-      remove(old, false);
-      add(entry);
+  public synchronized void remove(PolicyEntry entry, boolean evicted) {
+    int index = entry.usage;
+    if (index == 0) {
       return;
     }
-    lock.lock();
-    try {
-      entries[old.usage] = entry;
-      entry.usage = old.usage;
-      old.usage = 0;
-    } finally {
-      lock.unlock();
+    newer[older[index]] = newer[index];
+    older[newer[index]] = older[index];
+    entry.usage = 0;
+    PolicyEntry last = entries[size];
+    if (last != entry && last != null) {
+      last.usage = index;
+      entries[index] = last;
+      older[index] = older[size];
+      newer[index] = newer[size];
+      newer[older[index]] = index;
+      older[newer[index]] = index;
+    }
+    entries[size--] = null;
+    if (size + FEWEST < entries.length / 4) {
+      resizeArrays();
     }
   }
 
   @Override
-  public void remove(PolicyEntry entry, boolean evicted) {
-    lock.lock();
-    try {
-      int index = entry.usage;
-      if (index == 0) {
-        return;
-      }
-      link(older[index], newer[index]);
-      entry.usage = 0;
-      if (index != size) {
-        moveLastTo(index);
-      }
-      entries[size--] = null;
-      if (size + FEWEST < entries.length / 4) {
-        resizeArrays();
-      }
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  @Override
-  public @Nullable PolicyEntry chooseVictim(@Nullable PolicyEntry spared) {
-    lock.lock();
-    try {
-      int oldest = newer[0];
-      return entries[oldest] == spared ? entries[newer[oldest]] : entries[oldest];
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  private void append(int index) {
-    link(older[0], index);
-    link(index, 0);
-  }
-
-  private void link(int first, int second) {
-    newer[first] = second;
-    older[second] = first;
-  }
-
-  private void moveLastTo(int index) {
-    PolicyEntry moved = requireNonNull(entries[size]);
-    moved.usage = index;
-    entries[index] = moved;
-    link(older[size], index);
-    link(index, newer[size]);
+  public synchronized @Nullable PolicyEntry chooseVictim(@Nullable PolicyEntry spared) {
+    int oldest = newer[0];
+    return entries[oldest] == spared ? entries[newer[oldest]] : entries[oldest];
   }
 
   private void resizeArrays() {

@@ -29,9 +29,8 @@ public final class WeightBudget {
 
   /** One thread at a time may call this. */
   public void setMaximum(long changed) {
-    long before = maximum;
+    give(changed - maximum);
     maximum = changed;
-    give(changed - before);
   }
 
   public long room() {

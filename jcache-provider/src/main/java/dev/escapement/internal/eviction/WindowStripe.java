@@ -50,30 +50,22 @@ final class WindowStripe extends ShortLock {
     if (length + 2 > ring.length || length + FEWEST < ring.length / 4) {
       resize();
     }
-    push(entry.hash);
-    if (weighted) {
-      push(entry.weight());
+    int added = entry.weight();
+    for (int part = 0; part < (weighted ? 2 : 1); part++) {
+      int end = start + length++;
+      ring[end < ring.length ? end : end - ring.length] = part == 0 ? entry.hash : added;
     }
-    weight += entry.weight();
+    weight += added;
   }
 
   /** Removes the oldest hash, and returns it. There must be one. */
   int remove() {
-    int hash = pop();
-    weight -= weighted ? pop() : 1;
+    int hash = ring[start];
+    weight = weightWithoutOldest();
+    int width = weighted ? 2 : 1;
+    start += start + width < ring.length ? width : width - ring.length;
+    length -= width;
     return hash;
-  }
-
-  private void push(int value) {
-    int end = start + length++;
-    ring[end < ring.length ? end : end - ring.length] = value;
-  }
-
-  private int pop() {
-    int value = ring[start];
-    start = start + 1 == ring.length ? 0 : start + 1;
-    length--;
-    return value;
   }
 
   private void resize() {

@@ -26,7 +26,7 @@ public final class Audit {
             });
   }
 
-  private static void checkOnce(CacheContents contents) {
+  static void checkOnce(CacheContents contents) {
     List<Node> nodes = new ArrayList<>();
     for (long cursor = 0; cursor != NodeTable.END; ) {
       cursor = contents.table.scan(cursor, nodes);
@@ -34,6 +34,7 @@ public final class Audit {
     assertThat(contents.table.size()).as("node count").isEqualTo(nodes.size());
     for (Segment segment : contents.table.segments) {
       assertThat(segment.reservations()).as("reservations").isEmpty();
+      assertThat(segment.held).as("a segment's lock").isFalse();
       assertThat(segment.flights).as("loads in flight").isNullOrEmpty();
       assertThat(segment.watches).as("watches").isNullOrEmpty();
     }
@@ -84,7 +85,7 @@ public final class Audit {
         }
       }
     }
-    assertThat(tags.removedWithMembers).isEmpty();
+    assertThat(tags.hasDead()).as("removed tags with members").isFalse();
     assertThat(tags.inUse.values()).allMatch(tag -> tag.size > 0);
     assertThat(tags.inUse.values().stream().mapToInt(tag -> tag.size).sum()).isEqualTo(memberships);
   }

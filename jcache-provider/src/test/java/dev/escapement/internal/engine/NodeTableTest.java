@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 class NodeTableTest {
   private static final long SECOND = 1000;
 
-  private final NodeTable table = new NodeTable(SECOND);
+  private final NodeTable table = new NodeTable(SECOND, null);
   private final Random random = new Random(1);
 
   private List<Node> nodes(int count) {
@@ -83,7 +83,7 @@ class NodeTableTest {
 
   private int renewalsIn1000Insertions(long pause) {
     TableResizer resizer = new TableResizer(table, SECOND);
-    Segment segment = new Segment(0);
+    Segment segment = new Segment(0, null);
     segment.nodeCount = 1;
     Node[] array = new Node[16];
     array[3] = nodes(1).get(0);
