@@ -32,6 +32,9 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   /** A victim that is this many times as idle as its challenger loses, however hot it once was. */
   private static final int STALE = 3;
 
+  /** Less than this is not worth a look at the size of the table. */
+  private static final int LEAST_WASTE = 256;
+
   private static final int REPORTS_PER_FILL = 8 * TURNS_PER_FILL;
   private static final int FEWEST_ENTRIES_A_STRIPE = 256;
   private static final int MOST_STRIPES =
@@ -54,6 +57,9 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   private volatile @Nullable EvictionHistory history;
 
   private long historyEntries;
+
+  /** Exists while searches would otherwise spend their time on entries that weigh nothing. */
+  private volatile @Nullable WeightedEntries weightedOnly;
 
   AdaptivePolicy(WeightBudget bound, boolean weighted, EntryView entries) {
     this.bound = bound;
@@ -80,6 +86,31 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   @Override
   public void add(PolicyEntry entry) {
     entry.usage = PackedUsage.firstUse(0, now);
+    noteWeighted(entry);
+  }
+
+  private void noteWeighted(PolicyEntry entry) {
+    WeightedEntries few = weightedOnly;
+    if (few != null && entry.weight() > 0) {
+      few.change(null, entry);
+      if (few.approximateSize() > entries.approximateSize() / 4) {
+        weightedOnly = null;
+      }
+    }
+  }
+
+  /** Lists the weighted entries once the searches have wasted as much work as that takes. */
+  private @Nullable PolicyEntry findColdest(
+      WindowStripe stripe, @Nullable PolicyEntry spared, int leastAge) {
+    VictimSearch search = stripe.search;
+    if (search.waste > LEAST_WASTE && search.waste > entries.approximateSize()) {
+      search.waste = 0;
+      WeightedEntries listed = new WeightedEntries(entries);
+      weightedOnly = listed;
+      listed.fill();
+    }
+    WeightedEntries few = weightedOnly;
+    return search.find(few == null ? entries : few, spared, leastAge, now);
   }
 
   @Override
@@ -124,7 +155,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
     if (lacking == 0) {
       return true;
     }
-    PolicyEntry coldest = stripe.search.find(entries, entry, leastMainAge(), turn);
+    PolicyEntry coldest = findColdest(stripe, entry, leastMainAge());
     return coldest != null
         && beats(PackedUsage.heat(entry.usage, turn), absence, coldest.usage, turn);
   }
@@ -151,6 +182,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   @Override
   public void replace(PolicyEntry old, PolicyEntry entry) {
     entry.usage = old.usage;
+    noteWeighted(entry);
     if (entry.weight() > old.weight()) {
       WindowStripe stripe = lockStripe();
       try {
@@ -164,6 +196,10 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   /** A key that was in use keeps its heat, so that it is not a stranger when it is loaded again. */
   @Override
   public void remove(PolicyEntry entry, boolean evicted) {
+    WeightedEntries few = weightedOnly;
+    if (few != null && entry.weight() > 0) {
+      few.change(entry, null);
+    }
     EvictionHistory known = history;
     if (!evicted && known != null && PackedUsage.heat(entry.usage, now) > PackedUsage.ONE_USE) {
       known.record(entry, Exit.REMOVED, now);
@@ -199,7 +235,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
 
   private @Nullable PolicyEntry takeFromMain(
       WindowStripe stripe, @Nullable PolicyEntry spared, int leastAge) {
-    PolicyEntry coldest = stripe.search.find(entries, spared, leastAge, now);
+    PolicyEntry coldest = findColdest(stripe, spared, leastAge);
     stripe.search.startAfresh();
     return coldest == null ? null : drop(stripe, coldest, Exit.DISPLACED);
   }

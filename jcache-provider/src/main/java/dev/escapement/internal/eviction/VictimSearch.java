@@ -20,6 +20,12 @@ final class VictimSearch extends Padded {
   /** The idle time that halves the worth of an entry's heat. */
   private static final int HALF_WORTH = 2 * PackedUsage.TURNS_PER_FILL;
 
+  /** How many entries without weight it is fair to pass for each one that is compared. */
+  private static final int FAIR_WASTE = 16;
+
+  /** By how many steps the searches have lately been longer than is fair. */
+  long waste;
+
   /** The hash at which the walk goes on. */
   private int hand;
 
@@ -63,7 +69,10 @@ final class VictimSearch extends Padded {
       seen++;
       int usage = entry.usage;
       int age = PackedUsage.age(usage, turn);
-      if (age >= leastAge && entry != spared && entry.weight() > 0) {
+      if (entry.weight() == 0) {
+        waste++;
+      } else if (age >= leastAge && entry != spared) {
+        waste = Math.max(0, waste - FAIR_WASTE);
         wanted--;
         greatestAge = Math.max(greatestAge, age);
         float worth = (float) PackedUsage.heat(usage, turn) / (age + HALF_WORTH);
@@ -78,6 +87,8 @@ final class VictimSearch extends Padded {
     if (coldest != null) {
       coldestHash = coldest.hash;
       reach = greatestAge;
+    } else if (leastAge == 0) {
+      waste++;
     }
     return coldest;
   }
