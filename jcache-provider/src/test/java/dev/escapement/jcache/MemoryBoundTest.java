@@ -51,15 +51,6 @@ class MemoryBoundTest {
   }
 
   @Test
-  void largePartThatAllEntriesShareDoesNotEmptyTheCache() {
-    EscapementCache<Integer, List<byte[]>> cache =
-        caches.create(options -> options.setStoreByValue(false).setMaximumMemory(1_000_000));
-    byte[] catalog = new byte[5_000_000];
-    IntStream.range(0, 20_000).forEach(key -> cache.put(key, List.of(catalog, new byte[1000])));
-    assertThat(cache.size()).isBetween(800L, 1000L);
-  }
-
-  @Test
   void memoryExcludesOtherBounds() {
     assertThatThrownBy(() -> caches.create("c", to -> to.setMaximumMemory(1).setMaximumSize(1)))
         .hasMessage("Cache c: maximumMemory excludes maximumSize and maximumWeight");

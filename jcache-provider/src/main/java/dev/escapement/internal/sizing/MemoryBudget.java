@@ -42,6 +42,9 @@ public final class MemoryBudget {
    */
   private static final int BATCHES = 8;
 
+  /** A round takes time for each cache, so among many it waits for this many writes to each. */
+  private static final int MOST_WRITES_A_CACHE = 16;
+
   /** Added to each load time, so that the noise in a very short one moves nothing. */
   private static final double LEAST_LOAD_SECONDS = 10e-6;
 
@@ -124,8 +127,8 @@ public final class MemoryBudget {
       writes.reset();
       return;
     }
-    if (writes.sum() < members.size()) {
-      return; // Its time grows with the number of caches, so each write pays for one at most.
+    if (writes.sum() < (long) members.size() * Math.min(batch(), MOST_WRITES_A_CACHE)) {
+      return;
     }
     long step = Math.min(bytesWritten.getAndSet(0), total / LARGEST_STEP);
     long written = writes.sumThenReset();

@@ -163,6 +163,7 @@ class FootprintTest {
     Pair value = new Pair(new byte[LARGE], null);
     for (int time = 0; time < 100; time++) {
       assertThat(footprint.of("key", value)).isGreaterThan(LARGE);
+      assertThat(footprint.of("alias", value)).isLessThan(LARGE / 2);
     }
   }
 
