@@ -4,7 +4,6 @@ import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import javax.cache.CacheException;
