@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One load of one key. Its leader must end it through {@link LoadCoordinator}; its gate then opens.
- * A leader that has met an {@link Error} first sets {@link #givenUp}, in case that call fails too.
+ * A leader that has met an {@link Error} also sets {@link #givenUp}, since that call may fail too.
  *
  * <p>A write or removal of the key detaches it. Those who have joined still get its value, but it
  * is not stored, and nobody else joins.
@@ -23,6 +23,9 @@ public final class LoadInFlight extends KeyGate {
 
   /** Who waits for the flight, if its leader ends it early when nobody does. */
   public volatile @Nullable Audience audience;
+
+  /** For the leader to chain its flights, so that it can give them all up without a call. */
+  public @Nullable LoadInFlight ledBefore;
 
   // Published by the opening of the gate.
   @Nullable Write result;

@@ -68,6 +68,7 @@ public final class LoadCall {
   private final List<Awaited> awaited = new ArrayList<>(0);
 
   private @Nullable CacheCounters uncounted;
+  private @Nullable LoadInFlight lastLed;
 
   /** Those whose loads this caller has joined. Any thread may leave them. */
   private volatile @Nullable Queue<Audience> joined;
@@ -118,7 +119,14 @@ public final class LoadCall {
         }
       }
     } catch (Throwable failure) {
-      end(Thread.currentThread().isInterrupted() ? null : failure);
+      try {
+        end(Thread.currentThread().isInterrupted() ? null : failure);
+      } finally {
+        // Ending may fail as well, on a full stack or heap. This cannot.
+        for (LoadInFlight flight = lastLed; flight != null; flight = flight.ledBefore) {
+          flight.givenUp = true;
+        }
+      }
       throw failure;
     } finally {
       leaveJoined();
@@ -162,6 +170,8 @@ public final class LoadCall {
     if (claim instanceof LoadClaim.Present present) {
       values.put(key, present.value());
     } else if (claim instanceof LoadClaim.Lead lead) {
+      lead.flight.ledBefore = lastLed;
+      lastLed = lead.flight;
       lead.flight().audience = audience;
       polled.add(new Led(key, lead.flight()));
     } else if (claim instanceof LoadClaim.Join join) {

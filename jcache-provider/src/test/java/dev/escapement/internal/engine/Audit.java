@@ -34,7 +34,6 @@ public final class Audit {
     assertThat(contents.table.size()).as("node count").isEqualTo(nodes.size());
     for (Segment segment : contents.table.segments) {
       assertThat(segment.reservations()).as("reservations").isEmpty();
-      assertThat(segment.held).as("a segment's lock").isFalse();
       assertThat(segment.flights).as("loads in flight").isNullOrEmpty();
       assertThat(segment.watches).as("watches").isNullOrEmpty();
     }

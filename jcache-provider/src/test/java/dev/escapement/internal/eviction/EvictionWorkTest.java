@@ -16,30 +16,48 @@ class EvictionWorkTest {
   @ParameterizedTest
   @ValueSource(ints = {2000, 40_000})
   void noPutDoesMuchWorkAfterEveryEntryWasRead(int size) {
-    CountingCache cache = new CountingCache(size);
+    CountingCache cache = new CountingCache(size, false);
     for (int key = 0; key < size; key++) {
-      cache.use(key);
+      cache.use(key, 1);
     }
     int most = 0;
     for (int round = 1; round <= 4; round++) {
       cache.entries.values().forEach(cache.policy::onHit);
       // Each key comes twice, so that both new and returning keys need room.
       for (int step = 0; step < size / 5; step++) {
-        most = Math.max(most, cache.use(round * size + step % (size / 10)));
+        most = Math.max(most, cache.use(round * size + step % (size / 10), 1));
       }
     }
     assertThat(most).isBetween(1, MOST_LOOKS);
     assertThat(cache.entries).hasSize(size);
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {2000, 20_000})
+  void entriesWithoutWeightDoNotLengthenTheSearch(int weightless) {
+    CountingCache cache = new CountingCache(10, true);
+    for (int key = 0; key < weightless; key++) {
+      cache.use(key, 0);
+    }
+    long looks = 0;
+    for (int step = 0; step < weightless; step++) {
+      looks += cache.use(-1 - step % 40, 1);
+    }
+    assertThat(looks / weightless).isBetween(1L, 40L);
+    assertThat(cache.entries).hasSize(weightless + 10);
+  }
+
   private static final class Entry extends PolicyEntry {
-    Entry(int hash) {
+    private final int weight;
+
+    Entry(int hash, int weight) {
       super(hash);
+      this.weight = weight;
     }
 
     @Override
     public int weight() {
-      return 1;
+      return weight;
     }
   }
 
@@ -50,23 +68,23 @@ class EvictionWorkTest {
     private final WeightBudget bound;
     private int looks;
 
-    CountingCache(int size) {
+    CountingCache(int size, boolean weighted) {
       bound = new WeightBudget(size);
-      policy = EvictionPolicy.create(Eviction.ADAPTIVE, bound, false, this);
+      policy = EvictionPolicy.create(Eviction.ADAPTIVE, bound, weighted, this);
     }
 
     /** Reads a key or adds it, and returns at how many entries the policy has looked. */
-    int use(int key) {
+    int use(int key, int weight) {
       looks = 0;
-      Entry entry = new Entry(key * 0x9E3779B9);
+      Entry entry = new Entry(key * 0x9E3779B9, weight);
       Entry present = entries.putIfAbsent(entry.hash, entry);
       if (present != null) {
         policy.onHit(present);
         return looks;
       }
       policy.add(entry);
-      policy.admit(entry, policy.recall(entry.hash), 1);
-      for (long debt = bound.take(1); debt > 0; ) {
+      policy.admit(entry, policy.recall(entry.hash), weight);
+      for (long debt = bound.take(weight); debt > 0; ) {
         PolicyEntry victim = policy.chooseVictim(entry);
         if (victim != null) {
           entries.remove(victim.hash);
