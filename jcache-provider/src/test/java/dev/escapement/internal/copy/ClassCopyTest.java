@@ -372,7 +372,7 @@ class ClassCopyTest extends CopyFixture {
   @Test
   void valueThatWouldComeBackChangedIsRefused() {
     assertRefused(new Doubling(new ArrayList<>(), 1), "constructor does not keep count");
-    Map<Date, Integer> twins = new IdentityHashMap<>();
+    IdentityHashMap<Date, Integer> twins = new IdentityHashMap<>();
     twins.put(new Date(1), 1);
     twins.put(new Date(1), 2);
     assertRefused(
