@@ -15,15 +15,25 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.test.util.ReflectionTestUtils;
 
-/** Compiles and starts what the manual shows of the starter. */
+/** Compiles and starts what the manual shows of the starter, today and in each release. */
 class ManualTest {
   private static Stream<String> blocks(String language) throws IOException {
-    String pages =
-        Files.readString(Path.of("../README.md")) + Files.readString(Path.of("../docs/spring.md"));
+    StringBuilder pages = new StringBuilder();
+    try (Stream<Path> released = Files.walk(Path.of("../verification/src/test/releases"))) {
+      for (Path page :
+          Stream.concat(
+                  Stream.of(Path.of("../README.md"), Path.of("../docs/spring.md")),
+                  released.filter(
+                      file -> file.endsWith("README.md.txt") || file.endsWith("spring.md.txt")))
+              .toList()) {
+        pages.append(Files.readString(page));
+      }
+    }
     return Pattern.compile("```" + language + "\\R(.*?)```", Pattern.DOTALL)
         .matcher(pages)
         .results()
-        .map(match -> match.group(1));
+        .map(match -> match.group(1))
+        .distinct();
   }
 
   static Stream<String> beans() throws IOException {

@@ -10,17 +10,14 @@ import java.nio.file.Path;
 final class Recorder {
   private Recorder() {}
 
-  /** Takes the root folder of the built project, and its version. */
+  /** Takes the version. */
   public static void main(String[] arguments) throws Exception {
-    Jars jars = new Jars(Path.of(arguments[0]), arguments[1]);
-    Path folder = Release.ALL.resolve(jars.version());
+    Path folder = Release.ALL.resolve(arguments[0]);
     assertThat(folder).as("A release is recorded once; set the next version first").doesNotExist();
     ConfigurationSamples.requireEveryKey();
 
     Release draft = new Release(Files.createTempDirectory(Path.of("target"), "release"));
-    for (String jar : jars.published()) {
-      draft.write(Release.API, jar, ApiListing.of(jars.find(jar), jars.classPath()));
-    }
+    Manual.recordInto(draft, Manual.pages());
     try (Member member = new Member()) {
       for (Path file : Release.list(ConfigurationSamples.FOLDER)) {
         draft.write(

@@ -12,12 +12,12 @@ import java.util.stream.Stream;
 /** The folder that records a release: a text file for each subject of each of three parts. */
 record Release(Path folder) {
   static final Path ALL = Path.of("src/test/releases");
-  static final String API = "api";
+  static final String MANUAL = "manual";
   static final String CONFIGURATION = "configuration";
   static final String STORED = "stored";
   private static final String SUFFIX = ".txt";
 
-  /** What a release had for one subject: a module, a configuration file or a kind of data. */
+  /** What a release had for one subject: a configuration file or a kind of data. */
   record Baseline(Path file) {
     String subject() {
       String name = file.getFileName().toString();

@@ -3,44 +3,56 @@ package dev.escapement.verification;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.jcache.EscapementCachingProvider;
+import dev.escapement.release.Manual;
+import dev.escapement.release.Manual.Block;
 import dev.escapement.support.Member;
 import dev.escapement.support.RedisServer;
 import io.lettuce.core.RedisClient;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.StringWriter;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import javax.cache.Caching;
+import javax.tools.JavaCompiler;
+import javax.tools.StandardJavaFileManager;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Compiles and runs the manual's Java, reads its YAML, and follows its links. */
+/**
+ * Compiles and runs the manual's Java, reads its YAML, and follows its links. It does the same with
+ * the code that the manual of each release has shown.
+ */
 class ManualTest {
   private static final String IMPORTS =
-      Stream.of(
-                  ("java.io java.time java.util java.util.concurrent javax.cache dev.escapement dev.escapement.clock dev.escapement.jcache dev.escapement.hybrid "
-                          + "dev.escapement.hazelcast dev.escapement.redis dev.escapement.range dev.escapement.range.window dev.escapement.range.visited dev.escapement.range.series dev.escapement.events io.micrometer.core.instrument.simple")
-                      .split(" "))
-              .map(name -> "import " + name + ".*;")
-              .collect(Collectors.joining())
-          + "import static java.nio.charset.StandardCharsets.UTF_8;";
+      """
+      import java.io.*; import java.time.*; import java.util.*; import java.util.concurrent.*;
+      import io.micrometer.core.instrument.simple.*;
+      import static java.nio.charset.StandardCharsets.UTF_8;
+      """;
+  private static final JavaCompiler COMPILER = ToolProvider.getSystemJavaCompiler();
+
+  /** It opens the jars of the class path once for all blocks. */
+  @AutoClose
+  private static final StandardJavaFileManager FILES =
+      COMPILER.getStandardFileManager(null, null, UTF_8);
+
   private static Member member;
   private static RedisServer redis;
 
@@ -61,13 +73,8 @@ class ManualTest {
     redis.close();
   }
 
-  static List<Path> pages() throws IOException {
-    try (Stream<Path> docs = Files.list(Path.of("../docs"))) {
-      return Stream.concat(
-              Stream.of(Path.of("../README.md")),
-              docs.filter(page -> page.toString().endsWith(".md")).sorted())
-          .toList();
-    }
+  static List<Path> pages() {
+    return Manual.pages();
   }
 
   private static List<String> find(String regex, Path page) throws IOException {
@@ -78,47 +85,53 @@ class ManualTest {
         .toList();
   }
 
-  private static List<Arguments> blocks(String language) throws IOException {
-    List<Arguments> blocks = new ArrayList<>();
-    for (Path page : pages()) {
-      find("```" + language + "\\R(.*?)```", page)
-          .forEach(block -> blocks.add(Arguments.of(page, block)));
-    }
-    return blocks;
+  static List<Block> java() throws IOException {
+    return Manual.blocks("java");
   }
 
-  static List<Arguments> java() throws IOException {
-    return blocks("java");
+  static List<Block> yaml() throws IOException {
+    return Manual.blocks("yaml");
   }
 
-  static List<Arguments> yaml() throws IOException {
-    return blocks("yaml");
+  @Test
+  void releasedCodeBreaksIfATypeMoves(@TempDir Path folder) throws IOException {
+    Block released =
+        Manual.releasedBlocks().stream()
+            .filter(block -> block.code().contains("hybrid.HybridCache;"))
+            .findFirst()
+            .orElseThrow();
+    String elsewhere = released.code().replace("hybrid.HybridCache;", "HybridCache;");
+    assertThatThrownBy(() -> java(new Block(released.page(), "java", elsewhere), folder))
+        .hasMessageContainingAll(released.page().toString(), "import dev.escapement.HybridCache;");
   }
 
   @ParameterizedTest(name = "{0}")
   @MethodSource
-  void java(Path page, String code, @TempDir Path folder) throws Exception {
+  void java(Block block, @TempDir Path folder) throws Exception {
+    Map<Boolean, String> parts =
+        block
+            .code()
+            .lines()
+            .collect(
+                Collectors.partitioningBy(
+                    line -> line.startsWith("import "), Collectors.joining("\n")));
     Path source =
         Files.writeString(
             folder.resolve("Snippet.java"),
             IMPORTS
-                + "public class Snippet extends "
+                + parts.get(true)
+                + "\npublic class Snippet extends "
                 + Surroundings.class.getName()
                 + " { public Object call() throws Exception {\n"
-                + code
-                + "return this; } }");
-    ByteArrayOutputStream errors = new ByteArrayOutputStream();
-    int status =
-        ToolProvider.getSystemJavaCompiler()
-            .run(
-                null,
-                null,
-                errors,
-                "-proc:none",
-                "-cp",
-                System.getProperty("java.class.path"),
-                source.toString());
-    assertThat(status).as("%s%n%s", page, errors.toString(UTF_8)).isZero();
+                + parts.get(false)
+                + "\nreturn this; } }");
+    StringWriter errors = new StringWriter();
+    boolean compiled =
+        COMPILER
+            .getTask(
+                errors, FILES, null, List.of("-proc:none"), null, FILES.getJavaFileObjects(source))
+            .call();
+    assertThat(compiled).as("%s%n%s", block, errors).isTrue();
     try (URLClassLoader loader =
         new URLClassLoader(new URL[] {folder.toUri().toURL()}, getClass().getClassLoader())) {
       loader.setDefaultAssertionStatus(true);
@@ -134,11 +147,11 @@ class ManualTest {
   /** No cache is made, so no address in the file is opened. */
   @ParameterizedTest(name = "{0}")
   @MethodSource
-  void yaml(Path page, String text) {
+  void yaml(Block block) {
     assertThatCode(
             () ->
                 ConfigurationFile.parse(
-                    page + ".yaml", text.getBytes(UTF_8), getClass().getClassLoader()))
+                    block + ".yaml", block.code().getBytes(UTF_8), getClass().getClassLoader()))
         .doesNotThrowAnyException();
   }
 
@@ -165,6 +178,8 @@ class ManualTest {
         .allSatisfy(link -> assertThat(page.resolveSibling(link)).exists());
     assertThat(Files.readString(Path.of("../README.md")))
         .contains(
-            page.endsWith("README.md") ? "# Escapement" : "(docs/" + page.getFileName() + ")");
+            page.endsWith("README.md")
+                ? "# Escapement"
+                : "(" + page.subpath(1, page.getNameCount()).toString().replace('\\', '/') + ")");
   }
 }
