@@ -28,6 +28,10 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
 
+    <skipTests>false</skipTests>
+    <!-- Most test JVMs end before the optimizing compiler has paid for itself. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
+
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
     <caffeine.version>3.3.1</caffeine.version>
@@ -164,6 +168,8 @@
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
+            <!-- By itself, this plugin heeds only skipITs. -->
+            <skipTests>${skipTests}</skipTests>
             <useModulePath>false</useModulePath>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
           </configuration>
@@ -295,11 +301,10 @@
         <module>hibernate</module>
         <module>redis-l2</module>
         <module>spring-boot-starter</module>
-        <module>starter-on-boot-4</module>
+        <module>verification</module>
         <module>tck-runner</module>
         <module>examples</module>
         <module>benchmarks</module>
-        <module>verification</module>
       </modules>
     </profile>
     <profile>

@@ -16,9 +16,7 @@
   <modules>
     <module>quick-start</module>
     <module>spring-boot</module>
-    <module>spring-boot-3</module>
     <module>spring-webflux</module>
-    <module>spring-webflux-3</module>
     <module>hibernate</module>
     <module>bucket4j</module>
     <module>cluster</module>
@@ -30,4 +28,16 @@
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
+
+  <profiles>
+    <profile>
+      <id>second-versions</id>
+      <modules>
+        <module>spring-boot-3</module>
+        <module>spring-webflux-3</module>
+        <!-- It is listed here because naming a profile of the root would turn its other modules off. -->
+        <module>../starter-on-boot-4</module>
+      </modules>
+    </profile>
+  </profiles>
 </project>

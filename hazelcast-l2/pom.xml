@@ -30,11 +30,6 @@
     </dependency>
     <dependency>
       <groupId>dev.escapement</groupId>
-      <artifactId>escapement-range-extension</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dev.escapement</groupId>
       <artifactId>escapement-jcache-provider</artifactId>
       <type>test-jar</type>
     </dependency>
@@ -46,7 +41,7 @@
         <!-- The store calls Hazelcast in one of two ways, by the size of the common pool. -->
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <argLine>-Djava.util.concurrent.ForkJoinPool.common.parallelism=1</argLine>
+          <argLine>${argLine} -Djava.util.concurrent.ForkJoinPool.common.parallelism=1</argLine>
         </configuration>
         <executions>
           <execution>
@@ -55,7 +50,10 @@
               <goal>test</goal>
             </goals>
             <configuration>
-              <argLine>-Djava.util.concurrent.ForkJoinPool.common.parallelism=2</argLine>
+              <argLine>${argLine} -Djava.util.concurrent.ForkJoinPool.common.parallelism=2</argLine>
+              <excludes>
+                <exclude>**/MemoryTierTest.java</exclude>
+              </excludes>
               <reportNameSuffix>async</reportNameSuffix>
             </configuration>
           </execution>

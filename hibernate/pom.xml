@@ -58,38 +58,10 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <argLine>-XX:TieredStopAtLevel=1</argLine>
           <systemPropertyVariables>
             <expected.hibernate>${hibernate7.version}</expected.hibernate>
           </systemPropertyVariables>
         </configuration>
-        <executions>
-          <execution>
-            <!-- The same classes, with the older Hibernate in the place of the newer. -->
-            <id>on-hibernate-6</id>
-            <goals>
-              <goal>test</goal>
-            </goals>
-            <configuration>
-              <classpathDependencyExcludes>
-                <exclude>org.hibernate.*:*</exclude>
-                <exclude>jakarta.persistence:*</exclude>
-                <exclude>org.antlr:*</exclude>
-              </classpathDependencyExcludes>
-              <additionalClasspathDependencies>
-                <dependency>
-                  <groupId>org.hibernate.orm</groupId>
-                  <artifactId>hibernate-jcache</artifactId>
-                  <version>${hibernate6.version}</version>
-                </dependency>
-              </additionalClasspathDependencies>
-              <systemPropertyVariables>
-                <expected.hibernate>${hibernate6.version}</expected.hibernate>
-              </systemPropertyVariables>
-              <reportNameSuffix>6</reportNameSuffix>
-            </configuration>
-          </execution>
-        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-source-plugin</artifactId>
@@ -99,4 +71,44 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>second-versions</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <!-- The same classes, with the older Hibernate in the place of the newer. -->
+                <id>on-hibernate-6</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <classpathDependencyExcludes>
+                    <exclude>org.hibernate.*:*</exclude>
+                    <exclude>jakarta.persistence:*</exclude>
+                    <exclude>org.antlr:*</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathDependencies>
+                    <dependency>
+                      <groupId>org.hibernate.orm</groupId>
+                      <artifactId>hibernate-jcache</artifactId>
+                      <version>${hibernate6.version}</version>
+                    </dependency>
+                  </additionalClasspathDependencies>
+                  <systemPropertyVariables>
+                    <expected.hibernate>${hibernate6.version}</expected.hibernate>
+                  </systemPropertyVariables>
+                  <reportNameSuffix>6</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

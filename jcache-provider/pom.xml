@@ -13,7 +13,7 @@
   <name>Escapement JCache provider</name>
 
   <properties>
-    <!-- One test fills the heap, to clear soft references. -->
+    <!-- Races are tested on optimized code. One test fills the heap, to clear soft references. -->
     <argLine>-Xmx1g</argLine>
   </properties>
 
@@ -67,6 +67,13 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- All other modules wait for this one. -->
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>

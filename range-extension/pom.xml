@@ -12,6 +12,11 @@
   <artifactId>escapement-range-extension</artifactId>
   <name>Escapement range and event caches</name>
 
+  <properties>
+    <!-- Races are tested on optimized code. -->
+    <argLine>-XX:TieredStopAtLevel=4</argLine>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.escapement</groupId>

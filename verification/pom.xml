@@ -15,6 +15,7 @@
 
   <properties>
     <browser.tests>**/ReportInBrowser.java</browser.tests>
+    <lincheck.tests>**/*Linearizability*Test.java</lincheck.tests>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <jcstress.version>0.16</jcstress.version>
@@ -144,12 +145,19 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- Lincheck and Jazzer instrument the JVM that they run in. -->
+          <!-- Jazzer instruments the JVM that it runs in, and some tests exhaust or inspect theirs. -->
           <reuseForks>false</reuseForks>
+          <!-- The campaigns and the suites of the stores mostly wait. The campaigns take longest, and come first. -->
+          <forkCount>3</forkCount>
+          <runOrder>alphabetical</runOrder>
           <includes>
             <include>**/*Test.java</include>
             <include>**/*Fuzz.java</include>
           </includes>
+          <excludes>
+            <exclude>${lincheck.tests}</exclude>
+            <exclude>**/*$*</exclude>
+          </excludes>
         </configuration>
       </plugin>
       <plugin>
@@ -163,6 +171,7 @@
               <goal>copy</goal>
             </goals>
             <configuration>
+              <skip>${skipTests}</skip>
               <artifactItems>
                 <artifactItem>
                   <groupId>org.yaml</groupId>
@@ -232,9 +241,7 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <systemPropertyVariables>
-            <escapement.version>${project.version}</escapement.version>
-          </systemPropertyVariables>
+          <forkCount>2</forkCount>
         </configuration>
         <executions>
           <execution>
@@ -242,6 +249,23 @@
               <goal>integration-test</goal>
               <goal>verify</goal>
             </goals>
+          </execution>
+          <execution>
+            <!-- Its threads spin until they meet, so it runs last, with the cores to itself. -->
+            <id>lincheck</id>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>${lincheck.tests}</include>
+              </includes>
+              <argLine>-XX:TieredStopAtLevel=4</argLine>
+              <forkCount>1</forkCount>
+              <reuseForks>false</reuseForks>
+              <summaryFile>${project.build.directory}/failsafe-reports/lincheck-summary.xml</summaryFile>
+            </configuration>
           </execution>
         </executions>
       </plugin>
@@ -265,7 +289,7 @@
                 <configuration>
                   <executable>${java.home}/bin/java</executable>
                   <classpathScope>test</classpathScope>
-                  <commandlineArgs>-cp %classpath dev.escapement.release.Recorder .. ${project.version}</commandlineArgs>
+                  <commandlineArgs>-cp %classpath dev.escapement.release.Recorder ${project.version}</commandlineArgs>
                 </configuration>
               </execution>
             </executions>
@@ -368,6 +392,8 @@
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
               <test>*Fuzz</test>
+              <argLine>-XX:TieredStopAtLevel=4</argLine>
+              <forkCount>1</forkCount>
               <environmentVariables>
                 <JAZZER_FUZZ>1</JAZZER_FUZZ>
               </environmentVariables>

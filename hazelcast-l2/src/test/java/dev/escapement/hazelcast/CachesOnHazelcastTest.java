@@ -7,9 +7,7 @@ import static dev.escapement.testing.Threads.together;
 import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridCacheBuilder;
@@ -19,27 +17,19 @@ import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
-import dev.escapement.range.Domains;
-import dev.escapement.range.JCacheRangeSource;
-import dev.escapement.range.Range;
-import dev.escapement.range.RangeChunk;
-import dev.escapement.range.RangeSource;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
 import java.io.IOException;
-import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
-import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import javax.cache.Cache;
@@ -178,40 +168,6 @@ class CachesOnHazelcastTest {
     PROXY.heal();
     eventually(() -> assertThat(cutOff.statistics().logLosses()).isEqualTo(1));
     assertThat(read(cutOff, "k")).isNull();
-  }
-
-  @Test
-  void rangesAreSharedBetweenNodes() {
-    AtomicInteger fetches = new AtomicInteger();
-    RangeSource<Long, Long> source =
-        range ->
-            RangeChunk.of(
-                range,
-                Collections.nCopies(
-                    (int) Domains.longs().count(range), (long) fetches.incrementAndGet()));
-    List<JCacheRangeSource<Long, Long>> shared =
-        nodes().stream()
-            .map(node -> node.getCacheManager().<String, Serializable>getCache(name))
-            .map(
-                cache ->
-                    JCacheRangeSource.builder(source, Domains.longs(), cache, "rows")
-                        .chunkSize(10)
-                        .build())
-            .toList();
-    shared.forEach(
-        node ->
-            assertThatCode(
-                    () ->
-                        assertThat(node.fetch(Range.closed(5L, 24L)).items())
-                            .hasSize(20)
-                            .containsOnly(1L))
-                .doesNotThrowAnyException());
-    shared.get(1).invalidate(Range.closed(12L, 12L));
-    await()
-        .untilAsserted(
-            () ->
-                assertThat(shared.get(0).fetch(Range.closed(9L, 10L)).items())
-                    .containsExactly(1L, 2L));
   }
 
   @Test

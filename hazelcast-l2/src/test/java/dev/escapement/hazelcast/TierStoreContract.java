@@ -37,7 +37,10 @@ public abstract class TierStoreContract {
   private TierStore open(String cacheName) {
     TierStore made = node().open(cacheName);
     opened.add(made);
-    await().ignoreExceptions().until(() -> made.get("ready").join() == null);
+    await()
+        .pollDelay(Duration.ZERO)
+        .ignoreExceptions()
+        .until(() -> made.get("ready").join() == null);
     return made;
   }
 
