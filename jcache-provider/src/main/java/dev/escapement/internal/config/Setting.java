@@ -4,6 +4,7 @@ import dev.escapement.internal.options.Option;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -69,7 +70,14 @@ record Setting(String file, int line, String path, @Nullable Object content) {
     if (!(content instanceof String text)) {
       throw mismatch("needs a single value");
     }
-    return Placeholders.fill(text, this).strip();
+    String filled = Placeholders.fill(text, this).strip();
+    // A file's own characters were checked before its escapes were read.
+    Matcher unseen = Text.UNSEEN.matcher(filled);
+    if ((isProperty() || !filled.equals(text)) && unseen.find()) {
+      throw error(
+          "has " + Text.describe(filled, unseen.start()) + "; remove it, or use a plain space");
+    }
+    return filled;
   }
 
   /** A single value counts as a list of one. */

@@ -14,8 +14,7 @@ import javax.cache.CacheException;
 /** The characters of a file, with every line ended by a line feed. */
 record Text(String file, String content) {
   /** Characters that cannot be seen, or told from a space, or that stand for lost bytes. */
-  private static final Pattern UNSEEN =
-      Pattern.compile("[\\p{Z}\\p{Cf}\\p{Cc}\\x{FFFD}&&[^ \\t\\n]]");
+  static final Pattern UNSEEN = Pattern.compile("[\\p{Z}\\p{Cf}\\p{Cc}\\x{FFFD}&&[^ \\t\\n]]");
 
   /** A comment, a text in straight quotes, a typographic quote or an unseen character. */
   private static final Pattern LOOK_ALIKES =
@@ -51,22 +50,22 @@ record Text(String file, String content) {
     for (Matcher found = LOOK_ALIKES.matcher(content); found.find(); ) {
       if (found.group("quote") != null) {
         throw mistakeAt(
-            found.start(), "found " + describe(found.start()) + "; use straight quotes");
+            found.start(), "found " + describe(content, found.start()) + "; use straight quotes");
       }
       Matcher unseen = UNSEEN.matcher(content).region(found.start(), found.end());
       if (found.group("comment") == null && unseen.find()) {
         throw mistakeAt(
             unseen.start(),
             "found "
-                + describe(unseen.start())
+                + describe(content, unseen.start())
                 + "; remove it, or use a plain space, or an escape in double quotes");
       }
     }
   }
 
   /** Names the character at an index so that the reader can find it, also if it cannot be seen. */
-  String describe(int index) {
-    int character = content.codePointAt(index);
+  static String describe(String text, int index) {
+    int character = text.codePointAt(index);
     String name = Objects.toString(Character.getName(character), "unassigned");
     return String.format("U+%04X (%s)", character, name.toLowerCase(Locale.ROOT));
   }

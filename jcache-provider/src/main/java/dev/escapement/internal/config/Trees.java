@@ -80,7 +80,7 @@ final class Trees {
                 : "JSON needs a number, true, false, null or a text in straight double quotes, but found "
                     + (token.group().matches("[!-~]+")
                         ? token.group()
-                        : json.describe(token.start())));
+                        : Text.describe(token.group(), 0)));
       }
       yaml.append(token.group("far") == null ? "" : "? ")
           .append(
@@ -108,7 +108,7 @@ final class Trees {
       throw explain(text, failure);
     } catch (ReaderException failure) {
       int index = text.content().indexOf(failure.getCodePoint());
-      throw text.mistakeAt(index, "YAML does not allow " + text.describe(index));
+      throw text.mistakeAt(index, "YAML does not allow " + Text.describe(text.content(), index));
     } catch (YAMLException | IllegalArgumentException failure) {
       throw text.mistakeOn(reader.getLine() + 1, String.valueOf(failure.getMessage()));
     }

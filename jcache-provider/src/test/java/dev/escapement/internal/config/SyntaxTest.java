@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.escapement.internal.options.Option;
+import dev.escapement.jcache.EscapementCacheManager;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import javax.cache.CacheException;
@@ -95,6 +97,25 @@ class SyntaxTest {
     }
     assertRefused(
         "a.json", ("{\"caches\":\n{\"a" + (char) character + "\": {}}}").getBytes(UTF_8), message);
+  }
+
+  @Test
+  void unseenCharacterIsNamedInAPropertyAndInAPlaceholdersValue() {
+    assertThatThrownBy(
+            () ->
+                EscapementCacheManager.builder()
+                    .overrides(Map.of("escapement.templates[0].match", "a*\u00A0"))
+                    .build())
+        .hasMessageContaining("escapement.templates[0].match has U+00A0 (no-break space)");
+    System.setProperty("escapement.test.namespace", "shop\u200B");
+    try {
+      assertRefused(
+          "a.yaml",
+          "remote:\n  namespace: ${escapement.test.namespace}".getBytes(UTF_8),
+          "line 2: remote.namespace has U+200B (zero width space)");
+    } finally {
+      System.clearProperty("escapement.test.namespace");
+    }
   }
 
   @Test
