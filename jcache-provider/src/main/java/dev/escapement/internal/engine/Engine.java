@@ -6,6 +6,8 @@ import dev.escapement.CacheStatistics;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.concurrent.Fields;
+import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Iterator;
@@ -28,6 +30,11 @@ public final class Engine implements AutoCloseable {
 
   private static final Duration SWEEP_PAUSE = Duration.ofMillis(100);
   private static final Duration REFRESH_PAUSE = Duration.ofSeconds(1);
+
+  static {
+    Fields.initialize(
+        MethodHandles.lookup(), DetailedNode.class, Write.Terms.class, KeyUpdater.Kind.class);
+  }
 
   private final NodeTable table;
   private final TagIndex tags;
@@ -167,6 +174,7 @@ public final class Engine implements AutoCloseable {
 
   /** Sets the one observer. It hears of reads once {@link #showReads} says so. */
   public void setObserver(TrafficObserver observer) {
+    Fields.initialize(MethodHandles.lookup(), TrafficObserver.EntryFacts.class);
     contents.observer = observer;
   }
 

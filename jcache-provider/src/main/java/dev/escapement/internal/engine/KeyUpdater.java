@@ -83,7 +83,7 @@ public final class KeyUpdater {
     if (announcer.listener == null && expiry.custom() == null && putUnreserved(key, write)) {
       return true;
     }
-    return update(key, Kind.REPEATABLE, slot -> slot.set(write));
+    return update(key, Kind.REPEATABLE, new Staging(write));
   }
 
   /**
@@ -151,13 +151,16 @@ public final class KeyUpdater {
 
   /** Removes a key, and defeats its load. */
   public void remove(Object key) {
-    update(
-        key,
-        Kind.ONCE,
-        slot -> {
-          slot.remove();
-          return slot;
-        });
+    update(key, Kind.ONCE, new Staging(null));
+  }
+
+  /** Stages a write, or else a removal. It is no lambda, since linking one slows the first call. */
+  private record Staging(@Nullable Write write) implements Function<ReservedCell, Boolean> {
+    @Override
+    public Boolean apply(ReservedCell slot) {
+      slot.remove();
+      return write != null && slot.set(write);
+    }
   }
 
   /** Runs an operation on one key, atomically with respect to every other write of that key. */

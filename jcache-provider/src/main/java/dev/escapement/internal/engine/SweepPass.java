@@ -1,7 +1,6 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.internal.concurrent.Background;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -19,7 +18,7 @@ final class SweepPass implements Consumer<KeyReservation> {
    * Waiting for room in an asynchronous listener's queue is not watched: more threads would only
    * join that wait.
    */
-  private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+  private static final long PATIENCE_NANOS = 10_000_000;
 
   private final ChangeAnnouncer announcer;
   private final BooleanSupplier mayTakeOver;

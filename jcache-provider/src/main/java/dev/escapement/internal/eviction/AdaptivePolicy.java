@@ -2,8 +2,10 @@ package dev.escapement.internal.eviction;
 
 import static dev.escapement.internal.eviction.PackedUsage.TURNS_PER_FILL;
 
+import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.concurrent.Padded;
 import dev.escapement.internal.eviction.EvictionHistory.Exit;
+import java.lang.invoke.MethodHandles;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +41,10 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   private static final int FEWEST_ENTRIES_A_STRIPE = 256;
   private static final int MOST_STRIPES =
       Math.min(64, 8 * Integer.highestOneBit(Runtime.getRuntime().availableProcessors()));
+
+  static {
+    Fields.initialize(MethodHandles.lookup(), PackedUsage.class, EvictionHistory.class);
+  }
 
   private final WeightBudget bound;
   private final boolean weighted;

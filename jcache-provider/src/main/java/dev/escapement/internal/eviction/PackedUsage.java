@@ -30,8 +30,11 @@ final class PackedUsage {
   private static final char[] LEFT = new char[MAX_AGE + 1];
 
   static {
-    for (int age = 0; age <= MAX_AGE; age++) {
-      LEFT[age] = (char) ((1 << FADE_BITS) * StrictMath.pow(0.5, (double) age / HALF_LIFE));
+    double step = Math.pow(0.5, 1.0 / HALF_LIFE);
+    double left = 1 << FADE_BITS;
+    for (int age = 0; age <= MAX_AGE; age++, left *= step) {
+      LEFT[age] =
+          (char) (left + 1e-6); // So that rounding does not take a whole number below itself.
     }
   }
 

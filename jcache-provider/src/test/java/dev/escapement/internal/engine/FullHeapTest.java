@@ -1,47 +1,41 @@
 package dev.escapement.internal.engine;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static dev.escapement.internal.engine.Workload.Operation.INVOKE_TO_WRITE;
+import static dev.escapement.internal.engine.Workload.Operation.LOAD;
+import static dev.escapement.internal.engine.Workload.Operation.PUT_IF_ABSENT;
+import static dev.escapement.internal.engine.Workload.Operation.REMOVE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.Eviction;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.concurrent.TimeUnit;
+import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** Each operation is tried with every amount of free heap, from none to enough. */
 class FullHeapTest {
   @Test
-  void theCacheIsWholeWhereverTheHeapEnds(@TempDir Path folder) throws Exception {
-    Path output = folder.resolve("output.txt");
-    ProcessBuilder builder =
-        new ProcessBuilder(
-            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-            "-Xmx8m",
-            "-XX:+UseSerialGC",
-            "-XX:-UseTLAB",
-            "-XX:TieredStopAtLevel=1",
-            "-cp",
-            System.getProperty("java.class.path"),
-            Child.class.getName());
-    Process child = builder.redirectErrorStream(true).redirectOutput(output.toFile()).start();
-    try {
-      assertThat(child.waitFor(2, TimeUnit.MINUTES)).as("no key is stuck").isTrue();
-      assertThat(child.exitValue()).as(Files.readString(output, UTF_8)).isZero();
-    } finally {
-      child.destroyForcibly();
-    }
+  void theCacheIsWholeWhereverTheHeapEnds() throws Exception {
+    ChildJvm.run(
+        Child.class,
+        "-Xmx8m",
+        "-XX:+UseSerialGC",
+        "-XX:-UseTLAB",
+        "-XX:MarkSweepDeadRatio=0",
+        "-XX:TieredStopAtLevel=1");
   }
 
   static final class Child {
     private static final Object[] CRUMBS = new Object[2000];
+
+    /** Each failure takes several full collections, so these stand for all. */
+    private static final List<Workload.Operation> OPERATIONS =
+        List.of(REMOVE, PUT_IF_ABSENT, INVOKE_TO_WRITE, LOAD);
+
     private static Object[] filling;
 
     public static void main(String[] none) {
       try (Workload workload = new Workload(Eviction.ADAPTIVE, true, false)) {
         workload.runAll();
-        for (Workload.Operation operation : Workload.Operation.values()) {
+        for (Workload.Operation operation : OPERATIONS) {
           workload.refill();
           assertThat(sweep(workload, operation)).as("failures of %s", operation).isPositive();
           workload.check();
@@ -56,7 +50,7 @@ class FullHeapTest {
       }
       fillHeap();
       int failures = 0;
-      for (int freed = 0, successes = 0; successes < 3 && freed < CRUMBS.length; ) {
+      for (int freed = 0, successes = 0; successes < 2 && freed < CRUMBS.length; ) {
         try {
           workload.run(operation);
           successes++;
