@@ -15,6 +15,7 @@ module dev.escapement {
   requires static tools.jackson.databind;
 
   exports dev.escapement;
+  exports dev.escapement.cache;
   exports dev.escapement.clock;
   exports dev.escapement.hybrid;
   exports dev.escapement.jcache;

@@ -18,5 +18,16 @@ public enum RemovalCause {
   TAG_REMOVED,
 
   /** The cache was cleared. */
-  CLEARED
+  CLEARED;
+
+  /** {@link #REMOVED}, under the name that Caffeine gives it. */
+  public static final RemovalCause EXPLICIT = REMOVED;
+
+  /** {@link #EVICTED}, under the name that Caffeine gives it. */
+  public static final RemovalCause SIZE = EVICTED;
+
+  /** Says whether the cache let the value go by itself: for its lifetime, or for the bound. */
+  public boolean wasEvicted() {
+    return this == EXPIRED || this == EVICTED;
+  }
 }

@@ -1,5 +1,7 @@
 package dev.escapement;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * Hears once of every value that leaves a cache, in the order of each key's changes.
  *
@@ -7,7 +9,7 @@ package dev.escapement;
  * background thread. Writes to the same key wait for it. What it throws is logged.
  */
 @FunctionalInterface
-public interface RemovalListener<K, V> {
+public interface RemovalListener<K, V extends @Nullable Object> {
   /** Receives a value that has left. */
   void onRemoval(K key, V value, RemovalCause cause);
 }

@@ -1,6 +1,7 @@
 package dev.escapement.hybrid;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.HitRateCurve;
 import dev.escapement.tier.TierException;
 import java.util.Collection;
 import java.util.Collections;
@@ -139,24 +140,20 @@ public interface HybridCache extends AutoCloseable {
    *
    * @return the values in the order of the keys, without those that the loader has left out
    */
-  default <T> Map<String, @Nullable T> getAllOrCreate(
+  <T> Map<String, @Nullable T> getAllOrCreate(
       Collection<String> keys,
       Class<T> type,
       EntryOptions options,
-      BulkLoader<? extends @Nullable T> loader) {
-    return PlainCalls.<T>keyByKey(keys, loader, (key, one) -> getOrCreate(key, type, options, one));
-  }
+      BulkLoader<? extends @Nullable T> loader);
 
   /**
    * As {@link #getAllOrCreate(Collection, Class, EntryOptions, BulkLoader)}, for a generic type.
    */
-  default <T> Map<String, @Nullable T> getAllOrCreate(
+  <T> Map<String, @Nullable T> getAllOrCreate(
       Collection<String> keys,
       TypeRef<T> type,
       EntryOptions options,
-      BulkLoader<? extends @Nullable T> loader) {
-    return PlainCalls.<T>keyByKey(keys, loader, (key, one) -> getOrCreate(key, type, options, one));
-  }
+      BulkLoader<? extends @Nullable T> loader);
 
   /** Returns the key's entry from either tier, without loading. */
   default <T> Optional<HybridEntry<T>> get(String key, Class<T> type) {
@@ -175,16 +172,12 @@ public interface HybridCache extends AutoCloseable {
   }
 
   /** As {@link #get(String, Class, EntryOptions)}, without blocking. */
-  default <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
-      String key, Class<T> type, EntryOptions options) {
-    return CompletableFuture.completedFuture(get(key, type, options));
-  }
+  <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
+      String key, Class<T> type, EntryOptions options);
 
   /** As {@link #get(String, TypeRef, EntryOptions)}, without blocking. */
-  default <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
-      String key, TypeRef<T> type, EntryOptions options) {
-    return CompletableFuture.completedFuture(get(key, type, options));
-  }
+  <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
+      String key, TypeRef<T> type, EntryOptions options);
 
   /** As {@link #set(String, Class, Object, EntryOptions)}, with the cache's default options. */
   default <T> void set(String key, Class<T> type, @Nullable T value) {
@@ -212,16 +205,12 @@ public interface HybridCache extends AutoCloseable {
    * As {@link #set(String, Class, Object, EntryOptions)}, without blocking. The value is checked
    * and copied before this returns.
    */
-  default <T> CompletableFuture<@Nullable Void> setAsync(
-      String key, Class<T> type, @Nullable T value, EntryOptions options) {
-    return PlainCalls.now(() -> set(key, type, value, options));
-  }
+  <T> CompletableFuture<@Nullable Void> setAsync(
+      String key, Class<T> type, @Nullable T value, EntryOptions options);
 
   /** As {@link #setAsync(String, Class, Object, EntryOptions)}, for a generic type. */
-  default <T> CompletableFuture<@Nullable Void> setAsync(
-      String key, TypeRef<T> type, @Nullable T value, EntryOptions options) {
-    return PlainCalls.now(() -> set(key, type, value, options));
-  }
+  <T> CompletableFuture<@Nullable Void> setAsync(
+      String key, TypeRef<T> type, @Nullable T value, EntryOptions options);
 
   /** Removes a key on every node. No load that is in flight for it is stored. */
   default void remove(String key) {
@@ -237,9 +226,7 @@ public interface HybridCache extends AutoCloseable {
   }
 
   /** As {@link #remove(Collection)}, without blocking. */
-  default CompletableFuture<@Nullable Void> removeAsync(Collection<String> keys) {
-    return PlainCalls.now(() -> remove(keys));
-  }
+  CompletableFuture<@Nullable Void> removeAsync(Collection<String> keys);
 
   /**
    * Removes every entry with the tag, on every node. No load in flight whose value has it is
@@ -258,9 +245,7 @@ public interface HybridCache extends AutoCloseable {
   }
 
   /** As {@link #removeTags}, without blocking. */
-  default CompletableFuture<@Nullable Void> removeTagsAsync(Collection<String> tags) {
-    return PlainCalls.now(() -> removeTags(tags));
-  }
+  CompletableFuture<@Nullable Void> removeTagsAsync(Collection<String> tags);
 
   /** Removes every entry, on every node. */
   void clear();
@@ -268,9 +253,15 @@ public interface HybridCache extends AutoCloseable {
   /**
    * Says whether the remote tier answers and is in step with this node. Without a tier, it is true.
    */
-  default boolean isTierAvailable() {
-    return true;
-  }
+  boolean isTierAvailable();
+
+  /**
+   * Returns what the local hit rate would lately have been with other bounds.
+   *
+   * @throws IllegalStateException unless the curve is {@linkplain HybridCacheBuilder#hitRateCurve
+   *     enabled} or the cache shares a manager's memory
+   */
+  HitRateCurve hitRateCurve();
 
   /** Returns the counts so far. */
   HybridStatistics statistics();

@@ -3,44 +3,57 @@ package dev.escapement.hybrid;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.Eviction;
+import dev.escapement.RemovalListener;
 import dev.escapement.Serializer;
 import dev.escapement.SerializerFactory;
+import dev.escapement.Tagger;
+import dev.escapement.Weigher;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.Beans;
 import dev.escapement.internal.Checks;
-import dev.escapement.internal.hybrid.HybridFront;
-import dev.escapement.internal.hybrid.HybridSettings;
-import dev.escapement.internal.tiering.TierSettings;
+import dev.escapement.internal.Resources;
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.OrderedWrites;
+import dev.escapement.internal.engine.TagCounts;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
 import java.lang.reflect.Type;
 import java.time.Duration;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.concurrent.Executor;
+import javax.cache.CacheManager;
+import javax.management.ObjectName;
 import org.jspecify.annotations.Nullable;
 
 /** The options of a {@link HybridCache}. */
 public final class HybridCacheBuilder {
+  private static final long DEFAULT_SIZE = 10_000;
+  private static final Duration DEFAULT_EXPIRY = Duration.ofMinutes(5);
+  private static final List<Option> NEED_A_TIER =
+      List.of(
+          Option.MAX_STALENESS,
+          Option.SERVE_THROUGH_OUTAGE,
+          Option.TIMEOUT,
+          Option.LEASE_TIME,
+          Option.CONNECT_WAIT);
+
   private final String name;
   private final Map<Type, Serializer<?>> serializers = new HashMap<>();
   private final List<SerializerFactory> factories = new ArrayList<>();
-  private final Set<String> tierOptionsSet = new LinkedHashSet<>();
-  private EntryOptions defaults = EntryOptions.defaults();
-  private long maximumSize = 10_000;
+
+  private Options options = Options.NONE;
   private int maximumKeyLength = 1024;
-  private int maximumPayloadBytes = TierSettings.DEFAULT_MAXIMUM_VALUE_BYTES;
-  private boolean measuresCopies;
-  private @Nullable RemoteTier tier;
-  private Duration maxStaleness = TierSettings.DEFAULT_MAX_STALENESS;
-  private Duration timeout = TierSettings.DEFAULT_TIMEOUT;
-  private Duration leaseTime = TierSettings.DEFAULT_LEASE_TIME;
-  private Duration connectWait = TierSettings.DEFAULT_CONNECT_WAIT;
-  private boolean serveThroughOutage;
   private int countedTags;
   private boolean management;
-  private @Nullable QuantizedClock clock;
+  private @Nullable CacheGroup group;
 
   HybridCacheBuilder(String name) {
     this.name = Checks.notEmpty("name", name);
@@ -51,13 +64,70 @@ public final class HybridCacheBuilder {
    * minutes.
    */
   public HybridCacheBuilder defaults(EntryOptions defaults) {
-    this.defaults = requireNonNull(defaults, "defaults");
-    return this;
+    return set(Option.ENTRY_DEFAULTS, defaults);
   }
 
   /** Bounds the number of local copies. The default is 10,000. */
   public HybridCacheBuilder maximumSize(long maximumSize) {
-    this.maximumSize = Checks.notNegative("maximumSize", maximumSize);
+    return set(Option.MAXIMUM_SIZE, maximumSize);
+  }
+
+  /** Bounds the bytes of heap that the local copies retain, in place of their number. */
+  public HybridCacheBuilder maximumMemory(long bytes) {
+    return set(Option.MAXIMUM_MEMORY, bytes);
+  }
+
+  /** Bounds the total weight of the local copies, in place of their number. */
+  public HybridCacheBuilder maximumWeight(
+      long maximumWeight, Weigher<String, @Nullable Object> weigher) {
+    return set(Option.MAXIMUM_WEIGHT, maximumWeight).set(Option.WEIGHER, weigher);
+  }
+
+  /** Sets how the cache chooses what to drop. The default is {@link Eviction#ADAPTIVE}. */
+  public HybridCacheBuilder eviction(Eviction eviction) {
+    return set(Option.EVICTION, eviction);
+  }
+
+  /** Sets whether the cache keeps a {@linkplain HybridCache#hitRateCurve curve}. */
+  public HybridCacheBuilder hitRateCurve(boolean enabled) {
+    return set(Option.HIT_RATE_CURVE, enabled);
+  }
+
+  /** Ends an entry this long after its write, unless its options give it an expiry. */
+  public HybridCacheBuilder expireAfterWrite(Duration lifetime) {
+    return set(Option.EXPIRE_AFTER_WRITE, lifetime);
+  }
+
+  /**
+   * Ends an entry this long after its last read or write, unless its options give it an expiry. The
+   * default of 5 minutes then does not apply.
+   */
+  public HybridCacheBuilder expireAfterAccess(Duration lifetime) {
+    return set(Option.EXPIRE_AFTER_ACCESS, lifetime);
+  }
+
+  /** Sets what gives tags to each entry, in addition to those of its options and its value. */
+  public HybridCacheBuilder tagger(Tagger<String, @Nullable Object> tagger) {
+    return set(Option.TAGGER, tagger);
+  }
+
+  /** Sets what hears of every value that leaves the cache, and why. */
+  public HybridCacheBuilder removalListener(RemovalListener<String, @Nullable Object> listener) {
+    return set(Option.REMOVAL_LISTENER, listener);
+  }
+
+  /** Sets what runs loads and writes in the background, in place of the built-in threads. */
+  public HybridCacheBuilder executor(Executor executor) {
+    return set(Option.EXECUTOR, executor);
+  }
+
+  /**
+   * Makes the cache one of a manager's: it loses tags together with the others, is in the report
+   * and, without a bound of its own, shares the manager's memory if that is set. Its caller still
+   * closes it.
+   */
+  public HybridCacheBuilder manager(CacheManager manager) {
+    group = requireNonNull(manager, "manager").unwrap(CacheGroup.class);
     return this;
   }
 
@@ -72,9 +142,7 @@ public final class HybridCacheBuilder {
    * is set here also bounds a low estimate for a mutable value that is only copied.
    */
   public HybridCacheBuilder maximumPayloadBytes(long bytes) {
-    this.maximumPayloadBytes = TierSettings.checkPayloadBytes(bytes);
-    this.measuresCopies = true;
-    return this;
+    return set(Option.MAXIMUM_PAYLOAD_BYTES, bytes);
   }
 
   /**
@@ -102,36 +170,31 @@ public final class HybridCacheBuilder {
 
   /** Shares entries, loads and invalidations with other nodes. */
   public HybridCacheBuilder remoteTier(RemoteTier tier) {
-    this.tier = requireNonNull(tier, "tier");
-    return this;
+    return set(Option.TIER, tier);
   }
 
   /** Sets the longest that this node may lag behind an invalidation. The default is 5 s. */
   public HybridCacheBuilder maxStaleness(Duration maxStaleness) {
-    tierOptionsSet.add("maxStaleness");
-    this.maxStaleness = Checks.positive("maxStaleness", maxStaleness);
-    return this;
+
+    return set(Option.MAX_STALENESS, maxStaleness);
   }
 
   /** Keeps serving local copies while the tier is down, which lifts the bound on staleness. */
   public HybridCacheBuilder serveThroughOutage(boolean serve) {
-    tierOptionsSet.add("serveThroughOutage");
-    this.serveThroughOutage = serve;
-    return this;
+
+    return set(Option.SERVE_THROUGH_OUTAGE, serve);
   }
 
   /** Sets the deadline of each call to the tier. The default is 1 s. */
   public HybridCacheBuilder remoteTimeout(Duration timeout) {
-    tierOptionsSet.add("remoteTimeout");
-    this.timeout = Checks.positive("remoteTimeout", timeout);
-    return this;
+
+    return set(Option.TIMEOUT, Checks.positive("remoteTimeout", timeout));
   }
 
   /** Sets how long a node waits for another's load before it loads too. The default is 10 s. */
   public HybridCacheBuilder leaseTime(Duration leaseTime) {
-    tierOptionsSet.add("leaseTime");
-    this.leaseTime = Checks.positive("leaseTime", leaseTime);
-    return this;
+
+    return set(Option.LEASE_TIME, leaseTime);
   }
 
   /**
@@ -139,9 +202,8 @@ public final class HybridCacheBuilder {
    * is 10 s.
    */
   public HybridCacheBuilder connectWait(Duration connectWait) {
-    tierOptionsSet.add("connectWait");
-    this.connectWait = Checks.notNegative("connectWait", connectWait);
-    return this;
+
+    return set(Option.CONNECT_WAIT, connectWait);
   }
 
   /**
@@ -164,28 +226,58 @@ public final class HybridCacheBuilder {
    * time.
    */
   public HybridCacheBuilder clock(QuantizedClock clock) {
-    this.clock = requireNonNull(clock, "clock");
+    return set(Option.CLOCK, clock);
+  }
+
+  private HybridCacheBuilder set(Option option, Object value) {
+    options = options.with(option, value);
     return this;
   }
 
   /** Builds a cache. */
   public HybridCache build() {
-    return HybridFront.open(
-        new HybridSettings(
-            name,
-            defaults,
-            maximumSize,
-            maximumKeyLength,
-            Map.copyOf(serializers),
-            List.copyOf(factories),
-            tier,
-            new TierSettings(
-                maxStaleness, timeout, leaseTime, serveThroughOutage, maximumPayloadBytes),
-            List.copyOf(tierOptionsSet),
-            measuresCopies,
-            connectWait,
-            countedTags,
-            management,
-            clock));
+    Resources resources = new Resources();
+    try {
+      Background.retain();
+      resources.onClose(Background::release);
+      TypedCodecs codecs = new TypedCodecs(serializers, factories, maximumKeyLength);
+      CacheCore<String, Object> core =
+          new CacheCore<>(name, withDefaults(), codecs, group, resources);
+      core.counters.setEnabled(true);
+      core.counters.byTag = countedTags == 0 ? null : new TagCounts(countedTags);
+      for (Option option : NEED_A_TIER) {
+        core.entries.warnings.warnIf(
+            options.has(option) && !options.has(Option.TIER),
+            (option == Option.TIMEOUT ? "remoteTimeout" : option.key)
+                + " has no effect without a remoteTier");
+      }
+      OrderedWrites background = new OrderedWrites(core);
+      resources.onClose(background);
+      HybridFront cache = new HybridFront(core, codecs, background);
+      if (management) {
+        ObjectName bean =
+            Beans.register(
+                "dev.escapement:type=HybridCache,name=" + Beans.sanitize(name),
+                new HybridStatisticsBean(cache::statistics));
+        resources.onClose(() -> Beans.unregister(bean));
+      }
+      return cache;
+    } catch (Throwable failure) {
+      resources.close();
+      throw failure;
+    }
+  }
+
+  private Options withDefaults() {
+    Options all = options.with(Option.LOCAL_EXPIRY, ChronoUnit.FOREVER.getDuration());
+    boolean bounded =
+        all.has(Option.MAXIMUM_SIZE)
+            || all.has(Option.MAXIMUM_WEIGHT)
+            || all.has(Option.MAXIMUM_MEMORY)
+            || (group != null && group.hasBudget());
+    all = bounded ? all : all.with(Option.MAXIMUM_SIZE, DEFAULT_SIZE);
+    return all.has(Option.EXPIRE_AFTER_WRITE) || all.has(Option.EXPIRE_AFTER_ACCESS)
+        ? all
+        : all.with(Option.EXPIRE_AFTER_WRITE, DEFAULT_EXPIRY);
   }
 }

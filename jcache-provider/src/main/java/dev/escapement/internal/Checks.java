@@ -58,6 +58,13 @@ public final class Checks {
     return value;
   }
 
+  /** Refuses a cache's options if they break a rule. */
+  public static void refuseIf(boolean broken, String cacheName, String rule) {
+    if (broken) {
+      throw new IllegalArgumentException("Cache " + cacheName + ": " + rule);
+    }
+  }
+
   public static String address(String value) {
     Matcher address = Pattern.compile(ADDRESS).matcher(value);
     if (!address.matches()

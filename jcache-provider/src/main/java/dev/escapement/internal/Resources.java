@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.configuration.Factory;
 
 /** What has to be closed with a cache or a listener, last made first. Failures are logged. */
-public final class Resources {
+public final class Resources implements AutoCloseable {
   private final Deque<AutoCloseable> open = new ConcurrentLinkedDeque<>();
   private final AtomicBoolean closing = new AtomicBoolean();
 
@@ -28,7 +28,12 @@ public final class Resources {
     open.push(action);
   }
 
+  public boolean isEmpty() {
+    return open.isEmpty();
+  }
+
   /** Only the first call does anything, so that the order holds among concurrent callers. */
+  @Override
   public void close() {
     if (closing.getAndSet(true)) {
       return;

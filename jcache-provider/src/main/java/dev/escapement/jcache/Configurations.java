@@ -1,7 +1,9 @@
 package dev.escapement.jcache;
 
+import static dev.escapement.internal.Checks.refuseIf;
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.core.CacheCore;
 import javax.cache.configuration.CompleteConfiguration;
 import javax.cache.configuration.Configuration;
 
@@ -21,18 +23,7 @@ final class Configurations {
 
   /** Refuses options that contradict each other, or that would silently do nothing. */
   static void check(String name, EscapementConfiguration<?, ?> options) {
-    boolean weighted = options.getMaximumWeight().isPresent();
-    refuseIf(
-        weighted && options.getMaximumSize().isPresent(),
-        name,
-        "maximumSize and maximumWeight exclude each other");
-    refuseIf(
-        options.getMaximumMemory().isPresent()
-            && (weighted || options.getMaximumSize().isPresent()),
-        name,
-        "maximumMemory excludes maximumSize and maximumWeight");
-    refuseIf(weighted && options.getWeigher().isEmpty(), name, "maximumWeight needs a weigher");
-    refuseIf(!weighted && options.getWeigher().isPresent(), name, "a weigher needs maximumWeight");
+    CacheCore.refuseConflicts(name, options.options());
     refuseIf(
         options.isReadThrough() && options.getCacheLoaderFactory() == null,
         name,
@@ -53,11 +44,5 @@ final class Configurations {
         remote && options.getCopier().isPresent(),
         name,
         "remote copies values by serializing them, and excludes a copier");
-  }
-
-  static void refuseIf(boolean broken, String name, String rule) {
-    if (broken) {
-      throw new IllegalArgumentException("Cache " + name + ": " + rule);
-    }
   }
 }

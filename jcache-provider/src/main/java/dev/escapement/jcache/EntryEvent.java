@@ -1,6 +1,7 @@
 package dev.escapement.jcache;
 
 import dev.escapement.internal.engine.Change;
+import dev.escapement.internal.entry.EntryConverter;
 import javax.cache.Cache;
 import javax.cache.event.CacheEntryEvent;
 import javax.cache.event.EventType;

@@ -15,14 +15,14 @@ final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
 
   EntryIterator(JCache<K, V> cache) {
     this.cache = cache;
-    this.keys = cache.store.keys();
+    this.keys = cache.core.store.keys();
   }
 
   @Override
   public boolean hasNext() {
     while (upcoming == null && keys.hasNext()) {
       Object key = keys.next();
-      Object stored = cache.store.get(key, cache.with(cache.refresher));
+      Object stored = cache.core.reads.findUncounted(key, cache.ownRequest);
       if (stored != null) {
         upcoming = new KeyAndValue<>(cache.entries.key(key), cache.entries.value(stored));
         upcomingKey = key;
@@ -39,7 +39,7 @@ final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
     }
     upcoming = null;
     lastKey = upcomingKey;
-    cache.counters.read(true);
+    cache.core.counters.read(true);
     return entry;
   }
 

@@ -37,7 +37,9 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    * removed, during the load. The cache's writer is not called. If the loading caller is
    * interrupted, one of the others loads in its place.
    */
-  @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader);
+  default @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
+    return get(key, EntryOptions.defaults(), loader);
+  }
 
   /** As {@link #get(Object, Function)}, with options for a value that is loaded. */
   @Nullable V get(K key, EntryOptions options, Function<? super K, ? extends @Nullable V> loader);
@@ -55,12 +57,10 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
   }
 
   /** As {@link #getAll(Iterable, Function)}, with options for the values that are loaded. */
-  default Map<K, V> getAll(
+  Map<K, V> getAll(
       Iterable<? extends K> keys,
       EntryOptions options,
-      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
-    throw new UnsupportedOperationException("getAll");
-  }
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader);
 
   /**
    * As {@link #get(Object, Function)}, without blocking. The loader must not block either. Without
@@ -75,12 +75,10 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
   }
 
   /** As {@link #getAsync(Object, Function)}, with options for a value that is loaded. */
-  default CompletableFuture<@Nullable V> getAsync(
+  CompletableFuture<@Nullable V> getAsync(
       K key,
       EntryOptions options,
-      Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
-    throw new UnsupportedOperationException("getAsync");
-  }
+      Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader);
 
   /**
    * As {@link #getAll(Iterable, Function)}, in the manner of {@link #getAsync(Object, Function)}.
@@ -95,33 +93,27 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
   }
 
   /** As {@link #getAllAsync(Iterable, Function)}, with options for the values that are loaded. */
-  default CompletableFuture<Map<K, V>> getAllAsync(
+  CompletableFuture<Map<K, V>> getAllAsync(
       Iterable<? extends K> keys,
       EntryOptions options,
       Function<
               ? super Set<K>,
               ? extends CompletionStage<? extends Map<? extends K, ? extends @Nullable V>>>
-          loader) {
-    throw new UnsupportedOperationException("getAllAsync");
-  }
+          loader);
 
   /**
    * Returns the key's value if a read has nothing else to do: no load, no refresh and no call of
    * the remote tier. That counts as a hit. Null counts as nothing, so follow it with an ordinary
    * read.
    */
-  default @Nullable V tryGet(K key) {
-    return null;
-  }
+  @Nullable V tryGet(K key);
 
   /**
    * Begins a load that the caller does by itself, on any thread. It shares nothing with other
    * callers and waits for none. Unlike a {@code put} after a miss, it cannot undo a removal that
    * came between.
    */
-  default PendingLoad<V> beginLoad(K key) {
-    throw new UnsupportedOperationException("beginLoad");
-  }
+  PendingLoad<V> beginLoad(K key);
 
   /**
    * Replaces the key's value atomically with what the function makes of it, and returns that. Null
@@ -129,25 +121,19 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    * nothing. The cache's writer is called, and its loader is not. With a remote tier the function
    * may run again, as a processor may.
    */
-  default @Nullable V compute(
-      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
-    throw new UnsupportedOperationException("compute");
-  }
+  @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function);
 
   /**
    * Returns how long the key's entry has left; nothing if there is none or it does not expire. This
    * does not count as an access.
    */
-  default Optional<Duration> remainingLifetime(K key) {
-    throw new UnsupportedOperationException("remainingLifetime");
-  }
+  Optional<Duration> remainingLifetime(K key);
 
   /**
    * Says whether the remote tier answers and is in step with this node. Without a tier, it is true.
    */
-  default boolean isTierAvailable() {
-    return true;
-  }
+  boolean isTierAvailable();
 
   /** Returns the tags and times of the key's entry. This does not count as an access. */
   Optional<EntryMetadata> metadata(K key);
@@ -184,9 +170,7 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    * @throws IllegalArgumentException if it is negative
    * @throws IllegalStateException if the cache shares its manager's memory
    */
-  default void resize(long maximum) {
-    throw new UnsupportedOperationException("resize");
-  }
+  void resize(long maximum);
 
   /**
    * Changes the lifetime after a write. Present entries get it too, counted from their last write,
@@ -195,9 +179,7 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    *
    * @throws IllegalStateException if the cache has an expiry policy
    */
-  default void setExpireAfterWrite(Duration lifetime) {
-    throw new UnsupportedOperationException("setExpireAfterWrite");
-  }
+  void setExpireAfterWrite(Duration lifetime);
 
   /**
    * Changes the lifetime after a read or write, in the manner of {@link #setExpireAfterWrite}. For
@@ -206,18 +188,14 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    *
    * @throws IllegalStateException if the cache has an expiry policy
    */
-  default void setExpireAfterAccess(Duration lifetime) {
-    throw new UnsupportedOperationException("setExpireAfterAccess");
-  }
+  void setExpireAfterAccess(Duration lifetime);
 
   /**
    * Changes the age from which a read starts a reload. Present entries get it too, if they were
    * written under an earlier such age of the cache. With a remote tier, it applies to the local
    * copies that are made from now on.
    */
-  default void setRefreshAfterWrite(Duration age) {
-    throw new UnsupportedOperationException("setRefreshAfterWrite");
-  }
+  void setRefreshAfterWrite(Duration age);
 
   /**
    * Returns what the hit rate would lately have been with other bounds. With a remote tier, it is
@@ -227,9 +205,7 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    *     EscapementConfiguration#setHitRateCurveEnabled enabled} or the cache shares its manager's
    *     memory
    */
-  default HitRateCurve hitRateCurve() {
-    throw new UnsupportedOperationException("hitRateCurve");
-  }
+  HitRateCurve hitRateCurve();
 
   /** Returns the counts so far. They stand still while statistics are switched off. */
   CacheStatistics statistics();

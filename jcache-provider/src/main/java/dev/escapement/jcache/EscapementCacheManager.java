@@ -1,5 +1,6 @@
 package dev.escapement.jcache;
 
+import dev.escapement.hybrid.HybridCache;
 import java.util.Collection;
 import javax.cache.CacheManager;
 import javax.cache.configuration.Configuration;
@@ -17,30 +18,30 @@ public interface EscapementCacheManager extends CacheManager {
   /**
    * Returns the cache of a name, and makes it from this manager's configuration if there is none.
    */
-  default <K, V> EscapementCache<K, V> getOrCreateCache(String name) {
-    throw new UnsupportedOperationException("getOrCreateCache");
-  }
+  <K, V> EscapementCache<K, V> getOrCreateCache(String name);
 
   /**
    * Returns the options that {@link #createCache} would give a cache, and makes none. Its remote
    * options, if it has any, name this manager's tier if there is one.
    */
-  default <K, V> EscapementConfiguration<K, V> resolveConfiguration(
-      String name, Configuration<K, V> configuration) {
-    throw new UnsupportedOperationException("resolveConfiguration");
-  }
+  <K, V> EscapementConfiguration<K, V> resolveConfiguration(
+      String name, Configuration<K, V> configuration);
 
   /**
    * Returns one self-contained HTML page on the sizes of this manager's caches, with advice for
    * each. It shows their names, and no key or value. Its layout and wording may change.
    */
-  default String report() {
-    throw new UnsupportedOperationException("report");
-  }
+  String report();
 
-  /** Does {@link EscapementCache#removeTag} in every cache of this manager. */
+  /**
+   * Has this manager's removals of tags, and its report, reach a hybrid cache too, until that
+   * closes.
+   */
+  void shareTags(HybridCache cache);
+
+  /** Does {@link EscapementCache#removeTag} in every cache of this manager, at one instant. */
   void removeTag(String tag);
 
-  /** Does {@link EscapementCache#removeTags} in every cache of this manager. */
+  /** Does {@link EscapementCache#removeTags} in every cache of this manager, at one instant. */
   void removeTags(Collection<String> tags);
 }

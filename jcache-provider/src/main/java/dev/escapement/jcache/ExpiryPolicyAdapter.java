@@ -3,7 +3,6 @@ package dev.escapement.jcache;
 import static dev.escapement.clock.QuantizedClock.NEVER;
 
 import dev.escapement.clock.ReferenceClock;
-import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.engine.Expiry;
 import java.lang.System.Logger.Level;
@@ -36,29 +35,17 @@ final class ExpiryPolicyAdapter implements Expiry.Custom {
     this.reference = reference;
   }
 
-  static Expiry of(
-      String name,
-      EscapementConfiguration<?, ?> options,
-      ReferenceClock reference,
-      Resources resources) {
-    ExpiryPolicy policy = resources.create("expiryPolicyFactory", options.getExpiryPolicyFactory());
-    if (options.getExpireAfterWrite().isPresent() || options.getExpireAfterAccess().isPresent()) {
-      Configurations.refuseIf(
-          !(policy instanceof EternalExpiryPolicy),
-          name,
-          "expireAfterWrite and expireAfterAccess exclude an expiry policy, but it has a "
-              + policy.getClass().getName());
-      return Expiry.afterWriteOrAccess(
-          options.getExpireAfterWrite().map(reference::toUnits).orElse(NEVER),
-          options.getExpireAfterAccess().map(reference::toUnits).orElse(NEVER));
-    }
+  /** Returns null for the policy that a configuration has by default. */
+  static @Nullable Expiry of(ExpiryPolicy policy, ReferenceClock reference) {
     if (policy instanceof EternalExpiryPolicy) {
-      return Expiry.eternal();
+      return null;
     }
     ExpiryPolicyAdapter rules = new ExpiryPolicyAdapter(policy, reference);
     return STANDARD.contains(policy.getClass())
         ? Expiry.fixed(
-            rules.onCreate("", ""), rules.onUpdate("", "", NEVER), rules.onAccess("", "", NEVER))
+            rules.ask(ExpiryPolicy::getExpiryForCreation, NEVER),
+            rules.ask(ExpiryPolicy::getExpiryForUpdate, Expiry.KEEP),
+            rules.ask(ExpiryPolicy::getExpiryForAccess, Expiry.KEEP))
         : Expiry.custom(rules);
   }
 

@@ -1,7 +1,5 @@
 package dev.escapement.jcache;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Store;
@@ -17,7 +15,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
   GuardedLoad(JCache<K, V> cache, K key) {
     this.cache = cache;
     captured = cache.entries.key(key);
-    open = new AtomicReference<>(cache.store.guard(captured));
+    open = new AtomicReference<>(cache.core.store.guard(captured));
   }
 
   @Override
@@ -26,10 +24,11 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
         cache.entries.write(
             cache.entries.showsKeys() ? cache.entries.key(captured) : captured,
             value,
-            requireNonNull(options, "options must not be null"));
+            cache.entries.rules(options),
+            cache.entries.codec);
     Store.Guard guard = open.getAndSet(null);
     boolean stored = guard != null && !cache.isClosed() && guard.store(write);
-    cache.counters.puts.add(stored ? 1 : 0);
+    cache.core.counters.puts.add(stored ? 1 : 0);
     return stored;
   }
 

@@ -1,27 +1,39 @@
 package dev.escapement.jcache;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.CacheStatistics;
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
 import dev.escapement.HitRateCurve;
 import dev.escapement.RemovalCause;
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
-import dev.escapement.internal.concurrent.ContextExecutor;
+import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.core.KeyWrites;
+import dev.escapement.internal.core.KeyWrites.Outcome;
+import dev.escapement.internal.core.KeyWrites.When;
+import dev.escapement.internal.core.Reads;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
-import dev.escapement.internal.engine.Refresher;
-import dev.escapement.internal.store.Aging;
-import dev.escapement.internal.store.AsyncLoads;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.engine.EntryCell;
+import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.load.Purpose;
+import dev.escapement.internal.load.Request;
+import dev.escapement.internal.load.Source;
+import dev.escapement.internal.load.Source.Shape;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
+import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
@@ -31,41 +43,35 @@ import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import javax.cache.Cache;
 import javax.cache.CacheManager;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.Configuration;
-import javax.cache.configuration.Factory;
-import javax.cache.integration.CacheLoader;
+import javax.cache.integration.CacheLoaderException;
 import javax.cache.integration.CompletionListener;
 import javax.cache.processor.EntryProcessor;
 import javax.cache.processor.EntryProcessorResult;
 import org.jspecify.annotations.Nullable;
 
-/** A cache as users see it. It checks each call, and hands it to the part that owns it. */
+/** A cache as users see it. It checks each call, and translates it for the core. */
 final class JCache<K, V> implements EscapementCache<K, V> {
   private final Manager manager;
   private final String name;
-  private final Resources resources;
-  final CacheCounters counters;
   private final SampledTimers timings = new SampledTimers();
-  private final SingleKeyWrites<K, V> writes;
-  private final BulkWrites<K, V> bulkWrites;
-  private final BulkReads<K, V> bulkReads;
-  private final RefreshScheduler<K, V> refreshes;
-  private final AsyncReads<K, V> asyncReads;
+  private final Reads<K, V> reads;
+  private final KeyWrites<K, V> writes;
+  private final CacheCounters counters;
   private final Listeners<K, V> listeners;
-  final Store store;
+  final CacheCore<K, V> core;
   final EntryConverter<K, V> entries;
-  final WriteThrough<K, V> writer;
-  final LoaderCalls<K, V> loading;
   final Management<K, V> management;
+  final boolean readsThrough;
 
-  /** The cache's loader, if a miss is to use it. */
-  final @Nullable Function<K, @Nullable V> readThrough;
+  /** A read with the cache's own loader, if it has one; and the same for many keys. */
+  final Request ownRequest;
 
-  /** The cache's loader, for a hit on an entry that is due. */
-  final @Nullable Function<K, @Nullable V> refresher;
+  private final Request ownBulkRequest;
 
   /** Whether entries become due for a refresh that only a reader's own loader could do. */
   private volatile boolean lacksLoader;
@@ -85,7 +91,9 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     try {
       JCache<K, V> cache = new JCache<>(manager, name, options, resources);
       options.getCacheEntryListenerConfigurations().forEach(cache.listeners::register);
-      cache.entries.warnings.check(options);
+      cache.entries.warnings.warnIf(
+          options.getCacheWriterFactory() != null && !options.isWriteThrough(),
+          "the writer is never called, since writeThrough is off");
       cache.management.enableManagement(options.isManagementEnabled());
       cache.management.enableStatistics(options.isStatisticsEnabled());
       return cache;
@@ -96,119 +104,120 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   private JCache(
-      Manager manager, String name, EscapementConfiguration<K, V> options, Resources resources) {
+      Manager manager,
+      String name,
+      EscapementConfiguration<K, V> configuration,
+      Resources resources) {
     this.manager = manager;
     this.name = name;
-    this.resources = resources;
     Background.retain();
     resources.onClose(Background::release);
-    ContextExecutor context =
-        new ContextExecutor(ContextClassLoader.resolve(manager.getClassLoader()));
-    Factory<CacheLoader<K, V>> loaders = options.getCacheLoaderFactory();
-    CacheLoader<K, V> loader =
-        loaders == null ? null : resources.create("cacheLoaderFactory", loaders);
-    writer =
-        new WriteThrough<K, V>(
-            options.isWriteThrough()
-                ? resources.create("cacheWriterFactory", options.getCacheWriterFactory())
-                : null);
-    Storage<K, V> storage = Storage.open(manager, name, options, context, resources);
-    entries = storage.entries();
-    store = storage.store();
-    counters = store.engine().counters();
-    loading = new LoaderCalls<>(store, entries, loader, context);
-    refreshes = new RefreshScheduler<>(store, entries, loading, context);
-    readThrough = options.isReadThrough() ? loading.function : null;
-    refresher = loading.function;
-    lacksLoader = entries.refreshes() && refresher == null;
-    direct = lacksLoader || store.isRemote() ? null : store.engine();
-    asyncReads =
-        new AsyncReads<>(
-            this::with,
-            store,
-            entries,
-            new AsyncLoads(name, counters, options.getRemote().isPresent(), context));
-    writes = new SingleKeyWrites<>(store, entries, writer, timings);
-    bulkReads = new BulkReads<>(this, timings);
-    bulkWrites = new BulkWrites<>(store, entries, writer, writes);
-    listeners =
-        new Listeners<>(this, store, entries, options.getRemovalListener().orElse(null), context);
+    JCacheFront<K, V> front =
+        new JCacheFront<>(
+            name, configuration, ContextClassLoader.resolve(manager.getClassLoader()), resources);
+    Options options =
+        configuration.options().orElse(Options.NONE.with(Option.CLOCK, manager.clock));
+    if (configuration.getRemote().isPresent()) {
+      options = options.with(Option.TIER, manager.tiers.of(name, options));
+    }
+    // Listeners hear of what the core does while it closes.
+    Resources afterCore = new Resources();
+    resources.onClose(afterCore);
+    core = new CacheCore<>(name, options, front, manager.group, resources);
+    entries = core.entries;
+    reads = core.reads;
+    writes = core.writes;
+    counters = core.counters;
+    readsThrough = configuration.isReadThrough();
+    ownRequest = request(EntryOptions.defaults(), front.source(Shape.ONE));
+    ownBulkRequest =
+        core.loads.refreshedBy(
+            ownRequest, request(EntryOptions.defaults(), front.source(Shape.MANY)));
+    direct = core.store.isRemote() || !entries.usual.local ? null : core.engine;
+    noteRefresh();
+    listeners = new Listeners<>(this, core);
     management =
-        new Management<>(
-            manager.getURI(), name, options, listeners::configurations, counters, timings);
-    resources.onClose(listeners::close);
-    resources.onClose(store);
-    entries.sizing.start(store.engine(), manager.simulations, context, resources);
-    resources.onClose(loading::close);
-    resources.onClose(refreshes::close);
-    resources.onClose(asyncReads);
+        new Management<>(manager.getURI(), configuration, listeners::configurations, core, timings);
+    afterCore.onClose(listeners::close);
     resources.onClose(() -> manager.forget(this));
     resources.onClose(management::close);
   }
 
-  @Nullable Refresher with(@Nullable Object loader) {
-    return loader == null ? null : new Bound(refreshes, loader);
+  private Request request(EntryOptions options, @Nullable Source source) {
+    return core.loads.request(options, entries.codec, source);
   }
 
-  private record Bound(RefreshScheduler<?, ?> refreshes, Object loader)
-      implements Refresher, Aging.Source {
-    @Override
-    public void refresh(Object key, @Nullable Object memo) {
-      refreshes.refresh(key, memo, loader);
+  private void noteRefresh() {
+    lacksLoader =
+        entries.refreshAfter(entries.usual) != QuantizedClock.NEVER && ownRequest.refresher == null;
+    if (lacksLoader) {
+      direct = null;
     }
+  }
 
-    @Override
-    public Aging aging() {
-      return loader instanceof Aging.Source own ? own.aging() : refreshes.usualAging();
+  /** Returns the request of a read that brings no loader. */
+  Request plainRead() {
+    if (lacksLoader) {
+      entries.warnings.warnIf(
+          true,
+          "refreshAfterWrite has no effect on this read, since there is nothing to load from; give the cache a CacheLoader, or read with get(key, loader)");
+    }
+    return ownRequest;
+  }
+
+  void checkTypes(Class<?> keyType, Class<?> valueType) {
+    EscapementConfiguration<K, V> own = management.configuration();
+    if (keyType != own.getKeyType() || valueType != own.getValueType()) {
+      throw new ClassCastException(
+          "Cache %s maps %s to %s, not %s to %s"
+              .formatted(
+                  name,
+                  own.getKeyType().getName(),
+                  own.getValueType().getName(),
+                  keyType.getName(),
+                  valueType.getName()));
     }
   }
 
   @Override
   public @Nullable V get(K key) {
     Engine engine = direct;
-    Object stored;
-    if (engine != null && key != null && !counters.isEnabled()) {
-      stored = engine.get(key, with(refresher));
-    } else {
-      check(key);
-      stored = read(key, ownRefresher(), readThrough != null);
-    }
-    if (stored == null && readThrough != null) {
-      stored = loading.load(key, EntryOptions.defaults(), readThrough);
-    }
-    return entries.valueOrNull(stored);
+    Object stored =
+        engine != null && key != null && !counters.isEnabled()
+            ? engine.get(key, ownRequest.refresher)
+            : find(key);
+    return stored != null
+        ? entries.value(stored)
+        : readsThrough ? reads.load(key, ownRequest) : null;
   }
 
-  @Override
-  public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
-    return get(key, EntryOptions.defaults(), loader);
+  /** A load looks in the tier itself, and counts that read. */
+  private @Nullable Object find(K key) {
+    check(key);
+    long start = timings.gets.start();
+    Object stored =
+        readsThrough ? reads.findCopy(key, ownRequest, true) : reads.find(key, plainRead());
+    timings.gets.stop(start);
+    return stored;
   }
 
   @Override
   public @Nullable V get(
       K key, EntryOptions options, Function<? super K, ? extends @Nullable V> loader) {
-    check(key);
-    requireNonNull(options, "options must not be null");
-    requireNonNull(loader, "loader must not be null");
-    Object stored =
-        read(
-            key,
-            EntryConverter.hasAging(options)
-                ? Reload.<K, V>of(entries, options, loader, loader::apply)
-                : loader,
-            true);
-    return entries.valueOrNull(stored == null ? loading.load(key, options, loader) : stored);
+    V hit = tryGet(key, options, loader);
+    return hit != null ? hit : reads.get(key, request(options, Source.of(Shape.ONE, loader)));
   }
 
   @Override
   public @Nullable V tryGet(K key) {
     check(key);
-    Object stored = store.getAtOnce(key);
-    if (stored == null) {
-      return null;
-    }
-    counters.hits.add(1);
-    return entries.value(stored);
+    return reads.tryGet(key, EntryOptions.defaults());
+  }
+
+  private @Nullable V tryGet(K key, EntryOptions options, Object loader) {
+    check(key);
+    requireNonNull(loader, "loader must not be null");
+    return reads.tryGet(key, requireNonNull(options, "options must not be null"));
   }
 
   @Override
@@ -216,11 +225,25 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       K key,
       EntryOptions options,
       Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
-    check(key);
-    return asyncReads.get(
-        key,
-        requireNonNull(options, "options must not be null"),
-        requireNonNull(loader, "loader must not be null"));
+    V hit = tryGet(key, options, loader);
+    return hit != null
+        ? CompletableFuture.<@Nullable V>completedFuture(hit)
+        : reads.getAsync(key, request(options, Source.of(Shape.ONE_LATER, loader)));
+  }
+
+  @Override
+  public Map<K, V> getAll(Set<? extends K> keys) {
+    return readsThrough
+        ? reads.getAll(checked(keys), ownBulkRequest)
+        : reads.findAll(checked(keys), plainRead());
+  }
+
+  @Override
+  public Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      EntryOptions options,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
+    return reads.getAll(checked(keys), request(options, Source.of(Shape.MANY, loader)));
   }
 
   @Override
@@ -231,10 +254,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
               ? super Set<K>,
               ? extends CompletionStage<? extends Map<? extends K, ? extends @Nullable V>>>
           loader) {
-    return asyncReads.getAll(
-        checked(keys),
-        requireNonNull(options, "options must not be null"),
-        requireNonNull(loader, "loader must not be null"));
+    return reads.getAllAsync(checked(keys), request(options, Source.of(Shape.MANY_LATER, loader)));
   }
 
   @Override
@@ -243,53 +263,14 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     return new GuardedLoad<>(this, key);
   }
 
-  /** Returns what a read that brings no loader can refresh with. */
-  @Nullable Object ownRefresher() {
-    if (lacksLoader) {
-      entries.warnings.readWithoutLoader();
-    }
-    return refresher;
-  }
-
-  /** A load looks in the tier itself, and counts that read, so one that follows saves a call. */
-  @Nullable Object read(K key, @Nullable Object loader, boolean loadFollows) {
-    if (!counters.isEnabled()) {
-      return loadFollows ? store.getBeforeLoad(key, with(loader)) : store.get(key, with(loader));
-    }
-    long start = timings.gets.start();
-    Object stored =
-        loadFollows ? store.getBeforeLoad(key, with(loader)) : store.get(key, with(loader));
-    if (stored != null || !loadFollows || !store.isRemote()) {
-      counters.read(stored != null);
-    }
-    timings.gets.stop(start);
-    return stored;
-  }
-
-  @Override
-  public Map<K, V> getAll(Set<? extends K> keys) {
-    return bulkReads.getAll(checked(keys));
-  }
-
-  @Override
-  public Map<K, V> getAll(
-      Iterable<? extends K> keys,
-      EntryOptions options,
-      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
-    return bulkReads.getAll(
-        checked(keys),
-        requireNonNull(options, "options must not be null"),
-        requireNonNull(loader, "loader must not be null"));
-  }
-
   @Override
   public boolean isTierAvailable() {
-    return store.isAvailable();
+    return core.store.isAvailable();
   }
 
   @Override
   public Optional<Duration> remainingLifetime(K key) {
-    ReferenceClock reference = store.engine().clock().reference();
+    ReferenceClock reference = core.engine.clock().reference();
     return metadata(key)
         .flatMap(EntryMetadata::expiry)
         .map(end -> Duration.between(reference.toInstant(reference.now()), end))
@@ -299,26 +280,57 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
-    requireNonNull(function, "function must not be null");
-    return ComputeCall.run(this, key, function);
+    check(key);
+    KeyWrites.Computed<V> computed =
+        writes.compute(key, When.ALWAYS, requireNonNull(function, "function must not be null"));
+    counters.read(computed.found());
+    return computed.value();
   }
 
   @Override
   public boolean containsKey(K key) {
     check(key);
-    return store.peek(key) != null;
+    return core.store.peek(key) != null;
   }
 
   @Override
   public Optional<EntryMetadata> metadata(K key) {
     check(key);
-    return Optional.ofNullable(store.metadata(key));
+    return Optional.ofNullable(core.store.metadata(key));
   }
 
   @Override
   public void loadAll(
       Set<? extends K> keys, boolean replaceExisting, @Nullable CompletionListener listener) {
-    loading.loadAllLater(checked(keys), replaceExisting, listener);
+    Map<Object, Object> copies = new LinkedHashMap<>();
+    checked(keys).forEach(key -> copies.put(entries.key(key), entries.key(key)));
+    CompletableFuture<Boolean> loading =
+        ownRequest.refresher == null || copies.isEmpty()
+            ? completedFuture(true)
+            : core.loads.start(
+                copies,
+                ownBulkRequest,
+                replaceExisting ? Purpose.RELOAD : Purpose.MISS,
+                false,
+                values -> true);
+    var unused =
+        loading.whenComplete(
+            (done, failure) -> {
+              if (listener == null) {
+                if (failure != null) {
+                  Background.log(Level.WARNING, "loadAll failed", failure);
+                }
+              } else if (failure == null) {
+                Background.runGuarded(listener::onCompletion);
+              } else {
+                Background.runGuarded(
+                    () ->
+                        listener.onException(
+                            failure instanceof Exception exception
+                                ? exception
+                                : new CacheLoaderException(failure)));
+              }
+            });
   }
 
   @Override
@@ -329,80 +341,97 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public void put(K key, V value, EntryOptions options) {
     check(key);
-    writes.put(key, value, requireNonNull(options, "options must not be null"));
+    long start = timings.puts.start();
+    writes.put(key, value, options);
+    timings.puts.stop(start);
+  }
+
+  /** Writes on a condition, and counts the look at the present value as a read. */
+  private Outcome putIf(K key, V value, Predicate<EntryCell> condition) {
+    check(key);
+    long start = timings.puts.start();
+    Outcome outcome = writes.putIf(key, value, condition);
+    counters.read(outcome.before() != null);
+    timings.puts.stop(start);
+    return outcome;
+  }
+
+  private Outcome removeIf(K key, Predicate<EntryCell> condition, boolean isRead) {
+    check(key);
+    long start = timings.removals.start();
+    Outcome outcome = writes.removeIf(key, condition);
+    if (isRead) {
+      counters.read(outcome.before() != null);
+    }
+    timings.removals.stop(start);
+    return outcome;
   }
 
   @Override
   public @Nullable V getAndPut(K key, V value) {
-    check(key);
-    return entries.valueOrNull(writes.readAndPut(key, value, SingleKeyWrites.ALWAYS).before());
+    return entries.valueOrNull(putIf(key, value, When.ALWAYS).before());
   }
 
   @Override
   public void putAll(Map<? extends K, ? extends V> map) {
     checkOpen();
-    bulkWrites.putAll(requireNonNull(map, "map must not be null"));
+    core.bulkWrites.putAll(requireNonNull(map, "map must not be null"));
   }
 
   @Override
   public boolean putIfAbsent(K key, V value) {
-    check(key);
-    return writes.readAndPut(key, value, SingleKeyWrites.IF_ABSENT).applied();
+    return putIf(key, value, When.IF_ABSENT).applied();
   }
 
   @Override
   public boolean replace(K key, V oldValue, V newValue) {
     check(key);
     requireNonNull(oldValue, "oldValue must not be null");
-    return writes.readAndPut(key, newValue, writes.ifEqualTo(oldValue)).applied();
+    return putIf(key, newValue, writes.ifEqualTo(oldValue)).applied();
   }
 
   @Override
   public boolean replace(K key, V value) {
-    check(key);
-    return writes.readAndPut(key, value, SingleKeyWrites.IF_PRESENT).applied();
+    return putIf(key, value, When.IF_PRESENT).applied();
   }
 
   @Override
   public @Nullable V getAndReplace(K key, V value) {
-    check(key);
-    return entries.valueOrNull(writes.readAndPut(key, value, SingleKeyWrites.IF_PRESENT).before());
+    return entries.valueOrNull(putIf(key, value, When.IF_PRESENT).before());
   }
 
   @Override
   public boolean remove(K key) {
-    check(key);
-    return writes.remove(key, SingleKeyWrites.ALWAYS).before() != null;
+    return removeIf(key, When.ALWAYS, false).before() != null;
   }
 
   @Override
   public boolean remove(K key, V oldValue) {
     check(key);
     requireNonNull(oldValue, "oldValue must not be null");
-    return writes.readAndRemove(key, writes.ifEqualTo(oldValue)).applied();
+    return removeIf(key, writes.ifEqualTo(oldValue), true).applied();
   }
 
   @Override
   public @Nullable V getAndRemove(K key) {
-    check(key);
-    return entries.valueOrNull(writes.readAndRemove(key, SingleKeyWrites.ALWAYS).before());
+    return entries.valueOrNull(removeIf(key, When.ALWAYS, true).before());
   }
 
   @Override
   public void removeAll(Set<? extends K> keys) {
-    bulkWrites.removeAll(checked(keys));
+    core.bulkWrites.removeAll(checked(keys));
   }
 
   @Override
   public void removeAll() {
     checkOpen();
-    bulkWrites.removeAll();
+    core.bulkWrites.removeAll();
   }
 
   @Override
   public long removeIf(BiPredicate<? super K, ? super V> condition) {
     checkOpen();
-    return bulkWrites.removeIf(requireNonNull(condition, "condition must not be null"));
+    return core.bulkWrites.removeIf(requireNonNull(condition, "condition must not be null"));
   }
 
   @Override
@@ -413,17 +442,13 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public void removeTags(Collection<String> tags) {
     checkOpen();
-    removeCheckedTags(Checks.tags(tags));
-  }
-
-  void removeCheckedTags(Set<String> tags) {
-    store.removeTags(tags);
+    core.store.removeTags(Checks.tags(tags));
   }
 
   @Override
   public void clear() {
     checkOpen();
-    store.removeAll(RemovalCause.CLEARED);
+    core.store.removeAll(RemovalCause.CLEARED);
   }
 
   @Override
@@ -451,47 +476,43 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public long size() {
     checkOpen();
-    return store.engine().size();
+    return core.engine.size();
   }
 
   @Override
   public void resize(long maximum) {
-    reconfiguration().resize(maximum);
+    checkOpen();
+    core.resize(maximum);
   }
 
   @Override
   public void setExpireAfterWrite(Duration lifetime) {
-    reconfiguration().changeLifetimes(options -> options.setExpireAfterWrite(lifetime));
+    checkOpen();
+    core.change(Option.EXPIRE_AFTER_WRITE, lifetime);
   }
 
   @Override
   public void setExpireAfterAccess(Duration lifetime) {
-    reconfiguration().changeLifetimes(options -> options.setExpireAfterAccess(lifetime));
+    checkOpen();
+    core.change(Option.EXPIRE_AFTER_ACCESS, lifetime);
   }
 
   @Override
   public void setRefreshAfterWrite(Duration age) {
-    reconfiguration().setRefreshAfterWrite(age);
-    lacksLoader = entries.refreshes() && refresher == null;
-    if (lacksLoader) {
-      direct = null;
-    }
-  }
-
-  private Reconfiguration<K, V> reconfiguration() {
     checkOpen();
-    return new Reconfiguration<>(name, store, entries, management);
+    core.change(Option.REFRESH_AFTER_WRITE, age);
+    noteRefresh();
   }
 
   @Override
   public HitRateCurve hitRateCurve() {
     checkOpen();
-    return entries.sizing.curve();
+    return core.sizing.curve();
   }
 
   @Override
   public CacheStatistics statistics() {
-    return store.engine().statistics();
+    return core.engine.statistics();
   }
 
   @Override
@@ -530,7 +551,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   public void close() {
     direct = null;
     closed = true;
-    resources.close();
+    core.close();
   }
 
   @Override
@@ -540,7 +561,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   void destroy() {
     try {
-      store.destroy();
+      core.store.destroy();
     } finally {
       close();
     }

@@ -1,10 +1,12 @@
 package dev.escapement.jcache;
 
 import dev.escapement.internal.Beans;
-import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import java.net.URI;
+import java.time.Duration;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.management.CacheMXBean;
@@ -18,27 +20,30 @@ final class Management<K, V> {
   private final String nameSuffix;
 
   private final Supplier<List<CacheEntryListenerConfiguration<K, V>>> listeners;
-  private final CacheCounters counters;
+  private final CacheCore<K, V> core;
+  private final EscapementConfiguration<K, V> options;
   private final SampledTimers timings;
 
   // Written under the monitor.
-  private volatile EscapementConfiguration<K, V> options;
+
   private volatile @Nullable ObjectName configurationBean;
   private @Nullable ObjectName statisticsBean;
   private boolean closed;
 
   Management(
       URI manager,
-      String name,
       EscapementConfiguration<K, V> options,
       Supplier<List<CacheEntryListenerConfiguration<K, V>>> listeners,
-      CacheCounters counters,
+      CacheCore<K, V> core,
       SampledTimers timings) {
     this.nameSuffix =
-        ",CacheManager=" + Beans.sanitize(manager.toString()) + ",Cache=" + Beans.sanitize(name);
+        ",CacheManager="
+            + Beans.sanitize(manager.toString())
+            + ",Cache="
+            + Beans.sanitize(core.name);
     this.options = new EscapementConfiguration<>(options);
     this.listeners = listeners;
-    this.counters = counters;
+    this.core = core;
     this.timings = timings;
     options
         .getCacheEntryListenerConfigurations()
@@ -50,16 +55,19 @@ final class Management<K, V> {
     EscapementConfiguration<K, V> copy =
         new EscapementConfiguration<>(options)
             .setManagementEnabled(configurationBean != null)
-            .setStatisticsEnabled(counters.isEnabled());
+            .setStatisticsEnabled(core.counters.isEnabled());
     listeners.get().forEach(copy::addCacheEntryListenerConfiguration);
+    // These can change while the cache runs.
+    Options now = core.options();
+    now.<Long>find(Option.MAXIMUM_SIZE).ifPresent(copy::setMaximumSize);
+    now.<Long>find(Option.MAXIMUM_WEIGHT).ifPresent(copy::setMaximumWeight);
+    now.<Long>find(Option.MAXIMUM_MEMORY).ifPresent(copy::setMaximumMemory);
+    now.<Long>find(Option.LOCAL_SIZE)
+        .ifPresent(size -> copy.setRemote(copy.getRemote().orElseThrow().withLocalSize(size)));
+    now.<Duration>find(Option.EXPIRE_AFTER_WRITE).ifPresent(copy::setExpireAfterWrite);
+    now.<Duration>find(Option.EXPIRE_AFTER_ACCESS).ifPresent(copy::setExpireAfterAccess);
+    now.<Duration>find(Option.REFRESH_AFTER_WRITE).ifPresent(copy::setRefreshAfterWrite);
     return copy;
-  }
-
-  /** Changes a copy of the options, which takes their place unless the change throws. */
-  synchronized void reconfigure(Consumer<EscapementConfiguration<K, V>> change) {
-    EscapementConfiguration<K, V> changed = new EscapementConfiguration<>(options);
-    change.accept(changed);
-    options = changed;
   }
 
   synchronized void enableManagement(boolean enabled) {
@@ -80,13 +88,13 @@ final class Management<K, V> {
           register(
               "CacheStatistics",
               CacheStatisticsMXBean.class,
-              new StatisticsBean(counters, timings));
+              new StatisticsBean(core.counters, timings));
       timings.restart();
     } else if (!enabled && statisticsBean != null) {
       Beans.unregister(statisticsBean);
       statisticsBean = null;
     }
-    counters.setEnabled(statisticsBean != null);
+    core.counters.setEnabled(statisticsBean != null);
   }
 
   private <T> ObjectName register(String type, Class<T> view, T bean) {

@@ -3,12 +3,13 @@ package dev.escapement.jcache;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.hybrid.HybridCache;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.config.ConfigurationFile;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.sizing.MemoryBudget;
-import dev.escapement.internal.sizing.ReportPage;
-import dev.escapement.internal.sizing.SimulationQuota;
 import java.net.URI;
 import java.util.Collection;
 import java.util.Collections;
@@ -39,8 +40,7 @@ final class Manager implements EscapementCacheManager {
   private final Consumer<EscapementCacheManager> onStart;
   private final Consumer<EscapementCache<?, ?>> onCreate;
   final QuantizedClock clock;
-  final @Nullable MemoryBudget budget;
-  final SimulationQuota simulations = new SimulationQuota();
+  final CacheGroup group;
   final TierResolver tiers = new TierResolver(properties);
 
   /** Held while a cache is made, and while `closed` is set, so that no cache escapes closing. */
@@ -69,7 +69,9 @@ final class Manager implements EscapementCacheManager {
         ConfigurationFile.read(
             uri, ContextClassLoader.resolve(loader), settings.below(), settings.above());
     clock = file.clock().build();
-    budget = file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null;
+    group =
+        new CacheGroup(
+            file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null);
   }
 
   /** Makes the caches of the file, or else closes the manager. */
@@ -167,7 +169,7 @@ final class Manager implements EscapementCacheManager {
         .ifPresent(
             remote ->
                 tiers
-                    .find(name, remote)
+                    .find(name, remote.values)
                     .ifPresent(tier -> options.setRemote(remote.withTier(tier))));
     return options;
   }
@@ -216,7 +218,7 @@ final class Manager implements EscapementCacheManager {
             file.createsOnDemand(),
             () -> new EscapementConfiguration<K, V>().setTypes(keyType, valueType));
     if (cache instanceof JCache<K, V> own) {
-      own.entries.checkTypes(keyType, valueType);
+      own.checkTypes(keyType, valueType);
     }
     return cache;
   }
@@ -258,18 +260,24 @@ final class Manager implements EscapementCacheManager {
   @Override
   public void removeTags(Collection<String> tags) {
     checkOpen();
-    Set<String> checked = Checks.tags(tags);
-    Failures.forEach(caches.values(), cache -> cache.removeCheckedTags(checked));
+    group.removeTags(Checks.tags(tags));
+  }
+
+  @Override
+  public void shareTags(HybridCache cache) {
+    checkOpen();
+    if (!(requireNonNull(cache, "cache must not be null") instanceof CacheGroup.Member member)) {
+      throw new IllegalArgumentException(
+          "Only a HybridCache that Escapement has built can share tags, but got a "
+              + cache.getClass().getName());
+    }
+    group.add(member.core());
   }
 
   @Override
   public String report() {
     checkOpen();
-    return ReportPage.of(
-        caches.values().stream()
-            .map(cache -> cache.entries.sizing.summary(cache.store.engine()))
-            .toList(),
-        budget);
+    return group.report();
   }
 
   void forget(JCache<?, ?> cache) {
@@ -330,7 +338,7 @@ final class Manager implements EscapementCacheManager {
 
   @Override
   public <T> T unwrap(Class<T> type) {
-    return Unwrapping.as(type, this, "cache manager");
+    return type == CacheGroup.class ? type.cast(group) : Unwrapping.as(type, this, "cache manager");
   }
 
   @Override

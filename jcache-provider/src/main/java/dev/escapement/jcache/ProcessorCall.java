@@ -2,14 +2,13 @@ package dev.escapement.jcache;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.EntryOptions;
 import dev.escapement.internal.engine.EntryCell;
+import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Store;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 import javax.cache.processor.EntryProcessor;
 import javax.cache.processor.EntryProcessorException;
 import javax.cache.processor.EntryProcessorResult;
@@ -52,15 +51,15 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   static <K, V, T> @Nullable T invoke(
       JCache<K, V> cache, K key, EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
     ProcessorCall<K, V> call = new ProcessorCall<>(cache, key);
-    Store store = cache.store;
+    Store store = cache.core.store;
     store.engine().showProcessing(key);
     try {
       T result =
           store.update(
               call.captured, Store.Mode.PROCESS, cell -> call.run(cell, processor, arguments));
-      Object loader = call.effect == Effect.READ ? cache.ownRefresher() : null;
+      Refresher loader = call.effect == Effect.READ ? cache.plainRead().refresher : null;
       if (loader != null) {
-        store.engine().refreshIfDue(call.captured, requireNonNull(cache.with(loader)));
+        store.engine().refreshIfDue(call.captured, loader);
       }
       return result;
     } finally {
@@ -103,9 +102,10 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   /** Counts the last run. */
   private void count() {
     if (ran) {
-      cache.counters.read(present != null);
-      cache.counters.puts.add(stored && effect == Effect.SET ? 1 : 0);
-      cache.counters.removals.add(stored && effect == Effect.REMOVED && present != null ? 1 : 0);
+      cache.core.counters.read(present != null);
+      cache.core.counters.puts.add(stored && effect == Effect.SET ? 1 : 0);
+      cache.core.counters.removals.add(
+          stored && effect == Effect.REMOVED && present != null ? 1 : 0);
     }
   }
 
@@ -130,15 +130,9 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
       case UNTOUCHED, NOTHING -> {}
       case READ -> slot.touch();
       case LOADED -> slot.set(requireNonNull(loaded));
-      case SET -> {
-        V set = requireNonNull(value);
-        boolean staged = slot.set(cache.entries.write(getKey(), set));
-        cache.writer.write(getKey(), set);
-        stored = staged;
-      }
+      case SET -> stored = cache.core.writes.stageUpdate(slot, getKey(), requireNonNull(value));
       case REMOVED -> {
-        slot.remove();
-        cache.writer.delete(getKey());
+        cache.core.writes.stageRemoval(slot, getKey());
         stored = true;
       }
     }
@@ -166,11 +160,10 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
       effect = Effect.READ;
       return value;
     }
-    Function<K, @Nullable V> loader = cache.readThrough;
     loaded =
-        loader == null
-            ? null
-            : cache.loading.fetch(getKey(), captured, EntryOptions.defaults(), loader);
+        cache.readsThrough
+            ? cache.core.loads.loadReserved(captured, getKey(), cache.ownRequest)
+            : null;
     value = loaded == null ? null : cache.entries.value(loaded.value());
     mayExistOutside = loaded != null;
     effect = loaded == null ? Effect.NOTHING : Effect.LOADED;

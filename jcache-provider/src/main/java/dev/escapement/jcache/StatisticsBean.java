@@ -21,7 +21,7 @@ final class StatisticsBean implements CacheStatisticsMXBean {
 
   @Override
   public long getCacheHits() {
-    return counters.hits.sum();
+    return counters.hits.sum() + counters.tierHits.sum();
   }
 
   @Override

@@ -1,52 +1,47 @@
 package dev.escapement.jcache;
 
+import dev.escapement.internal.core.Writer;
 import java.util.Collection;
-import java.util.function.Consumer;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
 import javax.cache.Cache;
 import javax.cache.integration.CacheWriter;
 import javax.cache.integration.CacheWriterException;
-import org.jspecify.annotations.Nullable;
 
-/** Calls the cache's writer, if it has one. What that throws becomes JCache's exception. */
-final class WriteThrough<K, V> {
-  private final @Nullable CacheWriter<K, V> writer;
-
-  @SuppressWarnings("unchecked") // A writer only consumes keys and values.
-  WriteThrough(@Nullable CacheWriter<? super K, ? super V> writer) {
-    this.writer = (CacheWriter<K, V>) writer;
+/** Calls the cache's writer. What that throws becomes JCache's exception. */
+@SuppressWarnings("unchecked") // The core passes the cache's own keys and values.
+record WriteThrough<K, V>(CacheWriter<? super K, ? super V> writer) implements Writer {
+  @Override
+  public void write(Object key, Object value) {
+    call(() -> writer.write(new KeyAndValue<>((K) key, (V) value)));
   }
 
-  boolean isOn() {
-    return writer != null;
+  @Override
+  public void delete(Object key) {
+    call(() -> writer.delete(key));
   }
 
-  void write(K key, V value) {
-    if (isOn()) {
-      call(writer -> writer.write(new KeyAndValue<>(key, value)));
-    }
-  }
-
-  void delete(K key) {
-    if (isOn()) {
-      call(writer -> writer.delete(key));
-    }
-  }
-
-  /** If this throws, the collection holds what was not written. */
-  void writeAll(Collection<Cache.Entry<? extends K, ? extends V>> entries) {
-    call(writer -> writer.writeAll(entries));
-  }
-
-  /** If this throws, the collection holds what was not deleted. */
-  void deleteAll(Collection<?> keys) {
-    call(writer -> writer.deleteAll(keys));
-  }
-
-  private void call(Consumer<CacheWriter<K, V>> action) {
+  @Override
+  public void writeAll(Map<Object, Object> entries) {
+    Set<Cache.Entry<? extends K, ? extends V>> unwritten = new LinkedHashSet<>();
+    entries.forEach((key, value) -> unwritten.add(new KeyAndValue<>((K) key, (V) value)));
     try {
-      if (writer != null) {
-        action.accept(writer);
-      }
+      call(() -> ((CacheWriter<K, V>) writer).writeAll(unwritten));
+    } finally {
+      entries.clear();
+      unwritten.forEach(entry -> entries.put(entry.getKey(), entry.getValue()));
+    }
+  }
+
+  @Override
+  public void deleteAll(Collection<?> keys) {
+    call(() -> writer.deleteAll(keys));
+  }
+
+  private static void call(Runnable action) {
+    try {
+      action.run();
     } catch (CacheWriterException failure) {
       throw failure;
     } catch (Exception failure) {

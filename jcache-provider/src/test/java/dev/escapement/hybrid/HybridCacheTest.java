@@ -15,7 +15,6 @@ import dev.escapement.EntryOptions;
 import dev.escapement.Serializer;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.internal.hybrid.HybridAudit;
 import dev.escapement.testing.Pause;
 import dev.escapement.testing.Threads;
 import dev.escapement.testing.Threads.Call;
@@ -307,8 +306,9 @@ class HybridCacheTest {
         });
     HybridEntry<String> entry = cache.get("k", String.class).orElseThrow();
     assertThat(entry.tags()).containsExactlyInAnyOrder("all", "own", "late");
+    // Without a tier, the copy is all there is.
     assertThat(List.of(entry.expiry(), entry.localExpiry()))
-        .containsExactly(Instant.ofEpochSecond(30), Instant.ofEpochSecond(20));
+        .containsExactly(Instant.ofEpochSecond(20), Instant.ofEpochSecond(20));
     assertThat(
             cache.getOrCreate(
                 "declined",
@@ -323,7 +323,8 @@ class HybridCacheTest {
         IntStream.range(0, 100)
             .mapToObj(
                 index -> {
-                  cache.set("j", String.class, "v", NONE.withJitter(0.2));
+                  cache.set(
+                      "j", String.class, "v", NONE.withJitter(0.2).withLocalExpiry(ofSeconds(200)));
                   return cache.get("j", String.class).orElseThrow().expiry();
                 })
             .collect(Collectors.toSet());

@@ -221,13 +221,13 @@ class AgingTest {
                       .setEviction(Eviction.LRU)
                       .setRefreshAfterWrite(ofMinutes(2))
                       .setExpireAfterWrite(ofMinutes(1)));
-      cache.put("a", "value", EntryOptions.defaults().withJitter(0.1));
-      cache.put("b", "value", EntryOptions.defaults().withJitter(0.2));
+      cache.put("a", "value", EntryOptions.defaults().withCompression(true));
+      cache.put("b", "value", EntryOptions.defaults().withCompression(false));
       assertThat(log.warnings)
           .satisfiesExactly(
               first -> assertThat(first).contains("eviction"),
               second -> assertThat(second).contains("refreshAfterWrite"),
-              third -> assertThat(third).contains("jitter"));
+              third -> assertThat(third).contains("compression"));
     }
   }
 }

@@ -48,7 +48,7 @@ public final class Caches implements AfterEachCallback {
     try {
       for (Cache<?, ?> cache : made) {
         if (cache instanceof JCache<?, ?> local) {
-          Audit.check(local.store.engine());
+          Audit.check(local.core.engine);
         }
       }
     } finally {

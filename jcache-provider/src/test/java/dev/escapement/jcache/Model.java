@@ -85,6 +85,22 @@ final class Model {
     return old == null ? null : old.value;
   }
 
+  /** A write that builds on the present entry, which keeps its tags and a lifetime of its own. */
+  Integer update(int key, int value) {
+    Row old = rows.get(key);
+    put(key, value);
+    if (old != null) {
+      rows.put(
+          key,
+          new Row(
+              value,
+              old.ownLifetime ? old.deadline : rows.get(key).deadline,
+              old.tags,
+              old.ownLifetime));
+    }
+    return old == null ? null : old.value;
+  }
+
   Integer remove(int key) {
     Integer value = peek(key);
     rows.remove(key);

@@ -169,13 +169,13 @@ class ModelTest {
               .isEqualTo(present == null && model.put(key, value) == null);
       case 6 ->
           assertThat(cache.replace(key, value))
-              .isEqualTo(present != null && model.put(key, value) != null);
+              .isEqualTo(present != null && model.update(key, value) != null);
       case 7 ->
           assertThat(cache.getAndReplace(key, value))
-              .isEqualTo(present == null ? null : model.put(key, value));
+              .isEqualTo(present == null ? null : model.update(key, value));
       case 8 -> {
         assertThat(cache.replace(key, expected, value)).isEqualTo(matches);
-        assertThat(matches ? model.put(key, value) : model.get(key)).isEqualTo(present);
+        assertThat(matches ? model.update(key, value) : model.get(key)).isEqualTo(present);
       }
       case 9 -> {
         assertThat(cache.remove(key, expected)).isEqualTo(matches);
@@ -225,7 +225,7 @@ class ModelTest {
             .get(key)
             .get();
     Integer before =
-        value == 0 ? model.remove(key) : value > 1 ? model.put(key, value) : model.get(key);
+        value == 0 ? model.remove(key) : value > 1 ? model.update(key, value) : model.get(key);
     assertThat(seen).isEqualTo(before == null ? -1 : before);
   }
 

@@ -42,6 +42,7 @@ final class ClassFootprint {
           "javax.cache.CacheManager",
           "javax.sql.DataSource",
           "dev.escapement.internal.engine.Engine",
+          "dev.escapement.internal.entry.Codec",
           "org.hibernate.engine.spi.SharedSessionContractImplementor",
           "org.hibernate.SessionFactory",
           "org.springframework.beans.factory.BeanFactory",

@@ -3,14 +3,23 @@ package dev.escapement.internal.engine;
 import dev.escapement.CacheStatistics;
 import dev.escapement.internal.concurrent.HitCounter;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
-/**
- * A cache's statistics. The engine counts evictions, expirations and loads; what counts as a hit, a
- * miss, a put or a removal is the front's business.
- */
+/** A cache's statistics, of which each front shows its own view. */
 public final class CacheCounters {
+  // Each read is one of these three.
   public final Counter hits = new Counter();
+  public final Counter tierHits = new Counter();
   public final Counter misses = new Counter();
+
+  /**
+   * Entries that the tier gave, also to a refresh or after a wait; and the times that it had none.
+   */
+  public final Counter fetches = new Counter();
+
+  public final Counter emptyFetches = new Counter();
+  public final Counter joins = new Counter();
+  public final Counter staleHits = new Counter();
   public final Counter puts = new Counter();
   public final Counter removals = new Counter();
   public final Counter evictions = new Counter();
@@ -20,6 +29,9 @@ public final class CacheCounters {
   private final Counter loadNanos = new Counter();
 
   private volatile boolean enabled;
+
+  /** Set before the cache is used, if at all. */
+  public @Nullable TagCounts byTag;
 
   public boolean isEnabled() {
     return enabled;
@@ -43,7 +55,20 @@ public final class CacheCounters {
   public void reset() {
     for (Counter counter :
         new Counter[] {
-          hits, misses, puts, removals, evictions, expirations, loads, loadFailures, loadNanos
+          hits,
+          tierHits,
+          fetches,
+          emptyFetches,
+          joins,
+          staleHits,
+          misses,
+          puts,
+          removals,
+          evictions,
+          expirations,
+          loads,
+          loadFailures,
+          loadNanos
         }) {
       counter.zero = counter.total.sum();
     }
@@ -51,7 +76,7 @@ public final class CacheCounters {
 
   CacheStatistics snapshot(long lateTicks) {
     return new Statistics(
-        hits.sum(),
+        hits.sum() + tierHits.sum(),
         misses.sum(),
         puts.sum(),
         removals.sum(),

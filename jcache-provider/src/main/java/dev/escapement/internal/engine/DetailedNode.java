@@ -1,5 +1,6 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -86,8 +87,15 @@ final class DetailedNode extends LockableNode {
     return false;
   }
 
+  Write.Terms terms() {
+    long lifetime = ownLifetime ? Write.SAME_DEADLINE : Write.CACHE_RULES;
+    return new Write.Terms(tagNames(), weight, lifetime, QuantizedClock.NEVER, memo, keepExpired);
+  }
+
   Set<String> tagNames() {
-    return Arrays.stream(tags).map(tag -> tag.name).collect(Collectors.toUnmodifiableSet());
+    return tags.length == 0
+        ? Set.of()
+        : Arrays.stream(tags).map(tag -> tag.name).collect(Collectors.toUnmodifiableSet());
   }
 
   /** Lets one of the readers that found a refresh due start it. */

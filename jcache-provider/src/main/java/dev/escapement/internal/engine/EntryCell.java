@@ -12,8 +12,8 @@ public interface EntryCell {
   /** Returns the value that the key had when the operation began. */
   @Nullable Object value();
 
-  /** Returns the memo of the write of that value, if the entry has kept one. */
-  @Nullable Object memo();
+  /** Returns the terms that keep the present entry as it is, or null if they are plain. */
+  Write.@Nullable Terms terms();
 
   /** Counts the operation as a read of the present value, for eviction and expiry. */
   void touch();

@@ -73,7 +73,7 @@ public final class LoadCoordinator {
    *
    * @return null if that entry has gone or been written since, or if its key is busy
    */
-  public @Nullable LoadInFlight claimRefresh(Object key) {
+  public @Nullable LoadInFlight claimRefresh(Object key, @Nullable Object attachment) {
     contents.recovery.runIfNeeded();
     int hash = NodeTable.hash(key);
     Segment segment = contents.table.segment(hash);
@@ -82,7 +82,7 @@ public final class LoadCoordinator {
       return contents.table.find(key, hash) instanceof DetailedNode node
               && node.refreshAsked
               && contents.deathOf(node) == null
-              && claimFlight(segment, key, hash, node, node.tagNames(), null)
+              && claimFlight(segment, key, hash, node, node.tagNames(), attachment)
                   instanceof LoadClaim.Lead lead
           ? lead.flight
           : null;
@@ -206,6 +206,17 @@ public final class LoadCoordinator {
         slot.set(write);
       }
       return slot;
+    }
+  }
+
+  /** Says whether the key has a flight that a caller could join. */
+  public boolean isLoading(Object key) {
+    Segment segment = contents.table.segment(NodeTable.hash(key));
+    segment.lock();
+    try {
+      return segment.flight(key) != null;
+    } finally {
+      segment.held = false;
     }
   }
 

@@ -45,8 +45,8 @@ final class LockedCell implements EntryCell {
   }
 
   @Override
-  public @Nullable Object memo() {
-    return node instanceof DetailedNode detailed ? detailed.memo : null;
+  public Write.@Nullable Terms terms() {
+    return node instanceof DetailedNode detailed ? detailed.terms() : null;
   }
 
   @Override

@@ -82,8 +82,8 @@ public final class ReservedCell implements EntryCell {
   }
 
   @Override
-  public @Nullable Object memo() {
-    return node instanceof DetailedNode detailed ? detailed.memo : null;
+  public Write.@Nullable Terms terms() {
+    return node instanceof DetailedNode detailed ? detailed.terms() : null;
   }
 
   @Override

@@ -51,7 +51,8 @@ public final class CanonicalKeys implements KeyCodec {
   }
 
   /** Says whether {@link #decode} gives the key back. */
-  public static boolean isPlain(Object key) {
+  @Override
+  public boolean isPlain(Object key) {
     return plainText(key) != null;
   }
 

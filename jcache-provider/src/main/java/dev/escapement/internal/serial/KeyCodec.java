@@ -21,6 +21,11 @@ public interface KeyCodec {
   /** Returns a key as well-formed Unicode. */
   String encode(Object key);
 
+  /** Says whether a key's text holds all of it. */
+  default boolean isPlain(Object key) {
+    return true;
+  }
+
   /** Returns the key of a text, or null if the text does not hold all of it. */
   @Nullable Object decode(String text);
 

@@ -1,27 +1,21 @@
 package dev.escapement.internal.store;
 
-import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
-import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.KeyUpdater.Kind;
 import dev.escapement.internal.engine.KeyWatches;
-import dev.escapement.internal.engine.LoadClaim;
-import dev.escapement.internal.engine.LoadCoordinator;
-import dev.escapement.internal.engine.LoadInFlight;
-import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.load.Lead;
+import dev.escapement.internal.load.LoadProtocol;
+import dev.escapement.internal.load.Purpose;
 import java.util.Collection;
-import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,68 +27,27 @@ import org.jspecify.annotations.Nullable;
 public record LocalStore(Engine engine, boolean writesThrough, boolean readsThrough)
     implements Store, LoadProtocol {
   @Override
-  public @Nullable Object get(Object key, @Nullable Refresher refreshContext) {
-    return engine.get(key, refreshContext);
-  }
-
-  @Override
-  public @Nullable Object peek(Object key) {
-    return engine.peek(key);
-  }
-
-  @Override
-  public @Nullable EntryMetadata metadata(Object key) {
-    return engine.metadata(key);
-  }
-
-  @Override
-  public Iterator<Object> keys() {
-    return engine.keys();
-  }
-
-  @Override
-  public @Nullable Object getBeforeLoad(Object key, @Nullable Refresher refreshContext) {
-    return engine.get(key, refreshContext);
-  }
-
-  @Override
-  public @Nullable Object getAtOnce(Object key) {
-    return engine.getUnlessDue(key);
-  }
-
-  @Override
-  public @Nullable Object expiredValue(Object key) {
-    return engine.expiredValue(key);
-  }
-
-  @Override
   public LoadProtocol loads() {
     return this;
   }
 
   @Override
-  public LoadCoordinator flights() {
-    return engine.loads();
-  }
-
-  @Override
-  public LoadClaim claim(Object key, Set<String> declaredTags, boolean reload) {
-    return engine.loads().claim(key, declaredTags, reload);
-  }
-
-  @Override
-  public void finish(Object key, LoadInFlight flight, @Nullable Write write) {
-    if (write == null && engine.expiredValue(key) != null) {
-      engine.loads().finishRefresh(flight, null); // What the source has lost is no fallback.
+  public void finish(List<Lead> leads, Purpose purpose) {
+    if (leads.size() == 1) {
+      finish(leads.get(0), purpose);
     } else {
-      engine.loads().finish(flight, write, true);
+      Failures.forEach(leads, lead -> finish(lead, purpose));
     }
   }
 
-  @Override
-  public void reloadAll(Collection<?> keys, Function<List<Object>, Map<Object, Write>> loader)
-      throws InterruptedException {
-    new LoadCall(this, keys, Set.of(), Aging.NONE, true).run(loader);
+  private void finish(Lead lead, Purpose purpose) {
+    // What the source has lost is no fallback.
+    if (lead.stores
+        && (purpose.renews() || (lead.write == null && engine.expiredValue(lead.key) != null))) {
+      engine.loads().finishRefresh(lead.flight, lead.write);
+    } else {
+      engine.loads().finish(lead.flight, lead.write, lead.stores);
+    }
   }
 
   @Override
@@ -114,22 +67,6 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
-  public void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader) {
-    LoadInFlight flight = engine.loads().claimRefresh(key);
-    if (flight == null) {
-      return;
-    }
-    Write write;
-    try {
-      write = loader.get();
-    } catch (Throwable failure) {
-      engine.loads().fail(flight, failure);
-      throw failure;
-    }
-    engine.loads().finishRefresh(flight, write);
-  }
-
-  @Override
   public boolean put(Object key, Write write) {
     return engine.updates().put(key, write);
   }
@@ -139,7 +76,8 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
       Object key, Mode mode, Function<EntryCell, R> operation) {
     Kind kind =
         switch (mode) {
-          case OVERWRITE, CONDITIONAL -> writesThrough ? Kind.ONCE : Kind.REPEATABLE;
+          case OVERWRITE, OVERWRITE_HERE, CONDITIONAL ->
+              writesThrough ? Kind.ONCE : Kind.REPEATABLE;
           case PROCESS -> readsThrough ? Kind.LOADING : Kind.ONCE;
           case FILTER -> Kind.ONCE;
         };
@@ -155,7 +93,7 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
 
   @Override
   public void removeTags(Set<String> tags) {
-    tags.forEach(engine::removeTag);
+    engine.removeTags(tags);
   }
 
   @Override
@@ -179,22 +117,7 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   }
 
   @Override
-  public Expiry expiry() {
-    return engine.expiry();
-  }
-
-  @Override
   public void setLifetimes(long write, long access) {
     engine.setLifetimes(write, access);
-  }
-
-  @Override
-  public void setRefreshAfter(long time, Predicate<Object> applies) {
-    engine.setRefreshAfter(time, applies);
-  }
-
-  @Override
-  public void close() {
-    engine.close();
   }
 }

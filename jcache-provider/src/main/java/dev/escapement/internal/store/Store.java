@@ -1,15 +1,16 @@
 package dev.escapement.internal.store;
 
-import dev.escapement.EntryMetadata;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
-import dev.escapement.internal.engine.Expiry;
+import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
-import java.util.ArrayList;
+import dev.escapement.internal.entry.Codec;
+import dev.escapement.internal.entry.EntryRules;
+import dev.escapement.internal.load.LoadProtocol;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
@@ -17,16 +18,19 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The entries of a JCache cache. Values are in their stored form, and no method calls a writer. */
-public interface Store extends AutoCloseable {
+/**
+ * The entries of a cache. Values are in their stored form, and no method calls a writer. The
+ * defaults are those without a tier.
+ */
+public interface Store {
   /** What an operation on a key is for. */
   enum Mode {
     /** It changes the key whatever that holds. */
     OVERWRITE,
+    /** As {@link #OVERWRITE}, and it stays away from the remote tier. */
+    OVERWRITE_HERE,
     /** It changes the key depending on what that holds. */
     CONDITIONAL,
     /** It is an entry processor. */
@@ -46,63 +50,62 @@ public interface Store extends AutoCloseable {
   /** Returns the engine that holds this JVM's entries or copies. */
   Engine engine();
 
-  /** As {@link Engine#get}. */
-  @Nullable Object get(Object key, @Nullable Refresher refreshContext);
+  /** Returns the steps of a load. */
+  LoadProtocol loads();
 
-  /** Says whether reads may call a tier, so that it pays to make them together. */
   default boolean isRemote() {
     return false;
   }
 
-  /** As {@link #get}, for a caller that will load what is missing. It does not look in the tier. */
-  @Nullable Object getBeforeLoad(Object key, @Nullable Refresher refreshContext);
+  /**
+   * As {@link Engine#get}. It does not block, and finds no copy that may have missed an
+   * invalidation.
+   */
+  default @Nullable Object getCopy(Object key, @Nullable Refresher refresher) {
+    return engine().get(key, refresher);
+  }
 
-  /** As {@link #get}, for distinct keys. */
-  default List<@Nullable Object> getAll(List<?> keys, @Nullable Refresher refreshContext) {
-    List<@Nullable Object> values = new ArrayList<>(keys.size());
-    keys.forEach(key -> values.add(get(key, refreshContext)));
-    return values;
+  /** Returns what a read that has found a value still has to do in the tier, if anything. */
+  default @Nullable Runnable accessOf(Object key, Object stored) {
+    return null;
   }
 
   /** As {@link Engine#getUnlessDue}, and null too if the tier would have to be called. */
-  @Nullable Object getAtOnce(Object key);
+  default @Nullable Object getAtOnce(Object key) {
+    return engine().getUnlessDue(key);
+  }
 
-  /** As {@link Engine#expiredValue}. */
-  @Nullable Object expiredValue(Object key);
+  /** Looks in the tier for distinct keys that have no copy. A tier that is down has nothing. */
+  default @Nullable Object[] fetch(List<?> keys, EntryRules rules, Codec codec) {
+    return new Object[keys.size()];
+  }
 
   /** Says whether the tier answers, if there is one. */
   default boolean isAvailable() {
     return true;
   }
 
-  /** As {@link Engine#peek}. */
-  @Nullable Object peek(Object key);
+  /** Returns the key's value, without counting an access. */
+  default @Nullable Object peek(Object key) {
+    return engine().peek(key);
+  }
 
   /** Returns those of some distinct keys for which {@link #peek} finds a value. */
   default List<Object> present(List<Object> keys) {
     return keys.stream().filter(key -> peek(key) != null).toList();
   }
 
-  @Nullable EntryMetadata metadata(Object key);
+  default @Nullable MetadataSnapshot metadata(Object key) {
+    return engine().metadata(key);
+  }
 
   /** Returns the keys, some of which may be dead. */
-  Iterator<Object> keys();
-
-  /** Returns the steps of a load, for a {@link LoadCall}. */
-  LoadProtocol loads();
-
-  /** Loads keys afresh, even if they are present or being loaded. */
-  void reloadAll(Collection<?> keys, Function<List<Object>, Map<Object, Write>> loader)
-      throws InterruptedException;
+  default Iterator<Object> keys() {
+    return engine().keys();
+  }
 
   /** Begins to guard a value that the caller computes by itself. It waits for no other load. */
   Guard guard(Object key);
-
-  /** Reloads an entry that was due, unless that has become needless. No result removes it. */
-  void refresh(Object key, Aging aging, Supplier<@Nullable Write> loader);
-
-  /** Throws if the entry cannot be stored. */
-  default void check(Object key, Write write) {}
 
   /** Stores a value in a cache that has no writer. Returns what {@link EntryCell#set} would. */
   boolean put(Object key, Write write);
@@ -122,6 +125,9 @@ public interface Store extends AutoCloseable {
             engine().counters().removals.add(update(key, Mode.OVERWRITE, Store::remove) ? 1 : 0));
   }
 
+  /** Removes every entry, and defeats the loads in flight. */
+  void removeAll(RemovalCause cause);
+
   /** Stages a removal, and says whether there is an entry. */
   static boolean remove(EntryCell cell) {
     cell.remove();
@@ -136,8 +142,16 @@ public interface Store extends AutoCloseable {
 
   void removeTags(Set<String> tags);
 
-  /** Removes every entry, and defeats the loads in flight. */
-  void removeAll(RemovalCause cause);
+  /** Keeps loaded values with these tags out of the tier, until the returned action is run. */
+  default Runnable suspendTags(Set<String> tags) {
+    return () -> {};
+  }
+
+  /**
+   * Makes up for a write that was never run, as for one that the tier has refused: these go here
+   * now, and there later.
+   */
+  default void removeLater(List<Object> keys, Set<String> tags) {}
 
   /**
    * Runs a pass that removes entries one by one, and sees that no load from before it is stored.
@@ -146,18 +160,9 @@ public interface Store extends AutoCloseable {
 
   void setListener(@Nullable ChangeListener listener);
 
-  /** Returns the rules for the lifetimes of entries. */
-  Expiry expiry();
-
   /** As {@link Engine#setLifetimes}. Entries in a tier keep their deadlines. */
   void setLifetimes(long write, long access);
 
-  /** As {@link Engine#setRefreshAfter}. Local copies of a tier's entries keep their times. */
-  void setRefreshAfter(long time, Predicate<Object> applies);
-
   /** Drops what closing would keep. */
   default void destroy() {}
-
-  @Override
-  void close();
 }

@@ -1,6 +1,6 @@
 /**
- * Where a JCache cache keeps its entries: in one engine, or in a remote tier with local copies. The
- * front applies JCache's rules to either through {@code Store}.
+ * Where a cache keeps its entries. The core works on a {@code Store}: the {@code LocalStore} here,
+ * or the one with a remote tier in {@code tiering}.
  */
 @NullMarked
 package dev.escapement.internal.store;

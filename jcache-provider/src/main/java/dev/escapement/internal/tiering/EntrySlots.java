@@ -181,7 +181,15 @@ final class EntrySlots {
     }
     noteLifetime(created, draft.expires());
     ByteBuffer value = draft.value() == null ? null : ByteBuffer.wrap(draft.value());
-    return new StoredEntry(false, StoredFrame.uniqueId(), key, created, draft.expires(), own, value)
+    return new StoredEntry(
+            false,
+            StoredFrame.uniqueId(),
+            key,
+            created,
+            draft.expires(),
+            own,
+            value,
+            draft.sliding())
         .encode(draft.compress());
   }
 
@@ -193,7 +201,8 @@ final class EntrySlots {
             wall.now(),
             keptUntil,
             tagTokens,
-            processing ? ByteBuffer.allocate(0) : null)
+            processing ? ByteBuffer.allocate(0) : null,
+            false)
         .encode(false);
   }
 }

@@ -104,7 +104,8 @@ public final class EntryWrites {
     }
     ByteBuffer value = old.value();
     NewEntry moved =
-        new NewEntry(value == null ? null : Buffers.copyOf(value), old.tags(), expires, true);
+        new NewEntry(
+            value == null ? null : Buffers.copyOf(value), old.tags(), expires, true, old.sliding());
     List<EntryChange> change = List.of(changeOf(seen, moved, old.created()));
     if (expires < old.expires()) {
       write(List.of(new KeyWrite(key, moved, null)), change, Kind.ANNOUNCE_KEY);

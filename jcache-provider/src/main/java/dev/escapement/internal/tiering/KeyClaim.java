@@ -128,13 +128,17 @@ public final class KeyClaim {
   public boolean commitWrite(Object localKey, NewEntry draft) {
     return tiering
         .local
-        .write(List.of(localKey), () -> commit(List.of(this), List.of(draft), true), any -> null)[
+        .write(
+            List.of(localKey), () -> commitAll(List.of(this), List.of(draft), true), any -> null)[
         0];
   }
 
   /** As {@link #commitWrite}, for a removal. A copy can outlast an entry that the tier has lost. */
   public boolean commitRemoval(Object localKey) {
-    SlotReading leased = new SlotReading(key, requireNonNull(grant).expected, null);
+    if (grant == null) {
+      return false;
+    }
+    SlotReading leased = new SlotReading(key, grant.expected, null);
     boolean removed =
         tiering.writes().compareAndSet(new EntryWrites.KeyWrite(localKey, null, null), leased);
     if (removed) {
@@ -145,13 +149,11 @@ public final class KeyClaim {
 
   /**
    * Stores loaded values of one cache, each unless its key or one of its tags was invalidated since
-   * its claim was granted. Other nodes are not told, and the caller's flights install the copies.
+   * its claim was granted. The caller's flights install the copies.
+   *
+   * @param announces whether other nodes are to drop their copies
    */
-  static boolean[] commitAll(List<KeyClaim> claims, List<NewEntry> drafts) {
-    return commit(claims, drafts, false);
-  }
-
-  private static boolean[] commit(List<KeyClaim> claims, List<NewEntry> drafts, boolean announces) {
+  static boolean[] commitAll(List<KeyClaim> claims, List<NewEntry> drafts, boolean announces) {
     CacheTier tiering = claims.get(0).tiering;
     boolean[] stored = new boolean[claims.size()];
     try {

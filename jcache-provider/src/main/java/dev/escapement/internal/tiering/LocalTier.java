@@ -7,8 +7,10 @@ import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.serial.KeyCodec;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
@@ -20,6 +22,12 @@ final class LocalTier {
   private final KeyCodec keys;
   private final TagTokens tokens;
   private final AtomicLong flushes = new AtomicLong();
+
+  /**
+   * Tags that a manager is removing from one cache's tier after another. Meanwhile they count as
+   * removed.
+   */
+  final List<Set<String>> suspended = new CopyOnWriteArrayList<>();
 
   LocalTier(Engine engine, KeyCodec keys, TagTokens tokens) {
     this.engine = engine;
@@ -58,7 +66,7 @@ final class LocalTier {
     if (tags.contains(TagTokens.WHOLE_CACHE)) {
       dropCopies();
     } else {
-      tags.forEach(engine::removeTag);
+      engine.removeTags(tags);
     }
   }
 
@@ -78,7 +86,10 @@ final class LocalTier {
   }
 
   boolean removedSince(Set<String> tags, Moment moment) {
-    return flushes.get() != moment.flushes || engine.loads().removedSince(tags, moment.tagSerial);
+    // In this order, since a suspension ends only after a removal in the engine.
+    return suspended.stream().anyMatch(some -> !Collections.disjoint(some, tags))
+        || flushes.get() != moment.flushes
+        || engine.loads().removedSince(tags, moment.tagSerial);
   }
 
   record Moment(long tagSerial, long flushes) {}
@@ -107,7 +118,7 @@ final class LocalTier {
 
   /** A flush may detach the watch at the last moment, and reach the old copy only later. */
   @SuppressWarnings("ReferenceEquality")
-  private void replace(Object key, LoadInFlight watch, @Nullable Write copy) {
+  void replace(Object key, LoadInFlight watch, @Nullable Write copy) {
     engine.loads().finishRefresh(watch, copy);
     Object held = engine.peek(key);
     if (held != null && (copy == null || held != copy.value())) {

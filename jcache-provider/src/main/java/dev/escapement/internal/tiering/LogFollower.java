@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.EventLoop;
+import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;

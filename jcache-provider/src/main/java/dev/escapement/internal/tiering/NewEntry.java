@@ -8,6 +8,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param value null for a cached null
  * @param expires in milliseconds since 1970, or {@link StoredEntry#NEVER}
+ * @param sliding see {@link StoredEntry}
  */
 @SuppressWarnings("ArrayRecordComponent") // Drafts are never compared.
-public record NewEntry(byte @Nullable [] value, Set<String> tags, long expires, boolean compress) {}
+public record NewEntry(
+    byte @Nullable [] value, Set<String> tags, long expires, boolean compress, boolean sliding) {}

@@ -2,7 +2,10 @@ package dev.escapement.internal.tiering;
 
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.EventLoop;
+import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
@@ -29,7 +32,7 @@ final class StoreCalls {
    */
   private static final int FAILURES_TO_OPEN = 3;
 
-  private static final long START_NANOS = TierSettings.DEFAULT_CONNECT_WAIT.toNanos();
+  private static final long START_NANOS = Options.NONE.<Duration>get(Option.CONNECT_WAIT).toNanos();
 
   private final TierStore store;
   private final Duration timeout;

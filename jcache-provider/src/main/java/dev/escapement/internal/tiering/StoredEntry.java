@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param tokens by tag, with that of {@link TagTokens#WHOLE_CACHE}
  * @param value uncompressed; null for a cached null or a loader's lease, and empty for a
  *     processor's
+ * @param sliding whether reads extend the lifetime, for a value whose own format cannot say so
  */
 public record StoredEntry(
     boolean lease,
@@ -31,11 +32,13 @@ public record StoredEntry(
     long created,
     long expires,
     Map<String, Long> tokens,
-    @Nullable ByteBuffer value) {
+    @Nullable ByteBuffer value,
+    boolean sliding) {
   public static final long NEVER = Long.MAX_VALUE;
 
   private static final int COMPRESSED = 1;
   private static final int NULL = 2;
+  private static final int SLIDING = 4;
   private static final int FIXED_SIZE = 3 * Long.BYTES + 3 * Integer.BYTES + 1;
 
   /** Returns the user's tags. */
@@ -60,7 +63,9 @@ public record StoredEntry(
     StoredFrame.putText(frame.putLong(id).putLong(created).putLong(expires), key)
         .putInt(tokens.size());
     new TreeMap<>(tokens).forEach((tag, token) -> StoredFrame.putText(frame, tag).putLong(token));
-    frame.put((byte) (value == null ? NULL : packed == null ? 0 : COMPRESSED));
+    frame.put(
+        (byte)
+            ((value == null ? NULL : packed == null ? 0 : COMPRESSED) | (sliding ? SLIDING : 0)));
     return StoredFrame.finish(
         frame.putInt(plain.remaining()).putInt(stored.remaining()).put(stored));
   }
@@ -83,15 +88,22 @@ public record StoredEntry(
           }
           StoredFrame.require(
               tokens.containsKey(TagTokens.WHOLE_CACHE), "it lacks the cache's token");
-          ByteBuffer value = decodeValue(body, maximumValueBytes);
+          int flags = body.get();
+          ByteBuffer value = decodeValue(body, flags & ~SLIDING, maximumValueBytes);
           return new StoredEntry(
-              kind == StoredFrame.LEASE, id, expectedKey, created, expires, tokens, value);
+              kind == StoredFrame.LEASE,
+              id,
+              expectedKey,
+              created,
+              expires,
+              tokens,
+              value,
+              (flags & SLIDING) != 0);
         });
   }
 
-  private static @Nullable ByteBuffer decodeValue(ByteBuffer body, int maximum)
+  private static @Nullable ByteBuffer decodeValue(ByteBuffer body, int flags, int maximum)
       throws FormatException {
-    int flags = body.get();
     int length = body.getInt();
     int storedLength = StoredFrame.getCount(body);
     if (length < 0 || Math.max(length, storedLength) > maximum) {

@@ -3,6 +3,7 @@ package dev.escapement.internal.tiering;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import dev.escapement.tier.TierBatch.Step;

@@ -1,5 +1,6 @@
 package dev.escapement.internal.tiering;
 
+import dev.escapement.internal.TroubleCounter;
 import java.util.concurrent.atomic.LongAdder;
 
 /** What happened between a cache and its tier. None of it is on the hit path, so all is counted. */

@@ -7,16 +7,14 @@ import dev.escapement.tier.TierException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BiPredicate;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's load of one key, as both fronts share it among their callers. A tier that fails does
- * not fail the load: the node then loads for itself.
+ * One node's load of one key, as its callers share it. A tier that fails does not fail the load:
+ * the node then loads for itself.
  */
 public final class TierLoad {
   /** What the tier has said about the value, at the end of the load. */
@@ -111,34 +109,24 @@ public final class TierLoad {
     return claims;
   }
 
-  /** Polls until the entry is found or the claim is granted, which takes at most a lease time. */
-  public KeyClaim.State await(Predicate<StoredEntry> accept) throws InterruptedException {
-    KeyClaim.State state;
-    while ((state = poll(accept)) == KeyClaim.State.WAITING) {
-      TimeUnit.NANOSECONDS.sleep(pauseNanos());
-    }
-    return state;
-  }
-
   public long pauseNanos() {
     KeyClaim present = claim;
     return present == null ? 0 : present.pauseNanos();
   }
 
-  /** As {@link #commitAll}, for one. */
-  public boolean commit(Supplier<NewEntry> draft) {
-    return commitAll(List.of(this), index -> draft.get())[0];
-  }
-
-  /** Offers loaded values to the tier, and says of which this node may keep a copy. */
-  public static boolean[] commitAll(List<TierLoad> loads, IntFunction<NewEntry> draft) {
+  /**
+   * Offers loaded values to the tier. See {@link #isOvertaken}.
+   *
+   * @param announces whether they replace values of which other nodes may have copies
+   */
+  static void commitAll(List<TierLoad> loads, IntFunction<NewEntry> draft, boolean announces) {
     List<Integer> indexes = withTier(loads);
     noteCall(loads, indexes);
     try {
       if (!indexes.isEmpty()) {
         boolean[] stored =
             KeyClaim.commitAll(
-                claimsOf(loads, indexes), indexes.stream().map(draft::apply).toList());
+                claimsOf(loads, indexes), indexes.stream().map(draft::apply).toList(), announces);
         for (int at = 0; at < stored.length; at++) {
           loads.get(indexes.get(at)).verdict = stored[at] ? Verdict.CURRENT : Verdict.OVERTAKEN;
         }
@@ -146,23 +134,29 @@ public final class TierLoad {
     } catch (TierException counted) {
       // The log will still bring every invalidation of a copy, or else its loss is noticed.
     }
-    boolean[] kept = new boolean[loads.size()];
-    for (int index = 0; index < kept.length; index++) {
-      kept[index] = loads.get(index).verdict != Verdict.OVERTAKEN;
-    }
-    return kept;
   }
 
-  /**
-   * As {@link KeyClaim#commitWrite}. Other nodes may hold an older value, so a failure is thrown.
-   */
-  public boolean commitWrite(Object key, NewEntry draft) {
+  /** Says whether the tier has refused the value, so that this node must keep no copy either. */
+  boolean isOvertaken() {
+    return verdict == Verdict.OVERTAKEN;
+  }
+
+  /** Says whether the tier could not be asked about the value. */
+  boolean isUnconfirmed() {
+    return verdict == Verdict.UNKNOWN;
+  }
+
+  /** As {@link KeyClaim#commitRemoval}. */
+  boolean commitRemoval(Object key) {
     KeyClaim present = claim;
-    if (present == null) {
-      throw new TierException(
-          "key " + key + " cannot be reloaded while the remote tier is unavailable", null);
+    try {
+      if (present != null) {
+        verdict = present.commitRemoval(key) ? Verdict.CURRENT : Verdict.OVERTAKEN;
+      }
+    } catch (TierException counted) {
+      // It stays unconfirmed.
     }
-    return present.commitWrite(key, draft);
+    return verdict == Verdict.CURRENT;
   }
 
   /** Lets the next node have its turn. This does not block, and may be called again. */

@@ -1,5 +1,7 @@
 package dev.escapement.internal.tiering;
 
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import java.time.Duration;
 
 /**
@@ -15,17 +17,12 @@ public record TierSettings(
     Duration leaseTime,
     boolean servesThroughOutage,
     int maximumValueBytes) {
-  public static final Duration DEFAULT_MAX_STALENESS = Duration.ofSeconds(5);
-  public static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(1);
-  public static final Duration DEFAULT_LEASE_TIME = Duration.ofSeconds(10);
-  public static final Duration DEFAULT_CONNECT_WAIT = Duration.ofSeconds(10);
-  public static final int DEFAULT_MAXIMUM_VALUE_BYTES = 1 << 20;
-
-  public static int checkPayloadBytes(long bytes) {
-    if (bytes < 1 || bytes > 1 << 30) {
-      throw new IllegalArgumentException(
-          "maximumPayloadBytes must be from 1 to 1 GiB, but was " + bytes);
-    }
-    return (int) bytes;
+  public static TierSettings of(Options options) {
+    return new TierSettings(
+        options.get(Option.MAX_STALENESS),
+        options.get(Option.TIMEOUT),
+        options.get(Option.LEASE_TIME),
+        options.get(Option.SERVE_THROUGH_OUTAGE),
+        options.<Long>get(Option.MAXIMUM_PAYLOAD_BYTES).intValue());
   }
 }

@@ -35,12 +35,19 @@ class FormatTest {
 
   private static StoredEntry entry(String value) {
     return new StoredEntry(
-        false, 1, "k", 2, 3, Map.of("", 4L, "t", 5L), ByteBuffer.wrap(value.getBytes(UTF_8)));
+        false,
+        1,
+        "k",
+        2,
+        3,
+        Map.of("", 4L, "t", 5L),
+        ByteBuffer.wrap(value.getBytes(UTF_8)),
+        false);
   }
 
   @Test
   void recordsHaveTheirGoldenBytes() throws FormatException {
-    StoredEntry lease = new StoredEntry(true, 1, "k", 2, 3, Map.of("", 4L), null);
+    StoredEntry lease = new StoredEntry(true, 1, "k", 2, 3, Map.of("", 4L), null, false);
     assertThat(entry("v").encode(true)).isEqualTo(bytes(ENTRY));
     assertThat(lease.encode(false)).isEqualTo(bytes(LEASE));
     assertThat(new TagRecord(1, 2).encode()).isEqualTo(bytes(TAG));

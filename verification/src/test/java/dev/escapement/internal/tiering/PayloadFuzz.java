@@ -23,7 +23,8 @@ class PayloadFuzz {
                         2,
                         3,
                         Map.of("", 4L, "t", 5L),
-                        ByteBuffer.wrap(value.getBytes(UTF_8)))
+                        ByteBuffer.wrap(value.getBytes(UTF_8)),
+                        false)
                     .encode(true)
                     .array())
         .map(frame -> Arrays.copyOfRange(frame, 4, frame.length - 4));

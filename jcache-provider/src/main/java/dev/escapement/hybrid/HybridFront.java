@@ -1,0 +1,364 @@
+package dev.escapement.hybrid;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.HitRateCurve;
+import dev.escapement.RemovalCause;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.Checks;
+import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.OrderedWrites;
+import dev.escapement.internal.core.OrderedWrites.Checked;
+import dev.escapement.internal.core.Reads;
+import dev.escapement.internal.engine.MetadataSnapshot;
+import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.entry.EncodedValue;
+import dev.escapement.internal.entry.TypedCodec;
+import dev.escapement.internal.load.Request;
+import dev.escapement.internal.load.Source;
+import java.lang.reflect.Type;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/** A hybrid cache as users see it: it checks each call, and translates it for the core. */
+@SuppressWarnings(
+    "unchecked") // A value is checked against its Type, or made by that type's serializer.
+final class HybridFront implements HybridCache, CacheGroup.Member {
+  private final CacheCore<String, Object> core;
+  private final Reads<String, Object> reads;
+  private final TypedCodecs codecs;
+  private final OrderedWrites background;
+
+  HybridFront(CacheCore<String, Object> core, TypedCodecs codecs, OrderedWrites background) {
+    this.core = core;
+    this.reads = core.reads;
+    this.codecs = codecs;
+    this.background = background;
+  }
+
+  @Override
+  public CacheCore<?, ?> core() {
+    return core;
+  }
+
+  @Override
+  public String name() {
+    return core.name;
+  }
+
+  /** The hit path. Returns null if there is anything more to do than to serve a value. */
+  private @Nullable Object hit(String key, Type type, EntryOptions options, Object loader) {
+    requireNonNull(loader, "loader must not be null");
+    Object stored =
+        reads.atOnce(
+            requireNonNull(key, "a key must not be null"),
+            requireNonNull(options, "options must not be null"));
+    Object value = stored == null ? null : TypedCodec.thawIfOf(type, stored);
+    if (value != null) {
+      reads.countHit(key);
+    }
+    return value;
+  }
+
+  private String checked(String key) {
+    core.loads.checkOpen();
+    return core.entries.checked("a key", Checks.notEmpty("a key", key));
+  }
+
+  private Request request(Type type, EntryOptions options, @Nullable Source source) {
+    return core.loads.request(options, codecs.of(type, core), source);
+  }
+
+  private @Nullable Object miss(String key, Type type, EntryOptions options, Loader<?> loader) {
+    return reads.get(
+        checked(key),
+        request(type, options, new HybridSource(Source.Shape.ONE, loader, key, core.entries)));
+  }
+
+  private <T> CompletableFuture<@Nullable T> missAsync(
+      String key, Type type, EntryOptions options, Loader<?> loader) {
+    return (CompletableFuture<@Nullable T>)
+        reads.getAsync(
+            checked(key),
+            request(
+                type,
+                options,
+                new HybridSource(Source.Shape.ONE_LATER, loader, key, core.entries)));
+  }
+
+  private static <T> CompletableFuture<@Nullable T> done(Object value) {
+    return CompletableFuture.<@Nullable T>completedFuture((T) value);
+  }
+
+  private static <S extends @Nullable Object> Loader<@Nullable Object> bind(
+      S state, StatefulLoader<S, ?> loader) {
+    return context -> loader.load(state, context);
+  }
+
+  @Override
+  public <T> @Nullable T getOrCreate(
+      String key, Class<T> type, EntryOptions options, Loader<? extends @Nullable T> loader) {
+    Object value = hit(key, type, options, loader);
+    return value != null ? (T) value : (T) miss(key, type, options, loader);
+  }
+
+  @Override
+  public <T> @Nullable T getOrCreate(
+      String key, TypeRef<T> type, EntryOptions options, Loader<? extends @Nullable T> loader) {
+    Object value = hit(key, type.type(), options, loader);
+    return value != null ? (T) value : (T) miss(key, type.type(), options, loader);
+  }
+
+  @Override
+  public <S extends @Nullable Object, T> @Nullable T getOrCreate(
+      String key,
+      Class<T> type,
+      EntryOptions options,
+      S state,
+      StatefulLoader<S, ? extends @Nullable T> loader) {
+    Object value = hit(key, type, options, loader);
+    return value != null ? (T) value : (T) miss(key, type, options, bind(state, loader));
+  }
+
+  @Override
+  public <S extends @Nullable Object, T> @Nullable T getOrCreate(
+      String key,
+      TypeRef<T> type,
+      EntryOptions options,
+      S state,
+      StatefulLoader<S, ? extends @Nullable T> loader) {
+    Object value = hit(key, type.type(), options, loader);
+    return value != null ? (T) value : (T) miss(key, type.type(), options, bind(state, loader));
+  }
+
+  @Override
+  public <T> CompletableFuture<@Nullable T> getOrCreateAsync(
+      String key,
+      Class<T> type,
+      EntryOptions options,
+      Loader<? extends CompletionStage<? extends @Nullable T>> loader) {
+    Object value = hit(key, type, options, loader);
+    return value != null ? done(value) : missAsync(key, type, options, loader);
+  }
+
+  @Override
+  public <T> CompletableFuture<@Nullable T> getOrCreateAsync(
+      String key,
+      TypeRef<T> type,
+      EntryOptions options,
+      Loader<? extends CompletionStage<? extends @Nullable T>> loader) {
+    Object value = hit(key, type.type(), options, loader);
+    return value != null ? done(value) : missAsync(key, type.type(), options, loader);
+  }
+
+  @Override
+  public <S extends @Nullable Object, T> CompletableFuture<@Nullable T> getOrCreateAsync(
+      String key,
+      Class<T> type,
+      EntryOptions options,
+      S state,
+      StatefulLoader<S, ? extends CompletionStage<? extends @Nullable T>> loader) {
+    Object value = hit(key, type, options, loader);
+    return value != null ? done(value) : missAsync(key, type, options, bind(state, loader));
+  }
+
+  @Override
+  public <S extends @Nullable Object, T> CompletableFuture<@Nullable T> getOrCreateAsync(
+      String key,
+      TypeRef<T> type,
+      EntryOptions options,
+      S state,
+      StatefulLoader<S, ? extends CompletionStage<? extends @Nullable T>> loader) {
+    Object value = hit(key, type.type(), options, loader);
+    return value != null ? done(value) : missAsync(key, type.type(), options, bind(state, loader));
+  }
+
+  @Override
+  public <T> Map<String, @Nullable T> getAllOrCreate(
+      Collection<String> keys,
+      Class<T> type,
+      EntryOptions options,
+      BulkLoader<? extends @Nullable T> loader) {
+    return (Map<String, @Nullable T>) getAll(keys, type, options, loader);
+  }
+
+  @Override
+  public <T> Map<String, @Nullable T> getAllOrCreate(
+      Collection<String> keys,
+      TypeRef<T> type,
+      EntryOptions options,
+      BulkLoader<? extends @Nullable T> loader) {
+    return (Map<String, @Nullable T>) getAll(keys, type.type(), options, loader);
+  }
+
+  private Map<String, @Nullable Object> getAll(
+      Collection<String> keys, Type type, EntryOptions options, BulkLoader<?> loader) {
+    core.loads.checkOpen();
+    List<String> distinct = keys.stream().map(this::checked).distinct().toList();
+    Source source =
+        new HybridSource(
+            Source.Shape.MANY, loader, distinct.isEmpty() ? "" : distinct.get(0), core.entries);
+    return reads.getAll(distinct, request(type, options, source));
+  }
+
+  private <T> Optional<HybridEntry<T>> find(String key, Type type, EntryOptions options) {
+    Request request = request(type, options, null);
+    return entryOf(key, reads.find(checked(key), request), request);
+  }
+
+  private <T> CompletableFuture<Optional<HybridEntry<T>>> findAsync(
+      String key, Type type, EntryOptions options) {
+    Request request = request(type, options, null);
+    return reads.findAsync(checked(key), request, stored -> entryOf(key, stored, request));
+  }
+
+  private <T> Optional<HybridEntry<T>> entryOf(
+      String key, @Nullable Object found, Request request) {
+    MetadataSnapshot copy = found == null ? null : core.engine.metadata(key);
+    Instant localExpiry = copy == null ? Instant.MAX : copy.expiry().orElse(Instant.MAX);
+    if (found != null && core.store.isRemote()) {
+      EncodedValue.Facts facts = ((EncodedValue) found).facts();
+      Instant expiry =
+          facts.deadline() == QuantizedClock.NEVER
+              ? Instant.MAX
+              : core.engine.clock().reference().toInstant(facts.deadline());
+      return Optional.of(
+          new Entry<>(
+              (T) request.codec.thaw(found),
+              facts.tags(),
+              expiry,
+              localExpiry.isBefore(expiry) ? localExpiry : expiry));
+    }
+    // The entry may have changed since it was found, so the value is taken along with its facts.
+    return copy == null || (copy.value() != found && !request.codec.canRead(copy.value()))
+        ? Optional.empty()
+        : Optional.of(
+            new Entry<>(
+                (T) request.codec.thaw(copy.value()), copy.tags(), localExpiry, localExpiry));
+  }
+
+  private record Entry<T>(@Nullable T value, Set<String> tags, Instant expiry, Instant localExpiry)
+      implements HybridEntry<T> {}
+
+  private Checked setting(String key, Type type, @Nullable Object value, EntryOptions options) {
+    Write write =
+        core.entries.write(checked(key), value, core.entries.rules(options), codecs.of(type, core));
+    return new Checked(List.of(key), Set.of(), () -> core.writes.put(key, write));
+  }
+
+  private Checked removing(Collection<String> keys) {
+    core.loads.checkOpen();
+    List<Object> checked = keys.stream().<Object>map(this::checked).distinct().toList();
+    return new Checked(checked, Set.of(), () -> core.store.removeAll(checked));
+  }
+
+  private Checked removingTags(Collection<String> tags) {
+    core.loads.checkOpen();
+    Set<String> checked = core.entries.checked(Checks.tags(tags));
+    return new Checked(List.of(), checked, () -> core.store.removeTags(checked));
+  }
+
+  @Override
+  public <T> Optional<HybridEntry<T>> get(String key, Class<T> type, EntryOptions options) {
+    return find(key, type, options);
+  }
+
+  @Override
+  public <T> Optional<HybridEntry<T>> get(String key, TypeRef<T> type, EntryOptions options) {
+    return find(key, type.type(), options);
+  }
+
+  @Override
+  public <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
+      String key, Class<T> type, EntryOptions options) {
+    return findAsync(key, type, options);
+  }
+
+  @Override
+  public <T> CompletableFuture<Optional<HybridEntry<T>>> getAsync(
+      String key, TypeRef<T> type, EntryOptions options) {
+    return findAsync(key, type.type(), options);
+  }
+
+  @Override
+  public <T> void set(String key, Class<T> type, @Nullable T value, EntryOptions options) {
+    setting(key, type, value, options).action().run();
+  }
+
+  @Override
+  public <T> void set(String key, TypeRef<T> type, @Nullable T value, EntryOptions options) {
+    setting(key, type.type(), value, options).action().run();
+  }
+
+  @Override
+  public <T> CompletableFuture<@Nullable Void> setAsync(
+      String key, Class<T> type, @Nullable T value, EntryOptions options) {
+    return background.start(setting(key, type, value, options));
+  }
+
+  @Override
+  public <T> CompletableFuture<@Nullable Void> setAsync(
+      String key, TypeRef<T> type, @Nullable T value, EntryOptions options) {
+    return background.start(setting(key, type.type(), value, options));
+  }
+
+  @Override
+  public void remove(Collection<String> keys) {
+    removing(keys).action().run();
+  }
+
+  @Override
+  public CompletableFuture<@Nullable Void> removeAsync(Collection<String> keys) {
+    return background.start(removing(keys));
+  }
+
+  @Override
+  public void removeTags(Collection<String> tags) {
+    removingTags(tags).action().run();
+  }
+
+  @Override
+  public CompletableFuture<@Nullable Void> removeTagsAsync(Collection<String> tags) {
+    return background.start(removingTags(tags));
+  }
+
+  @Override
+  public void clear() {
+    core.loads.checkOpen();
+    core.store.removeAll(RemovalCause.CLEARED);
+  }
+
+  @Override
+  public boolean isTierAvailable() {
+    return core.store.isAvailable();
+  }
+
+  @Override
+  public HybridCounts statistics() {
+    return HybridCounts.of(core);
+  }
+
+  @Override
+  public HitRateCurve hitRateCurve() {
+    return core.sizing.curve();
+  }
+
+  @Override
+  public void close() {
+    core.close();
+  }
+
+  @Override
+  public String toString() {
+    return "HybridCache[" + name() + "]";
+  }
+}

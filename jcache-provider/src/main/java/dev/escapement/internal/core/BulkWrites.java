@@ -1,0 +1,176 @@
+package dev.escapement.internal.core;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.RemovalCause;
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.engine.EntryCell;
+import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.store.Store;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The writes of many keys. All are checked before any is applied. With a writer, all keys are
+ * reserved for its one call, and the cache takes exactly what the writer says it has done.
+ */
+public final class BulkWrites<K, V> {
+  private static final int DELETE_BATCH = 1024;
+
+  private final Store store;
+  private final CacheCounters counters;
+  private final EntryConverter<K, V> entries;
+  private final @Nullable Writer writer;
+
+  BulkWrites(Store store, EntryConverter<K, V> entries, @Nullable Writer writer) {
+    this.store = store;
+    this.counters = store.engine().counters();
+    this.entries = entries;
+    this.writer = writer;
+  }
+
+  public void putAll(Map<? extends K, ? extends V> map) {
+    Map<Object, Write> prepared = new LinkedHashMap<>();
+    Map<Object, Object> unwritten = new LinkedHashMap<>();
+    map.forEach(
+        (key, value) -> {
+          K captured = entries.key(requireNonNull(key, "key must not be null"));
+          Write write = entries.write(key, value);
+
+          prepared.put(captured, write);
+          if (writer != null) {
+            unwritten.put(entries.intact(key, captured), value);
+          }
+        });
+    if (writer == null) {
+      store.putAll(prepared);
+      return;
+    }
+    writeThrough(
+        prepared.keySet(),
+        slot -> slot.set(requireNonNull(prepared.get(slot.key()))),
+        () -> writer.writeAll(unwritten),
+        unwritten::keySet,
+        counters.puts);
+  }
+
+  public void removeAll(Set<K> keys) {
+    if (writer == null) {
+      store.removeAll(
+          store.isRemote()
+              ? keys.stream().<Object>map(entries::key).distinct().toList()
+              : List.<Object>copyOf(keys));
+      return;
+    }
+    Set<K> undeleted = new LinkedHashSet<>(keys);
+    writeThrough(
+        keys.stream().map(entries::key).collect(Collectors.toSet()),
+        Store::remove,
+        () -> writer.deleteAll(undeleted),
+        () -> undeleted,
+        counters.removals);
+  }
+
+  /**
+   * Stages a change of each key, calls the writer, and commits all but what it failed on.
+   *
+   * @param stage says whether the change is one to count
+   */
+  private void writeThrough(
+      Set<?> keys,
+      Predicate<EntryCell> stage,
+      Runnable call,
+      Supplier<Collection<?>> keysNotDone,
+      CacheCounters.Counter counter) {
+    if (keys.isEmpty()) {
+      return;
+    }
+    AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+    try {
+      store.updateAll(
+          keys,
+          slots -> {
+            List<EntryCell> counted = new ArrayList<>(slots);
+            counted.removeIf(stage.negate());
+            try {
+              call.run();
+            } catch (Throwable thrown) {
+              failure.set(thrown);
+              Set<Object> refused = new HashSet<>(keysNotDone.get());
+              slots.stream()
+                  .filter(slot -> refused.contains(slot.key()))
+                  .forEach(EntryCell::cancel);
+              counted.removeIf(slot -> refused.contains(slot.key()));
+            }
+            counter.add(counted.size());
+          });
+    } catch (Throwable thrown) {
+      failure.set(Failures.first(failure.get(), thrown));
+    }
+    Failures.rethrow(failure.get());
+  }
+
+  public void removeAll() {
+    if (writer == null) {
+      store.removeAll(RemovalCause.REMOVED);
+    } else {
+      store.removeEach(true, this::deleteAll);
+    }
+  }
+
+  private void deleteAll() {
+    List<Object> batch = new ArrayList<>();
+    for (Iterator<Object> keys = store.keys(); keys.hasNext(); ) {
+      batch.add(keys.next());
+      if (batch.size() == DELETE_BATCH || !keys.hasNext()) {
+        removeAll(
+            store.present(batch).stream()
+                .map(entries::key)
+                .collect(Collectors.toCollection(LinkedHashSet::new)));
+        batch.clear();
+      }
+    }
+  }
+
+  public long removeIf(BiPredicate<? super K, ? super V> condition) {
+    LongAdder removed = new LongAdder();
+    store.removeEach(
+        false,
+        () ->
+            store
+                .keys()
+                .forEachRemaining(
+                    key -> {
+                      if (store.update(key, Store.Mode.FILTER, slot -> removeIf(slot, condition))) {
+                        counters.removals.add(1);
+                        removed.increment();
+                      }
+                    }));
+    return removed.sum();
+  }
+
+  private boolean removeIf(EntryCell slot, BiPredicate<? super K, ? super V> condition) {
+    Object present = slot.value();
+    if (present == null || !condition.test(entries.key(slot.key()), entries.value(present))) {
+      return false;
+    }
+    slot.remove();
+    return true;
+  }
+}

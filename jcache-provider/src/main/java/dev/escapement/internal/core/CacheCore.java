@@ -1,0 +1,233 @@
+package dev.escapement.internal.core;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.RemovalListener;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.Checks;
+import dev.escapement.internal.Resources;
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.ContextExecutor;
+import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.engine.ChangeListener;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.EngineSettings;
+import dev.escapement.internal.engine.Expiry;
+import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.entry.EntryRules;
+import dev.escapement.internal.load.Loads;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
+import dev.escapement.internal.store.LocalStore;
+import dev.escapement.internal.store.Store;
+import dev.escapement.internal.tiering.RemoteStore;
+import dev.escapement.internal.tiering.TierCounters;
+import java.lang.ref.Cleaner;
+import java.time.Duration;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache, put together from a front's options. The front checks its own arguments, and calls the
+ * parts.
+ */
+public final class CacheCore<K, V> implements AutoCloseable {
+  public final String name;
+  public final Store store;
+
+  /** It holds this JVM's entries, or the copies of a tier's. */
+  public final Engine engine;
+
+  public final CacheCounters counters;
+  public final TierCounters tierCounters;
+  public final EntryConverter<K, V> entries;
+  public final CacheSizing sizing;
+  public final Loads loads;
+  public final Reads<K, V> reads;
+  public final KeyWrites<K, V> writes;
+  public final BulkWrites<K, V> bulkWrites;
+
+  /** Runs a task on the calling thread, set up for users' code. */
+  public final Executor context;
+
+  final Resources resources;
+
+  /** The parts that something outside the cache refers to, and which would therefore outlive it. */
+  private final Resources attached = new Resources();
+
+  private final Expiry expiry;
+  private final @Nullable RemovalListener<K, V> removalListener;
+  private volatile Options options;
+
+  /**
+   * Makes a cache. If that throws, the caller closes the resources.
+   *
+   * @param options with {@link Option#TIER} set if the cache has a tier
+   * @param resources what the front has made so far; all of it is closed with the cache, last made
+   *     first
+   */
+  public CacheCore(
+      String name, Options options, Front front, @Nullable CacheGroup group, Resources resources) {
+    refuseConflicts(name, options);
+    this.name = name;
+    this.options = options;
+    this.resources = resources;
+    ClassLoader loader = front.classLoader();
+    context = new ContextExecutor(loader);
+    QuantizedClock clock =
+        options.has(Option.CLOCK) ? options.get(Option.CLOCK) : QuantizedClock.system();
+    expiry = expiryOf(front.expiry(clock.reference()), clock.reference());
+    sizing = new CacheSizing(name, options, front.isExemptFromBounds(), group);
+    tierCounters = new TierCounters(name);
+    entries =
+        new EntryConverter<>(
+            name,
+            options,
+            front.entryKind(options, tierCounters, loader),
+            expiry,
+            clock.reference(),
+            sizing.countsBytes() ? sizing : null);
+    EngineSettings settings =
+        new EngineSettings(
+            clock,
+            sizing.bound(),
+            sizing.isWeighted(),
+            options.get(Option.EVICTION),
+            expiry,
+            entries,
+            context);
+    Writer writer = front.writer();
+    try {
+      store =
+          options.has(Option.TIER)
+              ? openRemote(settings, front)
+              : new LocalStore(new Engine(settings), writer != null, front.changesAwaitLoads());
+      engine = store.engine();
+      resources.onClose(engine);
+    } finally {
+      resources.onClose(attached);
+    }
+    counters = engine.counters();
+    sizing.start(engine, context, attached);
+    loads = new Loads(name, options, store.loads(), entries, front, context);
+    resources.onClose(loads);
+    reads = new Reads<>(store, entries, loads);
+    writes = new KeyWrites<>(store, entries, writer);
+    bulkWrites = new BulkWrites<>(store, entries, writer);
+    removalListener = options.<RemovalListener<K, V>>find(Option.REMOVAL_LISTENER).orElse(null);
+    setListener(null);
+    sizing.warnOfIdleOptions(options, entries.warnings);
+    entries.warnings.check(options);
+    if (group != null) {
+      group.add(this);
+    }
+  }
+
+  private Store openRemote(EngineSettings settings, Front front) {
+    return new RemoteStore(
+        name,
+        options,
+        settings,
+        entries,
+        new RemoteStore.Use(
+            tierCounters, front.writer() != null, front.countsRemovals(), front::translate),
+        attached);
+  }
+
+  /** Refuses options that contradict each other. */
+  public static void refuseConflicts(String name, Options options) {
+    boolean weighted = options.has(Option.MAXIMUM_WEIGHT);
+    Checks.refuseIf(
+        weighted && options.has(Option.MAXIMUM_SIZE),
+        name,
+        "maximumSize and maximumWeight exclude each other");
+    Checks.refuseIf(
+        options.has(Option.MAXIMUM_MEMORY) && (weighted || options.has(Option.MAXIMUM_SIZE)),
+        name,
+        "maximumMemory excludes maximumSize and maximumWeight");
+    Checks.refuseIf(
+        weighted && !options.has(Option.WEIGHER), name, "maximumWeight needs a weigher");
+    Checks.refuseIf(
+        !weighted && options.has(Option.WEIGHER), name, "a weigher needs maximumWeight");
+  }
+
+  private Expiry expiryOf(@Nullable Expiry own, ReferenceClock clock) {
+    boolean hasLifetimes =
+        options.has(Option.EXPIRE_AFTER_WRITE) || options.has(Option.EXPIRE_AFTER_ACCESS);
+    Checks.refuseIf(
+        own != null && hasLifetimes,
+        name,
+        "expireAfterWrite and expireAfterAccess exclude an expiry policy");
+    return own != null
+        ? own
+        : hasLifetimes
+            ? Expiry.afterWriteOrAccess(
+                units(Option.EXPIRE_AFTER_WRITE, clock), units(Option.EXPIRE_AFTER_ACCESS, clock))
+            : Expiry.eternal();
+  }
+
+  private long units(Option option, ReferenceClock clock) {
+    return EntryRules.units(options.find(option), clock, QuantizedClock.NEVER);
+  }
+
+  /** Returns the options as they stand. */
+  public Options options() {
+    return options;
+  }
+
+  /** Sets the front's own listener, which hears of each change after the removal listener. */
+  public void setListener(@Nullable ChangeListener listener) {
+    store.setListener(
+        removalListener == null
+            ? listener
+            : new RemovalEvents<>(name, entries, removalListener, listener));
+  }
+
+  /** Changes the bound, in its own unit, and evicts what exceeds it. */
+  public void resize(long maximum) {
+    synchronized (this) {
+      Options changed = options.with(CacheSizing.boundOf(options), maximum);
+      sizing.resize(engine, maximum);
+      options = changed;
+    }
+    engine.shrinkToBound();
+  }
+
+  /** Changes one of the two lifetimes, or the time to a refresh. No listener runs meanwhile. */
+  public synchronized void change(Option option, Duration time) {
+    if (option != Option.REFRESH_AFTER_WRITE && !expiry.isChangeable()) {
+      throw new IllegalStateException(
+          "Cache "
+              + name
+              + " has an expiry policy, which excludes expireAfterWrite and expireAfterAccess");
+    }
+    options = options.with(option, time);
+    ReferenceClock clock = engine.clock().reference();
+    if (option == Option.REFRESH_AFTER_WRITE) {
+      entries.setRefreshAfter(clock.toUnits(time));
+      if (!store.isRemote() && entries.usual.options.refreshAfter().isEmpty()) {
+        engine.setRefreshAfter(
+            clock.toUnits(time), memo -> ((EntryOptions) memo).refreshAfter().isEmpty());
+      }
+    } else {
+      store.setLifetimes(
+          units(Option.EXPIRE_AFTER_WRITE, clock), units(Option.EXPIRE_AFTER_ACCESS, clock));
+      sizing.onLifetimesChanged();
+    }
+    entries.warnings.check(options);
+  }
+
+  /** For a cache that nobody has to close: what would outlive it ends when it is collected. */
+  public void detachWhenCollected() {
+    if (!attached.isEmpty()) {
+      // A cleaner of its own has no thread once it is done, and so pins no class loader.
+      Cleaner.create(task -> Background.newThread("escapement-cleaner", task))
+          .register(store, attached::close);
+    }
+  }
+
+  @Override
+  public void close() {
+    resources.close();
+  }
+}

@@ -1,0 +1,256 @@
+package dev.escapement.internal.core;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.escapement.EntryMetadata;
+import dev.escapement.EntryOptions;
+import dev.escapement.internal.engine.CacheCounters;
+import dev.escapement.internal.engine.Engine;
+import dev.escapement.internal.engine.TagCounts;
+import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.load.Loads;
+import dev.escapement.internal.load.Purpose;
+import dev.escapement.internal.load.Request;
+import dev.escapement.internal.store.Store;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reads of a cache: from this JVM, from the tier, or else by a load. Their keys have been
+ * checked.
+ */
+@SuppressWarnings("unchecked") // A codec gives back what it was given.
+public final class Reads<K, V> {
+  private final Store store;
+  private final CacheCounters counters;
+  private final EntryConverter<K, V> entries;
+  private final Loads loads;
+
+  /** The engine if there is no tier, which spares a hit a call through the store. */
+  private final @Nullable Engine local;
+
+  Reads(Store store, EntryConverter<K, V> entries, Loads loads) {
+    this.store = store;
+    this.entries = entries;
+    this.loads = loads;
+    counters = store.engine().counters();
+    local = store.isRemote() ? null : store.engine();
+  }
+
+  /**
+   * Returns the key's stored value if a read has nothing else to do: no load, no refresh and no
+   * call of the tier. This is the hit path, which needs no {@link Request}. The caller {@linkplain
+   * #countHit counts} what it uses.
+   */
+  public @Nullable Object atOnce(Object key, EntryOptions options) {
+    Optional<Boolean> usesLocal = options.localTier();
+    if (!(usesLocal.isPresent() ? usesLocal.get() : entries.usual.local)) {
+      return null;
+    }
+    return local != null ? local.getUnlessDue(key) : store.getAtOnce(key);
+  }
+
+  public void countHit(Object key) {
+    counters.hits.add(1);
+    TagCounts byTag = counters.byTag;
+    EntryMetadata entry = byTag == null ? null : store.engine().metadata(key);
+    if (byTag != null && entry != null) {
+      byTag.hit(entry.tags());
+    }
+  }
+
+  /** As {@link #atOnce}, counted, for a front whose calls all have the cache's codec. */
+  public @Nullable V tryGet(Object key, EntryOptions options) {
+    Object stored = atOnce(key, options);
+    if (stored == null) {
+      return null;
+    }
+    counters.hits.add(1);
+    return entries.value(stored);
+  }
+
+  /**
+   * Returns the stored value that this JVM has, and starts its refresh if that is due. It counts a
+   * hit, and no miss.
+   *
+   * @param mayBlock whether this thread may move the entry's deadline in the tier
+   */
+  public @Nullable Object findCopy(Object key, Request request, boolean mayBlock) {
+    Object stored = request.rules.local ? store.getCopy(key, request.refresher) : null;
+    if (stored == null || !request.codec.canRead(stored)) {
+      return null;
+    }
+    countHit(key);
+    Runnable access = store.accessOf(mayBlock || local != null ? key : entries.key(key), stored);
+    if (access != null && mayBlock) {
+      access.run();
+    } else if (access != null) {
+      loads.offer(access);
+    }
+    return stored;
+  }
+
+  /** Returns the key's stored value from either tier, without loading. */
+  public @Nullable Object find(Object key, Request request) {
+    Object stored = findCopy(key, request, true);
+    if (stored == null && local != null) {
+      counters.misses.add(1);
+      return null;
+    }
+    return stored != null ? stored : fetch(List.of(key), request)[0];
+  }
+
+  /** As {@link #find}, for a caller that counts in its own way or not at all. */
+  public @Nullable Object findUncounted(Object key, Request request) {
+    Object stored = request.rules.local ? store.getCopy(key, request.refresher) : null;
+    stored =
+        stored != null || local != null
+            ? stored
+            : store.fetch(List.of(key), request.rules, request.codec)[0];
+    Runnable access = stored == null ? null : store.accessOf(key, stored);
+    if (access != null) {
+      access.run();
+    }
+    return stored;
+  }
+
+  /** As {@link #find}, on a worker if the tier has to be called. */
+  public <R> CompletableFuture<R> findAsync(
+      Object key, Request request, Function<@Nullable Object, R> answer) {
+    Object stored = local != null ? find(key, request) : findCopy(key, request, false);
+    if (stored != null || local != null) {
+      return completedFuture(answer.apply(stored));
+    }
+    return loads.supply(() -> answer.apply(fetch(List.of(key), request)[0]));
+  }
+
+  private @Nullable Object[] fetch(List<?> keys, Request request) {
+    @Nullable Object[] found = store.fetch(keys, request.rules, request.codec);
+    for (int index = 0; index < found.length; index++) {
+      Object stored = found[index];
+      (stored == null ? counters.misses : counters.tierHits).add(1);
+      Runnable access = stored == null ? null : store.accessOf(keys.get(index), stored);
+      if (access != null) {
+        access.run();
+      }
+    }
+    return found;
+  }
+
+  /** Returns the key's value, and loads it if there is none. */
+  public @Nullable V get(K key, Request request) {
+    Object stored = findCopy(key, request, true);
+    return stored != null ? (V) request.codec.thaw(stored) : load(key, request);
+  }
+
+  /** As {@link #get}, after {@link #findCopy} has found nothing. */
+  public @Nullable V load(K key, Request request) {
+    K captured = entries.key(key);
+    return (V) sole(loads.load(Map.of(captured, key), request));
+  }
+
+  private static @Nullable Object sole(Map<Object, @Nullable Object> values) {
+    return values.isEmpty() ? null : values.values().iterator().next();
+  }
+
+  /** As {@link #get}, without blocking. */
+  public CompletableFuture<@Nullable V> getAsync(K key, Request request) {
+    Object stored = findCopy(key, request, false);
+    return stored != null
+        ? CompletableFuture.<@Nullable V>completedFuture((V) request.codec.thaw(stored))
+        : start(key, request, Purpose.MISS);
+  }
+
+  /**
+   * Loads a key without blocking. The loader sees a copy of it, since the caller is free to change
+   * its own.
+   */
+  public CompletableFuture<@Nullable V> start(K key, Request request, Purpose purpose) {
+    return loads.<@Nullable V>start(
+        Map.of(entries.key(key), entries.key(key)),
+        request,
+        purpose,
+        purpose == Purpose.MISS,
+        values -> (V) sole(values));
+  }
+
+  /** Returns the values that either tier has for distinct keys, in their order. */
+  public Map<K, V> findAll(Collection<K> keys, Request request) {
+    Batch batch = new Batch(keys, request, true);
+    List<Object> missing = List.copyOf(batch.missing.keySet());
+    @Nullable Object[] found = fetch(missing, request);
+    Map<Object, @Nullable Object> values = new HashMap<>();
+    for (int index = 0; index < found.length; index++) {
+      if (found[index] != null) {
+        values.put(missing.get(index), request.codec.thaw(requireNonNull(found[index])));
+      }
+    }
+    return batch.inOrder(values);
+  }
+
+  /** As {@link #findAll}, with one call of the loader for the rest. */
+  public Map<K, V> getAll(Collection<K> keys, Request request) {
+    Batch batch = new Batch(keys, request, true);
+    return batch.inOrder(batch.missing.isEmpty() ? Map.of() : loads.load(batch.missing, request));
+  }
+
+  /** As {@link #getAll}, without blocking. */
+  public CompletableFuture<Map<K, V>> getAllAsync(Collection<K> keys, Request request) {
+    Batch batch = new Batch(keys, request, false);
+    return batch.missing.isEmpty()
+        ? completedFuture(batch.inOrder(Map.of()))
+        : loads.start(batch.missing, request, Purpose.MISS, true, batch::inOrder);
+  }
+
+  /** The keys of one call, with the values that this JVM has for them. */
+  private final class Batch {
+    /** As a {@code LoadCall} takes them. */
+    final Map<Object, Object> missing = new LinkedHashMap<>();
+
+    private final List<K> given;
+    private final @Nullable Object[] hits;
+    private final @Nullable Object[] captured;
+
+    Batch(Collection<K> keys, Request request, boolean blocks) {
+      given = new ArrayList<>(keys);
+      if (!blocks) {
+        given.replaceAll(entries::key);
+      }
+      hits = new Object[given.size()];
+      captured = new Object[given.size()];
+      for (int index = 0; index < hits.length; index++) {
+        K key = given.get(index);
+        Object stored = findCopy(key, request, blocks);
+        if (stored != null) {
+          hits[index] = request.codec.thaw(stored);
+        } else {
+          captured[index] = entries.key(key);
+          missing.put(requireNonNull(captured[index]), key);
+        }
+      }
+    }
+
+    @SuppressWarnings("NullAway") // A value is null only if V admits that.
+    Map<K, V> inOrder(Map<Object, @Nullable Object> loaded) {
+      Map<K, V> values = new LinkedHashMap<>(hits.length + hits.length / 3 + 1);
+      for (int index = 0; index < hits.length; index++) {
+        Object key = captured[index];
+        if (key == null) {
+          values.put(given.get(index), (V) hits[index]);
+        } else if (loaded.containsKey(key)) {
+          values.put(entries.intact(given.get(index), key), (V) loaded.get(key));
+        }
+      }
+      return values;
+    }
+  }
+}

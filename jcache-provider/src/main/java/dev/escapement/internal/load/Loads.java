@@ -1,0 +1,342 @@
+package dev.escapement.internal.load;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.CompletionGate;
+import dev.escapement.internal.concurrent.CycleException;
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.concurrent.Workers;
+import dev.escapement.internal.engine.LoadInFlight;
+import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.entry.Codec;
+import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.entry.EntryRules;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The loads of one cache. Their keys come as for a {@link LoadCall}, and their values go by the
+ * same keys.
+ */
+public final class Loads implements AutoCloseable {
+  private static final int MOST_THREADS = 256;
+  private static final int MOST_WAITING = 65_536;
+
+  // Refreshes come in waves, and nobody waits for them, so they put less load on the source.
+  private static final int MOST_REFRESH_THREADS = 16;
+  private static final int MOST_WAITING_REFRESHES = 8192;
+
+  /** Makes a front's exception for a call that has timed out or was interrupted. */
+  public interface Unfinished {
+    RuntimeException failure(String message, Exception cause);
+  }
+
+  final Set<BackgroundLoad<?>> unfinished = ConcurrentHashMap.newKeySet();
+  final boolean usesTier;
+
+  private final String name;
+  private final LoadProtocol protocol;
+  private final EntryConverter<?, ?> entries;
+  private final Unfinished failures;
+  private final Executor context;
+  private final @Nullable Executor executor;
+  private final Workers workers;
+  private final Workers refreshers;
+  private final Set<Object> queuedRefreshes = ConcurrentHashMap.newKeySet();
+
+  /** What the callers that block are waiting for. */
+  private final Map<Thread, CompletionGate> waiting = new ConcurrentHashMap<>();
+
+  @SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
+  private final Set<CompletableFuture<?>> queued = ConcurrentHashMap.newKeySet();
+
+  private volatile boolean closed;
+
+  /** Takes the context in which background threads run user code. */
+  public Loads(
+      String name,
+      Options options,
+      LoadProtocol protocol,
+      EntryConverter<?, ?> entries,
+      Unfinished failures,
+      Executor context) {
+    this.name = name;
+    this.protocol = protocol;
+    this.entries = entries;
+    this.failures = failures;
+    this.context = context;
+    usesTier = options.has(Option.TIER);
+    executor = options.<Executor>find(Option.EXECUTOR).orElse(null);
+    workers = new Workers(MOST_THREADS, MOST_WAITING, executor);
+    refreshers = new Workers(MOST_REFRESH_THREADS, MOST_WAITING_REFRESHES, executor);
+  }
+
+  /** Returns a read whose hits leave a refresh to another's loader. */
+  public Request refreshedBy(Request other, Request request) {
+    return new Request(this, request.rules, request.codec, request.source, other.refresher);
+  }
+
+  /** Describes a read, which without a source loads nothing. */
+  public Request request(EntryOptions options, Codec codec, @Nullable Source source) {
+    return new Request(this, entries.rules(options), codec, source, null);
+  }
+
+  /**
+   * Returns the values of keys that a read has missed. The loader runs on this thread, unless a
+   * timeout may make the caller leave it behind.
+   */
+  public Map<Object, @Nullable Object> load(Map<Object, Object> keys, Request request) {
+    LoadCall call = new LoadCall(protocol, entries, keys, request, Purpose.MISS, true);
+    EntryRules rules = request.rules;
+    boolean mayTakeStale = rules.softNanos < rules.hardNanos && call.fallback() != null;
+    long patience = mayTakeStale ? rules.softNanos : rules.hardNanos;
+    try {
+      return patience == QuantizedClock.NEVER && !call.source.async
+          ? loadHere(call)
+          : loadElsewhere(call, patience);
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+      throw failures.failure("Interrupted while waiting for " + call.describe(), interrupted);
+    } catch (Error failure) {
+      // Ending the flights may have failed as well, on a full stack or heap. This cannot.
+      for (LoadInFlight flight = call.lastLed; flight != null; flight = flight.ledBefore) {
+        flight.givenUp = true;
+      }
+      throw failure;
+    }
+  }
+
+  private Map<Object, @Nullable Object> loadHere(LoadCall call) throws InterruptedException {
+    try {
+      while (true) {
+        LoadCall.Step step = call.next();
+        if (step == LoadCall.Step.DONE) {
+          return call.values;
+        }
+        checkOpen();
+        if (step == LoadCall.Step.LOAD) {
+          call.finish(call.callLoader(call.beginLoad()));
+        } else if (step == LoadCall.Step.POLL) {
+          TimeUnit.NANOSECONDS.sleep(call.pauseNanos());
+          call.poll();
+        } else {
+          await(call.gate(), QuantizedClock.NEVER);
+        }
+      }
+    } catch (Throwable failure) {
+      // An interrupt is this caller's alone, so one of those who wait takes over.
+      call.end(Thread.currentThread().isInterrupted() ? null : failure);
+      Map<Object, @Nullable Object> stale = call.staleValuesFor(failure);
+      if (stale == null) {
+        throw failure;
+      }
+      return stale;
+    } finally {
+      call.leaveJoined();
+    }
+  }
+
+  private Map<Object, @Nullable Object> loadElsewhere(LoadCall call, long patience)
+      throws InterruptedException {
+    long began = ReferenceClock.system().now();
+    BackgroundLoad<Map<Object, @Nullable Object>> load =
+        new BackgroundLoad<>(this, call, Function.identity());
+    try {
+      // It waits for others' loads on this thread, where a cycle can be seen.
+      while (call.next() == LoadCall.Step.AWAIT
+          && !closed
+          && await(call.gate(), patience - (ReferenceClock.system().now() - began))) {}
+    } catch (Throwable failure) {
+      call.end(null);
+      call.leaveJoined();
+      Map<Object, @Nullable Object> stale = call.staleValuesFor(failure);
+      if (stale == null) {
+        throw failure;
+      }
+      return stale;
+    }
+    load.start(began, false);
+    try {
+      load.await();
+    } catch (InterruptedException | CycleException ended) {
+      load.giveUp(ended);
+      throw ended;
+    }
+    Failures.rethrow(load.result.isCompletedExceptionally() ? load.failure : null);
+    return load.result.join();
+  }
+
+  private boolean await(CompletionGate gate, long nanos) throws InterruptedException {
+    waiting.put(Thread.currentThread(), gate);
+    try {
+      return closed || gate.await(nanos);
+    } finally {
+      waiting.remove(Thread.currentThread());
+    }
+  }
+
+  /**
+   * Loads keys without blocking. Cancelling the result ends only this caller's wait, and stops the
+   * loader when nobody else waits for it.
+   *
+   * @param isRead whether the first look at each key counts as a hit or a miss
+   */
+  public <R extends @Nullable Object> CompletableFuture<R> start(
+      Map<Object, Object> keys,
+      Request request,
+      Purpose purpose,
+      boolean isRead,
+      Function<Map<Object, @Nullable Object>, R> answer) {
+    LoadCall call = new LoadCall(protocol, entries, keys, request, purpose, isRead);
+    BackgroundLoad<R> load = new BackgroundLoad<>(this, call, answer);
+    try {
+      load.start(ReferenceClock.system().now(), false);
+      return load.result;
+    } catch (Error failure) {
+      for (LoadInFlight flight = call.lastLed; flight != null; flight = flight.ledBefore) {
+        flight.givenUp = true;
+      }
+      throw failure;
+    }
+  }
+
+  /** Returns what the loader has for a key that the caller has reserved. The caller stores it. */
+  public @Nullable Write loadReserved(Object key, Object shown, Request request) {
+    return new LoadCall(protocol, entries, Map.of(key, shown), request, Purpose.MISS, false)
+        .loadReserved(key, shown);
+  }
+
+  /**
+   * Reloads an entry that a read found due. If that fails or finds the queue full, the entry stays,
+   * and a later read asks again.
+   */
+  void refreshDue(Object key, Request request) {
+    // The key is claimed only when a thread is there, so that no miss has to wait for the queue.
+    Runnable refresh =
+        () -> {
+          queuedRefreshes.remove(key);
+          LoadCall call =
+              new LoadCall(
+                  protocol, entries, Map.of(key, entries.key(key)), request, Purpose.DUE, false);
+          new BackgroundLoad<>(this, call, values -> true)
+              .start(ReferenceClock.system().now(), true);
+        };
+    if (queuedRefreshes.add(key) && !refreshers.offer(() -> context.execute(refresh))) {
+      queuedRefreshes.remove(key);
+    }
+  }
+
+  /** Runs a task that may block on a worker. Returns false if there is no room for it. */
+  public boolean offer(Runnable task) {
+    return workers.offer(() -> context.execute(task));
+  }
+
+  /** Returns the user's executor, or else one that hands tasks to this cache's workers. */
+  public Executor executor() {
+    return executor != null
+        ? executor
+        : task -> {
+          if (!offer(task)) {
+            throw refusal();
+          }
+        };
+  }
+
+  /**
+   * Returns the result of work that may block, from a worker. It fails if there is no room, or if
+   * the cache closes first.
+   */
+  public <R extends @Nullable Object> CompletableFuture<R> supply(Supplier<R> work) {
+    CompletableFuture<R> result = new CompletableFuture<>();
+    queued.add(result);
+    Runnable task =
+        () -> {
+          if (queued.remove(result)) {
+            try {
+              result.complete(work.get());
+            } catch (Throwable failure) {
+              result.completeExceptionally(failure);
+            }
+          }
+        };
+    if (!offer(task)) {
+      refuse(result);
+    }
+    return result;
+  }
+
+  private void refuse(CompletableFuture<?> result) {
+    if (queued.remove(result)) {
+      result.completeExceptionally(refusal());
+    }
+  }
+
+  /** Returns why {@link #offer} has refused a task. */
+  public RuntimeException refusal() {
+    return closed
+        ? new IllegalStateException("Cache " + name + " is closed")
+        : new RejectedExecutionException(
+            "Cache "
+                + name
+                + " has no thread for a load, or "
+                + MOST_WAITING
+                + " wait for one already");
+  }
+
+  /** Logs the failure of a refresh, since as a rule nobody waits for one. */
+  void noteFailure(LoadCall call, Throwable failure) {
+    if (call.purpose.renews() && !closed) {
+      Background.log(
+          System.Logger.Level.WARNING, "The refresh of " + call.describe() + " failed", failure);
+    }
+  }
+
+  public void checkOpen() {
+    if (closed) {
+      throw refusal();
+    }
+  }
+
+  RuntimeException timeout(LoadCall call) {
+    String message =
+        "The load of "
+            + call.describe()
+            + " took longer than its hardTimeout, "
+            + Duration.ofNanos(call.request.rules.hardNanos);
+    return failures.failure(message, new TimeoutException(message));
+  }
+
+  /**
+   * Fails the callers that wait, stops the loaders in the background, and waits briefly for those.
+   */
+  @Override
+  public void close() {
+    closed = true;
+    for (BackgroundLoad<?> load : unfinished) {
+      load.giveUp(refusal());
+      load.cancel();
+    }
+    for (CompletionGate gate : waiting.values()) {
+      if (gate instanceof LoadInFlight flight && !flight.isOpen()) {
+        protocol.engine().loads().abandon(flight);
+      }
+    }
+    refreshers.close();
+    workers.close();
+    queued.forEach(this::refuse);
+  }
+}
