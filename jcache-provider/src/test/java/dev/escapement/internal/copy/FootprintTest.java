@@ -108,6 +108,7 @@ class FootprintTest {
     assertThat(footprint.of(1, holder)).isBetween((long) LARGE, LARGE + 2000L);
   }
 
+  @SuppressWarnings("JdkObsolete") // It is one of the values.
   static Stream<Arguments> views() {
     byte[] bytes = new byte[LARGE];
     List<Object> list = new ArrayList<>(List.of(1, bytes));
