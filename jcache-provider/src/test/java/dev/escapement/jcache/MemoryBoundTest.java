@@ -34,7 +34,7 @@ class MemoryBoundTest {
         .hasValue(105_000);
   }
 
-  record Row(int number, byte[] document) {}
+  record Row(int number, Object document) {}
 
   @Test
   void sharedPartsStayWithinTheBoundWhenTheEntriesThatPaidForThemHaveLeft() {
