@@ -235,13 +235,15 @@ public final class QuantizedClock implements AutoCloseable {
     }
     alarms().close();
     MetronomeThread.forget(this);
-    try {
-      Runnable stop = stopMetronome;
-      if (stop != null) {
-        stop.run();
-      }
-    } finally {
+    Runnable stop = stopMetronome;
+    if (stop == null) {
       Background.endIfUnused();
+      return;
+    }
+    try {
+      stop.run();
+    } finally {
+      Background.release();
     }
   }
 
@@ -411,6 +413,7 @@ public final class QuantizedClock implements AutoCloseable {
         clock.tick();
         clock.stopMetronome =
             requireNonNull(external.start(interval, () -> clock.ring(clock.tick())), "stop action");
+        Background.retain(); // A replay or a test may open and close thousands of caches on it.
       }
       return clock;
     }
