@@ -18,7 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Bounds in bytes in JVMs of their own, whose heaps are small or whose modules are few. */
-class FullHeapTest {
+class MemoryLimitTest {
   private static final int VALUE = 20_000;
 
   /** Returns the numbers that a program prints. */
