@@ -121,7 +121,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
       return this;
     }
 
-    /** As {@link RangeCache.Builder#recentEdge}. */
+    /** As {@link RangeCacheBuilder#recentEdge}. */
     public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
       settings.recentEdge(edge);
       return this;

@@ -2,12 +2,10 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.range.internal.Waits;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
 
 /**
  * A thread-safe, read-only cache in front of a {@link RangeSource}. Once it is closed, every method
@@ -23,7 +21,7 @@ public interface RangeCache<P extends Comparable<? super P>, T> extends AutoClos
    * unless another request is fetching it already or there is a {@link
    * RangeCacheBuilder#fetchTimeout}. A range without a point is an empty full hit.
    *
-   * @throws IllegalArgumentException if the range is over {@link Builder#maxRequestSpan}
+   * @throws IllegalArgumentException if the range is over {@link RangeCacheBuilder#maxRequestSpan}
    * @throws RangeSourceException if the source throws a checked exception, times out or gives a bad
    *     answer, or if this thread is interrupted before it has the items
    */
@@ -92,14 +90,12 @@ public interface RangeCache<P extends Comparable<? super P>, T> extends AutoClos
     return Waits.await(whenIdle(), maxWait);
   }
 
-  /** Returns what this cache has done so far. All caches of this library have statistics. */
-  default RangeStatistics statistics() {
-    throw new UnsupportedOperationException(getClass().getName() + " has no statistics");
-  }
+  /** Returns what this cache has done so far. */
+  RangeStatistics statistics();
 
   /**
    * Returns this cache as the source of another. Lifetimes and "do not store" pass up through it,
-   * and invalidations down. Only the cache on top checks {@link Builder#maxRequestSpan}.
+   * and invalidations down. Only the cache on top checks {@link RangeCacheBuilder#maxRequestSpan}.
    */
   RangeSource<P, T> asSource();
 
@@ -109,43 +105,4 @@ public interface RangeCache<P extends Comparable<? super P>, T> extends AutoClos
    */
   @Override
   void close();
-
-  /**
-   * Options that all range caches have. {@link RangeCacheBuilder} has these and more.
-   *
-   * @param <P> the type of the points
-   * @param <B> the type of the builder
-   */
-  interface Builder<P extends Comparable<? super P>, B extends Builder<P, B>> {
-    /** Serves items only for this long after the source was asked for them. By default, always. */
-    B expireAfterWrite(Duration lifetime);
-
-    /**
-     * Sets where the data is still arriving. The supplier is asked before each fetch; the point at
-     * or before its value and all later ones are returned but not stored. In a stack, set it on the
-     * layer next to the source, and it holds for all layers.
-     */
-    B recentEdge(Supplier<? extends P> edge);
-
-    /** Refuses requests of more points than this. The default is 10,000,000. */
-    B maxRequestSpan(long points);
-
-    /**
-     * Sets how many ranges one request may ask the source for. With more gaps, the nearest are
-     * fetched as one range, with what lies between them. The default is 8.
-     */
-    B maxFetchesPerRequest(int fetches);
-
-    /** Always fetches gaps as one if at most this many points part them. The default is 0. */
-    B joinGapsWithin(long points);
-
-    /** Sets the listener. Without one, events cost nothing and background failures are logged. */
-    B listener(RangeCacheListener<P> listener);
-
-    /**
-     * Sets the clock, which the caller closes after the cache. By default, all range caches share
-     * one.
-     */
-    B clock(QuantizedClock clock);
-  }
 }

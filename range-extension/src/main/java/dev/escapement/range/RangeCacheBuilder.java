@@ -18,8 +18,7 @@ import java.util.function.Supplier;
  * @param <B> the type of the builder
  */
 public abstract class RangeCacheBuilder<
-        P extends Comparable<? super P>, B extends RangeCacheBuilder<P, B>>
-    implements RangeCache.Builder<P, B> {
+    P extends Comparable<? super P>, B extends RangeCacheBuilder<P, B>> {
   private static final Duration LEAST_STALENESS = Duration.ofMillis(50);
 
   private final RangeSettings<P> settings;
@@ -36,13 +35,17 @@ public abstract class RangeCacheBuilder<
     return (B) this;
   }
 
-  @Override
+  /** Serves items only for this long after the source was asked for them. By default, always. */
   public B expireAfterWrite(Duration lifetime) {
     settings.lifetime = Checks.positive("expireAfterWrite", lifetime);
     return self();
   }
 
-  @Override
+  /**
+   * Sets where the data is still arriving. The supplier is asked before each fetch; the point at or
+   * before its value and all later ones are returned but not stored. In a stack, set it on the
+   * layer next to the source, and it holds for all layers.
+   */
   public B recentEdge(Supplier<? extends P> edge) {
     settings.recentEdge(edge);
     return self();
@@ -78,19 +81,22 @@ public abstract class RangeCacheBuilder<
     return self();
   }
 
-  @Override
+  /** Refuses requests of more points than this. The default is 10,000,000. */
   public B maxRequestSpan(long points) {
     settings.maxRequestSpan = RangeSettings.positive("maxRequestSpan", points);
     return self();
   }
 
-  @Override
+  /**
+   * Sets how many ranges one request may ask the source for. With more gaps, the nearest are
+   * fetched as one range, with what lies between them. The default is 8.
+   */
   public B maxFetchesPerRequest(int fetches) {
     settings.maxFetchesPerRequest = Checks.positive("maxFetchesPerRequest", fetches);
     return self();
   }
 
-  @Override
+  /** Always fetches gaps as one if at most this many points part them. The default is 0. */
   public B joinGapsWithin(long points) {
     settings.joinWithin = Checks.notNegative("joinGapsWithin", points);
     return self();
@@ -173,13 +179,16 @@ public abstract class RangeCacheBuilder<
     return self();
   }
 
-  @Override
+  /** Sets the listener. Without one, events cost nothing and background failures are logged. */
   public B listener(RangeCacheListener<P> listener) {
     settings.listener = requireNonNull(listener, "listener");
     return self();
   }
 
-  @Override
+  /**
+   * Sets the clock, which the caller closes after the cache. By default, all range caches share
+   * one.
+   */
   public B clock(QuantizedClock clock) {
     settings.clock = requireNonNull(clock, "clock");
     return self();

@@ -2,13 +2,11 @@ package dev.escapement.range.visited;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
 import dev.escapement.range.RangeCacheBuilder;
-import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
@@ -20,11 +18,9 @@ import dev.escapement.range.internal.RangeSettings;
 import dev.escapement.range.visited.internal.Limits;
 import dev.escapement.range.visited.internal.SegmentStore;
 import dev.escapement.range.visited.internal.SegmentTotals;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -199,43 +195,6 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
     public Builder<P, T> mergeUpTo(int items) {
       mergeUpTo = (int) Checks.notNegative("mergeUpTo", items);
       return this;
-    }
-
-    // Programs compiled against 0.1.0 link to these seven by this class as their return type.
-
-    @Override
-    public Builder<P, T> expireAfterWrite(Duration lifetime) {
-      return super.expireAfterWrite(lifetime);
-    }
-
-    @Override
-    public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
-      return super.recentEdge(edge);
-    }
-
-    @Override
-    public Builder<P, T> maxRequestSpan(long points) {
-      return super.maxRequestSpan(points);
-    }
-
-    @Override
-    public Builder<P, T> maxFetchesPerRequest(int fetches) {
-      return super.maxFetchesPerRequest(fetches);
-    }
-
-    @Override
-    public Builder<P, T> joinGapsWithin(long points) {
-      return super.joinGapsWithin(points);
-    }
-
-    @Override
-    public Builder<P, T> listener(RangeCacheListener<P> listener) {
-      return super.listener(listener);
-    }
-
-    @Override
-    public Builder<P, T> clock(QuantizedClock clock) {
-      return super.clock(clock);
     }
 
     private Limits limits() {

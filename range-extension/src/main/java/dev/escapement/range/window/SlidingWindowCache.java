@@ -2,12 +2,10 @@ package dev.escapement.range.window;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
 import dev.escapement.range.RangeCacheBuilder;
-import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
@@ -24,7 +22,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -231,43 +228,6 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
     public Builder<P, T> rebalanceQueueCapacity(int requests) {
       queueCapacity = (int) RangeSettings.positive("rebalanceQueueCapacity", requests);
       return this;
-    }
-
-    // Programs compiled against 0.1.0 link to these seven by this class as their return type.
-
-    @Override
-    public Builder<P, T> expireAfterWrite(Duration lifetime) {
-      return super.expireAfterWrite(lifetime);
-    }
-
-    @Override
-    public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
-      return super.recentEdge(edge);
-    }
-
-    @Override
-    public Builder<P, T> maxRequestSpan(long points) {
-      return super.maxRequestSpan(points);
-    }
-
-    @Override
-    public Builder<P, T> maxFetchesPerRequest(int fetches) {
-      return super.maxFetchesPerRequest(fetches);
-    }
-
-    @Override
-    public Builder<P, T> joinGapsWithin(long points) {
-      return super.joinGapsWithin(points);
-    }
-
-    @Override
-    public Builder<P, T> listener(RangeCacheListener<P> listener) {
-      return super.listener(listener);
-    }
-
-    @Override
-    public Builder<P, T> clock(QuantizedClock clock) {
-      return super.clock(clock);
     }
 
     private WindowOptions options() {
