@@ -2,6 +2,7 @@ package dev.escapement.jcache;
 
 import dev.escapement.hybrid.HybridCache;
 import java.util.Collection;
+import java.util.concurrent.Executor;
 import javax.cache.CacheManager;
 import javax.cache.configuration.Configuration;
 
@@ -32,6 +33,12 @@ public interface EscapementCacheManager extends CacheManager {
    * each. It shows their names, and no key or value. Its layout and wording may change.
    */
   String report();
+
+  /**
+   * Returns threads of this manager's, on which a framework can call the remote tier for callers
+   * who must not block. Closing the manager first gives their tasks a few seconds.
+   */
+  Executor executor();
 
   /**
    * Has this manager's removals of tags, and its report, reach a hybrid cache too, until that

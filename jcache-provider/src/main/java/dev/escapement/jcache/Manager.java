@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.TierResolver;
@@ -19,6 +21,8 @@ import java.util.Properties;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -30,6 +34,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The caches of one URI and class loader. */
 final class Manager implements EscapementCacheManager {
+  private static final int MOST_THREADS = 64;
+  private static final int MOST_WAITING = 65_536;
+
+  private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
   private final CachingProvider provider;
   private final URI uri;
   private final ClassLoader loader;
@@ -264,6 +272,21 @@ final class Manager implements EscapementCacheManager {
   }
 
   @Override
+  public Executor executor() {
+    Executor context = new ContextExecutor(ContextClassLoader.resolve(loader));
+    return task -> {
+      if (!workers.offer(() -> context.execute(task))) {
+        throw new RejectedExecutionException(
+            "The cache manager "
+                + uri
+                + (closed
+                    ? " is closed"
+                    : " has no thread for a call, or " + MOST_WAITING + " wait for one already"));
+      }
+    };
+  }
+
+  @Override
   public void shareTags(HybridCache cache) {
     checkOpen();
     if (!(requireNonNull(cache, "cache must not be null") instanceof CacheGroup.Member member)) {
@@ -286,6 +309,7 @@ final class Manager implements EscapementCacheManager {
 
   @Override
   public void close() {
+    workers.finish();
     creation.lock();
     try {
       closed = true;

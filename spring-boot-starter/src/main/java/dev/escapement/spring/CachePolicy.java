@@ -12,8 +12,9 @@ import org.springframework.aot.hint.annotation.Reflective;
  * are stored. What it leaves empty comes from the cache. Durations, such as {@code 10m} or {@code
  * PT10M}, may hold placeholders. A mistake fails the creation of the bean.
  *
- * <p>A refresh or a fallback makes callers of one key share a call, as {@code sync = true} does. So
- * it needs a single {@code @Cacheable} on a single cache, or {@link CacheableEach}.
+ * <p>A refresh, a fallback, a timeout or a choice of tiers makes callers of one key share a call,
+ * as {@code sync = true} does. So it needs a single {@code @Cacheable} on a single cache, or {@link
+ * CacheableEach}.
  */
 @Documented
 @Reflective
@@ -35,6 +36,33 @@ public @interface CachePolicy {
    * never served.
    */
   String staleFallback() default "";
+
+  /**
+   * The wait after which a caller takes the stale result, if there is one. The method then runs in
+   * the background, as for a refresh.
+   */
+  String softTimeout() default "";
+
+  /**
+   * The wait after which a caller gets the stale result, or else an exception. The method runs in
+   * the background, as for a refresh.
+   */
+  String hardTimeout() default "";
+
+  /** The largest random share that is taken off a result's lifetime, such as {@code 0.1}. */
+  String jitter() default "";
+
+  /** A shorter lifetime for this instance's copy of a result. */
+  String localExpiry() default "";
+
+  /** Whether this instance keeps copies of results: {@code true} or {@code false}. */
+  String localTier() default "";
+
+  /** Whether results are shared through the cache's remote tier: {@code true} or {@code false}. */
+  String remoteTier() default "";
+
+  /** Whether large results are compressed in the remote tier: {@code true} or {@code false}. */
+  String compression() default "";
 
   /**
    * Expressions for the result's tags, over the arguments and {@code #result}. Each gives a tag, a

@@ -161,6 +161,12 @@ public final class Workers {
     closeNow();
   }
 
+  /** As {@link #close}, after giving the tasks that wait a few seconds too. */
+  public void finish() {
+    WaitGraph.giveWayBriefly(() -> null, this::runsOnAnotherThread);
+    closeNow();
+  }
+
   /** As {@link #close}, without the wait. The threads of a user's executor are not interrupted. */
   public synchronized void closeNow() {
     dropWaiting();

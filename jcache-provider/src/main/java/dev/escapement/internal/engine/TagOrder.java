@@ -8,11 +8,11 @@ import java.util.List;
  * Takes tags from several engines at one instant. No reader sees one of them without a tag and then
  * another with it, and no work that began before that instant stores a value with the tag.
  *
- * <p>An engine joins at most one order, before it is used. The order holds it until it is removed.
+ * <p>The order holds an engine until it is removed.
  */
 public final class TagOrder {
   /*
-   * The monitor lets one removal at a time hold the tag locks of several engines, so they cannot
+   * The class's monitor lets one removal at a time hold the tag locks of several engines, so they cannot
    * deadlock. Nothing else is shared: a read or a write knows only its own engine's TagIndex.
    */
   private final List<Engine> members = new ArrayList<>();
@@ -31,8 +31,8 @@ public final class TagOrder {
   public void removeTags(Collection<String> tags) {
     List<String> names = List.copyOf(tags);
     Engine[] engines;
-    synchronized (this) {
-      engines = members.toArray(new Engine[0]);
+    synchronized (TagOrder.class) {
+      engines = members();
       TagIndex[] indexes = new TagIndex[engines.length];
       for (int at = 0; at < engines.length; at++) {
         indexes[at] = engines[at].contents.tags;
@@ -42,5 +42,9 @@ public final class TagOrder {
     for (Engine engine : engines) {
       engine.afterRemovalOf(names);
     }
+  }
+
+  private synchronized Engine[] members() {
+    return members.toArray(new Engine[0]);
   }
 }

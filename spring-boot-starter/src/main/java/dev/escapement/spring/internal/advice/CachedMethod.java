@@ -4,13 +4,12 @@ import dev.escapement.EntryOptions;
 import dev.escapement.spring.CachePolicy;
 import dev.escapement.spring.CacheableEach;
 import dev.escapement.spring.EvictTags;
+import dev.escapement.spring.internal.cache.SpringCache;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
-import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.UnaryOperator;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
@@ -20,11 +19,9 @@ import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.core.annotation.MergedAnnotations.SearchStrategy;
-import org.springframework.format.datetime.standard.DurationFormatterUtils;
 
 /** What the annotations of one method say, on one class. Making it checks ours. */
 final class CachedMethod {
-  private static final Pattern BARE_NUMBER = Pattern.compile("[+-]?\\d+");
 
   final MethodExpressions expressions;
   final List<CacheOperation> operations;
@@ -80,7 +77,7 @@ final class CachedMethod {
     tags =
         new TagExpressions(
             "@CachePolicy tags", policy == null ? new String[0] : policy.tags(), expressions);
-    options = policy == null ? EntryOptions.defaults() : optionsOf(policy, placeholders);
+    options = policy == null ? EntryOptions.defaults() : new PolicyOptions(placeholders).of(policy);
     bulk = own.each == null ? null : new BulkMethod(own.each.value(), expressions.method, async);
     refuseIf(own.evictTags != null && evictedTags.isEmpty(), "@EvictTags needs at least one tag");
     refuseIf(
@@ -93,41 +90,12 @@ final class CachedMethod {
         "@CachePolicy needs @Cacheable, @CachePut or @CacheableEach");
     CacheableOperation sole = soleCacheable();
     refuseIf(
-        ages() && bulk == null && (sole == null || sole.getCacheNames().size() > 1),
-        "refreshAfterWrite and staleFallback need a single @Cacheable on a single cache");
-  }
-
-  private static EntryOptions optionsOf(CachePolicy policy, UnaryOperator<String> placeholders) {
-    Duration expiry = duration("expireAfterWrite", policy.expireAfterWrite(), placeholders);
-    Duration refresh = duration("refreshAfterWrite", policy.refreshAfterWrite(), placeholders);
-    Duration fallback = duration("staleFallback", policy.staleFallback(), placeholders);
-    refuseIf(
-        expiry != null && refresh != null && refresh.compareTo(expiry) >= 0,
-        "refreshAfterWrite must be shorter than expireAfterWrite");
-    EntryOptions options =
-        expiry == null ? EntryOptions.defaults() : EntryOptions.expiringAfter(expiry);
-    options = refresh == null ? options : options.withRefreshAfter(refresh);
-    return fallback == null ? options : options.withStaleFallback(fallback);
-  }
-
-  private static @Nullable Duration duration(
-      String name, String written, UnaryOperator<String> placeholders) {
-    String text = placeholders.apply(written).strip();
-    if (text.isEmpty()) {
-      return null;
-    }
-    String rule =
-        "@CachePolicy "
-            + name
-            + " needs a duration with a unit, such as 10s or 10m, but was \""
-            + text
-            + "\"";
-    refuseIf(BARE_NUMBER.matcher(text).matches() || text.contains("-"), rule);
-    try {
-      return DurationFormatterUtils.detectAndParse(text);
-    } catch (IllegalArgumentException | ArithmeticException unreadable) {
-      throw new IllegalArgumentException(rule, unreadable);
-    }
+        readsWithOptions()
+            && bulk == null
+            && (sole == null || sole.getCacheNames().size() > 1)
+            && (SpringCache.needLoader(options)
+                || operations.stream().anyMatch(CacheableOperation.class::isInstance)),
+        "refreshAfterWrite and staleFallback need a single @Cacheable on a single cache, as do timeouts and a read's choice of tiers");
   }
 
   static void refuseIf(boolean broken, String rule) {
@@ -143,9 +111,12 @@ final class CachedMethod {
         : null;
   }
 
-  /** Says whether the policy has a refresh or a fallback, which need a loader. */
-  boolean ages() {
-    return options.refreshAfter().isPresent() || options.staleFallback().isPresent();
+  /** Says whether the policy has options that a read must bring, which only a shared call can. */
+  boolean readsWithOptions() {
+    return SpringCache.needLoader(options)
+        || options.localExpiry().isPresent()
+        || options.localTier().isPresent()
+        || options.remoteTier().isPresent();
   }
 
   EntryOptions optionsForReads() {

@@ -57,6 +57,7 @@ final class FastHit {
     boolean hasKey = StringUtils.hasText(operation.getKey());
     boolean hasCondition = StringUtils.hasText(operation.getCondition());
     if (!method.evictedTags.isEmpty()
+        || !method.optionsForReads().localTier().orElse(true)
         || StringUtils.hasText(operation.getKeyGenerator())
         || (!hasKey && generator.getClass() != SimpleKeyGenerator.class)
         || (operation.isSync() && StringUtils.hasText(operation.getUnless()))

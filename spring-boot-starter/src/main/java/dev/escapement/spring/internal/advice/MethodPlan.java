@@ -42,7 +42,7 @@ record MethodPlan(
         fastPath && cache != null
             ? FastHit.of(method, sole, cache, settings.getKeyGenerator())
             : null;
-    if (sole.isSync() || !(method.ages() || (cache != null && cache.refreshes()))) {
+    if (sole.isSync() || !(method.readsWithOptions() || (cache != null && cache.needsLoader()))) {
       return new MethodPlan(method, method.operations, null, fastHit, targetClass, next);
     }
     SpelExpression unless =

@@ -1,11 +1,14 @@
 package dev.escapement.spring.internal.boot;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.escapement.hybrid.HybridCache;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import org.springframework.aop.framework.AopInfrastructureBean;
+import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
 
 /** Follows the context's {@link HybridCache} beans as they are made, and so makes none. */
@@ -24,8 +27,12 @@ final class HybridCacheBeans implements AopInfrastructureBean, DestructionAwareB
   }
 
   @Override
-  public Object postProcessAfterInitialization(Object bean, String name) {
-    if (bean instanceof HybridCache cache) {
+  public Object postProcessAfterInitialization(
+      Object bean, String name) { // A mock or another stand-in is no cache of ours.
+    if (requireNonNullElse(AopProxyUtils.getSingletonTarget(bean), bean)
+            instanceof HybridCache cache
+        && cache.getClass().getPackage() == HybridCache.class.getPackage()
+        && !cache.getClass().getName().contains("$")) {
       add(cache);
     }
     return bean;

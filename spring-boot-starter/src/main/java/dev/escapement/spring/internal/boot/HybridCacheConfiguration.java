@@ -1,6 +1,5 @@
 package dev.escapement.spring.internal.boot;
 
-import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridCacheBuilder;
 import dev.escapement.jcache.EscapementCacheManager;
@@ -25,26 +24,32 @@ public class HybridCacheConfiguration {
   HybridCache hybridCache(EscapementCacheManager manager) {
     EscapementConfiguration<?, ?> options = optionsOf(manager);
     HybridCacheBuilder builder =
-        HybridCache.builder(NAME).management(options.isManagementEnabled());
-    options.getMaximumSize().ifPresent(builder::maximumSize);
-    options
-        .getExpireAfterWrite()
-        .ifPresent(expiry -> builder.defaults(EntryOptions.expiringAfter(expiry)));
+        HybridCache.builder(NAME)
+            .manager(manager)
+            .hitRateCurve(options.isHitRateCurveEnabled())
+            .management(options.isManagementEnabled());
     RemoteOptions remote = options.getRemote().orElseThrow();
+    if (remote.tier().isPresent() && remote.localSize().isPresent()) {
+      builder.maximumSize(remote.localSize().get());
+    } else {
+      options.getMaximumSize().ifPresent(builder::maximumSize);
+      options.getMaximumMemory().ifPresent(builder::maximumMemory);
+    }
+    options.getExpireAfterWrite().ifPresent(builder::expireAfterWrite);
+    options.getEntryDefaults().ifPresent(builder::defaults);
+    options.getExecutor().ifPresent(builder::executor);
     remote
         .tier()
         .ifPresent(
-            tier -> {
-              remote.localSize().ifPresent(builder::maximumSize);
-              builder
-                  .remoteTier(tier)
-                  .maxStaleness(remote.maxStaleness())
-                  .serveThroughOutage(remote.servesThroughOutage())
-                  .remoteTimeout(remote.timeout())
-                  .leaseTime(remote.leaseTime())
-                  .connectWait(remote.connectWait())
-                  .maximumPayloadBytes(remote.maximumPayloadBytes());
-            });
+            tier ->
+                builder
+                    .remoteTier(tier)
+                    .maxStaleness(remote.maxStaleness())
+                    .serveThroughOutage(remote.servesThroughOutage())
+                    .remoteTimeout(remote.timeout())
+                    .leaseTime(remote.leaseTime())
+                    .connectWait(remote.connectWait())
+                    .maximumPayloadBytes(remote.maximumPayloadBytes()));
     return builder.build();
   }
 

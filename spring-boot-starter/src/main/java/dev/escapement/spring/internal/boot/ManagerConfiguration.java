@@ -93,6 +93,7 @@ public class ManagerConfiguration {
       EscapementCacheManager provider,
       HybridCacheBeans hybridCaches,
       ObjectProvider<ManagerSetup> setups) {
+    hybridCaches.follow(provider::shareTags);
     SpringCacheManager manager =
         new SpringCacheManager(
             provider,

@@ -16,11 +16,13 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.AbstractValueAdaptingCache;
 import org.springframework.cache.support.NullValue;
@@ -33,7 +35,7 @@ public final class SpringCache extends AbstractValueAdaptingCache {
   private record Opened(
       EscapementCache<Object, Object> cache,
       boolean remote,
-      boolean refreshes,
+      boolean needsLoader,
       boolean holdsNulls) {}
 
   private final SpringCacheManager manager;
@@ -57,8 +59,19 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     return new Opened(
         cache,
         options.getRemote().isPresent(),
-        options.getRefreshAfterWrite().isPresent(),
+        options.getRefreshAfterWrite().isPresent()
+            || options.getEntryDefaults().filter(SpringCache::needLoader).isPresent(),
         options.getValueType().isInstance(NullValue.INSTANCE));
+  }
+
+  /** Says whether options work only if the cache can call the method itself. */
+  public static boolean needLoader(EntryOptions options) {
+    return Stream.of(
+            options.refreshAfter(),
+            options.staleFallback(),
+            options.softTimeout(),
+            options.hardTimeout())
+        .anyMatch(Optional::isPresent);
   }
 
   /** The cache may have been closed or destroyed through JCache. */
@@ -87,6 +100,10 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     return getNativeCache();
   }
 
+  void flush() {
+    deferred.flush();
+  }
+
   public Fences fences() {
     return manager.fences;
   }
@@ -95,9 +112,9 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     return opened().remote;
   }
 
-  /** Says whether the cache has {@code refreshAfterWrite}. */
-  public boolean refreshes() {
-    return opened().refreshes;
+  /** Says whether the cache's own options {@linkplain #needLoader need a loader}. */
+  public boolean needsLoader() {
+    return opened().needsLoader;
   }
 
   /** As {@link EscapementCache#tryGet}. This is the hit path. */

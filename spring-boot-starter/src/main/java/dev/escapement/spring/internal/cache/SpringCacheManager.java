@@ -11,9 +11,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopInfrastructureBean;
@@ -22,38 +19,21 @@ import org.springframework.cache.CacheManager;
 /** The caches of one application context, as Spring sees them. */
 public final class SpringCacheManager
     implements AopInfrastructureBean, CacheManager, AutoCloseable {
-  private static final int MOST_THREADS = 64;
-  private static final int MOST_WAITING = 65_536;
 
   final EscapementCacheManager provider;
   final Fences fences = new Fences();
   private final boolean createsOnDemand;
   private final List<HybridCache> hybridCaches;
   private final Map<String, SpringCache> caches = new ConcurrentHashMap<>();
-  private final ThreadPoolExecutor tierThreads;
+  private final Executor tierThreads;
 
-  /** The hybrid caches are a live list of those that a removal of tags is to reach too. */
+  /** The hybrid caches are a live list of those that share the provider's tags. */
   public SpringCacheManager(
       EscapementCacheManager provider, boolean createsOnDemand, List<HybridCache> hybridCaches) {
     this.provider = provider;
     this.createsOnDemand = createsOnDemand;
     this.hybridCaches = hybridCaches;
-    tierThreads =
-        new ThreadPoolExecutor(
-            MOST_THREADS,
-            MOST_THREADS,
-            10,
-            TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(MOST_WAITING),
-            this::newThread);
-    tierThreads.allowCoreThreadTimeOut(true);
-  }
-
-  private Thread newThread(Runnable body) {
-    Thread thread = new Thread(null, body, "escapement-spring", 0, false);
-    thread.setDaemon(true);
-    thread.setContextClassLoader(provider.getClassLoader());
-    return thread;
+    tierThreads = provider.executor();
   }
 
   @Override
@@ -94,15 +74,7 @@ public final class SpringCacheManager
   /** Returns the removal of a tag from every cache. */
   public RepeatableEviction evictionOfTags(Set<String> tags) {
     return new RepeatableEviction(
-        tags,
-        tags.stream().<Object>map(Fences.Tag::new).toList(),
-        () -> {
-          try {
-            provider.removeTags(tags);
-          } finally {
-            hybridCaches.forEach(cache -> cache.removeTags(tags));
-          }
-        });
+        tags, tags.stream().<Object>map(Fences.Tag::new).toList(), () -> provider.removeTags(tags));
   }
 
   public Fences fences() {
@@ -114,14 +86,9 @@ public final class SpringCacheManager
     return tierThreads;
   }
 
-  /** Lets the writes that are under way reach the tier, before the caches close. */
+  /** Lets the writes from event loops reach the tier, before the caches close. */
   @Override
   public void close() {
-    tierThreads.shutdown();
-    try {
-      tierThreads.awaitTermination(5, TimeUnit.SECONDS);
-    } catch (InterruptedException interrupted) {
-      Thread.currentThread().interrupt();
-    }
+    caches.values().forEach(SpringCache::flush);
   }
 }

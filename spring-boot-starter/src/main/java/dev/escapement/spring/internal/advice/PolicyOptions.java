@@ -1,0 +1,89 @@
+package dev.escapement.spring.internal.advice;
+
+import static dev.escapement.spring.internal.advice.CachedMethod.refuseIf;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.spring.CachePolicy;
+import java.time.Duration;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import org.springframework.format.datetime.standard.DurationFormatterUtils;
+
+/** Reads the attributes of one {@link CachePolicy}. */
+final class PolicyOptions {
+  private static final Pattern BARE_NUMBER = Pattern.compile("[+-]?\\d+");
+  private static final Pattern SHARE = Pattern.compile("0(\\.\\d+)?");
+
+  private final UnaryOperator<String> placeholders;
+  private EntryOptions options = EntryOptions.defaults();
+
+  PolicyOptions(UnaryOperator<String> placeholders) {
+    this.placeholders = placeholders;
+  }
+
+  EntryOptions of(CachePolicy policy) {
+    duration("expireAfterWrite", policy.expireAfterWrite(), EntryOptions::withExpiry);
+    duration("refreshAfterWrite", policy.refreshAfterWrite(), EntryOptions::withRefreshAfter);
+    duration("staleFallback", policy.staleFallback(), EntryOptions::withStaleFallback);
+    duration("softTimeout", policy.softTimeout(), EntryOptions::withSoftTimeout);
+    duration("hardTimeout", policy.hardTimeout(), EntryOptions::withHardTimeout);
+    duration("localExpiry", policy.localExpiry(), EntryOptions::withLocalExpiry);
+    flag("localTier", policy.localTier(), EntryOptions::withLocalTier);
+    flag("remoteTier", policy.remoteTier(), EntryOptions::withRemoteTier);
+    flag("compression", policy.compression(), EntryOptions::withCompression);
+    read(
+        policy.jitter(),
+        text -> {
+          refuseIf(
+              !SHARE.matcher(text).matches(), rule("jitter", "a share below 1, such as 0.1", text));
+          return options.withJitter(Double.parseDouble(text));
+        });
+    refuseIf(
+        options.expiry().isPresent()
+            && options
+                .refreshAfter()
+                .filter(age -> age.compareTo(options.expiry().get()) >= 0)
+                .isPresent(),
+        "refreshAfterWrite must be shorter than expireAfterWrite");
+    return options;
+  }
+
+  private void read(String written, Function<String, EntryOptions> change) {
+    String text = placeholders.apply(written).strip();
+    options = text.isEmpty() ? options : change.apply(text);
+  }
+
+  private void flag(
+      String name, String written, BiFunction<EntryOptions, Boolean, EntryOptions> setter) {
+    read(
+        written,
+        text -> {
+          refuseIf(
+              !text.equalsIgnoreCase("true") && !text.equalsIgnoreCase("false"),
+              rule(name, "true or false", text));
+          return setter.apply(options, Boolean.parseBoolean(text));
+        });
+  }
+
+  private void duration(
+      String name, String written, BiFunction<EntryOptions, Duration, EntryOptions> setter) {
+    read(written, text -> setter.apply(options, parse(name, text)));
+  }
+
+  private static Duration parse(String name, String text) {
+    refuseIf(text.contains(","), rule(name, "a duration without a comma, such as 90m", text));
+    String rule = rule(name, "a duration with a unit, such as 10s or 10m", text);
+    refuseIf(BARE_NUMBER.matcher(text).matches() || text.contains("-"), rule);
+    try {
+      return DurationFormatterUtils.detectAndParse(text);
+    } catch (IllegalArgumentException | ArithmeticException unreadable) {
+      throw new IllegalArgumentException(rule, unreadable);
+    }
+  }
+
+  private static String rule(String name, String needed, String text) {
+    return "@CachePolicy " + name + " needs " + needed + ", but was \"" + text + "\"";
+  }
+}
