@@ -52,7 +52,12 @@ class AsyncFront<K, V extends @Nullable Object> implements AsyncCache<K, V> {
    * takes its null for an answer.
    */
   private CompletableFuture<V> join(K key) {
-    Source none = Source.of(Shape.ONE_LATER, same -> failedFuture(new CancellationException()));
+    Source none =
+        Source.of(
+            Shape.ONE_LATER,
+            same -> {
+              throw new CancellationException();
+            });
     Object stored = cache.reads.findCopy(key, cache.own, false);
     return stored != null
         ? completedFuture(cache.core.entries.value(stored))
@@ -130,8 +135,9 @@ class AsyncFront<K, V extends @Nullable Object> implements AsyncCache<K, V> {
     }
     cache.invalidate(key);
     // A copy, so that a load which is stopped does not cancel the caller's own future.
+    CompletableFuture<? extends V> copy = value.copy();
     Request request =
-        cache.request(EntryOptions.defaults(), Source.of(Shape.ONE_LATER, same -> value.copy()));
+        cache.request(EntryOptions.defaults(), Source.of(Shape.ONE_LATER, same -> copy));
     var unused =
         cache.core.loads.start(Map.of(key, key), request, Purpose.MISS, false, values -> true);
   }

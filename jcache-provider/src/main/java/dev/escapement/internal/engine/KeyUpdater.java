@@ -208,6 +208,7 @@ public final class KeyUpdater {
   /**
    * As {@link #update}, for an operation that runs once. It is cheap if that only reads an entry.
    */
+  @SuppressWarnings("NullAway") // The result is null only if the operation's is.
   public <R extends @Nullable Object> R process(
       Object key, Kind kind, Function<EntryCell, R> operation) {
     int hash = NodeTable.hash(key);

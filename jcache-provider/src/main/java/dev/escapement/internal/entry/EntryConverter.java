@@ -248,6 +248,7 @@ public final class EntryConverter<K, V> implements UnaryOperator<Object> {
         .shortenedBy(write.shortening());
   }
 
+  @SuppressWarnings("NullAway") // A tagger sees null only in a cache that holds it.
   private Set<String> tagsOf(Object key, @Nullable Object value) {
     Set<String> tags =
         tagger == null
@@ -272,6 +273,7 @@ public final class EntryConverter<K, V> implements UnaryOperator<Object> {
     return Set.copyOf(all);
   }
 
+  @SuppressWarnings("NullAway") // As for a tagger.
   private int weigh(Object key, @Nullable Object value) {
     return weigher == null ? 1 : (int) Checks.notNegative("a weight", weigher.weigh(key, value));
   }

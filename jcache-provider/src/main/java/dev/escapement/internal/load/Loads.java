@@ -32,6 +32,7 @@ import org.jspecify.annotations.Nullable;
  * The loads of one cache. Their keys come as for a {@link LoadCall}, and their values go by the
  * same keys.
  */
+@SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
 public final class Loads implements AutoCloseable {
   private static final int MOST_THREADS = 256;
   private static final int MOST_WAITING = 65_536;
@@ -61,7 +62,6 @@ public final class Loads implements AutoCloseable {
   /** What the callers that block are waiting for. */
   private final Map<Thread, CompletionGate> waiting = new ConcurrentHashMap<>();
 
-  @SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
   private final Set<CompletableFuture<?>> queued = ConcurrentHashMap.newKeySet();
 
   private volatile boolean closed;

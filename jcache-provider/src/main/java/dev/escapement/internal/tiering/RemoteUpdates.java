@@ -326,7 +326,7 @@ final class RemoteUpdates {
 
     private boolean commit(RemoteCell cell, KeyClaim granted) {
       EncodedValue next = cell.next;
-      return next == null || !next.rules().remote
+      return (next == null || !next.rules().remote)
           ? granted.commitRemoval(key)
           : granted.commitWrite(key, reads.draftOf(key, next));
     }
