@@ -30,6 +30,10 @@ public final class Checks {
   }
 
   public static int positive(String option, int value) {
+    return (int) positive(option, (long) value);
+  }
+
+  public static long positive(String option, long value) {
     if (value <= 0) {
       throw new IllegalArgumentException(option + " must be positive, but was " + value);
     }

@@ -16,6 +16,7 @@ import dev.escapement.events.internal.Keyers.Keyer;
 import dev.escapement.events.internal.Keyers.Kind;
 import dev.escapement.events.internal.Measures;
 import dev.escapement.events.internal.Settings;
+import dev.escapement.internal.Checks;
 import dev.escapement.internal.concurrent.Background;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -369,10 +370,7 @@ public final class EventCache<T> implements AutoCloseable {
      * present are dropped for the sake of nearer ones. There is no cap by default.
      */
     public Builder<T> maximumBytes(long bytes) {
-      if (bytes <= 0) {
-        throw new IllegalArgumentException("maximumBytes must be positive, but was " + bytes);
-      }
-      this.maximumBytes = bytes;
+      this.maximumBytes = Checks.positive("maximumBytes", bytes);
       return this;
     }
 

@@ -2,7 +2,7 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.range.internal.RangeSettings;
+import dev.escapement.internal.Checks;
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
@@ -42,7 +42,7 @@ public final class Domains {
 
   /** Returns the {@code long} values that are a whole number of steps from an offset. */
   public static Domain<Long> longs(long step, long offset) {
-    long phase = Math.floorMod(offset, RangeSettings.positive("step", step));
+    long phase = Math.floorMod(offset, Checks.positive("step", step));
     ToLongFunction<Long> indexOf =
         value -> Math.floorDiv(value, step) - (Math.floorMod(value, step) < phase ? 1 : 0);
     long minIndex =
@@ -78,9 +78,7 @@ public final class Domains {
    * counts: with a step of one nanosecond, 292 years each way.
    */
   public static Domain<Instant> instants(Duration step, Instant origin) {
-    if (requireNonNull(step, "step").isNegative() || step.isZero()) {
-      throw new IllegalArgumentException("step must be positive, but was " + step);
-    }
+    Checks.positive("step", step);
     InstantSteps steps = new InstantSteps(step, requireNonNull(origin, "origin"));
     return new Domain<Instant>(
         "instants(" + step + "," + origin + ")",

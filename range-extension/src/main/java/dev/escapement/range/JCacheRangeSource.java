@@ -108,7 +108,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
      * only if they agree on it. A request of over 10,000 chunks goes straight to the source.
      */
     public Builder<P, T> chunkSize(long points) {
-      chunkSize = RangeSettings.positive("chunkSize", points);
+      chunkSize = Checks.positive("chunkSize", points);
       return this;
     }
 

@@ -2,7 +2,9 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.concurrent.Failures;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
@@ -83,17 +85,13 @@ public final class LayeredRangeCache<P extends Comparable<? super P>, T>
   /** Closes all layers, from the top down. */
   @Override
   public void close() {
-    closeFrom(layers, layers.size() - 1);
+    closeAll(layers);
   }
 
-  private static void closeFrom(List<? extends RangeCache<?, ?>> layers, int index) {
-    if (index >= 0) {
-      try {
-        layers.get(index).close();
-      } finally {
-        closeFrom(layers, index - 1);
-      }
-    }
+  private static void closeAll(List<? extends RangeCache<?, ?>> layers) {
+    List<RangeCache<?, ?>> fromTop = new ArrayList<>(layers);
+    Collections.reverse(fromTop);
+    Failures.forEach(fromTop, RangeCache::close);
   }
 
   /**
@@ -138,7 +136,7 @@ public final class LayeredRangeCache<P extends Comparable<? super P>, T>
           below = layer.asSource();
         }
       } catch (RuntimeException | Error failure) {
-        closeFrom(layers, layers.size() - 1);
+        closeAll(layers);
         throw failure;
       }
       return new LayeredRangeCache<>(layers);

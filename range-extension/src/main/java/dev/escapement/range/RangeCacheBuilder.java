@@ -83,7 +83,7 @@ public abstract class RangeCacheBuilder<
 
   /** Refuses requests of more points than this. The default is 10,000,000. */
   public B maxRequestSpan(long points) {
-    settings.maxRequestSpan = RangeSettings.positive("maxRequestSpan", points);
+    settings.maxRequestSpan = Checks.positive("maxRequestSpan", points);
     return self();
   }
 
@@ -107,7 +107,7 @@ public abstract class RangeCacheBuilder<
    * {@link #maxFetchesPerRequest} says. A request that would need over 10,000 parts is refused.
    */
   public B maxFetchSpan(long points) {
-    settings.maxFetchSpan = RangeSettings.positive("maxFetchSpan", points);
+    settings.maxFetchSpan = Checks.positive("maxFetchSpan", points);
     return self();
   }
 

@@ -2,6 +2,7 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.Checks;
 import dev.escapement.range.internal.ItemList;
 import java.time.Duration;
 import java.util.List;
@@ -93,9 +94,7 @@ public final class RangeChunk<P extends Comparable<? super P>, T> {
    * applies if that ends sooner.
    */
   public RangeChunk<P, T> expiringAfter(Duration lifetime) {
-    if (lifetime.isNegative()) {
-      throw new IllegalArgumentException("lifetime must not be negative, but was " + lifetime);
-    }
+    Checks.notNegative("lifetime", lifetime);
     return new RangeChunk<>(range, items, positions, provisionalFrom, lifetime);
   }
 

@@ -15,7 +15,7 @@ import java.util.zip.CRC32C;
  * | 'E' 'S' | version: 1 | kind: 1 | body ... | CRC-32C of all before: 4 |
  * </pre>
  */
-final class StoredFrame {
+public final class StoredFrame {
   static final byte VALUE = 'V';
   static final byte LEASE = 'L';
   static final byte TAG = 'T';
@@ -28,12 +28,12 @@ final class StoredFrame {
   private static final AtomicLong IDS = new AtomicLong(new SecureRandom().nextLong());
 
   /** Reads a body. */
-  interface Reader<T> {
+  public interface Reader<T> {
     T read(byte kind, ByteBuffer body) throws FormatException;
   }
 
   /** Bytes that are not what this release writes. */
-  static final class FormatException extends Exception {
+  public static final class FormatException extends Exception {
     private static final long serialVersionUID = 1L;
 
     FormatException(String message) {
@@ -49,15 +49,15 @@ final class StoredFrame {
   }
 
   /** Returns a buffer that is ready for a body of exactly the given size. */
-  static ByteBuffer begin(byte kind, int bodySize) {
+  public static ByteBuffer begin(byte kind, int bodySize) {
     return ByteBuffer.allocate(OVERHEAD + bodySize).putShort(MAGIC).put(VERSION).put(kind);
   }
 
-  static ByteBuffer finish(ByteBuffer frame) {
+  public static ByteBuffer finish(ByteBuffer frame) {
     return frame.putInt(checksum(frame.slice(0, frame.position()))).flip();
   }
 
-  static <T> T read(ByteBuffer bytes, Reader<T> reader) throws FormatException {
+  public static <T> T read(ByteBuffer bytes, Reader<T> reader) throws FormatException {
     ByteBuffer frame = bytes.slice();
     int size = frame.remaining();
     require(size >= OVERHEAD && frame.getShort(0) == MAGIC, "it is foreign data");
@@ -76,22 +76,22 @@ final class StoredFrame {
     }
   }
 
-  static void require(boolean condition, String otherwise) throws FormatException {
+  public static void require(boolean condition, String otherwise) throws FormatException {
     if (!condition) {
       throw new FormatException(otherwise);
     }
   }
 
-  static int sizeOf(String text) {
+  public static int sizeOf(String text) {
     return Integer.BYTES + text.getBytes(UTF_8).length;
   }
 
-  static ByteBuffer putText(ByteBuffer body, String text) {
+  public static ByteBuffer putText(ByteBuffer body, String text) {
     byte[] bytes = text.getBytes(UTF_8);
     return body.putInt(bytes.length).put(bytes);
   }
 
-  static String getText(ByteBuffer body) throws FormatException {
+  public static String getText(ByteBuffer body) throws FormatException {
     byte[] bytes = new byte[getCount(body)];
     body.get(bytes);
     return new String(bytes, UTF_8);

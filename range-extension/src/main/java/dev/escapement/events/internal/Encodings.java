@@ -2,6 +2,7 @@ package dev.escapement.events.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.escapement.internal.Checks;
 import java.nio.ByteBuffer;
 
 /** The bytes of strings and longs. */
@@ -10,15 +11,11 @@ public final class Encodings {
 
   /** Returns UTF-8. Half a surrogate pair is refused, since it would silently turn into '?'. */
   public static byte[] utf8(String text) {
-    for (int i = 0; i < text.length(); i++) {
-      if (Character.isSurrogate(text.charAt(i))) {
-        if (!Character.isSupplementaryCodePoint(text.codePointAt(i))) {
-          throw new IllegalArgumentException(
-              "a string must be valid Unicode, but had the unpaired surrogate U+%X at index %d"
-                  .formatted((int) text.charAt(i), i));
-        }
-        i++;
-      }
+    int at = Checks.firstMalformed(text);
+    if (at >= 0) {
+      throw new IllegalArgumentException(
+          "a string must be valid Unicode, but had the unpaired surrogate U+%X at index %d"
+              .formatted((int) text.charAt(at), at));
     }
     return text.getBytes(UTF_8);
   }

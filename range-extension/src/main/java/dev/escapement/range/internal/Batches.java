@@ -1,12 +1,12 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.range.RangeSourceException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -85,12 +85,6 @@ public final class Batches<R, C> {
     }
   }
 
-  /** Removes the wrapper that a dependent stage puts around a failure. */
-  public static Throwable unwrap(Throwable failure) {
-    Throwable cause = failure.getCause();
-    return failure instanceof CompletionException && cause != null ? cause : failure;
-  }
-
   private void runLane(Call<R, C> source, boolean callersThread) {
     try {
       for (int slot = claim(); slot >= 0; slot = claim()) {
@@ -123,7 +117,7 @@ public final class Batches<R, C> {
                 if (failure == null) {
                   continueLane(source);
                 } else {
-                  endLane(unwrap(failure));
+                  endLane(Failures.unwrap(failure));
                 }
               });
           return;

@@ -1,5 +1,6 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.internal.Checks;
 import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.internal.Fetch.State;
@@ -46,7 +47,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
   }
 
   private static int widthFor(RangeSource<?, ?> source, int fetches) {
-    return Math.min(fetches, (int) RangeSettings.positive("parallelism", source.parallelism()));
+    return Math.min(fetches, Checks.positive("parallelism", source.parallelism()));
   }
 
   /** Starts all fetches. A blocking caller that has no timeout to watch is one of the lanes. */

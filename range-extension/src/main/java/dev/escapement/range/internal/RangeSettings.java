@@ -37,13 +37,6 @@ public final class RangeSettings<P extends Comparable<? super P>> implements Clo
     this.edge = new RecentEdge<>(domain, null, null, null);
   }
 
-  public static long positive(String option, long value) {
-    if (value < 1) {
-      throw new IllegalArgumentException(option + " must be positive, but was " + value);
-    }
-    return value;
-  }
-
   public void recentEdge(Supplier<? extends P> start) {
     edge = new RecentEdge<>(domain, requireNonNull(start, "recentEdge"), null, null);
   }

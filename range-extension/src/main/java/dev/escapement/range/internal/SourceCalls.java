@@ -2,6 +2,7 @@ package dev.escapement.range.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeChunk;
@@ -88,7 +89,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
                 .whenComplete(
                     (left, failure) -> {
                       if (failure != null) {
-                        fail(fetch, State.FAILED, Batches.unwrap(failure));
+                        fail(fetch, State.FAILED, Failures.unwrap(failure));
                       }
                       rest.complete(failure == null ? left : List.of());
                     });

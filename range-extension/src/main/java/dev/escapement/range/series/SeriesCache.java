@@ -152,14 +152,14 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
     /** Limits the number of items. A segment without any counts as one. */
     public Builder<K, P, T> maxItems(long items) {
-      maxItems = RangeSettings.positive("maxItems", items);
+      maxItems = Checks.positive("maxItems", items);
       limited = true;
       return this;
     }
 
     /** Limits the weight of all segments. Without a {@link #weigher}, an item weighs 1. */
     public Builder<K, P, T> maxWeight(long weight) {
-      maxWeight = RangeSettings.positive("maxWeight", weight);
+      maxWeight = Checks.positive("maxWeight", weight);
       limited = true;
       return this;
     }

@@ -140,21 +140,21 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
     /** Limits the number of segments. */
     public Builder<P, T> maxSegments(int segments) {
-      maxSegments = RangeSettings.positive("maxSegments", segments);
+      maxSegments = Checks.positive("maxSegments", segments);
       limited = true;
       return this;
     }
 
     /** Limits the number of points in all segments together. */
     public Builder<P, T> maxTotalSpan(long points) {
-      maxTotalSpan = RangeSettings.positive("maxTotalSpan", points);
+      maxTotalSpan = Checks.positive("maxTotalSpan", points);
       limited = true;
       return this;
     }
 
     /** Limits the weight of all segments together. Without a {@link #weigher}, an item weighs 1. */
     public Builder<P, T> maxWeight(long weight) {
-      maxWeight = RangeSettings.positive("maxWeight", weight);
+      maxWeight = Checks.positive("maxWeight", weight);
       limited = true;
       return this;
     }
@@ -183,7 +183,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
     /** Sets how many random segments the selector chooses from. The default is 16. */
     public Builder<P, T> sampleSize(int segments) {
-      sampleSize = (int) RangeSettings.positive("sampleSize", segments);
+      sampleSize = Checks.positive("sampleSize", segments);
       return this;
     }
 

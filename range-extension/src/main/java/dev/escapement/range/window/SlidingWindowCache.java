@@ -2,6 +2,7 @@ package dev.escapement.range.window;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.Checks;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
@@ -226,7 +227,7 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
      * beyond 128.
      */
     public Builder<P, T> rebalanceQueueCapacity(int requests) {
-      queueCapacity = (int) RangeSettings.positive("rebalanceQueueCapacity", requests);
+      queueCapacity = Checks.positive("rebalanceQueueCapacity", requests);
       return this;
     }
 
