@@ -1,11 +1,5 @@
 package dev.escapement.events;
 
-import dev.escapement.events.internal.EventReader;
-import dev.escapement.events.internal.EventSchema;
-import dev.escapement.events.internal.Filter;
-import dev.escapement.events.internal.IncomingEvent;
-import dev.escapement.events.internal.Keyers;
-import dev.escapement.events.internal.Snapshot;
 import java.util.List;
 
 /**

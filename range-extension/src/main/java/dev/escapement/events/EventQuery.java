@@ -2,10 +2,6 @@ package dev.escapement.events;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.events.internal.DistinctValues;
-import dev.escapement.events.internal.EventReader;
-import dev.escapement.events.internal.Filter;
-import dev.escapement.events.internal.Totals;
 import java.time.Instant;
 import java.util.List;
 import java.util.OptionalLong;

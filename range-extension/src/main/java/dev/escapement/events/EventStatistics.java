@@ -2,8 +2,6 @@ package dev.escapement.events;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.events.internal.Keyers;
-import dev.escapement.events.internal.Summary;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.LinkedHashMap;

@@ -3,7 +3,6 @@ package dev.escapement.events;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.events.internal.Encodings;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.function.Function;

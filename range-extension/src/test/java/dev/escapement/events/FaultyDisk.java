@@ -1,6 +1,5 @@
 package dev.escapement.events;
 
-import dev.escapement.events.internal.Disk;
 import java.io.IOException;
 import java.io.SyncFailedException;
 import java.io.UncheckedIOException;

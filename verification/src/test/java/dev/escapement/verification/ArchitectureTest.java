@@ -45,7 +45,7 @@ class ArchitectureTest {
           Map.entry(
               "caches",
               List.of("range.window", "range.visited", "range.visited.internal", "range.series")),
-          Map.entry("events", List.of("events", "events.internal")));
+          Map.entry("events", List.of("events")));
 
   private static String[] packagesOf(Stream<String> parts) {
     return parts

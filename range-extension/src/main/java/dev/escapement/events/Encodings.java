@@ -1,0 +1,27 @@
+package dev.escapement.events;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.escapement.internal.Checks;
+import java.nio.ByteBuffer;
+
+/** The bytes of strings and longs. */
+final class Encodings {
+  private Encodings() {}
+
+  /** Returns UTF-8. Half a surrogate pair is refused, since it would silently turn into '?'. */
+  static byte[] utf8(String text) {
+    int at = Checks.firstMalformed(text);
+    if (at >= 0) {
+      throw new IllegalArgumentException(
+          "a string must be valid Unicode, but had the unpaired surrogate U+%X at index %d"
+              .formatted((int) text.charAt(at), at));
+    }
+    return text.getBytes(UTF_8);
+  }
+
+  /** Returns 8 bytes, highest first. */
+  static byte[] bigEndian(long number) {
+    return ByteBuffer.allocate(Long.BYTES).putLong(number).array();
+  }
+}

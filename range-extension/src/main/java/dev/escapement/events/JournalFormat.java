@@ -1,0 +1,54 @@
+package dev.escapement.events;
+
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.regex.Pattern;
+import java.util.zip.CRC32C;
+
+/**
+ * The name and bytes of a window's file. Every later release must read them.
+ *
+ * <pre>
+ * header   | 'E' 'S' 'W' | version: 1 | file number: 8 | window start: 12 | window length: 8 |
+ *
+ * record   | length: 4 | nanoseconds from the window's start: 8 | the event | CRC-32C: 4 |
+ * </pre>
+ */
+final class JournalFormat {
+  static final byte VERSION = 1;
+  static final int HEADER = 32;
+  static final int RECORD_HEAD = Integer.BYTES + Long.BYTES;
+  static final int RECORD_OVERHEAD = RECORD_HEAD + Integer.BYTES;
+
+  /** Its group is the file's number. */
+  static final Pattern FILE_NAME = Pattern.compile("window-([1-9][0-9]{0,17})\\.events");
+
+  private JournalFormat() {}
+
+  static Path file(Path directory, long number) {
+    return directory.resolve("window-" + number + ".events");
+  }
+
+  /** Returns the name that the user gives a damaged file, to open the journal without it. */
+  static Path setAside(Path file) {
+    return file.resolveSibling(file.getFileName() + ".damaged");
+  }
+
+  static byte[] header(long number, Instant start, long windowNanos) {
+    ByteBuffer out = ByteBuffer.allocate(HEADER).put(new byte[] {'E', 'S', 'W', VERSION});
+    return Checkpoint.putTime(out.putLong(number), start).putLong(windowNanos).array();
+  }
+
+  static void putRecord(byte[] bytes, int at, long nanos, byte[] payload) {
+    ByteBuffer out = ByteBuffer.wrap(bytes).position(at);
+    out.putInt(payload.length).putLong(nanos).put(payload);
+    out.putInt(checksum(bytes, at, RECORD_HEAD + payload.length));
+  }
+
+  static int checksum(byte[] bytes, int offset, int length) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes, offset, length);
+    return (int) crc.getValue();
+  }
+}

@@ -1,4 +1,0 @@
-package dev.escapement.events.internal;
-
-/** A time within a window: the tick that a handle holds, and the nanoseconds beyond it. */
-record Moment(int tick, int rest) {}
