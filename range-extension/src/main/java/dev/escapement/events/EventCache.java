@@ -200,7 +200,7 @@ public final class EventCache<T> implements AutoCloseable {
 
   /** Returns the figures of this moment. */
   public EventStatistics statistics() {
-    return new EventStatistics(writer.summary(), writer.journalSummary(), keyers.names());
+    return writer.statistics(keyers.names());
   }
 
   /**

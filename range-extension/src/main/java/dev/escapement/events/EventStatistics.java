@@ -3,8 +3,6 @@ package dev.escapement.events;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Instant;
-import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -14,14 +12,31 @@ import java.util.Optional;
  * restoredEvents() == events() + expiredEvents() + evictedEvents()}.
  */
 public final class EventStatistics {
-  private final Summary summary;
+  /** Windows that have left, and the events in them. */
+  record Dropped(long windows, long events) {
+    static final Dropped NOTHING = new Dropped(0, 0);
+
+    Dropped plusWindowOf(int size) {
+      return new Dropped(windows + 1, events + size);
+    }
+  }
+
+  /** What a store has counted since it was built. */
+  record Counts(long restored, Map<AddResult, Long> results, Dropped expired, Dropped evicted) {}
+
+  private final Counts counts;
+  private final Instant retainedFrom;
+  private final Instant completeFrom;
   private final Optional<Journal> journal;
   private final List<Window> windows;
 
-  EventStatistics(Summary summary, Optional<Summary.Journal> journal, List<String> indexNames) {
-    this.summary = summary;
-    this.journal = journal.map(Journal::new);
-    this.windows = summary.windows().stream().map(each -> new Window(each, indexNames)).toList();
+  /** To be called under the store's lock. */
+  EventStatistics(Counts counts, WindowRow row, List<String> indexes, Optional<Journal> journal) {
+    this.counts = counts;
+    this.retainedFrom = Gaps.later(row.coverage().evictedUntil(), row.oldest());
+    this.completeFrom = row.coverage().completeFrom(row.limit());
+    this.journal = journal;
+    this.windows = row.windows().stream().map(window -> window.statistics(indexes)).toList();
   }
 
   /** Returns the number of events held. */
@@ -41,32 +56,32 @@ public final class EventStatistics {
 
   /** Returns how many adds have had the given result. */
   public long count(AddResult result) {
-    return summary.resultCounts().getOrDefault(requireNonNull(result, "result"), 0L);
+    return counts.results().getOrDefault(requireNonNull(result, "result"), 0L);
   }
 
   /** Returns how many windows were dropped because their time was over. */
   public long expiredWindows() {
-    return summary.expired().windows();
+    return counts.expired().windows();
   }
 
   /** Returns how many events the expired windows held. */
   public long expiredEvents() {
-    return summary.expired().events();
+    return counts.expired().events();
   }
 
   /** Returns how many windows the memory cap has dropped before their time. */
   public long evictedWindows() {
-    return summary.evicted().windows();
+    return counts.evicted().windows();
   }
 
   /** Returns how many events the evicted windows held. */
   public long evictedEvents() {
-    return summary.evicted().events();
+    return counts.evicted().events();
   }
 
   /** Returns how far back the cache reaches, given expiry and the memory cap. */
   public Instant retainedFrom() {
-    return summary.retainedFrom();
+    return retainedFrom;
   }
 
   /**
@@ -75,12 +90,12 @@ public final class EventStatistics {
    * are missing.
    */
   public Instant completeFrom() {
-    return summary.completeFrom();
+    return completeFrom;
   }
 
   /** Returns how many events came back from the journal when the cache was built. */
   public long restoredEvents() {
-    return summary.restored();
+    return counts.restored();
   }
 
   /** Returns the figures of the journal, if the cache has one. */
@@ -99,82 +114,33 @@ public final class EventStatistics {
         .formatted(events(), windows.size(), bytes(), expiredEvents(), evictedEvents());
   }
 
-  /** The figures of a journal, since the cache was built. */
-  public static final class Journal {
-    private final Summary.Journal summary;
+  /**
+   * The figures of a journal, since the cache was built.
+   *
+   * @param bytes the size of the windows' files at the last force
+   * @param forces how often the journal has been forced to disk
+   * @param failures how often writing, forcing or deleting has failed
+   * @param discardedBytes what opening dropped: a torn last record, and what was never forced
+   */
+  public record Journal(long bytes, long forces, long failures, long discardedBytes) {}
 
-    private Journal(Summary.Journal summary) {
-      this.summary = summary;
-    }
-
-    /** Returns the size of the windows' files at the last force. */
-    public long bytes() {
-      return summary.bytes();
-    }
-
-    /** Returns how often the journal has been forced to disk. */
-    public long forces() {
-      return summary.forces();
-    }
-
-    /** Returns how often writing, forcing or deleting has failed. */
-    public long failures() {
-      return summary.failures();
-    }
-
-    /** Returns the bytes that opening dropped: a torn last record, and what was never forced. */
-    public long discardedBytes() {
-      return summary.discardedBytes();
-    }
-
-    @Override
-    public String toString() {
-      return "%d bytes, %d forces, %d failures, %d bytes discarded"
-          .formatted(bytes(), forces(), failures(), discardedBytes());
-    }
-  }
-
-  /** The figures of one window. */
-  public static final class Window {
-    private final Summary.Window summary;
-    private final Map<String, Index> indexes = new LinkedHashMap<>();
-
-    private Window(Summary.Window summary, List<String> indexNames) {
-      this.summary = summary;
-      for (int i = 0; i < indexNames.size(); i++) {
-        indexes.put(indexNames.get(i), new Index(summary.indexes().get(i)));
-      }
-    }
-
-    /** Returns the first instant of this window. */
-    public Instant start() {
-      return summary.start();
-    }
-
-    /** Returns the first instant after this window. */
-    public Instant end() {
-      return summary.end();
-    }
-
-    /** Returns the number of events. */
-    public long events() {
-      return summary.events();
-    }
-
-    /** Returns the heap that this window takes, with its indexes and its unfilled room. */
-    public long bytes() {
-      return summary.bytes();
-    }
-
-    /** Returns the serialized size of the events. */
-    public long payloadBytes() {
-      return summary.payloadBytes();
-    }
-
-    /** Returns the figures of each index, by name. */
-    public Map<String, Index> indexes() {
-      return Collections.unmodifiableMap(indexes);
-    }
+  /**
+   * The figures of one window.
+   *
+   * @param start the first instant of this window
+   * @param end the first instant after it
+   * @param events the number of events
+   * @param bytes the heap that this window takes, with its indexes and its unfilled room
+   * @param payloadBytes the serialized size of the events
+   * @param indexes the figures of each index, by name
+   */
+  public record Window(
+      Instant start,
+      Instant end,
+      long events,
+      long bytes,
+      long payloadBytes,
+      Map<String, Index> indexes) {
 
     /**
      * Returns the figures of one index.
@@ -188,40 +154,14 @@ public final class EventStatistics {
       }
       return index;
     }
-
-    @Override
-    public String toString() {
-      return "[%s, %s): %d events, %d bytes, %s"
-          .formatted(start(), end(), events(), bytes(), indexes);
-    }
   }
 
-  /** The figures of one index in one window. */
-  public static final class Index {
-    private final Summary.Index summary;
-
-    private Index(Summary.Index summary) {
-      this.summary = summary;
-    }
-
-    /** Returns the number of events that have a key in this index. */
-    public long events() {
-      return summary.events();
-    }
-
-    /** Returns the number of distinct keys. */
-    public long keys() {
-      return summary.keys();
-    }
-
-    /** Returns this index's share of the window's bytes. */
-    public long bytes() {
-      return summary.bytes();
-    }
-
-    @Override
-    public String toString() {
-      return "%d events, %d keys, %d bytes".formatted(events(), keys(), bytes());
-    }
-  }
+  /**
+   * The figures of one index in one window.
+   *
+   * @param events the number of events that have a key in this index
+   * @param keys the number of distinct keys
+   * @param bytes this index's share of the window's bytes
+   */
+  public record Index(long events, long keys, long bytes) {}
 }

@@ -5,6 +5,7 @@ import dev.escapement.clock.ReferenceClock;
 import dev.escapement.events.Coverage.Cause;
 import dev.escapement.events.Gaps.Gap;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
@@ -71,14 +72,9 @@ final class EventWriter {
   }
 
   /** Returns the figures of this moment. */
-  Summary summary() {
+  EventStatistics statistics(List<String> indexNames) {
     timekeeper.catchUp();
-    return store.summary();
-  }
-
-  /** Returns the journal's figures, if there is one. */
-  Optional<Summary.Journal> journalSummary() {
-    return Optional.ofNullable(journal).map(Journal::summary);
+    return store.statistics(indexNames, Optional.ofNullable(journal).map(Journal::statistics));
   }
 
   /** Drops all windows, stops following the clock, and forces and releases the journal. */

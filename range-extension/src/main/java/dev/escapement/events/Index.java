@@ -48,8 +48,9 @@ final class Index {
   }
 
   /** The links are part of the event table's rows, but it is the index that they serve. */
-  Summary.Index summary(int windowSize) {
-    return new Summary.Index(eventCount, keyCount, bytes() + (long) Integer.BYTES * windowSize);
+  EventStatistics.Index statistics(int windowSize) {
+    return new EventStatistics.Index(
+        eventCount, keyCount, bytes() + (long) Integer.BYTES * windowSize);
   }
 
   /** Looks up the key that is added next, and returns the bytes that {@link #reserve} would add. */

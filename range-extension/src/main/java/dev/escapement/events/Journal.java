@@ -120,9 +120,9 @@ final class Journal {
     }
   }
 
-  Summary.Journal summary() {
+  EventStatistics.Journal statistics() {
     Progress now = progress;
-    return new Summary.Journal(now.bytes, now.forces, failures.count(), discardedBytes);
+    return new EventStatistics.Journal(now.bytes, now.forces, failures.count(), discardedBytes);
   }
 
   /** Closes the store, so that nothing changes any more, and forces its last state. */

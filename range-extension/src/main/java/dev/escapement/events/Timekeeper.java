@@ -4,7 +4,6 @@ import dev.escapement.clock.Alarm;
 import dev.escapement.clock.Interval;
 import dev.escapement.clock.QuantizedClock;
 import java.time.Instant;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +22,7 @@ final class Timekeeper {
 
   private final QuantizedClock clock;
   private final WindowStore store;
-  private final ReentrantLock alarmLock = new ReentrantLock();
+
   private volatile @Nullable Check checked;
   private @Nullable Alarm alarm;
 
@@ -41,24 +40,14 @@ final class Timekeeper {
   }
 
   /** Rolls now, and again at the end of each window until the store is closed. */
-  void start() {
-    alarmLock.lock();
-    try {
-      alarm = clock.schedule(roll(), this::start);
-    } finally {
-      alarmLock.unlock();
-    }
+  synchronized void start() {
+    alarm = clock.schedule(roll(), this::start);
   }
 
   /** To be called after the store has closed, so that no new alarm is set. */
-  void stop() {
-    alarmLock.lock();
-    try {
-      if (alarm != null) {
-        alarm.cancel();
-      }
-    } finally {
-      alarmLock.unlock();
+  synchronized void stop() {
+    if (alarm != null) {
+      alarm.cancel();
     }
   }
 

@@ -6,6 +6,10 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.function.IntConsumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -84,15 +88,14 @@ final class Window {
     return duplicates == null ? bytes : bytes + duplicates.bytes();
   }
 
-  Summary.Window summary() {
-    int events = size;
-    return new Summary.Window(
-        start,
-        end,
-        events,
-        bytes(),
-        payloadBytes,
-        Arrays.stream(indexes).map(index -> index.summary(events)).toList());
+  /** Only for the writer. */
+  EventStatistics.Window statistics(List<String> indexNames) {
+    Map<String, EventStatistics.Index> byName = new LinkedHashMap<>();
+    for (int i = 0; i < indexes.length; i++) {
+      byName.put(indexNames.get(i), indexes[i].statistics(size));
+    }
+    return new EventStatistics.Window(
+        start, end, size, bytes(), payloadBytes, Collections.unmodifiableMap(byName));
   }
 
   boolean isDuplicate(IncomingEvent event) {

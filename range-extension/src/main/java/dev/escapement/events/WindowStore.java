@@ -1,14 +1,16 @@
 package dev.escapement.events;
 
 import dev.escapement.events.Coverage.Cause;
+import dev.escapement.events.EventStatistics.Counts;
+import dev.escapement.events.EventStatistics.Dropped;
 import dev.escapement.events.Gaps.Gap;
-import dev.escapement.events.Summary.Dropped;
 import dev.escapement.internal.concurrent.ShortLock;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -125,21 +127,11 @@ final class WindowStore {
   }
 
   OptionalLong position() {
-    lock.lock();
-    try {
-      return state(row()).position();
-    } finally {
-      lock.unlock();
-    }
+    return locked(() -> state(row()).position());
   }
 
   long changes() {
-    lock.lock();
-    try {
-      return changes;
-    } finally {
-      lock.unlock();
-    }
+    return locked(() -> changes);
   }
 
   /** Moves the windows to the clock's time, and returns when they next move; null if closed. */
@@ -166,23 +158,14 @@ final class WindowStore {
     }
   }
 
-  Summary summary() {
-    lock.lock();
-    try {
-      WindowRow open = row();
-      Map<AddResult, Long> resultCounts = new EnumMap<>(refusals);
-      resultCounts.put(AddResult.ADDED, added);
-      return new Summary(
-          Gaps.later(open.coverage().evictedUntil(), open.oldest()),
-          open.coverage().completeFrom(open.limit()),
-          restored,
-          resultCounts,
-          expired,
-          evicted,
-          open.windows().stream().map(Window::summary).toList());
-    } finally {
-      lock.unlock();
-    }
+  EventStatistics statistics(List<String> indexNames, Optional<EventStatistics.Journal> ofJournal) {
+    return locked(
+        () -> {
+          Map<AddResult, Long> results = new EnumMap<>(refusals);
+          results.put(AddResult.ADDED, added);
+          Counts counts = new Counts(restored, results, expired, evicted);
+          return new EventStatistics(counts, row(), indexNames, ofJournal);
+        });
   }
 
   /** Returns the last state, or null if the store was closed already. */
@@ -193,6 +176,15 @@ final class WindowStore {
       row = null;
       lastUsed = null;
       return last == null ? null : state(last);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private <R> R locked(Supplier<R> reading) {
+    lock.lock();
+    try {
+      return reading.get();
     } finally {
       lock.unlock();
     }

@@ -2,33 +2,30 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Objects;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The values between two ends, each of which is closed (included) or open (left out). A range is
- * immutable and never reversed, but may be empty, as {@code [5, 5)} is.
+ * immutable and never reversed, but may be empty, as {@code [5, 5)} is. Equality compares the ends
+ * as written: {@code [1, 3)} does not equal {@code [1, 2]}.
  *
  * <p>Every range that a cache hands to a source or returns in a result is closed and lies on the
  * points of its {@link Domain}, so {@link #first} and {@link #last} apply to it.
  *
+ * @param start the lower end, whether included or not
+ * @param includesStart whether the lower end is closed
+ * @param end the upper end, whether included or not
+ * @param includesEnd whether the upper end is closed
  * @param <P> the type of the points
  */
-public final class Range<P extends Comparable<? super P>> {
-  private final P start;
-  private final P end;
-  private final boolean includesStart;
-  private final boolean includesEnd;
-
-  private Range(P start, boolean includesStart, P end, boolean includesEnd) {
-    this.start = requireNonNull(start, "start");
-    this.end = requireNonNull(end, "end");
-    this.includesStart = includesStart;
-    this.includesEnd = includesEnd;
-    if (start.compareTo(end) > 0) {
+public record Range<P extends Comparable<? super P>>(
+    P start, boolean includesStart, P end, boolean includesEnd) {
+  /** Refuses a start that is after the end. */
+  public Range {
+    if (requireNonNull(start, "start").compareTo(requireNonNull(end, "end")) > 0) {
       throw new IllegalArgumentException(
-          "a range must not start after its end, but was " + toString());
+          "a range must not start after its end, but was "
+              + text(start, includesStart, end, includesEnd));
     }
   }
 
@@ -50,26 +47,6 @@ public final class Range<P extends Comparable<? super P>> {
   /** Returns {@code (start, end)}. */
   public static <P extends Comparable<? super P>> Range<P> open(P start, P end) {
     return new Range<>(start, false, end, false);
-  }
-
-  /** Returns the lower end, whether included or not. */
-  public P start() {
-    return start;
-  }
-
-  /** Returns the upper end, whether included or not. */
-  public P end() {
-    return end;
-  }
-
-  /** Says whether the lower end is closed. */
-  public boolean includesStart() {
-    return includesStart;
-  }
-
-  /** Says whether the upper end is closed. */
-  public boolean includesEnd() {
-    return includesEnd;
   }
 
   /**
@@ -121,23 +98,12 @@ public final class Range<P extends Comparable<? super P>> {
         : Optional.empty();
   }
 
-  /** Compares the ends as written: {@code [1, 3)} does not equal {@code [1, 2]}. */
-  @Override
-  public boolean equals(@Nullable Object other) {
-    return other instanceof Range<?> that
-        && start.equals(that.start)
-        && end.equals(that.end)
-        && includesStart == that.includesStart
-        && includesEnd == that.includesEnd;
-  }
-
-  @Override
-  public int hashCode() {
-    return Objects.hash(start, end, includesStart, includesEnd);
-  }
-
   @Override
   public String toString() {
+    return text(start, includesStart, end, includesEnd);
+  }
+
+  private static String text(Object start, boolean includesStart, Object end, boolean includesEnd) {
     return (includesStart ? "[" : "(") + start + ", " + end + (includesEnd ? "]" : ")");
   }
 }

@@ -110,17 +110,9 @@ final class LongIndex<V> {
     return to;
   }
 
-  private static final class Root {
-    /** The least key that belongs to each leaf. */
-    final long[] starts;
-
-    final Leaf[] leaves;
-
-    Root(long[] starts, Leaf[] leaves) {
-      this.starts = starts;
-      this.leaves = leaves;
-    }
-
+  /** {@code starts} has the least key that belongs to each leaf. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  private record Root(long[] starts, Leaf[] leaves) {
     Leaf leaf(int index) {
       return (Leaf) LEAVES.getVolatile(leaves, index);
     }
@@ -147,15 +139,8 @@ final class LongIndex<V> {
     }
   }
 
-  private static final class Leaf {
-    final long[] keys;
-    final Object[] values;
-
-    Leaf(long[] keys, Object[] values) {
-      this.keys = keys;
-      this.values = values;
-    }
-
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  private record Leaf(long[] keys, Object[] values) {
     int size() {
       return keys.length;
     }
