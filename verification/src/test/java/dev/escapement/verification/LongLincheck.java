@@ -15,6 +15,8 @@ class LongLincheck {
   @Test
   void underStress() {
     LinearizabilityTest.stress(300);
+    LoadLinearizabilityTest.stress(LoadLinearizabilityTest.Loads.class, 300);
+    LoadLinearizabilityTest.stress(LoadLinearizabilityTest.Evictions.class, 300);
   }
 
   @Test

@@ -13,9 +13,12 @@
  *   <li>{@code LoadCoordinator} keeps one {@code LoadInFlight} for each key that is being loaded.
  *   <li>{@code EntryRemover} drops what is expired, evicted or cleared, and {@code
  *       DeadEntrySweeper} calls it when there is no traffic.
+ *   <li>{@code Recovery} finishes the writes that a full stack or heap has cut short. Read its
+ *       rules before you change one.
  * </ul>
  *
  * <p>A segment's lock is taken before any other. Only a change of the bound takes more than one,
- * all in order. No loader, writer, processor or listener runs under any of them.
+ * all in order, and only {@code TagOrder} holds locks of several engines. No loader, writer,
+ * processor or listener runs under any of them.
  */
 package dev.escapement.internal.engine;
