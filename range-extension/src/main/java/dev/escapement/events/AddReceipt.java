@@ -12,13 +12,13 @@ public final class AddReceipt<T> {
   private final AddResult result;
   private final Keyers<T> keyers;
   private final List<Filter> filters;
-  private final EventReader<T> reader;
+  private final EventQuery<T> all;
 
   AddReceipt(EventSchema<T> schema, IncomingEvent event, Snapshot snapshot) {
-    this.result = snapshot.result();
+    this.result = snapshot.result;
     this.keyers = schema.keyers();
     this.filters = keyers.filtersFor(event);
-    this.reader = new EventReader<>(schema, snapshot);
+    this.all = new EventQuery<>(schema, () -> snapshot.row, snapshot, Filter.SCAN);
   }
 
   /** Returns what the add did. Unless it is {@code ADDED}, queries do not see the event. */
@@ -33,7 +33,7 @@ public final class AddReceipt<T> {
    * @throws IllegalArgumentException if the cache has no such index
    */
   public EventQuery<T> query(String index) {
-    return new EventQuery<>(reader, filters.get(keyers.numberOf(index)));
+    return all.matching(filters.get(keyers.numberOf(index)));
   }
 
   @Override

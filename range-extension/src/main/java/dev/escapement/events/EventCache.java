@@ -40,7 +40,7 @@ public final class EventCache<T> implements AutoCloseable {
   private final EventSchema<T> schema;
   private final Keyers<T> keyers;
   private final EventWriter writer;
-  private final EventReader<T> reader;
+  private final EventQuery<T> all;
 
   private EventCache(Builder<T> builder) {
     this.schema = builder.schema();
@@ -49,7 +49,7 @@ public final class EventCache<T> implements AutoCloseable {
     JournalSettings journal = builder.journalSettings();
     QuantizedClock clock = builder.clock == null ? QuantizedClock.system() : builder.clock;
     this.writer = new EventWriter(settings, journal, schema, clock);
-    this.reader = new EventReader<>(schema, writer);
+    this.all = new EventQuery<>(schema, writer::row, null, Filter.SCAN);
   }
 
   /**
@@ -145,7 +145,7 @@ public final class EventCache<T> implements AutoCloseable {
     requireNonNull(example, "example");
     List<String> names = keyers.names();
     List<List<T>> lists =
-        reader.listEach(names.stream().map(name -> keyers.like(name, example)).toList());
+        all.listEach(names.stream().map(name -> keyers.like(name, example)).toList());
     Map<String, List<T>> byIndex = new LinkedHashMap<>();
     for (int i = 0; i < names.size(); i++) {
       byIndex.put(names.get(i), lists.get(i));
@@ -155,47 +155,48 @@ public final class EventCache<T> implements AutoCloseable {
 
   /** Asks for the events with the example's key in an index; none if its key is null. */
   public EventQuery<T> query(String index, T example) {
-    return ask(keyers.like(index, example));
+    return all.matching(keyers.like(index, example));
   }
 
   /** Asks for the events that share a key with the example in any index, each once. */
   public EventQuery<T> query(T example) {
-    return ask(keyers.like(example));
+    return all.matching(keyers.like(example));
   }
 
   /** Asks for the events with a key in an index. */
   public EventQuery<T> queryKey(String index, byte[] key) {
-    return ask(keyers.keyed(index, Kind.BYTES, requireNonNull(key, "key").clone()));
+    return all.matching(keyers.keyed(index, Kind.BYTES, requireNonNull(key, "key").clone()));
   }
 
   /** Asks for the events with a key, taken as UTF-8, in an index that is not one of longs. */
   public EventQuery<T> queryKey(String index, String key) {
-    return ask(keyers.keyed(index, Kind.STRING, Encodings.utf8(requireNonNull(key, "key"))));
+    return all.matching(
+        keyers.keyed(index, Kind.STRING, Encodings.utf8(requireNonNull(key, "key"))));
   }
 
   /** Asks for the events with a key, as 8 big-endian bytes, in an index not of strings. */
   public EventQuery<T> queryKey(String index, long key) {
-    return ask(keyers.keyed(index, Kind.LONG, Encodings.bigEndian(key)));
+    return all.matching(keyers.keyed(index, Kind.LONG, Encodings.bigEndian(key)));
   }
 
   /** Asks for the events with a key in any index, each once. */
   public EventQuery<T> queryKey(byte[] key) {
-    return ask(keyers.keyed(Kind.BYTES, requireNonNull(key, "key").clone()));
+    return all.matching(keyers.keyed(Kind.BYTES, requireNonNull(key, "key").clone()));
   }
 
   /** Asks for the events with a key in any index of strings or bytes, each once. */
   public EventQuery<T> queryKey(String key) {
-    return ask(keyers.keyed(Kind.STRING, Encodings.utf8(requireNonNull(key, "key"))));
+    return all.matching(keyers.keyed(Kind.STRING, Encodings.utf8(requireNonNull(key, "key"))));
   }
 
   /** Asks for the events with a key in any index of longs or bytes, each once. */
   public EventQuery<T> queryKey(long key) {
-    return ask(keyers.keyed(Kind.LONG, Encodings.bigEndian(key)));
+    return all.matching(keyers.keyed(Kind.LONG, Encodings.bigEndian(key)));
   }
 
   /** Asks for all events, whatever their keys. {@link EventQuery#between} sets a time range. */
   public EventQuery<T> scan() {
-    return ask(Filter.SCAN);
+    return all;
   }
 
   /** Returns the figures of this moment. */
@@ -219,10 +220,6 @@ public final class EventCache<T> implements AutoCloseable {
 
   private AddReceipt<T> receiptFor(IncomingEvent event, OptionalLong position) {
     return new AddReceipt<>(schema, event, writer.addAndSnapshot(event, position));
-  }
-
-  private EventQuery<T> ask(Filter filter) {
-    return new EventQuery<>(reader, filter);
   }
 
   /**

@@ -2,10 +2,17 @@ package dev.escapement.events;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.events.Cursor.View;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A question to an {@link EventCache}. It is immutable and thread-safe, and each method that gives
@@ -22,12 +29,26 @@ import java.util.stream.Stream;
  * @param <T> the type of the events
  */
 public final class EventQuery<T> {
-  private final EventReader<T> events;
+  /* An answer takes one immutable row, so it judges completeness on the very windows that it reads. */
+
+  private final EventSchema<T> schema;
+  private final Supplier<WindowRow> rows;
+
+  /** What the query sees in place of the present, if it comes from a receipt. */
+  private final @Nullable Snapshot snapshot;
+
   private final Filter filter;
 
-  EventQuery(EventReader<T> events, Filter filter) {
-    this.events = events;
+  EventQuery(
+      EventSchema<T> schema, Supplier<WindowRow> rows, @Nullable Snapshot snapshot, Filter filter) {
+    this.schema = schema;
+    this.rows = rows;
+    this.snapshot = snapshot;
     this.filter = filter;
+  }
+
+  EventQuery<T> matching(Filter other) {
+    return new EventQuery<>(schema, rows, snapshot, other);
   }
 
   /** Narrows this query to the events at or after a time. */
@@ -50,7 +71,7 @@ public final class EventQuery<T> {
       throw new IllegalArgumentException(
           "from must not be after until, but was " + from + " with until " + until);
     }
-    return new EventQuery<>(events, filter.within(from, until));
+    return matching(filter.within(from, until));
   }
 
   /**
@@ -61,12 +82,12 @@ public final class EventQuery<T> {
    * @see EventStatistics#completeFrom
    */
   public EventQuery<T> complete() {
-    return new EventQuery<>(events, filter.demandingAll());
+    return matching(filter.demandingAll());
   }
 
   /** Returns all matches, oldest first. */
   public List<T> list() {
-    return events.list(filter);
+    return drain(views(), filter);
   }
 
   /**
@@ -77,12 +98,32 @@ public final class EventQuery<T> {
     if (count < 0) {
       throw new IllegalArgumentException("last needs a count of zero or more, but was " + count);
     }
-    return events.last(filter, count);
+    WindowRow row = rows.get();
+    int first = row.countEndedBy(filter.from());
+    List<T> events = new ArrayList<>();
+    Instant needed = count == 0 ? filter.until() : filter.from();
+    for (int i = endOf(row) - 1; i >= first && events.size() < count; i--) {
+      Window window = row.windows().get(i);
+      Ordinals found = window.select(filter, sizeOf(window, i), count - events.size());
+      for (int position = found.size() - 1; position >= 0; position--) {
+        events.add(window.read(found.get(position), schema.serDes()));
+      }
+      if (filter.complete() && events.size() == count) {
+        needed = window.timeOf(found.get(0));
+      }
+    }
+    checkComplete(row, needed);
+    Collections.reverse(events);
+    return Collections.unmodifiableList(events);
   }
 
   /** Returns the number of matches, without decoding any. */
   public long count() {
-    return events.count(filter);
+    long count = 0;
+    for (View view : views()) {
+      count += view.window().count(filter, view.size(), snapshot != null);
+    }
+    return count;
   }
 
   /**
@@ -91,22 +132,22 @@ public final class EventQuery<T> {
    * @throws ArithmeticException if the sum does not fit in a long
    */
   public long sum(String measure) {
-    return events.aggregate(filter, measure, new Totals()).sum(measure);
+    return aggregate(measure, new Totals()).sum(measure);
   }
 
   /** Returns the least value of a measure among the matches, if there are any. */
   public OptionalLong min(String measure) {
-    return events.aggregate(filter, measure, new Totals()).min();
+    return aggregate(measure, new Totals()).min();
   }
 
   /** Returns the greatest value of a measure among the matches, if there are any. */
   public OptionalLong max(String measure) {
-    return events.aggregate(filter, measure, new Totals()).max();
+    return aggregate(measure, new Totals()).max();
   }
 
   /** Returns exactly how many different values a measure has among the matches. */
   public long countDistinct(String measure) {
-    return events.aggregate(filter, measure, new DistinctValues()).count();
+    return aggregate(measure, new DistinctValues()).count();
   }
 
   /**
@@ -115,6 +156,72 @@ public final class EventQuery<T> {
    * them. It need not be closed.
    */
   public Stream<T> stream() {
-    return events.stream(filter);
+    return StreamSupport.stream(new Cursor<>(views(), filter, schema.serDes()), false);
+  }
+
+  /** Returns the matches of each filter, all from the same events of this query's time. */
+  List<List<T>> listEach(List<Filter> filters) {
+    List<View> views = views();
+    return filters.stream().map(each -> drain(views, each)).toList();
+  }
+
+  /** Feeds a measure of each match to an aggregate, without decoding any, and returns it. */
+  private <A extends LongConsumer> A aggregate(String measure, A aggregate) {
+    int number = schema.measures().numberOf(measure);
+    List<View> views = views();
+    if (filter.terms().size() == 1) {
+      ChainWalker walker = new ChainWalker(filter.terms().get(0).index(), number, aggregate);
+      for (View view : views) {
+        view.window().walk(filter, view.size(), walker);
+      }
+      walker.finish();
+    } else {
+      for (View view : views) {
+        view.window().aggregate(filter, view.size(), number, aggregate);
+      }
+    }
+    return aggregate;
+  }
+
+  private List<T> drain(List<View> views, Filter wanted) {
+    List<T> events = new ArrayList<>();
+    new Cursor<>(views, wanted, schema.serDes()).forEachRemaining(events::add);
+    return Collections.unmodifiableList(events);
+  }
+
+  private List<View> views() {
+    WindowRow row = rows.get();
+    checkComplete(row, filter.from());
+    int first = row.countEndedBy(filter.from());
+    int end = endOf(row);
+    List<View> views = new ArrayList<>(Math.max(0, end - first));
+    for (int i = first; i < end; i++) {
+      Window window = row.windows().get(i);
+      views.add(new View(window, sizeOf(window, i)));
+    }
+    return views;
+  }
+
+  /** Returns the position after the last window that the filter's time overlaps. */
+  private int endOf(WindowRow row) {
+    return filter.from().isBefore(filter.until()) ? row.countBegunBefore(filter.until()) : 0;
+  }
+
+  private int sizeOf(Window window, int position) {
+    return snapshot == null ? window.size() : snapshot.sizeOf(position);
+  }
+
+  private void checkComplete(WindowRow row, Instant from) {
+    if (!filter.complete()) {
+      return;
+    }
+    Instant limit = snapshot == null ? row.limit() : snapshot.limit;
+    String doubt = row.coverage().doubt(from, filter.until(), limit);
+    if (doubt != null) {
+      throw new IncompleteAnswerException(
+          "the answer %s may lack events: %s"
+              .formatted(from.equals(Instant.MIN) ? "for all time" : "from " + from, doubt),
+          row.coverage().completeFrom(limit));
+    }
   }
 }

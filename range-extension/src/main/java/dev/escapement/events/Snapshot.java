@@ -12,7 +12,7 @@ final class Snapshot {
   /** How far a query without an end must be complete. The event counts even if it was refused. */
   final Instant limit;
 
-  private final AddResult result;
+  final AddResult result;
   private final int[] sizes;
 
   /** To be called under the store's lock. */
@@ -24,11 +24,6 @@ final class Snapshot {
     for (int i = 0; i < sizes.length; i++) {
       sizes[i] = row.windows().get(i).size();
     }
-  }
-
-  /** Returns what the add did. */
-  AddResult result() {
-    return result;
   }
 
   int sizeOf(int position) {

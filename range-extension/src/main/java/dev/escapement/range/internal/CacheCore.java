@@ -33,8 +33,8 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   /** Takes over the context, and releases it on closing or if this fails. */
   public CacheCore(RangeContext<P> context, Origin<P, T> origin, PieceStore<T> store) {
     this.context = context;
-    this.domain = context.domain();
-    this.maxRequestSpan = context.settings().maxRequestSpan;
+    this.domain = context.domain;
+    this.maxRequestSpan = context.settings.maxRequestSpan;
     this.origin = origin;
     this.store = store;
     this.fetches = new Fetches<>(context, store);
@@ -89,14 +89,14 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   private @Nullable Piece<T> hit(Object key, Span span) {
     Piece<T> hit = invalidations.isTrusted() ? store.hit(key, span) : null;
     if (hit != null) {
-      context.diagnostics().report(RangeEvent.FULL_HIT, span);
+      context.diagnostics.report(RangeEvent.FULL_HIT, span);
       store.afterHit(span);
     }
     return hit;
   }
 
   private Answer<P, T> fullHit(@Nullable Piece<T> piece) {
-    context.counters().served(CacheInteraction.FULL_HIT, piece == null ? 0 : piece.points());
+    context.counters.served(CacheInteraction.FULL_HIT, piece == null ? 0 : piece.points());
     return new Answer<>(domain, piece, null, CacheInteraction.FULL_HIT);
   }
 
@@ -122,9 +122,8 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   }
 
   public RangeStatistics statistics() {
-    return context
-        .lock()
-        .call(() -> context.counters().snapshot(context.clock().reference(), store.items()));
+    return context.lock.call(
+        () -> context.counters.snapshot(context.clock.reference(), store.items()));
   }
 
   /** Returns one series as a source, with what that source does for {@code invalidateAll}. */
@@ -142,13 +141,11 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
       return;
     }
     try {
-      context
-          .lock()
-          .run(
-              () -> {
-                fetches.forgetAll();
-                fetches.abandonWaitingPrefetches();
-              });
+      context.lock.run(
+          () -> {
+            fetches.forgetAll();
+            fetches.abandonWaitingPrefetches();
+          });
       store.close();
       invalidations.close();
     } finally {
@@ -186,7 +183,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     }
 
     private RangeChunk<P, T> toChunk(Answer<P, T> answer, long limit) {
-      ReferenceClock clock = context.clock().reference();
+      ReferenceClock clock = context.clock.reference();
       return answer.toChunk(
           limit, deadline -> clock.toDuration(Saturating.add(deadline, -clock.now())));
     }

@@ -37,7 +37,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
       RangeSource<P, T> source,
       Read<T> read) {
     this.context = context;
-    this.lock = context.lock();
+    this.lock = context.lock;
     this.fetches = fetches;
     this.calls = calls;
     this.source = source;
@@ -56,7 +56,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
       own.forEach(this::abandonRestUnlessAnswered);
     }
     if (demand.isBlocking()
-        && context.settings().fetchTimeout == null
+        && context.settings.fetchTimeout == null
         && Origin.blocksItself(source)) {
       runWithCaller();
     } else if (source instanceof AsyncRangeSource<P, T> async) {
@@ -105,7 +105,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
     Fetch<T> fetch = take();
     try {
       for (int lane = 1; lane < width; lane++) {
-        context.dispatcher().execute(demand.caller(), () -> runLane(take()));
+        context.dispatcher.execute(demand.caller(), () -> runLane(take()));
       }
     } catch (RuntimeException | Error refused) {
       // The caller takes the share of the lanes that have no thread.
@@ -150,7 +150,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
 
   /** Without a context to carry, the lane of an asynchronous source waits on no thread. */
   private void continueInTurn(AsyncRangeSource<P, T> async, Fetch<T> fetch) {
-    if (context.settings().executor != null) {
+    if (context.settings.executor != null) {
       handOver(fetch, () -> continueLane(async, fetch, true));
       return;
     }
@@ -168,11 +168,11 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
 
   /** The user's executor may never get to a lane, so the timeout covers the wait for it too. */
   private void handOver(Fetch<T> first, Runnable lane) {
-    if (context.settings().executor != null) {
+    if (context.settings.executor != null) {
       lock.run(() -> calls.startTimeout(first));
     }
     try {
-      context.dispatcher().execute(demand.caller(), lane);
+      context.dispatcher.execute(demand.caller(), lane);
     } catch (RuntimeException | Error refused) {
       calls.fail(first, State.FAILED, refused);
     }

@@ -31,9 +31,9 @@ final class Fetches<T> {
 
   Fetches(RangeContext<?> context, PieceStore<T> store) {
     this.context = context;
-    this.lock = context.lock();
+    this.lock = context.lock;
     this.store = store;
-    this.limit = new FetchLimit<>(context.settings().maxConcurrentFetches, lock);
+    this.limit = new FetchLimit<>(context.settings.maxConcurrentFetches, lock);
   }
 
   Set<Fetch<T>> of(Object key) {
@@ -105,8 +105,8 @@ final class Fetches<T> {
 
   void abandon(Fetch<T> fetch) {
     if (!fetch.hasEnded()) {
-      context.counters().abandoned += fetch.state == State.RUNNING ? 1 : 0;
-      fetch.calling.forEach(span -> context.diagnostics().report(RangeEvent.FETCH_ABANDONED, span));
+      context.counters.abandoned += fetch.state == State.RUNNING ? 1 : 0;
+      fetch.calling.forEach(span -> context.diagnostics.report(RangeEvent.FETCH_ABANDONED, span));
       lock.outside(fetch.interrupter::stop);
       end(fetch, State.ABANDONED, null);
     }
@@ -152,7 +152,7 @@ final class Fetches<T> {
               : Spans.common(whole, fetch.claims);
       if (!piece.isAbsent()) {
         Spans.without(whole, storable)
-            .forEach(span -> context.diagnostics().report(RangeEvent.NOT_STORED, span));
+            .forEach(span -> context.diagnostics.report(RangeEvent.NOT_STORED, span));
       }
       for (Span claimed : storable) {
         for (Span lacking : Spans.gapsIn(claimed, Piece.spans(store.collect(key, claimed)))) {

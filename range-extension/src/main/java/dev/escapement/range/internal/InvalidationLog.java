@@ -49,14 +49,14 @@ final class InvalidationLog implements LogConsumer {
       RemoteTier tier,
       Consumer<InvalidationRecord> apply,
       Runnable dropAll) {
-    String name = "ranges:" + context.settings().nameInTier;
+    String name = "ranges:" + context.settings.nameInTier;
     this.context = context;
     this.apply = apply;
     this.dropAll = dropAll;
     this.store = tier.open(name);
     this.follower =
         LogFollower.polling(
-            name, store, TIMEOUT, this, context.clock(), context.settings().maxStaleness);
+            name, store, TIMEOUT, this, context.clock, context.settings.maxStaleness);
   }
 
   /** Starts to follow the log, and waits briefly for the tier. */
@@ -82,7 +82,7 @@ final class InvalidationLog implements LogConsumer {
 
   private InvalidationRecord record(Scope scope, String key, Span span) {
     return new InvalidationRecord(
-        ids.incrementAndGet(), writer, scope, span, context.domain().toString(), key);
+        ids.incrementAndGet(), writer, scope, span, context.domain.toString(), key);
   }
 
   @Override
@@ -136,7 +136,7 @@ final class InvalidationLog implements LogConsumer {
   }
 
   private void report(String what, @Nullable Throwable cause) {
-    String message = "range cache " + context.settings().nameInTier + ": " + what;
-    context.diagnostics().backgroundFailure(new TierException(message, cause));
+    String message = "range cache " + context.settings.nameInTier + ": " + what;
+    context.diagnostics.backgroundFailure(new TierException(message, cause));
   }
 }

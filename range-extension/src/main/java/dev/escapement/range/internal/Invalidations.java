@@ -20,10 +20,10 @@ final class Invalidations<P extends Comparable<? super P>, T> {
 
   Invalidations(RangeContext<P> context, Origin<P, T> origin, Fetches<T> fetches) {
     this.context = context;
-    this.domain = context.domain();
+    this.domain = context.domain;
     this.origin = origin;
     this.fetches = fetches;
-    RemoteTier tier = context.settings().tier;
+    RemoteTier tier = context.settings.tier;
     this.log = tier == null ? null : new InvalidationLog(context, tier, this::apply, this::dropAll);
     if (log != null) {
       log.follow();
@@ -62,8 +62,8 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     try {
       origin.sourceOf().apply(key).invalidate(span.toRange(domain));
     } finally {
-      context.lock().run(() -> fetches.forget(key, span));
-      context.diagnostics().report(RangeEvent.INVALIDATED, span);
+      context.lock.run(() -> fetches.forget(key, span));
+      context.diagnostics.report(RangeEvent.INVALIDATED, span);
     }
   }
 
@@ -71,13 +71,13 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     try {
       origin.invalidateAll().run();
     } finally {
-      context.lock().run(fetches::forgetAll);
-      context.diagnostics().report(RangeEvent.INVALIDATED, Span.of(domain));
+      context.lock.run(fetches::forgetAll);
+      context.diagnostics.report(RangeEvent.INVALIDATED, Span.of(domain));
     }
   }
 
   private void publish(Scope scope, String key, Span span) {
-    if (log != null && !context.settings().nameInTier.equals(APPLYING.get())) {
+    if (log != null && !context.settings.nameInTier.equals(APPLYING.get())) {
       log.publish(scope, key, span);
     }
   }
@@ -87,16 +87,16 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     if (origin.sourceOf().apply(key) instanceof Layer<P, T> below) {
       below.drop(span.toRange(domain));
     }
-    context.lock().run(() -> fetches.forget(key, span));
+    context.lock.run(() -> fetches.forget(key, span));
   }
 
   private void dropAll() {
     drop(PieceStore.SOLE_KEY, Span.of(domain));
-    context.lock().run(fetches::forgetAll);
+    context.lock.run(fetches::forgetAll);
   }
 
   private void apply(InvalidationRecord record) {
-    APPLYING.set(context.settings().nameInTier);
+    APPLYING.set(context.settings.nameInTier);
     try {
       Object key = record.scope() == Scope.RANGE ? keyOf(record) : null;
       Span all = Span.of(domain);
@@ -108,7 +108,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
         invalidateHere(key, record.span().intersection(all));
       }
     } catch (RuntimeException | Error failure) {
-      context.diagnostics().backgroundFailure(failure);
+      context.diagnostics.backgroundFailure(failure);
     } finally {
       APPLYING.remove();
     }
@@ -118,7 +118,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     try {
       return origin.keys().read().apply(record.key());
     } catch (RuntimeException unreadable) {
-      context.diagnostics().backgroundFailure(unreadable);
+      context.diagnostics.backgroundFailure(unreadable);
       return null;
     }
   }

@@ -37,7 +37,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
       Fetches<T> fetches,
       Invalidations<P, T> invalidations) {
     this.context = context;
-    this.lock = context.lock();
+    this.lock = context.lock;
     this.origin = origin;
     this.store = store;
     this.fetches = fetches;
@@ -117,7 +117,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
 
   /** Starts to fetch what the store lacks of a span, up to the recent edge, if that leaves any. */
   @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
-    Span settled = context.settings().edge.settled();
+    Span settled = context.settings.edge.settled();
     if (settled == null || !settled.overlaps(span)) {
       return null;
     }
@@ -152,7 +152,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
     return failure instanceof RuntimeException runtime
         ? runtime
         : new RangeSourceException(
-            "could not fetch " + span.toRange(context.domain()) + ": " + failure, failure);
+            "could not fetch " + span.toRange(context.domain) + ": " + failure, failure);
   }
 
   /** What a request remembers from one attempt to the next. One thread at a time works on it. */
@@ -175,12 +175,12 @@ final class MissPath<P extends Comparable<? super P>, T> {
     }
 
     Read<T> plan() {
-      Demand demand = new Demand(key, span, caller, attempt, context.settings().edge.settled());
+      Demand demand = new Demand(key, span, caller, attempt, context.settings.edge.settled());
       RangeSource<P, T> source = origin.source(demand);
       boolean batches = Origin.takesBatches(source);
       boolean trusted = invalidations.isTrusted();
       if (!trusted && source instanceof Layer<P, T> below) {
-        below.drop(span.toRange(context.domain()));
+        below.drop(span.toRange(context.domain));
       }
       Span afresh = doubtful;
       Read<T> read =
@@ -214,17 +214,15 @@ final class MissPath<P extends Comparable<? super P>, T> {
         noteHole(known);
         return null;
       }
-      Answer<P, T> answer = Answer.of(context.domain(), pieces, interaction);
-      context.counters().served(interaction, answer.points());
-      context
-          .diagnostics()
-          .report(
-              switch (interaction) {
-                case FULL_HIT -> RangeEvent.FULL_HIT;
-                case PARTIAL_HIT -> RangeEvent.PARTIAL_HIT;
-                case MISS -> RangeEvent.MISS;
-              },
-              span);
+      Answer<P, T> answer = Answer.of(context.domain, pieces, interaction);
+      context.counters.served(interaction, answer.points());
+      context.diagnostics.report(
+          switch (interaction) {
+            case FULL_HIT -> RangeEvent.FULL_HIT;
+            case PARTIAL_HIT -> RangeEvent.PARTIAL_HIT;
+            case MISS -> RangeEvent.MISS;
+          },
+          span);
       return answer;
     }
 
@@ -234,7 +232,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
      */
     private void noteHole(List<Piece<T>> known) {
       if (++holes > MOST_HOLES) {
-        throw ChunkReader.hole(span.toRange(context.domain()));
+        throw ChunkReader.hole(span.toRange(context.domain));
       }
       Piece<T> absent =
           known.stream()

@@ -10,12 +10,13 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** What all the parts of one cache share. */
 public final class RangeContext<P extends Comparable<? super P>> {
-  private final RangeSettings<P> settings;
-  private final QuantizedClock clock;
-  private final CacheLock lock = new CacheLock();
-  private final Counters counters = new Counters();
-  private final Diagnostics<P> diagnostics;
-  private final Dispatcher dispatcher;
+  public final RangeSettings<P> settings;
+  public final Domain<P> domain;
+  public final QuantizedClock clock;
+  public final CacheLock lock = new CacheLock();
+  public final Counters counters = new Counters();
+  public final Diagnostics<P> diagnostics;
+  public final Dispatcher dispatcher;
   private final AtomicBoolean closed = new AtomicBoolean();
 
   /** The open cache, and each piece of work that needs the threads after closing. */
@@ -24,38 +25,11 @@ public final class RangeContext<P extends Comparable<? super P>> {
   /** Retains the shared threads, until the last {@link #release}. */
   public RangeContext(RangeSettings<P> options) {
     this.settings = options.copy();
+    this.domain = settings.domain;
     this.diagnostics = new Diagnostics<>(settings.listener, settings.domain, lock);
     this.dispatcher = new Dispatcher(settings.executor, settings.maxConcurrentFetches);
     this.clock = settings.clock == null ? QuantizedClock.system() : settings.clock;
     Background.retain();
-  }
-
-  public RangeSettings<P> settings() {
-    return settings;
-  }
-
-  public Domain<P> domain() {
-    return settings.domain;
-  }
-
-  public QuantizedClock clock() {
-    return clock;
-  }
-
-  public CacheLock lock() {
-    return lock;
-  }
-
-  public Counters counters() {
-    return counters;
-  }
-
-  public Diagnostics<P> diagnostics() {
-    return diagnostics;
-  }
-
-  public Dispatcher dispatcher() {
-    return dispatcher;
   }
 
   public long now() {

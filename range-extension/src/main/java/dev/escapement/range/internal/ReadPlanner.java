@@ -23,7 +23,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
 
   ReadPlanner(RangeContext<P> context, PieceStore<T> store, Fetches<T> fetches) {
     this.context = context;
-    this.settings = context.settings();
+    this.settings = context.settings;
     this.store = store;
     this.fetches = fetches;
   }
@@ -49,7 +49,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
     Read<T> read = new Read<>(demand, stored);
     List<Span> gaps = share(read, Spans.gapsIn(span, covered), trusted);
     if (!gaps.isEmpty()) {
-      Workers threads = context.dispatcher().threads(demand.caller());
+      Workers threads = context.dispatcher.threads(demand.caller());
       for (List<Span> asked : group(spansToAsk(demand, gaps), batches)) {
         Fetch<T> fetch = new Fetch<>(demand, asked, new Interrupter(threads));
         read.own.add(fetch);
@@ -72,10 +72,10 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
         if (read.demand.isBlocking() && fetch.thread == Thread.currentThread()) {
           throw new IllegalStateException(
               "a source or listener must not ask its cache for a range that it is fetching, but asked for "
-                  + read.demand.span().toRange(context.domain()));
+                  + read.demand.span().toRange(context.domain));
         }
         read.parts.put(fetch, offered);
-        offered.forEach(span -> context.diagnostics().report(RangeEvent.FETCH_SHARED, span));
+        offered.forEach(span -> context.diagnostics.report(RangeEvent.FETCH_SHARED, span));
         gaps = Spans.without(gaps, offered);
       }
     }
@@ -98,7 +98,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
   private boolean isOlderThan(Fetch<T> fetch, @Nullable Duration age) {
     return age != null
         && fetch.state == State.RUNNING
-        && context.clock().hasPassed(context.deadline(fetch.start, age));
+        && context.clock.hasPassed(context.deadline(fetch.start, age));
   }
 
   private boolean isWorthWaitingFor(Fetch<T> fetch, Read<T> read, List<Span> offered) {
@@ -134,7 +134,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
               .formatted(
                   MOST_PARTS,
                   settings.maxFetchSpan,
-                  demand.span().toRange(context.domain()),
+                  demand.span().toRange(context.domain),
                   Spans.count(joined)));
     }
     List<Span> asked = new ArrayList<>();

@@ -36,8 +36,8 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
   SourceCalls(
       RangeContext<P> context, Fetches<T> fetches, @Nullable ToIntFunction<? super T> weigher) {
     this.context = context;
-    this.settings = context.settings();
-    this.lock = context.lock();
+    this.settings = context.settings;
+    this.lock = context.lock;
     this.fetches = fetches;
     this.weigher = weigher;
   }
@@ -182,11 +182,11 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
 
   private void accept(Fetch<T> fetch, List<Piece<T>> page, long time) {
     List<Span> had = Piece.spans(page);
-    context.counters().fetched(Spans.count(had), time);
+    context.counters.fetched(Spans.count(had), time);
     for (Span span : fetch.calling) {
-      context.diagnostics().report(RangeEvent.FETCH_COMPLETED, span);
+      context.diagnostics.report(RangeEvent.FETCH_COMPLETED, span);
       if (!span.overlapsAny(had)) {
-        context.diagnostics().report(RangeEvent.OUT_OF_BOUNDS, span);
+        context.diagnostics.report(RangeEvent.OUT_OF_BOUNDS, span);
       }
     }
     fetch.cancelTimeout();
@@ -230,7 +230,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     lock.run(
         () -> {
           if (!fetch.hasEnded()) {
-            context.counters().failures++;
+            context.counters.failures++;
             report(RangeEvent.FETCH_FAILED, fetch.calling.isEmpty() ? fetch.asked : fetch.calling);
             fetches.end(fetch, state, failure);
           }
@@ -242,10 +242,10 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     Duration timeout = settings.fetchTimeout;
     if (timeout != null && !fetch.hasEnded()) {
       fetch.cancelTimeout();
-      long deadline = context.clock().deadlineAfter(timeout);
+      long deadline = context.clock.deadlineAfter(timeout);
       fetch.deadline = deadline;
       fetch.timer =
-          context.clock().schedule(deadline, () -> lock.run(() -> timeOut(fetch, deadline)));
+          context.clock.schedule(deadline, () -> lock.run(() -> timeOut(fetch, deadline)));
     }
   }
 
@@ -262,12 +262,12 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
                 fetch.state == State.RUNNING
                     ? "the source has not answered"
                     : "the executor has not started it");
-    context.counters().timeouts++;
+    context.counters.timeouts++;
     lock.outside(fetch.interrupter::stop);
     fail(fetch, State.FAILED, new RangeSourceException(message, new TimeoutException(message)));
   }
 
   private void report(RangeEvent event, List<Span> spans) {
-    spans.forEach(span -> context.diagnostics().report(event, span));
+    spans.forEach(span -> context.diagnostics.report(event, span));
   }
 }

@@ -48,7 +48,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
   private SeriesCache(Builder<K, P, T> builder) {
     SeriesSource<K, P, T> source = builder.source;
     RangeContext<P> context = new RangeContext<>(builder.settings);
-    this.everything = Range.closed(context.domain().min(), context.domain().max());
+    this.everything = Range.closed(context.domain.min(), context.domain.max());
     this.store =
         new SegmentStore<>(context, builder.limits(), builder.selector, SegmentStore.SAMPLE_SIZE);
     this.core =

@@ -65,9 +65,9 @@ final class Rebalancer<T> implements PieceStore<T> {
       Supplier<WindowOptions> options,
       Prefetcher prefetcher) {
     this.context = context;
-    this.clock = context.clock();
-    this.lock = context.lock();
-    this.diagnostics = context.diagnostics();
+    this.clock = context.clock;
+    this.lock = context.lock;
+    this.diagnostics = context.diagnostics;
     this.geometry = geometry;
     this.contents = new WindowContents<>(context, mode, (long) capacity + QUEUED_PIECES);
     this.capacity = capacity;
@@ -213,7 +213,7 @@ final class Rebalancer<T> implements PieceStore<T> {
       hurry(move);
     } else {
       move.cancelTimer();
-      move.timer = context.clock().schedule(due, () -> lock.run(() -> hurry(move)));
+      move.timer = context.clock.schedule(due, () -> lock.run(() -> hurry(move)));
     }
   }
 
@@ -264,7 +264,7 @@ final class Rebalancer<T> implements PieceStore<T> {
 
   private void handOver(Move move) {
     try {
-      context.dispatcher().executePrefetch(() -> run(move));
+      context.dispatcher.executePrefetch(() -> run(move));
     } catch (RuntimeException | Error refused) {
       lock.run(() -> finish(move, RangeEvent.REBALANCE_FAILED, refused));
     }

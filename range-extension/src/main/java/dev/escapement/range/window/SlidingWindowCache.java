@@ -42,15 +42,14 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
 
   private SlidingWindowCache(Builder<P, T> builder) {
     RangeContext<P> context = new RangeContext<>(builder.settings);
-    this.domain = context.domain();
+    this.domain = context.domain;
     this.options = new AtomicReference<>(builder.options());
     Bounds bounds = new Bounds(Span.of(domain), builder.settings.maxRequestSpan);
     this.rebalancer =
         new Rebalancer<>(
             context,
             builder.adaptive
-                ? new AdaptiveGeometry(
-                    bounds, context.clock().reference(), context.counters()::latency)
+                ? new AdaptiveGeometry(bounds, context.clock.reference(), context.counters::latency)
                 : new FixedGeometry(bounds),
             builder.readMode,
             builder.queueCapacity,

@@ -39,7 +39,7 @@ final class WindowContents<T> {
   }
 
   @Nullable Piece<T> hit(Span span) {
-    return window.read(span, mode, context.clock());
+    return window.read(span, mode, context.clock);
   }
 
   List<Piece<T>> collect(Span span) {
@@ -60,7 +60,7 @@ final class WindowContents<T> {
       Span span = oldest.next().span();
       if (!span.overlaps(request) && (wanted == null || !span.overlaps(wanted))) {
         oldest.remove();
-        context.diagnostics().report(RangeEvent.NOT_STORED, span);
+        context.diagnostics.report(RangeEvent.NOT_STORED, span);
       }
     }
     queue.add(piece);
@@ -104,7 +104,7 @@ final class WindowContents<T> {
     }
     for (Piece<T> old : window.pieces()) {
       if (context.hasExpired(old) && !old.isAbsent()) {
-        context.diagnostics().report(RangeEvent.EXPIRED, old.span());
+        context.diagnostics.report(RangeEvent.EXPIRED, old.span());
       }
     }
     window =

@@ -49,7 +49,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
   public @Nullable Piece<T> hit(Object key, Span span) {
     // The index of a sole series stays in the processor's caches, so the table would only add work.
     Piece<T> found =
-        SOLE_KEY.equals(key) ? null : segments.table().hit(key, span, context.clock(), stamps);
+        SOLE_KEY.equals(key) ? null : segments.table().hit(key, span, context.clock, stamps);
     return found != null ? found : hitInIndex(key, span);
   }
 
@@ -124,12 +124,12 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
   }
 
   private StoredSegment<P, T> newSegment(Object key, Piece<T> piece, long latestDeadline) {
-    Duration brief = context.settings().edge.lifetime();
+    Duration brief = context.settings.edge.lifetime();
     boolean lasting =
         !piece.isAbsent()
             && (brief == null || piece.deadline() > context.deadline(context.now(), brief));
     return new StoredSegment<>(
-        context.domain(), key, piece, latestDeadline, lasting, stamps.incrementAndGet());
+        context.domain, key, piece, latestDeadline, lasting, stamps.incrementAndGet());
   }
 
   private boolean mayMerge(StoredSegment<P, T> left, StoredSegment<P, T> right) {
@@ -204,7 +204,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
     try {
       return limits.areExceeded(totals) ? Verdict.EXCEEDED : Verdict.FITS;
     } catch (RuntimeException | Error failure) {
-      context.diagnostics().backgroundFailure(failure);
+      context.diagnostics.backgroundFailure(failure);
       return Verdict.FAILED;
     }
   }
@@ -220,7 +220,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
       throw new IllegalStateException(
           "a selector must return a segment of its sample, but returned " + chosen);
     } catch (RuntimeException | Error failure) {
-      context.diagnostics().backgroundFailure(failure);
+      context.diagnostics.backgroundFailure(failure);
       return sample.get(0);
     }
   }
@@ -228,19 +228,19 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
   private void drop(StoredSegment<P, T> segment, RangeEvent why) {
     segments.remove(segment);
     if (why == RangeEvent.SEGMENT_EVICTED) {
-      context.counters().evicted();
+      context.counters.evicted();
     }
     report(why, segment.piece);
   }
 
   private void report(RangeEvent event, Piece<T> piece) {
     if (!piece.isAbsent()) {
-      context.diagnostics().report(event, piece.span());
+      context.diagnostics.report(event, piece.span());
     }
   }
 
   private void dropExpired() {
-    dropWhile(context.clock()::hasPassed);
+    dropWhile(context.clock::hasPassed);
   }
 
   private void dropWhile(LongPredicate hasPassed) {
@@ -257,7 +257,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
     if (next != null && next.piece.deadline() < timerDeadline) {
       cancelTimer();
       timerDeadline = next.piece.deadline();
-      timer = context.clock().schedule(timerDeadline, () -> context.lock().run(this::sweep));
+      timer = context.clock.schedule(timerDeadline, () -> context.lock.run(this::sweep));
     }
   }
 
@@ -299,17 +299,15 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
   }
 
   private <V> V ofLiveSegments(Supplier<V> view) {
-    return context
-        .lock()
-        .call(
-            () -> {
-              dropExpired();
-              return view.get();
-            });
+    return context.lock.call(
+        () -> {
+          dropExpired();
+          return view.get();
+        });
   }
 
   @Override
   public void close() {
-    context.lock().run(this::cancelTimer);
+    context.lock.run(this::cancelTimer);
   }
 }
