@@ -187,7 +187,7 @@ class AutoConfigurationTest {
           .matches(RuntimeHintsPredicates.reflection().onType(Product.class))
           .matches(
               RuntimeHintsPredicates.reflection()
-                  .onType(TypeReference.of("dev.escapement.internal.concurrent.CompletionGate")));
+                  .onType(TypeReference.of("dev.escapement.internal.concurrent.ShortLock")));
     }
   }
 }

@@ -10,6 +10,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.testing.Pause;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
@@ -72,6 +73,36 @@ class PolicyTest {
     @Cacheable("prices")
     public Product bare(long id) {
       return rows.read(id);
+    }
+
+    @Cacheable("prices")
+    @CachePolicy(expireAfterWrite = "10m", jitter = "0.5")
+    public Product jittered(long id) {
+      return rows.read(id);
+    }
+
+    @Cacheable("prices")
+    @CachePolicy(expireAfterWrite = "10m", localExpiry = "1m")
+    public Product brief(long id) {
+      return rows.read(id);
+    }
+
+    @Cacheable("prices")
+    @CachePolicy(localTier = "false")
+    public Product uncopied(long id) {
+      return rows.read(id);
+    }
+
+    @Cacheable(cacheNames = "prices", key = "#id")
+    @CachePolicy(expireAfterWrite = "1m", staleFallback = "1h", softTimeout = "20ms")
+    public String impatient(long id, Supplier<String> source) {
+      return source.get();
+    }
+
+    @Cacheable(cacheNames = "prices", key = "#id")
+    @CachePolicy(hardTimeout = "20ms")
+    public String limited(long id, Supplier<String> source) {
+      return source.get();
     }
 
     @EvictTags("#tags")
@@ -171,6 +202,56 @@ class PolicyTest {
   }
 
   @Test
+  void aResultHasItsJitterAndItsLocalOptions() {
+    run(
+        (context, prices) -> {
+          EscapementCache<Object, Object> cache = Apps.cache(context, "prices");
+          assertThat(
+                  LongStream.range(10, 60)
+                      .peek(prices::jittered)
+                      .mapToObj(id -> cache.remainingLifetime(id).orElseThrow())
+                      .distinct())
+              .hasSizeGreaterThan(40)
+              .allSatisfy(
+                  left ->
+                      assertThat(left).isBetween(Duration.ofMinutes(5), Duration.ofMinutes(10)));
+          Product copy = prices.brief(1);
+          assertThat(cache.remainingLifetime(1L)).contains(Duration.ofMinutes(1));
+          assertThat(prices.uncopied(1)).isNotSameAs(copy);
+          prices.uncopied(2);
+          assertThat(cache.containsKey(2L)).isFalse();
+        });
+  }
+
+  @Test
+  void timeoutsEndACallersWait() {
+    run(
+        (context, prices) -> {
+          Pause pause = new Pause();
+          assertThatThrownBy(() -> prices.limited(1, () -> pause.then("late")))
+              .hasMessageContaining("hardTimeout");
+          prices.impatient(2, () -> "old");
+          time.advance(Duration.ofMinutes(2));
+          assertThat(prices.impatient(2, () -> pause.then("new"))).isEqualTo("old");
+          pause.release();
+          await().until(() -> "new".equals(Apps.cache(context, "prices").get(2L)));
+        });
+  }
+
+  @Test
+  void theCachesOwnFallbackNeedsNoAnnotation() {
+    run(
+        (context, prices) -> {
+          Product first = prices.bare(2);
+          context.getBean(Rows.class).down = true;
+          time.advance(Duration.ofMinutes(20));
+          assertThat(prices.bare(2)).isSameAs(first);
+        },
+        "escapement.caches.prices.expire-after-write=10m",
+        "escapement.caches.prices.entry-defaults.stale-fallback=1h");
+  }
+
+  @Test
   void unlessStillAppliesToAMethodWhoseCallsAreShared() {
     run(
         (context, prices) -> {
@@ -192,6 +273,9 @@ class PolicyTest {
         "@Cacheable({\"a\", \"b\"}) @CachePolicy(refreshAfterWrite = \"1m\") String | a single cache",
         "@CachePolicy(expireAfterWrite = \"1m\") String | @CachePolicy needs @Cacheable",
         "@EvictTags(\"products\") String | write 'products' for text",
+        "@Cacheable(\"a\") @CachePolicy(jitter = \"10\") String | jitter needs a share below 1",
+        "@Cacheable(\"a\") @CachePolicy(localTier = \"no\") String | localTier needs true or false",
+        "@Cacheable(\"a\") @CachePolicy(hardTimeout = \"1,5s\") String | without a comma",
         "@EvictTags({}) String | at least one tag",
         "@CacheableEach(\"a\") String | returns a Map",
         "@CacheableEach(\"a\") @Cacheable(\"a\") Map<Long, String> | excludes other caching annotations"
