@@ -1,7 +1,6 @@
 package dev.escapement.hibernate;
 
 import dev.escapement.hibernate.internal.Regions;
-import dev.escapement.hibernate.internal.SessionState;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.hibernate.boot.spi.SessionFactoryOptions;
@@ -41,6 +40,12 @@ public final class EscapementRegionFactory implements RegionFactory {
    */
   public static final String WRITE_THROUGH_OUTAGE =
       "hibernate.cache.escapement.write_through_outage";
+
+  /**
+   * The property that names the database. Only nodes with the same name read each other's entries,
+   * while all hear of each other's writes. The default is made of the JDBC URL, user and schema.
+   */
+  public static final String DATABASE = "hibernate.cache.escapement.database";
 
   private static final long serialVersionUID = 1;
 
@@ -91,7 +96,7 @@ public final class EscapementRegionFactory implements RegionFactory {
   @Override
   public CacheTransactionSynchronization createTransactionContext(
       SharedSessionContractImplementor session) {
-    return new SessionState(session);
+    return regions().stateOf(session);
   }
 
   /** Returns nanoseconds that mean something only in this JVM. No other node ever sees them. */
@@ -108,7 +113,7 @@ public final class EscapementRegionFactory implements RegionFactory {
   @Override
   public DomainDataRegion buildDomainDataRegion(
       DomainDataRegionConfig config, DomainDataRegionBuildingContext context) {
-    return regions().domain(config);
+    return regions().domain(config, context.getSessionFactory());
   }
 
   @Override

@@ -1,10 +1,14 @@
 package dev.escapement.hibernate;
 
+import jakarta.persistence.Column;
 import jakarta.persistence.ElementCollection;
 import jakarta.persistence.Embeddable;
 import jakarta.persistence.EmbeddedId;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
+import jakarta.persistence.ManyToMany;
+import jakarta.persistence.ManyToOne;
+import jakarta.persistence.OneToMany;
 import jakarta.persistence.Version;
 import java.io.Serializable;
 import java.util.HashSet;
@@ -18,9 +22,17 @@ import org.hibernate.annotations.NaturalIdCache;
 /** The entities of the tests. */
 final class Model {
   static final List<Class<?>> ENTITIES =
-      List.of(Account.class, Note.class, Seat.class, Country.class, Profile.class);
+      List.of(
+          Account.class,
+          Note.class,
+          Seat.class,
+          Country.class,
+          Profile.class,
+          Team.class,
+          Player.class,
+          Memo.class);
   static final List<String> REGIONS =
-      List.of("accounts", "notes", "seats", "countries", "profiles");
+      List.of("accounts", "notes", "seats", "countries", "profiles", "teams", "players");
 
   private Model() {}
 
@@ -69,6 +81,39 @@ final class Model {
   static class Country {
     @Id long id;
     String name = "old";
+  }
+
+  @Entity(name = "Team")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE, region = "teams")
+  static class Team {
+    @Id long id;
+
+    @OneToMany(mappedBy = "team")
+    @Cache(usage = CacheConcurrencyStrategy.READ_WRITE, region = "teams")
+    Set<Player> players = new HashSet<>();
+
+    @ManyToMany(mappedBy = "favourites")
+    @Cache(usage = CacheConcurrencyStrategy.READ_WRITE, region = "teams")
+    Set<Player> fans = new HashSet<>();
+  }
+
+  @Entity(name = "Player")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE, region = "players")
+  static class Player {
+    @Id long id;
+    @ManyToOne Team team;
+
+    @Column(name = "team_id", insertable = false, updatable = false)
+    Long teamId;
+
+    @ManyToMany Set<Team> favourites = new HashSet<>();
+  }
+
+  /** Only queries cache it. */
+  @Entity(name = "Memo")
+  static class Memo {
+    @Id long id;
+    String text = "old";
   }
 
   /** The tier's list of classes does not have it. */

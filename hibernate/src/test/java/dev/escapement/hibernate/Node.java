@@ -17,6 +17,7 @@ import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -42,24 +43,38 @@ final class Node implements AutoCloseable {
   /** Whether each call but a plain read takes 60 ms longer. */
   volatile boolean slow;
 
+  /** Until it completes, the node hears nothing of the log, and so keeps its local copies. */
+  volatile CompletableFuture<Void> hearing = CompletableFuture.completedFuture(null);
+
   /**
-   * Starts a node.
+   * Starts a node on Hazelcast.
    *
    * @param name of the database, and of the namespace in the tier
    * @param remote the regions to keep there
    */
   Node(String name, List<String> remote, Map<String, String> properties) {
+    this(
+        name,
+        remote,
+        properties,
+        remote.isEmpty()
+            ? RemoteOptions.defaults()
+            : on(HazelcastTier.of(Cluster.MEMBER.instance).withNamespace(name)));
+  }
+
+  static RemoteOptions on(RemoteTier tier) {
+    return RemoteOptions.defaults()
+        .withTier(tier)
+        .withMaxStaleness(MAX_STALENESS)
+        .withTimeout(Duration.ofSeconds(30))
+        .withConnectWait(Duration.ofSeconds(60));
+  }
+
+  Node(String name, List<String> remote, Map<String, String> properties, RemoteOptions options) {
     for (String region : remote) {
-      RemoteTier tier = HazelcastTier.of(Cluster.MEMBER.instance).withNamespace(name);
+      RemoteTier tier = disturbed(RemoteTier.class, options.tier().orElseThrow());
       manager.createCache(
-          region,
-          new EscapementConfiguration<>()
-              .setRemote(
-                  RemoteOptions.defaults()
-                      .withTier(disturbed(RemoteTier.class, tier))
-                      .withMaxStaleness(MAX_STALENESS)
-                      .withTimeout(Duration.ofSeconds(30))
-                      .withConnectWait(Duration.ofSeconds(60))));
+          region, new EscapementConfiguration<>().setRemote(options.withTier(tier)));
     }
     Configuration configuration = configuration(name);
     configuration.getProperties().put(EscapementRegionFactory.CACHE_MANAGER, manager);
@@ -101,6 +116,10 @@ final class Node implements AutoCloseable {
               }
               try {
                 Object result = method.invoke(target, arguments);
+                if (method.getName().matches("read.*|await.*")) {
+                  return ((CompletableFuture<?>) result)
+                      .thenCompose(records -> hearing.thenApply(heard -> records));
+                }
                 return result instanceof TierStore store
                     ? disturbed(TierStore.class, store)
                     : result;
@@ -153,6 +172,13 @@ final class Node implements AutoCloseable {
 
   Set<Integer> marks(long id) {
     return read(session -> Set.copyOf(session.find(Account.class, id).marks));
+  }
+
+  @SuppressWarnings({"deprecation", "removal"}) // Hibernate 6 has no other way.
+  Optional<Long> idOf(String code) {
+    return read(
+        session ->
+            session.bySimpleNaturalId(Account.class).loadOptional(code).map(found -> found.id));
   }
 
   long statementsOf(Runnable work) {

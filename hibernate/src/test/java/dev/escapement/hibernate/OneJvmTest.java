@@ -67,8 +67,8 @@ class OneJvmTest extends RegionContract {
                   .getDomainDataRegionStatistics("accounts")
                   .getElementCountInMemory())
           .isEqualTo(1);
-      assertThat(manager.getCache("hibernate-locks")).hasSize(7);
-      assertThat(manager.getCache("shop.default-update-timestamps-region")).hasSize(6);
+      assertThat(manager.getCache("hibernate-locks")).hasSize(11);
+      assertThat(manager.getCache("shop.default-update-timestamps-region")).hasSize(10);
     }
     assertThat(manager.isClosed()).isTrue();
   }

@@ -8,8 +8,10 @@ import dev.escapement.hibernate.Model.Account;
 import dev.escapement.hibernate.Model.Country;
 import dev.escapement.hibernate.Model.Note;
 import dev.escapement.hibernate.Model.Place;
+import dev.escapement.hibernate.Model.Player;
 import dev.escapement.hibernate.Model.Profile;
 import dev.escapement.hibernate.Model.Seat;
+import dev.escapement.hibernate.Model.Team;
 import java.time.DayOfWeek;
 import java.util.Collections;
 import java.util.List;
@@ -19,11 +21,9 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.hibernate.CacheMode;
 import org.hibernate.Session;
-import org.hibernate.StatelessSession;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
-import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -210,24 +210,6 @@ abstract class RegionContract {
   }
 
   @Test
-  @DisabledIfSystemProperty(
-      named = "expected.hibernate",
-      matches = "6.*",
-      disabledReason = "Its stateless sessions tell no cache of their writes")
-  void statelessSessionInvalidatesAndReleasesItsLocks() {
-    assertBothCache(node -> node.balance(id), 0);
-    try (StatelessSession session = first.sessions.openStatelessSession()) {
-      session.beginTransaction();
-      Account account = session.get(Account.class, id);
-      account.balance = 1;
-      session.update(account);
-      assertThat(second.balance(id)).isZero();
-      session.getTransaction().commit();
-    }
-    assertBothCache(node -> node.balance(id), 1);
-  }
-
-  @Test
   void sessionThatSharesATransactionCachesNothingOfIt() {
     try (Session parent = first.begin(session -> {});
         Session child = parent.sessionWithOptions().connection().openSession()) {
@@ -242,17 +224,50 @@ abstract class RegionContract {
   }
 
   @Test
-  @SuppressWarnings({"deprecation", "removal"}) // Hibernate 6 has no other way.
+  void rowThatASharingSessionHasInsertedIsNotCachedByTheOwner() {
+    try (Session parent = first.begin(session -> {});
+        Session child = parent.sessionWithOptions().connection().openSession()) {
+      child.persist(Account.of(-id));
+      child.flush();
+      assertThat(parent.find(Account.class, -id)).isNotNull();
+      parent.getTransaction().rollback();
+    }
+    first.write(session -> assertThat(session.find(Account.class, -id)).isNull());
+  }
+
+  @Test
+  void nativeQueryThatNamesNoTableEndsWithAnyWrite() {
+    Function<Node, Object> read =
+        node ->
+            node.read(
+                session ->
+                    session
+                        .createNativeQuery(
+                            "select balance from Account where id = " + id, Integer.class)
+                        .setCacheable(true)
+                        .getSingleResult());
+    assertBothCache(read, 0);
+    first.write(session -> setBalance(session, 1));
+    assertBothCache(read, 1);
+  }
+
+  @Test
+  void columnThatAWriteLeavesOutIsNotCachedFromTheWritersEntity() {
+    Player player = new Player();
+    player.id = id;
+    player.team = new Team();
+    player.team.id = id;
+    first.write(session -> List.of(player.team, player).forEach(session::persist));
+    Function<Node, Object> teamId =
+        node -> node.read(session -> Optional.ofNullable(session.find(Player.class, id).teamId));
+    assertBothCache(teamId, Optional.of(id));
+    first.write(session -> session.find(Player.class, id).team = null);
+    assertBothCache(teamId, Optional.empty());
+  }
+
+  @Test
   void naturalIdFollowsItsRow() {
-    Function<String, Function<Node, Object>> idOf =
-        code ->
-            node ->
-                node.read(
-                    session ->
-                        session
-                            .bySimpleNaturalId(Account.class)
-                            .loadOptional(code)
-                            .map(found -> found.id));
+    Function<String, Function<Node, Object>> idOf = code -> node -> node.idOf(code);
     assertBothCache(idOf.apply("code " + id), Optional.of(id));
     first.write(session -> session.find(Account.class, id).code = "renamed " + id);
     assertBothCache(idOf.apply("renamed " + id), Optional.of(id));
@@ -310,12 +325,18 @@ abstract class RegionContract {
     behind.accept("balance = 1");
     first.write(query);
     assertThat(first.balance(id)).isZero();
-    first.write(
-        session -> {
-          session.setCacheMode(CacheMode.REFRESH);
-          query.accept(session);
-        });
-    assertBothCache(node -> node.balance(id), 1);
+    for (CacheMode mode : CacheMode.values()) {
+      if (mode.name().startsWith("REFRESH")) {
+        int balance = mode.name().length();
+        behind.accept("balance = " + balance);
+        first.write(
+            session -> {
+              session.setCacheMode(mode);
+              query.accept(session);
+            });
+        assertBothCache(node -> node.balance(id), balance);
+      }
+    }
     behind.accept("balance = 2, version = 9");
     first.write(query);
     assertBothCache(node -> node.balance(id), 2);

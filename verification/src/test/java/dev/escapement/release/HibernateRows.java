@@ -69,8 +69,10 @@ final class HibernateRows implements StoredData {
     try (SessionFactory sessions = start(tier, "fresh")) {
       assertThat(Stream.of(1L, 2L, 3L))
           .map(id -> sessions.fromTransaction(session -> session.find(Item.class, id).origin))
-          .containsExactly("stored", "fresh", "fresh");
+          .as("a row of another release or database is loaded again")
+          .containsOnly("fresh");
       assertThat(sessions.getCache().contains(Item.class, 2L)).as("a locked row").isFalse();
+      assertThat(sessions.getCache().contains(Item.class, 1L)).as("its replacement").isTrue();
       assertThat(sessions.getCache().contains(Item.class, 3L)).isTrue();
       for (int run = 0; run < 2; run++) {
         sessions.inTransaction(

@@ -32,7 +32,7 @@ abstract class BaseRegion implements Region {
 
   /** The caches are their manager's to close. */
   @Override
-  public final void destroy() {}
+  public void destroy() {}
 
   /** Logs a failure that leaves the caller's result right, at most once a minute. */
   final void warn(String consequence, RuntimeException failure) {
@@ -48,7 +48,7 @@ abstract class BaseRegion implements Region {
   }
 
   /** Invalidates for a write that has not been committed, and refuses that if it must. */
-  final void beforeCommit(boolean mayFail, Runnable invalidation) {
+  private void beforeCommit(boolean mayFail, Runnable invalidation) {
     try {
       invalidation.run();
     } catch (javax.cache.CacheException failure) {
@@ -60,6 +60,19 @@ abstract class BaseRegion implements Region {
             failure);
       }
       warn("other nodes hear of a write only when the tier is back", failure);
+    }
+  }
+
+  /** Hibernate swallows some refusals, and so may the caller, so the commit is refused too. */
+  final void beforeCommit(SessionState writer, boolean mayFail, Runnable invalidation) {
+    try {
+      beforeCommit(mayFail, invalidation);
+    } catch (CacheException refusal) {
+      boolean read = Caller.READ.isCalling();
+      writer.refuseCommit(refusal, read);
+      if (!read) {
+        throw refusal;
+      }
     }
   }
 
@@ -77,7 +90,9 @@ abstract class BaseRegion implements Region {
     try {
       eviction.run();
     } catch (javax.cache.CacheException failure) {
-      throw new CacheException("Region " + name + ": " + failure.getMessage(), failure);
+      if (!Caller.READ.isCalling()) {
+        throw new CacheException("Region " + name + ": " + failure.getMessage(), failure);
+      }
     }
   }
 }

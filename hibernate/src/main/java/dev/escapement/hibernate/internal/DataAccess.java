@@ -1,20 +1,24 @@
 package dev.escapement.hibernate.internal;
 
-import dev.escapement.EntryOptions;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.PendingLoad;
+import dev.escapement.jcache.RemoteOptions;
+import jakarta.persistence.CacheStoreMode;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLongArray;
-import org.hibernate.CacheMode;
+import java.util.function.Consumer;
+import org.hibernate.Version;
 import org.hibernate.cache.cfg.spi.DomainDataCachingConfig;
 import org.hibernate.cache.spi.DomainDataRegion;
 import org.hibernate.cache.spi.access.AccessType;
 import org.hibernate.cache.spi.access.CachedDomainDataAccess;
 import org.hibernate.cache.spi.access.SoftLock;
-import org.hibernate.cache.spi.support.AbstractReadWriteAccess;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.metamodel.MappingMetamodel;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and writes of one role. The package's description says why they are safe. */
@@ -29,21 +33,34 @@ abstract class DataAccess implements CachedDomainDataAccess {
   private final SharedLocks locks;
   private final AccessType type;
   private final boolean strict;
+  private final String kind;
+  final String role;
+  private final long lagNanos;
+  private final boolean servesThroughOutage;
+
+  /** Null until Hibernate has built its mapping. Only removals work before. */
+  private volatile @Nullable Entries entries;
+
+  private volatile @Nullable Consumer<SharedSessionContractImplementor> endOtherMappings;
 
   /** When this node last wrote a row, by its id's hash. Older transactions do not read it. */
   private final AtomicLongArray writtenAt = new AtomicLongArray(RECENT);
 
   DataAccess(DomainRegion region, String kind, DomainDataCachingConfig config) {
     this.region = region;
+    this.kind = kind;
+    role = config.getNavigableRole().getFullPath();
     cache = region.cache;
+    RemoteOptions remote = Regions.remoteOf(cache);
+    servesThroughOutage = remote != null && remote.servesThroughOutage();
+    lagNanos = Regions.lagOf(cache);
     type = config.getAccessType();
     strict = type == AccessType.READ_WRITE || type == AccessType.TRANSACTIONAL;
     if (type == AccessType.TRANSACTIONAL) {
       System.getLogger("dev.escapement")
           .log(
               System.Logger.Level.WARNING,
-              config.getNavigableRole().getFullPath()
-                  + " is cached as READ_WRITE, since Escapement takes no part in transactions");
+              role + " is cached as READ_WRITE, since Escapement takes no part in transactions");
     }
     for (int index = 0; index < RECENT; index++) {
       writtenAt.set(index, Long.MIN_VALUE);
@@ -51,7 +68,52 @@ abstract class DataAccess implements CachedDomainDataAccess {
     locks = region.locksOf(kind, config.getNavigableRole());
   }
 
+  /**
+   * What a mapping makes of a role.
+   *
+   * @param keys what decides which keys a write removes
+   * @param values what decides, beside that, what an entry holds
+   */
+  record Shape(String table, Fingerprint keys, Fingerprint values) {}
+
+  abstract Shape shapeIn(MappingMetamodel mapping);
+
+  final void prepare(MappingMetamodel mapping, String database, @Nullable Claims claims) {
+    Shape shape = shapeIn(mapping);
+    String version = Version.getVersionString();
+    long keys =
+        shape.keys.add(kind, role, cache.getName(), version.replaceFirst("\\..*", "")).hash();
+    Claims.Claim claim = null;
+    if (claims != null) {
+      endOtherMappings = session -> claims.written(session, shape.table);
+      if (Regions.remoteOf(cache) != null) {
+        claim = claims.claim(shape.table, keys, servesThroughOutage);
+      }
+    }
+    entries = new Entries(cache, shape.values.add(keys, version, database).hash(), claim);
+  }
+
+  /** Lets the first transaction store its loads. */
+  final void stakeClaim() {
+    if (entries != null) {
+      entries.tokenFor(Long.MIN_VALUE);
+    }
+  }
+
   abstract Object idOf(Object key);
+
+  /** Hears of each read of the cache. */
+  void onRead(SessionState reader, Object key, boolean hit) {}
+
+  /** Returns how far behind the copy of a hit may be. */
+  final long lag() {
+    return servesThroughOutage && !cache.isTierAvailable() ? SessionState.UNBOUNDED_LAG : lagNanos;
+  }
+
+  /** Returns the time at which a value that Hibernate has loaded was right at the latest. */
+  long timeOfLoad(SessionState loader, Object key) {
+    return loader.timeOfDerived(key);
+  }
 
   /** Says whether a row that was loaded is known to be newer than the cached one. */
   boolean supersedes(@Nullable Object version, Object cached) {
@@ -79,28 +141,25 @@ abstract class DataAccess implements CachedDomainDataAccess {
   @Override
   public final @Nullable Object get(SharedSessionContractImplementor session, Object key) {
     SessionState state = SessionState.of(session);
-    if (state.holdOn(locks) instanceof Writes own && own.covers(key)) {
+    Entries stored = entries;
+    if (stored == null || (state.holdOn(locks) instanceof Writes own && own.covers(key))) {
       return null;
     }
     try {
-      Object cached = cache.get(key);
-      return cached == null || isForeign(cached) || writtenAt.get(recentIndex(key)) > state.start()
-          ? null
-          : cached;
+      Object cached = stored.get(key);
+      boolean hit = cached != null && writtenAt.get(recentIndex(key)) <= state.start();
+      onRead(state, key, hit);
+      return hit ? cached : null;
     } catch (javax.cache.CacheException refused) {
       region.warn("an entry is not read", refused);
       return null;
     }
   }
 
-  /** The tier may still hold what hibernate-jcache has stored. */
-  private static boolean isForeign(Object cached) {
-    return cached instanceof AbstractReadWriteAccess.Lockable;
-  }
-
   @Override
   public final boolean contains(Object key) {
-    return cache.containsKey(key);
+    Entries stored = entries;
+    return stored != null && stored.peek(key) != null;
   }
 
   @Override
@@ -120,27 +179,24 @@ abstract class DataAccess implements CachedDomainDataAccess {
       Object value,
       @Nullable Object version) {
     SessionState state = SessionState.of(session);
-    long start = state.getCachingTimestamp();
+    long start = timeOfLoad(state, key);
+    Entries stored = entries;
     int stripe = stripeOf(key);
     Hold own = state.holdOn(locks);
-    if ((own != null && own.touches(1L << stripe))
+    if (stored == null
+        || (own != null && own.touches(1L << stripe))
         || locks.isKnownChangedAfter(stripe, start)
         || !cache.isTierAvailable()) {
       return false;
     }
     try {
-      Object cached = cache.containsKey(key) ? cache.get(key) : null;
-      if (cached != null) {
-        if (session.getCacheMode() != CacheMode.REFRESH
-            && !isForeign(cached)
-            && !supersedes(version, cached)) {
-          return false;
-        }
-        cache.remove(key);
-      }
-      try (PendingLoad<Object> load = cache.beginLoad(key)) {
-        return locks.unchangedSince(stripe) < start && load.store(value, EntryOptions.defaults());
-      }
+      return stored.load(
+          key,
+          value,
+          start,
+          session.getCacheMode().getJpaStoreMode() == CacheStoreMode.REFRESH,
+          cached -> supersedes(version, cached),
+          () -> locks.unchangedSince(stripe) < start);
     } catch (javax.cache.CacheException refused) {
       region.warn("an entry is not cached", refused);
       return false;
@@ -148,11 +204,35 @@ abstract class DataAccess implements CachedDomainDataAccess {
   }
 
   private @Nullable Writes writesOf(SharedSessionContractImplementor session) {
-    return (Writes) SessionState.of(session).holdOn(locks, Writes::new);
+    SessionState state = SessionState.of(session);
+    return (Writes) state.holdOn(locks, () -> new Writes(state.getCachingTimestamp()));
   }
 
-  private void beforeCommit(Runnable invalidation) {
-    region.beforeCommit(!strict || region.settings.writesThroughOutage(), invalidation);
+  private void beforeCommit(SharedSessionContractImplementor session, Runnable invalidation) {
+    region.beforeCommit(
+        SessionState.of(session),
+        type == AccessType.NONSTRICT_READ_WRITE || region.settings.writesThroughOutage(),
+        invalidation);
+  }
+
+  /** Removes a row, or with null all. */
+  final void removeOneOrAll(SharedSessionContractImplementor session, @Nullable Object key) {
+    if (key == null) {
+      removeAll(session);
+    } else {
+      remove(session, key);
+    }
+  }
+
+  /**
+   * Keeps a row that is not committed out of the cache, or with null all. Only sessions of this
+   * transaction can load it, and none stores while the tier is out of reach.
+   */
+  final void lockNewRow(SharedSessionContractImplementor session, @Nullable Object key) {
+    Writes writes = writesOf(session);
+    if (writes != null) {
+      region.afterCommit(() -> writes.acquire(key == null ? SharedLocks.ALL : 1L << stripeOf(key)));
+    }
   }
 
   @Override
@@ -165,14 +245,7 @@ abstract class DataAccess implements CachedDomainDataAccess {
   @Override
   public final void remove(SharedSessionContractImplementor session, Object key) {
     Writes writes = writesOf(session);
-    beforeCommit(
-        () -> {
-          if (writes == null) {
-            drop(key);
-          } else {
-            writes.lock(key);
-          }
-        });
+    beforeCommit(session, writes == null ? () -> drop(key) : () -> writes.lock(key));
   }
 
   @Override
@@ -192,7 +265,7 @@ abstract class DataAccess implements CachedDomainDataAccess {
     return false;
   }
 
-  /** It has no session, so the lock is taken in {@link #removeAll}, which follows. */
+  /** It has no session, so the lock is taken in {@link #removeAll}. See {@link SilentWrites}. */
   @Override
   public final SoftLock lockRegion() {
     return TOKEN;
@@ -201,7 +274,10 @@ abstract class DataAccess implements CachedDomainDataAccess {
   @Override
   public final void removeAll(SharedSessionContractImplementor session) {
     Writes writes = writesOf(session);
-    beforeCommit(writes == null ? this::dropAll : writes::lockAll);
+    beforeCommit(session, writes == null ? this::dropAll : writes::lockAll);
+    if (endOtherMappings != null) {
+      endOtherMappings.accept(session);
+    }
   }
 
   @Override
@@ -210,8 +286,13 @@ abstract class DataAccess implements CachedDomainDataAccess {
   }
 
   @Override
-  public final void evict(Object key) {
+  public void evict(Object key) {
     region.onRequest(() -> drop(key));
+  }
+
+  /** The tier repeats the removal if it fails. */
+  final void evictAtOnceOrLater(Object key) {
+    region.afterCommit(() -> drop(key));
   }
 
   @Override
@@ -241,10 +322,16 @@ abstract class DataAccess implements CachedDomainDataAccess {
     /** Each with what to store after the transaction. */
     final Map<Object, Optional<Object>> rows = new HashMap<>();
 
-    boolean all;
+    /** The rows whose lock or removal has failed, so that a later write tries again. */
+    final Set<Object> untold = new HashSet<>();
 
-    Writes() {
+    final long start;
+    boolean all;
+    boolean allTold;
+
+    Writes(long start) {
       super(locks);
+      this.start = start;
     }
 
     boolean covers(Object key) {
@@ -252,16 +339,21 @@ abstract class DataAccess implements CachedDomainDataAccess {
     }
 
     void lock(Object key) {
-      if (!all && rows.put(key, Optional.empty()) == null) {
+      if (all) {
+        lockAll();
+      } else if (rows.put(key, Optional.empty()) == null || untold.contains(key)) {
+        untold.add(key);
         both(() -> acquire(1L << stripeOf(key)), () -> cache.remove(key));
+        untold.remove(key);
       }
     }
 
     void lockAll() {
-      if (!all) {
+      if (!allTold) {
         all = true;
-        rows.clear(); // unlockRegion removes them with the rest.
+        rows.clear();
         both(() -> acquire(SharedLocks.ALL), cache::clear);
+        allTold = true;
       }
     }
 
@@ -272,6 +364,9 @@ abstract class DataAccess implements CachedDomainDataAccess {
       try {
         region.afterCommit(() -> beginLoads(loads));
         region.afterCommit(() -> undisturbed[0] = release());
+        if (all && undisturbed[0] != SharedLocks.ALL) {
+          region.afterCommit(cache::clear);
+        }
         for (Map.Entry<Object, Optional<Object>> row : rows.entrySet()) {
           Object key = row.getKey();
           PendingLoad<Object> load = loads.get(key);
@@ -299,7 +394,9 @@ abstract class DataAccess implements CachedDomainDataAccess {
 
     private void store(PendingLoad<Object> load, Object value) {
       try {
-        load.store(value, EntryOptions.defaults());
+        if (entries != null) {
+          entries.storeWritten(load, value, start);
+        }
       } catch (RuntimeException refused) {
         region.warn("an entry is not cached", refused);
       }

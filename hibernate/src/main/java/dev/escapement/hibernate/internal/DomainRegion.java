@@ -3,13 +3,16 @@ package dev.escapement.hibernate.internal;
 import dev.escapement.jcache.EscapementCache;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.hibernate.cache.cfg.spi.DomainDataRegionConfig;
 import org.hibernate.cache.spi.DomainDataRegion;
 import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.access.CollectionDataAccess;
 import org.hibernate.cache.spi.access.EntityDataAccess;
 import org.hibernate.cache.spi.access.NaturalIdDataAccess;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.metamodel.model.domain.NavigableRole;
+import org.jspecify.annotations.Nullable;
 
 /** The entities, collections and natural ids of one region. */
 final class DomainRegion extends CachedRegion implements DomainDataRegion {
@@ -52,6 +55,30 @@ final class DomainRegion extends CachedRegion implements DomainDataRegion {
     return made;
   }
 
+  /** Lets the region be read, once Hibernate has built its mapping. */
+  void prepare(SessionFactoryImplementor sessions, String database, @Nullable Claims claims) {
+    for (DataAccess access : accesses().toList()) {
+      try {
+        access.prepare(sessions.getMappingMetamodel(), database, claims);
+      } catch (RuntimeException | LinkageError unknown) {
+        System.getLogger("dev.escapement")
+            .log(
+                System.Logger.Level.WARNING,
+                access.role + " is not cached, since its mapping cannot be read",
+                unknown);
+      }
+    }
+  }
+
+  /** Follows the preparation of all regions, so that a table's roles are claimed in one step. */
+  void stakeClaims() {
+    accesses().forEach(DataAccess::stakeClaim);
+  }
+
+  private Stream<DataAccess> accesses() {
+    return Stream.of(entities, collections, naturalIds).flatMap(each -> each.values().stream());
+  }
+
   private <A> A find(Map<NavigableRole, A> accesses, NavigableRole role) {
     A access = accesses.get(role);
     if (access == null) {
@@ -78,8 +105,6 @@ final class DomainRegion extends CachedRegion implements DomainDataRegion {
 
   @Override
   public void clear() {
-    entities.values().forEach(DataAccess::evictAll);
-    collections.values().forEach(DataAccess::evictAll);
-    naturalIds.values().forEach(DataAccess::evictAll);
+    accesses().forEach(DataAccess::evictAll);
   }
 }

@@ -1,6 +1,9 @@
 package dev.escapement.hibernate.internal;
 
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.hibernate.cache.cfg.spi.EntityDataCachingConfig;
 import org.hibernate.cache.internal.DefaultCacheKeysFactory;
@@ -10,18 +13,61 @@ import org.hibernate.cache.spi.access.SoftLock;
 import org.hibernate.cache.spi.entry.CacheEntry;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.metamodel.MappingMetamodel;
+import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 
 /** The cached rows of one entity and its subclasses. */
 final class EntityAccess extends DataAccess implements EntityDataAccess {
-  private final String entityName;
   private final @Nullable Supplier<Comparator<Object>> versions;
+  private volatile boolean cachesNaturalId;
+
+  /** Whether a write leaves columns out, so that the row may differ from the writer's entity. */
+  private volatile boolean insertsPartly;
+
+  private volatile boolean updatesPartly;
 
   EntityAccess(DomainRegion region, EntityDataCachingConfig config) {
     super(region, "entity", config);
-    entityName = config.getNavigableRole().getFullPath();
     versions = config.getVersionComparatorAccess();
+  }
+
+  static String tableOf(EntityPersister entity) {
+    return entity.getRootEntityDescriptor().getIdentifierTableDetails().getTableName();
+  }
+
+  @Override
+  Shape shapeIn(MappingMetamodel mapping) {
+    EntityPersister root = mapping.getEntityDescriptor(role);
+    cachesNaturalId = root.hasNaturalIdCache();
+    insertsPartly = leavesOut(root, SelectableMapping::isInsertable);
+    updatesPartly = leavesOut(root, SelectableMapping::isUpdateable);
+    return new Shape(
+        tableOf(root),
+        new Fingerprint().part(root.getIdentifierMapping()),
+        new Fingerprint().entity(root));
+  }
+
+  private static boolean leavesOut(EntityPersister root, Predicate<SelectableMapping> written) {
+    List<SelectableMapping> columns = new ArrayList<>();
+    root.visitSubTypeAttributeMappings(
+        attribute -> attribute.forEachSelectable((index, column) -> columns.add(column)));
+    return !columns.stream().allMatch(written);
+  }
+
+  /** Hibernate passes the natural id of a hit on to its own region. */
+  @Override
+  void onRead(SessionState reader, Object key, boolean hit) {
+    if (hit && cachesNaturalId) {
+      reader.served(lag());
+    }
+  }
+
+  /** Hibernate caches only entities that it has read from the database. */
+  @Override
+  long timeOfLoad(SessionState loader, Object key) {
+    return loader.getCachingTimestamp();
   }
 
   @Override
@@ -52,6 +98,9 @@ final class EntityAccess extends DataAccess implements EntityDataAccess {
   @Override
   public boolean insert(
       SharedSessionContractImplementor session, Object key, Object value, Object version) {
+    if (session.getCacheTransactionSynchronization().getCachingTimestamp() == Long.MIN_VALUE) {
+      lockNewRow(session, key); // The session that owns the transaction does not know of the row.
+    }
     return false;
   }
 
@@ -60,6 +109,7 @@ final class EntityAccess extends DataAccess implements EntityDataAccess {
   public boolean afterInsert(
       SharedSessionContractImplementor session, Object key, Object value, Object version) {
     return getAccessType() != AccessType.NONSTRICT_READ_WRITE
+        && !insertsPartly
         && putFromLoad(session, key, value, version);
   }
 
@@ -72,7 +122,7 @@ final class EntityAccess extends DataAccess implements EntityDataAccess {
       Object previousVersion) {
     if (getAccessType() == AccessType.READ_ONLY) {
       throw new UnsupportedOperationException(
-          entityName + " is cached as READ_ONLY, and cannot be updated");
+          role + " is cached as READ_ONLY, and cannot be updated");
     }
     return false;
   }
@@ -85,6 +135,6 @@ final class EntityAccess extends DataAccess implements EntityDataAccess {
       Object version,
       Object previousVersion,
       SoftLock lock) {
-    return written(session, key, value);
+    return written(session, key, updatesPartly ? null : value);
   }
 }

@@ -5,11 +5,14 @@ import java.util.List;
 import java.util.Map;
 import org.hibernate.cache.CacheException;
 
-/** The factory's own properties. */
-record FactorySettings(long lockTimeoutMillis, boolean writesThroughOutage) {
+/** The factory's own properties. The database's name is empty if it is not set. */
+record FactorySettings(long lockTimeoutMillis, boolean writesThroughOutage, String database) {
   private static final String PREFIX = "hibernate.cache.escapement.";
   private static final List<String> KNOWN =
-      List.of(EscapementRegionFactory.LOCK_TIMEOUT, EscapementRegionFactory.WRITE_THROUGH_OUTAGE);
+      List.of(
+          EscapementRegionFactory.LOCK_TIMEOUT,
+          EscapementRegionFactory.WRITE_THROUGH_OUTAGE,
+          EscapementRegionFactory.DATABASE);
 
   static FactorySettings of(Map<String, Object> properties) {
     for (Object name : properties.keySet()) {
@@ -31,7 +34,8 @@ record FactorySettings(long lockTimeoutMillis, boolean writesThroughOutage) {
                 EscapementRegionFactory.WRITE_THROUGH_OUTAGE,
                 "false",
                 "(?i)true|false",
-                "true or false")));
+                "true or false")),
+        String.valueOf(properties.getOrDefault(EscapementRegionFactory.DATABASE, "")).strip());
   }
 
   private static String text(

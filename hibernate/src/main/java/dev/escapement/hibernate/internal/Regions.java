@@ -1,28 +1,40 @@
 package dev.escapement.hibernate.internal;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.EntryOptions;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import javax.cache.expiry.EternalExpiryPolicy;
 import org.hibernate.SessionFactory;
 import org.hibernate.SessionFactoryObserver;
+import org.hibernate.StatelessSession;
 import org.hibernate.boot.spi.SessionFactoryOptions;
 import org.hibernate.cache.CacheException;
 import org.hibernate.cache.cfg.spi.DomainDataRegionConfig;
+import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.cache.spi.DomainDataRegion;
 import org.hibernate.cache.spi.QueryResultsRegion;
 import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.TimestampsRegion;
 import org.hibernate.cache.spi.support.RegionNameQualifier;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the regions of a running factory, and gives each the caches that it needs. */
 public final class Regions {
   private static final String LOCKS = "hibernate-locks";
+  private static final String CLAIMS = "hibernate-claims";
   private static final Duration FOREVER = Duration.ofSeconds(Long.MAX_VALUE);
+  private static final Duration REMOTE_LIFETIME = Duration.ofHours(1);
   private static final int LARGEST_RECORD = 1 << 20;
 
   private final RegionFactory factory;
@@ -35,6 +47,12 @@ public final class Regions {
   private volatile @Nullable RemoteOptions shared;
 
   private volatile @Nullable EscapementCache<String, long[]> tables;
+  private volatile @Nullable WriteEvents events;
+
+  // Only the thread that builds the session factory uses these.
+  private final List<DomainRegion> domains = new ArrayList<>();
+  private @Nullable TableRegion tableRegion;
+  private boolean observing;
 
   public Regions(
       RegionFactory factory, SessionFactoryOptions options, Map<String, Object> properties) {
@@ -53,11 +71,23 @@ public final class Regions {
     return settings.lockTimeoutMillis();
   }
 
-  public DomainDataRegion domain(DomainDataRegionConfig config) {
+  public CacheTransactionSynchronization stateOf(SharedSessionContractImplementor session) {
+    WriteEvents watcher = session instanceof StatelessSession ? events : null;
+    if (watcher != null) {
+      watcher.opened(session);
+    }
+    return new SessionState(session, settings.lockTimeoutMillis(), watcher);
+  }
+
+  public DomainDataRegion domain(
+      DomainDataRegionConfig config, SessionFactoryImplementor sessions) {
     EscapementCache<Object, Object> cache =
         manager.getOrCreateCache(qualify(config.getRegionName()));
     RemoteOptions remote = remoteOf(cache);
     note(remote);
+    if (remote != null && !hasLifetime(optionsOf(cache))) {
+      cache.setExpireAfterWrite(REMOTE_LIFETIME);
+    }
     // A loader must see the record as it is now, so no node keeps a copy.
     EscapementCache<String, long[]> locks =
         remote == null
@@ -65,7 +95,17 @@ public final class Regions {
             : records(
                 LOCKS + ":" + cache.getName(),
                 remote.withLocalSize(0).withLocalExpiry(Duration.ZERO));
-    return new DomainRegion(factory, config, cache, locks, settings);
+    DomainRegion made = new DomainRegion(factory, config, cache, locks, settings);
+    domains.add(made);
+    observe(sessions);
+    return made;
+  }
+
+  private static boolean hasLifetime(EscapementConfiguration<?, ?> options) {
+    return options.getExpireAfterWrite().isPresent()
+        || options.getExpireAfterAccess().isPresent()
+        || options.getEntryDefaults().flatMap(EntryOptions::expiry).isPresent()
+        || !options.getExpiryPolicyFactory().equals(EternalExpiryPolicy.factoryOf());
   }
 
   public QueryResultsRegion queries(String region) {
@@ -74,6 +114,7 @@ public final class Regions {
     EscapementCache<Object, Object> cache =
         open(name, new EscapementConfiguration<>().setLocalOnly(true));
     if (remoteOf(cache) != null) {
+      note(remoteOf(cache));
       // The name is also that of an entity's region, or the application has made the cache.
       cache = open(name + ".queries", new EscapementConfiguration<>().setLocalOnly(true));
     }
@@ -82,16 +123,62 @@ public final class Regions {
 
   public TimestampsRegion tables(String region, SessionFactoryImplementor sessions) {
     TableRegion made = new TableRegion(factory, region, () -> tableRecords(region), settings);
-    sessions.addObserver(new Preparation(made));
+    tableRegion = made;
+    observe(sessions);
     return made;
   }
 
+  private void observe(SessionFactoryImplementor sessions) {
+    if (!observing) {
+      observing = true;
+      sessions.addObserver(new Preparation(this));
+    }
+  }
+
   @SuppressWarnings("serial") // Hibernate serializes a session factory by its name alone.
-  private record Preparation(TableRegion region) implements SessionFactoryObserver {
+  private record Preparation(Regions regions) implements SessionFactoryObserver {
     @Override
     public void sessionFactoryCreated(SessionFactory sessions) {
-      region.prepare((SessionFactoryImplementor) sessions);
+      regions.prepare((SessionFactoryImplementor) sessions);
     }
+  }
+
+  private void prepare(SessionFactoryImplementor sessions) {
+    BaseRegion any = domains.isEmpty() ? requireNonNull(tableRegion) : domains.get(0);
+    RemoteOptions remote = shared;
+    Claims claims = null;
+    if (remote != null) {
+      EscapementCache<String, long[]> records = records(qualify(CLAIMS), withCopies(remote));
+      claims = new Claims(records, lagOf(records), any);
+    }
+    if (!domains.isEmpty()) {
+      String database =
+          settings.database().isEmpty()
+              ? DatabaseName.of(sessions, remote != null)
+              : settings.database();
+      for (DomainRegion region : domains) {
+        region.prepare(sessions, database, claims);
+      }
+    }
+    if (tableRegion != null) {
+      tableRegion.prepare(sessions, claims);
+    }
+    domains.forEach(DomainRegion::stakeClaims);
+    WriteEvents made = new WriteEvents(new SilentWrites(sessions, tableRegion, claims));
+    made.register(sessions.getEventEngine().getListenerRegistry(), remote != null);
+    events = made;
+  }
+
+  private static RemoteOptions withCopies(RemoteOptions remote) {
+    return remote.withLocalSize(Long.MAX_VALUE);
+  }
+
+  /** Returns how far a cache's local copies can be behind while its tier answers. */
+  static long lagOf(EscapementCache<?, ?> cache) {
+    RemoteOptions remote = remoteOf(cache);
+    return remote == null || remote.localExpiry().isZero()
+        ? 0
+        : Math.min(TimeUnit.NANOSECONDS.convert(remote.maxStaleness()), SessionState.UNBOUNDED_LAG);
   }
 
   /** Where any region is remote there are other nodes, whose writes must end query results. */
@@ -104,7 +191,7 @@ public final class Regions {
     RemoteOptions own = configuredRemote(name);
     RemoteOptions remote = own == null ? shared : own;
     EscapementCache<String, long[]> cache =
-        records(name, remote == null ? null : remote.withLocalSize(Long.MAX_VALUE));
+        records(name, remote == null ? null : withCopies(remote));
     if (remote != null && remoteOf(cache) == null) {
       throw new CacheException(
           "Cache "
@@ -161,9 +248,12 @@ public final class Regions {
   }
 
   @SuppressWarnings("unchecked") // getConfiguration knows only the raw class.
-  private static <K, V> @Nullable RemoteOptions remoteOf(EscapementCache<K, V> cache) {
-    EscapementConfiguration<K, V> options = cache.getConfiguration(EscapementConfiguration.class);
-    return options.getRemote().orElse(null);
+  private static <K, V> EscapementConfiguration<K, V> optionsOf(EscapementCache<K, V> cache) {
+    return cache.getConfiguration(EscapementConfiguration.class);
+  }
+
+  static @Nullable RemoteOptions remoteOf(EscapementCache<?, ?> cache) {
+    return optionsOf(cache).getRemote().orElse(null);
   }
 
   public void close() {

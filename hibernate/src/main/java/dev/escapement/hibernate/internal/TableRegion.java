@@ -11,6 +11,7 @@ import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.TimestampsRegion;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The timestamps region. It stores none of Hibernate's timestamps, and answers with the time since
@@ -19,11 +20,23 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 final class TableRegion extends BaseRegion implements TimestampsRegion {
   private static final long WHOLE_TABLE = 1;
 
-  private final Supplier<EscapementCache<String, long[]>> cache;
   private final FactorySettings settings;
-  private final Map<String, SharedLocks> tables = new ConcurrentHashMap<>();
+  private final Map<String, Table> tables = new ConcurrentHashMap<>();
 
-  /** The cache is asked for once the other regions exist, since it follows them to the tier. */
+  /** The claim is for writers that have no query cache, or spell the table in another way. */
+  private record Table(SharedLocks locks, Claims.@Nullable Claim claim) {
+    long unchangedSince() {
+      long since = locks.unchangedSince(0);
+      return claim == null || since == SharedLocks.UNKNOWN ? since : Math.max(since, claim.since());
+    }
+  }
+
+  /** It is asked for once the other regions exist, since it follows them to the tier. */
+  private final Supplier<EscapementCache<String, long[]>> cache;
+
+  private volatile long lagNanos;
+  private volatile @Nullable Claims claims;
+
   TableRegion(
       RegionFactory factory,
       String name,
@@ -34,8 +47,15 @@ final class TableRegion extends BaseRegion implements TimestampsRegion {
     this.settings = settings;
   }
 
+  /** Returns the tables that are mapped, or that a statement has named. */
+  Set<String> names() {
+    return tables.keySet();
+  }
+
   /** Looks at each mapped table, so that the first result of a query counts. */
-  void prepare(SessionFactoryImplementor sessions) {
+  void prepare(SessionFactoryImplementor sessions, @Nullable Claims claims) {
+    this.claims = claims;
+    lagNanos = Regions.lagOf(cache.get());
     Set<String> names = new HashSet<>();
     sessions
         .getMappingMetamodel()
@@ -43,42 +63,60 @@ final class TableRegion extends BaseRegion implements TimestampsRegion {
     sessions
         .getMappingMetamodel()
         .forEachCollectionDescriptor(role -> names.addAll(List.of(role.getCollectionSpaces())));
-    names.forEach(name -> locksOf(name).unchangedSince(0));
+    tables.clear(); // Any that were written during the start have no claim.
+    names.stream().map(this::tableOf).toList().forEach(Table::unchangedSince);
   }
 
-  private SharedLocks locksOf(Object table) {
-    SharedLocks known = tables.get(table.toString());
+  private Table tableOf(Object name) {
+    Table known = tables.get(name.toString());
     if (known != null) {
       return known;
     }
-    SharedLocks made =
-        new SharedLocks(cache.get(), "table:" + table, 1, settings.lockTimeoutMillis());
-    return tables.computeIfAbsent(table.toString(), same -> made);
+    String key = "table:" + name;
+    Table made =
+        new Table(
+            new SharedLocks(cache.get(), key, 1, settings.lockTimeoutMillis()),
+            claims == null
+                ? null
+                : claims.claim(name.toString(), new Fingerprint().add(key).hash(), false));
+    return tables.computeIfAbsent(name.toString(), same -> made);
   }
 
   @Override
   public Object getFromCache(Object table, SharedSessionContractImplementor session) {
-    SharedLocks locks = locksOf(table);
-    return SessionState.of(session).holdOn(locks) == null
-        ? locks.unchangedSince(0)
-        : SharedLocks.UNKNOWN;
+    Table known = tableOf(table);
+    SessionState state = SessionState.of(session);
+    state.served(lagNanos);
+    return state.holdOn(known.locks) == null ? known.unchangedSince() : SharedLocks.UNKNOWN;
   }
 
   /** Hibernate calls this at each flush of a table, and once more after the transaction. */
   @Override
   public void putIntoCache(Object table, Object time, SharedSessionContractImplementor session) {
-    SharedLocks locks = locksOf(table);
-    Hold hold = SessionState.of(session).holdOn(locks, () -> new TableHold(locks));
-    if (hold == null) {
+    SharedLocks locks = tableOf(table).locks;
+    if (session.isTransactionInProgress()) {
+      write(session, table.toString());
+    } else if (SessionState.of(session).holdOn(locks) == null) {
       afterCommit(() -> locks.touch(WHOLE_TABLE));
-    } else if (session.isTransactionInProgress()) {
-      beforeCommit(settings.writesThroughOutage(), () -> hold.acquire(WHOLE_TABLE));
+    }
+  }
+
+  void write(SharedSessionContractImplementor session, String table) {
+    SharedLocks locks = tableOf(table).locks;
+    SessionState state = SessionState.of(session);
+    Hold hold = state.holdOn(locks, () -> new TableHold(locks));
+    beforeCommit(
+        state,
+        settings.writesThroughOutage(),
+        hold == null ? () -> locks.touch(WHOLE_TABLE) : () -> hold.acquire(WHOLE_TABLE));
+    if (claims != null) {
+      claims.written(session, table);
     }
   }
 
   @Override
   public void clear() {
-    onRequest(() -> tables.values().forEach(locks -> locks.touch(WHOLE_TABLE)));
+    onRequest(() -> tables.values().forEach(table -> table.locks.touch(WHOLE_TABLE)));
   }
 
   private final class TableHold extends Hold {

@@ -19,6 +19,12 @@
  *       writer that finds its stripe disturbed removes its entries once more.
  * </ul>
  *
+ * <h2>Other mappings and databases</h2>
+ *
+ * <p>Keys and locks depend on neither, so a write reaches every node that may have the row. Values
+ * do: {@code Entries} stamps each with a {@code Fingerprint} of both. Where mappings differ even in
+ * their keys, {@code Claims} lets a writer end all that the other has cached from the table.
+ *
  * <p>All times are those of {@code System.nanoTime}, and none leaves its JVM.
  */
 @NullMarked
