@@ -30,13 +30,17 @@ public final class EventStatistics {
   private final Optional<Journal> journal;
   private final List<Window> windows;
 
-  /** To be called under the store's lock. */
-  EventStatistics(Counts counts, WindowRow row, List<String> indexes, Optional<Journal> journal) {
+  EventStatistics(
+      Counts counts,
+      Instant retainedFrom,
+      Instant completeFrom,
+      Optional<Journal> journal,
+      List<Window> windows) {
     this.counts = counts;
-    this.retainedFrom = Gaps.later(row.coverage().evictedUntil(), row.oldest());
-    this.completeFrom = row.coverage().completeFrom(row.limit());
+    this.retainedFrom = retainedFrom;
+    this.completeFrom = completeFrom;
     this.journal = journal;
-    this.windows = row.windows().stream().map(window -> window.statistics(indexes)).toList();
+    this.windows = windows;
   }
 
   /** Returns the number of events held. */

@@ -163,8 +163,13 @@ final class WindowStore {
         () -> {
           Map<AddResult, Long> results = new EnumMap<>(refusals);
           results.put(AddResult.ADDED, added);
-          Counts counts = new Counts(restored, results, expired, evicted);
-          return new EventStatistics(counts, row(), indexNames, ofJournal);
+          WindowRow open = row();
+          return new EventStatistics(
+              new Counts(restored, results, expired, evicted),
+              Gaps.later(open.coverage().evictedUntil(), open.oldest()),
+              open.coverage().completeFrom(open.limit()),
+              ofJournal,
+              open.windows().stream().map(window -> window.statistics(indexNames)).toList());
         });
   }
 
