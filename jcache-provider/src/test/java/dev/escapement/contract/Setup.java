@@ -1,0 +1,32 @@
+package dev.escapement.contract;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.Eviction;
+import dev.escapement.RemovalListener;
+import dev.escapement.Tagger;
+import dev.escapement.Weigher;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.tier.RemoteTier;
+import java.time.Duration;
+import java.util.concurrent.Executor;
+
+/** The options of a cache, whichever front makes it. Null leaves one unset. */
+final class Setup {
+  Long maximumSize;
+  Long maximumWeight;
+  Long maximumMemory;
+  Eviction eviction;
+  boolean hitRateCurve;
+  Duration expireAfterWrite;
+  Duration expireAfterAccess;
+  EntryOptions defaults;
+  Tagger<String, Object> tagger;
+  RemovalListener<String, Object> listener;
+  Executor executor;
+  QuantizedClock clock;
+  RemoteTier tier;
+  Long maximumPayloadBytes;
+
+  /** Goes with a maximum weight. */
+  final Weigher<String, Object> weigher = (key, value) -> value.toString().length();
+}
