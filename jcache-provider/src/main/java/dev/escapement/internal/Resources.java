@@ -28,10 +28,6 @@ public final class Resources implements AutoCloseable {
     open.push(action);
   }
 
-  public boolean isEmpty() {
-    return open.isEmpty();
-  }
-
   /** Only the first call does anything, so that the order holds among concurrent callers. */
   @Override
   public void close() {

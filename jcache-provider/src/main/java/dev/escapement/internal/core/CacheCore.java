@@ -52,8 +52,10 @@ public final class CacheCore<K, V> implements AutoCloseable {
 
   final Resources resources;
 
-  /** The parts that something outside the cache refers to, and which would therefore outlive it. */
-  private final Resources attached = new Resources();
+  /**
+   * The connection to the tier, which its threads refer to, and which would so outlive the cache.
+   */
+  private final Resources connection = new Resources();
 
   private final Expiry expiry;
   private final @Nullable RemovalListener<K, V> removalListener;
@@ -94,7 +96,7 @@ public final class CacheCore<K, V> implements AutoCloseable {
             sizing.isWeighted(),
             options.get(Option.EVICTION),
             expiry,
-            entries,
+            entries.keyCopier(),
             context);
     Writer writer = front.writer();
     try {
@@ -105,10 +107,10 @@ public final class CacheCore<K, V> implements AutoCloseable {
       engine = store.engine();
       resources.onClose(engine);
     } finally {
-      resources.onClose(attached);
+      resources.onClose(connection);
     }
     counters = engine.counters();
-    sizing.start(engine, context, attached);
+    sizing.start(engine, context, resources);
     loads = new Loads(name, options, store.loads(), entries, front, context);
     resources.onClose(loads);
     reads = new Reads<>(store, entries, loads);
@@ -131,7 +133,7 @@ public final class CacheCore<K, V> implements AutoCloseable {
         entries,
         new RemoteStore.Use(
             tierCounters, front.writer() != null, front.countsRemovals(), front::translate),
-        attached);
+        connection);
   }
 
   /** Refuses options that contradict each other. */
@@ -217,12 +219,12 @@ public final class CacheCore<K, V> implements AutoCloseable {
     entries.warnings.check(options);
   }
 
-  /** For a cache that nobody has to close: what would outlive it ends when it is collected. */
+  /** For a cache that nobody has to close: it lets go of its tier when it is collected. */
   public void detachWhenCollected() {
-    if (!attached.isEmpty()) {
+    if (store.isRemote()) {
       // A cleaner of its own has no thread once it is done, and so pins no class loader.
       Cleaner.create(task -> Background.newThread("escapement-cleaner", task))
-          .register(store, attached::close);
+          .register(store, connection::close);
     }
   }
 

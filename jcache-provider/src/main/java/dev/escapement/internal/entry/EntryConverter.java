@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a user's keys and values into what the engine stores, and back. */
 @SuppressWarnings("unchecked") // What comes out of a cache had the types of what went in.
-public final class EntryConverter<K, V> implements UnaryOperator<Object> {
+public final class EntryConverter<K, V> {
   /** Counts the heap that an entry retains. */
   public interface ByteCount {
     int weigh(Object key, Object stored, Set<String> tags);
@@ -311,10 +311,20 @@ public final class EntryConverter<K, V> implements UnaryOperator<Object> {
         (copy == key || (key.equals(copy) && key.hashCode() == copy.hashCode()) ? copy : key);
   }
 
-  /** As {@link #key}, for the engine. */
-  @Override
-  public Object apply(Object key) {
-    return key(key);
+  /**
+   * Returns {@link #key} for the engine. If keys are not copied, it refers to no code of the
+   * user's.
+   */
+  public UnaryOperator<Object> keyCopier() {
+    return kind.copiesKeys() ? this::key : new SameKey();
+  }
+
+  /** It is no lambda, since linking one slows the first cache. */
+  private static final class SameKey implements UnaryOperator<Object> {
+    @Override
+    public Object apply(Object key) {
+      return key;
+    }
   }
 
   /**

@@ -47,7 +47,7 @@ final class Throttle {
   void pause(Runnable resume) {
     pausedAt = clock.reference().now();
     resumption =
-        clock.schedule(
+        clock.scheduleWeakly(
             clock.deadlineAfter(PAUSE.multipliedBy(quota.paused.incrementAndGet())), resume);
   }
 
