@@ -77,6 +77,16 @@ public interface TierStore extends AutoCloseable {
   }
 
   /**
+   * Runs a batch within a time from now, or never. The cache gives the batch up after that time, or
+   * once the future has failed, and it must then no longer take effect: it would undo later writes.
+   * So it is the server that has to check the time. Only an {@linkplain #isAtomic atomic} store is
+   * asked, and should override this, since by default there is no such check.
+   */
+  default CompletableFuture<TierBatch.Result> execute(TierBatch batch, Duration within) {
+    return execute(batch);
+  }
+
+  /**
    * Says whether {@link #execute} runs a whole batch as one step, so that nobody sees a part of it
    * and no crash leaves one. The cache then needs fewer round trips. The answer never changes.
    */

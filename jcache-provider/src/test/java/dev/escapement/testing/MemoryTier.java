@@ -16,6 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 
@@ -199,6 +200,16 @@ public final class MemoryTier implements RemoteTier {
     @Override
     public CompletableFuture<TierBatch.Result> execute(TierBatch batch) {
       return atomic ? call(() -> store.execute(batch)) : TierStore.super.execute(batch);
+    }
+
+    @Override
+    public CompletableFuture<TierBatch.Result> execute(TierBatch batch, Duration within) {
+      long start = System.nanoTime();
+      return call(
+          () ->
+              Duration.ofNanos(System.nanoTime() - start).compareTo(within) < 0
+                  ? store.execute(batch)
+                  : CompletableFuture.failedFuture(new TimeoutException("the batch is late")));
     }
 
     @Override

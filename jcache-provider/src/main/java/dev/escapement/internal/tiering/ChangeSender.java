@@ -1,5 +1,7 @@
 package dev.escapement.internal.tiering;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Result;
 import dev.escapement.tier.TierBatch.Step;
@@ -12,7 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.IntStream;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +25,10 @@ import org.jspecify.annotations.Nullable;
  * change goes first, beside the conditions; then the change; and then a record that ends it, for
  * which the caller does not wait. Between those two records, readers distrust the names: see {@link
  * OpenChanges}.
+ *
+ * <p>A value that was given up must not land on a later write. An atomic store refuses a batch that
+ * comes late. On another, every value replaces certain bytes, which a slot never holds twice; an
+ * empty slot gets a placeholder for that.
  */
 @SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
 final class ChangeSender {
@@ -41,10 +47,21 @@ final class ChangeSender {
       Map<String, Long> tokens,
       @Nullable NewEntry draft,
       long created) {
+    EntryChange replacing(ByteBuffer bytes) {
+      return new EntryChange(key, true, bytes, tokens, draft, created);
+    }
+
     int size() {
       return draft == null || draft.value() == null ? 0 : draft.value().length;
     }
   }
+
+  private static final Duration PLACEHOLDER_LIFE = Duration.ofMinutes(1);
+
+  /** How long a put tries for a slot that others keep changing. Readers watch it for longer. */
+  private static final Duration LONGEST_CONTEST = Duration.ofSeconds(20);
+
+  private static final long LONGEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
 
   private final StoreCalls calls;
   private final TagTokens tokens;
@@ -111,7 +128,7 @@ final class ChangeSender {
       Attempt attempt = new Attempt(changes, check.tokens());
       ByteBuffer notice = InvalidationRecord.whole(origin, keysOf(changes), List.of()).encode();
       TierBatch batch = new TierBatch(conditions, attempt.steps, notice);
-      Result result = calls.write(batch, repair);
+      Result result = calls.writeInTime(batch, repair);
       check.confirm(result.conditions());
       if (batch.conditionsHold(result.conditions())) {
         return attempt.outcome(result.steps());
@@ -122,16 +139,88 @@ final class ChangeSender {
   private boolean[] writeInStages(
       List<EntryChange> changes, TagTokens.Check check, Runnable repair) {
     InvalidationRecord begin = InvalidationRecord.begin(origin, keysOf(changes), List.of());
-    check.establish(begin(begin, check.conditions()));
-    Attempt attempt = new Attempt(changes, check.tokens());
-    boolean[] made = attempt.outcome(calls.write(TierBatch.of(attempt.steps), repair).steps());
-    List<String> changed =
-        IntStream.range(0, made.length)
-            .filter(index -> made[index])
-            .mapToObj(index -> changes.get(index).key)
-            .toList();
+    List<StagedChange> all = changes.stream().map(StagedChange::new).toList();
+    List<StagedChange> unplaced = all.stream().filter(StagedChange::needsPlaceholder).toList();
+    List<Step> beside = new ArrayList<>(check.conditions());
+    unplaced.forEach(change -> beside.add(change.next(Map.of())));
+    List<@Nullable ByteBuffer> found = begin(begin, beside);
+    take(unplaced, found.subList(found.size() - unplaced.size(), found.size()));
+    check.establish(found);
+
+    List<StagedChange> open = new ArrayList<>(all);
+    open.removeIf(each -> each.ended || !TagTokens.agree(each.change.tokens, check.tokens()));
+    RetryPauses patience = new RetryPauses(LONGEST_CONTEST, LONGEST_PAUSE_NANOS);
+    while (!open.isEmpty()) {
+      List<Step> steps = open.stream().map(change -> change.next(check.tokens())).toList();
+      take(open, calls.write(TierBatch.of(steps), repair).steps());
+      open.removeIf(change -> change.ended);
+      if (!open.isEmpty()) {
+        patience.pause("key " + open.get(0).change.key);
+      }
+    }
+
+    boolean[] made = new boolean[all.size()];
+    List<String> changed = new ArrayList<>();
+    for (int index = 0; index < made.length; index++) {
+      made[index] = all.get(index).made;
+      if (made[index]) {
+        changed.add(changes.get(index).key);
+      }
+    }
     end(begin.end(changed, List.of()));
     return made;
+  }
+
+  private static void take(List<StagedChange> changes, List<@Nullable ByteBuffer> found) {
+    for (int index = 0; index < changes.size(); index++) {
+      changes.get(index).take(found.get(index));
+    }
+  }
+
+  /** A change on a store that is not atomic. A put goes on until it has replaced what it found. */
+  private final class StagedChange {
+    final EntryChange change;
+    boolean ended;
+    boolean made;
+    private @Nullable ByteBuffer expected;
+    private @Nullable Step sent;
+
+    StagedChange(EntryChange change) {
+      this.change = change;
+      expected = change.expected;
+    }
+
+    boolean needsPlaceholder() {
+      return change.draft != null && expected == null;
+    }
+
+    Step next(Map<String, Long> current) {
+      sent =
+          needsPlaceholder()
+              ? Step.compareAndSet(
+                  EntrySlots.slotOf(change.key), null, placeholder(), PLACEHOLDER_LIFE)
+              : stepOf(expected == null ? change : change.replacing(expected), current);
+      return sent;
+    }
+
+    /** That is a lease with a wrong token, for which nobody waits. */
+    private ByteBuffer placeholder() {
+      return entries.newLease(
+          change.key, wall.after(PLACEHOLDER_LIFE), Map.of(TagTokens.WHOLE_CACHE, 0L), false);
+    }
+
+    void take(@Nullable ByteBuffer found) {
+      Step step = requireNonNull(sent);
+      if (!step.holds(found)) {
+        expected = found;
+        ended = change.conditional;
+      } else if (needsPlaceholder()) {
+        expected = step.value();
+      } else {
+        made = true;
+        ended = true;
+      }
+    }
   }
 
   private static List<String> keysOf(List<EntryChange> changes) {
@@ -186,7 +275,7 @@ final class ChangeSender {
     tags.forEach(tag -> steps.add(Step.write(TagTokens.slotOf(tag), null, null)));
     if (calls.isAtomic()) {
       ByteBuffer notice = InvalidationRecord.whole(origin, keys, tags).encode();
-      calls.call(store -> store.execute(new TierBatch(List.of(), steps, notice)));
+      calls.writeInTime(new TierBatch(List.of(), steps, notice), () -> {});
     } else {
       InvalidationRecord begin = InvalidationRecord.begin(origin, keys, tags);
       begin(begin, List.of());

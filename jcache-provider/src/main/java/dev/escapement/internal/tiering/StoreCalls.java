@@ -129,6 +129,11 @@ final class StoreCalls {
     }
   }
 
+  /** As {@link #write}, on an atomic store, for a batch that must not run once it is given up. */
+  TierBatch.Result writeInTime(TierBatch batch, Runnable repair) {
+    return write(store -> store.execute(batch, timeout), repair);
+  }
+
   TierBatch.Result write(TierBatch batch, Runnable repair) {
     return write(store -> store.execute(batch), repair);
   }

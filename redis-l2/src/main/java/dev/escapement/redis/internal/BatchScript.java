@@ -3,16 +3,21 @@ package dev.escapement.redis.internal;
 import static dev.escapement.redis.internal.CacheScripts.bytesOf;
 import static dev.escapement.redis.internal.CacheScripts.text;
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.redis.internal.CacheScripts.Effect;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Kind;
 import dev.escapement.tier.TierBatch.Step;
+import io.lettuce.core.RedisCommandExecutionException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Puts a batch into the terms of {@code batch.lua}, and reads its reply. */
@@ -22,6 +27,23 @@ final class BatchScript {
   /** Redis refuses a time that overflows. */
   private static final Duration LONGEST_LIFE = Duration.ofDays(1000 * 365);
 
+  private static final byte[] NO_DEADLINE = {};
+
+  /** It is never reached, and makes the server tell its time. */
+  private static final byte[] FAR_DEADLINE = text(1L << 53);
+
+  /** How long a batch may be under way at first. If that is too short, it is sent again. */
+  private static final long FIRST_WINDOW_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /** The server's clock had reached {@code micros} by the {@link System#nanoTime} {@code seen}. */
+  private record ServerTime(long micros, long seen) {
+    /** Returns the least that it will show, even if it is slow by one part in a thousand. */
+    long at(long nanoTime) {
+      return micros + (nanoTime - seen) / 1001;
+    }
+  }
+
+  private volatile ServerTime serverTime = new ServerTime(0, System.nanoTime());
   private final CacheScripts scripts;
   private final LogWait logWait;
   private final byte[] logCapacity;
@@ -35,18 +57,51 @@ final class BatchScript {
   }
 
   CompletableFuture<TierBatch.Result> execute(TierBatch batch) {
-    return run(batch)
-        .thenApply(
-            reply -> {
-              noteRecord(batch.logRecord(), reply);
-              return new TierBatch.Result(
-                  found(batch.conditions(), reply, 0),
-                  found(batch.steps(), reply, batch.conditions().size()));
-            });
+    return run(batch, NO_DEADLINE).thenApply(reply -> resultOf(batch, reply));
+  }
+
+  CompletableFuture<TierBatch.Result> execute(TierBatch batch, Duration within) {
+    long end = System.nanoTime() + Math.min(TimeUnit.NANOSECONDS.convert(within), 1L << 60);
+    return scripts.session().thenCompose(connected -> attempt(batch, end, FIRST_WINDOW_NANOS));
+  }
+
+  private CompletableFuture<TierBatch.Result> attempt(TierBatch batch, long end, long window) {
+    long now = System.nanoTime();
+    if (end - now <= 0) {
+      return CompletableFuture.failedFuture(
+          new TimeoutException("a write came too late to be made"));
+    }
+    long last = now + Math.min(window, end - now);
+    return run(batch, text(serverTime.at(last)))
+        .exceptionallyCompose(failure -> failOnceHarmless(failure, last))
+        .thenCompose(
+            reply ->
+                reply.size() == 1
+                    ? attempt(batch, end, Math.min(2 * window, end - now))
+                    : completedFuture(resultOf(batch, reply)));
+  }
+
+  /** A batch whose connection broke may still be on its way, as in a proxy, until its deadline. */
+  private <T> CompletableFuture<T> failOnceHarmless(Throwable failure, long deadline) {
+    CompletableFuture<T> failed = new CompletableFuture<>();
+    long left = deadline - System.nanoTime();
+    if (left <= 0 || Failures.unwrap(failure) instanceof RedisCommandExecutionException) {
+      failed.completeExceptionally(failure);
+    } else {
+      scripts.after(left, () -> failed.completeExceptionally(failure));
+    }
+    return failed;
+  }
+
+  private TierBatch.Result resultOf(TierBatch batch, List<@Nullable Object> reply) {
+    noteRecord(batch.logRecord(), reply);
+    return new TierBatch.Result(
+        found(batch.conditions(), reply, 0),
+        found(batch.steps(), reply, batch.conditions().size()));
   }
 
   CompletableFuture<Long> append(ByteBuffer logRecord) {
-    return run(new TierBatch(List.of(), List.of(), logRecord))
+    return run(new TierBatch(List.of(), List.of(), logRecord), FAR_DEADLINE)
         .thenApply(reply -> requireNonNull(noteRecord(logRecord, reply)));
   }
 
@@ -58,7 +113,7 @@ final class BatchScript {
     return sequence;
   }
 
-  private CompletableFuture<List<@Nullable Object>> run(TierBatch batch) {
+  private CompletableFuture<List<@Nullable Object>> run(TierBatch batch, byte[] deadline) {
     int conditions = batch.conditions().size();
     byte[] kinds = new byte[conditions + batch.steps().size()];
     List<byte[]> slots = new ArrayList<>(kinds.length);
@@ -66,6 +121,7 @@ final class BatchScript {
     arguments.add(logCapacity);
     arguments.add(id);
     arguments.add(kinds);
+    arguments.add(deadline);
     ByteBuffer logRecord = batch.logRecord();
     boolean writes = logRecord != null;
     boolean blind = writes && !batch.steps().isEmpty();
@@ -90,7 +146,14 @@ final class BatchScript {
       arguments.add(bytesOf(logRecord));
     }
     Effect effect = blind ? Effect.WRITES_BLINDLY : writes ? Effect.WRITES : Effect.READS;
-    return scripts.run(Script.BATCH, slots, arguments, effect);
+    return scripts.run(Script.BATCH, slots, arguments, effect).thenApply(this::noteTime);
+  }
+
+  private List<@Nullable Object> noteTime(List<@Nullable Object> reply) {
+    if (reply.get(Math.max(0, reply.size() - 2)) instanceof Long micros) {
+      serverTime = new ServerTime(micros, System.nanoTime());
+    }
+    return reply;
   }
 
   private static char letterOf(Step step) {

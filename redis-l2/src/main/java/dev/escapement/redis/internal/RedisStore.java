@@ -48,6 +48,11 @@ public final class RedisStore implements TierStore {
     return batches.execute(batch);
   }
 
+  @Override
+  public CompletableFuture<TierBatch.Result> execute(TierBatch batch, Duration within) {
+    return batches.execute(batch, within);
+  }
+
   private CompletableFuture<@Nullable ByteBuffer> run(Step step) {
     return execute(TierBatch.of(List.of(step)))
         .<@Nullable ByteBuffer>thenApply(result -> result.steps().get(0));

@@ -1,11 +1,17 @@
 -- Runs a batch. KEYS[3...] are the slots. ARGV[3] is the log's capacity, ARGV[4] the caller's id, and ARGV[5] has a
--- letter for each slot, a capital for a condition. Then follow each step's arguments, and last the log record, if any.
+-- letter for each slot, a capital for a condition. ARGV[6] is the time after which the batch is not to run, or ''.
+-- Then follow each step's arguments, and last the log record, if any.
 --   r  read              w  set: value, ttl           d  delete
 --   n  expect empty      a  set if empty: value, ttl
 --   e  expect: bytes     c  swap: bytes, value, ttl   x  delete if equal: bytes
--- The reply has what each slot held, with 1 for the expected bytes, and then the record's sequence.
+-- The reply has what each slot held, with 1 for the expected bytes, then the time if there is a deadline, and the
+-- record's sequence. For a batch that is late, it has the time alone.
 local R, W, D, A, E, C, X = 114, 119, 100, 97, 101, 99, 120
 local kinds = ARGV[5]
+local arrival = ARGV[6] ~= '' and tonumber(now())
+if arrival and arrival > tonumber(ARGV[6]) then
+  return {arrival, newServer}
+end
 
 local function beginEpoch(id)
   dropAll()
@@ -14,7 +20,7 @@ local function beginEpoch(id)
   return time
 end
 
-local reply, argument, held, wrote = {false, false, false, false}, 6, true, false
+local reply, argument, held, wrote = {false, false, false, false}, 7, true, false
 for step = 1, #kinds do
   local key, kind = KEYS[step + 2], string.byte(kinds, step)
   local condition = kind < A
@@ -94,5 +100,5 @@ if record then
     try('PUBLISH', head, '')
   end
 end
-reply[#kinds + 1], reply[#kinds + 2], reply[#kinds + 3], reply[#kinds + 4] = sequence, newServer, nil, nil
+reply[#kinds + 1], reply[#kinds + 2], reply[#kinds + 3], reply[#kinds + 4] = arrival, sequence, newServer, nil
 return reply
