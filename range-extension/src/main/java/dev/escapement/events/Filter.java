@@ -24,11 +24,7 @@ record Filter(boolean isScan, List<Term> terms, Instant from, Instant until, boo
   /** Returns the part of this filter that lies in another time range. */
   Filter within(Instant otherFrom, Instant otherUntil) {
     return new Filter(
-        isScan,
-        terms,
-        otherFrom.isAfter(from) ? otherFrom : from,
-        otherUntil.isBefore(until) ? otherUntil : until,
-        complete);
+        isScan, terms, Gaps.later(from, otherFrom), Gaps.earlier(until, otherUntil), complete);
   }
 
   /** Returns this filter with the demand for a complete answer. */

@@ -13,13 +13,7 @@ import org.jspecify.annotations.Nullable;
  * was still empty. Most such code only keeps the container. To find out, it is run again on the
  * finished parts, and must then give the same object and change no other.
  */
-final class EarlyRead implements Step {
-  private final List<Image> cycle;
-
-  EarlyRead(List<Image> cycle) {
-    this.cycle = cycle;
-  }
-
+record EarlyRead(List<Image> cycle) implements Step {
   @Override
   public void run(@Nullable Object[] made) throws Exception {
     List<Object> before = partsOfParts(made);

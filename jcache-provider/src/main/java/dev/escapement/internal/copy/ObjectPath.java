@@ -7,17 +7,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The way from a value to one of its parts, such as {@code Order.lines[2].product}. */
-final class ObjectPath {
+record ObjectPath(@Nullable ObjectPath parent, Supplier<String> label) {
   private static final int SHOWN_AT_EACH_END = 12;
   private static final int LONGEST_KEY = 40;
-
-  private final @Nullable ObjectPath parent;
-  private final Supplier<String> label;
-
-  private ObjectPath(@Nullable ObjectPath parent, Supplier<String> label) {
-    this.parent = parent;
-    this.label = label;
-  }
 
   static ObjectPath of(Object root) {
     return new ObjectPath(
