@@ -52,7 +52,12 @@ final class CollisionBin extends Node {
   @Nullable Node find(Object key) {
     Map<Object, Node> keys = byKey;
     if (keys != null) {
-      return keys.get(key);
+      try {
+        return keys.get(key);
+      } catch (Error failure) {
+        byKey = null; // A reader of one of its trees takes a lock, which it may not have released.
+        throw failure;
+      }
     }
     for (Node node : nodes()) {
       if (NodeTable.equal(key, node.key)) {

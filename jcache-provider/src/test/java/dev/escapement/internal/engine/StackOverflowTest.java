@@ -1,6 +1,7 @@
 package dev.escapement.internal.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.escapement.Eviction;
 import java.util.concurrent.FutureTask;
@@ -43,7 +44,7 @@ class StackOverflowTest {
           new Thread(null, sweep, "deep request", 200_000).start();
           sweep.get();
           assertThat(overflows).as("overflows in %s", operation).isPositive();
-          fresh.check();
+          assertThatCode(fresh::check).as("after %s", operation).doesNotThrowAnyException();
         }
       }
     }

@@ -60,6 +60,7 @@ class TagOrderTest {
   @Test
   void aRemovalThatHasReachedOneCacheIsNotSeenBeforeItReachesTheOther() throws Exception {
     outer.updates().put("page", tagged("old", "t"));
+    outer.updates().put("other page", tagged("old", "t"));
     inner.updates().put("row", tagged("old", "t"));
     inner.contents.tags.lock.lock();
     FutureTask<Object> removal =
@@ -68,6 +69,8 @@ class TagOrderTest {
               order.removeTags(List.of("t"));
               return "done";
             });
+    FutureTask<Object> lookAtBoth =
+        start(() -> outer.metadata("other page") == null ? inner.metadata("row") : null);
     FutureTask<Object> readOfBoth =
         start(() -> outer.get("page", null) == null ? inner.get("row", null) : null);
     FutureTask<Object> load =
@@ -83,6 +86,7 @@ class TagOrderTest {
     removal.get();
     load.get();
     assertThat(readOfBoth.get()).isNull();
+    assertThat(lookAtBoth.get()).isNull();
     assertThat(outer.peek("another page")).isEqualTo("new");
   }
 
