@@ -26,6 +26,8 @@ import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
+import java.io.ObjectInputStream;
+import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -35,6 +37,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -43,6 +46,7 @@ import java.util.logging.LogRecord;
 import java.util.logging.Logger;
 import java.util.logging.StreamHandler;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 import javax.cache.CacheManager;
 import org.junit.jupiter.api.AfterEach;
@@ -237,6 +241,33 @@ class ClusterSettingsTest {
     eventually(() -> assertThat(parkedCalls()).isGreaterThanOrEqualTo(caches.size()));
     caches.forEach(HybridCache::close);
     eventually(() -> assertThat(parkedCalls()).isLessThanOrEqualTo(before));
+  }
+
+  /** As an object whose class this node lacks, it cannot be decoded. */
+  private static final class Undecodable implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    private void readObject(ObjectInputStream in) throws ClassNotFoundException {
+      throw new ClassNotFoundException("com.example.Foreign");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {20, 3000})
+  void scanLeavesOutKeysThatAreNoStrings(int size) {
+    Map<Object, byte[]> entries = new HashMap<>();
+    IntStream.range(0, size).forEach(index -> entries.put("k" + index, new byte[1]));
+    Set<Object> own = Set.copyOf(entries.keySet());
+    Stream.of(7, UUID.randomUUID(), new Undecodable())
+        .forEach(key -> entries.put(key, new byte[1]));
+    MEMBER.instance.getMap(Cluster.slots(name).getName()).putAll(entries);
+
+    for (RemoteTier tier : List.of(NODES.get(0), HazelcastTier.of(MEMBER.instance))) {
+      Set<Object> found = new HashSet<>();
+      TierStore.KeyScan scan = kept(tier.open(name)).scan();
+      while (found.addAll(scan.next().join())) {}
+      assertThat(found).isEqualTo(own);
+    }
   }
 
   @ParameterizedTest

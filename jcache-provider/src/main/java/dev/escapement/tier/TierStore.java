@@ -123,6 +123,12 @@ public interface TierStore extends AutoCloseable {
     return awaitRecord(sequence + 1).thenApply(reached -> List.of());
   }
 
+  /**
+   * Takes what to run when the store has emptied the cache by itself and the log may not show that,
+   * as after a split brain. The store runs it before it answers another call. By default, never.
+   */
+  default void onReset(Runnable listener) {}
+
   /** Drops all slots and the log. Stores that are open go on, from empty. */
   CompletableFuture<?> destroy();
 

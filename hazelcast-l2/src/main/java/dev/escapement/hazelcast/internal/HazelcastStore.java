@@ -3,8 +3,6 @@ package dev.escapement.hazelcast.internal;
 import static java.util.Objects.requireNonNull;
 
 import com.hazelcast.cluster.Member;
-import com.hazelcast.core.EntryView;
-import com.hazelcast.core.LifecycleEvent.LifecycleState;
 import com.hazelcast.map.IMap;
 import com.hazelcast.ringbuffer.OverflowPolicy;
 import com.hazelcast.ringbuffer.ReadResultSet;
@@ -12,6 +10,7 @@ import com.hazelcast.ringbuffer.StaleSequenceException;
 import dev.escapement.internal.Buffers;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.tiering.SlotLifetime;
+import dev.escapement.internal.tiering.SlotRoles;
 import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -20,7 +19,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ForkJoinPool;
@@ -54,38 +52,61 @@ public final class HazelcastStore implements TierStore {
   private final String name;
   private final boolean onMember;
   private final AtomicBoolean closed = new AtomicBoolean();
-  private final UUID restartListener;
   private final AtomicReference<@Nullable CompletableFuture<MapAndLog>> opening =
       new AtomicReference<>();
   private volatile @Nullable MapAndLog open;
+  private volatile long epoch;
+  private volatile Runnable onReset = () -> {};
 
   public HazelcastStore(SharedClient connection, String namespace, String cacheName) {
     this.connection = connection;
     name = MapAndLog.nameOf(namespace, cacheName);
     session = connection.acquire();
     onMember = session.instance().getLocalEndpoint() instanceof Member;
-    restartListener =
-        session
-            .instance()
-            .getLifecycleService()
-            .addLifecycleListener(
-                event -> {
-                  // Another cluster may have other settings.
-                  if (event.getState() == LifecycleState.CLIENT_CHANGED_CLUSTER) {
-                    open = null;
-                  }
-                });
   }
 
-  /** Starts a call, after getting the proxies in the background if need be. */
+  @Override
+  public void onReset(Runnable listener) {
+    onReset = listener;
+  }
+
+  /** Starts a call. At first, and whenever the members change, the structures are opened for it. */
   private <T extends @Nullable Object> CompletableFuture<T> with(
       Function<MapAndLog, CompletableFuture<T>> call) {
     try {
       MapAndLog structures = open;
-      return structures == null ? opened().thenCompose(call) : call.apply(structures);
+      return structures != null && isCurrent(structures)
+          ? call.apply(structures)
+          : opened().thenCompose(call);
     } catch (RuntimeException failure) {
       return CompletableFuture.failedFuture(failure);
     }
+  }
+
+  /** As {@link #with}, and reads again if a member has joined while the call was under way. */
+  private <T extends @Nullable Object> CompletableFuture<T> reading(
+      Function<MapAndLog, CompletableFuture<T>> call) {
+    return with(
+        structures ->
+            call.apply(structures)
+                .thenCompose(
+                    found ->
+                        isCurrent(structures)
+                            ? CompletableFuture.completedFuture(found)
+                            : reading(call)));
+  }
+
+  private boolean isCurrent(MapAndLog structures) {
+    return session.roster().isCurrent(structures.view());
+  }
+
+  private MapAndLog openNow() {
+    MapAndLog structures = MapAndLog.open(session.instance(), session.roster(), name);
+    if (structures.view().epoch() != epoch) {
+      onReset.run();
+      epoch = structures.view().epoch();
+    }
+    return structures;
   }
 
   private CompletableFuture<MapAndLog> opened() {
@@ -105,9 +126,7 @@ public final class HazelcastStore implements TierStore {
           }
         };
     try {
-      var unused =
-          CompletableFuture.supplyAsync(() -> MapAndLog.open(session.instance(), name), session)
-              .whenComplete(end);
+      var unused = CompletableFuture.supplyAsync(this::openNow, session).whenComplete(end);
     } catch (RejectedExecutionException full) {
       end.accept(null, full);
     }
@@ -157,27 +176,18 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<@Nullable ByteBuffer> get(String key) {
-    return this.<@Nullable ByteBuffer>with(
+    return this.<@Nullable ByteBuffer>reading(
         structures ->
             ASYNC_IS_CHEAP && !structures.hasNearCache()
                 ? this.<@Nullable Object, @Nullable ByteBuffer>direct(
                     structures.slots().getAsync(key), HazelcastStore::bufferOrNull)
                 : CompletableFuture.<@Nullable ByteBuffer>supplyAsync(
-                    () -> bufferOrNull(read(structures, key)), session));
-  }
-
-  /** An entry's view always comes from its owner. */
-  private static @Nullable Object read(MapAndLog structures, String key) {
-    if (!structures.hasNearCache()) {
-      return structures.slots().get(key);
-    }
-    EntryView<String, Object> view = structures.slots().getEntryView(key);
-    return view == null ? null : view.getValue();
+                    () -> bufferOrNull(structures.read(key)), session));
   }
 
   @Override
   public CompletableFuture<List<@Nullable ByteBuffer>> getAll(List<String> keys) {
-    return with(
+    return reading(
         structures ->
             keys.size() == 1 || ASYNC_IS_CHEAP || structures.hasNearCache()
                 ? TierStore.super.getAll(keys)
@@ -202,7 +212,17 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<?> remove(String key) {
-    return write(slots -> slots.deleteAsync(key), slots -> slots.delete(key));
+    return with(
+        structures ->
+            // A merge that is under way could bring the very token back that is being removed.
+            SlotRoles.isToken(key) && structures.view().mayBeMerging()
+                ? CompletableFuture.supplyAsync(
+                    () -> {
+                      structures.replaceToken(key);
+                      return true;
+                    },
+                    session)
+                : write(slots -> slots.deleteAsync(key), slots -> slots.delete(key)));
   }
 
   private CompletableFuture<Boolean> write(
@@ -233,7 +253,7 @@ public final class HazelcastStore implements TierStore {
                 structures -> {
                   IMap<String, Object> slots = structures.slots();
                   Object old =
-                      expected.hasRemaining() ? Buffers.copyOf(expected) : read(structures, key);
+                      expected.hasRemaining() ? Buffers.copyOf(expected) : structures.read(key);
                   if (old == null || !buffer(old).equals(expected)) {
                     return false;
                   } else if (value == null) {
@@ -265,7 +285,7 @@ public final class HazelcastStore implements TierStore {
     long wanted = seconds;
     for (int repairs = 0; repairs <= MOST_REPAIRS; repairs++) {
       structures.slots().setTtl(key, wanted, TimeUnit.SECONDS);
-      ByteBuffer present = bufferOrNull(read(structures, key));
+      ByteBuffer present = bufferOrNull(structures.read(key));
       if (present == null || present.equals(meant)) {
         return;
       }
@@ -367,6 +387,7 @@ public final class HazelcastStore implements TierStore {
         structures -> {
           structures.slots().destroy();
           structures.log().destroy();
+          session.roster().forget(name);
           open = null;
           return true;
         });
@@ -375,13 +396,7 @@ public final class HazelcastStore implements TierStore {
   @Override
   public void close() {
     if (!closed.getAndSet(true)) {
-      try {
-        if (session.instance().getLifecycleService().isRunning()) {
-          session.instance().getLifecycleService().removeLifecycleListener(restartListener);
-        }
-      } finally {
-        connection.release();
-      }
+      connection.release();
     }
   }
 }

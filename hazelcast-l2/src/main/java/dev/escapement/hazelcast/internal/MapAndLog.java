@@ -2,22 +2,31 @@ package dev.escapement.hazelcast.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.hazelcast.core.EntryView;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.map.IMap;
 import com.hazelcast.ringbuffer.Ringbuffer;
+import dev.escapement.internal.Buffers;
+import dev.escapement.internal.tiering.SlotRoles;
 import java.net.URLEncoder;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A cache's map and log. They hold byte arrays, unless somebody else has written to them. Their
  * configuration is the operator's: a client cannot read it, and any that it added would hide it.
  *
  * @param hasNearCache whether a plain read of the map may be answered from an old copy
+ * @param view the members as they were when this was opened
  */
 record MapAndLog(
-    IMap<String, Object> slots, Ringbuffer<Object> log, long logCapacity, boolean hasNearCache) {
-  private static final String PREFIX = "escapement:";
+    IMap<String, Object> slots,
+    Ringbuffer<Object> log,
+    long logCapacity,
+    boolean hasNearCache,
+    Roster.View view) {
+  static final String PREFIX = "escapement:";
   private static final long PROBE_SECONDS = 10;
 
   static String nameOf(String namespace, String cacheName) {
@@ -29,16 +38,35 @@ record MapAndLog(
   }
 
   /**
-   * Makes remote calls, and so blocks.
+   * Makes remote calls, and so blocks. It empties the cache if a member has come back.
    *
    * @throws UnsupportedOperationException if the members' settings rule the tier out
    */
-  static MapAndLog open(HazelcastInstance instance, String name) {
+  static MapAndLog open(HazelcastInstance instance, Roster roster, String name) {
     IMap<String, Object> slots = instance.getMap(name);
     requireComparableBytes(slots);
     Ringbuffer<Object> log = instance.getRingbuffer(name);
-    return new MapAndLog(
-        slots, log, log.capacity(), slots.getLocalMapStats().getNearCacheStats() != null);
+    boolean hasNearCache = slots.getLocalMapStats().getNearCacheStats() != null;
+    MapAndLog opened = new MapAndLog(slots, log, log.capacity(), hasNearCache, roster.update());
+    roster.emptyOnce(opened.view, name, () -> opened.replaceToken(SlotRoles.CACHE_TOKEN));
+    return opened;
+  }
+
+  /** Kills the entries that have a token, and leaves no empty slot for a merge to fill. */
+  void replaceToken(String slot) {
+    byte[] token = Buffers.copyOf(SlotRoles.newToken(slot, Roster.MERGE_TIME));
+    long seconds = slot.equals(SlotRoles.CACHE_TOKEN) ? 0 : Roster.MERGE_TIME.toSeconds() + 2;
+    slots.set(slot, token, seconds, TimeUnit.SECONDS);
+  }
+
+  @Nullable Object read(String slot) {
+    return hasNearCache ? readFromOwner(slots, slot) : slots.get(slot);
+  }
+
+  /** Passes any Near Cache by. */
+  static @Nullable Object readFromOwner(IMap<String, Object> map, String key) {
+    EntryView<String, Object> entry = map.getEntryView(key);
+    return entry == null ? null : entry.getValue();
   }
 
   /** A map that keeps objects compares arrays by identity, so no compare-and-set would succeed. */

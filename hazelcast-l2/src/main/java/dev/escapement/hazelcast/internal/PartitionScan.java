@@ -1,6 +1,7 @@
 package dev.escapement.hazelcast.internal;
 
 import com.hazelcast.map.IMap;
+import com.hazelcast.nio.serialization.HazelcastSerializationException;
 import com.hazelcast.partition.PartitionService;
 import com.hazelcast.query.Predicates;
 import java.util.ArrayList;
@@ -9,6 +10,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +34,7 @@ final class PartitionScan {
     if (rest == null) {
       if (slots.size() <= MOST_KEYS_AT_ONCE) {
         left = Collections.emptyIterator();
-        return List.copyOf(slots.keySet());
+        return textsOf(slots.keySet());
       }
       rest = oneKeyInEachPartition();
       left = rest;
@@ -40,9 +42,26 @@ final class PartitionScan {
     List<String> keys = new ArrayList<>();
     while (keys.isEmpty() && rest.hasNext()) {
       keys.addAll(
-          slots.keySet(Predicates.partitionPredicate(rest.next(), Predicates.alwaysTrue())));
+          textsOf(
+              slots.keySet(Predicates.partitionPredicate(rest.next(), Predicates.alwaysTrue()))));
     }
     return keys;
+  }
+
+  /** Leaves out the keys that somebody else has written. Hazelcast decodes each as it gives it. */
+  private static List<String> textsOf(Set<?> keys) {
+    List<String> texts = new ArrayList<>(keys.size());
+    Iterator<?> each = keys.iterator();
+    for (int left = keys.size(); left > 0; left--) {
+      try {
+        if (each.next() instanceof String text) {
+          texts.add(text);
+        }
+      } catch (HazelcastSerializationException foreign) {
+        // Its class is unknown here.
+      }
+    }
+    return texts;
   }
 
   private Iterator<Integer> oneKeyInEachPartition() {

@@ -29,7 +29,7 @@ public final class SharedClient {
   private static final AtomicInteger CLIENTS = new AtomicInteger();
 
   /** What an open store uses. */
-  record Session(HazelcastInstance instance, Workers workers) implements Executor {
+  record Session(HazelcastInstance instance, Workers workers, Roster roster) implements Executor {
     /** Runs a blocking call. */
     @Override
     public void execute(Runnable call) {
@@ -125,7 +125,9 @@ public final class SharedClient {
     lock.lock();
     try {
       if (session == null) {
-        session = new Session(start.get(), new Workers(MOST_THREADS, MOST_WAITING));
+        HazelcastInstance instance = start.get();
+        Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
+        session = new Session(instance, workers, new Roster(instance, workers));
         Background.retain();
       }
       users++;
@@ -150,6 +152,7 @@ public final class SharedClient {
 
   private void end(Session ending) {
     try {
+      ending.roster.close();
       // Leases and locks are released in the background, and should not be left behind.
       ending.workers.close();
       stop.accept(ending.instance);

@@ -75,6 +75,11 @@ public final class CacheTier implements AutoCloseable {
     follower =
         new LogFollower(
             calls, new TierLogConsumer(this, this::purgeIfNeeded), engine.clock(), settings);
+    store.onReset(
+        () -> {
+          local.dropAll();
+          purgeIfNeeded();
+        });
     Background.retain();
     follower.wake();
   }

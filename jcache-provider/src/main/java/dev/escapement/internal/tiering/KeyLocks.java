@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * long.
  */
 public final class KeyLocks implements AutoCloseable {
+  static final String PREFIX = "w:";
+
   private static final long LONGEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
   private final CacheTier tiering;
@@ -60,8 +62,8 @@ public final class KeyLocks implements AutoCloseable {
     for (String key : keys) {
       ByteBuffer bytes =
           tiering.entries.newLease(key, tiering.wall.after(leaseTime), Map.of(), false);
-      mine.add(new Lease("w:" + key, bytes));
-      steps.add(Step.compareAndSet("w:" + key, null, bytes, leaseTime));
+      mine.add(new Lease(PREFIX + key, bytes));
+      steps.add(Step.compareAndSet(PREFIX + key, null, bytes, leaseTime));
     }
     List<@Nullable ByteBuffer> found =
         tiering.calls.write(TierBatch.of(steps), () -> mine.forEach(tiering.backlog::add)).steps();
