@@ -11,5 +11,5 @@ module dev.escapement.hazelcast {
   exports dev.escapement.hazelcast;
 
   provides dev.escapement.tier.TierProvider with
-      dev.escapement.hazelcast.internal.HazelcastProvider;
+      dev.escapement.hazelcast.internal.spi.HazelcastProvider;
 }

@@ -12,5 +12,5 @@ module dev.escapement.hibernate {
   exports dev.escapement.hibernate;
 
   provides org.hibernate.boot.registry.selector.StrategyRegistrationProvider with
-      dev.escapement.hibernate.internal.FactoryRegistration;
+      dev.escapement.hibernate.internal.spi.FactoryRegistration;
 }

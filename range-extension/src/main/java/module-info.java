@@ -13,4 +13,9 @@ module dev.escapement.range {
   exports dev.escapement.range.visited;
   exports dev.escapement.range.window;
   exports dev.escapement.events;
+
+  uses dev.escapement.range.internal.base.ChunkSharing;
+
+  provides dev.escapement.range.internal.base.ChunkSharing with
+      dev.escapement.range.internal.SharedChunks.Service;
 }

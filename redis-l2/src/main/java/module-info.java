@@ -15,5 +15,5 @@ module dev.escapement.redis {
   exports dev.escapement.redis;
 
   provides dev.escapement.tier.TierProvider with
-      dev.escapement.redis.internal.RedisProvider;
+      dev.escapement.redis.internal.spi.RedisProvider;
 }

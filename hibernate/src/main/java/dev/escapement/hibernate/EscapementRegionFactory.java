@@ -1,5 +1,6 @@
 package dev.escapement.hibernate;
 
+import dev.escapement.hibernate.internal.PropertyNames;
 import dev.escapement.hibernate.internal.Regions;
 import dev.escapement.hibernate.internal.SessionState;
 import java.util.Map;
@@ -24,23 +25,22 @@ import org.jspecify.annotations.Nullable;
  */
 public final class EscapementRegionFactory implements RegionFactory {
   /** The property that names the configuration file, as for {@code hibernate-jcache}. */
-  public static final String URI = "hibernate.javax.cache.uri";
+  public static final String URI = PropertyNames.URI;
 
   /** The property that holds a manager of Escapement's, which stays its owner's to close. */
-  public static final String CACHE_MANAGER = "hibernate.javax.cache.cache_manager";
+  public static final String CACHE_MANAGER = PropertyNames.CACHE_MANAGER;
 
   /**
    * The property for how many milliseconds a transaction may keep others from caching what it
    * writes, before it is taken for dead. The default is 60,000.
    */
-  public static final String LOCK_TIMEOUT = "hibernate.cache.escapement.lock_timeout_millis";
+  public static final String LOCK_TIMEOUT = PropertyNames.LOCK_TIMEOUT;
 
   /**
    * The property that lets transactions write while the remote tier is out of reach. Other nodes
    * that do reach it then serve the old rows until this one is back. The default is false.
    */
-  public static final String WRITE_THROUGH_OUTAGE =
-      "hibernate.cache.escapement.write_through_outage";
+  public static final String WRITE_THROUGH_OUTAGE = PropertyNames.WRITE_THROUGH_OUTAGE;
 
   private static final long serialVersionUID = 1;
 

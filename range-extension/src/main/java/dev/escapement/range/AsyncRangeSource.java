@@ -1,6 +1,6 @@
 package dev.escapement.range;
 
-import dev.escapement.range.internal.Batches;
+import dev.escapement.range.internal.base.Batches;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
 

@@ -3,11 +3,12 @@ package dev.escapement.range;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.Checks;
-import dev.escapement.range.internal.RangeSettings;
-import dev.escapement.range.internal.SharedChunks;
+import dev.escapement.range.internal.base.ChunkSharing;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.io.Serializable;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.ServiceLoader;
 import java.util.function.Supplier;
 import javax.cache.Cache;
 
@@ -25,10 +26,18 @@ import javax.cache.Cache;
  */
 public final class JCacheRangeSource<P extends Comparable<? super P>, T>
     implements RangeSource<P, T> {
-  private final RangeSource<P, T> source;
-  private final SharedChunks<P, T> chunks;
+  private static final ChunkSharing SHARING =
+      ServiceLoader.load(ChunkSharing.class, ChunkSharing.class.getClassLoader())
+          .findFirst()
+          .orElseThrow(
+              () ->
+                  new IllegalStateException(
+                      "The range jar has lost its META-INF/services; a jar that is shaded must merge them"));
 
-  private JCacheRangeSource(RangeSource<P, T> source, SharedChunks<P, T> chunks) {
+  private final RangeSource<P, T> source;
+  private final RangeSource<P, T> chunks;
+
+  private JCacheRangeSource(RangeSource<P, T> source, RangeSource<P, T> chunks) {
     this.source = source;
     this.chunks = chunks;
   }
@@ -86,7 +95,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
    */
   public static final class Builder<P extends Comparable<? super P>, T> {
     private final RangeSource<P, T> source;
-    private final RangeSettings<P> settings;
+    private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
     private final Cache<String, ? super Serializable> cache;
     private final String name;
     private long chunkSize = 1_000;
@@ -98,7 +107,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
         Cache<String, ? super Serializable> cache,
         String name) {
       this.source = requireNonNull(source, "source");
-      this.settings = new RangeSettings<>(domain);
+      this.settings = new RangeOptions<>(domain);
       this.cache = requireNonNull(cache, "cache");
       this.name = requireNonNull(name, "name");
     }
@@ -123,7 +132,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
 
     /** As {@link RangeCacheBuilder#recentEdge}. */
     public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
-      settings.recentEdge(edge);
+      settings.edge(requireNonNull(edge, "recentEdge"), null, null);
       return this;
     }
 
@@ -142,7 +151,7 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
     /** Builds the source. It holds nothing that needs closing. */
     public JCacheRangeSource<P, T> build() {
       return new JCacheRangeSource<>(
-          source, new SharedChunks<>(source, settings, cache, name, chunkSize, wallClock));
+          source, SHARING.share(source, settings, cache, name, chunkSize, wallClock));
     }
   }
 }

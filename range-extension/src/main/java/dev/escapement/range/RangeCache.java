@@ -3,7 +3,7 @@ package dev.escapement.range;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.Checks;
-import dev.escapement.range.internal.Waits;
+import dev.escapement.range.internal.base.Waits;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 

@@ -4,8 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
-import dev.escapement.range.internal.RangeSettings;
-import dev.escapement.range.internal.RecentEdge;
+import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.tier.RemoteTier;
 import java.time.Duration;
 import java.util.concurrent.Executor;
@@ -21,12 +20,12 @@ public abstract class RangeCacheBuilder<
     P extends Comparable<? super P>, B extends RangeCacheBuilder<P, B>> {
   private static final Duration LEAST_STALENESS = Duration.ofMillis(50);
 
-  private final RangeSettings<P> settings;
+  private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
 
   /**
    * Creates a builder that writes into the given settings. It is not for use outside the library.
    */
-  protected RangeCacheBuilder(RangeSettings<P> settings) {
+  protected RangeCacheBuilder(RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings) {
     this.settings = settings;
   }
 
@@ -47,7 +46,7 @@ public abstract class RangeCacheBuilder<
    * layer next to the source, and it holds for all layers.
    */
   public B recentEdge(Supplier<? extends P> edge) {
-    settings.recentEdge(edge);
+    settings.edge(requireNonNull(edge, "recentEdge"), null, null);
     return self();
   }
 
@@ -61,12 +60,10 @@ public abstract class RangeCacheBuilder<
    * that polls of "until now" share it while now moves on.
    */
   public B liveEdge(Supplier<? extends P> edge, Duration lifetime) {
-    settings.edge =
-        new RecentEdge<>(
-            settings.domain,
-            requireNonNull(edge, "liveEdge"),
-            Checks.positive("the lifetime of liveEdge", lifetime),
-            null);
+    settings.edge(
+        requireNonNull(edge, "liveEdge"),
+        Checks.positive("the lifetime of liveEdge", lifetime),
+        null);
     return self();
   }
 
@@ -77,7 +74,7 @@ public abstract class RangeCacheBuilder<
   public B liveEdge(Supplier<? extends P> edge, Duration lifetime, long pointsAhead) {
     Checks.notNegative("pointsAhead", pointsAhead);
     liveEdge(edge, lifetime);
-    settings.edge = new RecentEdge<>(settings.domain, edge, lifetime, pointsAhead);
+    settings.edge(edge, lifetime, pointsAhead);
     return self();
   }
 

@@ -3,7 +3,7 @@ package dev.escapement.range;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.Checks;
-import dev.escapement.range.internal.ItemList;
+import dev.escapement.range.internal.base.ItemList;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

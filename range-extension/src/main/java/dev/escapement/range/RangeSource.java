@@ -1,6 +1,6 @@
 package dev.escapement.range;
 
-import dev.escapement.range.internal.Batches;
+import dev.escapement.range.internal.base.Batches;
 import java.util.List;
 
 /**
@@ -31,7 +31,7 @@ public interface RangeSource<P extends Comparable<? super P>, T> {
    * under way have ended.
    */
   default List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
-    return Batches.run(ranges, parallelism(), this::fetch);
+    return Batches.run(ranges, parallelism(), this::fetch, RangeSourceException::new);
   }
 
   /**

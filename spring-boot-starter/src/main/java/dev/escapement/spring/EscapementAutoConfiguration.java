@@ -1,5 +1,6 @@
 package dev.escapement.spring;
 
+import dev.escapement.spring.internal.advice.AnnotationTypes;
 import dev.escapement.spring.internal.boot.AdviceConfiguration;
 import dev.escapement.spring.internal.boot.CachingIsWanted;
 import dev.escapement.spring.internal.boot.CustomizerConfiguration;
@@ -11,11 +12,14 @@ import dev.escapement.spring.internal.boot.NoOtherCacheChosen;
 import dev.escapement.spring.internal.boot.RedisConfiguration;
 import dev.escapement.spring.internal.boot.ReportConfiguration;
 import dev.escapement.spring.internal.boot.TierConfiguration;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cache.CacheManager;
+import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.Role;
 
 /**
  * Makes Escapement the cache of an application that has {@code @EnableCaching} or {@code
@@ -46,4 +50,10 @@ import org.springframework.context.annotation.Import;
 })
 public final class EscapementAutoConfiguration {
   EscapementAutoConfiguration() {}
+
+  @Bean
+  @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+  static AnnotationTypes escapementAnnotationTypes() {
+    return new AnnotationTypes(CachePolicy.class, EvictTags.class, CacheableEach.class);
+  }
 }

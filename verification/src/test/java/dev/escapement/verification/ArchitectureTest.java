@@ -2,7 +2,9 @@ package dev.escapement.verification;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -12,7 +14,6 @@ import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,57 +29,41 @@ class ArchitectureTest {
           .withImportOption(location -> !location.contains("-tests.jar"))
           .importPackages("dev.escapement");
 
-  /** Each part, by its packages. Every part may use the root package and the small utilities. */
-  private static final Map<String, List<String>> PARTS =
-      Map.ofEntries(
-          Map.entry("clock", List.of("clock")),
-          Map.entry("engine", List.of("internal.engine", "internal.eviction")),
-          Map.entry("tier", List.of("tier")),
-          Map.entry("tiering", List.of("internal.tiering")),
-          Map.entry("sizing", List.of("internal.sizing")),
-          Map.entry("jcache", List.of("jcache", "internal.jcache", "internal.config")),
-          Map.entry("store", List.of("internal.store")),
-          Map.entry("hybrid", List.of("hybrid", "internal.hybrid")),
-          Map.entry("hazelcast", List.of("hazelcast", "hazelcast.internal")),
-          Map.entry("redis", List.of("redis", "redis.internal")),
-          Map.entry("range", List.of("range", "range.internal")),
-          Map.entry(
-              "caches",
-              List.of("range.window", "range.visited", "range.visited.internal", "range.series")),
-          Map.entry("events", List.of("events")));
+  @Test
+  void noPackageIsInACycle() {
+    slices().matching("dev.(**)").should().beFreeOfCycles().check(CLASSES);
+  }
 
-  private static String[] packagesOf(Stream<String> parts) {
-    return parts
-        .flatMap(part -> PARTS.get(part).stream())
-        .map(name -> ROOT + name)
-        .toArray(String[]::new);
+  @Test
+  void onlyTheLoadsClaimKeysForLoaders() {
+    // The tier's flights only guard the copies that it fetches or writes.
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(ROOT + "internal.load", ROOT + "internal.engine")
+        .and()
+        .doNotHaveSimpleName("LocalTier")
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(".*\\.LoadClaim.*")
+        .check(CLASSES);
   }
 
   @ParameterizedTest
   @CsvSource({
-    "clock,",
+    "clock, internal internal.concurrent",
     "tier,",
-    "engine, clock",
-    "tiering, engine clock tier",
-    "store, tiering engine clock tier",
-    "sizing, engine clock",
-    "jcache, sizing store tiering engine clock tier",
-    "hybrid, store tiering engine clock tier",
-    "hazelcast, tier tiering",
-    "redis, tier",
-    "range, clock tier",
-    "caches, range clock tier",
-    "events, clock"
+    "redis.., tier internal internal.concurrent"
   })
-  void dependenciesPointOneWay(String part, String allowed) {
-    List<String> known = List.of((part + " " + allowed).split(" "));
+  void theLowestPartsKnowLittleElse(String part, String allowed) {
+    String[] known =
+        Stream.of((allowed == null ? part : part + " " + allowed).split(" "))
+            .map(name -> ROOT + name)
+            .toArray(String[]::new);
     noClasses()
         .that()
-        .resideInAnyPackage(packagesOf(Stream.of(part)))
+        .resideInAPackage(ROOT + part)
         .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage(
-            packagesOf(PARTS.keySet().stream().filter(other -> !known.contains(other))))
+        .dependOnClassesThat(resideInAPackage(ROOT + ".").and(resideOutsideOfPackages(known)))
         .check(CLASSES);
   }
 

@@ -1,6 +1,5 @@
 package dev.escapement.hibernate.internal;
 
-import dev.escapement.hibernate.EscapementRegionFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.hibernate.cache.CacheException;
@@ -55,8 +54,7 @@ abstract class BaseRegion implements Region {
       if (!mayFail) {
         throw new CacheException(
             "Region %s cannot tell other nodes of a write, so it is refused: %s. To write during an outage, set %s=true"
-                .formatted(
-                    name, failure.getMessage(), EscapementRegionFactory.WRITE_THROUGH_OUTAGE),
+                .formatted(name, failure.getMessage(), PropertyNames.WRITE_THROUGH_OUTAGE),
             failure);
       }
       warn("other nodes hear of a write only when the tier is back", failure);

@@ -1,6 +1,5 @@
 package dev.escapement.hibernate.internal;
 
-import dev.escapement.hibernate.EscapementRegionFactory;
 import java.util.List;
 import java.util.Map;
 import org.hibernate.cache.CacheException;
@@ -9,7 +8,7 @@ import org.hibernate.cache.CacheException;
 record FactorySettings(long lockTimeoutMillis, boolean writesThroughOutage) {
   private static final String PREFIX = "hibernate.cache.escapement.";
   private static final List<String> KNOWN =
-      List.of(EscapementRegionFactory.LOCK_TIMEOUT, EscapementRegionFactory.WRITE_THROUGH_OUTAGE);
+      List.of(PropertyNames.LOCK_TIMEOUT, PropertyNames.WRITE_THROUGH_OUTAGE);
 
   static FactorySettings of(Map<String, Object> properties) {
     for (Object name : properties.keySet()) {
@@ -21,14 +20,14 @@ record FactorySettings(long lockTimeoutMillis, boolean writesThroughOutage) {
         Long.parseLong(
             text(
                 properties,
-                EscapementRegionFactory.LOCK_TIMEOUT,
+                PropertyNames.LOCK_TIMEOUT,
                 "60000",
                 "[1-9][0-9]{0,8}",
                 "a number of milliseconds from 1 to 999999999")),
         Boolean.parseBoolean(
             text(
                 properties,
-                EscapementRegionFactory.WRITE_THROUGH_OUTAGE,
+                PropertyNames.WRITE_THROUGH_OUTAGE,
                 "false",
                 "(?i)true|false",
                 "true or false")));

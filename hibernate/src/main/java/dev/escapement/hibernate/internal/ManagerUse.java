@@ -1,6 +1,5 @@
 package dev.escapement.hibernate.internal;
 
-import dev.escapement.hibernate.EscapementRegionFactory;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementCachingProvider;
 import java.net.URI;
@@ -24,14 +23,14 @@ final class ManagerUse {
   private final boolean given;
 
   ManagerUse(Map<String, Object> properties) {
-    Object property = properties.get(EscapementRegionFactory.CACHE_MANAGER);
+    Object property = properties.get(PropertyNames.CACHE_MANAGER);
     given = property != null;
-    manager = property == null ? open(properties.get(EscapementRegionFactory.URI)) : own(property);
+    manager = property == null ? open(properties.get(PropertyNames.URI)) : own(property);
   }
 
   private static EscapementCacheManager own(Object property) {
     String rule =
-        EscapementRegionFactory.CACHE_MANAGER
+        PropertyNames.CACHE_MANAGER
             + " needs a manager of Escapement's, but was a "
             + property.getClass().getName();
     if (!(property instanceof CacheManager manager)) {
@@ -71,8 +70,7 @@ final class ManagerUse {
           : new URI("classpath", resource, null);
     } catch (URISyntaxException | IllegalArgumentException malformed) {
       throw new CacheException(
-          EscapementRegionFactory.URI + " needs a file or a URI, but was \"" + text + "\"",
-          malformed);
+          PropertyNames.URI + " needs a file or a URI, but was \"" + text + "\"", malformed);
     }
   }
 

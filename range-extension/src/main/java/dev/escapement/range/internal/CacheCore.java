@@ -11,8 +11,10 @@ import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
+import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.Demand.Caller;
+import dev.escapement.range.internal.base.Batches;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -173,7 +175,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
 
     @Override
     public List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
-      return Batches.run(ranges, parallelism(), this::fetch);
+      return Batches.run(ranges, parallelism(), this::fetch, RangeSourceException::new);
     }
 
     @Override

@@ -3,9 +3,11 @@ package dev.escapement.range.internal;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
+import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeSourceException;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -27,12 +29,12 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
 
   /** Takes as {@code settled} the points that are final by now, or null if none are. */
   ChunkReader(
-      RangeSettings<P> settings,
+      RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings,
       List<Span> asked,
       ToLongFunction<Duration> deadlineAfter,
       @Nullable Span settled) {
     Duration lifetime = settings.lifetime;
-    Duration edgeLifetime = settings.edge.lifetime();
+    Duration edgeLifetime = settings.edgeLifetime;
     this.domain = settings.domain;
     this.asked = asked;
     this.deadlineAfter = deadlineAfter;

@@ -4,6 +4,7 @@ import dev.escapement.internal.Checks;
 import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.internal.Fetch.State;
+import dev.escapement.range.internal.base.Waits;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;

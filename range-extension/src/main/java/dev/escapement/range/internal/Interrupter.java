@@ -1,8 +1,7 @@
 package dev.escapement.range.internal;
 
-import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
-import java.lang.System.Logger.Level;
+import dev.escapement.range.internal.base.Batches;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +45,7 @@ final class Interrupter {
         return;
       }
     }
-    cancel(answer);
+    Batches.cancel(answer);
   }
 
   void stop() {
@@ -60,15 +59,7 @@ final class Interrupter {
       }
     }
     if (awaited != null) {
-      cancel(awaited);
-    }
-  }
-
-  static void cancel(CompletionStage<?> answer) {
-    try {
-      answer.toCompletableFuture().cancel(true);
-    } catch (RuntimeException refusal) {
-      Background.log(Level.DEBUG, "A source's stage could not be cancelled", refusal);
+      Batches.cancel(awaited);
     }
   }
 }

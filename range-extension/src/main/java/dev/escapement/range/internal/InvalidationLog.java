@@ -3,6 +3,7 @@ package dev.escapement.range.internal;
 import dev.escapement.internal.tiering.LogConsumer;
 import dev.escapement.internal.tiering.LogFollower;
 import dev.escapement.range.internal.InvalidationRecord.Scope;
+import dev.escapement.range.internal.base.Waits;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;

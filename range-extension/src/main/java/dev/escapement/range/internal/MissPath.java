@@ -7,6 +7,7 @@ import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.internal.Demand.Attempt;
 import dev.escapement.range.internal.Demand.Caller;
 import dev.escapement.range.internal.Fetch.State;
+import dev.escapement.range.internal.base.Waits;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -117,7 +118,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
 
   /** Starts to fetch what the store lacks of a span, up to the recent edge, if that leaves any. */
   @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
-    Span settled = context.settings.edge.settled();
+    Span settled = RecentEdge.settled(context.settings);
     if (settled == null || !settled.overlaps(span)) {
       return null;
     }
@@ -175,7 +176,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
     }
 
     Read<T> plan() {
-      Demand demand = new Demand(key, span, caller, attempt, context.settings.edge.settled());
+      Demand demand = new Demand(key, span, caller, attempt, RecentEdge.settled(context.settings));
       RangeSource<P, T> source = origin.source(demand);
       boolean batches = Origin.takesBatches(source);
       boolean trusted = invalidations.isTrusted();

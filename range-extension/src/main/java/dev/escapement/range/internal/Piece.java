@@ -1,6 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.range.internal.base.ItemList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

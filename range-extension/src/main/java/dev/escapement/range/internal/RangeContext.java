@@ -4,13 +4,15 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.range.Domain;
+import dev.escapement.range.RangeCacheListener;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** What all the parts of one cache share. */
 public final class RangeContext<P extends Comparable<? super P>> {
-  public final RangeSettings<P> settings;
+  public final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
   public final Domain<P> domain;
   public final QuantizedClock clock;
   public final CacheLock lock = new CacheLock();
@@ -23,7 +25,7 @@ public final class RangeContext<P extends Comparable<? super P>> {
   private final AtomicInteger users = new AtomicInteger(1);
 
   /** Retains the shared threads, until the last {@link #release}. */
-  public RangeContext(RangeSettings<P> options) {
+  public RangeContext(RangeOptions<P, Domain<P>, RangeCacheListener<P>> options) {
     this.settings = options.copy();
     this.domain = settings.domain;
     this.diagnostics = new Diagnostics<>(settings.listener, settings.domain, lock);

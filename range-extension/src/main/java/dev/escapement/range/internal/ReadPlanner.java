@@ -1,9 +1,12 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Workers;
+import dev.escapement.range.Domain;
+import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.Demand.Attempt;
 import dev.escapement.range.internal.Fetch.State;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +20,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
   private static final int PREFETCH_SHARE = 2;
 
   private final RangeContext<P> context;
-  private final RangeSettings<P> settings;
+  private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
   private final PieceStore<T> store;
   private final Fetches<T> fetches;
 
@@ -88,7 +91,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
         || (!trusted && isOlderThan(fetch, settings.maxStaleness))) {
       return List.of();
     }
-    if (isOlderThan(fetch, settings.edge.lifetime())) {
+    if (isOlderThan(fetch, settings.edgeLifetime)) {
       Span settled = fetch.demand.settled();
       return settled == null ? List.of() : Spans.common(fetch.claims, List.of(settled));
     }
@@ -147,8 +150,9 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
       }
     }
     Span last = asked.get(asked.size() - 1);
-    if (last.last() == demand.span().last() && settings.edge.isLive(last, demand.settled())) {
-      Span further = settings.edge.withPointsAhead(last);
+    if (last.last() == demand.span().last()
+        && RecentEdge.isLive(settings, last, demand.settled())) {
+      Span further = RecentEdge.withPointsAhead(settings, last);
       if (further.count() > settings.maxFetchSpan) {
         further = new Span(last.first(), last.first() + settings.maxFetchSpan - 1);
       }

@@ -4,45 +4,44 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.range.Domain;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Where data is still arriving.
- *
- * @param start gives a value of the first point that is not final; null if all are
- * @param lifetime how long such points are kept; null if they are not
- * @param pointsAhead how far a fetch of them reaches beyond its request; null for the default
- */
-public record RecentEdge<P extends Comparable<? super P>>(
-    Domain<P> domain,
-    @Nullable Supplier<? extends P> start,
-    @Nullable Duration lifetime,
-    @Nullable Long pointsAhead) {
+/** Where data is still arriving, as a cache's options say. */
+final class RecentEdge {
+  private RecentEdge() {}
 
   /** Returns the points that are final now, or null if there are none. This runs user code. */
-  @Nullable Span settled() {
-    return start == null
+  static <P extends Comparable<? super P>> @Nullable Span settled(
+      RangeOptions<P, Domain<P>, ?> options) {
+    return options.edgeStart == null
         ? Span.ALL
-        : Span.before(requireNonNull(start.get(), "recentEdge must not give null"), domain);
+        : Span.before(
+            requireNonNull(options.edgeStart.get(), "recentEdge must not give null"),
+            options.domain);
   }
 
   /** Says whether a span ends among points that are kept for the edge's lifetime. */
-  boolean isLive(Span span, @Nullable Span settled) {
-    return lifetime != null && (settled == null || span.last() > settled.last());
+  static boolean isLive(RangeOptions<?, ?, ?> options, Span span, @Nullable Span settled) {
+    return options.edgeLifetime != null && (settled == null || span.last() > settled.last());
   }
 
   /** Adds to a span the points that a poll of "until now" will ask for within one lifetime. */
-  Span withPointsAhead(Span span) {
-    long last =
-        Saturating.add(span.last(), pointsAhead == null ? inOneLifetime(span) : pointsAhead);
-    return new Span(span.first(), last).intersection(Span.of(domain));
+  static <P extends Comparable<? super P>> Span withPointsAhead(
+      RangeOptions<P, Domain<P>, ?> options, Span span) {
+    long ahead =
+        options.pointsAhead == null
+            ? within(options.edgeLifetime, span, options.domain)
+            : options.pointsAhead;
+    return new Span(span.first(), Saturating.add(span.last(), ahead))
+        .intersection(Span.of(options.domain));
   }
 
   @SuppressWarnings("unchecked") // The points are instants.
-  private long inOneLifetime(Span span) {
+  private static <P extends Comparable<? super P>> long within(
+      @Nullable Duration lifetime, Span span, Domain<P> domain) {
     if (lifetime == null
         || !(domain.pointAt(span.last()) instanceof Instant last)
         || Saturating.between(last, Instant.MAX).compareTo(lifetime) < 0) {

@@ -6,8 +6,11 @@ import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.range.CacheInteraction;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
+import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeSource;
+import dev.escapement.range.internal.base.ChunkSharing;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.io.Serializable;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -25,7 +28,7 @@ import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and fills aligned chunks in a JCache cache. */
-public final class SharedChunks<P extends Comparable<? super P>, T> {
+public final class SharedChunks<P extends Comparable<? super P>, T> implements RangeSource<P, T> {
   /*
    * All shared state is in the cache, and any node writes it. Before the source is asked for a
    * chunk, its slot holds a random lease, and the chunk goes in by replace(lease, chunk). An
@@ -39,7 +42,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
 
   private final RangeSource<P, T> source;
   private final Domain<P> domain;
-  private final RangeSettings<P> settings;
+  private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
   private final Cache<String, ? super Serializable> cache;
   private final long chunkSize;
   private final InstantSource clock;
@@ -47,9 +50,31 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
   private final String generationKey;
   private volatile boolean failing;
 
-  public SharedChunks(
+  /** What {@link java.util.ServiceLoader} finds. */
+  public static final class Service implements ChunkSharing {
+    @Override
+    @SuppressWarnings("unchecked") // The builder passes a source and options of the same points.
+    public <S> S share(
+        S source,
+        RangeOptions<?, ?, ?> options,
+        Cache<String, ? super Serializable> cache,
+        String name,
+        long chunkSize,
+        InstantSource clock) {
+      return (S)
+          new SharedChunks<>(
+              (RangeSource<Long, ?>) source,
+              (RangeOptions<Long, Domain<Long>, RangeCacheListener<Long>>) options,
+              cache,
+              name,
+              chunkSize,
+              clock);
+    }
+  }
+
+  private SharedChunks(
       RangeSource<P, T> source,
-      RangeSettings<P> settings,
+      RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings,
       Cache<String, ? super Serializable> cache,
       String name,
       long chunkSize,
@@ -67,6 +92,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
   /** What the cache had of a request, and the lease for each chunk that it lacked. */
   private record Lookup<T>(String generation, List<Piece<T>> found, Map<Span, String> leases) {}
 
+  @Override
   public RangeChunk<P, T> fetch(Range<P> range) throws Exception {
     Span span = Span.of(range, domain);
     if (span == null) {
@@ -106,8 +132,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
       try {
         loaded =
             load(
-                Spans.join(missing, 0, RangeSettings.DEFAULT_MAX_FETCHES),
-                afresh || settings.paged);
+                Spans.join(missing, 0, RangeOptions.DEFAULT_MAX_FETCHES), afresh || settings.paged);
       } finally {
         commit(lookup, loaded);
       }
@@ -157,7 +182,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
 
   private List<Piece<T>> load(List<Span> spans, boolean paged) throws Exception {
     long start = clock.millis();
-    Span settled = settings.edge.settled();
+    Span settled = RecentEdge.settled(settings);
     List<Piece<T>> pieces = new ArrayList<>();
     List<Span> asked = spans;
     while (!asked.isEmpty()) {
@@ -205,6 +230,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
     Background.log(level, "Chunks of " + prefix + " cannot be cached; the source answers", failure);
   }
 
+  @Override
   public void invalidate(Range<P> range) {
     Span span = Span.touchedBy(range, domain);
     if (span == null) {
@@ -218,6 +244,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> {
     }
   }
 
+  @Override
   public void invalidateAll() {
     cache.put(generationKey, token());
   }

@@ -4,13 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.range.AsyncRangeSource;
+import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
+import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.internal.Demand.Attempt;
 import dev.escapement.range.internal.Fetch.State;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -24,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** Calls the source for a fetch, page by page and outside the lock. Whatever happens, it ends. */
 final class SourceCalls<P extends Comparable<? super P>, T> {
   private final RangeContext<P> context;
-  private final RangeSettings<P> settings;
+  private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
   private final CacheLock lock;
   private final Fetches<T> fetches;
   private final @Nullable ToIntFunction<? super T> weigher;
@@ -200,7 +203,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
    */
   private void noteAbsence(Fetch<T> fetch, long edgeDeadline) {
     Span settled = fetch.demand.settled();
-    if (!settings.edge.isLive(fetch.demand.span(), settled)) {
+    if (!RecentEdge.isLive(settings, fetch.demand.span(), settled)) {
       return;
     }
     for (Span asked : fetch.asked) {
@@ -214,7 +217,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
       if (asked.first() < oldest.first()) {
         addAbsence(fetch, new Span(asked.first(), oldest.first() - 1), oldest, edgeDeadline);
       }
-      if (newest.last() < asked.last() && settings.edge.isLive(asked, settled)) {
+      if (newest.last() < asked.last() && RecentEdge.isLive(settings, asked, settled)) {
         addAbsence(fetch, new Span(newest.last() + 1, asked.last()), newest, edgeDeadline);
       }
     }

@@ -3,7 +3,7 @@ package dev.escapement.range.series;
 import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeChunk;
-import dev.escapement.range.internal.Batches;
+import dev.escapement.range.internal.base.Batches;
 import java.util.concurrent.CompletionStage;
 
 /**

@@ -7,6 +7,7 @@ import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
 import dev.escapement.range.RangeCacheBuilder;
+import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
@@ -14,7 +15,7 @@ import dev.escapement.range.internal.CacheCore;
 import dev.escapement.range.internal.Origin;
 import dev.escapement.range.internal.Origin.KeyText;
 import dev.escapement.range.internal.RangeContext;
-import dev.escapement.range.internal.RangeSettings;
+import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.range.visited.EvictionSelector;
 import dev.escapement.range.visited.Segment;
 import dev.escapement.range.visited.internal.Limits;
@@ -42,7 +43,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("unchecked") // Only keys of type K reach the store and the source.
 public final class SeriesCache<K, P extends Comparable<? super P>, T> implements AutoCloseable {
   private final Range<P> everything;
-  private final SegmentStore<P, T> store;
+  private final SegmentStore<P, T, Segment<P>> store;
   private final CacheCore<P, T> core;
 
   private SeriesCache(Builder<K, P, T> builder) {
@@ -50,7 +51,12 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     RangeContext<P> context = new RangeContext<>(builder.settings);
     this.everything = Range.closed(context.domain.min(), context.domain.max());
     this.store =
-        new SegmentStore<>(context, builder.limits(), builder.selector, SegmentStore.SAMPLE_SIZE);
+        new SegmentStore<>(
+            context,
+            builder.limits(),
+            Segment::of,
+            builder.selector::select,
+            SegmentStore.SAMPLE_SIZE);
     this.core =
         new CacheCore<>(
             context,
@@ -65,7 +71,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
   /** Returns a builder. With no limit set, the cache keeps 1,000,000 items. */
   public static <K, P extends Comparable<? super P>, T> Builder<K, P, T> builder(
       SeriesSource<K, P, T> source, Domain<P> domain) {
-    return new Builder<>(requireNonNull(source, "source"), new RangeSettings<>(domain));
+    return new Builder<>(requireNonNull(source, "source"), new RangeOptions<>(domain));
   }
 
   /** As {@link RangeCache#get(Range)}, for one series. */
@@ -135,7 +141,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     private static final long NONE = Long.MAX_VALUE;
 
     private final SeriesSource<K, P, T> source;
-    private final RangeSettings<P> settings;
+    private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
     private EvictionSelector<P> selector = EvictionSelector.lru();
     private @Nullable ToIntFunction<? super T> weigher;
     private KeyText keys = KeyTexts.BUILT_IN;
@@ -144,7 +150,8 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     private long maxSegments = NONE;
     private boolean limited;
 
-    private Builder(SeriesSource<K, P, T> source, RangeSettings<P> settings) {
+    private Builder(
+        SeriesSource<K, P, T> source, RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings) {
       super(settings);
       this.source = source;
       this.settings = settings;

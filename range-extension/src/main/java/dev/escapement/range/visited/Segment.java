@@ -9,6 +9,15 @@ import dev.escapement.range.Range;
  * @param <P> the type of the points
  */
 public interface Segment<P extends Comparable<? super P>> {
+  /** Returns a segment with the given facts, such as for the test of a selector. */
+  static <P extends Comparable<? super P>> Segment<P> of(
+      Range<P> range, long span, int items, long weight, long stored, long lastUsed) {
+    record Facts<P extends Comparable<? super P>>(
+        Range<P> range, long span, int items, long weight, long stored, long lastUsed)
+        implements Segment<P> {}
+    return new Facts<>(range, span, items, weight, stored, lastUsed);
+  }
+
   /** Returns the closed range. */
   Range<P> range();
 

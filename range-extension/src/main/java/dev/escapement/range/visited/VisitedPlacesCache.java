@@ -7,6 +7,7 @@ import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
 import dev.escapement.range.RangeCacheBuilder;
+import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
@@ -14,7 +15,7 @@ import dev.escapement.range.internal.CacheCore;
 import dev.escapement.range.internal.Origin;
 import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.RangeContext;
-import dev.escapement.range.internal.RangeSettings;
+import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.range.visited.internal.Limits;
 import dev.escapement.range.visited.internal.SegmentStore;
 import dev.escapement.range.visited.internal.SegmentTotals;
@@ -36,20 +37,21 @@ import org.jspecify.annotations.Nullable;
  */
 public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
     implements RangeCache<P, T> {
-  private final SegmentStore<P, T> store;
+  private final SegmentStore<P, T, Segment<P>> store;
   private final CacheCore<P, T> core;
 
   private VisitedPlacesCache(Builder<P, T> builder) {
     RangeContext<P> context = new RangeContext<>(builder.settings);
     this.store =
-        new SegmentStore<>(context, builder.limits(), builder.selector, builder.sampleSize);
+        new SegmentStore<>(
+            context, builder.limits(), Segment::of, builder.selector::select, builder.sampleSize);
     this.core = new CacheCore<>(context, Origin.of(builder.source, builder.weigher), store);
   }
 
   /** Returns a builder. With no limit or policy set, the cache keeps 1,000 segments. */
   public static <P extends Comparable<? super P>, T> Builder<P, T> builder(
       RangeSource<P, T> source, Domain<P> domain) {
-    return new Builder<>(requireNonNull(source, "source"), new RangeSettings<>(domain));
+    return new Builder<>(requireNonNull(source, "source"), new RangeOptions<>(domain));
   }
 
   @Override
@@ -121,7 +123,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
     private static final long DEFAULT_MAX_SEGMENTS = 1_000;
 
     private final RangeSource<P, T> source;
-    private final RangeSettings<P> settings;
+    private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
     private final List<EvictionPolicy> policies = new ArrayList<>();
     private EvictionSelector<P> selector = EvictionSelector.lru();
     private long maxSegments = Long.MAX_VALUE;
@@ -132,7 +134,8 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
     private int sampleSize = SegmentStore.SAMPLE_SIZE;
     private int mergeUpTo = Limits.MERGE_UP_TO;
 
-    private Builder(RangeSource<P, T> source, RangeSettings<P> settings) {
+    private Builder(
+        RangeSource<P, T> source, RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings) {
       super(settings);
       this.source = source;
       this.settings = settings;

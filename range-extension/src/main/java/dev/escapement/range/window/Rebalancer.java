@@ -10,7 +10,7 @@ import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.Prefetch;
 import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.internal.Waits;
+import dev.escapement.range.internal.base.Waits;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -7,6 +7,7 @@ import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCache;
 import dev.escapement.range.RangeCacheBuilder;
+import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
@@ -16,8 +17,8 @@ import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.Prefetch;
 import dev.escapement.range.internal.RangeContext;
-import dev.escapement.range.internal.RangeSettings;
 import dev.escapement.range.internal.Span;
+import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -61,7 +62,7 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
   /** Returns a builder whose defaults suit scrolling in both directions. */
   public static <P extends Comparable<? super P>, T> Builder<P, T> builder(
       RangeSource<P, T> source, Domain<P> domain) {
-    return new Builder<>(requireNonNull(source, "source"), new RangeSettings<>(domain));
+    return new Builder<>(requireNonNull(source, "source"), new RangeOptions<>(domain));
   }
 
   private @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
@@ -154,14 +155,15 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
   public static final class Builder<P extends Comparable<? super P>, T>
       extends RangeCacheBuilder<P, Builder<P, T>> {
     private final RangeSource<P, T> source;
-    private final RangeSettings<P> settings;
+    private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
     private WindowOptions options = WindowOptions.DEFAULTS;
     private ReadMode readMode = ReadMode.SNAPSHOT;
     private int queueCapacity;
     private boolean adaptive;
     private boolean hasDebounce;
 
-    private Builder(RangeSource<P, T> source, RangeSettings<P> settings) {
+    private Builder(
+        RangeSource<P, T> source, RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings) {
       super(settings);
       this.source = source;
       this.settings = settings;

@@ -2,25 +2,24 @@ package dev.escapement.range.visited.internal;
 
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.range.Range;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
-import dev.escapement.range.visited.EvictionSelector;
-import dev.escapement.range.visited.Segment;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import java.util.function.LongPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Stores, merges, expires and evicts segments, of one series or of many under common limits. */
-public final class SegmentStore<P extends Comparable<? super P>, T> implements PieceStore<T> {
+public final class SegmentStore<P extends Comparable<? super P>, T, S> implements PieceStore<T> {
   /*
    * Segments change only under the cache's lock. A hit reads them without it, and writes nothing but
    * a stamp. While segments merge or split, a hit may not find one; it then looks again under the
@@ -30,15 +29,27 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
 
   private final Segments<P, T> segments = new Segments<>();
   private final AtomicLong stamps = new AtomicLong();
+
+  /** Makes what users see of a segment. */
+  public interface View<P extends Comparable<? super P>, S> {
+    S of(Range<P> range, long span, int items, long weight, long stored, long lastUsed);
+  }
+
+  private final View<P, S> view;
   private final RangeContext<P> context;
   private final Limits limits;
-  private final EvictionSelector<P> selector;
+  private final Function<List<S>, S> selector;
   private final int sampleSize;
   private @Nullable Alarm timer;
   private long timerDeadline = QuantizedClock.NEVER;
 
   public SegmentStore(
-      RangeContext<P> context, Limits limits, EvictionSelector<P> selector, int sampleSize) {
+      RangeContext<P> context,
+      Limits limits,
+      View<P, S> view,
+      Function<List<S>, S> selector,
+      int sampleSize) {
+    this.view = view;
     this.context = context;
     this.limits = limits;
     this.selector = selector;
@@ -124,7 +135,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
   }
 
   private StoredSegment<P, T> newSegment(Object key, Piece<T> piece, long latestDeadline) {
-    Duration brief = context.settings.edge.lifetime();
+    Duration brief = context.settings.edgeLifetime;
     boolean lasting =
         !piece.isAbsent()
             && (brief == null || piece.deadline() > context.deadline(context.now(), brief));
@@ -211,11 +222,11 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
 
   private StoredSegment<P, T> select(List<StoredSegment<P, T>> sample) {
     try {
-      Segment<P> chosen = selector.select(Collections.unmodifiableList(sample));
-      for (StoredSegment<P, T> candidate : sample) {
-        if (candidate == chosen) {
-          return candidate;
-        }
+      List<S> shown = sample.stream().map(segment -> segment.show(view)).toList();
+      S chosen = selector.apply(shown);
+      int index = shown.indexOf(chosen);
+      if (index >= 0) {
+        return sample.get(index);
       }
       throw new IllegalStateException(
           "a selector must return a segment of its sample, but returned " + chosen);
@@ -289,20 +300,20 @@ public final class SegmentStore<P extends Comparable<? super P>, T> implements P
     return ofLiveSegments(segments::keys);
   }
 
-  public List<Segment<P>> segments(Object key) {
+  public List<S> segments(Object key) {
     return ofLiveSegments(
         () ->
             segments.overlapping(key, Span.ALL).stream()
                 .filter(segment -> !segment.piece.isAbsent())
-                .<Segment<P>>map(segment -> segment)
+                .map(segment -> segment.show(view))
                 .toList());
   }
 
-  private <V> V ofLiveSegments(Supplier<V> view) {
+  private <V> V ofLiveSegments(Supplier<V> look) {
     return context.lock.call(
         () -> {
           dropExpired();
-          return view.get();
+          return look.get();
         });
   }
 

@@ -1,13 +1,11 @@
 package dev.escapement.range.visited.internal;
 
 import dev.escapement.range.Domain;
-import dev.escapement.range.Range;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceTable;
-import dev.escapement.range.visited.Segment;
 
 /** A piece, with what eviction knows about it. */
-final class StoredSegment<P extends Comparable<? super P>, T> implements Segment<P> {
+final class StoredSegment<P extends Comparable<? super P>, T> {
   final Object key;
   final Piece<T> piece;
 
@@ -55,38 +53,23 @@ final class StoredSegment<P extends Comparable<? super P>, T> implements Segment
     return rest;
   }
 
-  @Override
-  public Range<P> range() {
-    return piece.span().toRange(domain);
-  }
-
-  @Override
-  public long span() {
+  long span() {
     return piece.span().count();
   }
 
-  @Override
-  public int items() {
+  int items() {
     return piece.size();
   }
 
-  @Override
-  public long weight() {
+  long weight() {
     return weight;
   }
 
-  @Override
-  public long stored() {
+  long stored() {
     return stored;
   }
 
-  @Override
-  public long lastUsed() {
-    return lastUsed;
-  }
-
-  @Override
-  public String toString() {
-    return "Segment" + range();
+  <S> S show(SegmentStore.View<P, S> view) {
+    return view.of(piece.span().toRange(domain), span(), items(), weight, stored, lastUsed);
   }
 }

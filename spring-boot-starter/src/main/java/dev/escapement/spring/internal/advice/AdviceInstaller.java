@@ -38,12 +38,17 @@ public final class AdviceInstaller
   private static final Log LOG = LogFactory.getLog(AdviceInstaller.class);
 
   private final ConfigurableListableBeanFactory beans;
+  private final AnnotationTypes annotations;
   private final BooleanSupplier fastPath;
   private final List<CachingAdvice> installed = new CopyOnWriteArrayList<>();
   private final Set<String> cacheNames = ConcurrentHashMap.newKeySet();
   private volatile @Nullable SpringCacheManager manager;
 
-  public AdviceInstaller(ConfigurableListableBeanFactory beans, BooleanSupplier fastPath) {
+  public AdviceInstaller(
+      ConfigurableListableBeanFactory beans,
+      AnnotationTypes annotations,
+      BooleanSupplier fastPath) {
+    this.annotations = annotations;
     this.beans = beans;
     this.fastPath = fastPath;
   }
@@ -63,7 +68,8 @@ public final class AdviceInstaller
         && advisor.getAdvice() instanceof CacheInterceptor original
         && original.getClass() == CacheInterceptor.class) {
       CachedMethods methods =
-          new CachedMethods(requireNonNull(original.getCacheOperationSource()), beans, this::named);
+          new CachedMethods(
+              requireNonNull(original.getCacheOperationSource()), annotations, beans, this::named);
       CachingAdvice advice = new CachingAdvice(original, methods, beans);
       advisor.setCacheOperationSource(methods);
       advisor.setAdvice(advice);

@@ -1,9 +1,6 @@
 package dev.escapement.spring.internal.advice;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.spring.CachePolicy;
-import dev.escapement.spring.CacheableEach;
-import dev.escapement.spring.EvictTags;
 import dev.escapement.spring.internal.cache.SpringCache;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
@@ -33,8 +30,10 @@ final class CachedMethod {
 
   /** Finds our annotations as Spring finds its own: on the implementation, and else above it. */
   record Annotations(
-      @Nullable CachePolicy policy, @Nullable EvictTags evictTags, @Nullable CacheableEach each) {
-    static Annotations of(Method method, Class<?> targetClass) {
+      @Nullable MergedAnnotation<?> policy,
+      @Nullable MergedAnnotation<?> evictTags,
+      @Nullable MergedAnnotation<?> each) {
+    static Annotations of(AnnotationTypes types, Method method, Class<?> targetClass) {
       Method implementation = AopUtils.getMostSpecificMethod(method, targetClass);
       MergedAnnotations own = MergedAnnotations.from(implementation, SearchStrategy.TYPE_HIERARCHY);
       MergedAnnotations called =
@@ -42,17 +41,16 @@ final class CachedMethod {
               ? own
               : MergedAnnotations.from(method, SearchStrategy.TYPE_HIERARCHY);
       return new Annotations(
-          find(CachePolicy.class, own, called),
-          find(EvictTags.class, own, called),
-          find(CacheableEach.class, own, called));
+          find(types.policy(), own, called),
+          find(types.evictTags(), own, called),
+          find(types.each(), own, called));
     }
 
-    private static <A extends Annotation> @Nullable A find(
+    private static <A extends Annotation> @Nullable MergedAnnotation<A> find(
         Class<A> type, MergedAnnotations own, MergedAnnotations called) {
       MergedAnnotation<A> found = own.get(type);
-      return (found.isPresent() ? found : called.get(type))
-          .synthesize(MergedAnnotation::isPresent)
-          .orElse(null);
+      found = found.isPresent() ? found : called.get(type);
+      return found.isPresent() ? found : null;
     }
 
     boolean isEmpty() {
@@ -68,17 +66,23 @@ final class CachedMethod {
     this.expressions = expressions;
     this.operations = List.copyOf(operations);
     async = AsyncType.declaredBy(expressions.method);
-    CachePolicy policy = own.policy;
+    MergedAnnotation<?> policy = own.policy;
     evictedTags =
         new TagExpressions(
             "@EvictTags",
-            own.evictTags == null ? new String[0] : own.evictTags.value(),
+            own.evictTags == null ? new String[0] : own.evictTags.getStringArray("value"),
             expressions);
     tags =
         new TagExpressions(
-            "@CachePolicy tags", policy == null ? new String[0] : policy.tags(), expressions);
-    options = policy == null ? EntryOptions.defaults() : new PolicyOptions(placeholders).of(policy);
-    bulk = own.each == null ? null : new BulkMethod(own.each.value(), expressions.method, async);
+            "@CachePolicy tags",
+            policy == null ? new String[0] : policy.getStringArray("tags"),
+            expressions);
+    options =
+        policy == null ? EntryOptions.defaults() : new PolicyOptions(policy, placeholders).read();
+    bulk =
+        own.each == null
+            ? null
+            : new BulkMethod(own.each.getString("value"), expressions.method, async);
     refuseIf(own.evictTags != null && evictedTags.isEmpty(), "@EvictTags needs at least one tag");
     refuseIf(
         bulk != null && (!operations.isEmpty() || own.evictTags != null),

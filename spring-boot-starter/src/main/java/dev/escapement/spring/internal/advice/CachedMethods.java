@@ -33,13 +33,18 @@ final class CachedMethods implements CacheOperationSource {
   private static final Pattern OURS = Pattern.compile("dev\\.escapement\\.(spring\\.)?internal\\.");
 
   private final CacheOperationSource springs;
+  private final AnnotationTypes annotations;
   private final ConfigurableBeanFactory beans;
   private final Consumer<String> onCacheName;
   private final StandardEvaluationContext sharedContext = new StandardEvaluationContext();
   private final Set<Class<?>> checked = ConcurrentHashMap.newKeySet();
 
   CachedMethods(
-      CacheOperationSource springs, ConfigurableBeanFactory beans, Consumer<String> onCacheName) {
+      CacheOperationSource springs,
+      AnnotationTypes annotations,
+      ConfigurableBeanFactory beans,
+      Consumer<String> onCacheName) {
+    this.annotations = annotations;
     this.springs = springs;
     this.beans = beans;
     this.onCacheName = onCacheName;
@@ -93,7 +98,7 @@ final class CachedMethods implements CacheOperationSource {
   private boolean isCached(Method method, Class<?> type) {
     return springs.hasCacheOperations(method, type)
         || (method.getDeclaringClass() != Object.class
-            && !CachedMethod.Annotations.of(method, type).isEmpty());
+            && !CachedMethod.Annotations.of(annotations, method, type).isEmpty());
   }
 
   /** Reads a method's annotations, and names it if one of ours has a mistake. */
@@ -108,7 +113,7 @@ final class CachedMethods implements CacheOperationSource {
       return new CachedMethod(
           new MethodExpressions(method, implementation, targetClass, sharedContext),
           operations,
-          CachedMethod.Annotations.of(method, targetClass),
+          CachedMethod.Annotations.of(annotations, method, targetClass),
           text -> requireNonNullElse(beans.resolveEmbeddedValue(text), text));
     } catch (IllegalArgumentException mistake) {
       throw new IllegalStateException(

@@ -3,38 +3,40 @@ package dev.escapement.spring.internal.advice;
 import static dev.escapement.spring.internal.advice.CachedMethod.refuseIf;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.spring.CachePolicy;
 import java.time.Duration;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
+import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.format.datetime.standard.DurationFormatterUtils;
 
-/** Reads the attributes of one {@link CachePolicy}. */
+/** Reads the attributes of one {@code @CachePolicy}. */
 final class PolicyOptions {
   private static final Pattern BARE_NUMBER = Pattern.compile("[+-]?\\d+");
   private static final Pattern SHARE = Pattern.compile("0(\\.\\d+)?");
 
+  private final MergedAnnotation<?> policy;
   private final UnaryOperator<String> placeholders;
   private EntryOptions options = EntryOptions.defaults();
 
-  PolicyOptions(UnaryOperator<String> placeholders) {
+  PolicyOptions(MergedAnnotation<?> policy, UnaryOperator<String> placeholders) {
+    this.policy = policy;
     this.placeholders = placeholders;
   }
 
-  EntryOptions of(CachePolicy policy) {
-    duration("expireAfterWrite", policy.expireAfterWrite(), EntryOptions::withExpiry);
-    duration("refreshAfterWrite", policy.refreshAfterWrite(), EntryOptions::withRefreshAfter);
-    duration("staleFallback", policy.staleFallback(), EntryOptions::withStaleFallback);
-    duration("softTimeout", policy.softTimeout(), EntryOptions::withSoftTimeout);
-    duration("hardTimeout", policy.hardTimeout(), EntryOptions::withHardTimeout);
-    duration("localExpiry", policy.localExpiry(), EntryOptions::withLocalExpiry);
-    flag("localTier", policy.localTier(), EntryOptions::withLocalTier);
-    flag("remoteTier", policy.remoteTier(), EntryOptions::withRemoteTier);
-    flag("compression", policy.compression(), EntryOptions::withCompression);
+  EntryOptions read() {
+    duration("expireAfterWrite", EntryOptions::withExpiry);
+    duration("refreshAfterWrite", EntryOptions::withRefreshAfter);
+    duration("staleFallback", EntryOptions::withStaleFallback);
+    duration("softTimeout", EntryOptions::withSoftTimeout);
+    duration("hardTimeout", EntryOptions::withHardTimeout);
+    duration("localExpiry", EntryOptions::withLocalExpiry);
+    flag("localTier", EntryOptions::withLocalTier);
+    flag("remoteTier", EntryOptions::withRemoteTier);
+    flag("compression", EntryOptions::withCompression);
     read(
-        policy.jitter(),
+        "jitter",
         text -> {
           refuseIf(
               !SHARE.matcher(text).matches(), rule("jitter", "a share below 1, such as 0.1", text));
@@ -50,15 +52,14 @@ final class PolicyOptions {
     return options;
   }
 
-  private void read(String written, Function<String, EntryOptions> change) {
-    String text = placeholders.apply(written).strip();
+  private void read(String name, Function<String, EntryOptions> change) {
+    String text = placeholders.apply(policy.getString(name)).strip();
     options = text.isEmpty() ? options : change.apply(text);
   }
 
-  private void flag(
-      String name, String written, BiFunction<EntryOptions, Boolean, EntryOptions> setter) {
+  private void flag(String name, BiFunction<EntryOptions, Boolean, EntryOptions> setter) {
     read(
-        written,
+        name,
         text -> {
           refuseIf(
               !text.equalsIgnoreCase("true") && !text.equalsIgnoreCase("false"),
@@ -67,9 +68,8 @@ final class PolicyOptions {
         });
   }
 
-  private void duration(
-      String name, String written, BiFunction<EntryOptions, Duration, EntryOptions> setter) {
-    read(written, text -> setter.apply(options, parse(name, text)));
+  private void duration(String name, BiFunction<EntryOptions, Duration, EntryOptions> setter) {
+    read(name, text -> setter.apply(options, parse(name, text)));
   }
 
   private static Duration parse(String name, String text) {

@@ -1,6 +1,7 @@
 package dev.escapement.spring.internal.boot;
 
 import dev.escapement.spring.internal.advice.AdviceInstaller;
+import dev.escapement.spring.internal.advice.AnnotationTypes;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.cache.interceptor.CacheAspectSupport;
@@ -17,9 +18,11 @@ public class AdviceConfiguration {
 
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-  static AdviceInstaller escapementAdviceInstaller(ConfigurableApplicationContext context) {
+  static AdviceInstaller escapementAdviceInstaller(
+      ConfigurableApplicationContext context, AnnotationTypes annotations) {
     return new AdviceInstaller(
         context.getBeanFactory(),
+        annotations,
         () -> new EscapementProperties(context.getEnvironment()).fastPath());
   }
 }

@@ -1,4 +1,4 @@
-package dev.escapement.hibernate.internal;
+package dev.escapement.hibernate.internal.spi;
 
 import dev.escapement.hibernate.EscapementRegionFactory;
 import java.util.List;

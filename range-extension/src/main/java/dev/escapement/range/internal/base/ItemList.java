@@ -1,4 +1,4 @@
-package dev.escapement.range.internal;
+package dev.escapement.range.internal.base;
 
 import java.util.AbstractList;
 import java.util.Arrays;
@@ -15,7 +15,7 @@ public final class ItemList<T> extends AbstractList<T> implements RandomAccess {
   private final int from;
   private final int to;
 
-  ItemList(Object[] items, int from, int to) {
+  public ItemList(Object[] items, int from, int to) {
     this.items = items;
     this.from = from;
     this.to = to;

@@ -1,4 +1,4 @@
-package dev.escapement.redis.internal;
+package dev.escapement.redis.internal.spi;
 
 import dev.escapement.redis.RedisTier;
 import dev.escapement.tier.RemoteTier;

@@ -1,4 +1,4 @@
-package dev.escapement.range.internal;
+package dev.escapement.range.internal.base;
 
 import java.time.Duration;
 import java.util.concurrent.ExecutionException;

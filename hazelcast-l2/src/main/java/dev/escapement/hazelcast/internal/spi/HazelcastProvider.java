@@ -1,4 +1,4 @@
-package dev.escapement.hazelcast.internal;
+package dev.escapement.hazelcast.internal.spi;
 
 import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.hazelcast.HazelcastTier;

@@ -1,8 +1,8 @@
-package dev.escapement.range.internal;
+package dev.escapement.range.internal.base;
 
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.range.RangeSourceException;
+import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -11,6 +11,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -49,15 +50,20 @@ public final class Batches<R, C> {
     this.running = new AtomicInteger(lanes);
   }
 
-  public static <R, C> List<C> run(List<R> ranges, int parallelism, Call<R, C> source)
+  /** The last argument makes the failure of a lane in the background that is interrupted. */
+  public static <R, C> List<C> run(
+      List<R> ranges,
+      int parallelism,
+      Call<R, C> source,
+      BiFunction<String, Throwable, Exception> failure)
       throws Exception {
     Batches<R, C> batch = new Batches<>(ranges, parallelism);
     for (int lane = 1; lane < batch.lanes; lane++) {
-      if (!Background.tryExecute(() -> batch.runLane(source, false))) {
+      if (!Background.tryExecute(() -> batch.runLane(source, failure))) {
         batch.endLane(null); // The other lanes take its share.
       }
     }
-    batch.runLane(source, true);
+    batch.runLane(source, (message, interrupt) -> (InterruptedException) interrupt);
     return await(batch.done);
   }
 
@@ -75,7 +81,7 @@ public final class Batches<R, C> {
     try {
       return stage.toCompletableFuture().get();
     } catch (InterruptedException interrupted) {
-      Interrupter.cancel(stage);
+      cancel(stage);
       throw interrupted;
     } catch (ExecutionException wrapper) {
       if (wrapper.getCause() instanceof Error error) {
@@ -85,7 +91,7 @@ public final class Batches<R, C> {
     }
   }
 
-  private void runLane(Call<R, C> source, boolean callersThread) {
+  private void runLane(Call<R, C> source, BiFunction<String, Throwable, Exception> onInterrupt) {
     try {
       for (int slot = claim(); slot >= 0; slot = claim()) {
         chunks.set(slot, source.fetch(ranges.get(slot)));
@@ -94,9 +100,7 @@ public final class Batches<R, C> {
     } catch (InterruptedException interrupted) {
       // Only the caller's own interrupt may reach it as one, since it will set its flag again.
       done.completeExceptionally(
-          callersThread
-              ? interrupted
-              : new RangeSourceException("a fetch in the background was interrupted", interrupted));
+          onInterrupt.apply("a fetch in the background was interrupted", interrupted));
     } catch (Throwable failure) {
       endLane(failure);
     }
@@ -144,6 +148,14 @@ public final class Batches<R, C> {
       done.complete(chunks);
     } else {
       done.completeExceptionally(first);
+    }
+  }
+
+  public static void cancel(CompletionStage<?> answer) {
+    try {
+      answer.toCompletableFuture().cancel(true);
+    } catch (RuntimeException refusal) {
+      Background.log(Level.DEBUG, "A source's stage could not be cancelled", refusal);
     }
   }
 }
