@@ -13,7 +13,7 @@ module dev.escapement.hibernate {
   exports dev.escapement.hibernate;
 
   provides org.hibernate.boot.registry.selector.StrategyRegistrationProvider with
-      dev.escapement.hibernate.internal.FactoryRegistration;
+      dev.escapement.hibernate.internal.spi.FactoryRegistration;
   provides org.hibernate.service.spi.ServiceContributor with
-      dev.escapement.hibernate.internal.FactoryRegistration;
+      dev.escapement.hibernate.internal.QueryCheckRegistration;
 }

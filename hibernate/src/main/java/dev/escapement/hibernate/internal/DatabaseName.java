@@ -1,6 +1,5 @@
 package dev.escapement.hibernate.internal;
 
-import dev.escapement.hibernate.EscapementRegionFactory;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.sql.Connection;
@@ -74,7 +73,7 @@ final class DatabaseName {
           .log(
               System.Logger.Level.WARNING,
               "This node reads no entries of other nodes, since it cannot tell which database it has (%s). To share them, set %s"
-                  .formatted(cause, EscapementRegionFactory.DATABASE));
+                  .formatted(cause, PropertyNames.DATABASE));
     }
     return UUID.randomUUID().toString();
   }

@@ -1,6 +1,5 @@
 package dev.escapement.hibernate.internal;
 
-import dev.escapement.hibernate.EscapementRegionFactory;
 import java.util.List;
 import java.util.Map;
 import org.hibernate.cache.CacheException;
@@ -10,9 +9,7 @@ record FactorySettings(long lockTimeoutMillis, boolean writesThroughOutage, Stri
   private static final String PREFIX = "hibernate.cache.escapement.";
   private static final List<String> KNOWN =
       List.of(
-          EscapementRegionFactory.LOCK_TIMEOUT,
-          EscapementRegionFactory.WRITE_THROUGH_OUTAGE,
-          EscapementRegionFactory.DATABASE);
+          PropertyNames.LOCK_TIMEOUT, PropertyNames.WRITE_THROUGH_OUTAGE, PropertyNames.DATABASE);
 
   static FactorySettings of(Map<String, Object> properties) {
     for (Object name : properties.keySet()) {
@@ -24,18 +21,18 @@ record FactorySettings(long lockTimeoutMillis, boolean writesThroughOutage, Stri
         Long.parseLong(
             text(
                 properties,
-                EscapementRegionFactory.LOCK_TIMEOUT,
+                PropertyNames.LOCK_TIMEOUT,
                 "60000",
                 "[1-9][0-9]{0,8}",
                 "a number of milliseconds from 1 to 999999999")),
         Boolean.parseBoolean(
             text(
                 properties,
-                EscapementRegionFactory.WRITE_THROUGH_OUTAGE,
+                PropertyNames.WRITE_THROUGH_OUTAGE,
                 "false",
                 "(?i)true|false",
                 "true or false")),
-        String.valueOf(properties.getOrDefault(EscapementRegionFactory.DATABASE, "")).strip());
+        String.valueOf(properties.getOrDefault(PropertyNames.DATABASE, "")).strip());
   }
 
   private static String text(
