@@ -16,15 +16,19 @@ import org.junit.jupiter.api.Test;
 class ClaimsTest {
   private final MemoryTier tier = new MemoryTier(false);
   private final MemoryTier link = tier.node();
-  private final Node writer = start(link, "notes");
+  private final Node writer = start(link, "notes", "update");
   private Node reader;
 
-  private static Node start(MemoryTier tier, String region) {
+  private static Node start(MemoryTier tier, String region, String schema) {
     return new Node(
         "claims",
         List.of(region),
-        Map.of("hibernate.cache.use_query_cache", "false"),
+        Map.of("hibernate.cache.use_query_cache", "false", "hibernate.hbm2ddl.auto", schema),
         Node.on(tier));
+  }
+
+  private Node startReader() {
+    return start(tier, "accounts", "none");
   }
 
   @BeforeEach
@@ -51,11 +55,11 @@ class ClaimsTest {
   void nothingIsStoredWhileAWriterMayNotKnowOfTheClaim() {
     writer.write(this::setBalance);
     writer.hearing = new CompletableFuture<>();
-    reader = start(tier, "accounts");
+    reader = startReader();
     assertThat(reader.balance(1)).isOne();
     writer.write(this::setBalance);
     awaitCachedBalance(2);
-    try (Node later = start(tier, "accounts")) {
+    try (Node later = startReader()) {
       later.sessions.getCache().evict(Account.class, 1L);
       later.balance(1);
       assertThat(later.statementsOf(() -> later.balance(1))).as("the claim is settled").isZero();
@@ -65,7 +69,7 @@ class ClaimsTest {
   @Test
   void claimThatComesDuringAWriteEndsWithItsCommit() {
     try (Session session = writer.begin(this::setBalance)) {
-      reader = start(tier, "accounts");
+      reader = startReader();
       awaitCachedBalance(0);
       session.getTransaction().commit();
     }
@@ -82,7 +86,7 @@ class ClaimsTest {
 
   @Test
   void bulkStatementEndsTheClaim() {
-    reader = start(tier, "accounts");
+    reader = startReader();
     awaitCachedBalance(0);
     writer.write(
         session -> session.createMutationQuery("update Account set balance = 1").executeUpdate());
@@ -91,7 +95,7 @@ class ClaimsTest {
 
   @Test
   void writeInAnOutageEndsTheClaimAfterIt() {
-    reader = start(tier, "accounts");
+    reader = startReader();
     awaitCachedBalance(0);
     link.cut();
     writer.write(this::setBalance);
