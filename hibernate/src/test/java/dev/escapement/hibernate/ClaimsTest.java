@@ -6,7 +6,6 @@ import dev.escapement.hibernate.Model.Account;
 import dev.escapement.testing.MemoryTier;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import org.hibernate.Session;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -38,7 +37,6 @@ class ClaimsTest {
 
   @AfterEach
   void stop() {
-    writer.hearing.complete(null);
     reader.close();
     writer.close();
   }
@@ -54,7 +52,7 @@ class ClaimsTest {
   @Test
   void nothingIsStoredWhileAWriterMayNotKnowOfTheClaim() {
     writer.write(this::setBalance);
-    writer.hearing = new CompletableFuture<>();
+    writer.deafTo = "hibernate-claims";
     reader = startReader();
     assertThat(reader.balance(1)).isOne();
     writer.write(this::setBalance);

@@ -1,13 +1,13 @@
 package dev.escapement.hibernate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.escapement.hibernate.Model.Account;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.testing.MemoryTier;
 import java.time.Duration;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.hibernate.Session;
 import org.junit.jupiter.api.AfterEach;
@@ -16,6 +16,8 @@ import org.junit.jupiter.api.Test;
 
 /** Hibernate makes entries from those of other regions, whose local copies may be behind. */
 class DerivedEntriesTest {
+  private static final String TABLES = "default-update-timestamps-region";
+
   private final RemoteOptions options =
       Node.on(new MemoryTier(false)).withMaxStaleness(Duration.ofMinutes(1));
   private final Node writer = new Node("derived", Model.REGIONS, Map.of(), options);
@@ -29,7 +31,6 @@ class DerivedEntriesTest {
 
   @AfterEach
   void stop() {
-    behind.hearing.complete(null);
     behind.close();
     writer.close();
   }
@@ -42,11 +43,14 @@ class DerivedEntriesTest {
         .getSingleResult();
   }
 
-  /** The first read learns of the write's locks, so that the next begins after them. */
-  private void readOldCopyAfter(Consumer<Account> change, Runnable oldRead) {
+  /** The node hears of the write in the cache that it would fill, and not in the one it reads. */
+  private void readOldCopyAfter(
+      Consumer<Account> change, String source, String target, Runnable oldRead) {
     behind.awaitCached(oldRead);
-    behind.hearing = new CompletableFuture<>();
+    behind.deafTo = source;
     writer.write(session -> change.accept(session.find(Account.class, 1L)));
+    await().until(() -> behind.manager.getOrCreateCache(target).size() == 0);
+    // The first read learns of the write's locks, so that the next begins after them.
     for (int count = 0; count < 3; count++) {
       assertThat(behind.statementsOf(oldRead)).isZero();
     }
@@ -56,6 +60,8 @@ class DerivedEntriesTest {
   void collectionFromAnOldQueryResultIsNotShared() {
     readOldCopyAfter(
         account -> account.marks.add(7),
+        TABLES,
+        "accounts",
         () -> assertThat(behind.read(DerivedEntriesTest::fetch).marks).isEmpty());
     assertThat(writer.marks(1)).containsExactly(7);
   }
@@ -64,6 +70,8 @@ class DerivedEntriesTest {
   void naturalIdFromAnOldQueryResultIsNotShared() {
     readOldCopyAfter(
         account -> account.code = "new",
+        TABLES,
+        "codes",
         () -> assertThat(behind.read(DerivedEntriesTest::fetch).code).isEqualTo("code 1"));
     assertThat(writer.idOf("code 1")).isEmpty();
   }
@@ -72,6 +80,8 @@ class DerivedEntriesTest {
   void naturalIdFromAnOldEntityIsNotShared() {
     readOldCopyAfter(
         account -> account.code = "new",
+        "accounts",
+        "codes",
         () ->
             behind.write(
                 session -> assertThat(session.find(Account.class, 1L).code).isEqualTo("code 1")));

@@ -32,13 +32,13 @@ final class Model {
           Player.class,
           Memo.class);
   static final List<String> REGIONS =
-      List.of("accounts", "notes", "seats", "countries", "profiles", "teams", "players");
+      List.of("accounts", "codes", "notes", "seats", "countries", "profiles", "teams", "players");
 
   private Model() {}
 
   @Entity(name = "Account")
   @Cache(usage = CacheConcurrencyStrategy.READ_WRITE, region = "accounts")
-  @NaturalIdCache(region = "accounts")
+  @NaturalIdCache(region = "codes")
   static class Account {
     @Id long id;
     @Version int version;

@@ -43,8 +43,10 @@ final class Node implements AutoCloseable {
   /** Whether each call but a plain read takes 60 ms longer. */
   volatile boolean slow;
 
-  /** Until it completes, the node hears nothing of the log, and so keeps its local copies. */
-  volatile CompletableFuture<Void> hearing = CompletableFuture.completedFuture(null);
+  /** The cache whose log the node does not hear until it closes, so that it keeps its copies. */
+  volatile String deafTo = "";
+
+  private final CompletableFuture<Void> closing = new CompletableFuture<>();
 
   /**
    * Starts a node on Hazelcast.
@@ -72,7 +74,7 @@ final class Node implements AutoCloseable {
 
   Node(String name, List<String> remote, Map<String, String> properties, RemoteOptions options) {
     for (String region : remote) {
-      RemoteTier tier = disturbed(RemoteTier.class, options.tier().orElseThrow());
+      RemoteTier tier = disturbed(RemoteTier.class, options.tier().orElseThrow(), "");
       manager.createCache(
           region, new EscapementConfiguration<>().setRemote(options.withTier(tier)));
     }
@@ -100,7 +102,7 @@ final class Node implements AutoCloseable {
     return configuration;
   }
 
-  private <T> T disturbed(Class<T> type, T target) {
+  private <T> T disturbed(Class<T> type, T target, String cache) {
     return type.cast(
         Proxy.newProxyInstance(
             getClass().getClassLoader(),
@@ -118,10 +120,14 @@ final class Node implements AutoCloseable {
                 Object result = method.invoke(target, arguments);
                 if (method.getName().matches("read.*|await.*")) {
                   return ((CompletableFuture<?>) result)
-                      .thenCompose(records -> hearing.thenApply(heard -> records));
+                      .thenCompose(
+                          records ->
+                              cache.equals(deafTo)
+                                  ? closing.thenApply(now -> records)
+                                  : CompletableFuture.completedFuture(records));
                 }
                 return result instanceof TierStore store
-                    ? disturbed(TierStore.class, store)
+                    ? disturbed(TierStore.class, store, (String) arguments[0])
                     : result;
               } catch (InvocationTargetException thrown) {
                 throw thrown.getCause();
@@ -199,6 +205,7 @@ final class Node implements AutoCloseable {
 
   @Override
   public void close() {
+    closing.complete(null);
     sessions.close();
     manager.close();
   }
