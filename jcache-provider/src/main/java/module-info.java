@@ -34,7 +34,8 @@ module dev.escapement {
       dev.escapement.redis;
   exports dev.escapement.internal.tiering to
       dev.escapement.hazelcast,
-      dev.escapement.range;
+      dev.escapement.range,
+      dev.escapement.redis;
 
   uses dev.escapement.tier.TierProvider;
 

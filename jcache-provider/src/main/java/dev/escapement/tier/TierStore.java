@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A buffer stands for its remaining bytes. Neither side changes the contents or the position of
  * a buffer that has been passed, so the other may keep it. Keys are well-formed Unicode, and are
  * compared exactly. A slot lives at least for its time to live, which is positive or else null for
- * ever, and is dropped soon after. A tier that is short of room may drop any slot at any time.
+ * ever, and is dropped soon after. A tier that is short of room may drop any slot at any time, or
+ * refuse a write with a {@link TierFullException}.
  *
  * <p>A store that cannot work with its server's settings fails its calls with an {@link
  * UnsupportedOperationException} that names the setting. A cache that is waiting for its tier is
@@ -83,6 +84,16 @@ public interface TierStore extends AutoCloseable {
    * asked, and should override this, since by default there is no such check.
    */
   default CompletableFuture<TierBatch.Result> execute(TierBatch batch, Duration within) {
+    return execute(batch);
+  }
+
+  /**
+   * Runs a batch that has no record, or its beginning. To keep its answer to a few megabytes, a
+   * store may leave out the last steps, and its result is then shorter. By default it runs all.
+   *
+   * @param fewest how many steps must run
+   */
+  default CompletableFuture<TierBatch.Result> executeSome(TierBatch batch, int fewest) {
     return execute(batch);
   }
 

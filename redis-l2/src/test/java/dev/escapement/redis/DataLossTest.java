@@ -1,24 +1,36 @@
 package dev.escapement.redis;
 
+import static dev.escapement.redis.Nodes.PATIENCE;
 import static dev.escapement.redis.Nodes.REMOTE_ONLY;
 import static dev.escapement.redis.Nodes.awaitSharing;
 import static dev.escapement.redis.Nodes.bytes;
 import static dev.escapement.redis.Nodes.cached;
 import static dev.escapement.redis.Nodes.eventually;
+import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCachingProvider;
+import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.support.RedisServer;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import javax.cache.Cache;
+import javax.cache.integration.CacheWriter;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -171,6 +183,113 @@ class DataLossTest {
     eventually(() -> assertThat(cached(other, "replaced")).isNull());
     assertThat(otherNode().get("kept", String.class, REMOTE_ONLY)).isPresent();
     assertThat(other.getOrCreate("new", String.class, context -> "loaded")).isEqualTo("loaded");
+  }
+
+  @Test
+  void refusalsOfAFullServerAreNoOutage() {
+    EscapementCache<String, String> cache = jcache(new EscapementConfiguration<>());
+    IntStream.range(0, 20).forEach(index -> cache.put("k" + index, "old", Nodes.TAGGED));
+    server.call("CONFIG", "SET", "maxmemory", 1);
+    for (int index = 0; index < 20; index += 2) {
+      for (int miss = 0; miss < 4; miss++) {
+        assertThat(cache.get(index + "/" + miss, key -> "loaded")).isEqualTo("loaded");
+      }
+      String replaced = "k" + index;
+      assertThatThrownBy(() -> cache.put(replaced, "new")).hasMessageContaining("is full");
+      assertThat(server.keys(PREFIX + ":k:s" + replaced)).isEmpty();
+      assertThat(cache.isTierAvailable()).isTrue();
+      assertThat(cache.remove("k" + (index + 1))).isTrue();
+    }
+    cache.removeTag("brand");
+    cache.clear();
+    assertThat(cache.remove("k0")).isFalse();
+    assertThat(jcache(new EscapementConfiguration<>()).isTierAvailable()).isTrue();
+  }
+
+  @Test
+  void fullServerTakesARemovalThatIsWrittenThrough() {
+    List<Object> deleted = new ArrayList<>();
+    CacheWriter<String, String> writer =
+        new CacheWriter<>() {
+          @Override
+          public void write(Cache.Entry<? extends String, ? extends String> entry) {}
+
+          @Override
+          public void writeAll(Collection<Cache.Entry<? extends String, ? extends String>> all) {}
+
+          @Override
+          public void delete(Object key) {
+            deleted.add(key);
+          }
+
+          @Override
+          public void deleteAll(Collection<?> keys) {}
+        };
+    EscapementConfiguration<String, String> writing = new EscapementConfiguration<>();
+    writing.setCacheWriterFactory(() -> writer).setWriteThrough(true);
+    EscapementCache<String, String> cache = jcache(writing);
+    cache.put("k", "old");
+    server.call("CONFIG", "SET", "maxmemory", 1);
+    assertThat(cache.remove("k")).isTrue();
+    assertThat(deleted).containsExactly("k");
+  }
+
+  @Test
+  void leaseIsGivenBackWhenTheServerFillsUpDuringALoad() {
+    nodes
+        .cache(own, "c")
+        .getOrCreate(
+            "k", String.class, context -> "" + server.call("CONFIG", "SET", "maxmemory", 1));
+    await().atMost(ofSeconds(5)).until(() -> server.keys(PREFIX + ":k:*").isEmpty());
+  }
+
+  private EscapementCache<String, String> jcache(EscapementConfiguration<String, String> options) {
+    RemoteOptions remote =
+        RemoteOptions.defaults().withTier(own).withTimeout(PATIENCE).withConnectWait(PATIENCE);
+    return (EscapementCache<String, String>)
+        nodes
+            .own(new EscapementCachingProvider())
+            .getCacheManager()
+            .createCache("c", options.setRemote(remote));
+  }
+
+  @Test
+  void deadSlotsAreFreedAfterTheServerAndEveryNodeHaveRestarted() {
+    server.call("EVAL", "for n = 1, 5000 do redis.call('SET', 'foreign' .. n, n) end", 0);
+    try (TierStore store = own.open("c")) {
+      IntStream.range(0, 200).forEach(index -> store.put("k:" + index, bytes(1), null).join());
+    }
+    server.call("SAVE");
+    server.kill();
+    server.start();
+    nodes.cache(own, "c").set("alive", String.class, "v");
+    eventually(() -> assertThat(server.call("HGET", PREFIX + ".head", "sweep")).isEqualTo("done"));
+    assertThat(server.keys(PREFIX + ":k:*")).containsExactly(PREFIX + ":k:alive");
+    assertThat(server.keys("foreign*")).hasSize(5000);
+  }
+
+  @Test
+  void sweepOfANodeThatHasGoneIsTakenOver() {
+    try (TierStore store = own.open("c")) {
+      store.put("k:alive", bytes(1), null).join();
+    }
+    server.call("SET", PREFIX + ":k:dead", "of an earlier epoch");
+    long lastPage = (System.currentTimeMillis() - 3500) * 1000;
+    server.call("HSET", PREFIX + ".head", "sweep", 0, "sweeper", "gone", "swept", lastPage);
+    nodes.store(own, "c");
+    eventually(() -> assertThat(server.keys(PREFIX + ":k:*")).containsExactly(PREFIX + ":k:alive"));
+  }
+
+  @Test
+  void volatilePolicyEvictsEntriesThatHaveNoLifetime() {
+    EscapementCache<String, String> cache = jcache(new EscapementConfiguration<>());
+    limitMemory("volatile-lru", 400_000);
+    Random random = new Random(1);
+    for (int index = 0; index < 300; index++) {
+      cache.put("k" + index, new BigInteger(40_000, random).toString(32));
+    }
+    assertThat(Long.parseLong(server.info("evicted_keys"))).isGreaterThan(100);
+    assertThat(server.call("TTL", PREFIX + ":t:")).isEqualTo(-1L);
   }
 
   @Test

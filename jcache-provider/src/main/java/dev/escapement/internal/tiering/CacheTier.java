@@ -230,6 +230,23 @@ public final class CacheTier implements AutoCloseable {
     keys.forEach(local::drop);
   }
 
+  /**
+   * Removes the old values of keys whose write has failed, and says whether that is done. A tier
+   * that is only full is asked at once, since it counts as down while a removal waits.
+   */
+  boolean removeUnwritten(Collection<?> keys) {
+    if (!StoreCalls.isFull(calls.lastFailure())) {
+      removeLater(keys);
+      return false;
+    }
+    try {
+      remove(keys);
+      return true;
+    } catch (TierException deferred) {
+      return false;
+    }
+  }
+
   /** Removes keys everywhere. If that fails, they are removed here, and elsewhere on recovery. */
   public void remove(Collection<?> keys) {
     List<Object> all = List.copyOf(new LinkedHashSet<>(keys));

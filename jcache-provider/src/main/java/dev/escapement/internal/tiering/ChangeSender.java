@@ -52,7 +52,8 @@ final class ChangeSender {
     }
 
     int size() {
-      return draft == null || draft.value() == null ? 0 : draft.value().length;
+      return (draft == null || draft.value() == null ? 0 : draft.value().length)
+          + (expected == null ? 0 : expected.remaining());
     }
   }
 

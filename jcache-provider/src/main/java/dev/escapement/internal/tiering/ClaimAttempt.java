@@ -112,15 +112,18 @@ final class ClaimAttempt {
         staged
             ? new TierBatch(conditions, steps, null)
             : TierBatch.of(Stream.concat(conditions.stream(), steps.stream()).toList());
-    TierBatch.Result result = tiering.calls.write(batch, () -> steps.forEach(this::releaseLater));
+    int first = batch.steps().size() - steps.size();
+    TierBatch.Result result =
+        tiering.calls.write(
+            store -> store.executeSome(batch, first + 1), () -> steps.forEach(this::releaseLater));
     boolean tokensRight = check.confirm(staged ? result.conditions() : result.steps());
     boolean ran = batch.conditionsHold(result.conditions());
-    int first = result.steps().size() - steps.size();
+    int answered = result.steps().size() - first;
 
     List<Integer> lost = new ArrayList<>();
     List<String> keys = new ArrayList<>();
     List<@Nullable ByteBuffer> slots = new ArrayList<>();
-    for (int at = 0; at < steps.size(); at++) {
+    for (int at = 0; at < answered; at++) {
       int index = open.get(at).index;
       KeyClaim claim = claims.get(index);
       Step step = steps.get(at);
@@ -144,6 +147,10 @@ final class ClaimAttempt {
     List<Wanted> left = new ArrayList<>();
     for (int at = 0; at < seen.size(); at++) {
       left.add(new Wanted(lost.get(at), seen.get(at)));
+    }
+    if (answered < open.size()) {
+      left.addAll(
+          claim(open.subList(answered, open.size()), tiering.tokens.check().need(tags, keptUntil)));
     }
     return left;
   }

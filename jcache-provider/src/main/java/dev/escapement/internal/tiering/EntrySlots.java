@@ -3,6 +3,7 @@ package dev.escapement.internal.tiering;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.tiering.StoredFrame.FormatException;
+import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Step;
 import java.lang.System.Logger.Level;
 import java.nio.ByteBuffer;
@@ -75,11 +76,19 @@ final class EntrySlots {
       List<String> keys, TagTokens.Check along, List<Step> tagSteps, boolean exact) {
     List<Step> steps = new ArrayList<>(tagSteps);
     keys.forEach(key -> steps.add(Step.read(slotOf(key))));
-    List<@Nullable ByteBuffer> found = calls.execute(steps);
+    TierBatch batch = TierBatch.of(steps);
+    List<@Nullable ByteBuffer> found =
+        calls.call(store -> store.executeSome(batch, tagSteps.size() + 1)).steps();
     if (!tagSteps.isEmpty()) {
       along.confirm(found);
     }
-    return judge(keys, found.subList(tagSteps.size(), found.size()), along, exact);
+    int count = found.size() - tagSteps.size();
+    List<SlotReading> seen =
+        judge(keys.subList(0, count), found.subList(tagSteps.size(), found.size()), along, exact);
+    if (count < keys.size()) {
+      seen.addAll(read(keys.subList(count, keys.size()), exact));
+    }
+    return seen;
   }
 
   /**

@@ -48,7 +48,10 @@ public final class EntryWrites {
         done += batch.size();
       }
     } catch (TierException failure) {
-      tier.removeLater(writes.subList(done, writes.size()).stream().map(KeyWrite::key).toList());
+      if (tier.removeUnwritten(
+          writes.subList(done, writes.size()).stream().map(KeyWrite::key).toList())) {
+        throw failure;
+      }
       throw CacheTier.deferred("the value is not stored, and the removal of the old one", failure);
     }
   }
@@ -61,11 +64,12 @@ public final class EntryWrites {
   public boolean[] compareAndSetAll(List<KeyWrite> writes, List<SlotReading> seen) {
     boolean[] made = new boolean[writes.size()];
     int done = 0;
-    for (List<KeyWrite> batch : KeyBatches.of(writes, KeyWrite::size)) {
-      List<EntryChange> changes = new ArrayList<>(batch.size());
-      for (KeyWrite write : batch) {
-        changes.add(changeOf(seen.get(done + changes.size()), write.draft, tier.wall.now()));
-      }
+    List<EntryChange> all = new ArrayList<>(writes.size());
+    for (KeyWrite write : writes) {
+      all.add(changeOf(seen.get(all.size()), write.draft, tier.wall.now()));
+    }
+    for (List<EntryChange> changes : KeyBatches.of(all, EntryChange::size)) {
+      List<KeyWrite> batch = writes.subList(done, done + changes.size());
       tier.requireAvailable();
       System.arraycopy(write(batch, changes, Kind.ANNOUNCE_KEY), 0, made, done, batch.size());
       done += batch.size();

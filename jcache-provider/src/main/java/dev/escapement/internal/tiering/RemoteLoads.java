@@ -167,7 +167,7 @@ final class RemoteLoads implements LoadProtocol {
             .map(Loaded::key)
             .toList();
     if (!keys.isEmpty()) {
-      tiering.removeLater(keys);
+      tiering.removeUnwritten(keys);
       throw translate.apply(
           new TierException(
               "key " + keys.get(0) + " cannot be reloaded while the remote tier is unavailable",

@@ -82,7 +82,7 @@ final class RemoteUpdates {
       return operation.result.get(0);
     } catch (TierException failure) {
       if (mode == Mode.OVERWRITE || operation.wroteThrough) {
-        tiering.removeLater(List.of(key));
+        tiering.removeUnwritten(List.of(key));
       }
       throw failure;
     }
@@ -168,7 +168,7 @@ final class RemoteUpdates {
     try {
       order.updates().updateAll(keys, operation);
     } catch (TierException failure) {
-      tiering.removeLater(keys);
+      tiering.removeUnwritten(keys);
       throw failure;
     }
   }

@@ -1,5 +1,7 @@
 package dev.escapement.internal.tiering;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Workers;
@@ -72,7 +74,8 @@ final class SlotPurger {
           steps.add(Step.compareAndSet(EntrySlots.slotOf(seen.key()), seen.raw(), null, null));
         }
       }
-      tiering.calls.execute(steps);
+      KeyBatches.of(steps, step -> requireNonNull(step.expected()).remaining())
+          .forEach(tiering.calls::execute);
     }
   }
 

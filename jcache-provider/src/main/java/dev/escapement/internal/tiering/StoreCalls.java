@@ -8,6 +8,7 @@ import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
+import dev.escapement.tier.TierFullException;
 import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -148,6 +149,9 @@ final class StoreCalls {
     try {
       return await(future, 1);
     } catch (TierException failure) {
+      if (isFull(failure)) {
+        throw failure;
+      }
       boolean ended = future.isDone();
       repair.run();
       if (!ended) {
@@ -197,7 +201,20 @@ final class StoreCalls {
     return fault("the remote tier did not answer within " + timeout.multipliedBy(timeouts), null);
   }
 
+  /** Says whether a call has failed only for lack of room, and so has changed nothing. */
+  static boolean isFull(@Nullable Throwable failure) {
+    return failure != null && failure.getCause() instanceof TierFullException;
+  }
+
   private TierException failed(@Nullable Throwable cause) {
+    if (cause instanceof TierFullException) {
+      String message = "the remote tier is full: " + cause.getMessage();
+      failuresInARow.set(0);
+      faults.add(message, null);
+      TierException refusal = new TierException(message, cause);
+      lastFailure = refusal;
+      return refusal;
+    }
     return fault("the remote tier failed: " + cause, cause);
   }
 

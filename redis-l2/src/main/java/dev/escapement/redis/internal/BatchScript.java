@@ -6,10 +6,12 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.tiering.SlotRoles;
 import dev.escapement.redis.internal.CacheScripts.Effect;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Kind;
 import dev.escapement.tier.TierBatch.Step;
+import dev.escapement.tier.TierFullException;
 import io.lettuce.core.RedisCommandExecutionException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -24,7 +26,11 @@ import org.jspecify.annotations.Nullable;
 final class BatchScript {
   private static final byte[] FOR_EVER = {};
 
-  /** Redis refuses a time that overflows. */
+  private static final byte[] YES = {'1'};
+  private static final byte[] NO = {};
+  private static final int ALL = Integer.MAX_VALUE;
+
+  /** What stands for ever. The policies {@code volatile-*} evict only keys that have a lifetime. */
   private static final Duration LONGEST_LIFE = Duration.ofDays(1000 * 365);
 
   private static final byte[] NO_DEADLINE = {};
@@ -46,6 +52,7 @@ final class BatchScript {
   private volatile ServerTime serverTime = new ServerTime(0, System.nanoTime());
   private final CacheScripts scripts;
   private final LogWait logWait;
+  private final EpochSweep sweep;
   private final byte[] logCapacity;
   private final byte[] id;
 
@@ -54,10 +61,15 @@ final class BatchScript {
     this.logWait = logWait;
     this.logCapacity = text(logCapacity);
     id = text(logWait.id);
+    sweep = new EpochSweep(scripts, logWait.id);
   }
 
   CompletableFuture<TierBatch.Result> execute(TierBatch batch) {
-    return run(batch, NO_DEADLINE).thenApply(reply -> resultOf(batch, reply));
+    return executeSome(batch, ALL);
+  }
+
+  CompletableFuture<TierBatch.Result> executeSome(TierBatch batch, int fewest) {
+    return run(batch, NO_DEADLINE, fewest).thenApply(reply -> resultOf(batch, reply));
   }
 
   CompletableFuture<TierBatch.Result> execute(TierBatch batch, Duration within) {
@@ -72,7 +84,7 @@ final class BatchScript {
           new TimeoutException("a write came too late to be made"));
     }
     long last = now + Math.min(window, end - now);
-    return run(batch, text(serverTime.at(last)))
+    return run(batch, text(serverTime.at(last)), ALL)
         .exceptionallyCompose(failure -> failOnceHarmless(failure, last))
         .thenCompose(
             reply ->
@@ -85,7 +97,10 @@ final class BatchScript {
   private <T> CompletableFuture<T> failOnceHarmless(Throwable failure, long deadline) {
     CompletableFuture<T> failed = new CompletableFuture<>();
     long left = deadline - System.nanoTime();
-    if (left <= 0 || Failures.unwrap(failure) instanceof RedisCommandExecutionException) {
+    Throwable cause = Failures.unwrap(failure);
+    if (left <= 0
+        || cause instanceof RedisCommandExecutionException
+        || cause instanceof TierFullException) {
       failed.completeExceptionally(failure);
     } else {
       scripts.after(left, () -> failed.completeExceptionally(failure));
@@ -101,7 +116,7 @@ final class BatchScript {
   }
 
   CompletableFuture<Long> append(ByteBuffer logRecord) {
-    return run(new TierBatch(List.of(), List.of(), logRecord), FAR_DEADLINE)
+    return run(new TierBatch(List.of(), List.of(), logRecord), FAR_DEADLINE, ALL)
         .thenApply(reply -> requireNonNull(noteRecord(logRecord, reply)));
   }
 
@@ -113,7 +128,8 @@ final class BatchScript {
     return sequence;
   }
 
-  private CompletableFuture<List<@Nullable Object>> run(TierBatch batch, byte[] deadline) {
+  private CompletableFuture<List<@Nullable Object>> run(
+      TierBatch batch, byte[] deadline, int fewest) {
     int conditions = batch.conditions().size();
     byte[] kinds = new byte[conditions + batch.steps().size()];
     List<byte[]> slots = new ArrayList<>(kinds.length);
@@ -122,6 +138,8 @@ final class BatchScript {
     arguments.add(id);
     arguments.add(kinds);
     arguments.add(deadline);
+    arguments.add(passesWhenFull(batch) ? YES : NO);
+    arguments.add(text((long) conditions + fewest));
     ByteBuffer logRecord = batch.logRecord();
     boolean writes = logRecord != null;
     boolean blind = writes && !batch.steps().isEmpty();
@@ -139,17 +157,39 @@ final class BatchScript {
       }
       if (changes && step.value() != null) {
         arguments.add(bytesOf(step.value()));
-        arguments.add(millisOf(step.timeToLive()));
+        arguments.add(millisOf(step));
       }
     }
     if (logRecord != null) {
       arguments.add(bytesOf(logRecord));
     }
     Effect effect = blind ? Effect.WRITES_BLINDLY : writes ? Effect.WRITES : Effect.READS;
-    return scripts.run(Script.BATCH, slots, arguments, effect).thenApply(this::noteTime);
+    return scripts.run(Script.BATCH, slots, arguments, effect).thenApply(this::noteState);
   }
 
-  private List<@Nullable Object> noteTime(List<@Nullable Object> reply) {
+  /** Reads and removals need some small writes, and must go on. Other batches need no leave. */
+  private static boolean passesWhenFull(TierBatch batch) {
+    boolean writes = false;
+    for (List<Step> stage : List.of(batch.conditions(), batch.steps())) {
+      for (Step step : stage) {
+        if (step.value() != null) {
+          boolean renewsTag = step.expected() != null && SlotRoles.isToken(step.key());
+          if (!renewsTag
+              && !step.key().equals(SlotRoles.CACHE_TOKEN)
+              && !SlotRoles.isLock(step.key())) {
+            return false;
+          }
+          writes = true;
+        }
+      }
+    }
+    return writes;
+  }
+
+  private List<@Nullable Object> noteState(List<@Nullable Object> reply) {
+    if (reply.size() > 1 && reply.get(reply.size() - 3) != null) {
+      sweep.ensure();
+    }
     if (reply.get(Math.max(0, reply.size() - 2)) instanceof Long micros) {
       serverTime = new ServerTime(micros, System.nanoTime());
     }
@@ -166,10 +206,12 @@ final class BatchScript {
   }
 
   /** One more for the part that is cut off, and one since the server's clock is cut off too. */
-  private static byte[] millisOf(@Nullable Duration timeToLive) {
-    return timeToLive == null || timeToLive.compareTo(LONGEST_LIFE) > 0
-        ? FOR_EVER
-        : text(Math.max(0, timeToLive.toMillis()) + 2);
+  private static byte[] millisOf(Step step) {
+    Duration timeToLive = step.timeToLive();
+    if (timeToLive != null && timeToLive.compareTo(LONGEST_LIFE) < 0) {
+      return text(Math.max(0, timeToLive.toMillis()) + 2);
+    }
+    return step.key().equals(SlotRoles.CACHE_TOKEN) ? FOR_EVER : text(LONGEST_LIFE.toMillis());
   }
 
   private static List<@Nullable ByteBuffer> found(
@@ -177,6 +219,9 @@ final class BatchScript {
     List<@Nullable ByteBuffer> found = new ArrayList<>(steps.size());
     for (int index = 0; index < steps.size(); index++) {
       Object item = reply.get(from + index);
+      if (item instanceof Long mark && mark == 0) {
+        break;
+      }
       found.add(item instanceof Long ? steps.get(index).expected() : (ByteBuffer) item);
     }
     return found;

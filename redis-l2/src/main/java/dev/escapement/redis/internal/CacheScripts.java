@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,6 +65,10 @@ final class CacheScripts {
 
   static byte[] text(Object value) {
     return value.toString().getBytes(UTF_8);
+  }
+
+  static String textOf(@Nullable Object bulk) {
+    return UTF_8.decode((ByteBuffer) requireNonNull(bulk)).toString();
   }
 
   static byte[] bytesOf(ByteBuffer buffer) {
@@ -136,6 +141,14 @@ final class CacheScripts {
 
   void after(long nanos, Runnable task) {
     connector.after(nanos, task);
+  }
+
+  void inTurn(Supplier<CompletableFuture<?>> work) {
+    connector.inTurn(work);
+  }
+
+  boolean isClosed() {
+    return closed;
   }
 
   /** Other nodes must not wait for this one's next use of the cache. */

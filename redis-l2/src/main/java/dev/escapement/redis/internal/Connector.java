@@ -13,9 +13,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,8 @@ final class Connector implements Session.Events {
   private static final long FIRST_PAUSE_NANOS = MILLISECONDS.toNanos(20);
   private static final long LONGEST_PAUSE_NANOS = MILLISECONDS.toNanos(500);
 
+  private static final long TURN_PAUSE_NANOS = MILLISECONDS.toNanos(5);
+
   /** A call that takes this long casts doubt on its session. */
   private static final long STALL_NANOS = SECONDS.toNanos(1);
 
@@ -49,6 +53,9 @@ final class Connector implements Session.Events {
   private final Set<Runnable> users = ConcurrentHashMap.newKeySet();
   private final EventLoop loop = new EventLoop();
   private volatile CompletableFuture<Session> current = new CompletableFuture<>();
+
+  private final AtomicReference<CompletableFuture<Boolean>> turn =
+      new AtomicReference<>(CompletableFuture.completedFuture(true));
 
   // Only the loop uses these.
   private final List<Retired> retired = new ArrayList<>();
@@ -168,6 +175,15 @@ final class Connector implements Session.Events {
   /** Runs a task that does not block on the connector's loop. */
   void after(long nanos, Runnable task) {
     loop.after(nanos, task, null);
+  }
+
+  /** Runs background work of all caches one piece at a time, so that it never crowds out calls. */
+  void inTurn(Supplier<CompletableFuture<?>> work) {
+    CompletableFuture<Boolean> next = new CompletableFuture<>();
+    var unused =
+        turn.getAndSet(next)
+            .thenCompose(mine -> work.get())
+            .whenComplete((done, failure) -> after(TURN_PAUSE_NANOS, () -> next.complete(true)));
   }
 
   private void connectSoon() {

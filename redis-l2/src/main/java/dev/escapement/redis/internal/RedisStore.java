@@ -53,6 +53,11 @@ public final class RedisStore implements TierStore {
     return batches.execute(batch, within);
   }
 
+  @Override
+  public CompletableFuture<TierBatch.Result> executeSome(TierBatch batch, int fewest) {
+    return batches.executeSome(batch, fewest);
+  }
+
   private CompletableFuture<@Nullable ByteBuffer> run(Step step) {
     return execute(TierBatch.of(List.of(step)))
         .<@Nullable ByteBuffer>thenApply(result -> result.steps().get(0));

@@ -1,5 +1,6 @@
 package dev.escapement.redis.internal;
 
+import dev.escapement.tier.TierFullException;
 import java.security.cert.CertificateException;
 import java.util.regex.Pattern;
 
@@ -17,6 +18,9 @@ final class Refusals {
       String message = String.valueOf(cause.getMessage());
       if (DENIED.matcher(message).find()) {
         return new UnsupportedOperationException("Redis denies access: " + message, failure);
+      }
+      if (message.contains("OOM command not allowed")) {
+        return new TierFullException(failure);
       }
       if (cause instanceof CertificateException) {
         return new UnsupportedOperationException(

@@ -16,6 +16,8 @@ enum Script {
   READ("read.lua"),
   AWAIT("await.lua"),
   SCAN("scan.lua"),
+  SIFT("sift.lua"),
+  SWEEP("sweep.lua"),
   DESTROY("destroy.lua");
 
   final String text;

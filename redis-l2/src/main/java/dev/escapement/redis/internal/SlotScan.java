@@ -1,7 +1,5 @@
 package dev.escapement.redis.internal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.tier.TierStore;
@@ -11,6 +9,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A pass over a cache's slots, which also frees those of earlier epochs. */
 final class SlotScan implements TierStore.KeyScan {
@@ -57,26 +57,43 @@ final class SlotScan implements TierStore.KeyScan {
                 });
   }
 
-  /** Looks at about a thousand of the database's keys. */
   CompletableFuture<List<String>> step() {
     if (ended) {
       return completedFuture(List.of());
     }
-    return scripts
-        .run(Script.SCAN, cursor, scripts.keys.slotPattern())
+    return page(scripts, cursor)
         .thenApply(
-            reply -> {
-              List<String> keys = new ArrayList<>();
-              for (Object slot : reply.subList(1, reply.size())) {
-                String key = scripts.keys.keyOf((ByteBuffer) requireNonNull(slot));
-                if (given.add(key)) {
-                  keys.add(key);
-                }
-              }
-              cursor = UTF_8.decode((ByteBuffer) requireNonNull(reply.get(0))).toString();
+            page -> {
+              List<String> keys = new ArrayList<>(page.keys);
+              keys.removeIf(key -> !given.add(key));
+              cursor = page.cursor;
               ended = cursor.equals(START);
               return keys;
             });
+  }
+
+  /** Some keys of the present epoch, and the cursor of the next page. */
+  record Page(List<String> keys, String cursor) {}
+
+  /** Looks at about a thousand of the database's keys. */
+  static CompletableFuture<Page> page(CacheScripts scripts, String cursor) {
+    return scripts
+        .run(Script.SCAN, cursor, scripts.keys.slotPattern())
+        .thenCompose(
+            reply -> {
+              String next = CacheScripts.textOf(reply.remove(0));
+              List<byte[]> slots = buffers(reply).map(CacheScripts::bytesOf).toList();
+              return slots.isEmpty()
+                  ? completedFuture(new Page(List.of(), next))
+                  : scripts
+                      .run(Script.SIFT, slots, List.of(), CacheScripts.Effect.READS)
+                      .thenApply(
+                          kept -> new Page(buffers(kept).map(scripts.keys::keyOf).toList(), next));
+            });
+  }
+
+  private static Stream<ByteBuffer> buffers(List<@Nullable Object> reply) {
+    return reply.stream().map(ByteBuffer.class::cast);
   }
 
   /** Goes on to the end, for the sake of what that frees. */

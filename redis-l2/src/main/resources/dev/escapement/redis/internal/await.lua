@@ -3,7 +3,7 @@
 local length = first and try('LLEN', log)
 local last = type(length) == 'number' and length > 0 and first + length - 1 or -1
 if epoch and (last < tonumber(ARGV[3]) or ARGV[5] == 'true') and state[5] ~= ARGV[4] then
-  call('HDEL', head, '') -- A full server refuses only a script's first write, and no deletion.
+  ignoreMemoryLimit()
   call('HSET', head, 'awaited', state[5] and '*' or ARGV[4])
 end
 return {last, newServer}

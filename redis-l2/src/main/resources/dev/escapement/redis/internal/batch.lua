@@ -1,11 +1,13 @@
 -- Runs a batch. KEYS[3...] are the slots. ARGV[3] is the log's capacity, ARGV[4] the caller's id, and ARGV[5] has a
 -- letter for each slot, a capital for a condition. ARGV[6] is the time after which the batch is not to run, or ''.
--- Then follow each step's arguments, and last the log record, if any.
+-- ARGV[7] is not '' if a full server is to take the batch too. Steps after the first ARGV[8] are left out once 4 MiB
+-- have been found. Then follow each step's arguments, and last the log record, if any.
 --   r  read              w  set: value, ttl           d  delete
 --   n  expect empty      a  set if empty: value, ttl
 --   e  expect: bytes     c  swap: bytes, value, ttl   x  delete if equal: bytes
--- The reply has what each slot held, with 1 for the expected bytes, then the time if there is a deadline, and the
--- record's sequence. For a batch that is late, it has the time alone.
+-- The reply has what each slot held, with 1 for the expected bytes and 0 for a step that was left out. Then come 1 if the epoch
+-- is yet to be swept, the time if there is a deadline, and the record's sequence.
+-- For a batch that is late, it has the time alone.
 local R, W, D, A, E, C, X = 114, 119, 100, 97, 101, 99, 120
 local kinds = ARGV[5]
 local arrival = ARGV[6] ~= '' and tonumber(now())
@@ -15,12 +17,16 @@ end
 
 local function beginEpoch(id)
   dropAll()
+  state[6] = false
   local time = now()
   redis.call('HSET', KEYS[1], 'server', id, 'epoch', time)
   return time
 end
 
-local reply, argument, held, wrote = {false, false, false, false}, 7, true, false
+if ARGV[7] ~= '' then
+  ignoreMemoryLimit()
+end
+local reply, argument, held, wrote, room = {false, false, false, false}, 9, true, false, 4194304
 for step = 1, #kinds do
   local key, kind = KEYS[step + 2], string.byte(kinds, step)
   local condition = kind < A
@@ -33,15 +39,17 @@ for step = 1, #kinds do
     value, ttl, argument = ARGV[argument], ARGV[argument + 1], argument + 2
   end
   local blind = kind == W or kind == D
-  if epoch and not blind then
+  if room <= 0 and step > tonumber(ARGV[8]) then
+    found = 0
+  elseif epoch and not blind then
     local stored = try('GET', key)
     if expected and stored == epoch .. expected then
       found = expected
     elseif type(stored) == 'string' and string.sub(stored, 1, 16) == epoch then
-      found = string.sub(stored, 17)
+      found, room = string.sub(stored, 17), room - #stored
     end
   end
-  if (blind or kind == R or found == expected) and (held or condition) then
+  if found ~= 0 and (blind or kind == R or found == expected) and (held or condition) then
     if value then
       epoch, wrote = epoch or beginEpoch(server), true
       if ttl == '' then
@@ -63,7 +71,7 @@ local record, sequence = held and ARGV[argument], false
 if record then
   epoch = epoch or beginEpoch(server)
   if not wrote then
-    call('HDEL', head, '') -- A full server refuses only a script's first write, and no deletion.
+    ignoreMemoryLimit()
   end
   local length = try('RPUSH', log, record)
   if type(length) ~= 'number' then
@@ -100,5 +108,6 @@ if record then
     try('PUBLISH', head, '')
   end
 end
-reply[#kinds + 1], reply[#kinds + 2], reply[#kinds + 3], reply[#kinds + 4] = arrival, sequence, newServer, nil
+local unswept = epoch and state[6] ~= 'done' and 1 or false
+reply[#kinds + 1], reply[#kinds + 2], reply[#kinds + 3], reply[#kinds + 4] = unswept, arrival, sequence, newServer
 return reply

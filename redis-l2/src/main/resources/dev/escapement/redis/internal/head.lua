@@ -2,13 +2,18 @@
 -- KEYS[1] is the head and KEYS[2] the log. ARGV[1] is the server that took the caller's last write, or '', and ARGV[2]
 -- is how many microseconds ago that was. Every reply ends with this server's id, or with false if that is ARGV[1].
 local call, try, head, log = redis.call, redis.pcall, KEYS[1], KEYS[2]
-local state = try('HMGET', head, 'server', 'epoch', 'first', 'extra', 'awaited')
+local state = try('HMGET', head, 'server', 'epoch', 'first', 'extra', 'awaited', 'sweep')
 local server, epoch = state[1], state[2]
 
 -- Microseconds since 1970, as 16 digits.
 local function now()
   local time = redis.call('TIME')
   return string.format('%s%06d', time[1], time[2])
+end
+
+-- A full server refuses only a script's first write, and no deletion.
+local function ignoreMemoryLimit()
+  redis.call('HDEL', KEYS[1], '')
 end
 
 local function dropAll()

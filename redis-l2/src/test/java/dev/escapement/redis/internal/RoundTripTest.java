@@ -2,6 +2,7 @@ package dev.escapement.redis.internal;
 
 import static dev.escapement.redis.Nodes.PATIENCE;
 import static dev.escapement.redis.Nodes.REMOTE_ONLY;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -13,13 +14,23 @@ import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
 import dev.escapement.redis.Nodes;
 import dev.escapement.redis.RedisTier;
+import dev.escapement.support.Loopback;
 import dev.escapement.support.RedisServer;
+import dev.escapement.tier.TierStore;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.event.command.CommandListener;
 import io.lettuce.core.event.command.CommandStartedEvent;
 import io.lettuce.core.protocol.CommandType;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.Socket;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Base64;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
@@ -28,7 +39,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /**
- * Counts every command that the client sends, except those that follow the log in the background.
+ * Counts every command that the client sends, except those that follow the log or free dead slots.
  */
 class RoundTripTest {
   @AutoClose private final Nodes nodes = new Nodes();
@@ -44,7 +55,8 @@ class RoundTripTest {
           public void commandStarted(CommandStartedEvent event) {
             String arguments = event.getCommand().getArgs().toCommandString();
             if (event.getCommand().getType() != CommandType.SUBSCRIBE
-                && Stream.of(Script.READ, Script.AWAIT).noneMatch(log -> names(arguments, log))) {
+                && Stream.of(Script.READ, Script.AWAIT, Script.SWEEP, Script.SCAN, Script.SIFT)
+                    .noneMatch(log -> names(arguments, log))) {
               commands.incrementAndGet();
             }
           }
@@ -93,6 +105,54 @@ class RoundTripTest {
 
   private static Set<Integer> hundredFrom(int first) {
     return IntStream.range(first, first + 100).boxed().collect(toSet());
+  }
+
+  @Test
+  void largeValuesComeInRepliesOfAFewMegabytes() {
+    EscapementCache<Integer, String> writer = jcache();
+    Random random = new Random(1);
+    Map<Integer, String> values = new HashMap<>();
+    for (int key = 0; key < 12; key++) {
+      byte[] noise = new byte[700_000];
+      random.nextBytes(noise);
+      values.put(key, Base64.getEncoder().encodeToString(noise));
+    }
+    writer.putAll(values);
+    EscapementCache<Integer, String> reader = jcache();
+    EscapementCache<Integer, String> loader = jcache();
+    Map<Integer, String> read = new HashMap<>();
+    Map<Integer, String> loaded = new HashMap<>();
+    assertThat(trips(() -> read.putAll(reader.getAll(values.keySet())))).isBetween(2, 3);
+    assertThat(trips(() -> loaded.putAll(loader.getAll(values.keySet(), none -> Map.of()))))
+        .isBetween(2, 3);
+    assertThat(values.equals(read) && values.equals(loaded)).as("all were found").isTrue();
+  }
+
+  /** Some managed services refuse a script that touches other keys than those it has declared. */
+  @Test
+  void scanDeclaresEveryKeyThatItTouches() throws IOException {
+    TierStore store = nodes.own(node().open("c"));
+    store.put("alive", ByteBuffer.allocate(1), null).join();
+    server.call("SET", "escapement:{default:c}:dead", "of an earlier epoch");
+    try (Socket monitor = new Socket(Loopback.host(), server.port)) {
+      BufferedReader lines =
+          new BufferedReader(new InputStreamReader(monitor.getInputStream(), UTF_8));
+      monitor.getOutputStream().write("MONITOR\r\n".getBytes(UTF_8));
+      lines.readLine();
+      assertThat(store.scan().next().join()).containsExactly("alive");
+      server.call("ECHO", "the end");
+      String script = "";
+      int touched = 0;
+      for (String line; !(line = lines.readLine()).contains("the end"); ) {
+        if (!line.contains(" lua]")) {
+          script = line;
+        } else if (line.matches(".*\"(GETRANGE|UNLINK)\".*")) {
+          assertThat(script).contains(line.split("\"")[3]);
+          touched++;
+        }
+      }
+      assertThat(touched).isGreaterThanOrEqualTo(3);
+    }
   }
 
   @Test
