@@ -11,6 +11,7 @@ import dev.escapement.benchmarks.replay.CurvesCommand;
 import dev.escapement.benchmarks.replay.ReplayCommand;
 import dev.escapement.benchmarks.sizing.CurveCostCommand;
 import dev.escapement.benchmarks.sizing.FootprintCommand;
+import dev.escapement.benchmarks.spring.FirstCacheCommand;
 import dev.escapement.benchmarks.spring.SpringCommand;
 import dev.escapement.benchmarks.support.BadInputException;
 import dev.escapement.benchmarks.tier.RedisCommand;
@@ -47,6 +48,8 @@ public final class Main implements Runnable {
     CommandLine line = new CommandLine(new Main());
     line.addSubcommand(new SpeedCommand());
     line.addSubcommand(new SpringCommand());
+    line.addSubcommand(new FirstCacheCommand());
+    line.addSubcommand(new ReleaseCommand());
     line.addSubcommand(new MemoryCommand());
     line.addSubcommand(new LatencyCommand());
     line.addSubcommand(new TagsCommand());

@@ -20,6 +20,8 @@ import dev.escapement.testing.Pause;
 import dev.escapement.testing.Threads.Call;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -27,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
@@ -272,6 +275,37 @@ class BuilderTest {
                     .expireAfter(Expiry.creating((key, value) -> ofMinutes(1)))
                     .build())
         .withMessageContaining("exclude");
+  }
+
+  @Test
+  void aCacheNeedsNoOtherJar() throws Exception {
+    URL[] ownClasses =
+        Stream.of(Escapement.class, Program.class)
+            .map(type -> type.getProtectionDomain().getCodeSource().getLocation())
+            .toArray(URL[]::new);
+    try (URLClassLoader bare =
+        new URLClassLoader(ownClasses, ClassLoader.getPlatformClassLoader())) {
+      assertThatThrownBy(() -> bare.loadClass("org.yaml.snakeyaml.Yaml"))
+          .isInstanceOf(ClassNotFoundException.class);
+      assertThat(
+              ((Callable<?>) bare.loadClass(Program.class.getName()).getConstructor().newInstance())
+                  .call())
+          .isEqualTo(4);
+    }
+  }
+
+  public static final class Program implements Callable<Integer> {
+    @Override
+    public Integer call() {
+      LoadingCache<Integer, Integer> cache =
+          Escapement.newBuilder()
+              .maximumSize(10)
+              .expireAfterWrite(ofMinutes(1))
+              .recordStats()
+              .build(key -> key);
+      cache.put(1, 2);
+      return cache.asMap().merge(1, cache.getAll(List.of(1, 2)).get(2), Integer::sum);
+    }
   }
 
   @Test

@@ -30,6 +30,7 @@ import org.ehcache.jsr107.EhcacheCachingProvider;
 public enum Peer {
   MAP("Plain map"),
   ESCAPEMENT("Escapement"),
+  BUILDER("Escapement's builder"),
   /** Escapement with a clock call on every hit. */
   EXACT("Escapement, exact"),
   CAFFEINE("Caffeine"),
@@ -51,6 +52,7 @@ public enum Peer {
     return switch (this) {
       case MAP -> new Subject.Plain(new ConcurrentHashMap<>());
       case ESCAPEMENT -> escapement(setup, InDoubt.PRECISE);
+      case BUILDER -> Subject.Built.of(setup);
       case EXACT -> escapement(setup, InDoubt.EXACT);
       case CAFFEINE -> caffeine(setup, ForkJoinPool.commonPool());
       case CAFFEINE_INLINE -> caffeine(setup, Runnable::run);

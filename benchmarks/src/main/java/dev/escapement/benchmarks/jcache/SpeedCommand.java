@@ -24,7 +24,13 @@ import picocli.CommandLine.Option;
 public final class SpeedCommand implements Runnable {
   private static final List<Peer> COLUMNS =
       List.of(
-          Peer.MAP, Peer.ESCAPEMENT, Peer.EXACT, Peer.CAFFEINE, Peer.CAFFEINE_JCACHE, Peer.EHCACHE);
+          Peer.MAP,
+          Peer.ESCAPEMENT,
+          Peer.BUILDER,
+          Peer.EXACT,
+          Peer.CAFFEINE,
+          Peer.CAFFEINE_JCACHE,
+          Peer.EHCACHE);
 
   /** A peer's second configuration. Its column shows the faster of the two. */
   private static final Map<Peer, Peer> VARIANTS =
@@ -67,7 +73,7 @@ public final class SpeedCommand implements Runnable {
                 switch (peer) {
                   case MAP -> !load.isByValue() && load.holdsEveryKey();
                   case EXACT -> load == Load.READ;
-                  case CAFFEINE, CAFFEINE_INLINE -> !load.isByValue();
+                  case BUILDER, CAFFEINE, CAFFEINE_INLINE -> !load.isByValue();
                   case ESCAPEMENT, CAFFEINE_JCACHE, CAFFEINE_JCACHE_INLINE, EHCACHE -> true;
                 })
         .toList();

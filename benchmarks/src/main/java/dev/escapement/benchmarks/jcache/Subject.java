@@ -1,6 +1,7 @@
 package dev.escapement.benchmarks.jcache;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.cache.Escapement;
 import dev.escapement.jcache.EscapementCache;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.cache.Cache;
@@ -56,6 +57,39 @@ public interface Subject extends AutoCloseable {
     public void close() {
       cache.getCacheManager().close();
       onClose.run();
+    }
+  }
+
+  /** A cache from Escapement's builder. */
+  record Built(dev.escapement.cache.Cache<Object, Object> cache) implements Subject {
+    static Subject of(CacheSetup setup) {
+      Escapement<Object, Object> builder = Escapement.newBuilder().maximumSize(setup.maximumSize());
+      builder = setup.statistics() ? builder.recordStats() : builder;
+      builder =
+          setup.afterAccess()
+              ? builder.expireAfterAccess(setup.lifetime())
+              : builder.expireAfterWrite(setup.lifetime());
+      return new Built(builder.build());
+    }
+
+    @Override
+    public @Nullable Object get(Object key) {
+      return cache.getIfPresent(key);
+    }
+
+    @Override
+    public void put(Object key, Object value) {
+      cache.put(key, value);
+    }
+
+    @Override
+    public Object getAtomically(Object key) {
+      return cache.get(key, same -> same);
+    }
+
+    @Override
+    public void putTagged(Object key, Object value, String... tags) {
+      cache.put(key, value, EntryOptions.defaults().withTags(tags));
     }
   }
 

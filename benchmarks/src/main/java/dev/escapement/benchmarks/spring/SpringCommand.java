@@ -6,7 +6,6 @@ import dev.escapement.benchmarks.support.Jmh;
 import dev.escapement.benchmarks.support.Progress;
 import dev.escapement.benchmarks.support.Score;
 import dev.escapement.benchmarks.support.Table;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -60,7 +59,16 @@ public final class SpringCommand implements Runnable {
       hits.print();
     }
     if (starts > 0) {
-      progress.step("Start-up", this::startUp).print();
+      progress
+          .step(
+              "Start-up",
+              () ->
+                  StartUp.compare(
+                      "From the start of the JVM to the first hit (ms)",
+                      starts,
+                      StartUp.of(BootSetup.STARTER),
+                      StartUp.of(BootSetup.CAFFEINE)))
+          .print();
     }
   }
 
@@ -71,38 +79,5 @@ public final class SpringCommand implements Runnable {
         2,
         List.of(BootSetup.STARTER, BootSetup.CAFFEINE, BootSetup.FLOOR),
         setup -> Map.of("setup", setup));
-  }
-
-  /** The two take turns, so that a slow minute of the machine falls on both. */
-  private Table startUp() {
-    StartUp ours = new StartUp(BootSetup.STARTER);
-    StartUp theirs = new StartUp(BootSetup.CAFFEINE);
-    double[] starter = new double[starts];
-    double[] caffeine = new double[starts];
-    double[] difference = new double[starts];
-    for (int round = 0; round < starts; round++) {
-      starter[round] = ours.millis();
-      caffeine[round] = theirs.millis();
-      difference[round] = starter[round] - caffeine[round];
-    }
-    return new Table(
-            "From the start of the JVM to the first hit (ms)",
-            "Set-up",
-            "Median",
-            "Lower quartile",
-            "Upper quartile")
-        .row(quartiles("Starter", starter))
-        .row(quartiles("Caffeine", caffeine))
-        .row(quartiles("Difference", difference));
-  }
-
-  private static List<String> quartiles(String name, double[] values) {
-    Arrays.sort(values);
-    int last = values.length - 1;
-    return List.of(
-        name,
-        Table.number(values[last / 2]),
-        Table.number(values[last / 4]),
-        Table.number(values[last - last / 4]));
   }
 }

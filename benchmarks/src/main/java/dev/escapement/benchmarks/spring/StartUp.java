@@ -3,11 +3,14 @@ package dev.escapement.benchmarks.spring;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import dev.escapement.benchmarks.support.Table;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
 import java.util.regex.Pattern;
 import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
@@ -20,16 +23,23 @@ final class StartUp {
           + "|/commons-logging-|/logback-|/log4j-(api|to-slf4j)-|/slf4j-api-|/jul-to-slf4j-"
           + "|/jakarta.annotation-api-|/snakeyaml-";
 
-  private final BootSetup setup;
+  private final String name;
+  private final Class<?> main;
   private final String classPath;
 
-  StartUp(BootSetup setup) {
-    this.setup = setup;
+  static StartUp of(BootSetup setup) {
     String own =
         setup == BootSetup.STARTER
             ? "jcache-provider|/spring-boot-starter/(target/)?classes|/cache-api-"
             : "/caffeine-\\d";
-    Pattern kept = Pattern.compile(BOOT + "|" + own);
+    return new StartUp(setup.name(), BOOT + "|" + own, Application.class);
+  }
+
+  /** The main class gets the name as its argument, and prints its milliseconds. */
+  StartUp(String name, String jars, Class<?> main) {
+    this.name = name;
+    this.main = main;
+    Pattern kept = Pattern.compile(jars);
     classPath =
         Stream.of(System.getProperty("java.class.path").split(File.pathSeparator, -1))
             .filter(entry -> kept.matcher(entry.replace(File.separatorChar, '/')).find())
@@ -58,16 +68,42 @@ final class StartUp {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     try {
       Process process =
-          new ProcessBuilder(java, "-cp", classPath, Application.class.getName(), setup.name())
+          new ProcessBuilder(java, "-cp", classPath, main.getName(), name)
               .redirectError(ProcessBuilder.Redirect.INHERIT)
               .start();
       String printed = new String(process.getInputStream().readAllBytes(), UTF_8);
       if (process.onExit().join().exitValue() != 0) {
-        throw new IllegalStateException(setup + " did not start");
+        throw new IllegalStateException(name + " did not start");
       }
       return Double.parseDouble(printed.strip());
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
     }
+  }
+
+  /** The two take turns, so that a slow minute of the machine falls on both. */
+  static Table compare(String title, int starts, StartUp ours, StartUp theirs) {
+    double[] own = new double[starts];
+    double[] others = new double[starts];
+    double[] difference = new double[starts];
+    for (int round = 0; round < starts; round++) {
+      own[round] = ours.millis();
+      others[round] = theirs.millis();
+      difference[round] = own[round] - others[round];
+    }
+    return new Table(title, "Set-up", "Median", "Lower quartile", "Upper quartile")
+        .row(quartiles(ours.name, own))
+        .row(quartiles(theirs.name, others))
+        .row(quartiles("Difference", difference));
+  }
+
+  private static List<String> quartiles(String name, double[] values) {
+    Arrays.sort(values);
+    int last = values.length - 1;
+    return List.of(
+        name,
+        Table.number(values[last / 2]),
+        Table.number(values[last / 4]),
+        Table.number(values[last - last / 4]));
   }
 }

@@ -3,6 +3,7 @@ package dev.escapement.benchmarks.support;
 import static dev.escapement.benchmarks.support.BadInputException.requirePositive;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
@@ -10,11 +11,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,9 @@ import picocli.CommandLine.Option;
 public final class Jmh {
   /** How long one contender runs before the next has its turn. */
   public static final Duration TURN = Duration.ofMillis(200);
+
+  /** The name of a parameter that is no field: the class path of one contender. */
+  public static final String CLASS_PATH = "java.class.path";
 
   static {
     // JMH would refuse a second JVM while the first lives. The TurnKeeper keeps them apart instead.
@@ -96,9 +100,8 @@ public final class Jmh {
     for (int round = requirePositive("--forks", forks); round > 0; round--) {
       List<BenchmarkResult> measured =
           runInTurns(
-              contenders.stream()
-                  .map(each -> options(type, method, threads, turn, parameters.apply(each)))
-                  .toList(),
+              contenders.stream().map(parameters).toList(),
+              each -> options(type, method, threads, turn, each),
               warmUpTurns(turn) + measuredTurns(turn));
       for (int index = 0; index < contenders.size(); index++) {
         results
@@ -119,15 +122,27 @@ public final class Jmh {
     return (int) Math.ceil((isShort ? 750.0 : 5000.0) / turn.toMillis());
   }
 
-  private List<BenchmarkResult> runInTurns(List<ChainedOptionsBuilder> benchmarks, int turns) {
+  private List<BenchmarkResult> runInTurns(
+      List<Map<String, ?>> contenders,
+      Function<Map<String, ?>, ChainedOptionsBuilder> benchmark,
+      int turns) {
+    String ownPath = System.getProperty(CLASS_PATH);
     List<CompletableFuture<BenchmarkResult>> runs = new ArrayList<>();
     try (TurnKeeper keeper = new TurnKeeper()) {
-      for (ChainedOptionsBuilder benchmark : benchmarks) {
-        Options options = benchmark.addProfiler(TurnTaker.class, "" + keeper.port()).build();
+      boolean admitted = true;
+      for (int index = 0; index < contenders.size() && admitted; index++) {
+        Map<String, Object> parameters = new HashMap<>(contenders.get(index));
+        // JMH gives a new JVM the class path that this one names at that moment.
+        System.setProperty(
+            CLASS_PATH, requireNonNullElse(parameters.remove(CLASS_PATH), ownPath).toString());
+        Options options =
+            benchmark.apply(parameters).addProfiler(TurnTaker.class, "" + keeper.port()).build();
         runs.add(
             CompletableFuture.supplyAsync(() -> fork(options), job -> new Thread(job).start()));
+        admitted = keeper.admit(runs.get(index)::isDone);
       }
-      if (!keeper.run(runs.size(), turns, () -> runs.stream().anyMatch(Future::isDone))) {
+      System.setProperty(CLASS_PATH, ownPath);
+      if (!admitted || !keeper.run(turns)) {
         // The others still wait, so this throws the failure that is the cause.
         CompletableFuture.anyOf(runs.toArray(CompletableFuture<?>[]::new)).join();
         throw new IllegalStateException("A benchmark ended before its last turn");

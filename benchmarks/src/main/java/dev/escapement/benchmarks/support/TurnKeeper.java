@@ -34,22 +34,28 @@ final class TurnKeeper implements AutoCloseable {
   }
 
   /**
-   * Waits for that many takers, and gives each one turn in every round, in a changing order.
+   * Waits for one more taker, and says whether it came.
    *
-   * @param anyEnded says whether a taker has ended, and so will never connect
-   * @return false if a taker left early
+   * @param ended says whether it has ended, and so will never connect
    */
-  boolean run(int count, int rounds, BooleanSupplier anyEnded) {
-    try {
-      while (takers.size() < count) {
-        try {
-          takers.add(server.accept());
-        } catch (SocketTimeoutException nobodyYet) {
-          if (anyEnded.getAsBoolean()) {
-            return false;
-          }
-        }
+  boolean admit(BooleanSupplier ended) {
+    while (!ended.getAsBoolean()) {
+      try {
+        return takers.add(server.accept());
+      } catch (SocketTimeoutException nobodyYet) {
+        // It is still starting.
+      } catch (IOException failure) {
+        throw new UncheckedIOException(failure);
       }
+    }
+    return false;
+  }
+
+  /**
+   * Gives each taker one turn in every round, in a changing order. Returns false if one left early.
+   */
+  boolean run(int rounds) {
+    try {
       Random order = new Random(1);
       for (int round = 0; round < rounds; round++) {
         Collections.shuffle(takers, order);
