@@ -64,10 +64,12 @@ abstract class Contract {
     return open(setup -> {});
   }
 
+  @SuppressWarnings("DoNotCallSuggester") // It stands for a loader.
   static String unexpected() {
     throw new AssertionError("The loader must not be called");
   }
 
+  @SuppressWarnings("DoNotCallSuggester") // It stands for a loader.
   static String down() {
     throw new IllegalStateException("down");
   }

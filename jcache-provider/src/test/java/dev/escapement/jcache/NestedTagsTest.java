@@ -64,9 +64,7 @@ class NestedTagsTest {
       Call<Boolean> reader =
           start(
               () -> {
-                while (!done.get()) {
-                  read.getAsInt();
-                }
+                while (!done.get()) { assertThat(read.getAsInt()).isNotNegative(); }
                 return true;
               });
       try {
