@@ -64,7 +64,9 @@ class NestedTagsTest {
       Call<Boolean> reader =
           start(
               () -> {
-                while (!done.get()) { assertThat(read.getAsInt()).isNotNegative(); }
+                while (!done.get()) {
+                  assertThat(read.getAsInt()).isNotNegative();
+                }
                 return true;
               });
       try {

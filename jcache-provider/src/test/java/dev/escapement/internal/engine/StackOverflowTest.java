@@ -59,6 +59,7 @@ class StackOverflowTest {
   }
 
   /** Goes to the end of the stack, and tries the operation in each frame on the way back. */
+  @SuppressWarnings("InfiniteRecursion") // That is its purpose.
   private void dive(Workload.Operation operation) {
     try {
       dive(operation);

@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -91,7 +92,7 @@ class WaitingTest {
 
   private static void awaitRest(Threads.Call<?> call) {
     while (call.thread().getState() == Thread.State.RUNNABLE) {
-      Thread.yield();
+      LockSupport.parkNanos(10_000);
     }
   }
 

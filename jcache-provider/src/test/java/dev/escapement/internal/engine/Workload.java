@@ -54,6 +54,7 @@ final class Workload implements AutoCloseable {
     }
 
     @Override
+    @SuppressWarnings("InconsistentHashCode") // The code follows from what equals compares.
     public int hashCode() {
       return code;
     }
