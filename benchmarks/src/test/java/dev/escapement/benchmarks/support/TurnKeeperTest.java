@@ -8,6 +8,7 @@ import java.net.Socket;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -33,7 +34,9 @@ class TurnKeeperTest {
     List<CompletableFuture<Void>> takers;
     try (TurnKeeper keeper = new TurnKeeper()) {
       takers = Stream.of("a", "b", "c").map(name -> take(keeper, name, 20)).toList();
-      assertThat(keeper.run(3, 20, () -> false)).isTrue();
+      assertThat(
+              IntStream.range(0, 3).allMatch(taker -> keeper.admit(() -> false)) && keeper.run(20))
+          .isTrue();
       assertThat(takers).as("they wait after their last turn").noneMatch(CompletableFuture::isDone);
     }
     takers.forEach(CompletableFuture::join);
@@ -51,7 +54,9 @@ class TurnKeeperTest {
     try (TurnKeeper keeper = new TurnKeeper()) {
       staying = take(keeper, "a", 20);
       new Socket(Loopback.host(), keeper.port()).close();
-      assertThat(keeper.run(2, 20, () -> false)).isFalse();
+      assertThat(
+              IntStream.range(0, 2).allMatch(taker -> keeper.admit(() -> false)) && keeper.run(20))
+          .isFalse();
     }
     assertThatThrownBy(staying::join).hasMessageContaining("called off");
   }
@@ -59,7 +64,7 @@ class TurnKeeperTest {
   @Test
   void aTakerThatEndsBeforeItConnectsIsNotAwaited() {
     try (TurnKeeper keeper = new TurnKeeper()) {
-      assertThat(keeper.run(1, 1, () -> true)).isFalse();
+      assertThat(keeper.admit(() -> true)).isFalse();
     }
   }
 }

@@ -50,11 +50,10 @@ final class Workload implements AutoCloseable {
 
     @Override
     public boolean equals(Object other) {
-      return other instanceof Key key && key.id == id;
+      return other instanceof Key key && key.id == id && key.code == code;
     }
 
     @Override
-    @SuppressWarnings("InconsistentHashCode") // The code follows from what equals compares.
     public int hashCode() {
       return code;
     }
