@@ -65,7 +65,7 @@ class NestedTagsTest {
           start(
               () -> {
                 while (!done.get()) {
-                  read.getAsInt();
+                  assertThat(read.getAsInt()).isNotNegative();
                 }
                 return true;
               });

@@ -50,7 +50,7 @@ final class Workload implements AutoCloseable {
 
     @Override
     public boolean equals(Object other) {
-      return other instanceof Key key && key.id == id;
+      return other instanceof Key key && key.id == id && key.code == code;
     }
 
     @Override
