@@ -9,6 +9,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridCacheBuilder;
 import dev.escapement.hybrid.HybridEntry;
@@ -95,6 +96,20 @@ class CachesOnHazelcastTest {
 
   private static String read(HybridCache cache, String key) {
     return cache.get(key, String.class).map(HybridEntry::value).orElse(null);
+  }
+
+  @Test
+  void tagReachesACacheThatTheRemovingNodeLacks() {
+    HybridCache cache = hybrid(0);
+    cache.set("k", String.class, "old", EntryOptions.defaults().withTags(name));
+    EscapementCacheManager manager = EscapementCacheManager.builder().build();
+    open.push(manager);
+    RemoteOptions remote =
+        RemoteOptions.defaults().withTimeout(ofSeconds(20)).withTier(NODES.get(1));
+    manager.createCache(name + " too", new EscapementConfiguration<>().setRemote(remote));
+    manager.removeTag(name);
+    assertThat(read(hybrid(1), "k")).isNull();
+    eventually(() -> assertThat(read(cache, "k")).isNull());
   }
 
   private static int increment(Cache<String, Integer> node) {

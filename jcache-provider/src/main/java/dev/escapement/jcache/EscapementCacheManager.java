@@ -46,9 +46,12 @@ public interface EscapementCacheManager extends CacheManager {
    */
   void shareTags(HybridCache cache);
 
-  /** Does {@link EscapementCache#removeTag} in every cache of this manager, at one instant. */
+  /**
+   * Does {@link EscapementCache#removeTag} in every cache of this manager, at one instant. With a
+   * remote tier, it does that in every cache of the namespace, whether this node has it or not.
+   */
   void removeTag(String tag);
 
-  /** Does {@link EscapementCache#removeTags} in every cache of this manager, at one instant. */
+  /** As {@link #removeTag}, for several tags. */
   void removeTags(Collection<String> tags);
 }

@@ -11,7 +11,10 @@ import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.TierResolver;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.MemoryBudget;
+import dev.escapement.tier.TierException;
 import java.net.URI;
 import java.util.Collection;
 import java.util.Collections;
@@ -58,6 +61,9 @@ final class Manager implements EscapementCacheManager {
 
   /** The declared caches that nobody has asked for yet. Names leave it under `creation`. */
   private final Set<String> unclaimed = ConcurrentHashMap.newKeySet();
+
+  /** Whether removals of tags reach the tiers that the file gives to caches yet to be made. */
+  private volatile boolean reachesFileTiers;
 
   private volatile boolean started;
   private volatile boolean closed;
@@ -268,7 +274,18 @@ final class Manager implements EscapementCacheManager {
   @Override
   public void removeTags(Collection<String> tags) {
     checkOpen();
-    group.removeTags(Checks.tags(tags));
+    Set<String> checked = Checks.tags(tags);
+    if (!reachesFileTiers) {
+      for (Options remote : file.remoteSections()) {
+        tiers.find("*", remote).ifPresent(tier -> group.reach(remote.with(Option.TIER, tier)));
+      }
+      reachesFileTiers = true;
+    }
+    try {
+      group.removeTags(checked);
+    } catch (TierException failure) {
+      throw new CacheException("Cache manager " + uri + ": " + failure.getMessage(), failure);
+    }
   }
 
   @Override
@@ -317,7 +334,8 @@ final class Manager implements EscapementCacheManager {
       creation.unlock();
     }
     try {
-      Failures.forEach(List.copyOf(caches.values()), JCache::close);
+      Runnable closeCaches = () -> Failures.forEach(List.copyOf(caches.values()), JCache::close);
+      Failures.forEach(List.of(closeCaches, group::close), Runnable::run);
     } finally {
       clock.close();
       onClose.accept(this);

@@ -418,6 +418,6 @@ class HybridTierTest extends OnMemoryTier {
     node.clear();
     node.set("alive", Integer.class, 1);
     time.advance(Duration.ofMinutes(1));
-    eventually(() -> assertThat(slots().keySet()).containsExactlyInAnyOrder("t:", "k:alive"));
+    eventually(() -> assertThat(slots().keySet()).containsExactlyInAnyOrder("t:", "p:", "k:alive"));
   }
 }

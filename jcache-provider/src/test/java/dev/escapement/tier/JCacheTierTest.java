@@ -283,19 +283,6 @@ class JCacheTierTest extends OnMemoryTier {
   }
 
   @Test
-  void deadEternalEntriesArePurged() {
-    ManualClock time = new ManualClock(Instant.now());
-    QuantizedClock clock = QuantizedClock.builder().reference(time).build();
-    open.push(clock);
-    var node = nodes(options -> options.setClock(clock)).get(0);
-    node.put("dead", 1);
-    node.clear();
-    node.put("alive", 1);
-    time.advance(Duration.ofMinutes(1));
-    eventually(() -> assertThat(slots().keySet()).containsExactlyInAnyOrder("t:", "k:salive"));
-  }
-
-  @Test
   void closingKeepsSharedDataAndDestroyingRemovesIt() {
     var nodes = nodes();
     nodes.get(0).put("k", 1);

@@ -2,6 +2,7 @@ package dev.escapement.tier;
 
 import static org.awaitility.Awaitility.await;
 
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
@@ -12,6 +13,7 @@ import org.awaitility.core.ThrowingRunnable;
 
 /** Makes managers that stand for nodes, each on its own connection. */
 abstract class TierNodes extends OnMemoryTier {
+  static final String NAMESPACE = "escapement.tags";
   static final Duration PATIENCE = Duration.ofSeconds(20);
 
   /** Its copies are trusted for so long that only the log can drop them. */
@@ -38,6 +40,17 @@ abstract class TierNodes extends OnMemoryTier {
     return (EscapementCache<String, String>)
         manager.createCache(
             cacheName, new EscapementConfiguration<String, String>().setRemote(remote));
+  }
+
+  static EscapementCache<String, String> cache(
+      EscapementCacheManager manager,
+      String cacheName,
+      RemoteOptions remote,
+      QuantizedClock clock) {
+    return (EscapementCache<String, String>)
+        manager.createCache(
+            cacheName,
+            new EscapementConfiguration<String, String>().setRemote(remote).setClock(clock));
   }
 
   /** Returns the cache under test on a new node. */

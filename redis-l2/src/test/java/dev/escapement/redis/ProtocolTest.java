@@ -1,18 +1,24 @@
 package dev.escapement.redis;
 
 import static dev.escapement.redis.Nodes.bytes;
+import static dev.escapement.redis.Nodes.cached;
+import static dev.escapement.redis.Nodes.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.escapement.hybrid.HybridCache;
+import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.support.FaultProxy;
 import dev.escapement.support.Loopback;
 import dev.escapement.support.RedisServer;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Step;
+import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -48,6 +54,28 @@ class ProtocolTest {
     proxy.heal();
     assertThatThrownBy(givenUp::join).hasMessageContaining("too late");
     assertThat(healthy.get("k").join()).isEqualTo(bytes(3));
+  }
+
+  @Test
+  void tagReachesACacheThatTheRemovingManagerHasNeverMade() {
+    HybridCache cache = nodes.cache(proxied, "c");
+    cache.set("k", String.class, "old", Nodes.TAGGED);
+    Map<String, String> options =
+        Map.of("escapement.remote.uri", server.uri(), "escapement.defaults.remote", "true");
+    nodes.own(EscapementCacheManager.builder().overrides(options).build()).removeTag("brand");
+    assertThat(cached(nodes.cache(direct, "c"), "k")).isNull();
+    eventually(() -> assertThat(cached(cache, "k")).isNull());
+  }
+
+  @Test
+  void closingReplaysARemovalOnceTheServerIsBack() {
+    HybridCache cache = nodes.cache(proxied, "c");
+    cache.set("k", String.class, "old");
+    proxy.cut("");
+    assertThatThrownBy(() -> cache.remove("k")).isInstanceOf(TierException.class);
+    proxy.heal();
+    cache.close();
+    assertThat(cached(nodes.cache(direct, "c"), "k")).isNull();
   }
 
   @Test

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 
 /**
@@ -157,6 +158,15 @@ public final class ConfigurationFile {
             throw cache.place.error("could not be created: " + failure.getMessage(), failure);
           }
         });
+  }
+
+  /** Returns the options of the defaults and of each template, where those switch a tier on. */
+  public List<Options> remoteSections() {
+    Layer base = defaults.over(top.without(option -> option.group != Option.Group.TIER_USE));
+    return Stream.concat(Stream.of(base), templates.stream().map(each -> each.layer.over(base)))
+        .map(Layer::options)
+        .filter(options -> options.<Boolean>get(Option.REMOTE))
+        .toList();
   }
 
   /** Returns what the defaults, the first matching template and a declaration say about a cache. */

@@ -1,12 +1,11 @@
 package dev.escapement.internal.core;
 
-import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.TagOrder;
+import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.MemoryBudget;
 import dev.escapement.internal.sizing.ReportPage;
 import dev.escapement.internal.sizing.SimulationQuota;
-import dev.escapement.internal.store.Store;
-import java.util.List;
+import dev.escapement.internal.tiering.Namespaces;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +22,7 @@ public final class CacheGroup {
   final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
   private final TagOrder order = new TagOrder();
+  private final Namespaces namespaces = new Namespaces();
   private final Set<CacheCore<?, ?>> members = ConcurrentHashMap.newKeySet();
 
   public CacheGroup(@Nullable MemoryBudget budget) {
@@ -37,6 +37,9 @@ public final class CacheGroup {
   public void add(CacheCore<?, ?> cache) {
     if (members.add(cache)) {
       order.add(cache.engine);
+      if (cache.store.isRemote()) {
+        reach(cache.options());
+      }
       cache.resources.onClose(
           () -> {
             members.remove(cache);
@@ -45,23 +48,23 @@ public final class CacheGroup {
     }
   }
 
-  /** Removes tags from all members. On this node, that happens at one instant. */
+  /** Has removals of tags reach the namespace of some options' tier from now on. */
+  public void reach(Options options) {
+    namespaces.add(options);
+  }
+
+  /**
+   * Removes tags from all members, and from every other cache in their namespaces. A load on this
+   * node may make a value from an entry that is yet to go. So no tier takes such a value, and what
+   * the members have kept goes with the last step, at one instant.
+   */
   public void removeTags(Set<String> tags) {
-    List<Store> tiers = members.stream().map(cache -> cache.store).filter(Store::isRemote).toList();
-    if (tiers.isEmpty()) {
-      order.removeTags(tags);
-      return;
-    }
-    // The tiers lose the tags one by one. Meanwhile a load may make a value from an entry that is
-    // yet to
-    // go. So no tier takes such a value, and what this node has kept goes with the last step.
-    List<Runnable> suspensions = tiers.stream().map(store -> store.suspendTags(tags)).toList();
-    try {
-      Failures.forEach(tiers, store -> store.removeTags(tags));
-    } finally {
-      order.removeTags(tags);
-      suspensions.forEach(Runnable::run);
-    }
+    namespaces.removeTags(tags, () -> order.removeTags(tags));
+  }
+
+  /** Ends the use of the tiers, once the members are closed. */
+  public void close() {
+    namespaces.close();
   }
 
   public String report() {

@@ -142,11 +142,6 @@ public interface Store {
 
   void removeTags(Set<String> tags);
 
-  /** Keeps loaded values with these tags out of the tier, until the returned action is run. */
-  default Runnable suspendTags(Set<String> tags) {
-    return () -> {};
-  }
-
   /**
    * Makes up for a write that was never run, as for one that the tier has refused: these go here
    * now, and there later.

@@ -1,8 +1,11 @@
 package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.escapement.internal.concurrent.Background;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.Checks;
+import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
@@ -19,9 +22,9 @@ import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiFunction;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,14 +32,18 @@ import org.jspecify.annotations.Nullable;
  * take distinct keys, and cost round trips by the batch.
  */
 public final class CacheTier implements AutoCloseable {
+  /** A page of keys may have to visit every partition of a cluster. */
+  private static final int TIMEOUTS_PER_PAGE = 10;
+
   private final String cacheName;
   private final RemoteTier tier;
   final KeyCodec codec;
   private final SlotPurger purger;
   private final EntryWrites writes = new EntryWrites(this);
   private final AtomicBoolean closed = new AtomicBoolean();
-  private volatile boolean destroyed;
-  final long origin = StoredFrame.uniqueId();
+  final Namespace namespace;
+  final StoreLink link;
+  final SharedTags sharedTags;
   final TierSettings settings;
   final TierCounters counters;
   final WallClock wall;
@@ -57,6 +64,10 @@ public final class CacheTier implements AutoCloseable {
       KeyCodec codec,
       TierSettings settings,
       TierCounters counters) {
+    Checks.refuseIf(
+        cacheName.equals(Namespace.STORE),
+        cacheName,
+        "the remote tier keeps its own data under this name");
     this.cacheName = cacheName;
     this.tier = tier;
     this.codec = codec;
@@ -64,28 +75,70 @@ public final class CacheTier implements AutoCloseable {
     this.counters = counters;
     wall = new WallClock(engine.clock().reference());
     TierStore store = requireNonNull(tier.open(cacheName), "a tier must open a store");
-    calls = new StoreCalls(store, settings.timeout(), counters.faults, this::readLogSoon);
-    tokens = new TagTokens(calls, engine.clock(), settings.maxStaleness(), counters.rejected);
-    local = new LocalTier(engine, codec, tokens);
-    entries = new EntrySlots(calls, tokens, wall, counters, settings.maximumValueBytes());
-    backlog = new ReplayBacklog(this::readLogSoon);
-    sender = new ChangeSender(calls, tokens, entries, wall, origin);
-    invalidator = new Invalidator(calls, sender, local, backlog);
-    purger = new SlotPurger(engine.clock(), this);
-    follower =
-        new LogFollower(
-            calls, new TierLogConsumer(this, this::purgeIfNeeded), engine.clock(), settings);
-    store.onReset(
-        () -> {
-          local.dropAll();
-          purgeIfNeeded();
-        });
-    Background.retain();
-    follower.wake();
+    try {
+      namespace = Namespace.acquire(tier, settings.timeout());
+    } catch (RuntimeException failure) {
+      store.close();
+      throw failure;
+    }
+    QuantizedClock clock = engine.clock();
+    local = new LocalTier(engine, codec, namespace);
+    link =
+        new StoreLink(
+            "cache " + cacheName, store, clock, settings, counters, namespace.outage, new Copies());
+    calls = link.calls;
+    tokens = link.tokens;
+    backlog = link.backlog;
+    invalidator = link.invalidator;
+    follower = link.follower;
+    sharedTags = new SharedTags(this, namespace, clock);
+    entries =
+        new EntrySlots(calls, tokens, sharedTags, wall, counters, settings.maximumValueBytes());
+    sender = new ChangeSender(calls, tokens, entries, wall, link.log);
+    purger = new SlotPurger(clock, this);
+    purger.start();
+    namespace.caches.add(this);
+    link.start();
   }
 
-  private void readLogSoon() {
-    follower.wake();
+  private final class Copies implements LocalSide {
+    @Override
+    public void dropKeys(List<String> keys) {
+      local.dropKeys(keys);
+    }
+
+    @Override
+    public void dropTags(List<String> tags) {
+      local.dropTags(tags);
+    }
+
+    @Override
+    public void dropCopies() {
+      local.dropCopies();
+    }
+
+    @Override
+    public void countReceived(long names) {
+      counters.received.add(names);
+    }
+
+    @Override
+    public void afterLoss(@Nullable String fault, @Nullable Throwable cause) {
+      if (fault != null) {
+        counters.losses.add(fault, cause);
+      }
+      purgeIfNeeded();
+    }
+
+    @Override
+    public @Nullable CompletableFuture<?> readOtherLog(EventLoop loop) {
+      return sharedTags.readLog(loop);
+    }
+
+    @Override
+    public void afterRead() {
+      namespace.link.follower.keepListening();
+    }
   }
 
   /**
@@ -94,7 +147,10 @@ public final class CacheTier implements AutoCloseable {
    * @throws TierException if the store refuses its server's settings
    */
   public void awaitConnected(Duration wait) {
-    if (FirstContact.awaitInVain(tier, follower.firstContact, wait)) {
+    CompletableFuture<Boolean> both =
+        follower.firstContact.thenCompose(
+            open -> open ? namespace.link.follower.firstContact : completedFuture(false));
+    if (FirstContact.awaitInVain(tier, both, wait) && namespace.outage.report()) {
       System.getLogger("dev.escapement")
           .log(
               Level.WARNING,
@@ -126,16 +182,16 @@ public final class CacheTier implements AutoCloseable {
   /** Says whether the tier answers, and holds nothing that this node has failed to invalidate. */
   public boolean isAvailable() {
     boolean unused = follower.isTrusted(); // This keeps the tier probed.
-    return isUsable();
+    return isUsable() && sharedTags.isUsable();
   }
 
   private boolean isUsable() {
-    return calls.isHealthy() && !backlog.holdsStaleEntries() && follower.hasConnected();
+    return link.isUsable();
   }
 
   /** Returns how many invalidations wait to be replayed. */
   public int pendingInvalidations() {
-    return backlog.size();
+    return backlog.size() + namespace.link.backlog.size();
   }
 
   public EntryWrites writes() {
@@ -147,10 +203,7 @@ public final class CacheTier implements AutoCloseable {
   }
 
   void requireAvailable() {
-    if (!isUsable()) {
-      throw new TierException(
-          "the remote tier of cache " + cacheName + " is unavailable", calls.lastFailure());
-    }
+    link.requireUsable();
   }
 
   private List<String> encode(Collection<?> keys) {
@@ -235,7 +288,8 @@ public final class CacheTier implements AutoCloseable {
    * that is only full is asked at once, since it counts as down while a removal waits.
    */
   boolean removeUnwritten(Collection<?> keys) {
-    if (!StoreCalls.isFull(calls.lastFailure())) {
+    if (!StoreCalls.isFull(calls.lastFailure())
+        && !StoreCalls.isFull(sharedTags.calls.lastFailure())) {
       removeLater(keys);
       return false;
     }
@@ -250,10 +304,10 @@ public final class CacheTier implements AutoCloseable {
   /** Removes keys everywhere. If that fails, they are removed here, and elsewhere on recovery. */
   public void remove(Collection<?> keys) {
     List<Object> all = List.copyOf(new LinkedHashSet<>(keys));
-    invalidate(
+    invalidator.invalidate(
         all,
         batch -> {
-          sender.remove(encode(batch), List.of());
+          link.log.remove(encode(batch), List.of(), List.of());
           batch.forEach(local::drop);
         },
         this::removeLater);
@@ -262,14 +316,29 @@ public final class CacheTier implements AutoCloseable {
   /** Removes tags everywhere. If that fails, they are removed here, and elsewhere on recovery. */
   public void removeTags(Set<String> tags) {
     purgeIfNeeded();
-    invalidate(List.copyOf(tags), invalidator::removeTags, this::removeTagsLater);
+    invalidator.removeTags(List.copyOf(tags));
   }
 
   /** Removes tags here now, and from the tier when it is back. */
   public void removeTagsLater(List<String> tags) {
-    // The backlog goes first, so that no read can bring a copy back from the tier.
-    backlog.add(Kind.REMOVE_TAG, tags);
-    local.dropTags(tags);
+    invalidator.removeTagsLater(tags);
+  }
+
+  /** Has the other nodes drop their copies of a key. If that fails, they are told on recovery. */
+  void announce(Object key) {
+    List<String> keys = List.of(codec.encode(key));
+    try {
+      link.log.announce(keys, List.of());
+    } catch (TierException failure) {
+      backlog.add(Kind.ANNOUNCE_KEY, keys);
+      throw failure;
+    }
+  }
+
+  /** Has all nodes drop all their copies, and leaves the entries. */
+  void dropAllCopies() {
+    local.dropCopies();
+    link.log.announce(List.of(), List.of(TagTokens.WHOLE_CACHE));
   }
 
   /** Kills every entry with one write. Their slots are freed later. */
@@ -283,32 +352,10 @@ public final class CacheTier implements AutoCloseable {
     entries.sawLongLived = true;
   }
 
-  private void purgeIfNeeded() {
+  void purgeIfNeeded() {
     if (entries.sawLongLived) {
       purger.schedule();
     }
-  }
-
-  private <T> void invalidate(List<T> names, Consumer<List<T>> send, Consumer<List<T>> defer) {
-    int done = 0;
-    try {
-      for (List<T> batch : KeyBatches.of(names)) {
-        requireAvailable();
-        send.accept(batch);
-        done += batch.size();
-      }
-    } catch (TierException failure) {
-      throw deferred("the removal holds on this node, and", failure);
-    } finally {
-      if (done < names.size()) {
-        defer.accept(names.subList(done, names.size()));
-      }
-    }
-  }
-
-  static TierException deferred(String what, TierException failure) {
-    return new TierException(
-        what + " will be sent when the tier is back: " + failure.getMessage(), failure);
   }
 
   /** Returns the living entry of a key from {@link #keys}. */
@@ -320,7 +367,7 @@ public final class CacheTier implements AutoCloseable {
   /** Returns the encoded keys of the whole cluster. Some may be dead, or only being loaded. */
   public Iterator<String> keys() {
     requireAvailable();
-    return new RemoteKeys(calls);
+    return new RemoteKeys(calls, TIMEOUTS_PER_PAGE);
   }
 
   /** Destroys the leases that are in the tier now, so that no load in flight is stored. */
@@ -331,9 +378,9 @@ public final class CacheTier implements AutoCloseable {
   /** Clears the cache on every node, and drops all that the tier holds for it. Close it next. */
   public void destroy() {
     clear();
-    sender.flush();
+    purger.stop();
+    link.log.flush();
     follower.stop();
-    destroyed = true;
     calls.call(store -> store.destroy().thenApply(ignored -> true));
   }
 
@@ -343,26 +390,12 @@ public final class CacheTier implements AutoCloseable {
     if (closed.getAndSet(true)) {
       return;
     }
-    purger.close();
-    calls.keepQuiet();
+    sharedTags.calls.keepQuiet();
     try {
-      sender.flush();
-      follower.stop();
-      if (!destroyed) {
-        follower.endLastWait();
-      }
-      follower.firstContact.complete(false);
-      calls.close();
+      link.close(purger::close);
     } finally {
-      Background.release();
-    }
-    if (backlog.size() > 0) {
-      System.getLogger("dev.escapement")
-          .log(
-              Level.WARNING,
-              "Cache {0} was closed with {1} invalidations that never reached the remote tier",
-              cacheName,
-              backlog.size());
+      namespace.caches.remove(this);
+      namespace.release();
     }
   }
 }

@@ -5,38 +5,28 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Result;
 import dev.escapement.tier.TierBatch.Step;
-import dev.escapement.tier.TierException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends changes of slots together with the log records that announce them, so that a writer that
- * dies at any point leaves no node with a copy that it should have dropped.
- *
- * <p>On an atomic store, a change and its record are one call. On another, a record that begins the
- * change goes first, beside the conditions; then the change; and then a record that ends it, for
- * which the caller does not wait. Between those two records, readers distrust the names: see {@link
- * OpenChanges}.
+ * Sends changes of entries, with their tokens and their records for the {@link ChangeLog}.
  *
  * <p>A value that was given up must not land on a later write. An atomic store refuses a batch that
  * comes late. On another, every value replaces certain bytes, which a slot never holds twice; an
  * empty slot gets a placeholder for that.
  */
-@SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
 final class ChangeSender {
   /**
    * A change of one key's entry.
    *
    * @param conditional whether the slot must still hold the expected bytes
    * @param tokens those that must still be current
+   * @param shared the tokens that the entry is to bear of the {@link SharedTags}
    * @param draft null to remove the entry
    * @param created the time that the entry is to bear
    */
@@ -45,10 +35,15 @@ final class ChangeSender {
       boolean conditional,
       @Nullable ByteBuffer expected,
       Map<String, Long> tokens,
+      Map<String, Long> shared,
       @Nullable NewEntry draft,
       long created) {
     EntryChange replacing(ByteBuffer bytes) {
-      return new EntryChange(key, true, bytes, tokens, draft, created);
+      return new EntryChange(key, true, bytes, tokens, shared, draft, created);
+    }
+
+    EntryChange bearing(Map<String, Long> sharedTokens) {
+      return new EntryChange(key, conditional, expected, tokens, sharedTokens, draft, created);
     }
 
     int size() {
@@ -68,16 +63,15 @@ final class ChangeSender {
   private final TagTokens tokens;
   private final EntrySlots entries;
   private final WallClock wall;
-  private final long origin;
-  private final Set<CompletableFuture<?>> ending = ConcurrentHashMap.newKeySet();
+  private final ChangeLog log;
 
   ChangeSender(
-      StoreCalls calls, TagTokens tokens, EntrySlots entries, WallClock wall, long origin) {
+      StoreCalls calls, TagTokens tokens, EntrySlots entries, WallClock wall, ChangeLog log) {
     this.calls = calls;
     this.tokens = tokens;
     this.entries = entries;
     this.wall = wall;
-    this.origin = origin;
+    this.log = log;
   }
 
   /**
@@ -127,7 +121,7 @@ final class ChangeSender {
     while (true) {
       List<Step> conditions = check.conditions();
       Attempt attempt = new Attempt(changes, check.tokens());
-      ByteBuffer notice = InvalidationRecord.whole(origin, keysOf(changes), List.of()).encode();
+      ByteBuffer notice = InvalidationRecord.whole(log.origin, keysOf(changes), List.of()).encode();
       TierBatch batch = new TierBatch(conditions, attempt.steps, notice);
       Result result = calls.writeInTime(batch, repair);
       check.confirm(result.conditions());
@@ -139,12 +133,12 @@ final class ChangeSender {
 
   private boolean[] writeInStages(
       List<EntryChange> changes, TagTokens.Check check, Runnable repair) {
-    InvalidationRecord begin = InvalidationRecord.begin(origin, keysOf(changes), List.of());
+    InvalidationRecord begin = InvalidationRecord.begin(log.origin, keysOf(changes), List.of());
     List<StagedChange> all = changes.stream().map(StagedChange::new).toList();
     List<StagedChange> unplaced = all.stream().filter(StagedChange::needsPlaceholder).toList();
     List<Step> beside = new ArrayList<>(check.conditions());
     unplaced.forEach(change -> beside.add(change.next(Map.of())));
-    List<@Nullable ByteBuffer> found = begin(begin, beside);
+    List<@Nullable ByteBuffer> found = log.begin(begin, beside);
     take(unplaced, found.subList(found.size() - unplaced.size(), found.size()));
     check.establish(found);
 
@@ -168,7 +162,7 @@ final class ChangeSender {
         changed.add(changes.get(index).key);
       }
     }
-    end(begin.end(changed, List.of()));
+    log.end(begin.end(changed, List.of()));
     return made;
   }
 
@@ -259,7 +253,9 @@ final class ChangeSender {
     String slot = EntrySlots.slotOf(change.key);
     NewEntry draft = change.draft;
     ByteBuffer bytes =
-        draft == null ? null : entries.encode(change.key, draft, change.created, current);
+        draft == null
+            ? null
+            : entries.encode(change.key, draft, change.created, current, change.shared);
     Duration timeToLive = draft == null ? null : wall.timeToLive(draft.expires());
     if (!change.conditional) {
       return Step.write(slot, bytes, timeToLive);
@@ -267,56 +263,5 @@ final class ChangeSender {
     return bytes == null && change.expected == null
         ? Step.expect(slot, null)
         : Step.compareAndSet(slot, change.expected, bytes, timeToLive);
-  }
-
-  /** Empties the slots of one batch of keys and tags, and tells the other nodes. */
-  void remove(List<String> keys, List<String> tags) {
-    List<Step> steps = new ArrayList<>();
-    keys.forEach(key -> steps.add(Step.write(EntrySlots.slotOf(key), null, null)));
-    tags.forEach(tag -> steps.add(Step.write(TagTokens.slotOf(tag), null, null)));
-    if (calls.isAtomic()) {
-      ByteBuffer notice = InvalidationRecord.whole(origin, keys, tags).encode();
-      calls.writeInTime(new TierBatch(List.of(), steps, notice), () -> {});
-    } else {
-      InvalidationRecord begin = InvalidationRecord.begin(origin, keys, tags);
-      begin(begin, List.of());
-      calls.execute(steps);
-      end(begin.end(keys, tags));
-    }
-  }
-
-  /** Tells the other nodes of writes that have happened. */
-  void announce(List<String> keys) {
-    calls.call(store -> store.append(InvalidationRecord.whole(origin, keys, List.of()).encode()));
-  }
-
-  /** Appends the record that begins a change, and returns what the steps beside it have found. */
-  private List<@Nullable ByteBuffer> begin(InvalidationRecord begin, List<Step> beside) {
-    return calls.call(
-        store ->
-            store
-                .append(begin.encode())
-                .thenCombine(store.execute(TierBatch.of(beside)), (sequence, ran) -> ran.steps()));
-  }
-
-  /** If this record is lost, readers go on distrusting the names, as after a writer's death. */
-  private void end(InvalidationRecord end) {
-    CompletableFuture<?> sent = calls.start(store -> store.append(end.encode()));
-    ending.add(sent);
-    var unused = sent.whenComplete((done, failure) -> ending.remove(sent));
-  }
-
-  /** Waits for the records that no caller has waited for, up to one deadline. */
-  void flush() {
-    if (!ending.isEmpty() && calls.isHealthy()) {
-      try {
-        calls.await(
-            CompletableFuture.allOf(ending.toArray(new CompletableFuture<?>[0]))
-                .thenApply(done -> true),
-            1);
-      } catch (TierException counted) {
-        // Readers go on distrusting those names.
-      }
-    }
   }
 }

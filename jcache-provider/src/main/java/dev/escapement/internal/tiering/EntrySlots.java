@@ -21,6 +21,7 @@ final class EntrySlots {
 
   private final StoreCalls calls;
   private final TagTokens tokens;
+  private final SharedTags sharedTags;
   private final WallClock wall;
   private final TierCounters counters;
   private final int maximumValueBytes;
@@ -31,11 +32,13 @@ final class EntrySlots {
   EntrySlots(
       StoreCalls calls,
       TagTokens tokens,
+      SharedTags sharedTags,
       WallClock wall,
       TierCounters counters,
       int maximumValueBytes) {
     this.calls = calls;
     this.tokens = tokens;
+    this.sharedTags = sharedTags;
     this.wall = wall;
     this.counters = counters;
     this.maximumValueBytes = maximumValueBytes;
@@ -118,15 +121,17 @@ final class EntrySlots {
       }
       seen.add(new SlotReading(keys.get(index), raw, payload));
     }
+    Runnable endSharedCheck = sharedTags.beginCheck(seen, exact);
     if (anyUnsure) {
       unsure.confirm(calls.execute(unsure.reads()));
       unsure.renew();
       seen.replaceAll(
           slot ->
-              slot.content() != null && differs(slot.content(), unsure)
+              slot.content() != null && unsure.contradicts(slot.content().tokens())
                   ? new SlotReading(slot.key(), slot.raw(), null)
                   : slot);
     }
+    endSharedCheck.run();
     return seen;
   }
 
@@ -136,16 +141,7 @@ final class EntrySlots {
 
   /** Unless the store is atomic, a token that was read along may be older than the entry. */
   private boolean isSurelyDead(StoredEntry payload, TagTokens.Check along) {
-    return calls.isAtomic() && differs(payload, along);
-  }
-
-  private static boolean differs(StoredEntry payload, TagTokens.Check read) {
-    for (Map.Entry<String, Long> tag : payload.tokens().entrySet()) {
-      if (read.covers(tag.getKey()) && !tag.getValue().equals(read.tokens().get(tag.getKey()))) {
-        return true;
-      }
-    }
-    return false;
+    return calls.isAtomic() && along.contradicts(payload.tokens());
   }
 
   private @Nullable StoredEntry decode(String key, ByteBuffer raw) {
@@ -178,16 +174,14 @@ final class EntrySlots {
    * Returns the bytes of an entry.
    *
    * @param current the tokens of at least its tags and of the whole cache
+   * @param shared likewise those in the namespace, or none
    */
-  ByteBuffer encode(String key, NewEntry draft, long created, Map<String, Long> current) {
-    Map<String, Long> own = current;
-    if (current.size() > draft.tags().size() + 1) {
-      own = new HashMap<>();
-      own.put(TagTokens.WHOLE_CACHE, requireNonNull(current.get(TagTokens.WHOLE_CACHE)));
-      for (String tag : draft.tags()) {
-        own.put(tag, requireNonNull(current.get(tag)));
-      }
-    }
+  ByteBuffer encode(
+      String key,
+      NewEntry draft,
+      long created,
+      Map<String, Long> current,
+      Map<String, Long> shared) {
     noteLifetime(created, draft.expires());
     ByteBuffer value = draft.value() == null ? null : ByteBuffer.wrap(draft.value());
     return new StoredEntry(
@@ -196,10 +190,21 @@ final class EntrySlots {
             key,
             created,
             draft.expires(),
-            own,
+            tokensOf(draft, current),
             value,
+            draft.tags().isEmpty() || shared.isEmpty() ? Map.of() : tokensOf(draft, shared),
             draft.sliding())
         .encode(draft.compress());
+  }
+
+  private static Map<String, Long> tokensOf(NewEntry draft, Map<String, Long> known) {
+    if (known.size() == draft.tags().size() + 1) {
+      return known;
+    }
+    Map<String, Long> own = new HashMap<>();
+    own.put(TagTokens.WHOLE_CACHE, requireNonNull(known.get(TagTokens.WHOLE_CACHE)));
+    draft.tags().forEach(tag -> own.put(tag, requireNonNull(known.get(tag))));
+    return own;
   }
 
   ByteBuffer newLease(String key, long keptUntil, Map<String, Long> tagTokens, boolean processing) {

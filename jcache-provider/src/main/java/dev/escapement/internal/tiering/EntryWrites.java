@@ -41,7 +41,7 @@ public final class EntryWrites {
         for (KeyWrite write : batch) {
           changes.add(
               new EntryChange(
-                  tier.codec.encode(write.key), false, null, Map.of(), write.draft, now));
+                  tier.codec.encode(write.key), false, null, Map.of(), Map.of(), write.draft, now));
         }
         tier.requireAvailable();
         write(batch, changes, Kind.REMOVE_KEY);
@@ -52,7 +52,8 @@ public final class EntryWrites {
           writes.subList(done, writes.size()).stream().map(KeyWrite::key).toList())) {
         throw failure;
       }
-      throw CacheTier.deferred("the value is not stored, and the removal of the old one", failure);
+      throw Invalidator.deferred(
+          "the value is not stored, and the removal of the old one", failure);
     }
   }
 
@@ -84,7 +85,13 @@ public final class EntryWrites {
   private static EntryChange changeOf(SlotReading seen, @Nullable NewEntry draft, long created) {
     StoredEntry old = seen.entry();
     return new EntryChange(
-        seen.key(), true, seen.raw(), old == null ? Map.of() : old.tokens(), draft, created);
+        seen.key(),
+        true,
+        seen.raw(),
+        old == null ? Map.of() : old.tokens(),
+        old == null ? Map.of() : old.shared(),
+        draft,
+        created);
   }
 
   private boolean[] write(List<KeyWrite> batch, List<EntryChange> changes, Kind repair) {
@@ -92,8 +99,25 @@ public final class EntryWrites {
     batch.forEach(write -> keys.add(write.key));
     Runnable later =
         () -> tier.backlog.add(repair, changes.stream().map(EntryChange::key).toList());
-    return tier.local.write(
-        keys, () -> tier.sender.write(changes, true, later), index -> batch.get(index).copy);
+    return tier.local.write(keys, () -> send(changes, later), index -> batch.get(index).copy);
+  }
+
+  private boolean[] send(List<EntryChange> changes, Runnable repair) {
+    List<@Nullable EntryChange> current = tier.sharedTags.forWrites(changes);
+    List<EntryChange> living = new ArrayList<>(changes.size());
+    for (EntryChange change : current) {
+      if (change != null) {
+        living.add(change);
+      }
+    }
+    boolean[] made = new boolean[changes.size()];
+    if (!living.isEmpty()) {
+      boolean[] sent = tier.sender.write(living, true, repair);
+      for (int index = 0, at = 0; index < made.length; index++) {
+        made[index] = current.get(index) != null && sent[at++];
+      }
+    }
+    return made;
   }
 
   /**

@@ -5,33 +5,74 @@ import dev.escapement.internal.tiering.ReplayBacklog.Kind;
 import dev.escapement.internal.tiering.ReplayBacklog.Lease;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Step;
+import dev.escapement.tier.TierException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 
 /** Removes keys, tags and leases from the tier and from this node, now or from the backlog. */
 final class Invalidator {
+  private final StoreLink link;
   private final StoreCalls calls;
-  private final ChangeSender sender;
-  private final LocalTier local;
+  private final ChangeLog log;
+  private final LocalSide local;
   private final ReplayBacklog backlog;
+  private final ReentrantLock replaying = new ReentrantLock();
 
-  Invalidator(StoreCalls calls, ChangeSender sender, LocalTier local, ReplayBacklog backlog) {
-    this.calls = calls;
-    this.sender = sender;
-    this.local = local;
-    this.backlog = backlog;
+  Invalidator(StoreLink link) {
+    this.link = link;
+    calls = link.calls;
+    log = link.log;
+    local = link.local;
+    backlog = link.backlog;
+  }
+
+  /** Sends removals batch by batch. After a failure it has the rest deferred, and throws. */
+  <T> void invalidate(List<T> names, Consumer<List<T>> send, Consumer<List<T>> defer) {
+    int done = 0;
+    try {
+      for (List<T> batch : KeyBatches.of(names)) {
+        link.requireUsable();
+        send.accept(batch);
+        done += batch.size();
+      }
+    } catch (TierException failure) {
+      throw deferred("the removal holds on this node, and", failure);
+    } finally {
+      if (done < names.size()) {
+        defer.accept(names.subList(done, names.size()));
+      }
+    }
+  }
+
+  static TierException deferred(String what, TierException failure) {
+    return new TierException(
+        what + " will be sent when the tier is back: " + failure.getMessage(), failure);
+  }
+
+  /** Removes tags everywhere. If that fails, they are removed here, and elsewhere on recovery. */
+  void removeTags(List<String> tags) {
+    invalidate(tags, this::sendTags, this::removeTagsLater);
+  }
+
+  /** Removes tags here now, and from the tier when it is back. */
+  void removeTagsLater(List<String> tags) {
+    // The backlog goes first, so that no read can bring a copy back from the tier.
+    backlog.add(Kind.REMOVE_TAG, tags);
+    link.dropTags(tags);
   }
 
   /**
    * A load that learns a tag only as it ends has no earlier token to compare, and consults the log
    * or, on this node, the local tier. So these must know of a removal before the token goes.
    */
-  void removeTags(List<String> tags) {
+  private void sendTags(List<String> tags) {
     if (!tags.equals(List.of(TagTokens.WHOLE_CACHE))) {
-      local.dropTags(tags);
+      link.dropTags(tags);
     }
-    sender.remove(List.of(), tags);
-    local.dropTags(tags);
+    log.remove(List.of(), tags, local.alongRemovalOf(tags));
+    link.dropTags(tags);
   }
 
   /** Removes leases that are still there, without waiting. If that fails, it is done later. */
@@ -57,6 +98,15 @@ final class Invalidator {
 
   /** Replays one batch of the backlog, and says whether more is left. */
   boolean replay() {
+    replaying.lock();
+    try {
+      return replayBatch();
+    } finally {
+      replaying.unlock();
+    }
+  }
+
+  private boolean replayBatch() {
     List<Item> batch = backlog.take(KeyBatches.MOST_NAMES);
     List<Item> failed = batch;
     try {
@@ -64,15 +114,15 @@ final class Invalidator {
       List<String> removed = namesOf(batch, Kind.REMOVE_KEY);
       List<String> written = namesOf(batch, Kind.ANNOUNCE_KEY);
       if (!tags.isEmpty()) {
-        removeTags(tags);
+        sendTags(tags);
       }
       if (!removed.isEmpty()) {
-        sender.remove(removed, List.of());
+        log.remove(removed, List.of(), List.of());
         local.dropKeys(removed);
       }
       if (!written.isEmpty()) {
         local.dropKeys(written);
-        sender.announce(written);
+        log.announce(written, List.of());
       }
       failed = List.of();
     } finally {

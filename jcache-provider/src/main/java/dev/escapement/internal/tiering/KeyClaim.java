@@ -158,11 +158,19 @@ public final class KeyClaim {
     boolean[] stored = new boolean[claims.size()];
     try {
       tiering.requireAvailable();
+      Map<String, Long> shared = tiering.sharedTags.forLoads(drafts);
       Map<String, Long> late = lateTokens(claims, drafts);
+      // Whatever removal came before such a token then reaches the local tier. So does one that
+      // has outdated a copy in another cache, from which a value may have been made.
+      if (!late.isEmpty()) {
+        tiering.follower.catchUp(); // That takes in the namespace's log.
+      } else if (!shared.isEmpty()) {
+        tiering.sharedTags.catchUp();
+      }
       List<Integer> indexes = new ArrayList<>();
       List<EntryChange> changes = new ArrayList<>();
       for (int index = 0; index < stored.length; index++) {
-        EntryChange change = claims.get(index).changeTo(drafts.get(index), late);
+        EntryChange change = claims.get(index).changeTo(drafts.get(index), late, shared);
         if (change != null) {
           indexes.add(index);
           changes.add(change);
@@ -186,10 +194,7 @@ public final class KeyClaim {
     }
   }
 
-  /**
-   * Returns the tokens of the tags that were not declared. Whatever removal came before such a
-   * token has reached the local tier when this returns, and a later one fails the commit.
-   */
+  /** Returns the tokens of the tags that were not declared. A later removal fails the commit. */
   private static Map<String, Long> lateTokens(List<KeyClaim> claims, List<NewEntry> drafts) {
     CacheTier tiering = claims.get(0).tiering;
     Map<String, Long> late = new HashMap<>();
@@ -211,13 +216,11 @@ public final class KeyClaim {
     if (!unknown.isEmpty()) {
       late.putAll(tiering.tokens.establish(unknown, neededUntil));
     }
-    if (!late.isEmpty()) {
-      tiering.follower.catchUp();
-    }
     return late;
   }
 
-  private @Nullable EntryChange changeTo(NewEntry draft, Map<String, Long> late) {
+  private @Nullable EntryChange changeTo(
+      NewEntry draft, Map<String, Long> late, Map<String, Long> shared) {
     Grant granted = grant;
     if (granted == null || tiering.local.removedSince(draft.tags(), granted.moment)) {
       return null;
@@ -226,7 +229,7 @@ public final class KeyClaim {
     for (String tag : draft.tags()) {
       tokens.computeIfAbsent(tag, undeclared -> requireNonNull(late.get(undeclared)));
     }
-    return new EntryChange(key, true, granted.expected, tokens, draft, tiering.wall.now());
+    return new EntryChange(key, true, granted.expected, tokens, shared, draft, tiering.wall.now());
   }
 
   private void forgetReplacedLease() {

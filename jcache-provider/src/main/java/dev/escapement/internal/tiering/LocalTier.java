@@ -7,10 +7,8 @@ import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.serial.KeyCodec;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
@@ -20,19 +18,15 @@ import org.jspecify.annotations.Nullable;
 final class LocalTier {
   private final Engine engine;
   private final KeyCodec keys;
-  private final TagTokens tokens;
+
   private final AtomicLong flushes = new AtomicLong();
 
-  /**
-   * Tags that a manager is removing from one cache's tier after another. Meanwhile they count as
-   * removed.
-   */
-  final List<Set<String>> suspended = new CopyOnWriteArrayList<>();
+  private final Namespace namespace;
 
-  LocalTier(Engine engine, KeyCodec keys, TagTokens tokens) {
+  LocalTier(Engine engine, KeyCodec keys, Namespace namespace) {
     this.engine = engine;
     this.keys = keys;
-    this.tokens = tokens;
+    this.namespace = namespace;
   }
 
   /** Drops a key's copy, and defeats its load. */
@@ -57,12 +51,7 @@ final class LocalTier {
     }
   }
 
-  /** Tokens go first: a read that still finds an old one has then begun before the copies go. */
   void dropTags(List<String> tags) {
-    if (tags.isEmpty()) {
-      return;
-    }
-    tokens.forget(tags);
     if (tags.contains(TagTokens.WHOLE_CACHE)) {
       dropCopies();
     } else {
@@ -76,10 +65,6 @@ final class LocalTier {
     engine.removeAll(RemovalCause.CLEARED);
   }
 
-  void dropAll() {
-    dropTags(List.of(TagTokens.WHOLE_CACHE));
-  }
-
   /** Notes the present, to ask later what was removed since. */
   Moment now() {
     return new Moment(engine.loads().tagSerial(), flushes.get());
@@ -87,7 +72,7 @@ final class LocalTier {
 
   boolean removedSince(Set<String> tags, Moment moment) {
     // In this order, since a suspension ends only after a removal in the engine.
-    return suspended.stream().anyMatch(some -> !Collections.disjoint(some, tags))
+    return namespace.isRemoving(tags)
         || flushes.get() != moment.flushes
         || engine.loads().removedSince(tags, moment.tagSerial);
   }

@@ -1,7 +1,9 @@
 package dev.escapement.internal.tiering;
 
+import dev.escapement.internal.EventLoop;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one kind of cache makes of its invalidation log. A {@link LogFollower} calls these methods
@@ -41,6 +43,14 @@ public interface LogConsumer {
    */
   default CompletableFuture<?> readLogIdentity() {
     return CompletableFuture.completedFuture(new Object());
+  }
+
+  /**
+   * Begins a read of another log, without which the copies cannot be trusted. The result completes
+   * on the loop, and is null if there is no such log.
+   */
+  default @Nullable CompletableFuture<?> readOtherLog(EventLoop loop) {
+    return null;
   }
 
   /** Looks at the records before the mark where the follower will begin, if any can matter. */

@@ -71,6 +71,10 @@ public final class LogFollower {
   private volatile long nextAsk;
   private volatile long lastAsked = System.nanoTime();
   private volatile boolean closed;
+
+  /** Whether no signal would tell of the next record. */
+  private volatile boolean deaf;
+
   private volatile @Nullable CompletableFuture<?> signal;
 
   // Only the loop uses these.
@@ -102,7 +106,8 @@ public final class LogFollower {
       LogConsumer consumer,
       QuantizedClock clock,
       Duration maxStaleness) {
-    StoreCalls calls = new StoreCalls(store, timeout, new TroubleCounter(name), () -> {});
+    StoreCalls calls =
+        new StoreCalls(store, timeout, new TroubleCounter(name), new Outage(), () -> {});
     calls.keepQuiet();
     return new LogFollower(calls, consumer, new EventLoop(), clock, maxStaleness, false, true);
   }
@@ -185,9 +190,22 @@ public final class LogFollower {
 
   /** Waits until every record that the log holds now has been applied. */
   void catchUp() {
+    calls.await(requestRead(), 1);
+  }
+
+  /** As {@link #catchUp}, without waiting. */
+  CompletableFuture<Boolean> requestRead() {
     CompletableFuture<Boolean> read = requireNonNull(nextRead.get());
     wake();
-    calls.await(read, 1);
+    return read;
+  }
+
+  /** Has new records applied as they come, for a log that nobody asks {@link #isTrusted} about. */
+  void keepListening() {
+    lastAsked = System.nanoTime();
+    if (deaf) {
+      wake();
+    }
   }
 
   private void read() {
@@ -201,19 +219,40 @@ public final class LogFollower {
       return;
     }
     CompletableFuture<Boolean> awaited = nextRead.getAndSet(new CompletableFuture<>());
+    long begun = clock.deadlineAfter(maxStaleness);
+    CompletableFuture<?> other = consumer.readOtherLog(loop);
     var unused =
         completedFuture(true)
-            .thenCompose(begun -> readToEnd())
+            .thenCompose(any -> readToEnd())
             .whenComplete(
                 (until, failure) -> {
-                  if (failure == null) {
+                  if (failure == null && other == null) {
                     afterRead(until);
                     awaited.complete(true);
+                  } else if (failure == null) {
+                    afterRead(trustedUntil);
+                    trustAfter(requireNonNull(other), begun, awaited);
                   } else {
                     afterFailure(Failures.unwrap(failure));
                     awaited.completeExceptionally(failure);
                   }
                 });
+  }
+
+  /** If the other log fails, this one is still followed, and replays go on. */
+  private void trustAfter(CompletableFuture<?> other, long until, CompletableFuture<Boolean> read) {
+    var unused =
+        other.whenComplete(
+            (done, failure) -> {
+              if (failure != null) {
+                read.completeExceptionally(failure);
+                return;
+              }
+              if (isInUse()) {
+                trustUntil(until);
+              }
+              read.complete(true);
+            });
   }
 
   /** Gives the time until which the copies can then be trusted. */
@@ -232,6 +271,7 @@ public final class LogFollower {
     }
     retryNanos = FIRST_RETRY_NANOS;
     if (isInUse()) {
+      deaf = false;
       trustUntil(until);
       awaitNextRecord();
     } else {
@@ -255,12 +295,14 @@ public final class LogFollower {
 
   /** With no signal to make invalidations prompt, the next reader is to look at the tier. */
   private void sleep() {
+    deaf = true;
     log.hasSlept = true;
     nextAsk = Long.MIN_VALUE;
     trustUntil(Long.MIN_VALUE);
   }
 
   private void afterFailure(Throwable failure) {
+    deaf = true;
     consumer.fail(failure);
     if (failure instanceof TierException
         && failure.getCause() instanceof UnsupportedOperationException refusal) {
@@ -318,10 +360,13 @@ public final class LogFollower {
     return closed;
   }
 
-  /** Ends the reads. It waits for one that is being applied, up to a deadline. */
-  void stop() {
+  /**
+   * Ends the reads, and says whether they had not ended. It waits for one that is being applied, up
+   * to a deadline.
+   */
+  boolean stop() {
     if (closed) {
-      return;
+      return false;
     }
     closed = true;
     CompletableFuture<Boolean> stopped = new CompletableFuture<>();
@@ -335,6 +380,7 @@ public final class LogFollower {
     } finally {
       loop.close();
     }
+    return true;
   }
 
   /** A server may keep a wait for the next record until that comes, so this sends one. */

@@ -37,11 +37,11 @@ final class OpenChanges {
     }
   }
 
-  void dropCopies(LocalTier local) {
+  void dropCopies(StoreLink link) {
     long now = System.nanoTime();
     for (Open change : open.values()) {
-      local.dropKeys(change.begin.keys());
-      local.dropTags(change.begin.tags());
+      link.local.dropKeys(change.begin.keys());
+      link.dropTags(change.begin.tags());
     }
     open.values().removeIf(change -> now - change.since > WATCH_NANOS);
   }

@@ -8,15 +8,15 @@ import java.util.NoSuchElementException;
 
 /** The keys that have a slot in the tier, as text, fetched a page at a time. */
 final class RemoteKeys implements Iterator<String> {
-  /** A page may have to visit every partition of a cluster. */
-  private static final int TIMEOUTS_PER_PAGE = 10;
 
   private final StoreCalls calls;
   private final TierStore.KeyScan scan;
   private Iterator<String> page = Collections.emptyIterator();
+  private final int timeoutsPerPage;
   private boolean ended;
 
-  RemoteKeys(StoreCalls calls) {
+  RemoteKeys(StoreCalls calls, int timeoutsPerPage) {
+    this.timeoutsPerPage = timeoutsPerPage;
     this.calls = calls;
     this.scan = calls.scan();
   }
@@ -24,7 +24,7 @@ final class RemoteKeys implements Iterator<String> {
   @Override
   public boolean hasNext() {
     while (!ended && !page.hasNext()) {
-      List<String> slots = calls.await(calls.start(store -> scan.next()), TIMEOUTS_PER_PAGE);
+      List<String> slots = calls.await(calls.start(store -> scan.next()), timeoutsPerPage);
       ended = slots.isEmpty();
       page = slots.stream().filter(slot -> slot.startsWith(EntrySlots.PREFIX)).iterator();
     }

@@ -146,6 +146,9 @@ final class RemoteReads {
    * @param lifetime in clock units, or {@link Expiry#KEEP} for that of the old value
    */
   EncodedValue stamp(Write write, long lifetime, @Nullable EncodedValue old) {
+    if (!write.terms().tags().isEmpty()) {
+      tiering.sharedTags.noteTags(!((EncodedValue) write.value()).rules().remote);
+    }
     long now = clock.reference().now();
     long deadline =
         lifetime == Expiry.KEEP

@@ -311,12 +311,6 @@ public final class RemoteStore implements Store {
   }
 
   @Override
-  public Runnable suspendTags(Set<String> tags) {
-    tiering.local.suspended.add(tags);
-    return () -> tiering.local.suspended.remove(tags);
-  }
-
-  @Override
   public void removeLater(List<Object> keys, Set<String> tags) {
     tiering.removeLater(keys);
     tiering.removeTagsLater(List.copyOf(tags));
@@ -350,6 +344,7 @@ public final class RemoteStore implements Store {
     if (!all) {
       run(tiering::defeatLoads);
       pass.run();
+      run(tiering::dropAllCopies); // The pass has not seen the entries that the tier has evicted.
       return;
     }
     try {

@@ -305,6 +305,10 @@ final class RemoteUpdates {
       if (!cell.changes) {
         if (cell.touched && cell.present != null) {
           reads.touch(key, cell.present);
+        } else if (cell.present == null && mode != Mode.FILTER) {
+          // The tier may have evicted the entry that this was meant for, and other nodes have
+          // copies.
+          tiering.announce(key);
         }
         return true;
       }

@@ -35,9 +35,18 @@ final class StoreCalls {
 
   private static final long START_NANOS = Options.NONE.<Duration>get(Option.CONNECT_WAIT).toNanos();
 
+  /**
+   * How long reads of the log fail before that is logged. An application that shuts down may stop
+   * its client a moment before its caches.
+   */
+  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(3);
+
   private final TierStore store;
-  private final Duration timeout;
-  private final long timeoutNanos;
+  private volatile Duration timeout;
+  private volatile long timeoutNanos;
+  private final Outage outage;
+  private volatile boolean failing;
+  private volatile long failingSince;
   private final TroubleCounter faults;
   private final AtomicInteger failuresInARow = new AtomicInteger();
   private volatile @Nullable Throwable lastFailure;
@@ -50,13 +59,30 @@ final class StoreCalls {
   private volatile boolean quiet;
   private volatile boolean closed;
 
-  StoreCalls(TierStore store, Duration timeout, TroubleCounter faults, Runnable onBreak) {
+  StoreCalls(
+      TierStore store, Duration timeout, TroubleCounter faults, Outage outage, Runnable onBreak) {
+    this.outage = outage;
     this.store = store;
     this.onBreak = onBreak;
     this.atomic = store.isAtomic();
     this.timeout = timeout;
     this.timeoutNanos = ReferenceClock.system().toUnits(timeout);
     this.faults = faults;
+  }
+
+  /** Returns calls of the same store with another deadline and breaker. They are never closed. */
+  StoreCalls alsoFor(Duration otherTimeout, TroubleCounter otherFaults, Runnable onOtherBreak) {
+    StoreCalls other = new StoreCalls(store, otherTimeout, otherFaults, outage, onOtherBreak);
+    other.noteContact();
+    return other;
+  }
+
+  /** Lengthens the deadline, if it is shorter. */
+  synchronized void allow(Duration atLeast) {
+    if (atLeast.compareTo(timeout) > 0) {
+      timeout = atLeast;
+      timeoutNanos = ReferenceClock.system().toUnits(atLeast);
+    }
   }
 
   boolean isAtomic() {
@@ -118,15 +144,15 @@ final class StoreCalls {
       return;
     }
     if (!started.isDone()) {
-      result.completeExceptionally(late(1));
+      result.completeExceptionally(late(1, false));
       return;
     }
     try {
       T value = started.join();
-      failuresInARow.set(0);
+      succeeded();
       result.complete(value);
     } catch (CompletionException | CancellationException failure) {
-      result.completeExceptionally(failed(Failures.unwrap(failure)));
+      result.completeExceptionally(failed(Failures.unwrap(failure), false));
     }
   }
 
@@ -175,9 +201,7 @@ final class StoreCalls {
       while (!closed) {
         try {
           T result = future.get(allowed - (System.nanoTime() - start), TimeUnit.NANOSECONDS);
-          if (failuresInARow.get() != 0) {
-            failuresInARow.set(0);
-          }
+          succeeded();
           return result;
         } catch (InterruptedException e) {
           interrupted = true;
@@ -185,11 +209,11 @@ final class StoreCalls {
       }
       throw new TierException("the cache is closed", null);
     } catch (TimeoutException late) {
-      throw late(timeouts);
+      throw late(timeouts, true);
     } catch (ExecutionException failure) {
-      throw failed(failure.getCause());
+      throw failed(failure.getCause(), true);
     } catch (CancellationException failure) {
-      throw fault("the remote tier cancelled a call", failure);
+      throw fault("the remote tier cancelled a call", failure, true);
     } finally {
       if (interrupted) {
         Thread.currentThread().interrupt();
@@ -197,8 +221,17 @@ final class StoreCalls {
     }
   }
 
-  private TierException late(int timeouts) {
-    return fault("the remote tier did not answer within " + timeout.multipliedBy(timeouts), null);
+  private void succeeded() {
+    if (failing || failuresInARow.get() != 0) {
+      failing = false;
+      failuresInARow.set(0);
+      outage.end();
+    }
+  }
+
+  private TierException late(int timeouts, boolean awaited) {
+    return fault(
+        "the remote tier did not answer within " + timeout.multipliedBy(timeouts), null, awaited);
   }
 
   /** Says whether a call has failed only for lack of room, and so has changed nothing. */
@@ -206,7 +239,7 @@ final class StoreCalls {
     return failure != null && failure.getCause() instanceof TierFullException;
   }
 
-  private TierException failed(@Nullable Throwable cause) {
+  private TierException failed(@Nullable Throwable cause, boolean awaited) {
     if (cause instanceof TierFullException) {
       String message = "the remote tier is full: " + cause.getMessage();
       failuresInARow.set(0);
@@ -215,18 +248,24 @@ final class StoreCalls {
       lastFailure = refusal;
       return refusal;
     }
-    return fault("the remote tier failed: " + cause, cause);
+    return fault("the remote tier failed: " + cause, cause, awaited);
   }
 
-  private TierException fault(String message, @Nullable Throwable cause) {
+  /** Counts a failure of a call that a caller has awaited, or else of a read of the log. */
+  private TierException fault(String message, @Nullable Throwable cause, boolean awaited) {
     TierException failure = new TierException(message, cause);
     lastFailure = failure;
-    if (System.nanoTime() - startsUntil < 0) {
+    long now = System.nanoTime();
+    if (!failing) {
+      failingSince = now;
+      failing = true;
+    }
+    if (now - startsUntil < 0) {
       return failure;
     }
     int before = failuresInARow.getAndUpdate(count -> Math.min(count + 1, FAILURES_TO_OPEN));
-    // An outage is logged as it begins, and not for every probe that follows.
-    if (before < FAILURES_TO_OPEN && !quiet) {
+    // An outage is logged once, and not for every cache and call that meets it.
+    if (!quiet && (awaited || now - failingSince > PATIENCE_NANOS) && outage.report()) {
       faults.add(message, cause);
     } else {
       faults.addQuietly(message, cause);

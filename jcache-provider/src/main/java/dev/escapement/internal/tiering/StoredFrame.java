@@ -25,7 +25,12 @@ public final class StoredFrame {
   private static final byte VERSION = 1;
   private static final int HEAD = 4;
   private static final int OVERHEAD = HEAD + Integer.BYTES;
-  private static final AtomicLong IDS = new AtomicLong(new SecureRandom().nextLong());
+
+  /** The upper two bytes of every id from release 0.3.0 on. */
+  private static final long ID_PREFIX = ('E' << 8) | '3';
+
+  private static final AtomicLong IDS =
+      new AtomicLong((ID_PREFIX << 48) | (new SecureRandom().nextLong() >>> 17));
 
   /** Reads a body. */
   public interface Reader<T> {
@@ -46,6 +51,11 @@ public final class StoredFrame {
   /** Returns a number that this JVM never repeats, and that no other is likely to draw. */
   static long uniqueId() {
     return IDS.incrementAndGet();
+  }
+
+  /** Says whether an id or a token was drawn by a release before 0.3.0. */
+  static boolean isOfOlderRelease(long id) {
+    return id >>> 48 != ID_PREFIX;
   }
 
   /** Returns a buffer that is ready for a body of exactly the given size. */

@@ -128,6 +128,16 @@ final class TagTokens {
       return neededUntil.containsKey(tag);
     }
 
+    /** Says whether one of some tokens is not what this check has found for its tag. */
+    boolean contradicts(Map<String, Long> borne) {
+      for (Map.Entry<String, Long> tag : borne.entrySet()) {
+        if (covers(tag.getKey()) && !tag.getValue().equals(tokens.get(tag.getKey()))) {
+          return true;
+        }
+      }
+      return false;
+    }
+
     /** Returns the tokens that the last steps assumed or, once they have run, found. */
     Map<String, Long> tokens() {
       return tokens;
@@ -230,6 +240,22 @@ final class TagTokens {
     private boolean isEstablished(String tag) {
       TagRecord present = decode(tag, assumed.get(tag), false);
       return present != null && lasts(tag, present);
+    }
+
+    /** Says whether the remembered records are fresh and last, and then goes by them. */
+    boolean establishFromMemory() {
+      Map<String, Long> remembered = new HashMap<>();
+      for (String tag : neededUntil.keySet()) {
+        Known last = known.get(tag);
+        if (last == null
+            || clock.hasPassed(last.usableUntil)
+            || !lasts(tag, requireNonNull(decode(tag, last.bytes, false)))) {
+          return false;
+        }
+        remembered.put(tag, last.token);
+      }
+      tokens = remembered;
+      return true;
     }
 
     /** Extends the records that a read has found to end too soon. A lost race did so too. */

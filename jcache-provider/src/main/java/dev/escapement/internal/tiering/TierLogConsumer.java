@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.tiering.StoredFrame.FormatException;
@@ -13,45 +14,55 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** Applies other nodes' invalidations of keys and tags to a cache's local copies. */
+/** Applies other nodes' invalidations of keys and tags to what this node holds of a store. */
 final class TierLogConsumer implements LogConsumer {
   /** Replays block, and so run outside the follower's loop. */
   private static final Workers REPLAYS = new Workers(4, Integer.MAX_VALUE);
 
-  private final CacheTier tiering;
-  private final LocalTier local;
-  private final Runnable onLoss;
+  private final StoreLink link;
+  private final LocalSide local;
   private final OpenChanges openChanges = new OpenChanges();
   private final AtomicBoolean replaying = new AtomicBoolean();
 
-  TierLogConsumer(CacheTier tiering, Runnable onLoss) {
-    this.tiering = tiering;
-    this.local = tiering.local;
-    this.onLoss = onLoss;
+  TierLogConsumer(StoreLink link) {
+    this.link = link;
+    this.local = link.local;
   }
 
   @Override
   public ByteBuffer newMark() {
-    return InvalidationRecord.whole(tiering.origin, List.of(), List.of()).encode();
+    return InvalidationRecord.whole(link.log.origin, List.of(), List.of()).encode();
   }
 
   @Override
   public void apply(ByteBuffer record) {
     try {
       InvalidationRecord notice = InvalidationRecord.decode(record);
-      if (notice.origin() == tiering.origin) {
+      if (notice.origin() == link.log.origin) {
         return;
       }
-      openChanges.note(notice);
+      note(notice);
       // A load that learns a tag only as it ends must hear of the removal before the token goes.
       if (!notice.begins() || notice.namesUserTags()) {
         local.dropKeys(notice.keys());
-        local.dropTags(notice.tags());
-        tiering.counters.received.add((long) notice.keys().size() + notice.tags().size());
+        link.dropTags(notice.tags());
+        local.countReceived((long) notice.keys().size() + notice.tags().size());
       }
     } catch (FormatException | RuntimeException failure) {
       lose("a record of the invalidation log could not be applied", false, failure);
     }
+  }
+
+  private void note(InvalidationRecord notice) {
+    openChanges.note(notice);
+    noteAuthor(notice.origin());
+  }
+
+  private long noteAuthor(long id) {
+    if (StoredFrame.isOfOlderRelease(id)) {
+      link.hasOlderNodes = true;
+    }
+    return id;
   }
 
   @Override
@@ -65,16 +76,18 @@ final class TierLogConsumer implements LogConsumer {
   }
 
   private void lose(String reason, boolean expected, @Nullable Throwable cause) {
-    local.dropAll();
-    if (!expected) {
-      tiering.counters.losses.add("all local copies were dropped, since " + reason, cause);
-    }
-    onLoss.run();
+    link.dropAll(expected ? null : "all local copies were dropped, since " + reason, cause);
   }
 
   @Override
   public void reachEnd() {
-    openChanges.dropCopies(local);
+    openChanges.dropCopies(link);
+    local.afterRead();
+  }
+
+  @Override
+  public @Nullable CompletableFuture<?> readOtherLog(EventLoop loop) {
+    return local.readOtherLog(loop);
   }
 
   @Override
@@ -86,7 +99,7 @@ final class TierLogConsumer implements LogConsumer {
 
   @Override
   public boolean replay() {
-    boolean due = !tiering.backlog.isEmpty();
+    boolean due = !link.backlog.isEmpty();
     if (due && replaying.compareAndSet(false, true)) {
       boolean begun = false;
       try {
@@ -102,9 +115,7 @@ final class TierLogConsumer implements LogConsumer {
 
   private void replayAll() {
     try {
-      while (!tiering.follower.isStopped()
-          && tiering.calls.isHealthy()
-          && tiering.invalidator.replay()) {}
+      while (!link.follower.isStopped() && link.calls.isHealthy() && link.invalidator.replay()) {}
     } catch (TierException counted) {
       // The next read of the log starts another replay.
     } finally {
@@ -115,27 +126,26 @@ final class TierLogConsumer implements LogConsumer {
   /** That is the token of the whole cache. */
   @Override
   public CompletableFuture<?> readLogIdentity() {
-    return readCacheToken(tiering.tokens.check());
+    return readCacheToken(link.tokens.check());
   }
 
   private CompletableFuture<Long> readCacheToken(TagTokens.Check check) {
     TierBatch batch = TierBatch.of(check.conditions());
-    return tiering
-        .follower
+    return link.follower
         .log
         .call(store -> store.execute(batch))
         .thenCompose(
             result -> {
               check.confirm(result.steps());
               Long token = check.tokens().get(TagTokens.WHOLE_CACHE);
-              return token == null ? readCacheToken(check) : completedFuture(token);
+              return token == null ? readCacheToken(check) : completedFuture(noteAuthor(token));
             });
   }
 
   /** A change that began before the mark may be made after it. */
   @Override
   public CompletableFuture<?> lookBack(long marked) {
-    long count = tiering.calls.isAtomic() ? 0 : Math.min(LogReader.BATCH, marked);
+    long count = link.calls.isAtomic() ? 0 : Math.min(LogReader.BATCH, marked);
     return lookBack(marked, (int) Math.max(0, count));
   }
 
@@ -143,8 +153,7 @@ final class TierLogConsumer implements LogConsumer {
     if (count == 0) {
       return completedFuture(true);
     }
-    return tiering
-        .follower
+    return link.follower
         .log
         .call(store -> store.read(marked - count, count))
         .thenCompose(
@@ -152,8 +161,8 @@ final class TierLogConsumer implements LogConsumer {
               for (ByteBuffer record : records) {
                 try {
                   InvalidationRecord notice = InvalidationRecord.decode(record);
-                  if (notice.origin() != tiering.origin) {
-                    openChanges.note(notice);
+                  if (notice.origin() != link.log.origin) {
+                    note(notice);
                   }
                 } catch (FormatException foreign) {
                   // It begins no change.
