@@ -119,7 +119,13 @@ public abstract class TierSuite {
             cache.getAllOrCreate(
                 fresh, String.class, TAGGED.withLocalTier(false), TierSuite::valuesOf);
 
-    assertTrips("set", most.put, 1, none, one -> cache.set(only(one), String.class, "v", TAGGED));
+    assertTrips("set", most.put, 1, none, one -> cache.set(only(one), String.class, "v"));
+    assertTrips(
+        "a set with a tag",
+        most.put + 1,
+        1,
+        none,
+        one -> cache.set(only(one), String.class, "v", TAGGED));
     assertTrips(
         "a remote hit",
         most.remoteHit,
@@ -128,9 +134,10 @@ public abstract class TierSuite {
         one ->
             assertThat(cache.getOrCreate(only(one), String.class, TAGGED, context -> "again"))
                 .isEqualTo("v"));
+    // A loader that takes any time hides these two.
     assertTrips(
         "a load with a new tag",
-        most.load,
+        most.load + 2,
         1,
         none,
         one -> cache.getOrCreate(only(one), String.class, TAGGED.withTags(one), context -> "v"));

@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,7 @@ final class ClaimAttempt {
   private final Purpose purpose;
   private final Set<String> tags;
   private final long keptUntil;
+  private @Nullable CompletableFuture<?> preparation;
 
   /** Each outcome goes into the array as soon as it is known. */
   ClaimAttempt(List<KeyClaim> claims, BiPredicate<Integer, StoredEntry> accept, State[] states) {
@@ -136,7 +138,8 @@ final class ClaimAttempt {
         claim.hold(new Lease(step.key(), slot));
       }
       if (holds && tokensRight) {
-        states[index] = claim.grant(new Grant(requireNonNull(slot), check.tokens(), moment));
+        states[index] =
+            claim.grant(new Grant(requireNonNull(slot), check.tokens(), moment), prepare());
       } else {
         lost.add(index);
         keys.add(claim.key);
@@ -153,6 +156,13 @@ final class ClaimAttempt {
           claim(open.subList(answered, open.size()), tiering.tokens.check().need(tags, keptUntil)));
     }
     return left;
+  }
+
+  private CompletableFuture<?> prepare() {
+    if (preparation == null) {
+      preparation = tiering.sharedTags.prepare(tags);
+    }
+    return preparation;
   }
 
   private Step stepFor(SlotReading seen, Map<String, Long> tokens) {
@@ -189,7 +199,7 @@ final class ClaimAttempt {
       // Another node's whole refresh may have come between the read of the entry and the lease.
       ByteBuffer entry = requireNonNull(wanted.seen.raw());
       if (entry.equals(tiering.calls.call(store -> store.get(EntrySlots.slotOf(claim.key))))) {
-        states[wanted.index] = claim.grant(new Grant(entry, tokens, moment));
+        states[wanted.index] = claim.grant(new Grant(entry, tokens, moment), prepare());
         return;
       }
       claim.abandon();

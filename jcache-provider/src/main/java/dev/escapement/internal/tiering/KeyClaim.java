@@ -1,6 +1,7 @@
 package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.tiering.ChangeSender.EntryChange;
@@ -14,6 +15,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
@@ -33,6 +35,8 @@ public final class KeyClaim {
 
   private static final long FIRST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
   private static final long LONGEST_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+
+  private static final CompletableFuture<?> NOTHING_TO_PREPARE = completedFuture(true);
 
   /** What a claim has come to. */
   public enum State {
@@ -69,6 +73,7 @@ public final class KeyClaim {
   private long start;
   private long pause = FIRST_PAUSE_NANOS / 2;
   private @Nullable Grant grant;
+  private CompletableFuture<?> prepared = NOTHING_TO_PREPARE;
 
   KeyClaim(CacheTier tiering, String key, Set<String> declaredTags, Purpose purpose) {
     this.tiering = tiering;
@@ -116,7 +121,9 @@ public final class KeyClaim {
     lease.set(held);
   }
 
-  State grant(Grant granted) {
+  /** Takes the grant, with the work that {@link SharedTags#prepare} has begun for it. */
+  State grant(Grant granted, CompletableFuture<?> preparation) {
+    prepared = preparation;
     grant = granted;
     return State.GRANTED;
   }
@@ -158,14 +165,17 @@ public final class KeyClaim {
     boolean[] stored = new boolean[claims.size()];
     try {
       tiering.requireAvailable();
-      Map<String, Long> shared = tiering.sharedTags.forLoads(drafts);
+      SharedTags sharedTags = tiering.sharedTags;
+      claims.forEach(claim -> sharedTags.await(claim.prepared));
+      CompletableFuture<Map<String, Long>> sharedCall = sharedTags.forLoads(drafts);
       Map<String, Long> late = lateTokens(claims, drafts);
+      Map<String, Long> shared = sharedTags.await(sharedCall);
       // Whatever removal came before such a token then reaches the local tier. So does one that
       // has outdated a copy in another cache, from which a value may have been made.
       if (!late.isEmpty()) {
         tiering.follower.catchUp(); // That takes in the namespace's log.
-      } else if (!shared.isEmpty()) {
-        tiering.sharedTags.catchUp();
+      } else if (!sharedTags.isSettled(shared)) {
+        sharedTags.catchUp();
       }
       List<Integer> indexes = new ArrayList<>();
       List<EntryChange> changes = new ArrayList<>();

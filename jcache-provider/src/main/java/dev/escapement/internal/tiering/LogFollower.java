@@ -72,6 +72,9 @@ public final class LogFollower {
   private volatile long lastAsked = System.nanoTime();
   private volatile boolean closed;
 
+  /** The {@link System#nanoTime} at which a read began that has reached the end of the log. */
+  volatile long appliedUpTo = System.nanoTime();
+
   /** Whether no signal would tell of the next record. */
   private volatile boolean deaf;
 
@@ -219,6 +222,7 @@ public final class LogFollower {
       return;
     }
     CompletableFuture<Boolean> awaited = nextRead.getAndSet(new CompletableFuture<>());
+    long started = System.nanoTime();
     long begun = clock.deadlineAfter(maxStaleness);
     CompletableFuture<?> other = consumer.readOtherLog(loop);
     var unused =
@@ -226,6 +230,9 @@ public final class LogFollower {
             .thenCompose(any -> readToEnd())
             .whenComplete(
                 (until, failure) -> {
+                  if (failure == null) {
+                    appliedUpTo = started;
+                  }
                   if (failure == null && other == null) {
                     afterRead(until);
                     awaited.complete(true);

@@ -1,5 +1,7 @@
 package dev.escapement.internal.tiering;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.tiering.ChangeSender.EntryChange;
@@ -7,6 +9,7 @@ import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Step;
 import dev.escapement.tier.TierException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -34,14 +37,19 @@ final class SharedTags {
   private final StoreLink own;
   private final LocalTier local;
   private final TagTokens tokens;
+  private final WallClock wall;
   final StoreCalls calls;
   private volatile boolean used;
   private volatile boolean caughtUp;
+
+  /** How long the last tagged load's entries were to live, which is a guess for the next. */
+  private volatile long usualMillis;
 
   SharedTags(CacheTier cache, Namespace namespace, QuantizedClock clock) {
     common = namespace.link;
     own = cache.link;
     local = cache.local;
+    wall = cache.wall;
     calls =
         common.calls.alsoFor(
             cache.settings.timeout(), cache.counters.faults, common.follower::wake);
@@ -57,11 +65,15 @@ final class SharedTags {
     return used ? common.isUsable() : !common.backlog.holdsStaleEntries();
   }
 
-  private void requireUsable() {
+  private boolean mayCall() {
     if (!used) {
       used = true;
     }
-    if (common.backlog.holdsStaleEntries() || !(common.calls.isHealthy() || calls.isHealthy())) {
+    return !common.backlog.holdsStaleEntries() && (common.calls.isHealthy() || calls.isHealthy());
+  }
+
+  private void requireUsable() {
+    if (!mayCall()) {
       throw common.unavailable();
     }
   }
@@ -99,21 +111,43 @@ final class SharedTags {
     caughtUp = true;
   }
 
+  /** Does what it can of a commit's work for some declared tags, while the loader runs. */
+  CompletableFuture<?> prepare(Set<String> tags) {
+    if (tags.isEmpty() || !mayCall()) {
+      return completedFuture(true);
+    }
+    return tokens
+        .check()
+        .need(tags, wall.after(Duration.ofMillis(usualMillis)))
+        .recallOrEstablish()
+        .thenCompose(got -> isSettled(got) ? completedFuture(true) : common.follower.requestRead());
+  }
+
   /**
-   * Returns tokens for loaded values. The caller then catches up with the log, which tells of any
-   * removal before or during the load. After a later one, the entries are dead.
+   * Gives tokens for loaded values. A removal that comes after one of them kills the entries. Of an
+   * earlier one, the log tells: see {@link #isSettled}.
    */
-  Map<String, Long> forLoads(List<NewEntry> drafts) {
+  CompletableFuture<Map<String, Long>> forLoads(List<NewEntry> drafts) {
     if (drafts.stream().allMatch(draft -> draft.tags().isEmpty())) {
-      return Map.of();
+      return completedFuture(Map.of());
     }
     requireUsable();
     TagTokens.Check check = tokens.check();
     drafts.forEach(draft -> check.need(draft.tags(), draft.expires()));
-    if (!check.establishFromMemory()) {
-      check.establish(calls.execute(check.conditions()));
-    }
-    return check.tokens();
+    usualMillis = Math.max(0, drafts.get(0).expires() - wall.now());
+    return check.recallOrEstablish();
+  }
+
+  /** Says whether every removal from before some tokens has reached all caches here. */
+  boolean isSettled(Map<String, Long> got) {
+    return tokens.hadBy(got, common.follower.appliedUpTo);
+  }
+
+  /** Waits for a result of this class. Only one that took a call says that the store answers. */
+  <T> T await(CompletableFuture<T> result) {
+    return result.isDone() && !result.isCompletedExceptionally()
+        ? result.join()
+        : calls.await(result, 1);
   }
 
   /**

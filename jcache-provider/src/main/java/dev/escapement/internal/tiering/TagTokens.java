@@ -1,11 +1,13 @@
 package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.tiering.StoredFrame.FormatException;
+import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Step;
 import dev.escapement.tier.TierException;
 import java.nio.ByteBuffer;
@@ -17,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -43,7 +46,12 @@ final class TagTokens {
   /** A longer-lived entry keeps its tags alive by being read or written within this time. */
   private static final long LONGEST_NEED_MILLIS = Duration.ofDays(30).toMillis();
 
-  private record Known(ByteBuffer bytes, long token, long usableUntil) {}
+  /**
+   * A record that was read.
+   *
+   * @param since the {@link System#nanoTime} by which the tag had this token
+   */
+  private record Known(ByteBuffer bytes, long token, long usableUntil, long since) {}
 
   private final StoreCalls calls;
   private final QuantizedClock clock;
@@ -70,6 +78,17 @@ final class TagTokens {
   @Nullable Long freshToken(String tag) {
     Known last = known.get(tag);
     return last == null || clock.hasPassed(last.usableUntil) ? null : last.token;
+  }
+
+  /** Says whether the tags are known to have had these tokens by a {@link System#nanoTime}. */
+  boolean hadBy(Map<String, Long> tokens, long nanoTime) {
+    for (Map.Entry<String, Long> tag : tokens.entrySet()) {
+      Known last = known.get(tag.getKey());
+      if (last == null || last.token != tag.getValue() || last.since - nanoTime >= 0) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Says whether the tags that both have have the same tokens. */
@@ -220,7 +239,7 @@ final class TagTokens {
           learned.put(tag, null);
         } else {
           current.put(tag, present.token());
-          learned.put(tag, new Known(bytes, present.token(), usableUntil));
+          learned.put(tag, new Known(bytes, present.token(), usableUntil, System.nanoTime()));
         }
       }
       remember(learned, generationBefore);
@@ -242,20 +261,34 @@ final class TagTokens {
       return present != null && lasts(tag, present);
     }
 
-    /** Says whether the remembered records are fresh and last, and then goes by them. */
-    boolean establishFromMemory() {
+    /**
+     * Gives tokens that last, without blocking. Remembered records serve if they are fresh, so a
+     * token may be one whose removal the log has yet to bring.
+     */
+    CompletableFuture<Map<String, Long>> recallOrEstablish() {
       Map<String, Long> remembered = new HashMap<>();
       for (String tag : neededUntil.keySet()) {
         Known last = known.get(tag);
         if (last == null
             || clock.hasPassed(last.usableUntil)
             || !lasts(tag, requireNonNull(decode(tag, last.bytes, false)))) {
-          return false;
+          return establishAsync();
         }
         remembered.put(tag, last.token);
       }
-      tokens = remembered;
-      return true;
+      return completedFuture(remembered);
+    }
+
+    private CompletableFuture<Map<String, Long>> establishAsync() {
+      return calls
+          .start(store -> store.execute(TierBatch.of(conditions())))
+          .thenCompose(
+              result -> {
+                confirm(result.steps());
+                return neededUntil.keySet().stream().allMatch(this::isEstablished)
+                    ? completedFuture(tokens)
+                    : establishAsync();
+              });
     }
 
     /** Extends the records that a read has found to end too soon. A lost race did so too. */
@@ -296,9 +329,14 @@ final class TagTokens {
           if (last == null) {
             known.remove(tag);
           } else {
+            Known old = known.get(tag);
             known.put(
                 tag,
-                generation == before ? last : new Known(last.bytes, last.token, Long.MIN_VALUE));
+                new Known(
+                    last.bytes,
+                    last.token,
+                    generation == before ? last.usableUntil : Long.MIN_VALUE,
+                    old != null && old.token == last.token ? old.since : last.since));
           }
         });
   }

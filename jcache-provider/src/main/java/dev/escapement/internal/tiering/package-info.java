@@ -15,6 +15,10 @@
  *       began. Every write or removal of the key destroys that lease.
  *   <li>An entry carries the tokens that its tags had before its load, and is dead once one differs
  *       or is missing. The empty tag, which every entry has, stands for the whole cache.
+ *   <li>An entry with tags also carries their tokens in the {@code Namespace}. A load is committed
+ *       only once every removal from before those has reached all caches of this node, and not if
+ *       one did so during the load: it may have read an outdated copy in another cache.
+ *   <li>A value that was given up cannot land later: see {@code ChangeSender}.
  *   <li>A writer changes the tier and then its local tier. The log has the change in the same step,
  *       or else both before and after it.
  *   <li>A local copy is installed only through an engine flight that began before the tier was read

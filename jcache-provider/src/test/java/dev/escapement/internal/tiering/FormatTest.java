@@ -17,6 +17,10 @@ class FormatTest {
       "45530156 0000000000000001 0000000000000002 0000000000000003 000000016b 00000002 "
           + "00000000 0000000000000004 0000000174 0000000000000005 00 00000001 00000001 76 "
           + "a78abc01";
+  private static final String SHARED =
+      "45530156 0000000000000001 0000000000000002 0000000000000003 000000016b 00000002 "
+          + "00000000 0000000000000004 0000000174 0000000000000005 08 00000001 00000001 76 "
+          + "0000000000000006 0000000000000007 04b77f82";
   private static final String LEASE =
       "4553014c 0000000000000001 0000000000000002 0000000000000003 000000016b 00000001 "
           + "00000000 0000000000000004 02 00000000 00000000 33cadd28";
@@ -59,6 +63,23 @@ class FormatTest {
     assertThat(TagRecord.decode(bytes(TAG))).isEqualTo(new TagRecord(1, 2));
     assertThat(InvalidationRecord.decode(bytes(NOTICE)))
         .isEqualTo(new InvalidationRecord(1, 2, List.of("k"), List.of("t")));
+  }
+
+  @Test
+  void sharedTokensFollowTheValueInTheOrderOfTheirTags() throws FormatException {
+    StoredEntry entry =
+        new StoredEntry(
+            false,
+            1,
+            "k",
+            2,
+            3,
+            Map.of("", 4L, "t", 5L),
+            bytes("76"),
+            Map.of("t", 7L, "", 6L),
+            false);
+    assertThat(entry.encode(true)).isEqualTo(bytes(SHARED));
+    assertThat(StoredEntry.decode(bytes(SHARED), "k", 1)).isEqualTo(entry);
   }
 
   @Test
