@@ -38,6 +38,19 @@ public final class Failures {
     rethrow(failure);
   }
 
+  /**
+   * Throws a {@link StackOverflowError} now, unless about this much stack is left for work that must
+   * not be cut short.
+   */
+  public static void requireStack(int kilobytes) {
+    long unused = descend(32 * kilobytes, 1, 2, 3);
+  }
+
+  /** Each level keeps three numbers, so that it takes about 32 bytes even when it is compiled. */
+  private static long descend(int levels, long first, long second, long third) {
+    return levels == 0 ? 0 : descend(levels - 1, second, third, first + 1) * first + (second ^ third);
+  }
+
   /** Throws the failure unchanged, if there is one. */
   public static void rethrow(@Nullable Throwable failure) {
     if (failure != null) {

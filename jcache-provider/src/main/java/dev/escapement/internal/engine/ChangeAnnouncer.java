@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells the listener of each key's changes, in order, and ends reservations. */
 final class ChangeAnnouncer {
+  private static final int KILOBYTES_TO_LOG = 32;
+
   private final NodeTable table;
 
   volatile @Nullable ChangeListener listener;
@@ -121,6 +123,10 @@ final class ChangeAnnouncer {
     } catch (Throwable failure) {
       if (change.requested()) {
         return failure;
+      }
+      if (failure instanceof StackOverflowError) {
+        // If it is the caller's stack that is full, a logger might be left half set up for good.
+        Failures.requireStack(KILOBYTES_TO_LOG);
       }
       Background.log(Level.WARNING, "A listener failed for cause " + change.cause(), failure);
     }

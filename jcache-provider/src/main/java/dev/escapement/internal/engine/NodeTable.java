@@ -26,7 +26,7 @@ final class NodeTable {
   /** The cursor at which a scan is over. */
   static final long END = 1L << Integer.SIZE;
 
-  static final int SEGMENT_BITS = 6;
+  private static final int SEGMENT_BITS = 6;
   private static final int SEGMENT_SHIFT = Integer.SIZE - SEGMENT_BITS;
   static final int SEGMENTS = 1 << SEGMENT_BITS;
   static final int MOST_BUCKETS = 1 << SEGMENT_SHIFT;
@@ -38,7 +38,7 @@ final class NodeTable {
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
 
   /** Apart from the segments, so that readers share no cache line with a lock. */
-  final Node[][] arrays = new Node[SEGMENTS][];
+  private final Node[][] arrays = new Node[SEGMENTS][];
 
   private final TableResizer resizer;
   final Segment[] segments = new Segment[SEGMENTS];
@@ -111,7 +111,7 @@ final class NodeTable {
       found =
           head(searched, hash) instanceof CollisionBin bin
               ? bin.find(key)
-              : resizer.findInSplitChain(key, hash, searched);
+              : resizer.findInSplitChain(key, hash);
       Node[] present = array(hash);
       if (found != null || present == searched) {
         break;
@@ -171,11 +171,9 @@ final class NodeTable {
       CollisionBin bin = new CollisionBin(node.hash);
       addAll(head, bin);
       bin.change(null, node);
+      resizer.prepareToRelink(array, node.hash);
       link(array, node.hash, null, bin);
-      for (Node chain = head, next; chain != null; chain = next) {
-        next = chain.next;
-        chain.next = null;
-      }
+      dissolve(head);
     } else {
       node.setNext(head);
       link(array, node.hash, null, node);
@@ -233,6 +231,14 @@ final class NodeTable {
       BUCKET.setRelease(array, index(hash, array.length), node);
     } else {
       previous.setNext(node);
+    }
+  }
+
+  /** Cuts the links of a chain whose nodes are in a bin now. It allocates nothing. */
+  static void dissolve(@Nullable Node chain) {
+    for (Node node = chain, next; node != null; node = next) {
+      next = node.next;
+      node.next = null;
     }
   }
 

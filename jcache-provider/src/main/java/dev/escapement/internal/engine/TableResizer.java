@@ -1,5 +1,6 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.internal.concurrent.Failures;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
@@ -7,8 +8,8 @@ import org.jspecify.annotations.Nullable;
 /** Gives a segment of a {@link NodeTable} another array of buckets, while readers go on. */
 final class TableResizer {
   /*
-   * The writer holds the segment's lock, and no node is copied. Any call or allocation may fail, so all
-   * come before the first change to a chain. Only publishing comes after it, and has a way that cannot fail.
+   * The writer holds the segment's lock, and no node is copied. Allocations and keys' methods may fail,
+   * so they come before the first change to a chain. So does a proof that the stack has room for the rest.
    *
    * Shrinking cuts no chain until it has published the new array. Growing has to, and a reader may then
    * be led past its key. So the writer first publishes the nodes of each chain in `splitting`, and
@@ -21,6 +22,8 @@ final class TableResizer {
   private static final int MOST_BUCKETS_TO_RENEW = 1 << 16;
 
   private static final int FEWEST_INSERTIONS_TO_RENEW = 64;
+
+  private static final int SPARE_KILOBYTES = 4;
 
   private final NodeTable table;
   private final long second;
@@ -36,12 +39,9 @@ final class TableResizer {
   }
 
   /** Returns the key's node if its chain is being split right now. This needs no lock. */
-  @Nullable Node findInSplitChain(Object key, int hash, Node[] searched) {
+  @Nullable Node findInSplitChain(Object key, int hash) {
     Node[][] chains = splitting.get(NodeTable.segmentIndex(hash));
-    Node[] chain =
-        chains == null || chains.length != searched.length
-            ? null
-            : chains[NodeTable.index(hash, chains.length)];
+    Node[] chain = chains == null ? null : chains[NodeTable.index(hash, chains.length)];
     for (int at = 0; chain != null && at < chain.length; at++) {
       if (chain[at].hash == hash && NodeTable.equal(key, chain[at].key)) {
         return chain[at];
@@ -99,26 +99,26 @@ final class TableResizer {
       }
     }
     int segment = NodeTable.segmentIndex(hash);
-    int shift = Integer.numberOfLeadingZeros(old.length);
+    prepareToRelink(old, hash);
     splitting.set(segment, chains);
     for (Node[] chain : chains) {
       for (int at = chain == null ? -1 : chain.length - 1; at >= 0; at--) {
-        int index = chain[at].hash << NodeTable.SEGMENT_BITS >>> shift;
+        int index = NodeTable.index(chain[at].hash, array.length);
         if (chain[at].next != array[index]) {
           chain[at].next = array[index];
         }
         array[index] = chain[at];
       }
     }
-    try {
-      table.publish(array, hash);
-    } catch (Error noRoomForTheCall) {
-      synchronized (this) { // Only for its fence.
-        table.arrays[segment] = array;
-      }
-    }
+    table.publish(array, hash);
     splitting.set(segment, null);
     return array;
+  }
+
+  /** Fails now if changing the chains and publishing the result could fail. */
+  void prepareToRelink(Node[] present, int hash) {
+    table.publish(present, hash); // The first call of a handle allocates.
+    Failures.requireStack(SPARE_KILOBYTES);
   }
 
   private static Node[] nodesOf(Node head) {
@@ -148,8 +148,6 @@ final class TableResizer {
   }
 
   private Node[] shrink(Node[] old, int hash) {
-    int segment = NodeTable.segmentIndex(hash);
-    splitting.set(segment, null); // In case an Error kept the last growth from doing so.
     Node[] array = new Node[old.length / 2];
     for (int index = 0; index < array.length; index++) {
       Node lower = old[2 * index];
@@ -163,6 +161,7 @@ final class TableResizer {
         array[index] = bin;
       }
     }
+    prepareToRelink(old, hash);
     for (int index = 0; index < array.length; index++) {
       Node last = array[index] == null ? old[2 * index] : null;
       if (last != null) {
@@ -173,18 +172,10 @@ final class TableResizer {
         last.next = old[2 * index + 1];
       }
     }
-    try {
-      table.publish(array, hash);
-    } catch (Error noRoomForTheCall) {
-      synchronized (this) { // Only for its fence.
-        table.arrays[segment] = array;
-      }
-    }
+    table.publish(array, hash);
     for (int index = 0; index < old.length; index++) {
-      Node chain = array[index / 2] instanceof CollisionBin ? old[index] : null;
-      for (Node next; chain != null; chain = next) {
-        next = chain.next;
-        chain.next = null;
+      if (array[index / 2] instanceof CollisionBin) {
+        NodeTable.dissolve(old[index]);
       }
     }
     return array;
