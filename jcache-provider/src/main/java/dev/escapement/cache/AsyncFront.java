@@ -63,7 +63,7 @@ class AsyncFront<K, V extends @Nullable Object> implements AsyncCache<K, V> {
         ? completedFuture(cache.core.entries.value(stored))
         : cache
             .reads
-            .start(key, cache.request(EntryOptions.defaults(), none), Purpose.MISS)
+            .start(key, cache.request(EntryOptions.defaults(), none))
             .exceptionallyCompose(
                 failure ->
                     failure instanceof CancellationException

@@ -2,7 +2,6 @@ package dev.escapement.cache;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.core.CacheCore;
-import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
 import java.util.LinkedHashMap;
@@ -64,7 +63,7 @@ final class LoadingFront<K, V extends @Nullable Object> extends CacheFront<K, V>
 
   @Override
   public CompletableFuture<V> refresh(K key) {
-    return reads.start(checked(key), own, Purpose.REFRESH);
+    return reads.refresh(checked(key), own);
   }
 
   @Override

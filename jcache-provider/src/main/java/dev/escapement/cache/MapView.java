@@ -339,7 +339,8 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
 
     @Override
     public V setValue(V value) {
-      put(getKey(), value);
+      requireNonNull(value, "value must not be null");
+      compute(getKey(), (key, old) -> value);
       return super.setValue(value);
     }
   }

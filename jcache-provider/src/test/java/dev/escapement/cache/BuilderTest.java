@@ -39,6 +39,8 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What only a builder's cache has. The contract of all fronts has the rest. */
 class BuilderTest {
@@ -335,5 +337,66 @@ class BuilderTest {
             .build(key -> key == 0 ? "v" : owner.get().get(0)));
     assertThat(owner.get().get(1)).isEqualTo("v");
     return new WeakReference<>(owner);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aRefreshKeepsTheEntrysTagsAndLifetime(boolean remote) {
+    if (remote) {
+      builder.remote("c", RemoteOptions.defaults().withTier(new MemoryTier(true)));
+    }
+    AtomicInteger version = new AtomicInteger();
+    LoadingCache<String, Integer> cache =
+        builder.tagger((key, value) -> Set.of("v" + value)).build(key -> version.incrementAndGet());
+    cache.put("k", 0, EntryOptions.expiringAfter(ofSeconds(10)).withTags("t"));
+    advance(ofSeconds(6));
+    assertThat(cache.refresh("k").join()).isEqualTo(1);
+    EntryMetadata entry = cache.metadata("k").orElseThrow();
+    assertThat(entry.tags()).containsExactlyInAnyOrder("t", "v1");
+    assertThat(Duration.between(entry.created(), entry.expiry().orElseThrow()))
+        .isBetween(Duration.ofMillis(9999), Duration.ofMillis(10_001));
+    cache.close();
+  }
+
+  @Test
+  void refreshesThatWaitForAThreadShareOneLoadAndHoldUpNoRead() {
+    Queue<Runnable> tasks = new ArrayDeque<>();
+    AtomicInteger loads = new AtomicInteger();
+    LoadingCache<String, Integer> cache =
+        builder.executor(tasks::add).build(key -> loads.incrementAndGet());
+    List<CompletableFuture<Integer>> refreshes =
+        Stream.generate(() -> cache.refresh("k")).limit(10).toList();
+    assertThat(cache.get("k")).isEqualTo(1);
+    tasks.remove().run();
+    assertThat(tasks).isEmpty();
+    assertThat(refreshes).extracting(refresh -> refresh.getNow(0)).containsOnly(2);
+  }
+
+  @Test
+  void settingAnEntrysValueKeepsItsTags() {
+    Cache<String, String> cache = builder.build();
+    cache.put("k", "old", EntryOptions.defaults().withTags("t"));
+    cache.asMap().entrySet().iterator().next().setValue("new");
+    assertThat(cache.getIfPresent("k")).isEqualTo("new");
+    cache.removeTag("t");
+    assertThat(cache.getIfPresent("k")).isNull();
+  }
+
+  @Test
+  void aValueWithAComputedLifetimeIsAFallback() {
+    Cache<String, Integer> cache =
+        builder
+            .expireAfter(Expiry.creating((String key, Integer value) -> ofSeconds(value)))
+            .entryDefaults(EntryOptions.defaults().withStaleFallback(ofMinutes(1)))
+            .build();
+    cache.put("k", 1);
+    advance(ofSeconds(5));
+    assertThat(
+            cache.get(
+                "k",
+                key -> {
+                  throw new IllegalStateException("down");
+                }))
+        .isEqualTo(1);
   }
 }

@@ -25,11 +25,15 @@ class AccessExpiryTest {
 
   /** The manual time, with other work between a reading and its use. */
   private final class Stalling implements ReferenceClock {
+    private final Thread test = Thread.currentThread();
     Runnable afterNextReading = () -> {};
 
     @Override
     public long now() {
       long now = caches.time.now();
+      if (Thread.currentThread() != test) {
+        return now;
+      }
       Runnable work = afterNextReading;
       afterNextReading = () -> {};
       work.run();

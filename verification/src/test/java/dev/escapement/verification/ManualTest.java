@@ -43,7 +43,7 @@ class ManualTest {
   private static final String IMPORTS =
       """
       import java.io.*; import java.time.*; import java.util.*; import java.util.concurrent.*;
-      import io.micrometer.core.instrument.simple.*;
+      import java.util.concurrent.atomic.*; import io.micrometer.core.instrument.simple.*;
       import static java.nio.charset.StandardCharsets.UTF_8;
       """;
   private static final JavaCompiler COMPILER = ToolProvider.getSystemJavaCompiler();

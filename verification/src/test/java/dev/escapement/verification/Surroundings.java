@@ -40,8 +40,8 @@ public abstract class Surroundings implements Callable<Object> {
   }
 
   public static final class Database {
-    public Product load(int id) {
-      return new Product(id, "acme");
+    public Product load(long id) {
+      return new Product((int) id, "acme");
     }
 
     public Map<Integer, Product> loadAll(Collection<Integer> ids) {

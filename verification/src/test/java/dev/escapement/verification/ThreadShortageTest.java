@@ -126,7 +126,7 @@ class ThreadShortageTest {
       for (int call = 0; call < 300; call++) {
         assertThatThrownBy(() -> load(cache))
             .isInstanceOf(RejectedExecutionException.class)
-            .hasMessageContaining("refused a thread");
+            .hasMessageContaining("no thread for a load");
       }
       refusing = false;
       assertThat(load(cache)).isEqualTo("value");

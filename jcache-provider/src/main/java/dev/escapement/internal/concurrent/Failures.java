@@ -39,8 +39,8 @@ public final class Failures {
   }
 
   /**
-   * Throws a {@link StackOverflowError} now, unless about this much stack is left for work that must
-   * not be cut short.
+   * Throws a {@link StackOverflowError} now, unless about this much stack is left for work that
+   * must not be cut short.
    */
   public static void requireStack(int kilobytes) {
     long unused = descend(32 * kilobytes, 1, 2, 3);
@@ -48,7 +48,9 @@ public final class Failures {
 
   /** Each level keeps three numbers, so that it takes about 32 bytes even when it is compiled. */
   private static long descend(int levels, long first, long second, long third) {
-    return levels == 0 ? 0 : descend(levels - 1, second, third, first + 1) * first + (second ^ third);
+    return levels == 0
+        ? 0
+        : descend(levels - 1, second, third, first + 1) * first + (second ^ third);
   }
 
   /** Throws the failure unchanged, if there is one. */

@@ -167,20 +167,27 @@ public final class Reads<K, V> {
     Object stored = findCopy(key, request, false);
     return stored != null
         ? CompletableFuture.<@Nullable V>completedFuture((V) request.codec.thaw(stored))
-        : start(key, request, Purpose.MISS);
+        : start(key, request);
   }
 
   /**
    * Loads a key without blocking. The loader sees a copy of it, since the caller is free to change
    * its own.
    */
-  public CompletableFuture<@Nullable V> start(K key, Request request, Purpose purpose) {
+  public CompletableFuture<@Nullable V> start(K key, Request request) {
     return loads.<@Nullable V>start(
         Map.of(entries.key(key), entries.key(key)),
         request,
-        purpose,
-        purpose == Purpose.MISS,
+        Purpose.MISS,
+        true,
         values -> (V) sole(values));
+  }
+
+  /** Reloads a key without blocking. Cancelling the result does not stop that. */
+  public CompletableFuture<@Nullable V> refresh(K key, Request request) {
+    return loads
+        .refresh(entries.key(key), entries.key(key), request)
+        .<@Nullable V>thenApply(values -> (V) sole(values));
   }
 
   /** Returns the values that either tier has for distinct keys, in their order. */

@@ -229,6 +229,32 @@ public final class Engine implements AutoCloseable {
     return node == null ? null : node.value;
   }
 
+  /**
+   * Returns a write that would make the key's entry anew, with its whole lifetime. It counts no
+   * access.
+   */
+  public @Nullable Write export(Object key) {
+    Node node = removals.findLiving(key, NodeTable.hash(key));
+    if (!(node instanceof DetailedNode detailed)) {
+      return node == null ? null : Write.of(node.value);
+    }
+    long deadline = node.deadline();
+    long lifetime =
+        !detailed.ownLifetime
+            ? Write.CACHE_RULES
+            : deadline == QuantizedClock.NEVER
+                ? deadline
+                : Math.max(deadline, node.written) - node.written;
+    return new Write(
+        node.value,
+        detailed.tagNames(),
+        detailed.weight,
+        lifetime,
+        QuantizedClock.NEVER,
+        detailed.memo,
+        detailed.keepExpired);
+  }
+
   /** Returns the key's value if that has expired and is kept as a fallback. */
   public @Nullable Object expiredValue(Object key) {
     int hash = NodeTable.hash(key);

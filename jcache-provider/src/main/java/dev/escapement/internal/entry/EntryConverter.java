@@ -225,11 +225,7 @@ public final class EntryConverter<K, V> {
       return write;
     }
     Write.Terms own = write.terms();
-    Set<String> kept = old.tags();
-    if (!kept.isEmpty()) {
-      kept = new HashSet<>(kept);
-      kept.removeAll(tagsOf(key(cell.key()), value(requireNonNull(cell.value()))));
-    }
+    Set<String> kept = lastingTags(cell.key(), requireNonNull(cell.value()), old.tags());
     EntryOptions given = (EntryOptions) old.memo();
     Set<String> tags = union(union(own.tags(), kept), given == null ? Set.of() : given.tags());
     long refresh =
@@ -246,6 +242,31 @@ public final class EntryConverter<K, V> {
             given == null ? own.memo() : given,
             Math.max(old.keepExpired(), own.keepExpired()))
         .shortenedBy(write.shortening());
+  }
+
+  /**
+   * Returns the options with which a refresh carries an entry on. The tags that its value gave are
+   * left to the next value.
+   *
+   * @param lifetime its own, or {@link Write#CACHE_RULES}
+   * @param given the options that it was written with, if they are known
+   */
+  public EntryOptions optionsOf(
+      Object key, Object stored, Set<String> tags, long lifetime, @Nullable EntryOptions given) {
+    EntryOptions own = EntryOptions.defaults().withTags(lastingTags(key, stored, tags));
+    if (lifetime != Write.CACHE_RULES) {
+      own = own.withExpiry(reference.toDuration(lifetime));
+    }
+    return given == null ? own : given.orElse(own);
+  }
+
+  private Set<String> lastingTags(Object key, Object stored, Set<String> tags) {
+    if (tags.isEmpty()) {
+      return tags;
+    }
+    Set<String> lasting = new HashSet<>(tags);
+    lasting.removeAll(tagsOf(key(key), value(stored)));
+    return lasting;
   }
 
   @SuppressWarnings("NullAway") // A tagger sees null only in a cache that holds it.

@@ -161,7 +161,6 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
       if (call.source.async) {
         follow(((CompletionStage<?>) requireNonNull(returned)).toCompletableFuture());
       } else if (parked.getAndSet(false)) {
-        setOwner(null);
         advance(true, () -> call.finish(returned));
       }
     } catch (Throwable thrown) {
@@ -179,6 +178,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
     try {
       return call.callLoader(argument);
     } finally {
+      setOwner(null);
       synchronized (this) {
         loaderThread = null;
         if (interrupted) {

@@ -1,5 +1,6 @@
 package dev.escapement.internal.load;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +31,9 @@ public final class Lead {
   public boolean stores;
 
   @Nullable Object original;
+
+  /** The options of the entry that a refresh replaces. */
+  @Nullable EntryOptions kept;
 
   Lead(Object key, Object shown, LoadInFlight flight) {
     this.key = key;

@@ -93,6 +93,9 @@ final class LoadCall {
   /** Given to the flights that this caller leads, if it may leave them behind. */
   @Nullable Audience audience;
 
+  /** Runs before each call of the loader. */
+  @Nullable Runnable beforeLoad;
+
   /** The chain of its flights, which a caller with no stack or heap left can still give up. */
   @Nullable LoadInFlight lastLed;
 
@@ -162,11 +165,12 @@ final class LoadCall {
     if (purpose == Purpose.DUE) {
       LoadInFlight flight = flights.claimRefresh(key, attachment);
       if (flight != null) {
-        lead(key, flight);
+        lead(key, flight, true);
       }
       return;
     }
-    boolean takesCopy = purpose == Purpose.MISS && request.rules.local && protocol.isTrusted();
+    boolean trusted = protocol.isTrusted();
+    boolean takesCopy = purpose == Purpose.MISS && request.rules.local && trusted;
     LoadClaim claim = flights.claim(key, request.rules.tags, !takesCopy, attachment);
     if (claim instanceof LoadClaim.Present present && !take(key, present.value())) {
       claim = flights.claim(key, request.rules.tags, true, attachment);
@@ -174,7 +178,7 @@ final class LoadCall {
     if (claim instanceof LoadClaim.Lead lead) {
       lead.flight.ledBefore = lastLed;
       lastLed = lead.flight;
-      lead(key, lead.flight);
+      lead(key, lead.flight, trusted);
     } else if (claim instanceof LoadClaim.Join join) {
       awaited.add(new Awaited(key, join.flight()));
       join(join.flight().audience);
@@ -191,9 +195,9 @@ final class LoadCall {
     return readable;
   }
 
-  private void lead(Object key, LoadInFlight flight) {
+  private void lead(Object key, LoadInFlight flight, boolean trusted) {
     flight.audience = audience;
-    (protocol.polls(request) ? polled : granted)
+    (!trusted || protocol.polls(request) ? polled : granted)
         .add(new Lead(key, requireNonNull(keys.get(key)), flight));
   }
 
@@ -250,6 +254,14 @@ final class LoadCall {
 
   /** Prepares a call of the loader, and returns its argument. */
   Object beginLoad() {
+    if (beforeLoad != null) {
+      beforeLoad.run();
+    }
+    if (purpose == Purpose.REFRESH) {
+      for (Lead lead : granted) {
+        lead.kept = protocol.optionsOfPresent(lead, entries);
+      }
+    }
     beginFrame();
     if (!source.bulk) {
       return granted.get(0).shown;
@@ -303,9 +315,10 @@ final class LoadCall {
         Map<?, ?> found = result == null ? Map.of() : (Map<?, ?>) result;
         Object key = found.containsKey(lead.shown) ? lead.shown : lead.key;
         value = found.get(key);
-        lead.write = found.containsKey(key) ? prepare(lead.key, lead.shown, value) : null;
+        lead.write =
+            found.containsKey(key) ? prepare(lead.key, lead.shown, value, lead.kept) : null;
       } else {
-        lead.write = prepare(lead.key, lead.shown, value);
+        lead.write = prepare(lead.key, lead.shown, value, lead.kept);
       }
       lead.original = value;
       // A miss that stays away from the only tier leaves what others have stored there.
@@ -327,11 +340,13 @@ final class LoadCall {
   }
 
   @SuppressWarnings("unchecked") // A loader gives options for its own keys and values.
-  private @Nullable Write prepare(Object key, Object shown, @Nullable Object value) {
+  private @Nullable Write prepare(
+      Object key, Object shown, @Nullable Object value, @Nullable EntryOptions kept) {
     if (value == null && !request.codec.holdsNull()) {
       return null;
     }
     EntryOptions options = requireNonNull(frame).options;
+    options = kept == null ? options : options.orElse(kept);
     if (source.user instanceof ValueOptions<?, ?> own && value != null) {
       options =
           requireNonNull(
@@ -353,7 +368,7 @@ final class LoadCall {
     beginFrame();
     Object value = callLoader(shown);
     countLoad(true);
-    return prepare(key, shown, value);
+    return prepare(key, shown, value, null);
   }
 
   /**

@@ -1,7 +1,9 @@
 package dev.escapement.internal.load;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadInFlight;
+import dev.escapement.internal.entry.EntryConverter;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +40,9 @@ public interface LoadProtocol {
   default long pauseNanos(Lead lead) {
     return 0;
   }
+
+  /** Returns the options that the entry has which a granted lead is to replace, if there is one. */
+  @Nullable EntryOptions optionsOfPresent(Lead lead, EntryConverter<?, ?> entries);
 
   /** Ends flights with their loader's results: all of them, even if listeners throw. */
   void finish(List<Lead> leads, Purpose purpose);

@@ -59,6 +59,9 @@ public final class Loads implements AutoCloseable {
   private final Workers refreshers;
   private final Set<Object> queuedRefreshes = ConcurrentHashMap.newKeySet();
 
+  private final Map<Object, CompletableFuture<Map<Object, @Nullable Object>>> refreshesToBegin =
+      new ConcurrentHashMap<>();
+
   /** What the callers that block are waiting for. */
   private final Map<Thread, CompletionGate> waiting = new ConcurrentHashMap<>();
 
@@ -214,6 +217,38 @@ public final class Loads implements AutoCloseable {
     }
   }
 
+  /**
+   * Reloads a key for a caller that does not wait. All who ask before the loader is called share
+   * that call.
+   *
+   * @param shown the key as the loader is to see it
+   */
+  public CompletableFuture<Map<Object, @Nullable Object>> refresh(
+      Object key, Object shown, Request request) {
+    LoadCall call =
+        new LoadCall(protocol, entries, Map.of(key, shown), request, Purpose.REFRESH, false);
+    BackgroundLoad<Map<Object, @Nullable Object>> load =
+        new BackgroundLoad<>(this, call, Function.identity());
+    var earlier = refreshesToBegin.putIfAbsent(key, load.result);
+    if (earlier != null) {
+      return earlier;
+    }
+    call.beforeLoad = () -> refreshesToBegin.remove(key, load.result);
+    var unused =
+        load.result.whenComplete((values, failure) -> refreshesToBegin.remove(key, load.result));
+    long began = ReferenceClock.system().now();
+    if (call.source.async) {
+      load.start(began, false);
+    } else {
+      // The key is claimed only when a thread is there, so that no miss has to wait for the queue.
+      unfinished.add(load);
+      if (!offer(() -> load.start(began, true))) {
+        load.giveUp(refusal());
+      }
+    }
+    return load.result;
+  }
+
   /** Returns what the loader has for a key that the caller has reserved. The caller stores it. */
   public @Nullable Write loadReserved(Object key, Object shown, Request request) {
     return new LoadCall(protocol, entries, Map.of(key, shown), request, Purpose.MISS, false)
@@ -292,7 +327,9 @@ public final class Loads implements AutoCloseable {
         : new RejectedExecutionException(
             "Cache "
                 + name
-                + " has no thread for a load, or "
+                + (executor == null
+                    ? " has no thread for a load, or "
+                    : " has an executor that rejects a load, or ")
                 + MOST_WAITING
                 + " wait for one already");
   }

@@ -1,5 +1,6 @@
 package dev.escapement.internal.store;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.ChangeListener;
@@ -8,6 +9,7 @@ import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.KeyUpdater.Kind;
 import dev.escapement.internal.engine.KeyWatches;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.load.Lead;
 import dev.escapement.internal.load.LoadProtocol;
 import dev.escapement.internal.load.Purpose;
@@ -48,6 +50,19 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
     } else {
       engine.loads().finish(lead.flight, lead.write, lead.stores);
     }
+  }
+
+  @Override
+  public @Nullable EntryOptions optionsOfPresent(Lead lead, EntryConverter<?, ?> entries) {
+    Write present = engine.export(lead.key);
+    return present == null
+        ? null
+        : entries.optionsOf(
+            lead.key,
+            present.value(),
+            present.terms().tags(),
+            present.terms().lifetime(),
+            (EntryOptions) present.terms().memo());
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.engine.Change;
 import dev.escapement.internal.engine.Engine;
@@ -10,6 +11,7 @@ import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.ReservedCell;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EncodedValue;
+import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.load.Lead;
 import dev.escapement.internal.load.LoadProtocol;
@@ -81,7 +83,7 @@ final class RemoteLoads implements LoadProtocol {
 
   @Override
   public boolean polls(Request request) {
-    return request.rules.remote || !tiering.isTrusted();
+    return request.rules.remote;
   }
 
   @Override
@@ -127,6 +129,13 @@ final class RemoteLoads implements LoadProtocol {
     if (copy != null) {
       engine.loads().abandon(lead.flight);
     }
+  }
+
+  @Override
+  public @Nullable EntryOptions optionsOfPresent(Lead lead, EntryConverter<?, ?> entries) {
+    return (lead.found != null ? lead.found : engine.peek(lead.key)) instanceof EncodedValue present
+        ? reads.optionsOf(lead.key, present, null)
+        : null;
   }
 
   @Override

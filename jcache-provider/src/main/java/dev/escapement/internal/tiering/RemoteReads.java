@@ -208,7 +208,7 @@ final class RemoteReads {
         entries.weighCopy(key, copy, facts.tags()),
         lifetime,
         refreshAfter,
-        refreshAfter == QuantizedClock.NEVER ? null : optionsOf(facts, rules),
+        refreshAfter == QuantizedClock.NEVER ? null : optionsOf(key, value, rules.given),
         rules.keepExpired == 0 ? 0 : Saturating.add(rest - lifetime, rules.keepExpired));
   }
 
@@ -223,11 +223,11 @@ final class RemoteReads {
   }
 
   /** Returns the options that a refresh of the entry is to use. */
-  private EntryOptions optionsOf(EncodedValue.Facts facts, EntryRules rules) {
-    EntryOptions tagged = rules.given.withTags(facts.tags());
-    return facts.ownLifetime() && tagged.expiry().isEmpty()
-        ? tagged.withExpiry(clock.reference().toDuration(left(facts.deadline(), facts.written())))
-        : tagged;
+  EntryOptions optionsOf(Object key, EncodedValue value, @Nullable EntryOptions given) {
+    EncodedValue.Facts facts = value.facts();
+    long lifetime =
+        facts.ownLifetime() ? left(facts.deadline(), facts.written()) : Write.CACHE_RULES;
+    return entries.optionsOf(key, value, facts.tags(), lifetime, given);
   }
 
   /** Applies the expiry rules for an access, if they move the deadline. */

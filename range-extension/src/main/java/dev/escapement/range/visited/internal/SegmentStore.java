@@ -2,7 +2,6 @@ package dev.escapement.range.visited.internal;
 
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.range.Range;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceStore;
@@ -30,12 +29,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
   private final Segments<P, T> segments = new Segments<>();
   private final AtomicLong stamps = new AtomicLong();
 
-  /** Makes what users see of a segment. */
-  public interface View<P extends Comparable<? super P>, S> {
-    S of(Range<P> range, long span, int items, long weight, long stored, long lastUsed);
-  }
-
-  private final View<P, S> view;
+  private final SegmentView<P, S> view;
   private final RangeContext<P> context;
   private final Limits limits;
   private final Function<List<S>, S> selector;
@@ -46,7 +40,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
   public SegmentStore(
       RangeContext<P> context,
       Limits limits,
-      View<P, S> view,
+      SegmentView<P, S> view,
       Function<List<S>, S> selector,
       int sampleSize) {
     this.view = view;

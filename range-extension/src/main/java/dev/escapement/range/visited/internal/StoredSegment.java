@@ -69,7 +69,7 @@ final class StoredSegment<P extends Comparable<? super P>, T> {
     return stored;
   }
 
-  <S> S show(SegmentStore.View<P, S> view) {
+  <S> S show(SegmentView<P, S> view) {
     return view.of(piece.span().toRange(domain), span(), items(), weight, stored, lastUsed);
   }
 }
