@@ -28,6 +28,8 @@ module dev.escapement {
       dev.escapement.hazelcast,
       dev.escapement.range,
       dev.escapement.redis;
+  exports dev.escapement.internal.core to
+      dev.escapement.jdbc;
   exports dev.escapement.internal.serial to
       dev.escapement.hazelcast,
       dev.escapement.range,

@@ -9,6 +9,12 @@ public interface EntryMetadata {
   /** Returns the entry's tags. */
   Set<String> tags();
 
+  /**
+   * Returns what the entry's load has read, for people: such as {@code "cache products: 42"},
+   * {@code "tag: brand:7"}, {@code "table product: 42"} or {@code "table product"}.
+   */
+  Set<String> dependencies();
+
   /** Returns when the entry's present value was stored. */
   Instant created();
 

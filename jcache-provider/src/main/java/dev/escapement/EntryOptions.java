@@ -33,7 +33,8 @@ public final class EntryOptions implements Serializable {
     HARD_TIMEOUT("hardTimeout"),
     LOCAL_TIER("localTier"),
     REMOTE_TIER("remoteTier"),
-    COMPRESSION("compression");
+    COMPRESSION("compression"),
+    DEFAULT_EXPIRY("defaultExpiry");
 
     final String label;
 
@@ -86,6 +87,14 @@ public final class EntryOptions implements Serializable {
   /** Returns these options with the given tags in place of their own. */
   public EntryOptions withTags(Collection<String> tags) {
     return new EntryOptions(values, Checks.tags(tags));
+  }
+
+  /**
+   * Returns these options with a lifetime for a value that gets none from them or from its cache.
+   * Such a value ends sooner if an entry that its load has read does.
+   */
+  public EntryOptions withDefaultExpiry(Duration expiry) {
+    return with(Option.DEFAULT_EXPIRY, Checks.notNegative("defaultExpiry", expiry));
   }
 
   /** Returns these options with a lifetime for the local copy, which never outlives the entry. */
@@ -167,6 +176,11 @@ public final class EntryOptions implements Serializable {
   /** Returns the lifetime, if one is set. */
   public Optional<Duration> expiry() {
     return get(Option.EXPIRY);
+  }
+
+  /** Returns the lifetime of a value that has no other, if one is set. */
+  public Optional<Duration> defaultExpiry() {
+    return get(Option.DEFAULT_EXPIRY);
   }
 
   /** Returns the tags. */

@@ -8,7 +8,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.core.CacheCore;
-import dev.escapement.internal.load.LoadFrame;
+import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
@@ -100,7 +100,8 @@ class AsyncFront<K, V extends @Nullable Object> implements AsyncCache<K, V> {
     return new Source(shape, loader) {
       @Override
       protected @Nullable Object call(Object keys, LoadFrame frame) {
-        return ((BiFunction<Object, Executor, ?>) loader).apply(keys, cache.core.loads.executor());
+        return ((BiFunction<Object, Executor, ?>) loader)
+            .apply(keys, cache.core.loads.executorFor(frame));
       }
     };
   }

@@ -9,6 +9,7 @@ import dev.escapement.HitRateCurve;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.Reads;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.Refresher;
@@ -75,7 +76,7 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
   @Override
   @SuppressWarnings("unchecked") // Without a tier, values are stored as they are.
   public @Nullable V getIfPresent(K key) {
-    if (direct == null) {
+    if (direct == null || ThreadScope.mayBeOpen()) {
       return core.entries.valueOrNull(reads.find(checked(key), own));
     }
     Object value = direct.get(checked(key), refresher);

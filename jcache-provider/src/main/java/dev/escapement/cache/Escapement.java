@@ -83,6 +83,11 @@ public final class Escapement<K, V> {
     return set(Option.EVICTION, eviction);
   }
 
+  /** Sets whether a load that reads an entry of this cache depends on it, as it does by default. */
+  public Escapement<K, V> dependencies(boolean enabled) {
+    return set(Option.DEPENDENCIES, enabled);
+  }
+
   /** Has a bounded cache keep a {@linkplain Cache#hitRateCurve curve}. */
   public Escapement<K, V> hitRateCurve() {
     return set(Option.HIT_RATE_CURVE, true);

@@ -2,6 +2,7 @@ package dev.escapement.cache;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
 import java.util.LinkedHashMap;
@@ -37,7 +38,7 @@ final class LoadingFront<K, V extends @Nullable Object> extends CacheFront<K, V>
   @Override
   @SuppressWarnings("unchecked") // Without a tier, values are stored as they are.
   public V get(K key) {
-    if (direct == null) {
+    if (direct == null || ThreadScope.mayBeOpen()) {
       return reads.get(checked(key), own);
     }
     Object value = direct.get(checked(key), refresher);

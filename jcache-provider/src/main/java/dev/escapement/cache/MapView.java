@@ -60,7 +60,7 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
 
   @Override
   public boolean containsKey(Object key) {
-    return core.store.peek(checked(key)) != null;
+    return core.reads.peek(checked(key)) != null;
   }
 
   @Override
@@ -193,7 +193,7 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
         return other instanceof Entry<?, ?> entry
             && entry.getKey() != null
             && entry.getValue() != null
-            && entry.getValue().equals(core.entries.valueOrNull(core.store.peek(entry.getKey())));
+            && entry.getValue().equals(core.entries.valueOrNull(core.reads.peek(entry.getKey())));
       }
 
       @Override
@@ -291,7 +291,7 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
    * access.
    */
   private final class Walk<T> implements Iterator<T> {
-    private final Iterator<Object> keys = core.store.keys();
+    private final Iterator<Object> keys = core.reads.keys();
     private final Function<Entry<K, V>, T> part;
     private @Nullable Entry<K, V> upcoming;
     private @Nullable K last;
@@ -304,7 +304,7 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
     public boolean hasNext() {
       while (upcoming == null && keys.hasNext()) {
         Object key = keys.next();
-        V value = core.entries.valueOrNull(core.store.peek(key));
+        V value = core.entries.valueOrNull(core.reads.peek(key));
         upcoming = value == null ? null : new LiveEntry((K) key, value);
       }
       return upcoming != null;

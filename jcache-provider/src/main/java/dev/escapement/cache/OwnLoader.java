@@ -1,8 +1,7 @@
 package dev.escapement.cache;
 
 import dev.escapement.internal.core.CacheCore;
-import dev.escapement.internal.load.LoadFrame;
-import dev.escapement.internal.load.Purpose;
+import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.load.Source;
 import java.lang.reflect.Method;
 import java.util.Set;
@@ -42,8 +41,7 @@ final class OwnLoader extends Source {
 
   @Override
   protected @Nullable Object call(Object keys, LoadFrame frame) throws Exception {
-    Object old =
-        frame.purpose == Purpose.MISS ? null : core.entries.valueOrNull(core.engine.peek(keys));
+    Object old = frame.isMiss ? null : core.entries.valueOrNull(core.engine.peek(keys));
     if (shape == Shape.ONE || shape == Shape.MANY) {
       CacheLoader<Object, @Nullable Object> blocking =
           (CacheLoader<Object, @Nullable Object>) loader;
@@ -53,7 +51,7 @@ final class OwnLoader extends Source {
     }
     AsyncCacheLoader<Object, @Nullable Object> async =
         (AsyncCacheLoader<Object, @Nullable Object>) loader;
-    Executor executor = core.loads.executor();
+    Executor executor = core.loads.executorFor(frame);
     return shape == Shape.MANY_LATER
         ? async.asyncLoadAll((Set<?>) keys, executor)
         : old == null ? async.asyncLoad(keys, executor) : async.asyncReload(keys, old, executor);

@@ -88,6 +88,11 @@ public final class HybridCacheBuilder {
     return set(Option.EVICTION, eviction);
   }
 
+  /** Sets whether a load that reads an entry of this cache depends on it, as it does by default. */
+  public HybridCacheBuilder dependencies(boolean enabled) {
+    return set(Option.DEPENDENCIES, enabled);
+  }
+
   /** Sets whether the cache keeps a {@linkplain HybridCache#hitRateCurve curve}. */
   public HybridCacheBuilder hitRateCurve(boolean enabled) {
     return set(Option.HIT_RATE_CURVE, enabled);

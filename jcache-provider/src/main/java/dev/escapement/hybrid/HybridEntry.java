@@ -16,6 +16,9 @@ public interface HybridEntry<T> {
   /** Returns the entry's tags. */
   Set<String> tags();
 
+  /** As {@link dev.escapement.EntryMetadata#dependencies}. */
+  Set<String> dependencies();
+
   /** Returns when the entry expires; {@link Instant#MAX} for never. */
   Instant expiry();
 

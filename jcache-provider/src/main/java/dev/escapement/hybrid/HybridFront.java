@@ -7,6 +7,7 @@ import dev.escapement.HitRateCurve;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.OrderedWrites;
@@ -80,8 +81,7 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
 
   private @Nullable Object miss(String key, Type type, EntryOptions options, Loader<?> loader) {
     return reads.get(
-        checked(key),
-        request(type, options, new HybridSource(Source.Shape.ONE, loader, key, core.entries)));
+        checked(key), request(type, options, new HybridSource(Source.Shape.ONE, loader, key)));
   }
 
   private <T> CompletableFuture<@Nullable T> missAsync(
@@ -89,10 +89,7 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
     return (CompletableFuture<@Nullable T>)
         reads.getAsync(
             checked(key),
-            request(
-                type,
-                options,
-                new HybridSource(Source.Shape.ONE_LATER, loader, key, core.entries)));
+            request(type, options, new HybridSource(Source.Shape.ONE_LATER, loader, key)));
   }
 
   private static <T> CompletableFuture<@Nullable T> done(Object value) {
@@ -205,8 +202,7 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
     core.loads.checkOpen();
     List<String> distinct = keys.stream().map(this::checked).distinct().toList();
     Source source =
-        new HybridSource(
-            Source.Shape.MANY, loader, distinct.isEmpty() ? "" : distinct.get(0), core.entries);
+        new HybridSource(Source.Shape.MANY, loader, distinct.isEmpty() ? "" : distinct.get(0));
     return reads.getAll(distinct, request(type, options, source));
   }
 
@@ -243,11 +239,21 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
         ? Optional.empty()
         : Optional.of(
             new Entry<>(
-                (T) request.codec.thaw(copy.value()), copy.tags(), localExpiry, localExpiry));
+                (T) request.codec.thaw(copy.value()), copy.names(), localExpiry, localExpiry));
   }
 
-  private record Entry<T>(@Nullable T value, Set<String> tags, Instant expiry, Instant localExpiry)
-      implements HybridEntry<T> {}
+  private record Entry<T>(@Nullable T value, Set<String> names, Instant expiry, Instant localExpiry)
+      implements HybridEntry<T> {
+    @Override
+    public Set<String> tags() {
+      return DependencyNames.userTags(names);
+    }
+
+    @Override
+    public Set<String> dependencies() {
+      return DependencyNames.describe(names);
+    }
+  }
 
   private Checked setting(String key, Type type, @Nullable Object value, EntryOptions options) {
     Write write =

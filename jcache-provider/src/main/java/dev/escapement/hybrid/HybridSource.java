@@ -2,11 +2,8 @@ package dev.escapement.hybrid;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.EntryOptions;
-import dev.escapement.internal.entry.EntryConverter;
-import dev.escapement.internal.load.LoadFrame;
+import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.load.Source;
-import java.time.Duration;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -15,15 +12,13 @@ final class HybridSource extends Source {
   private final Object loader;
   private final Shape shape;
   private final String description;
-  private final EntryConverter<?, ?> entries;
 
   /** Takes the key, or for a bulk loader one of them. */
-  HybridSource(Shape shape, Object loader, String key, EntryConverter<?, ?> entries) {
+  HybridSource(Shape shape, Object loader, String key) {
     super(shape, loader);
     this.shape = shape;
     this.loader = loader;
     this.description = key;
-    this.entries = entries;
   }
 
   @Override
@@ -33,7 +28,7 @@ final class HybridSource extends Source {
         ? requireNonNull(
             ((BulkLoader<?>) loader).load((Set<String>) keys),
             "a bulk loader must return a map, not null")
-        : ((Loader<?>) loader).load(new Context((String) keys, frame, entries));
+        : ((Loader<?>) loader).load(new FrameContext(frame));
   }
 
   @Override
@@ -52,30 +47,5 @@ final class HybridSource extends Source {
                 + " failed: "
                 + failure,
             failure);
-  }
-
-  private record Context(String key, LoadFrame frame, EntryConverter<?, ?> entries)
-      implements LoadContext {
-    @Override
-    public boolean isCancelled() {
-      return frame.isCancelled();
-    }
-
-    @Override
-    public void setExpiry(Duration expiry) {
-      frame.changeOptions(options -> options.withExpiry(expiry));
-    }
-
-    @Override
-    public void addTags(String... tags) {
-      EntryOptions more = EntryOptions.defaults().withTags(tags);
-      entries.checked(more.tags());
-      frame.changeOptions(options -> options.orElse(more));
-    }
-
-    @Override
-    public void doNotStore() {
-      frame.doNotStore();
-    }
   }
 }

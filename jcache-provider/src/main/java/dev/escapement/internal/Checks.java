@@ -82,7 +82,10 @@ public final class Checks {
   /** Returns an immutable copy of tags that are all valid. */
   public static Set<String> tags(Collection<String> tags) {
     for (String tag : requireNonNull(tags, "tags must not be null")) {
-      notEmpty("a tag", tag);
+      if (DependencyNames.isDependency(notEmpty("a tag", tag))) {
+        throw new IllegalArgumentException(
+            "a tag must not begin with the control character U+0002");
+      }
     }
     return Set.copyOf(tags);
   }

@@ -15,7 +15,7 @@ final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
 
   EntryIterator(JCache<K, V> cache) {
     this.cache = cache;
-    this.keys = cache.core.store.keys();
+    this.keys = cache.core.reads.keys();
   }
 
   @Override

@@ -100,6 +100,17 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
     return count(Option.MAXIMUM_MEMORY);
   }
 
+  /** Sets whether a load that reads an entry of this cache depends on it, as it does by default. */
+  public EscapementConfiguration<K, V> setDependencies(boolean enabled) {
+    own = enabled ? own.without(Option.DEPENDENCIES) : own.with(Option.DEPENDENCIES, false);
+    return this;
+  }
+
+  /** Says whether a load that reads an entry of this cache depends on it. */
+  public boolean hasDependencies() {
+    return own.get(Option.DEPENDENCIES);
+  }
+
   /** Sets whether a bounded cache keeps a {@linkplain EscapementCache#hitRateCurve curve}. */
   public EscapementConfiguration<K, V> setHitRateCurveEnabled(boolean enabled) {
     own = enabled ? own.with(Option.HIT_RATE_CURVE, true) : own.without(Option.HIT_RATE_CURVE);

@@ -86,6 +86,7 @@ final class FileOptions {
       case WRITE_THROUGH -> to.setWriteThrough(file.get(option));
       case STATISTICS -> to.setStatisticsEnabled(file.get(option));
       case MANAGEMENT -> to.setManagementEnabled(file.get(option));
+      case DEPENDENCIES -> to.setDependencies(file.get(option));
       case HIT_RATE_CURVE -> to.setHitRateCurveEnabled(file.get(option));
       case LISTENERS ->
           file.<List<CacheEntryListenerConfiguration<K, V>>>get(option)

@@ -18,6 +18,7 @@ import dev.escapement.internal.core.KeyWrites;
 import dev.escapement.internal.core.KeyWrites.Outcome;
 import dev.escapement.internal.core.KeyWrites.When;
 import dev.escapement.internal.core.Reads;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
@@ -183,7 +184,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   public @Nullable V get(K key) {
     Engine engine = direct;
     Object stored =
-        engine != null && key != null && !counters.isEnabled()
+        engine != null && key != null && !counters.isEnabled() && !ThreadScope.mayBeOpen()
             ? engine.get(key, ownRequest.refresher)
             : find(key);
     return stored != null
@@ -290,7 +291,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public boolean containsKey(K key) {
     check(key);
-    return core.store.peek(key) != null;
+    return core.reads.peek(key) != null;
   }
 
   @Override

@@ -10,6 +10,7 @@ import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
@@ -275,16 +276,20 @@ final class Manager implements EscapementCacheManager {
   public void removeTags(Collection<String> tags) {
     checkOpen();
     Set<String> checked = Checks.tags(tags);
+    reachFileTiers();
+    try {
+      group.removeTags(checked);
+    } catch (TierException failure) {
+      throw new CacheException("Cache manager " + uri + ": " + failure.getMessage(), failure);
+    }
+  }
+
+  private void reachFileTiers() {
     if (!reachesFileTiers) {
       for (Options remote : file.remoteSections()) {
         tiers.find("*", remote).ifPresent(tier -> group.reach(remote.with(Option.TIER, tier)));
       }
       reachesFileTiers = true;
-    }
-    try {
-      group.removeTags(checked);
-    } catch (TierException failure) {
-      throw new CacheException("Cache manager " + uri + ": " + failure.getMessage(), failure);
     }
   }
 
@@ -380,6 +385,10 @@ final class Manager implements EscapementCacheManager {
 
   @Override
   public <T> T unwrap(Class<T> type) {
+    if (type == DatabaseTracker.class) {
+      reachFileTiers();
+      return type.cast(group.database().start());
+    }
     return type == CacheGroup.class ? type.cast(group) : Unwrapping.as(type, this, "cache manager");
   }
 

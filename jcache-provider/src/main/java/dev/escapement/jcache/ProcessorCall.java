@@ -55,7 +55,7 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
     store.engine().showProcessing(key);
     try {
       T result =
-          store.update(
+          cache.core.writes.update(
               call.captured, Store.Mode.PROCESS, cell -> call.run(cell, processor, arguments));
       Refresher loader = call.effect == Effect.READ ? cache.plainRead().refresher : null;
       if (loader != null) {

@@ -8,6 +8,7 @@ import dev.escapement.internal.Checks;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.ContextExecutor;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
@@ -99,12 +100,21 @@ public final class CacheCore<K, V> implements AutoCloseable {
             entries.keyCopier(),
             context);
     Writer writer = front.writer();
+    TrackedCache tracked =
+        new TrackedCache(
+            name,
+            group == null ? null : group.family,
+            options.has(Option.TIER),
+            options.<Boolean>get(Option.DEPENDENCIES),
+            clock.reference());
     try {
       store =
           options.has(Option.TIER)
-              ? openRemote(settings, front)
-              : new LocalStore(new Engine(settings), writer != null, front.changesAwaitLoads());
+              ? openRemote(settings, front, tracked)
+              : new LocalStore(
+                  new Engine(settings), tracked, writer != null, front.changesAwaitLoads());
       engine = store.engine();
+      resources.onClose(tracked);
       resources.onClose(engine);
     } finally {
       resources.onClose(connection);
@@ -125,14 +135,18 @@ public final class CacheCore<K, V> implements AutoCloseable {
     }
   }
 
-  private Store openRemote(EngineSettings settings, Front front) {
+  private Store openRemote(EngineSettings settings, Front front, TrackedCache tracked) {
     return new RemoteStore(
         name,
         options,
         settings,
         entries,
         new RemoteStore.Use(
-            tierCounters, front.writer() != null, front.countsRemovals(), front::translate),
+            tierCounters,
+            tracked,
+            front.writer() != null,
+            front.countsRemovals(),
+            front::translate),
         connection);
   }
 

@@ -1,11 +1,15 @@
 package dev.escapement.internal.core;
 
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.MemoryBudget;
 import dev.escapement.internal.sizing.ReportPage;
 import dev.escapement.internal.sizing.SimulationQuota;
 import dev.escapement.internal.tiering.Namespaces;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -21,8 +25,10 @@ public final class CacheGroup {
 
   final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
+  final Family family = new Family();
   private final TagOrder order = new TagOrder();
-  private final Namespaces namespaces = new Namespaces();
+  private final Namespaces namespaces = new Namespaces(family);
+  private final DatabaseTracker database = new DatabaseTracker(family, namespaces);
   private final Set<CacheCore<?, ?>> members = ConcurrentHashMap.newKeySet();
 
   public CacheGroup(@Nullable MemoryBudget budget) {
@@ -37,6 +43,7 @@ public final class CacheGroup {
   public void add(CacheCore<?, ?> cache) {
     if (members.add(cache)) {
       order.add(cache.engine);
+      cache.store.join(family);
       if (cache.store.isRemote()) {
         reach(cache.options());
       }
@@ -59,7 +66,20 @@ public final class CacheGroup {
    * the members have kept goes with the last step, at one instant.
    */
   public void removeTags(Set<String> tags) {
-    namespaces.removeTags(tags, () -> order.removeTags(tags));
+    List<String> inherited = DependencyNames.ofWrite(DependencyNames.TAGS, tags);
+    Set<String> all = new LinkedHashSet<>(tags);
+    all.addAll(inherited);
+    namespaces.removeTags(
+        all,
+        () -> {
+          order.removeTags(tags);
+          family.remove(inherited);
+        });
+  }
+
+  /** Returns what links the members to a database. */
+  public DatabaseTracker database() {
+    return database;
   }
 
   /** Ends the use of the tiers, once the members are closed. */

@@ -1,6 +1,8 @@
 package dev.escapement.internal.core;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.depend.Reader;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Write;
@@ -9,6 +11,7 @@ import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.store.Store;
 import dev.escapement.internal.store.Store.Mode;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -93,6 +96,26 @@ public final class KeyWrites<K, V> {
     return set(capture(key), key, value, entries.write(key, value), entries.usual, condition);
   }
 
+  /** As {@link Store#update}. A load depends on a key whose value decides what it does. */
+  public <R extends @Nullable Object> R update(
+      Object key, Mode mode, Function<EntryCell, R> operation) {
+    Reader reader =
+        ThreadScope.mayBeOpen() && (mode == Mode.CONDITIONAL || mode == Mode.PROCESS)
+            ? store.reader()
+            : null;
+    if (reader == null) {
+      return store.update(key, mode, operation);
+    }
+    reader.look(key, entries.usual.remote);
+    return store.update(
+        key,
+        mode,
+        cell -> {
+          reader.meet(key, cell.value());
+          return operation.apply(cell);
+        });
+  }
+
   /** Puts the key out of the reach of the user code that a write runs. */
   private K capture(K key) {
     return writer != null || entries.showsKeys() ? entries.key(key) : key;
@@ -105,7 +128,7 @@ public final class KeyWrites<K, V> {
             ? Mode.CONDITIONAL
             : rules.remote ? Mode.OVERWRITE : Mode.OVERWRITE_HERE;
     Outcome outcome =
-        store.update(
+        update(
             captured,
             mode,
             cell -> {
@@ -125,7 +148,7 @@ public final class KeyWrites<K, V> {
 
   public Outcome removeIf(K key, Predicate<EntryCell> condition) {
     Outcome outcome =
-        store.update(
+        update(
             capture(key),
             condition == When.ALWAYS ? Mode.OVERWRITE : Mode.CONDITIONAL,
             cell -> {
@@ -170,7 +193,7 @@ public final class KeyWrites<K, V> {
     K captured = entries.key(key);
     store.engine().showProcessing(key);
     Computed<V> computed =
-        store.update(
+        update(
             captured,
             Mode.PROCESS,
             cell -> {

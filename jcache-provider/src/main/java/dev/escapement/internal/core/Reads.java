@@ -5,6 +5,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.depend.Reader;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.TagCounts;
@@ -16,6 +18,7 @@ import dev.escapement.internal.store.Store;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -56,7 +59,40 @@ public final class Reads<K, V> {
     if (!(usesLocal.isPresent() ? usesLocal.get() : entries.usual.local)) {
       return null;
     }
+    if (ThreadScope.mayBeOpen()) {
+      Reader reader = look(key, options.remoteTier().orElse(entries.usual.remote));
+      return take(reader, key, store.getAtOnce(key));
+    }
     return local != null ? local.getUnlessDue(key) : store.getAtOnce(key);
+  }
+
+  /** Comes before each read. Returns null if the caller is in no load, and has changed nothing. */
+  private @Nullable Reader look(Object key, boolean usesTier) {
+    Reader reader = ThreadScope.mayBeOpen() ? store.reader() : null;
+    if (reader != null) {
+      reader.look(key, usesTier);
+    }
+    return reader;
+  }
+
+  private static @Nullable Object take(
+      @Nullable Reader reader, Object key, @Nullable Object stored) {
+    return reader == null ? stored : reader.take(key, stored);
+  }
+
+  /** Returns the key's stored value from either tier, without counting an access. */
+  public @Nullable Object peek(Object key) {
+    Reader reader = look(key, entries.usual.remote);
+    return take(reader, key, store.peek(key));
+  }
+
+  /** Returns the keys, some of which may be dead. A load that asks depends on all of them. */
+  public Iterator<Object> keys() {
+    Reader reader = store.reader();
+    if (reader != null) {
+      reader.lookAtAll();
+    }
+    return store.keys();
   }
 
   public void countHit(Object key) {
@@ -85,8 +121,9 @@ public final class Reads<K, V> {
    * @param mayBlock whether this thread may move the entry's deadline in the tier
    */
   public @Nullable Object findCopy(Object key, Request request, boolean mayBlock) {
+    Reader reader = look(key, request.rules.remote);
     Object stored = request.rules.local ? store.getCopy(key, request.refresher) : null;
-    if (stored == null || !request.codec.canRead(stored)) {
+    if (stored == null || !request.codec.canRead(stored) || take(reader, key, stored) == null) {
       return null;
     }
     countHit(key);
@@ -106,16 +143,18 @@ public final class Reads<K, V> {
       counters.misses.add(1);
       return null;
     }
-    return stored != null ? stored : fetch(List.of(key), request)[0];
+    return stored != null ? stored : fetch(List.of(key), request, store.reader())[0];
   }
 
   /** As {@link #find}, for a caller that counts in its own way or not at all. */
   public @Nullable Object findUncounted(Object key, Request request) {
+    Reader reader = look(key, request.rules.remote);
     Object stored = request.rules.local ? store.getCopy(key, request.refresher) : null;
     stored =
         stored != null || local != null
             ? stored
             : store.fetch(List.of(key), request.rules, request.codec)[0];
+    stored = take(reader, key, stored);
     Runnable access = stored == null ? null : store.accessOf(key, stored);
     if (access != null) {
       access.run();
@@ -130,13 +169,15 @@ public final class Reads<K, V> {
     if (stored != null || local != null) {
       return completedFuture(answer.apply(stored));
     }
-    return loads.supply(() -> answer.apply(fetch(List.of(key), request)[0]));
+    Reader reader = store.reader();
+    return loads.supply(() -> answer.apply(fetch(List.of(key), request, reader)[0]));
   }
 
-  private @Nullable Object[] fetch(List<?> keys, Request request) {
+  private @Nullable Object[] fetch(List<?> keys, Request request, @Nullable Reader reader) {
     @Nullable Object[] found = store.fetch(keys, request.rules, request.codec);
     for (int index = 0; index < found.length; index++) {
-      Object stored = found[index];
+      Object stored = take(reader, keys.get(index), found[index]);
+      found[index] = stored;
       (stored == null ? counters.misses : counters.tierHits).add(1);
       Runnable access = stored == null ? null : store.accessOf(keys.get(index), stored);
       if (access != null) {
@@ -194,7 +235,7 @@ public final class Reads<K, V> {
   public Map<K, V> findAll(Collection<K> keys, Request request) {
     Batch batch = new Batch(keys, request, true);
     List<Object> missing = List.copyOf(batch.missing.keySet());
-    @Nullable Object[] found = fetch(missing, request);
+    @Nullable Object[] found = fetch(missing, request, store.reader());
     Map<Object, @Nullable Object> values = new HashMap<>();
     for (int index = 0; index < found.length; index++) {
       if (found[index] != null) {

@@ -25,6 +25,7 @@ final class CacheContents {
   volatile @Nullable EvictionPolicy policy;
 
   volatile @Nullable TrafficObserver observer;
+  final ReadKeys readKeys = new ReadKeys();
 
   volatile ClearMark lastClearing = new ClearMark(RemovalCause.CLEARED);
 
@@ -74,7 +75,8 @@ final class CacheContents {
 
   /** Returns why a node is dead, or null if it lives. No access can revive it afterwards. */
   @Nullable RemovalCause deathOf(Node node) {
-    if (node instanceof DetailedNode detailed && detailed.hasRemovedTag()) {
+    if (node instanceof DetailedNode detailed
+        && (detailed.hasRemovedTag() || tags.distrusts(detailed))) {
       tags.serial(); // Waits until the other tags and caches of that removal have followed.
       return RemovalCause.TAG_REMOVED;
     }
@@ -191,7 +193,8 @@ final class CacheContents {
    */
   boolean isSurelyAlive(Node node) {
     return !clock.hasPassed(node.deadline())
-        && !(node instanceof DetailedNode detailed && detailed.hasRemovedTag());
+        && !(node instanceof DetailedNode detailed
+            && (detailed.hasRemovedTag() || tags.distrusts(detailed)));
   }
 
   /** As {@link EvictionPolicy#recall}. This needs no lock. */

@@ -1,12 +1,13 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Set;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +36,14 @@ final class DetailedNode extends LockableNode {
   final int weight;
   final boolean ownLifetime;
 
+  /** Whether it bears {@link DependencyNames#FOLLOWS_TIER}. */
+  final boolean followsTier;
+
+  /**
+   * Whether a tag with few members was removed, which does not change the {@link TagIndex#epoch}.
+   */
+  volatile boolean toldOfRemoval;
+
   /** Until when the value is kept as a fallback once it has expired; {@link #DEAD} if it is not. */
   volatile long keptUntil;
 
@@ -55,6 +64,7 @@ final class DetailedNode extends LockableNode {
     this.keepExpired = write.terms().keepExpired();
     this.weight = write.terms().weight();
     this.ownLifetime = write.terms().lifetime() != Write.CACHE_RULES;
+    this.followsTier = count > 0 && write.terms().tags().contains(DependencyNames.FOLLOWS_TIER);
     keepAfter(deadline);
     REFRESH_AT.set(this, Expiry.after(written, write.terms().refreshAfter()));
   }
@@ -75,6 +85,9 @@ final class DetailedNode extends LockableNode {
 
   /** As {@link #hasRemovedTag()}, but it visits the tags only after some tag was removed. */
   boolean hasRemovedTag(long epoch) {
+    if (toldOfRemoval) {
+      return true;
+    }
     if (intactAt == epoch || tags.length == 0) {
       return false;
     }
@@ -93,9 +106,15 @@ final class DetailedNode extends LockableNode {
   }
 
   Set<String> tagNames() {
-    return tags.length == 0
-        ? Set.of()
-        : Arrays.stream(tags).map(tag -> tag.name).collect(Collectors.toUnmodifiableSet());
+    return tags.length == 0 ? Set.of() : Set.copyOf(tagList());
+  }
+
+  List<String> tagList() {
+    String[] names = new String[tags.length];
+    for (int index = 0; index < names.length; index++) {
+      names[index] = tags[index].name;
+    }
+    return Arrays.asList(names);
   }
 
   /** Lets one of the readers that found a refresh due start it. */

@@ -14,6 +14,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -193,7 +194,7 @@ public final class Engine implements AutoCloseable {
   }
 
   private boolean checkDetails(DetailedNode node, @Nullable Refresher refresher) {
-    if (node.hasRemovedTag(tags.epoch)) {
+    if (node.hasRemovedTag(tags.epoch) || tags.distrusts(node)) {
       return false;
     }
     if (refresher != null) {
@@ -253,6 +254,34 @@ public final class Engine implements AutoCloseable {
         QuantizedClock.NEVER,
         detailed.memo,
         detailed.keepExpired);
+  }
+
+  /**
+   * Returns what goes with a value that a read has found, or null if the key no longer has that.
+   */
+  @SuppressWarnings("ReferenceEquality") // An equal value may have been made from something else.
+  public @Nullable Lineage lineageOf(Object key, Object stored) {
+    Node node = table.find(key, NodeTable.hash(key));
+    return node == null || node.value != stored
+        ? null
+        : new Lineage(
+            node instanceof DetailedNode detailed ? detailed.tagList() : List.of(),
+            node.deadline());
+  }
+
+  /**
+   * Has the engine's one such listener hear of each later write of a key, and perhaps of others;
+   * with null, of all.
+   */
+  public void reportWrites(@Nullable Object key, Consumer<Object> listener) {
+    if (key != null) {
+      int hash = NodeTable.hash(key);
+      contents.readKeys.add(table.segment(hash), hash, listener);
+      return;
+    }
+    for (Segment segment : table.segments) {
+      contents.readKeys.addAll(segment, listener);
+    }
   }
 
   /** Returns the key's value if that has expired and is kept as a fallback. */

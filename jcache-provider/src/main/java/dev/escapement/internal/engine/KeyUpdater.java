@@ -100,6 +100,7 @@ public final class KeyUpdater {
     int past = seen == null ? contents.recall(hash) : EvictionPolicy.NO_PAST;
 
     long debt = 0;
+    boolean wasRead = false;
     try {
       Node old;
       Node node;
@@ -118,6 +119,7 @@ public final class KeyUpdater {
             lifetime == 0
                 ? null
                 : contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE);
+        wasRead = node != null && ReadKeys.contains(segment, hash);
         if (node == null || node == old) {
           return node != null;
         }
@@ -140,6 +142,10 @@ public final class KeyUpdater {
       }
       recovery.needed = true;
       throw failure;
+    } finally {
+      if (wasRead) {
+        contents.readKeys.written(storedKey);
+      }
     }
   }
 

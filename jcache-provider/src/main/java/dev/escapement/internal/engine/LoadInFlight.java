@@ -24,6 +24,9 @@ public final class LoadInFlight extends KeyGate {
   /** Who waits for the flight, if its leader ends it early when nobody does. */
   public volatile @Nullable Audience audience;
 
+  /** The frame of its loader, from when that is called. */
+  public volatile @Nullable Object frame;
+
   /** For the leader to chain its flights, so that it can give them all up without a call. */
   public @Nullable LoadInFlight ledBefore;
 
@@ -62,5 +65,10 @@ public final class LoadInFlight extends KeyGate {
   @Override
   protected String describe() {
     return "the load of key " + key;
+  }
+
+  /** Returns what a flight that has ended has loaded or found, if anything. */
+  public @Nullable Write result() {
+    return result;
   }
 }

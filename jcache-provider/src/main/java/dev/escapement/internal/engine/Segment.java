@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;
 
 /** The lock of one slice of the hash space, and the work in progress on its keys. */
@@ -35,6 +36,9 @@ final class Segment extends ShortLock {
   @Nullable Map<Object, KeyQueue> queues;
   @Nullable Map<Object, LoadInFlight> flights;
   @Nullable Map<Object, KeyWatches.Listing> watches;
+
+  /** See {@link ReadKeys}. It may be read without the lock. */
+  volatile @Nullable AtomicLongArray readKeys;
 
   /** The tree of {@link DeadlineIndex}, once a node here has had a deadline. */
   long @Nullable [] deadlines;

@@ -1,5 +1,6 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.internal.DependencyNames;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -20,11 +21,11 @@ public final class TagCounts {
   }
 
   public void hit(Set<String> tags) {
-    tags.forEach(tag -> of(tag).hits.increment());
+    DependencyNames.userTags(tags).forEach(tag -> of(tag).hits.increment());
   }
 
   public void loaded(Set<String> tags) {
-    tags.forEach(tag -> of(tag).loads.increment());
+    DependencyNames.userTags(tags).forEach(tag -> of(tag).loads.increment());
   }
 
   private OfTag of(String tag) {

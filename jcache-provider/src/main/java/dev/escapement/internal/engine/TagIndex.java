@@ -1,5 +1,7 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.ShortLock;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -27,6 +29,11 @@ final class TagIndex {
   private static final int FORGOTTEN_AT_ONCE = 1024;
   private static final int BATCH = 128;
 
+  /**
+   * The members of a tag up to this size are told of its removal, so that no other hit has to look.
+   */
+  private static final int MOST_TOLD = 128;
+
   final ShortLock lock = new ShortLock();
   final Map<String, Tag> inUse = new HashMap<>();
 
@@ -40,13 +47,24 @@ final class TagIndex {
 
   private long forgottenUpTo;
 
+  /**
+   * Takes the place of {@link #recent} for dependencies, some of which are removed all the time.
+   */
+  volatile @Nullable RemovalStamps stamps;
+
+  /** Null until the engine may hold an entry with dependencies. */
+  volatile @Nullable DependentEngines dependents;
+
   // Written under the lock, and read without.
   private volatile long serial;
   private volatile long finishedSerial;
   private volatile boolean hasDead;
   private volatile int rememberedSinceForgetting;
 
-  /** Odd while flags are being set. While it keeps an even value, no node loses a tag. */
+  /**
+   * Odd while flags are being set. While it keeps an even value, no node loses a tag without being
+   * told.
+   */
   volatile long epoch;
 
   /**
@@ -98,18 +116,28 @@ final class TagIndex {
     }
     recent = null;
     Long number = ++serial;
-    rememberedSinceForgetting += names.size();
+    RemovalStamps ofDependencies = stamps;
     for (String name : names) {
-      remembered.remove(name);
-      remembered.put(name, number);
+      if (ofDependencies != null && DependencyNames.isDependency(name)) {
+        ofDependencies.note(name, number);
+      } else {
+        rememberedSinceForgetting++;
+        remembered.remove(name);
+        remembered.put(name, number);
+      }
       Tag tag = inUse.get(name);
       if (tag != null && !tag.removed) {
         tag.earlier = ring.earlier;
         tag.later = ring;
         tag.earlier.later = ring.earlier = tag;
         hasDead = true;
-        epoch |= 1;
+        if (tag.size > MOST_TOLD) {
+          epoch |= 1;
+        }
         tag.removed = true;
+        for (int place = 0; tag.size <= MOST_TOLD && place < tag.size; place++) {
+          tag.members[place].toldOfRemoval = true;
+        }
         inUse.remove(name);
       }
     }
@@ -161,12 +189,25 @@ final class TagIndex {
   }
 
   boolean removedSinceLocked(Set<String> names, long since) {
+    RemovalStamps ofDependencies = stamps;
     for (String name : names) {
-      if ((recent == null ? serial : recent.getOrDefault(name, forgottenUpTo)) > since) {
+      if (ofDependencies != null && DependencyNames.isDependency(name)
+          ? ofDependencies.removedSince(name, since)
+              && !(names instanceof DependentEngines.ExcusedTags own && own.excuses(name))
+          : (recent == null ? serial : recent.getOrDefault(name, forgottenUpTo)) > since) {
         return true;
       }
     }
     return false;
+  }
+
+  /** Says whether a node relies on logs of the tier that have not been read in time. */
+  boolean distrusts(DetailedNode node) {
+    if (!node.followsTier) {
+      return false;
+    }
+    DependentEngines order = dependents;
+    return order == null || QuantizedClock.system().hasPassed(order.trustedUntil);
   }
 
   /** Makes an unpublished node a member of its tags. The caller holds the lock. */

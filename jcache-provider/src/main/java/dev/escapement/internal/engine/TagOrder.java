@@ -30,21 +30,26 @@ public final class TagOrder {
   /** As {@link Engine#removeTags}, for all members. It runs no listener. */
   public void removeTags(Collection<String> tags) {
     List<String> names = List.copyOf(tags);
-    Engine[] engines;
+    List<Engine> engines;
     synchronized (TagOrder.class) {
       engines = members();
-      TagIndex[] indexes = new TagIndex[engines.length];
-      for (int at = 0; at < engines.length; at++) {
-        indexes[at] = engines[at].contents.tags;
-      }
-      TagIndex.remove(names, indexes);
+      removeAtOnce(names, engines);
     }
     for (Engine engine : engines) {
       engine.afterRemovalOf(names);
     }
   }
 
-  private synchronized Engine[] members() {
-    return members.toArray(new Engine[0]);
+  /** The caller holds the class's monitor. */
+  static void removeAtOnce(List<String> names, List<Engine> engines) {
+    TagIndex[] indexes = new TagIndex[engines.size()];
+    for (int at = 0; at < indexes.length; at++) {
+      indexes[at] = engines.get(at).contents.tags;
+    }
+    TagIndex.remove(names, indexes);
+  }
+
+  private synchronized List<Engine> members() {
+    return List.copyOf(members);
   }
 }

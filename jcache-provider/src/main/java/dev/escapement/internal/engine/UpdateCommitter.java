@@ -27,6 +27,7 @@ final class UpdateCommitter {
     KeyReservation reservation = slot.reservation;
     Segment segment = reservation.segment;
     Node old;
+    boolean wasRead;
     segment.lock();
     try {
       reservation.operating = false;
@@ -41,6 +42,7 @@ final class UpdateCommitter {
       if (!slot.loaded) {
         segment.defeatWatch(reservation.key);
       }
+      wasRead = !slot.loaded && ReadKeys.contains(segment, reservation.hash);
       old = presentNode(reservation);
       RemovalCause refusal = write == null ? null : store(slot, old, write, now);
       if (repeatable && refusal == RemovalCause.TAG_REMOVED) {
@@ -68,6 +70,9 @@ final class UpdateCommitter {
     }
     if (old == null && slot.stored != null) {
       contents.admit(slot.stored, contents.recall(reservation.hash), slot.debt);
+    }
+    if (wasRead) {
+      contents.readKeys.written(reservation.key);
     }
     return true;
   }

@@ -62,6 +62,11 @@ public record Write(Object value, Terms terms, float shortening) {
     return new Write(value, Terms.PLAIN, 0);
   }
 
+  /** Returns the write of the same value that keeps it nowhere. */
+  public Write withoutLifetime() {
+    return new Write(value, terms.tags, 1, 0, QuantizedClock.NEVER, null, 0);
+  }
+
   public Write shortenedBy(float share) {
     return new Write(value, terms, share);
   }

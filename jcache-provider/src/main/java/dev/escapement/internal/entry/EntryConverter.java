@@ -10,6 +10,7 @@ import dev.escapement.Tagger;
 import dev.escapement.Weigher;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.copy.Snapshot;
@@ -18,6 +19,7 @@ import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
@@ -158,17 +160,20 @@ public final class EntryConverter<K, V> {
 
   /** Checks, copies, tags and weighs a value that a caller writes. */
   public Write write(Object key, @Nullable Object value, EntryRules rules, Codec form) {
-    Write write = prepare(key, value, rules, form);
+    Write write = prepare(key, value, rules, form, null);
     Failures.rethrow(refusalOfSize(key, write, form));
     return write;
   }
 
   /** As {@link #write}, for a loader's value. If that is too large, it gets no lifetime. */
-  public Write loaded(Object key, @Nullable Object value, EntryRules rules, Codec form) {
-    Write write = prepare(key, value, rules, form);
-    return refusalOfSize(key, write, form) == null
-        ? write
-        : new Write(write.value(), write.terms().tags(), 1, 0, NEVER, null, 0);
+  public Write loaded(
+      Object key,
+      @Nullable Object value,
+      EntryRules rules,
+      Codec form,
+      @Nullable Inheritance inherited) {
+    Write write = prepare(key, value, rules, form, inherited);
+    return refusalOfSize(key, write, form) == null ? write : write.withoutLifetime();
   }
 
   private @Nullable RuntimeException refusalOfSize(Object key, Write write, Codec form) {
@@ -179,14 +184,20 @@ public final class EntryConverter<K, V> {
     return refusal;
   }
 
-  private Write prepare(Object key, @Nullable Object value, EntryRules rules, Codec form) {
+  private Write prepare(
+      Object key,
+      @Nullable Object value,
+      EntryRules rules,
+      Codec form,
+      @Nullable Inheritance inherited) {
     check(key, value);
     Set<String> derived = tagsOf(key, value);
     Set<String> tags = union(rules.tags, derived);
+    tags = inherited == null ? tags : inherited.addTo(tags);
     int weight = weigh(key, value);
     Object stored =
         byReference ? requireNonNull(value) : form.freeze(key, value, hasTier && rules.remote);
-    long lifetime = rules.lifetime;
+    long lifetime = lifetimeOf(rules, inherited == null ? NEVER : inherited.lifetime());
     float jitter =
         rules.jitter == 0 ? 0 : (float) (rules.jitter * ThreadLocalRandom.current().nextDouble());
     if (hasTier) {
@@ -212,6 +223,17 @@ public final class EntryConverter<K, V> {
             remembers ? rules.given : null,
             lifetime == 0 ? 0 : rules.keepExpired);
     return jitter == 0 ? write : write.shortenedBy(jitter);
+  }
+
+  private long lifetimeOf(EntryRules rules, long inherited) {
+    long otherwise = Math.min(rules.defaultLifetime, inherited);
+    return otherwise != NEVER && rules.lifetime == Write.CACHE_RULES && isEternal()
+        ? otherwise
+        : rules.lifetime;
+  }
+
+  private boolean isEternal() {
+    return !expiry.movesOnAccess() && expiry.create() == NEVER;
   }
 
   /**
@@ -253,9 +275,15 @@ public final class EntryConverter<K, V> {
    */
   public EntryOptions optionsOf(
       Object key, Object stored, Set<String> tags, long lifetime, @Nullable EntryOptions given) {
-    EntryOptions own = EntryOptions.defaults().withTags(lastingTags(key, stored, tags));
+    EntryOptions own =
+        EntryOptions.defaults().withTags(lastingTags(key, stored, DependencyNames.userTags(tags)));
     if (lifetime != Write.CACHE_RULES) {
-      own = own.withExpiry(reference.toDuration(lifetime));
+      // The lifetime may have been that of what the old value was made from.
+      Duration time = reference.toDuration(lifetime);
+      own =
+          isEternal() && DependencyNames.anyIn(tags)
+              ? own.withDefaultExpiry(time)
+              : own.withExpiry(time);
     }
     return given == null ? own : given.orElse(own);
   }

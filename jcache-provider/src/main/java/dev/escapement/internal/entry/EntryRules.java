@@ -19,6 +19,7 @@ public final class EntryRules {
   public final EntryOptions options;
   public final Set<String> tags;
   final long lifetime;
+  final long defaultLifetime;
   public final long localExpiry;
   public final long keepExpired;
   final double jitter;
@@ -38,6 +39,7 @@ public final class EntryRules {
     options = defaults.equals(EntryOptions.defaults()) ? given : given.orElse(defaults);
     tags = options.tags();
     lifetime = units(options.expiry(), clock, Write.CACHE_RULES);
+    defaultLifetime = units(options.defaultExpiry(), clock, QuantizedClock.NEVER);
     localExpiry = units(options.localExpiry(), clock, QuantizedClock.NEVER);
     refreshAfter = units(options.refreshAfter(), clock, -1);
     keepExpired = units(options.staleFallback(), clock, 0);

@@ -7,6 +7,8 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.entry.EntryRules;
 import java.util.Map;
@@ -117,7 +119,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
           gate.whenOpen(() -> resumeOnWorker(null));
         }
         case DONE -> {
-          result.complete(answer.apply(call.values));
+          complete(answer.apply(call.values));
           leave();
         }
       }
@@ -127,6 +129,15 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
       if (left.get()) {
         call.leaveJoined(); // It may have joined a flight after its caller left.
       }
+    }
+  }
+
+  /** What follows from the result is still part of the caller's own load, if it is running one. */
+  private void complete(R value) {
+    if (call.enclosing == null) {
+      result.complete(value);
+    } else {
+      ThreadScope.run(call.enclosing, () -> result.complete(value));
     }
   }
 
@@ -263,7 +274,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
     try {
       Map<Object, @Nullable Object> stale = call.staleValuesFor(thrown);
       if (stale != null) {
-        result.complete(answer.apply(stale));
+        complete(answer.apply(stale));
         return;
       }
     } catch (Throwable unreadable) {
@@ -317,7 +328,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
     }
     LoadFrame frame = call.frame;
     if (frame != null) {
-      frame.cancelled = true;
+      frame.cancel();
     }
     call.end(null);
     Future<?> future;

@@ -1,6 +1,7 @@
 package dev.escapement.internal.load;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,8 @@ public final class Lead {
 
   @Nullable Object original;
 
+  @Nullable Reader reader;
+
   /** The options of the entry that a refresh replaces. */
   @Nullable EntryOptions kept;
 
@@ -39,5 +42,10 @@ public final class Lead {
     this.key = key;
     this.shown = shown;
     this.flight = flight;
+  }
+
+  /** Says whether the caller must not get a value that the tier has. */
+  public boolean hides(Object stored) {
+    return reader != null && reader.hides(key, stored);
   }
 }

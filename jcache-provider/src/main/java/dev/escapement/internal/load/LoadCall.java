@@ -9,6 +9,9 @@ import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.CycleException;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.Reader;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.LoadClaim;
 import dev.escapement.internal.engine.LoadCoordinator;
@@ -72,6 +75,12 @@ final class LoadCall {
   private final boolean isRead;
   private final long arrival;
   private final long tagSerial;
+  private final long dependencySerial;
+
+  /** The load that the caller is running, if this is a read. */
+  final @Nullable LoadFrame enclosing;
+
+  private final @Nullable Reader reader;
   private final List<Object> unclaimed;
   private final List<Lead> polled = new ArrayList<>(0);
   private final List<Lead> granted = new ArrayList<>(0);
@@ -119,6 +128,14 @@ final class LoadCall {
     countsReads = isRead;
     arrival = protocol.now();
     tagSerial = flights.tagSerial();
+    dependencySerial = protocol.tracked().family.engines.serial();
+    enclosing = purpose == Purpose.MISS ? ThreadScope.frame() : null;
+    reader = purpose == Purpose.MISS ? protocol.tracked().reader(protocol.entries()) : null;
+    if (reader != null && isRead) {
+      for (Object key : unclaimed) {
+        reader.look(key, request.rules.remote);
+      }
+    }
   }
 
   /** Says what to do next. This does not block. */
@@ -172,7 +189,7 @@ final class LoadCall {
     boolean trusted = protocol.isTrusted();
     boolean takesCopy = purpose == Purpose.MISS && request.rules.local && trusted;
     LoadClaim claim = flights.claim(key, request.rules.tags, !takesCopy, attachment);
-    if (claim instanceof LoadClaim.Present present && !take(key, present.value())) {
+    if (claim instanceof LoadClaim.Present present && !takePresent(key, present.value())) {
       claim = flights.claim(key, request.rules.tags, true, attachment);
     }
     if (claim instanceof LoadClaim.Lead lead) {
@@ -187,6 +204,10 @@ final class LoadCall {
     }
   }
 
+  private boolean takePresent(Object key, Object stored) {
+    return (reader == null || reader.take(key, stored) != null) && take(key, stored);
+  }
+
   private boolean take(Object key, Object stored) {
     boolean readable = request.codec.canRead(stored);
     if (readable) {
@@ -197,8 +218,9 @@ final class LoadCall {
 
   private void lead(Object key, LoadInFlight flight, boolean trusted) {
     flight.audience = audience;
-    (!trusted || protocol.polls(request) ? polled : granted)
-        .add(new Lead(key, requireNonNull(keys.get(key)), flight));
+    Lead lead = new Lead(key, requireNonNull(keys.get(key)), flight);
+    lead.reader = reader;
+    (!trusted || protocol.polls(request) ? polled : granted).add(lead);
   }
 
   private void join(@Nullable Audience others) {
@@ -222,7 +244,11 @@ final class LoadCall {
     if (purpose == Purpose.MISS
         && ended.gate instanceof LoadInFlight flight
         && flights.serves(flight, tagSerial)
-        && protocol.serves(flight, arrival)) {
+        && protocol.serves(flight, arrival)
+        && mayTake(ended.key, flight)) {
+      if (reader != null) {
+        reader.takeLoaded(ended.key, (LoadFrame) flight.frame, flight.result());
+      }
       Object stored = flights.valueOf(flight);
       // Where null is a value, a flight without one has had its key left out, which answers
       // nothing.
@@ -231,6 +257,16 @@ final class LoadCall {
       }
     }
     unclaimed.add(ended.key);
+  }
+
+  /**
+   * A caller with changes of its own takes only what has read nothing that it could have changed.
+   */
+  private boolean mayTake(Object key, LoadInFlight flight) {
+    LoadFrame theirs = (LoadFrame) flight.frame;
+    Write result = flight.result();
+    return (theirs == null || theirs.serves(dependencySerial))
+        && (reader == null || !reader.hides(key, theirs, result));
   }
 
   long pauseNanos() {
@@ -246,6 +282,9 @@ final class LoadCall {
         granted.add(lead);
       } else if (lead.flight.isOpen()) {
         values.put(lead.key, request.codec.thaw(requireNonNull(lead.found)));
+        if (reader != null) {
+          reader.take(lead.key, lead.found);
+        }
         foundInTier++;
       }
     }
@@ -262,10 +301,15 @@ final class LoadCall {
         lead.kept = protocol.optionsOfPresent(lead, entries);
       }
     }
-    beginFrame();
-    if (!source.bulk) {
-      return granted.get(0).shown;
+    Object argument = source.bulk ? shownKeys() : granted.get(0).shown;
+    beginFrame(argument);
+    for (Lead lead : granted) {
+      lead.flight.frame = frame;
     }
+    return argument;
+  }
+
+  private Set<Object> shownKeys() {
     Set<Object> shown = new LinkedHashSet<>();
     for (Lead lead : granted) {
       shown.add(lead.shown);
@@ -273,15 +317,17 @@ final class LoadCall {
     return shown;
   }
 
-  private void beginFrame() {
-    frame = new LoadFrame(purpose, request.rules.given);
+  private void beginFrame(Object argument) {
+    frame = new LoadFrame(protocol.tracked(), argument, purpose == Purpose.MISS, enclosing);
     loadBegan = counters.isEnabled() ? System.nanoTime() : 0;
   }
 
   /** Calls the loader. It touches nothing that another thread needs to {@link #end} this call. */
   @Nullable Object callLoader(Object argument) {
+    LoadFrame own = requireNonNull(frame);
+    LoadFrame before = ThreadScope.enter(own);
     try {
-      Object result = source.call(argument, requireNonNull(frame));
+      Object result = source.call(argument, own);
       return source.async
           ? requireNonNull(result, "a loader must return a future, not null")
           : result;
@@ -291,13 +337,25 @@ final class LoadCall {
       }
       Failures.rethrow(loaderFailed(failure));
       return null;
+    } finally {
+      ThreadScope.leave(before);
     }
   }
 
   /** Counts a failure of the loader, and returns what callers are to get. */
   Throwable loaderFailed(Throwable failure) {
     countLoad(false);
+    endFrame(requireNonNull(frame).key, null);
     return source.translate(failure);
+  }
+
+  /** Ends the loader's frame, and passes what it has read on to the caller's own load. */
+  private void endFrame(Object key, @Nullable Write result) {
+    LoadFrame own = requireNonNull(frame);
+    own.end();
+    if (reader != null) {
+      reader.takeLoaded(key, own, result);
+    }
   }
 
   private void countLoad(boolean succeeded) {
@@ -309,6 +367,8 @@ final class LoadCall {
    */
   void finish(@Nullable Object result) {
     countLoad(true);
+    LoadFrame own = requireNonNull(frame);
+    own.end();
     for (Lead lead : granted) {
       Object value = result;
       if (source.bulk) {
@@ -321,13 +381,20 @@ final class LoadCall {
         lead.write = prepare(lead.key, lead.shown, value, lead.kept);
       }
       lead.original = value;
+    }
+    boolean stores = own.mayStore();
+    for (Lead lead : granted) {
       // A miss that stays away from the only tier leaves what others have stored there.
       lead.stores =
-          requireNonNull(frame).stores
+          stores
               && (request.rules.local || purpose != Purpose.MISS || lead.flight.attachment != null);
+      if (!lead.flight.isAttached()) {
+        own.doNotStore(); // Nor is anything that is made from the value.
+      }
     }
     protocol.finish(granted, purpose);
     for (Lead lead : granted) {
+      endFrame(lead.key, lead.flight.result());
       if (lead.write != null && purpose != Purpose.DUE) {
         values.put(
             lead.key,
@@ -345,18 +412,29 @@ final class LoadCall {
     if (value == null && !request.codec.holdsNull()) {
       return null;
     }
-    EntryOptions options = requireNonNull(frame).options;
+    LoadFrame own = requireNonNull(frame);
+    EntryOptions options = own.over(request.rules.given);
     options = kept == null ? options : options.orElse(kept);
-    if (source.user instanceof ValueOptions<?, ?> own && value != null) {
+    if (source.user instanceof ValueOptions<?, ?> chooser && value != null) {
       options =
           requireNonNull(
-              ((ValueOptions<Object, Object>) own)
+              ((ValueOptions<Object, Object>) chooser)
                   .optionsFor(entries.intact(shown, key), value, options),
               "optionsFor must not return null");
     }
     @SuppressWarnings("ReferenceEquality") // It only spares a second look at the options.
     EntryRules rules = options == request.rules.given ? request.rules : entries.rules(options);
-    Write write = entries.loaded(entries.intact(shown, key), value, rules, request.codec);
+    Write write =
+        protocol
+            .tracked()
+            .loaded(
+                own,
+                protocol.entries(),
+                entries,
+                entries.intact(shown, key),
+                value,
+                rules,
+                request.codec);
     if (counters.byTag != null) {
       counters.byTag.loaded(write.terms().tags());
     }
@@ -365,10 +443,12 @@ final class LoadCall {
 
   /** Runs the loader for a key that the caller has reserved, and so needs no flight for. */
   @Nullable Write loadReserved(Object key, Object shown) {
-    beginFrame();
+    beginFrame(shown);
     Object value = callLoader(shown);
     countLoad(true);
-    return prepare(key, shown, value, null);
+    Write write = prepare(key, shown, value, null);
+    endFrame(key, write);
+    return write == null || requireNonNull(frame).mayStore() ? write : write.withoutLifetime();
   }
 
   /**
@@ -450,6 +530,9 @@ final class LoadCall {
     Map<Object, @Nullable Object> stale = new HashMap<>();
     stored.forEach((key, value) -> stale.put(key, request.codec.thaw(value)));
     counters.staleHits.add(stale.size());
+    if (reader != null) {
+      reader.takeStale();
+    }
     return stale;
   }
 

@@ -1,6 +1,8 @@
 package dev.escapement.internal.load;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.depend.Reader;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.entry.EntryConverter;
@@ -14,6 +16,11 @@ import org.jspecify.annotations.Nullable;
 public interface LoadProtocol {
   /** Returns the engine that holds this JVM's entries or copies. */
   Engine engine();
+
+  /** Returns the entries, as loads that read them see them. */
+  Reader.Entries entries();
+
+  TrackedCache tracked();
 
   /** Says whether what the engine holds may be served. */
   default boolean isTrusted() {

@@ -8,6 +8,8 @@ import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.CycleException;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.Codec;
@@ -280,15 +282,19 @@ public final class Loads implements AutoCloseable {
     return workers.offer(() -> context.execute(task));
   }
 
-  /** Returns the user's executor, or else one that hands tasks to this cache's workers. */
-  public Executor executor() {
-    return executor != null
-        ? executor
-        : task -> {
-          if (!offer(task)) {
-            throw refusal();
-          }
-        };
+  /**
+   * Returns an executor whose tasks are part of a load. It is the user's, or else this cache's
+   * workers.
+   */
+  public Executor executorFor(LoadFrame frame) {
+    return task -> {
+      Runnable within = () -> ThreadScope.run(frame, task);
+      if (executor != null) {
+        executor.execute(within);
+      } else if (!offer(within)) {
+        throw refusal();
+      }
+    };
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.escapement.internal.load;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.depend.LoadFrame;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 

@@ -67,6 +67,8 @@ public enum Option {
   EVICTION(CACHE, "eviction", WORD, "How a full cache chooses what to drop.", Eviction.ADAPTIVE),
   HIT_RATE_CURVE(
       CACHE, "hitRateCurve", FLAG, "Whether hit rates at other sizes are estimated.", false),
+  DEPENDENCIES(
+      CACHE, "dependencies", FLAG, "Whether a load that reads an entry depends on it.", true),
   EXPIRE_AFTER_WRITE(CACHE, "expireAfterWrite", DURATION, "The lifetime after a write."),
   EXPIRE_AFTER_ACCESS(CACHE, "expireAfterAccess", DURATION, "The lifetime after a read or write."),
   EXPIRY_POLICY(JCACHE, "expiryPolicy", OBJECT, "What decides lifetimes."),

@@ -2,12 +2,15 @@ package dev.escapement.internal.store;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.KeyUpdater.Kind;
 import dev.escapement.internal.engine.KeyWatches;
+import dev.escapement.internal.engine.Lineage;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.load.Lead;
@@ -26,8 +29,33 @@ import org.jspecify.annotations.Nullable;
  * @param writesThrough whether operations call a writer, and so cannot be repeated
  * @param readsThrough whether a processor may load its key
  */
-public record LocalStore(Engine engine, boolean writesThrough, boolean readsThrough)
+public record LocalStore(
+    Engine engine, TrackedCache tracked, boolean writesThrough, boolean readsThrough)
     implements Store, LoadProtocol {
+  @Override
+  public Store entries() {
+    return this;
+  }
+
+  @Override
+  public String itemOf(Object key) {
+    return DependencyNames.textOf(key);
+  }
+
+  @Override
+  public void watch(@Nullable Object key) {
+    engine.reportWrites(key, this::written);
+  }
+
+  private void written(Object key) {
+    tracked.changed(List.of(itemOf(key)), List.of());
+  }
+
+  @Override
+  public @Nullable Lineage lineageOf(Object key, Object stored) {
+    return engine.lineageOf(key, stored);
+  }
+
   @Override
   public LoadProtocol loads() {
     return this;
@@ -49,6 +77,9 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
       engine.loads().finishRefresh(lead.flight, lead.write);
     } else {
       engine.loads().finish(lead.flight, lead.write, lead.stores);
+    }
+    if (purpose == Purpose.RELOAD && lead.write != null && tracked.isRead()) {
+      written(lead.key);
     }
   }
 
@@ -109,11 +140,16 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
   @Override
   public void removeTags(Set<String> tags) {
     engine.removeTags(tags);
+    tracked.changed(List.of(), tags);
   }
 
   @Override
   public void removeAll(RemovalCause cause) {
-    engine.removeAll(cause);
+    try {
+      engine.removeAll(cause);
+    } finally {
+      tracked.cleared();
+    }
   }
 
   @Override
@@ -123,7 +159,13 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
     } else {
       engine.loads().detachAll();
     }
-    pass.run();
+    try {
+      pass.run();
+    } finally {
+      if (all) {
+        tracked.cleared();
+      }
+    }
   }
 
   @Override

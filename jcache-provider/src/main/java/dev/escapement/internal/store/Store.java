@@ -2,6 +2,9 @@ package dev.escapement.internal.store;
 
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.Reader;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
@@ -24,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * The entries of a cache. Values are in their stored form, and no method calls a writer. The
  * defaults are those without a tier.
  */
-public interface Store {
+public interface Store extends Reader.Entries {
   /** What an operation on a key is for. */
   enum Mode {
     /** It changes the key whatever that holds. */
@@ -48,7 +51,20 @@ public interface Store {
   }
 
   /** Returns the engine that holds this JVM's entries or copies. */
+  @Override
   Engine engine();
+
+  TrackedCache tracked();
+
+  /** As {@link TrackedCache#reader}. */
+  default @Nullable Reader reader() {
+    return tracked().reader(this);
+  }
+
+  /** Moves the cache into a manager's family. */
+  default void join(Family family) {
+    tracked().family = family;
+  }
 
   /** Returns the steps of a load. */
   LoadProtocol loads();

@@ -5,7 +5,9 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.EventLoop;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
@@ -44,6 +46,7 @@ public final class CacheTier implements AutoCloseable {
   final Namespace namespace;
   final StoreLink link;
   final SharedTags sharedTags;
+  final OuterEntries outer;
   final TierSettings settings;
   final TierCounters counters;
   final WallClock wall;
@@ -63,7 +66,8 @@ public final class CacheTier implements AutoCloseable {
       Engine engine,
       KeyCodec codec,
       TierSettings settings,
-      TierCounters counters) {
+      TierCounters counters,
+      TrackedCache tracked) {
     Checks.refuseIf(
         cacheName.equals(Namespace.STORE),
         cacheName,
@@ -83,6 +87,7 @@ public final class CacheTier implements AutoCloseable {
     }
     QuantizedClock clock = engine.clock();
     local = new LocalTier(engine, codec, namespace);
+    outer = new OuterEntries(this, tracked);
     link =
         new StoreLink(
             "cache " + cacheName, store, clock, settings, counters, namespace.outage, new Copies());
@@ -97,6 +102,8 @@ public final class CacheTier implements AutoCloseable {
     sender = new ChangeSender(calls, tokens, entries, wall, link.log);
     purger = new SlotPurger(clock, this);
     purger.start();
+    tracked.namespace = namespace;
+    outer.join(tracked.family);
     namespace.caches.add(this);
     link.start();
   }
@@ -105,16 +112,24 @@ public final class CacheTier implements AutoCloseable {
     @Override
     public void dropKeys(List<String> keys) {
       local.dropKeys(keys);
+      outer.changedHere(keys, List.of());
     }
 
     @Override
     public void dropTags(List<String> tags) {
       local.dropTags(tags);
+      outer.changedHere(List.of(), tags);
     }
 
     @Override
     public void dropCopies() {
       local.dropCopies();
+      outer.cache.cleared();
+    }
+
+    @Override
+    public OuterEntries outerEntries() {
+      return outer;
     }
 
     @Override
@@ -266,6 +281,21 @@ public final class CacheTier implements AutoCloseable {
     return new KeyClaim(this, codec.encode(key), declaredTags, purpose);
   }
 
+  /** Calls {@link OuterEntries#subscribe} for each cache that some values were made from. */
+  List<CompletableFuture<Boolean>> subscribeToSources(List<NewEntry> drafts) {
+    List<CompletableFuture<Boolean>> reads = new ArrayList<>();
+    for (CacheTier inner : namespace.caches) {
+      TrackedCache source = inner.outer.cache;
+      if (source.isRead()
+          && source.family == outer.cache.family
+          && drafts.stream()
+              .anyMatch(draft -> DependencyNames.mention(draft.tags(), source.source))) {
+        reads.add(inner.outer.subscribe());
+      }
+    }
+    return reads;
+  }
+
   /** Takes the cluster-wide locks of some keys, waiting if need be. */
   public KeyLocks lock(Collection<?> keys) {
     requireAvailable();
@@ -281,6 +311,7 @@ public final class CacheTier implements AutoCloseable {
   public void removeLater(Collection<?> keys) {
     backlog.add(Kind.REMOVE_KEY, encode(keys));
     keys.forEach(local::drop);
+    outer.changedLater(encode(keys), List.of());
   }
 
   /**
@@ -309,6 +340,7 @@ public final class CacheTier implements AutoCloseable {
         batch -> {
           link.log.remove(encode(batch), List.of(), List.of());
           batch.forEach(local::drop);
+          outer.changed(encode(batch), List.of());
         },
         this::removeLater);
   }
@@ -329,6 +361,7 @@ public final class CacheTier implements AutoCloseable {
     List<String> keys = List.of(codec.encode(key));
     try {
       link.log.announce(keys, List.of());
+      outer.changed(keys, List.of());
     } catch (TierException failure) {
       backlog.add(Kind.ANNOUNCE_KEY, keys);
       throw failure;
@@ -339,6 +372,7 @@ public final class CacheTier implements AutoCloseable {
   void dropAllCopies() {
     local.dropCopies();
     link.log.announce(List.of(), List.of(TagTokens.WHOLE_CACHE));
+    outer.changed(List.of(), List.of(TagTokens.WHOLE_CACHE));
   }
 
   /** Kills every entry with one write. Their slots are freed later. */
@@ -395,6 +429,7 @@ public final class CacheTier implements AutoCloseable {
       link.close(purger::close);
     } finally {
       namespace.caches.remove(this);
+      outer.close();
       namespace.release();
     }
   }

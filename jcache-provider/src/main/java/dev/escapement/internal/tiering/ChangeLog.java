@@ -25,10 +25,12 @@ final class ChangeLog {
   final long origin = StoredFrame.uniqueId();
 
   private final StoreCalls calls;
+  private final LocalSide local;
   private final Set<CompletableFuture<?>> ending = ConcurrentHashMap.newKeySet();
 
-  ChangeLog(StoreCalls calls) {
+  ChangeLog(StoreCalls calls, LocalSide local) {
     this.calls = calls;
+    this.local = local;
   }
 
   /**
@@ -37,24 +39,74 @@ final class ChangeLog {
    * @param along other writes, which nobody sees later than the removal
    */
   void remove(List<String> keys, List<String> tags, List<Step> along) {
-    List<Step> steps = new ArrayList<>();
-    keys.forEach(key -> steps.add(Step.write(EntrySlots.slotOf(key), null, null)));
-    tags.forEach(tag -> steps.add(Step.write(TagTokens.slotOf(tag), null, null)));
+    List<Step> steps = emptying(keys, tags);
     if (calls.isAtomic()) {
       steps.addAll(along);
-      ByteBuffer notice = InvalidationRecord.whole(origin, keys, tags).encode();
-      calls.writeInTime(new TierBatch(List.of(), steps, notice), () -> {});
+      noteProbe(send(withProbe(steps), InvalidationRecord.whole(origin, keys, tags)));
     } else {
       InvalidationRecord begin = InvalidationRecord.begin(origin, keys, tags);
       begin(begin, along);
-      calls.execute(steps);
+      List<@Nullable ByteBuffer> found = calls.execute(withProbe(steps));
       end(begin.end(keys, tags));
+      noteProbe(found);
+    }
+  }
+
+  private static List<Step> emptying(List<String> keys, List<String> tags) {
+    List<Step> steps = new ArrayList<>();
+    keys.forEach(key -> steps.add(Step.write(EntrySlots.slotOf(key), null, null)));
+    tags.forEach(tag -> steps.add(Step.write(TagTokens.slotOf(tag), null, null)));
+    return steps;
+  }
+
+  private List<@Nullable ByteBuffer> send(List<Step> steps, InvalidationRecord notice) {
+    return calls.writeInTime(new TierBatch(List.of(), steps, notice.encode()), () -> {}).steps();
+  }
+
+  /**
+   * Empties the slots of one batch of tags for a change outside the tier, with the record that
+   * begins or ends that. In between, no node stores a value that has one of them.
+   */
+  void removeAround(InvalidationRecord notice) {
+    List<Step> steps = emptying(List.of(), notice.tags());
+    if (calls.isAtomic()) {
+      send(steps, notice);
+    } else if (notice.begins()) {
+      begin(notice, List.of());
+      calls.execute(steps);
+    } else {
+      calls.execute(steps);
+      end(notice);
+    }
+  }
+
+  /** Adds the step by which a change of entries learns of {@link OuterEntries}. */
+  List<Step> withProbe(List<Step> steps) {
+    if (local.outerEntries() == null) {
+      return steps;
+    }
+    List<Step> all = new ArrayList<>(steps);
+    all.add(Step.read(OuterEntries.SLOT));
+    return all;
+  }
+
+  /** Takes what the steps from {@link #withProbe} have found. */
+  void noteProbe(List<@Nullable ByteBuffer> found) {
+    OuterEntries outer = local.outerEntries();
+    if (outer != null) {
+      outer.note(found.get(found.size() - 1));
     }
   }
 
   /** Has the other nodes drop some copies, and changes no slot. */
   void announce(List<String> keys, List<String> tags) {
-    calls.call(store -> store.append(InvalidationRecord.whole(origin, keys, tags).encode()));
+    InvalidationRecord notice = InvalidationRecord.whole(origin, keys, tags);
+    if (calls.isAtomic()) {
+      noteProbe(send(withProbe(List.of()), notice));
+    } else {
+      calls.call(store -> store.append(notice.encode()));
+      noteProbe(calls.execute(withProbe(List.of())));
+    }
   }
 
   /** Appends the record that begins a change, and returns what the steps beside it have found. */

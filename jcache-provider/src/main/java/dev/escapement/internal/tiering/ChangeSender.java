@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Result;
 import dev.escapement.tier.TierBatch.Step;
@@ -83,9 +84,9 @@ final class ChangeSender {
   boolean[] write(List<EntryChange> changes, boolean announces, Runnable repair) {
     TagTokens.Check check = tokens.check();
     for (EntryChange change : changes) {
-      check.need(change.tokens.keySet(), 0);
+      check.need(DependencyNames.userTags(change.tokens.keySet()), 0);
       if (change.draft != null) {
-        check.need(change.draft.tags(), change.draft.expires());
+        check.need(DependencyNames.userTags(change.draft.tags()), change.draft.expires());
       }
     }
     if (!announces) {
@@ -122,10 +123,11 @@ final class ChangeSender {
       List<Step> conditions = check.conditions();
       Attempt attempt = new Attempt(changes, check.tokens());
       ByteBuffer notice = InvalidationRecord.whole(log.origin, keysOf(changes), List.of()).encode();
-      TierBatch batch = new TierBatch(conditions, attempt.steps, notice);
+      TierBatch batch = new TierBatch(conditions, log.withProbe(attempt.steps), notice);
       Result result = calls.writeInTime(batch, repair);
       check.confirm(result.conditions());
       if (batch.conditionsHold(result.conditions())) {
+        log.noteProbe(result.steps());
         return attempt.outcome(result.steps());
       }
     }
@@ -145,9 +147,11 @@ final class ChangeSender {
     List<StagedChange> open = new ArrayList<>(all);
     open.removeIf(each -> each.ended || !TagTokens.agree(each.change.tokens, check.tokens()));
     RetryPauses patience = new RetryPauses(LONGEST_CONTEST, LONGEST_PAUSE_NANOS);
+    List<@Nullable ByteBuffer> last = null;
     while (!open.isEmpty()) {
       List<Step> steps = open.stream().map(change -> change.next(check.tokens())).toList();
-      take(open, calls.write(TierBatch.of(steps), repair).steps());
+      last = calls.write(TierBatch.of(log.withProbe(steps)), repair).steps();
+      take(open, last);
       open.removeIf(change -> change.ended);
       if (!open.isEmpty()) {
         patience.pause("key " + open.get(0).change.key);
@@ -163,6 +167,9 @@ final class ChangeSender {
       }
     }
     log.end(begin.end(changed, List.of()));
+    if (last != null) {
+      log.noteProbe(last);
+    }
     return made;
   }
 

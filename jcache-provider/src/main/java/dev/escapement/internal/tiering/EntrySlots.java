@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Step;
@@ -113,7 +114,8 @@ final class EntrySlots {
       if (payload != null) {
         noteLifetime(payload.created(), payload.expires());
         for (Map.Entry<String, Long> tag : payload.tokens().entrySet()) {
-          if (!tag.getValue().equals(tokenAtHand(tag.getKey(), along, exact))) {
+          if (!DependencyNames.isDependency(tag.getKey())
+              && !tag.getValue().equals(tokenAtHand(tag.getKey(), along, exact))) {
             unsure.need(tag.getKey(), payload.expires());
             anyUnsure = true;
           }
@@ -198,12 +200,19 @@ final class EntrySlots {
   }
 
   private static Map<String, Long> tokensOf(NewEntry draft, Map<String, Long> known) {
-    if (known.size() == draft.tags().size() + 1) {
+    if (known.size() == draft.tags().size() + 1 && known.keySet().containsAll(draft.tags())) {
       return known;
     }
     Map<String, Long> own = new HashMap<>();
     own.put(TagTokens.WHOLE_CACHE, requireNonNull(known.get(TagTokens.WHOLE_CACHE)));
-    draft.tags().forEach(tag -> own.put(tag, requireNonNull(known.get(tag))));
+    for (String tag : draft.tags()) {
+      // A dependency has a token in the namespace alone.
+      own.put(
+          tag,
+          DependencyNames.isDependency(tag)
+              ? known.getOrDefault(tag, 0L)
+              : requireNonNull(known.get(tag)));
+    }
     return own;
   }
 

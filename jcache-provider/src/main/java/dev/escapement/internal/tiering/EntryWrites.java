@@ -97,9 +97,11 @@ public final class EntryWrites {
   private boolean[] write(List<KeyWrite> batch, List<EntryChange> changes, Kind repair) {
     List<Object> keys = new ArrayList<>(batch.size());
     batch.forEach(write -> keys.add(write.key));
-    Runnable later =
-        () -> tier.backlog.add(repair, changes.stream().map(EntryChange::key).toList());
-    return tier.local.write(keys, () -> send(changes, later), index -> batch.get(index).copy);
+    List<String> encoded = changes.stream().map(EntryChange::key).toList();
+    Runnable later = () -> tier.backlog.add(repair, encoded);
+    return tier.outer.write(
+        encoded,
+        () -> tier.local.write(keys, () -> send(changes, later), index -> batch.get(index).copy));
   }
 
   private boolean[] send(List<EntryChange> changes, Runnable repair) {

@@ -61,6 +61,10 @@ final class Invalidator {
     // The backlog goes first, so that no read can bring a copy back from the tier.
     backlog.add(Kind.REMOVE_TAG, tags);
     link.dropTags(tags);
+    OuterEntries outer = local.outerEntries();
+    if (outer != null) {
+      outer.changedLater(List.of(), tags);
+    }
   }
 
   /**
@@ -73,6 +77,14 @@ final class Invalidator {
     }
     log.remove(List.of(), tags, local.alongRemovalOf(tags));
     link.dropTags(tags);
+    changed(List.of(), tags);
+  }
+
+  private void changed(List<String> keys, List<String> tags) {
+    OuterEntries outer = local.outerEntries();
+    if (outer != null) {
+      outer.changed(keys, tags);
+    }
   }
 
   /** Removes leases that are still there, without waiting. If that fails, it is done later. */
@@ -119,10 +131,12 @@ final class Invalidator {
       if (!removed.isEmpty()) {
         log.remove(removed, List.of(), List.of());
         local.dropKeys(removed);
+        changed(removed, List.of());
       }
       if (!written.isEmpty()) {
         local.dropKeys(written);
         log.announce(written, List.of());
+        changed(written, List.of());
       }
       failed = List.of();
     } finally {

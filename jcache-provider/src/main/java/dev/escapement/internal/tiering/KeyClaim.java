@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.tiering.ChangeSender.EntryChange;
 import dev.escapement.internal.tiering.ReplayBacklog.Kind;
 import dev.escapement.internal.tiering.ReplayBacklog.Lease;
@@ -19,6 +20,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -133,11 +135,10 @@ public final class KeyClaim {
    * copies, and so does this one.
    */
   public boolean commitWrite(Object localKey, NewEntry draft) {
+    Supplier<boolean[]> commit = () -> commitAll(List.of(this), List.of(draft), true);
     return tiering
-        .local
-        .write(
-            List.of(localKey), () -> commitAll(List.of(this), List.of(draft), true), any -> null)[
-        0];
+        .outer
+        .write(List.of(key), () -> tiering.local.write(List.of(localKey), commit, any -> null))[0];
   }
 
   /** As {@link #commitWrite}, for a removal. A copy can outlast an entry that the tier has lost. */
@@ -172,11 +173,15 @@ public final class KeyClaim {
       Map<String, Long> shared = sharedTags.await(sharedCall);
       // Whatever removal came before such a token then reaches the local tier. So does one that
       // has outdated a copy in another cache, from which a value may have been made.
+      boolean depends = drafts.stream().anyMatch(draft -> DependencyNames.anyIn(draft.tags()));
+      List<CompletableFuture<Boolean>> innerLogs =
+          depends ? tiering.subscribeToSources(drafts) : List.of();
       if (!late.isEmpty()) {
         tiering.follower.catchUp(); // That takes in the namespace's log.
-      } else if (!sharedTags.isSettled(shared)) {
+      } else if (depends || !sharedTags.isSettled(shared)) {
         sharedTags.catchUp();
       }
+      innerLogs.forEach(sharedTags::await);
       List<Integer> indexes = new ArrayList<>();
       List<EntryChange> changes = new ArrayList<>();
       for (int index = 0; index < stored.length; index++) {
@@ -211,7 +216,7 @@ public final class KeyClaim {
     Set<String> unknown = new HashSet<>();
     long neededUntil = 0;
     for (int index = 0; index < claims.size(); index++) {
-      for (String tag : drafts.get(index).tags()) {
+      for (String tag : DependencyNames.userTags(drafts.get(index).tags())) {
         if (!claims.get(index).declaredTags.contains(tag)) {
           Long token = tiering.tokens.freshToken(tag);
           if (token == null) {
@@ -236,7 +241,7 @@ public final class KeyClaim {
       return null;
     }
     Map<String, Long> tokens = new HashMap<>(granted.tokens);
-    for (String tag : draft.tags()) {
+    for (String tag : DependencyNames.userTags(draft.tags())) {
       tokens.computeIfAbsent(tag, undeclared -> requireNonNull(late.get(undeclared)));
     }
     return new EntryChange(key, true, granted.expected, tokens, shared, draft, tiering.wall.now());

@@ -31,6 +31,14 @@ interface LocalSide {
     return List.of();
   }
 
+  /** Returns what follows the changes of the store's entries, if it holds entries. */
+  default @Nullable OuterEntries outerEntries() {
+    return null;
+  }
+
+  /** Hears that a read of the log has failed. */
+  default void afterFailure() {}
+
   /** As {@link LogConsumer#readOtherLog}. */
   default @Nullable CompletableFuture<?> readOtherLog(EventLoop loop) {
     return null;

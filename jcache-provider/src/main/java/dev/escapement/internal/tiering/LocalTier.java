@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies to the engine what happens in the tier. */
 final class LocalTier {
-  private final Engine engine;
+  final Engine engine;
   private final KeyCodec keys;
 
   private final AtomicLong flushes = new AtomicLong();

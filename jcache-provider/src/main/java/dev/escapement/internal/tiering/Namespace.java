@@ -3,6 +3,8 @@ package dev.escapement.internal.tiering;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
@@ -11,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -41,6 +44,12 @@ final class Namespace implements LocalSide {
 
   /** The tags that callers on this node are removing now. */
   final List<Set<String>> removing = new CopyOnWriteArrayList<>();
+
+  /**
+   * Those of the managers that track a database. They hear of commits even if they have no cache
+   * here.
+   */
+  final Set<Family> trackers = ConcurrentHashMap.newKeySet();
 
   private final RemoteTier tier;
   private int users;
@@ -100,6 +109,7 @@ final class Namespace implements LocalSide {
   @Override
   public List<Step> alongRemovalOf(List<String> tags) {
     return tags.stream()
+        .filter(tag -> !DependencyNames.isDependency(tag))
         .map(Namespace::markOf)
         .distinct()
         .map(slot -> Step.write(slot, MARK, null))
@@ -115,8 +125,33 @@ final class Namespace implements LocalSide {
    */
   @Override
   public void dropTags(List<String> tags) {
-    for (int passes = caches.size() > 1 ? 2 : 1; passes > 0; passes--) {
-      caches.forEach(cache -> cache.sharedTags.drop(tags));
+    List<String> own = tags.stream().filter(tag -> !DependencyNames.isDependency(tag)).toList();
+    for (int passes = caches.size() > 1 ? 2 : 1; passes > 0 && !own.isEmpty(); passes--) {
+      caches.forEach(cache -> cache.sharedTags.drop(own));
+    }
+    List<String> dependencies =
+        own.contains(TagTokens.WHOLE_CACHE)
+            ? List.of(DependencyNames.FOLLOWS_TIER)
+            : tags.stream().filter(DependencyNames::isDependency).toList();
+    if (!dependencies.isEmpty()) {
+      Set<Family> families = new HashSet<>(trackers);
+      for (CacheTier cache : caches) {
+        cache.sharedTags.forget(dependencies);
+        families.add(cache.outer.cache.family);
+      }
+      families.forEach(family -> family.remove(dependencies));
+    }
+  }
+
+  /**
+   * While the tier is down, other nodes commit without telling anybody, and may die before they
+   * can. So nothing that was made from the database is used again.
+   */
+  @Override
+  public void afterFailure() {
+    if (!trackers.isEmpty()) {
+      link.invalidator.removeTagsLater(
+          List.of(Namespaces.DATABASE, DependencyNames.everyItem(Namespaces.DATABASE)));
     }
   }
 

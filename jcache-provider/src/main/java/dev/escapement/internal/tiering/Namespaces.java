@@ -1,9 +1,13 @@
 package dev.escapement.internal.tiering;
 
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.SharedLog;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -16,12 +20,87 @@ import java.util.concurrent.CompletableFuture;
 public final class Namespaces implements AutoCloseable {
   /* This object's monitor guards all fields. A namespace is held from the first removal on. */
 
+  /** The source that stands for all tables. */
+  public static final String DATABASE = DependencyNames.source("database");
+
+  private final Family family;
+  private final Commits commits = new Commits();
+  private volatile boolean hasTier;
+  private volatile boolean tracksDatabase;
+
   private final Map<RemoteTier, Options> tiers = new LinkedHashMap<>();
   private final Map<RemoteTier, Namespace> held = new LinkedHashMap<>();
 
+  public Namespaces(Family family) {
+    this.family = family;
+  }
+
   /** Adds the tier of some options, which also say how long to wait for it. */
-  public synchronized void add(Options options) {
-    tiers.putIfAbsent(options.get(Option.TIER), options);
+  public void add(Options options) {
+    synchronized (this) {
+      if (tiers.putIfAbsent(options.get(Option.TIER), options) != null) {
+        return;
+      }
+      hasTier = true;
+    }
+    if (tracksDatabase) {
+      connect();
+      // What was loaded so far does not follow the commits that this tier tells of.
+      family.remove(List.of(DATABASE, DependencyNames.everyItem(DATABASE)));
+    }
+  }
+
+  public boolean hasTier() {
+    return hasTier;
+  }
+
+  /** Has the commits that the namespaces tell of reach the family, from now on. */
+  public void trackDatabase() {
+    synchronized (this) {
+      if (!tracksDatabase) {
+        family.add(commits);
+      }
+      tracksDatabase = true;
+    }
+    connect();
+  }
+
+  /** The logs of all namespaces. */
+  private final class Commits implements SharedLog {
+    @Override
+    public String source() {
+      return DATABASE;
+    }
+
+    @Override
+    public boolean reaches(Object namespace) {
+      return true;
+    }
+
+    @Override
+    public Duration maxStaleness() {
+      synchronized (Namespaces.this) {
+        return tiers.values().stream()
+            .<Duration>map(options -> options.get(Option.MAX_STALENESS))
+            .min(Duration::compareTo)
+            .orElseGet(() -> Options.NONE.get(Option.MAX_STALENESS));
+      }
+    }
+
+    @Override
+    public boolean catchUp() {
+      return connect().stream().allMatch(namespace -> namespace.link.catchUp(namespace.link.calls));
+    }
+  }
+
+  /** Announces the removal of dependencies that a commit is about to outdate. */
+  public OpenRemoval beginRemoval(List<String> names) {
+    return new OpenRemoval(connect(), names);
+  }
+
+  /** As {@link #beginRemoval}, for a change that has been made already. */
+  public OpenRemoval unannounced() {
+    return new OpenRemoval(hasTier ? connect() : List.of(), List.of());
   }
 
   /**
@@ -74,6 +153,9 @@ public final class Namespaces implements AutoCloseable {
                 held.computeIfAbsent(
                     tier, first -> Namespace.acquire(tier, options.get(Option.TIMEOUT)));
             all.add(namespace);
+            if (tracksDatabase) {
+              namespace.trackers.add(family);
+            }
             CompletableFuture<?> contact = namespace.link.follower.firstContact;
             if (!contact.isDone()) {
               // A refusal of the server's settings shows as the removal fails.
@@ -96,6 +178,8 @@ public final class Namespaces implements AutoCloseable {
       held.clear();
       tiers.clear();
     }
+    family.remove(commits);
+    all.forEach(namespace -> namespace.trackers.remove(family));
     Failures.forEach(all, Namespace::release);
   }
 }

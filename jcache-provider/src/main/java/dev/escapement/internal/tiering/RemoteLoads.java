@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.Change;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.KeyWatches;
@@ -33,6 +35,7 @@ final class RemoteLoads implements LoadProtocol {
   /** How often a guard tries for a slot that others keep changing. */
   private static final int CLAIMS = 3;
 
+  private final Store store;
   private final Engine engine;
   private final CacheTier tiering;
   private final RemoteReads reads;
@@ -40,11 +43,13 @@ final class RemoteLoads implements LoadProtocol {
   private final Function<TierException, RuntimeException> translate;
 
   RemoteLoads(
+      Store store,
       Engine engine,
       CacheTier tiering,
       RemoteReads reads,
       Engine order,
       Function<TierException, RuntimeException> translate) {
+    this.store = store;
     this.engine = engine;
     this.tiering = tiering;
     this.reads = reads;
@@ -55,6 +60,16 @@ final class RemoteLoads implements LoadProtocol {
   @Override
   public Engine engine() {
     return engine;
+  }
+
+  @Override
+  public Store entries() {
+    return store;
+  }
+
+  @Override
+  public TrackedCache tracked() {
+    return store.tracked();
   }
 
   @Override
@@ -101,6 +116,7 @@ final class RemoteLoads implements LoadProtocol {
               leads.get(index).found = value;
               // An entry that is not due has been refreshed by another node.
               return value != null
+                  && !leads.get(index).hides(value)
                   && (purpose == Purpose.MISS
                       || (purpose == Purpose.DUE
                           && !engine.clock().hasPassed(reads.dueAt(value, rules))));
@@ -125,8 +141,8 @@ final class RemoteLoads implements LoadProtocol {
             ? reads.copyOnceTrusted(lead.key, request.rules, request.codec)
             : null;
     lead.found = copy;
-    lead.granted = copy == null;
-    if (copy != null) {
+    lead.granted = copy == null || lead.hides(copy);
+    if (!lead.granted) {
       engine.loads().abandon(lead.flight);
     }
   }
@@ -159,12 +175,29 @@ final class RemoteLoads implements LoadProtocol {
                 tierLoadOf(lead),
                 (loaded, kept) -> end(lead, loaded, kept, purpose)));
       }
-      commit(values, purpose);
+      try {
+        commit(values, purpose);
+      } finally {
+        if (purpose != Purpose.MISS) {
+          replaced(values);
+        }
+      }
       if (purpose == Purpose.REFRESH || purpose == Purpose.RELOAD) {
         requireConfirmed(values);
       }
     } finally {
       TierLoad.abandonAll(tierLoadsOf(leads));
+    }
+  }
+
+  /** Removes what was made from the values that a refresh has replaced. */
+  private void replaced(List<Loaded> values) {
+    try {
+      tiering.outer.changed(
+          values.stream().filter(Loaded::changes).map(each -> store.itemOf(each.key)).toList(),
+          List.of());
+    } catch (TierException deferred) {
+      // It is replayed, and the tier is not used until then.
     }
   }
 
@@ -335,7 +368,7 @@ final class RemoteLoads implements LoadProtocol {
                   purpose != Purpose.MISS);
               for (ReservedCell slot : slots) {
                 Loaded loaded = requireNonNull(byKey.get(slot.key()));
-                boolean kept = loaded.value != null && !loaded.tierLoad.isOvertaken();
+                boolean kept = loaded.value != null && isKept(loaded, loaded.value, purpose);
                 if (kept
                     || (loaded.value == null
                         && loaded.changes
@@ -352,5 +385,19 @@ final class RemoteLoads implements LoadProtocol {
                 loaded.then.accept(loaded, kept);
               }
             });
+  }
+
+  private boolean isKept(Loaded loaded, EncodedValue value, Purpose purpose) {
+    TierLoad tierLoad = loaded.tierLoad;
+    if (value.rules().remote) {
+      // No writer would tell of a change of what an unconfirmed value was made from.
+      return !tierLoad.isOvertaken()
+          && !(tierLoad.isUnconfirmed() && DependencyNames.anyIn(value.facts().tags()));
+    }
+    if (purpose != Purpose.MISS && tierLoad.isUnconfirmed()) {
+      tierLoad.commitRemoval(
+          loaded.key); // The tier must not keep the value that this one replaces.
+    }
+    return !tierLoad.isOvertaken();
   }
 }

@@ -6,12 +6,15 @@ import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
+import dev.escapement.internal.engine.Lineage;
 import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
@@ -66,6 +69,7 @@ public final class RemoteStore implements Store {
    */
   public record Use(
       TierCounters counters,
+      TrackedCache tracked,
       boolean writesThrough,
       boolean countsRemovals,
       Function<TierException, RuntimeException> translate) {}
@@ -94,11 +98,12 @@ public final class RemoteStore implements Store {
             engine,
             ((ByteCodec) entries.codec).keys(),
             TierSettings.of(options),
-            use.counters);
+            use.counters,
+            use.tracked);
     resources.onClose(tiering);
     reads = new RemoteReads(engine, tiering, entries, expiry, options.get(Option.LOCAL_EXPIRY));
     updates = new RemoteUpdates(engine, tiering, reads, use.writesThrough, local.context());
-    loads = new RemoteLoads(engine, tiering, reads, updates.order, translate);
+    loads = new RemoteLoads(this, engine, tiering, reads, updates.order, translate);
     if (expiry.custom() != null
         || (expiry.create() == QuantizedClock.NEVER && entries.usual.options.expiry().isEmpty())) {
       tiering.expectLongLivedEntries();
@@ -127,6 +132,32 @@ public final class RemoteStore implements Store {
   @Override
   public Engine engine() {
     return engine;
+  }
+
+  @Override
+  public TrackedCache tracked() {
+    return tiering.outer.cache;
+  }
+
+  @Override
+  public void join(Family family) {
+    if (tracked().family != family) {
+      tiering.outer.join(family);
+    }
+  }
+
+  @Override
+  public String itemOf(Object key) {
+    return tiering.codec.encode(key);
+  }
+
+  @Override
+  public void watch(@Nullable Object key) {} // Every change has its record.
+
+  @Override
+  public Lineage lineageOf(Object key, Object stored) {
+    EncodedValue.Facts facts = ((EncodedValue) stored).facts();
+    return new Lineage(facts.tags(), facts.deadline());
   }
 
   @Override

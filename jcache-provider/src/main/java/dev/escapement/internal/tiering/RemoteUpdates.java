@@ -104,6 +104,7 @@ final class RemoteUpdates {
       } else {
         tiering.dropCopy(key);
       }
+      tiering.outer.changedHere(List.of(tiering.codec.encode(key)), List.of());
       report(slot, cell);
     }
     return result;

@@ -96,6 +96,10 @@ final class SharedTags {
     }
   }
 
+  void forget(List<String> tags) {
+    tokens.forget(tags);
+  }
+
   void drop(List<String> tags) {
     tokens.forget(tags);
     local.dropTags(tags);

@@ -52,7 +52,7 @@ final class StoreLink {
     this.local = local;
     calls = new StoreCalls(store, settings.timeout(), counters.faults, outage, this::readLogSoon);
     tokens = new TagTokens(calls, clock, settings.maxStaleness(), counters.rejected);
-    log = new ChangeLog(calls);
+    log = new ChangeLog(calls, local);
     invalidator = new Invalidator(this);
     follower = new LogFollower(calls, new TierLogConsumer(this), clock, settings);
     store.onReset(() -> dropAll(null, null));
@@ -70,6 +70,19 @@ final class StoreLink {
   /** Says whether the store answers, and holds nothing that this node has failed to invalidate. */
   boolean isUsable() {
     return calls.isHealthy() && !backlog.holdsStaleEntries() && follower.hasConnected();
+  }
+
+  /** Waits until all that the log holds now has been applied, and says whether that has worked. */
+  boolean catchUp(StoreCalls deadline) {
+    try {
+      boolean unused = follower.isTrusted(); // This has later records applied as they come.
+      if (isUsable()) {
+        deadline.await(follower.requestRead(), 1);
+      }
+      return isUsable();
+    } catch (TierException counted) {
+      return false;
+    }
   }
 
   void requireUsable() {

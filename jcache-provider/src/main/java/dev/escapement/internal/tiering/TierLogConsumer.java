@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
@@ -46,7 +47,9 @@ final class TierLogConsumer implements LogConsumer {
       if (!notice.begins() || notice.namesUserTags()) {
         local.dropKeys(notice.keys());
         link.dropTags(notice.tags());
-        local.countReceived((long) notice.keys().size() + notice.tags().size());
+        local.countReceived(
+            (long) notice.keys().size()
+                + notice.tags().stream().filter(tag -> !DependencyNames.isDependency(tag)).count());
       }
     } catch (FormatException | RuntimeException failure) {
       lose("a record of the invalidation log could not be applied", false, failure);
@@ -92,6 +95,7 @@ final class TierLogConsumer implements LogConsumer {
 
   @Override
   public void fail(Throwable failure) {
+    local.afterFailure();
     if (!(failure instanceof TierException)) { // Those have been counted and logged.
       Background.log(System.Logger.Level.WARNING, "Could not follow the invalidation log", failure);
     }
@@ -145,7 +149,10 @@ final class TierLogConsumer implements LogConsumer {
   /** A change that began before the mark may be made after it. */
   @Override
   public CompletableFuture<?> lookBack(long marked) {
-    long count = link.calls.isAtomic() ? 0 : Math.min(LogReader.BATCH, marked);
+    long count =
+        link.calls.isAtomic() && local.outerEntries() != null
+            ? 0
+            : Math.min(LogReader.BATCH, marked);
     return lookBack(marked, (int) Math.max(0, count));
   }
 

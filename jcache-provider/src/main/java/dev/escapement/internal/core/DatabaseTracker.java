@@ -1,0 +1,192 @@
+package dev.escapement.internal.core;
+
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.PendingChange;
+import dev.escapement.internal.tiering.Namespaces;
+import dev.escapement.internal.tiering.OpenRemoval;
+import dev.escapement.tier.TierException;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Links the caches of a manager to a database: loads say what they read of it, and commits what
+ * they have written. Get it by {@code unwrap} of the manager. Tables and rows are texts that the
+ * caller makes the same for a read and a write, on every node.
+ */
+public final class DatabaseTracker {
+  private static final String DATABASE = Namespaces.DATABASE;
+  private static final String EVERY_TABLE = DependencyNames.everyItem(DATABASE);
+
+  /** A writer outside the application tells nobody. */
+  private static final Duration LIFETIME = Duration.ofHours(1);
+
+  private final Family family;
+  private final Namespaces namespaces;
+
+  DatabaseTracker(Family family, Namespaces namespaces) {
+    this.family = family;
+    this.namespaces = namespaces;
+  }
+
+  /** Begins to follow the commits of other nodes. It may wait for the first contact with a tier. */
+  public DatabaseTracker start() {
+    family.engines.activate();
+    namespaces.trackDatabase();
+    return this;
+  }
+
+  private static String table(String name) {
+    return DependencyNames.source("table " + name);
+  }
+
+  /** Returns the present, to note before a session or a snapshot begins. */
+  public long now() {
+    return family.engines.serial();
+  }
+
+  /** Returns the load that this thread is running, if there is one. That is cheap. */
+  public @Nullable Load currentLoad() {
+    LoadFrame frame = LoadFrame.current(family);
+    return frame == null ? null : new Load(frame);
+  }
+
+  /** Returns an empty change, which one connection can use for all its transactions. */
+  public Change newChange() {
+    return new Change();
+  }
+
+  /** A load, which may say what it has read at any time before it ends. */
+  public final class Load {
+    private final LoadFrame frame;
+
+    private Load(LoadFrame frame) {
+      this.frame = frame;
+    }
+
+    public void readRow(String table, String key) {
+      String source = table(table);
+      read(
+          List.of(
+              DependencyNames.item(source, key), DependencyNames.everyItem(source), EVERY_TABLE));
+    }
+
+    public void readTable(String table) {
+      read(List.of(table(table), EVERY_TABLE));
+    }
+
+    /** Makes the load depend on every write. */
+    public void readAnything() {
+      read(List.of(DATABASE));
+    }
+
+    private void read(List<String> names) {
+      names.forEach(frame::dependOn);
+      frame.endWithin(LIFETIME);
+      if (namespaces.hasTier()) {
+        frame.dependOn(DependencyNames.FOLLOWS_TIER);
+      }
+      if (PendingChange.anyOutdates(family, names)) {
+        frame.keepPrivate();
+      }
+    }
+
+    /** Says that the load may see the database as it was at a time from {@link #now}. */
+    public void readAsOf(long time) {
+      frame.readAsOf(time);
+    }
+
+    /** Has the value go to the loader's own caller alone, as one that may not be committed. */
+    public void keepPrivate() {
+      frame.keepPrivate();
+    }
+  }
+
+  /**
+   * The writes of a transaction. One thread at a time uses it. From the first write on, the thread
+   * that has last used it gets no entry that it outdates. Many rows fall back to their tables.
+   */
+  public final class Change {
+    private final PendingChange pending = new PendingChange(family);
+    private @Nullable OpenRemoval announced;
+
+    private Change() {}
+
+    public void writeRow(String table, String key) {
+      String source = table(table);
+      write(DependencyNames.item(source, key), source);
+    }
+
+    /** Notes a write of any of a table's rows. */
+    public void writeTable(String table) {
+      String source = table(table);
+      write(DependencyNames.everyItem(source), source);
+    }
+
+    public void writeEverything() {
+      write(EVERY_TABLE, DATABASE);
+    }
+
+    private void write(String name, String source) {
+      pending.add(name);
+      pending.add(source);
+      pending.add(DATABASE);
+    }
+
+    public boolean isEmpty() {
+      return pending.isEmpty();
+    }
+
+    /** Says that this thread uses the transaction now. Call it before a read. */
+    public void follow() {
+      pending.follow();
+    }
+
+    /**
+     * Tells the other nodes of the commit that is to come, in one call of each tier. Whatever it
+     * returns, {@link #afterCommit} or {@link #discard} has to follow.
+     *
+     * @return why they could not be told, or null
+     */
+    public @Nullable TierException beforeCommit() {
+      if (isEmpty() || announced != null || !namespaces.hasTier()) {
+        return null;
+      }
+      announced = namespaces.beginRemoval(pending.names());
+      return announced.failure();
+    }
+
+    /**
+     * Removes what the writes outdate, and empties the change. Call it also after a commit that has
+     * failed, since that may have taken effect. What a tier misses is sent to it when it is back.
+     *
+     * @return why the other nodes could not be told, or null
+     */
+    public @Nullable TierException afterCommit() {
+      if (isEmpty()) {
+        return null;
+      }
+      List<String> names = pending.names();
+      OpenRemoval open = announced == null ? namespaces.unannounced() : announced;
+      announced = null;
+      try {
+        return open.end(names);
+      } finally {
+        pending.clear();
+        family.remove(names);
+      }
+    }
+
+    /**
+     * Empties the change after a rollback. That removes nothing, unless its commit was announced.
+     */
+    public void discard() {
+      if (announced != null) {
+        var unused = afterCommit();
+      }
+      pending.clear();
+    }
+  }
+}

@@ -1,0 +1,236 @@
+package dev.escapement.internal.depend;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.concurrent.Saturating;
+import dev.escapement.internal.engine.Expiry;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One call of a loader: what it may know, what it has read, and what it says about its values. Any
+ * thread may use it.
+ */
+public final class LoadFrame {
+  /** As the loader sees it. A bulk loader's is its set of keys. */
+  public final Object key;
+
+  public final boolean isMiss;
+
+  /** Null in a frame that only hides reads from those around it. */
+  public final @Nullable TrackedCache cache;
+
+  private final @Nullable LoadFrame enclosing;
+
+  private volatile boolean cancelled;
+  private volatile boolean stores = true;
+  private volatile boolean shares = true;
+  private volatile boolean ended;
+  private volatile EntryOptions options = EntryOptions.defaults();
+
+  /** The serial of the last removal that all of its reads have seen. */
+  private volatile long since;
+
+  /** Null until it reads something, which most loads never do. */
+  private volatile @Nullable ReadSet reads;
+
+  /** Takes the frame of the load that has asked for this one, if there is one. */
+  public LoadFrame(
+      @Nullable TrackedCache cache, Object key, boolean isMiss, @Nullable LoadFrame enclosing) {
+    this.cache = cache;
+    this.key = key;
+    this.isMiss = isMiss;
+    this.enclosing = enclosing;
+    since = cache == null ? 0 : cache.family.engines.serial();
+  }
+
+  /** Returns the innermost load that this thread is running. */
+  public static @Nullable LoadFrame current() {
+    LoadFrame frame = ThreadScope.frame();
+    while (frame != null && frame.cache == null) {
+      frame = frame.enclosing;
+    }
+    return frame == null || frame.ended ? null : frame;
+  }
+
+  /** Returns the innermost load that this thread's reads of a family count for. */
+  public static @Nullable LoadFrame current(Family family) {
+    return nearest(ThreadScope.frame(), family);
+  }
+
+  private static @Nullable LoadFrame nearest(@Nullable LoadFrame innermost, Family family) {
+    for (LoadFrame frame = innermost;
+        frame != null && frame.cache != null && !frame.ended;
+        frame = frame.enclosing) {
+      if (frame.cache.family == family) {
+        return frame;
+      }
+    }
+    return null;
+  }
+
+  /** Returns the next load around this one in its family. */
+  @Nullable LoadFrame outer() {
+    return nearest(enclosing, owner().family);
+  }
+
+  private TrackedCache owner() {
+    return requireNonNull(cache);
+  }
+
+  /** Says whether every caller has given up. */
+  public boolean isCancelled() {
+    return cancelled;
+  }
+
+  public void cancel() {
+    cancelled = true;
+  }
+
+  /** Has later reads count for nothing. */
+  public void end() {
+    ended = true;
+  }
+
+  /** Returns some options with what the loader has said over them. */
+  public EntryOptions over(EntryOptions given) {
+    @SuppressWarnings("ReferenceEquality") // It only spares a merge.
+    boolean unchanged = options == EntryOptions.defaults();
+    return unchanged ? given : options.orElse(given);
+  }
+
+  public synchronized void changeOptions(UnaryOperator<EntryOptions> change) {
+    options = change.apply(options);
+  }
+
+  /** Has the values go to those who wait for them, and the cache stay as it is. */
+  public void doNotStore() {
+    stores = false;
+  }
+
+  /** Has the values go to the loader's own caller alone. */
+  public void keepPrivate() {
+    stores = false;
+    shares = false;
+  }
+
+  private ReadSet reads() {
+    ReadSet present = reads;
+    if (present == null) {
+      owner().family.engines.activate();
+      present = new ReadSet();
+      reads = present;
+    }
+    return present;
+  }
+
+  /** Notes that a key is about to be read. */
+  synchronized void look(String name) {
+    reads().look(name);
+  }
+
+  public synchronized void dependOn(String name) {
+    reads().add(name);
+  }
+
+  /** Notes that it reads a snapshot, which has seen the removals up to a serial. */
+  public synchronized void readAsOf(long serial) {
+    since = Math.min(since, serial);
+  }
+
+  /** Has a value that has no lifetime of its own end by a deadline of some clock. */
+  synchronized void endBy(long deadline, ReferenceClock of) {
+    ReadSet read = reads();
+    read.deadline = Math.min(read.deadline, convert(deadline, of, owner().clock));
+  }
+
+  /** As {@link #endBy}, for a time from now. */
+  public void endWithin(Duration time) {
+    ReferenceClock clock = owner().clock;
+    endBy(Expiry.after(clock.now(), clock.toUnits(time)), clock);
+  }
+
+  private static long convert(long deadline, ReferenceClock from, ReferenceClock to) {
+    return deadline == QuantizedClock.NEVER || from.equals(to)
+        ? deadline
+        : Expiry.after(to.now(), to.toUnits(from.toDuration(left(deadline, from))));
+  }
+
+  private static long left(long deadline, ReferenceClock clock) {
+    return deadline == QuantizedClock.NEVER
+        ? deadline
+        : Math.max(0, Saturating.add(deadline, -clock.now()));
+  }
+
+  /** See {@link ReadSet#written}. */
+  synchronized void written(String name, long serial) {
+    reads().written(name, serial, since, owner().family.engines);
+  }
+
+  /** Takes over what a load has read whose result this one gets. */
+  void absorb(LoadFrame inner, boolean withDeadline) {
+    if (!inner.stores) {
+      stores = false;
+    }
+    if (!inner.shares) {
+      shares = false;
+    }
+    if (inner.hasRead()) {
+      readAsOf(inner.since);
+      inner.names().forEach(this::dependOn);
+      if (withDeadline) {
+        endBy(inner.deadline(), inner.owner().clock);
+      }
+    }
+  }
+
+  public boolean hasRead() {
+    return reads != null;
+  }
+
+  synchronized boolean hasRead(String name) {
+    return hasRead() && reads().names.contains(name);
+  }
+
+  synchronized Set<String> names() {
+    return hasRead() ? new HashSet<>(reads().names.view()) : new HashSet<>();
+  }
+
+  synchronized Map<String, Long> excused() {
+    return Map.copyOf(reads().excused);
+  }
+
+  private synchronized long deadline() {
+    return reads().deadline;
+  }
+
+  /** Returns the time until the first thing ends that it has read, in the unit of some clock. */
+  long lifetime(ReferenceClock clock) {
+    return left(convert(deadline(), owner().clock, clock), clock);
+  }
+
+  private synchronized boolean isOutdated() {
+    return reads().isOutdated(since, owner().family.engines);
+  }
+
+  /** Says whether a value may be stored. Ask after {@link TrackedCache#loaded}. */
+  public boolean mayStore() {
+    return stores && !(hasRead() && isOutdated());
+  }
+
+  /**
+   * Says whether its outcome may go to a caller who has joined it.
+   *
+   * @param arrival the family's serial when that caller came
+   */
+  public boolean serves(long arrival) {
+    return shares && (arrival <= since || !hasRead() || !isOutdated());
+  }
+}

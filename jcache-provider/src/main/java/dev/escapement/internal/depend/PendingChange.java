@@ -1,0 +1,101 @@
+package dev.escapement.internal.depend;
+
+import dev.escapement.internal.DependencyNames;
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a transaction has written and not yet committed. Meanwhile its thread gets no entry that
+ * this outdates, and a load there that reads or writes any of it keeps its value to itself.
+ */
+public final class PendingChange {
+  /** With their tables, they fit into one call of the tier. */
+  private static final int MOST_ROWS = 200;
+
+  final Family family;
+
+  private NameSet names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
+  private volatile @Nullable Thread thread;
+
+  public PendingChange(Family family) {
+    this.family = family;
+  }
+
+  public void add(String name) {
+    synchronized (this) {
+      names.add(name);
+      if (thread == null) {
+        bind(Thread.currentThread());
+      }
+    }
+    follow();
+    for (LoadFrame frame = LoadFrame.current(family); frame != null; frame = frame.outer()) {
+      if (frame.hasRead(name)) {
+        frame.keepPrivate();
+      }
+    }
+  }
+
+  /** Makes it this thread's, if it holds anything. */
+  public void follow() {
+    if (thread != null && !isOfThisThread()) {
+      synchronized (this) {
+        if (thread != null) {
+          bind(Thread.currentThread());
+        }
+      }
+    }
+  }
+
+  private void bind(@Nullable Thread next) {
+    Thread last = thread;
+    if (next != null) {
+      ThreadScope.count(next, 1);
+    }
+    thread = next;
+    ThreadScope.update(this);
+    if (last != null) {
+      ThreadScope.count(last, -1);
+    }
+  }
+
+  boolean isOfThisThread() {
+    return thread == Thread.currentThread();
+  }
+
+  public boolean isEmpty() {
+    return thread == null;
+  }
+
+  public synchronized List<String> names() {
+    return List.copyOf(names.view());
+  }
+
+  /** Forgets all that it holds. */
+  public synchronized void clear() {
+    if (thread != null) {
+      names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
+      bind(null);
+    }
+  }
+
+  synchronized boolean outdates(Collection<String> read) {
+    for (String name : read) {
+      if (names.contains(name)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Says whether this thread has written, and not committed, what some names stand for. */
+  public static boolean anyOutdates(Family family, Collection<String> read) {
+    for (PendingChange change : ThreadScope.changes()) {
+      if (change.family == family && change.outdates(read)) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,203 @@
+package dev.escapement.internal.depend;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.entry.Codec;
+import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.entry.EntryRules;
+import dev.escapement.internal.entry.Inheritance;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One cache's place in its {@link Family}: as a source that loads read, and as a home of their
+ * values.
+ */
+public final class TrackedCache implements AutoCloseable {
+  private static final AtomicLong UNSHARED_CACHES = new AtomicLong();
+
+  public final String source;
+
+  /** It changes only when the cache joins a manager. */
+  public volatile Family family;
+
+  /** The namespace of its tier, if it has one. */
+  public volatile @Nullable Object namespace;
+
+  /** Gives the tags that a loader adds their stored form. */
+  public volatile UnaryOperator<EntryOptions> scoping = UnaryOperator.identity();
+
+  final ReferenceClock clock;
+  private final String name;
+  private final boolean isSource;
+
+  /**
+   * Set before a load first reads the cache. Until then, its writes concern no entry on this node.
+   */
+  private volatile boolean read;
+
+  private volatile boolean hasNamedUnshared;
+
+  /**
+   * Makes the place of a new cache.
+   *
+   * @param family null for a cache without a manager
+   * @param isSource whether loads depend on its entries
+   */
+  public TrackedCache(
+      String name,
+      @Nullable Family family,
+      boolean remote,
+      boolean isSource,
+      ReferenceClock clock) {
+    this.name = name;
+    this.family = family == null ? Family.STANDALONE : family;
+    this.isSource = isSource;
+    this.clock = clock;
+    // Without a manager or a tier, nothing keeps names apart.
+    source =
+        DependencyNames.cache(
+            family != null || remote
+                ? name
+                : name.concat(" ").concat(Long.toString(UNSHARED_CACHES.incrementAndGet())));
+  }
+
+  /** Returns this thread's reader of the cache, or null if it is in no load and has no change. */
+  public @Nullable Reader reader(Reader.Entries entries) {
+    if (!ThreadScope.mayBeOpen()) {
+      return null;
+    }
+    LoadFrame frame = isSource ? LoadFrame.current(family) : null;
+    List<PendingChange> changes = ThreadScope.changes();
+    if (frame != null && !read) {
+      family.engines.activate();
+      read = true;
+    }
+    return frame == null && changes.isEmpty() ? null : new Reader(this, entries, frame, changes);
+  }
+
+  public boolean isRead() {
+    return read;
+  }
+
+  /** Returns what a change of keys and tags removes. */
+  public List<String> namesOf(Collection<String> keys, Collection<String> tags) {
+    List<String> names = new ArrayList<>(DependencyNames.ofWrite(source, keys));
+    if (!tags.isEmpty()) {
+      names.addAll(DependencyNames.ofWrite(DependencyNames.TAGS, tags));
+      if (keys.isEmpty()) {
+        names.add(source);
+      }
+    }
+    return names;
+  }
+
+  /** Returns what a change of all entries removes. */
+  public List<String> namesOfAll() {
+    return List.of(source, DependencyNames.everyItem(source));
+  }
+
+  /** Removes from this node what was made from some keys, or from the entries of some tags. */
+  public void changed(Collection<String> keys, Collection<String> tags) {
+    if (read) {
+      family.remove(namesOf(keys, tags));
+    }
+  }
+
+  /** Removes from this node what was made from any entry. */
+  public void cleared() {
+    if (read) {
+      family.remove(namesOfAll());
+    }
+  }
+
+  /** Nothing will tell of later changes of a cache that is closed. */
+  @Override
+  public void close() {
+    cleared();
+  }
+
+  /**
+   * Prepares a loader's value, with what it has read. The value stays on this node if it was made
+   * from something whose writes the tier would not hear of.
+   *
+   * @param store the entries of this cache
+   */
+  public Write loaded(
+      LoadFrame frame,
+      Reader.Entries store,
+      EntryConverter<?, ?> entries,
+      Object key,
+      @Nullable Object value,
+      EntryRules rules,
+      Codec codec) {
+    if (!frame.hasRead()) {
+      return entries.loaded(key, value, rules, codec, null);
+    }
+    Set<String> names = frame.names();
+    if (names.contains(DependencyNames.everyItem(source))) {
+      names.remove(DependencyNames.item(source, store.itemOf(key)));
+    }
+    family.engines.join(store.engine());
+    Object tier = rules.remote ? namespace : null;
+    if (tier != null && !names.contains(DependencyNames.LOCAL) && family.reaches(names, tier)) {
+      names.remove(DependencyNames.FOLLOWS_TIER);
+      return entries.loaded(key, value, rules, codec, new Inherited(frame, names));
+    }
+    if (names.contains(DependencyNames.FOLLOWS_TIER)) {
+      family.follow(names);
+    }
+    if (namespace == null) {
+      names.remove(DependencyNames.LOCAL); // Whoever reads this cache gets that anyway.
+    } else {
+      names.add(DependencyNames.LOCAL);
+    }
+    EntryRules unshared = tier == null ? rules : withoutTier(entries, rules);
+    return entries.loaded(key, value, unshared, codec, new Inherited(frame, names));
+  }
+
+  private EntryRules withoutTier(EntryConverter<?, ?> entries, EntryRules rules) {
+    if (!hasNamedUnshared) {
+      hasNamedUnshared = true;
+      System.getLogger("dev.escapement")
+          .log(
+              System.Logger.Level.WARNING,
+              "Cache "
+                  + name
+                  + " keeps a value on this node, since its load has read a cache that is not in the same remote tier. To share it, share that cache too, or give it dependencies: false");
+    }
+    return entries.rules(rules.given.withRemoteTier(false));
+  }
+
+  private final class Inherited implements Inheritance {
+    private final LoadFrame frame;
+    private final Set<String> names;
+
+    Inherited(LoadFrame frame, Set<String> names) {
+      this.frame = frame;
+      this.names = names;
+    }
+
+    @Override
+    public Set<String> addTo(Set<String> tags) {
+      names.addAll(tags);
+      Map<String, Long> excused = frame.excused();
+      return excused.isEmpty()
+          ? Set.copyOf(names)
+          : family.engines.excusing(Set.copyOf(names), excused);
+    }
+
+    @Override
+    public long lifetime() {
+      return frame.lifetime(clock);
+    }
+  }
+}
