@@ -31,7 +31,6 @@ final class SharedTags {
    * later earns trust only together with one of the namespace's. Trust from before ends within
    * maxStaleness of that first token.
    */
-  private static final Runnable NOTHING = () -> {};
 
   private final StoreLink common;
   private final StoreLink own;
@@ -211,13 +210,13 @@ final class SharedTags {
         }
       }
     }
-    return unsure == null ? NOTHING : beginCheck(seen, unsure, readsOfMarks(older));
+    return unsure == null ? () -> {} : beginCheck(seen, unsure, readsOfMarks(older));
   }
 
   private Runnable beginCheck(List<SlotReading> seen, TagTokens.Check unsure, List<Step> marks) {
     List<Step> steps = Stream.concat(unsure.reads().stream(), marks.stream()).toList();
     if (steps.isEmpty()) {
-      return NOTHING;
+      return () -> {};
     }
     var call = calls.start(store -> store.execute(TierBatch.of(steps)));
     return () -> {
