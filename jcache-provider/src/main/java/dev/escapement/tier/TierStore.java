@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  * then not created. A store whose server has gone back in time, as by a restart from an older
  * snapshot, must show none of its earlier slots and records.
  *
+ * <p>A store whose client the application has shut down fails its calls with a {@link
+ * java.util.concurrent.CancellationException}, of which the cache does not warn.
+ *
  * <p>Methods that a later release adds will have defaults.
  */
 public interface TierStore extends AutoCloseable {

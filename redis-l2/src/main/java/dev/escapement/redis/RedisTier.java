@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  * A stock Redis, 6.2 or later, as the remote tier: one server, a master under Sentinel, or a
  * cluster. A cache's keys begin with <code>escapement:{namespace:cache}</code>.
  *
- * <p>A tier is immutable. All caches on one client, or on one URI, share two connections, which are
- * open while any of those caches is.
+ * <p>A tier is immutable. All caches on one client, or on one URI, share two connections to a
+ * server, which are open while any of those caches is.
  */
 public final class RedisTier implements RemoteTier {
   private static final String DEFAULT_NAMESPACE = "default";
@@ -59,7 +59,9 @@ public final class RedisTier implements RemoteTier {
 
   /**
    * Returns a tier on a client that the application may replace, as Spring does when it restarts a
-   * context. The supplier is asked for each new connection, on a thread that may block.
+   * context. The supplier is asked for each new connection, on a thread that may block. While the
+   * application has stopped its client, it should throw {@link
+   * java.util.concurrent.CancellationException}: calls then fail with no warning in the log.
    */
   public static RedisTier ofCurrent(Supplier<? extends AbstractRedisClient> client) {
     return new RedisTier(new ClientSource.Supplied(requireNonNull(client, "client")));

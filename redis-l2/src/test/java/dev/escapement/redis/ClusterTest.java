@@ -16,6 +16,7 @@ import dev.escapement.tier.TierStore;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.cluster.SlotHash;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.MethodOrderer;
@@ -23,7 +24,7 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 
-/** The tests share a cluster, and the last one kills a master. */
+/** The tests share a cluster, and the last ones end its masters. */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ClusterTest {
   @AutoClose private static final RedisShards CLUSTER = new RedisShards();
@@ -36,7 +37,9 @@ class ClusterTest {
   private RedisTier borrowed() {
     return RedisTier.of(
         nodes.clusterClient(
-            CLUSTER.servers.stream().map(server -> RedisURI.create(server.uri())).toList()));
+            CLUSTER.servers.stream()
+                .map(server -> RedisURI.create(server.uri() + "?timeout=1h"))
+                .toList()));
   }
 
   private static int slotOf(String cache) {
@@ -99,7 +102,55 @@ class ClusterTest {
   }
 
   @Test
+  void connectionThatAShardHasClosedIsReplacedBeforeTheNextCall() {
+    String name = nameOnShard(1, "idle");
+    for (RedisTier tier : List.of(own, borrowed())) {
+      TierStore store = nodes.store(tier, name);
+      SECOND.call("CLIENT", "KILL", "TYPE", "normal");
+      eventually(
+          () ->
+              assertThat(SECOND.call("CLIENT", "LIST", "TYPE", "normal").toString().lines())
+                  .hasSizeGreaterThan(2));
+      store.put("k", bytes(1), null).join();
+      store.close();
+    }
+  }
+
+  private static long connectionsTo(RedisServer server) {
+    return Long.parseLong(server.info("total_connections_received"));
+  }
+
+  @Test
+  @Order(Integer.MAX_VALUE - 1)
+  void callToAMasterThatHasSteppedDownGoesOnToItsSuccessor() {
+    TierStore store = nodes.store(own, nameOnShard(1, "planned"));
+    CLUSTER.servers.get(3).call("CLUSTER", "FAILOVER", "TAKEOVER");
+    RedisServer.await("the swap", () -> SECOND.info("master_link_status").equals("up"));
+    store.put("k", bytes(1), null).join();
+    assertThat(SECOND.info("errorstat_MOVED")).isNotEmpty();
+  }
+
+  /** The client would wait an hour for it, whenever it asks all nodes for the masters. */
+  @Test
   @Order(Integer.MAX_VALUE)
+  void applicationsClientLeavesAMasterThatHangs() {
+    String name = nameOnShard(1, "hanging");
+    boolean swapped = SECOND.info("role").equals("slave");
+    RedisServer master = CLUSTER.servers.get(swapped ? 3 : 1);
+    RedisServer replica = CLUSTER.servers.get(swapped ? 1 : 3);
+    TierStore store =
+        nodes.store(
+            RedisTier.of(
+                nodes.clusterClient(List.of(RedisURI.create(master.uri() + "?timeout=1h")))),
+            name);
+    master.call("CLIENT", "PAUSE", 600_000);
+    replica.call("CLUSTER", "FAILOVER", "TAKEOVER");
+    eventually(() -> store.put("k", bytes("new"), null).get(1, TimeUnit.SECONDS));
+    assertThat(replica.keys("*" + name + "}:k")).hasSize(1);
+  }
+
+  @Test
+  @Order(Integer.MAX_VALUE - 2)
   void failoverToALaggingReplicaBringsNothingBackAndSparesTheOtherShard() {
     String name = nameOnShard(0, "failing");
     RedisServer replica = CLUSTER.servers.get(2);
@@ -114,6 +165,11 @@ class ClusterTest {
     FIRST.kill();
     assertThatThrownBy(() -> rollback.writer().remove("any")).isInstanceOf(TierException.class);
     assertThat(spared.get("k", String.class, REMOTE_ONLY)).isPresent();
+    long connections = connectionsTo(SECOND);
+    long faults = rollback.writer().statistics().tierFaults();
+    eventually(
+        () -> assertThat(rollback.writer().statistics().tierFaults()).isGreaterThan(faults + 7));
+    assertThat(connectionsTo(SECOND) - connections).as("this one, and two guides").isLessThan(4);
     replica.call("CLUSTER", "FAILOVER", "TAKEOVER");
     assertThat(replica.keys("*" + name + "}:k:*")).hasSize(3);
     rollback.assertOnlyMissesAndRecovery(nodes.cache(own, name));

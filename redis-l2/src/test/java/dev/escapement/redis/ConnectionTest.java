@@ -10,6 +10,7 @@ import dev.escapement.hybrid.HybridCache;
 import dev.escapement.support.FaultProxy;
 import dev.escapement.support.Loopback;
 import dev.escapement.support.RedisServer;
+import dev.escapement.support.Warnings;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import io.lettuce.core.RedisChannelHandler;
@@ -25,6 +26,9 @@ import java.util.logging.Logger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ConnectionTest {
   @AutoClose private final Nodes nodes = new Nodes();
@@ -170,6 +174,50 @@ class ConnectionTest {
     }
     assertThat(server.info("cmdstat_publish")).isEmpty();
     assertThat(cache.statistics().logLosses()).isZero();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "redis://%s/99, DB index is out of range",
+    "redis-cluster://%s, cluster support disabled",
+    "redis-sentinel://%s#main, SENTINEL"
+  })
+  void uriThatDoesNotFitTheServerIsRefusedWithTheCause(String uri, String cause) {
+    RedisTier tier = RedisTier.connect(uri.formatted(Loopback.address(server.port)));
+    assertThatThrownBy(() -> nodes.cache(tier, "c"))
+        .isInstanceOf(TierException.class)
+        .hasMessageContaining(cause);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"redis://%s", "redis-cluster://%s", "redis-sentinel://%s#main"})
+  void startWithoutRedisWarnsOnce(String form) {
+    server.kill();
+    String uri = form.formatted(Loopback.address(server.port));
+    RedisTier tier =
+        uri.startsWith("redis-cluster") ? RedisTier.connect(uri) : RedisTier.of(nodes.client(uri));
+    Warnings warnings = nodes.own(new Warnings());
+    for (String name : List.of("a", "b", "c")) {
+      nodes.own(
+          HybridCache.builder(name).remoteTier(tier).connectWait(Duration.ofMillis(300)).build());
+    }
+    assertThat(warnings.messages).singleElement().asString().contains("starts without");
+  }
+
+  @Test
+  void clientThatIsShutDownBeforeItsCachesCausesNoWarningButALostServerDoes() {
+    RedisClient client = nodes.client(server.uri());
+    HybridCache lent = nodes.cache(RedisTier.of(client), "lent");
+    HybridCache own = nodes.cache(RedisTier.connect(server.uri()), "own");
+    Warnings warnings = nodes.own(new Warnings());
+    client.shutdown(Duration.ZERO, Nodes.PATIENCE);
+    eventually(() -> assertThat(lent.isTierAvailable()).isFalse());
+    lent.close();
+    assertThat(warnings.messages).isEmpty();
+
+    server.kill();
+    eventually(() -> assertThat(own.isTierAvailable()).isFalse());
+    assertThat(warnings.messages).anyMatch(message -> message.startsWith("Cache own"));
   }
 
   @Test

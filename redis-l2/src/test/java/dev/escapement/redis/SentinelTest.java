@@ -3,12 +3,15 @@ package dev.escapement.redis;
 import static dev.escapement.redis.Nodes.bytes;
 import static dev.escapement.redis.Nodes.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.escapement.support.FaultProxy;
+import dev.escapement.support.Loopback;
 import dev.escapement.support.RedisServer;
 import dev.escapement.support.SentinelGroup;
 import dev.escapement.tier.TierStore;
 import java.io.IOException;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -64,6 +67,40 @@ class SentinelTest {
     group.failOver();
     eventually(() -> assertThat(unanswered).isCompletedExceptionally());
     eventually(() -> assertThat(store.get("k").join()).isNull());
+  }
+
+  /** The client would wait an hour for the Sentinel, and then for the master. */
+  @Test
+  void applicationsClientLeavesAFirstSentinelThatHangsWithTheMaster() throws IOException {
+    SentinelGroup group = nodes.own(new SentinelGroup(NEVER));
+    FaultProxy first = nodes.own(new FaultProxy(group.sentinel.port));
+    String uri = group.uri("?timeout=1h").replace("@", "@" + Loopback.address(first.port()) + ",");
+    TierStore store = nodes.store(RedisTier.of(nodes.client(uri)), "c");
+    store.put("k", bytes("old"), null).join();
+    assertThat(first.bytesAnswered()).isPositive();
+    first.stall();
+    group.proxies.get(0).stall();
+    group.failOver();
+    eventually(() -> store.put("k", bytes("new"), null).get(1, TimeUnit.SECONDS));
+    assertThat(group.master().call("GET", "escapement:{default:c}:k")).asString().endsWith("new");
+  }
+
+  @Test
+  void masterThatNoSentinelConfirmsIsLeft() throws IOException {
+    SentinelGroup group = nodes.own(new SentinelGroup(NEVER));
+    TierStore store = nodes.store(RedisTier.connect(group.uri("")), "c");
+    store.put("k", bytes("kept"), null).join();
+    group.sentinel.kill();
+    eventually(() -> assertThatThrownBy(() -> store.get("k").join()));
+    group.sentinel.start();
+    eventually(() -> assertThat(store.get("k").join()).isEqualTo(bytes("kept")));
+  }
+
+  @Test
+  void unknownMasterIsRefusedByName() throws IOException {
+    SentinelGroup group = nodes.own(new SentinelGroup(NEVER));
+    assertThatThrownBy(() -> nodes.cache(RedisTier.connect(group.uri("") + "x"), "c"))
+        .hasMessageContaining("knows no master mainx");
   }
 
   /** Here a name leads to the master, as with a hosted Redis, and one node learns of it late. */

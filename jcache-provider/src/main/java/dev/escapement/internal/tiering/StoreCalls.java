@@ -265,7 +265,10 @@ final class StoreCalls {
     }
     int before = failuresInARow.getAndUpdate(count -> Math.min(count + 1, FAILURES_TO_OPEN));
     // An outage is logged once, and not for every cache and call that meets it.
-    if (!quiet && (awaited || now - failingSince > PATIENCE_NANOS) && outage.report()) {
+    if (!quiet
+        && !(cause instanceof CancellationException)
+        && (awaited || now - failingSince > PATIENCE_NANOS)
+        && outage.report()) {
       faults.add(message, cause);
     } else {
       faults.addQuietly(message, cause);

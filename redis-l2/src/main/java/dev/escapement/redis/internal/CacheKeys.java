@@ -2,6 +2,7 @@ package dev.escapement.redis.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.lettuce.core.cluster.SlotHash;
 import java.net.URLEncoder;
 import java.nio.ByteBuffer;
 
@@ -15,6 +16,7 @@ public final class CacheKeys {
 
   final byte[] head;
   final byte[] log;
+  final int hashSlot;
   private final String slotPrefix;
 
   public CacheKeys(String namespace, String cacheName) {
@@ -22,6 +24,7 @@ public final class CacheKeys {
     channel = name + ".head";
     head = channel.getBytes(UTF_8);
     log = (name + ".log").getBytes(UTF_8);
+    hashSlot = SlotHash.getSlot(head);
     slotPrefix = name + ":";
   }
 

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -80,7 +81,7 @@ final class CacheScripts {
   CompletableFuture<Session> session() {
     return closed
         ? CompletableFuture.failedFuture(new RedisConnectionException("the store is closed"))
-        : connector.session();
+        : connector.session(keys.hashSlot);
   }
 
   /** Runs a script that needs no slots. */
@@ -95,7 +96,15 @@ final class CacheScripts {
   /** Runs a script, and gives its reply without the server's id. */
   CompletableFuture<List<@Nullable Object>> run(
       Script script, List<byte[]> slots, List<byte[]> arguments, Effect effect) {
-    return session().thenCompose(session -> run(session, script, slots, arguments, effect));
+    Function<Session, CompletableFuture<List<@Nullable Object>>> call =
+        session -> run(session, script, slots, arguments, effect);
+    return session()
+        .thenCompose(call)
+        .exceptionallyCompose(
+            failure ->
+                connector.redirect(keys.hashSlot, failure)
+                    ? session().thenCompose(call)
+                    : CompletableFuture.failedFuture(failure));
   }
 
   private CompletableFuture<List<@Nullable Object>> run(
@@ -162,7 +171,7 @@ final class CacheScripts {
     CompletableFuture<Session> last = session();
     closed = true;
     if (last.isDone() && !last.isCompletedExceptionally()) {
-      last.join().signals.leave(keys.channel);
+      last.join().signals().leave(keys.channel);
     }
     connector.leave(onReconnect);
   }

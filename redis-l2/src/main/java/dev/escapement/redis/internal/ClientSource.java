@@ -11,11 +11,6 @@ public interface ClientSource {
   /** Begins a use, without waiting for the network. */
   Use start();
 
-  /** Says whether the client might find its server through Sentinels. A client does not tell. */
-  default boolean mayUseSentinels() {
-    return true;
-  }
-
   /** The application's own client. */
   record Borrowed(AbstractRedisClient client) implements ClientSource {
     @Override

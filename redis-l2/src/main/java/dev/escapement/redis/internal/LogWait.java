@@ -42,7 +42,7 @@ final class LogWait {
     boolean followsOwn = begin(sequence);
     return scripts
         .session()
-        .thenApply(session -> session.signals.watch(scripts.keys.channel))
+        .thenApply(session -> session.signals().watch(scripts.keys.channel))
         .thenCompose(
             watch ->
                 watch

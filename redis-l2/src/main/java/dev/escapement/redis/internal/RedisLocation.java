@@ -162,11 +162,6 @@ public final class RedisLocation implements ClientSource {
   }
 
   @Override
-  public boolean mayUseSentinels() {
-    return sentinel;
-  }
-
-  @Override
   public Use start() {
     AbstractRedisClient client = Background.callDetached(this::newClient);
     return new Use(() -> client, () -> stop(client));
@@ -189,8 +184,7 @@ public final class RedisLocation implements ClientSource {
             .build();
     if (cluster) {
       RedisClusterClient client = RedisClusterClient.create(resources, servers);
-      client.setOptions(
-          ClusterClientOptions.builder(options).validateClusterNodeMembership(false).build());
+      client.setOptions(ClusterClientOptions.builder(options).build());
       return client;
     }
     RedisClient client = RedisClient.create(resources, servers.get(0));

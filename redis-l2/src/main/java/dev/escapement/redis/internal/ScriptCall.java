@@ -27,12 +27,11 @@ final class ScriptCall extends AsyncCommand<byte[], byte[], List<@Nullable Objec
   record Request(Script script, List<byte[]> keys, List<byte[]> arguments) {}
 
   final long started = System.nanoTime();
-  private final Reply reply;
+  private volatile boolean sent;
   private volatile boolean repeated;
 
   private ScriptCall(CommandType type, Reply reply, CommandArgs<byte[], byte[]> arguments) {
     super(new Command<>(type, reply, arguments));
-    this.reply = reply;
   }
 
   /**
@@ -51,22 +50,17 @@ final class ScriptCall extends AsyncCommand<byte[], byte[], List<@Nullable Objec
         withText ? CommandType.EVAL : CommandType.EVALSHA, new Reply(), arguments);
   }
 
-  /** Says whether a cluster has sent this call on to another node for good. */
-  boolean wasMoved() {
-    return reply.moved;
-  }
-
   /**
    * Lettuce expects one answer for each command that it writes, so a repeat asks for a harmless
    * one.
    */
   @Override
   public void encode(ByteBuf buffer) {
-    if (reply.mayHaveRun) {
+    if (sent) {
       repeated = true;
       buffer.writeBytes(PING);
     } else {
-      reply.mayHaveRun = true;
+      sent = true;
       super.encode(buffer);
     }
   }
@@ -81,9 +75,6 @@ final class ScriptCall extends AsyncCommand<byte[], byte[], List<@Nullable Objec
   }
 
   private static final class Reply extends CommandOutput<byte[], byte[], List<@Nullable Object>> {
-    volatile boolean mayHaveRun;
-    volatile boolean moved;
-
     Reply() {
       super(ByteArrayCodec.INSTANCE, new ArrayList<>());
     }
@@ -96,13 +87,6 @@ final class ScriptCall extends AsyncCommand<byte[], byte[], List<@Nullable Objec
     @Override
     public void set(long number) {
       output.add(number);
-    }
-
-    @Override
-    public void setError(ByteBuffer message) {
-      super.setError(message);
-      moved |= error.startsWith("MOVED ");
-      mayHaveRun = !error.startsWith("MOVED ") && !error.startsWith("ASK ");
     }
   }
 }

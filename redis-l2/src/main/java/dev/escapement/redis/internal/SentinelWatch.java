@@ -1,79 +1,79 @@
 package dev.escapement.redis.internal;
 
-import io.lettuce.core.RedisClient;
-import io.lettuce.core.RedisCommandExecutionException;
-import io.lettuce.core.sentinel.api.StatefulRedisSentinelConnection;
-import java.util.List;
-import java.util.Map;
-import java.util.Set;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.output.ValueListOutput;
+import io.lettuce.core.protocol.CommandArgs;
+import io.lettuce.core.protocol.CommandType;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Asks a Sentinel whether it has promoted a replica: with each tick while calls are made, and else
  * once a second. Lettuce asks only as it connects, and would stay with a deposed master for as long
  * as that answers.
  */
-final class SentinelWatch {
+final class SentinelWatch implements Session.Watch {
   private static final long PAUSE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  final StatefulRedisSentinelConnection<String, String> connection;
-  private final Set<String> masters;
+  /** A master that no Sentinel has confirmed for this long may have been deposed. */
+  private static final long LONGEST_SILENCE_NANOS = TimeUnit.SECONDS.toNanos(4);
+
+  private final StatefulRedisConnection<byte[], byte[]> connection;
+  private final String name;
+  private final Address master;
 
   // Only the connector's thread uses these.
   private long asked = System.nanoTime();
   private CompletableFuture<?> answer = CompletableFuture.completedFuture(true);
 
-  private SentinelWatch(StatefulRedisSentinelConnection<String, String> connection) {
-    this.connection = connection;
-    masters = describe(connection.sync().masters());
+  SentinelWatch(Dialer.Answer<Address> first, String name) {
+    connection = first.connection();
+    master = first.value();
+    this.name = name;
   }
 
-  /** Blocks, and returns null if the client's URI names a server and no Sentinel. */
-  static @Nullable SentinelWatch open(RedisClient client) {
-    StatefulRedisSentinelConnection<String, String> connection = client.connectSentinel();
-    try {
-      return new SentinelWatch(connection);
-    } catch (RuntimeException failure) {
-      connection.close();
-      if (failure instanceof RedisCommandExecutionException) {
-        return null;
+  static CompletableFuture<Address> askForMaster(
+      StatefulRedisConnection<byte[], byte[]> sentinel, String name) {
+    return sentinel
+        .async()
+        .dispatch(
+            CommandType.SENTINEL,
+            new ValueListOutput<>(ByteArrayCodec.INSTANCE),
+            new CommandArgs<>(ByteArrayCodec.INSTANCE).add("GET-MASTER-ADDR-BY-NAME").add(name))
+        .toCompletableFuture()
+        .thenApply(
+            parts -> {
+              if (parts.size() != 2) {
+                throw new UnsupportedOperationException("the Sentinel knows no master " + name);
+              }
+              return new Address(
+                  new String(parts.get(0), UTF_8),
+                  Integer.parseInt(new String(parts.get(1), UTF_8)));
+            });
+  }
+
+  @Override
+  public void poll(Session.Events events, Session session) {
+    long waited = System.nanoTime() - asked;
+    if (!answer.isDone() || answer.isCompletedExceptionally()) {
+      if (waited >= LONGEST_SILENCE_NANOS) {
+        events.lose(session);
+      } else if (waited >= PAUSE_NANOS || answer.isDone()) {
+        events.doubt(session);
       }
-      throw failure;
+    } else if (waited >= PAUSE_NANOS || session.wasUsedWithin(PAUSE_NANOS)) {
+      asked = System.nanoTime();
+      answer =
+          askForMaster(connection, name)
+              .thenAccept(
+                  present -> {
+                    if (!present.equals(master)) {
+                      events.lose(session);
+                    }
+                  });
     }
-  }
-
-  /** Which of them is ours is not known. The epoch changes at the promotion, before the address. */
-  private static Set<String> describe(List<Map<String, String>> masters) {
-    return masters.stream()
-        .map(one -> one.get("ip") + ":" + one.get("port") + "@" + one.get("config-epoch"))
-        .collect(Collectors.toSet());
-  }
-
-  void poll(Session.Events events, Session session) {
-    long now = System.nanoTime();
-    boolean due = now - asked >= PAUSE_NANOS;
-    if (due && !answer.isDone()) {
-      events.doubt(session);
-    }
-    if (!answer.isDone() || !(due || session.wasUsedWithin(PAUSE_NANOS))) {
-      return;
-    }
-    asked = now;
-    answer =
-        connection
-            .async()
-            .masters()
-            .toCompletableFuture()
-            .whenComplete(
-                (present, failure) -> {
-                  if (failure != null) {
-                    events.doubt(session);
-                  } else if (!describe(present).equals(masters)) {
-                    events.lose(session);
-                  }
-                });
   }
 }

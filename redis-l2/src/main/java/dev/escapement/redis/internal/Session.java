@@ -1,32 +1,26 @@
 package dev.escapement.redis.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.internal.concurrent.Failures;
-import io.lettuce.core.AbstractRedisClient;
 import io.lettuce.core.RedisChannelHandler;
-import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.RedisNoScriptException;
+import io.lettuce.core.RedisURI;
 import io.lettuce.core.api.StatefulConnection;
-import io.lettuce.core.cluster.RedisClusterClient;
-import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
-import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
-import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The connections to Redis as it was found at one time: one for calls, one for signals, and perhaps
- * one to a Sentinel. A session is never repaired; it reports its troubles, and is replaced.
+ * The connections to one server: one for calls, one for signals, and perhaps one to a Sentinel. A
+ * session is never repaired; it reports its troubles, and is replaced.
  */
 final class Session {
   /** What a session reports, from any thread. */
@@ -38,88 +32,104 @@ final class Session {
     void lose(Session session);
   }
 
-  private static final long SHARD_WAIT_SECONDS = 2;
+  /** Looks out for another master. The connector's loop polls it. */
+  interface Watch {
+    void poll(Events events, Session session);
+  }
 
-  final LogSignals signals;
-  final @Nullable SentinelWatch sentinel;
+  private final Dialer dialer;
   private final Events events;
-  private final boolean cluster;
   private final StatefulConnection<byte[], byte[]> commands;
+  private final @Nullable LogSignals signals;
+  private final @Nullable Watch watch;
   private final List<StatefulConnection<?, ?>> connections;
   private final Set<ScriptCall> pending = ConcurrentHashMap.newKeySet();
   private volatile long lastCall = System.nanoTime();
+  private volatile boolean closed;
+  private volatile boolean stoppedByApplication;
   private @Nullable CompletableFuture<Void> closing;
 
+  private Session(
+      Dialer dialer,
+      Events events,
+      StatefulConnection<byte[], byte[]> commands,
+      @Nullable LogSignals signals,
+      @Nullable Watch watch,
+      List<StatefulConnection<?, ?>> connections) {
+    this.dialer = dialer;
+    this.events = events;
+    this.commands = commands;
+    this.signals = signals;
+    this.watch = watch;
+    this.connections = connections;
+  }
+
   /** Connects, and so blocks. */
-  static Session open(AbstractRedisClient client, boolean mayUseSentinels, Events events) {
-    List<StatefulConnection<?, ?>> opened = new ArrayList<>();
+  static Session open(Dialer dialer, RedisURI server, Events events) {
+    return open(dialer, server, events, null, new ArrayList<>());
+  }
+
+  /** Connects to the master that the first Sentinel to answer names. It blocks. */
+  static Session openUnderSentinel(Dialer dialer, RedisURI group, Events events) {
+    String name = group.getSentinelMasterId();
+    Dialer.Answer<Address> first =
+        dialer.askAny(group.getSentinels(), sentinel -> SentinelWatch.askForMaster(sentinel, name));
+    Watch watch = new SentinelWatch(first, name);
+    return open(
+        dialer,
+        dialer.at(first.value()),
+        events,
+        watch,
+        new ArrayList<>(List.of(first.connection())));
+  }
+
+  /** Returns a session with a node of a cluster that takes no calls, and only tells of the rest. */
+  static Session ofGuide(
+      Dialer dialer, StatefulConnection<byte[], byte[]> node, Watch watch, Events events) {
+    return new Session(dialer, events, node, null, watch, List.of(node));
+  }
+
+  private static Session open(
+      Dialer dialer,
+      RedisURI server,
+      Events events,
+      @Nullable Watch watch,
+      List<StatefulConnection<?, ?>> opened) {
     try {
-      return new Session(client, mayUseSentinels, events, opened);
+      StatefulConnection<byte[], byte[]> commands = dialer.connect(server).join();
+      opened.add(commands);
+      StatefulRedisPubSubConnection<String, String> channels = dialer.connectPubSub(server).join();
+      opened.add(channels);
+      LogSignals signals = new LogSignals(channels);
+      channels.addListener(signals);
+      return new Session(dialer, events, commands, signals, watch, opened);
     } catch (RuntimeException | Error failure) {
-      opened.forEach(StatefulConnection::close);
+      var unused = closeAll(dialer, opened);
       throw failure;
     }
   }
 
-  private Session(
-      AbstractRedisClient client,
-      boolean mayUseSentinels,
-      Events events,
-      List<StatefulConnection<?, ?>> opened) {
-    this.events = events;
-    connections = opened;
-    cluster = client instanceof RedisClusterClient;
-    StatefulRedisPubSubConnection<String, String> channels;
-    if (client instanceof RedisClusterClient shards) {
-      sentinel = null;
-      shards.refreshPartitions();
-      StatefulRedisClusterConnection<byte[], byte[]> routed =
-          shards.connect(ByteArrayCodec.INSTANCE);
-      commands = routed;
-      opened.add(commands);
-      reachMasters(routed);
-      channels = shards.connectPubSub();
-    } else {
-      RedisClient server = (RedisClient) client;
-      // The watch comes first, so that it sees any promotion that the other connections have
-      // missed.
-      sentinel = mayUseSentinels ? SentinelWatch.open(server) : null;
-      if (sentinel != null) {
-        opened.add(sentinel.connection);
-      }
-      commands = server.connect(ByteArrayCodec.INSTANCE);
-      opened.add(commands);
-      channels = server.connectPubSub();
-    }
-    opened.add(channels);
-    signals = new LogSignals(channels);
-    channels.addListener(signals);
+  LogSignals signals() {
+    return requireNonNull(signals, "a guide takes no calls");
   }
 
-  /** A client that rejects calls while it is disconnected would reject the first to each shard. */
-  private static void reachMasters(StatefulRedisClusterConnection<byte[], byte[]> routed) {
-    try {
-      CompletableFuture.allOf(
-              routed.getPartitions().stream()
-                  .filter(node -> node.is(RedisClusterNode.NodeFlag.UPSTREAM) && !node.hasNoSlots())
-                  .map(RedisClusterNode::getUri)
-                  .map(uri -> routed.getConnectionAsync(uri.getHost(), uri.getPort()))
-                  .toArray(CompletableFuture<?>[]::new))
-          .get(SHARD_WAIT_SECONDS, TimeUnit.SECONDS);
-    } catch (ExecutionException | TimeoutException someAreDown) {
-      // The others serve, and a call to one of those casts doubt on this session.
-    } catch (InterruptedException interrupted) {
-      Thread.currentThread().interrupt();
+  void endSignals() {
+    if (signals != null) {
+      signals.end();
     }
   }
 
-  /** Begins to report lost connections. The loss of one shard must not stop calls to the others. */
+  void poll() {
+    if (watch != null) {
+      watch.poll(events, this);
+    }
+  }
+
+  /** Begins to report lost connections. */
   void listen() {
     for (StatefulConnection<?, ?> connection : connections) {
       Runnable report =
-          connection.equals(commands) && !cluster
-              ? () -> events.lose(this)
-              : () -> events.doubt(this);
+          connection.equals(commands) ? () -> events.lose(this) : () -> events.doubt(this);
       connection.addListener(
           new RedisConnectionStateListener() {
             @Override
@@ -158,9 +168,6 @@ final class Session {
                 result.completeExceptionally(judge(Failures.unwrap(failure)));
               }
               pending.remove(call);
-              if (cluster && call.wasMoved()) {
-                events.doubt(this);
-              }
             });
     try {
       commands.dispatch(call);
@@ -171,11 +178,12 @@ final class Session {
 
   private Throwable judge(Throwable failure) {
     String message = String.valueOf(failure.getMessage());
-    if (!(failure instanceof RedisCommandExecutionException)
-        || message.startsWith("READONLY")
-        || message.startsWith("CLUSTERDOWN")) {
+    if (!(failure instanceof RedisCommandExecutionException) || message.startsWith("READONLY")) {
       events.doubt(this);
-    } else if (message.startsWith("MOVED") && !cluster) {
+      if (stoppedByApplication || (!closed && isClosed(commands))) {
+        return Refusals.clientStopped();
+      }
+    } else if (message.startsWith("MOVED") && !dialer.isCluster()) {
       return new UnsupportedOperationException(
           "this Redis is a cluster, and needs a redis-cluster:// URI or a RedisClusterClient",
           failure);
@@ -184,7 +192,7 @@ final class Session {
   }
 
   boolean isConnected() {
-    return cluster || commands.isOpen();
+    return commands.isOpen();
   }
 
   boolean wasUsedWithin(long nanos) {
@@ -202,15 +210,30 @@ final class Session {
 
   /** Fails the calls that are left, so that none is sent later. */
   void close() {
-    signals.end();
+    if (closed) {
+      return;
+    }
+    stoppedByApplication = isClosed(commands) || dialer.isStopped();
+    closed = true;
+    endSignals();
     for (ScriptCall call : List.copyOf(pending)) {
       call.completeExceptionally(new RedisConnectionException("the connection to Redis was lost"));
     }
-    closing =
-        CompletableFuture.allOf(
-            connections.stream()
-                .map(StatefulConnection::closeAsync)
-                .toArray(CompletableFuture<?>[]::new));
+    closing = closeAll(dialer, connections);
+  }
+
+  /** Lettuce warns of a connection that is closed twice, or after its threads have ended. */
+  private static CompletableFuture<Void> closeAll(
+      Dialer dialer, List<StatefulConnection<?, ?>> all) {
+    return CompletableFuture.allOf(
+        all.stream()
+            .filter(connection -> !isClosed(connection) && !dialer.isStopped())
+            .map(StatefulConnection::closeAsync)
+            .toArray(CompletableFuture<?>[]::new));
+  }
+
+  private static boolean isClosed(StatefulConnection<?, ?> connection) {
+    return connection instanceof RedisChannelHandler<?, ?> handler && handler.isClosed();
   }
 
   /** Says whether {@link #close} has yet to take effect. Only the thread that called it may ask. */

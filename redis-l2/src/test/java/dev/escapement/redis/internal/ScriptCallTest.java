@@ -7,8 +7,6 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class ScriptCallTest {
   private final ScriptCall call =
@@ -26,14 +24,5 @@ class ScriptCallTest {
     assertThat(send()).contains("PING").doesNotContain("EVALSHA");
     call.complete();
     assertThat(call.isCompletedExceptionally()).isTrue();
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"MOVED 1 127.0.0.1:1", "ASK 1 127.0.0.1:1"})
-  void redirectedCallIsSentOnOnce(String answer) {
-    String first = send();
-    call.getOutput().setError(UTF_8.encode(answer));
-    assertThat(send()).isEqualTo(first);
-    assertThat(send()).contains("PING");
   }
 }
