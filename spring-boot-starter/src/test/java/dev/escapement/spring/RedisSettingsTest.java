@@ -9,16 +9,22 @@ import dev.escapement.support.Loopback;
 import dev.escapement.support.RedisServer;
 import dev.escapement.support.RedisShards;
 import dev.escapement.support.SentinelGroup;
+import dev.escapement.testing.Logged;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.autoconfigure.ssl.SslAutoConfiguration;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
@@ -135,6 +141,49 @@ class RedisSettingsTest {
           "spring.data.redis.cluster.nodes[0]=" + Loopback.address(cluster.servers.get(0).port),
           "spring.data.redis.password=secret");
     }
+  }
+
+  @Test
+  void masterIsFoundAmongItsReplicasAndAgainAfterASwap() {
+    try (RedisServer master = new RedisServer();
+        RedisServer replica = new RedisServer("replicaof " + Loopback.HOST + " " + master.port)) {
+      String[] settings = {
+        "spring.data.redis.masterreplica.nodes=%s,%s"
+            .formatted(Loopback.address(replica.port), Loopback.address(master.port)),
+        "spring.data.redis.host=" + Loopback.HOST,
+        "spring.data.redis.port=" + replica.port
+      };
+      withSpringData(settings)
+          .run(
+              one ->
+                  plain(settings)
+                      .run(
+                          other -> {
+                            assertSharing(one, other);
+                            replica.call("REPLICAOF", "NO", "ONE");
+                            master.call("REPLICAOF", Loopback.HOST, replica.port);
+                            assertSharing(one, other);
+                          }));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  @ExtendWith(OutputCaptureExtension.class)
+  void cleanShutdownIsSilent(boolean springData, CapturedOutput output) {
+    String url = "spring.data.redis.url=" + SERVER.uri();
+    try (Logged logged = new Logged()) {
+      (springData ? withSpringData(url) : plain(url))
+          .run(
+              context -> {
+                assertSharing(context, context);
+                HybridCache hybrid = context.getBean(HybridCache.class);
+                context.getSourceApplicationContext().stop();
+                await().until(() -> hybrid.isTierAvailable() != springData);
+              });
+      assertThat(logged.warnings).isEmpty();
+    }
+    assertThat(output.getAll()).doesNotContain("WARN", "ERROR", "SEVERE");
   }
 
   @Test

@@ -5,6 +5,7 @@ import dev.escapement.redis.RedisTier;
 import io.lettuce.core.AbstractRedisClient;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
@@ -43,8 +44,10 @@ public class RedisConfiguration {
         if (isLocatedElsewhere(Binder.get(environment))) {
           return;
         }
+        // For a list of a master and its replicas, the factory has a client that knows no server.
         FactoryClient springData = factory.getIfAvailable();
-        Supplier<AbstractRedisClient> client = springData == null ? null : springData.find();
+        Supplier<AbstractRedisClient> client =
+            springData == null || own.listsReplicas() ? null : springData.find();
         if (client == null) {
           client = own.find();
         }
@@ -72,8 +75,17 @@ public class RedisConfiguration {
     FactoryClient escapementRedisFactoryClient(ObjectProvider<RedisConnectionFactory> factories) {
       return () ->
           factories.getIfUnique() instanceof LettuceConnectionFactory lettuce
-              ? lettuce::getRequiredNativeClient
+              ? () -> clientOf(lettuce)
               : null;
+    }
+
+    /** Spring stops the factory before it closes the caches. */
+    private static AbstractRedisClient clientOf(LettuceConnectionFactory factory) {
+      try {
+        return factory.getRequiredNativeClient();
+      } catch (IllegalStateException notRunning) {
+        throw new CancellationException(notRunning.getMessage());
+      }
     }
   }
 }

@@ -3,14 +3,22 @@ package dev.escapement.spring.internal.boot;
 import io.lettuce.core.AbstractRedisClient;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.SocketOptions;
 import io.lettuce.core.SslOptions;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.codec.StringCodec;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -25,15 +33,17 @@ import org.springframework.boot.ssl.SslBundles;
 
 /**
  * A Lettuce client made from {@code spring.data.redis}, for an application in which Boot makes none
- * since it lacks Spring Data Redis. The settings mean what they mean to Boot.
+ * since it lacks Spring Data Redis, or none with a URI. The settings mean what they mean to Boot.
  */
 final class RedisSettingsClient implements AopInfrastructureBean, DisposableBean {
   private static final String PREFIX = "spring.data.redis.";
+  private static final String REPLICAS = "masterreplica.nodes";
+  private static final Duration ROLE_WAIT = Duration.ofSeconds(3);
   private static final Pattern NODE = Pattern.compile("\\[?(.+?)]?:(\\d{1,5})");
 
   private final Binder binder;
   private final ObjectProvider<SslBundles> bundles;
-  private @Nullable AbstractRedisClient client;
+  private final List<AbstractRedisClient> clients = new ArrayList<>();
 
   RedisSettingsClient(Binder binder, ObjectProvider<SslBundles> bundles) {
     this.binder = binder;
@@ -52,11 +62,70 @@ final class RedisSettingsClient implements AopInfrastructureBean, DisposableBean
   @Nullable Supplier<AbstractRedisClient> find() {
     if (binder.bind("spring.data.redis", Bindable.mapOf(String.class, Object.class)).isBound()
         || binder.bind("escapement.remote.store", String.class).orElse("").equals("redis")) {
+      if (listsReplicas()) {
+        return masterOf(nodes(REPLICAS));
+      }
       AbstractRedisClient made = make();
-      client = made;
+      clients.add(made);
       return () -> made;
     }
     return null;
+  }
+
+  boolean listsReplicas() {
+    return !nodes(REPLICAS).isEmpty()
+        && nodes("cluster.nodes").isEmpty()
+        && text("sentinel.master").isEmpty();
+  }
+
+  /** Any of the nodes may be the master, and another may be so later. */
+  private Supplier<AbstractRedisClient> masterOf(List<RedisURI.Builder> nodes) {
+    Map<RedisClient, RedisURI> servers = new LinkedHashMap<>();
+    for (RedisURI.Builder node : nodes) {
+      RedisURI uri = complete(node.withDatabase(database()));
+      RedisClient client =
+          clients.isEmpty()
+              ? RedisClient.create(uri)
+              : RedisClient.create(clients.get(0).getResources(), uri);
+      clients.add(client);
+      client.setOptions(options());
+      servers.put(client, uri);
+    }
+    return () -> {
+      Map<RedisClient, CompletableFuture<Boolean>> roles = new LinkedHashMap<>();
+      servers.forEach((client, uri) -> roles.put(client, isMaster(client, uri)));
+      RedisException none = new RedisException("no node of " + PREFIX + REPLICAS + " is a master");
+      for (Map.Entry<RedisClient, CompletableFuture<Boolean>> role : roles.entrySet()) {
+        try {
+          if (role.getValue().join()) {
+            return role.getKey();
+          }
+        } catch (CompletionException unreachable) {
+          if (none.getCause() == null) {
+            none.initCause(unreachable.getCause());
+          }
+        }
+      }
+      throw none;
+    };
+  }
+
+  private static CompletableFuture<Boolean> isMaster(RedisClient client, RedisURI uri) {
+    return client
+        .connectAsync(StringCodec.UTF8, RedisURI.builder(uri).withTimeout(ROLE_WAIT).build())
+        .toCompletableFuture()
+        .thenCompose(
+            node ->
+                node.async()
+                    .info("replication")
+                    .toCompletableFuture()
+                    .orTimeout(ROLE_WAIT.toMillis(), TimeUnit.MILLISECONDS)
+                    .whenComplete((info, failure) -> node.closeAsync()))
+        .thenApply(info -> info.contains("role:master"));
+  }
+
+  private int database() {
+    return url().map(RedisURI::getDatabase).or(() -> setting("database", Integer.class)).orElse(0);
   }
 
   private AbstractRedisClient make() {
@@ -74,25 +143,19 @@ final class RedisSettingsClient implements AopInfrastructureBean, DisposableBean
 
   private RedisURI.Builder server() {
     Optional<RedisURI> url = url();
-    int database =
-        url.map(RedisURI::getDatabase).or(() -> setting("database", Integer.class)).orElse(0);
     Optional<String> master = text("sentinel.master");
     if (master.isPresent()) {
       RedisURI.Builder group = RedisURI.builder().withSentinelMasterId(master.get());
       nodes("sentinel.nodes")
           .forEach(node -> group.withSentinel(secure(authenticate(node, "sentinel.")).build()));
-      return group.withDatabase(database);
+      return group.withDatabase(database());
     }
-    return nodes("masterreplica.nodes").stream()
-        .findFirst()
-        .orElseGet(
-            () ->
-                RedisURI.Builder.redis(
-                    url.map(RedisURI::getHost).or(() -> text("host")).orElse("localhost"),
-                    url.map(RedisURI::getPort)
-                        .or(() -> setting("port", Integer.class))
-                        .orElse(RedisURI.DEFAULT_REDIS_PORT)))
-        .withDatabase(database);
+    return RedisURI.Builder.redis(
+            url.map(RedisURI::getHost).or(() -> text("host")).orElse("localhost"),
+            url.map(RedisURI::getPort)
+                .or(() -> setting("port", Integer.class))
+                .orElse(RedisURI.DEFAULT_REDIS_PORT))
+        .withDatabase(database());
   }
 
   private Optional<RedisURI> url() {
@@ -168,8 +231,9 @@ final class RedisSettingsClient implements AopInfrastructureBean, DisposableBean
 
   @Override
   public void destroy() {
-    if (client != null) {
-      client.shutdown(Duration.ZERO, Duration.ofSeconds(2));
+    // The first has the threads of all.
+    for (int index = clients.size() - 1; index >= 0; index--) {
+      clients.get(index).shutdown(Duration.ZERO, Duration.ofSeconds(2));
     }
   }
 }
