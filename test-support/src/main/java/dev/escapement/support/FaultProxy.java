@@ -52,6 +52,14 @@ public final class FaultProxy implements AutoCloseable {
     stalled = true;
   }
 
+  /**
+   * Holds back the bytes of the open connections whose first bytes hold a text, and lets new ones
+   * pass. What was held arrives after {@link #heal}, even if its sender has long given up.
+   */
+  public void stallOpen(String text) {
+    links.stream().filter(link -> link.greeting.contains(text)).forEach(link -> link.held = true);
+  }
+
   /** Holds back only what the target sends. */
   public void stallAnswers() {
     answersStalled = true;
@@ -95,6 +103,7 @@ public final class FaultProxy implements AutoCloseable {
   public void heal() {
     stalled = false;
     answersStalled = false;
+    links.forEach(link -> link.held = false);
     cut = null;
   }
 
@@ -118,15 +127,16 @@ public final class FaultProxy implements AutoCloseable {
   @Override
   public void close() throws IOException {
     server.close();
+    cut("");
     stalled = false;
     answersStalled = false;
-    cut("");
   }
 
   private final class Link {
     private final Socket near;
     private final Socket far = new Socket();
     private volatile String greeting = "";
+    private volatile boolean held;
 
     Link(Socket near) {
       this.near = near;
@@ -158,7 +168,7 @@ public final class FaultProxy implements AutoCloseable {
             greeting = sofar + new String(buffer, 0, length, ISO_8859_1);
           }
           byte[] more = listens || !inStep ? new byte[0] : awaitRelease(from);
-          while (stalled || (answersStalled && !listens)) {
+          while (stalled || held || (answersStalled && !listens)) {
             Thread.sleep(5);
           }
           if (isCut()) {
@@ -186,6 +196,7 @@ public final class FaultProxy implements AutoCloseable {
 
     void close() {
       links.remove(this);
+      held = false;
       try (near;
           far) {
         near.setSoLinger(true, 0);

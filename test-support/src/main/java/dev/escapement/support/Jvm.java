@@ -88,6 +88,11 @@ public final class Jvm implements AutoCloseable {
     return line.get();
   }
 
+  /** Freezes the JVM until the result is closed. */
+  public AutoCloseable freeze() throws IOException, InterruptedException {
+    return Signals.freeze(process);
+  }
+
   /** Kills the JVM, as a crash would. */
   @Override
   public void close() {

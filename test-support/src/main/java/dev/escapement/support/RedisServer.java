@@ -1,6 +1,7 @@
 package dev.escapement.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -102,6 +103,11 @@ public final class RedisServer implements AutoCloseable {
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
     }
+  }
+
+  /** Freezes the server until the result is closed. */
+  public AutoCloseable freeze() throws IOException, InterruptedException {
+    return Signals.freeze(requireNonNull(process));
   }
 
   /** Kills the server, as a crash would. */

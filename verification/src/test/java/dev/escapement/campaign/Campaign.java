@@ -38,6 +38,7 @@ final class Campaign implements AutoCloseable {
     CORRUPT,
     CUT_OFF,
     HANG,
+    STALL_CONNECTION,
     KILL_HOLDER,
     KILL_WRITER
   }
@@ -54,7 +55,7 @@ final class Campaign implements AutoCloseable {
     this.servers = servers;
     this.folder = folder;
     random = new Random(seed);
-    serverFaults = servers.faults(random);
+    serverFaults = servers.faults(random, () -> until(nodes[0], "removeQuiet", "true"));
     nodes = new Jvm[nodeCount];
   }
 
@@ -130,6 +131,15 @@ final class Campaign implements AutoCloseable {
         servers.proxies().forEach(FaultProxy::stall);
         Thread.sleep(millis);
       }
+      case STALL_CONNECTION -> {
+        // The first put arrives only after the two that follow it.
+        String put = "put " + random.nextInt(2) + " " + random.nextInt(Operation.HOT_KEYS, Operation.KEYS);
+        servers.proxies().forEach(proxy -> proxy.stallOpen(clientOf(node)));
+        nodes[node].ask(put);
+        Thread.sleep(millis);
+        nodes[node].ask(put);
+        nodes[(node + 1) % nodes.length].ask(put);
+      }
       case CUT_OFF -> {
         cut(node);
         until(nodes[(node + 1) % nodes.length], random.nextInt(3) == 0 ? "clear" : "probe", "true");
@@ -153,7 +163,11 @@ final class Campaign implements AutoCloseable {
   }
 
   private void cut(int node) {
-    servers.proxies().forEach(proxy -> proxy.cut("escapement-" + nodes[node].pid() + "-"));
+    servers.proxies().forEach(proxy -> proxy.cut(clientOf(node)));
+  }
+
+  private String clientOf(int node) {
+    return "escapement-" + nodes[node].pid() + "-";
   }
 
   /** Changes a byte in some entries and tags, and adds a foreign record to each log. */

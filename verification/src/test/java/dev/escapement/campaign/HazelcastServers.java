@@ -60,7 +60,8 @@ final class HazelcastServers implements Servers {
   }
 
   @Override
-  public Map<String, Fault> faults(Random random) {
+  @SuppressWarnings("try") // The freeze is only held.
+  public Map<String, Fault> faults(Random random, Runnable removeQuiet) {
     Map<String, Fault> faults = new LinkedHashMap<>();
     faults.put(
         "KILL_MEMBER",
@@ -74,6 +75,15 @@ final class HazelcastServers implements Servers {
         () -> {
           Stream.of(members).forEach(Jvm::close);
           start();
+        });
+    faults.put(
+        PAUSE,
+        () -> {
+          int paused = random.nextInt(2);
+          try (AutoCloseable frozen = members[paused].freeze()) {
+            Campaign.until(members[1 - paused], "members?", "1");
+            removeQuiet.run();
+          }
         });
     return faults;
   }

@@ -37,12 +37,15 @@ final class History {
       }
     }
     operations.sort(Comparator.comparingLong(Operation::end));
-    operations.stream().filter(Operation::succeeded).forEach(this::note);
+    operations.forEach(this::note);
   }
 
   private void note(Operation operation) {
     if (operation.kind() == Kind.PUT) {
       endOfPut.put(operation.start(), operation.end());
+    }
+    if (!operation.succeeded()) {
+      return;
     }
     operation
         .invalidatedKeys()
@@ -73,7 +76,7 @@ final class History {
               Map.Entry<Long, Long> latest =
                   invalidationsOf(read.front(), read.target())
                       .floorEntry(read.start() - lag.toNanos());
-              // A put that failed may take effect at any later time.
+              // A put whose node died in it has no end. One that threw must undo no later write.
               long made =
                   read.value() > 0
                       ? read.value()

@@ -13,11 +13,11 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Runs under {@code -Pcampaign}. {@code -Dseed} chooses the faults, and {@code -Dservers} the
+ * Runs under {@code -Pcampaign}. {@code -Dseed} chooses the faults, {@code -Dfaults} their least number, and {@code -Dservers} the
  * store.
  */
 class LongCampaign {
-  private static final int FEWEST_FAULTS = 100;
+  private static final int FEWEST_FAULTS = Integer.getInteger("faults", 100);
 
   @Test
   @Timeout(value = 2, unit = TimeUnit.HOURS)
@@ -44,6 +44,6 @@ class LongCampaign {
     }
     History history = new History(folder);
     System.out.println(faults.size() + " faults, " + Campaign.check(history));
-    assertThat(history.operations.size()).isGreaterThanOrEqualTo(1_000_000);
+    assertThat(history.operations.size()).isGreaterThanOrEqualTo(10_000 * FEWEST_FAULTS);
   }
 }

@@ -22,7 +22,8 @@ public final class MemberMain {
     List<Integer> ports = Stream.of(arguments).skip(1).map(Integer::valueOf).toList();
     Config config =
         Loopback.member(arguments[0], ports.get(0), ports.get(1), ports.subList(2, ports.size()))
-            .setProperty("hazelcast.max.no.heartbeat.seconds", "30")
+            .setProperty("hazelcast.max.no.heartbeat.seconds", "15")
+            .setProperty("hazelcast.heartbeat.interval.seconds", "1")
             .setProperty("hazelcast.merge.first.run.delay.seconds", "3")
             .setProperty("hazelcast.merge.next.run.delay.seconds", "3")
             .addRingBufferConfig(

@@ -24,6 +24,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -50,6 +51,7 @@ public final class NodeMain {
   static final Duration TIMEOUT = Duration.ofMillis(400);
   static final Duration LEASE_TIME = Duration.ofSeconds(1);
   static final List<String> CACHES = List.of("hybrid", "jcache");
+  private static final int KIND_OFFSET = 3;
   private static final long BLOCK = -1;
   private static final Duration DAY = Duration.ofDays(1);
 
@@ -142,17 +144,13 @@ public final class NodeMain {
     InvocationHandler handler =
         (proxy, method, arguments) -> {
           Object result = method.invoke(store, arguments);
-          if (AFTER_CHANGE.get() != null
-              && method.getName().equals("execute")
-              && ((TierBatch) arguments[0])
-                  .steps().stream().anyMatch(step -> step.kind() == TierBatch.Kind.WRITE)) {
+          if (AFTER_CHANGE.get() != null && method.getName().equals("execute")) {
             CompletableFuture<Boolean> changed =
                 ((CompletableFuture<?>) result)
                     .handle(
                         (found, failure) ->
                             failure == null
-                                && ((TierBatch) arguments[0])
-                                    .conditionsHold(((TierBatch.Result) found).conditions()))
+                                && hasChanged((TierBatch) arguments[0], (TierBatch.Result) found))
                     .completeOnTimeout(false, TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
             if (changed.join()) {
               AFTER_CHANGE.get().run();
@@ -163,6 +161,19 @@ public final class NodeMain {
     return (TierStore)
         Proxy.newProxyInstance(
             TierStore.class.getClassLoader(), new Class<?>[] {TierStore.class}, handler);
+  }
+
+  /** Says whether a batch has made a plain write, or has swapped an entry in. */
+  private static boolean hasChanged(TierBatch batch, TierBatch.Result found) {
+    for (int index = 0; index < batch.steps().size(); index++) {
+      TierBatch.Step step = batch.steps().get(index);
+      ByteBuffer value = step.value();
+      boolean isEntry = value != null && value.get(value.position() + KIND_OFFSET) == 'V';
+      if (step.kind() == TierBatch.Kind.WRITE || (isEntry && step.holds(found.steps().get(index)))) {
+        return batch.conditionsHold(found.conditions());
+      }
+    }
+    return false;
   }
 
   static RemoteTier connect(String store, TierProvider.Location location) {
@@ -291,7 +302,12 @@ public final class NodeMain {
     if (command.startsWith("die ")) {
       return dieInAWrite(new Random(Long.parseLong(command.substring(4))));
     }
+    if (command.startsWith("put ")) {
+      String[] words = command.split(" ", -1);
+      return call(Kind.PUT, Integer.parseInt(words[1]), Integer.parseInt(words[2]));
+    }
     return switch (command) {
+      case "removeQuiet" -> removeQuiet(0) && removeQuiet(1);
       case "probe" ->
           call(Kind.REMOVE, 0, 0) && call(Kind.REMOVE, 1, 0) && call(Kind.WRITE_THROUGH, 0, 0);
       case "clear" -> call(Kind.CLEAR, 0, 0) && call(Kind.CLEAR, 1, 0);
@@ -304,10 +320,14 @@ public final class NodeMain {
     };
   }
 
+  private boolean removeQuiet(int front) {
+    return IntStream.range(Operation.HOT_KEYS, Operation.KEYS)
+        .allMatch(key -> call(Kind.REMOVE, front, key));
+  }
+
   /** Removes the quiet keys, and pushes those records out of the log. */
   private boolean flood(int front) {
-    return IntStream.range(Operation.HOT_KEYS, Operation.KEYS)
-            .allMatch(key -> call(Kind.REMOVE, front, key))
+    return removeQuiet(front)
         && IntStream.rangeClosed(0, Servers.LOG_CAPACITY)
             .allMatch(record -> call(Kind.REMOVE, front, 0));
   }

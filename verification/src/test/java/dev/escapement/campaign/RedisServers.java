@@ -42,11 +42,20 @@ final class RedisServers implements Servers {
   }
 
   @Override
-  public Map<String, Fault> faults(Random random) {
+  @SuppressWarnings("try") // The freeze is only held.
+  public Map<String, Fault> faults(Random random, Runnable removeQuiet) {
     Map<String, Fault> faults = new LinkedHashMap<>();
     faults.put("OLDER_SNAPSHOT", this::restartFromASnapshot);
     faults.put("FAILOVER", this::failOverToALaggingReplica);
     faults.put("FLUSH_AND_EVICT", () -> flushAndEvict(random));
+    faults.put(
+        PAUSE,
+        () -> {
+          try (AutoCloseable frozen = group.master().freeze()) {
+            group.failOver();
+            removeQuiet.run();
+          }
+        });
     return faults;
   }
 

@@ -12,6 +12,9 @@ interface Servers extends AutoCloseable {
   /** The most records that a log may hold. */
   int LOG_CAPACITY = 1000;
 
+  /** The fault that freezes a server until it is replaced. It is too slow for a short campaign. */
+  String PAUSE = "PAUSE_SERVER";
+
   /** Something that happens to the servers. They are on their way back when it returns. */
   interface Fault {
     void inflict() throws Exception;
@@ -27,8 +30,12 @@ interface Servers extends AutoCloseable {
 
   List<FaultProxy> proxies();
 
-  /** Returns the faults that only this store has, by name, in the order of a short campaign. */
-  Map<String, Fault> faults(Random random);
+  /**
+   * Returns the faults that only this store has, by name, in the order of a short campaign.
+   *
+   * @param removeQuiet waits until a node has removed the keys that are otherwise only read
+   */
+  Map<String, Fault> faults(Random random, Runnable removeQuiet);
 
   /** Waits until the servers have recovered. */
   void awaitHealthy();

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** One fault of each kind, on the store of a subclass. */
+/** One fault of each kind but the pause, on the store of a subclass. */
 @Timeout(value = 8, unit = TimeUnit.MINUTES)
 abstract class ShortCampaign {
   @TempDir Path folder;
@@ -21,7 +21,9 @@ abstract class ShortCampaign {
     try (Campaign campaign = new Campaign(servers(), folder, 1, 2)) {
       campaign.start();
       for (String fault : campaign.faults()) {
-        campaign.inflict(fault, fault.equals("HANG"));
+        if (!fault.equals(Servers.PAUSE)) {
+          campaign.inflict(fault, fault.equals("HANG"));
+        }
       }
     }
     History history = new History(folder);
