@@ -41,6 +41,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.logging.Handler;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
@@ -247,9 +248,30 @@ class ClusterSettingsTest {
   private static final class Undecodable implements Serializable {
     private static final long serialVersionUID = 1;
 
+    static final AtomicInteger ATTEMPTS = new AtomicInteger();
+
     private void readObject(ObjectInputStream in) throws ClassNotFoundException {
+      ATTEMPTS.incrementAndGet();
       throw new ClassNotFoundException("com.example.Foreign");
     }
+  }
+
+  @Test
+  void foreignObjectsAreMissesAndOurOwnClientRunsNoneOfTheirCode() {
+    HybridCache cache = node(Cluster.ownClient());
+    Stream.of("read", "put", "one", "two")
+        .forEach(key -> Cluster.slots(name).set("k:" + key, new Undecodable()));
+    int attempts = Undecodable.ATTEMPTS.get();
+    MEMBER.instance.getRingbuffer(Cluster.slots(name).getName()).add(new Undecodable());
+
+    assertThat(read(cache, "read")).isNull();
+    cache.set("put", String.class, "v");
+    assertThat(cache.getAllOrCreate(List.of("one", "two"), String.class, none -> Map.of()))
+        .isEmpty();
+    eventually(() -> assertThat(cache.statistics().logLosses()).isOne());
+    assertThat(read(cache, "put")).isEqualTo("v");
+    assertThat(cache.statistics().tierFaults()).isZero();
+    assertThat(Undecodable.ATTEMPTS).hasValue(attempts);
   }
 
   @ParameterizedTest

@@ -12,7 +12,8 @@ final class Signals {
     return () -> send("CONT", process);
   }
 
-  private static void send(String signal, Process process) throws IOException, InterruptedException {
+  private static void send(String signal, Process process)
+      throws IOException, InterruptedException {
     String command = "kill -" + signal + " " + process.pid();
     if (new ProcessBuilder("sh", "-c", command).start().waitFor() != 0) {
       throw new IOException(command + " has failed");

@@ -133,7 +133,8 @@ final class Campaign implements AutoCloseable {
       }
       case STALL_CONNECTION -> {
         // The first put arrives only after the two that follow it.
-        String put = "put " + random.nextInt(2) + " " + random.nextInt(Operation.HOT_KEYS, Operation.KEYS);
+        String put =
+            "put " + random.nextInt(2) + " " + random.nextInt(Operation.HOT_KEYS, Operation.KEYS);
         servers.proxies().forEach(proxy -> proxy.stallOpen(clientOf(node)));
         nodes[node].ask(put);
         Thread.sleep(millis);

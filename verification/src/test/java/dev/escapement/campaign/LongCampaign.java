@@ -13,8 +13,8 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Runs under {@code -Pcampaign}. {@code -Dseed} chooses the faults, {@code -Dfaults} their least number, and {@code -Dservers} the
- * store.
+ * Runs under {@code -Pcampaign}. {@code -Dseed} chooses the faults, {@code -Dfaults} their least
+ * number, and {@code -Dservers} the store.
  */
 class LongCampaign {
   private static final int FEWEST_FAULTS = Integer.getInteger("faults", 100);

@@ -169,7 +169,8 @@ public final class NodeMain {
       TierBatch.Step step = batch.steps().get(index);
       ByteBuffer value = step.value();
       boolean isEntry = value != null && value.get(value.position() + KIND_OFFSET) == 'V';
-      if (step.kind() == TierBatch.Kind.WRITE || (isEntry && step.holds(found.steps().get(index)))) {
+      if (step.kind() == TierBatch.Kind.WRITE
+          || (isEntry && step.holds(found.steps().get(index)))) {
         return batch.conditionsHold(found.conditions());
       }
     }

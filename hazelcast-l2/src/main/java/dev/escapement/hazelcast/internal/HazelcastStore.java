@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.hazelcast.cluster.Member;
 import com.hazelcast.map.IMap;
+import com.hazelcast.nio.serialization.HazelcastSerializationException;
 import com.hazelcast.ringbuffer.OverflowPolicy;
 import com.hazelcast.ringbuffer.ReadResultSet;
 import com.hazelcast.ringbuffer.StaleSequenceException;
@@ -29,6 +30,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -94,6 +96,22 @@ public final class HazelcastStore implements TierStore {
                         isCurrent(structures)
                             ? CompletableFuture.completedFuture(found)
                             : reading(call)));
+  }
+
+  /** Makes a call, and again after dropping the foreign objects that it could not decode. */
+  private <T extends @Nullable Object> CompletableFuture<T> decoding(
+      List<String> keys, Supplier<CompletableFuture<T>> call) {
+    return call.get()
+        .exceptionallyCompose(
+            failure ->
+                Failures.unwrap(failure) instanceof HazelcastSerializationException
+                    ? blocking(
+                            structures -> {
+                              keys.forEach(structures::dropIfUndecodable);
+                              return true;
+                            })
+                        .thenCompose(dropped -> call.get())
+                    : CompletableFuture.failedFuture(failure));
   }
 
   private boolean isCurrent(MapAndLog structures) {
@@ -176,6 +194,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<@Nullable ByteBuffer> get(String key) {
+    return this.<@Nullable ByteBuffer>decoding(List.of(key), () -> getOne(key));
+  }
+
+  private CompletableFuture<@Nullable ByteBuffer> getOne(String key) {
     return this.<@Nullable ByteBuffer>reading(
         structures ->
             ASYNC_IS_CHEAP && !structures.hasNearCache()
@@ -187,6 +209,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<List<@Nullable ByteBuffer>> getAll(List<String> keys) {
+    return decoding(keys, () -> getMany(keys));
+  }
+
+  private CompletableFuture<List<@Nullable ByteBuffer>> getMany(List<String> keys) {
     return reading(
         structures ->
             keys.size() == 1 || ASYNC_IS_CHEAP || structures.hasNearCache()
@@ -308,10 +334,12 @@ public final class HazelcastStore implements TierStore {
   private CompletableFuture<@Nullable ByteBuffer> add(
       String key, ByteBuffer value, @Nullable Duration timeToLive) {
     byte[] bytes = Buffers.copyOf(value);
-    return this.<@Nullable ByteBuffer>blocking(
+    Function<MapAndLog, @Nullable ByteBuffer> add =
         structures ->
             bufferOrNull(
-                structures.slots().putIfAbsent(key, bytes, seconds(timeToLive), TimeUnit.SECONDS)));
+                structures.slots().putIfAbsent(key, bytes, seconds(timeToLive), TimeUnit.SECONDS));
+    return this.<@Nullable ByteBuffer>decoding(
+        List.of(key), () -> this.<@Nullable ByteBuffer>blocking(add));
   }
 
   @Override
@@ -352,7 +380,15 @@ public final class HazelcastStore implements TierStore {
   private static List<ByteBuffer> records(ReadResultSet<Object> found, long sequence) {
     return found.size() == 0 || found.getSequence(0) != sequence
         ? List.of()
-        : IntStream.range(0, found.size()).mapToObj(index -> buffer(found.get(index))).toList();
+        : IntStream.range(0, found.size()).mapToObj(index -> recordAt(found, index)).toList();
+  }
+
+  private static ByteBuffer recordAt(ReadResultSet<Object> found, int index) {
+    try {
+      return buffer(found.get(index));
+    } catch (HazelcastSerializationException foreign) {
+      return buffer(foreign);
+    }
   }
 
   private static boolean isOutOfRange(@Nullable Throwable failure) {

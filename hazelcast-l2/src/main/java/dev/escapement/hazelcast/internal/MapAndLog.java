@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.hazelcast.core.EntryView;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.map.IMap;
+import com.hazelcast.nio.serialization.HazelcastSerializationException;
 import com.hazelcast.ringbuffer.Ringbuffer;
 import dev.escapement.internal.Buffers;
 import dev.escapement.internal.tiering.SlotRoles;
@@ -61,6 +62,14 @@ record MapAndLog(
 
   @Nullable Object read(String slot) {
     return hasNearCache ? readFromOwner(slots, slot) : slots.get(slot);
+  }
+
+  void dropIfUndecodable(String slot) {
+    try {
+      var unused = read(slot);
+    } catch (HazelcastSerializationException foreign) {
+      slots.delete(slot);
+    }
   }
 
   /** Passes any Near Cache by. */

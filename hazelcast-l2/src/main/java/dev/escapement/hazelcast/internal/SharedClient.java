@@ -3,6 +3,7 @@ package dev.escapement.hazelcast.internal;
 import com.hazelcast.client.HazelcastClient;
 import com.hazelcast.client.config.ClientConfig;
 import com.hazelcast.client.config.ClientConnectionStrategyConfig;
+import com.hazelcast.config.JavaSerializationFilterConfig;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.map.IMap;
 import dev.escapement.internal.concurrent.Background;
@@ -98,6 +99,10 @@ public final class SharedClient {
             .setProperty("hazelcast.client.heartbeat.interval", "1000")
             .setProperty("hazelcast.client.heartbeat.timeout", "10000")
             .setProperty("hazelcast.client.invocation.timeout.seconds", "2");
+    // Whoever reaches the cluster can write to it, and the tier itself stores no objects.
+    JavaSerializationFilterConfig noObjects = new JavaSerializationFilterConfig();
+    noObjects.setDefaultsDisabled(true).getWhitelist().addClasses(String.class.getName());
+    config.getSerializationConfig().setJavaSerializationFilterConfig(noObjects);
     config.getMetricsConfig().setEnabled(false);
     config
         .getNetworkConfig()

@@ -3,12 +3,17 @@ package dev.escapement.internal.tiering;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 
-/** Tells a store which slots are not entries, where its server makes it treat those differently. */
+/** Tells a store what a slot is for, where its server makes it treat some differently. */
 public final class SlotRoles {
   /** The slot of the token that every entry of the cache needs. It has no time to live. */
   public static final String CACHE_TOKEN = TagTokens.slotOf(TagTokens.WHOLE_CACHE);
 
   private SlotRoles() {}
+
+  /** Says whether a slot is that of a key. */
+  public static boolean isEntry(String slot) {
+    return slot.startsWith(EntrySlots.PREFIX);
+  }
 
   /** Says whether a slot holds the token of a tag, or of the whole cache. */
   public static boolean isToken(String slot) {

@@ -30,7 +30,7 @@ final class BatchScript {
   private static final byte[] NO = {};
   private static final int ALL = Integer.MAX_VALUE;
 
-  /** What stands for ever. The policies {@code volatile-*} evict only keys that have a lifetime. */
+  /** That of an eternal entry, since the policies {@code volatile-*} spare keys that have none. */
   private static final Duration LONGEST_LIFE = Duration.ofDays(1000 * 365);
 
   private static final byte[] NO_DEADLINE = {};
@@ -211,7 +211,7 @@ final class BatchScript {
     if (timeToLive != null && timeToLive.compareTo(LONGEST_LIFE) < 0) {
       return text(Math.max(0, timeToLive.toMillis()) + 2);
     }
-    return step.key().equals(SlotRoles.CACHE_TOKEN) ? FOR_EVER : text(LONGEST_LIFE.toMillis());
+    return SlotRoles.isEntry(step.key()) ? text(LONGEST_LIFE.toMillis()) : FOR_EVER;
   }
 
   private static List<@Nullable ByteBuffer> found(
