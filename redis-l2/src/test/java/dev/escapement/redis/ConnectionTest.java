@@ -217,7 +217,7 @@ class ConnectionTest {
 
     server.kill();
     eventually(() -> assertThat(own.isTierAvailable()).isFalse());
-    assertThat(warnings.messages).anyMatch(message -> message.startsWith("Cache own"));
+    eventually(() -> assertThat(warnings.messages).anyMatch(text -> text.startsWith("Cache own")));
   }
 
   @Test

@@ -84,6 +84,7 @@ final class Link implements Session.Events {
         () -> {
           if (doubted.equals(session) && !wanted) {
             wanted = true;
+            awaitShutdownOf(doubted);
             connectSoon();
           }
         });
@@ -97,10 +98,18 @@ final class Link implements Session.Events {
             wanted = true;
             attempt = null; // One that is under way may be waiting for the same server.
             awaitedSince = System.nanoTime();
+            awaitShutdownOf(lost);
             replace(null, new CompletableFuture<>());
             connectSoon();
           }
         });
+  }
+
+  /** A client that is asked to connect while it shuts down logs errors. */
+  private void awaitShutdownOf(Session troubled) {
+    if (troubled.wasClosedByClient()) {
+      nextAttempt = System.nanoTime() + LONGEST_PAUSE_NANOS;
+    }
   }
 
   private void replace(@Nullable Session next, CompletableFuture<Session> forCalls) {

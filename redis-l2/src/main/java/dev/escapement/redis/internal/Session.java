@@ -180,7 +180,7 @@ final class Session {
     String message = String.valueOf(failure.getMessage());
     if (!(failure instanceof RedisCommandExecutionException) || message.startsWith("READONLY")) {
       events.doubt(this);
-      if (stoppedByApplication || (!closed && isClosed(commands))) {
+      if (stoppedByApplication || wasClosedByClient()) {
         return Refusals.clientStopped();
       }
     } else if (message.startsWith("MOVED") && !dialer.isCluster()) {
@@ -189,6 +189,10 @@ final class Session {
           failure);
     }
     return Refusals.explain(failure);
+  }
+
+  boolean wasClosedByClient() {
+    return !closed && connections.stream().anyMatch(Session::isClosed);
   }
 
   boolean isConnected() {
@@ -213,7 +217,7 @@ final class Session {
     if (closed) {
       return;
     }
-    stoppedByApplication = isClosed(commands) || dialer.isStopped();
+    stoppedByApplication = wasClosedByClient() || dialer.isStopped();
     closed = true;
     endSignals();
     for (ScriptCall call : List.copyOf(pending)) {
