@@ -55,8 +55,8 @@ final class Campaign implements AutoCloseable {
     this.servers = servers;
     this.folder = folder;
     random = new Random(seed);
-    serverFaults = servers.faults(random, () -> until(nodes[0], "removeQuiet", "true"));
     nodes = new Jvm[nodeCount];
+    serverFaults = servers.faults(random, () -> until(nodes[0], "removeQuiet", "true"));
   }
 
   /** Returns the name of each kind of fault. */
