@@ -14,6 +14,7 @@ import dev.escapement.benchmarks.sizing.FootprintCommand;
 import dev.escapement.benchmarks.spring.FirstCacheCommand;
 import dev.escapement.benchmarks.spring.SpringCommand;
 import dev.escapement.benchmarks.support.BadInputException;
+import dev.escapement.benchmarks.tier.CodecCommand;
 import dev.escapement.benchmarks.tier.RedisCommand;
 import dev.escapement.benchmarks.tier.TierCommand;
 import picocli.CommandLine;
@@ -60,6 +61,7 @@ public final class Main implements Runnable {
     line.addSubcommand(new CurveCostCommand());
     line.addSubcommand(new TierCommand());
     line.addSubcommand(new RedisCommand());
+    line.addSubcommand(new CodecCommand());
     line.addSubcommand(new RangesCommand());
     line.addSubcommand(new EventsCommand());
 

@@ -15,7 +15,7 @@ import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.entry.Codec;
 import dev.escapement.internal.entry.EncodedValue;
 import dev.escapement.internal.entry.EntryKind;
-import dev.escapement.internal.entry.JavaCodec;
+import dev.escapement.internal.entry.ObjectCodec;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.tiering.TierCounters;
@@ -77,7 +77,7 @@ final class BuilderFront implements Front {
     return EntryKind.of(
         name == null
             ? Codec.BY_REFERENCE
-            : JavaCodec.of(name, options, Object.class, Object.class, loader),
+            : ObjectCodec.of(name, options, Object.class, Object.class, loader),
         Integer.MAX_VALUE);
   }
 

@@ -15,6 +15,7 @@ import dev.escapement.internal.core.Reads;
 import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EncodedValue;
+import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.entry.TypedCodec;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
@@ -250,9 +251,23 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
       implements HybridEntry<T> {}
 
   private Checked setting(String key, Type type, @Nullable Object value, EntryOptions options) {
-    Write write =
-        core.entries.write(checked(key), value, core.entries.rules(options), codecs.of(type, core));
-    return new Checked(List.of(key), Set.of(), () -> core.writes.put(key, write));
+    checked(key);
+    EntryRules rules = core.entries.rules(options);
+    TypedCodec codec = codecs.of(type, core);
+    try {
+      Write write = core.entries.write(key, value, rules, codec);
+      return new Checked(List.of(key), Set.of(), () -> core.writes.put(key, write));
+    } catch (RuntimeException refusal) {
+      if (!core.store.isRemote()) {
+        throw refusal;
+      }
+      return new Checked(
+          List.of(key),
+          Set.of(),
+          () -> {
+            throw core.store.withoutOldValues(List.of(key), refusal);
+          });
+    }
   }
 
   private Checked removing(Collection<String> keys) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.Serializer;
 import dev.escapement.SerializerFactory;
+import dev.escapement.Serializers;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.Front;
 import dev.escapement.internal.entry.EntryKind;
@@ -51,7 +52,8 @@ final class TypedCodecs implements Front {
   @Override
   public EntryKind entryKind(Options options, TierCounters counters, ClassLoader loader) {
     return EntryKind.of(
-        new TypedCodec(byte[].class, null, options, counters.rejected::add), maximumKeyLength);
+        new TypedCodec(byte[].class, Serializers.bytes(), options, counters.rejected::add),
+        maximumKeyLength);
   }
 
   @Override

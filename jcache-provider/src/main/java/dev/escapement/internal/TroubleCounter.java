@@ -25,6 +25,11 @@ public final class TroubleCounter {
     add(warn ? Level.WARNING : Level.DEBUG, message, cause);
   }
 
+  /** Adds trouble that is a warning however much came before. */
+  public void addLoudly(String message) {
+    add(Level.WARNING, message, null);
+  }
+
   /** Adds trouble that the user has been warned of already. */
   public void addQuietly(String message, @Nullable Throwable cause) {
     add(Level.DEBUG, message, cause);

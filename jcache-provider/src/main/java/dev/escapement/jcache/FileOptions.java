@@ -1,6 +1,7 @@
 package dev.escapement.jcache;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.Serializer;
 import dev.escapement.internal.options.Kind;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Option.Group;
@@ -45,6 +46,9 @@ final class FileOptions {
     if (target.getRemote().isPresent()
         || (file.<Boolean>get(Option.REMOTE) && target.isStoreByValue() && !target.isLocalOnly())) {
       RemoteOptions lower = new RemoteOptions(file.only(option -> option.group == Group.TIER_USE));
+      if (file.has(Option.SERIALIZER)) {
+        lower = lower.withSerializer(file.<Factory<Serializer<?>>>get(Option.SERIALIZER).create());
+      }
       target.setRemote(target.getRemote().orElse(RemoteOptions.defaults()).orElse(lower));
     }
   }

@@ -21,7 +21,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
   @Override
   public boolean store(V value, EntryOptions options) {
     Write write =
-        cache.entries.write(
+        cache.entries.loaded(
             cache.entries.showsKeys() ? cache.entries.key(captured) : captured,
             value,
             cache.entries.rules(options),

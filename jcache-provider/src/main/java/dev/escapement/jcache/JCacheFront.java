@@ -9,7 +9,7 @@ import dev.escapement.internal.core.Writer;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.entry.Codec;
 import dev.escapement.internal.entry.EntryKind;
-import dev.escapement.internal.entry.JavaCodec;
+import dev.escapement.internal.entry.ObjectCodec;
 import dev.escapement.internal.load.LoadFrame;
 import dev.escapement.internal.load.Source;
 import dev.escapement.internal.options.Option;
@@ -57,7 +57,7 @@ final class JCacheFront<K, V> implements Front {
     boolean byValue = configuration.isStoreByValue();
     Codec codec =
         options.has(Option.TIER)
-            ? JavaCodec.of(name, options, keyType, valueType, loader)
+            ? ObjectCodec.of(name, options, keyType, valueType, loader)
             : byValue
                 ? Codec.byValue(options.<Copier<Object>>find(Option.COPIER).orElse(null))
                 : Codec.BY_REFERENCE;

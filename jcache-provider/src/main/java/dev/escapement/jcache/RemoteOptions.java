@@ -1,5 +1,6 @@
 package dev.escapement.jcache;
 
+import dev.escapement.Serializer;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
@@ -201,7 +202,8 @@ public final class RemoteOptions implements Serializable {
   /**
    * Returns these options with more classes that keys and values may hold.
    *
-   * @param patterns class names, in which {@code *} stands for any text
+   * @param patterns class names, in which {@code *} stands for any text. An exact name also allows
+   *     the declared types of its class's fields
    */
   public RemoteOptions withAllowedClasses(String... patterns) {
     return with(
@@ -212,6 +214,19 @@ public final class RemoteOptions implements Serializable {
   /** Returns the classes that are allowed beyond the built-in ones. */
   public List<String> allowedClasses() {
     return values.get(Option.ALLOWED_CLASSES);
+  }
+
+  /**
+   * Returns these options with a serializer that writes and reads values, in place of the built-in
+   * format. It alone decides what is kept, and which bytes are safe to read.
+   */
+  public RemoteOptions withSerializer(Serializer<?> serializer) {
+    return with(Option.SERIALIZER, serializer);
+  }
+
+  /** Returns the serializer of values, if set. */
+  public Optional<Serializer<?>> serializer() {
+    return values.find(Option.SERIALIZER);
   }
 
   /** Returns these options, with what they leave unset taken from others. */

@@ -317,7 +317,7 @@ class JCacheTierTest extends OnMemoryTier {
         .hasMessageContaining("allowedClasses: [\"" + Secret.class.getName() + "\"]");
     assertThatThrownBy(() -> strict.put("k", new byte[1 << 20]))
         .hasMessageContaining("maximumPayloadBytes");
-    assertThat(strict.get("k")).isEqualTo(1);
+    assertThat(strict.get("k")).isNull();
     node(
             RemoteOptions.defaults().withTier(tiers.get(1)).withAllowedClasses("dev.escapement.*"),
             options -> {})

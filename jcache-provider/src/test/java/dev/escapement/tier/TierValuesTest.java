@@ -1,5 +1,6 @@
 package dev.escapement.tier;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,6 +11,8 @@ import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.escapement.EntryOptions;
 import dev.escapement.Serializer;
+import dev.escapement.Serializers;
+import dev.escapement.cache.Escapement;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridCacheBuilder;
 import dev.escapement.hybrid.TypeRef;
@@ -23,16 +26,25 @@ import java.io.ObjectOutputStream;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
+import java.util.AbstractList;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.spi.CachingProvider;
@@ -46,12 +58,16 @@ class TierValuesTest extends OnMemoryTier {
   }
 
   private List<Cache<String, Object>> jcaches() {
-    List<Cache<String, Object>> nodes = new ArrayList<>();
+    return jcaches(RemoteOptions.defaults());
+  }
+
+  private <K> List<Cache<K, Object>> jcaches(RemoteOptions options) {
+    List<Cache<K, Object>> nodes = new ArrayList<>();
     for (var tier : tiers) {
       CachingProvider provider = new EscapementCachingProvider();
       open.push(provider);
       RemoteOptions remote =
-          RemoteOptions.defaults()
+          options
               .withTier(tier)
               .withTimeout(ofSeconds(20))
               .withConnectWait(ofSeconds(60))
@@ -59,7 +75,7 @@ class TierValuesTest extends OnMemoryTier {
       nodes.add(
           provider
               .getCacheManager()
-              .createCache(name, new EscapementConfiguration<String, Object>().setRemote(remote)));
+              .createCache(name, new EscapementConfiguration<K, Object>().setRemote(remote)));
     }
     return nodes;
   }
@@ -80,7 +96,7 @@ class TierValuesTest extends OnMemoryTier {
     assertThatThrownBy(() -> node.put("k", value))
         .isInstanceOf(CacheException.class)
         .hasMessageContainingAll(words);
-    assertThat(node.get("k")).isEqualTo("before");
+    assertThat(node.get("k")).isNull();
   }
 
   static class Member implements Serializable {
@@ -175,24 +191,217 @@ class TierValuesTest extends OnMemoryTier {
   }
 
   @Test
-  void whatJavaSerializationWouldDamageIsRefusedWithItsPath() {
+  void whatCannotBeSharedIsRefusedWithItsPath() {
     var node = jcaches().get(0);
     Entity entity = new Entity();
-    entity.link = new Identified();
-    assertRefused(node, entity, "Entity.link", "what it holds Serializable");
-    assertRefused(node, new Box(Map.of("a", new Object())), "Box.content[a]", "not Serializ");
+    entity.link = Thread.currentThread();
+    assertRefused(node, entity, "Entity.link is a java.lang.Thread");
+    assertRefused(node, new Box(Map.of("a", (Runnable) () -> {})), "Box.content[a] is a lambda");
+    assertRefused(node, new Box(Pattern.compile("a")), "Box.content", "allowedClasses");
+  }
 
+  @Test
+  void cycleThatIsEnteredThroughARecordOrAFixedListIsKept() {
+    var nodes = jcaches();
     Member member = new Member("a", null);
-    for (Object holder : List.of(List.of(member), Set.of(member), new Box(member))) {
-      member.link = holder;
-      assertRefused(node, holder, ".link", "cannot restore the cycle", "refer back by an id");
+    member.link = new Box(List.of(member));
+    nodes.get(0).put("k", member.link);
+    Box copy = (Box) nodes.get(1).get("k");
+    assertThat(((Member) ((List<?>) copy.content()).get(0)).link).isSameAs(copy);
+  }
+
+  public static final class Unit {
+    static final Unit METRE = new Unit();
+    public String symbol = "m";
+  }
+
+  public static class Stock {
+    public int hash = 7;
+    private boolean isActive = true;
+
+    public boolean isActive() {
+      return isActive;
+    }
+  }
+
+  record Ordered(Set<String> names) {}
+
+  record Sorted(SortedMap<String, Integer> counts) {
+    static final Comparator<String> BY_LENGTH = Comparator.comparing(String::length);
+  }
+
+  record Measured(Unit unit) {}
+
+  record Secret(String name, @JsonIgnore String password) {}
+
+  /** Returns what the second node of each front has for a value that the first has stored. */
+  @SuppressWarnings("unchecked")
+  private <T> List<T> onOtherNodes(T value) {
+    String key = UUID.randomUUID().toString();
+    var jcaches = jcaches();
+    jcaches.get(0).put(key, value);
+    var hybrids = hybrids(builder -> builder);
+    Class<T> type = (Class<T>) value.getClass();
+    hybrids.get(0).set("typed " + key, type, value);
+    return List.of(
+        (T) jcaches.get(1).get(key),
+        hybrids.get(1).get("typed " + key, type).orElseThrow().value());
+  }
+
+  @Test
+  void ordersComparatorsConstantsAndAllFieldsAreKept() {
+    assertThat(onOtherNodes(new Ordered(new LinkedHashSet<>(List.of("c", "a", "b")))))
+        .allSatisfy(copy -> assertThat(copy.names).containsExactly("c", "a", "b"));
+    for (Comparator<String> order :
+        List.of(
+            Comparator.<String>reverseOrder(), String.CASE_INSENSITIVE_ORDER, Sorted.BY_LENGTH)) {
+      SortedMap<String, Integer> counts = new TreeMap<>(order);
+      counts.putAll(Map.of("a", 1, "BB", 2));
+      assertThat(onOtherNodes(new Sorted(counts)))
+          .allSatisfy(
+              copy -> {
+                copy.counts.put("bbb", 3);
+                assertThat(copy.counts.keySet())
+                    .containsExactlyElementsOf(Stream.of("a", "BB", "bbb").sorted(order).toList());
+              });
+    }
+    assertThat(onOtherNodes(new Measured(Unit.METRE))).allMatch(copy -> copy.unit == Unit.METRE);
+    assertThat(onOtherNodes(new Secret("a", "b"))).containsOnly(new Secret("a", "b"));
+    Stock stock = new Stock();
+    stock.hash = 8;
+    stock.isActive = false;
+    assertThat(onOtherNodes(stock)).allMatch(copy -> copy.hash == 8 && !copy.isActive());
+  }
+
+  @Test
+  void hybridValueStaysJsonWhereThatLosesNothing() {
+    hybrids(builder -> builder).get(0).set("k", Secret.class, new Secret("a", null));
+    assertThat(new String(slots().get("k:k"), ISO_8859_1)).contains("{\"name\":\"a\"}");
+  }
+
+  @Test
+  void hybridEntryOfAnotherTypeIsAMiss() {
+    var nodes = hybrids(builder -> builder);
+    nodes.get(0).set("list", new TypeRef<List<Integer>>() {}, List.of(1), EntryOptions.defaults());
+    nodes.get(0).set("text", String.class, "990");
+    assertThat(nodes.get(1).get("list", new TypeRef<List<String>>() {}, EntryOptions.defaults()))
+        .isEmpty();
+    assertThat(nodes.get(1).get("list", String.class)).isEmpty();
+    assertThat(nodes.get(1).get("list", byte[].class)).isEmpty();
+    assertThat(nodes.get(1).get("text", Integer.class)).isEmpty();
+    assertThat(nodes.get(1).getOrCreate("text", Integer.class, context -> 5)).isEqualTo(5);
+  }
+
+  /** Its equals looks deeper into its member than that one's own does. */
+  record Linked(Member member) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Linked that && member.link.equals(that.member.link);
     }
 
-    Object chain = null;
-    for (int depth = 0; depth < 100_000; depth++) {
-      chain = new Member("link", chain);
+    @Override
+    public int hashCode() {
+      return member.link.hashCode();
     }
-    assertRefused(node, chain, "nested more than 24 deep", "in a list");
+  }
+
+  @Test
+  void unequalKeysThatLookAlikeNeverGetEachOthersValues() {
+    List<Cache<Object, Object>> nodes = jcaches(RemoteOptions.defaults());
+    nodes.get(0).put(new Linked(new Member("a", 1)), "one");
+    assertThat(nodes.get(1).get(new Linked(new Member("a", 2)))).isNull();
+    assertThat(nodes.get(1).get(new Linked(new Member("a", 1)))).isEqualTo("one");
+  }
+
+  @Test
+  void putThatFailsRemovesTheKeyInEveryFront() {
+    String large = "x".repeat(2 << 20);
+    var jcaches = jcaches();
+    for (Consumer<Cache<String, Object>> put :
+        List.<Consumer<Cache<String, Object>>>of(
+            cache -> cache.put("k", large),
+            cache -> cache.getAndPut("k", large),
+            cache -> cache.replace("k", large),
+            cache -> cache.putAll(Map.of("k", "new", "other", Pattern.compile("a"))))) {
+      jcaches.get(0).put("k", "old");
+      assertThatThrownBy(() -> put.accept(jcaches.get(0)))
+          .isInstanceOf(UnshareableValueException.class);
+      assertThat(jcaches).allMatch(node -> node.get("k") == null);
+    }
+    jcaches.get(0).put("k", "old");
+    assertThatThrownBy(() -> jcaches.get(0).putIfAbsent("k", large))
+        .hasMessageContaining("maximumPayloadBytes");
+    assertThat(jcaches.get(0).get("k")).isEqualTo("old");
+
+    var built =
+        Escapement.newBuilder()
+            .remote(name, RemoteOptions.defaults().withTier(tiers.get(0)))
+            .<String, String>build();
+    open.push(built::close);
+    assertThatThrownBy(() -> built.put("k", large)).isInstanceOf(UnshareableValueException.class);
+    assertThat(built.getIfPresent("k")).isNull();
+
+    var hybrids = hybrids(builder -> builder);
+    hybrids.get(0).set("k", String.class, "old");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> hybrids.get(0).set("k", String.class, large));
+    assertThat(hybrids).allMatch(node -> node.get("k", String.class).isEmpty());
+  }
+
+  /** It is far larger than any heap, if all of it is written. */
+  private static final class Endless extends AbstractList<String> {
+    private final String text = "x".repeat(100_000);
+
+    @Override
+    public String get(int index) {
+      return text;
+    }
+
+    @Override
+    public int size() {
+      return Integer.MAX_VALUE;
+    }
+  }
+
+  @Test
+  void largeValueIsRefusedWhileItIsWritten() {
+    List<Long> numbers = Collections.nCopies(2_000_000, 1L << 40);
+    assertRefused(jcaches().get(0), new ArrayList<>(numbers), "maximumPayloadBytes");
+    HybridCache hybrid = hybrids(builder -> builder).get(0);
+    assertThatIllegalArgumentException()
+        .isThrownBy(
+            () ->
+                hybrid.set(
+                    "k", new TypeRef<List<String>>() {}, new Endless(), EntryOptions.defaults()))
+        .withMessageContaining("maximumPayloadBytes");
+  }
+
+  @Test
+  void loadedValueThatCannotBeSharedIsReturnedAndNotCached() {
+    var built =
+        Escapement.newBuilder()
+            .remote(name, RemoteOptions.defaults().withTier(tiers.get(0)))
+            .<String, Object>build();
+    open.push(built::close);
+    Runnable unshareable = () -> {};
+    assertThat(built.get("k", key -> unshareable)).isSameAs(unshareable);
+    assertThat(built.get("k", key -> "loaded again")).isEqualTo("loaded again");
+  }
+
+  @Test
+  void jcacheAndTheBuilderTakeASerializer() {
+    RemoteOptions options =
+        RemoteOptions.defaults()
+            .withSerializer(Serializers.json().create(Line.class).orElseThrow());
+    Line line = new Line("a", Optional.empty());
+    this.<String>jcaches(options).get(0).put("k", line);
+    assertThat(new String(slots().get("k:sk"), ISO_8859_1)).contains("\"sku\":\"a\"");
+
+    var built =
+        Escapement.newBuilder().remote(name, options.withTier(tiers.get(1))).<String, Line>build();
+    open.push(built::close);
+    assertThat(built.getIfPresent("k")).isEqualTo(line);
+    assertThat(jcaches().get(0).get("k")).as("on a node without it").isNull();
   }
 
   @Test
@@ -260,56 +469,41 @@ class TierValuesTest extends OnMemoryTier {
   private static Account account(String owner) {
     Account account = new Account();
     account.owner = owner;
-    account.scratch = "may be lost";
-    account.password = "may be lost too";
+    account.scratch = "scratch";
+    account.password = "password";
     return account;
   }
 
   @Test
-  void whatJsonWouldDamageIsRefusedWithItsPath() {
+  void whatJsonWouldDamageIsStoredByItsFieldsIfItsClassesAreDeclared() {
     var nodes = hybrids(builder -> builder);
-    HybridCache node = nodes.get(0);
     Account account = account("a");
-    IntStream.range(0, 20).forEach(index -> account.linked.add(account("linked " + index)));
-    node.set("k", Account.class, account);
+    account.id = 42;
+    account.linked.add(account);
+    nodes.get(0).set("k", Account.class, account);
+    TypeRef<Map<String, Object>> map = new TypeRef<>() {};
+    nodes.get(0).set("map", map, Map.of("count", 1L), EntryOptions.defaults());
 
-    account.linked.iterator().next().id = 42;
+    Account copy = nodes.get(1).get("k", Account.class).orElseThrow().value();
+    assertThat(List.of(copy.id(), copy.scratch, copy.password))
+        .containsExactly(42, account.scratch, account.password);
+    assertThat(copy.linked).containsExactly(copy);
+    assertThat(nodes.get(1).get("map", map, EntryOptions.defaults()).orElseThrow().value())
+        .containsEntry("count", 1L);
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> node.set("k", Account.class, account))
-        .withMessageContainingAll("Account.linked[0].id", "serializer");
-    assertThatIllegalArgumentException()
-        .isThrownBy(() -> node.getOrCreate("new", Account.class, context -> new Savings()))
-        .withMessageContaining("would come back as a " + Account.class.getName());
-    assertThatIllegalArgumentException()
-        .isThrownBy(
-            () ->
-                node.set(
-                    "k",
-                    new TypeRef<Map<String, Object>>() {},
-                    Map.of("count", 1L),
-                    EntryOptions.defaults()))
-        .withMessageContaining("[count] is a java.lang.Long");
-    account.linked = Set.of(account);
-    assertThatIllegalArgumentException().isThrownBy(() -> node.set("k", Account.class, account));
-
-    assertThat(nodes)
-        .extracting(each -> each.get("k", Account.class).orElseThrow().value())
-        .allMatch(copy -> copy.linked.size() == 20 && copy.id() == 0 && copy.scratch == null);
+        .isThrownBy(() -> nodes.get(0).set("k", Account.class, new Savings()))
+        .withMessageContainingAll(
+            "would come back as a " + Account.class.getName(), "is not declared", "serializer");
   }
 
   /** It changes while it is written, as if another thread were counting. */
-  public static class Tally implements Serializable {
-    public AtomicInteger count = new AtomicInteger();
-    @JsonIgnore public Object trigger;
+  static final class Counting implements Serializable {
+    private final AtomicInteger count;
 
-    public int getLast() {
-      return count.getAndIncrement();
+    Counting(AtomicInteger count) {
+      this.count = count;
     }
 
-    public void setLast(int unused) {}
-  }
-
-  record Counting(AtomicInteger count) implements Serializable {
     private Object writeReplace() {
       count.incrementAndGet();
       return "counted";
@@ -318,15 +512,12 @@ class TierValuesTest extends OnMemoryTier {
 
   @Test
   void valueThatChangesDuringThePutIsNotTakenForDamaged() {
-    Tally tally = new Tally();
-    tally.trigger = new Counting(tally.count);
+    AtomicInteger count = new AtomicInteger();
+    Member member = new Member("a", null);
+    member.link = List.of(count, new Counting(count), member);
     Cache<String, Object> jcache = jcaches().get(0);
-    jcache.put("jcache", tally);
-    assertThat(((Tally) jcache.get("jcache")).count).hasValue(0);
-    HybridCache hybrid = hybrids(builder -> builder).get(0);
-    int before = tally.count.get();
-    hybrid.set("hybrid", Tally.class, tally);
-    assertThat(hybrid.get("hybrid", Tally.class).orElseThrow().value().count).hasValue(before);
+    jcache.put("k", member);
+    assertThat((List<?>) ((Member) jcache.get("k")).link).element(1).isEqualTo("counted");
   }
 
   @Test

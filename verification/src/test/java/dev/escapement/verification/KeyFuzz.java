@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.escapement.internal.copy.GraphFormat;
 import dev.escapement.internal.serial.AllowList;
 import dev.escapement.internal.serial.CanonicalKeys;
-import dev.escapement.internal.serial.JavaSerializer;
 import java.time.Month;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class KeyFuzz {
   private static final CanonicalKeys KEYS =
       new CanonicalKeys(
-          "c", new JavaSerializer("c", new AllowList(List.of()), KeyFuzz.class.getClassLoader()));
+          "c", new GraphFormat(new AllowList(List.of(), KeyFuzz.class.getClassLoader())), 1 << 20);
 
   static Stream<byte[]> seeds() {
     return Stream.of("i1", "D1.0", "d0x1.0p-1", "t1970-01-01T00:00:00Z", "\4\0\1\5\2\3\6\1\2\7")

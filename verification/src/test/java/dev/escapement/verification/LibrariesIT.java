@@ -76,7 +76,7 @@ class LibrariesIT {
       assertWorksApartFromJson(jvm);
       assertThat(jvm.ask("write\t0"))
           .contains("IllegalStateException", "Numbers", "tools.jackson.core:jackson-databind");
-      assertThat(jvm.ask("share")).contains("CacheException", "needs Jackson", "Serializable");
+      assertThat(jvm.ask("share")).isEqualTo("true");
     }
   }
 

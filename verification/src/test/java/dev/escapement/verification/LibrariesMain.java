@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.escapement.Serializer;
 import dev.escapement.Serializers;
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.copy.GraphFormat;
 import dev.escapement.internal.serial.AllowList;
-import dev.escapement.internal.serial.JavaSerializer;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.release.JsonSamples;
@@ -52,10 +52,10 @@ final class LibrariesMain {
         }
       }
       case "share" -> {
-        JavaSerializer tier =
-            new JavaSerializer("c", new AllowList(List.of("dev.*")), Sample.class.getClassLoader());
+        GraphFormat tier =
+            new GraphFormat(new AllowList(List.of("dev.*"), Sample.class.getClassLoader()));
         Object value = List.of(new Plain<>(Optional.of(1L)));
-        return value.equals(tier.read(tier.writeValue(value).bytes()));
+        return value.equals(tier.writeChecked(value, 1000).readBack());
       }
       case "hybrid" -> {
         try (HybridCache cache = HybridCache.builder("h").build()) {

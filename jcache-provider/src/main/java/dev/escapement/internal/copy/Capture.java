@@ -84,6 +84,7 @@ final class Capture {
   /** Whether an object that holds an unequal one is given the benefit of the doubt. */
   private final boolean sparesOwners;
 
+  private final boolean detaches;
   private final EqualityCheck equality = new EqualityCheck();
   private final IdentityHashMap<Object, Visit> visits = new IdentityHashMap<>(8);
 
@@ -103,7 +104,9 @@ final class Capture {
 
   private int tasksOfSecond;
 
-  private Capture(Object root, Order order, Set<Object> unequal, boolean sparesOwners) {
+  private Capture(
+      Object root, Order order, Set<Object> unequal, boolean sparesOwners, boolean detaches) {
+    this.detaches = detaches;
     this.root = root;
     this.order = order;
     this.unequal = unequal;
@@ -112,11 +115,23 @@ final class Capture {
 
   /** Returns a snapshot of a value, or the value if it is its own copy. */
   static Object of(Object value) {
-    Set<Object> unequal = Collections.newSetFromMap(new IdentityHashMap<>(2));
+    return of(value, Collections.newSetFromMap(new IdentityHashMap<>(2)), false);
+  }
+
+  /**
+   * As {@link #of(Object)}, for a value that is stored: a lazy collection may be unloaded.
+   *
+   * @param unequal gets the objects that are copied verbatim
+   */
+  static Object ofDetached(Object value, Set<Object> unequal) {
+    return of(value, unequal, true);
+  }
+
+  private static Object of(Object value, Set<Object> unequal, boolean detaches) {
     UncopyableException first = null;
     int walk = 1;
     for (int order = 0; order < ORDERS.length; ) {
-      Capture capture = new Capture(value, ORDERS[order], unequal, walk == 1);
+      Capture capture = new Capture(value, ORDERS[order], unequal, walk == 1, detaches);
       try {
         return capture.run();
       } catch (UncopyableException failure) {
@@ -168,11 +183,8 @@ final class Capture {
   private Visit enter(Object original, Plan usual, @Nullable Visit parent) {
     boolean marked = !unequal.isEmpty() && unequal.contains(original);
     boolean verbatim = marked || (parent != null && parent.verbatim);
-    // A part with a readResolve may be a singleton, which only that method can give back.
-    Plan plan =
-        marked || (verbatim && Layout.of(original.getClass()).readResolve == null)
-            ? Plans.verbatim(original)
-            : usual;
+    Plan plan = Plans.takesAllFields(original, marked, verbatim) ? Plans.verbatim(original) : usual;
+    plan = detaches ? Plans.detached(original.getClass(), plan) : plan;
     Image image;
     try {
       if (parent != null && parent.image.plan.locksParts()) {
@@ -405,7 +417,7 @@ final class Capture {
     return refusal(pathTo(visit), visit.original, failure);
   }
 
-  private static UncopyableException refusal(ObjectPath path, Object object, Throwable failure) {
+  static UncopyableException refusal(ObjectPath path, Object object, Throwable failure) {
     if (failure instanceof UncopyableException) {
       return new UncopyableException(path + " " + failure.getMessage(), null);
     }

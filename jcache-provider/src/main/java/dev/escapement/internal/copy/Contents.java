@@ -1,6 +1,5 @@
 package dev.escapement.internal.copy;
 
-import java.io.Serializable;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.util.ArrayDeque;
@@ -29,46 +28,6 @@ public final class Contents {
   public static @Nullable String laziness(Object value) {
     Found found = find(value, part -> Plans.laziness(part) != null);
     return found == null ? null : found.path + " " + Plans.laziness(found.object);
-  }
-
-  /** Returns the path to the nearest object of a class that is not Serializable, or null. */
-  public static @Nullable String pathToUnserializable(Object value, String className) {
-    Found found =
-        find(
-            value,
-            part -> !(part instanceof Serializable) && className.equals(part.getClass().getName()));
-    return found == null ? null : found.path.toString();
-  }
-
-  /**
-   * Returns the path to the nearest object that needs its parts whole but is in a cycle, or null.
-   */
-  public static @Nullable String pathToFragileCycle(Object value) {
-    int[] tries = {100};
-    Found found =
-        find(
-            value,
-            part -> {
-              Plan plan = Plans.of(part);
-              return (plan.kind == Plan.Kind.KEYED
-                      || plan instanceof FactoryPlan
-                      || plan instanceof RecordPlan)
-                  && tries[0]-- > 0
-                  && reachesItself(part);
-            });
-    return found == null ? null : found.path.toString();
-  }
-
-  private static boolean reachesItself(Object object) {
-    boolean[] left = {false};
-    return find(
-            object,
-            part -> {
-              boolean again = left[0] && part == object;
-              left[0] = true;
-              return again;
-            })
-        != null;
   }
 
   /** Counts a byte for each object, character and element of a primitive array. */

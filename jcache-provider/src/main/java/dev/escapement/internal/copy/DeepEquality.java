@@ -9,9 +9,10 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Calendar;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -20,7 +21,8 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
-import java.util.function.Predicate;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,63 +32,58 @@ import org.jspecify.annotations.Nullable;
 public final class DeepEquality {
   static final String LOST_MEMBERS = "would not find its own members";
 
-  /**
-   * The path to a part, and how it came back.
-   *
-   * @param inUnserializedBase whether Java serialization skips its field
-   */
-  public record Difference(String text, boolean inUnserializedBase) {}
+  private static final Set<Class<?>> UNORDERED =
+      Set.of(
+          HashSet.class,
+          HashMap.class,
+          ConcurrentHashMap.class,
+          Set.of().getClass(),
+          Set.of(1).getClass(),
+          Map.of().getClass());
 
   /** What a comparison expects to find again. */
   private enum Scope {
-    /** What Java serialization is not asked to leave out or to change. */
-    SERIALIZED,
     NOT_TRANSIENT,
+    /** Also the order of members, the identity of constants, and which parts are held twice. */
+    STRUCTURE,
     EVERYTHING
   }
 
-  /** How closely a pair is compared. */
-  private enum Rigour {
-    /** It may differ, as a class's own serialization code decides. Its parts are still visited. */
-    LENIENT,
-    STRICT,
-    /** As strict, below a field that Java serialization skips. */
-    BASE
-  }
-
+  /**
+   * Two objects to compare.
+   *
+   * @param guessed whether they may not belong together, as members of sets that look alike
+   */
   private record Pair(
-      @Nullable Object original, @Nullable Object copy, ObjectPath path, Rigour rigour) {}
+      @Nullable Object original, @Nullable Object copy, ObjectPath path, boolean guessed) {}
 
   private final Scope scope;
-  private final boolean javaSerialization;
-  private final Predicate<Field> ignored;
-  private final EqualityCheck equality = new EqualityCheck();
   private final Queue<Pair> waiting = new ArrayDeque<>();
-  private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+  private final Map<Object, Object> copies = new IdentityHashMap<>();
 
-  private DeepEquality(Scope scope, Predicate<Field> ignored) {
+  private DeepEquality(Scope scope) {
     this.scope = scope;
-    this.javaSerialization = scope == Scope.SERIALIZED;
-    Map<Field, Boolean> answers = new HashMap<>();
-    this.ignored = field -> answers.computeIfAbsent(field, ignored::test);
   }
 
-  /** Returns what Java serialization has changed without the classes asking for it, or null. */
-  public static @Nullable Difference afterJavaSerialization(
-      Object original, Object copy, Predicate<Field> ignored) {
-    return new DeepEquality(Scope.SERIALIZED, ignored).compare(original, copy);
+  /** Returns the nearest difference outside the transient fields, with its path, or null. */
+  static @Nullable String between(Object original, @Nullable Object copy) {
+    return new DeepEquality(Scope.NOT_TRANSIENT).compare(original, copy);
   }
 
-  /** Returns the nearest difference outside the ignored and the transient fields, or null. */
-  public static @Nullable Difference between(
-      Object original, @Nullable Object copy, Predicate<Field> ignored) {
-    return new DeepEquality(Scope.NOT_TRANSIENT, ignored).compare(original, copy);
+  /**
+   * Returns the nearest thing that a local copy would keep and this one has lost, or null. A
+   * container may be of another class that behaves the same.
+   */
+  public static @Nullable String lossIn(Object original, @Nullable Object copy) {
+    return new DeepEquality(Scope.STRUCTURE).compare(original, copy);
   }
 
   static boolean areAlike(@Nullable Object original, @Nullable Object copy) {
     return original == copy
-        || (original != null
-            && new DeepEquality(Scope.EVERYTHING, field -> false).compare(original, copy) == null);
+        || (isJdkValue(original)
+            ? Objects.equals(original, copy)
+            : original != null
+                && new DeepEquality(Scope.EVERYTHING).compare(original, copy) == null);
   }
 
   /** A sorted one is not asked, since comparators that never return 0 are in use. */
@@ -98,38 +95,21 @@ public final class DeepEquality {
     return keys.stream().allMatch(keys::contains);
   }
 
-  private @Nullable Difference compare(Object original, @Nullable Object copy) {
-    add(original, copy, ObjectPath.of(original), Rigour.STRICT);
-    List<Pair> suspects = new ArrayList<>();
+  private @Nullable String compare(Object original, @Nullable Object copy) {
+    add(original, copy, ObjectPath.of(original), false);
     for (Pair pair = waiting.poll(); pair != null; pair = waiting.poll()) {
       String change = change(pair);
-      if (change != null && (pair.rigour != Rigour.LENIENT || change.equals(LOST_MEMBERS))) {
-        return new Difference(pair.path + " " + change, pair.rigour == Rigour.BASE);
-      }
-      if (change != null && isLeftOfABrokenCycle(pair)) {
-        suspects.add(pair);
+      if (change != null && (!pair.guessed || change.equals(LOST_MEMBERS))) {
+        return pair.path + " " + change;
       }
     }
-    return suspects.stream()
-        .filter(pair -> seen.contains(pair.original))
-        .findFirst()
-        .map(pair -> new Difference(pair.path + " " + change(pair), false))
-        .orElse(null);
-  }
-
-  /** No class asks for that. It is certain if the same object did come back by another path. */
-  private static boolean isLeftOfABrokenCycle(Pair pair) {
-    return pair.copy == null
-        ? pair.original instanceof Record
-        : pair.original != null
-            && pair.original.getClass() != pair.copy.getClass()
-            && Layout.of(pair.copy.getClass()).readResolve != null;
+    return null;
   }
 
   private void add(
-      @Nullable Object original, @Nullable Object copy, ObjectPath path, Rigour rigour) {
+      @Nullable Object original, @Nullable Object copy, ObjectPath path, boolean guessed) {
     if (original != copy) {
-      waiting.add(new Pair(original, copy, path, rigour));
+      waiting.add(new Pair(original, copy, path, guessed));
     }
   }
 
@@ -142,53 +122,37 @@ public final class DeepEquality {
     }
     Class<?> type = original.getClass();
     boolean opaque = Contents.isOpaque(original) || Plans.of(original) instanceof LeafPlan<?>;
-    Layout layout = Layout.of(opaque ? Object.class : type);
-    boolean unequal = javaSerialization && !opaque && failsItsOwnEquals(original, copy);
-    boolean decides =
-        javaSerialization
-            && !unequal
-            && !Layout.isJdk(type)
-            && pair.rigour != Rigour.BASE
-            && layout.customizesSerialization();
     if (type != copy.getClass() && !areSameKindOfContainer(original, copy)) {
       // The same name in another loader is the cache's own version of the class.
-      return decides
-              || type.getName().equals(copy.getClass().getName())
+      return type.getName().equals(copy.getClass().getName())
               || (opaque && original.equals(copy) && copy.equals(original))
           ? null
           : "is a " + type.getName() + ", and would come back as a " + copy.getClass().getName();
     }
-    if (opaque) {
+    Object known = Contents.isOpaque(original) ? null : copies.putIfAbsent(original, copy);
+    if (known != null) {
+      return scope == Scope.STRUCTURE && known != copy && !Immutability.isImmutable(original)
+          ? "is held twice, and would come back as two objects"
+          : null;
+    } else if (opaque) {
       return areEqualValues(original, copy) ? null : "would come back with another value";
-    }
-    if (!seen.add(original) || Plans.laziness(original) != null) {
+    } else if (Plans.laziness(original) != null) {
       return null;
+    } else if (scope == Scope.STRUCTURE && Constants.of(type).nameOf(original) != null) {
+      return "is a constant, and would come back as a second object";
     }
-    Rigour rigour =
-        decides
-            ? Rigour.LENIENT
-            : unequal && pair.rigour == Rigour.LENIENT ? Rigour.STRICT : pair.rigour;
+    Layout layout = Layout.of(type);
     @Nullable Object[] elements = Contents.elements(original);
     if (type == copy.getClass() && (elements == null || addsFieldsToContainer(layout))) {
-      addFields(pair, layout, rigour, decides || unequal || scope == Scope.EVERYTHING);
+      layout.fields.forEach(field -> addField(pair, field));
+      if (scope == Scope.EVERYTHING) {
+        layout.transients.forEach(field -> addField(pair, field));
+      }
     }
-    String change = elements == null ? null : changeOfElements(pair, elements, rigour);
-    if (elements == null && !javaSerialization && layout.fields.isEmpty()) {
+    if (elements == null && layout.fields.isEmpty()) {
       return areEqualValues(original, copy) ? null : "would come back with another value";
     }
-    return decides && !LOST_MEMBERS.equals(change) ? null : change;
-  }
-
-  /** A class may change or leave out what it likes, as long as the result equals the original. */
-  private boolean failsItsOwnEquals(Object original, Object copy) {
-    Plan plan = Plans.of(original);
-    boolean ofAnotherLoader =
-        original.getClass() != copy.getClass()
-            && original.getClass().getName().equals(copy.getClass().getName());
-    return !plan.isExact()
-        && !ofAnotherLoader
-        && EqualityCheck.canJudge(original)
-        && equality.differs(original, copy, () -> copy);
+    return elements == null ? null : changeOfElements(pair, elements);
   }
 
   private static boolean areSameKindOfContainer(Object original, Object copy) {
@@ -222,21 +186,20 @@ public final class DeepEquality {
         || original.toString().equals(copy.toString());
   }
 
-  private void addFields(Pair pair, Layout layout, Rigour rigour, boolean withTransients) {
-    for (int index = 0; index < layout.fields.size(); index++) {
-      boolean skipped = javaSerialization && index < layout.unserialized && !layout.replaces;
-      addField(pair, layout.fields.get(index), skipped ? Rigour.BASE : rigour);
-    }
-    if (withTransients) {
-      layout.transients.forEach(field -> addField(pair, field, rigour));
-    }
-  }
-
-  private void addField(Pair pair, Field field, Rigour rigour) {
+  private void addField(Pair pair, Field field) {
     Object original = Layout.get(field, pair.original);
     Object copy = Layout.get(field, pair.copy);
-    if (!(isJdkValue(original) && Objects.equals(original, copy)) && !ignored.test(field)) {
-      add(original, copy, pair.path.then(() -> "." + field.getName()), rigour);
+    if (!(isJdkValue(original) && Objects.equals(original, copy))) {
+      boolean constant =
+          scope == Scope.STRUCTURE
+              && original != null
+              && original != copy
+              && Constants.of(field.getDeclaringClass()).nameOf(original) != null;
+      add(
+          original,
+          constant ? null : copy,
+          pair.path.then(() -> "." + field.getName()),
+          pair.guessed);
     }
   }
 
@@ -247,14 +210,14 @@ public final class DeepEquality {
         || (object instanceof Number && Plans.of(object) == Plans.SHARED);
   }
 
-  private @Nullable String changeOfElements(Pair pair, @Nullable Object[] elements, Rigour rigour) {
+  private @Nullable String changeOfElements(Pair pair, @Nullable Object[] elements) {
     Object original = requireNonNull(pair.original);
     Object copy = requireNonNull(pair.copy);
-    @Nullable Object[] copies = requireNonNull(Contents.elements(copy));
+    @Nullable Object[] members = requireNonNull(Contents.elements(copy));
     int stride = original instanceof Map<?, ?> ? 2 : 1;
-    if (copies.length != elements.length) {
+    if (members.length != elements.length) {
       return "has %d members, and would come back with %d"
-          .formatted(elements.length / stride, copies.length / stride);
+          .formatted(elements.length / stride, members.length / stride);
     }
     boolean keyed = stride == 2 || original instanceof Set<?>;
     if (keyed && !findsItsMembers(copy)) {
@@ -262,25 +225,48 @@ public final class DeepEquality {
     }
     Partners partners =
         keyed || original instanceof PriorityQueue<?>
-            ? new Partners(elements, copies, stride)
+            ? new Partners(elements, members, stride)
             : null;
+    if (scope == Scope.STRUCTURE
+        && partners != null
+        && !keepsOrder(original, copy, partners, stride)) {
+      return "would come back in another order";
+    }
     for (int index = 0; index < elements.length; index++) {
       int position = index;
       int key = index - index % stride;
       add(
           elements[index],
-          copies[partners == null ? index : partners.positions[key] + index % stride],
+          members[partners == null ? index : partners.positions[key] + index % stride],
           pair.path.then(() -> Contents.label(original, elements, position)),
-          partners != null && partners.guessed[key] ? Rigour.LENIENT : rigour);
+          pair.guessed || (partners != null && partners.guessed[key]));
     }
     return null;
+  }
+
+  private static boolean keepsOrder(Object original, Object copy, Partners partners, int stride) {
+    if (isSorted(original)) {
+      return isSorted(copy)
+          && Objects.equals(JdkPlans.comparatorOf(original), JdkPlans.comparatorOf(copy));
+    } else if (original instanceof LinkedHashSet<?> && !(copy instanceof LinkedHashSet<?>)) {
+      return false;
+    }
+    return UNORDERED.contains(original.getClass())
+        || IntStream.iterate(0, key -> key < partners.positions.length, key -> key + stride)
+            .allMatch(key -> partners.positions[key] == key);
+  }
+
+  private static boolean isSorted(Object container) {
+    return container instanceof SortedSet<?>
+        || container instanceof SortedMap<?, ?>
+        || container instanceof PriorityQueue<?>;
   }
 
   /**
    * Pairs the keys of two containers whose order may differ: by {@code equals}, then by their plain
    * fields, and then as they come, which is how a changed key gets reported.
    */
-  private final class Partners {
+  private static final class Partners {
     final int[] positions;
     final boolean[] guessed;
 
@@ -316,7 +302,7 @@ public final class DeepEquality {
       }
     }
 
-    private @Nullable Object mark(@Nullable Object key, int pass) {
+    private static @Nullable Object mark(@Nullable Object key, int pass) {
       if (pass != 1 || key == null) {
         return pass == 0 ? key : null;
       }
@@ -324,10 +310,10 @@ public final class DeepEquality {
       Layout layout = Layout.of(key.getClass());
       if (Contents.isOpaque(key)) {
         plain.add(key.toString());
-      } else if (!(javaSerialization && layout.customizesSerialization())) {
+      } else {
         for (Field field : layout.fields) {
           Object value = Layout.get(field, key);
-          plain.add(isJdkValue(value) && !ignored.test(field) ? value : null);
+          plain.add(isJdkValue(value) ? value : null);
         }
       }
       return plain;

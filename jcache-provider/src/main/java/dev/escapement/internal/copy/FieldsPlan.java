@@ -1,5 +1,7 @@
 package dev.escapement.internal.copy;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class FieldsPlan extends Plan implements Template.Source {
   /** Stands for the value of a field that is left as the constructor sets it. */
-  private enum Left {
+  enum Left {
     TO_CONSTRUCTOR
   }
 
@@ -98,12 +100,25 @@ final class FieldsPlan extends Plan implements Template.Source {
 
   @Override
   @Nullable Object create(Image image, @Nullable Object[] made) throws Exception {
-    Object copy = (image.state instanceof Constructor<?> chosen ? chosen : usual).newInstance();
+    Object copy = constructorFor(image).newInstance();
     if (kind == Kind.FIELDS) {
       return copy;
     }
     setFirst(fields.length, copy, image, made);
     return layout.resolve(copy);
+  }
+
+  /** An image that was read from bytes names none. */
+  private Constructor<?> constructorFor(Image image) {
+    if (image.state instanceof Constructor<?> chosen) {
+      return chosen;
+    }
+    for (int index = 0; index < layout.unserialized; index++) {
+      if (image.parts[index] == Left.TO_CONSTRUCTOR) {
+        return requireNonNull(initializing);
+      }
+    }
+    return usual;
   }
 
   @Override

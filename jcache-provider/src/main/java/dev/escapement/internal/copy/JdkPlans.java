@@ -201,7 +201,7 @@ final class JdkPlans {
             type, JdkPlans::comparatorOf, (order, size) -> maker.apply(comparator(order))));
   }
 
-  private static @Nullable Object comparatorOf(Object sorted) {
+  static @Nullable Object comparatorOf(Object sorted) {
     if (sorted instanceof PriorityQueue<?> queue) {
       return queue.comparator();
     }

@@ -54,7 +54,12 @@ final class Layout {
     this.type = type;
     serializable = !verbatim && isSerializable(type);
     hasEquals = definesEquals(type);
-    constants = constantsOf(type).distinct().toArray(Field[]::new);
+    constants =
+        staticFinalsOf(type)
+            .filter(field -> !definesEquals(field.getType()))
+            .filter(Field::trySetAccessible)
+            .distinct()
+            .toArray(Field[]::new);
     Deque<Class<?>> lineage = new ArrayDeque<>();
     for (Class<?> each = type; each != null; each = each.getSuperclass()) {
       lineage.push(each);
@@ -92,7 +97,8 @@ final class Layout {
     }
   }
 
-  private static Stream<Field> constantsOf(@Nullable Class<?> type) {
+  /** Returns the static final fields of a class and its supertypes that can hold objects. */
+  static Stream<Field> staticFinalsOf(@Nullable Class<?> type) {
     if (type == null || isJdk(type)) {
       return Stream.empty();
     }
@@ -100,10 +106,13 @@ final class Layout {
         Stream.of(type.getDeclaredFields())
             .filter(field -> Modifier.isStatic(field.getModifiers()))
             .filter(field -> Modifier.isFinal(field.getModifiers()))
-            .filter(field -> !field.getType().isPrimitive() && !definesEquals(field.getType()))
-            .filter(Field::trySetAccessible),
+            .filter(field -> !field.getType().isPrimitive()),
         Stream.concat(Stream.of(type.getInterfaces()), Stream.ofNullable(type.getSuperclass()))
-            .flatMap(Layout::constantsOf));
+            .flatMap(Layout::staticFinalsOf));
+  }
+
+  boolean isStateless() {
+    return fields.isEmpty() && transients.isEmpty() && closed.isEmpty();
   }
 
   /** Says whether an object is one of the class's constants, and no copy would equal it. */
@@ -142,7 +151,7 @@ final class Layout {
             || List.of(type.getInterfaces()).stream().anyMatch(each -> descendsFrom(each, names)));
   }
 
-  private static boolean definesEquals(Class<?> type) {
+  static boolean definesEquals(Class<?> type) {
     try {
       return type.getMethod("equals", Object.class).getDeclaringClass() != Object.class;
     } catch (NoSuchMethodException ofAnInterface) {

@@ -33,6 +33,10 @@ final class LiveObjects {
         || Layout.descendsFrom(type, LAZY_COLLECTION);
   }
 
+  static boolean isLazyCollection(Class<?> type) {
+    return Layout.descendsFrom(type, LAZY_COLLECTION);
+  }
+
   /** Returns why an object of a class that {@link #mayBeLazy} cannot be copied, or null. */
   static @Nullable String laziness(Object object) {
     Class<?> type = object.getClass();

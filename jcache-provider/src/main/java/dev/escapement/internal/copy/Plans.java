@@ -1,7 +1,11 @@
 package dev.escapement.internal.copy;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.lang.reflect.Field;
+import java.lang.reflect.Proxy;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses the plan of each class, once. */
@@ -35,13 +39,61 @@ final class Plans {
     return VERBATIM.get(object.getClass());
   }
 
+  /**
+   * Says whether an object is copied verbatim. A part with a readResolve may be a singleton, which
+   * only that method can give back.
+   *
+   * @param marked whether its usual copy would not equal it
+   * @param inherited whether that holds for an object that it is a part of
+   */
+  static boolean takesAllFields(Object object, boolean marked, boolean inherited) {
+    return marked || (inherited && Layout.of(object.getClass()).readResolve == null);
+  }
+
   private static Plan chooseVerbatim(Class<?> type) {
     Plan usual = KNOWN.get(type);
-    return (usual instanceof FieldsPlan || usual instanceof SerializedPlan)
-            && !type.isRecord()
+    return usual instanceof FieldsPlan || usual instanceof SerializedPlan
+        ? requireNonNullElse(allFields(type), usual)
+        : usual;
+  }
+
+  /** Returns the plan that takes all fields of a class's objects, or null if none can. */
+  static @Nullable Plan allFields(Class<?> type) {
+    return !type.isRecord()
+            && !type.isHidden()
             && !Layout.isJdk(type)
+            && !LiveObjects.isLive(type)
+            && !LiveObjects.mayBeLazy(type)
             && Layout.of(type).closed.isEmpty()
         ? new FieldsPlan(Layout.verbatim(type))
+        : null;
+  }
+
+  /**
+   * Returns the plan by which objects are stored, which takes apart even those that copies share.
+   */
+  static Plan stored(Class<?> type) {
+    if (Proxy.isProxyClass(type)) {
+      return refusing(
+          type,
+          "a proxy for "
+              + Stream.of(type.getInterfaces()).map(Class::getName).toList()
+              + "; store the data behind it");
+    }
+    try {
+      Plan usual = KNOWN.get(type);
+      return usual == SHARED || (Layout.isJdk(type) && !(usual instanceof Guard))
+          ? byLayout(Layout.of(type))
+          : detached(type, usual);
+    } catch (ReflectiveOperationException failure) {
+      return refusing(type, "whose class cannot be examined (" + failure + ")");
+    }
+  }
+
+  /** Returns a plan that also takes a lazy collection which is not loaded, without its session. */
+  static Plan detached(Class<?> type, Plan usual) {
+    return usual instanceof Guard guard && guard.plan != null && LiveObjects.isLazyCollection(type)
+        ? guard.plan
         : usual;
   }
 
@@ -126,7 +178,7 @@ final class Plans {
 
     @Override
     Object create(Image image, @Nullable Object[] made) {
-      throw new AssertionError("No image has this plan");
+      throw new UncopyableException("it names a class whose objects are never stored", null);
     }
   }
 }

@@ -1,5 +1,7 @@
 package dev.escapement.internal.copy;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -17,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * An object as Java serialization writes it, with the objects that it refers to cut out, so that
- * those are copied by their own plans. It is for use within this JVM only.
+ * those are copied by their own plans.
  *
  * <p>Classes are kept beside the bytes, not named in them. So a copy has the very classes of the
  * original, whichever loader they came from, and no time goes into describing or finding them.
@@ -26,10 +28,22 @@ final class SerialForm {
   /** Any thread's stack has room for this many nested objects. */
   static final int DEEPEST = 300;
 
+  /** Nested sets cost time that doubles with each level, so this is also a bound on work. */
+  private static final int DEEPEST_FOREIGN = 24;
+
+  // How a stored form gives each of its classes.
+  private static final int NAMED = 0;
+  private static final int GAP = 1;
+  private static final int BASE_OF_PREVIOUS = 2;
+
   private final byte[] bytes;
   private final Object[] classes;
 
-  private SerialForm(byte[] bytes, Object[] classes) {
+  /** Whether it was read from bytes that anyone may have written. */
+  private final boolean foreign;
+
+  private SerialForm(byte[] bytes, Object[] classes, boolean foreign) {
+    this.foreign = foreign;
     this.bytes = bytes;
     this.classes = classes;
   }
@@ -47,8 +61,43 @@ final class SerialForm {
     try (Output output = new Output(bytes, keeps, parts)) {
       output.writeObject(root);
       output.flush();
-      return new SerialForm(bytes.toByteArray(), output.classes.toArray());
+      return new SerialForm(bytes.toByteArray(), output.classes.toArray(), false);
     }
+  }
+
+  /** Writes this form into a stored value. */
+  void store(GraphWriter writer) {
+    writer.out.unsigned(classes.length);
+    Class<?> previous = Object.class;
+    for (Object each : classes) {
+      if (!(each instanceof ObjectStreamClass descriptor)) {
+        throw new UncopyableException("holds a proxy; store the data behind it", null);
+      }
+      Class<?> type = descriptor.forClass();
+      int way =
+          type == Gap.class ? GAP : type == previous.getSuperclass() ? BASE_OF_PREVIOUS : NAMED;
+      writer.out.write(way);
+      if (way == NAMED) {
+        writer.writeClass(type);
+      }
+      previous = type;
+    }
+    writer.out.block(bytes);
+  }
+
+  /** Reads a stored form. Its stream can make objects of no classes but those listed here. */
+  static SerialForm load(GraphReader reader) throws IOException, ClassNotFoundException {
+    Object[] classes = new Object[reader.in.count()];
+    Class<?> type = Object.class;
+    for (int index = 0; index < classes.length; index++) {
+      int way = reader.in.next();
+      type =
+          way == GAP
+              ? Gap.class
+              : way == NAMED ? reader.readClass() : requireNonNull(type.getSuperclass());
+      classes[index] = ObjectStreamClass.lookupAny(type);
+    }
+    return new SerialForm(reader.in.block(), classes, true);
   }
 
   /** Returns the first object that an object's serial form refers to. */
@@ -124,6 +173,7 @@ final class SerialForm {
 
   private final class Input extends ObjectInputStream {
     private final IntFunction<@Nullable Object> parts;
+    private long elements;
 
     Input(IntFunction<@Nullable Object> parts) throws IOException {
       super(new ByteArrayInputStream(bytes));
@@ -134,6 +184,12 @@ final class SerialForm {
           next -> {
             if (next.depth() > DEEPEST) {
               throw new StackOverflowError();
+            }
+            // A hash table is announced as an array, and may be several times its number of
+            // entries.
+            elements += Math.max(0, next.arrayLength());
+            if (foreign && (next.depth() > DEEPEST_FOREIGN || elements > 16L * bytes.length)) {
+              return ObjectInputFilter.Status.REJECTED;
             }
             // An application's list of allowed classes knows nothing of ours.
             return ofProcess == null || next.serialClass() == Gap.class

@@ -109,6 +109,15 @@ final class SerializedPlan extends Plan {
     return names;
   }
 
+  /** Returns an image's form, or null if its one part is what the object is replaced by. */
+  static @Nullable SerialForm formOf(Image image) {
+    return written(image).form;
+  }
+
+  Image imageOf(SerialForm form, @Nullable Object[] parts) {
+    return new Image(this, new Written(form, new String[0], -1), parts);
+  }
+
   private static Written written(Image image) {
     return (Written) requireNonNull(image.state);
   }

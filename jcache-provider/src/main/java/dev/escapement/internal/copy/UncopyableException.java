@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 public final class UncopyableException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  UncopyableException(String message, @Nullable Throwable cause) {
+  public UncopyableException(String message, @Nullable Throwable cause) {
     super(message, cause);
   }
 }

@@ -48,12 +48,15 @@ public final class BulkWrites<K, V> {
   public void putAll(Map<? extends K, ? extends V> map) {
     Map<Object, Write> prepared = new LinkedHashMap<>();
     Map<Object, Object> unwritten = new LinkedHashMap<>();
+    map.forEach(entries::check);
     map.forEach(
         (key, value) -> {
-          K captured = entries.key(requireNonNull(key, "key must not be null"));
-          Write write = entries.write(key, value);
-
-          prepared.put(captured, write);
+          K captured = entries.key(key);
+          try {
+            prepared.put(captured, entries.write(key, value));
+          } catch (RuntimeException refusal) {
+            throw store.withoutOldValues(List.<Object>copyOf(map.keySet()), refusal);
+          }
           if (writer != null) {
             unwritten.put(entries.intact(key, captured), value);
           }

@@ -8,6 +8,7 @@ import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.store.Store;
 import dev.escapement.internal.store.Store.Mode;
+import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -72,7 +73,7 @@ public final class KeyWrites<K, V> {
   public void put(K key, V value, EntryOptions options) {
     EntryRules rules = entries.rules(options);
     K captured = capture(key);
-    Write write = entries.write(key, value, rules, entries.codec);
+    Write write = replacement(key, value, rules);
     if (writer == null) {
       put(captured, write);
     } else {
@@ -90,7 +91,22 @@ public final class KeyWrites<K, V> {
    * finds.
    */
   public Outcome putIf(K key, V value, Predicate<EntryCell> condition) {
-    return set(capture(key), key, value, entries.write(key, value), entries.usual, condition);
+    K captured = capture(key);
+    Write write =
+        condition == When.ALWAYS || condition == When.IF_PRESENT
+            ? replacement(key, value, entries.usual)
+            : entries.write(key, value);
+    return set(captured, key, value, write, entries.usual, condition);
+  }
+
+  /** Prepares a value that outdates whatever the key holds. */
+  private Write replacement(K key, V value, EntryRules rules) {
+    entries.check(key, value);
+    try {
+      return entries.write(key, value, rules, entries.codec);
+    } catch (RuntimeException refusal) {
+      throw store.withoutOldValues(List.of(key), refusal);
+    }
   }
 
   /** Puts the key out of the reach of the user code that a write runs. */

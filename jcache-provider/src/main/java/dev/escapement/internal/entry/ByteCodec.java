@@ -1,5 +1,7 @@
 package dev.escapement.internal.entry;
 
+import dev.escapement.internal.copy.Snapshot;
+import dev.escapement.internal.copy.UncopyableException;
 import dev.escapement.internal.serial.KeyCodec;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -9,6 +11,15 @@ import org.jspecify.annotations.Nullable;
 public abstract class ByteCodec extends Codec {
   ByteCodec() {}
 
+  /** Returns a value that is stored nowhere, for the callers that wait for its load. */
+  EncodedValue unstored(Object value) {
+    try {
+      return new EncodedValue(this, null, Snapshot.take(value), 0);
+    } catch (UncopyableException refused) {
+      return new EncodedValue(this, null, value, 0);
+    }
+  }
+
   /** Returns how the tier names keys. */
   public abstract KeyCodec keys();
 
@@ -16,9 +27,10 @@ public abstract class ByteCodec extends Codec {
   public abstract byte @Nullable [] payload(Object key, EncodedValue value);
 
   /**
-   * Reads a payload, and leaves its buffer as it is. Whatever this throws makes the entry a miss.
+   * Reads a key's payload, and leaves its buffer as it is. Whatever this throws makes the entry a
+   * miss.
    */
-  public abstract EncodedValue open(@Nullable ByteBuffer payload) throws IOException;
+  public abstract EncodedValue open(Object key, @Nullable ByteBuffer payload) throws IOException;
 
   /** Says whether a payload's lifetime is its own, so that no read extends it. */
   public abstract boolean hasOwnLifetime(@Nullable ByteBuffer payload);

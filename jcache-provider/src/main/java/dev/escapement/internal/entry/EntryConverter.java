@@ -11,15 +11,18 @@ import dev.escapement.Weigher;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.TroubleCounter;
-import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.copy.Snapshot;
+import dev.escapement.internal.copy.TooLargeException;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import dev.escapement.tier.UnshareableValueException;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +57,10 @@ public final class EntryConverter<K, V> {
   public final Codec codec;
   public final OptionWarnings warnings;
   public final TroubleCounter oversized;
+  private final TroubleCounter unshared;
+
+  /** The troubles that have been a warning, each with the class of its value. */
+  private final Set<Map.Entry<TroubleCounter, String>> named = ConcurrentHashMap.newKeySet();
 
   /** Takes what counts bytes if the cache's bound is in bytes. */
   public EntryConverter(
@@ -78,6 +85,7 @@ public final class EntryConverter<K, V> {
     refreshAfter = EntryRules.units(options.find(Option.REFRESH_AFTER_WRITE), reference, NEVER);
     warnings = new OptionWarnings(name);
     oversized = new TroubleCounter(name);
+    unshared = new TroubleCounter(name);
     usual = new EntryRules(EntryOptions.defaults(), defaults, reference);
     checked(usual.tags);
   }
@@ -158,34 +166,55 @@ public final class EntryConverter<K, V> {
 
   /** Checks, copies, tags and weighs a value that a caller writes. */
   public Write write(Object key, @Nullable Object value, EntryRules rules, Codec form) {
-    Write write = prepare(key, value, rules, form);
-    Failures.rethrow(refusalOfSize(key, write, form));
-    return write;
+    return prepare(key, value, rules, form, false);
   }
 
-  /** As {@link #write}, for a loader's value. If that is too large, it gets no lifetime. */
+  /**
+   * As {@link #write}, for a loader's value. If that is too large or cannot be shared, it gets no
+   * lifetime.
+   */
   public Write loaded(Object key, @Nullable Object value, EntryRules rules, Codec form) {
-    Write write = prepare(key, value, rules, form);
-    return refusalOfSize(key, write, form) == null
-        ? write
-        : new Write(write.value(), write.terms().tags(), 1, 0, NEVER, null, 0);
+    return prepare(key, value, rules, form, true);
   }
 
-  private @Nullable RuntimeException refusalOfSize(Object key, Write write, Codec form) {
-    RuntimeException refusal = form.refusalOfSize(key, write.value());
-    if (refusal != null) {
-      oversized.add(String.valueOf(refusal.getMessage()), null);
+  /** Counts a value that is not cached. The first of its class is a warning. */
+  private void report(Object value, RuntimeException refusal) {
+    TroubleCounter counter = refusal.getCause() instanceof TooLargeException ? oversized : unshared;
+    String message = "a value is not cached. " + String.valueOf(refusal.getMessage()).replace("Cache " + name + " cannot", "The tier cannot");
+    if (named.add(Map.entry(counter, value.getClass().getName()))) {
+      counter.addLoudly(message);
+    } else {
+      counter.addQuietly(message, null);
     }
-    return refusal;
   }
 
-  private Write prepare(Object key, @Nullable Object value, EntryRules rules, Codec form) {
+  private Write prepare(
+      Object key, @Nullable Object value, EntryRules rules, Codec form, boolean loaded) {
     check(key, value);
     Set<String> derived = tagsOf(key, value);
     Set<String> tags = union(rules.tags, derived);
     int weight = weigh(key, value);
-    Object stored =
-        byReference ? requireNonNull(value) : form.freeze(key, value, hasTier && rules.remote);
+    boolean shared = hasTier && rules.remote;
+    Object stored;
+    RuntimeException refusal;
+    try {
+      stored = byReference ? requireNonNull(value) : form.freeze(key, value, shared);
+      refusal = form.refusalOfSize(key, stored);
+    } catch (UnshareableValueException | IllegalArgumentException refused) {
+      if (!shared) {
+        throw refused;
+      }
+      refusal = refused;
+      stored = loaded ? ((ByteCodec) form).unstored(requireNonNull(value)) : requireNonNull(value);
+    }
+    if (refusal != null) {
+      report(requireNonNull(value), refusal);
+      if (!loaded) {
+        throw refusal;
+      }
+      return new Write(
+          hasTier ? ((EncodedValue) stored).with(rules) : stored, tags, 1, 0, NEVER, null, 0);
+    }
     long lifetime = rules.lifetime;
     float jitter =
         rules.jitter == 0 ? 0 : (float) (rules.jitter * ThreadLocalRandom.current().nextDouble());

@@ -3,25 +3,25 @@ package dev.escapement.internal.entry;
 import dev.escapement.Serializer;
 import dev.escapement.Serializers;
 import dev.escapement.internal.Buffers;
+import dev.escapement.internal.copy.ByteOutput;
 import dev.escapement.internal.copy.Contents;
-import dev.escapement.internal.copy.DeepEquality;
+import dev.escapement.internal.copy.GraphFormat;
 import dev.escapement.internal.copy.Immutability;
 import dev.escapement.internal.copy.Snapshot;
+import dev.escapement.internal.copy.TooLargeException;
 import dev.escapement.internal.copy.UncopyableException;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
-import dev.escapement.internal.serial.JsonOmissions;
 import dev.escapement.internal.serial.JsonSerializer;
 import dev.escapement.internal.serial.KeyCodec;
-import java.io.ByteArrayOutputStream;
+import dev.escapement.internal.serial.TypedFormat;
 import java.io.IOException;
-import java.io.OutputStream;
+import java.io.InvalidObjectException;
 import java.io.UncheckedIOException;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.lang.reflect.WildcardType;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +40,7 @@ public final class TypedCodec extends ByteCodec {
   private final BiConsumer<String, Throwable> rejected;
 
   /** Made on first use, so that a cache without a tier loads no Jackson. */
-  private volatile @Nullable Serializer<?> builtIn;
+  private volatile @Nullable Serializer<?> resolved;
 
   /**
    * Creates a codec.
@@ -62,15 +62,20 @@ public final class TypedCodec extends ByteCodec {
   }
 
   private Serializer<Object> serializer() {
-    Serializer<?> chosen = own == null ? builtIn : own;
+    Serializer<?> chosen = resolved;
     if (chosen == null) {
-      chosen =
-          type == String.class
-              ? Serializers.utf8()
-              : type == byte[].class
-                  ? Serializers.bytes()
-                  : Serializers.json().create(type).orElseThrow();
-      builtIn = chosen;
+      Serializer<?> plain =
+          own != null
+              ? own
+              : type == String.class
+                  ? Serializers.utf8()
+                  : type == byte[].class
+                      ? Serializers.bytes()
+                      : Serializers.json().create(type).orElseThrow();
+      // Earlier releases would take a stamp for a part of a byte array, or give it to a serializer.
+      boolean stamps = plain instanceof JsonSerializer || (own == null && type == String.class);
+      chosen = stamps ? new TypedFormat(type, (Serializer<Object>) plain) : plain;
+      resolved = chosen;
     }
     return (Serializer<Object>) chosen;
   }
@@ -106,47 +111,39 @@ public final class TypedCodec extends ByteCodec {
     return new EncodedValue(this, null, frozen, measured ? Contents.leastSize(value) : 0);
   }
 
-  private interface Writing {
-    void to(OutputStream target) throws IOException;
-  }
-
-  private byte[] serialize(Object key, Writing writing) {
-    ByteArrayOutputStream out = new ByteArrayOutputStream();
-    try {
-      writing.to(out);
-    } catch (IOException | StackOverflowError failure) {
-      throw unserializable(key, String.valueOf(failure.getMessage()), failure);
-    }
-    return out.toByteArray();
-  }
-
   private EncodedValue serialized(Object key, Object value, boolean shared) {
-    Serializer<Object> serializer = serializer();
-    if (serializer instanceof JsonSerializer json) {
-      try {
-        return asJson(key, value, json, shared, out -> json.serializeCompletely(value, out));
-      } catch (IllegalArgumentException refused) {
-        // A setter may refuse the null that its class's annotations leave out.
-        return asJson(key, value, json, shared, out -> json.serialize(value, out));
+    Serializer<Object> serializer =
+        shared || own != null
+            ? serializer()
+            : (Serializer<Object>) (Serializer<?>) Serializers.utf8();
+    long limit = shared ? maximumBytes : Integer.MAX_VALUE;
+    try {
+      if (serializer instanceof TypedFormat format) {
+        GraphFormat.Written written = format.write(value, limit);
+        return encoded(value, written.readBack(), written.bytes(), shared);
       }
+      ByteOutput out = new ByteOutput(limit);
+      serializer.serialize(value, out);
+      byte[] bytes = out.toByteArray();
+      return encoded(
+          value,
+          shared && !Immutability.isImmutable(value) ? read(bytes) : UNREADABLE,
+          bytes,
+          shared);
+    } catch (TooLargeException tooLarge) {
+      throw tooLarge(key);
+    } catch (IOException | StackOverflowError failure) {
+      throw new IllegalArgumentException(
+          "The value of key %s cannot be serialized as %s: %s. A serializer can be set for the type"
+              .formatted(key, type.getTypeName(), failure.getMessage()),
+          failure);
     }
-    byte[] bytes = serialize(key, out -> serializer.serialize(value, out));
-    return encoded(
-        value,
-        shared && !Immutability.isImmutable(value) ? read(bytes) : UNREADABLE,
-        bytes,
-        shared);
   }
 
-  private EncodedValue asJson(
-      Object key, Object value, JsonSerializer json, boolean shared, Writing writing) {
-    byte[] bytes = serialize(key, writing);
-    // What is too large is stored nowhere, and goes only to the callers that wait for it.
-    return encoded(
-        value,
-        bytes.length <= maximumBytes ? readBackUnchanged(key, value, json, bytes, writing) : value,
-        bytes,
-        shared);
+  private IllegalArgumentException tooLarge(Object key) {
+    TooLargeException cause = new TooLargeException(maximumBytes);
+    return new IllegalArgumentException(
+        "key " + key + " is not cached, since " + cause.getMessage(), cause);
   }
 
   /**
@@ -160,37 +157,6 @@ public final class TypedCodec extends ByteCodec {
             ? value
             : readBack == null || readBack == UNREADABLE ? null : Snapshot.ofDeserialized(readBack);
     return new EncodedValue(this, shared || frozen == null ? bytes : null, frozen, bytes.length);
-  }
-
-  /** JSON drops what it cannot see. A user's own serializer is trusted to know what matters. */
-  private Object readBackUnchanged(
-      Object key, Object value, JsonSerializer json, byte[] bytes, Writing writing) {
-    Object read;
-    DeepEquality.Difference difference;
-    try {
-      read = json.readBack(bytes);
-      difference = DeepEquality.between(value, read, JsonOmissions::isDeliberate);
-    } catch (IOException | RuntimeException | StackOverflowError failure) {
-      throw unserializable(key, "its JSON cannot be read back: " + failure, failure);
-    }
-    // A value that other threads are changing, such as a counter, differs for that reason alone.
-    if (difference != null && Arrays.equals(bytes, serialize(key, writing))) {
-      throw unserializable(
-          key,
-          difference.text()
-              + " from JSON. Declare its exact type and make it a property, or mark it transient"
-              + " or @JsonIgnore if it may be lost",
-          null);
-    }
-    return read;
-  }
-
-  private IllegalArgumentException unserializable(
-      Object key, String reason, @Nullable Throwable cause) {
-    return new IllegalArgumentException(
-        "The value of key %s cannot be serialized as %s: %s. A serializer can be set for the type"
-            .formatted(key, type.getTypeName(), reason),
-        cause);
   }
 
   /**
@@ -280,16 +246,7 @@ public final class TypedCodec extends ByteCodec {
 
   @Override
   @Nullable RuntimeException refusalOfSize(Object key, Object stored) {
-    int size = ((EncodedValue) stored).size;
-    return size <= maximumBytes
-        ? null
-        : new IllegalArgumentException(
-            "key "
-                + key
-                + " is not cached, since its "
-                + size
-                + " bytes pass maximumPayloadBytes, "
-                + maximumBytes);
+    return ((EncodedValue) stored).size <= maximumBytes ? null : tooLarge(key);
   }
 
   @Override
@@ -303,7 +260,10 @@ public final class TypedCodec extends ByteCodec {
   }
 
   @Override
-  public EncodedValue open(@Nullable ByteBuffer payload) throws IOException {
+  public EncodedValue open(Object key, @Nullable ByteBuffer payload) throws IOException {
+    if (own == null && type == byte[].class && payload != null && TypedFormat.isStamped(payload)) {
+      throw new InvalidObjectException("it was written for another type");
+    }
     Object value = payload == null ? null : serializer().deserialize(payload.asReadOnlyBuffer());
     if (payload == null || value == null) {
       return new EncodedValue(this, null, null, 0);

@@ -35,6 +35,7 @@ import dev.escapement.Copier;
 import dev.escapement.EntryOptions;
 import dev.escapement.Eviction;
 import dev.escapement.RemovalListener;
+import dev.escapement.Serializer;
 import dev.escapement.Tagger;
 import dev.escapement.Weigher;
 import dev.escapement.clock.InDoubt;
@@ -113,6 +114,9 @@ public enum Option {
       TIER_USE, "maximumPayloadBytes", PAYLOAD, "The largest serialized entry.", 1L << 20),
   ALLOWED_CLASSES(
       TIER_USE, "allowedClasses", NAMES, "More classes that entries may hold.", List.of()),
+
+  SERIALIZER(
+      TIER_USE, "serializer", OBJECT, "What writes values, in place of the built-in format."),
 
   // The parts of ENTRY_DEFAULTS in a file.
   JITTER(ENTRY, "jitter", SHARE, "The largest share that is taken off a lifetime at random."),
@@ -212,6 +216,7 @@ public enum Option {
       case LOADER -> CacheLoader.class;
       case WRITER -> CacheWriter.class;
       case EXECUTOR -> Executor.class;
+      case SERIALIZER -> Serializer.class;
       case TAGGER -> Tagger.class;
       case REMOVAL_LISTENER -> RemovalListener.class;
       case LISTENER_CLASS -> CacheEntryListener.class;

@@ -1,90 +1,175 @@
 package dev.escapement.internal.serial;
 
 import dev.escapement.internal.Glob;
-import java.lang.reflect.Field;
-import java.lang.reflect.GenericArrayType;
-import java.lang.reflect.Modifier;
-import java.lang.reflect.ParameterizedType;
+import dev.escapement.internal.copy.GraphFormat;
 import java.lang.reflect.Type;
-import java.lang.reflect.WildcardType;
-import java.util.HashSet;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The classes that may be read from a remote tier, which anyone who reaches its port can write to.
+ * Those that are built in hold data, and call nothing that their fields name.
  */
-public final class AllowList {
+public final class AllowList implements GraphFormat.Classes {
+  private static final String JDK =
+      """
+      java.lang.Object java.lang.String java.lang.Boolean java.lang.Character java.lang.Number
+      java.lang.Byte java.lang.Short java.lang.Integer java.lang.Long java.lang.Float
+      java.lang.Double java.lang.Enum java.lang.Comparable java.io.Serializable
+      java.lang.StringBuilder java.lang.StringBuffer java.lang.String$CaseInsensitiveComparator
+      java.math.* java.time.* java.net.URI java.sql.Date java.sql.Time java.sql.Timestamp
+      java.util.Date java.util.Calendar java.util.GregorianCalendar java.util.TimeZone
+      java.util.SimpleTimeZone sun.util.calendar.ZoneInfo java.util.UUID java.util.Locale
+      java.util.Currency java.util.BitSet java.util.Optional java.util.Properties
+      java.util.ArrayList java.util.LinkedList java.util.ArrayDeque java.util.Vector
+      java.util.Arrays$ArrayList java.util.HashSet java.util.LinkedHashSet java.util.TreeSet
+      java.util.*EnumSet* java.util.HashMap java.util.LinkedHashMap java.util.TreeMap
+      java.util.TreeMap$*SubMap java.util.EnumMap java.util.Map$Entry java.util.AbstractMap$Simple*
+      java.util.CollSer java.util.ImmutableCollections$* java.util.Collections$Empty*
+      java.util.Collections$Singleton* java.util.Collections$Unmodifiable*
+      java.util.Collections$Synchronized* java.util.Collections$SetFromMap
+      java.util.Collections$ReverseComparator* java.util.Comparators$NullComparator
+      java.util.concurrent.ConcurrentHashMap* java.util.concurrent.CopyOnWriteArray*
+      java.util.concurrent.TimeUnit java.util.concurrent.locks.ReentrantLock*
+      java.util.concurrent.locks.Abstract*Synchronizer java.util.concurrent.atomic.AtomicBoolean
+      java.util.concurrent.atomic.AtomicInteger java.util.concurrent.atomic.AtomicLong
+      """;
+
+  private static final String SPRING =
+      """
+      org.springframework.cache.support.NullValue org.springframework.cache.interceptor.SimpleKey
+      org.springframework.cache.jcache.interceptor.SimpleGeneratedCacheKey
+      org.springframework.data.domain.* org.springframework.data.geo.*
+      org.springframework.data.util.Pair org.springframework.data.web.PagedModel*
+      org.springframework.http.HttpEntity org.springframework.http.ResponseEntity
+      org.springframework.http.*HttpHeaders org.springframework.http.*HttpStatus*
+      org.springframework.http.HttpMethod org.springframework.http.MediaType
+      org.springframework.http.ProblemDetail org.springframework.util.MimeType
+      org.springframework.util.LinkedCaseInsensitiveMap* org.springframework.util.*MultiValueMap*
+      org.springframework.util.unit.*
+      """;
+
+  private static final String HIBERNATE =
+      """
+      org.hibernate.cache.* org.hibernate.collection.spi.Persistent*
+      org.hibernate.query.spi.QueryParameterBindings*
+      org.hibernate.query.internal.QueryParameterBindingsImpl$*
+      org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer$*
+      org.hibernate.property.access.internal.PropertyAccessStrategyBackRefImpl$*
+      """;
+
+  private static final String GUAVA_AND_KOTLIN =
+      """
+      com.google.common.base.Present com.google.common.base.Absent
+      com.google.common.collect.*Immutable* com.google.common.collect.Range
+      com.google.common.collect.Cut$* com.google.common.collect.*NaturalOrdering
+      com.google.common.collect.*Hash*Multimap com.google.common.collect.*ListMultimap
+      com.google.common.collect.TreeMultimap com.google.common.collect.*HashMultiset
+      com.google.common.collect.TreeMultiset com.google.common.collect.HashBiMap
+      com.google.common.collect.HashBasedTable* com.google.common.primitives.Unsigned*
+      kotlin.Pair kotlin.Triple kotlin.Unit kotlin.UByte kotlin.UShort kotlin.UInt kotlin.ULong
+      kotlin.InitializedLazyImpl kotlin.collections.Empty* kotlin.collections.ArrayDeque
+      kotlin.collections.IndexedValue kotlin.collections.builders.* kotlin.ranges.*Range
+      kotlin.ranges.*Progression kotlin.comparisons.*OrderComparator kotlin.time.Duration
+      kotlin.time.Instant* kotlin.uuid.Uuid kotlin.uuid.UuidSerialized
+      """;
+
+  /** Without POJONode, whose text is made by calling the getters of whatever it holds. */
+  private static final List<String> JSON_NODES =
+      List.of(
+          "ObjectNode",
+          "ArrayNode",
+          "TextNode",
+          "StringNode",
+          "BooleanNode",
+          "NullNode",
+          "MissingNode",
+          "BinaryNode",
+          "ShortNode",
+          "IntNode",
+          "LongNode",
+          "BigIntegerNode",
+          "FloatNode",
+          "DoubleNode",
+          "DecimalNode",
+          "JsonNodeFactory",
+          "NodeSerialization");
+
   private static final List<Glob> BUILT_IN =
-      Stream.of(
-              "java.lang.Object java.lang.String java.lang.Boolean java.lang.Character java.lang.Number java.lang.Byte java.lang.Short",
-              "java.lang.Integer java.lang.Long java.lang.Float java.lang.Double java.lang.Enum java.lang.Comparable java.io.Serializable",
-              "java.lang.StringBuilder java.lang.String$CaseInsensitiveComparator java.math.* java.time.* java.net.URI",
-              "java.sql.Date java.sql.Time java.sql.Timestamp java.util.Date java.util.Calendar java.util.GregorianCalendar",
-              "java.util.TimeZone java.util.SimpleTimeZone sun.util.calendar.ZoneInfo java.util.UUID java.util.Locale java.util.Currency java.util.BitSet",
-              "java.util.ArrayList java.util.LinkedList java.util.ArrayDeque java.util.Vector java.util.Arrays$ArrayList",
-              "java.util.HashSet java.util.LinkedHashSet java.util.TreeSet java.util.*EnumSet*",
-              "java.util.HashMap java.util.LinkedHashMap java.util.TreeMap java.util.EnumMap java.util.Map$Entry java.util.AbstractMap$Simple*",
-              "java.util.CollSer java.util.ImmutableCollections$* java.util.Collections$Empty* java.util.Collections$Singleton*",
-              "java.util.Collections$Unmodifiable* java.util.Collections$ReverseComparator*",
-              "java.util.concurrent.ConcurrentHashMap* java.util.concurrent.CopyOnWriteArray* java.util.concurrent.TimeUnit",
-              "java.util.concurrent.locks.ReentrantLock* java.util.concurrent.locks.Abstract*Synchronizer",
-              "java.util.concurrent.atomic.AtomicInteger java.util.concurrent.atomic.AtomicLong",
-              "java.util.Optional dev.escapement.internal.serial.StandIn",
-              "org.springframework.cache.support.NullValue org.springframework.cache.interceptor.SimpleKey",
-              "org.hibernate.cache.* org.hibernate.query.spi.QueryParameterBindings* org.hibernate.query.internal.QueryParameterBindingsImpl$*",
-              "org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer$* org.hibernate.property.access.internal.PropertyAccessStrategyBackRefImpl$*")
-          .flatMap(line -> Stream.of(line.split(" ")))
+      Stream.concat(
+              (JDK + SPRING + HIBERNATE + GUAVA_AND_KOTLIN)
+                  .lines()
+                  .flatMap(line -> Stream.of(line.split(" "))),
+              Stream.of("com.fasterxml.jackson", "tools.jackson")
+                  .flatMap(
+                      jackson ->
+                          JSON_NODES.stream().map(node -> jackson + ".databind.node." + node)))
           .map(Glob::new)
           .toList();
 
   private static final int MOST_REMEMBERED = 4096;
 
   private final List<Glob> patterns;
-  private final Set<String> declared = new HashSet<>();
   private final Set<String> accepted = ConcurrentHashMap.newKeySet();
+  private final Map<String, Class<?>> declaredByName = new HashMap<>();
+  private final ClassLoader loader;
+  private final List<String> exactNames;
+
+  /** What the exactly named classes declare. It is found on first use, and a race is harmless. */
+  private volatile @Nullable Set<String> implied;
 
   /**
-   * Allows the built-in classes, some patterns, and some types with the declared types of their
-   * fields.
+   * Allows the built-in classes, some patterns, and the {@link DeclaredClasses} of some types and
+   * of the classes that patterns name exactly.
    */
-  public AllowList(List<String> patterns, Class<?>... types) {
-    this.patterns = Stream.concat(BUILT_IN.stream(), patterns.stream().map(Glob::new)).toList();
-    Stream.of(types).forEach(this::declare);
+  public AllowList(List<String> patterns, ClassLoader loader, Type... types) {
+    this.patterns = Stream.concat(patterns.stream().map(Glob::new), BUILT_IN.stream()).toList();
+    this.loader = loader;
+    exactNames = patterns.stream().filter(pattern -> !pattern.contains("*")).toList();
+    DeclaredClasses.of(types).forEach(type -> declaredByName.put(type.getName(), type));
   }
 
-  private void declare(@Nullable Type type) {
-    if (type instanceof ParameterizedType generic) {
-      declare(generic.getRawType());
-      Stream.of(generic.getActualTypeArguments()).forEach(this::declare);
-    } else if (type instanceof WildcardType wildcard) {
-      declare(wildcard.getUpperBounds()[0]);
-    } else if (type instanceof GenericArrayType array) {
-      declare(array.getGenericComponentType());
-    } else if (type instanceof Class<?> plain && declared.add(plain.getName())) {
-      declare(plain.componentType());
-      declare(plain.getGenericSuperclass());
-      if (!plain.getName().startsWith("java.")) {
-        Stream.of(plain.isSealed() ? plain.getPermittedSubclasses() : new Class<?>[0])
-            .forEach(this::declare);
-        Stream.of(plain.getDeclaredFields())
-            .filter(AllowList::isSerialized)
-            .map(Field::getGenericType)
-            .forEach(this::declare);
+  /** Allows what one type declares, for a cache that has no setting for more. */
+  static GraphFormat.Classes declaredBy(Type type) {
+    AllowList list = new AllowList(List.of(), AllowList.class.getClassLoader(), type);
+    return new GraphFormat.Classes() {
+      @Override
+      public Class<?> load(String name) throws ClassNotFoundException {
+        return list.load(name);
       }
+
+      @Override
+      public @Nullable String refusal(String name) {
+        return list.allows(name) ? null : name + " is not declared by " + type.getTypeName();
+      }
+    };
+  }
+
+  @Override
+  public Class<?> load(String name) throws ClassNotFoundException {
+    Class<?> declared = declaredByName.get(name);
+    try {
+      return declared != null ? declared : Class.forName(name, false, loader);
+    } catch (ClassNotFoundException notInLoader) {
+      return Class.forName(name, false, AllowList.class.getClassLoader());
     }
   }
 
-  static boolean isSerialized(Field field) {
-    return (field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0;
+  @Override
+  public @Nullable String refusal(String name) {
+    return allows(name) ? null : refusalOf(name);
   }
 
   /** An array is allowed as such, since each of its elements is checked in turn. */
   boolean allows(Class<?> type) {
-    return type.isArray() || type.isPrimitive() || allows(type.getName());
+    return type.isArray() || type.isPrimitive() || type == StandIn.class || allows(type.getName());
   }
 
   static String refusalOf(String name) {
@@ -94,11 +179,33 @@ public final class AllowList {
         + "\"]";
   }
 
+  private Set<String> implied() {
+    Set<String> names = implied;
+    if (names == null) {
+      List<Type> named = new ArrayList<>();
+      for (String name : exactNames) {
+        try {
+          named.add(load(name));
+        } catch (ClassNotFoundException | LinkageError absent) {
+          // One file may serve several applications.
+        }
+      }
+      names =
+          DeclaredClasses.of(named.toArray(Type[]::new)).stream()
+              .map(Class::getName)
+              .collect(Collectors.toSet());
+      implied = names;
+    }
+    return names;
+  }
+
   boolean allows(String name) {
     if (accepted.contains(name)) {
       return true;
     }
-    if (!declared.contains(name) && patterns.stream().noneMatch(pattern -> pattern.matches(name))) {
+    if (!declaredByName.containsKey(name)
+        && patterns.stream().noneMatch(pattern -> pattern.matches(name))
+        && !implied().contains(name)) {
       return false;
     }
     if (accepted.size() < MOST_REMEMBERED) {

@@ -1,6 +1,8 @@
 package dev.escapement.internal.serial;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.lang.ref.WeakReference;
 import java.lang.reflect.Type;
 import java.util.EnumMap;
@@ -13,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class AnyJackson {
   /** One Jackson. Only the classes that implement this load any of it. */
   interface Mapper {
-    byte[] write(Object value, Type type) throws IOException;
+    void write(Object value, Type type, OutputStream target) throws IOException;
 
     Object read(byte[] json, Type type) throws IOException;
   }
@@ -64,7 +66,7 @@ final class AnyJackson {
               + " as JSON needs Jackson: add the dependency tools.jackson.core:jackson-databind or"
               + " com.fasterxml.jackson.core:jackson-databind, or "
               + (style instanceof JsonStyle.ByFields
-                  ? "make the class Serializable"
+                  ? "let the entries of release 0.2.0 expire"
                   : "give the cache a serializer for this type"));
     }
     mapper = made;
@@ -72,7 +74,14 @@ final class AnyJackson {
   }
 
   byte[] write(Object value, Type type) throws IOException {
-    return mapper(type).write(value, type);
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    write(value, type, bytes);
+    return bytes.toByteArray();
+  }
+
+  /** Writes as it goes, so that the target can end it. The target stays open. */
+  void write(Object value, Type type, OutputStream target) throws IOException {
+    mapper(type).write(value, type, target);
   }
 
   Object read(byte[] json, Type type) throws IOException {

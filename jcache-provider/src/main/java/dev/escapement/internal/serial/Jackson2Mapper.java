@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonAutoDetect.Visibility;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.PropertyAccessor;
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.BeanDescription;
 import com.fasterxml.jackson.databind.DeserializationContext;
 import com.fasterxml.jackson.databind.DeserializationFeature;
@@ -27,6 +28,7 @@ import com.fasterxml.jackson.databind.util.LRUMap;
 import com.fasterxml.jackson.databind.util.LookupCache;
 import dev.escapement.internal.serial.JsonStyle.ByFields;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.lang.reflect.Type;
 import java.util.List;
 import java.util.function.Supplier;
@@ -41,8 +43,11 @@ final class Jackson2Mapper implements AnyJackson.Mapper {
   }
 
   @Override
-  public byte[] write(Object value, Type type) throws IOException {
-    return mapper.writerFor(mapper.constructType(type)).writeValueAsBytes(value);
+  public void write(Object value, Type type, OutputStream target) throws IOException {
+    mapper
+        .writerFor(mapper.constructType(type))
+        .without(JsonGenerator.Feature.AUTO_CLOSE_TARGET)
+        .writeValue(target, value);
   }
 
   @Override

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.escapement.internal.serial.JsonStyle.ByFields;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.lang.reflect.Type;
 import java.time.Month;
 import java.util.List;
@@ -15,6 +16,7 @@ import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.StreamWriteConstraints;
+import tools.jackson.core.StreamWriteFeature;
 import tools.jackson.core.json.JsonFactory;
 import tools.jackson.databind.BeanDescription;
 import tools.jackson.databind.DatabindContext;
@@ -61,9 +63,12 @@ final class Jackson3Mapper implements AnyJackson.Mapper {
   }
 
   @Override
-  public byte[] write(Object value, Type type) throws IOException {
+  public void write(Object value, Type type, OutputStream target) throws IOException {
     try {
-      return mapper.writerFor(mapper.constructType(type)).writeValueAsBytes(value);
+      mapper
+          .writerFor(mapper.constructType(type))
+          .without(StreamWriteFeature.AUTO_CLOSE_TARGET)
+          .writeValue(target, value);
     } catch (JacksonException failure) {
       throw new IOException(failure.getMessage(), failure);
     }

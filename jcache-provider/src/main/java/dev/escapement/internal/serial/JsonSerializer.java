@@ -13,7 +13,7 @@ import java.util.Arrays;
  * value; getters of derived properties are therefore not written.
  */
 public class JsonSerializer {
-  /** After an object, this says that no property was left out. Any JSON reader skips it. */
+  /** After a value, this says that no property was left out. Any JSON reader skips it. */
   private static final byte COMPLETE = '\n';
 
   private final AnyJackson annotatedMapper = AnyJackson.shared(ByProperties.AS_ANNOTATED);
@@ -26,16 +26,13 @@ public class JsonSerializer {
   }
 
   public void serialize(Object value, OutputStream target) throws IOException {
-    target.write(annotatedMapper.write(value, type));
+    annotatedMapper.write(value, type, target);
   }
 
   /** Writes the properties too that annotations leave out when they are null or empty. */
   public void serializeCompletely(Object value, OutputStream target) throws IOException {
-    byte[] json = completeMapper.write(value, type);
-    target.write(json);
-    if (mayHaveObjects(json)) {
-      target.write(COMPLETE);
-    }
+    completeMapper.write(value, type, target);
+    target.write(COMPLETE);
   }
 
   private static boolean mayHaveObjects(byte[] json) {

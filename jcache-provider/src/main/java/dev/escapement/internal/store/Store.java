@@ -125,6 +125,21 @@ public interface Store {
             engine().counters().removals.add(update(key, Mode.OVERWRITE, Store::remove) ? 1 : 0));
   }
 
+  /**
+   * Removes keys from the tier whose new values were refused, since the old ones are outdated.
+   * Returns the refusal.
+   */
+  default RuntimeException withoutOldValues(List<Object> keys, RuntimeException refusal) {
+    try {
+      if (isRemote()) {
+        removeAll(keys);
+      }
+    } catch (RuntimeException failure) {
+      refusal.addSuppressed(failure);
+    }
+    return refusal;
+  }
+
   /** Removes every entry, and defeats the loads in flight. */
   void removeAll(RemovalCause cause);
 

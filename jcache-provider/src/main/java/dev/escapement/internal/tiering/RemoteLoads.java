@@ -97,7 +97,7 @@ final class RemoteLoads implements LoadProtocol {
         TierLoad.pollAll(
             tierLoadsOf(leads),
             (index, entry) -> {
-              EncodedValue value = reads.open(entry, request.codec);
+              EncodedValue value = reads.open(leads.get(index).key, entry, request.codec);
               leads.get(index).found = value;
               // An entry that is not due has been refreshed by another node.
               return value != null

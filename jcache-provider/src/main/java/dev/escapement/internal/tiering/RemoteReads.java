@@ -69,7 +69,7 @@ final class RemoteReads {
     tiering.fetch(
         keys,
         (index, entry) -> {
-          EncodedValue value = open(entry, codec);
+          EncodedValue value = open(keys.get(index), entry, codec);
           found[index] = value;
           return value == null || !rules.local ? null : copyOf(keys.get(index), value, rules);
         });
@@ -102,6 +102,7 @@ final class RemoteReads {
    */
   @Nullable EncodedValue openFor(Object key, @Nullable StoredEntry entry) {
     return open(
+        key,
         entry,
         entry != null && engine.peek(key) instanceof EncodedValue copy
             ? copy.codec
@@ -109,14 +110,14 @@ final class RemoteReads {
   }
 
   /** Returns null for no entry, and for one that this node cannot read. */
-  @Nullable EncodedValue open(@Nullable StoredEntry entry, Codec codec) {
+  @Nullable EncodedValue open(Object key, @Nullable StoredEntry entry, Codec codec) {
     if (entry == null) {
       return null;
     }
     ByteCodec format = (ByteCodec) codec;
     try {
       return format
-          .open(entry.value())
+          .open(key, entry.value())
           .with(
               new EncodedValue.Facts(
                   entry.tags(),
@@ -266,7 +267,7 @@ final class RemoteReads {
   private void move(Object key, EncodedValue value, long expires, boolean earlier) {
     try {
       SlotReading seen = tiering.observe(key);
-      EncodedValue present = open(seen.entry(), value.codec);
+      EncodedValue present = open(key, seen.entry(), value.codec);
       if (present != null
           && !present.facts().ownLifetime()
           && Arrays.equals(present.asCopy().bytes, value.asCopy().bytes)

@@ -9,10 +9,6 @@ import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.HashBasedTable;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Table;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.ObjectInputStream;
-import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.util.AbstractCollection;
@@ -161,23 +157,5 @@ class EqualCopyTest extends CopyFixture {
     assertThat(copyOf(new Order()).status).isSameAs(Order.UNKNOWN);
     Status other = new Status();
     assertThat(copyOf(other)).isNotSameAs(other);
-  }
-
-  private static DeepEquality.Difference afterSerialization(Object value) throws Exception {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
-      out.writeObject(value);
-    }
-    Object read = new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
-    return DeepEquality.afterJavaSerialization(value, read, field -> false);
-  }
-
-  @Test
-  void storedBytesThatReadBackUnequalAreFound() throws Exception {
-    ObjectNode json = JsonNodeFactory.instance.objectNode().put("count", 1);
-    assertThat(afterSerialization(new Account(json, null))).isNull();
-    json.put("amount", new BigDecimal("12345678901234567.89"));
-    assertThat(afterSerialization(json).text()).contains("amount", "DoubleNode");
-    assertThat(afterSerialization(new Account(1, "name")).text()).contains("Account.name");
   }
 }

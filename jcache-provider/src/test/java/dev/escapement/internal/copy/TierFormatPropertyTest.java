@@ -3,58 +3,72 @@ package dev.escapement.internal.copy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.internal.serial.AllowList;
-import dev.escapement.internal.serial.JavaSerializer;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Objects;
-import javax.cache.CacheException;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
-/** Generated graphs through the format of JCache's tier, as the writer and as another node. */
+/** Generated graphs through the stored format. A failure names its seed. */
 class TierFormatPropertyTest {
-  private final JavaSerializer serializer =
-      new JavaSerializer("c", new AllowList(List.of("*")), getClass().getClassLoader());
+  private static final int GRAPHS = CopyPropertyTest.GRAPHS / 2;
 
-  private String asServed(byte[] bytes) throws IOException {
-    Object read = serializer.read(bytes);
-    Object frozen = Objects.requireNonNullElse(Snapshot.ofDeserialized(read), read);
-    return RandomGraph.describe(Snapshot.thaw(frozen), true);
+  private static GraphFormat node() {
+    return new GraphFormat(
+        new AllowList(
+            List.of(RandomGraph.class.getName() + "$*"), RandomGraph.class.getClassLoader()));
   }
 
-  private boolean survivesJavaSerialization(Object original, String expected) {
-    try {
-      Object read = serializer.read(serializer.writeChecked("value", original));
-      return RandomGraph.describe(read, true).equals(expected);
-    } catch (IOException | RuntimeException | StackOverflowError broken) {
-      return false;
+  @ParameterizedTest
+  @EnumSource(RandomGraph.Mix.class)
+  void anotherNodeServesWhatALocalCopyIs(RandomGraph.Mix mix) throws IOException {
+    GraphFormat writer = node();
+    GraphFormat reader = node();
+    boolean custom = mix != RandomGraph.Mix.ORDINARY;
+    int refused = 0;
+    for (long seed = 0; seed < GRAPHS; seed++) {
+      Object original = RandomGraph.generate(seed, mix);
+      Object local;
+      try {
+        local = Snapshot.take(original);
+      } catch (UncopyableException notEvenCopied) {
+        continue;
+      }
+      byte[] bytes;
+      try {
+        bytes = writer.writeChecked(original, 1 << 20).bytes();
+      } catch (UncopyableException refusal) {
+        assertThat(custom).as("seed %d: %s", seed, refusal).isTrue();
+        refused++;
+        continue;
+      }
+      Object read = reader.read(bytes);
+      Object served =
+          Snapshot.thaw(Objects.requireNonNullElse(Snapshot.ofDeserialized(read), read));
+      assertThat(RandomGraph.describe(served, custom))
+          .as("seed %d", seed)
+          .isEqualTo(RandomGraph.describe(Snapshot.thaw(local), custom));
     }
+    // Only a cycle through classes that read themselves may be refused.
+    assertThat(refused).isLessThan(GRAPHS / 20);
   }
 
   @Test
-  void whateverIsAcceptedIsEqualAndNothingSoundIsRefused() throws IOException {
-    int accepted = 0;
-    for (long seed = 0; seed < CopyPropertyTest.GRAPHS / 2; seed++) {
-      Object original = RandomGraph.generate(seed, RandomGraph.Mix.MOSTLY_SERIALIZABLE);
-      String expected = RandomGraph.describe(original, true);
-      byte[] bytes;
+  void damagedBytesGiveAValueOrAnIOException() {
+    GraphFormat format = node();
+    Random random = new Random(1);
+    int unreadable = 0;
+    for (long seed = 0; seed < GRAPHS; seed++) {
+      byte[] bytes = format.write(RandomGraph.generate(seed, RandomGraph.Mix.WITH_CUSTOM), 1 << 20);
+      bytes[random.nextInt(bytes.length)] = (byte) random.nextInt();
       try {
-        bytes = serializer.writeValue(original).bytes();
-      } catch (CacheException refused) {
-        assertThat(survivesJavaSerialization(original, expected))
-            .as("seed %d: %s", seed, refused.getMessage())
-            .isFalse();
-        continue;
-      }
-      // JSON has a part once for each place that holds it, and a description numbers shared parts.
-      boolean unshares =
-          expected.contains("#")
-              && new String(bytes, StandardCharsets.ISO_8859_1).contains("StandIn");
-      if (!unshares) {
-        assertThat(asServed(bytes)).as("seed %d", seed).isEqualTo(expected);
-        accepted++;
+        assertThat(format.read(bytes)).isNotNull();
+      } catch (IOException damaged) {
+        unreadable++;
       }
     }
-    assertThat(accepted).isGreaterThan(CopyPropertyTest.GRAPHS / 6);
+    assertThat(unreadable).isGreaterThan(GRAPHS / 4);
   }
 }

@@ -4,29 +4,35 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.copy.GraphFormat;
 import java.io.IOException;
 import java.io.Serializable;
 import java.math.BigDecimal;
-import java.net.URI;
 import java.time.LocalDate;
 import java.time.Month;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
-import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
 
 class CanonicalKeysTest {
-  private final JavaSerializer serializer =
-      new JavaSerializer(
-          "c", new AllowList(List.of("dev.escapement.*")), getClass().getClassLoader());
-  private final CanonicalKeys keys = new CanonicalKeys("c", serializer);
+  private static final ClassLoader LOADER = CanonicalKeysTest.class.getClassLoader();
+
+  private final CanonicalKeys keys = allowing("dev.escapement.*");
+
+  static CanonicalKeys allowing(String pattern) {
+    return new CanonicalKeys(
+        "c", new GraphFormat(new AllowList(List.of(pattern), LOADER)), 1 << 20);
+  }
 
   record Pair(Object left, Object right) implements Serializable {}
 
@@ -132,7 +138,6 @@ class CanonicalKeysTest {
             new Object(),
             new int[] {1},
             new Pair(new int[] {1}, 1),
-            URI.create("a"),
             new TreeSet<>(String.CASE_INSENSITIVE_ORDER))) {
       assertThatThrownBy(() -> keys.encode(key))
           .isInstanceOf(CacheException.class)
@@ -143,23 +148,75 @@ class CanonicalKeysTest {
   @Test
   void declaredTypesAllowTheTypesOfTheirFields() throws IOException {
     Order order = new Order(List.of(new Line(Month.MAY)));
-    JavaSerializer declared =
-        new JavaSerializer("c", new AllowList(List.of(), Order.class), getClass().getClassLoader());
-    assertThat(declared.read(declared.writeChecked("value", order))).isEqualTo(order);
-    assertThatThrownBy(() -> declared.read(serializer.write(new Pair(1, 2))))
+    GraphFormat declared = new GraphFormat(new AllowList(List.of(), LOADER, Order.class));
+    assertThat(declared.writeChecked(order, 1000).readBack()).isEqualTo(order);
+    assertThatThrownBy(() -> declared.read(declared.write(new Pair(1, 2), 1000)))
         .hasMessageContaining("allowedClasses");
   }
 
+  /** As the key of JCache's reference interceptors. */
+  static final class Generated {
+    private final Object[] parameters;
+    private final int hashCode;
+
+    Generated(int hashCode, Object... parameters) {
+      this.parameters = parameters;
+      this.hashCode = hashCode;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Generated that
+          && hashCode == that.hashCode
+          && Arrays.deepEquals(parameters, that.parameters);
+    }
+
+    @Override
+    public int hashCode() {
+      return hashCode;
+    }
+  }
+
   @Test
-  void deepValuesAndAnnouncedHugeArraysAreRefused() throws IOException {
-    Object deep =
-        Stream.iterate((Object) 1, inner -> new Pair(inner, null))
-            .skip(JavaSerializer.DEEPEST + 1)
-            .findFirst()
-            .orElseThrow();
-    assertThatThrownBy(() -> serializer.writeChecked("value", deep)).hasMessageContaining("nested");
-    byte[] array = serializer.write(new long[0]);
-    array[array.length - 4] = 0x70;
-    assertThatThrownBy(() -> serializer.read(array)).hasMessageContaining("arrays far larger");
+  void keyThatStoresTheHashCodeOfAnEnumIsOneEntryInEveryJvm() {
+    int own = Arrays.deepHashCode(new Object[] {Month.MAY, 1});
+    Generated here = new Generated(own, Month.MAY, 1);
+    Generated inAnotherJvm = new Generated(own + 31, Month.MAY, 1);
+    assertThat(keys.encode(here))
+        .isEqualTo(keys.encode(inAnotherJvm))
+        .isNotEqualTo(keys.encode(new Generated(own, Month.MAY, 2)));
+    assertThat(keys.areSame(here, inAnotherJvm)).isTrue();
+    assertThat(keys.areSame(here, new Generated(own, Month.JUNE, 1))).isFalse();
+  }
+
+  record Hashed(Month month, int hash) {
+    @Override
+    public int hashCode() {
+      return hash;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Hashed that && hash == that.hash && month == that.month;
+    }
+  }
+
+  @Test
+  void fieldThatMayOrMayNotBeAHashCodeIsProvedOrRefused() {
+    Hashed summed = new Hashed(Month.MAY, Objects.hash(Month.MAY));
+    assertThat(keys.encode(summed))
+        .isEqualTo(keys.encode(new Hashed(Month.MAY, Month.MAY.hashCode())));
+    assertThatThrownBy(() -> keys.encode(new Hashed(Month.MAY, summed.hash + 1)))
+        .hasMessageContaining("hash may differ between JVMs");
+  }
+
+  @Test
+  void keyIsRefusedAsSoonAsItPassesTheLimit() {
+    List<String> repeated = new ArrayList<>(Collections.nCopies(40_000, "x".repeat(100_000)));
+    for (Object key : List.of("x".repeat(2 << 20), repeated)) {
+      assertThatThrownBy(() -> keys.encode(key))
+          .isInstanceOf(CacheException.class)
+          .hasMessageContaining("maximumPayloadBytes");
+    }
   }
 }

@@ -7,14 +7,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.escapement.internal.serial.JsonStyle.ByProperties;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.time.DayOfWeek;
 import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -22,19 +22,51 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
-import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Values that are not {@code Serializable}, in each Jackson. */
+/** Values in each Jackson, and the streams of release 0.2.0 that hold their JSON. */
 class JsonValuesTest {
   private static final ClassLoader LOADER = JsonValuesTest.class.getClassLoader();
   private static final AllowList OURS =
-      new AllowList(List.of(JsonValuesTest.class.getName() + "$*"));
+      new AllowList(List.of(JsonValuesTest.class.getName() + "$*"), LOADER);
 
-  private final JavaSerializer serializer = new JavaSerializer("c", OURS, LOADER);
+  private final JavaStreams streams = new JavaStreams(OURS, LOADER);
+
+  /** Writes a value as release 0.2.0 did. */
+  private static byte[] stream(Object value) throws IOException {
+    AnyJackson jackson = new AnyJackson(new JsonStyle.ByFields(OURS, LOADER));
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (ObjectOutputStream out =
+        new ObjectOutputStream(bytes) {
+          {
+            enableReplaceObject(true);
+          }
+
+          @Override
+          protected Object replaceObject(Object object) throws IOException {
+            Class<?> type = object.getClass();
+            return object instanceof Serializable
+                ? object
+                : new StandIn(
+                    type.getName(),
+                    object instanceof Optional<?> optional
+                        ? optional.orElse(null)
+                        : jackson.write(object, type));
+          }
+        }) {
+      out.writeObject(value);
+    }
+    return bytes.toByteArray();
+  }
+
+  private static byte[] json(AnyJackson.Mapper mapper, Object value) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    mapper.write(value, value.getClass(), bytes);
+    return bytes.toByteArray();
+  }
 
   record Line(String sku, Optional<LocalDate> due, OptionalInt count, OptionalLong total) {
     public String getDerived() {
@@ -129,11 +161,9 @@ class JsonValuesTest {
 
   private static void assertBothJacksonsAgree(JsonStyle style, Object value) throws IOException {
     List<AnyJackson.Mapper> both = List.of(new Jackson2Mapper(style), new Jackson3Mapper(style));
-    byte[] json = both.get(0).write(value, value.getClass());
+    byte[] json = json(both.get(0), value);
     for (AnyJackson.Mapper mapper : both) {
-      assertThat(mapper.write(value, value.getClass()))
-          .asString(UTF_8)
-          .isEqualTo(new String(json, UTF_8));
+      assertThat(json(mapper, value)).asString(UTF_8).isEqualTo(new String(json, UTF_8));
       assertThat(mapper.read(json, value.getClass())).usingRecursiveComparison().isEqualTo(value);
     }
   }
@@ -161,44 +191,34 @@ class JsonValuesTest {
             Map.of("k", Optional.of(plain)),
             new Holder(plain),
             new Object[] {plain, Optional.empty()})) {
-      assertThat(serializer.read(serializer.writeValue(value).bytes()))
-          .usingRecursiveComparison()
-          .isEqualTo(value);
+      assertThat(streams.read(stream(value))).usingRecursiveComparison().isEqualTo(value);
     }
   }
 
   @Test
-  void ignoredFieldMayBeLostAndNoOtherMay() throws IOException {
-    Dog dog = new Dog("rex", 3);
-    dog.scratch = new Object();
-    Dog read = (Dog) serializer.read(serializer.writeValue(dog).bytes());
-    assertThat(Arrays.<Object>asList(read.name(), read.tricks(), read.scratch))
-        .containsExactly("rex", 3, null);
+  void deepStreamsAndAnnouncedHugeArraysAreRefused() throws IOException {
+    byte[] deep =
+        stream(Stream.iterate((Object) 1, Holder::new).skip(25).findFirst().orElseThrow());
+    assertThatThrownBy(() -> streams.read(deep)).hasMessageContaining("nested");
 
-    Object keyedByNumbers =
-        new Page<>(List.of(new HashMap<>(Map.of(1, 2))), Map.of(), Optional.empty());
-    assertThatThrownBy(() -> serializer.writeValue(keyedByNumbers))
-        .isInstanceOf(CacheException.class)
-        .hasMessageContainingAll("Page.items[0]", "Serializable");
-    List<Object> cycle = new ArrayList<>();
-    cycle.add(new Page<>(cycle, Map.of(), Optional.empty()));
-    assertThatThrownBy(() -> serializer.writeValue(cycle)).isInstanceOf(CacheException.class);
+    byte[] array = stream(new long[0]);
+    array[array.length - 4] = 0x70;
+    assertThatThrownBy(() -> streams.read(array)).hasMessageContaining("arrays far larger");
   }
 
   @ParameterizedTest
   @ValueSource(classes = {Owner.class, Dog.class})
-  void classOutsideTheListIsNeitherWrittenNorRead(Class<?> barred) {
+  void classOutsideTheListIsNotRead(Class<?> barred) throws IOException {
     List<String> others =
         Stream.of(Owner.class, Animal.class, Dog.class)
             .filter(type -> type != barred)
             .map(Class::getName)
             .toList();
-    JavaSerializer strict = new JavaSerializer("c", new AllowList(others), LOADER);
+    JavaStreams strict = new JavaStreams(new AllowList(others, LOADER), LOADER);
     Object value = List.of(new Owner(new Dog("rex", 3)));
     String advice = "allowedClasses: [\"" + barred.getName() + "\"]";
 
-    assertThatThrownBy(() -> strict.writeValue(value)).hasMessageContaining(advice);
-    byte[] bytes = serializer.writeValue(value).bytes();
+    byte[] bytes = stream(value);
     assertThatThrownBy(() -> strict.read(bytes))
         .isInstanceOf(IOException.class)
         .hasMessageContaining(advice);
@@ -207,9 +227,8 @@ class JsonValuesTest {
   @Test
   void jackson3KeepsToTheListToo() throws IOException {
     Object value = new Owner(new Dog("rex", 3));
-    byte[] json =
-        new Jackson3Mapper(new JsonStyle.ByFields(OURS, LOADER)).write(value, Owner.class);
-    AllowList strict = new AllowList(List.of(), Owner.class);
+    byte[] json = json(new Jackson3Mapper(new JsonStyle.ByFields(OURS, LOADER)), value);
+    AllowList strict = new AllowList(List.of(), LOADER, Owner.class);
     assertThatThrownBy(
             () ->
                 new Jackson3Mapper(new JsonStyle.ByFields(strict, LOADER)).read(json, Owner.class))

@@ -7,6 +7,7 @@ import dev.escapement.jcache.EscapementCacheManager;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.AnyNestedCondition;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -34,6 +35,11 @@ public class TierConfiguration {
 
     @ConditionalOnClass(name = "dev.escapement.redis.RedisTier")
     static final class OnRedis {}
+  }
+
+  @Bean
+  ManagerSetup escapementApplicationClasses(ListableBeanFactory beans) {
+    return new ApplicationClasses(beans);
   }
 
   @Configuration(proxyBeanMethods = false)
