@@ -180,7 +180,10 @@ public final class EntryConverter<K, V> {
   /** Counts a value that is not cached. The first of its class is a warning. */
   private void report(Object value, RuntimeException refusal) {
     TroubleCounter counter = refusal.getCause() instanceof TooLargeException ? oversized : unshared;
-    String message = "a value is not cached. " + String.valueOf(refusal.getMessage()).replace("Cache " + name + " cannot", "The tier cannot");
+    String message =
+        "a value is not cached. "
+            + String.valueOf(refusal.getMessage())
+                .replace("Cache " + name + " cannot", "The tier cannot");
     if (named.add(Map.entry(counter, value.getClass().getName()))) {
       counter.addLoudly(message);
     } else {

@@ -76,7 +76,7 @@ final class BulkCall implements ResultPolicy {
       return async.fromFuture(() -> runLater(async));
     }
     try {
-      return byId(cache.getAll(idsByKey.keySet(), keys -> byKey(keys, invoke(keys)), this));
+      return fromCache(cache.getAll(idsByKey.keySet(), keys -> byKey(keys, invoke(keys)), this));
     } catch (RuntimeException failure) {
       Set<Object> rest = afterFailure(failure);
       if (!rest.isEmpty()) {
@@ -95,7 +95,7 @@ final class BulkCall implements ResultPolicy {
               found -> byKey(keys, found));
         };
     CompletableFuture<Object> cached =
-        Futures.map(cache.getAllAsync(idsByKey.keySet(), loader, this), this::byId);
+        Futures.map(cache.getAllAsync(idsByKey.keySet(), loader, this), this::fromCache);
     CompletableFuture<Object> handled =
         Futures.recover(
             cached,
@@ -131,7 +131,9 @@ final class BulkCall implements ResultPolicy {
     if (!(failure instanceof RuntimeException unchecked)) {
       throw new CacheOperationInvoker.ThrowableWrapper(failure);
     }
-    errors.handleCacheGetError(unchecked, cache, idsByKey.keySet());
+    if (!(failure instanceof ResultType.Misfit)) {
+      errors.handleCacheGetError(unchecked, cache, idsByKey.keySet());
+    }
     Set<Object> rest = new LinkedHashSet<>(idsByKey.keySet());
     rest.removeAll(answered.keySet());
     return rest;
@@ -156,6 +158,10 @@ final class BulkCall implements ResultPolicy {
       }
     }
     return stored;
+  }
+
+  private Object fromCache(Map<Object, Object> stored) {
+    return byId(method.result.checked(cache, stored));
   }
 
   private Object answeredById() {

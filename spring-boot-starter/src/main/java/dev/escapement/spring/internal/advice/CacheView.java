@@ -8,6 +8,7 @@ import dev.escapement.jcache.PendingLoad;
 import dev.escapement.spring.internal.cache.RepeatableEviction;
 import dev.escapement.spring.internal.cache.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.tier.UnshareableValueException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
@@ -56,7 +57,7 @@ final class CacheView implements Cache {
       return lookUp(key);
     }
     Object stored = own.hasQueue() ? null : cache.tryGet(key);
-    if (stored != null) {
+    if (stored != null && type().fits(cache, key, stored)) {
       return new SimpleValueWrapper(SpringCache.valueOf(stored));
     }
     own.run(
@@ -73,7 +74,8 @@ final class CacheView implements Cache {
   private @Nullable ValueWrapper lookUp(Object key) {
     ValueWrapper hit = null;
     try {
-      hit = cache.get(key);
+      ValueWrapper found = cache.get(key);
+      hit = found == null || type().keeps(cache, key, found.get()) ? found : null;
       return hit;
     } finally {
       if (hit == null) {
@@ -101,7 +103,7 @@ final class CacheView implements Cache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return cache.get(key, loader, policy());
+    return type().get(cache, key, loader, own -> cache.get(key, own, policy()));
   }
 
   @Override
@@ -115,7 +117,11 @@ final class CacheView implements Cache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return cache.retrieve(key, loader, policy());
+    return type().retrieve(cache, key, loader, own -> cache.retrieve(key, own, policy()));
+  }
+
+  private ResultType type() {
+    return call == null ? ResultType.ANY : call.plan.method().result;
   }
 
   private ResultPolicy policy() {
@@ -135,7 +141,11 @@ final class CacheView implements Cache {
     if (failure != null) {
       throw failure;
     } else if (!looked) {
-      cache.put(key, value, requireNonNull(policy().optionsOf(key, value)));
+      try {
+        cache.put(key, value, requireNonNull(policy().optionsOf(key, value)));
+      } catch (UnshareableValueException named) {
+        // The cache has logged it and removed the key, and the caller still gets the result.
+      }
     } else if (begun != null && (call == null || call.found == null)) {
       cache.store(begun, key, value, policy());
     }

@@ -24,6 +24,7 @@ final class CachedMethod {
   final List<CacheOperation> operations;
   final @Nullable AsyncType async;
   final @Nullable BulkMethod bulk;
+  final ResultType result;
   final TagExpressions evictedTags;
   private final TagExpressions tags;
   private final EntryOptions options;
@@ -83,6 +84,7 @@ final class CachedMethod {
         own.each == null
             ? null
             : new BulkMethod(own.each.getString("value"), expressions.method, async);
+    result = new ResultType(expressions.method, expressions.targetClass, async, bulk != null);
     refuseIf(own.evictTags != null && evictedTags.isEmpty(), "@EvictTags needs at least one tag");
     refuseIf(
         bulk != null && (!operations.isEmpty() || own.evictTags != null),

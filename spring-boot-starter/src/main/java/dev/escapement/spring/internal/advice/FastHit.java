@@ -1,5 +1,7 @@
 package dev.escapement.spring.internal.advice;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.spring.internal.cache.SpringCache;
 import java.lang.reflect.Method;
 import java.util.Arrays;
@@ -33,6 +35,9 @@ final class FastHit {
   private final boolean optional;
   private final @Nullable AsyncType async;
 
+  /** Null for a local cache, which no other release has written to. */
+  private final @Nullable ResultType result;
+
   private FastHit(
       SpringCache cache,
       @Nullable PureExpression condition,
@@ -46,6 +51,7 @@ final class FastHit {
     plainArguments = !method.isVarArgs() && !KotlinDetector.isSuspendingFunction(method);
     optional = method.getReturnType() == Optional.class;
     async = declared.async;
+    result = cache.isRemote() ? declared.result : null;
   }
 
   /** Returns null for a method that only Spring's own logic can serve. */
@@ -88,7 +94,10 @@ final class FastHit {
           keyIndex >= 0
               ? arguments[keyIndex]
               : key == null ? defaultKey(arguments) : key.evaluate(target, arguments);
-      return found == null ? null : cache.tryGet(found);
+      Object stored = found == null ? null : cache.tryGet(found);
+      return stored == null || result == null || result.fits(cache, requireNonNull(found), stored)
+          ? stored
+          : null;
     } catch (RuntimeException failure) {
       return null; // Spring meets it again, and knows what to do with it.
     }
