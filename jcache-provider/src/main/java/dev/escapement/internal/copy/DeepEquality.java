@@ -59,7 +59,7 @@ public final class DeepEquality {
 
   private final Scope scope;
   private final Queue<Pair> waiting = new ArrayDeque<>();
-  private final Map<Object, Object> copies = new IdentityHashMap<>();
+  private final IdentityHashMap<Object, Object> copies = new IdentityHashMap<>();
 
   private DeepEquality(Scope scope) {
     this.scope = scope;

@@ -122,20 +122,18 @@ final class GraphReader {
   /** Returns the next object, or {@link #OPENED} if its parts follow. */
   private @Nullable Object next() throws Exception {
     int code = in.index();
-    switch (code) {
-      case Form.NULL:
-        return null;
-      case Form.SEEN_OBJECT:
-        int number = Objects.checkIndex(in.index(), count);
-        Frame seen = frames[number];
-        return seen == null ? made[number] : asPart(seen);
-      case Form.CONSTANT:
-        return constant();
-      case Form.LEFT_TO_CONSTRUCTOR:
-        return leftToConstructor();
-      default:
-        return begin(formOf(code));
-    }
+    return switch (code) {
+      case Form.NULL -> null;
+      case Form.SEEN_OBJECT -> seen(Objects.checkIndex(in.index(), count));
+      case Form.CONSTANT -> constant();
+      case Form.LEFT_TO_CONSTRUCTOR -> leftToConstructor();
+      default -> begin(formOf(code));
+    };
+  }
+
+  private @Nullable Object seen(int number) {
+    Frame frame = frames[number];
+    return frame == null ? made[number] : asPart(frame);
   }
 
   private Object begin(Form form) throws Exception {

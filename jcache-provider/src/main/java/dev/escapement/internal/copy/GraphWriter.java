@@ -235,6 +235,7 @@ final class GraphWriter {
     writeCode(forms.of(type, Use.ITSELF));
   }
 
+  @SuppressWarnings("EnumOrdinal") // Their order is part of the stored format.
   private void writeCode(Form form) {
     if (form.code != Form.NEW_CLASS) {
       out.write(form.code);

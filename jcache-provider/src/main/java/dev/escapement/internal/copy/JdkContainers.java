@@ -36,7 +36,7 @@ final class JdkContainers {
       """;
 
   private static final Map<Integer, Form> BY_CODE = new HashMap<>();
-  private static final Map<Plan, Form> BY_PLAN = new IdentityHashMap<>();
+  private static final IdentityHashMap<Plan, Form> BY_PLAN = new IdentityHashMap<>();
 
   static {
     int code = Form.FIRST_CONTAINER;
