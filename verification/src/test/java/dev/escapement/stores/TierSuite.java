@@ -180,7 +180,9 @@ public abstract class TierSuite {
         100,
         none,
         all -> assertThat(cache.getAll(all, TierSuite::valuesOf)).hasSize(100));
-    assertTrips("putAll", most.put, 100, none, all -> cache.putAll(valuesOf(all)));
+    // Where a put takes stages, it may wait for threads that still set the last batch's lifetimes.
+    int putAll = most.put == 1 ? 1 : most.put + 2;
+    assertTrips("putAll", putAll, 100, none, all -> cache.putAll(valuesOf(all)));
     assertTrips("removeAll", most.put, 100, stored, cache::removeAll);
     cache.getCacheManager().enableStatistics(cache.getName(), true);
     assertTrips("a counted removeAll", most.put + most.remoteHit, 100, stored, cache::removeAll);
