@@ -3,8 +3,11 @@ package dev.escapement.hazelcast;
 import static dev.escapement.hazelcast.Cluster.eventually;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.hazelcast.client.HazelcastClient;
+import com.hazelcast.client.impl.clientside.HazelcastClientProxy;
+import com.hazelcast.client.impl.spi.impl.ClientPartitionServiceImpl;
 import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.instance.impl.HazelcastInstanceProxy;
@@ -14,12 +17,17 @@ import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridEntry;
 import dev.escapement.support.Loopback;
+import dev.escapement.tier.TierStore;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -121,9 +129,7 @@ class SplitBrainTest {
     merge(pausedWins ? ACTIVE : PAUSED, pausedWins ? PAUSED : ACTIVE);
     assertThat(slots().keySet()).contains("k:removed", "k:expired");
 
-    HazelcastInstance client =
-        HazelcastClient.newHazelcastClient(Loopback.client(CLUSTER, Loopback.address(FIRST_PORT)));
-    closings.push(client::shutdown);
+    HazelcastInstance client = newClient();
     for (HybridCache reader : List.of(writer, node(client, name), node(PAUSED, name))) {
       assertThat(KEYS).allSatisfy(key -> assertThat(read(reader, key)).isIn(null, "new"));
     }
@@ -150,6 +156,41 @@ class SplitBrainTest {
       merging.forEach((map, entries) -> entries.forEach(map::putIfAbsent));
       assertThat(read(node(ACTIVE, name), "k")).isNull();
     }
+  }
+
+  /** A client gets such a table as it connects to a member that has just woken up. */
+  @Test
+  void clientWithThePartitionTableOfADroppedMemberUsesNoAnswer() {
+    HazelcastClientProxy client = newClient();
+    try (TierStore store = HazelcastTier.of(client).open(name)) {
+      ByteBuffer value = ByteBuffer.allocate(1);
+      store.put("k", value, null).join();
+      var table = (ClientPartitionServiceImpl) client.client.getClientPartitionService();
+      List<Integer> all = IntStream.range(0, table.getPartitionCount()).boxed().toList();
+      var connection = newClient().client.getConnectionManager().getRandomConnection();
+      List<Supplier<CompletableFuture<?>>> calls =
+          List.of(
+              () -> store.get("k"),
+              () -> store.remove("k"),
+              () -> store.compareAndSet("k", value, null, null),
+              () -> store.read(0, 1),
+              () -> store.append(value));
+      eventually(
+          () -> {
+            table.handlePartitionsViewEvent(
+                connection, List.of(Map.entry(UUID.randomUUID(), all)), 1);
+            for (CompletableFuture<?> call : calls.stream().map(Supplier::get).toList()) {
+              assertThatThrownBy(call::join).hasMessageContaining("has left");
+            }
+          });
+    }
+  }
+
+  private HazelcastClientProxy newClient() {
+    HazelcastInstance client =
+        HazelcastClient.newHazelcastClient(Loopback.client(CLUSTER, Loopback.address(FIRST_PORT)));
+    closings.push(client::shutdown);
+    return (HazelcastClientProxy) client;
   }
 
   @Test

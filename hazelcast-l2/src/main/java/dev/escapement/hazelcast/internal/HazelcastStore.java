@@ -101,7 +101,7 @@ public final class HazelcastStore implements TierStore {
   /** Makes a call, and again after dropping the foreign objects that it could not decode. */
   private <T extends @Nullable Object> CompletableFuture<T> decoding(
       List<String> keys, Supplier<CompletableFuture<T>> call) {
-    return call.get()
+    return atMembers(keys, call)
         .exceptionallyCompose(
             failure ->
                 Failures.unwrap(failure) instanceof HazelcastSerializationException
@@ -110,8 +110,30 @@ public final class HazelcastStore implements TierStore {
                               keys.forEach(structures::dropIfUndecodable);
                               return true;
                             })
-                        .thenCompose(dropped -> call.get())
+                        .thenCompose(dropped -> atMembers(keys, call))
                     : CompletableFuture.failedFuture(failure));
+  }
+
+  /**
+   * Fails a call for keys whose owner is no member. A client takes the partition table of each new
+   * connection, even from a member that has been dropped meanwhile and answers with old slots.
+   */
+  private <T extends @Nullable Object> CompletableFuture<T> atMembers(
+      List<String> keys, Supplier<CompletableFuture<T>> call) {
+    if (onMember) {
+      return call.get();
+    }
+    Roster roster = session.roster();
+    return with(connected ->
+            roster.hasOwners(keys)
+                ? call.get()
+                : CompletableFuture.runAsync(() -> roster.awaitOwners(keys), session)
+                    .thenCompose(known -> call.get()))
+        .thenApply(
+            answer -> {
+              roster.requireOwners(keys);
+              return answer;
+            });
   }
 
   private boolean isCurrent(MapAndLog structures) {
@@ -232,6 +254,7 @@ public final class HazelcastStore implements TierStore {
     byte[] bytes = Buffers.copyOf(value);
     long seconds = seconds(timeToLive);
     return write(
+        key,
         slots -> slots.setAsync(key, bytes, seconds, TimeUnit.SECONDS),
         slots -> slots.set(key, bytes, seconds, TimeUnit.SECONDS));
   }
@@ -239,28 +262,30 @@ public final class HazelcastStore implements TierStore {
   @Override
   public CompletableFuture<?> remove(String key) {
     return with(
-        structures ->
-            // A merge that is under way could bring the very token back that is being removed.
-            SlotRoles.isToken(key) && structures.view().mayBeMerging()
-                ? CompletableFuture.supplyAsync(
-                    () -> {
-                      structures.replaceToken(key);
-                      return true;
-                    },
-                    session)
-                : write(slots -> slots.deleteAsync(key), slots -> slots.delete(key)));
+        structures -> {
+          // A merge that is under way could bring the very token back that is being removed.
+          boolean replaces = SlotRoles.isToken(key) && structures.view().mayBeMerging();
+          return replaces
+              ? put(key, SlotRoles.newToken(key, Roster.MERGE_TIME), MapAndLog.lifeOfToken(key))
+                  .thenApply(done -> true)
+              : write(key, slots -> slots.deleteAsync(key), slots -> slots.delete(key));
+        });
   }
 
   private CompletableFuture<Boolean> write(
+      String key,
       Function<IMap<String, Object>, CompletionStage<?>> async,
       Consumer<IMap<String, Object>> sync) {
-    return ASYNC_IS_CHEAP
-        ? with(structures -> direct(async.apply(structures.slots()), done -> true))
-        : blocking(
-            structures -> {
-              sync.accept(structures.slots());
-              return true;
-            });
+    return atMembers(
+        List.of(key),
+        () ->
+            ASYNC_IS_CHEAP
+                ? with(structures -> direct(async.apply(structures.slots()), done -> true))
+                : blocking(
+                    structures -> {
+                      sync.accept(structures.slots());
+                      return true;
+                    }));
   }
 
   @Override
@@ -272,7 +297,11 @@ public final class HazelcastStore implements TierStore {
     if (expected == null) {
       return add(key, requireNonNull(value), timeToLive).thenApply(Objects::isNull);
     }
-    long seconds = seconds(timeToLive);
+    return atMembers(List.of(key), () -> replace(key, expected, value, seconds(timeToLive)));
+  }
+
+  private CompletableFuture<Boolean> replace(
+      String key, ByteBuffer expected, @Nullable ByteBuffer value, long seconds) {
     CompletableFuture<Boolean> changed = new CompletableFuture<>();
     var unused =
         blocking(
@@ -350,6 +379,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<Long> append(ByteBuffer record) {
+    return atMembers(List.of(name), () -> addRecord(record));
+  }
+
+  private CompletableFuture<Long> addRecord(ByteBuffer record) {
     if (!ASYNC_IS_CHEAP) {
       return blocking(structures -> structures.log().add(Buffers.copyOf(record)));
     }
@@ -362,6 +395,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<List<ByteBuffer>> read(long sequence, int limit) {
+    return atMembers(List.of(name), () -> readRecords(sequence, limit));
+  }
+
+  private CompletableFuture<List<ByteBuffer>> readRecords(long sequence, int limit) {
     return with(structures ->
             direct(
                 structures

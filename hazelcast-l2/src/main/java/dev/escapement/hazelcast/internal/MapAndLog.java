@@ -10,6 +10,7 @@ import com.hazelcast.ringbuffer.Ringbuffer;
 import dev.escapement.internal.Buffers;
 import dev.escapement.internal.tiering.SlotRoles;
 import java.net.URLEncoder;
+import java.time.Duration;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -49,15 +50,19 @@ record MapAndLog(
     Ringbuffer<Object> log = instance.getRingbuffer(name);
     boolean hasNearCache = slots.getLocalMapStats().getNearCacheStats() != null;
     MapAndLog opened = new MapAndLog(slots, log, log.capacity(), hasNearCache, roster.update());
-    roster.emptyOnce(opened.view, name, () -> opened.replaceToken(SlotRoles.CACHE_TOKEN));
+    roster.emptyOnce(opened.view, name, opened::replaceCacheToken);
     return opened;
   }
 
-  /** Kills the entries that have a token, and leaves no empty slot for a merge to fill. */
-  void replaceToken(String slot) {
-    byte[] token = Buffers.copyOf(SlotRoles.newToken(slot, Roster.MERGE_TIME));
-    long seconds = slot.equals(SlotRoles.CACHE_TOKEN) ? 0 : Roster.MERGE_TIME.toSeconds() + 2;
-    slots.set(slot, token, seconds, TimeUnit.SECONDS);
+  /** Kills all entries, and leaves no empty slot for a merge to fill. */
+  private void replaceCacheToken() {
+    byte[] token = Buffers.copyOf(SlotRoles.newToken(SlotRoles.CACHE_TOKEN, Roster.MERGE_TIME));
+    slots.set(SlotRoles.CACHE_TOKEN, token, 0, TimeUnit.SECONDS);
+  }
+
+  /** Returns the time to live of a token that stands in for a removal. */
+  static @Nullable Duration lifeOfToken(String slot) {
+    return slot.equals(SlotRoles.CACHE_TOKEN) ? null : Roster.MERGE_TIME;
   }
 
   @Nullable Object read(String slot) {

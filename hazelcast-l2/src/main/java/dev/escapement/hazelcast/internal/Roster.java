@@ -7,6 +7,7 @@ import com.hazelcast.cluster.MembershipEvent;
 import com.hazelcast.cluster.MembershipListener;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.map.IMap;
+import com.hazelcast.partition.PartitionService;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.tier.TierException;
 import java.time.Duration;
@@ -17,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -36,6 +38,7 @@ final class Roster implements MembershipListener {
 
   private static final String LIST = "list";
   private static final String FIRST_EPOCH = "0";
+  private static final long TABLE_WAIT_NANOS = TimeUnit.SECONDS.toNanos(2);
   private static final int MOST_ADDRESSES = 1000;
 
   /** Hazelcast does not tell a client when a merge ends, so this is far longer than one takes. */
@@ -67,6 +70,27 @@ final class Roster implements MembershipListener {
   /** Says, without a remote call, whether the members are still those of a view. */
   boolean isCurrent(View view) {
     return view.epoch == latest.epoch && view.members.equals(instance.getCluster().getMembers());
+  }
+
+  /** Says, without a remote call, whether a client takes members for the owners of some keys. */
+  boolean hasOwners(List<String> keys) {
+    PartitionService partitions = instance.getPartitionService();
+    return keys.stream().allMatch(key -> partitions.getPartition(key).getOwner() != null);
+  }
+
+  /** A client's partition table lags for a moment in a new cluster, and after a member's end. */
+  void awaitOwners(List<String> keys) {
+    long start = System.nanoTime();
+    while (!hasOwners(keys) && System.nanoTime() - start < TABLE_WAIT_NANOS) {
+      LockSupport.parkNanos(TABLE_WAIT_NANOS / 100);
+    }
+    requireOwners(keys);
+  }
+
+  void requireOwners(List<String> keys) {
+    if (!hasOwners(keys)) {
+      throw new TierException("a partition's owner has left the cluster of Hazelcast", null);
+    }
   }
 
   /** Enters the present members in the cluster's list. It blocks. */
