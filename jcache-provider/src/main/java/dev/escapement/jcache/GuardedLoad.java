@@ -21,11 +21,12 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
   @Override
   public boolean store(V value, EntryOptions options) {
     Write write =
-        cache.entries.write(
+        cache.entries.loaded(
             cache.entries.showsKeys() ? cache.entries.key(captured) : captured,
             value,
             cache.entries.rules(options),
-            cache.entries.codec);
+            cache.entries.codec,
+            null);
     Store.Guard guard = open.getAndSet(null);
     boolean stored = guard != null && !cache.isClosed() && guard.store(write);
     cache.core.counters.puts.add(stored ? 1 : 0);

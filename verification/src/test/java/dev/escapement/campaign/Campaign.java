@@ -38,6 +38,7 @@ final class Campaign implements AutoCloseable {
     CORRUPT,
     CUT_OFF,
     HANG,
+    STALL_CONNECTION,
     KILL_HOLDER,
     KILL_WRITER
   }
@@ -54,8 +55,8 @@ final class Campaign implements AutoCloseable {
     this.servers = servers;
     this.folder = folder;
     random = new Random(seed);
-    serverFaults = servers.faults(random);
     nodes = new Jvm[nodeCount];
+    serverFaults = servers.faults(random, () -> until(nodes[0], "removeQuiet", "true"));
   }
 
   /** Returns the name of each kind of fault. */
@@ -130,6 +131,16 @@ final class Campaign implements AutoCloseable {
         servers.proxies().forEach(FaultProxy::stall);
         Thread.sleep(millis);
       }
+      case STALL_CONNECTION -> {
+        // The first put arrives only after the two that follow it.
+        String put =
+            "put " + random.nextInt(2) + " " + random.nextInt(Operation.HOT_KEYS, Operation.KEYS);
+        servers.proxies().forEach(proxy -> proxy.stallOpen(clientOf(node)));
+        nodes[node].ask(put);
+        Thread.sleep(millis);
+        nodes[node].ask(put);
+        nodes[(node + 1) % nodes.length].ask(put);
+      }
       case CUT_OFF -> {
         cut(node);
         until(nodes[(node + 1) % nodes.length], random.nextInt(3) == 0 ? "clear" : "probe", "true");
@@ -153,7 +164,11 @@ final class Campaign implements AutoCloseable {
   }
 
   private void cut(int node) {
-    servers.proxies().forEach(proxy -> proxy.cut("escapement-" + nodes[node].pid() + "-"));
+    servers.proxies().forEach(proxy -> proxy.cut(clientOf(node)));
+  }
+
+  private String clientOf(int node) {
+    return "escapement-" + nodes[node].pid() + "-";
   }
 
   /** Changes a byte in some entries and tags, and adds a foreign record to each log. */

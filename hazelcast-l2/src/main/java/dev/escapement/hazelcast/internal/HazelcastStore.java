@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.hazelcast.cluster.Member;
 import com.hazelcast.map.IMap;
+import com.hazelcast.nio.serialization.HazelcastSerializationException;
 import com.hazelcast.ringbuffer.OverflowPolicy;
 import com.hazelcast.ringbuffer.ReadResultSet;
 import com.hazelcast.ringbuffer.StaleSequenceException;
@@ -29,6 +30,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -94,6 +96,44 @@ public final class HazelcastStore implements TierStore {
                         isCurrent(structures)
                             ? CompletableFuture.completedFuture(found)
                             : reading(call)));
+  }
+
+  /** Makes a call, and again after dropping the foreign objects that it could not decode. */
+  private <T extends @Nullable Object> CompletableFuture<T> decoding(
+      List<String> keys, Supplier<CompletableFuture<T>> call) {
+    return atMembers(keys, call)
+        .exceptionallyCompose(
+            failure ->
+                Failures.unwrap(failure) instanceof HazelcastSerializationException
+                    ? blocking(
+                            structures -> {
+                              keys.forEach(structures::dropIfUndecodable);
+                              return true;
+                            })
+                        .thenCompose(dropped -> atMembers(keys, call))
+                    : CompletableFuture.failedFuture(failure));
+  }
+
+  /**
+   * Fails a call for keys whose owner is no member. A client takes the partition table of each new
+   * connection, even from a member that has been dropped meanwhile and answers with old slots.
+   */
+  private <T extends @Nullable Object> CompletableFuture<T> atMembers(
+      List<String> keys, Supplier<CompletableFuture<T>> call) {
+    if (onMember) {
+      return call.get();
+    }
+    Roster roster = session.roster();
+    return with(connected ->
+            roster.hasOwners(keys)
+                ? call.get()
+                : CompletableFuture.runAsync(() -> roster.awaitOwners(keys), session)
+                    .thenCompose(known -> call.get()))
+        .thenApply(
+            answer -> {
+              roster.requireOwners(keys);
+              return answer;
+            });
   }
 
   private boolean isCurrent(MapAndLog structures) {
@@ -176,6 +216,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<@Nullable ByteBuffer> get(String key) {
+    return this.<@Nullable ByteBuffer>decoding(List.of(key), () -> getOne(key));
+  }
+
+  private CompletableFuture<@Nullable ByteBuffer> getOne(String key) {
     return this.<@Nullable ByteBuffer>reading(
         structures ->
             ASYNC_IS_CHEAP && !structures.hasNearCache()
@@ -187,6 +231,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<List<@Nullable ByteBuffer>> getAll(List<String> keys) {
+    return decoding(keys, () -> getMany(keys));
+  }
+
+  private CompletableFuture<List<@Nullable ByteBuffer>> getMany(List<String> keys) {
     return reading(
         structures ->
             keys.size() == 1 || ASYNC_IS_CHEAP || structures.hasNearCache()
@@ -206,6 +254,7 @@ public final class HazelcastStore implements TierStore {
     byte[] bytes = Buffers.copyOf(value);
     long seconds = seconds(timeToLive);
     return write(
+        key,
         slots -> slots.setAsync(key, bytes, seconds, TimeUnit.SECONDS),
         slots -> slots.set(key, bytes, seconds, TimeUnit.SECONDS));
   }
@@ -213,28 +262,30 @@ public final class HazelcastStore implements TierStore {
   @Override
   public CompletableFuture<?> remove(String key) {
     return with(
-        structures ->
-            // A merge that is under way could bring the very token back that is being removed.
-            SlotRoles.isToken(key) && structures.view().mayBeMerging()
-                ? CompletableFuture.supplyAsync(
-                    () -> {
-                      structures.replaceToken(key);
-                      return true;
-                    },
-                    session)
-                : write(slots -> slots.deleteAsync(key), slots -> slots.delete(key)));
+        structures -> {
+          // A merge that is under way could bring the very token back that is being removed.
+          boolean replaces = SlotRoles.isToken(key) && structures.view().mayBeMerging();
+          return replaces
+              ? put(key, SlotRoles.newToken(key, Roster.MERGE_TIME), MapAndLog.lifeOfToken(key))
+                  .thenApply(done -> true)
+              : write(key, slots -> slots.deleteAsync(key), slots -> slots.delete(key));
+        });
   }
 
   private CompletableFuture<Boolean> write(
+      String key,
       Function<IMap<String, Object>, CompletionStage<?>> async,
       Consumer<IMap<String, Object>> sync) {
-    return ASYNC_IS_CHEAP
-        ? with(structures -> direct(async.apply(structures.slots()), done -> true))
-        : blocking(
-            structures -> {
-              sync.accept(structures.slots());
-              return true;
-            });
+    return atMembers(
+        List.of(key),
+        () ->
+            ASYNC_IS_CHEAP
+                ? with(structures -> direct(async.apply(structures.slots()), done -> true))
+                : blocking(
+                    structures -> {
+                      sync.accept(structures.slots());
+                      return true;
+                    }));
   }
 
   @Override
@@ -246,7 +297,11 @@ public final class HazelcastStore implements TierStore {
     if (expected == null) {
       return add(key, requireNonNull(value), timeToLive).thenApply(Objects::isNull);
     }
-    long seconds = seconds(timeToLive);
+    return atMembers(List.of(key), () -> replace(key, expected, value, seconds(timeToLive)));
+  }
+
+  private CompletableFuture<Boolean> replace(
+      String key, ByteBuffer expected, @Nullable ByteBuffer value, long seconds) {
     CompletableFuture<Boolean> changed = new CompletableFuture<>();
     var unused =
         blocking(
@@ -308,10 +363,12 @@ public final class HazelcastStore implements TierStore {
   private CompletableFuture<@Nullable ByteBuffer> add(
       String key, ByteBuffer value, @Nullable Duration timeToLive) {
     byte[] bytes = Buffers.copyOf(value);
-    return this.<@Nullable ByteBuffer>blocking(
+    Function<MapAndLog, @Nullable ByteBuffer> add =
         structures ->
             bufferOrNull(
-                structures.slots().putIfAbsent(key, bytes, seconds(timeToLive), TimeUnit.SECONDS)));
+                structures.slots().putIfAbsent(key, bytes, seconds(timeToLive), TimeUnit.SECONDS));
+    return this.<@Nullable ByteBuffer>decoding(
+        List.of(key), () -> this.<@Nullable ByteBuffer>blocking(add));
   }
 
   @Override
@@ -322,6 +379,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<Long> append(ByteBuffer record) {
+    return atMembers(List.of(name), () -> addRecord(record));
+  }
+
+  private CompletableFuture<Long> addRecord(ByteBuffer record) {
     if (!ASYNC_IS_CHEAP) {
       return blocking(structures -> structures.log().add(Buffers.copyOf(record)));
     }
@@ -334,6 +395,10 @@ public final class HazelcastStore implements TierStore {
 
   @Override
   public CompletableFuture<List<ByteBuffer>> read(long sequence, int limit) {
+    return atMembers(List.of(name), () -> readRecords(sequence, limit));
+  }
+
+  private CompletableFuture<List<ByteBuffer>> readRecords(long sequence, int limit) {
     return with(structures ->
             direct(
                 structures
@@ -352,7 +417,15 @@ public final class HazelcastStore implements TierStore {
   private static List<ByteBuffer> records(ReadResultSet<Object> found, long sequence) {
     return found.size() == 0 || found.getSequence(0) != sequence
         ? List.of()
-        : IntStream.range(0, found.size()).mapToObj(index -> buffer(found.get(index))).toList();
+        : IntStream.range(0, found.size()).mapToObj(index -> recordAt(found, index)).toList();
+  }
+
+  private static ByteBuffer recordAt(ReadResultSet<Object> found, int index) {
+    try {
+      return buffer(found.get(index));
+    } catch (HazelcastSerializationException foreign) {
+      return buffer(foreign);
+    }
   }
 
   private static boolean isOutOfRange(@Nullable Throwable failure) {

@@ -2,6 +2,7 @@ package dev.escapement.internal.copy;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.options.Kind;
 import java.io.Externalizable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -107,6 +108,15 @@ final class SerializedPlan extends Plan {
       }
     }
     return names;
+  }
+
+  /** Returns an image's form, or null if its one part is what the object is replaced by. */
+  static @Nullable SerialForm formOf(Image image) {
+    return written(image).form;
+  }
+
+  Image imageOf(SerialForm form, @Nullable Object[] parts) {
+    return new Image(this, new Written(form, new String[0], -1), parts);
   }
 
   private static Written written(Image image) {

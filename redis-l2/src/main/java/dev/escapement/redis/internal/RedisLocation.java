@@ -13,6 +13,7 @@ import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.resource.ClientResources;
+import java.net.URI;
 import java.net.URLDecoder;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -162,11 +163,6 @@ public final class RedisLocation implements ClientSource {
   }
 
   @Override
-  public boolean mayUseSentinels() {
-    return sentinel;
-  }
-
-  @Override
   public Use start() {
     AbstractRedisClient client = Background.callDetached(this::newClient);
     return new Use(() -> client, () -> stop(client));
@@ -189,8 +185,7 @@ public final class RedisLocation implements ClientSource {
             .build();
     if (cluster) {
       RedisClusterClient client = RedisClusterClient.create(resources, servers);
-      client.setOptions(
-          ClusterClientOptions.builder(options).validateClusterNodeMembership(false).build());
+      client.setOptions(ClusterClientOptions.builder(options).build());
       return client;
     }
     RedisClient client = RedisClient.create(resources, servers.get(0));
