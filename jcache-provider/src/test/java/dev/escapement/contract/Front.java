@@ -32,6 +32,7 @@ enum Front {
       Escapement<String, Object> builder =
           Escapement.newBuilder()
               .recordStats()
+              .dependencies(setup.dependencies)
               .clock(setup.clock)
               .tagger(setup.tagger == null ? (key, value) -> Set.of() : setup.tagger);
       ifSet(setup.maximumSize, builder::maximumSize);
@@ -44,7 +45,7 @@ enum Front {
       ifSet(setup.defaults, builder::entryDefaults);
       ifSet(setup.listener, builder::removalListener);
       ifSet(setup.executor, builder::executor);
-      ifSet(setup.tier, tier -> builder.remote(NAME, remote(setup)));
+      ifSet(setup.tier, tier -> builder.remote(setup.name, remote(setup)));
       AsyncCache<String, String> async = builder.buildAsync();
       return new Built(async, async.synchronous());
     }
@@ -56,6 +57,7 @@ enum Front {
       EscapementConfiguration<String, String> options =
           new EscapementConfiguration<String, String>()
               .setStatisticsEnabled(true)
+              .setDependencies(setup.dependencies)
               .setClock(setup.clock)
               .setHitRateCurveEnabled(setup.hitRateCurve);
       ifSet(setup.maximumSize, options::setMaximumSize);
@@ -72,9 +74,8 @@ enum Front {
       ifSet(setup.executor, options::setExecutor);
       ifSet(setup.tier, tier -> options.setRemote(remote(setup)));
       return new Standard(
-          EscapementCacheManager.builder()
-              .build()
-              .createCache(NAME, options)
+          (setup.manager == null ? EscapementCacheManager.builder().build() : setup.manager)
+              .createCache(setup.name, options)
               .unwrap(EscapementCache.class));
     }
   },
@@ -82,7 +83,7 @@ enum Front {
     @Override
     AnyCache open(Setup setup) {
       HybridCacheBuilder builder =
-          HybridCache.builder(NAME).clock(setup.clock).hitRateCurve(setup.hitRateCurve);
+          HybridCache.builder(setup.name).clock(setup.clock).hitRateCurve(setup.hitRateCurve);
       ifSet(setup.maximumSize, builder::maximumSize);
       ifSet(setup.maximumWeight, weight -> builder.maximumWeight(weight, setup.weigher));
       ifSet(setup.maximumMemory, builder::maximumMemory);
@@ -90,22 +91,20 @@ enum Front {
       ifSet(setup.expireAfterWrite, builder::expireAfterWrite);
       ifSet(setup.expireAfterAccess, builder::expireAfterAccess);
       ifSet(setup.defaults, builder::defaults);
+      ifSet(setup.manager, builder.dependencies(setup.dependencies)::manager);
       ifSet(setup.tagger, builder::tagger);
       ifSet(setup.listener, builder::removalListener);
       ifSet(setup.executor, builder::executor);
       ifSet(
           setup.tier,
-          tier -> builder.remoteTier(tier).remoteTimeout(PATIENCE).maxStaleness(STALENESS));
+          tier ->
+              builder.remoteTier(tier).remoteTimeout(PATIENCE).maxStaleness(setup.maxStaleness));
       ifSet(setup.maximumPayloadBytes, builder::maximumPayloadBytes);
       return new Hybrid(builder.build());
     }
   };
 
-  static final String NAME = "contract";
   private static final Duration PATIENCE = Duration.ofSeconds(20);
-
-  /** Longer than any test moves the clock, so that copies stay trusted. */
-  private static final Duration STALENESS = Duration.ofDays(1);
 
   abstract AnyCache open(Setup setup);
 
@@ -120,7 +119,7 @@ enum Front {
         RemoteOptions.defaults()
             .withTier(setup.tier)
             .withTimeout(PATIENCE)
-            .withMaxStaleness(STALENESS);
+            .withMaxStaleness(setup.maxStaleness);
     return setup.maximumPayloadBytes == null
         ? options
         : options.withMaximumPayloadBytes(setup.maximumPayloadBytes);

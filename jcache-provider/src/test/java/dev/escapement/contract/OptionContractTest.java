@@ -178,7 +178,7 @@ class OptionContractTest extends Contract {
     AnyCache reader = hasTier() ? open() : cache;
     assertThat(Stream.of("packed", "plain").map(reader::find)).containsOnly(value);
     if (hasTier()) {
-      Map<String, byte[]> slots = tier.slots(Front.NAME);
+      Map<String, byte[]> slots = tier.slots(new Setup().name);
       slots.forEach(
           (slot, bytes) ->
               assertThat(bytes.length > value.length()).as(slot).isEqualTo(slot.endsWith("plain")));

@@ -6,6 +6,7 @@ import dev.escapement.RemovalListener;
 import dev.escapement.Tagger;
 import dev.escapement.Weigher;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.tier.RemoteTier;
 import java.time.Duration;
 import java.util.concurrent.Executor;
@@ -23,6 +24,13 @@ final class Setup {
   Tagger<String, Object> tagger;
   RemovalListener<String, Object> listener;
   Executor executor;
+  String name = "contract";
+
+  /** For the fronts that have one. Without it, a cache is on its own. */
+  EscapementCacheManager manager;
+
+  boolean dependencies = true;
+  Duration maxStaleness = Duration.ofDays(1); // Longer than any test moves the clock.
   QuantizedClock clock;
   RemoteTier tier;
   Long maximumPayloadBytes;
