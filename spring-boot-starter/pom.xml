@@ -98,6 +98,11 @@
       <artifactId>spring-tx</artifactId>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-test</artifactId>
+      <optional>true</optional>
+    </dependency>
 
     <!-- Where Boot 4 has moved the types that we extend. -->
     <dependency>

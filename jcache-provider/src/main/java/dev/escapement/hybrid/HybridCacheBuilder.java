@@ -270,6 +270,9 @@ public final class HybridCacheBuilder {
 
   private Options withDefaults() {
     Options all = options.with(Option.LOCAL_EXPIRY, ChronoUnit.FOREVER.getDuration());
+    if (group != null && group.manualClock != null && !all.has(Option.CLOCK)) {
+      all = all.with(Option.CLOCK, group.manualClock);
+    }
     boolean bounded =
         all.has(Option.MAXIMUM_SIZE)
             || all.has(Option.MAXIMUM_WEIGHT)

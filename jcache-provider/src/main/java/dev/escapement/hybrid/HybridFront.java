@@ -2,6 +2,7 @@ package dev.escapement.hybrid;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
 import dev.escapement.HitRateCurve;
 import dev.escapement.RemovalCause;
@@ -9,6 +10,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.CallerScope;
 import dev.escapement.internal.core.OrderedWrites;
 import dev.escapement.internal.core.OrderedWrites.Checked;
 import dev.escapement.internal.core.Reads;
@@ -22,12 +24,14 @@ import dev.escapement.internal.load.Source;
 import java.lang.reflect.Type;
 import java.time.Instant;
 import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A hybrid cache as users see it: it checks each call, and translates it for the core. */
@@ -59,30 +63,38 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
   /** The hit path. Returns null if there is anything more to do than to serve a value. */
   private @Nullable Object hit(String key, Type type, EntryOptions options, Object loader) {
     requireNonNull(loader, "loader must not be null");
-    Object stored =
-        reads.atOnce(
-            requireNonNull(key, "a key must not be null"),
-            requireNonNull(options, "options must not be null"));
+    String own = stored(requireNonNull(key, "a key must not be null"));
+    Object stored = reads.atOnce(own, requireNonNull(options, "options must not be null"));
     Object value = stored == null ? null : TypedCodec.thawIfOf(type, stored);
     if (value != null) {
-      reads.countHit(key);
+      reads.countHit(own);
     }
     return value;
   }
 
+  private @Nullable String tenant() {
+    return core.callers.context.tenant();
+  }
+
+  private String stored(String key) {
+    return core.callers == CallerScope.NONE ? key : CallerScope.keyOf(tenant(), key);
+  }
+
+  /** Returns the form in which the caller's key is stored. */
   private String checked(String key) {
     core.loads.checkOpen();
-    return core.entries.checked("a key", Checks.notEmpty("a key", key));
+    return stored(core.entries.checked("a key", Checks.notEmpty("a key", key)));
   }
 
   private Request request(Type type, EntryOptions options, @Nullable Source source) {
-    return core.loads.request(options, codecs.of(type, core), source);
+    return core.loads.request(
+        CallerScope.optionsOf(tenant(), options), codecs.of(type, core), source);
   }
 
   private @Nullable Object miss(String key, Type type, EntryOptions options, Loader<?> loader) {
     return reads.get(
         checked(key),
-        request(type, options, new HybridSource(Source.Shape.ONE, loader, key, core.entries)));
+        request(type, options, new HybridSource(Source.Shape.ONE, loader, key, core)));
   }
 
   private <T> CompletableFuture<@Nullable T> missAsync(
@@ -90,10 +102,7 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
     return (CompletableFuture<@Nullable T>)
         reads.getAsync(
             checked(key),
-            request(
-                type,
-                options,
-                new HybridSource(Source.Shape.ONE_LATER, loader, key, core.entries)));
+            request(type, options, new HybridSource(Source.Shape.ONE_LATER, loader, key, core)));
   }
 
   private static <T> CompletableFuture<@Nullable T> done(Object value) {
@@ -207,23 +216,33 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
     List<String> distinct = keys.stream().map(this::checked).distinct().toList();
     Source source =
         new HybridSource(
-            Source.Shape.MANY, loader, distinct.isEmpty() ? "" : distinct.get(0), core.entries);
-    return reads.getAll(distinct, request(type, options, source));
+            Source.Shape.MANY, loader, distinct.isEmpty() ? "" : distinct.get(0), core);
+    Map<String, @Nullable Object> found = reads.getAll(distinct, request(type, options, source));
+    if (core.callers == CallerScope.NONE) {
+      return found;
+    }
+    String tenant = tenant();
+    Map<String, @Nullable Object> values = new LinkedHashMap<>();
+    found.forEach((key, value) -> values.put(CallerScope.plain(tenant, key), value));
+    return values;
   }
 
   private <T> Optional<HybridEntry<T>> find(String key, Type type, EntryOptions options) {
     Request request = request(type, options, null);
-    return entryOf(key, reads.find(checked(key), request), request);
+    String own = checked(key);
+    return entryOf(tenant(), own, reads.find(own, request), request);
   }
 
   private <T> CompletableFuture<Optional<HybridEntry<T>>> findAsync(
       String key, Type type, EntryOptions options) {
     Request request = request(type, options, null);
-    return reads.findAsync(checked(key), request, stored -> entryOf(key, stored, request));
+    String own = checked(key);
+    String tenant = tenant();
+    return reads.findAsync(own, request, stored -> entryOf(tenant, own, stored, request));
   }
 
   private <T> Optional<HybridEntry<T>> entryOf(
-      String key, @Nullable Object found, Request request) {
+      @Nullable String tenant, String key, @Nullable Object found, Request request) {
     MetadataSnapshot copy = found == null ? null : core.engine.metadata(key);
     Instant localExpiry = copy == null ? Instant.MAX : copy.expiry().orElse(Instant.MAX);
     if (found != null && core.store.isRemote()) {
@@ -235,7 +254,7 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
       return Optional.of(
           new Entry<>(
               (T) request.codec.thaw(found),
-              facts.tags(),
+              plain(tenant, facts.tags()),
               expiry,
               localExpiry.isBefore(expiry) ? localExpiry : expiry));
     }
@@ -244,15 +263,27 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
         ? Optional.empty()
         : Optional.of(
             new Entry<>(
-                (T) request.codec.thaw(copy.value()), copy.tags(), localExpiry, localExpiry));
+                (T) request.codec.thaw(copy.value()),
+                plain(tenant, copy.tags()),
+                localExpiry,
+                localExpiry));
+  }
+
+  private static Set<String> plain(@Nullable String tenant, Set<String> tags) {
+    return tenant == null
+        ? tags
+        : tags.stream()
+            .map(tag -> CallerScope.plain(tenant, tag))
+            .filter(tag -> !tag.isEmpty())
+            .collect(Collectors.toUnmodifiableSet());
   }
 
   private record Entry<T>(@Nullable T value, Set<String> tags, Instant expiry, Instant localExpiry)
       implements HybridEntry<T> {}
 
-  private Checked setting(String key, Type type, @Nullable Object value, EntryOptions options) {
-    checked(key);
-    EntryRules rules = core.entries.rules(options);
+  private Checked setting(String given, Type type, @Nullable Object value, EntryOptions options) {
+    String key = checked(given);
+    EntryRules rules = core.entries.rules(CallerScope.optionsOf(tenant(), options));
     TypedCodec codec = codecs.of(type, core);
     try {
       Write write = core.entries.write(key, value, rules, codec);
@@ -273,12 +304,15 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
   private Checked removing(Collection<String> keys) {
     core.loads.checkOpen();
     List<Object> checked = keys.stream().<Object>map(this::checked).distinct().toList();
+    checked.forEach(key -> core.callers.removingKey(core, (String) key));
     return new Checked(checked, Set.of(), () -> core.store.removeAll(checked));
   }
 
   private Checked removingTags(Collection<String> tags) {
     core.loads.checkOpen();
-    Set<String> checked = core.entries.checked(Checks.tags(tags));
+    Set<String> checked =
+        core.callers.removingTags(
+            core.name, core.entries.checked(Checks.tags(tags)), core.store::removeTags);
     return new Checked(List.of(), checked, () -> core.store.removeTags(checked));
   }
 
@@ -349,6 +383,12 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
   @Override
   public void clear() {
     core.loads.checkOpen();
+    String tenant = tenant();
+    if (tenant != null) {
+      removeTag(CallerContext.tagOf(tenant, ""));
+      return;
+    }
+    core.callers.removingAll(core);
     core.store.removeAll(RemovalCause.CLEARED);
   }
 

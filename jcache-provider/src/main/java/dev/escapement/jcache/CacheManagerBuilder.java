@@ -3,6 +3,8 @@ package dev.escapement.jcache;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.escapement.CallerContext;
+import dev.escapement.clock.ManualClock;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -24,6 +26,9 @@ public final class CacheManagerBuilder {
   private boolean prefersReferences;
   private Consumer<EscapementCacheManager> onStart = manager -> {};
   private Consumer<EscapementCache<?, ?>> onCreate = cache -> {};
+
+  private @Nullable CallerContext callers;
+  private @Nullable ManualClock clock;
 
   CacheManagerBuilder() {}
 
@@ -90,6 +95,18 @@ public final class CacheManagerBuilder {
     return this;
   }
 
+  /** Sets what tells the caches about their callers. */
+  public CacheManagerBuilder callerContext(CallerContext context) {
+    this.callers = requireNonNull(context, "context");
+    return this;
+  }
+
+  /** Has the time of all caches that are given no clock of their own move only by hand. */
+  public CacheManagerBuilder clock(ManualClock clock) {
+    this.clock = requireNonNull(clock, "clock");
+    return this;
+  }
+
   /**
    * Builds a manager with its declared caches.
    *
@@ -105,7 +122,9 @@ public final class CacheManagerBuilder {
             overrides,
             prefersReferences,
             onStart,
-            onCreate)
+            onCreate,
+            callers,
+            clock)
         .open(provider);
   }
 }

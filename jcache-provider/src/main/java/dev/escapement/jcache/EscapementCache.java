@@ -116,6 +116,14 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
   PendingLoad<V> beginLoad(K key);
 
   /**
+   * Begins a put that takes effect later, as at the end of a transaction. The key is removed now.
+   * Of puts that overlap none is stored out of order: one that another write or a removal has come
+   * between removes the key again, and so does one that is closed. The cache's writer is called by
+   * the commit alone.
+   */
+  PendingWrite<V> beginPut(K key, V value, EntryOptions options);
+
+  /**
    * Replaces the key's value atomically with what the function makes of it, and returns that. Null
    * stands for no value, both ways. What the function throws is thrown unchanged, and changes
    * nothing. The cache's writer is called, and its loader is not. With a remote tier the function

@@ -264,6 +264,12 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   @Override
+  public PendingWrite<V> beginPut(K key, V value, EntryOptions options) {
+    check(key);
+    return GuardedWrite.ofPut(this, key, value, options);
+  }
+
+  @Override
   public boolean isTierAvailable() {
     return core.store.isAvailable();
   }
@@ -358,6 +364,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   private Outcome removeIf(K key, Predicate<EntryCell> condition, boolean isRead) {
     check(key);
+    core.callers.removingKey(core, key);
     long start = timings.removals.start();
     Outcome outcome = writes.removeIf(key, condition);
     if (isRead) {
@@ -419,19 +426,24 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   @Override
   public void removeAll(Set<? extends K> keys) {
-    core.bulkWrites.removeAll(checked(keys));
+    Set<K> checked = checked(keys);
+    checked.forEach(key -> core.callers.removingKey(core, key));
+    core.bulkWrites.removeAll(checked);
   }
 
   @Override
   public void removeAll() {
     checkOpen();
+    core.callers.removingAll(core);
     core.bulkWrites.removeAll();
   }
 
   @Override
   public long removeIf(BiPredicate<? super K, ? super V> condition) {
     checkOpen();
-    return core.bulkWrites.removeIf(requireNonNull(condition, "condition must not be null"));
+    requireNonNull(condition, "condition must not be null");
+    core.callers.removingAll(core);
+    return core.bulkWrites.removeIf(condition);
   }
 
   @Override
@@ -442,12 +454,14 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public void removeTags(Collection<String> tags) {
     checkOpen();
-    core.store.removeTags(Checks.tags(tags));
+    core.store.removeTags(
+        core.callers.removingTags(name, Checks.tags(tags), core.store::removeTags));
   }
 
   @Override
   public void clear() {
     checkOpen();
+    core.callers.removingAll(core);
     core.store.removeAll(RemovalCause.CLEARED);
   }
 

@@ -2,6 +2,8 @@ package dev.escapement.jcache;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.CallerContext;
+import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.internal.Checks;
@@ -10,6 +12,7 @@ import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.CallerScope;
 import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
@@ -82,10 +85,17 @@ final class Manager implements EscapementCacheManager {
     file =
         ConfigurationFile.read(
             uri, ContextClassLoader.resolve(loader), settings.below(), settings.above());
-    clock = file.clock().build();
+    ManualClock manual = settings.clock();
+    clock =
+        (manual == null ? file.clock() : file.clock().reference(manual).metronome(manual)).build();
     group =
         new CacheGroup(
             file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null);
+    CallerContext callers = settings.callers();
+    if (callers != null) {
+      group.callers = new CallerScope(callers);
+    }
+    group.manualClock = manual == null ? null : clock;
   }
 
   /** Makes the caches of the file, or else closes the manager. */
@@ -282,7 +292,7 @@ final class Manager implements EscapementCacheManager {
       reachesFileTiers = true;
     }
     try {
-      group.removeTags(checked);
+      group.removeTags(group.callers.removingTags(null, checked, group::removeTags));
     } catch (TierException failure) {
       throw new CacheException("Cache manager " + uri + ": " + failure.getMessage(), failure);
     }

@@ -1,10 +1,13 @@
 package dev.escapement.jcache;
 
+import dev.escapement.CallerContext;
+import dev.escapement.clock.ManualClock;
 import java.net.URI;
 import java.util.Map;
 import java.util.Properties;
 import java.util.function.Consumer;
 import javax.cache.spi.CachingProvider;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a manager is made from.
@@ -23,9 +26,12 @@ record ManagerSettings(
     Map<String, String> above,
     boolean prefersReferences,
     Consumer<EscapementCacheManager> onStart,
-    Consumer<EscapementCache<?, ?>> onCreate) {
+    Consumer<EscapementCache<?, ?>> onCreate,
+    @Nullable CallerContext callers,
+    @Nullable ManualClock clock) {
   ManagerSettings(URI uri, ClassLoader loader, Properties properties) {
-    this(uri, loader, properties, Map.of(), Map.of(), false, manager -> {}, cache -> {});
+    this(
+        uri, loader, properties, Map.of(), Map.of(), false, manager -> {}, cache -> {}, null, null);
   }
 
   /** Makes a manager that the provider does not keep. */

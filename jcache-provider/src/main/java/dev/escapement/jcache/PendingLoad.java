@@ -16,7 +16,17 @@ public interface PendingLoad<V> extends AutoCloseable {
    *
    * @return whether it was stored, which after an earlier call or closing it is not
    */
-  boolean store(V value, EntryOptions options);
+  default boolean store(V value, EntryOptions options) {
+    return defer(value, options).commit();
+  }
+
+  /**
+   * As {@link #store}, but the value is only taken now, and stored when the result is committed.
+   */
+  PendingWrite<V> defer(V value, EntryOptions options);
+
+  /** As {@link #close}, and counts a load that has failed. */
+  void fail();
 
   /**
    * Ends this load without a value, if it has not ended. This does not block. A load that is never

@@ -9,8 +9,9 @@ import org.springframework.aot.hint.annotation.Reflective;
 
 /**
  * How the results of a method with {@code @Cacheable}, {@code @CachePut} or {@link CacheableEach}
- * are stored. What it leaves empty comes from the cache. Durations, such as {@code 10m} or {@code
- * PT10M}, may hold placeholders. A mistake fails the creation of the bean.
+ * are stored. What it leaves empty comes from the cache, and a property of that very cache wins
+ * over it. Durations, such as {@code 10m} or {@code PT10M}, may hold placeholders. A mistake fails
+ * the creation of the bean.
  *
  * <p>A refresh, a fallback, a timeout or a choice of tiers makes callers of one key share a call,
  * as {@code sync = true} does. So it needs a single {@code @Cacheable} on a single cache, or {@link
@@ -26,8 +27,8 @@ public @interface CachePolicy {
 
   /**
    * The age from which a hit calls the method again, in the background, and is served the present
-   * result. That call has none of its caller's thread-locals, and passes only the advice that comes
-   * after caching.
+   * result. That call has the thread-locals that a {@code TaskDecorator} carries, and passes only
+   * the advice that comes after caching.
    */
   String refreshAfterWrite() default "";
 
@@ -36,6 +37,12 @@ public @interface CachePolicy {
    * never served.
    */
   String staleFallback() default "";
+
+  /**
+   * The failures for which an expired result is served. By default they are those of a source that
+   * is out of order, such as an {@code IOException} or a timeout, and not "no such row".
+   */
+  Class<? extends Throwable>[] fallbackOn() default {};
 
   /**
    * The wait after which a caller takes the stale result, if there is one. The method then runs in

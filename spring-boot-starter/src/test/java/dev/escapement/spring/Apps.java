@@ -34,6 +34,7 @@ final class Apps {
         .withConfiguration(
             AutoConfigurations.of(
                 EscapementAutoConfiguration.class,
+                EscapementOffAutoConfiguration.class,
                 boot("autoconfigure.cache", "cache.autoconfigure", "CacheAutoConfiguration")))
         .withUserConfiguration(Caching.class)
         .withUserConfiguration(beans);

@@ -80,7 +80,6 @@ class AutoConfigurationTest {
         List.of(
             Apps.with().withBean(CacheManager.class, ConcurrentMapCacheManager::new),
             Apps.with().withPropertyValues("spring.cache.type=simple"),
-            Apps.with().withPropertyValues("spring.cache.type=NONE"),
             new ApplicationContextRunner()
                 .withClassLoader(new FilteredClassLoader("dev.escapement.hibernate"))
                 .withConfiguration(AutoConfigurations.of(EscapementAutoConfiguration.class)));
@@ -117,7 +116,7 @@ class AutoConfigurationTest {
             folder.resolve("own.yaml"),
             "caches: { products: { maximumSize: 5 }, vets: { maximumSize: 7 } }");
     Apps.<javax.cache.CacheManager>customized(
-            Apps.with(Rows.class, Catalog.class),
+            Apps.with(Rows.class, Way.Standard.class),
             "JCacheManagerCustomizer",
             manager ->
                 manager.createCache(
@@ -136,8 +135,8 @@ class AutoConfigurationTest {
               assertThat(Apps.options(context, "vets").getMaximumSize()).hasValue(7L);
               assertThat(Apps.options(context, "vets").isManagementEnabled()).isTrue();
               assertThat(Apps.options(context, "vets").isStoreByValue()).isEqualTo(bare);
-              assertThat(context.getBean(Catalog.class).plain(1))
-                  .isEqualTo(context.getBean(Catalog.class).shared(1));
+              assertThat(context.getBean(Way.Standard.class).find(1))
+                  .isEqualTo(context.getBean(Way.Standard.class).find(1));
               assertThat(context.getBean(Rows.class).reads).hasSize(1);
             });
   }

@@ -30,6 +30,8 @@ class MetadataTest {
         `properties`: [
           {`name`: `escapement.config`, `type`: `org.springframework.core.io.Resource`, `description`: `The configuration file. Without it, escapement.yaml is read if the class path has one.`},
           {`name`: `escapement.fast-path`, `type`: `java.lang.Boolean`, `description`: `Whether plain hits are answered without Spring's interceptor.`, `defaultValue`: true},
+          {`name`: `escapement.share-loads`, `type`: `java.lang.Boolean`, `description`: `Whether concurrent callers of every @Cacheable share one call, as with sync.`, `defaultValue`: false},
+          {`name`: `escapement.clear-before-each-test`, `type`: `java.lang.Boolean`, `description`: `Whether each test that runs in a Spring context begins with empty caches.`, `defaultValue`: false},
           {`name`: `escapement.create-on-demand`, `type`: `java.lang.Boolean`, `description`: `Whether a cache that nothing declares is made when it is first used. It is, unless spring.cache.cache-names is set.`},
           {`name`: `management.endpoint.escapement.access`, `type`: `org.springframework.boot.actuate.endpoint.Access`, `description`: `Permitted level of access for the report on cache sizes.`, `defaultValue`: `unrestricted`},
           {`name`: `management.health.escapement.enabled`, `type`: `java.lang.Boolean`, `description`: `Whether the health of the remote tier is checked.`, `defaultValue`: true},

@@ -25,7 +25,10 @@ import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.test.util.ReflectionTestUtils;
+import org.springframework.transaction.support.TransactionTemplate;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
@@ -148,6 +151,25 @@ class TierWaysTest extends EveryWayContract {
       fresh.getBean(Catalog.class).rename("even");
       await().until(() -> !Apps.cache(context, "products").containsKey(id));
     }
+  }
+
+  @Test
+  void aTransactionsPutAndResultReachTheOtherInstanceAtItsCommit() {
+    Product saved = new Product(id, "even", 7);
+    catalog.plain(id);
+    new TransactionTemplate(
+            new DataSourceTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")))
+        .executeWithoutResult(
+            status -> {
+              Catalog writer = second.getBean(Catalog.class);
+              writer.save(saved).block();
+              writer.plain(id + 1);
+              assertThat(writer.plain(id)).isEqualTo(saved);
+              assertThat(Apps.cache(context, "products").get(id)).isNotEqualTo(saved);
+              assertThat(Apps.cache(context, "products").get(id + 1)).isNull();
+            });
+    assertThat(Apps.cache(context, "products").get(id + 1)).isNotNull();
+    await().until(() -> saved.equals(Apps.cache(context, "products").get(id)));
   }
 
   @Test

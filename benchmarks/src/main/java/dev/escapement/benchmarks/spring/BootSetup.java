@@ -12,9 +12,10 @@ public enum BootSetup {
   /** What Spring's proxy costs before any cache. */
   FLOOR;
 
-  ConfigurableApplicationContext start() {
+  ConfigurableApplicationContext start(Class<?>... beans) {
     SpringApplicationBuilder application =
         new SpringApplicationBuilder(Application.class)
+            .sources(beans)
             .web(WebApplicationType.NONE)
             .bannerMode(Banner.Mode.OFF);
     return switch (this) {

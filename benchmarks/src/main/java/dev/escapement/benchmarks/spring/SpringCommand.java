@@ -25,8 +25,15 @@ public final class SpringCommand implements Runnable {
   @Option(names = "--starts", description = "How often each application is started.")
   private int starts = 15;
 
+  @Option(names = "--tenants", description = "Measures hits with tenants, and nothing else.")
+  private boolean tenants;
+
   @Override
   public void run() {
+    if (tenants) {
+      new Progress(1).step("Tenants", this::withTenants).print();
+      return;
+    }
     List<String> chosen = methods.stream().filter(method -> !method.isEmpty()).toList();
     Progress progress = new Progress(chosen.size() + (starts > 0 ? 1 : 0));
     Table hits =
@@ -70,6 +77,24 @@ public final class SpringCommand implements Runnable {
                       StartUp.of(BootSetup.CAFFEINE)))
           .print();
     }
+  }
+
+  private Table withTenants() {
+    Map<BootSetup, Score> scores =
+        jmh.compare(
+            TenantBenchmark.class,
+            "plain",
+            2,
+            List.of(BootSetup.STARTER, BootSetup.CAFFEINE),
+            setup -> Map.of("setup", setup));
+    Score starter = requireNonNull(scores.get(BootSetup.STARTER));
+    Score caffeine = requireNonNull(scores.get(BootSetup.CAFFEINE));
+    return new Table(
+            "Hits of 1,024 tenants, millions a second, threads: 2",
+            "Starter",
+            "Caffeine",
+            "To Caffeine")
+        .row(starter.format(), caffeine.format(), starter.ratioTo(caffeine));
   }
 
   private Map<BootSetup, Score> measure(String method) {

@@ -8,8 +8,10 @@ import java.net.URI;
 import java.net.URL;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -46,6 +48,12 @@ public final class ConfigurationFile {
   private final Map<String, Declared> declared = new LinkedHashMap<>();
 
   /**
+   * The sections of caches in the properties above the file, by what all spellings of their names
+   * share.
+   */
+  private final Map<String, Layer> bySpelling = new HashMap<>();
+
+  /**
    * Reads the file of a manager, if it has one.
    *
    * @param below properties that the file wins over
@@ -58,8 +66,24 @@ public final class ConfigurationFile {
     if (url != null) {
       roots.add(tree(Locations.fileName(url), Locations.read(url, LARGEST + 1)));
     }
-    roots.add(PropertyTree.of(above));
-    return new ConfigurationFile(roots, new Classes(loader));
+    Setting properties = PropertyTree.of(above);
+    roots.add(properties);
+    Classes classes = new Classes(loader);
+    ConfigurationFile file = new ConfigurationFile(roots, classes);
+    Setting caches = properties.options(Option.in(Option.Group.FILE)).get(Option.CACHES);
+    if (caches != null) {
+      caches.named().forEach((name, cache) -> file.addSpelling(name, cacheLayer(cache, classes)));
+    }
+    return file;
+  }
+
+  private void addSpelling(String name, Layer layer) {
+    bySpelling.merge(uniform(name), layer, (earlier, later) -> earlier.over(later));
+  }
+
+  /** An environment variable has no lower case, and a property is often written with dashes. */
+  private static String uniform(String name) {
+    return name.replaceAll("[^\\p{L}\\p{N}]", "").toLowerCase(Locale.ROOT);
   }
 
   /** Reads the contents of a file with the given name. */
@@ -184,6 +208,8 @@ public final class ConfigurationFile {
       }
     }
     Declared own = declared.get(name);
-    return (own == null ? layer : own.layer.over(layer)).ofCache();
+    layer = own == null ? layer : own.layer.over(layer);
+    Layer spelt = bySpelling.isEmpty() ? null : bySpelling.get(uniform(name));
+    return (spelt == null ? layer : spelt.over(layer)).ofCache();
   }
 }

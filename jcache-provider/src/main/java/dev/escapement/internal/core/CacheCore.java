@@ -50,6 +50,9 @@ public final class CacheCore<K, V> implements AutoCloseable {
   /** Runs a task on the calling thread, set up for users' code. */
   public final Executor context;
 
+  /** That of its group, which it joins before its users get it. */
+  public CallerScope callers = CallerScope.NONE;
+
   final Resources resources;
 
   /**

@@ -1,5 +1,6 @@
 package dev.escapement.internal.core;
 
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.engine.TagOrder;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.MemoryBudget;
@@ -19,6 +20,12 @@ public final class CacheGroup {
     CacheCore<?, ?> core();
   }
 
+  /** Its manager sets this before there is a member. */
+  public CallerScope callers = CallerScope.NONE;
+
+  /** Its manager's clock, if a test moves that. It is set likewise. */
+  public @Nullable QuantizedClock manualClock;
+
   final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
   private final TagOrder order = new TagOrder();
@@ -36,6 +43,7 @@ public final class CacheGroup {
   /** Makes a cache a member until it closes. */
   public void add(CacheCore<?, ?> cache) {
     if (members.add(cache)) {
+      cache.callers = callers;
       order.add(cache.engine);
       if (cache.store.isRemote()) {
         reach(cache.options());

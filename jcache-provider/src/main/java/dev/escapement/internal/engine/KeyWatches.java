@@ -109,6 +109,11 @@ public final class KeyWatches {
      * the watch began. Returns whether it did.
      */
     public boolean store(Write write) {
+      return store(write, false);
+    }
+
+    /** As above. A put outdates the key's other watches, which a loaded value does not. */
+    public boolean store(Write write, boolean isPut) {
       try {
         return listing.intact
             && updates.update(
@@ -116,7 +121,7 @@ public final class KeyWatches {
                         KeyUpdater.Kind.ONCE,
                         slot -> {
                           slot.watch = listing;
-                          slot.loaded = true;
+                          slot.loaded = !isPut;
                           slot.tagSerial = tagSerial;
                           slot.renew(write);
                           return slot;
@@ -126,6 +131,11 @@ public final class KeyWatches {
       } finally {
         close();
       }
+    }
+
+    /** Says whether {@link #store} would store the value now. */
+    public boolean admits(Write write) {
+      return listing.intact && !contents.tags.removedSince(write.terms().tags(), tagSerial);
     }
 
     public void close() {

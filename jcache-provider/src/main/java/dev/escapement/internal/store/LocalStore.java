@@ -70,8 +70,13 @@ public record LocalStore(Engine engine, boolean writesThrough, boolean readsThro
     KeyWatches.Watch watch = engine.watches().open(key);
     return new Guard() {
       @Override
-      public boolean store(Write write) {
-        return watch.store(write);
+      public boolean store(Write write, boolean isPut) {
+        return watch.store(write, isPut);
+      }
+
+      @Override
+      public boolean admits(Write write) {
+        return watch.admits(write);
       }
 
       @Override

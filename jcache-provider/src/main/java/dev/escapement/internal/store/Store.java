@@ -39,10 +39,17 @@ public interface Store {
     FILTER
   }
 
-  /** Stands between a computed value and the store. It ends with one call of either method. */
+  /** Stands between a computed value and the store. It ends when it stores or closes. */
   interface Guard {
-    /** Stores the value unless something has outdated it, and says whether it did. */
-    boolean store(Write write);
+    /**
+     * Stores the value unless something has outdated it, and says whether it did.
+     *
+     * @param isPut whether that outdates the key's other loads and copies in turn
+     */
+    boolean store(Write write, boolean isPut);
+
+    /** Says whether this node knows of nothing that has outdated the value. */
+    boolean admits(Write write);
 
     void close();
   }

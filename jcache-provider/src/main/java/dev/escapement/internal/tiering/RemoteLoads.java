@@ -242,12 +242,13 @@ final class RemoteLoads implements LoadProtocol {
       private boolean stored;
 
       @Override
-      public boolean store(Write write) {
+      public boolean store(Write write, boolean isPut) {
+        Purpose purpose = isPut ? Purpose.RELOAD : Purpose.MISS;
+        BiConsumer<Loaded, Boolean> then =
+            (loaded, kept) -> keep(loaded, kept && !(isPut && tierLoad.isUnconfirmed()), isPut);
         try {
           if (granted) {
-            commit(
-                List.of(loaded(key, write, true, null, Purpose.MISS, tierLoad, this::keep)),
-                Purpose.MISS);
+            commit(List.of(loaded(key, write, true, null, purpose, tierLoad, then)), purpose);
           }
           return stored;
         } finally {
@@ -255,12 +256,18 @@ final class RemoteLoads implements LoadProtocol {
         }
       }
 
-      private void keep(Loaded loaded, boolean kept) {
+      private void keep(Loaded loaded, boolean kept, boolean isPut) {
         stored = kept;
         if (kept && requireNonNull(loaded.value).rules().local) {
           watching = false;
-          watch.store(requireNonNull(loaded.copy));
+          // A put that has lost its watch may have left an older copy here.
+          stored = watch.store(requireNonNull(loaded.copy), isPut) || !isPut;
         }
+      }
+
+      @Override
+      public boolean admits(Write write) {
+        return tiering.isTrusted() && watch.admits(write);
       }
 
       @Override

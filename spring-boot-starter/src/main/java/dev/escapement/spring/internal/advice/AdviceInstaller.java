@@ -3,14 +3,18 @@ package dev.escapement.spring.internal.advice;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElseGet;
 
-import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.spring.internal.cache.InnerTransactions;
+import dev.escapement.spring.internal.cache.Libraries;
+import dev.escapement.spring.internal.cache.OwnManager;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -18,12 +22,14 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.MergedBeanDefinitionPostProcessor;
 import org.springframework.beans.factory.support.RootBeanDefinition;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.CachingConfigurer;
 import org.springframework.cache.interceptor.BeanFactoryCacheOperationSourceAdvisor;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.cache.interceptor.SimpleKeyGenerator;
 import org.springframework.cache.jcache.interceptor.DefaultJCacheOperationSource;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.util.function.SingletonSupplier;
@@ -39,18 +45,26 @@ public final class AdviceInstaller
 
   private final ConfigurableListableBeanFactory beans;
   private final AnnotationTypes annotations;
-  private final BooleanSupplier fastPath;
+  private final Supplier<AdviceSettings> settings;
+  private final Consumer<Set<String>> onStart;
+  private final List<CachedMethods> sources = new CopyOnWriteArrayList<>();
+  private final Set<String> unshareable = new ConcurrentSkipListSet<>();
   private final List<CachingAdvice> installed = new CopyOnWriteArrayList<>();
   private final Set<String> cacheNames = ConcurrentHashMap.newKeySet();
   private volatile @Nullable SpringCacheManager manager;
 
+  /**
+   * Takes what is to hear the names of the caches that annotations use, once all beans are made.
+   */
   public AdviceInstaller(
       ConfigurableListableBeanFactory beans,
       AnnotationTypes annotations,
-      BooleanSupplier fastPath) {
+      Supplier<AdviceSettings> settings,
+      Consumer<Set<String>> onStart) {
     this.annotations = annotations;
     this.beans = beans;
-    this.fastPath = fastPath;
+    this.settings = settings;
+    this.onStart = onStart;
   }
 
   @Override
@@ -67,18 +81,53 @@ public final class AdviceInstaller
     if (bean instanceof BeanFactoryCacheOperationSourceAdvisor advisor
         && advisor.getAdvice() instanceof CacheInterceptor original
         && original.getClass() == CacheInterceptor.class) {
+      CacheReaders readers =
+          new CacheReaders(() -> original.getKeyGenerator().getClass() == SimpleKeyGenerator.class);
       CachedMethods methods =
           new CachedMethods(
-              requireNonNull(original.getCacheOperationSource()), annotations, beans, this::named);
-      CachingAdvice advice = new CachingAdvice(original, methods, beans);
+              requireNonNull(original.getCacheOperationSource()),
+              annotations,
+              beans,
+              method -> {
+                readers.add(method);
+                found(method);
+              });
+      CachingAdvice advice = new CachingAdvice(original, methods, readers, beans);
+      sources.add(methods);
       advisor.setCacheOperationSource(methods);
       advisor.setAdvice(advice);
       installed.add(advice);
     } else if (bean instanceof DefaultJCacheOperationSource source) {
       SingletonSupplier<CacheResolver> usual = SingletonSupplier.of(this::usualResolver);
       source.setCacheResolver(withViews(call -> usual.obtain().resolveCaches(call)));
+    } else if (Libraries.TRANSACTIONS) {
+      InnerTransactions.follow(bean);
     }
     return bean;
+  }
+
+  private void found(CachedMethod method) {
+    method.cacheNames().forEach(this::named);
+    if (method.bulk == null
+        && method.reads().findAny().isPresent()
+        && (method.soleCacheable() == null || method.cacheNames().count() > 1)) {
+      unshareable.add(method.name());
+    }
+  }
+
+  private SpringCacheManager ownManager() {
+    return beans.getBean(OwnManager.class).manager();
+  }
+
+  /** Spring destroys a bean before those that it depends on, and its last calls may use a cache. */
+  private void closeAfterCachedBeans() {
+    for (String name : beans.getSingletonNames()) {
+      Class<?> type = beans.getType(name, false);
+      if (type != null && sources.stream().anyMatch(methods -> methods.concerns(type))) {
+        beans.registerDependentBean(
+            beans.getBeanNamesForType(OwnManager.class, false, false)[0], name);
+      }
+    }
   }
 
   private void named(String cacheName) {
@@ -90,14 +139,24 @@ public final class AdviceInstaller
 
   @Override
   public void afterSingletonsInstantiated() {
-    SpringCacheManager caches = beans.getBean(SpringCacheManager.class);
+    SpringCacheManager caches = ownManager();
     manager = caches;
     cacheNames.forEach(caches::openIfRemote);
-    installed.forEach(advice -> advice.start(caches, fastPath.getAsBoolean()));
+    AdviceSettings options = settings.get();
+    installed.forEach(advice -> advice.start(caches, options));
+    installed.forEach(advice -> advice.readers().warnOfClashes());
+    closeAfterCachedBeans();
+    onStart.accept(Set.copyOf(cacheNames));
+    if (options.shareLoads() && !unshareable.isEmpty()) {
+      LOG.warn(
+          "escapement.share-loads has no effect on "
+              + unshareable
+              + ", since a shared call needs a single @Cacheable on a single cache");
+    }
     if (installed.isEmpty()) {
       LOG.warn(
           "Caching runs in AspectJ mode or through the application's own interceptor,"
-              + " so @CachePolicy, @EvictTags, @CacheableEach and the fast path have no effect");
+              + " so @CachePolicy, @EvictTags, @CacheableEach, shared loads and the fast path have no effect");
       beans
           .getBeansOfType(CacheAspectSupport.class)
           .values()
@@ -121,14 +180,15 @@ public final class AdviceInstaller
                 new SimpleCacheResolver(
                     configurer
                         .map(CachingConfigurer::cacheManager)
-                        .orElseGet(() -> beans.getBean(SpringCacheManager.class))));
+                        .orElseGet(() -> beans.getBean("cacheManager", CacheManager.class))));
   }
 
   /** Other advice resolves its caches once for each call, and so can get views too. */
-  private static CacheResolver withViews(CacheResolver resolver) {
+  private CacheResolver withViews(CacheResolver resolver) {
+    SingletonSupplier<SpringCacheManager> own = SingletonSupplier.of(this::ownManager);
     return context ->
         resolver.resolveCaches(context).stream()
-            .map(cache -> cache instanceof SpringCache own ? new CacheView(own, null) : cache)
+            .map(cache -> CacheView.forOtherAdvice(cache, own.obtain()))
             .toList();
   }
 }

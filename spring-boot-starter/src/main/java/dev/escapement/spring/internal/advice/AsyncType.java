@@ -6,7 +6,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.interceptor.CacheOperationInvoker;
 import org.springframework.core.KotlinDetector;
 
 /** A kind of result that comes later: a future, a publisher, or that of a suspending function. */
@@ -19,7 +18,22 @@ interface AsyncType {
     return ofClass(method.getReturnType());
   }
 
-  static @Nullable AsyncType ofClass(Class<?> type) {
+  /**
+   * As {@link #declaredBy}, but null for a publisher if Spring is told to cache those as they are.
+   */
+  static @Nullable AsyncType ofSprings(Method method) {
+    return asSpringSeesIt(declaredBy(method));
+  }
+
+  static @Nullable AsyncType ofResult(Class<?> type) {
+    return asSpringSeesIt(ofClass(type));
+  }
+
+  private static @Nullable AsyncType asSpringSeesIt(@Nullable AsyncType type) {
+    return Libraries.IGNORES_PUBLISHERS && type != FutureType.INSTANCE ? null : type;
+  }
+
+  private static @Nullable AsyncType ofClass(Class<?> type) {
     if (type == CompletionStage.class || CompletableFuture.class.isAssignableFrom(type)) {
       return FutureType.INSTANCE;
     }
@@ -29,8 +43,14 @@ interface AsyncType {
   /** Returns the result that gives a cached value. */
   Object of(@Nullable Object value);
 
-  /** Returns the result that waits for some work, and then is what the invoker returns. */
-  Object after(CompletableFuture<?> work, CacheOperationInvoker invoker);
+  /** Returns the result that stands for one which is yet to be made. */
+  Object flatten(CompletableFuture<@Nullable Object> made);
+
+  /** Returns the method's result with the Reactor context of the call's subscriber. */
+  default @Nullable Object forSubscriberOf(
+      MethodCall call, @Nullable Object result, boolean shared) {
+    return result;
+  }
 
   /** Returns a result that ends the call when it ends, and whose caller sees it only after that. */
   @Nullable Object ending(@Nullable Object result, CachedCall call);
@@ -38,8 +58,10 @@ interface AsyncType {
   /** Starts a result that has one value. */
   CompletableFuture<@Nullable Object> toFuture(@Nullable Object result);
 
-  /** Returns the result of work that has one value, and that is started no earlier than need be. */
-  Object fromFuture(Supplier<CompletableFuture<?>> work);
+  /**
+   * Starts work that has one value, and returns its result. Each later subscriber starts it again.
+   */
+  Object fromFuture(Supplier<CompletableFuture<?>> work, MethodCall call);
 
   /** Says whether the result is a series of values. */
   default boolean isSeries() {

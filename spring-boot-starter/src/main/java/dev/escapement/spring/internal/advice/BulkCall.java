@@ -1,17 +1,19 @@
 package dev.escapement.spring.internal.advice;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.spring.internal.cache.Futures;
-import dev.escapement.spring.internal.cache.ResultPolicy;
+import dev.escapement.spring.internal.cache.KeyLoads;
 import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.spring.internal.cache.SpringCacheManager;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -19,178 +21,333 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
-import org.springframework.cache.interceptor.CacheOperationInvoker;
-import org.springframework.cache.interceptor.KeyGenerator;
+import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
 
 /** One call of a method with {@code @CacheableEach}. */
-final class BulkCall implements ResultPolicy {
-  private final CachedMethod method;
+final class BulkCall extends MethodCall {
   private final BulkMethod bulk;
-  private final MethodInvocation invocation;
-  private final Object target;
   private final @Nullable Object[] arguments;
-  private final SpringCache cache;
   private final CacheErrorHandler errors;
-  private final Map<Object, @Nullable Object> idsByKey = new LinkedHashMap<>();
 
-  /**
-   * What the method has returned to this call, so that a failure of the cache does not call it
-   * again.
-   */
-  private final Map<Object, Optional<Object>> answered = new ConcurrentHashMap<>();
+  /** The ids, in their order. */
+  private final Set<@Nullable Object> ids = new LinkedHashSet<>();
+
+  /** A resolver may give each id other caches. */
+  private final Map<List<Cache>, Part> parts = new LinkedHashMap<>();
 
   /** Carries a failure of the method, as opposed to one of the cache, to all who share its load. */
   private static CompletionException ofTheMethod(Throwable failure) {
-    return new CompletionException(new CacheOperationInvoker.ThrowableWrapper(unwrap(failure)));
+    return new CompletionException(new ThrowableWrapper(Futures.unwrap(failure)));
   }
 
   BulkCall(
-      CachedMethod method,
+      MethodPlan plan,
       MethodInvocation invocation,
       Object target,
-      SpringCache cache,
-      CacheAspectSupport settings) {
-    this.method = method;
-    this.bulk = requireNonNull(method.bulk);
-    this.invocation = invocation;
-    this.target = target;
-    this.arguments = invocation.getArguments();
-    this.cache = cache;
-    this.errors = settings.getErrorHandler();
-    KeyGenerator keys = settings.getKeyGenerator();
-    for (Object id : (Iterable<?>) requireNonNull(arguments[bulk.index])) {
-      @Nullable Object[] single = arguments.clone();
-      single[bulk.index] = id;
-      idsByKey.putIfAbsent(keys.generate(target, method.expressions.method, single), id);
+      CachingAdvice advice,
+      SpringCacheManager manager) {
+    super(plan, invocation, target, advice, manager);
+    bulk = requireNonNull(method.bulk);
+    arguments = invocation.getArguments();
+    errors = advice.getErrorHandler();
+    ((Iterable<?>) requireNonNull(arguments[bulk.index])).forEach(ids::add);
+    for (Object id : ids) {
+      CachingAdvice.Resolved resolved = advice.resolve(bulk.single, invocation, target, withId(id));
+      parts
+          .computeIfAbsent(sameAsBefore(resolved.caches()), Part::new)
+          .add(requireNonNull(resolved.key(), "a key generator must not return null"), id);
     }
+  }
+
+  /** A manager's wrapper may make a new one around a cache each time. */
+  private List<Cache> sameAsBefore(List<Cache> caches) {
+    Function<List<Cache>, List<Object>> natives =
+        list -> list.stream().map(Cache::getNativeCache).toList();
+    return parts.containsKey(caches)
+        ? caches
+        : parts.keySet().stream()
+            .filter(known -> sameObjects(natives.apply(known), natives.apply(caches)))
+            .findAny()
+            .orElse(caches);
+  }
+
+  /** Two native maps are equal while both are empty. */
+  private static boolean sameObjects(List<Object> one, List<Object> other) {
+    return one.size() == other.size()
+        && IntStream.range(0, one.size()).allMatch(index -> one.get(index) == other.get(index));
+  }
+
+  private @Nullable Object[] withId(@Nullable Object id) {
+    @Nullable Object[] single = arguments.clone();
+    single[bulk.index] = id;
+    return single;
+  }
+
+  /** What reads the thread does so for every id, so one stands for all. */
+  @Override
+  public Object madeHere() {
+    return ids.isEmpty() ? List.of() : madeHere(bulk.single, withId(ids.iterator().next()));
   }
 
   Object run() {
     AsyncType async = method.async;
     if (async != null) {
-      return async.fromFuture(() -> runLater(async));
+      return async.fromFuture(() -> runLater(async), this);
     }
-    try {
-      return fromCache(cache.getAll(idsByKey.keySet(), keys -> byKey(keys, invoke(keys)), this));
-    } catch (RuntimeException failure) {
-      Set<Object> rest = afterFailure(failure);
-      if (!rest.isEmpty()) {
-        byKey(rest, invoke(rest));
-      }
-      return answeredById();
-    }
+    return inOrder(parts.values().stream().map(Part::read).toList());
   }
 
   private CompletableFuture<?> runLater(AsyncType async) {
-    Function<Set<Object>, CompletableFuture<Map<Object, @Nullable Object>>> loader =
-        keys -> {
-          CompletableFuture<@Nullable Object> source = async.toFuture(invoke(keys));
-          return Futures.map(
-              Futures.recover(source, failure -> failedFuture(ofTheMethod(failure))),
-              found -> byKey(keys, found));
-        };
-    CompletableFuture<Object> cached =
-        Futures.map(cache.getAllAsync(idsByKey.keySet(), loader, this), this::fromCache);
-    CompletableFuture<Object> handled =
-        Futures.recover(
-            cached,
-            failure -> {
-              Set<Object> rest = afterFailure(unwrap(failure));
-              return rest.isEmpty()
-                  ? completedFuture(answeredById())
-                  : loader.apply(rest).thenApply(found -> answeredById());
-            });
+    CompletableFuture<List<Map<@Nullable Object, Object>>> all = completedFuture(List.of());
+    for (Part part : parts.values()) {
+      CompletableFuture<Map<@Nullable Object, Object>> read = part.readLater(async);
+      all =
+          Futures.compose(
+              all,
+              earlier ->
+                  Futures.map(
+                      read, own -> Stream.concat(earlier.stream(), Stream.of(own)).toList()));
+    }
     return Futures.recover(
-        handled,
+        Futures.<List<Map<@Nullable Object, Object>>, Object>map(all, this::inOrder),
         failure ->
             failedFuture(
-                unwrap(failure) instanceof CacheOperationInvoker.ThrowableWrapper own
+                Futures.unwrap(failure) instanceof ThrowableWrapper own
                     ? own.getOriginal()
                     : failure));
   }
 
-  private static Throwable unwrap(Throwable failure) {
-    return failure instanceof CompletionException
-        ? requireNonNullElse(failure.getCause(), failure)
-        : failure;
-  }
-
-  /**
-   * Lets the error handler decide about a failure of the cache, and returns the keys without an
-   * answer.
-   */
-  private Set<Object> afterFailure(Throwable failure) {
-    if (failure instanceof CacheOperationInvoker.ThrowableWrapper own) {
-      throw own;
-    }
-    if (!(failure instanceof RuntimeException unchecked)) {
-      throw new CacheOperationInvoker.ThrowableWrapper(failure);
-    }
-    if (!(failure instanceof ResultType.Misfit)) {
-      errors.handleCacheGetError(unchecked, cache, idsByKey.keySet());
-    }
-    Set<Object> rest = new LinkedHashSet<>(idsByKey.keySet());
-    rest.removeAll(answered.keySet());
-    return rest;
-  }
-
-  private @Nullable Object invoke(Set<Object> keys) {
-    return Invocations.proceedOnCopy(
-        invocation, bulk.withIds(arguments, keys.stream().map(idsByKey::get)));
-  }
-
-  /** Returns the stored forms of what the method has found. */
-  private Map<Object, @Nullable Object> byKey(Set<Object> keys, @Nullable Object result) {
-    Map<@Nullable Object, @Nullable Object> found =
-        new HashMap<>(result == null ? Map.of() : (Map<?, ?>) result);
-    Map<Object, @Nullable Object> stored = new HashMap<>();
-    for (Object key : keys) {
-      Object id = idsByKey.get(key);
-      Object value = found.get(id);
-      answered.put(key, Optional.ofNullable(value));
-      if (found.containsKey(id)) {
-        stored.put(key, cache.storedFormOf(value));
-      }
-    }
-    return stored;
-  }
-
-  private Object fromCache(Map<Object, Object> stored) {
-    return byId(method.result.checked(cache, stored));
-  }
-
-  private Object answeredById() {
-    Map<Object, Object> values = new HashMap<>();
-    answered.forEach((key, value) -> value.ifPresent(present -> values.put(key, present)));
-    return byId(values);
-  }
-
-  private Object byId(Map<Object, Object> stored) {
+  private Object inOrder(List<Map<@Nullable Object, Object>> found) {
+    Map<@Nullable Object, Object> values = new HashMap<>();
+    found.forEach(values::putAll);
     Map<@Nullable Object, Object> result = new LinkedHashMap<>();
-    idsByKey.forEach(
-        (key, id) -> {
-          Object value = SpringCache.valueOf(stored.get(key));
-          if (value != null) {
-            result.put(id, value);
-          }
-        });
+    ids.stream().filter(values::containsKey).forEach(id -> result.put(id, values.get(id)));
     return result;
-  }
-
-  @Override
-  public EntryOptions forReads() {
-    return method.optionsForReads();
   }
 
   /** The expressions see the value as {@code #result}, and a collection of its id alone. */
   @Override
-  public EntryOptions optionsOf(Object key, @Nullable Object result) {
-    return method.optionsOf(
-        target, bulk.withIds(arguments, Stream.of(key).map(idsByKey::get)), result);
+  public EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+    Part part =
+        parts.values().stream()
+            .filter(each -> each.idsByKey.containsKey(key) && each.uses(cache))
+            .findFirst()
+            .orElseThrow();
+    return cache.forMethods(
+        method.optionsOf(
+            target, bulk.withIds(arguments, Stream.of(key).map(part.idsByKey::get)), result));
+  }
+
+  /** The ids that have the same caches. */
+  private final class Part {
+    /** By the caller's own forms of the keys. */
+    final Map<Object, @Nullable Object> idsByKey = new LinkedHashMap<>();
+
+    private final List<Cache> caches;
+
+    /**
+     * Null unless there is one cache, which is ours and has no wrapper. Only then are loads shared.
+     */
+    private final @Nullable SpringCache sole;
+
+    private final Map<Object, Object> givenKeys = new HashMap<>();
+
+    /** What the method has returned, so that a failure of the cache does not call it again. */
+    private final Map<Object, Optional<Object>> answered = new ConcurrentHashMap<>();
+
+    Part(List<Cache> caches) {
+      this.caches = caches;
+      sole = caches.size() == 1 && caches.get(0) instanceof SpringCache own ? own : null;
+    }
+
+    void add(Object key, @Nullable Object id) {
+      Object own = caller.own(key);
+      idsByKey.putIfAbsent(own, id);
+      givenKeys.put(own, key);
+    }
+
+    boolean uses(SpringCache cache) {
+      return caches.stream().anyMatch(each -> manager.behind(each) == cache);
+    }
+
+    Map<@Nullable Object, Object> read() {
+      if (sole == null) {
+        OneByOne lookups = new OneByOne();
+        try {
+          return lookups.store(lookups.missing.isEmpty() ? null : invoke(lookups.missing));
+        } finally {
+          lookups.close();
+        }
+      }
+      try {
+        return fromCache(
+            new KeyLoads(sole, caller, idsByKey.keySet(), BulkCall.this)
+                .get(keys -> byKey(keys, invoke(keys))));
+      } catch (RuntimeException failure) {
+        Set<Object> rest = afterFailure(failure);
+        if (!rest.isEmpty()) {
+          byKey(rest, invoke(rest));
+        }
+        return answeredById();
+      }
+    }
+
+    CompletableFuture<Map<@Nullable Object, Object>> readLater(AsyncType async) {
+      Function<Set<Object>, CompletableFuture<@Nullable Object>> call =
+          keys ->
+              Futures.recover(
+                  async.toFuture(async.forSubscriberOf(BulkCall.this, invoke(keys), true)),
+                  failure -> failedFuture(ofTheMethod(failure)));
+      if (sole == null) {
+        OneByOne lookups = new OneByOne();
+        CompletableFuture<@Nullable Object> found =
+            lookups.missing.isEmpty() ? completedFuture(null) : call.apply(lookups.missing);
+        return found.thenApply(lookups::store).whenComplete((all, failure) -> lookups.close());
+      }
+      Function<Set<Object>, CompletableFuture<Map<Object, @Nullable Object>>> loader =
+          keys -> Futures.map(call.apply(keys), found -> byKey(keys, found));
+      CompletableFuture<Map<Object, Object>> cached;
+      try {
+        cached = new KeyLoads(sole, caller, idsByKey.keySet(), BulkCall.this).getAsync(loader);
+      } catch (RuntimeException failure) {
+        cached = failedFuture(failure);
+      }
+      return Futures.recover(
+          Futures.map(cached, this::fromCache),
+          failure -> {
+            Set<Object> rest = afterFailure(Futures.unwrap(failure));
+            return rest.isEmpty()
+                ? completedFuture(answeredById())
+                : context(caller)
+                    .start(() -> loader.apply(rest), manager.tierThreads())
+                    .thenApply(found -> answeredById());
+          });
+    }
+
+    /**
+     * Lets the error handler decide about a failure of the cache, and returns the keys without an
+     * answer.
+     */
+    private Set<Object> afterFailure(Throwable failure) {
+      if (failure instanceof ThrowableWrapper own) {
+        throw own;
+      }
+      if (!(failure instanceof RuntimeException unchecked)) {
+        throw new ThrowableWrapper(failure);
+      }
+      if (!(failure instanceof ResultType.Misfit)) {
+        errors.handleCacheGetError(unchecked, caches.get(0), idsByKey.keySet());
+      }
+      Set<Object> rest = new LinkedHashSet<>(idsByKey.keySet());
+      rest.removeAll(answered.keySet());
+      return rest;
+    }
+
+    private @Nullable Object invoke(Set<Object> keys) {
+      return proceedOnCopy(bulk.withIds(arguments, keys.stream().map(idsByKey::get)));
+    }
+
+    /** Returns the stored forms of what the method has found. */
+    private Map<Object, @Nullable Object> byKey(Set<Object> keys, @Nullable Object result) {
+      Map<@Nullable Object, @Nullable Object> found =
+          new HashMap<>(result == null ? Map.of() : (Map<?, ?>) result);
+      Map<Object, @Nullable Object> stored = new HashMap<>();
+      for (Object key : keys) {
+        Object id = idsByKey.get(key);
+        Object value = found.get(id);
+        answered.put(key, Optional.ofNullable(value));
+        if (found.containsKey(id)) {
+          stored.put(key, sole == null ? value : sole.storedFormOf(value));
+        }
+      }
+      return stored;
+    }
+
+    private Map<@Nullable Object, Object> fromCache(Map<Object, Object> stored) {
+      return byId(method.result.checked(requireNonNull(sole), stored));
+    }
+
+    private Map<@Nullable Object, Object> answeredById() {
+      Map<Object, Object> values = new HashMap<>();
+      answered.forEach((key, value) -> value.ifPresent(present -> values.put(key, present)));
+      return byId(values);
+    }
+
+    private Map<@Nullable Object, Object> byId(Map<Object, Object> stored) {
+      Map<@Nullable Object, Object> result = new HashMap<>();
+      stored.forEach(
+          (key, form) -> {
+            Object value = SpringCache.valueOf(form);
+            if (value != null) {
+              result.put(idsByKey.get(key), value);
+            }
+          });
+      return result;
+    }
+
+    /** Looks each key up through Spring's {@code Cache}, as {@code @Cacheable} would. */
+    private final class OneByOne {
+      final Set<Object> missing = new LinkedHashSet<>();
+      private final Map<Object, List<Cache>> viewsByKey = new HashMap<>();
+      private final List<CacheView> opened = new ArrayList<>();
+
+      OneByOne() {
+        for (Object key : idsByKey.keySet()) {
+          List<Cache> views = caches.stream().map(this::viewOf).toList();
+          viewsByKey.put(key, views);
+          views.stream()
+              .map(view -> lookUp(view, requireNonNull(givenKeys.get(key))))
+              .flatMap(Optional::stream)
+              .findFirst()
+              .ifPresentOrElse(
+                  hit -> answered.put(key, Optional.ofNullable(hit.get())), () -> missing.add(key));
+        }
+      }
+
+      private Cache viewOf(Cache cache) {
+        SpringCache own = manager.behind(cache);
+        if (own == null) {
+          return cache;
+        }
+        CacheView view = new CacheView(own, caller, BulkCall.this, null);
+        opened.add(view);
+        return view.behind(cache);
+      }
+
+      private Optional<Cache.ValueWrapper> lookUp(Cache view, Object key) {
+        try {
+          return Optional.ofNullable(view.get(key));
+        } catch (RuntimeException failure) {
+          errors.handleCacheGetError(failure, view, key);
+          return Optional.empty();
+        }
+      }
+
+      Map<@Nullable Object, Object> store(@Nullable Object result) {
+        byKey(missing, result)
+            .forEach(
+                (key, value) -> {
+                  Object given = requireNonNull(givenKeys.get(key));
+                  for (Cache view : requireNonNull(viewsByKey.get(key))) {
+                    try {
+                      view.put(given, value);
+                    } catch (RuntimeException failure) {
+                      errors.handleCachePutError(failure, view, given, value);
+                    }
+                  }
+                });
+        return answeredById();
+      }
+
+      void close() {
+        opened.forEach(CacheView::close);
+      }
+    }
   }
 }

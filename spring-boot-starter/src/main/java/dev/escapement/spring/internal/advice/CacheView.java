@@ -1,31 +1,48 @@
 package dev.escapement.spring.internal.advice;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.jcache.PendingLoad;
-import dev.escapement.spring.internal.cache.RepeatableEviction;
+import dev.escapement.spring.internal.cache.Caller;
+import dev.escapement.spring.internal.cache.CarriedContext;
+import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.spring.internal.cache.SpringCacheManager;
 import dev.escapement.tier.UnshareableValueException;
+import java.lang.reflect.Proxy;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.support.SimpleValueWrapper;
+import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * A cache as one operation of one call sees it. It remembers a miss, so that the put which follows
  * cannot undo an eviction that came between.
  */
 final class CacheView implements Cache {
-  private final SpringCache cache;
+  /** The policy under advice that is not ours, such as that of JCache's annotations. */
+  private static final ResultPolicy FOREIGN =
+      new ResultPolicy() {
+        @Override
+        public EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+          return cache.forMethods(EntryOptions.defaults());
+        }
+      };
 
-  /** Null under advice that is not ours, such as that of JCache's annotations. */
+  private final SpringCache cache;
+  private final Caller caller;
+  private final ResultPolicy policy;
+
+  /** Null if Spring's logic does not run under our advice. */
   private final @Nullable CachedCall call;
 
   private volatile boolean looked;
@@ -34,9 +51,39 @@ final class CacheView implements Cache {
   /** Why no load could begin, which is the failure of the put. */
   private volatile @Nullable RuntimeException refusal;
 
-  CacheView(SpringCache cache, @Nullable CachedCall call) {
+  CacheView(SpringCache cache, Caller caller, ResultPolicy policy, @Nullable CachedCall call) {
     this.cache = cache;
+    this.caller = caller;
+    this.policy = policy;
     this.call = call;
+  }
+
+  /** Returns a view for advice that is not ours, or the cache itself if that is not ours either. */
+  static Cache forOtherAdvice(Cache cache, SpringCacheManager manager) {
+    SpringCache own = manager.behind(cache);
+    return own == null
+        ? cache
+        : new CacheView(own, manager.callers.current(), FOREIGN, null).behind(cache);
+  }
+
+  /**
+   * Returns this view in the place of a resolver's cache. If that is a wrapper, as for tracing, it
+   * still gets every call. Spring's own wrapper for transactions has nothing left to do.
+   */
+  Cache behind(Cache resolved) {
+    if (resolved == cache
+        || (Libraries.TRANSACTIONS
+            && resolved instanceof TransactionAwareCacheDecorator decorator
+            && decorator.getTargetCache() == cache)) {
+      return this;
+    }
+    return (Cache)
+        Proxy.newProxyInstance(
+            Cache.class.getClassLoader(),
+            new Class<?>[] {Cache.class},
+            (proxy, method, arguments) ->
+                cache.<@Nullable Object>servedBy(
+                    this, () -> ReflectionUtils.invokeMethod(method, resolved, arguments)));
   }
 
   @Override
@@ -52,29 +99,33 @@ final class CacheView implements Cache {
   @Override
   public @Nullable ValueWrapper get(Object key) {
     looked = true;
+    Object stored = caller.own(key);
     CachedCall own = call;
     if (own == null || !own.usesTier()) {
-      return lookUp(key);
+      return lookUp(stored);
     }
-    Object stored = own.hasQueue() ? null : cache.tryGet(key);
-    if (stored != null && type().fits(cache, key, stored)) {
-      return new SimpleValueWrapper(SpringCache.valueOf(stored));
+    Object value = own.hasQueue() ? null : cache.tryGet(stored, own.method.isPublisher());
+    if (value != null && type().fits(cache, stored, value)) {
+      return new SimpleValueWrapper(SpringCache.valueOf(value));
     }
-    own.run(
-        () -> {
-          if (own.found == null) {
-            own.found = lookUp(key);
-          }
-        },
-        (handler, failure) -> handler.handleCacheGetError(failure, cache, key));
-    return null;
+    CachedCall.Place place = own.place();
+    if (place == CachedCall.Place.MOVED) {
+      own.run(
+          () -> {
+            if (own.found == null) {
+              own.found = lookUp(stored);
+            }
+          },
+          (handler, failure) -> handler.handleCacheGetError(failure, cache, key));
+    }
+    return place == CachedCall.Place.HERE ? lookUp(stored) : null;
   }
 
   /** A failure that the error handler swallows is a miss too, and is followed by a put. */
   private @Nullable ValueWrapper lookUp(Object key) {
     ValueWrapper hit = null;
     try {
-      ValueWrapper found = cache.get(key);
+      ValueWrapper found = cache.lookUp(key, caller, policy.subscription() != null);
       hit = found == null || type().keeps(cache, key, found.get()) ? found : null;
       return hit;
     } finally {
@@ -103,13 +154,13 @@ final class CacheView implements Cache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return type().get(cache, key, loader, own -> cache.get(key, own, policy()));
+    return type().get(cache, caller.own(key), loader, own -> cache.get(key, own, caller, policy));
   }
 
   @Override
   public @Nullable CompletableFuture<?> retrieve(Object key) {
     if (call == null && cache.isRemote()) {
-      return cache.retrieve(key);
+      return cache.retrieve(key, caller);
     }
     ValueWrapper hit = get(key);
     return hit == null ? null : completedFuture(hit);
@@ -117,58 +168,71 @@ final class CacheView implements Cache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return type().retrieve(cache, key, loader, own -> cache.retrieve(key, own, policy()));
+    Supplier<CompletableFuture<T>> inContext = loader;
+    if (call != null && cache.isRemote()) {
+      // A value that does not fit is found on a thread of ours, which then calls the method.
+      CarriedContext context = call.context(caller);
+      Executor threads = call.manager.tierThreads();
+      inContext = () -> context.start(loader, threads);
+    }
+    return type()
+        .retrieve(
+            cache, caller.own(key), inContext, own -> cache.retrieve(key, own, caller, policy));
   }
 
   private ResultType type() {
-    return call == null ? ResultType.ANY : call.plan.method().result;
+    return policy instanceof MethodCall own ? own.method.result : ResultType.ANY;
   }
 
-  private ResultPolicy policy() {
-    return requireNonNullElse(call, ResultPolicy.NONE);
-  }
-
+  /** The policy's expressions are evaluated here, since the queue has no thread-locals. */
   @Override
   public void put(Object key, @Nullable Object value) {
+    Object own = caller.own(key);
+    EntryOptions options =
+        looked || call == null
+            ? policy.optionsOf(cache, own, value)
+            : call.optionsOfPut(cache, key, value);
     run(
-        () -> store(key, value),
+        () -> store(own, value, options),
         (handler, failure) -> handler.handleCachePutError(failure, cache, key, value));
   }
 
-  private void store(Object key, @Nullable Object value) {
+  private void store(Object key, @Nullable Object value, @Nullable EntryOptions options) {
     PendingLoad<Object> begun = load;
     RuntimeException failure = refusal;
     if (failure != null) {
       throw failure;
     } else if (!looked) {
       try {
-        cache.put(key, value, requireNonNull(policy().optionsOf(key, value)));
+        cache.put(key, value, options, caller);
       } catch (UnshareableValueException named) {
         // The cache has logged it and removed the key, and the caller still gets the result.
       }
     } else if (begun != null && (call == null || call.found == null)) {
-      cache.store(begun, key, value, policy());
+      cache.store(begun, key, value, options, caller);
+    }
+  }
+
+  /** Gives up the load that a miss has begun, if it has got no result. */
+  void close() {
+    PendingLoad<Object> begun = load;
+    if (begun != null) {
+      begun.close();
     }
   }
 
   @Override
   public void evict(Object key) {
-    remove(
-        cache.evictionOf(key),
+    run(
+        caller.hold(cache.evictionOf(caller.own(key))).removal(),
         (handler, failure) -> handler.handleCacheEvictError(failure, cache, key));
   }
 
   @Override
   public void clear() {
-    remove(
-        cache.evictionOfAll(), (handler, failure) -> handler.handleCacheClearError(failure, cache));
-  }
-
-  private void remove(
-      RepeatableEviction eviction, BiConsumer<CacheErrorHandler, RuntimeException> report) {
     run(
-        (call == null ? cache.fences().holdInThisThread(eviction) : call.hold(eviction)).removal(),
-        report);
+        caller.hold(cache.evictionOfAll(caller)).removal(),
+        (handler, failure) -> handler.handleCacheClearError(failure, cache));
   }
 
   private void run(Runnable work, BiConsumer<CacheErrorHandler, RuntimeException> report) {

@@ -5,24 +5,24 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.jcache.PendingLoad;
-import dev.escapement.spring.internal.cache.Fences;
+import dev.escapement.spring.internal.cache.Futures;
+import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.RepeatableEviction;
-import dev.escapement.spring.internal.cache.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
-import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
 import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.support.NoOpCache;
 import org.springframework.expression.spel.standard.SpelExpression;
 import org.springframework.util.ObjectUtils;
@@ -37,25 +37,37 @@ import org.springframework.util.StringUtils;
  * order. The method runs only when the queue has found no value, and its caller sees the result
  * only when the queue is done. So Spring still makes every key on the caller's thread.
  */
-final class CachedCall implements CacheOperationInvoker, ResultPolicy {
+final class CachedCall extends MethodCall implements CacheOperationInvoker {
   /* The monitor guards the mutable fields. It is not held while a cache or user code is called. */
   private static final CompletableFuture<Void> NOTHING_QUEUED = completedFuture(null);
 
-  final MethodPlan plan;
-  private final CachedMethod method;
-  private final MethodInvocation invocation;
-  private final Object target;
-  private final SpringCacheManager manager;
+  /** Where a method whose result comes later runs, if the tier has to be asked first. */
+  enum Place {
+    /** On a thread of ours, after the queue. */
+    MOVED,
+    /**
+     * On the caller's thread, which waits for the tier: it has a transaction, or a context that
+     * stays.
+     */
+    HERE,
+    /** On an event loop whose context stays. That cannot wait, so the call passes the tier by. */
+    UNCACHED
+  }
+
+  /** Whether callers of one key share a call although the method does not say {@code sync}. */
+  final boolean madeShared;
+
   private final CacheErrorHandler errors;
-  private final Thread caller = Thread.currentThread();
+  private final Thread callersThread = Thread.currentThread();
 
   private final List<PendingLoad<?>> loads = new ArrayList<>(1);
-  private final List<RepeatableEviction> evictions = new ArrayList<>(0);
-  private Fences.@Nullable Held held;
+  private List<RepeatableEviction> earlyEvictions = List.of();
   private @Nullable CompletableFuture<Void> queue;
   private boolean closed;
+  private volatile @Nullable Place place;
   private volatile boolean usesTier;
   private volatile boolean invoked;
+  private volatile boolean returned;
 
   /** What a queued lookup has found. */
   volatile Cache.@Nullable ValueWrapper found;
@@ -64,23 +76,25 @@ final class CachedCall implements CacheOperationInvoker, ResultPolicy {
       MethodPlan plan,
       MethodInvocation invocation,
       Object target,
+      CachingAdvice advice,
       SpringCacheManager manager,
-      CacheErrorHandler errors) {
-    this.plan = plan;
-    this.method = plan.method();
-    this.invocation = invocation;
-    this.target = target;
-    this.manager = manager;
-    this.errors = errors;
+      boolean madeShared) {
+    super(plan, invocation, target, advice, manager);
+    this.madeShared = madeShared;
+    errors = advice.getErrorHandler();
     usesTier = method.async != null && !method.evictedTags.isEmpty() && manager.hasRemoteCaches();
   }
 
   /** Returns this call's view of a cache. */
-  Cache viewOf(SpringCache cache) {
-    if (method.async != null && cache.isRemote()) {
+  Cache viewOf(Cache cache) {
+    SpringCache own = manager.behind(cache);
+    if (own == null) {
+      return cache;
+    }
+    if (method.async != null && own.isRemote()) {
       usesTier = true;
     }
-    return new CacheView(cache, this);
+    return new CacheView(own, caller, this, this).behind(cache);
   }
 
   /** Says whether the views have to queue their work. */
@@ -92,8 +106,17 @@ final class CachedCall implements CacheOperationInvoker, ResultPolicy {
     return queue != null;
   }
 
-  Executor tierThreads() {
-    return manager.tierThreads();
+  /** Decides, on the caller's thread, when there is first work with the tier before the method. */
+  Place place() {
+    Place decided = place;
+    if (decided == null) {
+      decided =
+          !caller.mayHaveWritten() && context(caller).travels()
+              ? Place.MOVED
+              : Libraries.isEventLoop() ? Place.UNCACHED : Place.HERE;
+      place = decided;
+    }
+    return decided;
   }
 
   /**
@@ -102,7 +125,7 @@ final class CachedCall implements CacheOperationInvoker, ResultPolicy {
    * @param report gives the error handler a failure of queued work, as Spring does for the rest
    */
   void run(Runnable work, BiConsumer<CacheErrorHandler, RuntimeException> report) {
-    if (!usesTier) {
+    if (!usesTier || (!invoked && !returned && place() == Place.HERE)) {
       work.run();
       return;
     }
@@ -134,49 +157,48 @@ final class CachedCall implements CacheOperationInvoker, ResultPolicy {
     load.close();
   }
 
-  /** Has the call's transaction, if it has one, hold an eviction that is about to be made. */
-  RepeatableEviction hold(RepeatableEviction eviction) {
-    synchronized (this) {
-      evictions.add(eviction);
-      if (held != null) {
-        held.add(eviction);
-      }
-    }
-    return manager.fences().holdInThisThread(eviction);
-  }
-
-  /**
-   * Returns the holder of this call's evictions for a reactive transaction, with those made so far.
-   */
-  synchronized Fences.Held holdEvictions() {
-    Fences.Held fresh = manager.fences().begin();
-    evictions.forEach(fresh::add);
-    held = fresh;
-    return fresh;
-  }
-
   @Override
   public @Nullable Object invoke() {
     invoked = true;
     CompletableFuture<Void> queued;
     synchronized (this) {
       queued = queue;
+      earlyEvictions = method.hasReactiveTransaction ? caller.evictions() : List.of();
     }
     AsyncType async = method.async;
-    if (queued == null || async == null) {
-      return Thread.currentThread() == caller
-          ? Invocations.proceed(invocation)
-          : Invocations.proceedOnCopy(invocation, invocation.getArguments());
+    if (queued == null || async == null || place != Place.MOVED) {
+      Object result =
+          Thread.currentThread() == callersThread && !isShared()
+              ? caller.<@Nullable Object>running(() -> Invocations.proceed(invocation))
+              : proceedOnCopy(invocation.getArguments());
+      return async == null ? result : async.forSubscriberOf(this, result, isShared());
     }
     boolean mustRun = hasPut();
-    return async.after(
-        queued,
+    CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
+    // It is completed inside the context, so that what follows at once runs there too.
+    Supplier<Boolean> proceed =
         () -> {
           Cache.ValueWrapper hit = found;
-          return hit == null || mustRun
-              ? Invocations.proceedOnCopy(invocation, invocation.getArguments())
-              : async.of(hit.get());
-        });
+          return result.complete(
+              hit == null || mustRun
+                  ? async.forSubscriberOf(this, proceedOnCopy(invocation.getArguments()), false)
+                  : async.of(hit.get()));
+        };
+    var unused =
+        queued
+            .thenApplyAsync(done -> context(caller).carry(proceed), manager.tierThreads())
+            .exceptionally(
+                failure ->
+                    result.completeExceptionally(
+                        Futures.unwrap(failure) instanceof ThrowableWrapper own
+                            ? own.getOriginal()
+                            : failure));
+    return async.flatten(result);
+  }
+
+  private boolean isShared() {
+    CacheableOperation sole = method.soleCacheable();
+    return madeShared || (sole != null && sole.isSync());
   }
 
   /** Says whether a {@code @CachePut} may apply, for which Spring calls the method on a hit too. */
@@ -202,40 +224,45 @@ final class CachedCall implements CacheOperationInvoker, ResultPolicy {
   }
 
   @Override
-  public EntryOptions forReads() {
-    return method.optionsForReads();
+  public Object madeHere() {
+    return method.operations.stream()
+        .map(operation -> madeHere(operation, invocation.getArguments()))
+        .toList();
   }
 
   @Override
-  public @Nullable EntryOptions optionsOf(Object key, @Nullable Object result) {
-    SpelExpression unless = plan.unless();
+  public @Nullable EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+    SpelExpression unless = madeShared ? plan.unless() : null;
     return unless != null && holds(unless, result)
         ? null
-        : method.optionsOf(target, invocation.getArguments(), result);
+        : cache.forMethods(method.optionsOf(target, invocation.getArguments(), result));
+  }
+
+  /** Returns the options of a {@code @CachePut}, or null if it can only evict its key. */
+  @Nullable EntryOptions optionsOfPut(SpringCache cache, Object key, @Nullable Object result) {
+    EntryOptions own = method.optionsOf(target, invocation.getArguments(), result);
+    EntryOptions options = advice.readers().optionsOfPut(cache.getName(), key, result, own, target);
+    return options == null ? null : cache.forMethods(options);
   }
 
   /** Takes what Spring's logic has returned, and returns what the caller gets. */
   @Nullable Object end(@Nullable Object result) {
+    returned = true;
     AsyncType async =
         method.async != null || result == null || !invoked
             ? method.async
-            : AsyncType.ofClass(result.getClass());
+            : AsyncType.ofResult(result.getClass());
     if (async == null || !invoked) {
       if (async == null) {
         var unused = succeeded(ObjectUtils.unwrapOptional(result));
       }
-      close();
+      close(false);
     }
     return async == null ? result : async.ending(result, this);
   }
 
-  boolean hasWorkAtItsEnd() {
-    return usesTier || !method.evictedTags.isEmpty();
-  }
-
-  boolean mayEvict() {
-    return !method.evictedTags.isEmpty()
-        || method.operations.stream().anyMatch(CacheEvictOperation.class::isInstance);
+  synchronized boolean hasWorkAtItsEnd() {
+    return usesTier || !method.evictedTags.isEmpty() || !earlyEvictions.isEmpty();
   }
 
   boolean needsResult() {
@@ -252,8 +279,18 @@ final class CachedCall implements CacheOperationInvoker, ResultPolicy {
       // The handler wants a cache, and this failure has no single one.
       BiConsumer<CacheErrorHandler, RuntimeException> report =
           (handler, failure) -> handler.handleCacheEvictError(failure, new NoOpCache("*"), tags);
-      Runnable removal = hold(manager.evictionOfTags(tags)).removal();
+      Runnable removal = caller.hold(manager.evictionOfTags(tags, caller)).removal();
       run(usesTier ? removal : handled(removal, report), report);
+    }
+    List<RepeatableEviction> early;
+    synchronized (this) {
+      early = earlyEvictions;
+    }
+    // The method's own reactive transaction has ended, and a reader may have stored the old row.
+    for (RepeatableEviction eviction : early) {
+      run(
+          eviction.removal(),
+          (handler, failure) -> handler.handleCacheClearError(failure, new NoOpCache("*")));
     }
     synchronized (this) {
       return requireNonNullElse(queue, NOTHING_QUEUED);
@@ -261,13 +298,13 @@ final class CachedCall implements CacheOperationInvoker, ResultPolicy {
   }
 
   /** Gives up the loads that have got no result. */
-  void close() {
+  void close(boolean failed) {
     List<PendingLoad<?>> open;
     synchronized (this) {
       closed = true;
       open = loads.isEmpty() ? List.of() : List.copyOf(loads);
       loads.clear();
     }
-    open.forEach(PendingLoad::close);
+    open.forEach(failed ? PendingLoad::fail : PendingLoad::close);
   }
 }

@@ -3,11 +3,15 @@ package dev.escapement.spring.internal.advice;
 import dev.escapement.EntryOptions;
 import dev.escapement.spring.internal.cache.SpringCache;
 import java.lang.annotation.Annotation;
+import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
 import java.util.Collection;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.cache.interceptor.CacheEvictOperation;
@@ -16,9 +20,12 @@ import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.core.annotation.MergedAnnotations.SearchStrategy;
+import org.springframework.util.ClassUtils;
 
 /** What the annotations of one method say, on one class. Making it checks ours. */
 final class CachedMethod {
+
+  private static final Log LOG = LogFactory.getLog(CachedMethod.class);
 
   final MethodExpressions expressions;
   final List<CacheOperation> operations;
@@ -26,8 +33,22 @@ final class CachedMethod {
   final @Nullable BulkMethod bulk;
   final ResultType result;
   final TagExpressions evictedTags;
-  private final TagExpressions tags;
+  final TagExpressions tags;
+  final boolean hasPolicy;
+
+  /**
+   * The failures for which an expired result stands in. If there are none, those of a source do.
+   */
+  final List<Class<?>> fallbackOn;
+
+  /**
+   * Whether a transaction may begin and end inside its publisher, where no listener is told the
+   * call.
+   */
+  final boolean hasReactiveTransaction;
+
   private final EntryOptions options;
+  private final AtomicBoolean warnedOfContext = new AtomicBoolean();
 
   /** Finds our annotations as Spring finds its own: on the implementation, and else above it. */
   record Annotations(
@@ -66,7 +87,21 @@ final class CachedMethod {
       UnaryOperator<String> placeholders) {
     this.expressions = expressions;
     this.operations = List.copyOf(operations);
-    async = AsyncType.declaredBy(expressions.method);
+    async =
+        own.each == null
+            ? AsyncType.ofSprings(expressions.method)
+            : AsyncType.declaredBy(expressions.method);
+    hasPolicy = own.policy != null;
+    fallbackOn = own.policy == null ? List.of() : List.of(own.policy.getClassArray("fallbackOn"));
+    hasReactiveTransaction =
+        isPublisher()
+            && Stream.<AnnotatedElement>of(
+                    AopUtils.getMostSpecificMethod(expressions.method, expressions.targetClass),
+                    expressions.targetClass)
+                .flatMap(
+                    each -> MergedAnnotations.from(each, SearchStrategy.TYPE_HIERARCHY).stream())
+                .anyMatch(
+                    annotation -> annotation.getType().getSimpleName().equals("Transactional"));
     MergedAnnotation<?> policy = own.policy;
     evictedTags =
         new TagExpressions(
@@ -83,7 +118,8 @@ final class CachedMethod {
     bulk =
         own.each == null
             ? null
-            : new BulkMethod(own.each.getString("value"), expressions.method, async);
+            : new BulkMethod(
+                own.each.getString("value"), expressions.method, expressions.targetClass, async);
     result = new ResultType(expressions.method, expressions.targetClass, async, bulk != null);
     refuseIf(own.evictTags != null && evictedTags.isEmpty(), "@EvictTags needs at least one tag");
     refuseIf(
@@ -108,6 +144,35 @@ final class CachedMethod {
     if (broken) {
       throw new IllegalArgumentException(rule);
     }
+  }
+
+  boolean isPublisher() {
+    return async != null && async != FutureType.INSTANCE;
+  }
+
+  String name() {
+    return ClassUtils.getQualifiedMethodName(expressions.method);
+  }
+
+  /** Returns the message, which is logged once. */
+  String warnOfLostContext() {
+    String message =
+        name()
+            + " cannot run in the background, since its tenant, cache or key comes out differently there."
+            + " Declare a TaskDecorator bean that carries the thread-locals which they read";
+    if (!warnedOfContext.getAndSet(true)) {
+      LOG.warn(message);
+    }
+    return message;
+  }
+
+  /** Returns the operations that store a result after a miss. */
+  Stream<CacheableOperation> reads() {
+    return bulk != null
+        ? Stream.of(bulk.single)
+        : operations.stream()
+            .filter(CacheableOperation.class::isInstance)
+            .map(CacheableOperation.class::cast);
   }
 
   /** Returns the method's one operation, if that is a {@code @Cacheable}. */

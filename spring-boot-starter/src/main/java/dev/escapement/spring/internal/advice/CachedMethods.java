@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.config.ConfigurableBeanFactory;
@@ -35,7 +36,7 @@ final class CachedMethods implements CacheOperationSource {
   private final CacheOperationSource springs;
   private final AnnotationTypes annotations;
   private final ConfigurableBeanFactory beans;
-  private final Consumer<String> onCacheName;
+  private final Consumer<CachedMethod> onMethod;
   private final StandardEvaluationContext sharedContext = new StandardEvaluationContext();
   private final Set<Class<?>> checked = ConcurrentHashMap.newKeySet();
 
@@ -43,11 +44,11 @@ final class CachedMethods implements CacheOperationSource {
       CacheOperationSource springs,
       AnnotationTypes annotations,
       ConfigurableBeanFactory beans,
-      Consumer<String> onCacheName) {
+      Consumer<CachedMethod> onMethod) {
     this.annotations = annotations;
     this.springs = springs;
     this.beans = beans;
-    this.onCacheName = onCacheName;
+    this.onMethod = onMethod;
     sharedContext.setBeanResolver(new BeanFactoryResolver(beans));
   }
 
@@ -86,13 +87,34 @@ final class CachedMethods implements CacheOperationSource {
       return false;
     }
     if (!checked.contains(type)) {
-      ReflectionUtils.doWithMethods(
-          type,
-          each -> describe(each, type).cacheNames().forEach(onCacheName),
-          each -> !each.isBridge() && !each.isSynthetic() && isCached(each, type));
+      // A JDK proxy, such as a repository, has its annotations and parameter names in its
+      // interfaces.
+      Class<?>[] declaring =
+          Proxy.isProxyClass(type) ? type.getInterfaces() : new Class<?>[] {type};
+      for (Class<?> each : declaring) {
+        ReflectionUtils.doWithMethods(
+            each,
+            found -> onMethod.accept(describe(found, type)),
+            found -> !found.isBridge() && !found.isSynthetic() && isCached(found, type));
+      }
       checked.add(type);
     }
     return true;
+  }
+
+  /** Says whether a bean of a type, or one behind a proxy of that type, may have cached methods. */
+  boolean concerns(Class<?> type) {
+    return checked.stream()
+        .anyMatch(
+            cached ->
+                cached.isAssignableFrom(type)
+                    || (type != Object.class && type.isAssignableFrom(cached))
+                    || (Proxy.isProxyClass(type)
+                        && Stream.of(type.getInterfaces())
+                            .anyMatch(
+                                face ->
+                                    face.isAssignableFrom(cached)
+                                        && !FRAMEWORK.matcher(face.getName()).lookingAt())));
   }
 
   private boolean isCached(Method method, Class<?> type) {

@@ -39,21 +39,27 @@ final class CachingAdvice extends CacheInterceptor {
   private final CachedMethods methods;
   private final Map<Method, MethodPlan> plans = new ConcurrentHashMap<>();
   private final CacheOperationSource plannedOperations =
-      (method, targetClass) -> requireNonNull(CURRENT.get()).plan.operations();
+      (method, targetClass) -> {
+        CachedCall call = requireNonNull(CURRENT.get());
+        return call.madeShared ? call.plan.shared() : call.method.operations;
+      };
   private final Log springsLog = LogFactory.getLog(CacheInterceptor.class);
-  private boolean fastPath;
+  private final CacheReaders readers;
+  private AdviceSettings settings = new AdviceSettings(false, false);
   private volatile @Nullable SpringCacheManager manager;
 
-  CachingAdvice(CacheInterceptor original, CachedMethods methods, BeanFactory beans) {
+  CachingAdvice(
+      CacheInterceptor original, CachedMethods methods, CacheReaders readers, BeanFactory beans) {
+    this.readers = readers;
     this.original = original;
     this.methods = methods;
     setBeanFactory(beans);
   }
 
   /** Until then the original has the calls, and does not cache while beans are still being made. */
-  void start(SpringCacheManager caches, boolean withFastPath) {
+  void start(SpringCacheManager caches, AdviceSettings options) {
     afterSingletonsInstantiated();
-    fastPath = withFastPath;
+    settings = options;
     manager = caches;
   }
 
@@ -91,7 +97,7 @@ final class CachingAdvice extends CacheInterceptor {
       }
     }
     MethodPlan plan =
-        MethodPlan.of(methods.describe(method, targetClass), this, caches, fastPath, first);
+        MethodPlan.of(methods.describe(method, targetClass), this, caches, settings, first);
     plans.put(method, plan);
     return plan;
   }
@@ -101,9 +107,12 @@ final class CachingAdvice extends CacheInterceptor {
       throws Throwable {
     try {
       BulkMethod bulk = plan.method().bulk;
-      return bulk == null
-          ? invokeSprings(invocation, target, plan, caches)
-          : invokeEach(invocation, target, plan.method(), bulk, caches);
+      if (bulk == null) {
+        return invokeSprings(invocation, target, plan, caches);
+      }
+      return invocation.getArguments()[bulk.index] == null
+          ? invocation.proceed()
+          : new BulkCall(plan, invocation, target, this, caches).run();
     } catch (CacheOperationInvoker.ThrowableWrapper failure) {
       throw failure.getOriginal();
     }
@@ -111,43 +120,75 @@ final class CachingAdvice extends CacheInterceptor {
 
   private @Nullable Object invokeSprings(
       MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches) {
-    CachedCall call = new CachedCall(plan, invocation, target, caches, getErrorHandler());
+    CachedCall call =
+        new CachedCall(
+            plan, invocation, target, this, caches, sharesCall(invocation, target, plan, caches));
     CachedCall outer = CURRENT.get();
     CURRENT.set(call);
     try {
       return call.end(execute(call, target, invocation.getMethod(), invocation.getArguments()));
     } catch (Throwable failure) {
-      call.close();
+      call.close(true);
       throw failure;
     } finally {
       CURRENT.set(outer);
     }
   }
 
-  private @Nullable Object invokeEach(
+  private boolean sharesCall(
+      MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches) {
+    Boolean planned = plan.sharing();
+    if (planned != null || !(settings.shareLoads() || caches.anyNeedsLoader())) {
+      return Boolean.TRUE.equals(planned);
+    }
+    List<Cache> picked =
+        resolve(plan.shared().get(0), invocation, target, invocation.getArguments()).caches();
+    SpringCache own = picked.size() == 1 ? caches.behind(picked.get(0)) : null;
+    return own != null && (settings.shareLoads() || own.needsLoader());
+  }
+
+  CacheReaders readers() {
+    return readers;
+  }
+
+  /** Has Spring's resolver, generator and expressions work for an operation, on this thread. */
+  Resolved resolve(
+      CacheOperation operation,
       MethodInvocation invocation,
       Object target,
-      CachedMethod method,
-      BulkMethod bulk,
-      SpringCacheManager caches) {
-    SpringCache cache = caches.getCache(bulk.cacheName);
-    if (cache == null) {
-      throw new IllegalArgumentException(
-          "Cannot find cache named '" + bulk.cacheName + "' for " + invocation.getMethod());
+      @Nullable Object[] arguments) {
+    return new Resolved(
+        getCacheOperationMetadata(
+            operation, invocation.getMethod(), AopProxyUtils.ultimateTargetClass(target)),
+        arguments,
+        target);
+  }
+
+  /** The caches and the key of one operation. */
+  final class Resolved extends CacheOperationContext {
+    private Resolved(CacheOperationMetadata metadata, @Nullable Object[] arguments, Object target) {
+      super(metadata, arguments, target);
     }
-    return invocation.getArguments()[bulk.index] == null
-        ? Invocations.proceed(invocation)
-        : new BulkCall(method, invocation, target, cache, this).run();
+
+    List<Cache> caches() {
+      return List.copyOf(getCaches());
+    }
+
+    @Nullable Object key() {
+      return generateKey(null);
+    }
   }
 
   @Override
   protected Collection<? extends Cache> getCaches(
       CacheOperationInvocationContext<CacheOperation> context, CacheResolver resolver) {
+    Collection<? extends Cache> caches = super.getCaches(context, resolver);
+    if (context instanceof Resolved) {
+      return caches;
+    }
     CachedCall call = requireNonNull(CURRENT.get());
     List<Cache> views = new ArrayList<>(1);
-    for (Cache cache : super.getCaches(context, resolver)) {
-      views.add(cache instanceof SpringCache own ? call.viewOf(own) : cache);
-    }
+    caches.forEach(cache -> views.add(call.viewOf(cache)));
     return views;
   }
 

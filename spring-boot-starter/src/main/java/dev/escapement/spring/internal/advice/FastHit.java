@@ -1,8 +1,8 @@
 package dev.escapement.spring.internal.advice;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.escapement.spring.internal.cache.Callers;
 import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.spring.tenant.TenantKey;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.Optional;
@@ -34,6 +34,10 @@ final class FastHit {
   private final boolean plainArguments;
   private final boolean optional;
   private final @Nullable AsyncType async;
+  private final boolean publisher;
+
+  /** Null if the application has no tenants. */
+  private final @Nullable Callers tenants;
 
   /** Null for a local cache, which no other release has written to. */
   private final @Nullable ResultType result;
@@ -42,7 +46,10 @@ final class FastHit {
       SpringCache cache,
       @Nullable PureExpression condition,
       @Nullable PureExpression key,
-      CachedMethod declared) {
+      CachedMethod declared,
+      Callers callers) {
+    tenants = callers.hasTenants() ? callers : null;
+    publisher = declared.isPublisher();
     this.cache = cache;
     this.condition = condition;
     this.key = key;
@@ -59,11 +66,12 @@ final class FastHit {
       CachedMethod method,
       CacheableOperation operation,
       SpringCache cache,
-      KeyGenerator generator) {
+      KeyGenerator generator,
+      Callers callers) {
     boolean hasKey = StringUtils.hasText(operation.getKey());
     boolean hasCondition = StringUtils.hasText(operation.getCondition());
     if (!method.evictedTags.isEmpty()
-        || !method.optionsForReads().localTier().orElse(true)
+        || !cache.forMethods(method.optionsForReads()).localTier().orElse(true)
         || StringUtils.hasText(operation.getKeyGenerator())
         || (!hasKey && generator.getClass() != SimpleKeyGenerator.class)
         || (operation.isSync() && StringUtils.hasText(operation.getUnless()))
@@ -77,7 +85,7 @@ final class FastHit {
           hasCondition ? PureExpression.of(operation.getCondition(), method.expressions) : null;
       return (hasKey && key == null) || (hasCondition && condition == null)
           ? null
-          : new FastHit(cache, condition, key, method);
+          : new FastHit(cache, condition, key, method, callers);
     } catch (RuntimeException malformed) {
       return null; // Spring reports it on each call.
     }
@@ -94,10 +102,13 @@ final class FastHit {
           keyIndex >= 0
               ? arguments[keyIndex]
               : key == null ? defaultKey(arguments) : key.evaluate(target, arguments);
-      Object stored = found == null ? null : cache.tryGet(found);
-      return stored == null || result == null || result.fits(cache, requireNonNull(found), stored)
-          ? stored
-          : null;
+      if (found == null) {
+        return null;
+      }
+      String tenant = tenants == null ? null : tenants.tenant();
+      Object own = tenant == null ? found : new TenantKey(tenant, found);
+      Object stored = cache.tryGet(own, publisher);
+      return stored == null || result == null || result.fits(cache, own, stored) ? stored : null;
     } catch (RuntimeException failure) {
       return null; // Spring meets it again, and knows what to do with it.
     }

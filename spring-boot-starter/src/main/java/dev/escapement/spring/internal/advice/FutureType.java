@@ -1,13 +1,11 @@
 package dev.escapement.spring.internal.advice;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.interceptor.CacheOperationInvoker;
 
 /** The results that are a {@link CompletableFuture}. */
 @SuppressWarnings("FutureReturnValueIgnored") // Advice returns its futures as objects.
@@ -20,28 +18,21 @@ enum FutureType implements AsyncType {
   }
 
   @Override
-  public Object after(CompletableFuture<?> work, CacheOperationInvoker invoker) {
-    return work.thenCompose(
-        done -> {
-          try {
-            return toFuture(invoker.invoke());
-          } catch (CacheOperationInvoker.ThrowableWrapper failure) {
-            return failedFuture(failure.getOriginal());
-          }
-        });
+  public Object flatten(CompletableFuture<@Nullable Object> made) {
+    return made.thenCompose(this::toFuture);
   }
 
   @Override
   public @Nullable Object ending(@Nullable Object result, CachedCall call) {
     if (!(result instanceof CompletionStage<?> stage)) {
-      var unused = call.succeeded(result).whenComplete((done, failure) -> call.close());
+      var unused = call.succeeded(result).whenComplete((done, failure) -> call.close(false));
       return result;
     }
     CompletionStage<?> ended =
         call.hasWorkAtItsEnd()
             ? stage.thenCompose(value -> call.succeeded(value).thenApply(done -> value))
             : stage;
-    var unused = ended.whenComplete((value, failure) -> call.close());
+    var unused = ended.whenComplete((value, failure) -> call.close(failure != null));
     return ended;
   }
 
@@ -54,7 +45,7 @@ enum FutureType implements AsyncType {
   }
 
   @Override
-  public Object fromFuture(Supplier<CompletableFuture<?>> work) {
+  public Object fromFuture(Supplier<CompletableFuture<?>> work, MethodCall call) {
     return work.get();
   }
 }

@@ -127,7 +127,7 @@ final class MethodExpressions {
   /**
    * Returns the names that are surely looked up in the root: those outside any dotted path's tail.
    */
-  private static Stream<String> rootPropertiesOf(SpelNode node) {
+  static Stream<String> rootPropertiesOf(SpelNode node) {
     if (node instanceof PropertyOrFieldReference property) {
       return Stream.of(property.getName());
     }

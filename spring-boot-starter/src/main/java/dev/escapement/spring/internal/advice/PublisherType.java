@@ -1,19 +1,25 @@
 package dev.escapement.spring.internal.advice;
 
+import static java.util.Objects.requireNonNullElseGet;
+
 import dev.escapement.spring.internal.cache.Libraries;
+import dev.escapement.spring.internal.cache.ReactiveTransaction;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
-import org.springframework.cache.interceptor.CacheOperationInvoker;
 import org.springframework.core.MethodParameter;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.SignalType;
+import reactor.util.context.Context;
+import reactor.util.context.ContextView;
 
 /**
  * The results that Spring adapts to Reactor. Inside advice, a suspending function gives one too.
@@ -64,17 +70,43 @@ final class PublisherType implements AsyncType {
   }
 
   @Override
-  public Object after(CompletableFuture<?> work, CacheOperationInvoker invoker) {
-    Flux<Object> invoked =
-        Flux.defer(
-            () -> {
-              try {
-                return toPublisher(invoker.invoke());
-              } catch (CacheOperationInvoker.ThrowableWrapper failure) {
-                return Flux.error(failure.getOriginal());
-              }
-            });
-    return fromFlux(await(work).thenMany(invoked));
+  public Object flatten(CompletableFuture<@Nullable Object> made) {
+    return fromFlux(
+        Mono.fromFuture(made.thenApply(this::toPublisher), true).flatMapMany(Flux::from));
+  }
+
+  /** Spring subscribes by itself to a series and to a shared result, and so loses that context. */
+  @Override
+  public @Nullable Object forSubscriberOf(
+      MethodCall call, @Nullable Object result, boolean shared) {
+    if (result == null
+        || !(shared || isSeries())
+        || !adapter.getReactiveType().isInstance(result)) {
+      return result;
+    }
+    return fromFlux(
+        Flux.from(toPublisher(result))
+            .contextWrite(
+                own -> {
+                  ContextView first = (ContextView) call.subscriber.getNow(Context.empty());
+                  boolean outlasts =
+                      shared && Libraries.TRANSACTIONS && !call.caller.mayHaveWritten();
+                  return own.isEmpty()
+                      ? Context.of(outlasts ? ReactiveTransaction.withoutTransaction(first) : first)
+                      : own;
+                }));
+  }
+
+  /** Tells the call of each subscriber, before that subscribes. */
+  private static Flux<Object> announcing(MethodCall call, Supplier<Publisher<?>> result) {
+    return Flux.deferContextual(
+        subscriber -> {
+          if (Libraries.TRANSACTIONS) {
+            ReactiveTransaction.join(subscriber, call.caller, call.manager);
+          }
+          call.subscriber.complete(subscriber);
+          return Flux.from(result.get()).cast(Object.class);
+        });
   }
 
   private Object fromFlux(Flux<?> values) {
@@ -87,17 +119,19 @@ final class PublisherType implements AsyncType {
    */
   @Override
   public @Nullable Object ending(@Nullable Object result, CachedCall call) {
-    if (!call.hasWorkAtItsEnd() && !call.mayEvict()) {
-      return result;
+    if (result == null && !call.hasWorkAtItsEnd()) {
+      return null;
     }
+    Publisher<Object> source = toPublisher(result);
     Flux<Object> ended =
-        isSeries()
-            ? endSeries(Flux.from(toPublisher(result)), call)
-            : endOne(Mono.from(toPublisher(result)), call);
-    if (Libraries.TRANSACTIONS && call.mayEvict()) {
-      ended = ReactiveTransaction.join(call).thenMany(ended);
-    }
-    return fromFlux(call.usesTier() ? ended.doFinally(signal -> call.close()) : ended);
+        !call.hasWorkAtItsEnd()
+            ? Flux.from(source)
+            : isSeries() ? endSeries(Flux.from(source), call) : endOne(Mono.from(source), call);
+    Flux<Object> announced = announcing(call, () -> ended);
+    return fromFlux(
+        call.usesTier()
+            ? announced.doFinally(signal -> call.close(signal == SignalType.ON_ERROR))
+            : announced);
   }
 
   private static Flux<Object> endOne(Mono<Object> result, CachedCall call) {
@@ -122,7 +156,10 @@ final class PublisherType implements AsyncType {
   }
 
   @Override
-  public Object fromFuture(Supplier<CompletableFuture<?>> work) {
-    return adapter.fromPublisher(Mono.fromFuture(work::get));
+  public Object fromFuture(Supplier<CompletableFuture<?>> work, MethodCall call) {
+    AtomicReference<@Nullable CompletableFuture<?>> first = new AtomicReference<>(work.get());
+    return fromFlux(
+        announcing(
+            call, () -> Mono.fromFuture(requireNonNullElseGet(first.getAndSet(null), work))));
   }
 }

@@ -25,6 +25,19 @@ final class TagExpressions {
     return expressions.isEmpty();
   }
 
+  /**
+   * Returns the variables that they use, with {@code root} for anything that they take from that.
+   */
+  Stream<String> variables() {
+    return expressions.stream()
+        .map(SpelExpression::getAST)
+        .flatMap(
+            node ->
+                Stream.concat(
+                    MethodExpressions.variablesOf(node),
+                    MethodExpressions.rootPropertiesOf(node).map(property -> "root")));
+  }
+
   boolean needResult() {
     return expressions.stream().anyMatch(TagExpressions::needsResult);
   }

@@ -23,6 +23,7 @@ public class AdviceConfiguration {
     return new AdviceInstaller(
         context.getBeanFactory(),
         annotations,
-        () -> new EscapementProperties(context.getEnvironment()).fastPath());
+        () -> new EscapementProperties(context.getEnvironment()).advice(),
+        annotated -> new StartChecks(context).run(annotated));
   }
 }

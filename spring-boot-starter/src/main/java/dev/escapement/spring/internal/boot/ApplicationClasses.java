@@ -2,6 +2,7 @@ package dev.escapement.spring.internal.boot;
 
 import dev.escapement.jcache.CacheManagerBuilder;
 import dev.escapement.spring.CacheableEach;
+import dev.escapement.spring.tenant.TenantKey;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.ParameterizedType;
 import java.util.HashSet;
@@ -47,7 +48,7 @@ final class ApplicationClasses implements ManagerSetup {
 
   @Override
   public void configure(CacheManagerBuilder builder, Map<String, String> fallbacks) {
-    Set<String> names = new TreeSet<>();
+    Set<String> names = new TreeSet<>(Set.of(TenantKey.class.getName()));
     if (AutoConfigurationPackages.has(beans)) {
       AutoConfigurationPackages.get(beans).stream()
           .filter(name -> !EVERYBODYS.contains(name))
@@ -63,9 +64,7 @@ final class ApplicationClasses implements ManagerSetup {
         // Spring reports a bean whose class it cannot examine, if that bean is ever made.
       }
     }
-    if (!names.isEmpty()) {
-      fallbacks.put("escapement.remote.allowed-classes", String.join(",", names));
-    }
+    fallbacks.put("escapement.remote.allowed-classes", String.join(",", names));
   }
 
   private void addSignatures(Class<?> type, Set<String> names) {

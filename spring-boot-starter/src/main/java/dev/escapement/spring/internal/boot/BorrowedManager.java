@@ -1,13 +1,17 @@
 package dev.escapement.spring.internal.boot;
 
 import dev.escapement.jcache.EscapementCacheManager;
+import java.lang.reflect.Proxy;
 import java.net.URI;
 import java.util.Properties;
+import java.util.Set;
+import java.util.function.Consumer;
 import javax.cache.Cache;
 import javax.cache.CacheManager;
 import javax.cache.configuration.Configuration;
 import javax.cache.spi.CachingProvider;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * The context's manager as Hibernate gets it. Hibernate closes its manager when it stops, while
@@ -15,6 +19,26 @@ import org.jspecify.annotations.Nullable;
  * reference.
  */
 record BorrowedManager(EscapementCacheManager manager) implements CacheManager {
+  private static final Set<String> OPENERS = Set.of("getCache", "getOrCreateCache", "createCache");
+
+  /** Returns a manager that tells a listener the name of each cache that is asked of it. */
+  static EscapementCacheManager reporting(
+      EscapementCacheManager manager, Consumer<String> listener) {
+    return (EscapementCacheManager)
+        Proxy.newProxyInstance(
+            EscapementCacheManager.class.getClassLoader(),
+            new Class<?>[] {EscapementCacheManager.class},
+            (proxy, method, arguments) -> {
+              if (OPENERS.contains(method.getName()) && arguments[0] instanceof String name) {
+                listener.accept(name);
+              }
+              return method.getName().equals("unwrap")
+                      && arguments[0] == EscapementCacheManager.class
+                  ? proxy
+                  : ReflectionUtils.invokeMethod(method, manager, arguments);
+            });
+  }
+
   @Override
   public <K, V, C extends Configuration<K, V>> Cache<K, V> createCache(String name, C bare) {
     return manager.getOrCreateCache(name);

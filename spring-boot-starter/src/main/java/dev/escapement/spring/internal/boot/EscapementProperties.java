@@ -1,13 +1,19 @@
 package dev.escapement.spring.internal.boot;
 
+import dev.escapement.spring.internal.advice.AdviceSettings;
+import dev.escapement.spring.internal.cache.NamedOptions;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import javax.cache.CacheException;
@@ -30,7 +36,8 @@ import org.springframework.util.StringUtils;
  */
 final class EscapementProperties {
   private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("escapement");
-  private static final Set<String> OWN = Set.of("config", "fastpath");
+  private static final Set<String> OWN =
+      Set.of("config", "fastpath", "shareloads", "clearbeforeeachtest");
 
   /**
    * The environment may hold other variables that begin as ours do, such as a service's address.
@@ -39,7 +46,7 @@ final class EscapementProperties {
       Pattern.compile("(clock|create|memory$|remote|defaults|templates|caches).*");
 
   /** The names of the starter's own properties, to find the one that a misspelt name is near to. */
-  record Own(String config, boolean fastPath) {}
+  record Own(String config, boolean fastPath, boolean shareLoads, boolean clearBeforeEachTest) {}
 
   private final Binder binder;
   private final Environment environment;
@@ -49,8 +56,65 @@ final class EscapementProperties {
     binder = Binder.get(environment);
   }
 
-  boolean fastPath() {
-    return binder.bind("escapement.fast-path", Boolean.class).orElse(true);
+  AdviceSettings advice() {
+    return new AdviceSettings(
+        binder.bind("escapement.fast-path", Boolean.class).orElse(true),
+        binder.bind("escapement.share-loads", Boolean.class).orElse(false));
+  }
+
+  /** Returns the names of the caches that have properties, as they are spelt there. */
+  Set<String> describedCaches() {
+    return options().keySet().stream()
+        .map(EscapementProperties::parsed)
+        .filter(EscapementProperties::namesCache)
+        .map(name -> name.getElement(2, Form.ORIGINAL))
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
+  /** Returns one of the properties, if there is any. */
+  Optional<String> anyName() {
+    return sources()
+        .flatMap(
+            source ->
+                namesIn(source)
+                    .filter(name -> !isEnvironment(source) || isTheProviders(name, true)))
+        .map(ConfigurationPropertyName::toString)
+        .findFirst();
+  }
+
+  private static ConfigurationPropertyName parsed(String name) {
+    return ConfigurationPropertyName.adapt(name, '.');
+  }
+
+  /** Returns what all spellings of a cache's name share. */
+  static String uniform(String name) {
+    return name.replaceAll("[^\\p{L}\\p{N}]", "").toLowerCase(Locale.ROOT);
+  }
+
+  /** Returns what says, for the name of a cache, which of its options the properties name. */
+  Function<String, NamedOptions> named(BootCacheProperties boots) {
+    List<ConfigurationPropertyName> names =
+        Stream.concat(options().keySet().stream(), boots.options.keySet().stream())
+            .map(EscapementProperties::parsed)
+            .toList();
+    Function<ConfigurationPropertyName, String> option = name -> name.getLastElement(Form.UNIFORM);
+    boolean byDefault =
+        names.stream()
+            .anyMatch(
+                name ->
+                    name.getElement(1, Form.UNIFORM).equals("defaults")
+                        && option.apply(name).equals("expireafterwrite"));
+    return cache -> {
+      Set<String> own =
+          names.stream()
+              .filter(
+                  name ->
+                      namesCache(name)
+                          && uniform(name.getElement(2, Form.ORIGINAL)).equals(uniform(cache)))
+              .map(option)
+              .collect(Collectors.toSet());
+      return new NamedOptions(own, byDefault || own.contains("expireafterwrite"), boots.keepsNulls);
+    };
   }
 
   /** Returns the location of the configuration file, if one is named. */
@@ -144,7 +208,7 @@ final class EscapementProperties {
           "The property "
               + name
               + " is not known; did you mean escapement."
-              + (near[0].equals("config") ? "config" : "fast-path")
+              + near[0].replaceAll("(\\p{Upper})", "-$1").toLowerCase(Locale.ROOT)
               + "?");
     }
     return true;

@@ -2,6 +2,7 @@ package dev.escapement.spring.internal.boot;
 
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementCachingProvider;
+import dev.escapement.spring.internal.cache.Callers;
 import java.net.URI;
 import java.util.Map;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -22,7 +23,8 @@ public class HibernateConfiguration {
   HibernateConfiguration() {}
 
   /** Leaves Hibernate alone if its properties name another provider, another file or a manager. */
-  private static void share(EscapementCacheManager manager, Map<String, Object> properties) {
+  private static void share(
+      EscapementCacheManager manager, Callers callers, Map<String, Object> properties) {
     String own = EscapementCachingProvider.class.getName();
     Object uri = properties.get(PREFIX + "uri");
     if (properties.getOrDefault(PREFIX + "provider", own).equals(own)
@@ -31,7 +33,9 @@ public class HibernateConfiguration {
           && ClassUtils.isPresent(REGION_FACTORY, manager.getClassLoader())) {
         properties.putIfAbsent("hibernate.cache.region.factory_class", "escapement");
       }
-      properties.putIfAbsent(PREFIX + "cache_manager", new BorrowedManager(manager));
+      properties.putIfAbsent(
+          PREFIX + "cache_manager",
+          new BorrowedManager(BorrowedManager.reporting(manager, callers::leaveAlone)));
       properties.putIfAbsent(PREFIX + "missing_cache_strategy", "create");
     }
   }
@@ -50,8 +54,8 @@ public class HibernateConfiguration {
   static class Boot3 {
     @Bean
     org.springframework.boot.autoconfigure.orm.jpa.HibernatePropertiesCustomizer
-        escapementHibernateCustomizer(EscapementCacheManager manager) {
-      return properties -> share(manager, properties);
+        escapementHibernateCustomizer(EscapementCacheManager manager, Callers callers) {
+      return properties -> share(manager, callers, properties);
     }
   }
 
@@ -61,8 +65,8 @@ public class HibernateConfiguration {
   static class Boot4 {
     @Bean
     org.springframework.boot.hibernate.autoconfigure.HibernatePropertiesCustomizer
-        escapementHibernateCustomizer(EscapementCacheManager manager) {
-      return properties -> share(manager, properties);
+        escapementHibernateCustomizer(EscapementCacheManager manager, Callers callers) {
+      return properties -> share(manager, callers, properties);
     }
   }
 }

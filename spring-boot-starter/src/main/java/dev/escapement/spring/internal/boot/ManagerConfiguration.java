@@ -2,9 +2,13 @@ package dev.escapement.spring.internal.boot;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.escapement.clock.ManualClock;
 import dev.escapement.jcache.CacheManagerBuilder;
 import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.spring.internal.cache.Callers;
+import dev.escapement.spring.internal.cache.OwnManager;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
+import dev.escapement.spring.tenant.CurrentTenant;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.net.URI;
@@ -12,13 +16,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
 import javax.cache.CacheException;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
@@ -27,6 +30,7 @@ import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.context.annotation.Role;
 import org.springframework.core.io.Resource;
+import org.springframework.core.task.TaskDecorator;
 
 /** The two managers of a context: the provider's, and Spring's view of it. */
 @Configuration(proxyBeanMethods = false)
@@ -35,14 +39,36 @@ public class ManagerConfiguration {
   private static final Log LOG = LogFactory.getLog(ManagerConfiguration.class);
 
   @Bean
+  Callers escapementCallers(
+      ObjectProvider<CurrentTenant> tenant, ObjectProvider<TaskDecorator> decorators) {
+    return new Callers(
+        () -> Optional.ofNullable(tenant.getIfAvailable()),
+        () -> decorators.orderedStream().toList());
+  }
+
+  private static BootCacheProperties bootsProperties(ApplicationContext context) {
+    return new BootCacheProperties(context.getEnvironment(), classLoaderOf(context));
+  }
+
+  private static ClassLoader classLoaderOf(ApplicationContext context) {
+    return requireNonNullElse(
+        context.getClassLoader(), ManagerConfiguration.class.getClassLoader());
+  }
+
+  @Bean
   EscapementCacheManager jCacheCacheManager(
-      ApplicationContext context, ObjectProvider<ManagerSetup> available) throws IOException {
+      ApplicationContext context,
+      Callers callers,
+      ObjectProvider<ManualClock> clock,
+      ObjectProvider<ManagerSetup> available)
+      throws IOException {
     EscapementProperties properties = new EscapementProperties(context.getEnvironment());
     Map<String, String> options = properties.options();
     List<ManagerSetup> setups = available.orderedStream().toList();
     CacheManagerBuilder builder =
         EscapementCacheManager.builder()
-            .classLoader(requireNonNullElse(context.getClassLoader(), getClass().getClassLoader()))
+            .classLoader(classLoaderOf(context))
+            .callerContext(callers)
             .overrides(options)
             .preferReferences()
             .onStart(
@@ -50,16 +76,19 @@ public class ManagerConfiguration {
                   setups.forEach(setup -> setup.started(manager));
                   properties.cacheNames().forEach(manager::getOrCreateCache);
                 });
+    clock.ifAvailable(builder::clock);
     Optional<String> config = properties.config();
     if (config.isPresent()) {
       builder.uri(locate(context, config.get()));
     }
     Map<String, String> fallbacks =
         new HashMap<>(Map.of("escapement.defaults.maximum-size", "10000"));
+    BootCacheProperties boots = bootsProperties(context);
+    fallbacks.putAll(boots.options);
+    boots.warnings.forEach(LOG::warn);
+
     setups.forEach(setup -> setup.configure(builder, fallbacks));
-    EscapementCacheManager manager = builder.fallbacks(fallbacks).build();
-    warnOfUnusedTier(options.keySet());
-    return manager;
+    return builder.fallbacks(fallbacks).build();
   }
 
   /** The provider decides which locations it opens, and opens none on the network. */
@@ -73,34 +102,27 @@ public class ManagerConfiguration {
     }
   }
 
-  private static void warnOfUnusedTier(Set<String> names) {
-    Map<Boolean, Long> described =
-        names.stream()
-            .filter(name -> name.contains(".remote"))
-            .collect(
-                Collectors.partitioningBy(
-                    name -> name.startsWith("escapement.remote."), Collectors.counting()));
-    if (described.getOrDefault(true, 0L) > 0 && described.getOrDefault(false, 0L) == 0) {
-      LOG.warn(
-          "escapement.remote describes a tier, but no property has a Spring cache use it;"
-              + " set escapement.defaults.remote=true, or escapement.caches.<name>.remote=true");
-    }
+  @Bean
+  OwnManager escapementOwnManager(
+      ApplicationContext context,
+      EscapementCacheManager provider,
+      Callers callers,
+      HybridCacheBeans hybridCaches) {
+    hybridCaches.follow(provider::shareTags);
+    EscapementProperties properties = new EscapementProperties(context.getEnvironment());
+    return new OwnManager(
+        new SpringCacheManager(
+            provider,
+            properties.createsOnDemand(),
+            hybridCaches.all(),
+            callers,
+            properties.named(bootsProperties(context))));
   }
 
   @Bean
-  SpringCacheManager cacheManager(
-      ApplicationContext context,
-      EscapementCacheManager provider,
-      HybridCacheBeans hybridCaches,
-      ObjectProvider<ManagerSetup> setups) {
-    hybridCaches.follow(provider::shareTags);
-    SpringCacheManager manager =
-        new SpringCacheManager(
-            provider,
-            new EscapementProperties(context.getEnvironment()).createsOnDemand(),
-            hybridCaches.all());
-    setups.orderedStream().forEach(setup -> setup.customize(manager));
-    return manager;
+  CacheManager cacheManager(OwnManager own, ObjectProvider<ManagerSetup> setups) {
+    setups.orderedStream().forEach(setup -> setup.customize(own.manager()));
+    return own.manager();
   }
 
   @Bean

@@ -3,6 +3,7 @@ package dev.escapement.spring.internal.boot;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.spring.internal.advice.ExpressionRoot;
+import dev.escapement.spring.tenant.TenantKey;
 import java.lang.invoke.VarHandle;
 import java.nio.charset.StandardCharsets;
 import java.util.stream.Stream;
@@ -25,6 +26,8 @@ final class NativeHints implements RuntimeHintsRegistrar {
   public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
     Stream.of("yaml", "yml", "json")
         .forEach(extension -> hints.resources().registerPattern("escapement." + extension));
+    hints.resources().registerPattern("META-INF/escapement/no-caching.yaml");
+    hints.serialization().registerType(TenantKey.class);
     hints.serialization().registerType(NullValue.class).registerType(SimpleKey.class);
     hints.reflection().registerType(ExpressionRoot.class, MemberCategory.INVOKE_PUBLIC_METHODS);
     hints.reflection().registerType(EscapementProperties.Own.class, MemberCategory.DECLARED_FIELDS);

@@ -1,6 +1,7 @@
 package dev.escapement.spring.internal.boot;
 
 import dev.escapement.jcache.EscapementCachingProvider;
+import java.util.Optional;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -15,18 +16,25 @@ public final class NoOtherCacheChosen extends SpringBootCondition {
   @Override
   public ConditionOutcome getMatchOutcome(
       ConditionContext context, AnnotatedTypeMetadata metadata) {
-    Binder properties = Binder.get(context.getEnvironment());
+    return otherChoice(Binder.get(context.getEnvironment()))
+        .map(ConditionOutcome::noMatch)
+        .orElseGet(() -> ConditionOutcome.match("spring.cache chooses no other cache"));
+  }
+
+  /** Returns how the properties choose another cache, if they do. */
+  static Optional<String> otherChoice(Binder properties) {
     String type = text(properties, "spring.cache.type");
     String provider = text(properties, "spring.cache.jcache.provider");
     if (!type.isEmpty()) {
-      return ConditionOutcome.noMatch("spring.cache.type is " + type);
+      return Optional.of("spring.cache.type is " + type);
     }
-    if (provider.isEmpty()
-        ? !text(properties, "spring.cache.jcache.config").isEmpty()
-        : !provider.equals(EscapementCachingProvider.class.getName())) {
-      return ConditionOutcome.noMatch("spring.cache.jcache is set, and does not name Escapement");
-    }
-    return ConditionOutcome.match("spring.cache chooses no other cache");
+    boolean another =
+        provider.isEmpty()
+            ? !text(properties, "spring.cache.jcache.config").isEmpty()
+            : !provider.equals(EscapementCachingProvider.class.getName());
+    return another
+        ? Optional.of("spring.cache.jcache is set, and does not name Escapement")
+        : Optional.empty();
   }
 
   private static String text(Binder properties, String name) {

@@ -8,7 +8,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import reactor.core.scheduler.Schedulers;
 
 /**
  * The writes to a remote cache that event-loop threads have left behind, in their order. Whoever
@@ -36,7 +35,7 @@ final class DeferredWrites {
 
   /** Does a write now, unless this thread must not block. */
   void run(Runnable write) {
-    if (Libraries.REACTOR && Schedulers.isInNonBlockingThread()) {
+    if (Libraries.isEventLoop()) {
       defer(write);
     } else {
       flush();

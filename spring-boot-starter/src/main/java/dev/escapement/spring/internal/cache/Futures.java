@@ -1,6 +1,9 @@
 package dev.escapement.spring.internal.cache;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +22,27 @@ public final class Futures {
   public static <T extends @Nullable Object> CompletableFuture<T> recover(
       CompletableFuture<T> source, Function<Throwable, CompletionStage<T>> function) {
     return cancelling(source, source.exceptionallyCompose(function));
+  }
+
+  /** As {@code thenCompose}, but cancelling the result cancels whichever stage is under way. */
+  public static <T extends @Nullable Object, R extends @Nullable Object>
+      CompletableFuture<R> compose(
+          CompletableFuture<T> source, Function<? super T, CompletableFuture<R>> function) {
+    CompletableFuture<CompletableFuture<R>> next = source.thenApply(function);
+    CompletableFuture<R> result = cancelling(source, next.thenCompose(stage -> stage));
+    var unused =
+        next.thenAccept(
+            stage -> {
+              var unusedToo = cancelling(stage, result);
+            });
+    return result;
+  }
+
+  /** Returns a stage's failure as it was thrown. */
+  public static Throwable unwrap(Throwable failure) {
+    return failure instanceof CompletionException
+        ? requireNonNullElse(failure.getCause(), failure)
+        : failure;
   }
 
   private static <T extends @Nullable Object> CompletableFuture<T> cancelling(

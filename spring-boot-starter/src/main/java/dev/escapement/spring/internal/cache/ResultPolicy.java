@@ -1,17 +1,53 @@
 package dev.escapement.spring.internal.cache;
 
 import dev.escapement.EntryOptions;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** How the results of one call are stored. */
-public interface ResultPolicy {
-  ResultPolicy NONE = (key, result) -> EntryOptions.defaults();
+/**
+ * How the results of one call are made and stored. The defaults are those of a plain {@code Cache}.
+ */
+public interface ResultPolicy extends CarriedContext.Keys {
+  ResultPolicy NONE = new ResultPolicy() {};
 
   /** Returns the options of a result, or null if it is not to be stored. */
-  @Nullable EntryOptions optionsOf(Object key, @Nullable Object result);
+  default @Nullable EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+    return EntryOptions.defaults();
+  }
 
   /** Returns the options that are known before there is a result. */
-  default EntryOptions forReads() {
+  default EntryOptions forReads(SpringCache cache) {
     return EntryOptions.defaults();
+  }
+
+  /** Says whether a failure is one of the source, for which an expired result may stand in. */
+  default boolean fallsBackOn(Throwable failure) {
+    return SourceFailures.includes(failure);
+  }
+
+  /** Returns what completes once the result has a subscriber, or null if it is no publisher. */
+  default @Nullable CompletableFuture<?> subscription() {
+    return null;
+  }
+
+  /** Returns the caller's context. The first call is on the caller's thread. */
+  default CarriedContext context(Caller caller) {
+    return new CarriedContext(caller, this);
+  }
+
+  @Override
+  default Object madeHere() {
+    return List.of();
+  }
+
+  @Override
+  default boolean mayDependOnThread() {
+    return false;
+  }
+
+  @Override
+  default String notCarried() {
+    return "A loader cannot run in the background, since its caller's tenant is not carried there";
   }
 }

@@ -1,52 +1,61 @@
 package dev.escapement.spring.internal.cache;
 
-import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.ValueOptions;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.PendingLoad;
-import java.time.Duration;
-import java.util.Collection;
+import dev.escapement.spring.tenant.CurrentTenant;
 import java.util.Collections;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.support.AbstractValueAdaptingCache;
+import org.springframework.cache.Cache;
 import org.springframework.cache.support.NullValue;
+import org.springframework.cache.support.SimpleValueWrapper;
 
 /** One cache as Spring sees it. A cached null is Spring's own marker, as on the bare provider. */
-public final class SpringCache extends AbstractValueAdaptingCache {
-  private static final EntryOptions NOT_STORED = EntryOptions.expiringAfter(Duration.ZERO);
-
+public final class SpringCache implements Cache {
   /** The provider's cache, and what its configuration means here. */
   private record Opened(
       EscapementCache<Object, Object> cache,
       boolean remote,
       boolean needsLoader,
-      boolean holdsNulls) {}
+      boolean hasFallback,
+      boolean holdsNulls,
+      UnaryOperator<EntryOptions> forMethods) {}
+
+  /** Counts the results that shared loaders have withheld. See {@link KeyLoads}. */
+  final AtomicInteger withheld = new AtomicInteger();
+
+  /** The view that serves the call which a wrapper around this cache is passing on. */
+  private final ThreadLocal<@Nullable Cache> behindWrapper = new ThreadLocal<>();
 
   private final SpringCacheManager manager;
+  private final Callers callers;
+  private final Fences fences;
   private final String name;
   private final DeferredWrites deferred;
   private volatile Opened opened;
+  private volatile boolean wrapped;
 
   SpringCache(SpringCacheManager manager, String name) {
-    super(true);
     this.manager = manager;
     this.name = name;
+    callers = manager.callers;
+    fences = callers.fences;
     deferred = new DeferredWrites(name, manager.tierThreads());
     opened = open(manager, name);
   }
@@ -56,12 +65,15 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     EscapementCache<Object, Object> cache = manager.provider.getOrCreateCache(name);
     EscapementConfiguration<Object, Object> options =
         cache.getConfiguration(EscapementConfiguration.class);
+    NamedOptions named = manager.properties.apply(name);
+    EntryOptions defaults = options.getEntryDefaults().orElse(EntryOptions.defaults());
     return new Opened(
         cache,
         options.getRemote().isPresent(),
-        options.getRefreshAfterWrite().isPresent()
-            || options.getEntryDefaults().filter(SpringCache::needLoader).isPresent(),
-        options.getValueType().isInstance(NullValue.INSTANCE));
+        options.getRefreshAfterWrite().isPresent() || needLoader(defaults),
+        defaults.staleFallback().isPresent(),
+        named.keepsNulls() && options.getValueType().isInstance(NullValue.INSTANCE),
+        new MethodOptions(options, named));
   }
 
   /** Says whether options work only if the cache can call the method itself. */
@@ -104,8 +116,8 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     deferred.flush();
   }
 
-  public Fences fences() {
-    return manager.fences;
+  Executor threads() {
+    return manager.tierThreads();
   }
 
   public boolean isRemote() {
@@ -117,10 +129,85 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     return opened().needsLoader;
   }
 
-  /** As {@link EscapementCache#tryGet}. This is the hit path. */
-  public @Nullable Object tryGet(Object key) {
+  boolean hasFallback(EntryOptions options) {
+    return options.staleFallback().isPresent() || opened().hasFallback;
+  }
+
+  /** Returns what a method's options come to in this cache. */
+  public EntryOptions forMethods(EntryOptions options) {
+    return opened().forMethods.apply(options);
+  }
+
+  /**
+   * As {@link EscapementCache#tryGet}, for a key that is the caller's own form. This is the hit
+   * path.
+   *
+   * @param forPublisher whether the value goes to a subscriber, whose transaction is not known yet
+   */
+  public @Nullable Object tryGet(Object key, boolean forPublisher) {
     Opened present = opened;
-    return present.remote && !deferred.isEmpty() ? null : present.cache.tryGet(key);
+    return (present.remote && !deferred.isEmpty())
+            || (fences.writers.get() > 0 && mayBeOldFor(key, forPublisher))
+        ? null
+        : present.cache.tryGet(key);
+  }
+
+  /** Another node may have stored the old row again, after this thread's transaction evicted it. */
+  private boolean mayBeOldFor(Object key, boolean forPublisher) {
+    OpenTransaction own = ThreadTransaction.known(fences);
+    return (forPublisher && fences.reactiveWriters.get() > 0)
+        || (own != null && (own.holdsTags() || isFenced(key, Set.of(), own::holds)));
+  }
+
+  private boolean isFenced(Object key, Set<String> tags, Predicate<Object> fenced) {
+    return Fences.targetsOf(name, key, tags).anyMatch(fenced);
+  }
+
+  /** Says whether the caller's transaction may have evicted what the cache has for a key. */
+  boolean isFencedBy(Caller caller, Object key) {
+    OpenTransaction own = caller.transaction();
+    return own != null && (own.holdsTags() || isFenced(key, Set.of(), own::holds));
+  }
+
+  /** Says whether the cache has an entry that the caller's transaction has not evicted. */
+  boolean showsEntry(Object key, Caller caller) {
+    OpenTransaction own = caller.transaction();
+    return showsEntry(key, target -> own != null && own.holds(target));
+  }
+
+  private boolean showsEntry(Object key, Predicate<Object> fenced) {
+    return flushed()
+        .metadata(key)
+        .filter(entry -> !isFenced(key, entry.tags(), fenced))
+        .isPresent();
+  }
+
+  /** Returns the stored value that a caller sees: its transaction's own, or else the cache's. */
+  @Nullable Object find(Object key, Caller caller, EntryOptions options) {
+    OpenTransaction own = caller.transaction();
+    Object stored = own == null ? null : own.valueOf(name, key);
+    if (stored != null
+        || !options.localTier().orElse(true)
+        || (own != null && isFenced(key, Set.of(), own::holds))) {
+      return stored;
+    }
+    stored = flushed().get(key);
+    return stored == null || own == null || !own.holdsTags() || showsEntry(key, caller)
+        ? stored
+        : null;
+  }
+
+  /** As {@link #find}, for a lookup of Spring's. */
+  public @Nullable ValueWrapper lookUp(Object key, Caller caller, boolean forPublisher) {
+    Object stored = find(key, caller, EntryOptions.defaults());
+    return stored == null
+            || (forPublisher && fences.reactiveWriters.get() > 0 && !showsEntry(key, fences::isUp))
+        ? null
+        : wrap(stored);
+  }
+
+  private static @Nullable ValueWrapper wrap(@Nullable Object stored) {
+    return stored == null ? null : new SimpleValueWrapper(valueOf(stored));
   }
 
   /** Returns what a user gets for a stored value. */
@@ -135,123 +222,133 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     return result != null ? result : opened().holdsNulls ? NullValue.INSTANCE : null;
   }
 
-  @Override
-  protected @Nullable Object fromStoreValue(@Nullable Object stored) {
-    return valueOf(stored);
+  /** Has a view serve what a wrapper around this cache passes on to it during some work. */
+  public <T extends @Nullable Object> T servedBy(Cache view, Supplier<T> work) {
+    wrapped = true;
+    Cache outer = behindWrapper.get();
+    behindWrapper.set(view);
+    try {
+      return work.get();
+    } finally {
+      behindWrapper.set(outer);
+    }
+  }
+
+  /** It serves one call, since the method that it runs may use this cache too. */
+  private @Nullable Cache view() {
+    Cache view = wrapped ? behindWrapper.get() : null;
+    if (view != null) {
+      behindWrapper.set(null);
+    }
+    return view;
   }
 
   @Override
-  protected @Nullable Object lookup(Object key) {
-    return flushed().get(key);
+  public @Nullable ValueWrapper get(Object key) {
+    Cache view = view();
+    if (view != null) {
+      return view.get(key);
+    }
+    Caller caller = callers.current();
+    return lookUp(caller.own(key), caller, false);
+  }
+
+  @Override
+  @SuppressWarnings("unchecked") // Without a type, Spring leaves that to the caller.
+  public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
+    ValueWrapper hit = get(key);
+    Object value = hit == null ? null : hit.get();
+    if (value != null && type != null && !type.isInstance(value)) {
+      throw new IllegalStateException(
+          "Cache " + name + " has a " + value.getClass().getName() + ", not a " + type.getName());
+    }
+    return (T) value;
   }
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return get(key, loader, ResultPolicy.NONE);
+    Cache view = view();
+    return view != null
+        ? view.get(key, loader)
+        : get(key, loader, callers.current(), ResultPolicy.NONE);
   }
 
   /** As {@link #get(Object, Callable)}, with a policy for the result. */
   @SuppressWarnings("unchecked") // Spring leaves the type to the caller.
-  public <T> @Nullable T get(Object key, Callable<T> loader, ResultPolicy policy) {
-    Function<Object, @Nullable Object> call =
-        same -> {
+  public <T> @Nullable T get(Object key, Callable<T> loader, Caller caller, ResultPolicy policy) {
+    Object own = caller.own(key);
+    Object stored = policy.forReads(this).localTier().orElse(true) ? tryGet(own, false) : null;
+    if (stored != null) {
+      return (T) valueOf(stored);
+    }
+    Function<Set<Object>, Map<Object, @Nullable Object>> call =
+        keys -> {
           try {
-            return storedFormOf(loader.call());
+            return only(keys, loader.call());
           } catch (Exception failure) {
             throw new ValueRetrievalException(key, loader, failure);
           }
         };
-    return (T)
-        valueOf(
-            manager.fences.isHeldByThisThread()
-                ? getAll(
-                        List.of(key),
-                        keys -> Collections.singletonMap(key, call.apply(key)),
-                        policy)
-                    .get(key)
-                : flushed().get(key, policy.forReads(), new PolicyLoader<>(call, policy)));
+    return (T) sole(new KeyLoads(this, caller, Set.of(own), policy).get(call));
   }
 
-  /**
-   * Returns stored values, and loads the missing ones. A transaction that has evicted something
-   * does not share loads, since it sees other rows than the rest do.
-   */
-  public Map<Object, Object> getAll(
-      Collection<Object> keys,
-      Function<Set<Object>, Map<Object, @Nullable Object>> loader,
-      ResultPolicy policy) {
-    if (!manager.fences.isHeldByThisThread()) {
-      return flushed().getAll(keys, policy.forReads(), new PolicyLoader<>(loader, policy));
-    }
-    Map<Object, Object> values = new HashMap<>(flushed().getAll(new HashSet<>(keys)));
-    Map<Object, PendingLoad<Object>> loads = new LinkedHashMap<>();
-    try {
-      keys.stream()
-          .filter(key -> !values.containsKey(key))
-          .forEach(key -> loads.put(key, beginLoad(key)));
-      Map<Object, @Nullable Object> loaded =
-          loads.isEmpty() ? Map.of() : loader.apply(loads.keySet());
-      loads.forEach(
-          (key, load) -> {
-            Object stored = loaded.get(key);
-            if (stored != null) {
-              values.put(key, stored);
-              store(load, key, valueOf(stored), policy);
-            }
-          });
-      return values;
-    } finally {
-      loads.values().forEach(PendingLoad::close);
-    }
+  private Map<Object, @Nullable Object> only(Set<Object> keys, @Nullable Object result) {
+    return Collections.singletonMap(keys.iterator().next(), storedFormOf(result));
   }
 
-  /** As {@link #getAll}, without blocking. */
-  public CompletableFuture<Map<Object, Object>> getAllAsync(
-      Collection<Object> keys,
-      Function<Set<Object>, CompletableFuture<Map<Object, @Nullable Object>>> loader,
-      ResultPolicy policy) {
-    return afterDeferredWrites(
-        () ->
-            getNativeCache()
-                .getAllAsync(keys, policy.forReads(), new PolicyLoader<>(loader, policy)));
+  private static @Nullable Object sole(Map<Object, Object> values) {
+    return values.isEmpty() ? null : valueOf(values.values().iterator().next());
   }
 
   @Override
   public @Nullable CompletableFuture<?> retrieve(Object key) {
+    Cache view = view();
+    return view != null ? view.retrieve(key) : retrieve(key, callers.current());
+  }
+
+  /** As {@link #retrieve(Object)}, for a caller that is known. */
+  public @Nullable CompletableFuture<?> retrieve(Object key, Caller caller) {
+    Object own = caller.own(key);
     boolean remote = isRemote();
-    Object stored = remote ? tryGet(key) : lookup(key);
-    if (stored != null) {
-      return completedFuture(toValueWrapper(stored));
+    ValueWrapper hit = remote ? wrap(tryGet(own, true)) : lookUp(own, caller, true);
+    if (hit != null) {
+      return completedFuture(hit);
     }
-    return remote ? CompletableFuture.supplyAsync(() -> get(key), manager.tierThreads()) : null;
+    return remote
+        ? CompletableFuture.supplyAsync(() -> lookUp(own, caller, true), threads())
+        : null;
   }
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return retrieve(key, loader, ResultPolicy.NONE);
+    Cache view = view();
+    return view != null
+        ? view.retrieve(key, loader)
+        : retrieve(key, loader, callers.current(), ResultPolicy.NONE);
   }
 
   /** As {@link #retrieve(Object, Supplier)}, with a policy for the result. */
   @SuppressWarnings("unchecked") // Spring leaves the type to the caller.
   public <T> CompletableFuture<T> retrieve(
-      Object key, Supplier<CompletableFuture<T>> loader, ResultPolicy policy) {
-    Function<Object, CompletableFuture<@Nullable Object>> call =
-        same -> Futures.map(loader.get(), this::storedFormOf);
+      Object key, Supplier<CompletableFuture<T>> loader, Caller caller, ResultPolicy policy) {
+    Object own = caller.own(key);
+    Object stored = policy.forReads(this).localTier().orElse(true) ? tryGet(own, true) : null;
+    if (stored != null) {
+      return (CompletableFuture<T>)
+          CompletableFuture.<@Nullable Object>completedFuture(valueOf(stored));
+    }
     return (CompletableFuture<T>)
-        Futures.<@Nullable Object, @Nullable Object>map(
-            afterDeferredWrites(
-                () ->
-                    getNativeCache()
-                        .getAsync(key, policy.forReads(), new PolicyLoader<>(call, policy))),
-            SpringCache::valueOf);
+        Futures.<Map<Object, Object>, @Nullable Object>map(
+            new KeyLoads(this, caller, Set.of(own), policy)
+                .getAsync(keys -> Futures.map(loader.get(), result -> only(keys, result))),
+            SpringCache::sole);
   }
 
-  private <T extends @Nullable Object> CompletableFuture<T> afterDeferredWrites(
+  <T extends @Nullable Object> CompletableFuture<T> afterDeferredWrites(
       Supplier<CompletableFuture<T>> read) {
     return deferred.isEmpty()
         ? read.get()
-        : CompletableFuture.runAsync(deferred::flush, manager.tierThreads())
-            .thenCompose(flushed -> read.get());
+        : CompletableFuture.runAsync(deferred::flush, threads()).thenCompose(flushed -> read.get());
   }
 
   /** Begins the load that follows a miss. */
@@ -259,52 +356,97 @@ public final class SpringCache extends AbstractValueAdaptingCache {
     return flushed().beginLoad(key);
   }
 
-  /** Ends a load with its result, which is stored unless an eviction has outdated it. */
+  /**
+   * Ends a load with its result, which is stored unless an eviction has outdated it: at once, or
+   * else when the caller's transaction commits.
+   */
   public void store(
-      PendingLoad<Object> load, Object key, @Nullable Object result, ResultPolicy policy) {
+      PendingLoad<Object> load,
+      Object key,
+      @Nullable Object result,
+      @Nullable EntryOptions options,
+      Caller caller) {
     try (load) {
+      OpenTransaction own = caller.transaction();
       Object stored = storedFormOf(result);
-      EntryOptions options = stored == null ? null : optionsOfLoaded(key, result, policy);
-      if (stored != null && options != null) {
-        load.store(stored, options);
+      EntryOptions allowed = caller.isSpoilt() ? null : ifAllowed(key, options, caller, own);
+      if (stored == null || allowed == null) {
+        return;
+      }
+      if (own != null && own.mayHaveWritten()) {
+        own.keep(name, key, load.defer(stored, allowed), false);
+      } else {
+        load.store(stored, allowed);
       }
     }
   }
 
-  private @Nullable EntryOptions optionsOfLoaded(
-      Object key, @Nullable Object result, ResultPolicy policy) {
-    EntryOptions options = policy.optionsOf(key, result);
-    return options == null || manager.fences.forbid(name, key, options.tags()) ? null : options;
+  /** Returns the caller's form of a loaded result's options, unless a fence forbids storing it. */
+  @Nullable EntryOptions ifAllowed(
+      Object key, @Nullable EntryOptions options, Caller caller, @Nullable OpenTransaction exempt) {
+    EntryOptions own = options == null ? null : caller.own(options);
+    return own == null || fences.forbid(name, key, own.tags(), exempt) ? null : own;
   }
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    put(key, value, EntryOptions.defaults());
+    Cache view = view();
+    if (view != null) {
+      view.put(key, value);
+    } else {
+      Caller caller = callers.current();
+      put(caller.own(key), value, EntryOptions.defaults(), caller);
+    }
   }
 
-  /** As {@link #put(Object, Object)}, with options. */
-  public void put(Object key, @Nullable Object value, EntryOptions options) {
+  /**
+   * Stores a value, at once or at the caller's commit. One that cannot be stored evicts its key.
+   */
+  public void put(
+      Object key, @Nullable Object value, @Nullable EntryOptions options, Caller caller) {
     Object stored = storedFormOf(value);
-    write(
-        () -> {
-          if (stored == null) {
-            getNativeCache().remove(key);
-          } else {
-            getNativeCache().put(key, stored, options);
-          }
-        });
+    OpenTransaction own = caller.transaction();
+    if (stored == null || options == null || caller.isSpoilt()) {
+      caller.hold(evictionOf(key)).removal().run();
+    } else if (own == null) {
+      write(() -> getNativeCache().put(key, stored, caller.own(options)));
+    } else {
+      own.fence(new Fences.Key(name, key.hashCode()));
+      write(
+          () ->
+              own.keep(
+                  name, key, getNativeCache().beginPut(key, stored, caller.own(options)), true));
+    }
   }
 
+  /** Inside a transaction it is a lookup and a put, and so not atomic. */
   @Override
   public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    Caller caller = callers.current();
+    Object own = caller.own(key);
     Object stored = storedFormOf(value);
-    if (stored == null) {
-      return get(key);
+    if (stored == null || caller.mayHaveWritten()) {
+      ValueWrapper present = lookUp(own, caller, false);
+      if (present == null && stored != null) {
+        put(own, value, EntryOptions.defaults(), caller);
+      }
+      return present;
     }
-    return toValueWrapper(
+    AtomicBoolean absent = new AtomicBoolean();
+    Function<Object, Object> supply =
+        same -> {
+          absent.set(true);
+          return stored;
+        };
+    if (caller.tenant != null) {
+      // Only a load can give the entry its tenant's tag.
+      Object present = flushed().get(own, caller.own(EntryOptions.defaults()), supply);
+      return absent.get() ? null : wrap(present);
+    }
+    return wrap(
         flushed()
             .invoke(
-                key,
+                own,
                 (entry, none) -> {
                   if (entry.exists()) {
                     return entry.getValue();
@@ -314,42 +456,54 @@ public final class SpringCache extends AbstractValueAdaptingCache {
                 }));
   }
 
-  /** Returns the removal of a key. */
+  /** Returns the removal of a key that is the caller's own form. */
   public RepeatableEviction evictionOf(Object key) {
-    return new RepeatableEviction(
-        Map.entry(name, key),
-        List.of(new Fences.Key(name, key.hashCode())),
-        () -> write(() -> getNativeCache().remove(key)));
+    return RepeatableEviction.ofKey(name, key, () -> write(() -> getNativeCache().remove(key)));
   }
 
-  /** Returns the removal of all keys. */
-  public RepeatableEviction evictionOfAll() {
-    return new RepeatableEviction(
-        name, List.of(new Fences.WholeCache(name)), () -> write(() -> getNativeCache().clear()));
+  /** Returns the removal of all keys, or if the caller has a tenant of all of its keys. */
+  public RepeatableEviction evictionOfAll(Caller caller) {
+    if (caller.tenant == null) {
+      return RepeatableEviction.ofAll(name, () -> write(() -> getNativeCache().clear()));
+    }
+    Set<String> tag = Set.of(CurrentTenant.tagOf(caller.tenant));
+    return RepeatableEviction.ofTags(
+        name, tag, () -> write(() -> getNativeCache().removeTags(tag)));
   }
 
   @Override
   public void evict(Object key) {
-    manager.fences.holdInThisThread(evictionOf(key)).removal().run();
+    Cache view = view();
+    if (view != null) {
+      view.evict(key);
+    } else {
+      Caller caller = callers.current();
+      caller.hold(evictionOf(caller.own(key))).removal().run();
+    }
   }
 
   @Override
   public boolean evictIfPresent(Object key) {
-    manager.fences.holdInThisThread(evictionOf(key));
-    return flushed().remove(key);
+    Cache view = view();
+    return view != null ? view.evictIfPresent(key) : flushed().remove(callers.current().own(key));
   }
 
   @Override
   public void clear() {
-    manager.fences.holdInThisThread(evictionOfAll()).removal().run();
+    Cache view = view();
+    if (view != null) {
+      view.clear();
+    } else {
+      Caller caller = callers.current();
+      caller.hold(evictionOfAll(caller)).removal().run();
+    }
   }
 
   @Override
   public boolean invalidate() {
-    manager.fences.holdInThisThread(evictionOfAll());
-    EscapementCache<Object, Object> cache = flushed();
-    boolean hadEntries = cache.size() > 0;
-    cache.clear();
+    boolean hadEntries = flushed().size() > 0;
+    clear();
+    flush();
     return hadEntries;
   }
 
@@ -364,27 +518,5 @@ public final class SpringCache extends AbstractValueAdaptingCache {
   @Override
   public String toString() {
     return "EscapementCache[" + name + "]";
-  }
-
-  /** A loader of any kind, whose results are stored as a policy and the fences allow. */
-  private final class PolicyLoader<T, R extends @Nullable Object>
-      implements Function<T, R>, ValueOptions<Object, Object> {
-    private final Function<T, R> loader;
-    private final ResultPolicy policy;
-
-    PolicyLoader(Function<T, R> loader, ResultPolicy policy) {
-      this.loader = loader;
-      this.policy = policy;
-    }
-
-    @Override
-    public R apply(T keys) {
-      return loader.apply(keys);
-    }
-
-    @Override
-    public EntryOptions optionsFor(Object key, Object stored, EntryOptions given) {
-      return requireNonNullElse(optionsOfLoaded(key, valueOf(stored), policy), NOT_STORED);
-    }
   }
 }

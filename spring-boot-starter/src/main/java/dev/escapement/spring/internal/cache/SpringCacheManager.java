@@ -11,25 +11,34 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopInfrastructureBean;
+import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 
 /** The caches of one application context, as Spring sees them. */
-public final class SpringCacheManager
-    implements AopInfrastructureBean, CacheManager, AutoCloseable {
+public final class SpringCacheManager implements AopInfrastructureBean, CacheManager {
 
   final EscapementCacheManager provider;
-  final Fences fences = new Fences();
+  public final Callers callers;
+  final Function<String, NamedOptions> properties;
   private final boolean createsOnDemand;
   private final List<HybridCache> hybridCaches;
   private final Map<String, SpringCache> caches = new ConcurrentHashMap<>();
   private final Executor tierThreads;
+  private volatile boolean anyNeedsLoader;
 
   /** The hybrid caches are a live list of those that share the provider's tags. */
   public SpringCacheManager(
-      EscapementCacheManager provider, boolean createsOnDemand, List<HybridCache> hybridCaches) {
+      EscapementCacheManager provider,
+      boolean createsOnDemand,
+      List<HybridCache> hybridCaches,
+      Callers callers,
+      Function<String, NamedOptions> properties) {
+    this.callers = callers;
+    this.properties = properties;
     this.provider = provider;
     this.createsOnDemand = createsOnDemand;
     this.hybridCaches = hybridCaches;
@@ -43,6 +52,9 @@ public final class SpringCacheManager
       return cache;
     }
     SpringCache made = new SpringCache(this, name);
+    if (made.needsLoader()) {
+      anyNeedsLoader = true;
+    }
     return requireNonNullElse(caches.putIfAbsent(name, made), made);
   }
 
@@ -71,14 +83,29 @@ public final class SpringCacheManager
             .anyMatch(cache -> cache != null && cache.isRemote());
   }
 
-  /** Returns the removal of a tag from every cache. */
-  public RepeatableEviction evictionOfTags(Set<String> tags) {
-    return new RepeatableEviction(
-        tags, tags.stream().<Object>map(Fences.Tag::new).toList(), () -> provider.removeTags(tags));
+  /** Returns the removal of a caller's tags from every cache. */
+  public RepeatableEviction evictionOfTags(Set<String> given, Caller caller) {
+    Set<String> tags = caller.toRemove(given);
+    return RepeatableEviction.ofTags(null, tags, () -> provider.removeTags(tags));
   }
 
-  public Fences fences() {
-    return fences;
+  /** Returns our cache behind one that a resolver has given, which may be a wrapper around it. */
+  public @Nullable SpringCache behind(Cache cache) {
+    if (cache instanceof SpringCache own) {
+      return own;
+    }
+    SpringCache own = caches.get(cache.getName());
+    return own != null && own.getNativeCache() == cache.getNativeCache() ? own : null;
+  }
+
+  /** Says whether a cache so far {@linkplain SpringCache#needsLoader needs a loader}. */
+  public boolean anyNeedsLoader() {
+    return anyNeedsLoader;
+  }
+
+  /** Returns the names of the caches that Spring has asked for. */
+  public Set<String> namesInUse() {
+    return Set.copyOf(caches.keySet());
   }
 
   /** Returns the threads that call the tier for callers who must not block. */
@@ -87,8 +114,7 @@ public final class SpringCacheManager
   }
 
   /** Lets the writes from event loops reach the tier, before the caches close. */
-  @Override
-  public void close() {
+  void close() {
     caches.values().forEach(SpringCache::flush);
   }
 }

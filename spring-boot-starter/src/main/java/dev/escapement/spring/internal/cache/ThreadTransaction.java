@@ -5,35 +5,42 @@ import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
- * Repeats the evictions of a thread's transaction when it ends, before anyone else hears of that.
+ * Follows the transaction of a thread, and settles it before anyone else hears of its end. It is
+ * bound as a resource too, since Spring sorts all synchronizations for each look at them.
  */
 final class ThreadTransaction implements TransactionSynchronization {
   private final Fences fences;
-  private final Fences.Held evictions;
+  private final OpenTransaction state;
 
   private ThreadTransaction(Fences fences) {
     this.fences = fences;
-    this.evictions = fences.begin();
+    state =
+        new OpenTransaction(
+            fences, TransactionSynchronizationManager.isCurrentTransactionReadOnly(), false);
   }
 
-  /** Returns null outside a transaction, and if it has evicted nothing and is not about to. */
-  static Fences.@Nullable Held evictions(Fences fences, boolean aboutToEvict) {
-    if (!TransactionSynchronizationManager.isSynchronizationActive()
-        || !TransactionSynchronizationManager.isActualTransactionActive()) {
+  /** Returns this thread's transaction, if it has one that has used the caches. */
+  static @Nullable OpenTransaction known(Fences fences) {
+    return TransactionSynchronizationManager.getResource(fences) instanceof ThreadTransaction own
+            && !own.state.hasEnded()
+        ? own.state
+        : null;
+  }
+
+  /** Returns this thread's transaction, if it has one. */
+  static @Nullable OpenTransaction current(Fences fences) {
+    if (!TransactionSynchronizationManager.isActualTransactionActive()
+        || !TransactionSynchronizationManager.isSynchronizationActive()) {
       return null;
     }
-    for (TransactionSynchronization each :
-        TransactionSynchronizationManager.getSynchronizations()) {
-      if (each instanceof ThreadTransaction own && own.fences == fences) {
-        return own.evictions;
-      }
-    }
-    if (!aboutToEvict) {
-      return null;
+    OpenTransaction known = known(fences);
+    if (known != null) {
+      return known;
     }
     ThreadTransaction own = new ThreadTransaction(fences);
     TransactionSynchronizationManager.registerSynchronization(own);
-    return own.evictions;
+    own.resume();
+    return own.state;
   }
 
   @Override
@@ -42,12 +49,37 @@ final class ThreadTransaction implements TransactionSynchronization {
   }
 
   @Override
+  public void suspend() {
+    if (TransactionSynchronizationManager.getResource(fences) == this) {
+      TransactionSynchronizationManager.unbindResource(fences);
+    }
+  }
+
+  /** JTA may have ended an earlier transaction on another thread, and left it bound here. */
+  @Override
+  public void resume() {
+    TransactionSynchronizationManager.unbindResourceIfPossible(fences);
+    TransactionSynchronizationManager.bindResource(fences, this);
+  }
+
+  @Override
+  public void savepoint(Object savepoint) {
+    state.savepoint(savepoint);
+  }
+
+  @Override
+  public void savepointRollback(Object savepoint) {
+    state.rollBackTo(savepoint);
+  }
+
+  @Override
   public void afterCommit() {
-    evictions.repeat();
+    state.settle(true, false);
   }
 
   @Override
   public void afterCompletion(int status) {
-    evictions.end();
+    suspend();
+    state.settle(status == STATUS_COMMITTED, true);
   }
 }

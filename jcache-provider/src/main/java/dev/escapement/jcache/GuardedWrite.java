@@ -1,0 +1,91 @@
+package dev.escapement.jcache;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.store.Store;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** A value that waits behind a store's guard. */
+final class GuardedWrite<K, V> implements PendingWrite<V> {
+  private final JCache<K, V> cache;
+  private final K captured;
+  private final Write write;
+  private final AtomicReference<Store.@Nullable Guard> open;
+
+  /** Null for a loaded value. */
+  private final @Nullable EntryOptions optionsOfPut;
+
+  GuardedWrite(
+      JCache<K, V> cache,
+      K captured,
+      Write write,
+      Store.@Nullable Guard guard,
+      @Nullable EntryOptions optionsOfPut) {
+    this.cache = cache;
+    this.captured = captured;
+    this.write = write;
+    this.optionsOfPut = optionsOfPut;
+    open = new AtomicReference<>(guard);
+  }
+
+  /** The key goes first, since a tier guards only a key that has no entry. */
+  static <K, V> PendingWrite<V> ofPut(JCache<K, V> cache, K key, V value, EntryOptions options) {
+    K captured = cache.entries.key(key);
+    cache.core.store.removeAll(List.of(captured));
+    Write write =
+        cache.entries.write(
+            shown(cache, captured), value, cache.entries.rules(options), cache.entries.codec);
+    return new GuardedWrite<>(cache, captured, write, cache.core.store.guard(captured), options);
+  }
+
+  /** Returns the key for a tagger or a weigher, which may change it. */
+  static <K> K shown(JCache<K, ?> cache, K captured) {
+    return cache.entries.showsKeys() ? cache.entries.key(captured) : captured;
+  }
+
+  @Override
+  public @Nullable V value() {
+    Store.Guard guard = open.get();
+    return guard != null && guard.admits(write) ? cache.entries.value(write.value()) : null;
+  }
+
+  @Override
+  public boolean commit() {
+    Store.Guard guard = open.getAndSet(null);
+    if (guard == null || cache.isClosed()) {
+      return false;
+    }
+    if (optionsOfPut == null) {
+      return guard.store(write, false);
+    }
+    if (cache.management.configuration().isWriteThrough()) {
+      // The writer is the source, so the order of its calls is the right one.
+      guard.close();
+      cache.put(cache.entries.key(captured), cache.entries.value(write.value()), optionsOfPut);
+      return true;
+    }
+    boolean stored = false;
+    try {
+      stored = guard.store(write, true);
+      cache.core.counters.puts.add(stored ? 1 : 0);
+      return stored;
+    } finally {
+      if (!stored) {
+        cache.core.store.removeAll(List.of(captured));
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    Store.Guard guard = open.getAndSet(null);
+    if (guard != null) {
+      guard.close();
+      if (optionsOfPut != null && !cache.isClosed()) {
+        cache.core.store.removeAll(List.of(captured));
+      }
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package dev.escapement.spring.internal.boot;
+
+import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.jcache.EscapementConfiguration;
+import dev.escapement.spring.internal.cache.Callers;
+import dev.escapement.spring.internal.cache.OwnManager;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.springframework.context.ApplicationContext;
+import org.springframework.util.ClassUtils;
+
+/** Says which settings have come to nothing, once the start has shown which caches are used. */
+final class StartChecks {
+  private static final Log LOG = LogFactory.getLog(StartChecks.class);
+
+  private final ApplicationContext context;
+  private final EscapementCacheManager provider;
+  private final EscapementProperties properties;
+
+  StartChecks(ApplicationContext context) {
+    this.context = context;
+    provider = context.getBean(EscapementCacheManager.class);
+    properties = new EscapementProperties(context.getEnvironment());
+  }
+
+  /** Takes the names of the caches in annotations. */
+  void run(Set<String> annotated) {
+    Set<String> used = new TreeSet<>(annotated);
+    used.addAll(context.getBean(OwnManager.class).manager().namesInUse());
+    used.addAll(context.getBean(Callers.class).leftAlone());
+    used.addAll(properties.cacheNames());
+    properties.describedCaches().stream()
+        .filter(name -> !used.contains(name))
+        .forEach(name -> checkUse(name, used));
+    checkTier(used);
+  }
+
+  /** A property's spelling of a name gives its options to the cache, and is no cache itself. */
+  private void checkUse(String described, Set<String> used) {
+    List<String> meant =
+        used.stream()
+            .filter(
+                name ->
+                    EscapementProperties.uniform(name)
+                        .equals(EscapementProperties.uniform(described)))
+            .toList();
+    if (meant.isEmpty()) {
+      LOG.warn(
+          "escapement.caches describes the cache "
+              + described
+              + ", which no annotation or region names; those name "
+              + used
+              + ". Unless code asks for it by that name, its options have no effect");
+    } else {
+      meant.forEach(provider::getOrCreateCache);
+      provider.getOrCreateCache(described).close();
+    }
+  }
+
+  private void checkTier(Set<String> used) {
+    Stream<String> modules =
+        Stream.of("dev.escapement.redis.RedisTier", "dev.escapement.hazelcast.HazelcastTier");
+    provider.getCacheNames().forEach(used::add);
+    if (!used.isEmpty()
+        && modules.anyMatch(name -> ClassUtils.isPresent(name, context.getClassLoader()))
+        && properties.options().keySet().stream().noneMatch("escapement.defaults.remote"::equals)
+        && used.stream().noneMatch(this::isRemote)) {
+      LOG.warn(
+          "The module of a remote tier is there, but no cache uses it, so each instance has its own entries."
+              + " Set escapement.defaults.remote=true or escapement.caches.<name>.remote=true,"
+              + " or escapement.defaults.remote=false if that is meant");
+    }
+  }
+
+  private boolean isRemote(String name) {
+    return provider
+        .resolveConfiguration(name, new EscapementConfiguration<>())
+        .getRemote()
+        .isPresent();
+  }
+}

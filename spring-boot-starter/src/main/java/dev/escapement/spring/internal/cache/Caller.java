@@ -1,0 +1,140 @@
+package dev.escapement.spring.internal.cache;
+
+import dev.escapement.CallerContext;
+import dev.escapement.EntryOptions;
+import dev.escapement.spring.tenant.CurrentTenant;
+import dev.escapement.spring.tenant.TenantKey;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Who has made one call of a cache or a cached method. It outlasts the call's thread. */
+public final class Caller {
+  /** The calls whose methods run on this thread, innermost first. */
+  private static final ThreadLocal<@Nullable Running> RUNNING = new ThreadLocal<>();
+
+  private record Running(Caller caller, @Nullable Running outer) {}
+
+  final Callers callers;
+  final @Nullable String tenant;
+
+  // The monitor guards these.
+  private final List<RepeatableEviction> evictions = new ArrayList<>(0);
+  private int rollbacksSeen;
+
+  private volatile @Nullable OpenTransaction transaction;
+  private volatile boolean spoilt;
+
+  Caller(Callers callers, @Nullable String tenant, @Nullable OpenTransaction transaction) {
+    this.callers = callers;
+    this.tenant = tenant;
+    this.transaction = transaction;
+    rollbacksSeen = transaction == null ? 0 : transaction.rollbacks();
+  }
+
+  /** Returns the key under which this caller's is stored. */
+  public Object own(Object key) {
+    return tenant == null ? key : new TenantKey(tenant, key);
+  }
+
+  /** Returns options with this caller's forms of their tags, and with its tenant's tag. */
+  EntryOptions own(EntryOptions options) {
+    if (tenant == null) {
+      return options;
+    }
+    Set<String> tags = ownForms(options.tags());
+    tags.add(CurrentTenant.tagOf(tenant));
+    return options.withTags(tags);
+  }
+
+  /** Returns the tags that this caller's removal of some stands for. A tagger gives plain ones. */
+  Set<String> toRemove(Set<String> tags) {
+    Set<String> both = ownForms(tags);
+    both.addAll(tags);
+    return both;
+  }
+
+  private Set<String> ownForms(Set<String> tags) {
+    Set<String> own = new HashSet<>();
+    tags.forEach(tag -> own.add(tenant == null ? tag : CallerContext.tagOf(tenant, tag)));
+    return own;
+  }
+
+  @Nullable OpenTransaction transaction() {
+    return transaction;
+  }
+
+  /** Says whether it is in a transaction that may see rows which others do not. */
+  public boolean mayHaveWritten() {
+    OpenTransaction own = transaction;
+    return own != null && own.mayHaveWritten();
+  }
+
+  /** Says whether its result may rest on writes that were rolled back. */
+  synchronized boolean isSpoilt() {
+    OpenTransaction own = transaction;
+    return spoilt || (own != null && own.mayHaveWritten() && own.rollbacks() != rollbacksSeen);
+  }
+
+  /**
+   * Has its transaction, or one that it comes to later, hold an eviction that is about to be made.
+   */
+  public synchronized RepeatableEviction hold(RepeatableEviction eviction) {
+    evictions.add(eviction);
+    OpenTransaction own = transaction;
+    if (own != null) {
+      own.hold(eviction);
+    }
+    return eviction;
+  }
+
+  /** Returns the evictions so far. */
+  public synchronized List<RepeatableEviction> evictions() {
+    return List.copyOf(evictions);
+  }
+
+  /** Joins a subscriber's transaction. With two, nobody can tell whose a result is. */
+  synchronized void join(OpenTransaction subscribers) {
+    OpenTransaction before = transaction;
+    if (before != subscribers) {
+      spoilt = spoilt || (before != null && before.mayHaveWritten());
+      transaction = subscribers;
+      rollbacksSeen = subscribers.rollbacks();
+      evictions.forEach(subscribers::hold);
+    }
+  }
+
+  /** Runs its method, and follows the transactions that begin and end inside that. */
+  public <T extends @Nullable Object> T running(Supplier<T> method) {
+    Running outer = RUNNING.get();
+    RUNNING.set(new Running(this, outer));
+    try {
+      return method.get();
+    } finally {
+      RUNNING.set(outer);
+    }
+  }
+
+  /**
+   * Has a transaction that this thread has just begun hold what the calls around it evicted first.
+   */
+  static void transactionBegun() {
+    for (Running call = RUNNING.get(); call != null; call = call.outer) {
+      List<RepeatableEviction> early = call.caller.evictions();
+      OpenTransaction inner = early.isEmpty() ? null : call.caller.callers.transaction();
+      if (inner != null) {
+        early.forEach(inner::hold);
+      }
+    }
+  }
+
+  /** A method may return a value although its transaction, which it has marked, is rolled back. */
+  static void transactionRolledBack() {
+    for (Running call = RUNNING.get(); call != null; call = call.outer) {
+      call.caller.spoilt = true;
+    }
+  }
+}

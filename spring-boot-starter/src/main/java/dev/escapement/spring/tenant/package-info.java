@@ -1,0 +1,5 @@
+/** Caches that many tenants share. */
+@NullMarked
+package dev.escapement.spring.tenant;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,3 @@
+createOnDemand: true
+defaults:
+  expireAfterWrite: 0s
