@@ -191,12 +191,12 @@ class HybridTierTest extends OnMemoryTier {
   void fetchedCopyNeverOutlivesItsEntry() {
     ManualClock time = new ManualClock(Instant.parse("2030-01-01T00:00:00Z"));
     HybridCache writer = nodeOn(time, builder -> builder.maxStaleness(Duration.ofDays(1)));
-    writer.set("k", String.class, "v", TAGGED.withExpiry(ofSeconds(100)));
-    time.advance(ofSeconds(90));
+    writer.set("k", String.class, "v", TAGGED.withExpiry(ofSeconds(50)));
+    time.advance(ofSeconds(40));
     HybridCache reader = nodeOn(time, builder -> builder.maxStaleness(Duration.ofDays(1)));
     HybridEntry<String> entry = reader.get("k", String.class).orElseThrow();
     assertThat(entry.tags()).containsExactly("t");
-    assertThat(entry.localExpiry()).isEqualTo(entry.expiry()).isEqualTo("2030-01-01T00:01:40Z");
+    assertThat(entry.localExpiry()).isEqualTo(entry.expiry()).isEqualTo("2030-01-01T00:00:50Z");
     time.advance(ofSeconds(10));
     assertThat(read(reader, "k")).isNull();
     assertThat(reader.statistics().expiredPayloads()).isEqualTo(1);
