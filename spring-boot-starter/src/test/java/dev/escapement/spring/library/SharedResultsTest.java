@@ -3,6 +3,8 @@ package dev.escapement.spring.library;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.escapement.Serializer;
+import dev.escapement.Serializers;
 import dev.escapement.spring.CacheableEach;
 import dev.escapement.support.RedisServer;
 import dev.escapement.testing.Logged;
@@ -12,11 +14,15 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.math.BigDecimal;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -34,6 +40,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
@@ -150,6 +158,19 @@ class SharedResultsTest {
     }
   }
 
+  /** It keeps less than it is given, which shows that it is used. */
+  public static class Shouting implements Serializer<String> {
+    @Override
+    public void serialize(String value, OutputStream target) throws IOException {
+      Serializers.utf8().serialize(value.toUpperCase(Locale.ROOT), target);
+    }
+
+    @Override
+    public String deserialize(ByteBuffer source) throws IOException {
+      return Serializers.utf8().deserialize(source);
+    }
+  }
+
   @Configuration(proxyBeanMethods = false)
   @EnableAutoConfiguration
   @EnableCaching
@@ -171,6 +192,7 @@ class SharedResultsTest {
             "--escapement.remote.timeout=20s",
             "--escapement.remote.local-expiry=0s",
             "--escapement.remote.allowed-classes=java.net.InetAddress",
+            "--escapement.caches.loud.remote.serializer=" + Shouting.class.getName(),
             "--escapement.caches.results.remote=true");
     Author author = new Author();
     author.name = "Ada";
@@ -239,6 +261,15 @@ class SharedResultsTest {
   }
 
   @Test
+  void serializerFromThePropertiesWritesValuesAndNeverSeesNull() {
+    Cache loud = context.getBean(CacheManager.class).getCache("loud");
+    loud.put("text", "quiet");
+    loud.put("none", null);
+    assertThat(loud.get("text", String.class)).isEqualTo("QUIET");
+    assertThat(loud.get("none")).extracting(Cache.ValueWrapper::get).isNull();
+  }
+
+  @Test
   void ordinaryKeysFollowTheirEquals() {
     for (IntFunction<Object> keys :
         List.<IntFunction<Object>>of(
@@ -290,7 +321,8 @@ class SharedResultsTest {
         assertThat(method.apply(key, "new"))
             .as("method %d", methods.indexOf(method))
             .containsExactly(new Item("new"));
-        method.apply(key, "new"); // With a shared load, only this call replaces it.
+        // With a shared load, only this second call replaces it.
+        assertThat(method.apply(key, "new")).containsExactly(new Item("new"));
         assertThat(method.apply(key, "a miss")).containsExactly(new Item("new"));
         assertThat(results.any(key, () -> "a miss")).isNotIn(earlier, "a miss");
       }
