@@ -203,8 +203,11 @@ public final class EntryConverter<K, V> {
     try {
       stored = byReference ? requireNonNull(value) : form.freeze(key, value, shared);
       refusal = form.refusalOfSize(key, stored);
-    } catch (UnshareableValueException | IllegalArgumentException refused) {
-      if (!shared) {
+    } catch (RuntimeException refused) {
+      // A catch of the first type would load JCache's jar, which a builder's cache does without.
+      if (!shared
+          || !(refused instanceof UnshareableValueException
+              || refused instanceof IllegalArgumentException)) {
         throw refused;
       }
       refusal = refused;
