@@ -275,6 +275,9 @@ public final class HybridCacheBuilder {
 
   private Options withDefaults() {
     Options all = options.with(Option.LOCAL_EXPIRY, ChronoUnit.FOREVER.getDuration());
+    if (group != null && group.manualClock != null && !all.has(Option.CLOCK)) {
+      all = all.with(Option.CLOCK, group.manualClock);
+    }
     boolean bounded =
         all.has(Option.MAXIMUM_SIZE)
             || all.has(Option.MAXIMUM_WEIGHT)
@@ -283,6 +286,6 @@ public final class HybridCacheBuilder {
     all = bounded ? all : all.with(Option.MAXIMUM_SIZE, DEFAULT_SIZE);
     return all.has(Option.EXPIRE_AFTER_WRITE) || all.has(Option.EXPIRE_AFTER_ACCESS)
         ? all
-        : all.with(Option.EXPIRE_AFTER_WRITE, DEFAULT_EXPIRY);
+        : all.with(Option.EXPIRE_AFTER_WRITE, DEFAULT_EXPIRY).with(Option.DEFAULT_LIFETIME, true);
   }
 }

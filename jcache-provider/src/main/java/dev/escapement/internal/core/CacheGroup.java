@@ -1,5 +1,7 @@
 package dev.escapement.internal.core;
 
+import dev.escapement.CallerContext;
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
@@ -23,6 +25,12 @@ public final class CacheGroup {
     CacheCore<?, ?> core();
   }
 
+  /** Its manager sets this before there is a member. */
+  public CallerScope callers = CallerScope.NONE;
+
+  /** Its manager's clock, if a test moves that. It is set likewise. */
+  public @Nullable QuantizedClock manualClock;
+
   final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
   final Family family = new Family();
@@ -42,8 +50,11 @@ public final class CacheGroup {
   /** Makes a cache a member until it closes. */
   public void add(CacheCore<?, ?> cache) {
     if (members.add(cache)) {
+      cache.callers = callers;
       order.add(cache.engine);
       cache.store.join(family);
+      CallerContext context = callers.context;
+      cache.store.tracked().scoping = options -> CallerScope.optionsOf(context.tenant(), options);
       if (cache.store.isRemote()) {
         reach(cache.options());
       }

@@ -18,6 +18,9 @@ public final class Reader {
   public interface Entries {
     Engine engine();
 
+    /** Returns the rules of the entries, which need not be those of their copies. */
+    Expiry expiry();
+
     /** Returns the text by which a key is named. */
     String itemOf(Object key);
 
@@ -140,9 +143,9 @@ public final class Reader {
     }
   }
 
-  /** The value may have been evicted at once. */
+  /** The value may have been evicted at once, or wait for a commit. */
   private @Nullable Lineage lineageOfUnstored(Object key, Write write) {
-    Expiry expiry = entries.engine().expiry();
+    Expiry expiry = entries.expiry();
     return expiry.custom() != null
         ? null
         : new Lineage(

@@ -2,6 +2,7 @@ package dev.escapement.internal.entry;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.engine.Lineage;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -63,6 +64,11 @@ public final class EncodedValue {
   public EncodedValue asCopy() {
     return new EncodedValue(
         codec, frozen == null || codec.comparesCopies() ? bytes : null, frozen, size, facts, null);
+  }
+
+  /** Returns null for a value that has neither come from the tier nor gone there. */
+  public @Nullable Lineage lineage() {
+    return facts == null ? null : new Lineage(facts.tags, facts.deadline);
   }
 
   /** Only for a value that came from the tier, or went to it. */

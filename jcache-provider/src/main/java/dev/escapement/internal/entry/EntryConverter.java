@@ -41,6 +41,7 @@ public final class EntryConverter<K, V> {
   private final EntryKind kind;
   private final boolean byReference;
   private final boolean hasTier;
+  private final boolean hasDefaultLifetime;
   private final @Nullable Copier<Object> keyCopier;
   private final @Nullable Tagger<Object, @Nullable Object> tagger;
   private final @Nullable Weigher<Object, @Nullable Object> weigher;
@@ -80,6 +81,7 @@ public final class EntryConverter<K, V> {
     codec = kind.codec();
     byReference = codec == Codec.BY_REFERENCE;
     hasTier = options.has(Option.TIER);
+    hasDefaultLifetime = options.get(Option.DEFAULT_LIFETIME);
     keyCopier = options.<Copier<Object>>find(Option.KEY_COPIER).orElse(null);
     tagger = options.<Tagger<Object, @Nullable Object>>find(Option.TAGGER).orElse(null);
     weigher = options.<Weigher<Object, @Nullable Object>>find(Option.WEIGHER).orElse(null);
@@ -216,8 +218,11 @@ public final class EntryConverter<K, V> {
     try {
       stored = byReference ? requireNonNull(value) : form.freeze(key, value, shared);
       refusal = form.refusalOfSize(key, stored);
-    } catch (UnshareableValueException | IllegalArgumentException refused) {
-      if (!shared) {
+    } catch (RuntimeException refused) {
+      // A catch of the first type would load JCache's jar, which a builder's cache does without.
+      if (!shared
+          || !(refused instanceof UnshareableValueException
+              || refused instanceof IllegalArgumentException)) {
         throw refused;
       }
       refusal = refused;
@@ -260,14 +265,18 @@ public final class EntryConverter<K, V> {
   }
 
   private long lifetimeOf(EntryRules rules, long inherited) {
-    long otherwise = Math.min(rules.defaultLifetime, inherited);
-    return otherwise != NEVER && rules.lifetime == Write.CACHE_RULES && isEternal()
-        ? otherwise
-        : rules.lifetime;
+    if (Math.min(rules.defaultLifetime, inherited) == NEVER
+        || rules.lifetime != Write.CACHE_RULES
+        || !lacksLifetime()) {
+      return rules.lifetime;
+    }
+    return Math.min(
+        inherited, rules.defaultLifetime == NEVER ? expiry.create() : rules.defaultLifetime);
   }
 
-  private boolean isEternal() {
-    return !expiry.movesOnAccess() && expiry.create() == NEVER;
+  /** Says whether the user has given the cache no lifetime. */
+  private boolean lacksLifetime() {
+    return hasDefaultLifetime || (!expiry.movesOnAccess() && expiry.create() == NEVER);
   }
 
   /**
@@ -315,7 +324,7 @@ public final class EntryConverter<K, V> {
       // The lifetime may have been that of what the old value was made from.
       Duration time = reference.toDuration(lifetime);
       own =
-          isEternal() && DependencyNames.anyIn(tags)
+          lacksLifetime() && DependencyNames.anyIn(tags)
               ? own.withDefaultExpiry(time)
               : own.withExpiry(time);
     }

@@ -318,7 +318,9 @@ final class LoadCall {
   }
 
   private void beginFrame(Object argument) {
-    frame = new LoadFrame(protocol.tracked(), argument, purpose == Purpose.MISS, enclosing);
+    frame =
+        new LoadFrame(
+            protocol.tracked(), source.nameOf(argument), purpose == Purpose.MISS, enclosing);
     loadBegan = counters.isEnabled() ? System.nanoTime() : 0;
   }
 

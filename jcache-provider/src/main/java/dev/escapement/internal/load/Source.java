@@ -44,6 +44,11 @@ public abstract class Source {
 
   protected abstract @Nullable Object call(Object keys, LoadFrame frame) throws Exception;
 
+  /** Returns the keys as its frame is to show them. */
+  protected Object nameOf(Object keys) {
+    return keys;
+  }
+
   /** Says whether the loader's values always get the options of the read, also in a refresh. */
   protected boolean bringsOptions() {
     return false;

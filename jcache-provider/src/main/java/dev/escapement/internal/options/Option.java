@@ -92,6 +92,9 @@ public enum Option {
   REMOTE(JCACHE, "remote", SWITCH, "Whether the cache uses the remote tier, or how.", false),
   CLOCK(CODE, "clock", OBJECT, "The clock, in place of a shared one."),
 
+  DEFAULT_LIFETIME(
+      CODE, "defaultLifetime", FLAG, "Whether the front has chosen the lifetime.", false),
+
   // How a cache uses the remote tier.
   TIER(CODE, "tier", OBJECT, "A tier that the application has set up."),
   ENABLED(TIER_SWITCH, "enabled", FLAG, "Whether the tier is used, or only described.", true),

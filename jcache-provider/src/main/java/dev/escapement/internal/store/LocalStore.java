@@ -8,6 +8,7 @@ import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.ChangeListener;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
+import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.KeyUpdater.Kind;
 import dev.escapement.internal.engine.KeyWatches;
 import dev.escapement.internal.engine.Lineage;
@@ -35,6 +36,11 @@ public record LocalStore(
   @Override
   public Store entries() {
     return this;
+  }
+
+  @Override
+  public Expiry expiry() {
+    return engine.expiry();
   }
 
   @Override
@@ -101,8 +107,13 @@ public record LocalStore(
     KeyWatches.Watch watch = engine.watches().open(key);
     return new Guard() {
       @Override
-      public boolean store(Write write) {
-        return watch.store(write);
+      public boolean store(Write write, boolean isPut) {
+        return watch.store(write, isPut);
+      }
+
+      @Override
+      public boolean admits(Write write) {
+        return watch.admits(write);
       }
 
       @Override

@@ -147,6 +147,11 @@ public final class RemoteStore implements Store {
   }
 
   @Override
+  public Expiry expiry() {
+    return expiry;
+  }
+
+  @Override
   public String itemOf(Object key) {
     return tiering.codec.encode(key);
   }
@@ -155,9 +160,8 @@ public final class RemoteStore implements Store {
   public void watch(@Nullable Object key) {} // Every change has its record.
 
   @Override
-  public Lineage lineageOf(Object key, Object stored) {
-    EncodedValue.Facts facts = ((EncodedValue) stored).facts();
-    return new Lineage(facts.tags(), facts.deadline());
+  public @Nullable Lineage lineageOf(Object key, Object stored) {
+    return ((EncodedValue) stored).lineage();
   }
 
   @Override
