@@ -143,11 +143,11 @@ class RoundTripTest {
       server.call("ECHO", "the end");
       String script = "";
       int touched = 0;
-      for (String line; !(line = lines.readLine()).contains("the end"); ) {
+      for (String line : lines.lines().takeWhile(next -> !next.contains("the end")).toList()) {
         if (!line.contains(" lua]")) {
           script = line;
         } else if (line.matches(".*\"(GETRANGE|UNLINK)\".*")) {
-          assertThat(script).contains(line.split("\"")[3]);
+          assertThat(script).contains(line.split("\"", -1)[3]);
           touched++;
         }
       }
