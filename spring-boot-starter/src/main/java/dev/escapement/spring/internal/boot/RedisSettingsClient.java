@@ -120,7 +120,10 @@ final class RedisSettingsClient implements AopInfrastructureBean, DisposableBean
                     .info("replication")
                     .toCompletableFuture()
                     .orTimeout(ROLE_WAIT.toMillis(), TimeUnit.MILLISECONDS)
-                    .whenComplete((info, failure) -> node.closeAsync()))
+                    .whenComplete(
+                        (info, failure) -> {
+                          var unused = node.closeAsync();
+                        }))
         .thenApply(info -> info.contains("role:master"));
   }
 
