@@ -120,6 +120,22 @@ class JCacheTierTest extends OnMemoryTier {
   }
 
   @Test
+  void processorsThatRaceToCreateAnEntryLoseNoIncrement() {
+    var nodes = nodes();
+    List<List<Integer>> seen =
+        together(
+            4,
+            thread ->
+                IntStream.range(0, 150)
+                    .mapToObj(key -> nodes.get(thread % 2).invoke("n" + key, INCREMENT))
+                    .toList());
+    for (int key = 0; key < 150; key++) {
+      int at = key;
+      assertThat(seen.stream().map(counts -> counts.get(at))).containsExactlyInAnyOrder(1, 2, 3, 4);
+    }
+  }
+
+  @Test
   void conditionalOperationsAreAtomicOverTheCluster() {
     var nodes = nodes();
     for (int round = 0; round < 20; round++) {

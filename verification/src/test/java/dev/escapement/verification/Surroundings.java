@@ -40,8 +40,8 @@ public abstract class Surroundings implements Callable<Object> {
   }
 
   public static final class Database {
-    public Product load(long id) {
-      return new Product((int) id, "acme");
+    public Product load(Number id) {
+      return new Product(id.intValue(), "acme");
     }
 
     public Map<Integer, Product> loadAll(Collection<Integer> ids) {

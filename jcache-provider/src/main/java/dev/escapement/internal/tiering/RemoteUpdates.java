@@ -290,7 +290,8 @@ final class RemoteUpdates {
         if (fill == null) {
           fill = tiering.fill(key, Set.of(), KeyClaim.Purpose.PROCESS);
         }
-        return fill.poll(now, unreadable -> false) == KeyClaim.State.GRANTED
+        // An entry that has come since the read calls for another attempt.
+        return fill.poll(now, entry -> reads.openFor(key, entry) != null) == KeyClaim.State.GRANTED
             && run(slot, cell, fill);
       }
       boolean waits =
