@@ -364,7 +364,10 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   private Outcome removeIf(K key, Predicate<EntryCell> condition, boolean isRead) {
     check(key);
-    core.callers.removingKey(core, key);
+    // A conditional removal, such as the release of a lock, is not one to repeat.
+    if (condition == When.ALWAYS) {
+      core.callers.removingKey(core, key);
+    }
     long start = timings.removals.start();
     Outcome outcome = writes.removeIf(key, condition);
     if (isRead) {

@@ -10,6 +10,7 @@ import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
+import dev.escapement.spring.internal.cache.WrappedCalls;
 import dev.escapement.tier.UnshareableValueException;
 import java.lang.reflect.Proxy;
 import java.util.concurrent.Callable;
@@ -82,8 +83,8 @@ final class CacheView implements Cache {
             Cache.class.getClassLoader(),
             new Class<?>[] {Cache.class},
             (proxy, method, arguments) ->
-                cache.<@Nullable Object>servedBy(
-                    this, () -> ReflectionUtils.invokeMethod(method, resolved, arguments)));
+                WrappedCalls.<@Nullable Object>serve(
+                    cache, this, () -> ReflectionUtils.invokeMethod(method, resolved, arguments)));
   }
 
   @Override

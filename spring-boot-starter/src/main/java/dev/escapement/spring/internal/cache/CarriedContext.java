@@ -124,9 +124,17 @@ public final class CarriedContext {
 
   /** Starts work on this thread if it is in the caller's context, and otherwise on one of ours. */
   public <T> CompletableFuture<T> start(Supplier<CompletableFuture<T>> work, Executor threads) {
+    if (holdsHere()) {
+      return Futures.compose(completedFuture(true), now -> work.get());
+    }
+    return startOn(threads, work);
+  }
+
+  /** Starts work on a thread of ours. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The inner stage is composed.
+  <T> CompletableFuture<T> startOn(Executor threads, Supplier<CompletableFuture<T>> work) {
     return Futures.compose(
-        holdsHere() ? completedFuture(true) : CompletableFuture.supplyAsync(() -> false, threads),
-        here -> here ? work.get() : carry(work));
+        CompletableFuture.supplyAsync(() -> carry(work), threads), started -> started);
   }
 
   /**

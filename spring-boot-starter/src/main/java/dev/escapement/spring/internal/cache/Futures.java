@@ -25,6 +25,7 @@ public final class Futures {
   }
 
   /** As {@code thenCompose}, but cancelling the result cancels whichever stage is under way. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The inner stage is followed below.
   public static <T extends @Nullable Object, R extends @Nullable Object>
       CompletableFuture<R> compose(
           CompletableFuture<T> source, Function<? super T, CompletableFuture<R>> function) {

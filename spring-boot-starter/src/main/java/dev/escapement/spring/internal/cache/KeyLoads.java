@@ -210,9 +210,7 @@ public final class KeyLoads {
     Supplier<CompletableFuture<Map<Object, Object>>> load =
         () -> new Private(wanted).loadAsync(loader);
     return cache.isRemote()
-        ? Futures.compose(
-            CompletableFuture.supplyAsync(() -> carried.carry(load), cache.threads()),
-            started -> started)
+        ? carried.startOn(cache.threads(), load)
         : carried.start(load, cache.threads());
   }
 

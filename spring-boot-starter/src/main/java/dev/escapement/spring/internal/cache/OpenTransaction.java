@@ -44,7 +44,7 @@ final class OpenTransaction {
   private final Set<Object> targets = new HashSet<>();
   private final Map<Object, RepeatableEviction> evictions = new LinkedHashMap<>();
   private final Map<Object, Waiting> waiting = new LinkedHashMap<>();
-  private final Map<Object, Long> savepoints = new IdentityHashMap<>();
+  private final IdentityHashMap<Object, Long> savepoints = new IdentityHashMap<>();
   private long steps;
   private boolean committed;
   private volatile boolean ended;

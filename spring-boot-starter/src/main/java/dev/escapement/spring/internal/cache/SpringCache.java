@@ -40,16 +40,12 @@ public final class SpringCache implements Cache {
   /** Counts the results that shared loaders have withheld. See {@link KeyLoads}. */
   final AtomicInteger withheld = new AtomicInteger();
 
-  /** The view that serves the call which a wrapper around this cache is passing on. */
-  private final ThreadLocal<@Nullable Cache> behindWrapper = new ThreadLocal<>();
-
   private final SpringCacheManager manager;
   private final Callers callers;
   private final Fences fences;
   private final String name;
   private final DeferredWrites deferred;
   private volatile Opened opened;
-  private volatile boolean wrapped;
 
   SpringCache(SpringCacheManager manager, String name) {
     this.manager = manager;
@@ -222,30 +218,9 @@ public final class SpringCache implements Cache {
     return result != null ? result : opened().holdsNulls ? NullValue.INSTANCE : null;
   }
 
-  /** Has a view serve what a wrapper around this cache passes on to it during some work. */
-  public <T extends @Nullable Object> T servedBy(Cache view, Supplier<T> work) {
-    wrapped = true;
-    Cache outer = behindWrapper.get();
-    behindWrapper.set(view);
-    try {
-      return work.get();
-    } finally {
-      behindWrapper.set(outer);
-    }
-  }
-
-  /** It serves one call, since the method that it runs may use this cache too. */
-  private @Nullable Cache view() {
-    Cache view = wrapped ? behindWrapper.get() : null;
-    if (view != null) {
-      behindWrapper.set(null);
-    }
-    return view;
-  }
-
   @Override
   public @Nullable ValueWrapper get(Object key) {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     if (view != null) {
       return view.get(key);
     }
@@ -267,7 +242,7 @@ public final class SpringCache implements Cache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     return view != null
         ? view.get(key, loader)
         : get(key, loader, callers.current(), ResultPolicy.NONE);
@@ -302,7 +277,7 @@ public final class SpringCache implements Cache {
 
   @Override
   public @Nullable CompletableFuture<?> retrieve(Object key) {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     return view != null ? view.retrieve(key) : retrieve(key, callers.current());
   }
 
@@ -321,7 +296,7 @@ public final class SpringCache implements Cache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     return view != null
         ? view.retrieve(key, loader)
         : retrieve(key, loader, callers.current(), ResultPolicy.NONE);
@@ -390,7 +365,7 @@ public final class SpringCache implements Cache {
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     if (view != null) {
       view.put(key, value);
     } else {
@@ -432,15 +407,15 @@ public final class SpringCache implements Cache {
       }
       return present;
     }
-    AtomicBoolean absent = new AtomicBoolean();
-    Function<Object, Object> supply =
-        same -> {
-          absent.set(true);
-          return stored;
-        };
     if (caller.tenant != null) {
       // Only a load can give the entry its tenant's tag.
-      Object present = flushed().get(own, caller.own(EntryOptions.defaults()), supply);
+      AtomicBoolean absent = new AtomicBoolean();
+      Object present =
+          flushed()
+              .get(
+                  own,
+                  caller.own(EntryOptions.defaults()),
+                  same -> absent.getAndSet(true) ? null : stored);
       return absent.get() ? null : wrap(present);
     }
     return wrap(
@@ -473,7 +448,7 @@ public final class SpringCache implements Cache {
 
   @Override
   public void evict(Object key) {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     if (view != null) {
       view.evict(key);
     } else {
@@ -484,13 +459,13 @@ public final class SpringCache implements Cache {
 
   @Override
   public boolean evictIfPresent(Object key) {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     return view != null ? view.evictIfPresent(key) : flushed().remove(callers.current().own(key));
   }
 
   @Override
   public void clear() {
-    Cache view = view();
+    Cache view = WrappedCalls.take(this);
     if (view != null) {
       view.clear();
     } else {
