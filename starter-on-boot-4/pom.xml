@@ -112,6 +112,11 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-web</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.escapement</groupId>
       <artifactId>escapement-hibernate</artifactId>
       <scope>test</scope>
@@ -140,6 +145,12 @@
       <groupId>dev.escapement</groupId>
       <artifactId>escapement-jcache-provider</artifactId>
       <type>test-jar</type>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
   </dependencies>
 

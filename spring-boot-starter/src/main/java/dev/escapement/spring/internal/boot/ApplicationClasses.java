@@ -1,7 +1,7 @@
 package dev.escapement.spring.internal.boot;
 
 import dev.escapement.jcache.CacheManagerBuilder;
-import dev.escapement.spring.CacheableEach;
+import dev.escapement.spring.internal.advice.AnnotationTypes;
 import dev.escapement.spring.tenant.TenantKey;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.ParameterizedType;
@@ -28,22 +28,22 @@ final class ApplicationClasses implements ManagerSetup {
   /** An application that lies in one of these shares its package with every library. */
   private static final Set<String> EVERYBODYS = Set.of("", "com", "dev", "io", "net", "org");
 
-  private static final List<Class<? extends Annotation>> OTHER_ANNOTATIONS =
-      List.of(
-          CacheableEach.class,
-          CacheResult.class,
-          javax.cache.annotation.CachePut.class,
-          javax.cache.annotation.CacheRemove.class);
-
   private static final List<String> FRAMEWORKS =
       List.of("java.", "org.springframework.", "io.micrometer.", "dev.escapement.spring.internal.");
 
   private final ListableBeanFactory beans;
+  private final List<Class<? extends Annotation>> otherAnnotations;
   private final AnnotationCacheOperationSource operations =
       new AnnotationCacheOperationSource(false);
 
-  ApplicationClasses(ListableBeanFactory beans) {
+  ApplicationClasses(ListableBeanFactory beans, AnnotationTypes ours) {
     this.beans = beans;
+    otherAnnotations =
+        List.of(
+            ours.each(),
+            CacheResult.class,
+            javax.cache.annotation.CachePut.class,
+            javax.cache.annotation.CacheRemove.class);
   }
 
   @Override
@@ -80,7 +80,7 @@ final class ApplicationClasses implements ManagerSetup {
         method ->
             ReflectionUtils.USER_DECLARED_METHODS.matches(method)
                 && (operations.hasCacheOperations(method, type)
-                    || OTHER_ANNOTATIONS.stream()
+                    || otherAnnotations.stream()
                         .anyMatch(each -> AnnotatedElementUtils.hasAnnotation(method, each))));
     seen.stream().filter(each -> !each.isPrimitive()).forEach(each -> names.add(each.getName()));
   }

@@ -4,6 +4,7 @@ import com.hazelcast.core.HazelcastInstance;
 import dev.escapement.jcache.CacheManagerBuilder;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.spring.internal.advice.AnnotationTypes;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -38,8 +39,8 @@ public class TierConfiguration {
   }
 
   @Bean
-  ManagerSetup escapementApplicationClasses(ListableBeanFactory beans) {
-    return new ApplicationClasses(beans);
+  ManagerSetup escapementApplicationClasses(ListableBeanFactory beans, AnnotationTypes ours) {
+    return new ApplicationClasses(beans, ours);
   }
 
   @Configuration(proxyBeanMethods = false)
