@@ -45,7 +45,7 @@ public abstract class Surroundings implements Callable<Object> {
     }
 
     public Map<Integer, Product> loadAll(Collection<Integer> ids) {
-      return ids.stream().collect(Collectors.toMap(id -> id, this::load));
+      return ids.stream().collect(Collectors.toMap(id -> id, id -> load(id)));
     }
 
     public List<Row> rows(String symbol, Range<Long> range) {
