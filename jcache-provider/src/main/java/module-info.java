@@ -34,8 +34,7 @@ module dev.escapement {
       dev.escapement.redis;
   exports dev.escapement.internal.tiering to
       dev.escapement.hazelcast,
-      dev.escapement.range,
-      dev.escapement.redis;
+      dev.escapement.range;
 
   uses dev.escapement.tier.TierProvider;
 

@@ -10,19 +10,9 @@ public final class SlotRoles {
 
   private SlotRoles() {}
 
-  /** Says whether a slot is that of a key. */
-  public static boolean isEntry(String slot) {
-    return slot.startsWith(EntrySlots.PREFIX);
-  }
-
   /** Says whether a slot holds the token of a tag, or of the whole cache. */
   public static boolean isToken(String slot) {
     return slot.startsWith(CACHE_TOKEN);
-  }
-
-  /** Says whether a slot holds the lock of a write-through. */
-  public static boolean isLock(String slot) {
-    return slot.startsWith(KeyLocks.PREFIX);
   }
 
   /**

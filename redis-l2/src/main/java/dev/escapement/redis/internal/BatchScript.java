@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.tiering.SlotRoles;
 import dev.escapement.redis.internal.CacheScripts.Effect;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Kind;
@@ -25,6 +24,11 @@ import org.jspecify.annotations.Nullable;
 /** Puts a batch into the terms of {@code batch.lua}, and reads its reply. */
 final class BatchScript {
   private static final byte[] FOR_EVER = {};
+
+  // How the stored format begins the names of slots. The whole cache's token has no more than that.
+  private static final String ENTRY = "k:";
+  private static final String TOKEN = "t:";
+  private static final String LOCK = "w:";
 
   private static final byte[] YES = {'1'};
   private static final byte[] NO = {};
@@ -173,10 +177,8 @@ final class BatchScript {
     for (List<Step> stage : List.of(batch.conditions(), batch.steps())) {
       for (Step step : stage) {
         if (step.value() != null) {
-          boolean renewsTag = step.expected() != null && SlotRoles.isToken(step.key());
-          if (!renewsTag
-              && !step.key().equals(SlotRoles.CACHE_TOKEN)
-              && !SlotRoles.isLock(step.key())) {
+          boolean renewsTag = step.expected() != null && step.key().startsWith(TOKEN);
+          if (!renewsTag && !step.key().equals(TOKEN) && !step.key().startsWith(LOCK)) {
             return false;
           }
           writes = true;
@@ -211,7 +213,7 @@ final class BatchScript {
     if (timeToLive != null && timeToLive.compareTo(LONGEST_LIFE) < 0) {
       return text(Math.max(0, timeToLive.toMillis()) + 2);
     }
-    return SlotRoles.isEntry(step.key()) ? text(LONGEST_LIFE.toMillis()) : FOR_EVER;
+    return step.key().startsWith(ENTRY) ? text(LONGEST_LIFE.toMillis()) : FOR_EVER;
   }
 
   private static List<@Nullable ByteBuffer> found(
