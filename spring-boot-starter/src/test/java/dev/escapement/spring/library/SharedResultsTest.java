@@ -2,7 +2,6 @@ package dev.escapement.spring.library;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.escapement.Serializer;
 import dev.escapement.Serializers;
 import dev.escapement.spring.CacheableEach;
@@ -60,6 +59,7 @@ import org.springframework.data.jpa.repository.config.EnableJpaRepositories;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.util.ClassUtils;
 import reactor.core.publisher.Flux;
 
 /**
@@ -228,10 +228,6 @@ class SharedResultsTest {
                 .contentType(MediaType.APPLICATION_JSON)
                 .eTag("1")
                 .body(new Item("a")),
-            JsonNodeFactory.instance
-                .objectNode()
-                .put("id", 1L)
-                .put("sum", new BigDecimal("12345678901234567.89")),
             new ArrayList<>(List.of(1, 2, 3)).subList(1, 3),
             new kotlin.Pair<>(
                 kotlin.Unit.INSTANCE, kotlin.collections.CollectionsKt.emptyList()))) {
@@ -240,6 +236,22 @@ class SharedResultsTest {
     List<Map<String, Object>> rows =
         context.getBean(JdbcTemplate.class).queryForList("select id, name from author");
     assertThat(shared(rows)).isEqualTo(rows).first().matches(row -> row.get("nAmE").equals("Ada"));
+  }
+
+  /** Boot 4 does not bring Jackson 2. */
+  @Test
+  @org.junit.jupiter.api.condition.EnabledIf("hasJackson2")
+  void jsonTreeIsShared() {
+    Object tree =
+        com.fasterxml.jackson.databind.node.JsonNodeFactory.instance
+            .objectNode()
+            .put("id", 1L)
+            .put("sum", new BigDecimal("12345678901234567.89"));
+    assertThat(shared(tree)).isEqualTo(tree);
+  }
+
+  static boolean hasJackson2() {
+    return ClassUtils.isPresent("com.fasterxml.jackson.databind.JsonNode", null);
   }
 
   @Test
