@@ -40,12 +40,12 @@ public abstract class Surroundings implements Callable<Object> {
   }
 
   public static final class Database {
-    public Product load(long id) {
-      return new Product((int) id, "acme");
+    public Product load(Number id) {
+      return new Product(id.intValue(), "acme");
     }
 
     public Map<Integer, Product> loadAll(Collection<Integer> ids) {
-      return ids.stream().collect(Collectors.toMap(id -> id, this::load));
+      return ids.stream().collect(Collectors.toMap(id -> id, id -> load(id)));
     }
 
     public List<Row> rows(String symbol, Range<Long> range) {
