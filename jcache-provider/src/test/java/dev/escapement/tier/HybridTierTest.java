@@ -418,6 +418,7 @@ class HybridTierTest extends OnMemoryTier {
     node.clear();
     node.set("alive", Integer.class, 1);
     time.advance(Duration.ofMinutes(1));
-    eventually(() -> assertThat(slots().keySet()).containsExactlyInAnyOrder("t:", "p:", "k:alive"));
+    eventually(
+        () -> assertThat(slots().keySet()).containsExactlyInAnyOrder("t:", "d:", "p:", "k:alive"));
   }
 }

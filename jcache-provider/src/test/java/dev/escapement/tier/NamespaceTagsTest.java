@@ -182,8 +182,9 @@ class NamespaceTagsTest extends TierNodes {
     IntStream.range(0, 31).forEach(index -> cache(manager, name + index, remote));
     writes.set(0);
     manager.removeTag("t");
-    // Where that is not one batch: two records, the token and the mark.
-    assertThat(writes).hasValue(atomic ? 1 : 4);
+    // Where that is not one batch: two records, the token, two more for outer entries, and the
+    // mark.
+    assertThat(writes).hasValue(atomic ? 1 : 6);
 
     faulty.cut();
     assertThatThrownBy(() -> manager.removeTag("t"))

@@ -175,6 +175,7 @@ public final class CacheTier implements AutoCloseable {
                   + wait,
               calls.lastFailure());
     }
+    outer.open();
   }
 
   /** Says whether local copies may be served. This is on the hit path, and costs one compare. */

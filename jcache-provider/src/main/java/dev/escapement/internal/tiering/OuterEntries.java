@@ -91,16 +91,34 @@ final class OuterEntries implements SharedLog {
       read = true;
       return;
     }
-    ByteBuffer claim = new TagRecord(StoredFrame.uniqueId(), tier.wall.after(CLAIM_LIFE)).encode();
     try {
-      if (found == null) {
-        tier.calls.execute(List.of(Step.compareAndSet(SLOT, null, claim, CLAIM_LIFE)));
-      }
-      tier.namespace.link.invalidator.removeTags(cache.namesOfAll());
-      tier.calls.execute(List.of(Step.compareAndSet(SLOT, claim, QUIET, null)));
+      settle(found);
     } catch (TierException counted) {
       read = true;
     }
+  }
+
+  /** Settles the slot as the cache opens, which spares its first write that. */
+  void open() {
+    try {
+      if (tier.link.isUsable()
+          && tier.namespace.link.isUsable()
+          && tier.calls.call(store -> store.get(SLOT)) == null) {
+        settle(null);
+      }
+    } catch (TierException counted) {
+      // The first write does it.
+    }
+  }
+
+  /** Takes what the slot holds: nothing, or another's claim. */
+  private void settle(@Nullable ByteBuffer found) {
+    ByteBuffer claim = new TagRecord(StoredFrame.uniqueId(), tier.wall.after(CLAIM_LIFE)).encode();
+    if (found == null) {
+      tier.calls.execute(List.of(Step.compareAndSet(SLOT, null, claim, CLAIM_LIFE)));
+    }
+    tier.namespace.link.invalidator.removeTags(cache.namesOfAll());
+    tier.calls.execute(List.of(Step.compareAndSet(SLOT, claim, QUIET, null)));
   }
 
   private List<String> namesOf(List<String> keys, List<String> tags) {
