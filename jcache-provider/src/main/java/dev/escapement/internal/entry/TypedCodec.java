@@ -14,7 +14,6 @@ import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.serial.JsonSerializer;
 import dev.escapement.internal.serial.KeyCodec;
-import dev.escapement.internal.serial.TypedFormat;
 import java.io.IOException;
 import java.io.InvalidObjectException;
 import java.io.UncheckedIOException;

@@ -1,4 +1,4 @@
-package dev.escapement.internal.serial;
+package dev.escapement.internal.entry;
 
 import dev.escapement.Serializer;
 import dev.escapement.internal.Buffers;
@@ -7,6 +7,9 @@ import dev.escapement.internal.copy.DeepEquality;
 import dev.escapement.internal.copy.GraphFormat;
 import dev.escapement.internal.copy.TooLargeException;
 import dev.escapement.internal.copy.UncopyableException;
+import dev.escapement.internal.serial.AllowList;
+import dev.escapement.internal.serial.DeclaredClasses;
+import dev.escapement.internal.serial.JsonSerializer;
 import java.io.IOException;
 import java.io.InvalidObjectException;
 import java.io.OutputStream;
