@@ -9,6 +9,7 @@ import dev.escapement.internal.tiering.OpenRemoval;
 import dev.escapement.tier.TierException;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +46,11 @@ public final class DatabaseTracker {
   /** Returns the present, to note before a session or a snapshot begins. */
   public long now() {
     return family.engines.serial();
+  }
+
+  /** Says whether a row may have been written, on any node, after a time from {@link #now}. */
+  public boolean wasWrittenSince(String table, String key, long time) {
+    return family.engines.removedSince(DependencyNames.item(table(table), key), time);
   }
 
   /** Returns the load that this thread is running, if there is one. That is cheap. */
@@ -96,6 +102,16 @@ public final class DatabaseTracker {
     /** Says that the load may see the database as it was at a time from {@link #now}. */
     public void readAsOf(long time) {
       frame.readAsOf(time);
+    }
+
+    /** Says whether {@link #readAsOf} a time would change anything. */
+    public boolean isNewerThan(long time) {
+      return frame.isNewerThan(time);
+    }
+
+    /** Returns the load's one step of a type, which runs as it ends and may still add reads. */
+    public <T extends Runnable> T lastStep(Class<T> type, Supplier<T> maker) {
+      return type.cast(frame.lastStep(type, maker));
     }
 
     /** Has the value go to the loader's own caller alone, as one that may not be committed. */
@@ -165,6 +181,15 @@ public final class DatabaseTracker {
      * @return why the other nodes could not be told, or null
      */
     public @Nullable TierException afterCommit() {
+      return remove(true);
+    }
+
+    /** As {@link #afterCommit}, but keeps the writes, since the transaction may still be open. */
+    public @Nullable TierException afterPossibleCommit() {
+      return remove(false);
+    }
+
+    private @Nullable TierException remove(boolean ended) {
       if (isEmpty()) {
         return null;
       }
@@ -174,7 +199,9 @@ public final class DatabaseTracker {
       try {
         return open.end(names);
       } finally {
-        pending.clear();
+        if (ended) {
+          pending.clear();
+        }
         family.remove(names);
       }
     }

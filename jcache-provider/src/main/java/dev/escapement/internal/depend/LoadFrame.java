@@ -11,6 +11,8 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -40,6 +42,8 @@ public final class LoadFrame {
 
   /** Null until it reads something, which most loads never do. */
   private volatile @Nullable ReadSet reads;
+
+  private volatile @Nullable Map<Object, Runnable> lastSteps;
 
   /** Takes the frame of the load that has asked for this one, if there is one. */
   public LoadFrame(
@@ -96,7 +100,27 @@ public final class LoadFrame {
 
   /** Has later reads count for nothing. */
   public void end() {
+    Map<Object, Runnable> steps = lastSteps;
+    if (steps != null) {
+      lastSteps = null;
+      steps.values().forEach(Runnable::run);
+    }
     ended = true;
+  }
+
+  /**
+   * Returns the step of some owner that runs as the load ends, and may say what that has read. Only
+   * the first call for an owner makes it.
+   */
+  public synchronized Runnable lastStep(Object owner, Supplier<? extends Runnable> step) {
+    Map<Object, Runnable> steps = lastSteps == null ? new ConcurrentHashMap<>() : lastSteps;
+    lastSteps = steps;
+    return steps.computeIfAbsent(owner, first -> step.get());
+  }
+
+  /** Says whether something was removed between a serial and the oldest of its reads. */
+  public boolean isNewerThan(long serial) {
+    return since > serial;
   }
 
   /** Returns some options with what the loader has said over them. */
