@@ -137,7 +137,7 @@ public final class AllowList implements GraphFormat.Classes {
   }
 
   /** Allows what one type declares, for a cache that has no setting for more. */
-  static GraphFormat.Classes declaredBy(Type type) {
+  public static GraphFormat.Classes declaredBy(Type type) {
     AllowList list = new AllowList(List.of(), AllowList.class.getClassLoader(), type);
     return new GraphFormat.Classes() {
       @Override
