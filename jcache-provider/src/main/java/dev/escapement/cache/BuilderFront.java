@@ -10,6 +10,7 @@ import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.Front;
 import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.entry.Codec;
@@ -24,6 +25,7 @@ import java.util.Properties;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** What a builder's options mean to the core. */
@@ -31,6 +33,7 @@ import org.jspecify.annotations.Nullable;
     "unchecked") // The builder has matched its listeners and rules to the cache's types.
 final class BuilderFront implements Front {
   private static final String UNNAMED = "(unnamed)";
+  private static final AtomicInteger IN_MANAGERS = new AtomicInteger();
 
   /** Only a cache with a remote tier has one. */
   private final @Nullable String name;
@@ -43,7 +46,8 @@ final class BuilderFront implements Front {
   }
 
   /** Makes a cache, or else leaves nothing open. */
-  <K, V> CacheCore<K, V> open(Options given, @Nullable RemovalListener<?, ?> evictionListener) {
+  <K, V> CacheCore<K, V> open(
+      Options given, @Nullable RemovalListener<?, ?> evictionListener, @Nullable CacheGroup group) {
     Options options =
         name == null
             ? given
@@ -62,8 +66,10 @@ final class BuilderFront implements Front {
     }
     Resources resources = new Resources();
     try {
+      // A manager tells its caches apart by their names.
+      String unnamed = group == null ? UNNAMED : "(unnamed " + IN_MANAGERS.incrementAndGet() + ")";
       CacheCore<K, V> core =
-          new CacheCore<>(name == null ? UNNAMED : name, options, this, null, resources);
+          new CacheCore<>(name == null ? unnamed : name, options, this, group, resources);
       core.detachWhenCollected();
       return core;
     } catch (Throwable failure) {

@@ -10,6 +10,7 @@ import dev.escapement.Weigher;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.load.Source;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
@@ -17,6 +18,7 @@ import dev.escapement.jcache.RemoteOptions;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import javax.cache.CacheManager;
 import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +41,7 @@ public final class Escapement<K, V> {
   private @Nullable String name;
   private @Nullable Expiry<?, ?> expiry;
   private @Nullable RemovalListener<?, ?> evictionListener;
+  private @Nullable CacheGroup group;
   private boolean recordsStats;
 
   private Escapement() {}
@@ -86,6 +89,16 @@ public final class Escapement<K, V> {
   /** Sets whether a load that reads an entry of this cache depends on it, as it does by default. */
   public Escapement<K, V> dependencies(boolean enabled) {
     return set(Option.DEPENDENCIES, enabled);
+  }
+
+  /**
+   * Makes the cache one of a manager's, which holds it until it is closed. It then shares their
+   * tags, dependencies and memory, and follows the manager's database.
+   */
+  public Escapement<K, V> manager(CacheManager manager) {
+    refuseTwice(group != null, "manager");
+    group = requireNonNull(manager, "manager").unwrap(CacheGroup.class);
+    return this;
   }
 
   /** Has a bounded cache keep a {@linkplain Cache#hitRateCurve curve}. */
@@ -228,7 +241,7 @@ public final class Escapement<K, V> {
   }
 
   private <K1, V1> CacheCore<K1, V1> core() {
-    CacheCore<K1, V1> core = new BuilderFront(name, expiry).open(options, evictionListener);
+    CacheCore<K1, V1> core = new BuilderFront(name, expiry).open(options, evictionListener, group);
     core.counters.setEnabled(recordsStats);
     return core;
   }

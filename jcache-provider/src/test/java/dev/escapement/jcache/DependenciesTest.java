@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
+import dev.escapement.cache.Escapement;
 import dev.escapement.hybrid.LoadContext;
 import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.internal.core.DatabaseTracker.Change;
@@ -16,11 +17,17 @@ import dev.escapement.testing.Pause;
 import dev.escapement.testing.Threads.Call;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -170,6 +177,47 @@ class DependenciesTest {
   }
 
   @Test
+  void aConditionalWriteReachesWhatWasMadeFromAnEvictedEntry() {
+    Node node = new Node(null);
+    for (Runnable write :
+        List.<Runnable>of(
+            () -> node.products.replace(1, 5),
+            () -> node.products.removeIf((key, value) -> key == 1))) {
+      node.products.resize(10);
+      node.page(node.pages, 1);
+      node.products.resize(0);
+      assertThat(node.pages.containsKey(1)).isTrue();
+      write.run();
+      assertThat(node.pages.containsKey(1)).isFalse();
+    }
+  }
+
+  @Test
+  void aLoaderThatOverwritesWhatItHasLoadedIsNotStored() {
+    Node node = new Node(null);
+    node.pages.get(
+        1,
+        NONE,
+        key -> {
+          int old = node.products.get(1, NONE, rows::get);
+          node.products.put(1, old + 1);
+          return old;
+        });
+    assertThat(node.pages.containsKey(1)).isFalse();
+  }
+
+  @Test
+  void aBuildersCacheCanJoinAManager() {
+    Node node = new Node(null);
+    dev.escapement.cache.Cache<Integer, Integer> joined =
+        Escapement.newBuilder().manager(node.manager).build();
+    joined.get(1, key -> node.row(node.products, 1));
+    assertThat(joined.getIfPresent(1)).isZero();
+    node.commit(1);
+    assertThat(joined.getIfPresent(1)).isNull();
+  }
+
+  @Test
   void closingTheInnerCacheRemovesWhatCanNoLongerFollowIt() {
     Node node = new Node(new MemoryTier(true));
     node.page(node.local, 1);
@@ -297,6 +345,46 @@ class DependenciesTest {
     node.commit(1);
     assertThat(node.pages.containsKey(1)).isFalse();
     assertThat(node.pages.containsKey(2)).isTrue();
+  }
+
+  /** Rows range from those that one entry reads to those that hundreds do. */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3})
+  void exactlyTheEntriesOfAChangedRowGo(int seed) {
+    Node node = new Node(null);
+    DatabaseTracker database = node.database();
+    Random random = new Random(seed);
+    Supplier<String> anyRow =
+        () -> "k".repeat(100 * random.nextInt(2)) + random.nextInt(1 << random.nextInt(1, 14));
+    Map<Integer, Set<String>> model = new HashMap<>();
+    for (int step = 0; step < 6000; step++) {
+      int key = random.nextInt(step / 1000 % 2 == 0 ? 2000 : 20);
+      if (step % 1000 < 800) {
+        Set<String> read =
+            Stream.generate(anyRow).limit(random.nextInt(1, 8)).collect(Collectors.toSet());
+        model.putIfAbsent(key, read);
+        node.pages.get(
+            key,
+            NONE,
+            same -> {
+              read.forEach(row -> database.currentLoad().readRow("t", row));
+              return key;
+            });
+      } else {
+        String row = anyRow.get();
+        Change change = database.newChange();
+        change.writeRow("t", row);
+        change.afterCommit();
+        model.values().removeIf(read -> read.contains(row));
+        assertThat(node.pages.size()).isEqualTo(model.size());
+      }
+    }
+    assertThat(model).isNotEmpty();
+    model.forEach(
+        (key, read) ->
+            assertThat(node.pages.metadata(key).orElseThrow().dependencies())
+                .isEqualTo(
+                    read.stream().map(row -> "table t: " + row).collect(Collectors.toSet())));
   }
 
   @Test

@@ -1,5 +1,6 @@
 package dev.escapement.internal.copy;
 
+import dev.escapement.internal.DependencyNames;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -27,6 +28,9 @@ public final class Footprint {
   /** A tag's record, its list of members and its link in the map of tags. */
   private static final long TAG = 3 * HeapLayout.ofObject(3, Integer.BYTES);
 
+  /** What the end of its name takes, and its place in the index. */
+  private static final long DEPENDENCY = 12;
+
   /** Made on first use. Of two that threads make at once, one is lost. */
   private @Nullable OwnerCounts owners;
 
@@ -47,7 +51,10 @@ public final class Footprint {
     }
     double bytes = 3 * HeapLayout.ofArray(tags.size(), HeapLayout.REFERENCE);
     for (String tag : tags) {
-      bytes += (TAG + ClassFootprint.ofString(tag)) * shareOf(tag.hashCode(), key.hashCode());
+      bytes +=
+          DependencyNames.isDependency(tag)
+              ? DEPENDENCY
+              : (TAG + ClassFootprint.ofString(tag)) * shareOf(tag.hashCode(), key.hashCode());
     }
     return (long) bytes;
   }

@@ -200,7 +200,7 @@ public final class LoadFrame {
 
   /** Takes over what a load has read whose result this one gets. */
   void absorb(LoadFrame inner, boolean withDeadline) {
-    if (!inner.stores) {
+    if (!inner.mayStore()) {
       stores = false;
     }
     if (!inner.shares) {

@@ -138,6 +138,7 @@ public final class Reader {
       frame.absorb(inner, result == null);
     }
     if (result != null) {
+      frame.dependOn(DependencyNames.item(cache.source, entries.itemOf(key)));
       Lineage lineage = entries.lineageOf(key, result.value());
       inherit(frame, lineage != null ? lineage : lineageOfUnstored(key, result));
     }

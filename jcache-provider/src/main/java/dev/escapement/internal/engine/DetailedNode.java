@@ -2,10 +2,11 @@ package dev.escapement.internal.engine;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.PackedNames;
 import dev.escapement.internal.concurrent.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -25,11 +26,14 @@ final class DetailedNode extends LockableNode {
   private static final VarHandle INTACT_AT =
       Fields.find(MethodHandles.lookup(), "intactAt", long.class);
 
-  /** Filled before the node is published. */
-  final Tag[] tags;
+  /** Filled before the node is published, as are the next two. */
+  Tag[] tags = NO_TAGS;
+
+  /** Its dependencies that are in {@link RareDependencies}, and not among its tags. */
+  @Nullable PackedNames rare;
 
   /** This node's index among the members of each tag. Guarded by the lock of {@link TagIndex}. */
-  final int[] places;
+  int[] places = NO_PLACES;
 
   final @Nullable Object memo;
   final long keepExpired;
@@ -40,7 +44,8 @@ final class DetailedNode extends LockableNode {
   final boolean followsTier;
 
   /**
-   * Whether a tag with few members was removed, which does not change the {@link TagIndex#epoch}.
+   * Whether a rare dependency or a tag with few members was removed, which does not change the
+   * {@link TagIndex#epoch}.
    */
   volatile boolean toldOfRemoval;
 
@@ -57,14 +62,12 @@ final class DetailedNode extends LockableNode {
 
   DetailedNode(Object key, int hash, Write write, long written, long deadline) {
     super(key, hash, write.value(), written, deadline);
-    int count = write.terms().tags().size();
-    this.tags = count == 0 ? NO_TAGS : new Tag[count];
-    this.places = count == 0 ? NO_PLACES : new int[count];
+
     this.memo = write.terms().memo();
     this.keepExpired = write.terms().keepExpired();
     this.weight = write.terms().weight();
     this.ownLifetime = write.terms().lifetime() != Write.CACHE_RULES;
-    this.followsTier = count > 0 && write.terms().tags().contains(DependencyNames.FOLLOWS_TIER);
+    this.followsTier = write.terms().tags().contains(DependencyNames.FOLLOWS_TIER);
     keepAfter(deadline);
     REFRESH_AT.set(this, Expiry.after(written, write.terms().refreshAfter()));
   }
@@ -80,7 +83,7 @@ final class DetailedNode extends LockableNode {
         return true;
       }
     }
-    return false;
+    return toldOfRemoval;
   }
 
   /** As {@link #hasRemovedTag()}, but it visits the tags only after some tag was removed. */
@@ -106,15 +109,15 @@ final class DetailedNode extends LockableNode {
   }
 
   Set<String> tagNames() {
-    return tags.length == 0 ? Set.of() : Set.copyOf(tagList());
+    return tags.length == 0 && rare == null ? Set.of() : Set.copyOf(tagList());
   }
 
   List<String> tagList() {
-    String[] names = new String[tags.length];
-    for (int index = 0; index < names.length; index++) {
-      names[index] = tags[index].name;
+    List<String> names = rare == null ? new ArrayList<>(tags.length) : new ArrayList<>(rare);
+    for (Tag tag : tags) {
+      names.add(tag.name);
     }
-    return Arrays.asList(names);
+    return names;
   }
 
   /** Lets one of the readers that found a refresh due start it. */

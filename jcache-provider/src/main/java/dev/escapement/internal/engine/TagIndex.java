@@ -1,11 +1,17 @@
 package dev.escapement.internal.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.PackedNames;
 import dev.escapement.internal.concurrent.ShortLock;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -36,6 +42,12 @@ final class TagIndex {
 
   final ShortLock lock = new ShortLock();
   final Map<String, Tag> inUse = new HashMap<>();
+
+  /** Null until a node has such a dependency. */
+  private @Nullable RareDependencies rare;
+
+  /** The nodes in the table that have lost one of those. */
+  private final Set<DetailedNode> lostRare = new LinkedHashSet<>();
 
   /** Stands before the first and after the last of the removed tags that still have members. */
   private final Tag ring = new Tag("");
@@ -120,6 +132,9 @@ final class TagIndex {
     for (String name : names) {
       if (ofDependencies != null && DependencyNames.isDependency(name)) {
         ofDependencies.note(name, number);
+        if (rare != null) {
+          rare.forEach(name, this::loseRare);
+        }
       } else {
         rememberedSinceForgetting++;
         remembered.remove(name);
@@ -143,6 +158,12 @@ final class TagIndex {
     }
     epoch += epoch & 1;
     recent = remembered;
+  }
+
+  private void loseRare(DetailedNode node) {
+    node.toldOfRemoval = true;
+    lostRare.add(node);
+    hasDead = true;
   }
 
   /** Says whether it is time to call {@link #forget}. */
@@ -211,7 +232,11 @@ final class TagIndex {
   }
 
   /** Makes an unpublished node a member of its tags. The caller holds the lock. */
-  void bind(DetailedNode node, Set<String> names) {
+  void bind(DetailedNode node, Set<String> all) {
+    Collection<String> names = stamps == null ? all : bindRare(node, all);
+    int[] places = new int[names.size()];
+    node.tags = new Tag[places.length];
+    node.places = places;
     int index = 0;
     for (String name : names) {
       Tag tag = inUse.get(name);
@@ -224,13 +249,42 @@ final class TagIndex {
     }
   }
 
+  /** Returns the names that it has left. */
+  private List<String> bindRare(DetailedNode node, Set<String> names) {
+    RareDependencies table = rare == null ? new RareDependencies() : rare;
+    rare = table;
+    List<String> own = new ArrayList<>();
+    List<String> left = new ArrayList<>();
+    for (String name : names) {
+      boolean isRare =
+          DependencyNames.isDependency(name)
+              && DependencyNames.isItem(name)
+              && !inUse.containsKey(name)
+              && table.hasRoomFor(name);
+      (isRare ? own : left).add(name);
+    }
+    node.rare = own.isEmpty() ? null : new PackedNames(own);
+    for (String name : own) {
+      table.add(name, node);
+    }
+    return left;
+  }
+
   /** Ends whatever memberships a node has that is not in the table. */
   void unbind(Node node) {
-    if (!(node instanceof DetailedNode tagged) || tagged.tags.length == 0) {
+    if (!(node instanceof DetailedNode tagged)
+        || (tagged.tags.length == 0 && tagged.rare == null)) {
       return;
     }
     lock.lock();
     try {
+      if (tagged.rare != null) {
+        for (String name : tagged.rare) {
+          requireNonNull(rare).remove(name, tagged);
+        }
+        lostRare.remove(tagged);
+        hasDead = ring.later != ring || !lostRare.isEmpty();
+      }
       for (int index = 0; index < tagged.tags.length && tagged.tags[index] != null; index++) {
         Tag tag = tagged.tags[index];
         tag.remove(tagged, tagged.places[index]);
@@ -239,7 +293,7 @@ final class TagIndex {
             tag.earlier.later = tag.later;
             tag.later.earlier = tag.earlier;
             tag.earlier = tag.later = tag;
-            hasDead = ring.later != ring;
+            hasDead = ring.later != ring || !lostRare.isEmpty();
           }
           inUse.remove(tag.name, tag);
         }
@@ -253,7 +307,7 @@ final class TagIndex {
   long deadMemberships() {
     lock.lock();
     try {
-      long sum = 0;
+      long sum = lostRare.size();
       for (Tag tag = ring.later; tag != ring; tag = tag.later) {
         sum += tag.size;
       }
@@ -267,6 +321,10 @@ final class TagIndex {
   void collectDead(List<Node> dead) {
     lock.lock();
     try {
+      for (Iterator<DetailedNode> lost = lostRare.iterator();
+          lost.hasNext() && dead.size() < BATCH; ) {
+        dead.add(lost.next());
+      }
       for (Tag tag = ring.later; tag != ring && dead.size() < BATCH; tag = tag.later) {
         for (int place = tag.size - 1; place >= 0 && dead.size() < BATCH; place--) {
           dead.add(tag.members[place]);

@@ -20,11 +20,9 @@ public interface TrafficObserver {
 
     static EntryFacts of(Node node, Expiry expiry) {
       int[] tags = NO_TAGS;
-      if (node instanceof DetailedNode detailed && detailed.tags.length > 0) {
-        tags = new int[detailed.tags.length];
-        for (int index = 0; index < tags.length; index++) {
-          tags[index] = detailed.tags[index].name.hashCode();
-        }
+      if (node instanceof DetailedNode detailed
+          && (detailed.tags.length > 0 || detailed.rare != null)) {
+        tags = detailed.tagList().stream().mapToInt(String::hashCode).toArray();
       }
       long deadline = node.deadline();
       long lifetime =

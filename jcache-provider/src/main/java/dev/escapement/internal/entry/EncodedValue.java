@@ -2,6 +2,8 @@ package dev.escapement.internal.entry;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.PackedNames;
 import dev.escapement.internal.engine.Lineage;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +20,13 @@ public final class EncodedValue {
    * @param expires the deadline as the tier holds it
    */
   public record Facts(
-      Set<String> tags, long written, long deadline, long expires, boolean ownLifetime) {}
+      Set<String> tags, long written, long deadline, long expires, boolean ownLifetime) {
+    Facts compact() {
+      return DependencyNames.anyIn(tags)
+          ? new Facts(new PackedNames(tags), written, deadline, expires, ownLifetime)
+          : this;
+    }
+  }
 
   public final ByteCodec codec;
   public final byte @Nullable [] bytes;
@@ -63,7 +71,12 @@ public final class EncodedValue {
   /** Returns this value without what a local copy has no use for. */
   public EncodedValue asCopy() {
     return new EncodedValue(
-        codec, frozen == null || codec.comparesCopies() ? bytes : null, frozen, size, facts, null);
+        codec,
+        frozen == null || codec.comparesCopies() ? bytes : null,
+        frozen,
+        size,
+        facts == null ? null : facts.compact(),
+        null);
   }
 
   /** Returns null for a value that has neither come from the tier nor gone there. */

@@ -131,6 +131,27 @@ public record LocalStore(
   @Override
   public <R extends @Nullable Object> R update(
       Object key, Mode mode, Function<EntryCell, R> operation) {
+    if (!tracked.isRead() || (mode != Mode.CONDITIONAL && mode != Mode.PROCESS)) {
+      return run(key, mode, operation);
+    }
+    boolean[] absent = new boolean[1];
+    R result =
+        run(
+            key,
+            mode,
+            cell -> {
+              absent[0] = cell.value() == null;
+              return operation.apply(cell);
+            });
+    if (absent[0]) {
+      written(
+          key); // The entry that this was meant for may have been evicted, and others made from it.
+    }
+    return result;
+  }
+
+  private <R extends @Nullable Object> R run(
+      Object key, Mode mode, Function<EntryCell, R> operation) {
     Kind kind =
         switch (mode) {
           case OVERWRITE, OVERWRITE_HERE, CONDITIONAL ->
@@ -173,9 +194,7 @@ public record LocalStore(
     try {
       pass.run();
     } finally {
-      if (all) {
-        tracked.cleared();
-      }
+      tracked.cleared(); // The pass has not seen the entries that were evicted.
     }
   }
 
