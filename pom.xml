@@ -42,6 +42,7 @@
     <jmh.version>1.37</jmh.version>
     <junit.version>6.1.3</junit.version>
     <kotlin.version>2.4.21</kotlin.version>
+    <postgresql.version>42.7.13</postgresql.version>
     <selenium.version>4.53.0</selenium.version>
     <lettuce.version>7.9.0.RELEASE</lettuce.version>
 
@@ -77,6 +78,11 @@
       <dependency>
         <groupId>dev.escapement</groupId>
         <artifactId>escapement-hibernate</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.escapement</groupId>
+        <artifactId>escapement-jdbc</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -299,6 +305,7 @@
         <module>test-support</module>
         <module>hazelcast-l2</module>
         <module>hibernate</module>
+        <module>jdbc</module>
         <module>redis-l2</module>
         <module>spring-boot-starter</module>
         <module>verification</module>

@@ -1,0 +1,45 @@
+package dev.escapement.jdbc.internal.plan;
+
+import java.util.Arrays;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Those values of a statement's parameters that could be keys. */
+public final class Parameters {
+  /** SQL's null. */
+  public static final Object NULL = new Object();
+
+  /** Nothing may be set in it. */
+  public static final Parameters UNKNOWN = new Parameters();
+
+  private static final int MOST = 2048;
+  private static final int LONGEST_TEXT = 1000;
+
+  private @Nullable Object[] values = {};
+
+  /** Takes null for a value that is not known. */
+  public void set(int index, @Nullable Object value) {
+    if (index < 0 || index >= MOST) {
+      return;
+    }
+    if (index >= values.length) {
+      values = Arrays.copyOf(values, Math.max(8, 2 * index));
+    }
+    boolean usable =
+        value == NULL
+            || value instanceof Number
+            || value instanceof UUID
+            || (value instanceof String text && text.length() <= LONGEST_TEXT);
+    values[index] = usable ? value : null;
+  }
+
+  @Nullable Object get(int index) {
+    return index < values.length ? values[index] : null;
+  }
+
+  public Parameters copy() {
+    Parameters copy = new Parameters();
+    copy.values = values.clone();
+    return copy;
+  }
+}

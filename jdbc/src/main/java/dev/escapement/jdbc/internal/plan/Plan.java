@@ -1,0 +1,270 @@
+package dev.escapement.jdbc.internal.plan;
+
+import dev.escapement.internal.core.DatabaseTracker.Change;
+import dev.escapement.internal.core.DatabaseTracker.Load;
+import dev.escapement.jdbc.internal.schema.Reach;
+import dev.escapement.jdbc.internal.schema.Schema;
+import dev.escapement.jdbc.internal.schema.Table;
+import dev.escapement.jdbc.internal.sql.Command;
+import dev.escapement.jdbc.internal.sql.Dialect;
+import dev.escapement.jdbc.internal.sql.Outline;
+import dev.escapement.jdbc.internal.sql.Outline.Event;
+import dev.escapement.jdbc.internal.sql.Token;
+import dev.escapement.jdbc.internal.sql.Tokens;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What the statements of one SQL text read and write, under one schema. It does not change. */
+public final class Plan {
+  private static final Set<String> WRITE_VERBS =
+      Tokens.words("insert update delete merge truncate");
+
+  /** The kinds of its statements, in their order. */
+  public final List<Command> commands = new ArrayList<>();
+
+  /** The tables and functions that it needs and the schema lacks. They may be newer than that. */
+  public final Set<String> missing = new HashSet<>();
+
+  /** How far it reaches beyond the tables that it is known to use. */
+  public Reach reach = Reach.NOTHING;
+
+  /** Why it reaches further, with the statement, or an empty text if that is no news. */
+  public String doubt = "";
+
+  public boolean changesSchema;
+
+  /** Whether it may set the level of isolation. */
+  public boolean setsIsolation;
+
+  /** Whether it may have the connection see what is not committed, or another's snapshot. */
+  public boolean setsOddIsolation;
+
+  private final Set<String> named = new HashSet<>();
+  private final Set<String> read = new HashSet<>();
+  private final Set<String> written = new HashSet<>();
+  private final List<RowWrite> rowWrites = new ArrayList<>();
+  private @Nullable RowRead rowRead;
+  private boolean returnsRows;
+
+  private final Schema schema;
+  private final Dialect dialect;
+
+  public Plan(String text, Dialect dialect, Schema schema) {
+    this.schema = schema;
+    this.dialect = dialect;
+    Tokens all = Tokens.of(text, dialect);
+    List<Tokens> statements = all.split(";").stream().filter(sql -> sql.size() > 0).toList();
+    for (Tokens sql : statements) {
+      Command command = Command.of(sql, dialect);
+      // What follows in the same text may be the body of a procedure, whose END commits nothing.
+      boolean unsure = changesSchema && command != Command.DATA && command != Command.OTHER;
+      commands.add(unsure ? Command.OTHER_CONTROL : command);
+      add(sql, command, statements.size() == 1);
+    }
+    if (all.all().stream().anyMatch(token -> token.kind() == Token.Kind.DOUBT)) {
+      commands.add(Command.CALL);
+      doubt(
+          Reach.WRITES_ANYTHING, "its quotes or comments can be read in two ways", all.part(0, 3));
+    }
+  }
+
+  private void doubt(Reach further, String cause, Tokens sql) {
+    if (further.compareTo(reach) > 0) {
+      reach = further;
+      doubt = cause + ": " + sql.withoutValues(dialect);
+    }
+  }
+
+  private void add(Tokens sql, Command command, boolean isAlone) {
+    if (command != Command.DATA) {
+      setsIsolation |= sql.all().stream().anyMatch(token -> token.text().contains("isolation"));
+      setsIsolation |= sql.has("snapshot");
+      setsOddIsolation |=
+          sql.is(0, "set", "transaction", "snapshot")
+              || sql.has("lock_mode")
+              || (setsIsolation
+                  && sql.all().stream()
+                      .anyMatch(token -> token.text().matches("(?i).*uncommitted")));
+    }
+    switch (command) {
+      case DATA, TRUNCATE -> data(sql, isAlone);
+      case CALL -> call(sql);
+      case OTHER -> {
+        changesSchema = true;
+        reach = Reach.WRITES_ANYTHING;
+        if (!sql.is(0, "create") && !sql.is(0, "alter") && !sql.is(0, "drop")) {
+          doubt = "its kind is not known: " + sql.part(0, 2).withoutValues(dialect);
+        }
+      }
+      case OTHER_CONTROL -> {
+        if (dialect == Dialect.OTHER
+            || sql.has("prepared")
+            || sql.has("xa")
+            || sql.is(0, "commit", "transaction")) {
+          doubt(Reach.WRITES_ANYTHING, "what it commits is not known", sql.part(0, 2));
+        }
+      }
+      default -> {
+        // A variable may carry what a query has read to a later one.
+        if (sql.has("(")) {
+          functions(new Outline(sql, dialect), sql, false);
+        }
+        if (sql.has("select")) {
+          doubt(Reach.READS_ANYTHING, "it keeps the result of a query", sql);
+        }
+      }
+    }
+  }
+
+  /** H2 evaluates any expression with CALL. */
+  private void call(Tokens sql) {
+    if (dialect == Dialect.H2 && sql.is(0, "call")) {
+      data(sql, false);
+    } else {
+      doubt(Reach.WRITES_ANYTHING, "it calls a procedure", sql);
+    }
+  }
+
+  private void data(Tokens sql, boolean isAlone) {
+    Outline outline = new Outline(sql, dialect);
+    boolean truncates = sql.is(0, "truncate");
+    boolean writes = outline.writes() || truncates;
+    boolean isQuery = !writes || sql.has("returning") || !sql.isAny(0, WRITE_VERBS);
+    returnsRows |= isQuery;
+    functions(outline, sql, true);
+    if (outline.createsTable) {
+      changesSchema = true;
+      reach = Reach.WRITES_ANYTHING;
+    }
+    if (outline.readsCatalogue) {
+      doubt(Reach.READS_ANYTHING, "it reads the catalogue", sql);
+    }
+    for (String name : outline.tables) {
+      if (schema.table(name) == null) {
+        missing.add(name);
+        doubt(
+            writes ? Reach.WRITES_ANYTHING : Reach.READS_ANYTHING,
+            name + " is not in the catalogue",
+            sql);
+      }
+    }
+    RowRead rows = isAlone && !writes ? RowRead.of(sql, outline, schema) : null;
+    rowRead = rows;
+    Set<String> names = rows == null ? outline.names : outline.tables;
+    for (String name : names) {
+      Table table = schema.table(name);
+      if (table != null) {
+        named.add(name);
+        if (isQuery && table.holdsRows() && rows == null) {
+          read.add(name);
+        }
+        Reach further = schema.addReadWith(table, isQuery ? read : new HashSet<>());
+        doubt(further, "what " + name + " reads is not known", sql);
+        if (outline.hasUnclearTarget || truncates) {
+          written.add(name);
+          spread(table, Event.ALL, sql);
+        }
+      }
+    }
+    if ((truncates && sql.has("cascade"))
+        || (outline.hasUnclearTarget && (!sql.is(0, "select") || schema == Schema.UNKNOWN))) {
+      doubt(Reach.WRITES_ANYTHING, "it does not name all that it writes", sql);
+    }
+    outline.targets.forEach(target -> target(target, sql, outline.targets.size() == 1));
+  }
+
+  private void functions(Outline outline, Tokens sql, boolean mayBeNew) {
+    for (String function : outline.functions) {
+      Reach further = schema.reachOf(function);
+      if (further == null && mayBeNew) {
+        missing.add(function);
+        // A catalogue that is read after this one was met lists it, unless it is built in.
+        further = schema.lacks(function) ? Reach.NOTHING : Reach.WRITES_ANYTHING;
+      }
+      doubt(further == null ? Reach.NOTHING : further, "it calls " + function, sql);
+    }
+  }
+
+  private void target(Outline.Target target, Tokens sql, boolean isOnly) {
+    Table table = schema.table(target.table());
+    if (table == null) {
+      doubt(Reach.WRITES_ANYTHING, target.table() + " is not in the catalogue", sql);
+      return;
+    }
+    Set<Event> events = target.events();
+    RowWrite rows = isOnly && !events.equals(Event.ALL) ? RowWrite.of(sql, schema) : null;
+    if (rows == null && events.equals(Set.of(Event.INSERT))) {
+      rows = RowWrite.insertInto(table);
+    }
+    if (rows == null) {
+      written.add(table.name);
+    } else {
+      rowWrites.add(rows);
+      if (events.contains(Event.UPDATE)
+          && !table.mayChangeReferenced(rows.assigned.get(0).keySet())) {
+        events = Set.of(Event.UPDATE);
+      }
+    }
+    spread(table, events, sql);
+  }
+
+  private void spread(Table table, Set<Event> events, Tokens sql) {
+    if (!schema.addWrittenWith(table, events, written)) {
+      doubt(
+          Reach.WRITES_ANYTHING,
+          "what follows from a write of " + table.name + " is not known",
+          sql);
+    }
+  }
+
+  /** Says whether it has a statement that could tell a load anything of the tables. */
+  public boolean reads() {
+    return returnsRows || reach != Reach.NOTHING;
+  }
+
+  /** Says whether its doubts are its own, and not those of a database that is not understood. */
+  public boolean hasSchema() {
+    return schema != Schema.UNKNOWN || !commands.contains(Command.DATA);
+  }
+
+  /**
+   * Tells a load what it reads.
+   *
+   * @param seesResult whether the caller can show all of the result to a watch
+   * @return the watch, if it has a use for one
+   */
+  public @Nullable ResultWatch read(Load load, Parameters parameters, boolean seesResult) {
+    if (reach != Reach.NOTHING) {
+      load.readAnything();
+      return null;
+    }
+    read.forEach(load::readTable);
+    return rowRead == null ? null : new ResultWatch(rowRead, load, parameters).start(seesResult);
+  }
+
+  /** Notes the writes of the tables that it is known to write. */
+  public void write(Change change, Parameters parameters) {
+    written.forEach(change::writeTable);
+    for (RowWrite rows : rowWrites) {
+      rows.write(change, parameters);
+    }
+  }
+
+  /** Notes a write through its result. */
+  public void writeResult(Change change) {
+    Set<String> tables = new HashSet<>(named);
+    boolean known = reach == Reach.NOTHING;
+    for (String name : named) {
+      Table table = schema.table(name);
+      known &= table != null && schema.addWrittenWith(table, Event.ALL, tables);
+    }
+    if (known) {
+      tables.forEach(change::writeTable);
+    } else {
+      change.writeEverything();
+    }
+  }
+}

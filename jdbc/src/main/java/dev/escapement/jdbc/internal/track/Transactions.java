@@ -1,0 +1,426 @@
+package dev.escapement.jdbc.internal.track;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.internal.core.DatabaseTracker;
+import dev.escapement.internal.core.DatabaseTracker.Change;
+import dev.escapement.internal.core.DatabaseTracker.Load;
+import dev.escapement.jdbc.internal.plan.Plan;
+import dev.escapement.jdbc.internal.plan.ResultWatch;
+import dev.escapement.jdbc.internal.schema.Reach;
+import dev.escapement.jdbc.internal.schema.Schema;
+import dev.escapement.jdbc.internal.sql.Command;
+import dev.escapement.jdbc.internal.sql.Dialect;
+import dev.escapement.tier.TierException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLTransientException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Follows the transactions of one borrowed connection, which one thread at a time uses.
+ *
+ * <p>A write is noted before it runs. Whatever may commit runs between the change's two calls. If
+ * the transaction may still be open after that, its writes stay noted for the next commit.
+ */
+public final class Transactions {
+  private static final long NOT_BEGUN = Long.MAX_VALUE;
+  private static final Set<Command> CONTROL =
+      Set.of(Command.BEGIN, Command.COMMIT, Command.ROLLBACK, Command.OTHER_CONTROL);
+
+  /** A call of the driver. */
+  public interface Call<T extends @Nullable Object> {
+    T run() throws SQLException;
+  }
+
+  /** A call of the driver that returns nothing. */
+  public interface Step {
+    void run() throws SQLException;
+  }
+
+  public final Database database;
+  private final Connection connection;
+  private final Isolation isolation;
+
+  /** These are null while there is no manager. */
+  private @Nullable DatabaseTracker tracker;
+
+  private @Nullable Schemas schemas;
+  private @Nullable Change change;
+
+  /** The tracker's time before the first statement of the open transaction. */
+  private long begun = NOT_BEGUN;
+
+  private boolean begunByText;
+  private boolean changesSchema;
+  private boolean wroteUntracked;
+
+  /** Whether any statement from now on may commit, or may not. */
+  private boolean isUnclear;
+
+  /** Whether the application has the driver's connection, and may do anything with it. */
+  private boolean isExposed;
+
+  private @Nullable ResultWatch watch;
+
+  public Transactions(Database database, Connection connection) {
+    this.database = database;
+    this.connection = connection;
+    isolation = new Isolation(connection);
+  }
+
+  private boolean isTracking() throws SQLException {
+    if (change == null) {
+      tracker = database.tracker();
+      if (tracker != null) {
+        schemas = database.schemas(connection);
+        change = tracker.newChange();
+      }
+    }
+    return change != null;
+  }
+
+  private boolean inTransaction() throws SQLException {
+    return begunByText || isUnclear || !connection.getAutoCommit();
+  }
+
+  /**
+   * Runs a statement or a batch.
+   *
+   * @param seesResult whether the caller shows all of the result to {@link #takeWatch}
+   */
+  public <T extends @Nullable Object> T execute(
+      List<Execution> batch, boolean seesResult, Call<T> call) throws SQLException {
+    watch = null;
+    if (!isTracking()) {
+      return executeUntracked(batch, call);
+    }
+    Change pending = requireNonNull(change);
+    Dialect dialect = requireNonNull(schemas).dialect;
+    boolean inTransaction = inTransaction();
+    long now = requireNonNull(tracker).now();
+    if (inTransaction && begun == NOT_BEGUN) {
+      begun = now;
+    }
+    pending.follow();
+    Load load = tracker.currentLoad();
+    if (isExposed) {
+      useExposed(load);
+    }
+    List<Command> control = new ArrayList<>(0);
+    boolean mayCommit = isUnclear;
+    int statements = 0;
+    for (Execution execution : batch) {
+      Plan plan = plan(execution.sql(), inTransaction);
+      isolation.note(plan);
+      if (load != null && plan.reads()) {
+        isolation.apply(load, dialect, begun);
+        watch = plan.read(load, execution.parameters(), seesResult && pending.isEmpty());
+      }
+      plan.write(pending, execution.parameters());
+      if (plan.reach != Reach.NOTHING) {
+        reachFurther(plan, load != null, inTransaction);
+      }
+      for (Command command : plan.commands) {
+        statements++;
+        if (CONTROL.contains(command)) {
+          control.add(command);
+        }
+        mayCommit |=
+            dialect != Dialect.POSTGRES && command != Command.DATA && command != Command.NEUTRAL;
+      }
+    }
+    if (!control.isEmpty()) {
+      return control(control, statements == 1, now, call);
+    }
+    return !inTransaction || mayCommit ? committing(!inTransaction, call) : call.run();
+  }
+
+  /** Returns the watch that wants to see the result of the last statement, if there is one. */
+  public @Nullable ResultWatch takeWatch() {
+    ResultWatch taken = watch;
+    watch = null;
+    return taken;
+  }
+
+  private <T extends @Nullable Object> T executeUntracked(List<Execution> batch, Call<T> call)
+      throws SQLException {
+    Dialect dialect = Dialect.of(String.valueOf(connection.getMetaData().getDatabaseProductName()));
+    for (Execution execution : batch) {
+      Plan plan = new Plan(execution.sql(), dialect, Schema.UNKNOWN);
+      wroteUntracked |= plan.reach == Reach.WRITES_ANYTHING;
+      isUnclear |= plan.commands.stream().anyMatch(CONTROL::contains);
+      isolation.note(plan);
+    }
+    boolean inTransaction = inTransaction();
+    begun = inTransaction ? 0 : NOT_BEGUN;
+    return committing(!inTransaction, call);
+  }
+
+  private Plan plan(String sql, boolean inTransaction) {
+    Schemas all = requireNonNull(schemas);
+    Plans plans = changesSchema ? all.unknown : all.current();
+    Plan plan = (plans == null ? all.unknown : plans).of(sql);
+    boolean usesTables =
+        plan.commands.contains(Command.DATA)
+            || plan.commands.contains(Command.TRUNCATE)
+            || plan.commands.contains(Command.CALL);
+    // A query before SET TRANSACTION would make that fail.
+    if (!usesTables || changesSchema || plan.setsIsolation || all.dialect == Dialect.OTHER) {
+      return plan;
+    }
+    if (plans == null || all.isDue()) {
+      plans = read(inTransaction, plans == null ? plan.missing : Set.of());
+      plan = plans.of(sql);
+    }
+    if (!plan.missing.isEmpty() && all.mayFind(plans, plan.missing)) {
+      plan = read(inTransaction, plan.missing).of(sql);
+    }
+    return plan;
+  }
+
+  private Plans read(boolean inTransaction, Set<String> wanted) {
+    Schemas all = requireNonNull(schemas);
+    long now = requireNonNull(tracker).now();
+    // A snapshot may show the catalogue as it was before DDL that its statements feel.
+    boolean isBehind = begun < now && all.sawDdlSince(begun) && isolation.readsSnapshot();
+    return isBehind || (isUnclear && all.dialect == Dialect.POSTGRES)
+        ? all.unknown
+        : all.read(connection, inTransaction, now, wanted);
+  }
+
+  private void reachFurther(Plan plan, boolean inLoad, boolean inTransaction) throws SQLException {
+    Change pending = requireNonNull(change);
+    boolean writes =
+        plan.reach == Reach.WRITES_ANYTHING
+            && !(inTransaction
+                && !begunByText
+                && !isUnclear
+                && requireNonNull(schemas).dialect == Dialect.POSTGRES
+                && connection.isReadOnly());
+    if (writes) {
+      pending.writeEverything();
+    }
+    if (plan.changesSchema) {
+      changesSchema = true;
+      Schemas.noteDdl(pending);
+    }
+    if ((writes || inLoad) && !plan.doubt.isEmpty() && plan.hasSchema()) {
+      database.warnOnce(
+          (writes
+                  ? "A statement invalidates all that was read from the database"
+                  : "A load depends on every write to the database")
+              + ", since "
+              + plan.doubt);
+    }
+  }
+
+  /** Runs a text with statements that begin or end transactions. */
+  private <T extends @Nullable Object> T control(
+      List<Command> commands, boolean isAlone, long now, Call<T> call) throws SQLException {
+    Command last = commands.get(commands.size() - 1);
+    if (isAlone && last == Command.ROLLBACK) {
+      return rollingBack(call);
+    } else if (isAlone && last == Command.COMMIT) {
+      return committing(true, call);
+    }
+    // A text that fails may have stopped anywhere, and writes may follow its last COMMIT.
+    boolean wasUnclear = isUnclear;
+    isUnclear = true;
+    begun = Math.min(begun, now);
+    T result = committing(false, call);
+    isUnclear = wasUnclear || commands.contains(Command.OTHER_CONTROL);
+    begunByText = last == Command.BEGIN;
+    if (!inTransaction()) {
+      ended();
+    }
+    return result;
+  }
+
+  /**
+   * Runs what may commit.
+   *
+   * @param ends whether no transaction is open once it has succeeded
+   */
+  private <T extends @Nullable Object> T committing(boolean ends, Call<T> call)
+      throws SQLException {
+    Change pending = change;
+    TierException untold = pending == null ? null : pending.beforeCommit();
+    if (untold != null && database.refusesUntoldWrites) {
+      throw refuse(untold);
+    }
+    boolean inTransaction = begun != NOT_BEGUN;
+    boolean succeeded = false;
+    try {
+      T result = call.run();
+      succeeded = true;
+      return result;
+    } finally {
+      if (pending != null) {
+        var unused = pending.afterPossibleCommit();
+      }
+      if (wroteUntracked) {
+        database.committedUntracked();
+      }
+      if (ends && (succeeded || !inTransaction)) {
+        ended();
+      }
+    }
+  }
+
+  private SQLException refuse(TierException untold) {
+    SQLException refusal =
+        new SQLTransientException(
+            "The write was refused and rolled back, since the other nodes cannot be told of it: "
+                + untold.getMessage(),
+            "40000",
+            untold);
+    try {
+      if (!connection.getAutoCommit()) {
+        connection.rollback();
+      } else if (begunByText || isUnclear) {
+        try (var statement = connection.createStatement()) {
+          statement.execute("rollback");
+        }
+      }
+      ended();
+    } catch (SQLException failure) {
+      refusal.addSuppressed(failure);
+      var unused = requireNonNull(change).afterPossibleCommit();
+    }
+    return refusal;
+  }
+
+  private <T extends @Nullable Object> T rollingBack(Call<T> call) throws SQLException {
+    if (isExposed) {
+      return committing(true, call);
+    }
+    T result = call.run();
+    ended();
+    return result;
+  }
+
+  private void ended() {
+    if (change != null) {
+      change.discard();
+    }
+    begun = isUnclear ? Math.min(begun, tracker == null ? 0 : tracker.now()) : NOT_BEGUN;
+    begunByText = false;
+    changesSchema = false;
+    wroteUntracked = false;
+  }
+
+  private static Call<Boolean> call(Step step) {
+    return () -> {
+      step.run();
+      return true;
+    };
+  }
+
+  private void commitWith(boolean ends, Step step) throws SQLException {
+    if (isExposed) {
+      useExposed(null);
+    }
+    committing(ends, call(step));
+  }
+
+  public void commit() throws SQLException {
+    commitWith(true, connection::commit);
+  }
+
+  public void rollback() throws SQLException {
+    if (isExposed) {
+      useExposed(null);
+    }
+    rollingBack(call(connection::rollback));
+  }
+
+  public void setAutoCommit(boolean on) throws SQLException {
+    if (on && !connection.getAutoCommit()) {
+      commitWith(true, () -> connection.setAutoCommit(true));
+    } else {
+      connection.setAutoCommit(on);
+    }
+  }
+
+  /** H2 commits first. */
+  public void setIsolation(int level) throws SQLException {
+    commitWith(false, () -> connection.setTransactionIsolation(level));
+    isolation.set(level);
+  }
+
+  /** Some pools and drivers commit what is open, and others roll it back. */
+  public void close(Step close) throws SQLException {
+    if (isExposed) {
+      useExposed(null);
+    } else if (change != null && !change.isEmpty() && !isUnclear) {
+      database.warnOnce(
+          "A connection was closed with writes that it had not committed. If something else commits them later, as JTA does, values can be cached that are older than that commit");
+    }
+    boolean[] closed = {false};
+    try {
+      committing(
+          true,
+          call(
+              () -> {
+                closed[0] = true;
+                close.run();
+              }));
+    } finally {
+      isExposed = false;
+      ended();
+      if (!closed[0]) {
+        close.run();
+      }
+    }
+  }
+
+  /** Runs a write through the result of a query. */
+  public void writeResult(String sql, Step step) throws SQLException {
+    boolean inTransaction = inTransaction();
+    if (isTracking()) {
+      plan(sql, inTransaction).writeResult(requireNonNull(change));
+    } else {
+      wroteUntracked = true;
+    }
+    if (inTransaction && !isUnclear) {
+      step.run();
+    } else {
+      committing(!inTransaction, call(step));
+    }
+  }
+
+  /** Says that the application has got hold of an object of the driver's that can run anything. */
+  public void expose(String how) throws SQLException {
+    database.warnOnce(
+        "A connection invalidates all that was read from the database, at each commit and as it is closed, since "
+            + how
+            + " gives access to the driver");
+    isExposed = true;
+    isUnclear = true;
+    Load load = isTracking() ? requireNonNull(tracker).currentLoad() : null;
+    begun = Math.min(begun, tracker == null ? 0 : tracker.now());
+    useExposed(load);
+    if (change != null && connection.getAutoCommit() && !begunByText) {
+      // A write may commit at any time now, and the node may die after it.
+      TierException untold = change.beforeCommit();
+      if (untold != null && database.refusesUntoldWrites) {
+        throw refuse(untold);
+      }
+    }
+  }
+
+  private void useExposed(@Nullable Load load) {
+    if (change == null) {
+      wroteUntracked = true;
+    } else {
+      change.writeEverything();
+    }
+    if (load != null) {
+      load.readAnything();
+    }
+  }
+}
