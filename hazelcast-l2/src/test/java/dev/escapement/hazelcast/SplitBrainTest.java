@@ -177,8 +177,9 @@ class SplitBrainTest {
               () -> store.append(value));
       eventually(
           () -> {
+            // Connections are equal by their numbers, and an equal one needs a later version.
             table.handlePartitionsViewEvent(
-                connection, List.of(Map.entry(UUID.randomUUID(), all)), 1);
+                connection, List.of(Map.entry(UUID.randomUUID(), all)), Integer.MAX_VALUE);
             for (CompletableFuture<?> call : calls.stream().map(Supplier::get).toList()) {
               assertThatThrownBy(call::join).hasMessageContaining("has left");
             }

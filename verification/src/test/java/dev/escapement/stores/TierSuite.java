@@ -7,7 +7,9 @@ import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
@@ -186,6 +188,77 @@ public abstract class TierSuite {
     assertTrips("removeAll", most.put, 100, stored, cache::removeAll);
     cache.getCacheManager().enableStatistics(cache.getName(), true);
     assertTrips("a counted removeAll", most.put + most.remoteHit, 100, stored, cache::removeAll);
+  }
+
+  private EscapementCacheManager manager(RemoteTier tier, int caches) {
+    EscapementCacheManager manager = EscapementCacheManager.builder().build();
+    open.push(manager);
+    RemoteOptions remote =
+        RemoteOptions.defaults().withTier(tier).withTimeout(PATIENT).withConnectWait(PATIENT);
+    for (int index = 0; index < caches; index++) {
+      manager.createCache(name + index, new EscapementConfiguration<>().setRemote(remote));
+    }
+    return manager;
+  }
+
+  @Test
+  public void anEntryGoesOnEveryNodeWithTheEntryAndTheRowThatItWasMadeFrom() {
+    EscapementCacheManager reader = manager(node(), 2);
+    EscapementCacheManager writer = manager(node(), 2);
+    EscapementCache<String, String> products = reader.getOrCreateCache(name + 0);
+    EscapementCache<String, String> pages = reader.getOrCreateCache(name + 1);
+    EscapementCache<String, String> writersPages = writer.getOrCreateCache(name + 1);
+    DatabaseTracker database = reader.unwrap(DatabaseTracker.class);
+    DatabaseTracker.Change commit = writer.unwrap(DatabaseTracker.class).newChange();
+    List<Runnable> changes =
+        List.of(
+            () -> writer.getOrCreateCache(name + 0).remove("p"),
+            () -> {
+              commit.writeRow(name, "1");
+              assertThat(commit.afterCommit()).isNull();
+            });
+    for (Runnable change : changes) {
+      await()
+          .untilAsserted(
+              () -> {
+                pages.get(
+                    "page",
+                    page ->
+                        products.get(
+                            "p",
+                            key -> {
+                              database.currentLoad().readRow(name, "1");
+                              return "v";
+                            }));
+                assertThat(writersPages.get("page")).isEqualTo("v");
+              });
+      change.run();
+      assertThat(writersPages.get("page")).isNull();
+      await().untilAsserted(() -> assertThat(pages.get("page")).isNull());
+    }
+  }
+
+  @Test
+  public void aCommitTakesOneCallBeforeAndOneAfterForAllCaches() throws Exception {
+    DatabaseTracker.Change change = manager(node(), 5).unwrap(DatabaseTracker.class).newChange();
+    Consumer<Set<String>> write =
+        rows -> {
+          change.discard();
+          rows.forEach(row -> change.writeRow(name, row));
+        };
+    // A store that is not atomic takes the first record before the removal.
+    assertTrips(
+        "the call before a commit",
+        limits().put,
+        50,
+        write,
+        rows -> assertThat(change.beforeCommit()).isNull());
+    assertTrips(
+        "the call after a commit",
+        1,
+        50,
+        write.andThen(rows -> change.beforeCommit()),
+        rows -> assertThat(change.afterCommit()).isNull());
   }
 
   /**

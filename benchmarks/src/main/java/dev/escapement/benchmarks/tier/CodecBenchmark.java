@@ -48,23 +48,26 @@ public class CodecBenchmark {
   private final GraphFormat format =
       new GraphFormat(new AllowList(List.of(), Order.class.getClassLoader(), Order.class));
 
-  private final Order order =
-      new Order(
-          4_200_017,
-          "ada@example.com",
-          Instant.parse("2030-01-01T12:30:00Z"),
-          Status.PAID,
-          IntStream.rangeClosed(1, 5)
-              .mapToObj(
-                  line ->
-                      new Line(
-                          "SKU-1000" + line,
-                          "Product " + line,
-                          line,
-                          BigDecimal.valueOf(990L * line, 2)))
-              .collect(Collectors.toCollection(ArrayList::new)));
+  private final Order order = order(4_200_017);
 
   private byte[] bytes = new byte[0];
+
+  static Order order(long id) {
+    return new Order(
+        id,
+        "ada@example.com",
+        Instant.parse("2030-01-01T12:30:00Z"),
+        Status.PAID,
+        IntStream.rangeClosed(1, 5)
+            .mapToObj(
+                line ->
+                    new Line(
+                        "SKU-1000" + line,
+                        "Product " + line,
+                        line,
+                        BigDecimal.valueOf(990L * line, 2)))
+            .collect(Collectors.toCollection(ArrayList::new)));
+  }
 
   /** Returns the size of the order's bytes, once they have been seen to hold it. */
   static int sizeOf(boolean java) throws IOException, ClassNotFoundException {

@@ -22,6 +22,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.cache.Cache;
+import org.springframework.context.ConfigurableApplicationContext;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -36,6 +37,7 @@ public final class RedisCommand implements Runnable {
   enum Part {
     HITS,
     PUTS,
+    METHODS,
     INVALIDATION
   }
 
@@ -51,6 +53,9 @@ public final class RedisCommand implements Runnable {
     }
     if (parts.contains(Part.PUTS)) {
       puts().print();
+    }
+    if (parts.contains(Part.METHODS)) {
+      methods().print();
     }
     if (parts.contains(Part.INVALIDATION)) {
       invalidation().print();
@@ -130,6 +135,47 @@ public final class RedisCommand implements Runnable {
             requireNonNull(otherStandard.get("product:0"));
           };
       row(table, "one, on the same cores", inTurns(puts, readOnBoth, jmh.isShort() ? 20 : 60));
+    }
+    return table;
+  }
+
+  private Table methods() {
+    Table table =
+        new Table(
+            "One thread's annotated method (us)",
+            "Call",
+            "Starter",
+            "RedisCacheManager",
+            "Its time to ours");
+    try (RedisNodes nodes = new RedisNodes();
+        ConfigurableApplicationContext starter = RedisMethods.onStarter(nodes.server.uri());
+        ConfigurableApplicationContext spring = RedisMethods.on(nodes.spring())) {
+      RedisMethods ours = starter.getBean(RedisMethods.class);
+      RedisMethods theirs = spring.getBean(RedisMethods.class);
+      List<String> names =
+          List.of("Put of a small record", "Its remote hit", "Put of an order", "Its remote hit");
+      double[] micros =
+          inTurns(
+              List.of(
+                  ours::putProduct,
+                  theirs::putProduct,
+                  ours::product,
+                  theirs::product,
+                  ours::putOrder,
+                  theirs::putOrder,
+                  ours::order,
+                  theirs::order),
+              () -> {},
+              jmh.isShort() ? 40 : 100);
+      ours.requireOnlyHits();
+      theirs.requireOnlyHits();
+      for (int row = 0; row < names.size(); row++) {
+        table.row(
+            names.get(row),
+            Table.number(micros[2 * row]),
+            Table.number(micros[2 * row + 1]),
+            Table.ratio(micros[2 * row + 1], micros[2 * row]));
+      }
     }
     return table;
   }

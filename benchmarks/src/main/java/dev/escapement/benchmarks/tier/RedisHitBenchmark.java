@@ -83,7 +83,7 @@ public class RedisHitBenchmark {
       case SPRING -> {
         var remote = requireNonNull(nodes.spring().getCache("spring"));
         cache = key -> remote.get(key, Product.class);
-        yield remote::putIfAbsent; // Its put does not wait.
+        yield remote::put;
       }
     };
   }

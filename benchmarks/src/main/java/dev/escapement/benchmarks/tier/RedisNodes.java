@@ -22,6 +22,7 @@ import org.redisson.api.options.LocalCachedMapOptions;
 import org.redisson.config.Config;
 import org.springframework.data.redis.cache.RedisCacheConfiguration;
 import org.springframework.data.redis.cache.RedisCacheManager;
+import org.springframework.data.redis.cache.RedisCacheWriter;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** A Redis on 127.0.0.1, and caches that each have a client of their own, with its defaults. */
@@ -84,11 +85,13 @@ final class RedisNodes implements AutoCloseable {
                 .timeToLive(LIFETIME));
   }
 
+  /** Its writes wait for their answer, as ours do. */
   RedisCacheManager spring() {
     LettuceConnectionFactory factory = new LettuceConnectionFactory(Loopback.HOST, server.port);
     factory.start();
     closers.push(factory::destroy);
-    return RedisCacheManager.builder(factory)
+    return RedisCacheManager.builder(
+            RedisCacheWriter.create(factory, writer -> writer.immediateWrites()))
         .cacheDefaults(RedisCacheConfiguration.defaultCacheConfig().entryTtl(LIFETIME))
         .build();
   }
