@@ -30,6 +30,8 @@ module dev.escapement {
       dev.escapement.redis;
   exports dev.escapement.internal.core to
       dev.escapement.jdbc;
+  exports dev.escapement.internal.depend to
+      dev.escapement.spring;
   exports dev.escapement.internal.serial to
       dev.escapement.hazelcast,
       dev.escapement.range,

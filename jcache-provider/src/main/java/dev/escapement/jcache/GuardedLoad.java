@@ -57,6 +57,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
   @Override
   public PendingWrite<V> defer(V value, EntryOptions options) {
     LoadFrame own = frame;
+    own.end();
     Store store = cache.core.store;
     EntryRules rules = cache.entries.rules(own.over(options));
     Write write =

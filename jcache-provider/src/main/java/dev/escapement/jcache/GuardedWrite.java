@@ -4,6 +4,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.engine.Write;
+import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.store.Store;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
@@ -16,6 +17,9 @@ final class GuardedWrite<K, V> implements PendingWrite<V> {
   private final Write write;
   private final @Nullable LoadFrame frame;
   private final AtomicReference<Store.@Nullable Guard> open;
+
+  /** False for a put that can only remove its key. */
+  private volatile boolean sound = true;
 
   /** Null for a loaded value. */
   private final @Nullable EntryOptions optionsOfPut;
@@ -38,12 +42,26 @@ final class GuardedWrite<K, V> implements PendingWrite<V> {
   /** The key goes first, since a tier guards only a key that has no entry. */
   static <K, V> PendingWrite<V> ofPut(JCache<K, V> cache, K key, V value, EntryOptions options) {
     K captured = cache.entries.key(key);
-    cache.core.store.removeAll(List.of(captured));
+    Store store = cache.core.store;
+    LoadFrame maker = LoadFrame.makerOfPut();
+    cache.core.callers.changingKey(cache.core, captured);
+    store.removeAll(List.of(captured));
+    EntryRules rules = cache.entries.rules(options);
+    K shown = shown(cache, captured);
+    cache.entries.check(shown, value);
     Write write =
-        cache.entries.write(
-            shown(cache, captured), value, cache.entries.rules(options), cache.entries.codec);
-    return new GuardedWrite<>(
-        cache, captured, write, null, cache.core.store.guard(captured), options);
+        maker == null || !maker.hasRead()
+            ? cache.entries.write(shown, value, rules, cache.entries.codec)
+            : store
+                .tracked()
+                .loaded(maker, store, cache.entries, shown, value, rules, cache.entries.codec);
+    GuardedWrite<K, V> put =
+        new GuardedWrite<>(cache, captured, write, maker, store.guard(captured), options);
+    // From here on, the guard hears of the changes of what the value was made from.
+    if (maker != null && !maker.mayStore()) {
+      put.sound = false;
+    }
+    return put;
   }
 
   /** Returns the key for a tagger or a weigher, which may change it. */
@@ -59,12 +77,18 @@ final class GuardedWrite<K, V> implements PendingWrite<V> {
       reader.look(captured, cache.entries.usual.remote);
     }
     if (guard == null
+        || !sound
         || !guard.admits(write)
         || (reader != null && frame != null && reader.hides(captured, frame, write))) {
       return null;
     }
     if (reader != null) {
       reader.takeLoaded(captured, frame, write);
+    }
+    LoadFrame heir =
+        optionsOfPut == null ? null : LoadFrame.current(cache.core.store.tracked().family);
+    if (heir != null) {
+      heir.keepPrivate();
     }
     return cache.entries.value(write.value());
   }
@@ -82,15 +106,21 @@ final class GuardedWrite<K, V> implements PendingWrite<V> {
       // The writer is the source, so the order of its calls is the right one.
       guard.close();
       cache.put(cache.entries.key(captured), cache.entries.value(write.value()), optionsOfPut);
+      // That put does not know what its value was made from.
+      if (frame != null && (frame.hasRead() || !sound)) {
+        cache.core.store.removeAll(List.of(captured));
+        return false;
+      }
       return true;
     }
     boolean stored = false;
     try {
-      stored = guard.store(write, true);
+      stored = sound && guard.store(write, true);
       cache.core.counters.puts.add(stored ? 1 : 0);
       return stored;
     } finally {
       if (!stored) {
+        guard.close();
         cache.core.store.removeAll(List.of(captured));
       }
     }

@@ -19,6 +19,7 @@ import dev.escapement.internal.core.KeyWrites.Outcome;
 import dev.escapement.internal.core.KeyWrites.When;
 import dev.escapement.internal.core.Reads;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
@@ -562,7 +563,9 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   @Override
   public <T> T unwrap(Class<T> type) {
-    return Unwrapping.as(type, this, "cache");
+    return type == TrackedCache.class
+        ? type.cast(core.store.tracked())
+        : Unwrapping.as(type, this, "cache");
   }
 
   @Override

@@ -12,7 +12,6 @@ import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.internal.core.CacheGroup;
-import dev.escapement.internal.core.CallerScope;
 import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.options.Option;
@@ -94,7 +93,7 @@ final class Manager implements EscapementCacheManager {
             file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null);
     CallerContext callers = settings.callers();
     if (callers != null) {
-      group.callers = new CallerScope(callers);
+      group.serve(callers);
     }
     group.manualClock = manual == null ? null : clock;
   }

@@ -1,7 +1,6 @@
 package dev.escapement.verification;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -18,7 +17,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
   private static final String ROOT = "dev.escapement.";
@@ -68,15 +66,17 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"spring", "hibernate"})
-  void integrationsUseThePublicApiAlone(String integration) {
+  @CsvSource({"spring, internal.depend", "hibernate,"})
+  void integrationsUseThePublicApiAlone(String integration, String exported) {
     String own = ROOT + integration + "..";
+    // The starter runs methods as loads, on threads and in transactions that only it knows.
+    String[] allowed = exported == null ? new String[] {own} : new String[] {own, ROOT + exported};
     noClasses()
         .that()
         .resideInAPackage(own)
         .should()
         .dependOnClassesThat(
-            resideInAPackage(ROOT + ".internal..").and(resideOutsideOfPackage(own)))
+            resideInAPackage(ROOT + ".internal..").and(resideOutsideOfPackages(allowed)))
         .check(CLASSES);
   }
 

@@ -25,10 +25,9 @@ public final class CacheGroup {
     CacheCore<?, ?> core();
   }
 
-  /** Its manager sets this before there is a member. */
   public CallerScope callers = CallerScope.NONE;
 
-  /** Its manager's clock, if a test moves that. It is set likewise. */
+  /** Its manager's clock, if a test moves that. It is set before there is a member. */
   public @Nullable QuantizedClock manualClock;
 
   final @Nullable MemoryBudget budget;
@@ -41,6 +40,11 @@ public final class CacheGroup {
 
   public CacheGroup(@Nullable MemoryBudget budget) {
     this.budget = budget;
+  }
+
+  /** Sets what tells the members about their callers, before there is one. */
+  public void serve(CallerContext context) {
+    callers = new CallerScope(context, family);
   }
 
   public boolean hasBudget() {

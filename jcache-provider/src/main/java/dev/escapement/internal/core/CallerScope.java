@@ -3,23 +3,33 @@ package dev.escapement.internal.core;
 import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.depend.CallerTransactions;
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.PendingChange;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What a {@link CallerContext} means for the keys, tags and removals of one cache or a group. */
 public final class CallerScope {
-  public static final CallerScope NONE = new CallerScope(CallerContext.NONE);
+  public static final CallerScope NONE = new CallerScope(CallerContext.NONE, Family.STANDALONE);
 
   /** Every key and tag of a tenant begins with this. */
   private static final char MARK = CallerContext.tagOf("", "").charAt(0);
 
   public final CallerContext context;
 
-  public CallerScope(CallerContext context) {
+  final CallerTransactions transactions;
+  private final Family family;
+
+  CallerScope(CallerContext context, Family family) {
     this.context = context;
+    this.family = family;
+    transactions = context instanceof CallerTransactions known ? known : CallerTransactions.NONE;
   }
 
   /** Returns the key under which a tenant's is stored. No key without a tenant can pass for one. */
@@ -67,6 +77,7 @@ public final class CallerScope {
       given.forEach(tag -> tags.add(CallerContext.tagOf(tenant, tag)));
     }
     context.removingTags(cache, tags, () -> removal.accept(tags));
+    changing(cache, () -> DependencyNames.ofWrite(DependencyNames.TAGS, tags));
     return tags;
   }
 
@@ -75,6 +86,21 @@ public final class CallerScope {
     if (this != NONE) {
       Object captured = cache.entries.key(key);
       context.removingKey(cache.name, captured, () -> cache.store.removeAll(List.of(captured)));
+      changingKey(cache, captured);
+    }
+  }
+
+  /** Keeps what was made from a key from the caller, until its transaction ends. */
+  public void changingKey(CacheCore<?, ?> cache, Object key) {
+    changing(
+        cache.name,
+        () -> cache.store.tracked().namesOf(List.of(cache.store.itemOf(key)), List.of()));
+  }
+
+  private void changing(@Nullable String cache, Supplier<List<String>> names) {
+    PendingChange change = transactions.changeOf(cache, family);
+    if (change != null) {
+      names.get().forEach(change::add);
     }
   }
 
@@ -82,6 +108,7 @@ public final class CallerScope {
   public void removingAll(CacheCore<?, ?> cache) {
     if (this != NONE) {
       context.removingAll(cache.name, () -> cache.store.removeAll(RemovalCause.CLEARED));
+      changing(cache.name, cache.store.tracked()::namesOfAll);
     }
   }
 }

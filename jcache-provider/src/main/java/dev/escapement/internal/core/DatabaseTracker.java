@@ -149,6 +149,7 @@ public final class DatabaseTracker {
       pending.add(name);
       pending.add(source);
       pending.add(DATABASE);
+      pending.noteDatabaseWrite();
     }
 
     public boolean isEmpty() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.EntryOptions;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.engine.Expiry;
 import java.time.Duration;
@@ -34,6 +35,9 @@ public final class LoadFrame {
   private volatile boolean cancelled;
   private volatile boolean stores = true;
   private volatile boolean shares = true;
+  private volatile boolean declined;
+  private volatile boolean storesHeirs = true;
+  private volatile boolean wroteDatabase;
   private volatile boolean ended;
   private volatile EntryOptions options = EntryOptions.defaults();
 
@@ -53,6 +57,19 @@ public final class LoadFrame {
     this.isMiss = isMiss;
     this.enclosing = enclosing;
     since = cache == null ? 0 : cache.family.engines.serial();
+  }
+
+  /** Returns a frame in which a put takes over what the load that has made its value has read. */
+  public static LoadFrame forPutOf(LoadFrame maker) {
+    return new LoadFrame(null, maker, false, null);
+  }
+
+  /**
+   * Returns the load that has made the value which this thread is putting. See {@link #forPutOf}.
+   */
+  public static @Nullable LoadFrame makerOfPut() {
+    LoadFrame frame = ThreadScope.frame();
+    return frame != null && frame.key instanceof LoadFrame maker ? maker : null;
   }
 
   /** Returns the innermost load that this thread is running. */
@@ -100,12 +117,16 @@ public final class LoadFrame {
 
   /** Has later reads count for nothing. */
   public void end() {
+    runLastSteps();
+    ended = true;
+  }
+
+  private void runLastSteps() {
     Map<Object, Runnable> steps = lastSteps;
     if (steps != null) {
       lastSteps = null;
       steps.values().forEach(Runnable::run);
     }
-    ended = true;
   }
 
   /**
@@ -137,6 +158,24 @@ public final class LoadFrame {
   /** Has the values go to those who wait for them, and the cache stay as it is. */
   public void doNotStore() {
     stores = false;
+  }
+
+  /** As {@link #doNotStore}, but what is made from the values may be stored. */
+  public void decline() {
+    declined = true;
+  }
+
+  /** Has nothing stored that is made from the values. */
+  public void doNotStoreHeirs() {
+    storesHeirs = false;
+  }
+
+  void noteDatabaseWrite() {
+    wroteDatabase = true;
+  }
+
+  public boolean hasWrittenDatabase() {
+    return wroteDatabase;
   }
 
   /** Has the values go to the loader's own caller alone. */
@@ -200,7 +239,7 @@ public final class LoadFrame {
 
   /** Takes over what a load has read whose result this one gets. */
   void absorb(LoadFrame inner, boolean withDeadline) {
-    if (!inner.mayStore()) {
+    if (!inner.storesHeirs || !inner.isSound()) {
       stores = false;
     }
     if (!inner.shares) {
@@ -212,6 +251,32 @@ public final class LoadFrame {
       if (withDeadline) {
         endBy(inner.deadline(), inner.owner().clock);
       }
+    }
+    if (withDeadline) {
+      inherit(inner.options);
+    }
+  }
+
+  /**
+   * Makes it depend on the tags and the lifetime of a value that it has got, and that is not
+   * stored.
+   */
+  public void inherit(EntryOptions value) {
+    value.tags().forEach(tag -> dependOn(DependencyNames.item(DependencyNames.TAGS, tag)));
+    value.expiry().ifPresent(this::endWithin);
+  }
+
+  /** Returns the load of this one's family that reads in some frame count for. */
+  public @Nullable LoadFrame heirIn(@Nullable LoadFrame frame) {
+    return nearest(frame, owner().family);
+  }
+
+  /** Passes what it has read so far on to the load that gets its outcome in some frame. */
+  public void passTo(@Nullable LoadFrame frame) {
+    LoadFrame heir = heirIn(frame);
+    if (heir != null) {
+      runLastSteps();
+      heir.absorb(this, true);
     }
   }
 
@@ -246,6 +311,10 @@ public final class LoadFrame {
 
   /** Says whether a value may be stored. Ask after {@link TrackedCache#loaded}. */
   public boolean mayStore() {
+    return !declined && isSound();
+  }
+
+  private boolean isSound() {
     return stores && !(hasRead() && isOutdated());
   }
 

@@ -17,6 +17,7 @@ public final class PendingChange {
 
   private NameSet names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
   private volatile @Nullable Thread thread;
+  private int databaseWrites;
 
   public PendingChange(Family family) {
     this.family = family;
@@ -35,6 +36,23 @@ public final class PendingChange {
         frame.keepPrivate();
       }
     }
+  }
+
+  /** Tells this thread's loads and changes that it writes to a database. */
+  public void noteDatabaseWrite() {
+    for (LoadFrame frame = LoadFrame.current(family); frame != null; frame = frame.outer()) {
+      frame.noteDatabaseWrite();
+    }
+    ThreadScope.changes().forEach(PendingChange::countDatabaseWrite);
+  }
+
+  private synchronized void countDatabaseWrite() {
+    databaseWrites++;
+  }
+
+  /** Returns how often its thread has written to a database while it held anything. */
+  public synchronized int databaseWrites() {
+    return databaseWrites;
   }
 
   /** Makes it this thread's, if it holds anything. */

@@ -15,9 +15,12 @@ import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.aopalliance.intercept.MethodInterceptor;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AbstractBeanFactoryPointcutAdvisor;
+import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.MergedBeanDefinitionPostProcessor;
@@ -30,6 +33,7 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.cache.jcache.interceptor.BeanFactoryJCacheOperationSourceAdvisor;
 import org.springframework.cache.jcache.interceptor.DefaultJCacheOperationSource;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.util.function.SingletonSupplier;
@@ -40,7 +44,10 @@ import org.springframework.util.function.SingletonSupplier;
  * made ahead of time.
  */
 public final class AdviceInstaller
-    implements MergedBeanDefinitionPostProcessor, PriorityOrdered, SmartInitializingSingleton {
+    implements MergedBeanDefinitionPostProcessor,
+        PriorityOrdered,
+        SmartInitializingSingleton,
+        DisposableBean {
   private static final Log LOG = LogFactory.getLog(AdviceInstaller.class);
 
   private final ConfigurableListableBeanFactory beans;
@@ -52,6 +59,7 @@ public final class AdviceInstaller
   private final List<CachingAdvice> installed = new CopyOnWriteArrayList<>();
   private final Set<String> cacheNames = ConcurrentHashMap.newKeySet();
   private volatile @Nullable SpringCacheManager manager;
+  private volatile Runnable unhook = () -> {};
 
   /**
    * Takes what is to hear the names of the caches that annotations use, once all beans are made.
@@ -97,12 +105,18 @@ public final class AdviceInstaller
       advisor.setCacheOperationSource(methods);
       advisor.setAdvice(advice);
       installed.add(advice);
+    } else if ((bean instanceof BeanFactoryCacheOperationSourceAdvisor
+            || bean instanceof BeanFactoryJCacheOperationSourceAdvisor)
+        && bean instanceof AbstractBeanFactoryPointcutAdvisor other
+        && other.getAdvice() instanceof MethodInterceptor theirs) {
+      other.setAdvice(new ForeignAdvice(theirs));
     } else if (bean instanceof DefaultJCacheOperationSource source) {
       SingletonSupplier<CacheResolver> usual = SingletonSupplier.of(this::usualResolver);
       source.setCacheResolver(withViews(call -> usual.obtain().resolveCaches(call)));
     } else if (Libraries.TRANSACTIONS) {
       InnerTransactions.follow(bean);
     }
+    CarryingExecutors.decorate(bean);
     return bean;
   }
 
@@ -141,6 +155,9 @@ public final class AdviceInstaller
   public void afterSingletonsInstantiated() {
     SpringCacheManager caches = ownManager();
     manager = caches;
+    if (Libraries.REACTOR) {
+      unhook = ReactiveLoads.carryOnSchedulers();
+    }
     cacheNames.forEach(caches::openIfRemote);
     AdviceSettings options = settings.get();
     installed.forEach(advice -> advice.start(caches, options));
@@ -167,6 +184,11 @@ public final class AdviceInstaller
                           requireNonNullElseGet(
                               aspect.getCacheResolver(), () -> new SimpleCacheResolver(caches)))));
     }
+  }
+
+  @Override
+  public void destroy() {
+    unhook.run();
   }
 
   /** Returns what Spring would resolve JCache's annotations with. */

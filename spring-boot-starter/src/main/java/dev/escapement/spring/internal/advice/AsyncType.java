@@ -1,6 +1,8 @@
 package dev.escapement.spring.internal.advice;
 
+import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.spring.internal.cache.Libraries;
+import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.lang.reflect.Method;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -46,11 +48,30 @@ interface AsyncType {
   /** Returns the result that stands for one which is yet to be made. */
   Object flatten(CompletableFuture<@Nullable Object> made);
 
-  /** Returns the method's result with the Reactor context of the call's subscriber. */
+  /**
+   * Returns the method's result with the Reactor context of the call's subscriber, as a part of
+   * this thread's load.
+   */
   default @Nullable Object forSubscriberOf(
       MethodCall call, @Nullable Object result, boolean shared) {
     return result;
   }
+
+  /**
+   * Returns a frame for the reads of a call, if the load that gets its result is known only later.
+   */
+  default @Nullable LoadFrame collectingFrame(SpringCacheManager manager) {
+    return null;
+  }
+
+  /**
+   * Returns a call's result, such that what follows from it is part of the load that gets it.
+   *
+   * @param outer the load that has made the call
+   * @param reads the {@link #collectingFrame}
+   */
+  @Nullable Object forLoad(
+      @Nullable Object result, @Nullable LoadFrame outer, @Nullable LoadFrame reads);
 
   /** Returns a result that ends the call when it ends, and whose caller sees it only after that. */
   @Nullable Object ending(@Nullable Object result, CachedCall call);

@@ -5,6 +5,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.hybrid.LoadContext;
+import dev.escapement.spring.internal.cache.Computation;
 import dev.escapement.spring.internal.cache.Futures;
 import dev.escapement.spring.internal.cache.KeyLoads;
 import dev.escapement.spring.internal.cache.SpringCache;
@@ -180,7 +182,10 @@ final class BulkCall extends MethodCall {
       if (sole == null) {
         OneByOne lookups = new OneByOne();
         try {
-          return lookups.store(lookups.missing.isEmpty() ? null : invoke(lookups.missing));
+          return lookups.store(
+              lookups.missing.isEmpty()
+                  ? null
+                  : lookups.lookedFor.<@Nullable Object>run(() -> invoke(lookups.missing)));
         } finally {
           lookups.close();
         }
@@ -207,7 +212,9 @@ final class BulkCall extends MethodCall {
       if (sole == null) {
         OneByOne lookups = new OneByOne();
         CompletableFuture<@Nullable Object> found =
-            lookups.missing.isEmpty() ? completedFuture(null) : call.apply(lookups.missing);
+            lookups.missing.isEmpty()
+                ? completedFuture(null)
+                : lookups.lookedFor.run(() -> call.apply(lookups.missing));
         return found.thenApply(lookups::store).whenComplete((all, failure) -> lookups.close());
       }
       Function<Set<Object>, CompletableFuture<Map<Object, @Nullable Object>>> loader =
@@ -244,6 +251,8 @@ final class BulkCall extends MethodCall {
       if (!(failure instanceof ResultType.Misfit)) {
         errors.handleCacheGetError(unchecked, caches.get(0), idsByKey.keySet());
       }
+      // What the method has answered, or will, has passed nothing on.
+      Computation.runWithin(caller.outer, () -> LoadContext.current().doNotStore());
       Set<Object> rest = new LinkedHashSet<>(idsByKey.keySet());
       rest.removeAll(answered.keySet());
       return rest;
@@ -296,6 +305,7 @@ final class BulkCall extends MethodCall {
       final Set<Object> missing = new LinkedHashSet<>();
       private final Map<Object, List<Cache>> viewsByKey = new HashMap<>();
       private final List<CacheView> opened = new ArrayList<>();
+      final Computation lookedFor = new Computation(caller);
 
       OneByOne() {
         for (Object key : idsByKey.keySet()) {
@@ -315,7 +325,7 @@ final class BulkCall extends MethodCall {
         if (own == null) {
           return cache;
         }
-        CacheView view = new CacheView(own, caller, BulkCall.this, null);
+        CacheView view = new CacheView(own, caller, BulkCall.this, lookedFor, null);
         opened.add(view);
         return view.behind(cache);
       }

@@ -6,6 +6,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.jcache.PendingLoad;
 import dev.escapement.spring.internal.cache.Caller;
 import dev.escapement.spring.internal.cache.CarriedContext;
+import dev.escapement.spring.internal.cache.Computation;
 import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCache;
@@ -42,6 +43,7 @@ final class CacheView implements Cache {
   private final SpringCache cache;
   private final Caller caller;
   private final ResultPolicy policy;
+  private final Computation computation;
 
   /** Null if Spring's logic does not run under our advice. */
   private final @Nullable CachedCall call;
@@ -52,7 +54,13 @@ final class CacheView implements Cache {
   /** Why no load could begin, which is the failure of the put. */
   private volatile @Nullable RuntimeException refusal;
 
-  CacheView(SpringCache cache, Caller caller, ResultPolicy policy, @Nullable CachedCall call) {
+  CacheView(
+      SpringCache cache,
+      Caller caller,
+      ResultPolicy policy,
+      Computation computation,
+      @Nullable CachedCall call) {
+    this.computation = computation;
     this.cache = cache;
     this.caller = caller;
     this.policy = policy;
@@ -62,9 +70,22 @@ final class CacheView implements Cache {
   /** Returns a view for advice that is not ours, or the cache itself if that is not ours either. */
   static Cache forOtherAdvice(Cache cache, SpringCacheManager manager) {
     SpringCache own = manager.behind(cache);
-    return own == null
-        ? cache
-        : new CacheView(own, manager.callers.current(), FOREIGN, null).behind(cache);
+    if (own == null) {
+      return cache;
+    }
+    ForeignAdvice.Call known = ForeignAdvice.current(manager);
+    Caller caller = known == null ? manager.callers.current() : known.caller;
+    CacheView view =
+        new CacheView(
+            own,
+            caller,
+            FOREIGN,
+            known == null ? new Computation(caller) : known.computation,
+            null);
+    if (known != null) {
+      known.uses(own, view);
+    }
+    return view.behind(cache);
   }
 
   /**
@@ -138,7 +159,7 @@ final class CacheView implements Cache {
 
   private void begin(Object key) {
     try {
-      PendingLoad<Object> begun = cache.beginLoad(key);
+      PendingLoad<Object> begun = computation.begin(cache, key);
       load = begun;
       if (call != null) {
         call.opened(begun);
@@ -188,6 +209,9 @@ final class CacheView implements Cache {
   /** The policy's expressions are evaluated here, since the queue has no thread-locals. */
   @Override
   public void put(Object key, @Nullable Object value) {
+    if (looked && call != null) {
+      call.stores = true;
+    }
     Object own = caller.own(key);
     EntryOptions options =
         looked || call == null
@@ -205,7 +229,7 @@ final class CacheView implements Cache {
       throw failure;
     } else if (!looked) {
       try {
-        cache.put(key, value, options, caller);
+        cache.put(key, value, options, computation.frame(), caller);
       } catch (UnshareableValueException named) {
         // The cache has logged it and removed the key, and the caller still gets the result.
       }

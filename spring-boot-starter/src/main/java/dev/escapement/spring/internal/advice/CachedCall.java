@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.jcache.PendingLoad;
+import dev.escapement.spring.internal.cache.Computation;
 import dev.escapement.spring.internal.cache.Futures;
 import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.RepeatableEviction;
@@ -20,6 +21,7 @@ import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
 import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
@@ -69,6 +71,12 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   private volatile boolean invoked;
   private volatile boolean returned;
 
+  /** Whether Spring has given a load its result. */
+  volatile boolean stores;
+
+  /** The first of our caches that it uses. */
+  private volatile @Nullable SpringCache first;
+
   /** What a queued lookup has found. */
   volatile Cache.@Nullable ValueWrapper found;
 
@@ -86,7 +94,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   }
 
   /** Returns this call's view of a cache. */
-  Cache viewOf(Cache cache) {
+  Cache viewOf(Cache cache, CacheOperation operation) {
     SpringCache own = manager.behind(cache);
     if (own == null) {
       return cache;
@@ -94,7 +102,13 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     if (method.async != null && own.isRemote()) {
       usesTier = true;
     }
-    return new CacheView(own, caller, this, this).behind(cache);
+    if (first == null) {
+      first = own;
+    }
+    if (operation instanceof CachePutOperation) {
+      computation.mayPutInto(own);
+    }
+    return new CacheView(own, caller, this, computation, this).behind(cache);
   }
 
   /** Says whether the views have to queue their work. */
@@ -167,26 +181,22 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     }
     AsyncType async = method.async;
     if (queued == null || async == null || place != Place.MOVED) {
-      Object result =
-          Thread.currentThread() == callersThread && !isShared()
-              ? caller.<@Nullable Object>running(() -> Invocations.proceed(invocation))
-              : proceedOnCopy(invocation.getArguments());
-      return async == null ? result : async.forSubscriberOf(this, result, isShared());
+      return proceed(Thread.currentThread() == callersThread && !isShared(), isShared());
     }
     boolean mustRun = hasPut();
     CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
     // It is completed inside the context, so that what follows at once runs there too.
-    Supplier<Boolean> proceed =
+    Supplier<Boolean> goOn =
         () -> {
           Cache.ValueWrapper hit = found;
           return result.complete(
-              hit == null || mustRun
-                  ? async.forSubscriberOf(this, proceedOnCopy(invocation.getArguments()), false)
-                  : async.of(hit.get()));
+              hit == null || mustRun ? proceed(false, false) : async.of(hit.get()));
         };
     var unused =
         queued
-            .thenApplyAsync(done -> context(caller).carry(proceed), manager.tierThreads())
+            .thenApplyAsync(
+                done -> Computation.within(caller.outer, () -> context(caller).carry(goOn)),
+                manager.tierThreads())
             .exceptionally(
                 failure ->
                     result.completeExceptionally(
@@ -194,6 +204,18 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
                             ? own.getOriginal()
                             : failure));
     return async.flatten(result);
+  }
+
+  private @Nullable Object proceed(boolean inPlace, boolean shared) {
+    AsyncType async = method.async;
+    return computation.<@Nullable Object>run(
+        () -> {
+          Object result =
+              inPlace
+                  ? caller.<@Nullable Object>running(() -> Invocations.proceed(invocation))
+                  : proceedOnCopy(invocation.getArguments());
+          return async == null ? result : async.forSubscriberOf(this, result, shared);
+        });
   }
 
   private boolean isShared() {
@@ -233,9 +255,22 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   @Override
   public @Nullable EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
     SpelExpression unless = madeShared ? plan.unless() : null;
-    return unless != null && holds(unless, result)
-        ? null
-        : cache.forMethods(method.optionsOf(target, invocation.getArguments(), result));
+    return unless != null && holds(unless, result) ? null : optionsIfStored(cache, key, result);
+  }
+
+  @Override
+  public EntryOptions optionsIfStored(SpringCache cache, Object key, @Nullable Object result) {
+    return cache.forMethods(method.optionsOf(target, invocation.getArguments(), result));
+  }
+
+  /**
+   * Makes the caller's own load depend on a result that {@code unless} rules out, or on a failure.
+   */
+  void passOn(@Nullable Object result) {
+    SpringCache cache = first;
+    if (!stores && cache != null) {
+      computation.passOn(() -> optionsIfStored(cache, "", result));
+    }
   }
 
   /** Returns the options of a {@code @CachePut}, or null if it can only evict its key. */
@@ -262,15 +297,19 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   }
 
   synchronized boolean hasWorkAtItsEnd() {
-    return usesTier || !method.evictedTags.isEmpty() || !earlyEvictions.isEmpty();
+    return usesTier
+        || !method.evictedTags.isEmpty()
+        || !earlyEvictions.isEmpty()
+        || computation.hasHeir();
   }
 
   boolean needsResult() {
-    return method.evictedTags.needResult();
+    return method.evictedTags.needResult() || computation.hasHeir();
   }
 
   /** Evicts the method's tags, and returns when all of the call's work is done. */
   CompletableFuture<Void> succeeded(@Nullable Object value) {
+    passOn(value);
     Set<String> tags =
         method.evictedTags.isEmpty()
             ? Set.of()
@@ -299,6 +338,9 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   /** Gives up the loads that have got no result. */
   void close(boolean failed) {
+    if (failed) {
+      passOn(null);
+    }
     List<PendingLoad<?>> open;
     synchronized (this) {
       closed = true;
@@ -306,5 +348,6 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
       loads.clear();
     }
     open.forEach(failed ? PendingLoad::fail : PendingLoad::close);
+    computation.end();
   }
 }

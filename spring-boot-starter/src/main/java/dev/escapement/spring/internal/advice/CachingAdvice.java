@@ -2,6 +2,8 @@ package dev.escapement.spring.internal.advice;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.lang.reflect.Method;
@@ -71,6 +73,39 @@ final class CachingAdvice extends CacheInterceptor {
       return original.invoke(invocation);
     }
     MethodPlan plan = planOf(invocation.getMethod(), target, caches);
+    AsyncType async = plan.method().async;
+    return async == null
+        ? invoke(invocation, target, plan, caches)
+        : invokeLater(invocation, target, plan, caches, async);
+  }
+
+  /** The load that gets a result which comes later may go on in another thread. */
+  private @Nullable Object invokeLater(
+      MethodInvocation invocation,
+      Object target,
+      MethodPlan plan,
+      SpringCacheManager caches,
+      AsyncType async)
+      throws Throwable {
+    LoadFrame reads = async.collectingFrame(caches);
+    LoadFrame outer = ThreadScope.frame();
+    if (reads == null) {
+      return async.forLoad(invoke(invocation, target, plan, caches), outer, null);
+    }
+    LoadFrame before = ThreadScope.enter(reads);
+    try {
+      return async.forLoad(invoke(invocation, target, plan, caches), outer, reads);
+    } catch (Throwable failure) {
+      reads.passTo(outer);
+      throw failure;
+    } finally {
+      ThreadScope.leave(before);
+    }
+  }
+
+  private @Nullable Object invoke(
+      MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches)
+      throws Throwable {
     FastHit fastHit = plan.fastHit();
     if (fastHit != null && !springsLog.isTraceEnabled()) {
       Object stored = fastHit.find(target, invocation.getArguments());
@@ -188,7 +223,7 @@ final class CachingAdvice extends CacheInterceptor {
     }
     CachedCall call = requireNonNull(CURRENT.get());
     List<Cache> views = new ArrayList<>(1);
-    caches.forEach(cache -> views.add(call.viewOf(cache)));
+    caches.forEach(cache -> views.add(call.viewOf(cache, context.getOperation())));
     return views;
   }
 

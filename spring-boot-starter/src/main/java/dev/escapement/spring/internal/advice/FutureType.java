@@ -2,6 +2,8 @@ package dev.escapement.spring.internal.advice;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.spring.internal.cache.Futures;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
@@ -33,7 +35,23 @@ enum FutureType implements AsyncType {
             ? stage.thenCompose(value -> call.succeeded(value).thenApply(done -> value))
             : stage;
     var unused = ended.whenComplete((value, failure) -> call.close(failure != null));
-    return ended;
+    // An outer load must have what the method has read before it hears of a failure.
+    return call.computation.hasHeir()
+        ? Futures.recover(
+            toFuture(ended),
+            failure -> {
+              call.close(true);
+              return CompletableFuture.failedFuture(failure);
+            })
+        : ended;
+  }
+
+  @Override
+  public @Nullable Object forLoad(
+      @Nullable Object result, @Nullable LoadFrame outer, @Nullable LoadFrame reads) {
+    return outer != null && result instanceof CompletionStage<?>
+        ? Futures.endingWithin(outer, toFuture(result))
+        : result;
   }
 
   @Override

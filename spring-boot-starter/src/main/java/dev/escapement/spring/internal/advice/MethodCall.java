@@ -3,6 +3,7 @@ package dev.escapement.spring.internal.advice;
 import dev.escapement.EntryOptions;
 import dev.escapement.spring.internal.cache.Caller;
 import dev.escapement.spring.internal.cache.CarriedContext;
+import dev.escapement.spring.internal.cache.Computation;
 import dev.escapement.spring.internal.cache.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
@@ -22,6 +23,7 @@ abstract class MethodCall implements ResultPolicy {
   final CachingAdvice advice;
   final SpringCacheManager manager;
   final Caller caller;
+  final Computation computation;
 
   /** Completes with the Reactor context of the result's first subscriber. */
   final CompletableFuture<Object> subscriber = new CompletableFuture<>();
@@ -41,6 +43,7 @@ abstract class MethodCall implements ResultPolicy {
     this.advice = advice;
     this.manager = manager;
     caller = manager.callers.current();
+    computation = new Computation(caller);
   }
 
   /** Goes on to the method, on a copy of the invocation, which works later and on any thread. */

@@ -2,8 +2,11 @@ package dev.escapement.spring.internal.advice;
 
 import static java.util.Objects.requireNonNullElseGet;
 
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.ReactiveTransaction;
+import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
@@ -79,22 +82,47 @@ final class PublisherType implements AsyncType {
   @Override
   public @Nullable Object forSubscriberOf(
       MethodCall call, @Nullable Object result, boolean shared) {
-    if (result == null
-        || !(shared || isSeries())
-        || !adapter.getReactiveType().isInstance(result)) {
+    LoadFrame load = ThreadScope.frame();
+    boolean loads = load != null && load != call.caller.outer;
+    if (!(loads || shared || isSeries()) || !adapter.getReactiveType().isInstance(result)) {
       return result;
     }
+    Flux<Object> values = Flux.from(toPublisher(result));
+    if (load != null && loads) {
+      values = ReactiveLoads.ofMethod(values, load, call.caller);
+    }
+    if (!(shared || isSeries())) {
+      return fromFlux(values);
+    }
     return fromFlux(
-        Flux.from(toPublisher(result))
-            .contextWrite(
-                own -> {
-                  ContextView first = (ContextView) call.subscriber.getNow(Context.empty());
-                  boolean outlasts =
-                      shared && Libraries.TRANSACTIONS && !call.caller.mayHaveWritten();
-                  return own.isEmpty()
-                      ? Context.of(outlasts ? ReactiveTransaction.withoutTransaction(first) : first)
-                      : own;
-                }));
+        values.contextWrite(
+            own -> {
+              ContextView first = (ContextView) call.subscriber.getNow(Context.empty());
+              boolean outlasts = shared && Libraries.TRANSACTIONS && !call.caller.mayHaveWritten();
+              return own.isEmpty()
+                  ? Context.of(outlasts ? ReactiveTransaction.withoutTransaction(first) : first)
+                  : own;
+            }));
+  }
+
+  @Override
+  public @Nullable LoadFrame collectingFrame(SpringCacheManager manager) {
+    return ReactiveLoads.anyIsOpen() || ThreadScope.frame() != null
+        ? manager.collectingFrame()
+        : null;
+  }
+
+  @Override
+  public @Nullable Object forLoad(
+      @Nullable Object result, @Nullable LoadFrame outer, @Nullable LoadFrame reads) {
+    if (reads == null) {
+      return result;
+    }
+    if (!adapter.getReactiveType().isInstance(result)) {
+      reads.passTo(outer);
+      return result;
+    }
+    return fromFlux(ReactiveLoads.ofCall(Flux.from(toPublisher(result)), reads, outer, isSeries()));
   }
 
   /** Tells the call of each subscriber, before that subscribes. */
@@ -127,7 +155,7 @@ final class PublisherType implements AsyncType {
         !call.hasWorkAtItsEnd()
             ? Flux.from(source)
             : isSeries() ? endSeries(Flux.from(source), call) : endOne(Mono.from(source), call);
-    Flux<Object> announced = announcing(call, () -> ended);
+    Flux<Object> announced = announcing(call, () -> ended.doOnError(failure -> call.passOn(null)));
     return fromFlux(
         call.usesTier()
             ? announced.doFinally(signal -> call.close(signal == SignalType.ON_ERROR))

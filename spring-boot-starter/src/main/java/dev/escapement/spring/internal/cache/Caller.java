@@ -2,6 +2,8 @@ package dev.escapement.spring.internal.cache;
 
 import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.spring.tenant.CurrentTenant;
 import dev.escapement.spring.tenant.TenantKey;
 import java.util.ArrayList;
@@ -16,7 +18,10 @@ public final class Caller {
   /** The calls whose methods run on this thread, innermost first. */
   private static final ThreadLocal<@Nullable Running> RUNNING = new ThreadLocal<>();
 
-  private record Running(Caller caller, @Nullable Running outer) {}
+  private record Running(Caller caller, @Nullable LoadFrame frame, @Nullable Running outer) {}
+
+  /** The load that it was running, which comes to depend on what it gets. */
+  public final @Nullable LoadFrame outer = ThreadScope.frame();
 
   final Callers callers;
   final @Nullable String tenant;
@@ -109,12 +114,12 @@ public final class Caller {
 
   /** Runs its method, and follows the transactions that begin and end inside that. */
   public <T extends @Nullable Object> T running(Supplier<T> method) {
-    Running outer = RUNNING.get();
-    RUNNING.set(new Running(this, outer));
+    Running around = RUNNING.get();
+    RUNNING.set(new Running(this, LoadFrame.current(), around));
     try {
       return method.get();
     } finally {
-      RUNNING.set(outer);
+      RUNNING.set(around);
     }
   }
 
@@ -133,6 +138,12 @@ public final class Caller {
 
   /** A method may return a value although its transaction, which it has marked, is rolled back. */
   static void transactionRolledBack() {
+    // A loader that is no cached method has no caller here.
+    LoadFrame load = LoadFrame.current();
+    Running innermost = RUNNING.get();
+    if (load != null && (innermost == null || innermost.frame != load)) {
+      load.keepPrivate();
+    }
     for (Running call = RUNNING.get(); call != null; call = call.outer) {
       call.caller.spoilt = true;
     }

@@ -3,6 +3,11 @@ package dev.escapement.spring.internal.cache;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.CallerContext;
+import dev.escapement.internal.depend.CallerTransactions;
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.PendingChange;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.spring.tenant.CurrentTenant;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,7 +24,7 @@ import org.springframework.core.task.support.ContextPropagatingTaskDecorator;
 import org.springframework.util.function.SingletonSupplier;
 
 /** What an application's threads bring to its caches: a tenant, thread-locals and a transaction. */
-public final class Callers implements AopInfrastructureBean, CallerContext {
+public final class Callers implements AopInfrastructureBean, CallerContext, CallerTransactions {
   final Fences fences = new Fences();
   private final Set<String> ownTransactions = ConcurrentHashMap.newKeySet();
   private final Supplier<Optional<CurrentTenant>> tenantBean;
@@ -85,7 +90,10 @@ public final class Callers implements AopInfrastructureBean, CallerContext {
     }
     Runnable inContext = decorated;
     return task -> {
-      if (tasks.putIfAbsent(Thread.currentThread(), task) != null) {
+      // A decorator may bring its caller's load, which must not take the place of this thread's.
+      LoadFrame load = ThreadScope.frame();
+      if (tasks.putIfAbsent(Thread.currentThread(), () -> Computation.runWithin(load, task))
+          != null) {
         task.run(); // A decorator that ran inside itself would clear the context when it ends.
         return;
       }
@@ -121,8 +129,18 @@ public final class Callers implements AopInfrastructureBean, CallerContext {
     hold(cache, () -> RepeatableEviction.ofTags(cache, tags, again));
   }
 
+  @Override
+  public @Nullable PendingChange changeOf(@Nullable String cache, Family family) {
+    OpenTransaction own = transactionOf(cache);
+    return own == null ? null : own.change(family);
+  }
+
+  private @Nullable OpenTransaction transactionOf(@Nullable String cache) {
+    return cache != null && ownTransactions.contains(cache) ? null : transaction();
+  }
+
   private void hold(@Nullable String cache, Supplier<RepeatableEviction> eviction) {
-    OpenTransaction own = cache != null && ownTransactions.contains(cache) ? null : transaction();
+    OpenTransaction own = transactionOf(cache);
     if (own != null) {
       own.hold(eviction.get());
     }

@@ -2,6 +2,8 @@ package dev.escapement.spring.internal.cache;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -133,8 +135,10 @@ public final class CarriedContext {
   /** Starts work on a thread of ours. */
   @SuppressWarnings("FutureReturnValueIgnored") // The inner stage is composed.
   <T> CompletableFuture<T> startOn(Executor threads, Supplier<CompletableFuture<T>> work) {
+    LoadFrame load = ThreadScope.frame();
     return Futures.compose(
-        CompletableFuture.supplyAsync(() -> carry(work), threads), started -> started);
+        CompletableFuture.supplyAsync(() -> Computation.within(load, () -> carry(work)), threads),
+        started -> started);
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.escapement.spring.internal.cache;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.escapement.internal.depend.LoadFrame;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
@@ -37,6 +38,22 @@ public final class Futures {
               var unusedToo = cancelling(stage, result);
             });
     return result;
+  }
+
+  /** Returns a future whose dependents are part of a load, on whichever thread the source ends. */
+  public static <T extends @Nullable Object> CompletableFuture<T> endingWithin(
+      LoadFrame load, CompletableFuture<T> source) {
+    CompletableFuture<T> result = source.newIncompleteFuture();
+    var unused =
+        source.whenComplete(
+            (value, failure) ->
+                Computation.within(
+                    load,
+                    () ->
+                        failure == null
+                            ? result.complete(value)
+                            : result.completeExceptionally(failure)));
+    return cancelling(source, result);
   }
 
   /** Returns a stage's failure as it was thrown. */

@@ -7,6 +7,8 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.ValueOptions;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.jcache.PendingLoad;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -56,6 +58,9 @@ public final class KeyLoads {
   private volatile @Nullable Throwable withheldFailure;
   private volatile @Nullable CarriedContext context;
 
+  /** Of each key's latest shared load. */
+  private final Map<Object, LoadFrame> frames = new ConcurrentHashMap<>();
+
   /** Takes the caller's own forms of the keys. */
   public KeyLoads(SpringCache cache, Caller caller, Set<Object> keys, ResultPolicy policy) {
     this.cache = cache;
@@ -89,10 +94,11 @@ public final class KeyLoads {
     Thread own = Thread.currentThread();
     Function<Set<Object>, Map<Object, @Nullable Object>> shared =
         missing -> {
+          LoadFrame frame = frameOf(missing);
           Supplier<Map<Object, @Nullable Object>> load =
               () -> {
                 try {
-                  return forOthers(missing, leading(missing, loader));
+                  return forOthers(missing, leading(missing, loader), frame);
                 } catch (RuntimeException failure) {
                   if (!withholds(failure)) {
                     throw failure;
@@ -174,10 +180,12 @@ public final class KeyLoads {
     Thread own = Thread.currentThread();
     Function<Set<Object>, CompletableFuture<Map<Object, @Nullable Object>>> shared =
         missing -> {
+          LoadFrame frame = frameOf(missing);
           Supplier<CompletableFuture<Map<Object, @Nullable Object>>> load =
               () ->
                   Futures.recover(
-                      Futures.map(leading(missing, loader), found -> forOthers(missing, found)),
+                      Futures.map(
+                          leading(missing, loader), found -> forOthers(missing, found, frame)),
                       failure ->
                           withholds(Futures.unwrap(failure))
                               ? completedFuture(Map.of())
@@ -189,10 +197,15 @@ public final class KeyLoads {
     CompletableFuture<Map<Object, Object>> answer =
         cache.afterDeferredWrites(
             () ->
-                cache
-                    .getNativeCache()
-                    .getAllAsync(
-                        keys, options, new WithOptions<>(shared, cache.isRemote() ? own : null)));
+                Computation.within(
+                    caller.outer,
+                    () ->
+                        cache
+                            .getNativeCache()
+                            .getAllAsync(
+                                keys,
+                                options,
+                                new WithOptions<>(shared, cache.isRemote() ? own : null))));
     return Futures.compose(
         answer,
         found -> {
@@ -233,10 +246,21 @@ public final class KeyLoads {
     }
   }
 
+  /** Notes the frame in which the provider has just called a shared loader. */
+  private LoadFrame frameOf(Set<Object> missing) {
+    LoadFrame frame = requireNonNull(ThreadScope.frame());
+    missing.forEach(key -> frames.put(key, frame));
+    return frame;
+  }
+
+  /** A transaction may have come to write, or a subscriber to bring one, since the load began. */
   private Map<Object, @Nullable Object> forOthers(
-      Set<Object> missing, Map<Object, @Nullable Object> found) {
-    if (!caller.isSpoilt()) {
+      Set<Object> missing, Map<Object, @Nullable Object> found, LoadFrame frame) {
+    if (!caller.isSpoilt() && !(frame.isMiss && caller.mayHaveWritten())) {
       return found;
+    }
+    if (frame.isMiss) {
+      frame.keepPrivate();
     }
     missing.forEach(key -> withheld.put(key, Optional.ofNullable(found.get(key))));
     return withhold();
@@ -306,13 +330,14 @@ public final class KeyLoads {
   private final class Private {
     final Map<Object, Object> values = new HashMap<>();
     final Map<Object, PendingLoad<Object>> open = new LinkedHashMap<>();
+    private final Computation computation = new Computation(caller);
 
     Private(Set<Object> wanted) {
       try {
         for (Object key : wanted) {
           Object stored = cache.find(key, caller, options);
           if (stored == null) {
-            open.put(key, cache.beginLoad(key));
+            open.put(key, computation.begin(cache, key));
           } else {
             values.put(key, stored);
           }
@@ -338,13 +363,18 @@ public final class KeyLoads {
               loaded ->
                   CompletableFuture.supplyAsync(
                       finishing(loaded), cache.isRemote() ? cache.threads() : Runnable::run));
-      var unused = result.whenComplete((all, failure) -> open.values().forEach(PendingLoad::fail));
-      return result;
+      // The loads pass on what they have read before anyone hears of a failure or a cancellation.
+      return Futures.recover(
+          result,
+          failure -> {
+            open.values().forEach(PendingLoad::fail);
+            return failedFuture(failure);
+          });
     }
 
     private <T> T call(Function<Set<Object>, T> loader) {
       try {
-        return leading(open.keySet(), loader);
+        return computation.run(() -> leading(open.keySet(), loader));
       } catch (RuntimeException | Error failure) {
         open.values().forEach(PendingLoad::fail);
         throw failure;
@@ -361,6 +391,9 @@ public final class KeyLoads {
                   values.put(key, stored);
                   Object result = SpringCache.valueOf(stored);
                   EntryOptions chosen = policy.optionsOf(cache, key, result);
+                  if (chosen == null) {
+                    computation.passOn(() -> policy.optionsIfStored(cache, key, result));
+                  }
                   stores.add(
                       () ->
                           cache.store(requireNonNull(open.get(key)), key, result, chosen, caller));
@@ -391,7 +424,11 @@ public final class KeyLoads {
     return carried == null || own == null || Thread.currentThread() == own
         ? policy.optionsOf(cache, key, result)
         : carried.<@Nullable EntryOptions>carry(
-            () -> policy.optionsOf(cache, key, result), () -> null);
+            () -> policy.optionsOf(cache, key, result),
+            () -> {
+              requireNonNull(frames.get(key)).doNotStoreHeirs();
+              return null;
+            });
   }
 
   /** A loader whose results are stored as the policy and the fences allow. */
@@ -415,7 +452,25 @@ public final class KeyLoads {
     @Override
     public EntryOptions optionsFor(Object key, Object stored, EntryOptions given) {
       EntryOptions chosen = optionsOf(key, SpringCache.valueOf(stored), own);
-      return requireNonNullElse(cache.ifAllowed(key, chosen, caller, null), NOT_STORED);
+      LoadFrame frame = requireNonNull(frames.get(key));
+      EntryOptions allowed = cache.ifAllowed(key, chosen, frame, caller, null);
+      if (chosen != null) {
+        return requireNonNullElse(allowed, NOT_STORED);
+      }
+      // What is made from a result that `unless` rules out may be stored, with its tags and
+      // lifetime.
+      EntryOptions heirs = given;
+      try {
+        heirs =
+            frame.over(caller.own(policy.optionsIfStored(cache, key, SpringCache.valueOf(stored))));
+      } catch (RuntimeException unknown) {
+        frame.doNotStoreHeirs();
+      }
+      if (!frame.isMiss || cache.hasFallback(options)) {
+        return NOT_STORED.orElse(heirs); // The old result has to go.
+      }
+      frame.decline();
+      return heirs;
     }
   }
 }

@@ -6,7 +6,6 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
-import javax.cache.expiry.EternalExpiryPolicy;
 
 /**
  * What the options of annotated methods come to in one cache. A property of that very cache wins
@@ -17,23 +16,19 @@ final class MethodOptions implements UnaryOperator<EntryOptions> {
   private static final Duration LIFETIME_ON_TIER = Duration.ofHours(1);
 
   private final NamedOptions named;
-  private final boolean lacksLifetime;
+
+  /** The provider knows of any lifetime but an explicit {@code none}. */
+  private final boolean mayLackLifetime;
 
   MethodOptions(EscapementConfiguration<?, ?> cache, NamedOptions named) {
     this.named = named;
-    lacksLifetime =
-        cache.getRemote().isPresent()
-            && !named.anyLifetime()
-            && cache.getExpireAfterWrite().isEmpty()
-            && cache.getExpireAfterAccess().isEmpty()
-            && cache.getEntryDefaults().flatMap(EntryOptions::expiry).isEmpty()
-            && EternalExpiryPolicy.factoryOf().equals(cache.getExpiryPolicyFactory());
+    mayLackLifetime = cache.getRemote().isPresent() && !named.anyLifetime();
   }
 
   @Override
   public EntryOptions apply(EntryOptions method) {
     EntryOptions options = named.own().isEmpty() ? method : withoutNamed(method);
-    return lacksLifetime && options.expiry().isEmpty() && options.remoteTier().orElse(true)
+    return mayLackLifetime && options.remoteTier().orElse(true)
         ? options.withDefaultExpiry(LIFETIME_ON_TIER)
         : options;
   }

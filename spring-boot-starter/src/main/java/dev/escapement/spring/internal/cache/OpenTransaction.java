@@ -1,5 +1,7 @@
 package dev.escapement.spring.internal.cache;
 
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.jcache.PendingWrite;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -45,6 +47,13 @@ final class OpenTransaction {
   private final Map<Object, RepeatableEviction> evictions = new LinkedHashMap<>();
   private final Map<Object, Waiting> waiting = new LinkedHashMap<>();
   private final IdentityHashMap<Object, Long> savepoints = new IdentityHashMap<>();
+
+  /** For each result of a method that it has put, the writes of the database that came before. */
+  private final Map<PendingWrite<Object>, Integer> writesBefore = new IdentityHashMap<>();
+
+  /** Hides from its thread what was made from the entries that it has written. */
+  private @Nullable PendingChange change;
+
   private long steps;
   private boolean committed;
   private volatile boolean ended;
@@ -87,6 +96,36 @@ final class OpenTransaction {
     return !evictions.isEmpty() || !waiting.isEmpty();
   }
 
+  /** Says whether it may have written what an entry was made from, without a thread to tell. */
+  synchronized boolean mayOutdateAnyDependent() {
+    return reactive && !targets.isEmpty();
+  }
+
+  synchronized @Nullable PendingChange change(Family family) {
+    if (ended || Thread.currentThread() == settling) {
+      return null;
+    }
+    if (change == null) {
+      change = new PendingChange(family);
+    }
+    return change;
+  }
+
+  /**
+   * Has a put only remove its key if the database is written before the commit. An ORM writes late,
+   * so that may be what the put's method has asked for.
+   */
+  synchronized void dropIfDatabaseIsWritten(PendingWrite<Object> put) {
+    if (change != null && !ended) {
+      writesBefore.put(put, change.databaseWrites());
+    }
+  }
+
+  private synchronized boolean isUndone(Waiting value) {
+    Integer before = writesBefore.get(value.write);
+    return value.undone || (before != null && change != null && before != change.databaseWrites());
+  }
+
   /** Fences an eviction that is about to be made, and has it repeated at the end. */
   synchronized void hold(RepeatableEviction eviction) {
     if (!ended && Thread.currentThread() != settling) {
@@ -120,7 +159,7 @@ final class OpenTransaction {
     synchronized (this) {
       own = waiting.get(Map.entry(cache, key));
     }
-    return own == null || own.undone ? null : own.write.value();
+    return own == null || isUndone(own) ? null : own.write.value();
   }
 
   /** Keeps a value for the commit. One that comes after the end has the outcome at once. */
@@ -195,11 +234,14 @@ final class OpenTransaction {
       evictions.clear();
       waiting.clear();
       targets.clear();
+      if (change != null) {
+        change.clear();
+      }
     }
     settling = Thread.currentThread();
     try {
       due.forEach(eviction -> logging(eviction.removal()));
-      values.forEach(value -> logging(() -> end(value.write, isCommitted && !value.undone)));
+      values.forEach(value -> logging(() -> end(value.write, isCommitted && !isUndone(value))));
     } finally {
       settling = null;
       lifted.forEach(fences::lift);

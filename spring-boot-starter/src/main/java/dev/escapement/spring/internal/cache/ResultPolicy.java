@@ -16,6 +16,11 @@ public interface ResultPolicy extends CarriedContext.Keys {
     return EntryOptions.defaults();
   }
 
+  /** Returns the options that a result would have if nothing ruled it out. */
+  default EntryOptions optionsIfStored(SpringCache cache, Object key, @Nullable Object result) {
+    return EntryOptions.defaults();
+  }
+
   /** Returns the options that are known before there is a result. */
   default EntryOptions forReads(SpringCache cache) {
     return EntryOptions.defaults();

@@ -3,9 +3,13 @@ package dev.escapement.spring.internal.cache;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.hybrid.LoadContext;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.PendingLoad;
+import dev.escapement.jcache.PendingWrite;
 import dev.escapement.spring.tenant.CurrentTenant;
 import java.util.Collections;
 import java.util.Map;
@@ -112,6 +116,10 @@ public final class SpringCache implements Cache {
     deferred.flush();
   }
 
+  TrackedCache tracked() {
+    return getNativeCache().unwrap(TrackedCache.class);
+  }
+
   Executor threads() {
     return manager.tierThreads();
   }
@@ -168,27 +176,45 @@ public final class SpringCache implements Cache {
   /** Says whether the cache has an entry that the caller's transaction has not evicted. */
   boolean showsEntry(Object key, Caller caller) {
     OpenTransaction own = caller.transaction();
-    return showsEntry(key, target -> own != null && own.holds(target));
+    return showsEntry(
+        key,
+        target -> own != null && own.holds(target),
+        own != null && own.mayOutdateAnyDependent());
   }
 
-  private boolean showsEntry(Object key, Predicate<Object> fenced) {
+  /**
+   * A reactive transaction has no thread that the provider could hide entries from. Only another
+   * node can have made one again from what it has written.
+   */
+  private boolean showsEntry(Object key, Predicate<Object> fenced, boolean reactive) {
+    boolean hidesDependents = reactive && isRemote();
     return flushed()
         .metadata(key)
         .filter(entry -> !isFenced(key, entry.tags(), fenced))
+        .filter(entry -> !hidesDependents || entry.dependencies().isEmpty())
         .isPresent();
   }
 
   /** Returns the stored value that a caller sees: its transaction's own, or else the cache's. */
   @Nullable Object find(Object key, Caller caller, EntryOptions options) {
+    return Computation.<@Nullable Object>within(caller.outer, () -> findHere(key, caller, options));
+  }
+
+  private @Nullable Object findHere(Object key, Caller caller, EntryOptions options) {
     OpenTransaction own = caller.transaction();
     Object stored = own == null ? null : own.valueOf(name, key);
-    if (stored != null
-        || !options.localTier().orElse(true)
-        || (own != null && isFenced(key, Set.of(), own::holds))) {
+    if (stored != null || !options.localTier().orElse(true)) {
       return stored;
     }
+    if (own != null && isFenced(key, Set.of(), own::holds)) {
+      LoadContext.current().doNotStore(); // No read tells the caller's own load of this key.
+      return null;
+    }
     stored = flushed().get(key);
-    return stored == null || own == null || !own.holdsTags() || showsEntry(key, caller)
+    return stored == null
+            || own == null
+            || !(own.holdsTags() || own.mayOutdateAnyDependent())
+            || showsEntry(key, caller)
         ? stored
         : null;
   }
@@ -197,7 +223,9 @@ public final class SpringCache implements Cache {
   public @Nullable ValueWrapper lookUp(Object key, Caller caller, boolean forPublisher) {
     Object stored = find(key, caller, EntryOptions.defaults());
     return stored == null
-            || (forPublisher && fences.reactiveWriters.get() > 0 && !showsEntry(key, fences::isUp))
+            || (forPublisher
+                && fences.reactiveWriters.get() > 0
+                && !showsEntry(key, fences::isUp, true))
         ? null
         : wrap(stored);
   }
@@ -326,11 +354,6 @@ public final class SpringCache implements Cache {
         : CompletableFuture.runAsync(deferred::flush, threads()).thenCompose(flushed -> read.get());
   }
 
-  /** Begins the load that follows a miss. */
-  public PendingLoad<Object> beginLoad(Object key) {
-    return flushed().beginLoad(key);
-  }
-
   /**
    * Ends a load with its result, which is stored unless an eviction has outdated it: at once, or
    * else when the caller's transaction commits.
@@ -344,7 +367,12 @@ public final class SpringCache implements Cache {
     try (load) {
       OpenTransaction own = caller.transaction();
       Object stored = storedFormOf(result);
-      EntryOptions allowed = caller.isSpoilt() ? null : ifAllowed(key, options, caller, own);
+      LoadFrame frame = Computation.frameOf(load);
+      if (caller.isSpoilt()) {
+        frame.keepPrivate();
+        return;
+      }
+      EntryOptions allowed = ifAllowed(key, options, frame, caller, own);
       if (stored == null || allowed == null) {
         return;
       }
@@ -358,9 +386,17 @@ public final class SpringCache implements Cache {
 
   /** Returns the caller's form of a loaded result's options, unless a fence forbids storing it. */
   @Nullable EntryOptions ifAllowed(
-      Object key, @Nullable EntryOptions options, Caller caller, @Nullable OpenTransaction exempt) {
-    EntryOptions own = options == null ? null : caller.own(options);
-    return own == null || fences.forbid(name, key, own.tags(), exempt) ? null : own;
+      Object key,
+      @Nullable EntryOptions options,
+      LoadFrame frame,
+      Caller caller,
+      @Nullable OpenTransaction exempt) {
+    EntryOptions own = frame.over(caller.own(options == null ? EntryOptions.defaults() : options));
+    if (fences.forbid(name, key, own.tags(), exempt)) {
+      frame.doNotStoreHeirs();
+      return null;
+    }
+    return options == null ? null : own;
   }
 
   @Override
@@ -370,27 +406,54 @@ public final class SpringCache implements Cache {
       view.put(key, value);
     } else {
       Caller caller = callers.current();
-      put(caller.own(key), value, EntryOptions.defaults(), caller);
+      put(caller.own(key), value, EntryOptions.defaults(), null, caller);
     }
   }
 
   /**
    * Stores a value, at once or at the caller's commit. One that cannot be stored evicts its key.
+   *
+   * @param maker what the method has done whose result the value is
    */
   public void put(
-      Object key, @Nullable Object value, @Nullable EntryOptions options, Caller caller) {
+      Object key,
+      @Nullable Object value,
+      @Nullable EntryOptions options,
+      @Nullable LoadFrame maker,
+      Caller caller) {
     Object stored = storedFormOf(value);
     OpenTransaction own = caller.transaction();
-    if (stored == null || options == null || caller.isSpoilt()) {
+    if (maker != null) {
+      maker.end();
+    }
+    // Which rows its writes have changed is known, but not which of them the value shows.
+    if (stored == null
+        || options == null
+        || caller.isSpoilt()
+        || (maker != null && (maker.hasWrittenDatabase() || !maker.mayStore()))) {
       caller.hold(evictionOf(key)).removal().run();
-    } else if (own == null) {
-      write(() -> getNativeCache().put(key, stored, caller.own(options)));
-    } else {
+      return;
+    }
+    EntryOptions all = maker == null ? caller.own(options) : maker.over(caller.own(options));
+    Supplier<PendingWrite<Object>> begin =
+        () ->
+            Computation.within(
+                maker == null ? null : LoadFrame.forPutOf(maker),
+                () -> getNativeCache().beginPut(key, stored, all));
+    if (own != null) {
       own.fence(new Fences.Key(name, key.hashCode()));
       write(
-          () ->
-              own.keep(
-                  name, key, getNativeCache().beginPut(key, stored, caller.own(options)), true));
+          () -> {
+            PendingWrite<Object> put = begin.get();
+            if (maker != null) {
+              own.dropIfDatabaseIsWritten(put);
+            }
+            own.keep(name, key, put, true);
+          });
+    } else if (maker != null && maker.hasRead()) {
+      write(() -> begin.get().commit());
+    } else {
+      write(() -> getNativeCache().put(key, stored, all));
     }
   }
 
@@ -403,7 +466,7 @@ public final class SpringCache implements Cache {
     if (stored == null || caller.mayHaveWritten()) {
       ValueWrapper present = lookUp(own, caller, false);
       if (present == null && stored != null) {
-        put(own, value, EntryOptions.defaults(), caller);
+        put(own, value, EntryOptions.defaults(), null, caller);
       }
       return present;
     }

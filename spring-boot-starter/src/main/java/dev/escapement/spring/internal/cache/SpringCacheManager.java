@@ -3,6 +3,8 @@ package dev.escapement.spring.internal.cache;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.util.Collection;
@@ -101,6 +103,16 @@ public final class SpringCacheManager implements AopInfrastructureBean, CacheMan
   /** Says whether a cache so far {@linkplain SpringCache#needsLoader needs a loader}. */
   public boolean anyNeedsLoader() {
     return anyNeedsLoader;
+  }
+
+  /**
+   * Returns a frame that collects reads for a load that is not known yet, or null without a cache.
+   */
+  public @Nullable LoadFrame collectingFrame() {
+    for (SpringCache any : caches.values()) {
+      return new LoadFrame(any.tracked(), "", false, ThreadScope.frame());
+    }
+    return null;
   }
 
   /** Returns the names of the caches that Spring has asked for. */
