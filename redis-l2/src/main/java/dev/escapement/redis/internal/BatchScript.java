@@ -29,6 +29,7 @@ final class BatchScript {
   private static final String ENTRY = "k:";
   private static final String TOKEN = "t:";
   private static final String LOCK = "w:";
+  private static final String DEPENDENTS = "d:";
 
   private static final byte[] YES = {'1'};
   private static final byte[] NO = {};
@@ -154,7 +155,8 @@ final class BatchScript {
       boolean compares = step.kind() == Kind.EXPECT || step.kind() == Kind.COMPARE_AND_SET;
       boolean changes = step.kind() == Kind.WRITE || step.kind() == Kind.COMPARE_AND_SET;
       writes |= changes;
-      blind &= step.kind() == (condition ? Kind.EXPECT : Kind.WRITE);
+      blind &=
+          step.kind() == (condition ? Kind.EXPECT : Kind.WRITE) || step.key().equals(DEPENDENTS);
       kinds[index] = (byte) (condition ? Character.toUpperCase(letterOf(step)) : letterOf(step));
       if (compares && step.expected() != null) {
         arguments.add(bytesOf(step.expected()));
@@ -178,7 +180,10 @@ final class BatchScript {
       for (Step step : stage) {
         if (step.value() != null) {
           boolean renewsTag = step.expected() != null && step.key().startsWith(TOKEN);
-          if (!renewsTag && !step.key().equals(TOKEN) && !step.key().startsWith(LOCK)) {
+          if (!renewsTag
+              && !step.key().equals(TOKEN)
+              && !step.key().equals(DEPENDENTS)
+              && !step.key().startsWith(LOCK)) {
             return false;
           }
           writes = true;
