@@ -23,6 +23,7 @@ import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
+import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
@@ -72,6 +73,8 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   /** A read with the cache's own loader, if it has one; and the same for many keys. */
   final Request ownRequest;
+
+  private final @Nullable Refresher refresher;
 
   private final Request ownBulkRequest;
 
@@ -132,6 +135,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     counters = core.counters;
     readsThrough = configuration.isReadThrough();
     ownRequest = request(EntryOptions.defaults(), front.source(Shape.ONE));
+    refresher = ownRequest.refresher;
     ownBulkRequest =
         core.loads.refreshedBy(
             ownRequest, request(EntryOptions.defaults(), front.source(Shape.MANY)));
@@ -150,8 +154,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   private void noteRefresh() {
-    lacksLoader =
-        entries.refreshAfter(entries.usual) != QuantizedClock.NEVER && ownRequest.refresher == null;
+    lacksLoader = entries.refreshAfter(entries.usual) != QuantizedClock.NEVER && refresher == null;
     if (lacksLoader) {
       direct = null;
     }
@@ -186,7 +189,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     Engine engine = direct;
     Object stored =
         engine != null && key != null && !counters.isEnabled() && !ThreadScope.mayBeOpen()
-            ? engine.get(key, ownRequest.refresher)
+            ? engine.get(key, refresher)
             : find(key);
     return stored != null
         ? entries.value(stored)
@@ -313,7 +316,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     Map<Object, Object> copies = new LinkedHashMap<>();
     checked(keys).forEach(key -> copies.put(entries.key(key), entries.key(key)));
     CompletableFuture<Boolean> loading =
-        ownRequest.refresher == null || copies.isEmpty()
+        refresher == null || copies.isEmpty()
             ? completedFuture(true)
             : core.loads.start(
                 copies,
