@@ -205,6 +205,9 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
    */
   void setRefreshAfterWrite(Duration age);
 
+  /** Sets whether the loads from now on depend on the entries that they read of this cache. */
+  void setDependencies(boolean enabled);
+
   /**
    * Returns what the hit rate would lately have been with other bounds. With a remote tier, it is
    * that of the local copies.

@@ -527,6 +527,12 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   }
 
   @Override
+  public void setDependencies(boolean enabled) {
+    checkOpen();
+    core.setDependencies(enabled);
+  }
+
+  @Override
   public HitRateCurve hitRateCurve() {
     checkOpen();
     return core.sizing.curve();

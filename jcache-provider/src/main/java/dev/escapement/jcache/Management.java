@@ -59,6 +59,7 @@ final class Management<K, V> {
     listeners.get().forEach(copy::addCacheEntryListenerConfiguration);
     // These can change while the cache runs.
     Options now = core.options();
+    copy.setDependencies(now.<Boolean>get(Option.DEPENDENCIES));
     now.<Long>find(Option.MAXIMUM_SIZE).ifPresent(copy::setMaximumSize);
     now.<Long>find(Option.MAXIMUM_WEIGHT).ifPresent(copy::setMaximumWeight);
     now.<Long>find(Option.MAXIMUM_MEMORY).ifPresent(copy::setMaximumMemory);

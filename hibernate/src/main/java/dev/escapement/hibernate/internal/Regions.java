@@ -82,7 +82,7 @@ public final class Regions {
   public DomainDataRegion domain(
       DomainDataRegionConfig config, SessionFactoryImplementor sessions) {
     EscapementCache<Object, Object> cache =
-        manager.getOrCreateCache(qualify(config.getRegionName()));
+        withoutDependents(manager.getOrCreateCache(qualify(config.getRegionName())));
     RemoteOptions remote = remoteOf(cache);
     note(remote);
     if (remote != null && !hasLifetime(optionsOf(cache))) {
@@ -99,6 +99,12 @@ public final class Regions {
     domains.add(made);
     observe(sessions);
     return made;
+  }
+
+  /** A load that uses Hibernate depends on rows, and not on the entries that hold them. */
+  private static <K, V> EscapementCache<K, V> withoutDependents(EscapementCache<K, V> cache) {
+    cache.setDependencies(false);
+    return cache;
   }
 
   private static boolean hasLifetime(EscapementConfiguration<?, ?> options) {
@@ -236,11 +242,13 @@ public final class Regions {
   @SuppressWarnings("unchecked") // unwrap knows only the raw class.
   private <K, V> EscapementCache<K, V> open(String name, EscapementConfiguration<K, V> options) {
     try {
-      return manager.createCache(name, options).unwrap(EscapementCache.class);
+      return manager
+          .createCache(name, options.setDependencies(false))
+          .unwrap(EscapementCache.class);
     } catch (javax.cache.CacheException failure) {
       for (String present : manager.getCacheNames()) {
         if (present.equals(name)) {
-          return manager.getOrCreateCache(name);
+          return withoutDependents(manager.getOrCreateCache(name));
         }
       }
       throw failure;

@@ -62,6 +62,7 @@ public final class CacheCore<K, V> implements AutoCloseable {
   private final Resources connection = new Resources();
 
   private final Expiry expiry;
+  private final TrackedCache tracked;
   private final @Nullable RemovalListener<K, V> removalListener;
   private volatile Options options;
 
@@ -103,7 +104,7 @@ public final class CacheCore<K, V> implements AutoCloseable {
             entries.keyCopier(),
             context);
     Writer writer = front.writer();
-    TrackedCache tracked =
+    tracked =
         new TrackedCache(
             name,
             group == null ? null : group.family,
@@ -234,6 +235,13 @@ public final class CacheCore<K, V> implements AutoCloseable {
       sizing.onLifetimesChanged();
     }
     entries.warnings.check(options);
+  }
+
+  /** Sets whether the loads from now on depend on the entries that they read of it. */
+  public synchronized void setDependencies(boolean enabled) {
+    options =
+        enabled ? options.without(Option.DEPENDENCIES) : options.with(Option.DEPENDENCIES, false);
+    tracked.isSource = enabled;
   }
 
   /** For a cache that nobody has to close: it lets go of its tier when it is collected. */

@@ -53,6 +53,11 @@ public final class DatabaseTracker {
     return family.engines.removedSince(DependencyNames.item(table(table), key), time);
   }
 
+  /** Returns how far a local copy in any cache may be behind its tier. It is zero without one. */
+  public Duration greatestStaleness() {
+    return namespaces.greatestStaleness;
+  }
+
   /** Returns the load that this thread is running, if there is one. That is cheap. */
   public @Nullable Load currentLoad() {
     LoadFrame frame = LoadFrame.current(family);
@@ -97,6 +102,15 @@ public final class DatabaseTracker {
       if (PendingChange.anyOutdates(family, names)) {
         frame.keepPrivate();
       }
+    }
+
+    /** Says whether the load depends on a row, or with null on any row of a table. */
+    public boolean hasRead(String table, @Nullable String key) {
+      String source = table(table);
+      return frame.hasRead(DATABASE)
+          || frame.hasRead(source)
+          || frame.hasRead(
+              key == null ? DependencyNames.everyItem(source) : DependencyNames.item(source, key));
     }
 
     /** Says that the load may see the database as it was at a time from {@link #now}. */

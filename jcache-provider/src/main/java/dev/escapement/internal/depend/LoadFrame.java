@@ -284,7 +284,7 @@ public final class LoadFrame {
     return reads != null;
   }
 
-  synchronized boolean hasRead(String name) {
+  public synchronized boolean hasRead(String name) {
     return hasRead() && reads().names.contains(name);
   }
 

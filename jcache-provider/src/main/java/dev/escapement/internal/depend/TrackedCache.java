@@ -37,7 +37,9 @@ public final class TrackedCache implements AutoCloseable {
 
   final ReferenceClock clock;
   private final String name;
-  private final boolean isSource;
+
+  /** Whether loads depend on its entries. */
+  public volatile boolean isSource;
 
   /**
    * Set before a load first reads the cache. Until then, its writes concern no entry on this node.

@@ -23,6 +23,9 @@ public final class Namespaces implements AutoCloseable {
   /** The source that stands for all tables. */
   public static final String DATABASE = DependencyNames.source("database");
 
+  /** Of all options that were added. */
+  public volatile Duration greatestStaleness = Duration.ZERO;
+
   private final Family family;
   private final Commits commits = new Commits();
   private volatile boolean hasTier;
@@ -38,6 +41,10 @@ public final class Namespaces implements AutoCloseable {
   /** Adds the tier of some options, which also say how long to wait for it. */
   public void add(Options options) {
     synchronized (this) {
+      Duration staleness = options.get(Option.MAX_STALENESS);
+      if (staleness.compareTo(greatestStaleness) > 0) {
+        greatestStaleness = staleness;
+      }
       if (tiers.putIfAbsent(options.get(Option.TIER), options) != null) {
         return;
       }

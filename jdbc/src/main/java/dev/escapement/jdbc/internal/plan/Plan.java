@@ -245,6 +245,29 @@ public final class Plan {
     return rowRead == null ? null : new ResultWatch(rowRead, load, parameters).start(seesResult);
   }
 
+  /** As {@link #read}, for a query whose rows were all found, and whose keys the caller notes. */
+  public void readFound(Load load, Parameters parameters) {
+    if (reach != Reach.NOTHING || rowRead == null) {
+      read(load, parameters, false);
+    } else {
+      read.forEach(load::readTable);
+      var unused = new ResultWatch(rowRead, load, parameters);
+    }
+  }
+
+  /** Says whether what a load has read so far may include the row that this finds by its key. */
+  public boolean mayHaveBeenRead(Load load, Parameters parameters) {
+    RowRead.Part part = rowRead == null ? null : rowRead.parts.get(0);
+    if (part == null || !part.table.holdsRows()) {
+      return true;
+    }
+    Table table = part.table;
+    List<String> keys =
+        part.owner == null ? Rows.textsOf(table, table.key, part.values, parameters) : null;
+    return load.hasRead(table.name, keys == null || keys.isEmpty() ? null : keys.get(0))
+        || table.owners.stream().anyMatch(owner -> load.hasRead(table.name, Rows.unseenOf(owner)));
+  }
+
   /** Notes the writes of the tables that it is known to write. */
   public void write(Change change, Parameters parameters) {
     written.forEach(change::writeTable);

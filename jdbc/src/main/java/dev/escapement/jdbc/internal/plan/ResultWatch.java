@@ -60,7 +60,7 @@ public final class ResultWatch {
           if (owner == null) {
             Rows.readKey(load, table, text, part == first);
           } else {
-            Rows.readOwned(load, table, owner, text, true);
+            Rows.readOwned(load, table, owner, text);
           }
         }
         if (part == first && owner == null) {

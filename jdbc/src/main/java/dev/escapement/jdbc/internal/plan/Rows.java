@@ -83,7 +83,7 @@ public final class Rows {
   }
 
   /** Notes the read of a key, which may have found no row. */
-  public static void readKey(Load load, Table table, String key, boolean found) {
+  static void readKey(Load load, Table table, String key, boolean found) {
     load.readRow(table.name, key);
     if (table.isOwned()) {
       load.readRow(table.name, ANY_KEY);
@@ -93,18 +93,10 @@ public final class Rows {
     }
   }
 
-  /**
-   * Notes the read of a collection.
-   *
-   * @param keysFollow whether the caller notes the key of each of its rows too
-   */
-  public static void readOwned(
-      Load load, Table table, String owner, String value, boolean keysFollow) {
+  /** Notes the read of a collection. The keys of its rows have to follow, or {@link #unseenOf}. */
+  static void readOwned(Load load, Table table, String owner, String value) {
     load.readRow(table.name, ownedBy(owner, value));
     load.readRow(table.name, anyOf(owner));
-    if (!keysFollow) {
-      load.readRow(table.name, unseenOf(owner));
-    }
   }
 
   /** Notes that the row of a key was inserted, updated or deleted. */

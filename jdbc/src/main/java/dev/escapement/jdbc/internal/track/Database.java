@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.internal.core.DatabaseTracker.Change;
+import dev.escapement.jdbc.internal.plan.Plan;
 import dev.escapement.jdbc.internal.plan.Rows;
 import dev.escapement.jdbc.internal.schema.Schema;
 import dev.escapement.jdbc.internal.schema.Table;
@@ -25,14 +26,16 @@ import org.jspecify.annotations.Nullable;
 
 /** What all connections of one tracked data source share. */
 public final class Database {
-  static final System.Logger LOG = System.getLogger("dev.escapement.jdbc");
+  public static final System.Logger LOG = System.getLogger("dev.escapement.jdbc");
 
   private static final int MOST_WARNINGS = 1000;
+
+  private static volatile boolean anyExists;
 
   public volatile boolean refusesUntoldWrites;
 
   private final Supplier<? extends @Nullable CacheManager> manager;
-  private final LongSupplier nanos;
+  public final LongSupplier nanos;
 
   /** The threads that are asking for the manager, which may need a connection to come about. */
   private final Set<Thread> asking = ConcurrentHashMap.newKeySet();
@@ -45,6 +48,11 @@ public final class Database {
   public Database(Supplier<? extends @Nullable CacheManager> manager, LongSupplier nanos) {
     this.manager = manager;
     this.nanos = nanos;
+    noteExistence();
+  }
+
+  private static void noteExistence() {
+    anyExists = true;
   }
 
   /** Returns null while there is no manager. */
@@ -101,8 +109,21 @@ public final class Database {
     }
   }
 
-  /** Returns the schema if that is known and current, without reading it. */
-  public Schema schema() {
+  /**
+   * Returns the plan of a query that is not run, or null unless the schema is known and current.
+   */
+  public @Nullable Plan planOf(String sql) {
+    Schemas present = schemas;
+    Plans plans = present == null ? null : present.current();
+    return plans == null ? null : plans.of(sql);
+  }
+
+  /** Says whether there has been any in this JVM. */
+  public static boolean anyExists() {
+    return anyExists;
+  }
+
+  private Schema schema() {
     Schemas present = schemas;
     Plans plans = present == null ? null : present.current();
     return plans == null ? Schema.UNKNOWN : plans.schema;
@@ -115,7 +136,7 @@ public final class Database {
   }
 
   /** Returns the name by which the schema knows a table whose name is written as in SQL. */
-  public static String nameOf(String table) {
+  private static String nameOf(String table) {
     Tokens name = Tokens.of(table, Dialect.H2);
     return name.endOfName(0) == name.size() - 1 ? name.get(name.size() - 1).text() : table;
   }

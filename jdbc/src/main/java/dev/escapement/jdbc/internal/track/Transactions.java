@@ -139,6 +139,18 @@ public final class Transactions {
     return !inTransaction || mayCommit ? committing(!inTransaction, call) : call.run();
   }
 
+  /** Returns a time of the tracker's, or the earlier one as of which the connection reads. */
+  public long viewAsOf(long time) {
+    return begun < time && isolation.readsSnapshot() ? begun : time;
+  }
+
+  /** Says that a load gets what this connection has read before. */
+  public void applyIsolation(Load load) {
+    if (schemas != null) {
+      isolation.apply(load, schemas.dialect, begun);
+    }
+  }
+
   /** Returns the watch that wants to see the result of the last statement, if there is one. */
   public @Nullable ResultWatch takeWatch() {
     ResultWatch taken = watch;

@@ -33,7 +33,7 @@ abstract class TrackedResultSet extends Wrapper<ResultSet> implements ResultSet 
     }
   }
 
-  private void stopWatching() {
+  final void stopWatching() {
     if (watch != null) {
       watch.settle();
       watch = null;

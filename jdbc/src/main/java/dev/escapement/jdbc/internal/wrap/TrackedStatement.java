@@ -64,6 +64,9 @@ abstract class TrackedStatement extends Wrapper<Statement> implements Statement 
       return null;
     }
     if (result == null || result.target != inner) {
+      if (result != null) {
+        result.stopWatching(); // The pool may have wrapped the same rows anew.
+      }
       // A result that scrolls may skip rows.
       boolean watched = watch != null && inner.getType() == ResultSet.TYPE_FORWARD_ONLY;
       result = TrackedResultSet.of(inner, this, lastSql, watched ? watch : null);
