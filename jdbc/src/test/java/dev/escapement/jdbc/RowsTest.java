@@ -64,6 +64,33 @@ class RowsTest extends OnShop {
   }
 
   @Test
+  void arrayOfKeysCountsAsAList() throws SQLException {
+    try (Connection connection = node.tracked.getConnection()) {
+      String query = "select price from product where id = any (?)";
+      node.load(
+          "found",
+          () ->
+              Node.query(
+                  connection,
+                  query,
+                  connection.createArrayOf("bigint", new Long[] {2L, 3L, null})));
+      node.load(
+          "absent",
+          () ->
+              Node.query(
+                  connection, query, connection.createArrayOf("bigint", new Long[] {2L, 100L})));
+      node.run(RAISE_PEN + "; insert into product (price) values (1)");
+      assertThat(held("found", "absent")).containsExactly("found");
+      node.fill(PEN);
+      Node.run(
+          connection,
+          "update product set price = 0 where id = any(?)",
+          connection.createArrayOf("bigint", new Long[] {3L}));
+      assertThat(held("found", PEN)).containsExactly(PEN);
+    }
+  }
+
+  @Test
   void joinByKeyDependsOnTheRowThatItFound() throws SQLException {
     assertSpares("update brand set name = 'x' where id = 2", WITH_BRAND + 1, WITH_BRAND + 3);
     assertSpares("insert into brand values (3, 'x')", WITH_BRAND + 1);

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import org.h2.jdbcx.JdbcDataSource;
 
 /** What the manual's code takes for granted. */
 public abstract class Surroundings implements Callable<Object> {
@@ -23,6 +24,12 @@ public abstract class Surroundings implements Callable<Object> {
   protected final Product product = new Product(42, "acme");
   protected final Payment payment = new Payment(Instant.now(), "4711", 1_250);
   protected final Database database = new Database();
+
+  protected final JdbcDataSource pool = new JdbcDataSource();
+
+  protected Surroundings() {
+    pool.setURL("jdbc:h2:mem:manual;DB_CLOSE_DELAY=-1");
+  }
 
   public record Product(int id, String brand) implements Serializable {}
 

@@ -125,7 +125,16 @@ public final class LoadFrame {
     Map<Object, Runnable> steps = lastSteps;
     if (steps != null) {
       lastSteps = null;
-      steps.values().forEach(Runnable::run);
+      try {
+        steps.values().forEach(Runnable::run);
+      } catch (RuntimeException | LinkageError failure) {
+        keepPrivate();
+        System.getLogger("dev.escapement")
+            .log(
+                System.Logger.Level.WARNING,
+                "A value is not stored, since what its load has read cannot be told",
+                failure);
+      }
     }
   }
 

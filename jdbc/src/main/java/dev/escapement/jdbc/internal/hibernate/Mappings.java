@@ -30,6 +30,7 @@ import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.proxy.HibernateProxy;
 import org.hibernate.proxy.LazyInitializer;
+import org.hibernate.type.EntityType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -259,6 +260,10 @@ final class Mappings {
     return session.getFactory().getMappingMetamodel().getCollectionDescriptor(collection.getRole());
   }
 
+  private boolean showsEach(EntityPersister elements) {
+    return !of(elements).isRestricted && elements.getSoftDeleteMapping() == null;
+  }
+
   /** Takes one that is initialized. */
   @SuppressWarnings({"deprecation", "removal"}) // The types, which Hibernate's own cascades use.
   void readCollection(
@@ -271,8 +276,12 @@ final class Mappings {
     boolean showsAll =
         persister.isOneToMany()
             && !queries.isRestricted
-            && !of(persister.getElementPersister()).isRestricted
-            && persister.getElementPersister().getSoftDeleteMapping() == null;
+            && persister.getElementType() instanceof EntityType type
+            && showsEach(
+                session
+                    .getFactory()
+                    .getMappingMetamodel()
+                    .getEntityDescriptor(type.getAssociatedEntityName()));
     read(load, queries.byKey.get(0), key, showsAll);
     queries.others.forEach(sql -> readQuery(load, sql));
     queries.associated.forEach(sql -> readQuery(load, sql));

@@ -4,7 +4,7 @@ import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.track.Transactions;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.Map;
 import org.hibernate.SessionEventListener;
 import org.hibernate.StatelessSession;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class SessionWatch implements SessionEventListener, TransactionObserver {
   /** The sessions that one load has used. */
   private static final class Uses implements Runnable {
-    private final Map<SessionWatch, SessionUse> bySession = new IdentityHashMap<>(4);
+    private final Map<SessionWatch, SessionUse> bySession = new HashMap<>(4);
 
     synchronized SessionUse of(SessionWatch watch, Load load) {
       return bySession.computeIfAbsent(watch, first -> new SessionUse(watch, load));

@@ -1,5 +1,6 @@
 package dev.escapement.jdbc.internal.plan;
 
+import java.sql.Array;
 import java.util.Arrays;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,7 @@ public final class Parameters {
         value == NULL
             || value instanceof Number
             || value instanceof UUID
+            || value instanceof Array
             || (value instanceof String text && text.length() <= LONGEST_TEXT);
     values[index] = usable ? value : null;
   }

@@ -77,8 +77,8 @@ public final class ResultWatch {
 
   /** Values that differ may be one key, which errs towards taking a row for absent. */
   private int countKeys(Parameters parameters) {
-    Set<List<@Nullable Object>> different = new HashSet<>();
-    requireNonNull(first.values).forEach(row -> different.add(Rows.resolve(row, parameters)));
+    Set<List<@Nullable Object>> different =
+        new HashSet<>(Rows.resolveAll(requireNonNull(first.values), parameters));
     different.removeIf(row -> row.contains(Parameters.NULL));
     return different.size();
   }

@@ -4,6 +4,7 @@ import dev.escapement.internal.core.DatabaseTracker.Change;
 import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.schema.Table;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -63,6 +64,19 @@ public final class Rows {
     return values;
   }
 
+  /** As {@link #resolve}, with a row for each element of an array. */
+  static List<List<@Nullable Object>> resolveAll(List<List<Value>> rows, Parameters parameters) {
+    List<List<@Nullable Object>> all = new ArrayList<>(rows.size());
+    for (List<Value> row : rows) {
+      if (row.size() == 1) {
+        row.get(0).allIn(parameters).forEach(value -> all.add(Collections.singletonList(value)));
+      } else {
+        all.add(resolve(row, parameters));
+      }
+    }
+    return all;
+  }
+
   /** Returns the texts of the rows of values that hold no null, or null if one is not certain. */
   static @Nullable List<String> textsOf(
       Table table, List<String> columns, @Nullable List<List<Value>> rows, Parameters parameters) {
@@ -70,8 +84,7 @@ public final class Rows {
       return null;
     }
     List<String> texts = new ArrayList<>(rows.size());
-    for (List<Value> row : rows) {
-      List<@Nullable Object> values = resolve(row, parameters);
+    for (List<@Nullable Object> values : resolveAll(rows, parameters)) {
       String text = textOf(table, columns, values);
       if (text != null) {
         texts.add(text);

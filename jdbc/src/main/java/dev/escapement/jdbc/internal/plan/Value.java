@@ -4,6 +4,10 @@ import dev.escapement.jdbc.internal.schema.KeyType;
 import dev.escapement.jdbc.internal.sql.Token;
 import dev.escapement.jdbc.internal.sql.Tokens;
 import java.math.BigDecimal;
+import java.sql.Array;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -16,16 +20,25 @@ import org.jspecify.annotations.Nullable;
 record Value(int parameter, @Nullable Object constant) {
   static final Value UNKNOWN = new Value(0, null);
 
+  /** In place of a constant, it marks a parameter that is an array of values. */
+  private static final Object ELEMENTS = new Object();
+
   /** A cast to one of these leaves a usable value as it is, or fails. */
   private static final Set<String> EXACT_TYPES = Tokens.words("int integer bigint smallint uuid");
 
   private static final int MOST_DIGITS = 38;
+  private static final int MOST_ELEMENTS = 256;
 
   static Value of(Tokens expression) {
     Tokens sql = expression.bare();
     int size = sql.size();
     Token last = sql.get(size - 1);
-    if (size == 6 && sql.is(0, "cast", "(") && sql.is(3, "as") && sql.isAny(4, EXACT_TYPES)) {
+    if (size == 4 && sql.is(0, "any", "(") && sql.get(2).kind() == Token.Kind.PARAMETER) {
+      return new Value(Integer.parseInt(sql.get(2).text()), ELEMENTS);
+    } else if (size == 6
+        && sql.is(0, "cast", "(")
+        && sql.is(3, "as")
+        && sql.isAny(4, EXACT_TYPES)) {
       return cast(sql.part(2, 3));
     } else if (size == 4 && sql.is(1, ":", ":") && sql.isAny(3, EXACT_TYPES)) {
       return cast(sql.part(0, 1));
@@ -47,6 +60,26 @@ record Value(int parameter, @Nullable Object constant) {
   private static Value cast(Tokens operand) {
     Value value = of(operand);
     return value.constant instanceof String ? UNKNOWN : new Value(-value.parameter, value.constant);
+  }
+
+  /** Returns the values of an array that it stands for, or else its only one. */
+  List<@Nullable Object> allIn(Parameters parameters) {
+    List<@Nullable Object> values = new ArrayList<>(1);
+    try {
+      if (constant == ELEMENTS
+          && parameters.get(parameter) instanceof Array array
+          && array.getArray() instanceof Object[] elements
+          && elements.length <= MOST_ELEMENTS) {
+        for (Object element : elements) {
+          values.add(element == null ? Parameters.NULL : element);
+        }
+      } else {
+        values.add(in(parameters));
+      }
+    } catch (SQLException freed) {
+      values.add(null);
+    }
+    return values;
   }
 
   /** Returns null if it is not known, and {@link Parameters#NULL} for SQL's null. */

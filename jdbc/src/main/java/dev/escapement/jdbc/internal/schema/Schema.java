@@ -54,7 +54,7 @@ public final class Schema {
 
   /** Says whether a later schema describes all that this one has, and in the same way. */
   public boolean holdsIn(Schema later) {
-    return lacking.stream().noneMatch(later::has)
+    return lacking.stream().noneMatch(later.routines::containsKey)
         && later.routines.entrySet().containsAll(routines.entrySet())
         && tables.values().stream()
             .allMatch(

@@ -4,6 +4,7 @@ import dev.escapement.jdbc.internal.plan.Parameters;
 import dev.escapement.jdbc.internal.track.Execution;
 import java.lang.invoke.MethodHandle;
 import java.math.BigDecimal;
+import java.sql.Array;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -106,6 +107,12 @@ abstract class TrackedPreparedStatement extends TrackedStatement implements Prep
   }
 
   @Override
+  public void setArray(int index, @Nullable Array value) throws SQLException {
+    prepared.setArray(index, value);
+    note(index, value);
+  }
+
+  @Override
   public void setNull(int index, int type) throws SQLException {
     prepared.setNull(index, type);
     note(index, null);
@@ -119,7 +126,7 @@ abstract class TrackedPreparedStatement extends TrackedStatement implements Prep
           case Types.BIGINT -> value instanceof Long || value instanceof Integer;
           case Types.INTEGER -> value instanceof Integer;
           case Types.VARCHAR, Types.NVARCHAR, Types.CHAR -> value instanceof String;
-          default -> value instanceof UUID;
+          default -> value instanceof UUID || value instanceof Array;
         };
     if (value == null || unconverted) {
       note(index, value);
