@@ -4,6 +4,7 @@ import dev.escapement.spring.internal.advice.AnnotationTypes;
 import dev.escapement.spring.internal.boot.AdviceConfiguration;
 import dev.escapement.spring.internal.boot.CachingIsWanted;
 import dev.escapement.spring.internal.boot.CustomizerConfiguration;
+import dev.escapement.spring.internal.boot.DatabaseConfiguration;
 import dev.escapement.spring.internal.boot.HibernateConfiguration;
 import dev.escapement.spring.internal.boot.HybridCacheConfiguration;
 import dev.escapement.spring.internal.boot.ManagerConfiguration;
@@ -12,6 +13,7 @@ import dev.escapement.spring.internal.boot.NoOtherCacheChosen;
 import dev.escapement.spring.internal.boot.RedisConfiguration;
 import dev.escapement.spring.internal.boot.ReportConfiguration;
 import dev.escapement.spring.internal.boot.TierConfiguration;
+import dev.escapement.spring.internal.boot.UntrackedConfiguration;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -41,6 +43,8 @@ import org.springframework.context.annotation.Role;
   ManagerConfiguration.class,
   AdviceConfiguration.class,
   CustomizerConfiguration.class,
+  DatabaseConfiguration.class,
+  UntrackedConfiguration.class,
   HybridCacheConfiguration.class,
   HibernateConfiguration.class,
   MetricsConfiguration.class,

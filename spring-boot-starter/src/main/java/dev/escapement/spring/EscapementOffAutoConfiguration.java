@@ -2,6 +2,7 @@ package dev.escapement.spring;
 
 import dev.escapement.spring.internal.boot.IdleSettingsCheck;
 import dev.escapement.spring.internal.boot.NoCachingConfiguration;
+import dev.escapement.spring.internal.boot.UntrackedConfiguration;
 import java.util.List;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -18,7 +19,7 @@ import org.springframework.context.annotation.Role;
  */
 @AutoConfiguration(after = EscapementAutoConfiguration.class)
 @ConditionalOnMissingBean(name = "escapementAnnotationTypes")
-@Import(NoCachingConfiguration.class)
+@Import({NoCachingConfiguration.class, UntrackedConfiguration.class})
 public final class EscapementOffAutoConfiguration {
   EscapementOffAutoConfiguration() {}
 

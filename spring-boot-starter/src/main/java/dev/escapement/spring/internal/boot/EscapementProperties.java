@@ -35,6 +35,9 @@ import org.springframework.util.StringUtils;
  * provider by name, so that it has one list of options and one set of messages.
  */
 final class EscapementProperties {
+  static final String TRACKS = "escapement.jdbc.enabled";
+  private static final String REFUSES = "escapement.jdbc.refuse-writes-in-outage";
+
   private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("escapement");
   private static final Set<String> OWN =
       Set.of("config", "fastpath", "shareloads", "clearbeforeeachtest");
@@ -46,7 +49,12 @@ final class EscapementProperties {
       Pattern.compile("(clock|create|memory$|remote|defaults|templates|caches).*");
 
   /** The names of the starter's own properties, to find the one that a misspelt name is near to. */
-  record Own(String config, boolean fastPath, boolean shareLoads, boolean clearBeforeEachTest) {}
+  record Own(
+      String config,
+      boolean fastPath,
+      boolean shareLoads,
+      boolean clearBeforeEachTest,
+      Object jdbc) {}
 
   private final Binder binder;
   private final Environment environment;
@@ -60,6 +68,15 @@ final class EscapementProperties {
     return new AdviceSettings(
         binder.bind("escapement.fast-path", Boolean.class).orElse(true),
         binder.bind("escapement.share-loads", Boolean.class).orElse(false));
+  }
+
+  boolean refusesWritesInOutage() {
+    return binder.bind(REFUSES, Boolean.class).orElse(false);
+  }
+
+  /** Says whether a property expects the data sources to be tracked. */
+  boolean expectsTracking() {
+    return binder.bind(TRACKS, Boolean.class).orElse(refusesWritesInOutage());
   }
 
   /** Returns the names of the caches that have properties, as they are spelt there. */
@@ -200,6 +217,13 @@ final class EscapementProperties {
       return OURS_IN_ENVIRONMENT.matcher(first).matches();
     }
     if (OWN.contains(first) && name.getNumberOfElements() == 2) {
+      return false;
+    }
+    if (first.equals("jdbc")) {
+      if (Stream.of(TRACKS, REFUSES).map(EscapementProperties::parsed).noneMatch(name::equals)) {
+        throw new CacheException(
+            "The property " + name + " is not known; there are " + TRACKS + " and " + REFUSES);
+      }
       return false;
     }
     String[] near = PropertyMatches.forField(first, Own.class, 3).getPossibleMatches();

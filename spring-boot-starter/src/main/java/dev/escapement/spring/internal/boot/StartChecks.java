@@ -37,6 +37,11 @@ final class StartChecks {
         .filter(name -> !used.contains(name))
         .forEach(name -> checkUse(name, used));
     checkTier(used);
+    if (properties.expectsTracking()
+        && !ClassUtils.isPresent(DatabaseConfiguration.MODULE, context.getClassLoader())) {
+      throw new IllegalStateException(
+          "escapement.jdbc is set, but no write would invalidate anything: add the dependency dev.escapement:escapement-jdbc");
+    }
   }
 
   /** A property's spelling of a name gives its options to the cache, and is no cache itself. */
