@@ -176,6 +176,22 @@ public class StatementsTest extends OnShop {
   }
 
   @Test
+  void writeThatDdlOvertakesInvalidatesEverything() throws SQLException {
+    try (Connection writer = node.begin()) {
+      Node.run(writer, RAISE_PEN);
+      Node.elsewhere(
+          () -> {
+            node.run("create table other (n int)");
+            node.fill(BRANDS);
+            return null;
+          });
+      writer.commit();
+    }
+    assertThat(held(BRANDS)).isEmpty();
+    assertSpares(RAISE_PEN, BRANDS);
+  }
+
+  @Test
   void triggerThatNobodyToldOfIsFoundWithinAMinute() throws SQLException {
     node.fill("select * from note");
     node.nanos.addAndGet(Duration.ofSeconds(61).toNanos());

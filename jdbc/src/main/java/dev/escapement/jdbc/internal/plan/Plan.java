@@ -22,8 +22,22 @@ public final class Plan {
   private static final Set<String> WRITE_VERBS =
       Tokens.words("insert update delete merge truncate");
 
-  /** The kinds of its statements, in their order. */
-  public final List<Command> commands = new ArrayList<>();
+  private static final Set<Command> CONTROL =
+      Set.of(Command.BEGIN, Command.COMMIT, Command.ROLLBACK, Command.OTHER_CONTROL);
+
+  public int statements;
+
+  /** Those of its statements that begin or end transactions, in their order. */
+  public final List<Command> control = new ArrayList<>(0);
+
+  /** Whether the database may commit by itself as it runs this. */
+  public boolean mayCommit;
+
+  /** Whether the schema has any bearing on it. */
+  public boolean usesSchema;
+
+  /** Whether it has only queries, which are fully understood and write nothing. */
+  public final boolean isPlainQuery;
 
   /** The tables and functions that it needs and the schema lacks. They may be newer than that. */
   public final Set<String> missing = new HashSet<>();
@@ -56,19 +70,41 @@ public final class Plan {
     this.schema = schema;
     this.dialect = dialect;
     Tokens all = Tokens.of(text, dialect);
-    List<Tokens> statements = all.split(";").stream().filter(sql -> sql.size() > 0).toList();
-    for (Tokens sql : statements) {
+    List<Tokens> parts = all.split(";").stream().filter(sql -> sql.size() > 0).toList();
+    for (Tokens sql : parts) {
       Command command = Command.of(sql, dialect);
       // What follows in the same text may be the body of a procedure, whose END commits nothing.
       boolean unsure = changesSchema && command != Command.DATA && command != Command.OTHER;
-      commands.add(unsure ? Command.OTHER_CONTROL : command);
-      add(sql, command, statements.size() == 1);
+      count(unsure ? Command.OTHER_CONTROL : command);
+      add(sql, command, parts.size() == 1);
     }
     if (all.all().stream().anyMatch(token -> token.kind() == Token.Kind.DOUBT)) {
-      commands.add(Command.CALL);
+      count(Command.CALL);
       doubt(
           Reach.WRITES_ANYTHING, "its quotes or comments can be read in two ways", all.part(0, 3));
     }
+    isPlainQuery =
+        !writes()
+            && reach == Reach.NOTHING
+            && control.isEmpty()
+            && !mayCommit
+            && !setsIsolation
+            && !setsOddIsolation;
+  }
+
+  private void count(Command command) {
+    statements++;
+    if (CONTROL.contains(command)) {
+      control.add(command);
+    }
+    mayCommit |=
+        dialect != Dialect.POSTGRES && command != Command.DATA && command != Command.NEUTRAL;
+    usesSchema |= command == Command.DATA || command == Command.TRUNCATE || command == Command.CALL;
+  }
+
+  /** Says whether it writes tables that are known. */
+  public boolean writes() {
+    return !written.isEmpty() || !rowWrites.isEmpty();
   }
 
   private void doubt(Reach further, String cause, Tokens sql) {
@@ -227,7 +263,7 @@ public final class Plan {
 
   /** Says whether its doubts are its own, and not those of a database that is not understood. */
   public boolean hasSchema() {
-    return schema != Schema.UNKNOWN || !commands.contains(Command.DATA);
+    return schema != Schema.UNKNOWN || !usesSchema;
   }
 
   /**

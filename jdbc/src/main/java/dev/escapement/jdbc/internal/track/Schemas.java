@@ -11,6 +11,7 @@ import java.sql.Statement;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +54,9 @@ final class Schemas {
   /** No DDL has been heard of between the latest reading and this time of the tracker's. */
   private volatile long checked;
 
+  /** Counts the readings that have followed a change. */
+  private final AtomicInteger changes = new AtomicInteger();
+
   Schemas(Dialect dialect, DatabaseTracker tracker, LongSupplier nanos) {
     this.dialect = dialect;
     this.tracker = tracker;
@@ -66,6 +70,11 @@ final class Schemas {
 
   boolean sawDdlSince(long time) {
     return tracker.wasWrittenSince(TABLE, ROW, time);
+  }
+
+  /** Returns a number that changes as soon as the schema is known to have. */
+  int version() {
+    return 2 * changes.get() + (dialect != Dialect.OTHER && isOutdated() ? 1 : 0);
   }
 
   /** Returns null if the caller has to read the schema. */
@@ -168,6 +177,9 @@ final class Schemas {
         return;
       }
       before = last == null || sawDdlSince(checked) ? null : last.plans.schema;
+      if (before == null) {
+        changes.incrementAndGet();
+      }
       latest = reading;
       checked = reading.asOf;
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.internal.core.DatabaseTracker.Change;
 import dev.escapement.internal.core.DatabaseTracker.Load;
+import dev.escapement.jdbc.internal.plan.Parameters;
 import dev.escapement.jdbc.internal.plan.Plan;
 import dev.escapement.jdbc.internal.plan.ResultWatch;
 import dev.escapement.jdbc.internal.schema.Reach;
@@ -28,8 +29,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Transactions {
   private static final long NOT_BEGUN = Long.MAX_VALUE;
-  private static final Set<Command> CONTROL =
-      Set.of(Command.BEGIN, Command.COMMIT, Command.ROLLBACK, Command.OTHER_CONTROL);
 
   /** A call of the driver. */
   public interface Call<T extends @Nullable Object> {
@@ -49,7 +48,12 @@ public final class Transactions {
   private @Nullable DatabaseTracker tracker;
 
   private @Nullable Schemas schemas;
+
+  /** Null until the first write. */
   private @Nullable Change change;
+
+  /** That under which the change's first write was understood. */
+  private int schemaVersion;
 
   /** The tracker's time before the first statement of the open transaction. */
   private long begun = NOT_BEGUN;
@@ -73,70 +77,107 @@ public final class Transactions {
   }
 
   private boolean isTracking() throws SQLException {
-    if (change == null) {
+    if (schemas == null) {
       tracker = database.tracker();
-      if (tracker != null) {
-        schemas = database.schemas(connection);
-        change = tracker.newChange();
-      }
+      schemas = tracker == null ? null : database.schemas(connection);
     }
-    return change != null;
+    return schemas != null;
+  }
+
+  /** Returns the change, to add a write to it. */
+  private Change writes() {
+    if (change == null) {
+      change = requireNonNull(tracker).newChange();
+    }
+    if (change.isEmpty()) {
+      schemaVersion = requireNonNull(schemas).version();
+    }
+    return change;
   }
 
   private boolean inTransaction() throws SQLException {
     return begunByText || isUnclear || !connection.getAutoCommit();
   }
 
+  /** Comes before each statement, and says whether a transaction is open. */
+  private boolean enter() throws SQLException {
+    boolean inTransaction = inTransaction();
+    if (inTransaction && begun == NOT_BEGUN) {
+      begun = requireNonNull(tracker).now();
+    }
+    if (change != null) {
+      change.follow();
+    }
+    return inTransaction;
+  }
+
   /**
-   * Runs a statement or a batch.
+   * Runs a statement.
    *
    * @param seesResult whether the caller shows all of the result to {@link #takeWatch}
    */
   public <T extends @Nullable Object> T execute(
-      List<Execution> batch, boolean seesResult, Call<T> call) throws SQLException {
+      String sql, Parameters parameters, boolean seesResult, Call<T> call) throws SQLException {
     watch = null;
+    if (!isTracking()) {
+      return executeUntracked(List.of(new Execution(sql, parameters)), call);
+    }
+    boolean inTransaction = enter();
+    Plan plan = plan(sql, inTransaction);
+    note(plan, parameters, seesResult, inTransaction);
+    return plan.isPlainQuery && !isUnclear
+        ? call.run()
+        : run(plan.control, plan.statements == 1, plan.mayCommit, inTransaction, call);
+  }
+
+  public <T extends @Nullable Object> T executeBatch(List<Execution> batch, Call<T> call)
+      throws SQLException {
     if (!isTracking()) {
       return executeUntracked(batch, call);
     }
-    Change pending = requireNonNull(change);
-    Dialect dialect = requireNonNull(schemas).dialect;
-    boolean inTransaction = inTransaction();
-    long now = requireNonNull(tracker).now();
-    if (inTransaction && begun == NOT_BEGUN) {
-      begun = now;
+    boolean inTransaction = enter();
+    List<Command> control = new ArrayList<>(0);
+    boolean mayCommit = false;
+    for (Execution execution : batch) {
+      Plan plan = plan(execution.sql(), inTransaction);
+      note(plan, execution.parameters(), false, inTransaction);
+      control.addAll(plan.control);
+      mayCommit |= plan.mayCommit;
     }
-    pending.follow();
-    Load load = tracker.currentLoad();
+    return run(control, false, mayCommit, inTransaction, call);
+  }
+
+  private void note(Plan plan, Parameters parameters, boolean seesResult, boolean inTransaction)
+      throws SQLException {
+    Load load = requireNonNull(tracker).currentLoad();
     if (isExposed) {
       useExposed(load);
     }
-    List<Command> control = new ArrayList<>(0);
-    boolean mayCommit = isUnclear;
-    int statements = 0;
-    for (Execution execution : batch) {
-      Plan plan = plan(execution.sql(), inTransaction);
-      isolation.note(plan);
-      if (load != null && plan.reads()) {
-        isolation.apply(load, dialect, begun);
-        watch = plan.read(load, execution.parameters(), seesResult && pending.isEmpty());
-      }
-      plan.write(pending, execution.parameters());
-      if (plan.reach != Reach.NOTHING) {
-        reachFurther(plan, load != null, inTransaction);
-      }
-      for (Command command : plan.commands) {
-        statements++;
-        if (CONTROL.contains(command)) {
-          control.add(command);
-        }
-        mayCommit |=
-            dialect != Dialect.POSTGRES && command != Command.DATA && command != Command.NEUTRAL;
-      }
+    isolation.note(plan);
+    if (load != null && plan.reads()) {
+      applyIsolation(load);
+      // What a result has not shown is noted later, when these writes may have been rolled back.
+      watch = plan.read(load, parameters, seesResult && (change == null || change.isEmpty()));
     }
+    if (!plan.isPlainQuery && plan.writes()) {
+      plan.write(writes(), parameters);
+    }
+    if (plan.reach != Reach.NOTHING) {
+      reachFurther(plan, load != null, inTransaction);
+    }
+  }
+
+  private <T extends @Nullable Object> T run(
+      List<Command> control,
+      boolean isAlone,
+      boolean mayCommit,
+      boolean inTransaction,
+      Call<T> call)
+      throws SQLException {
     if (!control.isEmpty()) {
-      return control(control, statements == 1, now, call);
+      return control(control, isAlone, call);
     }
-    return !inTransaction || mayCommit ? committing(!inTransaction, call) : call.run();
+    return !inTransaction || mayCommit || isUnclear ? committing(!inTransaction, call) : call.run();
   }
 
   /** Returns a time of the tracker's, or the earlier one as of which the connection reads. */
@@ -164,7 +205,7 @@ public final class Transactions {
     for (Execution execution : batch) {
       Plan plan = new Plan(execution.sql(), dialect, Schema.UNKNOWN);
       wroteUntracked |= plan.reach == Reach.WRITES_ANYTHING;
-      isUnclear |= plan.commands.stream().anyMatch(CONTROL::contains);
+      isUnclear |= !plan.control.isEmpty();
       isolation.note(plan);
     }
     boolean inTransaction = inTransaction();
@@ -176,19 +217,16 @@ public final class Transactions {
     Schemas all = requireNonNull(schemas);
     Plans plans = changesSchema ? all.unknown : all.current();
     Plan plan = (plans == null ? all.unknown : plans).of(sql);
-    boolean usesTables =
-        plan.commands.contains(Command.DATA)
-            || plan.commands.contains(Command.TRUNCATE)
-            || plan.commands.contains(Command.CALL);
+
     // A query before SET TRANSACTION would make that fail.
-    if (!usesTables || changesSchema || plan.setsIsolation || all.dialect == Dialect.OTHER) {
+    if (!plan.usesSchema || changesSchema || plan.setsIsolation || all.dialect == Dialect.OTHER) {
       return plan;
     }
     if (plans == null || all.isDue()) {
       plans = read(inTransaction, plans == null ? plan.missing : Set.of());
       plan = plans.of(sql);
     }
-    if (!plan.missing.isEmpty() && all.mayFind(plans, plan.missing)) {
+    if (plan.reach != Reach.NOTHING && all.mayFind(plans, plan.missing)) {
       plan = read(inTransaction, plan.missing).of(sql);
     }
     return plan;
@@ -205,7 +243,6 @@ public final class Transactions {
   }
 
   private void reachFurther(Plan plan, boolean inLoad, boolean inTransaction) throws SQLException {
-    Change pending = requireNonNull(change);
     boolean writes =
         plan.reach == Reach.WRITES_ANYTHING
             && !(inTransaction
@@ -214,11 +251,11 @@ public final class Transactions {
                 && requireNonNull(schemas).dialect == Dialect.POSTGRES
                 && connection.isReadOnly());
     if (writes) {
-      pending.writeEverything();
+      writes().writeEverything();
     }
     if (plan.changesSchema) {
       changesSchema = true;
-      Schemas.noteDdl(pending);
+      Schemas.noteDdl(writes());
     }
     if ((writes || inLoad) && !plan.doubt.isEmpty() && plan.hasSchema()) {
       database.warnOnce(
@@ -232,7 +269,7 @@ public final class Transactions {
 
   /** Runs a text with statements that begin or end transactions. */
   private <T extends @Nullable Object> T control(
-      List<Command> commands, boolean isAlone, long now, Call<T> call) throws SQLException {
+      List<Command> commands, boolean isAlone, Call<T> call) throws SQLException {
     Command last = commands.get(commands.size() - 1);
     if (isAlone && last == Command.ROLLBACK) {
       return rollingBack(call);
@@ -242,7 +279,7 @@ public final class Transactions {
     // A text that fails may have stopped anywhere, and writes may follow its last COMMIT.
     boolean wasUnclear = isUnclear;
     isUnclear = true;
-    begun = Math.min(begun, now);
+    begun = Math.min(begun, requireNonNull(tracker).now());
     T result = committing(false, call);
     isUnclear = wasUnclear || commands.contains(Command.OTHER_CONTROL);
     begunByText = last == Command.BEGIN;
@@ -271,7 +308,11 @@ public final class Transactions {
       succeeded = true;
       return result;
     } finally {
-      if (pending != null) {
+      if (pending != null && !pending.isEmpty()) {
+        if (requireNonNull(schemas).version() != schemaVersion) {
+          pending
+              .writeEverything(); // A statement may have waited for DDL, and then met its trigger.
+        }
         var unused = pending.afterPossibleCommit();
       }
       if (wroteUntracked) {
@@ -366,7 +407,10 @@ public final class Transactions {
 
   /** Some pools and drivers commit what is open, and others roll it back. */
   public void close(Step close) throws SQLException {
-    if (isExposed) {
+    if ((change == null || change.isEmpty()) && !isExposed && !wroteUntracked) {
+      close.run();
+      return;
+    } else if (isExposed) {
       useExposed(null);
     } else if (change != null && !change.isEmpty() && !isUnclear) {
       database.warnOnce(
@@ -394,7 +438,7 @@ public final class Transactions {
   public void writeResult(String sql, Step step) throws SQLException {
     boolean inTransaction = inTransaction();
     if (isTracking()) {
-      plan(sql, inTransaction).writeResult(requireNonNull(change));
+      plan(sql, inTransaction).writeResult(writes());
     } else {
       wroteUntracked = true;
     }
@@ -426,10 +470,10 @@ public final class Transactions {
   }
 
   private void useExposed(@Nullable Load load) {
-    if (change == null) {
+    if (schemas == null) {
       wroteUntracked = true;
     } else {
-      change.writeEverything();
+      writes().writeEverything();
     }
     if (load != null) {
       load.readAnything();

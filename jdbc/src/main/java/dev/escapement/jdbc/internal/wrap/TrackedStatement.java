@@ -47,9 +47,7 @@ abstract class TrackedStatement extends Wrapper<Statement> implements Statement 
     }
     lastSql = sql;
     watch = null;
-    R outcome =
-        transactions.execute(
-            List.of(new Execution(sql, parameters)), !limitsRows && !cutsValues, call);
+    R outcome = transactions.execute(sql, parameters, !limitsRows && !cutsValues, call);
     watch = transactions.takeWatch();
     return outcome;
   }
@@ -77,7 +75,7 @@ abstract class TrackedStatement extends Wrapper<Statement> implements Statement 
 
   private <R> R runBatch(Call<R> call) throws SQLException {
     try {
-      return transactions.execute(batch, false, call);
+      return transactions.executeBatch(batch, call);
     } catch (SQLException failure) {
       // After a refusal the driver still has the batch, and after a failure it may.
       try {
