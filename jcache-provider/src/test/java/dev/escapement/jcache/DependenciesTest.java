@@ -161,7 +161,7 @@ class DependenciesTest {
             () -> node.products.tryGet(1),
             () -> node.products.invoke(1, (entry, arguments) -> entry.getValue()),
             () -> node.products.putIfAbsent(1, 1),
-            () -> node.products.iterator().hasNext());
+            () -> node.products.forEach(entry -> assertThat(entry.getKey()).isOne()));
     for (Runnable read : reads) {
       node.pages.get(
           1,

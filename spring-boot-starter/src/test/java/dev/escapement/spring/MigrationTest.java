@@ -24,6 +24,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.ApplicationContext;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.data.redis.cache.RedisCacheConfiguration;
 
 /** What an application brings along is honoured, or the start says why not. */
 @ExtendWith(OutputCaptureExtension.class)
@@ -179,5 +180,20 @@ class MigrationTest {
                     .containsOnlyOnce("describes the cache prodcuts")
                     .containsOnlyOnce("no cache uses it")
                     .containsOnlyOnce("share the cache plain"));
+  }
+
+  @Test
+  void aBeanWithTheOldManagersLifetimesFailsTheStart() {
+    Apps.with()
+        .withBean("old", RedisCacheConfiguration.class, RedisCacheConfiguration::defaultCacheConfig)
+        .run(
+            context ->
+                assertThat(context)
+                    .getFailure()
+                    .hasStackTraceContaining("The bean old configures"));
+    Apps.customized(Apps.with(), "RedisCacheManagerBuilderCustomizer", builder -> {})
+        .run(
+            context ->
+                assertThat(context).getFailure().hasStackTraceContaining("expire-after-write"));
   }
 }

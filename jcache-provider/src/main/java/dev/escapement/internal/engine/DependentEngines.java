@@ -20,7 +20,7 @@ public final class DependentEngines {
    * A load notes `serial` when it begins. At its end it has its engine join, and then asks
    * `removedSince`. So a removal is either seen there, or reaches the engine, which guards the rest.
    *
-   * The monitor of TagOrder's class guards `members` and all writes but that of `trustedUntil`.
+   * The monitor of `TagOrder.REMOVALS` guards `members` and all writes but that of `trustedUntil`.
    */
 
   /** A session may be open for thousands of removals, and a load mostly for a few. */
@@ -40,7 +40,7 @@ public final class DependentEngines {
   /** Has removals count from now on. Before anything is read, they cost nothing. */
   public void activate() {
     if (stamps == null) {
-      synchronized (TagOrder.class) {
+      synchronized (TagOrder.REMOVALS) {
         if (stamps == null) {
           stamps = new RemovalStamps(PLACES);
         }
@@ -55,7 +55,7 @@ public final class DependentEngines {
       return;
     }
     activate();
-    synchronized (TagOrder.class) {
+    synchronized (TagOrder.REMOVALS) {
       if (index.dependents != this) {
         if (index.stamps == null) {
           index.stamps = new RemovalStamps(PLACES_OF_ENGINE);
@@ -90,7 +90,7 @@ public final class DependentEngines {
       return;
     }
     List<Engine> engines = new ArrayList<>();
-    synchronized (TagOrder.class) {
+    synchronized (TagOrder.REMOVALS) {
       if (before != null) {
         before.accept(serial + 1);
       }

@@ -212,7 +212,7 @@ final class TagIndex {
   boolean removedSinceLocked(Set<String> names, long since) {
     RemovalStamps ofDependencies = stamps;
     for (String name : names) {
-      if (ofDependencies != null && DependencyNames.isDependency(name)
+      if ((ofDependencies != null && DependencyNames.isDependency(name))
           ? ofDependencies.removedSince(name, since)
               && !(names instanceof DependentEngines.ExcusedTags own && own.excuses(name))
           : (recent == null ? serial : recent.getOrDefault(name, forgottenUpTo)) > since) {

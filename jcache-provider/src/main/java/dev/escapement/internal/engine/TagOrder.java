@@ -12,9 +12,11 @@ import java.util.List;
  */
 public final class TagOrder {
   /*
-   * The class's monitor lets one removal at a time hold the tag locks of several engines, so they cannot
+   * The monitor of REMOVALS lets one removal at a time hold the tag locks of several engines, so they cannot
    * deadlock. Nothing else is shared: a read or a write knows only its own engine's TagIndex.
    */
+  static final Object REMOVALS = new Object();
+
   private final List<Engine> members = new ArrayList<>();
 
   public synchronized void add(Engine engine) {
@@ -31,7 +33,7 @@ public final class TagOrder {
   public void removeTags(Collection<String> tags) {
     List<String> names = List.copyOf(tags);
     List<Engine> engines;
-    synchronized (TagOrder.class) {
+    synchronized (REMOVALS) {
       engines = members();
       removeAtOnce(names, engines);
     }
@@ -40,7 +42,7 @@ public final class TagOrder {
     }
   }
 
-  /** The caller holds the class's monitor. */
+  /** The caller holds the monitor of {@link #REMOVALS}. */
   static void removeAtOnce(List<String> names, List<Engine> engines) {
     TagIndex[] indexes = new TagIndex[engines.size()];
     for (int at = 0; at < indexes.length; at++) {

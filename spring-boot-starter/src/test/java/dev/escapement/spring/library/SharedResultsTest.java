@@ -14,7 +14,10 @@ import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
 import java.io.IOException;
+import java.io.ObjectInputStream;
+import java.io.ObjectOutputStream;
 import java.io.OutputStream;
+import java.io.Serializable;
 import java.math.BigDecimal;
 import java.net.URI;
 import java.nio.ByteBuffer;
@@ -100,6 +103,28 @@ class SharedResultsTest {
 
   record Item(String name) {}
 
+  /** As Guava's collections do, it writes its parts by itself. */
+  static final class Bag<T> implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    transient T part;
+
+    Bag(T part) {
+      this.part = part;
+    }
+
+    private void writeObject(ObjectOutputStream target) throws IOException {
+      target.defaultWriteObject();
+      target.writeObject(part);
+    }
+
+    @SuppressWarnings("unchecked")
+    private void readObject(ObjectInputStream source) throws IOException, ClassNotFoundException {
+      source.defaultReadObject();
+      part = (T) source.readObject();
+    }
+  }
+
   static class Results {
     @Cacheable(cacheNames = "results", key = "#p0")
     Object any(Object key, Supplier<?> source) {
@@ -149,6 +174,11 @@ class SharedResultsTest {
     @Cacheable(cacheNames = "results", key = "#p0")
     Optional<Page<Item>> itemPage(String key, String name) {
       return Optional.of(new PageImpl<>(List.of(new Item(name))));
+    }
+
+    @Cacheable(cacheNames = "results", key = "#p0")
+    Bag<Item> bag(String key) {
+      return new Bag<>(new Item("new"));
     }
 
     @CacheableEach("results")
@@ -214,6 +244,13 @@ class SharedResultsTest {
     Object hit = results.any(fresh, () -> "a miss");
     assertThat(hit).isNotEqualTo("a miss");
     return (T) hit;
+  }
+
+  @Test
+  void partsOfAnotherTypeInATransientFieldAreAMiss() {
+    results.put(key, new Bag<>("of an older release"));
+    assertThat(((Bag<?>) results.any(key, () -> null)).part).isEqualTo("of an older release");
+    assertThat(results.bag(key).part).isEqualTo(new Item("new"));
   }
 
   @Test

@@ -11,6 +11,7 @@ import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.RepeatableEviction;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
+import dev.escapement.tier.TierException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -70,6 +71,11 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   private volatile boolean usesTier;
   private volatile boolean invoked;
   private volatile boolean returned;
+
+  /** Whether a failure can still be thrown to the caller, after the call's other evictions. */
+  private volatile boolean postpones = true;
+
+  private volatile @Nullable RuntimeException postponed;
 
   /** Whether Spring has given a load its result. */
   volatile boolean stores;
@@ -140,13 +146,37 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
    */
   void run(Runnable work, BiConsumer<CacheErrorHandler, RuntimeException> report) {
     if (!usesTier || (!invoked && !returned && place() == Place.HERE)) {
-      work.run();
+      runNow(work, report);
       return;
     }
     Runnable handled = handled(work, report);
     synchronized (this) {
       queue =
-          requireNonNullElse(queue, NOTHING_QUEUED).thenRunAsync(handled, manager.tierThreads());
+          requireNonNullElse(queue, NOTHING_QUEUED)
+              .whenCompleteAsync((done, earlier) -> handled.run(), manager.tierThreads());
+    }
+  }
+
+  /** Spring stops at the first failure. In an outage, the rest would then never be replayed. */
+  private void runNow(Runnable work, BiConsumer<CacheErrorHandler, RuntimeException> report) {
+    try {
+      work.run();
+    } catch (RuntimeException failure) {
+      if (!postpones || !(failure.getCause() instanceof TierException)) {
+        throw failure;
+      }
+      try {
+        report.accept(errors, failure);
+      } catch (RuntimeException thrown) {
+        postponed = requireNonNullElse(postponed, thrown);
+      }
+    }
+  }
+
+  private void throwPostponed() {
+    RuntimeException failure = postponed;
+    if (failure != null) {
+      throw failure;
     }
   }
 
@@ -173,6 +203,8 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   @Override
   public @Nullable Object invoke() {
+    throwPostponed();
+    postpones = method.async == null;
     invoked = true;
     CompletableFuture<Void> queued;
     synchronized (this) {
@@ -293,6 +325,8 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
       }
       close(false);
     }
+    postpones = false;
+    throwPostponed();
     return async == null ? result : async.ending(result, this);
   }
 
@@ -319,7 +353,8 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
       BiConsumer<CacheErrorHandler, RuntimeException> report =
           (handler, failure) -> handler.handleCacheEvictError(failure, new NoOpCache("*"), tags);
       Runnable removal = caller.hold(manager.evictionOfTags(tags, caller)).removal();
-      run(usesTier ? removal : handled(removal, report), report);
+      Runnable eviction = () -> run(removal, report);
+      (usesTier ? eviction : handled(eviction, report)).run();
     }
     List<RepeatableEviction> early;
     synchronized (this) {

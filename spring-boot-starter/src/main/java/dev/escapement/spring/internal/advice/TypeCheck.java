@@ -168,7 +168,8 @@ final class TypeCheck {
                       owner -> Collections.singleton(ReflectionUtils.getField(field, owner)),
                       of(field.getGenericType(), bound, family))),
           field ->
-              (field.getModifiers() & (Modifier.STATIC | Modifier.TRANSIENT)) == 0
+              // A class that writes itself, as Guava's do, keeps its parts in transient fields.
+              !Modifier.isStatic(field.getModifiers())
                   && isOpen(field.getGenericType())
                   && field.trySetAccessible());
     }

@@ -1,6 +1,8 @@
 package dev.escapement.spring.internal.boot;
 
+import dev.escapement.RemovalCause;
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.jcache.EscapementCacheManager;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
@@ -33,6 +35,14 @@ public final class EmptyCachesForTests extends AbstractTestExecutionListener {
     }
     context
         .getBeanProvider(HybridCacheBeans.class)
-        .ifAvailable(beans -> beans.all().forEach(HybridCache::clear));
+        .ifAvailable(beans -> beans.all().forEach(EmptyCachesForTests::clearAllTenants));
+  }
+
+  private static void clearAllTenants(HybridCache cache) {
+    if (cache instanceof CacheGroup.Member own) {
+      own.core().store.removeAll(RemovalCause.CLEARED);
+    } else {
+      cache.clear();
+    }
   }
 }

@@ -17,6 +17,8 @@ import org.springframework.util.ClassUtils;
 final class StartChecks {
   private static final Log LOG = LogFactory.getLog(StartChecks.class);
 
+  private static final String REDIS_CACHE = "org.springframework.data.redis.cache.";
+
   private final ApplicationContext context;
   private final EscapementCacheManager provider;
   private final EscapementProperties properties;
@@ -37,11 +39,42 @@ final class StartChecks {
         .filter(name -> !used.contains(name))
         .forEach(name -> checkUse(name, used));
     checkTier(used);
+    refuseOldRedisBeans();
     if (properties.expectsTracking()
         && !ClassUtils.isPresent(DatabaseConfiguration.MODULE, context.getClassLoader())) {
       throw new IllegalStateException(
           "escapement.jdbc is set, but no write would invalidate anything: add the dependency dev.escapement:escapement-jdbc");
     }
+  }
+
+  /**
+   * Their lifetimes would be lost, unless the application has a RedisCacheManager for other uses.
+   */
+  private void refuseOldRedisBeans() {
+    if (beansOf(REDIS_CACHE + "RedisCacheManager").findAny().isPresent()) {
+      return;
+    }
+    Stream.of(
+            REDIS_CACHE + "RedisCacheConfiguration",
+            "org.springframework.boot.autoconfigure.cache.RedisCacheManagerBuilderCustomizer",
+            "org.springframework.boot.cache.autoconfigure.RedisCacheManagerBuilderCustomizer")
+        .flatMap(this::beansOf)
+        .findFirst()
+        .ifPresent(
+            bean -> {
+              throw new IllegalStateException(
+                  "The bean "
+                      + bean
+                      + " configures Spring's RedisCacheManager, which is not in use. Move its lifetimes to spring.cache.redis.time-to-live or escapement.caches.<name>.expire-after-write, and remove it");
+            });
+  }
+
+  private Stream<String> beansOf(String type) {
+    ClassLoader loader = context.getClassLoader();
+    return ClassUtils.isPresent(type, loader)
+        ? Stream.of(
+            context.getBeanNamesForType(ClassUtils.resolveClassName(type, loader), true, false))
+        : Stream.empty();
   }
 
   /** A property's spelling of a name gives its options to the cache, and is no cache itself. */
