@@ -6,22 +6,28 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.jcache.EscapementCacheManager;
-import dev.escapement.jcache.EscapementConfiguration;
-import dev.escapement.jcache.RemoteOptions;
-import dev.escapement.testing.MemoryTier;
-import java.time.Duration;
+import dev.escapement.support.FaultProxy;
+import dev.escapement.support.RedisServer;
+import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
 import javax.cache.CacheException;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.CachePut;
 
 /** A method's writes while the tier is down, with Spring's default of throwing their failures. */
 class OutageTest {
+  @AutoClose private final RedisServer redis = new RedisServer();
+  @AutoClose private final FaultProxy tier;
+
+  OutageTest() throws IOException {
+    tier = new FaultProxy(redis.port);
+  }
+
   static class Writes {
     @CacheEvict({"a", "b"})
     @EvictTags("'t'")
@@ -47,17 +53,11 @@ class OutageTest {
 
   @Test
   void everyCacheLosesItsOldValueOnceTheTierIsBack() {
-    MemoryTier tier = new MemoryTier(true);
-    EscapementCacheManager manager = EscapementCacheManager.builder().build();
-    for (String name : List.of("a", "b")) {
-      manager.createCache(
-          name,
-          new EscapementConfiguration<>()
-              .setRemote(
-                  RemoteOptions.defaults().withTier(tier).withTimeout(Duration.ofSeconds(20))));
-    }
     Apps.with(Writes.class)
-        .withBean(EscapementCacheManager.class, () -> manager)
+        .withPropertyValues(
+            "escapement.defaults.remote=true",
+            "escapement.remote.timeout=2s",
+            "escapement.remote.uri=redis://127.0.0.1:" + tier.port())
         .run(
             context -> {
               Writes writes = context.getBean(Writes.class);
@@ -66,7 +66,7 @@ class OutageTest {
                 LongStream.rangeClosed(1, 5).forEach(id -> cache.put(id, "old"));
                 cache.put(6L, "old", EntryOptions.defaults().withTags("t"));
               }
-              tier.cut();
+              tier.cut("");
               assertThatThrownBy(() -> writes.evict(1)).isInstanceOf(CacheException.class);
               assertThatThrownBy(() -> writes.evictFirst(2)).isInstanceOf(CacheException.class);
               assertThatThrownBy(() -> writes.put(3)).isInstanceOf(CacheException.class);
