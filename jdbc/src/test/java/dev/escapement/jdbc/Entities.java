@@ -11,6 +11,11 @@ import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
 import jakarta.persistence.Inheritance;
 import jakarta.persistence.InheritanceType;
+import jakarta.persistence.JoinColumn;
+import jakarta.persistence.OneToOne;
+import org.hibernate.annotations.Filter;
+import org.hibernate.annotations.FilterDef;
+import org.hibernate.annotations.SQLRestriction;
 import jakarta.persistence.ManyToMany;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
@@ -33,7 +38,7 @@ final class Entities {
           Shelf.class,
           Party.class,
           Firm.class,
-          Stock.class);
+          Stock.class, Lease.class, Clerk.class);
 
   private Entities() {}
 
@@ -102,8 +107,25 @@ final class Entities {
     int staff;
   }
 
-  @Embeddable
-  record Place(int store, int aisle) implements Serializable {}
+  @Entity(name = "Lease")
+  @FilterDef(name = "recent", defaultCondition = "id > 0")
+  @Filter(name = "recent")
+  static class Lease {
+    @Id long id;
+    @OneToOne(mappedBy = "lease") Clerk keeper;
+
+    @OneToMany @JoinColumn(name = "employer_id") @SQLRestriction("hours > 0")
+    List<Clerk> active;
+  }
+
+  @Entity(name = "Clerk")
+  static class Clerk {
+    @Id long id;
+    int hours;
+    @OneToOne Lease lease;
+  }
+
+  @Embeddable record Place(int store, int aisle) implements Serializable {}
 
   @Entity(name = "Stock")
   static class Stock {

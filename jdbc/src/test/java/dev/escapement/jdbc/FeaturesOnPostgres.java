@@ -83,6 +83,7 @@ class FeaturesOnPostgres extends OnShop {
     assertOutdates(RAISE_PEN, "select total()");
     assertOutdates("call raise()", PEN);
     assertOutdates("refresh materialized view kept", "select * from kept");
+    assertSpares("refresh materialized view kept with data", PEN);
     node.fill(PEN);
     try (Connection reader = node.begin()) {
       reader.setReadOnly(true);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.jdbc.Entities.Brand;
 import dev.escapement.jdbc.Entities.Firm;
+import dev.escapement.jdbc.Entities.Lease;
 import dev.escapement.jdbc.Entities.Place;
 import dev.escapement.jdbc.Entities.Product;
 import dev.escapement.jdbc.Entities.Review;
@@ -254,6 +255,18 @@ class HibernateSessionTest extends OnHibernate {
         session -> session.find(Shelf.class, 1L).products.size(),
         "update Product set price = 0 where id = 2",
         "insert into Shelf_Product (Shelf_id, products_id) values (1, 2)");
+  }
+
+  @Test
+  void heldEntityDependsOnRowsThatCouldJoinIt() throws SQLException {
+    assertHeld(session -> session.find(Lease.class, 1L).active.size(), "delete from Review", "update Clerk set hours = 1 where id = 1");
+    assertHeld(session -> session.find(Lease.class, 1L).keeper, "delete from Review", "insert into Clerk (id, hours, lease_id) values (2, 0, 1)");
+  }
+
+  @Test
+  @SuppressWarnings({"deprecation", "removal"}) // Hibernate 6 has no other way.
+  void searchForSeveralIdsDependsOnWhatTheSessionHolds() throws SQLException {
+    assertHeld(session -> session.byMultipleIds(Product.class).multiLoad(1L, 2L).get(0).brand.name, "delete from Stock", "update Brand set name = 'x' where id = 1");
   }
 
   private void assertHeld(Function<Session, ?> read, String other, String own) throws SQLException {

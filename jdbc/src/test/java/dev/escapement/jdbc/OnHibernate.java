@@ -47,7 +47,7 @@ abstract class OnHibernate {
   @BeforeEach
   void fillTables() throws SQLException {
     for (String table :
-        "Shelf_Product Shelf label Review Product Brand Firm Party Stock".split(" ", -1)) {
+        "Shelf_Product Shelf label Review Product Brand Firm Party Stock Clerk Lease".split(" ", -1)) {
       node.run("delete from " + table);
     }
     node.run(
@@ -57,6 +57,8 @@ abstract class OnHibernate {
         insert into Product (id, price, brand_id) values (1, 10, 1), (2, 20, 2);
         insert into Review (id, stars, product_id) values (1, 5, 1), (2, 4, 2);
         insert into label (Product_id, labels) values (1, 'red'), (2, 'blue');
+        insert into Lease (id) values (1);
+        insert into Clerk (id, hours, employer_id) values (1, 0, 1);
         insert into Shelf (id) values (1);
         insert into Shelf_Product (Shelf_id, products_id) values (1, 1);
         insert into Party (id) values (1), (2);

@@ -15,6 +15,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.UUID;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class RowsTest extends OnShop {
   private static final String WITH_BRAND =
@@ -107,6 +109,9 @@ class RowsTest extends OnShop {
             "update review set stars = 1, product_id = 1 where id = 1",
             "insert into review (product_id, stars) values (1, 1)",
             "delete from review where id = 1",
+            POSTGRES
+                ? "with w as (insert into review (product_id) values (1) returning id) select * from w"
+                : "select id from final table (insert into review (product_id) values (1))",
             "insert into label values (1, 'blue')",
             "delete from label where product_id = 3")) {
       assertSpares(write, reviews, labels);
@@ -178,6 +183,27 @@ class RowsTest extends OnShop {
             : "create table users (k varchar_ignorecase primary key, n int)");
     node.run("insert into users values ('Ann', 0)");
     assertOutdates("update users set n = 1 where k = 'ANN'", "select n from users where k = 'ann'");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "MODE=PostgreSQL;DATABASE_TO_LOWER=TRUE, true",
+    "MODE=MySQL;DATABASE_TO_UPPER=FALSE, true",
+    "IGNORECASE=TRUE, false",
+    "COLLATION=ENGLISH STRENGTH PRIMARY, false"
+  })
+  void settingsOfH2DecideWhetherTextsAreKeys(String settings, boolean exact) throws SQLException {
+    try (Node other = new Node("jdbc:h2:mem:" + UUID.randomUUID() + ";" + settings)) {
+      other.run(
+          "create table users (k varchar(9) primary key, n int); create table posts (k varchar(9) references users on delete cascade); create view all_posts as select * from posts");
+      other.run(
+          "insert into users values ('Ann', 0), ('Bob', 0); insert into posts values ('Bob')");
+      String ann = "select n from users where k = 'Ann'";
+      other.fill(ann, "select * from all_posts");
+      other.run("delete from users where k = 'Bob'");
+      assertThat(other.holds(ann)).isEqualTo(exact);
+      assertThat(other.cached("select * from all_posts")).isEmpty();
+    }
   }
 
   @Test

@@ -2,6 +2,7 @@ package dev.escapement.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
 import java.lang.reflect.Method;
@@ -59,6 +60,18 @@ class WrapperTest extends OnShop {
     assertThat(node.tracked.unwrap(DataSource.class)).isSameAs(node.tracked);
     assertThatIllegalArgumentException()
         .isThrownBy(() -> TrackedDataSource.of(node.tracked, node.manager));
+  }
+
+  @Test
+  void refusesADataSourceWhoseCommitsItWouldNotSee() {
+    assertThatIllegalArgumentException()
+        .isThrownBy(
+            () -> TrackedDataSource.of(new TransactionAwareDataSourceProxy() {}, node.manager))
+        .withMessageContaining("transaction manager");
+    assertThatThrownBy(
+            () ->
+                OnHibernate.factory(node, Map.of("hibernate.transaction.coordinator_class", "jta", "hibernate.dialect", "org.hibernate.dialect.H2Dialect")))
+        .hasStackTraceContaining("cannot be used with JTA");
   }
 
   @Test
@@ -120,6 +133,8 @@ class WrapperTest extends OnShop {
     }
     assertThat(held(PEN)).isEmpty();
     assertThat(warnings()).singleElement().asString().contains("Other SQL");
+    Node.query(other, "select sin(1)");
+    assertThat(warnings()).last().asString().contains("it calls sin");
   }
 
   private static <T> T renamed(Class<T> type, Object target) {

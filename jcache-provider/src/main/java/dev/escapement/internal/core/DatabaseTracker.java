@@ -209,10 +209,11 @@ public final class DatabaseTracker {
         return null;
       }
       List<String> names = pending.names();
-      OpenRemoval open = announced == null ? namespaces.unannounced() : announced;
+      OpenRemoval open =
+          announced == null && namespaces.hasTier() ? namespaces.unannounced() : announced;
       announced = null;
       try {
-        return open.end(names);
+        return open == null ? null : open.end(names);
       } finally {
         if (ended) {
           pending.clear();

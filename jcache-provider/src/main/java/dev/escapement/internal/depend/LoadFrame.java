@@ -9,10 +9,10 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.engine.Expiry;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -143,9 +143,19 @@ public final class LoadFrame {
    * the first call for an owner makes it.
    */
   public synchronized Runnable lastStep(Object owner, Supplier<? extends Runnable> step) {
-    Map<Object, Runnable> steps = lastSteps == null ? new ConcurrentHashMap<>() : lastSteps;
-    lastSteps = steps;
-    return steps.computeIfAbsent(owner, first -> step.get());
+    Map<Object, Runnable> steps = lastSteps;
+    Runnable own = steps == null ? null : steps.get(owner);
+    if (own == null) {
+      own = step.get();
+      if (steps == null) {
+        lastSteps = Map.of(owner, own);
+      } else {
+        Map<Object, Runnable> more = new HashMap<>(steps);
+        more.put(owner, own);
+        lastSteps = more;
+      }
+    }
+    return own;
   }
 
   /** Says whether something was removed between a serial and the oldest of its reads. */

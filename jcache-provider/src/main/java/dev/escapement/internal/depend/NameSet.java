@@ -21,6 +21,9 @@ final class NameSet {
   /** At least as many as there are. */
   private int items;
 
+  /** Whether it has any name that stands in for others. Most have none. */
+  private boolean mayCover;
+
   NameSet(int mostItems, UnaryOperator<String> standIn) {
     this.mostItems = mostItems;
     this.standIn = standIn;
@@ -28,10 +31,13 @@ final class NameSet {
 
   /** Returns whether the name says anything new. */
   boolean add(String name) {
-    if (isCovered(name) || !names.add(name)) {
+    if ((mayCover && isCovered(name)) || !names.add(name)) {
       return false;
     }
-    if (DependencyNames.isItem(name) && ++items > mostItems) {
+    if (!DependencyNames.isItem(name)) {
+      String source = DependencyNames.sourceOf(name);
+      mayCover |= name.equals(standIn.apply(source == null ? name : source));
+    } else if (++items > mostItems) {
       shrink();
     }
     return true;
@@ -46,6 +52,7 @@ final class NameSet {
   private void shrink() {
     Map<String, Integer> bySource = countItems();
     if (items > mostItems) {
+      mayCover = true;
       names.add(
           standIn.apply(
               Collections.max(bySource.entrySet(), Map.Entry.comparingByValue()).getKey()));
@@ -71,7 +78,9 @@ final class NameSet {
 
   /** Returns the names that are needed, which the caller must not change or keep. */
   Set<String> view() {
-    names.removeIf(this::isCovered);
+    if (mayCover) {
+      names.removeIf(this::isCovered);
+    }
     return names;
   }
 }

@@ -83,7 +83,11 @@ public final class ThreadScope {
   /** Lists a change if it is this thread's, and forgets those that no longer are. */
   static void update(PendingChange change) {
     List<PendingChange> listed = CHANGES.get();
-    Set<PendingChange> own = new LinkedHashSet<>(listed == null ? List.of() : listed);
+    if (listed == null || (listed.size() == 1 && listed.get(0).equals(change))) {
+      CHANGES.set(change.isOfThisThread() ? List.of(change) : null);
+      return;
+    }
+    Set<PendingChange> own = new LinkedHashSet<>(listed);
     own.add(change);
     own.removeIf(each -> !each.isOfThisThread());
     CHANGES.set(own.isEmpty() ? null : List.copyOf(own));

@@ -107,7 +107,7 @@ public final class Namespaces implements AutoCloseable {
 
   /** As {@link #beginRemoval}, for a change that has been made already. */
   public OpenRemoval unannounced() {
-    return new OpenRemoval(hasTier ? connect() : List.of(), List.of());
+    return new OpenRemoval(connect(), List.of());
   }
 
   /**

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** What the statements of one SQL text read and write, under one schema. It does not change. */
 public final class Plan {
   private static final Set<String> WRITE_VERBS =
-      Tokens.words("insert update delete merge truncate");
+      Tokens.words("insert update delete merge truncate refresh");
 
   private static final Set<Command> CONTROL =
       Set.of(Command.BEGIN, Command.COMMIT, Command.ROLLBACK, Command.OTHER_CONTROL);
@@ -166,7 +166,7 @@ public final class Plan {
 
   private void data(Tokens sql, boolean isAlone) {
     Outline outline = new Outline(sql, dialect);
-    boolean truncates = sql.is(0, "truncate");
+    boolean truncates = Command.of(sql, dialect) == Command.TRUNCATE;
     boolean writes = outline.writes() || truncates;
     boolean isQuery = !writes || sql.has("returning") || !sql.isAny(0, WRITE_VERBS);
     returnsRows |= isQuery;
@@ -209,7 +209,7 @@ public final class Plan {
         || (outline.hasUnclearTarget && (!sql.is(0, "select") || schema == Schema.UNKNOWN))) {
       doubt(Reach.WRITES_ANYTHING, "it does not name all that it writes", sql);
     }
-    outline.targets.forEach(target -> target(target, sql, outline.targets.size() == 1));
+    outline.targets.forEach(target -> target(target, sql));
   }
 
   private void functions(Outline outline, Tokens sql, boolean mayBeNew) {
@@ -224,14 +224,14 @@ public final class Plan {
     }
   }
 
-  private void target(Outline.Target target, Tokens sql, boolean isOnly) {
+  private void target(Outline.Target target, Tokens sql) {
     Table table = schema.table(target.table());
     if (table == null) {
       doubt(Reach.WRITES_ANYTHING, target.table() + " is not in the catalogue", sql);
       return;
     }
     Set<Event> events = target.events();
-    RowWrite rows = isOnly && !events.equals(Event.ALL) ? RowWrite.of(sql, schema) : null;
+    RowWrite rows = events.equals(Event.ALL) ? null : RowWrite.of(target.statement(), schema);
     if (rows == null && events.equals(Set.of(Event.INSERT))) {
       rows = RowWrite.insertInto(table);
     }
@@ -261,9 +261,15 @@ public final class Plan {
     return returnsRows || reach != Reach.NOTHING;
   }
 
-  /** Says whether its doubts are its own, and not those of a database that is not understood. */
-  public boolean hasSchema() {
-    return schema != Schema.UNKNOWN || !usesSchema;
+  /**
+   * Says whether its doubt is worth a warning. Without a schema, that of most is a matter of
+   * course.
+   */
+  public boolean isNews() {
+    return !doubt.isEmpty()
+        && (schema != Schema.UNKNOWN
+            || !usesSchema
+            || (dialect == Dialect.OTHER && returnsRows && reach == Reach.WRITES_ANYTHING));
   }
 
   /**

@@ -11,7 +11,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,7 +24,7 @@ public final class ResultWatch {
 
   /** The watches of a load that have not been settled. */
   private static final class Open implements Runnable {
-    final Set<ResultWatch> watches = ConcurrentHashMap.newKeySet();
+    final List<ResultWatch> watches = new CopyOnWriteArrayList<>();
 
     @Override
     public void run() {
@@ -64,7 +64,7 @@ public final class ResultWatch {
           }
         }
         if (part == first && owner == null) {
-          keys = countKeys(parameters);
+          keys = texts.size() <= 1 ? texts.size() : countKeys(parameters);
         }
         narrowed.add(part);
       } else if (part.isFollowed && narrowed.contains(first)) {
@@ -146,12 +146,11 @@ public final class ResultWatch {
   }
 
   private void widen() {
-    List<Part> joined = read.parts.subList(1, read.parts.size());
+
     // With a join to many, the number of rows says nothing about that of the keys.
-    boolean foundEach =
-        keys == 1 ? rows > 0 : rows == keys && joined.stream().allMatch(part -> part.isFollowed);
+    boolean foundEach = keys == 1 ? rows > 0 : rows == keys && read.joinsOnlyToOne;
     boolean sawAll = sawEnd && read.showsAll;
-    boolean sawEachOwned = sawAll && joined.stream().noneMatch(part -> part.isInner);
+    boolean sawEachOwned = sawAll && !read.hasInnerJoin;
     for (Part part : narrowed) {
       String table = part.table.name;
       if (part.owner != null) {

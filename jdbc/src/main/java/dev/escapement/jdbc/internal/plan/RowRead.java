@@ -61,6 +61,9 @@ final class RowRead {
   /** Whether the result lacks no row of the first part, but where an inner join finds nothing. */
   boolean showsAll;
 
+  boolean joinsOnlyToOne = true;
+  boolean hasInnerJoin;
+
   private Condition where = Condition.UNKNOWN;
 
   private RowRead() {}
@@ -201,6 +204,8 @@ final class RowRead {
             && equal.values().stream().allMatch(earlier -> earlier == first || earlier.isFollowed);
     part.isExact &= byKey || (equal.containsKey(part.owner) && equal.containsValue(first));
     boolean fromFirst = equal.values().stream().allMatch(earlier -> earlier == first);
+    joinsOnlyToOne &= part.isFollowed;
+    hasInnerJoin |= part.isInner;
     showsAll &= !part.isInner || (part.isFollowed && part.isExact && fromFirst);
   }
 }

@@ -45,7 +45,7 @@ final class RowWrite {
     return new RowWrite(table, List.of(Map.of()), "", null);
   }
 
-  /** Returns null unless a statement is plain. It must have one target, and be no upsert. */
+  /** Returns null unless a statement is plain. It must be no upsert. */
   static @Nullable RowWrite of(Tokens sql, Schema schema) {
     Source target = Source.at(sql, sql.is(0, "update") ? 1 : 2, schema);
     if (target == null) {

@@ -47,7 +47,8 @@ record Catalogue(
             .formatted(own),
         """
         select TABLE_SCHEMA, TABLE_NAME, COLUMN_NAME, case
-          when IS_GENERATED <> 'NEVER' or COLUMN_ON_UPDATE is not null then 'NONE'
+          when IS_GENERATED <> 'NEVER' or COLUMN_ON_UPDATE is not null
+            or (DEFAULT_ON_NULL and IS_IDENTITY = 'NO') then 'NONE'
           when upper(DATA_TYPE) in ('TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 'NUMERIC')
             then 'NUMBER'
           when upper(DATA_TYPE) in ('CHARACTER', 'CHARACTER VARYING') and COLLATION_NAME = 'OFF'

@@ -6,6 +6,7 @@ import java.util.Set;
 public enum Command {
   /** A query, or a write of rows. */
   DATA,
+  /** It replaces all rows of its tables, as the refresh of a materialized view does too. */
   TRUNCATE,
   /** A call of a procedure or function. */
   CALL,
@@ -32,7 +33,9 @@ public enum Command {
 
   public static Command of(Tokens statement, Dialect dialect) {
     String verb = statement.get(0).text();
-    if (statement.isAny(0, OF_DATA)) {
+    if (dialect == Dialect.OTHER && (statement.has("exec") || statement.has("execute"))) {
+      return CALL;
+    } else if (statement.isAny(0, OF_DATA)) {
       return DATA;
     } else if (verb.equals("{") || verb.equals("call") || statement.is(1, "=", "call")) {
       return CALL;
@@ -44,7 +47,9 @@ public enum Command {
     } else if (statement.isAny(0, SETTINGS)) {
       return statement.has("autocommit") ? OTHER_CONTROL : SETTING;
     }
-    return verb.equals("truncate") ? TRUNCATE : ofControl(statement, verb);
+    return verb.equals("truncate") || statement.is(0, "refresh", "materialized", "view")
+        ? TRUNCATE
+        : ofControl(statement, verb);
   }
 
   private static Command ofControl(Tokens statement, String verb) {

@@ -33,8 +33,8 @@ public final class Outline {
     public static final Set<Event> ALL = Set.of(values());
   }
 
-  /** A table that is written. */
-  public record Target(String table, Set<Event> events) {}
+  /** A table that is written, with the tokens of that write, which may be within a query. */
+  public record Target(String table, Set<Event> events, Tokens statement) {}
 
   /** Every name, but for those that can only be columns. Any of them may be a table. */
   public final Set<String> names = new LinkedHashSet<>();
@@ -86,9 +86,10 @@ public final class Outline {
     Deque<Level> outer = new ArrayDeque<>();
     Level level = new Level();
     level.isQuery = true;
-    boolean expectsTable = sql.is(0, "truncate");
+    boolean expectsTable = Command.of(sql, dialect) == Command.TRUNCATE;
     level.listsTables = expectsTable;
-    for (int at = expectsTable ? 1 : 0; at < sql.size(); at++) {
+    int verbs = sql.is(0, "refresh") ? (sql.is(3, "concurrently") ? 4 : 3) : 1;
+    for (int at = expectsTable ? verbs : 0; at < sql.size(); at++) {
       boolean expected = expectsTable;
       expectsTable = false;
       if (sql.is(at, "(") || sql.is(at, "[")) {
@@ -173,6 +174,7 @@ public final class Outline {
     }
     int end = table(at, false);
     int afterAlias = end + (sql.is(end + 1, "as") ? 3 : 2);
+    Tokens statement = sql.part(verb, sql.closing(verb));
     Set<Event> events = Event.ALL;
     if (sql.is(verb, "update")) {
       // MySQL updates several tables at once, and H2 has "update top".
@@ -181,10 +183,10 @@ public final class Outline {
     } else if (sql.is(verb, "delete")) {
       hasUnclearTarget |= dialect != Dialect.POSTGRES && sql.has("using");
       events = Set.of(Event.DELETE);
-    } else if (sql.is(verb, "insert") && !sql.has("update")) {
+    } else if (sql.is(verb, "insert") && !statement.has("update")) {
       events = Set.of(Event.INSERT);
     }
-    targets.add(new Target(sql.get(end).text(), events));
+    targets.add(new Target(sql.get(end).text(), events, statement));
   }
 
   private void name(int at) {

@@ -129,7 +129,15 @@ public final class Database {
     return plans == null ? Schema.UNKNOWN : plans.schema;
   }
 
-  public void warnOnce(String message) {
+  void warnOfDoubt(Plan plan, boolean writes) {
+    String outcome =
+        writes
+            ? "A statement invalidates all that was read from the database"
+            : "A load depends on every write to the database";
+    warnOnce(outcome + ", since " + plan.doubt);
+  }
+
+  void warnOnce(String message) {
     if (!warned.contains(message) && warned.size() < MOST_WARNINGS && warned.add(message)) {
       LOG.log(System.Logger.Level.WARNING, message);
     }

@@ -257,13 +257,8 @@ public final class Transactions {
       changesSchema = true;
       Schemas.noteDdl(writes());
     }
-    if ((writes || inLoad) && !plan.doubt.isEmpty() && plan.hasSchema()) {
-      database.warnOnce(
-          (writes
-                  ? "A statement invalidates all that was read from the database"
-                  : "A load depends on every write to the database")
-              + ", since "
-              + plan.doubt);
+    if ((writes || inLoad) && plan.isNews()) {
+      database.warnOfDoubt(plan, writes);
     }
   }
 
