@@ -12,13 +12,10 @@ import jakarta.persistence.Id;
 import jakarta.persistence.Inheritance;
 import jakarta.persistence.InheritanceType;
 import jakarta.persistence.JoinColumn;
-import jakarta.persistence.OneToOne;
-import org.hibernate.annotations.Filter;
-import org.hibernate.annotations.FilterDef;
-import org.hibernate.annotations.SQLRestriction;
 import jakarta.persistence.ManyToMany;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
+import jakarta.persistence.OneToOne;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -26,7 +23,10 @@ import java.util.List;
 import java.util.Set;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
+import org.hibernate.annotations.Filter;
+import org.hibernate.annotations.FilterDef;
 import org.hibernate.annotations.Formula;
+import org.hibernate.annotations.SQLRestriction;
 
 /** A shop. Its entries in the second-level cache have no locks, which is the harder case. */
 final class Entities {
@@ -38,7 +38,9 @@ final class Entities {
           Shelf.class,
           Party.class,
           Firm.class,
-          Stock.class, Lease.class, Clerk.class);
+          Stock.class,
+          Lease.class,
+          Clerk.class);
 
   private Entities() {}
 
@@ -112,9 +114,13 @@ final class Entities {
   @Filter(name = "recent")
   static class Lease {
     @Id long id;
-    @OneToOne(mappedBy = "lease") Clerk keeper;
 
-    @OneToMany @JoinColumn(name = "employer_id") @SQLRestriction("hours > 0")
+    @OneToOne(mappedBy = "lease")
+    Clerk keeper;
+
+    @OneToMany
+    @JoinColumn(name = "employer_id")
+    @SQLRestriction("hours > 0")
     List<Clerk> active;
   }
 
@@ -125,7 +131,8 @@ final class Entities {
     @OneToOne Lease lease;
   }
 
-  @Embeddable record Place(int store, int aisle) implements Serializable {}
+  @Embeddable
+  record Place(int store, int aisle) implements Serializable {}
 
   @Entity(name = "Stock")
   static class Stock {

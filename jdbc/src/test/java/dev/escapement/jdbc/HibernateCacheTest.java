@@ -84,13 +84,15 @@ class HibernateCacheTest extends OnHibernate {
   @Test
   void statelessSessionDependsOnWhatItGets() {
     warm();
-    node.load("key", () -> sessions.fromStatelessSession(session -> session.get(Brand.class, 1L).name));
+    node.load(
+        "key", () -> sessions.fromStatelessSession(session -> session.get(Brand.class, 1L).name));
     assertThat(node.holds("key")).isTrue();
     write(session -> session.find(Brand.class, 1L).name += "!");
     assertThat(node.holds("key")).isFalse();
   }
 
-  @Test void withATierAnEntryMayLagBehindARecentWrite() throws SQLException {
+  @Test
+  void withATierAnEntryMayLagBehindARecentWrite() throws SQLException {
     RemoteOptions remote =
         RemoteOptions.defaults()
             .withTier(new MemoryTier(true))

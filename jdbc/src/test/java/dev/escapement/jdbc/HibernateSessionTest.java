@@ -259,14 +259,23 @@ class HibernateSessionTest extends OnHibernate {
 
   @Test
   void heldEntityDependsOnRowsThatCouldJoinIt() throws SQLException {
-    assertHeld(session -> session.find(Lease.class, 1L).active.size(), "delete from Review", "update Clerk set hours = 1 where id = 1");
-    assertHeld(session -> session.find(Lease.class, 1L).keeper, "delete from Review", "insert into Clerk (id, hours, lease_id) values (2, 0, 1)");
+    assertHeld(
+        session -> session.find(Lease.class, 1L).active.size(),
+        "delete from Review",
+        "update Clerk set hours = 1 where id = 1");
+    assertHeld(
+        session -> session.find(Lease.class, 1L).keeper,
+        "delete from Review",
+        "insert into Clerk (id, hours, lease_id) values (2, 0, 1)");
   }
 
   @Test
   @SuppressWarnings({"deprecation", "removal"}) // Hibernate 6 has no other way.
   void searchForSeveralIdsDependsOnWhatTheSessionHolds() throws SQLException {
-    assertHeld(session -> session.byMultipleIds(Product.class).multiLoad(1L, 2L).get(0).brand.name, "delete from Stock", "update Brand set name = 'x' where id = 1");
+    assertHeld(
+        session -> session.byMultipleIds(Product.class).multiLoad(1L, 2L).get(0).brand.name,
+        "delete from Stock",
+        "update Brand set name = 'x' where id = 1");
   }
 
   private void assertHeld(Function<Session, ?> read, String other, String own) throws SQLException {

@@ -47,7 +47,8 @@ abstract class OnHibernate {
   @BeforeEach
   void fillTables() throws SQLException {
     for (String table :
-        "Shelf_Product Shelf label Review Product Brand Firm Party Stock Clerk Lease".split(" ", -1)) {
+        "Shelf_Product Shelf label Review Product Brand Firm Party Stock Clerk Lease"
+            .split(" ", -1)) {
       node.run("delete from " + table);
     }
     node.run(

@@ -70,7 +70,13 @@ class WrapperTest extends OnShop {
         .withMessageContaining("transaction manager");
     assertThatThrownBy(
             () ->
-                OnHibernate.factory(node, Map.of("hibernate.transaction.coordinator_class", "jta", "hibernate.dialect", "org.hibernate.dialect.H2Dialect")))
+                OnHibernate.factory(
+                    node,
+                    Map.of(
+                        "hibernate.transaction.coordinator_class",
+                        "jta",
+                        "hibernate.dialect",
+                        "org.hibernate.dialect.H2Dialect")))
         .hasStackTraceContaining("cannot be used with JTA");
   }
 
