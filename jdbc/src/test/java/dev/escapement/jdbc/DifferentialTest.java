@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Generated writes and queries: after each commit, no cached result differs from the database. */
 class DifferentialTest extends OnShop {
-  private record Sql(String text, Object[] values) {}
+  private record Sql(String text, List<Object> values) {}
 
   private Random random;
   private final List<Object> values = new ArrayList<>();
@@ -35,16 +35,16 @@ class DifferentialTest extends OnShop {
     int kept = 0;
     int changed = 0;
     List<String> last = new ArrayList<>();
-    queries.forEach(query -> last.add(node.cached(query.text, query.values)));
+    queries.forEach(query -> last.add(node.cached(query.text, query.values.toArray())));
     try (Connection truth = node.pool.getConnection()) {
       for (int step = 0; step < 150; step++) {
         List<String> writes = transaction();
         for (int i = 0; i < queries.size(); i++) {
           Sql query = queries.get(i);
-          String key = Node.key(query.text, query.values);
+          String key = Node.key(query.text, query.values.toArray());
           kept += node.holds(key) ? 1 : 0;
-          String actual = Node.query(truth, query.text, query.values);
-          assertThat(node.cached(query.text, query.values))
+          String actual = Node.query(truth, query.text, query.values.toArray());
+          assertThat(node.cached(query.text, query.values.toArray()))
               .as("%s after %s", key, writes)
               .isEqualTo(actual);
           changed += last.set(i, actual).equals(actual) ? 0 : 1;
@@ -63,9 +63,9 @@ class DifferentialTest extends OnShop {
       connection.setAutoCommit(auto);
       for (int left = auto ? 1 : 3; left > 0; left--) {
         Sql write = sql(write());
-        writes.add(Node.key(write.text, write.values));
+        writes.add(Node.key(write.text, write.values.toArray()));
         try {
-          Node.run(connection, write.text, write.values);
+          Node.run(connection, write.text, write.values.toArray());
         } catch (SQLException failure) {
           assertThat(failure.getSQLState()).as(failure.toString()).matches("23...|25P02");
         }
@@ -83,10 +83,11 @@ class DifferentialTest extends OnShop {
   private Sql sql(String template) {
     values.clear();
     StringBuilder text = new StringBuilder();
-    for (char c : template.toCharArray()) {
+    for (int i = 0; i < template.length(); i++) {
+      char c = template.charAt(i);
       text.append(c == '#' ? number() : c == '~' ? pick("'red'", "'blue'", "'red '", "'Red'") : c);
     }
-    return new Sql(text.toString(), values.toArray());
+    return new Sql(text.toString(), List.copyOf(values));
   }
 
   private String number() {

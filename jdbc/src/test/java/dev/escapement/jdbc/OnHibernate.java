@@ -104,7 +104,7 @@ abstract class OnHibernate {
   void write(Consumer<Session> work) {
     Node.elsewhere(
         () -> {
-          sessions.inTransaction(work::accept);
+          sessions.inTransaction(work);
           return null;
         });
   }

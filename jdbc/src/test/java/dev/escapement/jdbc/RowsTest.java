@@ -139,7 +139,7 @@ class RowsTest extends OnShop {
             left.setMaxRows(1);
             ResultSet rows =
                 left.executeQuery("select id from review where product_id = 2 order by stars");
-            return rows.next() && rows.next();
+            return List.of(rows.next(), rows.next());
           });
       assertThat(held("open", "first", "limited")).hasSize(3);
       node.run("insert into product (price) values (1); update review set stars = 0 where id = 2");
