@@ -43,6 +43,7 @@ import org.springframework.jdbc.datasource.ConnectionProxy;
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
+import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 import org.springframework.jdbc.datasource.TransactionAwareDataSourceProxy;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabase;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
@@ -280,6 +281,13 @@ class DataSourcesTest {
               assertTracked(context, source);
               assertThat(source.unwrap(JdbcDataSource.class)).isSameAs(ofFinalClass);
             });
+  }
+
+  @Test
+  void singleConnectionStaysOpen() {
+    app()
+        .withBean(DataSource.class, () -> new SingleConnectionDataSource(url, "sa", "", false))
+        .run(context -> assertTracked(context, context.getBean(DataSource.class)));
   }
 
   @Test

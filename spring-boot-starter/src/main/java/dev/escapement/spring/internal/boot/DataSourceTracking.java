@@ -76,8 +76,11 @@ final class DataSourceTracking
           refused);
     }
     tracked.setRefuseWritesInOutage(refusesWritesInOutage);
-    BooleanSupplier trackedWithin =
-        HAS_SPRING_JDBC ? SpringDataSources.routesToTracked(source) : () -> false;
+    BooleanSupplier trackedWithin = () -> false;
+    if (HAS_SPRING_JDBC) {
+      SpringDataSources.keepSingleConnectionOpen(source);
+      trackedWithin = SpringDataSources.routesToTracked(source);
+    }
     PoolProxy proxy = new PoolProxy(source, tracked, trackedWithin);
     synchronized (proxies) {
       proxies.add(proxy);

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
+import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
 import org.springframework.util.ReflectionUtils;
 
@@ -31,6 +32,13 @@ final class SpringDataSources {
       ((LazyConnectionDataSourceProxy) outer).setReadOnlyDataSource(tracker.apply(readOnly));
     }
     return isTracked(outer);
+  }
+
+  /** A source of a single connection would not know that in our wrapper, and have it closed. */
+  static void keepSingleConnectionOpen(DataSource source) {
+    if (source instanceof SingleConnectionDataSource single) {
+      single.setSuppressClose(true);
+    }
   }
 
   private static @Nullable DataSource readOnlyTarget(DataSource source) {
