@@ -16,6 +16,7 @@
   <modules>
     <module>quick-start</module>
     <module>spring-boot</module>
+    <module>shop</module>
     <module>spring-webflux</module>
     <module>hibernate</module>
     <module>bucket4j</module>
