@@ -116,6 +116,30 @@
       <artifactId>escapement-redis-l2</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-jdbc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-example-shop</artifactId>
+      <version>${project.version}</version>
+      <exclusions>
+        <!-- It is called without HTTP, and the other applications here should gain as little as can be. -->
+        <exclusion>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-hibernate</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.zaxxer</groupId>
+      <artifactId>HikariCP</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.redisson</groupId>
       <artifactId>redisson</artifactId>
       <version>4.8.0</version>

@@ -1,5 +1,8 @@
 package dev.escapement.benchmarks;
 
+import dev.escapement.benchmarks.database.DependencyBytesCommand;
+import dev.escapement.benchmarks.database.ShopCommand;
+import dev.escapement.benchmarks.database.StatementsCommand;
 import dev.escapement.benchmarks.events.EventsCommand;
 import dev.escapement.benchmarks.jcache.LatencyCommand;
 import dev.escapement.benchmarks.jcache.MemoryCommand;
@@ -54,6 +57,9 @@ public final class Main implements Runnable {
     line.addSubcommand(new MemoryCommand());
     line.addSubcommand(new LatencyCommand());
     line.addSubcommand(new TagsCommand());
+    line.addSubcommand(new ShopCommand());
+    line.addSubcommand(new StatementsCommand());
+    line.addSubcommand(new DependencyBytesCommand());
     line.addSubcommand(new ReplayCommand());
     line.addSubcommand(new CurvesCommand());
     line.addSubcommand(new BudgetCommand());

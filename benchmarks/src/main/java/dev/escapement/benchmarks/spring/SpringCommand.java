@@ -28,10 +28,16 @@ public final class SpringCommand implements Runnable {
   @Option(names = "--tenants", description = "Measures hits with tenants, and nothing else.")
   private boolean tenants;
 
+  @Option(names = "--rows", description = "Measures hits that depend on rows, and nothing else.")
+  private boolean rows;
+
   @Override
   public void run() {
     if (tenants) {
-      new Progress(1).step("Tenants", this::withTenants).print();
+      besideCaffeine(TenantBenchmark.class, "plain", "Hits of 1,024 tenants");
+      return;
+    } else if (rows) {
+      besideCaffeine(DependentHitBenchmark.class, "hit", "Hits that depend on 10 rows");
       return;
     }
     List<String> chosen = methods.stream().filter(method -> !method.isEmpty()).toList();
@@ -79,22 +85,17 @@ public final class SpringCommand implements Runnable {
     }
   }
 
-  private Table withTenants() {
+  private void besideCaffeine(Class<?> type, String method, String title) {
+    List<BootSetup> setups = List.of(BootSetup.STARTER, BootSetup.CAFFEINE);
     Map<BootSetup, Score> scores =
-        jmh.compare(
-            TenantBenchmark.class,
-            "plain",
-            2,
-            List.of(BootSetup.STARTER, BootSetup.CAFFEINE),
-            setup -> Map.of("setup", setup));
+        new Progress(1)
+            .step(
+                title, () -> jmh.compare(type, method, 2, setups, setup -> Map.of("setup", setup)));
     Score starter = requireNonNull(scores.get(BootSetup.STARTER));
     Score caffeine = requireNonNull(scores.get(BootSetup.CAFFEINE));
-    return new Table(
-            "Hits of 1,024 tenants, millions a second, threads: 2",
-            "Starter",
-            "Caffeine",
-            "To Caffeine")
-        .row(starter.format(), caffeine.format(), starter.ratioTo(caffeine));
+    new Table(title + ", millions a second, threads: 2", "Starter", "Caffeine", "To Caffeine")
+        .row(starter.format(), caffeine.format(), starter.ratioTo(caffeine))
+        .print();
   }
 
   private Map<BootSetup, Score> measure(String method) {
