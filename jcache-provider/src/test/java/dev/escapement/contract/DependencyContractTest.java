@@ -454,9 +454,12 @@ class DependencyContractTest extends Contract {
   @EnumSource
   void aLocalEntryFollowsOtherNodesChanges(Change change) {
     Node reader = new Node(setup -> {}, setup -> setup.tier = null);
-    Node writer = hasTier() ? new Node() : reader;
-    reader.site();
-    assertThat(reader.sites.find("site")).isNotNull();
+    Node writer = hasTier() ? new Node(setup -> {}, setup -> setup.tier = null) : reader;
+    eventually(
+        () -> {
+          reader.site();
+          assertThat(reader.sites.find("site")).isNotNull();
+        });
     row.set("new");
     change.action.accept(writer.products);
     eventually(() -> assertThat(reader.site()).isEqualTo("site of page of new"));
