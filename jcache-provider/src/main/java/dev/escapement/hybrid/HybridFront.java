@@ -12,9 +12,11 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.CallerScope;
+import dev.escapement.internal.core.HeldPut;
 import dev.escapement.internal.core.OrderedWrites;
 import dev.escapement.internal.core.OrderedWrites.Checked;
 import dev.escapement.internal.core.Reads;
+import dev.escapement.internal.depend.HeldWrite;
 import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EncodedValue;
@@ -32,6 +34,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -244,6 +247,14 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
 
   private <T> Optional<HybridEntry<T>> entryOf(
       @Nullable String tenant, String key, @Nullable Object found, Request request) {
+    HeldWrite held = found == null ? null : core.store.tracked().heldPut(key);
+    Set<String> ownTags = found == null || held == null ? null : held.tagsOf(found);
+    if (found != null && ownTags != null) {
+      // Its lifetime begins at the commit.
+      return Optional.of(
+          new Entry<>(
+              (T) request.codec.thaw(found), plain(tenant, ownTags), Instant.MAX, Instant.MAX));
+    }
     MetadataSnapshot copy = found == null ? null : core.engine.metadata(key);
     Instant localExpiry = copy == null ? Instant.MAX : copy.expiry().orElse(Instant.MAX);
     if (found != null && core.store.isRemote()) {
@@ -298,7 +309,11 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
     TypedCodec codec = codecs.of(type, core);
     try {
       Write write = core.entries.write(key, value, rules, codec);
-      return new Checked(List.of(key), Set.of(), () -> core.writes.put(key, write));
+      Function<Write, HeldPut> held = core.callers.holding(core, key);
+      return new Checked(
+          List.of(key),
+          Set.of(),
+          held == null ? () -> core.writes.put(key, write) : () -> held.apply(write));
     } catch (RuntimeException refusal) {
       if (!core.store.isRemote()) {
         throw refusal;

@@ -124,6 +124,12 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
   PendingWrite<V> beginPut(K key, V value, EntryOptions options);
 
   /**
+   * As above, for a value that is known only later, such as after a commit. Its place among the
+   * writes of its key is that of this call.
+   */
+  PendingLoad<V> beginPut(K key);
+
+  /**
    * Replaces the key's value atomically with what the function makes of it, and returns that. Null
    * stands for no value, both ways. What the function throws is thrown unchanged, and changes
    * nothing. The cache's writer is called, and its loader is not. With a remote tier the function

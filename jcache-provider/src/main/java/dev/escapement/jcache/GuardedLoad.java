@@ -1,6 +1,9 @@
 package dev.escapement.jcache;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.core.HeldPut;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
@@ -17,21 +20,27 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
   private final K captured;
   private final AtomicReference<Store.@Nullable Guard> open;
   private final long began;
+  private final boolean isPut;
 
   /** Of the load that has asked for this one, if any. */
   private final @Nullable Reader reader;
 
   private volatile LoadFrame frame;
 
-  GuardedLoad(JCache<K, V> cache, K key) {
+  GuardedLoad(JCache<K, V> cache, K key, boolean isPut) {
+    this.isPut = isPut;
     this.cache = cache;
     captured = cache.entries.key(key);
     reader = cache.core.store.reader();
-    if (reader != null) {
+    if (isPut) {
+      cache.core.callers.changingKey(cache.core, captured);
+    } else if (reader != null) {
       reader.look(captured, cache.entries.usual.remote);
     }
     frame = new LoadFrame(cache.core.store.tracked(), key, true, ThreadScope.frame());
-    open = new AtomicReference<>(cache.core.store.guard(captured));
+    open =
+        new AtomicReference<>(
+            isPut ? HeldPut.reserve(cache.core, captured) : cache.core.store.guard(captured));
     began = cache.core.counters.isEnabled() ? System.nanoTime() : 0;
   }
 
@@ -55,29 +64,46 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
   }
 
   @Override
+  public boolean store(V value, EntryOptions options) {
+    if (cache.core.store.tracked().callerMayHaveWritten()) {
+      frame.keepPrivate();
+    }
+    return defer(value, options).commit();
+  }
+
+  @Override
   public PendingWrite<V> defer(V value, EntryOptions options) {
-    LoadFrame own = frame;
+    LoadFrame own = isPut ? requireNonNullElse(LoadFrame.makerOfPut(), frame) : frame;
     own.end();
     Store store = cache.core.store;
     EntryRules rules = cache.entries.rules(own.over(options));
+    // A tagger or a weigher may change the key that it sees.
+    K shown = cache.entries.showsKeys() ? cache.entries.key(captured) : captured;
+    if (isPut) {
+      cache.entries.check(shown, value);
+    }
     Write write =
-        store
-            .tracked()
-            .loaded(
-                own,
-                store,
-                cache.entries,
-                GuardedWrite.shown(cache, captured),
-                value,
-                rules,
-                cache.entries.codec);
+        isPut && !own.hasRead()
+            ? cache.entries.write(shown, value, rules, cache.entries.codec)
+            : store
+                .tracked()
+                .loaded(own, store, cache.entries, shown, value, rules, cache.entries.codec);
     Store.Guard guard = end(true);
-    passOn(write);
+    passOn(isPut ? null : write);
+    if (isPut && guard != null) {
+      return new GuardedPut<>(
+          cache,
+          captured,
+          write,
+          own.over(options),
+          own,
+          new HeldPut(cache.core, captured, write, own, guard));
+    }
     if (!own.mayStore()) {
       close(guard);
       guard = null;
     }
-    return new GuardedWrite<>(cache, captured, write, own, guard, null);
+    return new GuardedWrite<>(cache, captured, write, own, guard);
   }
 
   private void passOn(@Nullable Write write) {
@@ -89,7 +115,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
 
   private Store.@Nullable Guard end(boolean succeeded) {
     Store.Guard guard = open.getAndSet(null);
-    if (guard != null) {
+    if (guard != null && !isPut) {
       cache.core.counters.load(succeeded, began == 0 ? 0 : System.nanoTime() - began);
     }
     return guard;

@@ -265,13 +265,21 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public PendingLoad<V> beginLoad(K key) {
     check(key);
-    return new GuardedLoad<>(this, key);
+    return new GuardedLoad<>(this, key, false);
+  }
+
+  @Override
+  public PendingLoad<V> beginPut(K key) {
+    check(key);
+    return new GuardedLoad<>(this, key, true);
   }
 
   @Override
   public PendingWrite<V> beginPut(K key, V value, EntryOptions options) {
     check(key);
-    return GuardedWrite.ofPut(this, key, value, options);
+    try (PendingLoad<V> put = beginPut(key)) {
+      return put.defer(value, options);
+    }
   }
 
   @Override
@@ -353,7 +361,11 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   public void put(K key, V value, EntryOptions options) {
     check(key);
     long start = timings.puts.start();
-    writes.put(key, value, options);
+    if (core.store.tracked().callerMayHaveWritten()) {
+      core.bulkWrites.hold(key, value, options);
+    } else {
+      writes.put(key, value, options);
+    }
     timings.puts.stop(start);
   }
 

@@ -44,7 +44,7 @@ public interface PendingLoad<V> extends AutoCloseable {
 
   /**
    * Ends this load without a value, if it has not ended. This does not block. A load that is never
-   * ended leaks nothing, but with a remote tier other loaders of its key wait out its lease.
+   * ended leaks nothing, and no other load waits for it.
    */
   @Override
   void close();

@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
+import javax.cache.annotation.CacheKey;
+import javax.cache.annotation.CacheResult;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -31,6 +33,7 @@ import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
 import org.springframework.transaction.support.TransactionTemplate;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
@@ -101,6 +104,11 @@ class DependenciesTest {
 
     @Cacheable(key = "#p0")
     public CompletableFuture<?> future(long id, Supplier<CompletableFuture<?>> body) {
+      return body.get();
+    }
+
+    @CacheResult(cacheName = "pages", exceptionCacheName = "others")
+    public Object standard(@CacheKey long id, Supplier<?> body) {
       return body.get();
     }
 
@@ -290,6 +298,57 @@ class DependenciesTest {
       pages.plain(1, () -> catchThrowable(inner::get).getMessage());
       assertPageGoesWith(this::writePart);
     }
+  }
+
+  @Test
+  void aCachedExceptionGoesWithWhatItsMethodHasRead() {
+    catchThrowable(
+        () ->
+            pages.standard(
+                1,
+                () -> {
+                  throw new IllegalStateException(String.valueOf(readPart()));
+                }));
+    assertThat(catchThrowable(() -> pages.standard(1, () -> "found")))
+        .isInstanceOf(IllegalStateException.class);
+    writePart();
+    assertThat(pages.standard(1, () -> "found")).isEqualTo("found");
+  }
+
+  @Test
+  void whatFollowsOnAClientsSignalIsPartOfTheLoad() {
+    CompletableFuture<Object> answer = new CompletableFuture<>();
+    CompletableFuture<Object> page =
+        pages
+            .mono(
+                1,
+                () ->
+                    Mono.fromFuture(answer)
+                        .flatMapMany(any -> Flux.range(0, 3).map(each -> readPart()))
+                        .collectList())
+            .toFuture();
+    answer.complete("go");
+    assertThat(page.join()).isEqualTo(List.of("null", "null", "null"));
+    assertPageGoesWith(this::writePart);
+  }
+
+  @Test
+  void aJoinPassesOnWhatTheLeaderHasRead() {
+    CompletableFuture<Object> answer = new CompletableFuture<>();
+    CompletableFuture<Object> leader =
+        pages
+            .sharedMono(
+                2,
+                () ->
+                    Mono.fromFuture(answer)
+                        .publishOn(Schedulers.boundedElastic())
+                        .map(any -> readPart()))
+            .toFuture();
+    CompletableFuture<Object> page =
+        pages.mono(1, () -> pages.sharedMono(2, () -> Mono.just("not joined"))).toFuture();
+    answer.complete("go");
+    assertThat(page.join()).isEqualTo(leader.join());
+    assertPageGoesWith(this::writePart);
   }
 
   @Test

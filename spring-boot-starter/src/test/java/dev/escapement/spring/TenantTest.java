@@ -2,6 +2,7 @@ package dev.escapement.spring;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.EntryOptions;
@@ -11,12 +12,16 @@ import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.tenant.CurrentTenant;
 import dev.escapement.support.RedisServer;
+import io.micrometer.context.ContextRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -35,6 +40,8 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.task.TaskDecorator;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
 
 /** No tenant gets another's data, however its keys are made and wherever its method runs. */
@@ -104,6 +111,15 @@ class TenantTest {
     @CachePolicy(hardTimeout = "1m")
     public String timed(long id) {
       return plain(id);
+    }
+
+    @Cacheable
+    @CachePolicy(hardTimeout = "1m")
+    public String where(long id) {
+      return TENANT.get()
+          + (Thread.currentThread().getName().startsWith("escapement")
+              ? " in the background"
+              : " here");
     }
 
     @Cacheable
@@ -203,6 +219,108 @@ class TenantTest {
                       .startsWith(tenant)
                       .isEqualTo(as(tenant, way));
                 }
+              }
+            });
+  }
+
+  @Test
+  void micrometerCarriesTheContextWithoutADecorator() {
+    ContextRegistry.getInstance().registerThreadLocalAccessor("tenant", TENANT);
+    try {
+      Apps.with(Keys.class, Generated.class)
+          .run(
+              context -> {
+                Generated bean = context.getBean(Generated.class);
+                assertThat(as("a", () -> bean.where(1))).isEqualTo("a in the background");
+                assertThat(Apps.cache(context, "names").get("a:1"))
+                    .isEqualTo("a in the background");
+              });
+    } finally {
+      ContextRegistry.getInstance().removeThreadLocalAccessor("tenant");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aHybridCachesBackgroundLoadHasItsTenantOrStoresNothing(boolean carries) {
+    ManualClock clock = new ManualClock();
+    carrying(Apps.with(), carries)
+        .withBean(CurrentTenant.class, () -> TENANT::get)
+        .withBean(ManualClock.class, () -> clock)
+        .run(
+            context -> {
+              HybridCache hybrid = context.getBean(HybridCache.class);
+              Supplier<String> timed =
+                  () ->
+                      hybrid.getOrCreate(
+                          "timed",
+                          String.class,
+                          EntryOptions.defaults().withHardTimeout(Duration.ofMinutes(1)),
+                          load -> TENANT.get());
+              if (!carries) {
+                assertThatThrownBy(() -> as("a", timed)).hasStackTraceContaining("tenant");
+                assertThat(as("a", () -> hybrid.get("timed", String.class))).isEmpty();
+                return;
+              }
+              AtomicInteger calls = new AtomicInteger();
+              Supplier<String> refreshed =
+                  () ->
+                      hybrid.getOrCreate(
+                          "due",
+                          String.class,
+                          EntryOptions.defaults().withRefreshAfter(Duration.ofMinutes(1)),
+                          load -> TENANT.get() + calls.incrementAndGet());
+              assertThat(
+                      List.of(
+                          as("a", timed), as("b", timed), as("a", refreshed), as("b", refreshed)))
+                  .containsExactly("a", "b", "a1", "b2");
+              clock.advance(Duration.ofMinutes(2));
+              await().until(() -> as("a", refreshed).equals("a3"));
+              assertThat(as("b", refreshed)).isEqualTo("b2");
+            });
+  }
+
+  @Test
+  void anEventLoopDoesNotWaitToHearWhetherItsContextIsCarried() {
+    CompletableFuture<Void> release = new CompletableFuture<>();
+    Set<Thread.State> statesOfLoop = ConcurrentHashMap.newKeySet();
+    AtomicBoolean calling = new AtomicBoolean(true);
+    TaskDecorator slow =
+        task -> {
+          Thread caller = Thread.currentThread();
+          return () -> {
+            while (!release.isDone()) {
+              Thread.State state = caller.getState();
+              if (calling.get()) {
+                statesOfLoop.add(state);
+              }
+              Thread.yield();
+            }
+            task.run();
+          };
+        };
+    Scheduler loop = Schedulers.newSingle("loop");
+    carrying(Apps.with(Keys.class, Generated.class), true)
+        .withBean("slow", TaskDecorator.class, () -> slow)
+        .withPropertyValues(
+            "escapement.defaults.remote=true",
+            "escapement.remote.timeout=20s",
+            "escapement.remote.uri=" + REDIS.uri(),
+            "escapement.remote.namespace=loop")
+        .run(
+            context -> {
+              Mono<String> call =
+                  Mono.defer(() -> as("a", () -> context.getBean(Generated.class).mono(1)))
+                      .doOnNext(any -> calling.set(false))
+                      .subscribeOn(loop);
+              try {
+                assertThat(call.block(Duration.ofSeconds(20))).isEqualTo("a1");
+                assertThat(statesOfLoop).doesNotContain(Thread.State.TIMED_WAITING);
+                release.complete(null);
+                await().until(() -> call.block().equals(call.block()));
+              } finally {
+                release.complete(null);
+                loop.dispose();
               }
             });
   }

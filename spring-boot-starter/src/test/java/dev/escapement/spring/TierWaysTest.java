@@ -91,6 +91,21 @@ class TierWaysTest extends EveryWayContract {
     assertThat(rows.reads).isEmpty();
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void whatIsMadeFromAResultIsSharedAndGoesWithItsTag(Way way) {
+    Cache pages = context.getBean(CacheManager.class).getCache("pages");
+    pages.get(id, () -> way.read(context, id).brand());
+    assertThat(Apps.cache(second, "pages").get(id)).isEqualTo("even");
+    Catalog writer = second.getBean(Catalog.class);
+    if (way == Way.JCACHE) {
+      writer.evict(id); // It has no tags.
+    } else {
+      writer.rename("even");
+    }
+    await().pollInterval(Duration.ofMillis(5)).until(() -> pages.get(id) == null);
+  }
+
   /**
    * All calls are made on one event loop while the tier is silent, and it is free before that ends.
    */

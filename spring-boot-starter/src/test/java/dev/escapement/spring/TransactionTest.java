@@ -351,7 +351,7 @@ class TransactionTest {
             });
   }
 
-  private static final class NoDatabase extends AbstractReactiveTransactionManager {
+  static final class NoDatabase extends AbstractReactiveTransactionManager {
     private static final long serialVersionUID = 1;
 
     @Override

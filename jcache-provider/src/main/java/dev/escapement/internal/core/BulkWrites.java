@@ -2,6 +2,7 @@ package dev.escapement.internal.core;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.engine.CacheCounters;
@@ -21,6 +22,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -38,7 +40,15 @@ public final class BulkWrites<K, V> {
   private final EntryConverter<K, V> entries;
   private final @Nullable Writer writer;
 
-  BulkWrites(Store store, EntryConverter<K, V> entries, @Nullable Writer writer) {
+  /** See {@link CallerScope#holding}. */
+  private final Function<Object, @Nullable Function<Write, HeldPut>> holding;
+
+  BulkWrites(
+      Store store,
+      EntryConverter<K, V> entries,
+      @Nullable Writer writer,
+      Function<Object, @Nullable Function<Write, HeldPut>> holding) {
+    this.holding = holding;
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;
@@ -61,6 +71,10 @@ public final class BulkWrites<K, V> {
             unwritten.put(entries.intact(key, captured), value);
           }
         });
+    if (store.tracked().callerMayHaveWritten()) {
+      holdAll(prepared, unwritten);
+      return;
+    }
     if (writer == null) {
       store.putAll(prepared);
       return;
@@ -71,6 +85,40 @@ public final class BulkWrites<K, V> {
         () -> writer.writeAll(unwritten),
         unwritten::keySet,
         counters.puts);
+  }
+
+  /** Has the caller's transaction hold a put. A writer is called now, as a part of that. */
+  public void hold(K key, V value, EntryOptions options) {
+    K captured = entries.key(key);
+    entries.check(key, value);
+    Write write;
+    try {
+      write = entries.write(key, value, entries.rules(options), entries.codec);
+    } catch (RuntimeException refusal) {
+      throw store.withoutOldValues(List.of(captured), refusal);
+    }
+    HeldPut put = requireNonNull(holding.apply(captured)).apply(write);
+    try {
+      if (writer != null) {
+        writer.write(entries.intact(key, captured), value);
+      }
+    } catch (RuntimeException | Error failure) {
+      put.close();
+      throw failure;
+    }
+  }
+
+  private void holdAll(Map<Object, Write> prepared, Map<Object, Object> unwritten) {
+    List<HeldPut> puts = new ArrayList<>();
+    try {
+      prepared.forEach((key, write) -> puts.add(requireNonNull(holding.apply(key)).apply(write)));
+      if (writer != null && !puts.isEmpty()) {
+        writer.writeAll(unwritten);
+      }
+    } catch (RuntimeException | Error failure) {
+      puts.forEach(HeldPut::close);
+      throw failure;
+    }
   }
 
   public void removeAll(Set<K> keys) {

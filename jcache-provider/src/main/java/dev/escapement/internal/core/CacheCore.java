@@ -129,7 +129,7 @@ public final class CacheCore<K, V> implements AutoCloseable {
     resources.onClose(loads);
     reads = new Reads<>(store, entries, loads);
     writes = new KeyWrites<>(store, entries, writer);
-    bulkWrites = new BulkWrites<>(store, entries, writer);
+    bulkWrites = new BulkWrites<>(store, entries, writer, key -> callers.holding(this, key));
     removalListener = options.<RemovalListener<K, V>>find(Option.REMOVAL_LISTENER).orElse(null);
     setListener(null);
     sizing.warnOfIdleOptions(options, entries.warnings);

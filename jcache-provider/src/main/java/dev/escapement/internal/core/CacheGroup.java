@@ -58,6 +58,7 @@ public final class CacheGroup {
       order.add(cache.engine);
       cache.store.join(family);
       CallerContext context = callers.context;
+      cache.store.tracked().transactions = callers.transactions;
       cache.store.tracked().scoping = options -> CallerScope.optionsOf(context.tenant(), options);
       if (cache.store.isRemote()) {
         reach(cache.options());

@@ -7,10 +7,12 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.depend.CallerTransactions;
 import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.depend.PendingChange;
+import dev.escapement.internal.engine.Write;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -88,6 +90,26 @@ public final class CallerScope {
       context.removingKey(cache.name, captured, () -> cache.store.removeAll(List.of(captured)));
       changingKey(cache, captured);
     }
+  }
+
+  /**
+   * Announces a put if the caller's transaction is to hold it.
+   *
+   * @param key out of the caller's reach
+   * @return what begins that put, on any thread, or null if it is to be made at once
+   */
+  public @Nullable Function<Write, HeldPut> holding(CacheCore<?, ?> cache, Object key) {
+    CallerTransactions.Writing own = transactions.writing(cache.name);
+    if (own == null) {
+      return null;
+    }
+    own.putting(cache.name, key);
+    changingKey(cache, key);
+    return write -> {
+      HeldPut put = new HeldPut(cache, key, write, null, HeldPut.reserve(cache, key));
+      own.hold(cache.name, key, put);
+      return put;
+    };
   }
 
   /** Keeps what was made from a key from the caller, until its transaction ends. */

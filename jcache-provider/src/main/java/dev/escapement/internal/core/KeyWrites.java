@@ -1,6 +1,7 @@
 package dev.escapement.internal.core;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.depend.HeldWrite;
 import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.CacheCounters;
@@ -115,6 +116,11 @@ public final class KeyWrites<K, V> {
   /** As {@link Store#update}. A load depends on a key whose value decides what it does. */
   public <R extends @Nullable Object> R update(
       Object key, Mode mode, Function<EntryCell, R> operation) {
+    // An atomic operation takes effect at once, and has to find what its caller has put.
+    HeldWrite held = ThreadScope.mayBeOpen() ? store.tracked().heldPut(key) : null;
+    if (held != null) {
+      held.commitEarly();
+    }
     Reader reader =
         ThreadScope.mayBeOpen() && (mode == Mode.CONDITIONAL || mode == Mode.PROCESS)
             ? store.reader()

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.depend.HeldWrite;
 import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.CacheCounters;
@@ -61,7 +62,7 @@ public final class Reads<K, V> {
     }
     if (ThreadScope.mayBeOpen()) {
       Reader reader = look(key, options.remoteTier().orElse(entries.usual.remote));
-      return take(reader, key, store.getAtOnce(key));
+      return ownPut(reader, key) != null ? null : take(reader, key, store.getAtOnce(key));
     }
     return local != null ? local.getUnlessDue(key) : store.getAtOnce(key);
   }
@@ -75,6 +76,12 @@ public final class Reads<K, V> {
     return reader;
   }
 
+  /** Returns the stored value that the caller's transaction has put and not committed. */
+  private @Nullable Object ownPut(@Nullable Reader reader, Object key) {
+    HeldWrite held = reader == null ? null : store.tracked().heldPut(key);
+    return held == null ? null : held.stored();
+  }
+
   private static @Nullable Object take(
       @Nullable Reader reader, Object key, @Nullable Object stored) {
     return reader == null ? stored : reader.take(key, stored);
@@ -83,7 +90,8 @@ public final class Reads<K, V> {
   /** Returns the key's stored value from either tier, without counting an access. */
   public @Nullable Object peek(Object key) {
     Reader reader = look(key, entries.usual.remote);
-    return take(reader, key, store.peek(key));
+    Object own = ownPut(reader, key);
+    return own != null ? own : take(reader, key, store.peek(key));
   }
 
   /** Returns the keys, some of which may be dead. A load that asks depends on all of them. */
@@ -122,6 +130,11 @@ public final class Reads<K, V> {
    */
   public @Nullable Object findCopy(Object key, Request request, boolean mayBlock) {
     Reader reader = look(key, request.rules.remote);
+    Object own = ownPut(reader, key);
+    if (own != null && request.codec.canRead(own)) {
+      counters.hits.add(1);
+      return own;
+    }
     Object stored = request.rules.local ? store.getCopy(key, request.refresher) : null;
     if (stored == null || !request.codec.canRead(stored) || take(reader, key, stored) == null) {
       return null;
@@ -149,6 +162,10 @@ public final class Reads<K, V> {
   /** As {@link #find}, for a caller that counts in its own way or not at all. */
   public @Nullable Object findUncounted(Object key, Request request) {
     Reader reader = look(key, request.rules.remote);
+    Object own = ownPut(reader, key);
+    if (own != null && request.codec.canRead(own)) {
+      return own;
+    }
     Object stored = request.rules.local ? store.getCopy(key, request.refresher) : null;
     stored =
         stored != null || local != null

@@ -14,4 +14,20 @@ public interface CallerTransactions {
   default @Nullable PendingChange changeOf(@Nullable String cache, Family family) {
     return null;
   }
+
+  /** Returns this thread's transaction, if it may have written and the cache takes part in it. */
+  default @Nullable Writing writing(String cache) {
+    return null;
+  }
+
+  /** A transaction that may see rows which others do not. Any thread may use it. */
+  interface Writing {
+    /** Hears that a put is about to begin. */
+    void putting(String cache, Object key);
+
+    /** Keeps a put until the end. */
+    void hold(String cache, Object key, HeldWrite put);
+
+    @Nullable HeldWrite held(String cache, Object key);
+  }
 }

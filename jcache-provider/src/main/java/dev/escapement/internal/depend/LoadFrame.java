@@ -193,8 +193,12 @@ public final class LoadFrame {
     wroteDatabase = true;
   }
 
-  public boolean hasWrittenDatabase() {
-    return wroteDatabase;
+  /**
+   * Says whether its value may be put. Which rows its writes have changed is known, but not which
+   * of them the value shows.
+   */
+  public boolean mayPut() {
+    return !wroteDatabase && mayStore();
   }
 
   /** Has the values go to the loader's own caller alone. */

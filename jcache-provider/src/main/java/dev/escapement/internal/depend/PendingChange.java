@@ -1,6 +1,7 @@
 package dev.escapement.internal.depend;
 
 import dev.escapement.internal.DependencyNames;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +18,7 @@ public final class PendingChange {
 
   private NameSet names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
   private volatile @Nullable Thread thread;
-  private int databaseWrites;
+  private final List<LoadFrame> makers = new ArrayList<>(0);
 
   public PendingChange(Family family) {
     this.family = family;
@@ -43,16 +44,19 @@ public final class PendingChange {
     for (LoadFrame frame = LoadFrame.current(family); frame != null; frame = frame.outer()) {
       frame.noteDatabaseWrite();
     }
-    ThreadScope.changes().forEach(PendingChange::countDatabaseWrite);
+    ThreadScope.changes().forEach(PendingChange::tellMakers);
   }
 
-  private synchronized void countDatabaseWrite() {
-    databaseWrites++;
+  private synchronized void tellMakers() {
+    makers.forEach(LoadFrame::noteDatabaseWrite);
+    makers.clear();
   }
 
-  /** Returns how often its thread has written to a database while it held anything. */
-  public synchronized int databaseWrites() {
-    return databaseWrites;
+  /**
+   * Counts its thread's later writes to a database as those of a load, since an ORM writes late.
+   */
+  public synchronized void countWritesFor(LoadFrame maker) {
+    makers.add(maker);
   }
 
   /** Makes it this thread's, if it holds anything. */
@@ -92,6 +96,7 @@ public final class PendingChange {
 
   /** Forgets all that it holds. */
   public synchronized void clear() {
+    makers.clear();
     if (thread != null) {
       names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
       bind(null);

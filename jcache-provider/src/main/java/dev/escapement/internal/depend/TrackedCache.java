@@ -35,6 +35,8 @@ public final class TrackedCache implements AutoCloseable {
   /** Gives the tags that a loader adds their stored form. */
   public volatile UnaryOperator<EntryOptions> scoping = UnaryOperator.identity();
 
+  public volatile CallerTransactions transactions = CallerTransactions.NONE;
+
   final ReferenceClock clock;
   private final String name;
 
@@ -84,6 +86,18 @@ public final class TrackedCache implements AutoCloseable {
       read = true;
     }
     return frame == null && changes.isEmpty() ? null : new Reader(this, entries, frame, changes);
+  }
+
+  /** Says whether this thread is in a transaction whose values others must not get. */
+  public boolean callerMayHaveWritten() {
+    return transactions.writing(name) != null;
+  }
+
+  /** Returns the put of a key that this thread's transaction holds. */
+  public @Nullable HeldWrite heldPut(Object key) {
+    CallerTransactions.Writing own =
+        ThreadScope.changes().isEmpty() ? null : transactions.writing(name);
+    return own == null ? null : own.held(name, key);
   }
 
   public boolean isRead() {

@@ -73,6 +73,7 @@ final class LoadCall {
   private final LoadCoordinator flights;
   private final CacheCounters counters;
   private final boolean isRead;
+  private final boolean readsInTransaction;
   private final long arrival;
   private final long tagSerial;
   private final long dependencySerial;
@@ -126,6 +127,8 @@ final class LoadCall {
     unclaimed = new ArrayList<>(keys.keySet());
     this.isRead = isRead;
     countsReads = isRead;
+    readsInTransaction =
+        isRead && purpose == Purpose.MISS && protocol.tracked().callerMayHaveWritten();
     arrival = protocol.now();
     tagSerial = flights.tagSerial();
     dependencySerial = protocol.tracked().family.engines.serial();
@@ -321,6 +324,9 @@ final class LoadCall {
     frame =
         new LoadFrame(
             protocol.tracked(), source.nameOf(argument), purpose == Purpose.MISS, enclosing);
+    if (readsInTransaction || protocol.tracked().callerMayHaveWritten()) {
+      frame.keepPrivate();
+    }
     loadBegan = counters.isEnabled() ? System.nanoTime() : 0;
   }
 

@@ -348,6 +348,10 @@ public final class Loads implements AutoCloseable {
     }
   }
 
+  public boolean isClosed() {
+    return closed;
+  }
+
   public void checkOpen() {
     if (closed) {
       throw refusal();

@@ -85,7 +85,7 @@ final class ClaimAttempt {
       states[wanted.index] = State.FOUND;
     } else if (entry != null && purpose == Purpose.REFRESH) {
       claimBeside(wanted);
-    } else if (wanted.seen.leased() && purpose != Purpose.GUARD && !claim.isOverdue()) {
+    } else if (keepsLease(wanted.seen) && purpose != Purpose.GUARD && !claim.isOverdue()) {
       states[wanted.index] = claim.keepWaiting();
     } else {
       return false;
@@ -165,14 +165,24 @@ final class ClaimAttempt {
     return preparation;
   }
 
+  /** Nobody waits for a guard. A load takes its place, which defeats it. */
+  private boolean keepsLease(SlotReading seen) {
+    return seen.leased() && (purpose == Purpose.GUARD || !seen.isOnlyGuarded());
+  }
+
   private Step stepFor(SlotReading seen, Map<String, Long> tokens) {
     String slot = EntrySlots.slotOf(seen.key());
-    return seen.leased()
+    return keepsLease(seen)
         ? Step.expect(slot, seen.raw())
         : Step.compareAndSet(
             slot,
             seen.raw(),
-            tiering.entries.newLease(seen.key(), keptUntil, tokens, purpose == Purpose.PROCESS),
+            tiering.entries.newLease(
+                seen.key(),
+                keptUntil,
+                tokens,
+                purpose == Purpose.PROCESS,
+                purpose == Purpose.GUARD),
             tiering.wall.timeToLive(keptUntil));
   }
 

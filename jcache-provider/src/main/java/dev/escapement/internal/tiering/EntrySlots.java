@@ -217,6 +217,16 @@ final class EntrySlots {
   }
 
   ByteBuffer newLease(String key, long keptUntil, Map<String, Long> tagTokens, boolean processing) {
+    return newLease(key, keptUntil, tagTokens, processing, false);
+  }
+
+  /** See {@link SlotReading#isOnlyGuarded}. */
+  ByteBuffer newLease(
+      String key,
+      long keptUntil,
+      Map<String, Long> tagTokens,
+      boolean processing,
+      boolean onlyGuards) {
     return new StoredEntry(
             true,
             StoredFrame.uniqueId(),
@@ -225,7 +235,7 @@ final class EntrySlots {
             keptUntil,
             tagTokens,
             processing ? ByteBuffer.allocate(0) : null,
-            false)
+            onlyGuards)
         .encode(false);
   }
 }

@@ -20,6 +20,11 @@ public record SlotReading(String key, @Nullable ByteBuffer raw, @Nullable Stored
     return content != null && content.lease();
   }
 
+  /** Says whether its lease was that of a guard, which may stay for a whole transaction. */
+  boolean isOnlyGuarded() {
+    return content != null && content.lease() && content.sliding();
+  }
+
   /** Says whether a processor was making it. */
   public boolean isBeingProcessed() {
     return content != null && content.lease() && content.value() != null;

@@ -2,6 +2,7 @@ package dev.escapement.spring.clinic;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.CachePolicy;
 import dev.escapement.spring.EvictTags;
@@ -41,6 +42,11 @@ class ClinicTest {
     @Cacheable("vets")
     @CachePolicy(tags = "'vets'")
     Page<Vet> findAll(Pageable page);
+
+    @Override
+    @Cacheable("known")
+    @CachePolicy(tags = "'p:' + #id")
+    boolean existsById(Long id);
 
     @Override
     @EvictTags("'vets'")
@@ -115,6 +121,11 @@ class ClinicTest {
       assertThat(vets.findAll(PageRequest.of(0, 5))).hasSize(2);
       assertThat(List.of(gets(context, "vets", "hit"), gets(context, "vets", "miss")))
           .containsExactly(1.0, 2.0);
+
+      assertThat(vets.existsById(2L)).isTrue();
+      EscapementCache<Object, Object> known =
+          context.getBean(EscapementCacheManager.class).getOrCreateCache("known");
+      assertThat(known.metadata(2L).orElseThrow().tags()).containsOnly("p:2");
 
       double before = gets(context, "vet-rows", "hit");
       assertThat(vets.findById(2L)).isPresent();

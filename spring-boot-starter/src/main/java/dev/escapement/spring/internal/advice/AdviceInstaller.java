@@ -33,8 +33,10 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.cache.jcache.config.JCacheConfigurer;
 import org.springframework.cache.jcache.interceptor.BeanFactoryJCacheOperationSourceAdvisor;
 import org.springframework.cache.jcache.interceptor.DefaultJCacheOperationSource;
+import org.springframework.cache.jcache.interceptor.SimpleExceptionCacheResolver;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.util.function.SingletonSupplier;
 
@@ -113,6 +115,8 @@ public final class AdviceInstaller
     } else if (bean instanceof DefaultJCacheOperationSource source) {
       SingletonSupplier<CacheResolver> usual = SingletonSupplier.of(this::usualResolver);
       source.setCacheResolver(withViews(call -> usual.obtain().resolveCaches(call)));
+      SingletonSupplier<CacheResolver> ofFailures = SingletonSupplier.of(this::exceptionResolver);
+      source.setExceptionCacheResolver(withViews(call -> ofFailures.obtain().resolveCaches(call)));
     } else if (Libraries.TRANSACTIONS) {
       InnerTransactions.follow(bean);
     }
@@ -156,7 +160,7 @@ public final class AdviceInstaller
     SpringCacheManager caches = ownManager();
     manager = caches;
     if (Libraries.REACTOR) {
-      unhook = ReactiveLoads.carryOnSchedulers();
+      unhook = ReactiveLoads.install();
     }
     cacheNames.forEach(caches::openIfRemote);
     AdviceSettings options = settings.get();
@@ -197,12 +201,21 @@ public final class AdviceInstaller
         Optional.ofNullable(beans.getBeanProvider(CachingConfigurer.class).getIfUnique());
     return configurer
         .map(CachingConfigurer::cacheResolver)
-        .orElseGet(
-            () ->
-                new SimpleCacheResolver(
-                    configurer
-                        .map(CachingConfigurer::cacheManager)
-                        .orElseGet(() -> beans.getBean("cacheManager", CacheManager.class))));
+        .orElseGet(() -> new SimpleCacheResolver(usualManager()));
+  }
+
+  private CacheResolver exceptionResolver() {
+    CacheResolver given =
+        beans.getBeanProvider(CachingConfigurer.class).getIfUnique() instanceof JCacheConfigurer own
+            ? own.exceptionCacheResolver()
+            : null;
+    return given == null ? new SimpleExceptionCacheResolver(usualManager()) : given;
+  }
+
+  private CacheManager usualManager() {
+    return Optional.ofNullable(beans.getBeanProvider(CachingConfigurer.class).getIfUnique())
+        .map(CachingConfigurer::cacheManager)
+        .orElseGet(() -> beans.getBean("cacheManager", CacheManager.class));
   }
 
   /** Other advice resolves its caches once for each call, and so can get views too. */

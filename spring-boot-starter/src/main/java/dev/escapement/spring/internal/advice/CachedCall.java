@@ -8,6 +8,7 @@ import dev.escapement.jcache.PendingLoad;
 import dev.escapement.spring.internal.cache.Computation;
 import dev.escapement.spring.internal.cache.Futures;
 import dev.escapement.spring.internal.cache.Libraries;
+import dev.escapement.spring.internal.cache.Puts;
 import dev.escapement.spring.internal.cache.RepeatableEviction;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
@@ -18,6 +19,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -113,6 +115,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     }
     if (operation instanceof CachePutOperation) {
       computation.mayPutInto(own);
+      caller.beforeCommit = this::reservePuts;
     }
     return new CacheView(own, caller, this, computation, this).behind(cache);
   }
@@ -240,6 +243,9 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   private @Nullable Object proceed(boolean inPlace, boolean shared) {
     AsyncType async = method.async;
+    if (method.hasReactiveTransaction && !usesTier) {
+      reservePuts(); // Nothing tells this call when that commits.
+    }
     return computation.<@Nullable Object>run(
         () -> {
           Object result =
@@ -257,9 +263,36 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   /** Says whether a {@code @CachePut} may apply, for which Spring calls the method on a hit too. */
   private boolean hasPut() {
+    return possiblePuts().findAny().isPresent();
+  }
+
+  /** A put that cannot be reserved only removes its key. */
+  private void reservePuts() {
+    if (caller.mayHaveWritten()) {
+      return;
+    }
+    try {
+      for (CacheOperation put :
+          possiblePuts().filter(each -> !each.getKey().contains("#result")).toList()) {
+        CachingAdvice.Resolved resolved =
+            advice.resolve(put, invocation, target, invocation.getArguments());
+        Object key = resolved.key();
+        for (Cache cache : resolved.caches()) {
+          SpringCache own = manager.behind(cache);
+          if (own != null && key != null) {
+            Puts.reserve(own, key, caller);
+          }
+        }
+      }
+    } catch (RuntimeException failure) {
+      // The put meets it again, and must not take the commit with it.
+    }
+  }
+
+  private Stream<CacheOperation> possiblePuts() {
     return method.operations.stream()
         .filter(CachePutOperation.class::isInstance)
-        .anyMatch(
+        .filter(
             put -> {
               SpelExpression condition =
                   StringUtils.hasText(put.getCondition())
@@ -384,5 +417,6 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     }
     open.forEach(failed ? PendingLoad::fail : PendingLoad::close);
     computation.end();
+    caller.close();
   }
 }

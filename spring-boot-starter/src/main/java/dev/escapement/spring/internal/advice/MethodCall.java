@@ -89,6 +89,11 @@ abstract class MethodCall implements ResultPolicy {
   }
 
   @Override
+  public Object maker() {
+    return method;
+  }
+
+  @Override
   public boolean mayDependOnThread() {
     return plan.readsThread();
   }

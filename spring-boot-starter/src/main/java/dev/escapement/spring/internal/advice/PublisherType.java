@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.spring.internal.cache.Caller;
 import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.ReactiveTransaction;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
@@ -107,7 +108,7 @@ final class PublisherType implements AsyncType {
 
   @Override
   public @Nullable LoadFrame collectingFrame(SpringCacheManager manager) {
-    return ReactiveLoads.anyIsOpen() || ThreadScope.frame() != null
+    return Caller.anyIsSubscribed() || ThreadScope.frame() != null
         ? manager.collectingFrame()
         : null;
   }

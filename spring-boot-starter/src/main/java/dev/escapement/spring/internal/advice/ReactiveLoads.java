@@ -5,12 +5,18 @@ import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.spring.internal.cache.Caller;
 import dev.escapement.spring.internal.cache.Computation;
+import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
 import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
+import reactor.core.Fuseable;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Operators;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
@@ -21,34 +27,53 @@ import reactor.util.context.Context;
  * whichever thread has made them.
  */
 final class ReactiveLoads {
-  /** The subscriptions to methods' publishers that a load waits for. */
-  private static final AtomicInteger OPEN = new AtomicInteger();
 
   private ReactiveLoads() {}
 
-  static boolean anyIsOpen() {
-    return OPEN.get() > 0;
-  }
-
-  /** Has the tasks of all schedulers carry their load. Returns what undoes that. */
-  static Runnable carryOnSchedulers() {
+  /**
+   * Has the tasks of all schedulers, and the operators that a load assembles, carry their load.
+   * Returns what undoes that.
+   */
+  static Runnable install() {
     String key = "escapement-" + UUID.randomUUID();
     Schedulers.onScheduleHook(key, task -> LoadContext.current().carry(task));
-    return () -> Schedulers.resetOnScheduleHook(key);
+    Function<? super Publisher<Object>, ? extends Publisher<Object>> carrying =
+        Operators.liftPublisher((source, subscriber) -> carrying(subscriber));
+    // What has its value at once has no thread of its own.
+    Hooks.onEachOperator(
+        key,
+        operator ->
+            LoadFrame.current() == null || operator instanceof Callable
+                ? operator
+                : carrying.apply(operator));
+    return () -> {
+      Schedulers.resetOnScheduleHook(key);
+      Hooks.resetOnEachOperator(key);
+    };
+  }
+
+  /** A source such as a client may signal on a thread that knows nothing of the load. */
+  private static CoreSubscriber<? super Object> carrying(
+      CoreSubscriber<? super Object> subscriber) {
+    Optional<LoadFrame> load = subscriber.currentContext().getOrEmpty(LoadFrame.class);
+    return load.isEmpty()
+        ? subscriber
+        : new Crossing(new Border(load.get(), load.get()), subscriber);
   }
 
   /** Returns a method's own publisher as a part of the load that waits for it. */
   static Flux<Object> ofMethod(Flux<Object> values, LoadFrame load, Caller caller) {
-    return Flux.using(
-        OPEN::incrementAndGet,
-        open ->
-            new Border(
-                values.contextWrite(Context.of(LoadFrame.class, load)),
-                load,
-                caller.outer,
-                () -> {},
-                () -> {}),
-        open -> OPEN.decrementAndGet());
+    Flux<Object> known = values.contextWrite(Context.of(LoadFrame.class, load));
+    Flux<Object> bordered =
+        new Border(load, caller.outer)
+            .after(
+                subscriber ->
+                    caller.running(
+                        () -> {
+                          known.subscribe(subscriber);
+                          return true;
+                        }));
+    return Flux.using(caller::subscribed, open -> bordered, Runnable::run);
   }
 
   /**
@@ -74,98 +99,112 @@ final class ReactiveLoads {
                 }
                 passOn.run();
               };
-          return new Border(
-              values, reads, subscriber == null ? outer : subscriber, passOn, cancelled);
+          return new Border(reads, subscriber == null ? outer : subscriber, passOn, cancelled)
+              .after(values::subscribe);
         });
   }
 
   /** Has all calls up a chain run within one load, and all signals down it within another. */
-  private static final class Border extends Flux<Object> {
-    private final Flux<Object> source;
-    private final LoadFrame above;
-    private final @Nullable LoadFrame below;
+  private record Border(
+      LoadFrame above, @Nullable LoadFrame below, Runnable beforeOutcome, Runnable beforeCancel) {
+    Border(LoadFrame above, @Nullable LoadFrame below) {
+      this(above, below, () -> {}, () -> {});
+    }
 
-    /** Runs before the first value, and before the end. */
-    private final Runnable beforeOutcome;
+    Flux<Object> after(Consumer<CoreSubscriber<Object>> source) {
+      return new Flux<>() {
+        @Override
+        public void subscribe(CoreSubscriber<? super Object> subscriber) {
+          Computation.runWithin(above, () -> source.accept(new Crossing(Border.this, subscriber)));
+        }
+      };
+    }
+  }
 
-    private final Runnable beforeCancel;
+  /** A fused operator would poll past it, so it refuses to be fused. */
+  private static final class Crossing
+      implements CoreSubscriber<Object>, Fuseable.QueueSubscription<Object> {
+    private final Border border;
+    private final CoreSubscriber<? super Object> subscriber;
+    private volatile Subscription subscription = Operators.emptySubscription();
+    private boolean hasValue;
+    private volatile boolean done;
 
-    Border(
-        Flux<Object> source,
-        LoadFrame above,
-        @Nullable LoadFrame below,
-        Runnable beforeOutcome,
-        Runnable beforeCancel) {
-      this.source = source;
-      this.above = above;
-      this.below = below;
-      this.beforeOutcome = beforeOutcome;
-      this.beforeCancel = beforeCancel;
+    Crossing(Border border, CoreSubscriber<? super Object> subscriber) {
+      this.border = border;
+      this.subscriber = subscriber;
     }
 
     @Override
-    public void subscribe(CoreSubscriber<? super Object> subscriber) {
-      Computation.runWithin(above, () -> source.subscribe(new Crossing(subscriber)));
+    public Context currentContext() {
+      return subscriber.currentContext();
     }
 
-    private final class Crossing implements CoreSubscriber<Object>, Subscription {
-      private final CoreSubscriber<? super Object> subscriber;
-      private volatile Subscription subscription = Operators.emptySubscription();
-      private boolean hasValue;
-      private volatile boolean done;
+    @Override
+    public void onSubscribe(Subscription given) {
+      subscription = given;
+      Computation.runWithin(border.below, () -> subscriber.onSubscribe(this));
+    }
 
-      Crossing(CoreSubscriber<? super Object> subscriber) {
-        this.subscriber = subscriber;
+    @Override
+    public void onNext(Object value) {
+      if (!hasValue) {
+        hasValue = true;
+        border.beforeOutcome.run();
       }
+      Computation.runWithin(border.below, () -> subscriber.onNext(value));
+    }
 
-      @Override
-      public Context currentContext() {
-        return subscriber.currentContext();
-      }
+    @Override
+    public void onError(Throwable failure) {
+      end(() -> subscriber.onError(failure));
+    }
 
-      @Override
-      public void onSubscribe(Subscription given) {
-        subscription = given;
-        Computation.runWithin(below, () -> subscriber.onSubscribe(this));
-      }
+    @Override
+    public void onComplete() {
+      end(subscriber::onComplete);
+    }
 
-      @Override
-      public void onNext(Object value) {
-        if (!hasValue) {
-          hasValue = true;
-          beforeOutcome.run();
-        }
-        Computation.runWithin(below, () -> subscriber.onNext(value));
-      }
+    private void end(Runnable signal) {
+      done = true;
+      border.beforeOutcome.run();
+      Computation.runWithin(border.below, signal);
+    }
 
-      @Override
-      public void onError(Throwable failure) {
-        end(() -> subscriber.onError(failure));
-      }
+    @Override
+    public void request(long count) {
+      Computation.runWithin(border.above, () -> subscription.request(count));
+    }
 
-      @Override
-      public void onComplete() {
-        end(subscriber::onComplete);
-      }
+    @Override
+    public int requestFusion(int mode) {
+      return Fuseable.NONE;
+    }
 
-      private void end(Runnable signal) {
-        done = true;
-        beforeOutcome.run();
-        Computation.runWithin(below, signal);
-      }
+    @Override
+    public @Nullable Object poll() {
+      return null;
+    }
 
-      @Override
-      public void request(long count) {
-        Computation.runWithin(above, () -> subscription.request(count));
-      }
+    @Override
+    public int size() {
+      return 0;
+    }
 
-      @Override
-      public void cancel() {
-        if (!done) {
-          beforeCancel.run();
-        }
-        subscription.cancel();
+    @Override
+    public boolean isEmpty() {
+      return true;
+    }
+
+    @Override
+    public void clear() {}
+
+    @Override
+    public void cancel() {
+      if (!done) {
+        border.beforeCancel.run();
       }
+      subscription.cancel();
     }
   }
 }

@@ -33,6 +33,9 @@ public class HibernateConfiguration {
           && ClassUtils.isPresent(REGION_FACTORY, manager.getClassLoader())) {
         properties.putIfAbsent("hibernate.cache.region.factory_class", "escapement");
       }
+      // Hibernate's regions must be known as such, also if the application has given it our
+      // manager.
+      properties.remove(PREFIX + "cache_manager", manager);
       properties.putIfAbsent(
           PREFIX + "cache_manager",
           new BorrowedManager(BorrowedManager.reporting(manager, callers::leaveAlone)));

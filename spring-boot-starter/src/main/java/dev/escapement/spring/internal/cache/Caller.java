@@ -4,12 +4,17 @@ import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.jcache.PendingLoad;
 import dev.escapement.spring.tenant.CurrentTenant;
 import dev.escapement.spring.tenant.TenantKey;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +27,22 @@ public final class Caller {
 
   /** The load that it was running, which comes to depend on what it gets. */
   public final @Nullable LoadFrame outer = ThreadScope.frame();
+
+  /** The subscriptions to methods' publishers, each with the count of transactions before it. */
+  private static final Map<Object, Subscribed> SUBSCRIBED = new ConcurrentHashMap<>();
+
+  private static final AtomicLong REACTIVE_TRANSACTIONS = new AtomicLong();
+
+  private record Subscribed(Caller caller, long after) {}
+
+  /** By cache and key. See {@link Puts#reserve}. */
+  final Map<Object, PendingLoad<Object>> reservations = new ConcurrentHashMap<>();
+
+  /** Whether a transaction that may have written has begun and committed inside its method. */
+  volatile boolean hasCommitted;
+
+  /** Runs before such a commit, if it is on the method's thread. */
+  public volatile @Nullable Runnable beforeCommit;
 
   final Callers callers;
   final @Nullable String tenant;
@@ -120,6 +141,57 @@ public final class Caller {
       return method.get();
     } finally {
       RUNNING.set(around);
+    }
+  }
+
+  /** Notes a subscription to its method's publisher, and returns what ends that. */
+  public Runnable subscribed() {
+    Object subscription = new Object();
+    SUBSCRIBED.put(subscription, new Subscribed(this, REACTIVE_TRANSACTIONS.get()));
+    return () -> SUBSCRIBED.remove(subscription);
+  }
+
+  /** Says whether a load or a put waits for any method's publisher. */
+  public static boolean anyIsSubscribed() {
+    return !SUBSCRIBED.isEmpty();
+  }
+
+  /** Gives up the puts that it has reserved and not made. */
+  public void close() {
+    reservations.values().forEach(PendingLoad::close);
+    reservations.clear();
+  }
+
+  /**
+   * Returns what hears whether a reactive transaction that begins now has committed. It may be that
+   * of any publisher that lasts as long, so a rollback keeps all of their results out.
+   */
+  static Consumer<Boolean> reactiveTransactionBegins() {
+    long number = REACTIVE_TRANSACTIONS.incrementAndGet();
+    List<Caller> around = new ArrayList<>(0);
+    for (Running call = RUNNING.get(); call != null; call = call.outer) {
+      around.add(call.caller);
+    }
+    return committed -> {
+      if (committed) {
+        around.forEach(caller -> caller.hasCommitted = true);
+        return;
+      }
+      around.forEach(caller -> caller.spoilt = true);
+      SUBSCRIBED.values().stream()
+          .filter(open -> open.after < number)
+          .forEach(open -> open.caller.spoilt = true);
+    };
+  }
+
+  /** Tells the calls around it that a transaction of this thread is about to commit. */
+  static void transactionCommits() {
+    for (Running call = RUNNING.get(); call != null; call = call.outer) {
+      call.caller.hasCommitted = true;
+      Runnable step = call.caller.beforeCommit;
+      if (step != null) {
+        step.run();
+      }
     }
   }
 

@@ -26,6 +26,10 @@ import org.springframework.util.function.SingletonSupplier;
 /** What an application's threads bring to its caches: a tenant, thread-locals and a transaction. */
 public final class Callers implements AopInfrastructureBean, CallerContext, CallerTransactions {
   final Fences fences = new Fences();
+
+  /** The calls whose contexts have been seen to reach other threads. See {@link CarriedContext}. */
+  final Set<Object> carried = ConcurrentHashMap.newKeySet();
+
   private final Set<String> ownTransactions = ConcurrentHashMap.newKeySet();
   private final Supplier<Optional<CurrentTenant>> tenantBean;
   private final Supplier<List<TaskDecorator>> decorators;
@@ -133,6 +137,12 @@ public final class Callers implements AopInfrastructureBean, CallerContext, Call
   public @Nullable PendingChange changeOf(@Nullable String cache, Family family) {
     OpenTransaction own = transactionOf(cache);
     return own == null ? null : own.change(family);
+  }
+
+  @Override
+  public @Nullable Writing writing(String cache) {
+    OpenTransaction own = transactionOf(cache);
+    return own != null && own.mayHaveWritten() && !own.isSettlingHere() ? own : null;
   }
 
   private @Nullable OpenTransaction transactionOf(@Nullable String cache) {

@@ -5,8 +5,10 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
@@ -28,6 +30,11 @@ public final class CarriedContext {
   private static final int MOST_PROBES = 64;
   private static final long PROBE_MILLIS = 500;
 
+  /** An event loop is never parked. It spins for as long as an idle thread may need. */
+  private static final long SPIN_NANOS = 1_000_000;
+
+  private static final int MOST_REMEMBERED = 10_000;
+
   /** Threads that have no context of their own, and that never wait for a tier. */
   private static final Executor PROBES =
       new ThreadPoolExecutor(
@@ -46,6 +53,9 @@ public final class CarriedContext {
   public interface Keys {
     /** Returns the caches and keys that this thread would make for the call. */
     Object madeHere();
+
+    /** Returns what is equal for the calls that make their keys in the same way. */
+    Object maker();
 
     /** Says whether that may depend on more than the call's arguments. */
     boolean mayDependOnThread();
@@ -109,6 +119,7 @@ public final class CarriedContext {
       throw thrown;
     }
     if (result.isEmpty()) {
+      caller.callers.carried.remove(signature());
       keys.notCarried();
       return otherwise.get();
     }
@@ -155,10 +166,38 @@ public final class CarriedContext {
     return known;
   }
 
+  private Object signature() {
+    return Arrays.asList(keys.maker(), caller.tenant, keys.mayDependOnThread() ? expected : null);
+  }
+
+  /** An answer that comes too late for an event loop serves its next such call. */
   private boolean probe() {
+    Set<Object> carried = caller.callers.carried;
+    Object call = signature();
+    boolean mayWait = !Libraries.isEventLoop();
+    if (!mayWait && carried.contains(call)) {
+      return true;
+    }
     try {
-      return CompletableFuture.supplyAsync(() -> carry(() -> true, () -> false), PROBES)
-          .get(PROBE_MILLIS, TimeUnit.MILLISECONDS);
+      CompletableFuture<Boolean> answer =
+          CompletableFuture.supplyAsync(
+              () ->
+                  carry(
+                      () -> {
+                        if (carried.size() >= MOST_REMEMBERED) {
+                          carried.clear();
+                        }
+                        carried.add(call);
+                        return true;
+                      },
+                      () -> false),
+              PROBES);
+      for (long start = System.nanoTime(); !mayWait && !answer.isDone(); Thread.onSpinWait()) {
+        if (System.nanoTime() - start > SPIN_NANOS) {
+          return false;
+        }
+      }
+      return answer.get(PROBE_MILLIS, TimeUnit.MILLISECONDS);
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
       return false;

@@ -1,6 +1,9 @@
 package dev.escapement.spring.internal.cache;
 
+import dev.escapement.internal.depend.CallerTransactions;
 import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.HeldWrite;
+import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.jcache.PendingWrite;
 import java.util.ArrayList;
@@ -19,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * end, which covers what other nodes have stored meanwhile. Its puts and results wait here for the
  * commit, each behind a guard of the provider's that any other write of its key defeats.
  */
-final class OpenTransaction {
+final class OpenTransaction implements CallerTransactions.Writing {
   /* A future may end on any thread, so the monitor guards the state. No cache is called under it. */
   private static final Log LOG = LogFactory.getLog(OpenTransaction.class);
 
@@ -40,6 +43,24 @@ final class OpenTransaction {
       @Nullable Waiting replaced,
       boolean undone) {}
 
+  /** A put that code has made in a native cache or a hybrid one. */
+  private record NativePut(HeldWrite put) implements PendingWrite<Object> {
+    @Override
+    public @Nullable Object value() {
+      return put.value();
+    }
+
+    @Override
+    public boolean commit() {
+      return put.commit();
+    }
+
+    @Override
+    public void close() {
+      put.close();
+    }
+  }
+
   private final Fences fences;
   private final boolean readOnly;
   private final boolean reactive;
@@ -47,9 +68,6 @@ final class OpenTransaction {
   private final Map<Object, RepeatableEviction> evictions = new LinkedHashMap<>();
   private final Map<Object, Waiting> waiting = new LinkedHashMap<>();
   private final IdentityHashMap<Object, Long> savepoints = new IdentityHashMap<>();
-
-  /** For each result of a method that it has put, the writes of the database that came before. */
-  private final Map<PendingWrite<Object>, Integer> writesBefore = new IdentityHashMap<>();
 
   /** Hides from its thread what was made from the entries that it has written. */
   private @Nullable PendingChange change;
@@ -111,19 +129,32 @@ final class OpenTransaction {
     return change;
   }
 
-  /**
-   * Has a put only remove its key if the database is written before the commit. An ORM writes late,
-   * so that may be what the put's method has asked for.
-   */
-  synchronized void dropIfDatabaseIsWritten(PendingWrite<Object> put) {
+  /** Has a method's put only remove its key if the database is written before the commit. */
+  synchronized void countWritesFor(LoadFrame maker) {
     if (change != null && !ended) {
-      writesBefore.put(put, change.databaseWrites());
+      change.countWritesFor(maker);
     }
   }
 
-  private synchronized boolean isUndone(Waiting value) {
-    Integer before = writesBefore.get(value.write);
-    return value.undone || (before != null && change != null && before != change.databaseWrites());
+  @Override
+  public void putting(String cache, Object key) {
+    fence(new Fences.Key(cache, key.hashCode()));
+  }
+
+  @Override
+  public void hold(String cache, Object key, HeldWrite put) {
+    keep(cache, key, new NativePut(put), true);
+  }
+
+  @Override
+  public synchronized @Nullable HeldWrite held(String cache, Object key) {
+    Waiting own = waiting.get(Map.entry(cache, key));
+    return own != null && !own.undone && own.write instanceof NativePut known ? known.put : null;
+  }
+
+  /** Says whether this thread is ending it, so that its writes are no part of it. */
+  boolean isSettlingHere() {
+    return Thread.currentThread() == settling;
   }
 
   /** Fences an eviction that is about to be made, and has it repeated at the end. */
@@ -159,7 +190,7 @@ final class OpenTransaction {
     synchronized (this) {
       own = waiting.get(Map.entry(cache, key));
     }
-    return own == null || isUndone(own) ? null : own.write.value();
+    return own == null || own.undone ? null : own.write.value();
   }
 
   /** Keeps a value for the commit. One that comes after the end has the outcome at once. */
@@ -241,7 +272,7 @@ final class OpenTransaction {
     settling = Thread.currentThread();
     try {
       due.forEach(eviction -> logging(eviction.removal()));
-      values.forEach(value -> logging(() -> end(value.write, isCommitted && !isUndone(value))));
+      values.forEach(value -> logging(() -> end(value.write, isCommitted && !value.undone)));
     } finally {
       settling = null;
       lifted.forEach(fences::lift);

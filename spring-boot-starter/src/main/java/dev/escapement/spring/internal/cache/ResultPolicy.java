@@ -47,6 +47,11 @@ public interface ResultPolicy extends CarriedContext.Keys {
   }
 
   @Override
+  default Object maker() {
+    return getClass();
+  }
+
+  @Override
   default boolean mayDependOnThread() {
     return false;
   }

@@ -9,7 +9,6 @@ import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.PendingLoad;
-import dev.escapement.jcache.PendingWrite;
 import dev.escapement.spring.tenant.CurrentTenant;
 import java.util.Collections;
 import java.util.Map;
@@ -422,38 +421,10 @@ public final class SpringCache implements Cache {
       @Nullable LoadFrame maker,
       Caller caller) {
     Object stored = storedFormOf(value);
-    OpenTransaction own = caller.transaction();
-    if (maker != null) {
-      maker.end();
-    }
-    // Which rows its writes have changed is known, but not which of them the value shows.
-    if (stored == null
-        || options == null
-        || caller.isSpoilt()
-        || (maker != null && (maker.hasWrittenDatabase() || !maker.mayStore()))) {
+    if (stored == null || options == null || caller.isSpoilt()) {
       caller.hold(evictionOf(key)).removal().run();
-      return;
-    }
-    EntryOptions all = maker == null ? caller.own(options) : maker.over(caller.own(options));
-    Supplier<PendingWrite<Object>> begin =
-        () ->
-            Computation.within(
-                maker == null ? null : LoadFrame.forPutOf(maker),
-                () -> getNativeCache().beginPut(key, stored, all));
-    if (own != null) {
-      own.fence(new Fences.Key(name, key.hashCode()));
-      write(
-          () -> {
-            PendingWrite<Object> put = begin.get();
-            if (maker != null) {
-              own.dropIfDatabaseIsWritten(put);
-            }
-            own.keep(name, key, put, true);
-          });
-    } else if (maker != null && maker.hasRead()) {
-      write(() -> begin.get().commit());
     } else {
-      write(() -> getNativeCache().put(key, stored, all));
+      Puts.write(this, key, stored, caller.own(options), maker, caller);
     }
   }
 
@@ -545,7 +516,7 @@ public final class SpringCache implements Cache {
     return hadEntries;
   }
 
-  private void write(Runnable write) {
+  void write(Runnable write) {
     if (isRemote()) {
       deferred.run(write);
     } else {
