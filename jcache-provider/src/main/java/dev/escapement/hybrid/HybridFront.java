@@ -313,7 +313,11 @@ final class HybridFront implements HybridCache, CacheGroup.Member {
       return new Checked(
           List.of(key),
           Set.of(),
-          held == null ? () -> core.writes.put(key, write) : () -> held.apply(write));
+          held == null
+              ? () -> core.writes.put(key, write)
+              : () -> {
+                var unused = held.apply(write);
+              });
     } catch (RuntimeException refusal) {
       if (!core.store.isRemote()) {
         throw refusal;
