@@ -302,13 +302,14 @@ class DependenciesTest {
 
   @Test
   void aCachedExceptionGoesWithWhatItsMethodHasRead() {
-    catchThrowable(
-        () ->
-            pages.standard(
-                1,
-                () -> {
-                  throw new IllegalStateException(String.valueOf(readPart()));
-                }));
+    var unused =
+        catchThrowable(
+            () ->
+                pages.standard(
+                    1,
+                    () -> {
+                      throw new IllegalStateException(String.valueOf(readPart()));
+                    }));
     assertThat(catchThrowable(() -> pages.standard(1, () -> "found")))
         .isInstanceOf(IllegalStateException.class);
     writePart();
@@ -517,7 +518,7 @@ class DependenciesTest {
             transactions.executeWithoutResult(
                 status -> {
                   pages.put(1, () -> "flushed later");
-                  write.get();
+                  var unused = write.get();
                 }));
   }
 }

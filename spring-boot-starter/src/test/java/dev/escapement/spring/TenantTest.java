@@ -294,7 +294,7 @@ class TenantTest {
               if (calling.get()) {
                 statesOfLoop.add(state);
               }
-              Thread.yield();
+              Thread.onSpinWait();
             }
             task.run();
           };

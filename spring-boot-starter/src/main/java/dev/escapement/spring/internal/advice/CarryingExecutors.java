@@ -23,8 +23,8 @@ final class CarryingExecutors {
   }
 
   /** Spring has no getter. Where the field cannot be seen, the executor stays as it is. */
-  private static void addTo(Object executor, Class<?> type, Consumer<TaskDecorator> setter) {
-    Field field = ReflectionUtils.findField(type, "taskDecorator", TaskDecorator.class);
+  private static void addTo(Object executor, Class<?> owner, Consumer<TaskDecorator> setter) {
+    Field field = ReflectionUtils.findField(owner, "taskDecorator", TaskDecorator.class);
     if (field != null && field.trySetAccessible()) {
       TaskDecorator own = (TaskDecorator) ReflectionUtils.getField(field, executor);
       setter.accept(task -> LoadContext.current().carry(own == null ? task : own.decorate(task)));
