@@ -3,10 +3,14 @@ package dev.escapement.cache;
 import static dev.escapement.cache.CacheFront.checked;
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.KeyWrites;
 import dev.escapement.internal.core.KeyWrites.When;
+import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.load.Request;
+import dev.escapement.internal.load.Source;
+import dev.escapement.internal.store.Store;
 import java.util.AbstractCollection;
 import java.util.AbstractMap;
 import java.util.AbstractSet;
@@ -127,9 +131,32 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
   public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> function) {
     requireNonNull(function, "function must not be null");
     V present = get(key);
-    return present != null
-        ? present
-        : compute(key, When.IF_ABSENT, (same, none) -> function.apply(same));
+    if (present != null) {
+      return present;
+    }
+    core.loads.checkOpen();
+    // It is atomic as the other changes are, and its value depends on what it reads as a load's
+    // does.
+    Request load =
+        core.loads.request(
+            EntryOptions.defaults(), own.codec, Source.of(Source.Shape.ONE, function));
+    K captured = core.entries.key(key);
+    return core.entries.valueOrNull(
+        core.writes.<@Nullable Object>update(
+            captured,
+            Store.Mode.PROCESS,
+            cell -> {
+              if (cell.value() != null) {
+                cell.touch();
+                return cell.value();
+              }
+              Write write = core.loads.loadReserved(captured, key, load);
+              if (write == null) {
+                return null;
+              }
+              cell.set(write);
+              return write.value();
+            }));
   }
 
   @Override

@@ -1,5 +1,7 @@
 package dev.escapement.internal;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -53,6 +55,16 @@ public final class DependencyNames {
 
   public static boolean isOfCache(String name) {
     return name.startsWith(CACHE);
+  }
+
+  /** Returns the caches that some names are of. */
+  public static List<String> cachesIn(Set<String> names) {
+    return names.stream()
+        .filter(DependencyNames::isOfCache)
+        .map(name -> requireNonNullElse(sourceOf(name), name).substring(CACHE.length()))
+        .distinct()
+        .sorted()
+        .toList();
   }
 
   public static String item(String source, String item) {

@@ -212,9 +212,10 @@ class DependenciesTest {
     dev.escapement.cache.Cache<Integer, Integer> joined =
         Escapement.newBuilder().manager(node.manager).build();
     joined.get(1, key -> node.row(node.products, 1));
-    assertThat(joined.getIfPresent(1)).isZero();
+    joined.asMap().computeIfAbsent(2, key -> node.row(node.products, 1));
+    assertThat(joined.asMap()).containsOnlyKeys(1, 2);
     node.commit(1);
-    assertThat(joined.getIfPresent(1)).isNull();
+    assertThat(joined.asMap()).isEmpty();
   }
 
   @Test

@@ -176,11 +176,12 @@ public final class TrackedCache implements AutoCloseable {
     } else {
       names.add(DependencyNames.LOCAL);
     }
-    EntryRules unshared = tier == null ? rules : withoutTier(entries, rules);
+    EntryRules unshared = tier == null ? rules : withoutTier(entries, rules, names);
     return entries.loaded(key, value, unshared, codec, new Inherited(frame, names));
   }
 
-  private EntryRules withoutTier(EntryConverter<?, ?> entries, EntryRules rules) {
+  private EntryRules withoutTier(
+      EntryConverter<?, ?> entries, EntryRules rules, Set<String> names) {
     if (!hasNamedUnshared) {
       hasNamedUnshared = true;
       System.getLogger("dev.escapement")
@@ -188,7 +189,9 @@ public final class TrackedCache implements AutoCloseable {
               System.Logger.Level.WARNING,
               "Cache "
                   + name
-                  + " keeps a value on this node, since its load has read a cache that is not in the same remote tier. To share it, share that cache too, or give it dependencies: false");
+                  + " keeps a value on this node, since not all of "
+                  + DependencyNames.cachesIn(names)
+                  + ", which it was made from, are in the same remote tier. To share it, share those too, or give them dependencies: false");
     }
     return entries.rules(rules.given.withRemoteTier(false));
   }

@@ -60,7 +60,7 @@ final class Namespace implements LocalSide {
         TierSettings.of(Options.NONE.with(Option.TIMEOUT, Duration.ofMillis(1)));
     link =
         new StoreLink(
-            "namespace",
+            "the namespace",
             requireNonNull(tier.open(STORE), "a tier must open a store"),
             QuantizedClock.system(),
             settings,

@@ -146,7 +146,7 @@ final class StoreLink {
       System.getLogger("dev.escapement")
           .log(
               Level.WARNING,
-              "The {0} was closed with {1} invalidations that never reached the remote tier",
+              "The link of {0} was closed with {1} invalidations that never reached the remote tier",
               subject,
               backlog.size());
     }
