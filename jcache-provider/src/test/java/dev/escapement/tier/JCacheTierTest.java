@@ -136,6 +136,18 @@ class JCacheTierTest extends OnMemoryTier {
   }
 
   @Test
+  void aDeferredValueIsOutdatedByAnotherNodeWhateverItsKey() {
+    var nodes = nodes();
+    for (Object key : List.of("plain", List.of(1, "made of parts"))) {
+      try (var waiting = nodes.get(0).beginLoad(key).defer("old", EntryOptions.defaults())) {
+        eventually(() -> assertThat(waiting.value()).isEqualTo("old"));
+        nodes.get(1).remove(key);
+        eventually(() -> assertThat(waiting.value()).isNull());
+      }
+    }
+  }
+
+  @Test
   void conditionalOperationsAreAtomicOverTheCluster() {
     var nodes = nodes();
     for (int round = 0; round < 20; round++) {

@@ -223,6 +223,36 @@ class TenantTest {
             });
   }
 
+  @CacheConfig(cacheNames = "lazy")
+  static class Lazy {
+    @Cacheable
+    public Mono<String> plain(long id) {
+      return Mono.fromCallable(TENANT::get);
+    }
+
+    @Cacheable(sync = true)
+    public Mono<String> shared(long id) {
+      return Mono.fromCallable(TENANT::get);
+    }
+  }
+
+  @Test
+  void aPublisherThatRunsAsAnotherTenantIsNotStored() {
+    Apps.with(Lazy.class)
+        .withBean(CurrentTenant.class, () -> TENANT::get)
+        .run(
+            context -> {
+              Lazy bean = context.getBean(Lazy.class);
+              for (Supplier<Mono<String>> call :
+                  List.<Supplier<Mono<String>>>of(() -> bean.plain(1), () -> bean.shared(2))) {
+                Mono<String> madeByA = as("a", call);
+                as("b", madeByA::block);
+                assertThat(as("a", () -> call.get().block())).isEqualTo("a");
+              }
+              assertThat(Apps.cache(context, "lazy").size()).isEqualTo(2);
+            });
+  }
+
   @Test
   void micrometerCarriesTheContextWithoutADecorator() {
     ContextRegistry.getInstance().registerThreadLocalAccessor("tenant", TENANT);

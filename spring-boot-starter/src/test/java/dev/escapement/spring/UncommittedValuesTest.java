@@ -27,6 +27,7 @@ import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.reactivestreams.Publisher;
 import org.springframework.cache.annotation.CacheConfig;
@@ -35,6 +36,7 @@ import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.reactive.TransactionalOperator;
 import org.springframework.transaction.support.TransactionTemplate;
 import reactor.core.publisher.Flux;
@@ -115,13 +117,19 @@ class UncommittedValuesTest {
             app -> {
               app.register(Service.class, TransactionTest.NoDatabase.class);
               app.registerBean(
+                  "other",
+                  JdbcTransactionManager.class,
+                  () -> new JdbcTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")));
+              app.registerBean(
+                  "main",
                   DataSourceTransactionManager.class,
                   () ->
                       new DataSourceTransactionManager(
                           new DriverManagerDataSource("jdbc:h2:mem:")));
             },
             remote ? tier : new String[0]);
-    transactions = new TransactionTemplate(context.getBean(DataSourceTransactionManager.class));
+    transactions =
+        new TransactionTemplate(context.getBean("main", DataSourceTransactionManager.class));
     service = context.getBean(Service.class);
     cache = Apps.cache(context, "values");
     hybrid = context.getBean(HybridCache.class);
@@ -162,6 +170,36 @@ class UncommittedValuesTest {
               return Mono.just("value").publishOn(Schedulers.parallel());
             })
         .single();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theTransactionOfAnotherManagerIsPartOfTheWriterAroundIt(boolean readOnly) {
+    TransactionTemplate other =
+        new TransactionTemplate(context.getBean("other", JdbcTransactionManager.class));
+    other.setReadOnly(readOnly);
+    inTransaction(
+        false,
+        () -> {
+          other.executeWithoutResult(
+              status -> {
+                service.plain("plain", "uncommitted");
+                service.shared("shared", "uncommitted");
+                service.save("put", () -> "uncommitted");
+              });
+          assertThat(elsewhere(() -> cache.getAll(Set.of("plain", "shared", "put")))).isEmpty();
+        });
+    assertThat(cache.getAll(Set.of("plain", "shared", "put"))).isEmpty();
+
+    inTransaction(
+        true,
+        () -> {
+          other.executeWithoutResult(status -> cache.remove("evicted"));
+          elsewhere(() -> cache.getAndPut("evicted", "old"));
+        });
+    assertThat(cache.get("evicted")).isNull();
+    other.executeWithoutResult(status -> service.plain("alone", "committed"));
+    assertThat(cache.get("alone")).isEqualTo("committed");
   }
 
   @Test

@@ -4,6 +4,7 @@ import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.util.HashMap;
+import java.util.Set;
 
 /**
  * Guards values that callers compute by themselves. Unlike a {@link LoadInFlight}, a watch makes
@@ -133,9 +134,9 @@ public final class KeyWatches {
       }
     }
 
-    /** Says whether {@link #store} would store the value now. */
-    public boolean admits(Write write) {
-      return listing.intact && !contents.tags.removedSince(write.terms().tags(), tagSerial);
+    /** Says whether {@link #store} would store a value with these tags now. */
+    public boolean admits(Set<String> tags) {
+      return listing.intact && !contents.tags.removedSince(tags, tagSerial);
     }
 
     public void close() {

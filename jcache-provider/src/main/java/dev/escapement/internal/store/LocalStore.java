@@ -113,7 +113,7 @@ public record LocalStore(
 
       @Override
       public boolean admits(Write write) {
-        return watch.admits(write);
+        return watch.admits(write.terms().tags());
       }
 
       @Override

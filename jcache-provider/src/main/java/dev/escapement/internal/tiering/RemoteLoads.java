@@ -19,6 +19,7 @@ import dev.escapement.internal.load.Lead;
 import dev.escapement.internal.load.LoadProtocol;
 import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
+import dev.escapement.internal.serial.KeyCodec;
 import dev.escapement.internal.store.Store;
 import dev.escapement.tier.TierException;
 import java.util.ArrayList;
@@ -300,7 +301,11 @@ final class RemoteLoads implements LoadProtocol {
 
       @Override
       public boolean admits(Write write) {
-        return tiering.isTrusted() && watch.admits(write);
+        // The log tells of a key that it cannot decode as of a tag.
+        return tiering.isTrusted()
+            && watch.admits(write.terms().tags())
+            && (tiering.codec.isPlain(key)
+                || watch.admits(Set.of(KeyCodec.aliasOf(tiering.codec.encode(key)))));
       }
 
       @Override

@@ -19,6 +19,7 @@ import org.reactivestreams.Publisher;
 import org.springframework.core.MethodParameter;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
+import reactor.core.Fuseable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.SignalType;
@@ -90,7 +91,9 @@ final class PublisherType implements AsyncType {
     }
     Flux<Object> values = Flux.from(toPublisher(result));
     if (load != null && loads) {
-      values = ReactiveLoads.ofMethod(values, load, call.caller);
+      values =
+          ReactiveLoads.ofMethod(
+              values, load, call.caller, !(result instanceof Fuseable.ScalarCallable));
     }
     if (!(shared || isSeries())) {
       return fromFlux(values);

@@ -61,8 +61,12 @@ final class ReactiveLoads {
         : new Crossing(new Border(load.get(), load.get()), subscriber);
   }
 
-  /** Returns a method's own publisher as a part of the load that waits for it. */
-  static Flux<Object> ofMethod(Flux<Object> values, LoadFrame load, Caller caller) {
+  /**
+   * Returns a method's own publisher as a part of the load that waits for it.
+   *
+   * @param isLazy whether its subscription may still make its values
+   */
+  static Flux<Object> ofMethod(Flux<Object> values, LoadFrame load, Caller caller, boolean isLazy) {
     Flux<Object> known = values.contextWrite(Context.of(LoadFrame.class, load));
     Flux<Object> bordered =
         new Border(load, caller.outer)
@@ -70,6 +74,9 @@ final class ReactiveLoads {
                 subscriber ->
                     caller.running(
                         () -> {
+                          if (isLazy) {
+                            caller.worksHere();
+                          }
                           known.subscribe(subscriber);
                           return true;
                         }));

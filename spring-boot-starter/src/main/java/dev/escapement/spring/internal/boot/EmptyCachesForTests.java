@@ -1,9 +1,8 @@
 package dev.escapement.spring.internal.boot;
 
-import dev.escapement.RemovalCause;
 import dev.escapement.hybrid.HybridCache;
-import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.spring.internal.cache.Callers;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.test.context.TestContext;
@@ -35,14 +34,10 @@ public final class EmptyCachesForTests extends AbstractTestExecutionListener {
     }
     context
         .getBeanProvider(HybridCacheBeans.class)
-        .ifAvailable(beans -> beans.all().forEach(EmptyCachesForTests::clearAllTenants));
-  }
-
-  private static void clearAllTenants(HybridCache cache) {
-    if (cache instanceof CacheGroup.Member own) {
-      own.core().store.removeAll(RemovalCause.CLEARED);
-    } else {
-      cache.clear();
-    }
+        .ifAvailable(
+            beans ->
+                context
+                    .getBean(Callers.class)
+                    .withoutTenant(() -> beans.all().forEach(HybridCache::clear)));
   }
 }

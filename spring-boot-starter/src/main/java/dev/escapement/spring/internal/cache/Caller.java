@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -99,7 +100,9 @@ public final class Caller {
     return own != null && own.mayHaveWritten();
   }
 
-  /** Says whether its result may rest on writes that were rolled back. */
+  /**
+   * Says whether its result may rest on writes that were rolled back, or on another tenant's rows.
+   */
   synchronized boolean isSpoilt() {
     OpenTransaction own = transaction;
     return spoilt || (own != null && own.mayHaveWritten() && own.rollbacks() != rollbacksSeen);
@@ -141,6 +144,15 @@ public final class Caller {
       return method.get();
     } finally {
       RUNNING.set(around);
+    }
+  }
+
+  /**
+   * Notes that its method's work runs on this thread. As another tenant, its result is not stored.
+   */
+  public void worksHere() {
+    if (!Objects.equals(tenant, callers.tenant())) {
+      spoilt = true;
     }
   }
 

@@ -37,6 +37,9 @@ public final class Callers implements AopInfrastructureBean, CallerContext, Call
   /** Looked up on first use, since it may be a bean that needs a cache itself. Threads may race. */
   private @Nullable CurrentTenant tenants;
 
+  /** Only that thread has to see its own value here. */
+  private @Nullable Thread tenantless;
+
   /** Takes the ways to the application's beans. */
   public Callers(
       Supplier<Optional<CurrentTenant>> tenantBean, Supplier<List<TaskDecorator>> decorators) {
@@ -65,7 +68,17 @@ public final class Callers implements AopInfrastructureBean, CallerContext, Call
       known = tenantBean.get().orElse(() -> null);
       tenants = known;
     }
-    return known.name();
+    return tenantless == Thread.currentThread() ? null : known.name();
+  }
+
+  /** Runs work as no tenant, whichever this thread has. */
+  public synchronized void withoutTenant(Runnable work) {
+    tenantless = Thread.currentThread();
+    try {
+      work.run();
+    } finally {
+      tenantless = null;
+    }
   }
 
   /** Returns who calls now. */

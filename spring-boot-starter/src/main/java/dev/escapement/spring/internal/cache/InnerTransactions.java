@@ -2,8 +2,10 @@ package dev.escapement.spring.internal.cache;
 
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -14,18 +16,55 @@ import org.springframework.transaction.TransactionExecutionListener;
 
 /** Tells cached methods of the transactions that begin and end inside them. */
 public final class InnerTransactions implements TransactionExecutionListener {
-  private static final InnerTransactions INSTANCE = new InnerTransactions();
+  /** This thread's transactions, innermost first. */
+  private static final ThreadLocal<@Nullable Open> OPEN = new ThreadLocal<>();
 
   private static final TransactionExecutionListener REACTIVE = new Reactive();
 
+  /** The listener stands for its manager. */
+  private record Open(
+      InnerTransactions manager,
+      TransactionExecution transaction,
+      List<Runnable> atEnd,
+      @Nullable Open outer) {}
+
   private InnerTransactions() {}
+
+  /**
+   * Returns what runs at the end of a transaction that may have written, and whose rows this thread
+   * still sees from within that of another manager. It is null if there is none.
+   */
+  static @Nullable List<Runnable> endOfOtherManagersWriter() {
+    Set<InnerTransactions> suspending = new HashSet<>();
+    List<Runnable> outermost = null;
+    for (Open open = OPEN.get(); open != null; open = open.outer) {
+      if (!open.transaction.isCompleted()
+          && suspending.add(open.manager)
+          && suspending.size() > 1
+          && !open.transaction.isReadOnly()) {
+        outermost = open.atEnd;
+      }
+    }
+    return outermost;
+  }
+
+  private static void end(TransactionExecution transaction) {
+    for (Open open = OPEN.get(); open != null; open = open.outer) {
+      if (open.transaction.equals(transaction)) {
+        OPEN.set(open.outer);
+        open.atEnd.forEach(Runnable::run);
+        return;
+      }
+    }
+  }
 
   /** Listens to a bean, if it is a manager of transactions. */
   public static void follow(Object bean) {
     TransactionExecutionListener listener =
-        bean instanceof PlatformTransactionManager ? INSTANCE : REACTIVE;
+        bean instanceof PlatformTransactionManager ? new InnerTransactions() : REACTIVE;
     if (bean instanceof ConfigurableTransactionManager manager
-        && !manager.getTransactionExecutionListeners().contains(listener)) {
+        && manager.getTransactionExecutionListeners().stream()
+            .noneMatch(listener.getClass()::isInstance)) {
       // The application may have set a list that cannot be added to.
       List<TransactionExecutionListener> all =
           new ArrayList<>(manager.getTransactionExecutionListeners());
@@ -37,12 +76,21 @@ public final class InnerTransactions implements TransactionExecutionListener {
   @Override
   public void afterBegin(TransactionExecution transaction, @Nullable Throwable failure) {
     if (failure == null) {
+      if (!transaction.isNested()) {
+        OPEN.set(new Open(this, transaction, new ArrayList<>(0), OPEN.get()));
+      }
       Caller.transactionBegun();
     }
   }
 
   @Override
+  public void afterCommit(TransactionExecution transaction, @Nullable Throwable failure) {
+    end(transaction);
+  }
+
+  @Override
   public void afterRollback(TransactionExecution transaction, @Nullable Throwable failure) {
+    end(transaction);
     if (!transaction.isReadOnly()) {
       Caller.transactionRolledBack();
     }

@@ -239,6 +239,15 @@ final class OpenTransaction implements CallerTransactions.Writing {
     dropped.forEach(result -> result.write.close());
   }
 
+  /** Repeats the evictions, and goes on holding them. */
+  void repeatEvictions() {
+    List<RepeatableEviction> due;
+    synchronized (this) {
+      due = List.copyOf(evictions.values());
+    }
+    due.forEach(eviction -> logging(eviction.removal()));
+  }
+
   /**
    * Repeats the evictions, stores or drops the values, and lifts the fences.
    *

@@ -1,5 +1,6 @@
 package dev.escapement.spring.internal.cache;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
@@ -12,11 +13,18 @@ final class ThreadTransaction implements TransactionSynchronization {
   private final Fences fences;
   private final OpenTransaction state;
 
+  /** If this is set, its values may show another transaction's writes, and are never stored. */
+  private final @Nullable List<Runnable> endOfWriterAround =
+      InnerTransactions.endOfOtherManagersWriter();
+
   private ThreadTransaction(Fences fences) {
     this.fences = fences;
     state =
         new OpenTransaction(
-            fences, TransactionSynchronizationManager.isCurrentTransactionReadOnly(), false);
+            fences,
+            endOfWriterAround == null
+                && TransactionSynchronizationManager.isCurrentTransactionReadOnly(),
+            false);
   }
 
   /** Returns this thread's transaction, if it has one that has used the caches. */
@@ -74,12 +82,20 @@ final class ThreadTransaction implements TransactionSynchronization {
 
   @Override
   public void afterCommit() {
-    state.settle(true, false);
+    if (endOfWriterAround == null) {
+      state.settle(true, false);
+    } else {
+      state.repeatEvictions();
+    }
   }
 
   @Override
   public void afterCompletion(int status) {
     suspend();
-    state.settle(status == STATUS_COMMITTED, true);
+    if (endOfWriterAround == null) {
+      state.settle(status == STATUS_COMMITTED, true);
+    } else {
+      endOfWriterAround.add(() -> state.settle(false, true));
+    }
   }
 }
