@@ -10,6 +10,7 @@ import dev.escapement.testing.MemoryTier;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterEach;
@@ -119,7 +120,9 @@ class TwoNodesTest extends OnShop {
     writer.tracked.setRefuseWritesInOutage(true);
     writersTier.cut();
     assertThatThrownBy(() -> writer.run(RAISE_PEN))
-        .isInstanceOf(SQLException.class)
+        .isInstanceOfSatisfying(
+            SQLTransientConnectionException.class,
+            refusal -> assertThat(refusal.getSQLState()).isEqualTo("58000"))
         .hasMessageContaining("refused");
     try (Connection connection = writer.begin()) {
       Node.run(connection, RAISE_PEN);

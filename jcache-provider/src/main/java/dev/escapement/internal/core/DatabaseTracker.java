@@ -9,6 +9,7 @@ import dev.escapement.internal.tiering.OpenRemoval;
 import dev.escapement.tier.TierException;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -66,7 +67,15 @@ public final class DatabaseTracker {
 
   /** Returns an empty change, which one connection can use for all its transactions. */
   public Change newChange() {
-    return new Change();
+    return new Change(true);
+  }
+
+  /**
+   * Returns a change for writes that are yet to run. It only hides entries from its thread, and is
+   * ended by {@link Change#discard}.
+   */
+  public Change newIntent() {
+    return new Change(false);
   }
 
   /** A load, which may say what it has read at any time before it ends. */
@@ -128,6 +137,11 @@ public final class DatabaseTracker {
       return type.cast(frame.lastStep(type, maker));
     }
 
+    /** Has a value be stored as a copy, if any of its objects passes a test. */
+    public void mayHoldManaged(Predicate<Object> isManaged) {
+      frame.mayHoldManaged(isManaged);
+    }
+
     /** Has the value go to the loader's own caller alone, as one that may not be committed. */
     public void keepPrivate() {
       frame.keepPrivate();
@@ -142,7 +156,11 @@ public final class DatabaseTracker {
     private final PendingChange pending = new PendingChange(family);
     private @Nullable OpenRemoval announced;
 
-    private Change() {}
+    private final boolean hasRun;
+
+    private Change(boolean hasRun) {
+      this.hasRun = hasRun;
+    }
 
     public void writeRow(String table, String key) {
       String source = table(table);
@@ -163,7 +181,9 @@ public final class DatabaseTracker {
       pending.add(name);
       pending.add(source);
       pending.add(DATABASE);
-      pending.noteDatabaseWrite();
+      if (hasRun) {
+        pending.noteDatabaseWrite();
+      }
     }
 
     public boolean isEmpty() {

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +49,9 @@ public final class LoadFrame {
   private volatile @Nullable ReadSet reads;
 
   private volatile @Nullable Map<Object, Runnable> lastSteps;
+
+  /** The tests for objects that an open session of an ORM manages. */
+  private volatile Set<Predicate<Object>> managers = Set.of();
 
   /** Takes the frame of the load that has asked for this one, if there is one. */
   public LoadFrame(
@@ -156,6 +160,34 @@ public final class LoadFrame {
       }
     }
     return own;
+  }
+
+  /** Notes that its values may hold objects which something else goes on changing. */
+  public synchronized void mayHoldManaged(Predicate<Object> isManaged) {
+    if (!managers.contains(isManaged)) {
+      Set<Predicate<Object>> more = new HashSet<>(managers);
+      more.add(isManaged);
+      managers = more;
+    }
+  }
+
+  boolean mayHoldManaged() {
+    return !managers.isEmpty();
+  }
+
+  boolean isManaged(Object part) {
+    for (Predicate<Object> manager : managers) {
+      if (manager.test(part)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** As {@link #keepPrivate}, but what is made from the values may be stored. */
+  void withhold() {
+    declined = true;
+    shares = false;
   }
 
   /** Says whether something was removed between a serial and the oldest of its reads. */
@@ -268,6 +300,7 @@ public final class LoadFrame {
     if (!inner.shares) {
       shares = false;
     }
+    inner.managers.forEach(this::mayHoldManaged);
     if (inner.hasRead()) {
       readAsOf(inner.since);
       inner.names().forEach(this::dependOn);

@@ -3,6 +3,8 @@ package dev.escapement.internal.depend;
 import dev.escapement.EntryOptions;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.copy.Detaching;
+import dev.escapement.internal.copy.UncopyableException;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.Codec;
 import dev.escapement.internal.entry.EntryConverter;
@@ -49,6 +51,7 @@ public final class TrackedCache implements AutoCloseable {
   private volatile boolean read;
 
   private volatile boolean hasNamedUnshared;
+  private volatile boolean hasNamedManaged;
 
   /**
    * Makes the place of a new cache.
@@ -152,9 +155,13 @@ public final class TrackedCache implements AutoCloseable {
       Reader.Entries store,
       EntryConverter<?, ?> entries,
       Object key,
-      @Nullable Object value,
+      @Nullable Object original,
       EntryRules rules,
       Codec codec) {
+    Object value =
+        original != null && frame.mayHoldManaged() && entries.codec == Codec.BY_REFERENCE
+            ? detached(frame, original)
+            : original;
     if (!frame.hasRead()) {
       return entries.loaded(key, value, rules, codec, null);
     }
@@ -178,6 +185,27 @@ public final class TrackedCache implements AutoCloseable {
     }
     EntryRules unshared = tier == null ? rules : withoutTier(entries, rules, names);
     return entries.loaded(key, value, unshared, codec, new Inherited(frame, names));
+  }
+
+  /** A session would go on changing a stored entity, and loading its lazy parts. */
+  private Object detached(LoadFrame frame, Object value) {
+    try {
+      return Detaching.detach(value, frame::isManaged);
+    } catch (UncopyableException refused) {
+      frame.withhold();
+      if (!hasNamedManaged) {
+        hasNamedManaged = true;
+        System.getLogger("dev.escapement")
+            .log(
+                System.Logger.Level.WARNING,
+                "Cache "
+                    + name
+                    + " does not store a value that holds an entity of an open session and cannot be copied: "
+                    + refused.getMessage()
+                    + ". A DTO needs no copy");
+      }
+      return value;
+    }
   }
 
   private EntryRules withoutTier(

@@ -65,8 +65,9 @@ public class Codec {
   /**
    * Says whether the caller whose loader made a value gets that very object, in place of a copy.
    */
+  @SuppressWarnings("ReferenceEquality")
   public boolean handsOverLoaded() {
-    return false;
+    return this == BY_REFERENCE;
   }
 
   /** Returns the error to give for an entry that is too large to be stored, or null if it fits. */

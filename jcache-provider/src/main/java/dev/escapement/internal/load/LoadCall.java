@@ -454,6 +454,7 @@ final class LoadCall {
     beginFrame(shown);
     Object value = callLoader(shown);
     countLoad(true);
+    requireNonNull(frame).end();
     Write write = prepare(key, shown, value, null);
     endFrame(key, write);
     return write == null || requireNonNull(frame).mayStore() ? write : write.withoutLifetime();

@@ -2,18 +2,24 @@ package dev.escapement.jdbc.internal.hibernate;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.core.DatabaseTracker.Change;
 import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.plan.Parameters;
 import dev.escapement.jdbc.internal.plan.Plan;
+import dev.escapement.jdbc.internal.schema.Reach;
 import dev.escapement.jdbc.internal.track.Database;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.hibernate.Hibernate;
 import org.hibernate.boot.Metadata;
 import org.hibernate.collection.spi.PersistentCollection;
+import org.hibernate.engine.spi.EntityEntry;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.mapping.Collection;
 import org.hibernate.mapping.Column;
@@ -56,6 +62,13 @@ final class Mappings {
 
     /** Whether rows can be part of it and yet be left out. */
     boolean isRestricted;
+
+    /** What may write the rows of an entity and of its collections. Each takes the id. */
+    final Map<Writing, List<String>> writes = new EnumMap<>(Writing.class);
+
+    void add(Writing kind, String... statements) {
+      Collections.addAll(writes.computeIfAbsent(kind, first -> new ArrayList<>()), statements);
+    }
   }
 
   private final Database database;
@@ -65,7 +78,9 @@ final class Mappings {
   Mappings(Metadata metadata, Database database) {
     this.database = database;
     for (PersistentClass entity : metadata.getEntityBindings()) {
-      entities.put(entity.getEntityName(), queriesOf(entity, metadata));
+      Queries queries = queriesOf(entity, metadata);
+      addWrites(queries, entity);
+      entities.put(entity.getEntityName(), queries);
     }
     for (Collection collection : metadata.getCollectionBindings()) {
       collections.put(collection.getRole(), queriesOf(collection, metadata));
@@ -105,6 +120,55 @@ final class Mappings {
       add(queries, collection.getElement(), metadata);
     }
     return queries;
+  }
+
+  private static void addWrites(Queries queries, PersistentClass entity) {
+    List<Table> tables = entity.getTableClosure();
+    for (int i = 0; i < tables.size(); i++) {
+      addWrites(queries, tables.get(i), entity.getKeyClosure().get(i), false);
+    }
+    entity
+        .getJoinClosure()
+        .forEach(join -> addWrites(queries, join.getTable(), join.getKey(), true));
+    entity.getPropertyClosure().forEach(property -> addWrites(queries, property.getValue()));
+  }
+
+  private static void addWrites(Queries queries, Value value) {
+    if (value instanceof Component parts) {
+      parts.getProperties().forEach(part -> addWrites(queries, part.getValue()));
+    } else if (value instanceof Collection collection && !collection.isInverse()) {
+      boolean byId = !collection.isOneToMany() && collection.getReferencedPropertyName() == null;
+      addWrites(queries, collection.getCollectionTable(), byId ? collection.getKey() : null, true);
+    }
+  }
+
+  /**
+   * Adds the writes of one table.
+   *
+   * @param key null if the id does not tell the rows
+   * @param isPart whether a merge may delete rows
+   */
+  private static void addWrites(Queries queries, Table table, @Nullable Value key, boolean isPart) {
+    if (table.isAbstractUnionTable() || table.getSubselect() != null) {
+      return;
+    }
+    String name = quoted(table.getName());
+    if (key == null || key.hasFormula()) {
+      for (Writing kind : Writing.values()) {
+        queries.add(kind, "delete from " + name);
+      }
+      return;
+    }
+    List<String> columns = key.getColumns().stream().map(each -> quoted(each.getName())).toList();
+    String where = " where " + String.join(" = ? and ", columns) + " = ?";
+    String marks = String.join(", ", Collections.nCopies(columns.size(), "?"));
+    String insert =
+        "insert into " + name + " (" + String.join(", ", columns) + ") values (" + marks + ")";
+    String update = "update " + name + " set " + columns.get(0) + " = " + columns.get(0) + where;
+    String delete = "delete from " + name + where;
+    queries.add(Writing.PERSIST, insert);
+    queries.add(Writing.MERGE, insert, isPart ? delete : update);
+    queries.add(Writing.REMOVE, delete);
   }
 
   private static String select(Table table, @Nullable Value key) {
@@ -205,17 +269,41 @@ final class Mappings {
     return requireNonNull(entities.get(persister.getEntityName()));
   }
 
+  private record Identity(EntityPersister persister, @Nullable Object id) {
+    /** Takes an entity or a proxy, which it does not initialize. */
+    static Identity of(Object entity, SharedSessionContractImplementor session) {
+      LazyInitializer proxy = HibernateProxy.extractLazyInitializer(entity);
+      if (proxy != null) {
+        return new Identity(
+            session.getFactory().getMappingMetamodel().getEntityDescriptor(proxy.getEntityName()),
+            proxy.getInternalIdentifier());
+      }
+      EntityEntry entry = session.getPersistenceContextInternal().getEntry(entity);
+      EntityPersister persister =
+          entry == null ? session.getEntityPersister(null, entity) : entry.getPersister();
+      return new Identity(persister, persister.getIdentifier(entity, session));
+    }
+  }
+
+  /** Notes what a flush may write for an entity or a proxy. */
+  void write(Change change, Object entity, Writing kind, SharedSessionContractImplementor session) {
+    Identity row =
+        Identity.of(Hibernate.isInitialized(entity) ? Hibernate.unproxy(entity) : entity, session);
+    Parameters key = parametersOf(row.persister.getIdentifierMapping(), row.id, session);
+    for (String sql : of(row.persister).writes.getOrDefault(kind, List.of())) {
+      Plan plan = database.planOf(sql);
+      if (plan == null || plan.reach == Reach.WRITES_ANYTHING) {
+        change.writeEverything();
+      } else {
+        plan.write(change, key);
+      }
+    }
+  }
+
   /** Takes an entity or a proxy, which it does not initialize. */
   void readEntity(Load load, Object entity, SharedSessionContractImplementor session) {
-    LazyInitializer proxy = HibernateProxy.extractLazyInitializer(entity);
-    if (proxy == null) {
-      EntityPersister persister = session.getEntityPersister(null, entity);
-      readEntity(load, persister, persister.getIdentifier(entity, session), session);
-    } else {
-      EntityPersister persister =
-          session.getFactory().getMappingMetamodel().getEntityDescriptor(proxy.getEntityName());
-      readEntity(load, persister, proxy.getInternalIdentifier(), session);
-    }
+    Identity row = Identity.of(entity, session);
+    readEntity(load, row.persister, row.id, session);
   }
 
   void readEntity(

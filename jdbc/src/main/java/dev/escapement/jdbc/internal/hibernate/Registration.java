@@ -87,6 +87,7 @@ public final class Registration implements SessionFactoryServiceContributor, Int
     }
     Sessions sessions = new Sessions(database, new Mappings(metadata, database));
     new LoadListeners(sessions).register(factory.getEventEngine().getListenerRegistry());
+    new WriteListeners(sessions).register(factory.getEventEngine().getListenerRegistry());
     openings.sessions = sessions;
     if (services.getService(CacheImplementor.class) instanceof WatchedCaching caching) {
       caching.sessions = sessions;

@@ -89,6 +89,12 @@ final class SessionUse {
     }
   }
 
+  /** Comes as the load ends, if the session is still open. */
+  void outlast() {
+    load.mayHoldManaged(watch.manages);
+    settle();
+  }
+
   void settle() {
     if (held.isEmpty()) {
       return;
@@ -144,8 +150,10 @@ final class SessionUse {
   private boolean isChanged(Object entity, EntityEntry entry) {
     EntityPersister persister = entry.getPersister();
     Object[] loaded = entry.getLoadedState();
-    if (entry.getStatus() == Status.READ_ONLY || entry.getStatus() == Status.LOADING) {
-      return false; // Hibernate keeps nothing to compare with.
+    if (entry.getStatus() == Status.LOADING) {
+      return false;
+    } else if (entry.getStatus() == Status.READ_ONLY) {
+      return persister.isMutable(); // Hibernate keeps nothing to compare with.
     } else if (entry.getStatus() != Status.MANAGED
         || !entry.isExistsInDatabase()
         || loaded == null) {

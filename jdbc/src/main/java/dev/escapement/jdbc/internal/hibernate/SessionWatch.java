@@ -1,14 +1,19 @@
 package dev.escapement.jdbc.internal.hibernate;
 
+import dev.escapement.internal.core.DatabaseTracker.Change;
 import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.track.Transactions;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.hibernate.SessionEventListener;
 import org.hibernate.StatelessSession;
+import org.hibernate.collection.spi.PersistentCollection;
+import org.hibernate.engine.spi.PersistenceContext;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.proxy.HibernateProxy;
 import org.hibernate.resource.jdbc.spi.LogicalConnectionImplementor;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +38,7 @@ final class SessionWatch implements SessionEventListener, TransactionObserver {
 
     @Override
     public synchronized void run() {
-      bySession.values().forEach(SessionUse::settle);
+      bySession.values().forEach(SessionUse::outlast);
       bySession.clear();
     }
   }
@@ -41,6 +46,10 @@ final class SessionWatch implements SessionEventListener, TransactionObserver {
   final Sessions sessions;
   final SharedSessionContractImplementor session;
   final long opened;
+  final Predicate<Object> manages = this::manages;
+
+  /** What its transaction has been asked to write. Null until the first such call. */
+  private @Nullable Change intent;
 
   /** The tracker's time as of which it has read what it holds, at the earliest. */
   private long asOf;
@@ -66,6 +75,35 @@ final class SessionWatch implements SessionEventListener, TransactionObserver {
   private @Nullable SessionUse use() {
     Load load = sessions.currentLoad();
     return load == null || session instanceof StatelessSession ? null : useBy(load);
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private boolean manages(Object object) {
+    if (session.isClosed()) {
+      return false;
+    } else if (object instanceof HibernateProxy proxy) {
+      return proxy.getHibernateLazyInitializer().getSession() == session;
+    }
+    PersistenceContext context = session.getPersistenceContextInternal();
+    return object instanceof PersistentCollection<?> collection
+        ? context.getCollectionEntry(collection) != null
+        : context.getEntry(object) != null;
+  }
+
+  /** Hides from this thread what the write of an entity will outdate, before it is flushed. */
+  void willWrite(Object entity, Writing kind) {
+    if (intent == null) {
+      intent = sessions.newIntent();
+    }
+    if (intent != null) {
+      sessions.mappings.write(intent, entity, kind, session);
+    }
+  }
+
+  private void forgetIntent() {
+    if (intent != null) {
+      intent.discard();
+    }
   }
 
   /** Says that a load may have got something that the session held before. */
@@ -96,6 +134,7 @@ final class SessionWatch implements SessionEventListener, TransactionObserver {
   }
 
   void cleared() {
+    forgetIntent();
     clearings++;
     asOf = sessions.now();
     knowsConnection = false;
@@ -142,12 +181,14 @@ final class SessionWatch implements SessionEventListener, TransactionObserver {
 
   @Override
   public void transactionCompletion(boolean successful) {
+    forgetIntent();
     rolledBack |=
         !successful && session.getPersistenceContextInternal().getNumberOfManagedEntities() > 0;
   }
 
   @Override
   public void end() {
+    forgetIntent();
     Load load = sessions.currentLoad();
     if (load != null) {
       load.lastStep(Uses.class, Uses::new).settle(this);

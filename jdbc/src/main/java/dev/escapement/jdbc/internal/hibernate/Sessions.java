@@ -1,6 +1,7 @@
 package dev.escapement.jdbc.internal.hibernate;
 
 import dev.escapement.internal.core.DatabaseTracker;
+import dev.escapement.internal.core.DatabaseTracker.Change;
 import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.track.Database;
 import java.lang.ref.WeakReference;
@@ -34,6 +35,11 @@ final class Sessions {
   @Nullable Load currentLoad() {
     DatabaseTracker tracker = database.tracker();
     return tracker == null ? null : tracker.currentLoad();
+  }
+
+  @Nullable Change newIntent() {
+    DatabaseTracker tracker = database.tracker();
+    return tracker == null ? null : tracker.newIntent();
   }
 
   long now() {

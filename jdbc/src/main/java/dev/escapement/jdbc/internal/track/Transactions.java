@@ -15,7 +15,7 @@ import dev.escapement.jdbc.internal.sql.Dialect;
 import dev.escapement.tier.TierException;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.SQLTransientException;
+import java.sql.SQLTransientConnectionException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -29,6 +29,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Transactions {
   private static final long NOT_BEGUN = Long.MAX_VALUE;
+
+  /** The SQL state of a failure outside the database. For class 08, a pool drops the connection. */
+  private static final String UNAVAILABLE = "58000";
 
   /** A call of the driver. */
   public interface Call<T extends @Nullable Object> {
@@ -321,10 +324,10 @@ public final class Transactions {
 
   private SQLException refuse(TierException untold) {
     SQLException refusal =
-        new SQLTransientException(
+        new SQLTransientConnectionException(
             "The write was refused and rolled back, since the other nodes cannot be told of it: "
                 + untold.getMessage(),
-            "40000",
+            UNAVAILABLE,
             untold);
     try {
       if (!connection.getAutoCommit()) {
