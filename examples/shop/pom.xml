@@ -44,6 +44,13 @@
 
   <dependencies>
     <dependency>
+      <!-- Spring 7 needs it at run time, and the parent has it as provided. -->
+      <groupId>org.jspecify</groupId>
+      <artifactId>jspecify</artifactId>
+      <version>1.0.1</version>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.escapement</groupId>
       <artifactId>escapement-spring-boot-starter</artifactId>
     </dependency>
