@@ -156,6 +156,7 @@ class DifferentialTest extends OnShop {
             + brand
             + product
             + pick("", "", " and b.name = ~"),
+        "select p.id, p.price, b.name from product p" + brand + where("b.id", "p.brand_id"),
         "select r.id, p.id, p.price, b.id, b.name from review r"
             + join()
             + "product p on p.id = r.product_id"

@@ -124,6 +124,21 @@ class RowsTest extends OnShop {
   }
 
   @Test
+  void conditionOnAJoinedKeyCountsAsOneOnTheForeignKey() throws SQLException {
+    String byBrand =
+        "select p.id, p.price from product p left join brand b on b.id = p.brand_id where b.id = 1";
+    assertSpares("update product set price = 0, brand_id = 2 where id = 2", byBrand);
+    assertSpares("insert into product (price, brand_id) values (1, 2)", byBrand);
+    assertOutdates(RAISE_PEN, byBrand);
+    assertOutdates("insert into product (price, brand_id) values (1, 1)", byBrand);
+    assertOutdates("update product set brand_id = 1 where id = 3", byBrand);
+    assertOutdates("update product set brand_id = 2 where id = 1", byBrand);
+    assertOutdates("update product set price = 7 where id = 3", byBrand + " and p.price = 7");
+    assertOutdates("update product set price = 8 where id = 2", byBrand + " or p.price = 8");
+    assertOutdates("delete from brand where id = 1", byBrand);
+  }
+
+  @Test
   void resultThatIsNotReadToItsEndDependsOnMore() throws SQLException {
     try (Connection connection = node.tracked.getConnection();
         Statement left = connection.createStatement()) {

@@ -171,6 +171,22 @@ final class RowRead {
     }
   }
 
+  /**
+   * Takes a condition on a joined key for one on the first part's foreign key. A row that the join
+   * then leaves out can only appear by a write of that key, or of its own foreign key.
+   */
+  private void pinThroughJoin(Part joined, Column key, Column foreignKey) {
+    Part first = parts.get(0);
+    if (first.values == null
+        && first.table.owners.contains(foreignKey.name())
+        && joined.table.key.equals(List.of(key.name()))) {
+      first.values = where.valuesOf(joined.alias, joined.table.key);
+      first.owner = first.values == null ? null : foreignKey.name();
+      // With a longer key, it was not asked whether each case has this one value alone.
+      showsAll &= first.table.key.size() == 1;
+    }
+  }
+
   private void join(int index, Tokens on) {
     Part part = parts.get(index);
     Map<String, Part> equal = new HashMap<>();
@@ -188,6 +204,9 @@ final class RowRead {
           if (earlier.alias.equals(other.alias()) && earlier.table.typeOf(other.name()) == type) {
             equal.put(column.name(), earlier);
             where = where.with(column, other);
+            if (conditions.size() == 1 && earlier == parts.get(0)) {
+              pinThroughJoin(part, column, other);
+            }
           }
         }
       }
