@@ -280,4 +280,14 @@ class OptionContractTest extends Contract {
                     }))
         .withMessageContaining("maximumMemory excludes maximumSize");
   }
+
+  @Test
+  void aNodesFirstReadOfAnEntryThatIsDueRefreshesIt() {
+    EntryOptions refreshing = NONE.withRefreshAfter(Duration.ofSeconds(1));
+    AnyCache writer = open();
+    writer.put("k", "old", refreshing);
+    time.advance(Duration.ofSeconds(2));
+    assertThat((hasTier() ? open() : writer).get("k", refreshing, () -> "new")).isEqualTo("old");
+    eventually(() -> assertThat(writer.find("k")).isEqualTo("new"));
+  }
 }

@@ -196,6 +196,9 @@ public final class Reads<K, V> {
       Object stored = take(reader, keys.get(index), found[index]);
       found[index] = stored;
       (stored == null ? counters.misses : counters.tierHits).add(1);
+      if (stored != null && request.refresher != null) {
+        store.engine().refreshIfDue(keys.get(index), request.refresher);
+      }
       Runnable access = stored == null ? null : store.accessOf(keys.get(index), stored);
       if (access != null) {
         access.run();

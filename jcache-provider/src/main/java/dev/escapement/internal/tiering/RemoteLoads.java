@@ -128,6 +128,10 @@ final class RemoteLoads implements LoadProtocol {
         EncodedValue value = (EncodedValue) requireNonNull(lead.found);
         reads.countFetch(value);
         engine.loads().finish(lead.flight, reads.copyOf(lead.key, value, rules), rules.local);
+        if (purpose == Purpose.MISS && request.refresher != null) {
+          engine.refreshIfDue(
+              lead.key, request.refresher); // In a quiet cache, every read comes here.
+        }
         reads.touch(lead.key, value);
       } else if (states[index] == KeyClaim.State.GRANTED) {
         reads.countFetch(null);
