@@ -28,6 +28,7 @@ import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.reactivestreams.Publisher;
 import org.springframework.cache.annotation.CacheConfig;
@@ -173,10 +174,13 @@ class UncommittedValuesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void theTransactionOfAnotherManagerIsPartOfTheWriterAroundIt(boolean readOnly) {
+  @CsvSource({"false, true", "true, true", "false, false"})
+  void theTransactionOfAnotherManagerIsPartOfTheWriterAroundIt(boolean readOnly, boolean isBean) {
     TransactionTemplate other =
-        new TransactionTemplate(context.getBean("other", JdbcTransactionManager.class));
+        new TransactionTemplate(
+            isBean
+                ? context.getBean("other", JdbcTransactionManager.class)
+                : new JdbcTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")));
     other.setReadOnly(readOnly);
     inTransaction(
         false,

@@ -13,6 +13,8 @@ import org.springframework.transaction.ConfigurableTransactionManager;
 import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.TransactionExecutionListener;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /** Tells cached methods of the transactions that begin and end inside them. */
 public final class InnerTransactions implements TransactionExecutionListener {
@@ -22,11 +24,30 @@ public final class InnerTransactions implements TransactionExecutionListener {
   private static final TransactionExecutionListener REACTIVE = new Reactive();
 
   /** The listener stands for its manager. */
-  private record Open(
-      InnerTransactions manager,
-      TransactionExecution transaction,
-      List<Runnable> atEnd,
-      @Nullable Open outer) {}
+  private static final class Open implements TransactionSynchronization {
+    final InnerTransactions manager;
+    final TransactionExecution transaction;
+    final List<Runnable> atEnd = new ArrayList<>(0);
+    final @Nullable Open outer = OPEN.get();
+
+    /** Whether another has begun inside it, of any manager, also of one that is no bean. */
+    boolean covered;
+
+    Open(InnerTransactions manager, TransactionExecution transaction) {
+      this.manager = manager;
+      this.transaction = transaction;
+    }
+
+    @Override
+    public void suspend() {
+      covered = true;
+    }
+
+    @Override
+    public void resume() {
+      covered = false;
+    }
+  }
 
   private InnerTransactions() {}
 
@@ -40,7 +61,7 @@ public final class InnerTransactions implements TransactionExecutionListener {
     for (Open open = OPEN.get(); open != null; open = open.outer) {
       if (!open.transaction.isCompleted()
           && suspending.add(open.manager)
-          && suspending.size() > 1
+          && open.covered
           && !open.transaction.isReadOnly()) {
         outermost = open.atEnd;
       }
@@ -76,8 +97,10 @@ public final class InnerTransactions implements TransactionExecutionListener {
   @Override
   public void afterBegin(TransactionExecution transaction, @Nullable Throwable failure) {
     if (failure == null) {
-      if (!transaction.isNested()) {
-        OPEN.set(new Open(this, transaction, new ArrayList<>(0), OPEN.get()));
+      if (!transaction.isNested() && TransactionSynchronizationManager.isSynchronizationActive()) {
+        Open open = new Open(this, transaction);
+        TransactionSynchronizationManager.registerSynchronization(open);
+        OPEN.set(open);
       }
       Caller.transactionBegun();
     }
