@@ -26,7 +26,7 @@ class RowsTest extends OnShop {
   void entryListsItsRowAndLivesAnHour() {
     node.fill(PEN, BRANDS);
     assertThat(node.cache.metadata(PEN).orElseThrow().dependencies())
-        .containsExactly("table product: 1");
+        .containsExactlyInAnyOrder("table product: 1", "table product: any key");
     assertThat(node.cache.metadata(BRANDS).orElseThrow().dependencies())
         .containsExactly("table brand");
     assertThat(node.cache.remainingLifetime(PEN).orElseThrow())
@@ -46,6 +46,29 @@ class RowsTest extends OnShop {
             "delete from product where 4 = id or id = 1")) {
       assertSpares(write, INK, both, WITH_BRAND + 2);
     }
+  }
+
+  @Test
+  void writesByOwnerLeaveRowsThatWereSeenToHaveAnother() throws SQLException {
+    String pen = "select * from product where id = 1";
+    String ink = "select price, brand_id from product where id = 2";
+    String raise = "update product set price = price + 1 where brand_id = 1";
+    assertSpares(raise, ink, "select * from product where id = 3");
+    assertOutdates(raise, pen);
+    assertOutdates(raise, PEN);
+    assertOutdates(raise, "select * from product where id = 1 and price > 13");
+  }
+
+  @Test
+  void cascadeLeavesTheCollectionsOfOtherRows() throws SQLException {
+    node.fill(
+        "select id, stars from review where product_id = 2", "select * from review where id = 2");
+    assertOutdates("delete from product where id = 1", "select * from review where id = 1");
+    assertThat(
+            held(
+                "select id, stars from review where product_id = 2",
+                "select * from review where id = 2"))
+        .hasSize(2);
   }
 
   @Test

@@ -239,6 +239,14 @@ public final class Plan {
       written.add(table.name);
     } else {
       rowWrites.add(rows);
+      if (events.equals(Set.of(Event.DELETE))) {
+        rows.cascades = schema.cascadesOf(table);
+        rows.cascades.forEach(cascade -> spread(cascade.child(), Set.of(Event.DELETE), sql));
+        if (!schema.addWrittenBeyondCascades(table, written)) {
+          spread(table, events, sql);
+        }
+        return;
+      }
       if (events.contains(Event.UPDATE)
           && !table.mayChangeReferenced(rows.assigned.get(0).keySet())) {
         events = Set.of(Event.UPDATE);
@@ -284,7 +292,9 @@ public final class Plan {
       return null;
     }
     read.forEach(load::readTable);
-    return rowRead == null ? null : new ResultWatch(rowRead, load, parameters).start(seesResult);
+    return rowRead == null
+        ? null
+        : new ResultWatch(rowRead, load, parameters, false).start(seesResult);
   }
 
   /** As {@link #read}, for a query whose rows were all found, and whose keys the caller notes. */
@@ -293,7 +303,15 @@ public final class Plan {
       read(load, parameters, false);
     } else {
       read.forEach(load::readTable);
-      var unused = new ResultWatch(rowRead, load, parameters);
+      // A load that has a row already has, with it, what a write by one of its owners removes.
+      RowRead.Part part = rowRead.parts.get(0);
+      Table table = part.table;
+      List<String> keys =
+          part.owner == null ? Rows.textsOf(table, table.key, part.values, parameters) : null;
+      if (keys != null && !keys.stream().allMatch(key -> load.hasRead(table.name, key))) {
+        Rows.readWithAnyOwners(load, table);
+      }
+      var unused = new ResultWatch(rowRead, load, parameters, true);
     }
   }
 

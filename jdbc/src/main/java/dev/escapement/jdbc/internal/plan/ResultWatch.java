@@ -46,7 +46,8 @@ public final class ResultWatch {
   private boolean sawEnd;
   private @Nullable Open open;
 
-  ResultWatch(RowRead read, Load load, Parameters parameters) {
+  /** Takes whether the caller notes the owners of the first part. */
+  ResultWatch(RowRead read, Load load, Parameters parameters, boolean ownersAreNoted) {
     this.read = read;
     this.load = load;
     first = read.parts.get(0);
@@ -58,7 +59,13 @@ public final class ResultWatch {
       if (texts != null) {
         for (String text : texts) {
           if (owner == null) {
-            Rows.readKey(load, table, text, part == first);
+            load.readRow(table.name, text);
+            if (part != first) {
+              load.readRow(table.name, Rows.NEW);
+            }
+            if (part != first || (read.ownerPlaces == null && !ownersAreNoted)) {
+              Rows.readWithAnyOwners(load, table);
+            }
           } else {
             Rows.readOwned(load, table, owner, text);
           }
@@ -105,6 +112,9 @@ public final class ResultWatch {
       return false;
     }
     rows++;
+    if (keys >= 0 && read.ownerPlaces != null) {
+      read.ownerPlaces.forEach((owner, place) -> readOwner(result, owner, place));
+    }
     for (Part part : narrowed) {
       int[] places = part.keyPlaces;
       if (places != null && (part.isFollowed || part.owner != null)) {
@@ -112,6 +122,19 @@ public final class ResultWatch {
       }
     }
     return true;
+  }
+
+  private void readOwner(ResultSet result, String owner, int place) {
+    Table table = first.table;
+    try {
+      Object value = result.getObject(place > 0 ? place : result.findColumn(owner));
+      String text = table.typeOf(owner).textOf(value);
+      if (value != null) {
+        load.readRow(table.name, text == null ? Rows.ANY_KEY : Rows.memberOf(owner, text));
+      }
+    } catch (SQLException unreadable) {
+      Rows.readWithAnyOwners(load, table);
+    }
   }
 
   private void readKey(ResultSet result, Part part, int[] places) {
@@ -128,7 +151,10 @@ public final class ResultWatch {
     }
     String key = Rows.textOf(table, table.key, values);
     if (key != null) {
-      Rows.readKey(load, table, key, true);
+      load.readRow(table.name, key);
+      if (part.owner == null) {
+        Rows.readWithAnyOwners(load, table);
+      }
     } else if (!values.contains(null) || !part.isExact) {
       load.readTable(table.name);
     } else if (part.isFollowed) {
@@ -166,6 +192,7 @@ public final class ResultWatch {
   private void widenMissing(Part part, boolean sawAll) {
     if (part == first) {
       load.readRow(part.table.name, Rows.NEW);
+      Rows.readWithAnyOwners(load, part.table);
     } else if (part.isFollowed && !sawAll) {
       load.readTable(part.table.name);
     } else if (part.isFollowed && part.isInner) {

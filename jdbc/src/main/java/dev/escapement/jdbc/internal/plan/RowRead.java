@@ -61,6 +61,9 @@ final class RowRead {
   /** Whether the result lacks no row of the first part, but where an inner join finds nothing. */
   boolean showsAll;
 
+  /** Where the result has each owner of the first part, as in {@code keyPlaces}, if it has all. */
+  @Nullable Map<String, Integer> ownerPlaces;
+
   boolean joinsOnlyToOne = true;
   boolean hasInnerJoin;
 
@@ -144,6 +147,7 @@ final class RowRead {
       if (item.is(item.size() - 1, "*") || item.has("except")) {
         if (onlyAlias != null && items.size() == 1) {
           parts.get(0).table.key.forEach(name -> places.put(new Column(onlyAlias, name), 0));
+          parts.get(0).table.owners.forEach(name -> places.put(new Column(onlyAlias, name), 0));
         }
         break;
       }
@@ -152,6 +156,13 @@ final class RowRead {
       if (column != null) {
         places.put(column, i + 1);
       }
+    }
+    Part first = parts.get(0);
+    Map<String, Integer> owners = new HashMap<>();
+    first.table.owners.forEach(
+        name -> owners.compute(name, (same, none) -> places.get(new Column(first.alias, name))));
+    if (owners.size() == first.table.owners.size() && !first.table.isOwned()) {
+      ownerPlaces = owners;
     }
     for (Part part : parts) {
       List<Column> key = part.table.key.stream().map(name -> new Column(part.alias, name)).toList();

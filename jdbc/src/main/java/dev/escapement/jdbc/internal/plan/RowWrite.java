@@ -22,6 +22,9 @@ final class RowWrite {
   /** The values that it assigns: for each row of an insert, or once for an update. */
   final List<Map<String, Value>> assigned;
 
+  /** For a delete, the collections that go with each of its rows. Its plan sets them. */
+  List<Schema.Cascade> cascades = List.of();
+
   private final boolean inserts;
   private final @Nullable List<List<Value>> keys;
   private final Map<String, List<List<Value>>> owners = new HashMap<>();
@@ -120,6 +123,18 @@ final class RowWrite {
     } else if (!writeFound(change, parameters)) {
       change.writeTable(table.name);
     }
+    for (Schema.Cascade cascade : cascades) {
+      Table child = cascade.child();
+      List<String> deleted = Rows.textsOf(table, table.key, keys, parameters);
+      if (deleted == null) {
+        change.writeTable(child.name);
+        continue;
+      }
+      Rows.writeOwned(change, child, cascade.owner(), deleted);
+      child.owners.stream()
+          .filter(other -> !other.equals(cascade.owner()))
+          .forEach(other -> change.writeRow(child.name, Rows.anyOf(other)));
+    }
   }
 
   private void insert(Change change, Map<String, Value> row, Parameters parameters) {
@@ -157,7 +172,11 @@ final class RowWrite {
         change.writeRow(table.name, found == null ? Rows.anyOf(owner) : Rows.unseenOf(owner));
       } else {
         byOwner = true;
-        texts.forEach(text -> change.writeRow(table.name, Rows.ownedBy(owner, text)));
+        if (found == null) {
+          Rows.writeOwned(change, table, owner, texts);
+        } else {
+          texts.forEach(text -> change.writeRow(table.name, Rows.ownedBy(owner, text)));
+        }
       }
       Value value = values.get(owner);
       if (value != null) {
@@ -169,8 +188,9 @@ final class RowWrite {
       change.writeRow(table.name, Rows.ANY_INSERT);
     }
     if (found == null) {
-      change.writeRow(table.name, Rows.ANY_KEY);
-      return byOwner && table.isOwned();
+      // A reader in this transaction would see a new owner, and not know that the row has moved.
+      boolean moves = changesKey || table.owners.stream().anyMatch(values::containsKey);
+      return byOwner && (table.isOwned() || !moves);
     }
     found.forEach(key -> change.writeRow(table.name, key));
     if (changesKey) {

@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * 7                      | that key                          | a write of that key
  * new rows               | a key that was not found          | an insert whose key is not known
  * any insert             | a join that found nothing         | each insert
- * any key                | a key in an owned table           | a write by owner alone
+ * any key                | a key whose owners were not seen  | a write by owner alone
+ * a row of order_id = 7  | a key that was seen to have that  | a write by that owner alone
  * order_id = 7           | that collection                   | a write known to be in it
  * any order_id           | any collection                    | a write that may be in any of them
  * unseen rows of order_id| one whose keys were not all seen  | a write by key alone
@@ -32,6 +33,10 @@ public final class Rows {
 
   static String ownedBy(String owner, String value) {
     return owner + " = " + value;
+  }
+
+  static String memberOf(String owner, String value) {
+    return "a row of " + ownedBy(owner, value);
   }
 
   static String anyOf(String owner) {
@@ -95,14 +100,19 @@ public final class Rows {
     return texts;
   }
 
-  /** Notes the read of a key, which may have found no row. */
-  static void readKey(Load load, Table table, String key, boolean found) {
-    load.readRow(table.name, key);
-    if (table.isOwned()) {
+  /** Notes that a row which was read by its key may have any owners. */
+  static void readWithAnyOwners(Load load, Table table) {
+    if (!table.owners.isEmpty()) {
       load.readRow(table.name, ANY_KEY);
     }
-    if (!found) {
-      load.readRow(table.name, NEW);
+  }
+
+  /** Notes a write of rows that are known only by the values of one owner. */
+  static void writeOwned(Change change, Table table, String owner, List<String> values) {
+    change.writeRow(table.name, ANY_KEY);
+    for (String value : values) {
+      change.writeRow(table.name, ownedBy(owner, value));
+      change.writeRow(table.name, memberOf(owner, value));
     }
   }
 

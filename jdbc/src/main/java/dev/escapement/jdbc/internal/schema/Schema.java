@@ -2,6 +2,7 @@ package dev.escapement.jdbc.internal.schema;
 
 import dev.escapement.jdbc.internal.sql.BuiltIns;
 import dev.escapement.jdbc.internal.sql.Outline.Event;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -101,6 +102,37 @@ public final class Schema {
   public boolean addWrittenWith(Table table, Set<Event> events, Set<String> written) {
     Spread spread = new Spread(written);
     events.forEach(event -> spread.from(table, event));
+    return spread.isKnown;
+  }
+
+  /** The rows of a table that are deleted with the row whose key they have in one column. */
+  public record Cascade(Table child, String owner) {}
+
+  /** Returns those of a table's cascades that are as plain as that. */
+  public List<Cascade> cascadesOf(Table table) {
+    List<Cascade> cascades = new ArrayList<>();
+    for (Table.Effect effect : table.effects) {
+      Table child = tables.get(effect.table());
+      if (effect.owner() != null && child != null && table.standsAlone() && child.standsAlone()) {
+        cascades.add(new Cascade(child, effect.owner()));
+      }
+    }
+    return cascades;
+  }
+
+  /** As {@link #addWrittenWith} for a delete, less what comes by {@link #cascadesOf}. */
+  public boolean addWrittenBeyondCascades(Table table, Set<String> written) {
+    if (!table.standsAlone()) {
+      return addWrittenWith(table, Set.of(Event.DELETE), written);
+    }
+    Spread spread = new Spread(written);
+    for (Table.Effect effect : table.effects) {
+      Table child = tables.get(effect.table());
+      boolean isPlain = effect.owner() != null && child != null && child.standsAlone();
+      if (effect.cause() == Event.DELETE && !isPlain) {
+        spread.to(effect.table(), effect.events());
+      }
+    }
     return spread.isKnown;
   }
 

@@ -176,7 +176,14 @@ public final class SchemaReader {
     String onUpdate = name(row, 7);
     if (onDelete.equals("cascade") || onDelete.startsWith("set")) {
       Set<Event> events = onDelete.equals("cascade") ? Set.of(Event.DELETE) : UPDATES;
-      parent.effects.add(new Table.Effect(Event.DELETE, child.name, events));
+      boolean deletesCollection =
+          onDelete.equals("cascade")
+              && row.getBoolean(3)
+              && child.owners.contains(column)
+              && parent.key.equals(List.of(name(row, 5)))
+              && parent.typeOf(name(row, 5)) == child.typeOf(column);
+      parent.effects.add(
+          new Table.Effect(Event.DELETE, child.name, events, deletesCollection ? column : null));
     }
     if (onUpdate.equals("cascade") || onUpdate.startsWith("set")) {
       parent.effects.add(new Table.Effect(Event.UPDATE_OF_REFERENCED, child.name, UPDATES));

@@ -16,8 +16,16 @@ import org.jspecify.annotations.Nullable;
  * not matter which of them a connection means. It changes only while the catalogue is read.
  */
 public final class Table {
-  /** What follows from a write: that of another table, or with null that of anything. */
-  record Effect(Event cause, @Nullable String table, Set<Event> events) {}
+  /**
+   * What follows from a write: that of another table, or with null that of anything.
+   *
+   * @param owner if it deletes just the rows that have the deleted key in a column, that column
+   */
+  record Effect(Event cause, @Nullable String table, Set<Event> events, @Nullable String owner) {
+    Effect(Event cause, @Nullable String table, Set<Event> events) {
+      this(cause, table, events, null);
+    }
+  }
 
   public final String name;
 
@@ -69,6 +77,11 @@ public final class Table {
   /** Says whether its rows are parts of others, as in a link table or a list of values. */
   public boolean isOwned() {
     return !owners.isEmpty() && (key.isEmpty() || !Collections.disjoint(key, owners));
+  }
+
+  /** Says whether it is no view, and has nothing to do with partitions. */
+  boolean standsAlone() {
+    return bases.isEmpty() && parents.isEmpty() && children.isEmpty();
   }
 
   /** Says whether it is a table, and not only a view or synonym. */
