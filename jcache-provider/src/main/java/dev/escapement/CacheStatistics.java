@@ -34,8 +34,14 @@ public interface CacheStatistics {
   /** Returns how many calls of a loader threw. */
   long loadFailures();
 
-  /** Returns the time spent in all calls of a loader. */
+  /** Returns the time spent in all calls of a loader, by the cache's clock. */
   Duration loadTime();
+
+  /**
+   * Returns an estimate of the time that the hits would have taken as loads. A bounded cache
+   * without a tier samples its hits for this. Any other counts each as a load of the mean time.
+   */
+  Duration loadTimeSaved();
 
   /** Returns how many ticks of the cache's clock were late, since that clock started. */
   long lateTicks();

@@ -80,7 +80,11 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
       return core.entries.valueOrNull(reads.find(checked(key), own));
     }
     Object value = direct.get(checked(key), refresher);
-    counters.read(value != null);
+    if (value == null) {
+      counters.misses.add(1);
+    } else {
+      direct.countHit(key);
+    }
     return (V) value;
   }
 
@@ -160,7 +164,8 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
         counts.loads(),
         counts.loadFailures(),
         counts.loadTime().toNanos(),
-        counts.evictions() + counts.expirations());
+        counts.evictions() + counts.expirations(),
+        counts.loadTimeSaved().toNanos());
   }
 
   @Override

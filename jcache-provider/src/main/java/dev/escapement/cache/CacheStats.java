@@ -10,6 +10,7 @@ package dev.escapement.cache;
  * @param loadFailureCount how many threw
  * @param totalLoadTime the nanoseconds that all of those took
  * @param evictionCount how many entries were dropped for the bound, or at the end of their lifetime
+ * @param totalLoadTimeSaved an estimate of the nanoseconds that the hits would have taken as loads
  */
 public record CacheStats(
     long hitCount,
@@ -17,7 +18,8 @@ public record CacheStats(
     long loadSuccessCount,
     long loadFailureCount,
     long totalLoadTime,
-    long evictionCount) {
+    long evictionCount,
+    long totalLoadTimeSaved) {
   /** Returns the number of reads. */
   public long requestCount() {
     return hitCount + missCount;
@@ -56,6 +58,7 @@ public record CacheStats(
         loadSuccessCount - earlier.loadSuccessCount,
         loadFailureCount - earlier.loadFailureCount,
         totalLoadTime - earlier.totalLoadTime,
-        evictionCount - earlier.evictionCount);
+        evictionCount - earlier.evictionCount,
+        Math.max(0, totalLoadTimeSaved - earlier.totalLoadTimeSaved));
   }
 }

@@ -45,7 +45,7 @@ final class LoadingFront<K, V extends @Nullable Object> extends CacheFront<K, V>
     if (value == null) {
       return reads.load(key, own);
     }
-    counters.hits.add(1);
+    direct.countHit(key);
     return (V) value;
   }
 

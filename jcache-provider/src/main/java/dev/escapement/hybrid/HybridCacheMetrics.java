@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNull;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.concurrent.TimeUnit;
 import java.util.function.ToLongFunction;
 
 /** Shows a cache's statistics in Micrometer, which the application has to bring. */
@@ -46,6 +48,13 @@ public final class HybridCacheMetrics implements MeterBinder {
     counter(registry, "tier.faults", HybridStatistics::tierFaults);
     counter(registry, "log.losses", HybridStatistics::logLosses);
     counter(registry, "invalidations.received", HybridStatistics::invalidationsReceived);
+    TimeGauge.builder(
+            "escapement.loads.saved",
+            cache,
+            TimeUnit.NANOSECONDS,
+            own -> (double) own.statistics().loadNanosSaved())
+        .tag("cache", cache.name())
+        .register(registry);
     Gauge.builder(
             "escapement.invalidations.pending",
             cache,

@@ -24,6 +24,9 @@ public interface HybridStatistics {
   /** Returns how many calls of a loader failed. */
   long loadFailures();
 
+  /** Returns an estimate of the nanoseconds that the hits would have taken as loads. */
+  long loadNanosSaved();
+
   /** Returns how many callers waited for another caller's load in this JVM. */
   long joins();
 

@@ -41,7 +41,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
     open =
         new AtomicReference<>(
             isPut ? HeldPut.reserve(cache.core, captured) : cache.core.store.guard(captured));
-    began = cache.core.counters.isEnabled() ? System.nanoTime() : 0;
+    began = cache.core.engine.loads().beginning();
   }
 
   @Override
@@ -116,7 +116,8 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
   private Store.@Nullable Guard end(boolean succeeded) {
     Store.Guard guard = open.getAndSet(null);
     if (guard != null && !isPut) {
-      cache.core.counters.load(succeeded, began == 0 ? 0 : System.nanoTime() - began);
+      cache.core.engine.loads().count(succeeded, began, 1);
+      guard.loadedSince(began);
     }
     return guard;
   }

@@ -38,16 +38,24 @@ public final class HitCounter {
 
   /** Adds one, and returns true about once in that many calls, which must be a power of two. */
   public boolean addOneOf(int period) {
+    return (increment() & (period - 1)) == 0;
+  }
+
+  /**
+   * Adds one, and returns a number for sampling: the calling thread's own count, or if it has none,
+   * a random one.
+   */
+  public long increment() {
     long id = Thread.currentThread().getId();
     int index = (int) id & (CELLS - 1);
     long[] cell = (long[]) CELL.getAcquire(cells, index);
     if (cell == null || cell[OWNER] != id) {
       addShared(1, id, index, cell == null);
-      return ThreadLocalRandom.current().nextInt(period) == 0;
+      return ThreadLocalRandom.current().nextLong(Long.MAX_VALUE);
     }
     long count = cell[COUNT] + 1;
     SLOT.setOpaque(cell, COUNT, count);
-    return (count & (period - 1)) == 0;
+    return count;
   }
 
   private void addShared(long amount, long id, int index, boolean vacant) {

@@ -104,11 +104,20 @@ public final class Reads<K, V> {
   }
 
   public void countHit(Object key) {
-    counters.hits.add(1);
+    addHit(key);
     TagCounts byTag = counters.byTag;
     EntryMetadata entry = byTag == null ? null : store.engine().metadata(key);
     if (byTag != null && entry != null) {
       byTag.hit(entry.tags());
+    }
+  }
+
+  /** The cost of a local copy is only its fetch, which does not say what load its hit has saved. */
+  private void addHit(Object key) {
+    if (local != null) {
+      local.countHit(key);
+    } else {
+      counters.hits.add(1);
     }
   }
 
@@ -118,7 +127,7 @@ public final class Reads<K, V> {
     if (stored == null) {
       return null;
     }
-    counters.hits.add(1);
+    addHit(key);
     return entries.value(stored);
   }
 

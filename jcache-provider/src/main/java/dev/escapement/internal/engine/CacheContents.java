@@ -1,8 +1,10 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.eviction.EvictionPolicy;
+import dev.escapement.internal.eviction.LoadCost;
 import dev.escapement.internal.eviction.WeightBudget;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +14,9 @@ import org.jspecify.annotations.Nullable;
  * says otherwise, a method needs the lock of the key's segment.
  */
 final class CacheContents {
+  /** In place of a {@link LoadCost}: the time since the key was missed, if it was. */
+  static final int SINCE_MISS = -1;
+
   final NodeTable table;
   final TagIndex tags = new TagIndex();
   final DeadlineIndex deadlines;
@@ -23,6 +28,9 @@ final class CacheContents {
 
   /** Null while there is no bound, and nothing is weighed. Set under the locks of all segments. */
   volatile @Nullable EvictionPolicy policy;
+
+  /** Null unless there is a policy that takes the cost of loads into account. */
+  private volatile @Nullable MissTimer misses;
 
   volatile @Nullable TrafficObserver observer;
   final ReadKeys readKeys = new ReadKeys();
@@ -65,6 +73,7 @@ final class CacheContents {
         }
         bound.give(-size);
         policy = created;
+        misses = settings.eviction() == Eviction.LRU ? null : new MissTimer(clock.reference());
       }
     } finally {
       while (locked > 0) {
@@ -106,6 +115,7 @@ final class CacheContents {
    *
    * @param lifetime in clock units, or {@link Expiry#KEEP} if there is an old node
    * @param tagSerial the write loses to any removal of its tags after this serial
+   * @param loadCost a {@link LoadCost}, or {@link #SINCE_MISS}
    * @return the node that has the value; null if it was {@linkplain #refusalOf refused}, and then
    *     nothing has changed
    */
@@ -116,10 +126,15 @@ final class CacheContents {
       Write write,
       long now,
       long lifetime,
-      long tagSerial) {
+      long tagSerial,
+      int loadCost) {
+    MissTimer timer = old == null ? misses : null;
+    int sinceMiss = timer == null ? LoadCost.UNKNOWN : timer.end(hash, now, loadCost == SINCE_MISS);
+    int cost = loadCost == SINCE_MISS ? sinceMiss : loadCost;
     TrafficObserver watching = observer;
     if (watching != null && watching.countWrite(hash)) {
-      watching.written(hash, TrafficObserver.EntryFacts.of(write, lifetime, settings.expiry()));
+      watching.written(
+          hash, TrafficObserver.EntryFacts.of(write, lifetime, cost, settings.expiry()));
     }
     if (write.terms().weight() > bound.maximum()) {
       return null;
@@ -129,7 +144,8 @@ final class CacheContents {
           newNode(key, hash, write, now, Expiry.after(now, lifetime)),
           null,
           write.terms().tags(),
-          tagSerial);
+          tagSerial,
+          cost);
     }
     // A writer that read the clock later may have taken the lock earlier.
     long written = Math.max(now, old.written);
@@ -138,12 +154,13 @@ final class CacheContents {
     onHit(old);
     boolean onlyExtends = present != Node.DEAD && deadline >= present;
     if (onlyExtends && write.isPlain() && !(old instanceof DetailedNode)) {
+      onLoad(old, cost);
       old.rewrite(write.value(), written, deadline);
       return old;
     }
     long own = lifetime == Expiry.KEEP && old instanceof ExpiringNode ? Node.DEAD : deadline;
     return insert(
-        newNode(old.key, hash, write, written, own), old, write.terms().tags(), tagSerial);
+        newNode(old.key, hash, write, written, own), old, write.terms().tags(), tagSerial, cost);
   }
 
   /** Returns a living node if processors can lock it, and otherwise a copy that takes its place. */
@@ -153,7 +170,7 @@ final class CacheContents {
     }
     long deadline = node instanceof ExpiringNode ? Node.DEAD : QuantizedClock.NEVER;
     LockableNode copy = new LockableNode(node.key, node.hash, node.value, node.written, deadline);
-    insert(copy, node, Set.of(), 0);
+    insert(copy, node, Set.of(), 0, LoadCost.UNKNOWN);
     return copy;
   }
 
@@ -198,17 +215,49 @@ final class CacheContents {
   }
 
   /** As {@link EvictionPolicy#recall}. This needs no lock. */
-  int recall(int hash) {
+  long recall(int hash) {
     EvictionPolicy present = policy;
     return present == null ? EvictionPolicy.NO_PAST : present.recall(hash);
   }
 
   /** As {@link EvictionPolicy#admit}. This needs no lock. */
-  void admit(Node added, int past, long debt) {
+  void admit(Node added, long past, long debt) {
     EvictionPolicy present = policy;
     if (present != null) {
       present.admit(added, past, debt);
     }
+  }
+
+  /** Says whether the policy wants to know how long loads take. */
+  boolean timesLoads() {
+    return misses != null;
+  }
+
+  /** Notes the time of a miss, in case a put of the key follows. This needs no lock. */
+  void onMiss(int hash) {
+    MissTimer timer = misses;
+    if (timer != null) {
+      timer.missed(hash);
+    }
+  }
+
+  /** Tells the statistics what the key's entry has cost, if that is known. This needs no lock. */
+  void sampleHit(Object key) {
+    EvictionPolicy present = policy;
+    Node node = present == null ? null : table.find(key, NodeTable.hash(key));
+    int cost = present == null || node == null ? LoadCost.UNKNOWN : present.costOf(node);
+    if (cost != LoadCost.UNKNOWN) {
+      counters.sampleHit((long) LoadCost.toNanos(cost));
+    }
+  }
+
+  /**
+   * Returns the nanoseconds from the {@linkplain LoadCoordinator#beginning beginning} of a load.
+   */
+  double nanosBetween(long began, long now) {
+    return began == LoadCoordinator.UNTIMED
+        ? 0
+        : (now - began) * (1e9 / clock.reference().unitsPerSecond());
   }
 
   /** Tells the eviction policy of a use. This needs no lock. */
@@ -216,6 +265,13 @@ final class CacheContents {
     EvictionPolicy present = policy;
     if (present != null) {
       present.onHit(node);
+    }
+  }
+
+  private void onLoad(Node node, int cost) {
+    EvictionPolicy present = cost == LoadCost.UNKNOWN ? null : policy;
+    if (present != null) {
+      present.onLoad(node, cost);
     }
   }
 
@@ -233,7 +289,7 @@ final class CacheContents {
    * whatever fails. A node with the deadline {@link Node#DEAD} takes that of the old one.
    */
   private @Nullable Node insert(
-      Node node, @Nullable Node old, Set<String> tagNames, long tagSerial) {
+      Node node, @Nullable Node old, Set<String> tagNames, long tagSerial, int cost) {
     Segment segment = table.segment(node.hash);
     forgetStray(segment);
     EvictionPolicy present = policy;
@@ -245,6 +301,7 @@ final class CacheContents {
       } else if (present != null) {
         present.add(node);
       }
+      onLoad(node, cost);
       if (tagNames.isEmpty()) {
         publish(node, old);
       } else if (!publishTagged((DetailedNode) node, old, tagNames, tagSerial)) {
@@ -330,7 +387,7 @@ final class CacheContents {
       long deadline = rules.convert(QuantizedClock.NEVER, earlier, node.written, now);
       Node successor = newNode(node.key, node.hash, Write.of(node.value), node.written, deadline);
       KeyReservation held = table.segment(node.hash).reservation(node.key, node.hash, node);
-      insert(successor, node, Set.of(), 0);
+      insert(successor, node, Set.of(), 0, LoadCost.UNKNOWN);
       if (held != null && held.node == node) {
         held.node = successor;
       }

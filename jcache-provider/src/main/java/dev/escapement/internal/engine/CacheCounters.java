@@ -7,6 +7,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A cache's statistics, of which each front shows its own view. */
 public final class CacheCounters {
+  /** A thread's first hits are all sampled, and then one in 2^{@link #SAMPLE_BITS}. */
+  private static final int FIRST_HITS = 16;
+
+  private static final int SAMPLE_BITS = 8;
+
   // Each read is one of these three.
   public final Counter hits = new Counter();
   public final Counter tierHits = new Counter();
@@ -28,6 +33,12 @@ public final class CacheCounters {
   private final Counter loadFailures = new Counter();
   private final Counter loadNanos = new Counter();
 
+  /** The keys of bulk loads, apart from the first of each. */
+  private final Counter furtherKeys = new Counter();
+
+  private final Counter sampledHits = new Counter();
+  private final Counter sampledNanos = new Counter();
+
   private volatile boolean enabled;
 
   /** Set before the cache is used, if at all. */
@@ -46,10 +57,29 @@ public final class CacheCounters {
     (found ? hits : misses).add(1);
   }
 
+  /** Counts a hit, and says whether it is one for {@link #sampleHit}. */
+  boolean hit() {
+    if (!enabled) {
+      return false;
+    }
+    long count = hits.total.increment();
+    // The golden ratio keeps the sample out of step with any cycle of keys.
+    return count < FIRST_HITS || (count * 0x9E3779B97F4A7C15L) >>> -SAMPLE_BITS == 0;
+  }
+
+  /** Notes how long the load of an entry took that has now had a hit. */
+  void sampleHit(long nanos) {
+    sampledHits.add(1);
+    sampledNanos.add(nanos);
+  }
+
   /** Counts one call of a loader. */
-  public void load(boolean succeeded, long nanos) {
+  void load(boolean succeeded, long nanos, int keys) {
     (succeeded ? loads : loadFailures).add(1);
     loadNanos.add(nanos);
+    if (keys > 1) {
+      furtherKeys.add(keys - 1);
+    }
   }
 
   public void reset() {
@@ -68,15 +98,28 @@ public final class CacheCounters {
           expirations,
           loads,
           loadFailures,
-          loadNanos
+          loadNanos,
+          furtherKeys,
+          sampledHits,
+          sampledNanos
         }) {
       counter.zero = counter.total.sum();
     }
   }
 
+  /** Returns the mean cost of the sampled hits, or without any, of the keys that were loaded. */
+  private double nanosSavedByAHit() {
+    long sampled = sampledHits.sum();
+    return sampled > 0
+        ? (double) sampledNanos.sum() / sampled
+        : (double) loadNanos.sum()
+            / Math.max(1, loads.sum() + loadFailures.sum() + furtherKeys.sum());
+  }
+
   CacheStatistics snapshot(long lateTicks) {
+    long allHits = hits.sum() + tierHits.sum();
     return new Statistics(
-        hits.sum() + tierHits.sum(),
+        allHits,
         misses.sum(),
         puts.sum(),
         removals.sum(),
@@ -85,6 +128,7 @@ public final class CacheCounters {
         loads.sum(),
         loadFailures.sum(),
         Duration.ofNanos(loadNanos.sum()),
+        Duration.ofNanos((long) (allHits * nanosSavedByAHit())),
         lateTicks);
   }
 
@@ -115,6 +159,7 @@ public final class CacheCounters {
       long loads,
       long loadFailures,
       Duration loadTime,
+      Duration loadTimeSaved,
       long lateTicks)
       implements CacheStatistics {}
 }

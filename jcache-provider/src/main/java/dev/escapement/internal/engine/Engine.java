@@ -41,6 +41,7 @@ public final class Engine implements AutoCloseable {
   private final TagIndex tags;
   private final QuantizedClock clock;
   private final Expiry expiry;
+  private final CacheCounters counters;
 
   /** One field, so that a plain hit makes one test. */
   private volatile int readMode;
@@ -65,6 +66,7 @@ public final class Engine implements AutoCloseable {
     contents = new CacheContents(settings, new Recovery(this));
     table = contents.table;
     tags = contents.tags;
+    counters = contents.counters;
     announcer = new ChangeAnnouncer(table);
     removals = new EntryRemover(contents, announcer);
     sweeper = new DeadEntrySweeper(contents, removals, announcer, settings.context(), pause);
@@ -85,6 +87,7 @@ public final class Engine implements AutoCloseable {
     if (node != null) {
       return read(node, key, refresher, true);
     }
+    contents.onMiss(hash);
     if (readMode == OBSERVED) {
       requireNonNull(contents.observer).missed(hash);
     }
@@ -156,7 +159,14 @@ public final class Engine implements AutoCloseable {
     if (found == null) {
       observer.missed(hash);
     } else if (observer.countHit(hash)) {
-      observer.hit(hash, TrafficObserver.EntryFacts.of(found, expiry));
+      observer.hit(hash, TrafficObserver.EntryFacts.of(found, contents.policy, expiry));
+    }
+  }
+
+  /** Counts a hit. A few hits also show the statistics how much load time a hit saves. */
+  public void countHit(Object key) {
+    if (counters.hit()) {
+      contents.sampleHit(key);
     }
   }
 
@@ -211,6 +221,7 @@ public final class Engine implements AutoCloseable {
     while (true) {
       Node node = removals.findLiving(key, hash);
       if (node == null) {
+        contents.onMiss(hash);
         return null;
       }
       Object value = node.value;
@@ -352,7 +363,7 @@ public final class Engine implements AutoCloseable {
   }
 
   public CacheCounters counters() {
-    return contents.counters;
+    return counters;
   }
 
   public QuantizedClock clock() {
@@ -360,7 +371,7 @@ public final class Engine implements AutoCloseable {
   }
 
   public CacheStatistics statistics() {
-    return contents.counters.snapshot(clock.lateTicks());
+    return counters.snapshot(clock.lateTicks());
   }
 
   /** Sets the one listener. With none, writes take a shorter path. */

@@ -1,5 +1,7 @@
 package dev.escapement.internal.engine;
 
+import static dev.escapement.internal.engine.CacheContents.SINCE_MISS;
+
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.eviction.EvictionPolicy;
@@ -97,7 +99,7 @@ public final class KeyUpdater {
     Segment segment = table.segment(hash);
     // Before the lock, these two waits for memory overlap and hold up no other writer.
     Node seen = table.find(key, hash);
-    int past = seen == null ? contents.recall(hash) : EvictionPolicy.NO_PAST;
+    long past = seen == null ? contents.recall(hash) : EvictionPolicy.NO_PAST;
 
     long debt = 0;
     boolean wasRead = false;
@@ -118,7 +120,8 @@ public final class KeyUpdater {
         node =
             lifetime == 0
                 ? null
-                : contents.store(storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE);
+                : contents.store(
+                    storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE, SINCE_MISS);
         wasRead = node != null && ReadKeys.contains(segment, hash);
         if (node == null || node == old) {
           return node != null;

@@ -1,5 +1,6 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.internal.eviction.LoadCost;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
@@ -98,6 +99,7 @@ public final class KeyWatches {
     private final Listing listing;
     private final Object token;
     private final long tagSerial;
+    private int cost = CacheContents.SINCE_MISS;
 
     private Watch(Listing listing, Object token, long tagSerial) {
       this.listing = listing;
@@ -123,6 +125,7 @@ public final class KeyWatches {
                         slot -> {
                           slot.watch = listing;
                           slot.loaded = !isPut;
+                          slot.cost = cost;
                           slot.tagSerial = tagSerial;
                           slot.renew(write);
                           return slot;
@@ -131,6 +134,13 @@ public final class KeyWatches {
                 != null;
       } finally {
         close();
+      }
+    }
+
+    /** Notes that the value is ready, after a load with that {@link LoadCoordinator#beginning}. */
+    public void loadedSince(long began) {
+      if (began != LoadCoordinator.UNTIMED && contents.timesLoads()) {
+        cost = LoadCost.ofNanos(contents.nanosBetween(began, contents.clock.reference().now()));
       }
     }
 

@@ -17,6 +17,10 @@ public final class LoadCoordinator {
    * A caller never waits for another's flight while it leads an unfinished one, except from within
    * its loader. So only user code can make a cycle, and the gates refuse that.
    */
+
+  /** In place of the beginning of a load whose time neither eviction nor statistics want. */
+  public static final long UNTIMED = Long.MIN_VALUE;
+
   private final CacheContents contents;
   private final KeyUpdater updates;
   private final EntryRemover removals;
@@ -30,6 +34,26 @@ public final class LoadCoordinator {
   /** Says whether one of the tags may have been removed since {@link #tagSerial} had that value. */
   public boolean removedSince(Set<String> tags, long serial) {
     return contents.tags.removedSince(tags, serial);
+  }
+
+  /** Returns the time at which a load begins, or {@link #UNTIMED} if nothing wants to know. */
+  public long beginning() {
+    return contents.timesLoads() || contents.counters.isEnabled()
+        ? contents.clock.reference().now()
+        : UNTIMED;
+  }
+
+  /** Counts a call of a loader for some keys, from its {@link #beginning} until now. */
+  public void count(boolean succeeded, long began, int keys) {
+    if (contents.counters.isEnabled()) {
+      double nanos = contents.nanosBetween(began, contents.clock.reference().now());
+      contents.counters.load(succeeded, (long) nanos, keys);
+    }
+  }
+
+  /** Notes that the key is about to be loaded and stored without a flight. */
+  public void beginReserved(Object key) {
+    contents.onMiss(NodeTable.hash(key));
   }
 
   /** Returns the number that a caller notes on arrival, for {@link #serves}. */

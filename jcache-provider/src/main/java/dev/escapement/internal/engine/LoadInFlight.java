@@ -30,6 +30,10 @@ public final class LoadInFlight extends KeyGate {
   /** For the leader to chain its flights, so that it can give them all up without a call. */
   public @Nullable LoadInFlight ledBefore;
 
+  // Only for the leader.
+  long began;
+  int timedKeys;
+
   // Published by the opening of the gate.
   @Nullable Write result;
   @Nullable Throwable failure;
@@ -47,6 +51,17 @@ public final class LoadInFlight extends KeyGate {
     this.declaredTags = declaredTags;
     this.tagSerial = tagSerial;
     setOwner(Thread.currentThread());
+  }
+
+  /**
+   * Has the value cost its share of the time from now until it is stored.
+   *
+   * @param now from {@link LoadCoordinator#beginning}
+   * @param keys how many are loaded together, or 0 to leave the cost unknown
+   */
+  public void startTiming(long now, int keys) {
+    began = now;
+    timedKeys = now == LoadCoordinator.UNTIMED ? 0 : keys;
   }
 
   /** Says whether no write or removal of the key has come since the flight began. */

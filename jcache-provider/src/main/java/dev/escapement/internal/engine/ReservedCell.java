@@ -24,6 +24,9 @@ public final class ReservedCell implements EntryCell {
   /** For a value that was computed under a watch: it is stored only while that is intact. */
   KeyWatches.@Nullable Listing watch;
 
+  /** What the value has cost, as {@link CacheContents#store} takes it, unless a flight knows. */
+  int cost = CacheContents.SINCE_MISS;
+
   /** Whether the value is only a copy of its source, and so outdates no other copy. */
   boolean loaded;
 

@@ -1,6 +1,9 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.eviction.EvictionPolicy;
+import dev.escapement.internal.eviction.LoadCost;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Hears what is asked of an engine, by the hashes of keys and tags. Writes are told under a
@@ -13,12 +16,13 @@ public interface TrafficObserver {
    * @param lifetime in clock units, from a write that creates the entry
    * @param ownLifetime whether that is not the cache's, so that no read moves its end
    * @param tags the hash of each
+   * @param cost the {@link LoadCost} of its load, or for a hit, of the load that this has spared
    */
   @SuppressWarnings("ArrayRecordComponent") // It is never compared.
-  record EntryFacts(int weight, long lifetime, boolean ownLifetime, int[] tags) {
+  record EntryFacts(int weight, long lifetime, boolean ownLifetime, int[] tags, int cost) {
     private static final int[] NO_TAGS = {};
 
-    static EntryFacts of(Node node, Expiry expiry) {
+    static EntryFacts of(Node node, @Nullable EvictionPolicy policy, Expiry expiry) {
       int[] tags = NO_TAGS;
       if (node instanceof DetailedNode detailed
           && (detailed.tags.length > 0 || detailed.rare != null)) {
@@ -31,10 +35,11 @@ public interface TrafficObserver {
                   ? deadline
                   : Math.max(deadline, node.written) - node.written
               : expiry.create();
-      return new EntryFacts(node.weight(), lifetime, node.hasOwnLifetime(), tags);
+      int cost = policy == null ? LoadCost.UNKNOWN : policy.expectedCostOf(node);
+      return new EntryFacts(node.weight(), lifetime, node.hasOwnLifetime(), tags, cost);
     }
 
-    static EntryFacts of(Write write, long lifetime, Expiry expiry) {
+    static EntryFacts of(Write write, long lifetime, int cost, Expiry expiry) {
       boolean own = write.terms().lifetime() != Write.CACHE_RULES;
       return new EntryFacts(
           write.terms().weight(),
@@ -42,7 +47,8 @@ public interface TrafficObserver {
           own,
           write.terms().tags().isEmpty()
               ? NO_TAGS
-              : write.terms().tags().stream().mapToInt(String::hashCode).toArray());
+              : write.terms().tags().stream().mapToInt(String::hashCode).toArray(),
+          cost);
     }
   }
 

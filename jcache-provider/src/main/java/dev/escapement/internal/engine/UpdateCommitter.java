@@ -3,6 +3,7 @@ package dev.escapement.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.eviction.LoadCost;
 import org.jspecify.annotations.Nullable;
 
 /** Applies what an operation has staged, as one step under the lock of its key's segment. */
@@ -122,7 +123,8 @@ final class UpdateCommitter {
             write,
             now,
             lifetime,
-            slot.tagSerial);
+            slot.tagSerial,
+            costOf(slot, now));
     if (node == null) {
       return contents.refusalOf(write);
     }
@@ -130,6 +132,16 @@ final class UpdateCommitter {
     slot.reservation.node = node;
     slot.debt = contents.charge(slot.reservation.segment, 0);
     return null;
+  }
+
+  private int costOf(ReservedCell slot, long now) {
+    LoadInFlight flight = slot.flight;
+    if (flight == null) {
+      return slot.cost;
+    }
+    return flight.timedKeys == 0 || !contents.timesLoads()
+        ? LoadCost.UNKNOWN
+        : LoadCost.ofNanos(contents.nanosBetween(flight.began, now) / flight.timedKeys);
   }
 
   /** Announces the operation as if it had come before whatever took or refused its value. */

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
  * that comes back gets past the window by beating the coldest of a few others, which favours
  * frequency and resists scans and loops. {@link WindowTuner} sets the size of the window.
  *
+ * <p>Each comparison weighs an entry's chance of a hit by what that saves, which the {@link
+ * CostModel} knows. An entry that saves more than others can so stay without having to come back.
+ *
  * <p>Time is counted in turns of {@linkplain PackedUsage#TURNS_PER_FILL added weight}, so the
  * policy acts alike at every size, and time stands still while nothing is added.
  */
@@ -34,6 +37,9 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   /** A victim that is this many times as idle as its challenger loses, however hot it once was. */
   private static final int STALE = 3;
 
+  /** Of two entries that are used alike, the newer wins if it saves 1/this more than the other. */
+  private static final int BOLDNESS = 3;
+
   /** Less than this is not worth a look at the size of the table. */
   private static final int LEAST_WASTE = 256;
 
@@ -52,6 +58,8 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
 
   /** Its monitor also guards the making of stripes and histories. */
   private final WindowTuner tuner = new WindowTuner();
+
+  private final CostModel costs = new CostModel();
 
   private volatile WindowStripe[] stripes;
   private int now;
@@ -84,7 +92,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   }
 
   @Override
-  public int recall(int hash) {
+  public long recall(int hash) {
     EvictionHistory known = history;
     return known == null ? NO_PAST : known.take(hash);
   }
@@ -93,6 +101,22 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   public void add(PolicyEntry entry) {
     entry.usage = PackedUsage.firstUse(0, now);
     noteWeighted(entry);
+  }
+
+  @Override
+  public void onLoad(PolicyEntry entry, int cost) {
+    int usage = entry.usage;
+    entry.usage = CostModel.afterLoad(usage, cost, PackedUsage.cost(usage) / LoadCost.BAND);
+  }
+
+  @Override
+  public int costOf(PolicyEntry entry) {
+    return PackedUsage.cost(entry.usage);
+  }
+
+  @Override
+  public int expectedCostOf(PolicyEntry entry) {
+    return costs.expectedCost(entry.usage);
   }
 
   private void noteWeighted(PolicyEntry entry) {
@@ -116,17 +140,23 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
       listed.fill();
     }
     WeightedEntries few = weightedOnly;
-    return search.find(few == null ? entries : few, spared, leastAge, now);
+    return search.find(few == null ? entries : few, costs, spared, leastAge, now);
   }
 
   @Override
-  public void admit(PolicyEntry entry, int past, long debt) {
+  public void admit(PolicyEntry entry, long past, long debt) {
     if (entry.weight() == 0) {
       return;
     }
     long lacking = Math.max(0, debt - bound.room());
     WindowStripe stripe = lockStripe();
     try {
+      int cost = costOf(entry);
+      if (cost != LoadCost.UNKNOWN) {
+        int earlierBand =
+            entries.isCrowded(entry.hash) ? LoadCost.UNKNOWN : EvictionHistory.band(past);
+        stripe.loads.onLoad(cost, entry.weight(), earlierBand);
+      }
       boolean skipsWindow = past != NO_PAST && readmit(stripe, entry, past, lacking);
       countAdded(stripe, entry.weight());
       if (!skipsWindow) {
@@ -142,44 +172,64 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   }
 
   /** Gives a key that comes back its heat, and says whether it gets past the window. */
-  private boolean readmit(WindowStripe stripe, PolicyEntry entry, int record, long lacking) {
+  private boolean readmit(WindowStripe stripe, PolicyEntry entry, long past, long lacking) {
+    int record = (int) past;
     int turn = now;
     // Among many keys with one hash, the record may be of any. Such a key displaces only stale
     // entries.
     int absence = TURNS_PER_FILL;
     if (!entries.isCrowded(entry.hash)) {
       absence = EvictionHistory.absence(record, turn);
-      entry.usage = PackedUsage.firstUse(EvictionHistory.heat(record, turn), turn);
+      int usage = PackedUsage.firstUse(EvictionHistory.heat(record, turn), turn);
+      entry.usage = CostModel.afterLoad(usage, costOf(entry), EvictionHistory.band(past));
       // The margin covers the rounding of ages, so that a loop is never taken to be within reach.
       boolean withinReach = absence * 6 / 5 < stripe.search.reach();
       stripe.tally.onReturn(
           EvictionHistory.exit(record),
-          entry.weight(),
+          entry.weight() * (double) costs.saving(entry),
           EvictionHistory.turnsAway(record, turn),
           withinReach);
     }
-    if (lacking == 0) {
+    if (lacking == 0 && (slack() == 0 || bound.room() >= slack())) {
       return true;
     }
     PolicyEntry coldest = findColdest(stripe, entry, leastMainAge());
     return coldest != null
-        && beats(PackedUsage.heat(entry.usage, turn), absence, coldest.usage, turn);
+        && beats(
+            PackedUsage.heat(entry.usage, turn),
+            absence,
+            advantage(entry, coldest),
+            coldest.usage,
+            turn);
   }
 
   /**
    * In a loop, every key is away for longer than any held entry is idle, so the held ones stay. The
    * comparison of heat keeps a rare key from getting in by one lucky early return.
    */
-  private static boolean beats(int heat, int absence, int victim, int turn) {
+  private static boolean beats(int heat, int absence, float advantage, int victim, int turn) {
     int idle = PackedUsage.age(victim, turn);
     int bar = PackedUsage.heat(victim, turn);
-    return heat > (absence < idle ? bar : 2 * bar) || (absence + 1) * STALE < idle;
+    return heat * advantage > (absence < idle ? bar : 2 * bar) || (absence + 1) * STALE < idle;
+  }
+
+  /** Returns how many times as much a hit on one entry saves as a hit on another, by weight. */
+  private float advantage(PolicyEntry entry, PolicyEntry other) {
+    return costs.saving(entry) / costs.saving(other);
+  }
+
+  /**
+   * Returns the room that no entry gets without a comparison. Otherwise any entry could move into
+   * the gap that a heavy one leaves, and the next heavy one would push out a better one.
+   */
+  private long slack() {
+    return costs.differ() ? bound.maximum() / 32 : 0;
   }
 
   private void enterWindow(WindowStripe stripe, PolicyEntry entry, long lacking) {
     stripe.add(entry);
     // What the window sheds stays, unless it has to make room. Two for one lets it shrink.
-    long kept = Math.max(entry.weight(), windowWeight(stripe) + lacking);
+    long kept = Math.max(entry.weight(), windowWeight(stripe) + lacking) + slack();
     for (int shed = 0; shed < 2 && stripe.weightWithoutOldest() >= kept; shed++) {
       stripe.remove();
     }
@@ -261,23 +311,48 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
       if (entry == null || entry.weight() == 0) {
         continue;
       }
-      if (entry != spared && (chance == SECOND_CHANCES || !goesRoundAgain(entry.usage, now))) {
-        return drop(stripe, entry, Exit.REFUSED);
+      if (entry != spared && (chance == SECOND_CHANCES || !goesRoundAgain(entry, now))) {
+        PolicyEntry cheaper = findCheaper(stripe, entry, spared);
+        return cheaper == null
+            ? drop(stripe, entry, Exit.REFUSED)
+            : drop(stripe, cheaper, Exit.DISPLACED);
       }
       stripe.add(entry);
     }
     return null;
   }
 
+  /** Returns an entry to evict in place of one that leaves the window, if that is dear enough. */
+  private @Nullable PolicyEntry findCheaper(
+      WindowStripe stripe, PolicyEntry leaving, @Nullable PolicyEntry spared) {
+    if (!costs.differ()) {
+      return null;
+    }
+    PolicyEntry coldest = findColdest(stripe, spared, leastMainAge());
+    if (coldest == null) {
+      return null;
+    }
+    // Only what it saves beyond the other counts, so a scan of equals still displaces nothing.
+    float gain = VictimSearch.chanceOfHit(leaving.usage, now) * (advantage(leaving, coldest) - 1);
+    if (gain * BOLDNESS <= VictimSearch.chanceOfHit(coldest.usage, now)) {
+      return null;
+    }
+    stripe.search.startAfresh();
+    return coldest;
+  }
+
   /**
    * An entry may be idle for half a stay in the window, and for that again with each further use.
    * Those count the less the larger the window is, since a large one shows that recency matters.
+   * The whole grows with what the entry saves.
    */
-  private boolean goesRoundAgain(int usage, int turn) {
+  private boolean goesRoundAgain(PolicyEntry entry, int turn) {
+    int usage = entry.usage;
     int turns = windowTurns;
     int further = Math.max(0, PackedUsage.heat(usage, turn) - PackedUsage.ONE_USE);
     int counted = PackedUsage.ONE_USE + further * (TURNS_PER_FILL - turns) / TURNS_PER_FILL;
-    return PackedUsage.age(usage, turn) < turns * counted / (2 * PackedUsage.ONE_USE);
+    int allowed = (int) (turns * counted * costs.saving(entry)) / (2 * PackedUsage.ONE_USE);
+    return PackedUsage.age(usage, turn) < allowed;
   }
 
   private PolicyEntry drop(WindowStripe stripe, PolicyEntry victim, Exit exit) {
@@ -314,6 +389,7 @@ final class AdaptivePolicy extends Padded implements EvictionPolicy {
   private void report(WindowStripe stripe) {
     synchronized (tuner) {
       int turn = tuner.report(stripe.tally, Math.max(1, bound.maximum()));
+      costs.report(stripe.loads, Math.max(1, bound.maximum()));
       stripe.share = tuner.share() * stripe.tally.traffic();
       if (turn != now) {
         now = turn;

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  * | fingerprint (11) | turn of leaving (10) | exit (2) | root of the age then (4) | heat then (5) |
  * </pre>
  *
+ * <p>Once loads are timed, four more bits beside each record hold the band of its {@link LoadCost}.
+ *
  * <p>A hash has a bucket of four records, where the oldest gives way. Every answer is only a hint:
  * about 1 unknown key in 500 is taken for another, and a record that outlives 16 fills of the cache
  * looks young again. Threads use it without a lock, and may overwrite each other's records.
@@ -46,18 +48,26 @@ final class EvictionHistory extends Padded {
   private static final int TURN_MASK = 1023;
   private static final int HEAT_UNIT = PackedUsage.ONE_USE / 4;
 
+  private static final int BAND_BITS = 4;
+  private static final int BAND_MASK = 15;
+
   private static final int BUCKET = 4;
 
   /** Pages are made on first use, so that no single put pays for a large array. */
   private static final int PAGE = 1 << 12;
 
   private final int[] @Nullable [] pages;
+
+  /** For each page, the bands of a bucket in each char. */
+  private final char[] @Nullable [] bandPages;
+
   private final int buckets;
 
   /** Makes room for about that many records. */
   EvictionHistory(long records) {
     buckets = (int) Math.min(Math.max(1, records / BUCKET), Integer.MAX_VALUE / BUCKET);
     pages = new int[(buckets * BUCKET - 1) / PAGE + 1][];
+    bandPages = new char[pages.length][];
   }
 
   void record(PolicyEntry entry, Exit exit, int now) {
@@ -71,13 +81,28 @@ final class EvictionHistory extends Padded {
     int fingerprint = fingerprint(mixed);
     int usage = entry.usage;
     int age = PackedUsage.age(usage, now);
+    int slot = slotToReuse(page, start % PAGE, fingerprint, now);
+    recordBand(start / PAGE, page.length, slot, PackedUsage.cost(usage) / LoadCost.BAND);
     // The age rounds up and the heat down, so that a key never gains by leaving.
-    page[slotToReuse(page, start % PAGE, fingerprint, now)] =
+    page[slot] =
         fingerprint << FINGERPRINT_SHIFT
             | (now & TURN_MASK) << TURN_SHIFT
             | exit.code << EXIT_SHIFT
             | Math.min((int) Math.ceil(Math.sqrt(age)), AGE_MASK) << AGE_SHIFT
             | Math.min(PackedUsage.heat(usage, now) / HEAT_UNIT, HEAT_MASK);
+  }
+
+  private void recordBand(int pageIndex, int pageLength, int slot, int band) {
+    char[] bands = bandPages[pageIndex];
+    if (bands == null) {
+      if (band == LoadCost.UNKNOWN) {
+        return;
+      }
+      bands = new char[pageLength / BUCKET];
+      bandPages[pageIndex] = bands;
+    }
+    int shift = slot % BUCKET * BAND_BITS;
+    bands[slot / BUCKET] = (char) ((bands[slot / BUCKET] & ~(BAND_MASK << shift)) | band << shift);
   }
 
   private static int slotToReuse(int[] page, int first, int fingerprint, int now) {
@@ -105,8 +130,8 @@ final class EvictionHistory extends Padded {
     return away >>> (3 * slow);
   }
 
-  /** Returns the record of a hash and forgets it, or returns {@link #UNKNOWN}. */
-  int take(int hash) {
+  /** Returns the record of a hash, with its band above it, and forgets it; or {@link #UNKNOWN}. */
+  long take(int hash) {
     long mixed = mix(hash);
     int start = bucketStart(mixed);
     int[] page = pages[start / PAGE];
@@ -119,10 +144,16 @@ final class EvictionHistory extends Padded {
       int record = page[slot];
       if (record >>> FINGERPRINT_SHIFT == fingerprint) {
         page[slot] = UNKNOWN;
-        return record;
+        char[] bands = bandPages[start / PAGE];
+        long band = bands == null ? 0 : bands[slot / BUCKET] >>> (slot % BUCKET * BAND_BITS);
+        return (band & BAND_MASK) << Integer.SIZE | Integer.toUnsignedLong(record);
       }
     }
     return UNKNOWN;
+  }
+
+  static int band(long taken) {
+    return (int) (taken >>> Integer.SIZE);
   }
 
   static Exit exit(int record) {

@@ -29,19 +29,32 @@ public interface EvictionPolicy {
   void onHit(PolicyEntry entry);
 
   /** Hands over what it remembers of a key that is being added, for {@link #admit}. */
-  default int recall(int hash) {
+  default long recall(int hash) {
     return NO_PAST;
   }
 
   /** Takes in the entry of a key that was absent, just before it enters the table. */
   void add(PolicyEntry entry);
 
+  /** Notes the {@link LoadCost} of an entry's new value, after {@link #add} or {@link #replace}. */
+  default void onLoad(PolicyEntry entry, int cost) {}
+
+  /** Returns the {@link LoadCost} that it keeps for an entry. */
+  default int costOf(PolicyEntry entry) {
+    return LoadCost.UNKNOWN;
+  }
+
+  /** As {@link #costOf}, less the part that it takes for chance. */
+  default int expectedCostOf(PolicyEntry entry) {
+    return LoadCost.UNKNOWN;
+  }
+
   /**
    * Follows {@link #add}, and decides how long the entry is to stay. It may have left already.
    *
    * @param debt the part of its weight that has not been taken from the bound's room
    */
-  default void admit(PolicyEntry entry, int past, long debt) {}
+  default void admit(PolicyEntry entry, long past, long debt) {}
 
   /** Takes in an entry that is to take over from a held one. One of the two is then discarded. */
   void replace(PolicyEntry old, PolicyEntry entry);

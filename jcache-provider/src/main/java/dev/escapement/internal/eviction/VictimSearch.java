@@ -4,8 +4,8 @@ import dev.escapement.internal.concurrent.Padded;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Walks round the table like the hand of a clock, and remembers the coldest entry that it has met.
- * One thread at a time uses it.
+ * Walks round the table like the hand of a clock, and remembers the coldest entry that it has met:
+ * the one whose chance of a hit, times what that saves, is lowest. One thread at a time uses it.
  */
 final class VictimSearch extends Padded {
   /** How many entries a fresh search compares. */
@@ -13,6 +13,9 @@ final class VictimSearch extends Padded {
 
   /** How many are compared, the coldest one included, when that is challenged again. */
   private static final int FURTHER_SAMPLE = 3;
+
+  /** Where costs differ, a wrong choice loses more, and a search compares this many times more. */
+  private static final int WIDER = 3;
 
   /** How many entries one search looks at, if most are too recently used to count. */
   private static final int LONGEST_SEARCH = 64;
@@ -47,14 +50,19 @@ final class VictimSearch extends Padded {
     hasColdest = false;
   }
 
+  /** Returns a measure of how soon an entry will be used again. */
+  static float chanceOfHit(int usage, int turn) {
+    return (float) PackedUsage.heat(usage, turn) / (PackedUsage.age(usage, turn) + HALF_WORTH);
+  }
+
   /** Returns the coldest of a few entries that weigh something and have at least the given age. */
   @Nullable PolicyEntry find(
-      EntryView entries, @Nullable PolicyEntry spared, int leastAge, int turn) {
+      EntryView entries, CostModel costs, @Nullable PolicyEntry spared, int leastAge, int turn) {
     PolicyEntry earlier = hasColdest ? entries.withHash(coldestHash) : null;
     PolicyEntry coldest = null;
     float lowestWorth = Float.MAX_VALUE;
     int greatestAge = 0;
-    int wanted = earlier == null ? SAMPLE : FURTHER_SAMPLE;
+    int wanted = (earlier == null ? SAMPLE : FURTHER_SAMPLE) * (costs.differ() ? WIDER : 1);
     int seen = 0;
     long way = 0;
     PolicyEntry entry = earlier;
@@ -75,7 +83,7 @@ final class VictimSearch extends Padded {
         waste = Math.max(0, waste - FAIR_WASTE);
         wanted--;
         greatestAge = Math.max(greatestAge, age);
-        float worth = (float) PackedUsage.heat(usage, turn) / (age + HALF_WORTH);
+        float worth = chanceOfHit(usage, turn) * costs.saving(entry);
         if (worth < lowestWorth) {
           coldest = entry;
           lowestWorth = worth;

@@ -14,6 +14,7 @@ final class WindowStripe extends ShortLock {
   /** What the tuner has yet to hear of. */
   final WindowTuner.Tally tally = new WindowTuner.Tally();
 
+  final CostModel.Tally loads = new CostModel.Tally();
   final VictimSearch search;
 
   /** The share of the cache's weight that this stripe is to hold. */

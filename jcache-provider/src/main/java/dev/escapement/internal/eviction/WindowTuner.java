@@ -52,15 +52,16 @@ final class WindowTuner {
     /**
      * Notes that a key has come back.
      *
+     * @param loss its weight, times what it saves for each unit of that
      * @param withinReach whether pure recency would have kept the key. If not, as in a loop that is
      *     larger than the cache, no window is large enough and the return counts against the
      *     window.
      */
-    void onReturn(Exit exit, int weight, int turnsAway, boolean withinReach) {
+    void onReturn(Exit exit, double loss, int turnsAway, boolean withinReach) {
       if (turnsAway > TURNS_PER_FILL) {
         return;
       }
-      double regret = weight / (1.0 + turnsAway);
+      double regret = loss / (1.0 + turnsAway);
       if (exit == Exit.DISPLACED) {
         displacementsRegretted += regret;
       } else if (exit == Exit.REFUSED) {

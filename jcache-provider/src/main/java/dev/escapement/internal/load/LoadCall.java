@@ -278,6 +278,8 @@ final class LoadCall {
 
   /** Asks the tier, which blocks. */
   void poll() {
+    long began = flights.beginning();
+    polled.forEach(lead -> lead.flight.startTiming(began, polled.size()));
     protocol.poll(polled, request, purpose);
     hasPolled = true;
     for (Lead lead : polled) {
@@ -308,6 +310,8 @@ final class LoadCall {
     beginFrame(argument);
     for (Lead lead : granted) {
       lead.flight.frame = frame;
+      // A value that goes to the tier costs a fetch the next time, and not another load.
+      lead.flight.startTiming(loadBegan, protocol.polls(request) ? 0 : granted.size());
     }
     return argument;
   }
@@ -327,7 +331,7 @@ final class LoadCall {
     if (readsInTransaction || protocol.tracked().callerMayHaveWritten()) {
       frame.keepPrivate();
     }
-    loadBegan = counters.isEnabled() ? System.nanoTime() : 0;
+    loadBegan = flights.beginning();
   }
 
   /** Calls the loader. It touches nothing that another thread needs to {@link #end} this call. */
@@ -367,7 +371,7 @@ final class LoadCall {
   }
 
   private void countLoad(boolean succeeded) {
-    counters.load(succeeded, loadBegan == 0 ? 0 : System.nanoTime() - loadBegan);
+    flights.count(succeeded, loadBegan, Math.max(1, granted.size()));
   }
 
   /**
@@ -451,6 +455,7 @@ final class LoadCall {
 
   /** Runs the loader for a key that the caller has reserved, and so needs no flight for. */
   @Nullable Write loadReserved(Object key, Object shown) {
+    flights.beginReserved(key);
     beginFrame(shown);
     Object value = callLoader(shown);
     countLoad(true);

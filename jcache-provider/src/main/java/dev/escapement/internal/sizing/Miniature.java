@@ -4,6 +4,7 @@ import dev.escapement.Eviction;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.eviction.EvictionPolicy;
+import dev.escapement.internal.eviction.LoadCost;
 import dev.escapement.internal.eviction.WeightBudget;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -69,7 +70,7 @@ final class Miniature {
   /** Starts an empty miniature with the entries of one of a similar size. */
   void seedFrom(Miniature other, long now) {
     setThreshold(other.threshold);
-    other.table.all().forEach(entry -> add(entry.copy(), now));
+    other.table.all().forEach(entry -> add(entry.copy(), other.policy.costOf(entry), now));
   }
 
   /** Returns the living entry of a hash. */
@@ -95,11 +96,12 @@ final class Miniature {
     }
   }
 
-  /** Adds the entry of a hash that is absent. */
-  void add(Shadow entry, long now) {
+  /** Adds the entry of a hash that is absent, with the {@link LoadCost} of its load. */
+  void add(Shadow entry, int cost, long now) {
     if (entry.weight() <= bound.maximum()) {
       table.add(entry);
       policy.add(entry);
+      policy.onLoad(entry, cost);
       policy.admit(entry, policy.recall(entry.hash), entry.weight());
       charge(entry, entry.weight(), now);
     } else {
@@ -107,7 +109,7 @@ final class Miniature {
     }
   }
 
-  void replace(Shadow old, Shadow entry, long now) {
+  void replace(Shadow old, Shadow entry, int cost, long now) {
     if (entry.weight() > bound.maximum()) {
       remove(old, false);
       return;
@@ -115,6 +117,9 @@ final class Miniature {
     table.remove(old);
     table.add(entry);
     policy.replace(old, entry);
+    if (cost != LoadCost.UNKNOWN) {
+      policy.onLoad(entry, cost);
+    }
     policy.onHit(entry);
     charge(entry, entry.weight() - old.weight(), now);
   }

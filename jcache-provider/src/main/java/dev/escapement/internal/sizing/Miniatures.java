@@ -142,7 +142,7 @@ final class Miniatures {
           add(each, hash, facts, now);
         } else if (!afterMiss) {
           visits++;
-          each.replace(old, shadow(hash, facts, old, now), now);
+          each.replace(old, shadow(hash, facts, old, now), facts.cost(), now);
           each.fitInto(bytes, now);
         }
       }
@@ -151,7 +151,7 @@ final class Miniatures {
 
   private void add(Miniature to, int hash, EntryFacts facts, long now) {
     visits += 3;
-    to.add(shadow(hash, facts, null, now), now);
+    to.add(shadow(hash, facts, null, now), facts.cost(), now);
     to.fitInto(bytes, now);
   }
 

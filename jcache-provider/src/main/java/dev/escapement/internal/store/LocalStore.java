@@ -117,6 +117,11 @@ public record LocalStore(
       }
 
       @Override
+      public void loadedSince(long began) {
+        watch.loadedSince(began);
+      }
+
+      @Override
       public void close() {
         watch.close();
       }

@@ -54,6 +54,12 @@ public interface Store extends Reader.Entries {
     /** Says whether this node knows of nothing that has outdated the value. */
     boolean admits(Write write);
 
+    /**
+     * Notes that the value is ready, after a load that began then. With a tier that does not count,
+     * since a copy that is evicted is fetched and not loaded.
+     */
+    default void loadedSince(long began) {}
+
     void close();
   }
 

@@ -238,7 +238,7 @@ public final class CacheTier implements AutoCloseable {
       return;
     }
     List<String> encoded = encode(keys);
-    List<@Nullable LoadInFlight> watches = local.watch(keys);
+    List<@Nullable LoadInFlight> watches = local.watchFetch(keys);
     int ended = 0;
     try {
       // A removal that was put off before the watches began has not detached them.

@@ -94,6 +94,18 @@ final class LocalTier {
     return watches;
   }
 
+  /** As {@link #watch}, for copies that each cost their share of the fetch that follows. */
+  List<@Nullable LoadInFlight> watchFetch(List<?> fetched) {
+    List<@Nullable LoadInFlight> watches = watch(fetched);
+    long began = engine.loads().beginning();
+    for (LoadInFlight watch : watches) {
+      if (watch != null) {
+        watch.startTiming(began, watches.size());
+      }
+    }
+    return watches;
+  }
+
   /** Ends a watch, and stores the copy unless something has invalidated the key meanwhile. */
   void end(@Nullable LoadInFlight watch, @Nullable Write copy) {
     if (watch != null) {

@@ -111,6 +111,14 @@ final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSe
           .tags(getTagsWithCacheName())
           .description("The time spent in shared loads")
           .register(registry);
+      TimeGauge.builder(
+              "cache.load.saved",
+              this,
+              TimeUnit.NANOSECONDS,
+              own -> (double) own.cache().statistics().loadTimeSaved().toNanos())
+          .tags(getTagsWithCacheName())
+          .description("An estimate of the time that the hits would have taken as loads")
+          .register(registry);
     }
 
     private void loads(
