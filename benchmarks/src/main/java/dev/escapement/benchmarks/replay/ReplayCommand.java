@@ -21,7 +21,7 @@ import picocli.CommandLine.Parameters;
 /** Replays trace files through the real caches. */
 @Command(
     name = "replay",
-    description = "Hit rates on trace files, beside Caffeine, LRU and the optimum.")
+    description = "Hit rates and reload times on traces, beside Caffeine, LRU and GreedyDual.")
 public final class ReplayCommand implements Runnable {
   private static final List<String> COLUMNS = List.of("LRU", "Caffeine", "Escapement", "Optimum");
 
@@ -38,16 +38,33 @@ public final class ReplayCommand implements Runnable {
 
   @Mixin private Charts charts = new Charts();
 
-  @Parameters(arity = "1..*", description = "Files with one key a line, or folders of *.gz files.")
+  @Parameters(
+      arity = "0..*",
+      description =
+          "Files with one key a line, or folders of *.gz files. Without any, four traces are generated.")
   private List<Path> paths = new ArrayList<>();
 
   @Option(names = "--sizes", split = ",", description = "Cache sizes, in place of the usual three.")
   private List<Integer> sizes = new ArrayList<>();
 
+  @Option(
+      names = "--costs",
+      split = ",",
+      description = "Spreads of load time, in place of all: ${COMPLETION-CANDIDATES}.")
+  private List<Spread> spreads = new ArrayList<>();
+
+  @Option(names = "--seed", description = "Draws other load times and weights.")
+  private long seed = 1;
+
+  @Option(names = "--puts", description = "Loads by a miss and a put, in place of a loader.")
+  private boolean puts;
+
   @Override
   public void run() {
     sizes.forEach(size -> BadInputException.requirePositive("--sizes", size));
-    List<Trace> traces = Trace.readAll(paths);
+    List<Trace> traces = paths.isEmpty() ? Trace.generate(seed) : Trace.readAll(paths);
+    CostTables costs =
+        new CostTables(spreads.isEmpty() ? List.of(Spread.values()) : spreads, seed, puts);
     List<String> header = new ArrayList<>(List.of("Trace", "Size"));
     header.addAll(COLUMNS);
     header.add("Lead");
@@ -58,12 +75,19 @@ public final class ReplayCommand implements Runnable {
     double[] means = new double[COLUMNS.size()];
     for (Trace trace : traces) {
       for (int size : sizesFor(trace)) {
-        double[] rates = progress.step(trace.name + " at " + size, () -> measure(trace, size));
+        double[] rates =
+            progress.step(
+                trace.name + " at " + size,
+                () -> {
+                  costs.measure(trace, size);
+                  return measure(trace, size);
+                });
         table.row(cells(trace.name, Integer.toString(size), rates));
         Arrays.setAll(means, column -> means[column] + rates[column] / cases);
       }
     }
     table.row(cells("mean", "", means)).print();
+    costs.print();
     BarChart chart = new BarChart("Hit rate in percent (more is better)");
     for (int column = 0; column < means.length; column++) {
       chart.bar("mean of " + cases + " cases", COLUMNS.get(column), means[column]);

@@ -3,6 +3,7 @@ package dev.escapement.benchmarks.replay;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.escapement.benchmarks.support.BadInputException;
+import dev.escapement.benchmarks.support.Zipf;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -14,6 +15,9 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 
@@ -55,6 +59,29 @@ final class Trace {
   /** Reads files, and the {@code *.gz} files of folders. */
   static List<Trace> readAll(List<Path> paths) {
     return paths.stream().flatMap(path -> filesAt(path).stream()).map(Trace::read).toList();
+  }
+
+  /** Makes traces with a fixed popularity, a shifting one, one broken by scans, and recency. */
+  static List<Trace> generate(long seed) {
+    int keys = 20_000;
+    int length = 10 * keys;
+    Random random = new Random(seed);
+    int[] zipf = Zipf.indexes(keys, length);
+    return List.of(
+        generate("zipf", length, step -> zipf[step]),
+        generate("shifting", length, step -> (zipf[step] + step / (length / 4) * 4999) % keys),
+        generate("scans", length, step -> step / 2000 % 10 == 9 ? keys + step : zipf[step]),
+        generate(
+            "news",
+            length,
+            step -> step / 10 - (step % 10 == 0 ? 0 : (int) (1500 * random.nextExponential()))));
+  }
+
+  private static Trace generate(String name, int length, IntUnaryOperator keyAtStep) {
+    Map<Integer, Integer> numbers = new HashMap<>();
+    IntStream keys = IntStream.range(0, length).map(keyAtStep);
+    return new Trace(
+        name, keys.map(key -> numbers.computeIfAbsent(key, unseen -> numbers.size())).toArray());
   }
 
   private static List<Path> filesAt(Path path) {

@@ -8,6 +8,7 @@ import dev.escapement.benchmarks.support.BadInputException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,6 +34,28 @@ class ReplayTest {
   @EnumSource(Peer.class)
   void everyPeerMissesOnlyFirstUsesWhenAllFits(Peer peer) {
     assertThat(HitRates.of(peer, loop, 100)).isEqualTo(90);
+  }
+
+  @Test
+  void greedyDualKeepsTheDearKeyOfALoop() {
+    int[] weights = IntStream.range(0, 10).map(key -> 1).toArray();
+    long[] nanos =
+        IntStream.of(loop.keys).mapToLong(key -> key == 3 ? 1_000_000_000 : 1_000_000).toArray();
+    assertThat(new PricedTrace(loop, nanos, weights).greedyDual(2))
+        .isEqualTo(new PricedTrace.Outcome(9, 0.081));
+  }
+
+  @ParameterizedTest
+  @EnumSource(Spread.class)
+  void firstLoadsAreNoReloads(Spread spread) {
+    PricedTrace priced = spread.over(loop, 1);
+    assertThat(
+            List.of(
+                priced.escapement(20, false, true),
+                priced.escapement(20, true, true),
+                priced.caffeine(20),
+                priced.greedyDual(20)))
+        .containsOnly(new PricedTrace.Outcome(90, 0));
   }
 
   @Test
