@@ -35,6 +35,8 @@ interface AnyCache {
 
   long evictions();
 
+  long loadNanosSaved();
+
   HitRateCurve curve();
 
   void close();

@@ -182,6 +182,11 @@ enum Front {
     }
 
     @Override
+    public long loadNanosSaved() {
+      return cache.stats().totalLoadTimeSaved();
+    }
+
+    @Override
     public long evictions() {
       return cache.stats().evictionCount();
     }
@@ -246,6 +251,11 @@ enum Front {
     public List<Long> counts() {
       CacheStatistics counts = cache.statistics();
       return List.of(counts.hits(), counts.misses(), counts.loads(), counts.loadFailures());
+    }
+
+    @Override
+    public long loadNanosSaved() {
+      return cache.statistics().loadTimeSaved().toNanos();
     }
 
     @Override
@@ -317,6 +327,11 @@ enum Front {
           counts.localMisses() - counts.remoteHits(),
           counts.loads(),
           counts.loadFailures());
+    }
+
+    @Override
+    public long loadNanosSaved() {
+      return cache.statistics().loadNanosSaved();
     }
 
     @Override

@@ -67,6 +67,9 @@ final class CostTables {
     private final DoubleSummaryStatistics caffeineLogs = new DoubleSummaryStatistics();
     private final DoubleSummaryStatistics greedyLogs = new DoubleSummaryStatistics();
 
+    private int behindCaffeine;
+    private int behindGreedy;
+
     Reloads(Spread spread) {
       table =
           new Table(
@@ -88,6 +91,8 @@ final class CostTables {
         caffeineLogs.accept(Math.log(caffeine / ours));
         greedyLogs.accept(Math.log(greedy / ours));
       }
+      behindCaffeine += ours > caffeine ? 1 : 0;
+      behindGreedy += ours > greedy ? 1 : 0;
       table.row(
           name,
           Integer.toString(size),
@@ -102,9 +107,9 @@ final class CostTables {
       if (caffeineLogs.getCount() > 0) {
         summarize(
             "geometric mean of " + caffeineLogs.getCount(), DoubleSummaryStatistics::getAverage);
-        summarize("lowest", DoubleSummaryStatistics::getMin);
+        summarize("lowest of those", DoubleSummaryStatistics::getMin);
       }
-      table.print();
+      table.row("cases behind", "", "", "", "", "" + behindCaffeine, "" + behindGreedy).print();
     }
 
     private void summarize(String name, ToDoubleFunction<DoubleSummaryStatistics> log) {

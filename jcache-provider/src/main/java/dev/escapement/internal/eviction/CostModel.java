@@ -15,7 +15,10 @@ final class CostModel extends Padded {
    */
 
   /** No cost counts as more than 2^this times the usual one, or as less than its inverse. */
-  private static final float MOST_DOUBLINGS = 9;
+  private static final float MOST_DOUBLINGS = 10;
+
+  /** The same for a cost that only one load has shown. */
+  private static final float MOST_DOUBLINGS_OF_ONE = 7;
 
   /** Reloads must have varied by more than this, in bands squared, to prove anything. */
   private static final double DOUBT = 0.5;
@@ -141,7 +144,8 @@ final class CostModel extends Padded {
       return 1;
     }
     float doublings = stepsAboveUsual(entry.usage) * LoadCost.DOUBLINGS_A_STEP;
-    doublings = Math.max(-MOST_DOUBLINGS, Math.min(MOST_DOUBLINGS, doublings));
+    float most = PackedUsage.isCostRepeated(entry.usage) ? MOST_DOUBLINGS : MOST_DOUBLINGS_OF_ONE;
+    doublings = Math.max(-most, Math.min(most, doublings));
     // A float's bits are nearly its logarithm, so this is 2^doublings to within 6%.
     float saving = Float.intBitsToFloat(Float.floatToRawIntBits(1) + (int) (doublings * (1 << 23)));
     float weight = usualWeight;

@@ -3,10 +3,12 @@ package dev.escapement.internal.eviction;
 import dev.escapement.Eviction;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.Write;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.Set;
 import java.util.function.IntPredicate;
@@ -15,15 +17,40 @@ import java.util.function.IntUnaryOperator;
 /** An engine that adds every key that it misses. */
 final class Replay {
   final Engine engine;
+  final ManualClock time = new ManualClock();
+  int clockReads;
 
   Replay(Eviction kind, long bound, boolean weighted) {
     // A closed clock needs no thread.
-    QuantizedClock clock = QuantizedClock.builder().reference(new ManualClock()).build();
+    QuantizedClock clock = QuantizedClock.builder().reference(new CountingClock()).build();
     clock.close();
     engine =
         new Engine(
             new EngineSettings(
                 clock, bound, weighted, kind, Expiry.eternal(), key -> key, Runnable::run));
+  }
+
+  private final class CountingClock implements ReferenceClock {
+    @Override
+    public long now() {
+      clockReads++;
+      return time.now();
+    }
+
+    @Override
+    public long unitsPerSecond() {
+      return time.unitsPerSecond();
+    }
+
+    @Override
+    public Instant toInstant(long offset) {
+      return time.toInstant(offset);
+    }
+
+    @Override
+    public long toOffset(Instant instant) {
+      return time.toOffset(instant);
+    }
   }
 
   void put(Object key, int weight) {
