@@ -82,8 +82,8 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
     Object value = direct.get(checked(key), refresher);
     if (value == null) {
       counters.misses.add(1);
-    } else {
-      direct.countHit(key);
+    } else if (counters.hit()) {
+      direct.sampleHit(key);
     }
     return (V) value;
   }

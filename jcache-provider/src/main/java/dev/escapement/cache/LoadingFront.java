@@ -45,7 +45,9 @@ final class LoadingFront<K, V extends @Nullable Object> extends CacheFront<K, V>
     if (value == null) {
       return reads.load(key, own);
     }
-    direct.countHit(key);
+    if (counters.hit()) {
+      direct.sampleHit(key);
+    }
     return (V) value;
   }
 

@@ -114,10 +114,8 @@ public final class Reads<K, V> {
 
   /** The cost of a local copy is only its fetch, which does not say what load its hit has saved. */
   private void addHit(Object key) {
-    if (local != null) {
-      local.countHit(key);
-    } else {
-      counters.hits.add(1);
+    if (counters.hit() && local != null) {
+      local.sampleHit(key);
     }
   }
 

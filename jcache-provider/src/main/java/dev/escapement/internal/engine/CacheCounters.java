@@ -57,8 +57,8 @@ public final class CacheCounters {
     (found ? hits : misses).add(1);
   }
 
-  /** Counts a hit, and says whether it is one for {@link #sampleHit}. */
-  boolean hit() {
+  /** Counts a hit, and says whether it is one for {@link Engine#sampleHit}. */
+  public boolean hit() {
     if (!enabled) {
       return false;
     }

@@ -41,7 +41,6 @@ public final class Engine implements AutoCloseable {
   private final TagIndex tags;
   private final QuantizedClock clock;
   private final Expiry expiry;
-  private final CacheCounters counters;
 
   /** One field, so that a plain hit makes one test. */
   private volatile int readMode;
@@ -66,7 +65,6 @@ public final class Engine implements AutoCloseable {
     contents = new CacheContents(settings, new Recovery(this));
     table = contents.table;
     tags = contents.tags;
-    counters = contents.counters;
     announcer = new ChangeAnnouncer(table);
     removals = new EntryRemover(contents, announcer);
     sweeper = new DeadEntrySweeper(contents, removals, announcer, settings.context(), pause);
@@ -163,11 +161,9 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  /** Counts a hit. A few hits also show the statistics how much load time a hit saves. */
-  public void countHit(Object key) {
-    if (counters.hit()) {
-      contents.sampleHit(key);
-    }
+  /** Shows the statistics what a hit has saved, if {@link CacheCounters#hit} has asked for that. */
+  public void sampleHit(Object key) {
+    contents.sampleHit(key);
   }
 
   /**
@@ -363,7 +359,7 @@ public final class Engine implements AutoCloseable {
   }
 
   public CacheCounters counters() {
-    return counters;
+    return contents.counters;
   }
 
   public QuantizedClock clock() {
@@ -371,7 +367,7 @@ public final class Engine implements AutoCloseable {
   }
 
   public CacheStatistics statistics() {
-    return counters.snapshot(clock.lateTicks());
+    return contents.counters.snapshot(clock.lateTicks());
   }
 
   /** Sets the one listener. With none, writes take a shorter path. */

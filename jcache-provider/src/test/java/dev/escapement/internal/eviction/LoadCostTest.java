@@ -180,7 +180,8 @@ class LoadCostTest {
       replay.put(key, 1);
     }
     for (int hit = 0; hit < 10; hit++) {
-      replay.engine.countHit(hit % 2);
+      replay.engine.counters().hit();
+      replay.engine.sampleHit(hit % 2);
     }
     assertThat(replay.engine.statistics().loadTimeSaved()).isBetween(ofMillis(70), ofMillis(90));
   }
