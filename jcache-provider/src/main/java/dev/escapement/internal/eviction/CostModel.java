@@ -23,6 +23,9 @@ final class CostModel extends Padded {
   /** Reloads must have varied by more than this, in bands squared, to prove anything. */
   private static final double DOUBT = 0.5;
 
+  /** The slope is taken to be lower than measured, by this many standard errors. */
+  private static final double STANDARD_ERRORS = 2;
+
   /**
    * While reloads vary less than this, in bands squared, a single slow load is taken for chance.
    */
@@ -45,6 +48,7 @@ final class CostModel extends Padded {
     private double earlier;
     private double later;
     private double products;
+    private double earlierSquares;
     private double laterSquares;
 
     void onLoad(int cost, int weight, int earlierBand) {
@@ -58,6 +62,7 @@ final class CostModel extends Padded {
         earlier += earlierBand;
         later += band;
         products += earlierBand * band;
+        earlierSquares += earlierBand * earlierBand;
         laterSquares += band * band;
       }
     }
@@ -74,9 +79,11 @@ final class CostModel extends Padded {
       earlier = earlier * left + other.earlier;
       later = later * left + other.later;
       products = products * left + other.products;
+      earlierSquares = earlierSquares * left + other.earlierSquares;
       laterSquares = laterSquares * left + other.laterSquares;
       other.loads = other.costs = other.weights = other.weightSquares = 0;
-      other.reloads = other.earlier = other.later = other.products = other.laterSquares = 0;
+      other.reloads = other.earlier = other.later = other.products = 0;
+      other.earlierSquares = other.laterSquares = 0;
     }
   }
 
@@ -118,12 +125,21 @@ final class CostModel extends Padded {
     boolean weightsDiffer = recent.weightSquares / recent.loads > 1.01 * meanWeight * meanWeight;
     boolean loadsTakeTime = usualCost >= LoadCost.LEAST + LoadCost.BAND;
     usualWeight = weightsDiffer && loadsTakeTime ? (float) meanWeight : 0;
+    measureTrust();
+  }
 
-    // The slope of the earlier time on the later one. The other way round would lack the keys
-    // that seemed dear, since those are kept and not loaded again.
+  /**
+   * Finds the slope of the earlier time on the later one, by least squares. The other way round
+   * would lack the keys that seemed dear, since those are kept and not loaded again.
+   */
+  private void measureTrust() {
     double reloads = Math.max(recent.reloads, 1e-9);
     double repeated = recent.products - recent.earlier * recent.later / reloads;
     double varied = recent.laterSquares - recent.later * recent.later / reloads + DOUBT;
+    // A few pairs may agree by chance, also those that the history has taken for one key.
+    double earlierVaried = recent.earlierSquares - recent.earlier * recent.earlier / reloads;
+    double unexplained = Math.max(0, earlierVaried * varied - repeated * repeated);
+    repeated -= STANDARD_ERRORS * Math.sqrt(unexplained / Math.max(reloads - 4, 0.01));
     trustInOne = trust(repeated / (varied + SLIGHT_VARIANCE * reloads));
     trustInTwo = trust(repeated / varied);
   }

@@ -106,6 +106,16 @@ class LoadCostTest {
   }
 
   @Test
+  void scanWhoseCostsVaryLeavesTheHotKeys() {
+    IntToDoubleFunction varied = key -> Math.exp(1.5 * random.nextGaussian());
+    int[] hot = workloads.loop(SIZE / 2, SIZE / 2);
+    Timed cache = new Timed();
+    cache.run(varied, hot);
+    cache.run(varied, workloads.scan(50 * SIZE));
+    assertThat(cache.run(varied, hot)).hasSizeLessThan(hot.length / 5);
+  }
+
+  @Test
   void slowLoadPinsNoEntryAmongCostsThatAreBelieved() {
     Timed cache = new Timed();
     cache.run(TIERS, popular);
