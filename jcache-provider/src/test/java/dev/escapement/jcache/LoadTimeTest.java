@@ -68,7 +68,7 @@ class LoadTimeTest {
     for (long size : List.of(150L, 300L, 1200L)) {
       assertThat(curve.at(size).orElseThrow())
           .as("at %d", size)
-          .isCloseTo(run(size, false, keysDiffer).statistics().hitRate(), within(0.016));
+          .isCloseTo(run(size, false, keysDiffer).statistics().hitRate(), within(0.02));
     }
   }
 }

@@ -23,7 +23,7 @@ final class CostModel extends Padded {
   /** Reloads must have varied by more than this, in bands squared, to prove anything. */
   private static final double DOUBT = 0.5;
 
-  /** The slope is taken to be lower than measured, by this many standard errors. */
+  /** A slope counts only if it would still count with this many standard errors less. */
   private static final double STANDARD_ERRORS = 2;
 
   /**
@@ -139,9 +139,10 @@ final class CostModel extends Padded {
     // A few pairs may agree by chance, also those that the history has taken for one key.
     double earlierVaried = recent.earlierSquares - recent.earlier * recent.earlier / reloads;
     double unexplained = Math.max(0, earlierVaried * varied - repeated * repeated);
-    repeated -= STANDARD_ERRORS * Math.sqrt(unexplained / Math.max(reloads - 4, 0.01));
-    trustInOne = trust(repeated / (varied + SLIGHT_VARIANCE * reloads));
-    trustInTwo = trust(repeated / varied);
+    double error = Math.sqrt(unexplained / Math.max(reloads - 4, 0.01));
+    boolean proven = trust((repeated - STANDARD_ERRORS * error) / varied) > 0;
+    trustInOne = proven ? trust(repeated / (varied + SLIGHT_VARIANCE * reloads)) : 0;
+    trustInTwo = proven ? trust(repeated / varied) : 0;
   }
 
   /** A slight slope is chance, and a steep one falls short of 1 by rounding alone. */

@@ -16,6 +16,7 @@ import java.util.function.IntUnaryOperator;
 import org.junit.jupiter.api.Test;
 
 /** The adaptive policy with load times, beside itself without them. */
+@SuppressWarnings("UnnecessaryLambda") // The spreads of cost are values that tests pass around.
 class LoadCostTest {
   private static final int SIZE = 300;
   private static final IntToDoubleFunction UNTIMED = key -> 0;
