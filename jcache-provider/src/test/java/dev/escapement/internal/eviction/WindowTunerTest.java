@@ -24,7 +24,8 @@ class WindowTunerTest {
     int weightOfATurn = CAPACITY / PackedUsage.TURNS_PER_FILL;
     for (int turn = 0; turn < 1000 * PackedUsage.TURNS_PER_FILL; turn++) {
       tally.onEviction(Exit.REFUSED, weightOfATurn);
-      tally.onReturn(Exit.REFUSED, weightOfATurn / refusals, PackedUsage.TURNS_PER_FILL / 2, true);
+      tally.onReturn(
+          Exit.REFUSED, (double) weightOfATurn / refusals, PackedUsage.TURNS_PER_FILL / 2, true);
       tally.added = weightOfATurn;
       tuner.report(tally, CAPACITY);
     }
