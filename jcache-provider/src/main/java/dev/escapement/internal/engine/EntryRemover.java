@@ -156,7 +156,8 @@ final class EntryRemover {
       while (debt > 0 || bound.adoptOneUnitOfDebt()) {
         debt = debt > 0 ? debt : 1;
         debt = bound.take(debt);
-        if (debt == 0 || (mayHaveDead() && removeSomeDead())) {
+        // If no node is dead, the sweeper may just have removed the last ones, and so made room.
+        if (debt == 0 || (mayHaveDead() && removeSomeDead()) || bound.room() > 0) {
           continue;
         }
         Node spared = written != null && written.weight() <= bound.maximum() ? written : null;
