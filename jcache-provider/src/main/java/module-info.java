@@ -31,6 +31,10 @@ module dev.escapement {
   exports dev.escapement.internal.core to
       dev.escapement.jdbc;
   exports dev.escapement.internal.depend to
+      dev.escapement.annotations,
+      dev.escapement.spring;
+  exports dev.escapement.internal.method to
+      dev.escapement.annotations,
       dev.escapement.spring;
   exports dev.escapement.internal.serial to
       dev.escapement.hazelcast,

@@ -66,11 +66,12 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"spring, internal.depend", "hibernate,"})
+  @CsvSource({"spring, internal.depend internal.method", "hibernate,"})
   void integrationsUseThePublicApiAlone(String integration, String exported) {
     String own = ROOT + integration + "..";
     // The starter runs methods as loads, on threads and in transactions that only it knows.
-    String[] allowed = exported == null ? new String[] {own} : new String[] {own, ROOT + exported};
+    String[] allowed =
+        (exported == null ? own : own + " " + exported).replace(" ", " " + ROOT).split(" ");
     noClasses()
         .that()
         .resideInAPackage(own)

@@ -6,9 +6,10 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.LoadContext;
-import dev.escapement.spring.internal.cache.Computation;
-import dev.escapement.spring.internal.cache.Futures;
-import dev.escapement.spring.internal.cache.KeyLoads;
+import dev.escapement.internal.method.Computation;
+import dev.escapement.internal.method.Futures;
+import dev.escapement.internal.method.KeyLoads;
+import dev.escapement.internal.method.MethodCache;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.util.ArrayList;
@@ -135,7 +136,7 @@ final class BulkCall extends MethodCall {
 
   /** The expressions see the value as {@code #result}, and a collection of its id alone. */
   @Override
-  public EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+  public EntryOptions optionsOf(MethodCache cache, Object key, @Nullable Object result) {
     Part part =
         parts.values().stream()
             .filter(each -> each.idsByKey.containsKey(key) && each.uses(cache))
@@ -174,7 +175,7 @@ final class BulkCall extends MethodCall {
       givenKeys.put(own, key);
     }
 
-    boolean uses(SpringCache cache) {
+    boolean uses(MethodCache cache) {
       return caches.stream().anyMatch(each -> manager.behind(each) == cache);
     }
 

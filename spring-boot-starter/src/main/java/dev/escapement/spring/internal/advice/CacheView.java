@@ -3,12 +3,13 @@ package dev.escapement.spring.internal.advice;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.method.Caller;
+import dev.escapement.internal.method.CarriedContext;
+import dev.escapement.internal.method.Computation;
+import dev.escapement.internal.method.MethodCache;
+import dev.escapement.internal.method.ResultPolicy;
 import dev.escapement.jcache.PendingLoad;
-import dev.escapement.spring.internal.cache.Caller;
-import dev.escapement.spring.internal.cache.CarriedContext;
-import dev.escapement.spring.internal.cache.Computation;
 import dev.escapement.spring.internal.cache.Libraries;
-import dev.escapement.spring.internal.cache.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import dev.escapement.spring.internal.cache.WrappedCalls;
@@ -35,7 +36,7 @@ final class CacheView implements Cache {
   private static final ResultPolicy FOREIGN =
       new ResultPolicy() {
         @Override
-        public EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+        public EntryOptions optionsOf(MethodCache cache, Object key, @Nullable Object result) {
           return cache.forMethods(EntryOptions.defaults());
         }
       };

@@ -4,12 +4,13 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.method.Computation;
+import dev.escapement.internal.method.Futures;
+import dev.escapement.internal.method.MethodCache;
+import dev.escapement.internal.method.Puts;
+import dev.escapement.internal.method.RepeatableEviction;
 import dev.escapement.jcache.PendingLoad;
-import dev.escapement.spring.internal.cache.Computation;
-import dev.escapement.spring.internal.cache.Futures;
 import dev.escapement.spring.internal.cache.Libraries;
-import dev.escapement.spring.internal.cache.Puts;
-import dev.escapement.spring.internal.cache.RepeatableEviction;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import dev.escapement.tier.TierException;
@@ -318,13 +319,13 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   }
 
   @Override
-  public @Nullable EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+  public @Nullable EntryOptions optionsOf(MethodCache cache, Object key, @Nullable Object result) {
     SpelExpression unless = madeShared ? plan.unless() : null;
     return unless != null && holds(unless, result) ? null : optionsIfStored(cache, key, result);
   }
 
   @Override
-  public EntryOptions optionsIfStored(SpringCache cache, Object key, @Nullable Object result) {
+  public EntryOptions optionsIfStored(MethodCache cache, Object key, @Nullable Object result) {
     return cache.forMethods(method.optionsOf(target, invocation.getArguments(), result));
   }
 

@@ -1,7 +1,7 @@
 package dev.escapement.spring.internal.advice;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.internal.method.MethodCache;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
@@ -135,7 +135,7 @@ final class CachedMethod {
         readsWithOptions()
             && bulk == null
             && (sole == null || sole.getCacheNames().size() > 1)
-            && (SpringCache.needLoader(options)
+            && (MethodCache.needLoader(options)
                 || operations.stream().anyMatch(CacheableOperation.class::isInstance)),
         "refreshAfterWrite and staleFallback need a single @Cacheable on a single cache, as do timeouts and a read's choice of tiers");
   }
@@ -184,7 +184,7 @@ final class CachedMethod {
 
   /** Says whether the policy has options that a read must bring, which only a shared call can. */
   boolean readsWithOptions() {
-    return SpringCache.needLoader(options)
+    return MethodCache.needLoader(options)
         || options.localExpiry().isPresent()
         || options.localTier().isPresent()
         || options.remoteTier().isPresent();

@@ -1,8 +1,8 @@
 package dev.escapement.spring.internal.advice;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.spring.internal.cache.Caller;
-import dev.escapement.spring.internal.cache.Computation;
+import dev.escapement.internal.method.Caller;
+import dev.escapement.internal.method.Computation;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.lang.reflect.AccessibleObject;

@@ -3,7 +3,7 @@ package dev.escapement.spring.internal.advice;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.internal.depend.LoadFrame;
-import dev.escapement.spring.internal.cache.Futures;
+import dev.escapement.internal.method.Futures;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;

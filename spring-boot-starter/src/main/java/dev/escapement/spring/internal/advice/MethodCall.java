@@ -1,11 +1,11 @@
 package dev.escapement.spring.internal.advice;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.spring.internal.cache.Caller;
-import dev.escapement.spring.internal.cache.CarriedContext;
-import dev.escapement.spring.internal.cache.Computation;
-import dev.escapement.spring.internal.cache.ResultPolicy;
-import dev.escapement.spring.internal.cache.SpringCache;
+import dev.escapement.internal.method.Caller;
+import dev.escapement.internal.method.CarriedContext;
+import dev.escapement.internal.method.Computation;
+import dev.escapement.internal.method.MethodCache;
+import dev.escapement.internal.method.ResultPolicy;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
@@ -52,7 +52,7 @@ abstract class MethodCall implements ResultPolicy {
   }
 
   @Override
-  public EntryOptions forReads(SpringCache cache) {
+  public EntryOptions forReads(MethodCache cache) {
     return cache.forMethods(method.optionsForReads());
   }
 

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
-import dev.escapement.spring.internal.cache.Caller;
+import dev.escapement.internal.method.Caller;
 import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.ReactiveTransaction;
 import dev.escapement.spring.internal.cache.SpringCacheManager;

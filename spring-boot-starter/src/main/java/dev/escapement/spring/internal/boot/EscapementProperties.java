@@ -1,7 +1,7 @@
 package dev.escapement.spring.internal.boot;
 
+import dev.escapement.internal.method.NamedOptions;
 import dev.escapement.spring.internal.advice.AdviceSettings;
-import dev.escapement.spring.internal.cache.NamedOptions;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;

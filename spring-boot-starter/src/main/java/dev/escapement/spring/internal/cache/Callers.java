@@ -2,35 +2,30 @@ package dev.escapement.spring.internal.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.CallerContext;
-import dev.escapement.internal.depend.CallerTransactions;
-import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.depend.LoadFrame;
-import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.method.Computation;
+import dev.escapement.internal.method.FrameworkCallers;
+import dev.escapement.internal.method.OpenTransaction;
 import dev.escapement.spring.tenant.CurrentTenant;
+import dev.escapement.spring.tenant.TenantKey;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopInfrastructureBean;
+import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheOperationInvoker;
 import org.springframework.core.task.TaskDecorator;
 import org.springframework.core.task.support.ContextPropagatingTaskDecorator;
 import org.springframework.util.function.SingletonSupplier;
 
-/** What an application's threads bring to its caches: a tenant, thread-locals and a transaction. */
-public final class Callers implements AopInfrastructureBean, CallerContext, CallerTransactions {
-  final Fences fences = new Fences();
-
-  /** The calls whose contexts have been seen to reach other threads. See {@link CarriedContext}. */
-  final Set<Object> carried = ConcurrentHashMap.newKeySet();
-
-  private final Set<String> ownTransactions = ConcurrentHashMap.newKeySet();
+/** Finds a caller's tenant, thread-locals and transaction in Spring. */
+public final class Callers extends FrameworkCallers implements AopInfrastructureBean {
   private final Supplier<Optional<CurrentTenant>> tenantBean;
   private final Supplier<List<TaskDecorator>> decorators;
 
@@ -81,13 +76,30 @@ public final class Callers implements AopInfrastructureBean, CallerContext, Call
     }
   }
 
-  /** Returns who calls now. */
-  public Caller current() {
-    return new Caller(this, tenant(), transaction());
+  @Override
+  protected @Nullable OpenTransaction transaction() {
+    return Libraries.TRANSACTIONS ? ThreadTransaction.current(fences) : null;
   }
 
-  @Nullable OpenTransaction transaction() {
-    return Libraries.TRANSACTIONS ? ThreadTransaction.current(fences) : null;
+  @Override
+  protected @Nullable OpenTransaction knownTransaction() {
+    return ThreadTransaction.known(fences);
+  }
+
+  @Override
+  protected boolean isEventLoop() {
+    return Libraries.isEventLoop();
+  }
+
+  @Override
+  protected Object keyOf(String tenant, Object key) {
+    return new TenantKey(tenant, key);
+  }
+
+  @Override
+  protected boolean isWrapper(Throwable failure) {
+    return failure instanceof Cache.ValueRetrievalException
+        || failure instanceof CacheOperationInvoker.ThrowableWrapper;
   }
 
   /**
@@ -120,52 +132,5 @@ public final class Callers implements AopInfrastructureBean, CallerContext, Call
         tasks.remove(Thread.currentThread());
       }
     };
-  }
-
-  /** Leaves a cache out of transactions, since its user has a protocol of its own for them. */
-  public void leaveAlone(String cache) {
-    ownTransactions.add(cache);
-  }
-
-  public Set<String> leftAlone() {
-    return Set.copyOf(ownTransactions);
-  }
-
-  @Override
-  public void removingKey(String cache, Object key, Runnable again) {
-    hold(cache, () -> RepeatableEviction.ofKey(cache, key, again));
-  }
-
-  @Override
-  public void removingAll(String cache, Runnable again) {
-    hold(cache, () -> RepeatableEviction.ofAll(cache, again));
-  }
-
-  @Override
-  public void removingTags(@Nullable String cache, Set<String> tags, Runnable again) {
-    hold(cache, () -> RepeatableEviction.ofTags(cache, tags, again));
-  }
-
-  @Override
-  public @Nullable PendingChange changeOf(@Nullable String cache, Family family) {
-    OpenTransaction own = transactionOf(cache);
-    return own == null ? null : own.change(family);
-  }
-
-  @Override
-  public @Nullable Writing writing(String cache) {
-    OpenTransaction own = transactionOf(cache);
-    return own != null && own.mayHaveWritten() && !own.isSettlingHere() ? own : null;
-  }
-
-  private @Nullable OpenTransaction transactionOf(@Nullable String cache) {
-    return cache != null && ownTransactions.contains(cache) ? null : transaction();
-  }
-
-  private void hold(@Nullable String cache, Supplier<RepeatableEviction> eviction) {
-    OpenTransaction own = transactionOf(cache);
-    if (own != null) {
-      own.hold(eviction.get());
-    }
   }
 }

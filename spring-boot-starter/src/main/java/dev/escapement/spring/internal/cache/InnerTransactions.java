@@ -1,5 +1,6 @@
 package dev.escapement.spring.internal.cache;
 
+import dev.escapement.internal.method.Caller;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;

@@ -1,5 +1,8 @@
 package dev.escapement.spring.internal.cache;
 
+import dev.escapement.internal.method.Caller;
+import dev.escapement.internal.method.Fences;
+import dev.escapement.internal.method.OpenTransaction;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;

@@ -1,5 +1,7 @@
 package dev.escapement.spring.internal.cache;
 
+import dev.escapement.internal.method.Fences;
+import dev.escapement.internal.method.OpenTransaction;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.support.TransactionSynchronization;

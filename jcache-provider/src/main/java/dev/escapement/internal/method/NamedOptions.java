@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import java.util.Set;
 
@@ -7,6 +7,6 @@ import java.util.Set;
  *
  * @param own those under the cache's own name, in lower case and without dashes
  * @param anyLifetime whether they or the defaults name a lifetime, even if that is {@code none}
- * @param keepsNulls false if {@code spring.cache.redis.cache-null-values} is
+ * @param keepsNulls whether a null result is stored
  */
 public record NamedOptions(Set<String> own, boolean anyLifetime, boolean keepsNulls) {}

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -174,7 +174,7 @@ public final class CarriedContext {
   private boolean probe() {
     Set<Object> carried = caller.callers.carried;
     Object call = signature();
-    boolean mayWait = !Libraries.isEventLoop();
+    boolean mayWait = !caller.callers.isEventLoop();
     if (!mayWait && carried.contains(call)) {
       return true;
     }

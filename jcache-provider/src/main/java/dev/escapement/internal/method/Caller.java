@@ -1,12 +1,10 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.jcache.PendingLoad;
-import dev.escapement.spring.tenant.CurrentTenant;
-import dev.escapement.spring.tenant.TenantKey;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -45,7 +43,7 @@ public final class Caller {
   /** Runs before such a commit, if it is on the method's thread. */
   public volatile @Nullable Runnable beforeCommit;
 
-  final Callers callers;
+  final FrameworkCallers callers;
   final @Nullable String tenant;
 
   // The monitor guards these.
@@ -55,7 +53,7 @@ public final class Caller {
   private volatile @Nullable OpenTransaction transaction;
   private volatile boolean spoilt;
 
-  Caller(Callers callers, @Nullable String tenant, @Nullable OpenTransaction transaction) {
+  Caller(FrameworkCallers callers, @Nullable String tenant, @Nullable OpenTransaction transaction) {
     this.callers = callers;
     this.tenant = tenant;
     this.transaction = transaction;
@@ -64,7 +62,7 @@ public final class Caller {
 
   /** Returns the key under which this caller's is stored. */
   public Object own(Object key) {
-    return tenant == null ? key : new TenantKey(tenant, key);
+    return tenant == null ? key : callers.keyOf(tenant, key);
   }
 
   /** Returns options with this caller's forms of their tags, and with its tenant's tag. */
@@ -73,12 +71,12 @@ public final class Caller {
       return options;
     }
     Set<String> tags = ownForms(options.tags());
-    tags.add(CurrentTenant.tagOf(tenant));
+    tags.add(CallerContext.tagOf(tenant, ""));
     return options.withTags(tags);
   }
 
   /** Returns the tags that this caller's removal of some stands for. A tagger gives plain ones. */
-  Set<String> toRemove(Set<String> tags) {
+  public Set<String> toRemove(Set<String> tags) {
     Set<String> both = ownForms(tags);
     both.addAll(tags);
     return both;
@@ -126,7 +124,7 @@ public final class Caller {
   }
 
   /** Joins a subscriber's transaction. With two, nobody can tell whose a result is. */
-  synchronized void join(OpenTransaction subscribers) {
+  public synchronized void join(OpenTransaction subscribers) {
     OpenTransaction before = transaction;
     if (before != subscribers) {
       spoilt = spoilt || (before != null && before.mayHaveWritten());
@@ -178,7 +176,7 @@ public final class Caller {
    * Returns what hears whether a reactive transaction that begins now has committed. It may be that
    * of any publisher that lasts as long, so a rollback keeps all of their results out.
    */
-  static Consumer<Boolean> reactiveTransactionBegins() {
+  public static Consumer<Boolean> reactiveTransactionBegins() {
     long number = REACTIVE_TRANSACTIONS.incrementAndGet();
     List<Caller> around = new ArrayList<>(0);
     for (Running call = RUNNING.get(); call != null; call = call.outer) {
@@ -197,7 +195,7 @@ public final class Caller {
   }
 
   /** Tells the calls around it that a transaction of this thread is about to commit. */
-  static void transactionCommits() {
+  public static void transactionCommits() {
     for (Running call = RUNNING.get(); call != null; call = call.outer) {
       call.caller.hasCommitted = true;
       Runnable step = call.caller.beforeCommit;
@@ -210,7 +208,7 @@ public final class Caller {
   /**
    * Has a transaction that this thread has just begun hold what the calls around it evicted first.
    */
-  static void transactionBegun() {
+  public static void transactionBegun() {
     for (Running call = RUNNING.get(); call != null; call = call.outer) {
       List<RepeatableEviction> early = call.caller.evictions();
       OpenTransaction inner = early.isEmpty() ? null : call.caller.callers.transaction();
@@ -221,7 +219,7 @@ public final class Caller {
   }
 
   /** A method may return a value although its transaction, which it has marked, is rolled back. */
-  static void transactionRolledBack() {
+  public static void transactionRolledBack() {
     // A loader that is no cached method has no caller here.
     LoadFrame load = LoadFrame.current();
     Running innermost = RUNNING.get();

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import static java.util.Objects.requireNonNull;
 
@@ -21,7 +21,7 @@ public final class Computation {
   private volatile @Nullable LoadFrame frame;
 
   /** A cache that the result may be put into. */
-  private volatile @Nullable SpringCache target;
+  private volatile @Nullable MethodCache target;
 
   /** Whether the frame is that of a put, so that no load of the provider's ends it. */
   private volatile boolean onlyPuts;
@@ -53,7 +53,7 @@ public final class Computation {
   }
 
   /** Begins the load that follows a miss. */
-  public PendingLoad<Object> begin(SpringCache cache, Object key) {
+  public PendingLoad<Object> begin(MethodCache cache, Object key) {
     PendingLoad<Object> load = within(caller.outer, () -> cache.flushed().beginLoad(key));
     synchronized (this) {
       if (first == null) {
@@ -67,13 +67,13 @@ public final class Computation {
   }
 
   /** Says, before the method runs, that its result may be put into a cache. */
-  public void mayPutInto(SpringCache cache) {
+  public void mayPutInto(MethodCache cache) {
     target = cache;
   }
 
   /** Runs the method. */
   public <T extends @Nullable Object> T run(Supplier<T> method) {
-    SpringCache cache = target;
+    MethodCache cache = target;
     if (frame == null && cache != null) {
       onlyPuts = true;
       frame = new LoadFrame(cache.tracked(), "", false, caller.outer);

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.jcache.EscapementConfiguration;

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.LoadFrame;
@@ -19,7 +19,7 @@ public final class Puts {
    * Gives the put that is to follow a method's own transaction its place among the writes of its
    * key. It comes before that commit, so that two puts cannot land against the order of theirs.
    */
-  public static void reserve(SpringCache cache, Object key, Caller caller) {
+  public static void reserve(MethodCache cache, Object key, Caller caller) {
     Object own = caller.own(key);
     caller.reservations.computeIfAbsent(
         Map.entry(cache, own),
@@ -28,7 +28,7 @@ public final class Puts {
 
   /** Takes the caller's own forms of the key and the options. */
   static void write(
-      SpringCache cache,
+      MethodCache cache,
       Object key,
       Object stored,
       EntryOptions options,

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import java.util.List;
 import java.util.Map;
@@ -22,7 +22,8 @@ public record RepeatableEviction(Object subject, List<Object> targets, Runnable 
   }
 
   /** Takes the one cache that loses the tags, or null for all. */
-  static RepeatableEviction ofTags(@Nullable String cache, Set<String> tags, Runnable removal) {
+  public static RepeatableEviction ofTags(
+      @Nullable String cache, Set<String> tags, Runnable removal) {
     return new RepeatableEviction(
         cache == null ? tags : List.of(cache, tags),
         tags.stream().<Object>map(Fences.Tag::new).toList(),

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import dev.escapement.internal.depend.CallerTransactions;
 import dev.escapement.internal.depend.Family;
@@ -13,8 +13,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,9 +20,9 @@ import org.jspecify.annotations.Nullable;
  * end, which covers what other nodes have stored meanwhile. Its puts and results wait here for the
  * commit, each behind a guard of the provider's that any other write of its key defeats.
  */
-final class OpenTransaction implements CallerTransactions.Writing {
+public final class OpenTransaction implements CallerTransactions.Writing {
   /* A future may end on any thread, so the monitor guards the state. No cache is called under it. */
-  private static final Log LOG = LogFactory.getLog(OpenTransaction.class);
+  private static final System.Logger LOG = System.getLogger("dev.escapement");
 
   /** A batch keeps no more results than this. Its puts are all kept. */
   private static final int MOST_RESULTS = 10_000;
@@ -82,7 +80,7 @@ final class OpenTransaction implements CallerTransactions.Writing {
   /** The provider announces the repeated removals too, and they are not to be held again. */
   private volatile @Nullable Thread settling;
 
-  OpenTransaction(Fences fences, boolean readOnly, boolean reactive) {
+  public OpenTransaction(Fences fences, boolean readOnly, boolean reactive) {
     this.fences = fences;
     this.readOnly = readOnly;
     this.reactive = reactive;
@@ -93,7 +91,7 @@ final class OpenTransaction implements CallerTransactions.Writing {
     return !readOnly || hasWritten;
   }
 
-  boolean hasEnded() {
+  public boolean hasEnded() {
     return ended;
   }
 
@@ -110,7 +108,7 @@ final class OpenTransaction implements CallerTransactions.Writing {
     return targets.contains(target);
   }
 
-  synchronized boolean hasWork() {
+  public synchronized boolean hasWork() {
     return !evictions.isEmpty() || !waiting.isEmpty();
   }
 
@@ -210,12 +208,12 @@ final class OpenTransaction implements CallerTransactions.Writing {
     end(write, stores);
   }
 
-  synchronized void savepoint(Object savepoint) {
+  public synchronized void savepoint(Object savepoint) {
     savepoints.put(savepoint, steps);
   }
 
   /** Drops the values that came after a savepoint. One that is not known came before them all. */
-  void rollBackTo(Object savepoint) {
+  public void rollBackTo(Object savepoint) {
     List<Waiting> dropped = new ArrayList<>();
     synchronized (this) {
       rollbacks++;
@@ -240,7 +238,7 @@ final class OpenTransaction implements CallerTransactions.Writing {
   }
 
   /** Repeats the evictions, and goes on holding them. */
-  void repeatEvictions() {
+  public void repeatEvictions() {
     List<RepeatableEviction> due;
     synchronized (this) {
       due = List.copyOf(evictions.values());
@@ -253,7 +251,7 @@ final class OpenTransaction implements CallerTransactions.Writing {
    *
    * @param last false if callbacks may still use the caches, and this is called again
    */
-  void settle(boolean isCommitted, boolean last) {
+  public void settle(boolean isCommitted, boolean last) {
     List<RepeatableEviction> due;
     List<Waiting> values;
     List<Object> lifted;
@@ -302,7 +300,10 @@ final class OpenTransaction implements CallerTransactions.Writing {
       work.run();
     } catch (RuntimeException failure) {
       // The transaction has its outcome, and the provider replays what its tier has missed.
-      LOG.warn("A write to a cache failed at the end of its transaction", failure);
+      LOG.log(
+          System.Logger.Level.WARNING,
+          "A write to a cache failed at the end of its transaction",
+          failure);
     }
   }
 }

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import java.util.Map;
 import java.util.Set;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What open transactions have evicted or put. Until such a transaction ends, others still read the
  * old rows, so their results are not stored.
  */
-final class Fences {
+public final class Fences {
   /*
    * A reader opens its load, computes, and then looks here. A writer puts up its fence and then
    * evicts; at the end it evicts again or puts, and then takes the fence down. So a load that began

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
@@ -26,8 +26,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.Cache;
-import org.springframework.cache.interceptor.CacheOperationInvoker;
 
 /**
  * One caller's way to the stored values of some keys, with a loader for the missing ones. As a rule
@@ -46,9 +44,9 @@ public final class KeyLoads {
    */
   private static final ThreadLocal<@Nullable Leading> LEADING = new ThreadLocal<>();
 
-  private record Leading(SpringCache cache, Set<Object> keys, @Nullable Leading outer) {}
+  private record Leading(MethodCache cache, Set<Object> keys, @Nullable Leading outer) {}
 
-  private final SpringCache cache;
+  private final MethodCache cache;
   private final Caller caller;
   private final Set<Object> keys;
   private final ResultPolicy policy;
@@ -62,7 +60,7 @@ public final class KeyLoads {
   private final Map<Object, LoadFrame> frames = new ConcurrentHashMap<>();
 
   /** Takes the caller's own forms of the keys. */
-  public KeyLoads(SpringCache cache, Caller caller, Set<Object> keys, ResultPolicy policy) {
+  public KeyLoads(MethodCache cache, Caller caller, Set<Object> keys, ResultPolicy policy) {
     this.cache = cache;
     this.caller = caller;
     this.keys = keys;
@@ -76,7 +74,7 @@ public final class KeyLoads {
     if (isInsideOwnLoad()) {
       return present(loader.apply(keys));
     }
-    if (cache.needsLoader() || SpringCache.needLoader(options)) {
+    if (cache.needsLoader() || MethodCache.needLoader(options)) {
       context = policy.context(caller);
     }
     if (caller.mayHaveWritten()) {
@@ -159,7 +157,7 @@ public final class KeyLoads {
     context = carried;
     CompletableFuture<?> subscription = policy.subscription();
     if (caller.mayHaveWritten() || (cache.isRemote() && !carried.travels())) {
-      return cache.isRemote() && Libraries.isEventLoop()
+      return cache.isRemote() && caller.callers.isEventLoop()
           ? Futures.map(loader.apply(keys), KeyLoads::present)
           : new Private(keys).loadAsync(loader);
     }
@@ -276,12 +274,10 @@ public final class KeyLoads {
     return true;
   }
 
-  private static Throwable ofTheLoader(Throwable failure) {
+  private Throwable ofTheLoader(Throwable failure) {
     Throwable cause = failure;
     while (cause.getCause() != null
-        && (cause instanceof Cache.ValueRetrievalException
-            || cause instanceof CacheOperationInvoker.ThrowableWrapper
-            || cause instanceof CompletionException)) {
+        && (caller.callers.isWrapper(cause) || cause instanceof CompletionException)) {
       cause = cause.getCause();
     }
     return cause;
@@ -389,7 +385,7 @@ public final class KeyLoads {
             .forEach(
                 (key, stored) -> {
                   values.put(key, stored);
-                  Object result = SpringCache.valueOf(stored);
+                  Object result = cache.resultOf(stored);
                   EntryOptions chosen = policy.optionsOf(cache, key, result);
                   if (chosen == null) {
                     computation.passOn(() -> policy.optionsIfStored(cache, key, result));
@@ -451,7 +447,7 @@ public final class KeyLoads {
 
     @Override
     public EntryOptions optionsFor(Object key, Object stored, EntryOptions given) {
-      EntryOptions chosen = optionsOf(key, SpringCache.valueOf(stored), own);
+      EntryOptions chosen = optionsOf(key, cache.resultOf(stored), own);
       LoadFrame frame = requireNonNull(frames.get(key));
       EntryOptions allowed = cache.ifAllowed(key, chosen, frame, caller, null);
       if (chosen != null) {
@@ -461,8 +457,7 @@ public final class KeyLoads {
       // lifetime.
       EntryOptions heirs = given;
       try {
-        heirs =
-            frame.over(caller.own(policy.optionsIfStored(cache, key, SpringCache.valueOf(stored))));
+        heirs = frame.over(caller.own(policy.optionsIfStored(cache, key, cache.resultOf(stored))));
       } catch (RuntimeException unknown) {
         frame.doNotStoreHeirs();
       }

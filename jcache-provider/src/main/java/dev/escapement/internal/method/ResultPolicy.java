@@ -1,28 +1,26 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import dev.escapement.EntryOptions;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/**
- * How the results of one call are made and stored. The defaults are those of a plain {@code Cache}.
- */
+/** How the results of one call are made and stored. The defaults store every result as it is. */
 public interface ResultPolicy extends CarriedContext.Keys {
   ResultPolicy NONE = new ResultPolicy() {};
 
   /** Returns the options of a result, or null if it is not to be stored. */
-  default @Nullable EntryOptions optionsOf(SpringCache cache, Object key, @Nullable Object result) {
+  default @Nullable EntryOptions optionsOf(MethodCache cache, Object key, @Nullable Object result) {
     return EntryOptions.defaults();
   }
 
   /** Returns the options that a result would have if nothing ruled it out. */
-  default EntryOptions optionsIfStored(SpringCache cache, Object key, @Nullable Object result) {
+  default EntryOptions optionsIfStored(MethodCache cache, Object key, @Nullable Object result) {
     return EntryOptions.defaults();
   }
 
   /** Returns the options that are known before there is a result. */
-  default EntryOptions forReads(SpringCache cache) {
+  default EntryOptions forReads(MethodCache cache) {
     return EntryOptions.defaults();
   }
 

@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.internal.method;
 
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Executor;
@@ -6,8 +6,6 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 
 /**
  * The writes to a remote cache that event-loop threads have left behind, in their order. Whoever
@@ -15,16 +13,18 @@ import org.apache.commons.logging.LogFactory;
  */
 final class DeferredWrites {
   /* A write leaves the queue only when it is done, and only the holder of `writing` does any. */
-  private static final Log LOG = LogFactory.getLog(DeferredWrites.class);
+  private static final System.Logger LOG = System.getLogger("dev.escapement");
   private static final int MOST_WAITING = 10_000;
 
   private final String cacheName;
+  private final FrameworkCallers callers;
   private final Executor threads;
   private final BlockingQueue<Runnable> waiting = new LinkedBlockingQueue<>(MOST_WAITING);
   private final ReentrantLock writing = new ReentrantLock();
   private final AtomicBoolean scheduled = new AtomicBoolean();
 
-  DeferredWrites(String cacheName, Executor threads) {
+  DeferredWrites(String cacheName, FrameworkCallers callers, Executor threads) {
+    this.callers = callers;
     this.cacheName = cacheName;
     this.threads = threads;
   }
@@ -35,7 +35,7 @@ final class DeferredWrites {
 
   /** Does a write now, unless this thread must not block. */
   void run(Runnable write) {
-    if (Libraries.isEventLoop()) {
+    if (callers.isEventLoop()) {
       defer(write);
     } else {
       flush();
@@ -76,7 +76,10 @@ final class DeferredWrites {
         try {
           waiting.element().run();
         } catch (RuntimeException failure) {
-          LOG.warn("A write to cache " + cacheName + " from an event loop failed", failure);
+          LOG.log(
+              System.Logger.Level.WARNING,
+              "A write to cache " + cacheName + " from an event loop failed",
+              failure);
         } finally {
           waiting.remove();
         }

@@ -1,0 +1,92 @@
+package dev.escapement.internal.method;
+
+import dev.escapement.CallerContext;
+import dev.escapement.internal.depend.CallerTransactions;
+import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.PendingChange;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What an application's threads bring to its caches: a tenant, thread-locals and a transaction. */
+public abstract class FrameworkCallers implements CallerContext, CallerTransactions {
+  public final Fences fences = new Fences();
+
+  /** The calls whose contexts have been seen to reach other threads. See {@link CarriedContext}. */
+  final Set<Object> carried = ConcurrentHashMap.newKeySet();
+
+  private final Set<String> ownTransactions = ConcurrentHashMap.newKeySet();
+
+  /** Returns who calls now. */
+  public final Caller current() {
+    return new Caller(this, tenant(), transaction());
+  }
+
+  /** Returns this thread's transaction, if it has one, and follows that from now on. */
+  protected abstract @Nullable OpenTransaction transaction();
+
+  /** Returns this thread's transaction, if it has one that has used the caches. */
+  protected abstract @Nullable OpenTransaction knownTransaction();
+
+  /** Says whether this thread must not block. */
+  protected boolean isEventLoop() {
+    return false;
+  }
+
+  /** Returns the key under which a tenant's is stored. */
+  protected Object keyOf(String tenant, Object key) {
+    return List.of(tenant, key);
+  }
+
+  /** Says whether an exception only carries what a method has thrown, as its cause. */
+  protected abstract boolean isWrapper(Throwable failure);
+
+  /** Leaves a cache out of transactions, since its user has a protocol of its own for them. */
+  public void leaveAlone(String cache) {
+    ownTransactions.add(cache);
+  }
+
+  public Set<String> leftAlone() {
+    return Set.copyOf(ownTransactions);
+  }
+
+  @Override
+  public void removingKey(String cache, Object key, Runnable again) {
+    hold(cache, () -> RepeatableEviction.ofKey(cache, key, again));
+  }
+
+  @Override
+  public void removingAll(String cache, Runnable again) {
+    hold(cache, () -> RepeatableEviction.ofAll(cache, again));
+  }
+
+  @Override
+  public void removingTags(@Nullable String cache, Set<String> tags, Runnable again) {
+    hold(cache, () -> RepeatableEviction.ofTags(cache, tags, again));
+  }
+
+  @Override
+  public @Nullable PendingChange changeOf(@Nullable String cache, Family family) {
+    OpenTransaction own = transactionOf(cache);
+    return own == null ? null : own.change(family);
+  }
+
+  @Override
+  public @Nullable Writing writing(String cache) {
+    OpenTransaction own = transactionOf(cache);
+    return own != null && own.mayHaveWritten() && !own.isSettlingHere() ? own : null;
+  }
+
+  private @Nullable OpenTransaction transactionOf(@Nullable String cache) {
+    return cache != null && ownTransactions.contains(cache) ? null : transaction();
+  }
+
+  private void hold(@Nullable String cache, Supplier<RepeatableEviction> eviction) {
+    OpenTransaction own = transactionOf(cache);
+    if (own != null) {
+      own.hold(eviction.get());
+    }
+  }
+}
