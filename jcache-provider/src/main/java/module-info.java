@@ -29,17 +29,23 @@ module dev.escapement {
       dev.escapement.range,
       dev.escapement.redis;
   exports dev.escapement.internal.core to
-      dev.escapement.jdbc;
+      dev.escapement.jdbc,
+      dev.escapement.range,
+      dev.escapement.spring;
   exports dev.escapement.internal.depend to
       dev.escapement.annotations,
       dev.escapement.spring;
   exports dev.escapement.internal.method to
       dev.escapement.annotations,
       dev.escapement.spring;
+  exports dev.escapement.internal.options to
+      dev.escapement.range;
   exports dev.escapement.internal.serial to
       dev.escapement.hazelcast,
       dev.escapement.range,
       dev.escapement.redis;
+  exports dev.escapement.internal.sizing to
+      dev.escapement.range;
   exports dev.escapement.internal.tiering to
       dev.escapement.hazelcast,
       dev.escapement.range;

@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
 /** A hybrid cache as users see it: it checks each call, and translates it for the core. */
 @SuppressWarnings(
     "unchecked") // A value is checked against its Type, or made by that type's serializer.
-final class HybridFront implements HybridCache, CacheGroup.Member {
+final class HybridFront implements HybridCache, CacheGroup.Joiner {
   private final CacheCore<String, Object> core;
   private final Reads<String, Object> reads;
   private final TypedCodecs codecs;

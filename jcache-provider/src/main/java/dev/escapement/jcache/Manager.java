@@ -17,6 +17,7 @@ import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.MemoryBudget;
+import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
 import java.net.URI;
 import java.util.Collection;
@@ -39,7 +40,7 @@ import javax.cache.spi.CachingProvider;
 import org.jspecify.annotations.Nullable;
 
 /** The caches of one URI and class loader. */
-final class Manager implements EscapementCacheManager {
+final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   private static final int MOST_THREADS = 64;
   private static final int MOST_WAITING = 65_536;
 
@@ -90,7 +91,7 @@ final class Manager implements EscapementCacheManager {
         (manual == null ? file.clock() : file.clock().reference(manual).metronome(manual)).build();
     group =
         new CacheGroup(
-            file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null);
+            this, file.memory().isPresent() ? new MemoryBudget(file.memory().getAsLong()) : null);
     CallerContext callers = settings.callers();
     if (callers != null) {
       group.serve(callers);
@@ -158,6 +159,27 @@ final class Manager implements EscapementCacheManager {
       }
       throw failure;
     }
+  }
+
+  @Override
+  public Options claim(String name) {
+    creation.lock();
+    try {
+      checkOpen();
+      JCache<?, ?> declared = caches.get(name);
+      if (declared != null && unclaimed.contains(name)) {
+        declared.close();
+        unclaimed.remove(name);
+      }
+      return file.optionsOf(name);
+    } finally {
+      creation.unlock();
+    }
+  }
+
+  @Override
+  public RemoteTier tierOf(String name, Options options) {
+    return tiers.of(name, options);
   }
 
   private <K, V> EscapementConfiguration<K, V> filled(
@@ -320,7 +342,7 @@ final class Manager implements EscapementCacheManager {
   @Override
   public void shareTags(HybridCache cache) {
     checkOpen();
-    if (!(requireNonNull(cache, "cache must not be null") instanceof CacheGroup.Member member)) {
+    if (!(requireNonNull(cache, "cache must not be null") instanceof CacheGroup.Joiner member)) {
       throw new IllegalArgumentException(
           "Only a HybridCache that Escapement has built can share tags, but got a "
               + cache.getClass().getName());

@@ -19,6 +19,7 @@ import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.load.Loads;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.store.LocalStore;
 import dev.escapement.internal.store.Store;
 import dev.escapement.internal.tiering.RemoteStore;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * A cache, put together from a front's options. The front checks its own arguments, and calls the
  * parts.
  */
-public final class CacheCore<K, V> implements AutoCloseable {
+public final class CacheCore<K, V> implements Member, AutoCloseable {
   public final String name;
   public final Store store;
 
@@ -188,6 +189,21 @@ public final class CacheCore<K, V> implements AutoCloseable {
 
   private long units(Option option, ReferenceClock clock) {
     return EntryRules.units(options.find(option), clock, QuantizedClock.NEVER);
+  }
+
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public CacheSummary summary() {
+    return sizing.summary(engine);
+  }
+
+  @Override
+  public boolean isTierAvailable() {
+    return store.isAvailable();
   }
 
   /** Returns the options as they stand. */

@@ -3,6 +3,7 @@ package dev.escapement.internal.core;
 import dev.escapement.CallerContext;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.Resources;
 import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
 import dev.escapement.internal.options.Options;
@@ -10,10 +11,13 @@ import dev.escapement.internal.sizing.MemoryBudget;
 import dev.escapement.internal.sizing.ReportPage;
 import dev.escapement.internal.sizing.SimulationQuota;
 import dev.escapement.internal.tiering.Namespaces;
+import dev.escapement.tier.RemoteTier;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,8 +25,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CacheGroup {
   /** A front that can join a group after it is made. */
-  public interface Member {
+  public interface Joiner {
     CacheCore<?, ?> core();
+  }
+
+  /** What only the manager knows. */
+  public interface Settings {
+    /** Returns the options of a name, for which the manager then keeps no unused cache. */
+    Options claim(String name);
+
+    RemoteTier tierOf(String name, Options options);
   }
 
   public CallerScope callers = CallerScope.NONE;
@@ -30,15 +42,20 @@ public final class CacheGroup {
   /** Its manager's clock, if a test moves that. It is set before there is a member. */
   public @Nullable QuantizedClock manualClock;
 
+  final Settings settings;
   final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
-  final Family family = new Family();
+  public final Family family = new Family();
   private final TagOrder order = new TagOrder();
   private final Namespaces namespaces = new Namespaces(family);
   private final DatabaseTracker database = new DatabaseTracker(family, namespaces);
-  private final Set<CacheCore<?, ?>> members = ConcurrentHashMap.newKeySet();
+  private final Set<Member> members = ConcurrentHashMap.newKeySet();
 
-  public CacheGroup(@Nullable MemoryBudget budget) {
+  /** This object's monitor guards it. */
+  private final List<Consumer<Member>> followers = new ArrayList<>();
+
+  public CacheGroup(Settings settings, @Nullable MemoryBudget budget) {
+    this.settings = settings;
     this.budget = budget;
   }
 
@@ -51,9 +68,29 @@ public final class CacheGroup {
     return budget != null;
   }
 
-  /** Makes a cache a member until it closes. */
+  /** Makes a cache a member until its resources close, and says whether it is a new one. */
+  synchronized boolean add(Member member, Resources resources) {
+    boolean isNew = members.add(member);
+    if (isNew) {
+      resources.onClose(() -> members.remove(member));
+      followers.forEach(follower -> follower.accept(member));
+    }
+    return isNew;
+  }
+
+  /** Tells a follower of each member so far, and of each later one. */
+  public synchronized void follow(Consumer<Member> follower) {
+    followers.add(follower);
+    members.forEach(follower);
+  }
+
+  public List<Member> members() {
+    return List.copyOf(members);
+  }
+
+  /** Makes a cache a member until it closes, with its entries in the order of tag removals. */
   public void add(CacheCore<?, ?> cache) {
-    if (members.add(cache)) {
+    if (add(cache, cache.resources)) {
       cache.callers = callers;
       order.add(cache.engine);
       cache.store.join(family);
@@ -63,11 +100,7 @@ public final class CacheGroup {
       if (cache.store.isRemote()) {
         reach(cache.options());
       }
-      cache.resources.onClose(
-          () -> {
-            members.remove(cache);
-            order.remove(cache.engine);
-          });
+      cache.resources.onClose(() -> order.remove(cache.engine));
     }
   }
 
@@ -89,6 +122,7 @@ public final class CacheGroup {
         all,
         () -> {
           order.removeTags(tags);
+          members.forEach(member -> member.removeTags(tags));
           family.remove(inherited);
         });
   }
@@ -104,7 +138,6 @@ public final class CacheGroup {
   }
 
   public String report() {
-    return ReportPage.of(
-        members.stream().map(cache -> cache.sizing.summary(cache.engine)).toList(), budget);
+    return ReportPage.of(members.stream().map(Member::summary).toList(), budget);
   }
 }

@@ -18,6 +18,7 @@ import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.sizing.CacheSummary.BoundKind;
 import dev.escapement.internal.sizing.Curve;
+import dev.escapement.internal.sizing.Evictable;
 import dev.escapement.internal.sizing.MemoryBudget;
 import dev.escapement.internal.sizing.MemoryLimit;
 import dev.escapement.internal.sizing.Simulation;
@@ -121,7 +122,7 @@ public final class CacheSizing implements EntryConverter.ByteCount {
   /** Starts the curve and joins the budget, if the cache has them. */
   void start(Engine engine, Executor context, Resources resources) {
     if (kind == BoundKind.BYTES) {
-      limit = new MemoryLimit(engine, context);
+      limit = new MemoryLimit(Evictable.of(engine), context);
       resources.onClose(limit);
       limit.set(bound);
     }
@@ -137,7 +138,8 @@ public final class CacheSizing implements EntryConverter.ByteCount {
     simulation = started;
     resources.onClose(started);
     if (kind == BoundKind.BUDGET) {
-      share = requireNonNull(requireNonNull(group).budget).join(engine, started, context);
+      share =
+          requireNonNull(requireNonNull(group).budget).join(Evictable.of(engine), started, context);
       resources.onClose(share);
     } else {
       started.follow(bound);
@@ -198,7 +200,7 @@ public final class CacheSizing implements EntryConverter.ByteCount {
     long entries = engine.size();
     long used = isWeighted() ? engine.weight() : entries;
     long bytes = countsBytes() ? used : (long) (entries * meanBytes(engine));
-    return new CacheSummary(name, kind, bound(), used, entries, bytes, activity(engine));
+    return new CacheSummary(name, kind, bound(), used, entries, bytes, activity(engine), true);
   }
 
   private CacheSummary.@Nullable Activity activity(Engine engine) {

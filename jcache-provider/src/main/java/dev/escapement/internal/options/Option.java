@@ -24,6 +24,7 @@ import static dev.escapement.internal.options.Option.Group.ENTRY;
 import static dev.escapement.internal.options.Option.Group.FILE;
 import static dev.escapement.internal.options.Option.Group.JCACHE;
 import static dev.escapement.internal.options.Option.Group.LISTENER;
+import static dev.escapement.internal.options.Option.Group.MEMBER;
 import static dev.escapement.internal.options.Option.Group.TEMPLATE;
 import static dev.escapement.internal.options.Option.Group.TICKS;
 import static dev.escapement.internal.options.Option.Group.TIER_SWITCH;
@@ -95,6 +96,15 @@ public enum Option {
   DEFAULT_LIFETIME(
       CODE, "defaultLifetime", FLAG, "Whether the front has chosen the lifetime.", false),
 
+  // An event cache.
+  WINDOW_LENGTH(
+      MEMBER, "windowLength", PERIOD, "The length of an event cache's windows.", ofMinutes(60)),
+  PAST_WINDOWS(MEMBER, "pastWindows", COUNT, "Its windows before the current one.", 24L),
+  FUTURE_WINDOWS(MEMBER, "futureWindows", COUNT, "Its windows after the current one.", 1L),
+  JOURNAL_DIRECTORY(MEMBER, "journalDirectory", NAME, "The folder of its journal."),
+  FORCE_EVERY(
+      MEMBER, "forceEvery", PERIOD, "The time between forces of its journal.", ofSeconds(1)),
+
   // How a cache uses the remote tier.
   TIER(CODE, "tier", OBJECT, "A tier that the application has set up."),
   ENABLED(TIER_SWITCH, "enabled", FLAG, "Whether the tier is used, or only described.", true),
@@ -160,6 +170,8 @@ public enum Option {
     CACHE,
     /** Likewise, but only a JCache configuration has it. */
     JCACHE,
+    /** Likewise, but only a range or event cache has it. */
+    MEMBER,
     /** In code alone. */
     CODE,
     /** In code, and in any {@code remote} section. */
@@ -233,8 +245,8 @@ public enum Option {
   /** Returns the keys of this option's section, or of each of its sections. */
   public List<Option> children() {
     return switch (this) {
-      case DEFAULTS, CACHES -> in(CACHE, JCACHE);
-      case TEMPLATES -> in(CACHE, JCACHE, TEMPLATE);
+      case DEFAULTS, CACHES -> in(CACHE, JCACHE, MEMBER);
+      case TEMPLATES -> in(CACHE, JCACHE, MEMBER, TEMPLATE);
       case ENTRY_DEFAULTS -> in(ENTRY);
       case LISTENERS -> in(LISTENER);
       case REMOTE -> in(TIER_USE, TIER_SWITCH);
@@ -246,6 +258,6 @@ public enum Option {
 
   /** Says whether a file may give {@code none}, to switch off what a lower level has set. */
   public boolean takesNone() {
-    return group == CACHE || group == JCACHE || group == ENTRY || this == MEMORY;
+    return group == CACHE || group == JCACHE || group == MEMBER || group == ENTRY || this == MEMORY;
   }
 }

@@ -31,6 +31,12 @@ final class Advice {
       return cache.kind() == BoundKind.EXEMPT
           ? "It is meant to keep every entry, so leave it without a bound."
           : "It has no bound, so set one unless its keys are few or its entries expire.";
+    } else if (!cache.canHaveCurve()) {
+      long evicted =
+          activity == null ? 0 : activity.departures().getOrDefault(RemovalCause.EVICTED, 0L);
+      return evicted == 0
+          ? "It has dropped nothing for lack of room, so more would not help."
+          : "It has dropped data for lack of room, so more may help.";
     } else if (activity == null || curve == null) {
       return "Switch hitRateCurve on to see what another size would give.";
     } else if (Double.isNaN(activity.hitRate())) {

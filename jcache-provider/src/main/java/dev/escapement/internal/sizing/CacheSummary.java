@@ -18,7 +18,8 @@ public record CacheSummary(
     long used,
     long entries,
     long bytes,
-    @Nullable Activity activity) {
+    @Nullable Activity activity,
+    boolean canHaveCurve) {
 
   /** What a bound counts. */
   public enum BoundKind {

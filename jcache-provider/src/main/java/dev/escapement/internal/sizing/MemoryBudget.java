@@ -1,6 +1,5 @@
 package dev.escapement.internal.sizing;
 
-import dev.escapement.internal.engine.Engine;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -10,6 +9,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One amount of memory, divided among caches. Memory is of use only as fast as it is filled, so it
@@ -74,15 +74,21 @@ public final class MemoryBudget {
    * Gives an empty cache its first share: an equal one as far as there is unused room, and at least
    * the floor.
    *
+   * @param simulation null for a cache without a curve, which gets room to grow up to an equal
+   *     share
    * @param context runs an eviction on the calling thread, set up for the user's listeners
    */
-  public Share join(Engine engine, Simulation simulation, Executor context) {
+  public Share join(Evictable contents, @Nullable Simulation simulation, Executor context) {
     lock.lock();
     try {
       if (expected == 0 || unassigned < total / (members.size() + expected) / FLOOR) {
         makeRoom();
       }
-      Share share = new Share(engine, simulation, context);
+      Share share = new Share(contents, simulation, context);
+      long equal = contents.isReloadable() ? 0 : total / (members.size() + expected);
+      if (unassigned < expected * equal) {
+        take(expected * equal - unassigned, member -> equal);
+      }
       share.set(unassigned / expected--);
       members.add(share);
       return share;
@@ -96,8 +102,8 @@ public final class MemoryBudget {
     expected = batch();
     long equal = total / (members.size() + expected);
     long floor = equal / FLOOR;
-    take(expected * equal - unassigned, member -> Math.max(equal, member.engine.weight()));
-    take(expected * floor - unassigned, member -> floor);
+    take(expected * equal - unassigned, member -> Math.max(equal, member.contents.weight()));
+    take(expected * floor - unassigned, member -> member.contents.isReloadable() ? floor : equal);
   }
 
   /** Returns for how many caches that join or leave the others' shares are changed at once. */
@@ -132,11 +138,12 @@ public final class MemoryBudget {
     }
     long step = Math.min(bytesWritten.getAndSet(0), total / LARGEST_STEP);
     long written = writes.sumThenReset();
-    long entries = members.stream().mapToLong(member -> member.engine.approximateSize()).sum();
+    long entries = members.stream().mapToLong(member -> member.contents.approximateSize()).sum();
     double memory = Math.max(FEWEST_WRITES_REMEMBERED, FILLS_REMEMBERED * entries);
     double usualLoad =
         members.stream()
-            .mapToDouble(member -> member.simulation.loadSeconds())
+            .mapToDouble(
+                member -> member.simulation == null ? Double.NaN : member.simulation.loadSeconds())
             .filter(Double::isFinite)
             .average()
             .orElse(0);
@@ -153,8 +160,8 @@ public final class MemoryBudget {
 
   /** One cache's part of the budget. */
   public final class Share implements AutoCloseable {
-    private final Engine engine;
-    private final Simulation simulation;
+    private final Evictable contents;
+    private final @Nullable Simulation simulation;
     private final MemoryLimit limit;
     private volatile long bytes = -1;
 
@@ -167,11 +174,11 @@ public final class MemoryBudget {
     private long roundAt;
     private long pausedTime;
 
-    private Share(Engine engine, Simulation simulation, Executor context) {
-      this.engine = engine;
+    private Share(Evictable contents, @Nullable Simulation simulation, Executor context) {
+      this.contents = contents;
       this.simulation = simulation;
-      limit = new MemoryLimit(engine, context);
-      roundAt = engine.clock().reference().now();
+      limit = new MemoryLimit(contents, context);
+      roundAt = simulation == null ? 0 : simulation.exactTime();
     }
 
     public long bytes() {
@@ -196,7 +203,16 @@ public final class MemoryBudget {
 
     /** A simulation that has paused has seen only a part of its cache's reads. */
     private Allocation.Demand demand(double passed, double usualLoad) {
-      long now = engine.clock().reference().now();
+      long used = contents.weight();
+      int largest = heaviest;
+      heaviest = (int) (largest * Math.exp(-passed));
+      long equal = total / members.size();
+      long floor = Math.max(equal / FLOOR, Math.min(equal, 2L * largest));
+      if (simulation == null) {
+        floor = contents.isReloadable() ? Math.max(floor, Math.min(equal, 2 * used)) : equal;
+        return new Allocation.Demand(bytes, used, floor, Curve.empty(bytes), 0);
+      }
+      long now = simulation.exactTime();
       long paused = simulation.pausedTime();
       double seen =
           passed * Math.max(0, 1 - (double) (paused - pausedTime) / Math.max(1, now - roundAt));
@@ -211,11 +227,7 @@ public final class MemoryBudget {
               / Math.max(observed, 1e-9)
               * ((Double.isFinite(load) ? load : usualLoad) + LEAST_LOAD_SECONDS);
       observed *= kept;
-      int largest = heaviest;
-      heaviest = (int) (largest * Math.exp(-passed));
-      long equal = total / members.size();
-      long floor = Math.max(equal / FLOOR, Math.min(equal, 2L * largest));
-      return new Allocation.Demand(bytes, engine.weight(), floor, curve, worth);
+      return new Allocation.Demand(bytes, used, floor, curve, worth);
     }
 
     private void set(long changed) {
@@ -223,7 +235,9 @@ public final class MemoryBudget {
         unassigned -= changed - Math.max(0, bytes);
         bytes = changed;
         limit.set(changed);
-        simulation.follow(changed);
+        if (simulation != null) {
+          simulation.follow(changed);
+        }
       }
       limit.evictLater();
     }

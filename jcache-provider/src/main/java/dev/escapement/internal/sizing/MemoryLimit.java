@@ -1,10 +1,7 @@
 package dev.escapement.internal.sizing;
 
 import dev.escapement.internal.concurrent.Background;
-import dev.escapement.internal.copy.Census;
-import dev.escapement.internal.engine.Engine;
 import java.lang.System.Logger.Level;
-import java.util.Iterator;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
@@ -19,7 +16,7 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 public final class MemoryLimit implements AutoCloseable {
   /*
-   * The monitor guards the bounds, and the engine's maximum weight is the least of them. Evictions
+   * The monitor guards the bounds, and the cache's maximum weight is the least of them. Evictions
    * go to listeners, so they and the census run without it, in one background task at a time.
    */
 
@@ -43,7 +40,7 @@ public final class MemoryLimit implements AutoCloseable {
 
   private static final AtomicBoolean WARNED = new AtomicBoolean();
 
-  private final Engine engine;
+  private final Evictable contents;
   private final Executor context;
   private final AtomicLong written = new AtomicLong();
   private final AtomicBoolean working = new AtomicBoolean();
@@ -66,14 +63,16 @@ public final class MemoryLimit implements AutoCloseable {
   private HeapWatch.State heap = HeapWatch.State.ROOMY;
 
   /**
-   * Takes over the engine's maximum weight, from the first {@link #set}.
+   * Takes over the cache's maximum weight, from the first {@link #set}.
    *
    * @param context runs an eviction on the calling thread, set up for the user's listeners
    */
-  public MemoryLimit(Engine engine, Executor context) {
-    this.engine = engine;
+  public MemoryLimit(Evictable contents, Executor context) {
+    this.contents = contents;
     this.context = context;
-    HeapWatch.OF_THIS_JVM.add(this);
+    if (contents.isReloadable()) {
+      HeapWatch.OF_THIS_JVM.add(this);
+    }
   }
 
   /** Changes the limit. The caller evicts for a lower one, or calls {@link #evictLater}. */
@@ -87,12 +86,14 @@ public final class MemoryLimit implements AutoCloseable {
   }
 
   private void apply() {
-    engine.setMaximumWeight(maximum());
+    contents.setMaximumWeight(maximum());
   }
 
   /** Notes that an entry is about to be written. The caller holds no lock of an engine. */
   public void onWrite(int weight) {
-    HeapWatch.OF_THIS_JVM.poll();
+    if (contents.isReloadable()) {
+      HeapWatch.OF_THIS_JVM.poll();
+    }
     if (written.addAndGet(weight) > maximum() / STEPS_PER_FILL) {
       takeInWrites(written.getAndSet(0));
       evictLater();
@@ -117,7 +118,7 @@ public final class MemoryLimit implements AutoCloseable {
   /** Shrinks the cache if the heap is full, and stops its growth if it may be. */
   synchronized void onCollection(HeapWatch.State state) {
     heap = state;
-    long weight = engine.weight();
+    long weight = contents.weight();
     if (state == HeapWatch.State.ROOMY || weight == 0) {
       return;
     }
@@ -136,7 +137,7 @@ public final class MemoryLimit implements AutoCloseable {
   /** Starts the evictions and the census that are due, in the background. */
   void evictLater() {
     if (!closed
-        && (censusDue || engine.weight() > maximum())
+        && (censusDue || contents.weight() > maximum())
         && working.compareAndSet(false, true)
         && !Background.tryExecute(this::evict)) {
       working.set(false);
@@ -145,7 +146,7 @@ public final class MemoryLimit implements AutoCloseable {
 
   private void evict() {
     try {
-      context.execute(engine::shrinkToBound);
+      context.execute(contents::shrinkToBound);
       if (censusDue) {
         censusDue = false;
         context.execute(this::evictExcess);
@@ -158,24 +159,14 @@ public final class MemoryLimit implements AutoCloseable {
 
   private void evictExcess() {
     long limit = bytes;
-    long weight = engine.weight();
-    Census census = new Census(limit);
-    // Writes that outrun the walk would make it count entries that were never present together.
-    long left = engine.approximateSize();
-    for (Iterator<Object> keys = engine.keys(); left > 0 && !closed && keys.hasNext(); left--) {
-      Object key = keys.next();
-      Object value = engine.peek(key);
-      if (value != null) {
-        census.add(key, value);
-      }
-    }
-    long retained = census.bytes();
+    long weight = contents.weight();
+    long retained = contents.retained(limit, () -> closed);
     boolean weightsHold = retained <= TOLERANCE * weight;
     censusesPerFill = weightsHold ? (censusesPerFill + 1) / 2 : MOST_CENSUSES_PER_FILL;
     if (!weightsHold && retained > TOLERANCE * limit) {
       try {
         trimTo((long) ((double) weight * limit / retained));
-        engine.shrinkToBound();
+        contents.shrinkToBound();
       } finally {
         trimTo(NONE);
       }

@@ -305,6 +305,11 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
     }
   }
 
+  /** Returns the time of the cache's reference clock. */
+  long exactTime() {
+    return clock.reference().now();
+  }
+
   /** Returns for how long reads have gone unobserved, in clock units. */
   public long pausedTime() {
     lock.lock();

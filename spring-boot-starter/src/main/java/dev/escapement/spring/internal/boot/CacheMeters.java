@@ -4,14 +4,18 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.CacheStatistics;
 import dev.escapement.hybrid.HybridCacheMetrics;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.Member;
 import dev.escapement.jcache.CacheManagerBuilder;
 import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCacheManager;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
+import io.micrometer.core.instrument.search.Search;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,8 +27,9 @@ import org.springframework.aop.framework.AopInfrastructureBean;
 
 /** Binds each cache to each registry, whichever comes first, with the tags that Boot gives. */
 final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSetup {
-  // The monitor guards both.
+  // The monitor guards these three.
   private final Map<String, Meters> byName = new HashMap<>();
+  private final Map<String, MeterBinder> ofMembers = new HashMap<>();
   private final List<MeterRegistry> registries = new ArrayList<>();
   private final HybridCacheBeans hybridCaches;
 
@@ -36,6 +41,30 @@ final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSe
   public void configure(CacheManagerBuilder builder, Map<String, String> fallbacks) {
     fallbacks.put("escapement.defaults.statistics", "true");
     builder.onCreate(this::add);
+  }
+
+  @Override
+  public void started(EscapementCacheManager manager) {
+    manager.unwrap(CacheGroup.class).follow(this::add);
+  }
+
+  /** The meters of an earlier member of that name would go on showing the closed cache. */
+  private synchronized void add(Member member) {
+    MeterBinder binder = member.meters();
+    if (binder == null) {
+      return;
+    }
+    boolean replaces = ofMembers.put(member.name(), binder) != null;
+    for (MeterRegistry registry : registries) {
+      if (replaces) {
+        Search.in(registry)
+            .name(name -> name.startsWith("escapement."))
+            .tag("cache", member.name())
+            .meters()
+            .forEach(registry::remove);
+      }
+      binder.bindTo(registry);
+    }
   }
 
   /** A cache that is made again takes over the meters of its name. */
@@ -55,6 +84,7 @@ final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSe
     synchronized (this) {
       registries.add(registry);
       byName.values().forEach(meters -> meters.bindTo(registry));
+      ofMembers.values().forEach(binder -> binder.bindTo(registry));
     }
     hybridCaches.follow(cache -> new HybridCacheMetrics(cache).bindTo(registry));
   }

@@ -1,6 +1,8 @@
 package dev.escapement.spring.internal.boot;
 
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.Member;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.internal.cache.Callers;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -31,6 +33,7 @@ public final class EmptyCachesForTests extends AbstractTestExecutionListener {
     }
     for (EscapementCacheManager manager : context.getBeanProvider(EscapementCacheManager.class)) {
       manager.getCacheNames().forEach(name -> manager.getOrCreateCache(name).clear());
+      manager.unwrap(CacheGroup.class).members().forEach(Member::clear);
     }
     context
         .getBeanProvider(HybridCacheBeans.class)

@@ -1,5 +1,8 @@
 package dev.escapement.spring.internal.boot;
 
+import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.Member;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.spring.internal.cache.Callers;
@@ -35,6 +38,7 @@ final class StartChecks {
     used.addAll(context.getBean(OwnManager.class).manager().namesInUse());
     used.addAll(context.getBean(Callers.class).leftAlone());
     used.addAll(properties.cacheNames());
+    used.addAll(ofOtherKinds());
     properties.describedCaches().stream()
         .filter(name -> !used.contains(name))
         .forEach(name -> checkUse(name, used));
@@ -45,6 +49,14 @@ final class StartChecks {
       throw new IllegalStateException(
           "escapement.jdbc is set, but no write would invalidate anything: add the dependency dev.escapement:escapement-jdbc");
     }
+  }
+
+  /** Returns the names of the range and event caches. */
+  private List<String> ofOtherKinds() {
+    return provider.unwrap(CacheGroup.class).members().stream()
+        .filter(member -> !(member instanceof CacheCore))
+        .map(Member::name)
+        .toList();
   }
 
   /**
@@ -94,7 +106,9 @@ final class StartChecks {
               + used
               + ". Unless code asks for it by that name, its options have no effect");
     } else {
-      meant.forEach(provider::getOrCreateCache);
+      meant.stream()
+          .filter(name -> !ofOtherKinds().contains(name))
+          .forEach(provider::getOrCreateCache);
       provider.getOrCreateCache(described).close();
     }
   }

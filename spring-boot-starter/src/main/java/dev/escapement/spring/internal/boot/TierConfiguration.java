@@ -1,11 +1,11 @@
 package dev.escapement.spring.internal.boot;
 
 import com.hazelcast.core.HazelcastInstance;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.core.Member;
 import dev.escapement.jcache.CacheManagerBuilder;
-import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.internal.advice.AnnotationTypes;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.springframework.beans.factory.ListableBeanFactory;
@@ -64,19 +64,13 @@ public class TierConfiguration {
     }
   }
 
-  private static List<String> cutOff(
-      EscapementCacheManager manager, HybridCacheBeans hybridCaches) {
-    List<String> names = new ArrayList<>();
-    for (String name : manager.getCacheNames()) {
-      if (manager.getCache(name) instanceof EscapementCache<?, ?> cache
-          && !cache.isTierAvailable()) {
-        names.add(name);
-      }
-    }
-    hybridCaches.all().stream()
-        .filter(cache -> !cache.isTierAvailable())
-        .forEach(cache -> names.add(cache.name()));
-    return names;
+  private static List<String> cutOff(EscapementCacheManager manager) {
+    return manager.unwrap(CacheGroup.class).members().stream()
+        .filter(member -> !member.isTierAvailable())
+        .map(Member::name)
+        .distinct()
+        .sorted()
+        .toList();
   }
 
   @Configuration(proxyBeanMethods = false)
@@ -87,9 +81,9 @@ public class TierConfiguration {
     @org.springframework.boot.actuate.autoconfigure.health.ConditionalOnEnabledHealthIndicator(
         "escapement")
     org.springframework.boot.actuate.health.HealthIndicator escapementHealthIndicator(
-        EscapementCacheManager manager, HybridCacheBeans hybridCaches) {
+        EscapementCacheManager manager) {
       return () -> {
-        List<String> cutOff = cutOff(manager, hybridCaches);
+        List<String> cutOff = cutOff(manager);
         return cutOff.isEmpty()
             ? org.springframework.boot.actuate.health.Health.up().build()
             : org.springframework.boot.actuate.health.Health.down()
@@ -107,9 +101,9 @@ public class TierConfiguration {
     @org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator(
         "escapement")
     org.springframework.boot.health.contributor.HealthIndicator escapementHealthIndicator(
-        EscapementCacheManager manager, HybridCacheBeans hybridCaches) {
+        EscapementCacheManager manager) {
       return () -> {
-        List<String> cutOff = cutOff(manager, hybridCaches);
+        List<String> cutOff = cutOff(manager);
         return cutOff.isEmpty()
             ? org.springframework.boot.health.contributor.Health.up().build()
             : org.springframework.boot.health.contributor.Health.down()

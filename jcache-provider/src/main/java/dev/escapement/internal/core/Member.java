@@ -1,0 +1,30 @@
+package dev.escapement.internal.core;
+
+import dev.escapement.internal.sizing.CacheSummary;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What a manager needs of each cache that belongs to it, of whatever kind. */
+public interface Member {
+  String name();
+
+  /** Returns its part of the report. */
+  CacheSummary summary();
+
+  /** Returns false while it is without its remote tier. It does not call the tier. */
+  default boolean isTierAvailable() {
+    return true;
+  }
+
+  /** Drops what has one of the tags. The engines of the group have lost them just before. */
+  default void removeTags(Set<String> tags) {}
+
+  /** Drops what can be loaded again, between two tests of an application. */
+  default void clear() {}
+
+  /** Returns its meters, if it has its own. Only those who have Micrometer call this. */
+  default @Nullable MeterBinder meters() {
+    return null;
+  }
+}
