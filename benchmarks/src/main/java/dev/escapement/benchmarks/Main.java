@@ -1,5 +1,6 @@
 package dev.escapement.benchmarks;
 
+import dev.escapement.benchmarks.calls.CallsCommand;
 import dev.escapement.benchmarks.database.DependencyBytesCommand;
 import dev.escapement.benchmarks.database.ShopCommand;
 import dev.escapement.benchmarks.database.StatementsCommand;
@@ -14,7 +15,6 @@ import dev.escapement.benchmarks.replay.CurvesCommand;
 import dev.escapement.benchmarks.replay.ReplayCommand;
 import dev.escapement.benchmarks.sizing.CurveCostCommand;
 import dev.escapement.benchmarks.sizing.FootprintCommand;
-import dev.escapement.benchmarks.spring.FirstCacheCommand;
 import dev.escapement.benchmarks.spring.SpringCommand;
 import dev.escapement.benchmarks.support.BadInputException;
 import dev.escapement.benchmarks.tier.CodecCommand;
@@ -50,9 +50,10 @@ public final class Main implements Runnable {
   /** Returns the parser of all commands. Each is a class with picocli's {@link Command}. */
   public static CommandLine commandLine() {
     CommandLine line = new CommandLine(new Main());
+    line.addSubcommand(new CallsCommand());
     line.addSubcommand(new SpeedCommand());
     line.addSubcommand(new SpringCommand());
-    line.addSubcommand(new FirstCacheCommand());
+
     line.addSubcommand(new ReleaseCommand());
     line.addSubcommand(new MemoryCommand());
     line.addSubcommand(new LatencyCommand());

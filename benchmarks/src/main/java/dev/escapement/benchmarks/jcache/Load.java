@@ -1,5 +1,6 @@
 package dev.escapement.benchmarks.jcache;
 
+import dev.escapement.benchmarks.jcache.CacheSetup.Feature;
 import dev.escapement.benchmarks.support.Jmh;
 import java.time.Duration;
 
@@ -7,18 +8,12 @@ import java.time.Duration;
 public enum Load {
   READ("50,000 keys, all hits, expiry after write", "read", 50_000, 2),
   ACCESS("the same, expiry after access", "read", 50_000, 2),
-  AFTER_OTHERS("the first, after three other caches ran hot", "read", 50_000, 2),
   READ_16("the first, 16 threads", "read", 50_000, 16),
   LARGE("1,000,000 keys, all hits", "read", 1_000_000, 2),
   MISSES("1,000,000 keys, bound 100,000, put on a miss", "readOrPut", 1_000_000, 2),
   SHORT_LIVED("5,000 keys that live 1 s, put on a miss", "readOrPut", 5000, 2),
-  INVOKE("invoke that only reads", "invoke", 50_000, 2),
   EVICT("puts that all evict", "evict", 100_000, 2),
   EVICT_16("the same, 16 threads", "evict", 100_000, 16),
-  STATISTICS("hits, statistics on", "read", 50_000, 2),
-  /** The peers have no tags, and read plain entries. */
-  TAGGED("hits, 3 tags an entry", "read", 50_000, 2),
-  MIXED("75% hits, 25% updates", "mixed", 50_000, 2),
   RECORD("by-value gets, immutable record", "read", 65_536, 2),
   BEAN("by-value gets, mutable bean", "read", 65_536, 2),
   ORDER("by-value gets, bean with a list and a date", "read", 65_536, 2),
@@ -64,12 +59,12 @@ public enum Load {
     // With room to spare, every peer holds every key.
     CacheSetup roomy = CacheSetup.bounded(2L * keys);
     return switch (this) {
-      case ACCESS -> roomy.expiringAfterAccess();
+      case ACCESS -> roomy.with(Feature.AFTER_ACCESS);
       case MISSES -> CacheSetup.bounded(keys / 10);
       case SHORT_LIVED -> roomy.lasting(Duration.ofSeconds(1));
       case EVICT, EVICT_16 -> CacheSetup.bounded(keys);
-      case STATISTICS -> roomy.withStatistics();
-      default -> isByValue() ? roomy.storingByValue() : roomy;
+
+      default -> isByValue() ? roomy.with(Feature.BY_VALUE) : roomy;
     };
   }
 }

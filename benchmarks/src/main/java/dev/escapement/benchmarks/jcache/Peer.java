@@ -1,8 +1,8 @@
 package dev.escapement.benchmarks.jcache;
 
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.jcache.configuration.CaffeineConfiguration;
 import com.github.benmanes.caffeine.jcache.spi.CaffeineCachingProvider;
+import dev.escapement.benchmarks.jcache.CacheSetup.Feature;
 import dev.escapement.clock.InDoubt;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.jcache.EscapementCachingProvider;
@@ -31,6 +31,7 @@ public enum Peer {
   MAP("Plain map"),
   ESCAPEMENT("Escapement"),
   BUILDER("Escapement's builder"),
+  HYBRID("HybridCache"),
   /** Escapement with a clock call on every hit. */
   EXACT("Escapement, exact"),
   CAFFEINE("Caffeine"),
@@ -38,6 +39,7 @@ public enum Peer {
   /** Caffeine's upkeep on the calling thread, which suits some loads on few cores. */
   CAFFEINE_INLINE("Caffeine, inline"),
   CAFFEINE_JCACHE_INLINE("Caffeine JCache, inline"),
+  CACHE2K("cache2k"),
   EHCACHE("Ehcache JCache");
 
   private static final String NAME = "benchmark";
@@ -50,12 +52,14 @@ public enum Peer {
 
   public Subject open(CacheSetup setup) {
     return switch (this) {
-      case MAP -> new Subject.Plain(new ConcurrentHashMap<>());
+      case MAP -> new MapSubject(new ConcurrentHashMap<>());
       case ESCAPEMENT -> escapement(setup, InDoubt.PRECISE);
-      case BUILDER -> Subject.Built.of(setup);
+      case BUILDER -> BuilderSubject.of(setup);
+      case HYBRID -> HybridSubject.of(setup);
+      case CACHE2K -> Cache2kSubject.of(setup);
       case EXACT -> escapement(setup, InDoubt.EXACT);
-      case CAFFEINE -> caffeine(setup, ForkJoinPool.commonPool());
-      case CAFFEINE_INLINE -> caffeine(setup, Runnable::run);
+      case CAFFEINE -> CaffeineSubject.of(setup, ForkJoinPool.commonPool());
+      case CAFFEINE_INLINE -> CaffeineSubject.of(setup, Runnable::run);
       case CAFFEINE_JCACHE -> caffeineJcache(setup, ForkJoinPool::commonPool);
       case CAFFEINE_JCACHE_INLINE -> caffeineJcache(setup, () -> Runnable::run);
       case EHCACHE -> ehcache(setup);
@@ -67,9 +71,18 @@ public enum Peer {
     EscapementConfiguration<Object, Object> options =
         new EscapementConfiguration<>()
             .setClock(clock)
-            .setMaximumSize(setup.maximumSize())
-            .setStoreByValue(setup.byValue());
-    if (setup.afterAccess()) {
+            .setStoreByValue(setup.has(Feature.BY_VALUE));
+    if (setup.has(Feature.BYTES)) {
+      options.setMaximumMemory(setup.maximumBytes());
+    } else {
+      options.setMaximumSize(setup.maximumSize());
+    }
+    if (setup.has(Feature.LISTENER)) {
+      options.setRemovalListener((key, value, cause) -> {});
+    } else if (setup.has(Feature.TAGS)) {
+      options.setTagger(CacheSetup::tagsOf);
+    }
+    if (setup.has(Feature.AFTER_ACCESS)) {
       options.setExpireAfterAccess(setup.lifetime());
     } else {
       options.setExpireAfterWrite(setup.lifetime());
@@ -77,26 +90,13 @@ public enum Peer {
     return standard(new EscapementCachingProvider(), options, setup, clock::close);
   }
 
-  private static Subject caffeine(CacheSetup setup, Executor executor) {
-    Caffeine<Object, Object> builder =
-        Caffeine.newBuilder().executor(executor).maximumSize(setup.maximumSize());
-    if (setup.statistics()) {
-      builder = builder.recordStats();
-    }
-    builder =
-        setup.afterAccess()
-            ? builder.expireAfterAccess(setup.lifetime())
-            : builder.expireAfterWrite(setup.lifetime());
-    return new Subject.Native(builder.build());
-  }
-
   private static Subject caffeineJcache(CacheSetup setup, Factory<Executor> executor) {
     CaffeineConfiguration<Object, Object> options = new CaffeineConfiguration<>();
     options.setExecutorFactory(executor);
     options.setMaximumSize(OptionalLong.of(setup.maximumSize()));
-    options.setStoreByValue(setup.byValue());
+    options.setStoreByValue(setup.has(Feature.BY_VALUE));
     OptionalLong lifetime = OptionalLong.of(setup.lifetime().toNanos());
-    if (setup.afterAccess()) {
+    if (setup.has(Feature.AFTER_ACCESS)) {
       options.setExpireAfterAccess(lifetime);
     } else {
       options.setExpireAfterWrite(lifetime);
@@ -109,10 +109,10 @@ public enum Peer {
         CacheConfigurationBuilder.newCacheConfigurationBuilder(
                 Object.class, Object.class, ResourcePoolsBuilder.heap(setup.maximumSize()))
             .withExpiry(
-                setup.afterAccess()
+                setup.has(Feature.AFTER_ACCESS)
                     ? ExpiryPolicyBuilder.timeToIdleExpiration(setup.lifetime())
                     : ExpiryPolicyBuilder.timeToLiveExpiration(setup.lifetime()));
-    if (setup.byValue()) {
+    if (setup.has(Feature.BY_VALUE)) {
       // The keys are immutable, so it need not copy them.
       builder = builder.withValueSerializingCopier().withValueSerializer(compactSerializer());
     }
@@ -136,7 +136,7 @@ public enum Peer {
       Runnable onClose) {
     CacheManager manager = provider.getCacheManager();
     Cache<Object, Object> cache = manager.createCache(NAME, options);
-    manager.enableStatistics(NAME, setup.statistics());
-    return new Subject.Standard(cache, onClose);
+    manager.enableStatistics(NAME, setup.has(Feature.STATISTICS));
+    return new JCacheSubject(cache, onClose);
   }
 }

@@ -1,13 +1,10 @@
 package dev.escapement.benchmarks.jcache;
 
 import dev.escapement.benchmarks.support.Zipf;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.Random;
-import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -32,8 +29,6 @@ public class SpeedBenchmark {
     int position = ThreadLocalRandom.current().nextInt();
   }
 
-  private record Pair(int first, int second) {}
-
   @Param public Peer peer;
   @Param public Load load;
 
@@ -47,9 +42,7 @@ public class SpeedBenchmark {
 
   @Setup
   public void setUp() {
-    if (load == Load.AFTER_OTHERS) {
-      runOtherCaches();
-    }
+
     cache = peer.open(load.setup());
     Object[] stored = keys();
     for (int index = 0; index < Math.min(stored.length, load.setup().maximumSize()); index++) {
@@ -79,37 +72,11 @@ public class SpeedBenchmark {
 
   private void fill(Object key, int index) {
     switch (load) {
-      case TAGGED ->
-          cache.putTagged(key, key, "all", "brand:" + index % 100, "shelf:" + index % 1000);
       case RECORD -> cache.put(key, Values.product(index));
       case BEAN -> cache.put(key, new Values.Bean(Values.product(index)));
       case ORDER -> cache.put(key, new Values.Order(index));
       case ENTITY -> cache.put(key, Values.entityEntry(index));
       default -> cache.put(key, key);
-    }
-  }
-
-  /** Lets the compiler see the options and key types of a whole application. */
-  private void runOtherCaches() {
-    CacheSetup small = CacheSetup.bounded(2000);
-    runHot(small.expiringAfterAccess().withStatistics(), index -> (long) index, false);
-    runHot(small.lasting(Duration.ofMillis(500)), index -> new Pair(index, index % 7), false);
-    runHot(small, index -> new UUID(index, 1), true);
-  }
-
-  private void runHot(CacheSetup setup, IntFunction<Object> keys, boolean tagged) {
-    try (Subject other = peer.open(setup)) {
-      for (int index : Zipf.indexes(3000, 1_000_000)) {
-        Object key = keys.apply(index);
-        if (other.get(key) != null) {
-          continue;
-        }
-        if (tagged) {
-          other.putTagged(key, key, "shelf:" + index % 100);
-        } else {
-          other.put(key, key);
-        }
-      }
     }
   }
 
@@ -139,22 +106,6 @@ public class SpeedBenchmark {
       cache.put(twins[position], twins[position]);
     }
     return value;
-  }
-
-  @Benchmark
-  public @Nullable Object invoke(Cursor cursor) {
-    return cache.getAtomically(draws[next(cursor)]);
-  }
-
-  @Benchmark
-  public @Nullable Object mixed(Cursor cursor) {
-    int position = next(cursor);
-    Object key = draws[position];
-    if ((position & 3) != 0) {
-      return cache.get(key);
-    }
-    cache.put(key, key);
-    return key;
   }
 
   @Benchmark

@@ -20,16 +20,19 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Runs {@link SpeedBenchmark} for each peer. */
-@Command(name = "speed", description = "Gets and puts beside Caffeine, Ehcache and a plain map.")
+@Command(
+    name = "speed",
+    description =
+        "JCache providers under many threads, many keys and short lifetimes, and their copies.")
 public final class SpeedCommand implements Runnable {
   private static final List<Peer> COLUMNS =
       List.of(
           Peer.MAP,
           Peer.ESCAPEMENT,
-          Peer.BUILDER,
           Peer.EXACT,
           Peer.CAFFEINE,
           Peer.CAFFEINE_JCACHE,
+          Peer.CACHE2K,
           Peer.EHCACHE);
 
   /** A peer's second configuration. Its column shows the faster of the two. */
@@ -73,7 +76,9 @@ public final class SpeedCommand implements Runnable {
                 switch (peer) {
                   case MAP -> !load.isByValue() && load.holdsEveryKey();
                   case EXACT -> load == Load.READ;
-                  case BUILDER, CAFFEINE, CAFFEINE_INLINE -> !load.isByValue();
+                  case BUILDER, HYBRID -> false;
+                  case CACHE2K -> !load.isByValue() && load != Load.ACCESS;
+                  case CAFFEINE, CAFFEINE_INLINE -> !load.isByValue();
                   case ESCAPEMENT, CAFFEINE_JCACHE, CAFFEINE_JCACHE_INLINE, EHCACHE -> true;
                 })
         .toList();
@@ -113,7 +118,7 @@ public final class SpeedCommand implements Runnable {
     }
     Score own = scores.get(Peer.ESCAPEMENT);
     cells.add(
-        Stream.of(Peer.CAFFEINE, Peer.CAFFEINE_JCACHE, Peer.EHCACHE)
+        Stream.of(Peer.CAFFEINE, Peer.CAFFEINE_JCACHE, Peer.CACHE2K, Peer.EHCACHE)
             .map(scores::get)
             .filter(Objects::nonNull)
             .max(Comparator.comparingDouble(Score::value))

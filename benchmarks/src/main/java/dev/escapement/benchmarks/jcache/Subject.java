@@ -1,24 +1,41 @@
 package dev.escapement.benchmarks.jcache;
 
-import dev.escapement.EntryOptions;
-import dev.escapement.cache.Escapement;
-import dev.escapement.jcache.EscapementCache;
-import java.util.concurrent.ConcurrentHashMap;
-import javax.cache.Cache;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A cache under measurement. A JVM meets one implementation only, so the calls are inlined. */
+/** A cache under measurement, through its own calls. Every loader returns its key. */
 public interface Subject extends AutoCloseable {
+  /** The failure of a call that a cache does not have. */
+  final class NotOffered extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
   @Nullable Object get(Object key);
 
   void put(Object key, Object value);
 
-  /** Reads through the call that could also fill the entry atomically. */
-  @Nullable Object getAtomically(Object key);
+  /** Reads, and loads on a miss. */
+  @Nullable Object load(Object key);
 
-  /** Puts with tags, if the cache has them. */
-  default void putTagged(Object key, Object value, String... tags) {
-    put(key, value);
+  /** As {@link #load}, with a future that is complete at once. */
+  default Object loadAsync(Object key) {
+    throw new NotOffered();
+  }
+
+  Map<?, ?> getAll(Set<Object> keys);
+
+  /** Replaces a value by a function of it. */
+  default @Nullable Object compute(Object key) {
+    throw new NotOffered();
+  }
+
+  void remove(Object key);
+
+  /** Returns the number of entries, after a look at the value of each. */
+  default int iterate() {
+    throw new NotOffered();
   }
 
   /** Waits for the work that the cache has put off. */
@@ -27,110 +44,12 @@ public interface Subject extends AutoCloseable {
   @Override
   default void close() {}
 
-  /** Any provider, through {@link Cache} alone. */
-  record Standard(Cache<Object, Object> cache, Runnable onClose) implements Subject {
-    @Override
-    public @Nullable Object get(Object key) {
-      return cache.get(key);
+  /** Counts the entries that have a value. */
+  static <E> int count(Iterable<E> entries, Function<E, @Nullable Object> value) {
+    int count = 0;
+    for (E entry : entries) {
+      count += value.apply(entry) == null ? 0 : 1;
     }
-
-    @Override
-    public void put(Object key, Object value) {
-      cache.put(key, value);
-    }
-
-    @Override
-    public @Nullable Object getAtomically(Object key) {
-      return cache.invoke(key, (entry, arguments) -> entry.getValue());
-    }
-
-    @Override
-    public void putTagged(Object key, Object value, String... tags) {
-      if (cache instanceof EscapementCache<Object, Object> own) {
-        own.put(key, value, EntryOptions.defaults().withTags(tags));
-      } else {
-        put(key, value);
-      }
-    }
-
-    @Override
-    public void close() {
-      cache.getCacheManager().close();
-      onClose.run();
-    }
-  }
-
-  /** A cache from Escapement's builder. */
-  record Built(dev.escapement.cache.Cache<Object, Object> cache) implements Subject {
-    static Subject of(CacheSetup setup) {
-      Escapement<Object, Object> builder = Escapement.newBuilder().maximumSize(setup.maximumSize());
-      builder = setup.statistics() ? builder.recordStats() : builder;
-      builder =
-          setup.afterAccess()
-              ? builder.expireAfterAccess(setup.lifetime())
-              : builder.expireAfterWrite(setup.lifetime());
-      return new Built(builder.build());
-    }
-
-    @Override
-    public @Nullable Object get(Object key) {
-      return cache.getIfPresent(key);
-    }
-
-    @Override
-    public void put(Object key, Object value) {
-      cache.put(key, value);
-    }
-
-    @Override
-    public Object getAtomically(Object key) {
-      return cache.get(key, same -> same);
-    }
-
-    @Override
-    public void putTagged(Object key, Object value, String... tags) {
-      cache.put(key, value, EntryOptions.defaults().withTags(tags));
-    }
-  }
-
-  /** Caffeine, through its own interface. */
-  record Native(com.github.benmanes.caffeine.cache.Cache<Object, Object> cache) implements Subject {
-    @Override
-    public @Nullable Object get(Object key) {
-      return cache.getIfPresent(key);
-    }
-
-    @Override
-    public void put(Object key, Object value) {
-      cache.put(key, value);
-    }
-
-    @Override
-    public Object getAtomically(Object key) {
-      return cache.get(key, same -> same);
-    }
-
-    @Override
-    public void settle() {
-      cache.cleanUp();
-    }
-  }
-
-  /** A map, which neither expires nor evicts. */
-  record Plain(ConcurrentHashMap<Object, Object> map) implements Subject {
-    @Override
-    public @Nullable Object get(Object key) {
-      return map.get(key);
-    }
-
-    @Override
-    public void put(Object key, Object value) {
-      map.put(key, value);
-    }
-
-    @Override
-    public Object getAtomically(Object key) {
-      return map.computeIfAbsent(key, same -> same);
-    }
+    return count;
   }
 }

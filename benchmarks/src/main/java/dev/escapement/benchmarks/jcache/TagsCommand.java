@@ -73,6 +73,6 @@ public final class TagsCommand implements Runnable {
 
   @SuppressWarnings("unchecked") // unwrap knows only the raw class.
   private static EscapementCache<Object, Object> extended(Subject subject) {
-    return ((Subject.Standard) subject).cache().unwrap(EscapementCache.class);
+    return ((JCacheSubject) subject).cache().unwrap(EscapementCache.class);
   }
 }

@@ -2,7 +2,12 @@ package dev.escapement.benchmarks.spring;
 
 import java.lang.management.ManagementFactory;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.KeyGenerator;
+import org.springframework.cache.interceptor.NamedCacheResolver;
+import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -15,6 +20,16 @@ public class Application {
   @Bean
   Catalog catalog() {
     return new Catalog();
+  }
+
+  @Bean
+  KeyGenerator byMethod() {
+    return (target, method, arguments) -> new SimpleKey(method.getName(), arguments[0]);
+  }
+
+  @Bean
+  CacheResolver resolver(CacheManager caches) {
+    return new NamedCacheResolver(caches, "resolved");
   }
 
   /** Starts a set-up, and prints the milliseconds from the start of the JVM to its first hit. */

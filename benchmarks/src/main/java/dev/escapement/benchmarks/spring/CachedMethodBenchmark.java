@@ -15,10 +15,7 @@ import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 import org.springframework.context.ConfigurableApplicationContext;
 
-/**
- * Hits on annotated methods, in millions a second. Whichever is measured, all five have run hot, so
- * the compiler sees the mix that an application gives it.
- */
+/** Hits on an annotated method, in millions a second, while other methods have run hot. */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.Throughput)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
@@ -57,7 +54,7 @@ public class CachedMethodBenchmark {
   private void callAll(Long id) {
     catalog.plain(id);
     catalog.sync(id);
-    catalog.mutable(id);
+
     catalog.expression(id);
     catalog.pair(id, "de");
   }
@@ -74,25 +71,5 @@ public class CachedMethodBenchmark {
   @Benchmark
   public Object plain(Zipf.Cursor cursor) {
     return catalog.plain(draws[cursor.next()]);
-  }
-
-  @Benchmark
-  public Object sync(Zipf.Cursor cursor) {
-    return catalog.sync(draws[cursor.next()]);
-  }
-
-  @Benchmark
-  public Object mutable(Zipf.Cursor cursor) {
-    return catalog.mutable(draws[cursor.next()]);
-  }
-
-  @Benchmark
-  public Object expression(Zipf.Cursor cursor) {
-    return catalog.expression(draws[cursor.next()]);
-  }
-
-  @Benchmark
-  public Object pair(Zipf.Cursor cursor) {
-    return catalog.pair(draws[cursor.next()], "de");
   }
 }

@@ -1,57 +1,68 @@
 package dev.escapement.benchmarks.spring;
 
-import java.util.ArrayList;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 
 /** The cached methods. It counts the calls that reach it. */
 public class Catalog {
-  /** An immutable result. */
-  public record Product(long id, String name) {}
+  /** A result. */
+  public record Product(Object id, String name) {}
 
-  /** A mutable result. */
-  public static final class Basket {
-    public long owner;
-    public final List<Product> products = new ArrayList<>();
-  }
-
-  private final AtomicLong calls = new AtomicLong();
+  private final LongAdder calls = new LongAdder();
 
   @Cacheable("plain")
-  public Product plain(Long id) {
+  public Product plain(Object id) {
     return load(id);
   }
 
   @Cacheable(cacheNames = "sync", sync = true)
-  public Product sync(Long id) {
+  public Product sync(Object id) {
     return load(id);
   }
 
-  @Cacheable("mutable")
-  public Basket mutable(Long id) {
-    Basket basket = new Basket();
-    basket.owner = id;
-    basket.products.add(load(id));
-    return basket;
-  }
-
   @Cacheable(cacheNames = "expression", key = "#p0")
-  public Product expression(Long id) {
+  public Product expression(Object id) {
     return load(id);
   }
 
   @Cacheable("pair")
-  public Product pair(Long id, String country) {
+  public Product pair(Object id, String country) {
+    return load(id);
+  }
+
+  @Cacheable(cacheNames = "generated", keyGenerator = "byMethod")
+  public Product generated(Object id) {
+    return load(id);
+  }
+
+  @Cacheable(cacheResolver = "resolver")
+  public Product resolved(Object id) {
+    return load(id);
+  }
+
+  @Cacheable({"near", "far"})
+  public Product twice(Object id) {
+    return load(id);
+  }
+
+  @CachePut("plain")
+  public Product update(Object id) {
+    return load(id);
+  }
+
+  @CacheEvict("plain")
+  public Product evict(Object id) {
     return load(id);
   }
 
   public long calls() {
-    return calls.get();
+    return calls.sum();
   }
 
-  private Product load(long id) {
-    calls.incrementAndGet();
-    return new Product(id, "product " + id);
+  private Product load(Object id) {
+    calls.increment();
+    return new Product(id, "product");
   }
 }

@@ -29,9 +29,11 @@ final class StartUp {
 
   static StartUp of(BootSetup setup) {
     String own =
-        setup == BootSetup.STARTER
-            ? "jcache-provider|/spring-boot-starter/(target/)?classes|/cache-api-"
-            : "/caffeine-\\d";
+        switch (setup) {
+          case STARTER -> "jcache-provider|/spring-boot-starter/(target/)?classes|/cache-api-";
+          case CAFFEINE -> "/caffeine-\\d";
+          case CACHE2K -> "/cache2k-";
+        };
     return new StartUp(setup.name(), BOOT + "|" + own, Application.class);
   }
 
@@ -81,20 +83,19 @@ final class StartUp {
     }
   }
 
-  /** The two take turns, so that a slow minute of the machine falls on both. */
-  static Table compare(String title, int starts, StartUp ours, StartUp theirs) {
-    double[] own = new double[starts];
-    double[] others = new double[starts];
-    double[] difference = new double[starts];
+  /** They take turns, so that a slow minute of the machine falls on all. */
+  static Table compare(String title, int starts, List<StartUp> contenders) {
+    double[][] times = new double[contenders.size()][starts];
     for (int round = 0; round < starts; round++) {
-      own[round] = ours.millis();
-      others[round] = theirs.millis();
-      difference[round] = own[round] - others[round];
+      for (int index = 0; index < times.length; index++) {
+        times[index][round] = contenders.get(index).millis();
+      }
     }
-    return new Table(title, "Set-up", "Median", "Lower quartile", "Upper quartile")
-        .row(quartiles(ours.name, own))
-        .row(quartiles(theirs.name, others))
-        .row(quartiles("Difference", difference));
+    Table table = new Table(title, "Set-up", "Median", "Lower quartile", "Upper quartile");
+    for (int index = 0; index < times.length; index++) {
+      table.row(quartiles(contenders.get(index).name, times[index]));
+    }
+    return table;
   }
 
   private static List<String> quartiles(String name, double[] values) {

@@ -1,0 +1,82 @@
+package dev.escapement.benchmarks.jcache;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.escapement.benchmarks.jcache.CacheSetup.Feature;
+import dev.escapement.cache.AsyncCache;
+import dev.escapement.cache.Cache;
+import dev.escapement.cache.Escapement;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A cache from Escapement's builder. */
+record BuilderSubject(Cache<Object, Object> cache, @Nullable AsyncCache<Object, Object> async)
+    implements Subject {
+  static Subject of(CacheSetup setup) {
+    Escapement<Object, Object> builder = Escapement.newBuilder();
+    builder =
+        setup.has(Feature.BYTES)
+            ? builder.maximumMemory(setup.maximumBytes())
+            : builder.maximumSize(setup.maximumSize());
+    builder =
+        setup.has(Feature.AFTER_ACCESS)
+            ? builder.expireAfterAccess(setup.lifetime())
+            : builder.expireAfterWrite(setup.lifetime());
+    builder =
+        switch (setup.feature()) {
+          case STATISTICS -> builder.recordStats();
+          case LISTENER -> builder.evictionListener((key, value, cause) -> {});
+          case TAGS -> builder.tagger(CacheSetup::tagsOf);
+          default -> builder;
+        };
+    AsyncCache<Object, Object> async = setup.has(Feature.ASYNC) ? builder.buildAsync() : null;
+    return new BuilderSubject(async == null ? builder.build() : async.synchronous(), async);
+  }
+
+  @Override
+  public @Nullable Object get(Object key) {
+    return cache.getIfPresent(key);
+  }
+
+  @Override
+  public void put(Object key, Object value) {
+    cache.put(key, value);
+  }
+
+  @Override
+  public @Nullable Object load(Object key) {
+    return cache.get(key, same -> same);
+  }
+
+  @Override
+  public Object loadAsync(Object key) {
+    return requireNonNull(async).get(key, (same, executor) -> completedFuture(same));
+  }
+
+  @Override
+  public Map<?, ?> getAll(Set<Object> keys) {
+    return cache.getAllPresent(keys);
+  }
+
+  @Override
+  public @Nullable Object compute(Object key) {
+    return cache.asMap().compute(key, (same, old) -> old == null ? same : old);
+  }
+
+  @Override
+  public void remove(Object key) {
+    cache.invalidate(key);
+  }
+
+  @Override
+  public int iterate() {
+    return Subject.count(cache.asMap().entrySet(), Map.Entry::getValue);
+  }
+
+  @Override
+  public void close() {
+    cache.close();
+  }
+}
