@@ -7,6 +7,7 @@ import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
 import dev.escapement.HitRateCurve;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.DistinctKeys;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.Reads;
 import dev.escapement.internal.depend.ThreadScope;
@@ -16,7 +17,6 @@ import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
 import java.util.Collection;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -59,12 +59,8 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
     return requireNonNull(key, "key must not be null");
   }
 
-  static <K> Set<K> distinct(Iterable<? extends K> keys) {
-    Set<K> distinct = new LinkedHashSet<>();
-    for (K key : requireNonNull(keys, "keys must not be null")) {
-      distinct.add(checked(key));
-    }
-    return distinct;
+  static <K> List<K> distinct(Iterable<? extends K> keys) {
+    return DistinctKeys.of(keys);
   }
 
   /** Returns the core, for a call that changes it. */

@@ -6,9 +6,8 @@ import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
 import dev.escapement.HitRateCurve;
 import dev.escapement.RemovalCause;
-import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
-import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.DistinctKeys;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.CallerScope;
@@ -16,17 +15,14 @@ import dev.escapement.internal.core.HeldPut;
 import dev.escapement.internal.core.OrderedWrites;
 import dev.escapement.internal.core.OrderedWrites.Checked;
 import dev.escapement.internal.core.Reads;
-import dev.escapement.internal.depend.HeldWrite;
-import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.entry.EncodedValue;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.entry.TypedCodec;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
 import java.lang.reflect.Type;
-import java.time.Instant;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,7 +31,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** A hybrid cache as users see it: it checks each call, and translates it for the core. */
@@ -88,6 +83,12 @@ final class HybridFront implements HybridCache, CacheGroup.Joiner {
   private String checked(String key) {
     core.loads.checkOpen();
     return stored(core.entries.checked("a key", Checks.notEmpty("a key", key)));
+  }
+
+  private List<String> checked(Collection<String> keys) {
+    List<String> distinct = DistinctKeys.of(keys);
+    distinct.replaceAll(this::checked);
+    return distinct;
   }
 
   private Request request(Type type, EntryOptions options, @Nullable Source source) {
@@ -217,7 +218,7 @@ final class HybridFront implements HybridCache, CacheGroup.Joiner {
   private Map<String, @Nullable Object> getAll(
       Collection<String> keys, Type type, EntryOptions options, BulkLoader<?> loader) {
     core.loads.checkOpen();
-    List<String> distinct = keys.stream().map(this::checked).distinct().toList();
+    List<String> distinct = checked(keys);
     Source source =
         new HybridSource(
             Source.Shape.MANY, loader, distinct.isEmpty() ? "" : distinct.get(0), core);
@@ -234,7 +235,7 @@ final class HybridFront implements HybridCache, CacheGroup.Joiner {
   private <T> Optional<HybridEntry<T>> find(String key, Type type, EntryOptions options) {
     Request request = request(type, options, null);
     String own = checked(key);
-    return entryOf(tenant(), own, reads.find(own, request), request);
+    return FoundEntry.of(core, tenant(), own, reads.find(own, request), request.codec);
   }
 
   private <T> CompletableFuture<Optional<HybridEntry<T>>> findAsync(
@@ -242,65 +243,8 @@ final class HybridFront implements HybridCache, CacheGroup.Joiner {
     Request request = request(type, options, null);
     String own = checked(key);
     String tenant = tenant();
-    return reads.findAsync(own, request, stored -> entryOf(tenant, own, stored, request));
-  }
-
-  private <T> Optional<HybridEntry<T>> entryOf(
-      @Nullable String tenant, String key, @Nullable Object found, Request request) {
-    HeldWrite held = found == null ? null : core.store.tracked().heldPut(key);
-    Set<String> ownTags = found == null || held == null ? null : held.tagsOf(found);
-    if (found != null && ownTags != null) {
-      // Its lifetime begins at the commit.
-      return Optional.of(
-          new Entry<>(
-              (T) request.codec.thaw(found), plain(tenant, ownTags), Instant.MAX, Instant.MAX));
-    }
-    MetadataSnapshot copy = found == null ? null : core.engine.metadata(key);
-    Instant localExpiry = copy == null ? Instant.MAX : copy.expiry().orElse(Instant.MAX);
-    if (found != null && core.store.isRemote()) {
-      EncodedValue.Facts facts = ((EncodedValue) found).facts();
-      Instant expiry =
-          facts.deadline() == QuantizedClock.NEVER
-              ? Instant.MAX
-              : core.engine.clock().reference().toInstant(facts.deadline());
-      return Optional.of(
-          new Entry<>(
-              (T) request.codec.thaw(found),
-              plain(tenant, facts.tags()),
-              expiry,
-              localExpiry.isBefore(expiry) ? localExpiry : expiry));
-    }
-    // The entry may have changed since it was found, so the value is taken along with its facts.
-    return copy == null || (copy.value() != found && !request.codec.canRead(copy.value()))
-        ? Optional.empty()
-        : Optional.of(
-            new Entry<>(
-                (T) request.codec.thaw(copy.value()),
-                plain(tenant, copy.names()),
-                localExpiry,
-                localExpiry));
-  }
-
-  private static Set<String> plain(@Nullable String tenant, Set<String> tags) {
-    return tenant == null
-        ? tags
-        : tags.stream()
-            .map(tag -> CallerScope.plain(tenant, tag))
-            .filter(tag -> !tag.isEmpty())
-            .collect(Collectors.toUnmodifiableSet());
-  }
-
-  private record Entry<T>(@Nullable T value, Set<String> names, Instant expiry, Instant localExpiry)
-      implements HybridEntry<T> {
-    @Override
-    public Set<String> tags() {
-      return DependencyNames.userTags(names);
-    }
-
-    @Override
-    public Set<String> dependencies() {
-      return DependencyNames.describe(names);
-    }
+    return reads.findAsync(
+        own, request, stored -> FoundEntry.of(core, tenant, own, stored, request.codec));
   }
 
   private Checked setting(String given, Type type, @Nullable Object value, EntryOptions options) {
@@ -333,7 +277,7 @@ final class HybridFront implements HybridCache, CacheGroup.Joiner {
 
   private Checked removing(Collection<String> keys) {
     core.loads.checkOpen();
-    List<Object> checked = keys.stream().<Object>map(this::checked).distinct().toList();
+    List<Object> checked = Collections.unmodifiableList(checked(keys));
     checked.forEach(key -> core.callers.removingKey(core, (String) key));
     return new Checked(checked, Set.of(), () -> core.store.removeAll(checked));
   }
@@ -388,6 +332,13 @@ final class HybridFront implements HybridCache, CacheGroup.Joiner {
   public <T> CompletableFuture<@Nullable Void> setAsync(
       String key, TypeRef<T> type, @Nullable T value, EntryOptions options) {
     return background.start(setting(key, type.type(), value, options));
+  }
+
+  @Override
+  public void remove(String key) {
+    String own = checked(key);
+    core.callers.removingKey(core, own);
+    core.store.removeAll(List.of(own));
   }
 
   @Override

@@ -11,6 +11,7 @@ import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.DistinctKeys;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.core.CacheCore;
@@ -37,7 +38,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -379,7 +380,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     return outcome;
   }
 
-  private Outcome removeIf(K key, Predicate<EntryCell> condition, boolean isRead) {
+  private Outcome removeIf(K key, Predicate<EntryCell> condition) {
     check(key);
     // A conditional removal, such as the release of a lock, is not one to repeat.
     if (condition == When.ALWAYS) {
@@ -387,9 +388,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     }
     long start = timings.removals.start();
     Outcome outcome = writes.removeIf(key, condition);
-    if (isRead) {
-      counters.read(outcome.before() != null);
-    }
+    counters.read(outcome.before() != null);
     timings.removals.stop(start);
     return outcome;
   }
@@ -429,24 +428,29 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   @Override
   public boolean remove(K key) {
-    return removeIf(key, When.ALWAYS, false).before() != null;
+    check(key);
+    core.callers.removingKey(core, key);
+    long start = timings.removals.start();
+    boolean removed = writes.remove(key);
+    timings.removals.stop(start);
+    return removed;
   }
 
   @Override
   public boolean remove(K key, V oldValue) {
     check(key);
     requireNonNull(oldValue, "oldValue must not be null");
-    return removeIf(key, writes.ifEqualTo(oldValue), true).applied();
+    return removeIf(key, writes.ifEqualTo(oldValue)).applied();
   }
 
   @Override
   public @Nullable V getAndRemove(K key) {
-    return entries.valueOrNull(removeIf(key, When.ALWAYS, true).before());
+    return entries.valueOrNull(removeIf(key, When.ALWAYS).before());
   }
 
   @Override
   public void removeAll(Set<? extends K> keys) {
-    Set<K> checked = checked(keys);
+    List<K> checked = checked(keys);
     checked.forEach(key -> core.callers.removingKey(core, key));
     core.bulkWrites.removeAll(checked);
   }
@@ -496,7 +500,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public <T> Map<K, EntryProcessorResult<T>> invokeAll(
       Set<? extends K> keys, EntryProcessor<K, V, T> processor, @Nullable Object... arguments) {
-    Set<K> checked = checked(keys);
+    List<K> checked = checked(keys);
     requireNonNull(processor, "entryProcessor must not be null");
     return ProcessorCall.invokeAll(this, checked, processor, arguments);
   }
@@ -609,12 +613,9 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     }
   }
 
-  private Set<K> checked(Iterable<? extends K> keys) {
+  private List<K> checked(Iterable<? extends K> keys) {
     checkOpen();
-    Set<K> copy = new LinkedHashSet<>();
-    requireNonNull(keys, "keys must not be null").forEach(copy::add);
-    copy.forEach(this::check);
-    return copy;
+    return DistinctKeys.of(keys);
   }
 
   private void check(K key) {

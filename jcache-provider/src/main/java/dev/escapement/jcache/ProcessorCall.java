@@ -6,9 +6,9 @@ import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.store.Store;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
 import javax.cache.processor.EntryProcessor;
 import javax.cache.processor.EntryProcessorException;
 import javax.cache.processor.EntryProcessorResult;
@@ -70,7 +70,7 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   /** A key's failure becomes its result, and the other keys go on. */
   static <K, V, T> Map<K, EntryProcessorResult<T>> invokeAll(
       JCache<K, V> cache,
-      Set<K> keys,
+      Collection<K> keys,
       EntryProcessor<K, V, T> processor,
       @Nullable Object[] arguments) {
     Map<K, EntryProcessorResult<T>> results = new HashMap<>();

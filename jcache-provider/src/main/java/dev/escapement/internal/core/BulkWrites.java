@@ -121,7 +121,7 @@ public final class BulkWrites<K, V> {
     }
   }
 
-  public void removeAll(Set<K> keys) {
+  public void removeAll(Collection<K> keys) {
     if (writer == null) {
       store.removeAll(
           store.isRemote()

@@ -168,6 +168,13 @@ public final class KeyWrites<K, V> {
     return outcome;
   }
 
+  /** Removes a key, and says whether it had a value. */
+  public boolean remove(K key) {
+    return writer == null && !ThreadScope.mayBeOpen()
+        ? store.removeKey(capture(key))
+        : removeIf(key, When.ALWAYS).before != null;
+  }
+
   public Outcome removeIf(K key, Predicate<EntryCell> condition) {
     Outcome outcome =
         update(

@@ -260,6 +260,16 @@ public final class Reads<K, V> {
 
   /** Returns the values that either tier has for distinct keys, in their order. */
   public Map<K, V> findAll(Collection<K> keys, Request request) {
+    if (local != null) {
+      Map<K, V> values = new LinkedHashMap<>(2 * keys.size());
+      for (K key : keys) {
+        Object stored = find(key, request);
+        if (stored != null) {
+          values.put(key, (V) request.codec.thaw(stored));
+        }
+      }
+      return values;
+    }
     Batch batch = new Batch(keys, request, true);
     List<Object> missing = List.copyOf(batch.missing.keySet());
     @Nullable Object[] found = fetch(missing, request, store.reader());

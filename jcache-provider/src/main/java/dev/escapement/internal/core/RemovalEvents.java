@@ -34,6 +34,11 @@ record RemovalEvents<K, V>(
   }
 
   @Override
+  public boolean hearsCreations() {
+    return next != null;
+  }
+
+  @Override
   public void afterChanges() {
     if (next != null) {
       next.afterChanges();

@@ -1,13 +1,17 @@
 package dev.escapement.internal.depend;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.engine.Expiry;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -23,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * thread may use it.
  */
 public final class LoadFrame {
+  private static final VarHandle SINCE = Fields.find(MethodHandles.lookup(), "since", long.class);
+
   /** As the loader sees it. A bulk loader's is its set of keys. */
   public final Object key;
 
@@ -33,14 +39,15 @@ public final class LoadFrame {
 
   private final @Nullable LoadFrame enclosing;
 
+  // Every field begins with its default, since the store of a volatile one would cost a fence.
   private volatile boolean cancelled;
-  private volatile boolean stores = true;
-  private volatile boolean shares = true;
+  private volatile boolean unstored;
+  private volatile boolean unshared;
   private volatile boolean declined;
-  private volatile boolean storesHeirs = true;
+  private volatile boolean heirsUnstored;
   private volatile boolean wroteDatabase;
   private volatile boolean ended;
-  private volatile EntryOptions options = EntryOptions.defaults();
+  private volatile @Nullable EntryOptions options;
 
   /** The serial of the last removal that all of its reads have seen. */
   private volatile long since;
@@ -51,7 +58,7 @@ public final class LoadFrame {
   private volatile @Nullable Map<Object, Runnable> lastSteps;
 
   /** The tests for objects that an open session of an ORM manages. */
-  private volatile Set<Predicate<Object>> managers = Set.of();
+  private volatile @Nullable Set<Predicate<Object>> managers;
 
   /** Takes the frame of the load that has asked for this one, if there is one. */
   public LoadFrame(
@@ -60,7 +67,7 @@ public final class LoadFrame {
     this.key = key;
     this.isMiss = isMiss;
     this.enclosing = enclosing;
-    since = cache == null ? 0 : cache.family.engines.serial();
+    SINCE.set(this, cache == null ? 0 : cache.family.engines.serial());
   }
 
   /** Returns a frame in which a put takes over what the load that has made its value has read. */
@@ -122,7 +129,9 @@ public final class LoadFrame {
   /** Has later reads count for nothing. */
   public void end() {
     runLastSteps();
-    ended = true;
+    if (!ended) {
+      ended = true;
+    }
   }
 
   private void runLastSteps() {
@@ -164,19 +173,23 @@ public final class LoadFrame {
 
   /** Notes that its values may hold objects which something else goes on changing. */
   public synchronized void mayHoldManaged(Predicate<Object> isManaged) {
-    if (!managers.contains(isManaged)) {
-      Set<Predicate<Object>> more = new HashSet<>(managers);
+    if (!managers().contains(isManaged)) {
+      Set<Predicate<Object>> more = new HashSet<>(managers());
       more.add(isManaged);
       managers = more;
     }
   }
 
   boolean mayHoldManaged() {
-    return !managers.isEmpty();
+    return managers != null;
+  }
+
+  private Set<Predicate<Object>> managers() {
+    return requireNonNullElse(managers, Set.of());
   }
 
   boolean isManaged(Object part) {
-    for (Predicate<Object> manager : managers) {
+    for (Predicate<Object> manager : managers()) {
       if (manager.test(part)) {
         return true;
       }
@@ -187,7 +200,7 @@ public final class LoadFrame {
   /** As {@link #keepPrivate}, but what is made from the values may be stored. */
   void withhold() {
     declined = true;
-    shares = false;
+    unshared = true;
   }
 
   /** Says whether something was removed between a serial and the oldest of its reads. */
@@ -197,18 +210,17 @@ public final class LoadFrame {
 
   /** Returns some options with what the loader has said over them. */
   public EntryOptions over(EntryOptions given) {
-    @SuppressWarnings("ReferenceEquality") // It only spares a merge.
-    boolean unchanged = options == EntryOptions.defaults();
-    return unchanged ? given : options.orElse(given);
+    EntryOptions own = options;
+    return own == null ? given : own.orElse(given);
   }
 
   public synchronized void changeOptions(UnaryOperator<EntryOptions> change) {
-    options = change.apply(options);
+    options = change.apply(over(EntryOptions.defaults()));
   }
 
   /** Has the values go to those who wait for them, and the cache stay as it is. */
   public void doNotStore() {
-    stores = false;
+    unstored = true;
   }
 
   /** As {@link #doNotStore}, but what is made from the values may be stored. */
@@ -218,7 +230,7 @@ public final class LoadFrame {
 
   /** Has nothing stored that is made from the values. */
   public void doNotStoreHeirs() {
-    storesHeirs = false;
+    heirsUnstored = true;
   }
 
   void noteDatabaseWrite() {
@@ -235,8 +247,8 @@ public final class LoadFrame {
 
   /** Has the values go to the loader's own caller alone. */
   public void keepPrivate() {
-    stores = false;
-    shares = false;
+    unstored = true;
+    unshared = true;
   }
 
   private ReadSet reads() {
@@ -294,13 +306,13 @@ public final class LoadFrame {
 
   /** Takes over what a load has read whose result this one gets. */
   void absorb(LoadFrame inner, boolean withDeadline) {
-    if (!inner.storesHeirs || !inner.isSound()) {
-      stores = false;
+    if (inner.heirsUnstored || !inner.isSound()) {
+      unstored = true;
     }
-    if (!inner.shares) {
-      shares = false;
+    if (inner.unshared) {
+      unshared = true;
     }
-    inner.managers.forEach(this::mayHoldManaged);
+    inner.managers().forEach(this::mayHoldManaged);
     if (inner.hasRead()) {
       readAsOf(inner.since);
       inner.names().forEach(this::dependOn);
@@ -309,7 +321,7 @@ public final class LoadFrame {
       }
     }
     if (withDeadline) {
-      inherit(inner.options);
+      inherit(inner.over(EntryOptions.defaults()));
     }
   }
 
@@ -371,7 +383,7 @@ public final class LoadFrame {
   }
 
   private boolean isSound() {
-    return stores && !(hasRead() && isOutdated());
+    return !unstored && !(hasRead() && isOutdated());
   }
 
   /**
@@ -380,6 +392,6 @@ public final class LoadFrame {
    * @param arrival the family's serial when that caller came
    */
   public boolean serves(long arrival) {
-    return shares && (arrival <= since || !hasRead() || !isOutdated());
+    return !unshared && (arrival <= since || !hasRead() || !isOutdated());
   }
 }

@@ -3,6 +3,7 @@ package dev.escapement.internal.depend;
 import dev.escapement.EntryOptions;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.copy.Detaching;
 import dev.escapement.internal.copy.UncopyableException;
 import dev.escapement.internal.engine.Write;
@@ -10,6 +11,7 @@ import dev.escapement.internal.entry.Codec;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.entry.Inheritance;
+import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -25,6 +27,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TrackedCache implements AutoCloseable {
   private static final AtomicLong UNSHARED_CACHES = new AtomicLong();
+
+  static {
+    Fields.initialize(MethodHandles.lookup(), LoadFrame.class, ThreadScope.class);
+  }
 
   public final String source;
 

@@ -8,6 +8,11 @@ public interface ChangeListener {
    */
   void changed(Change change);
 
+  /** Says whether it wants the change that gives an absent key a value. */
+  default boolean hearsCreations() {
+    return true;
+  }
+
   /** Runs after the reservation has ended. This is where a slow consumer holds writers back. */
   default void afterChanges() {}
 }

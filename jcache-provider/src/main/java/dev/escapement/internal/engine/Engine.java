@@ -34,7 +34,12 @@ public final class Engine implements AutoCloseable {
 
   static {
     Fields.initialize(
-        MethodHandles.lookup(), DetailedNode.class, Write.Terms.class, KeyUpdater.Kind.class);
+        MethodHandles.lookup(),
+        DetailedNode.class,
+        Write.Terms.class,
+        KeyUpdater.Kind.class,
+        LoadInFlight.class,
+        KeyWatches.Listing.class);
   }
 
   private final NodeTable table;
@@ -269,11 +274,16 @@ public final class Engine implements AutoCloseable {
   @SuppressWarnings("ReferenceEquality") // An equal value may have been made from something else.
   public @Nullable Lineage lineageOf(Object key, Object stored) {
     Node node = table.find(key, NodeTable.hash(key));
+    long deadline = node == null ? 0 : node.deadline(); // First, so that it is no later value's.
     return node == null || node.value != stored
         ? null
         : new Lineage(
-            node instanceof DetailedNode detailed ? detailed.tagList() : List.of(),
-            node.deadline());
+            node instanceof DetailedNode detailed ? detailed.tagList() : List.of(), deadline);
+  }
+
+  /** As {@link #lineageOf}, but null too while the value's own write may be half done. */
+  public @Nullable Lineage exactLineageOf(Object key, Object stored) {
+    return table.segment(NodeTable.hash(key)).held ? null : lineageOf(key, stored);
   }
 
   /**

@@ -1,10 +1,7 @@
 package dev.escapement.internal.engine;
 
-import static dev.escapement.internal.engine.CacheContents.SINCE_MISS;
-
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.eviction.EvictionPolicy;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -57,6 +54,7 @@ public final class KeyUpdater {
   private final DeadEntrySweeper sweeper;
   private final UpdateCommitter committer;
   private final Recovery recovery;
+  final UnreservedWrites unreserved;
   final AccessRecorder accesses;
   final Expiry expiry;
   final UnaryOperator<Object> keyCopier;
@@ -78,78 +76,12 @@ public final class KeyUpdater {
     this.keyCopier = settings.keyCopier();
     this.sweeper = sweeper;
     this.committer = new UpdateCommitter(contents, announcer, expiry);
+    this.unreserved = new UnreservedWrites(this, contents, announcer, settings);
   }
 
   /** Stores a value, whatever the key holds. Returns what {@link ReservedCell#set} would. */
   public boolean put(Object key, Write write) {
-    if (announcer.listener == null && expiry.custom() == null && putUnreserved(key, write)) {
-      return true;
-    }
-    return update(key, Kind.REPEATABLE, new Staging(write));
-  }
-
-  /**
-   * With no user code to run, the usual put is one step under the lock and needs no reservation.
-   */
-  private boolean putUnreserved(Object key, Write write) {
-    recovery.runIfNeeded();
-    int hash = NodeTable.hash(key);
-    Object storedKey = keyCopier.apply(key);
-    long now = contents.clock.reference().now();
-    Segment segment = table.segment(hash);
-    // Before the lock, these two waits for memory overlap and hold up no other writer.
-    Node seen = table.find(key, hash);
-    long past = seen == null ? contents.recall(hash) : EvictionPolicy.NO_PAST;
-
-    long debt = 0;
-    boolean wasRead = false;
-    try {
-      Node old;
-      Node node;
-      segment.lock();
-      try {
-        old = seen != null && table.holds(seen) ? seen : table.find(key, hash);
-        if (announcer.listener != null
-            || segment.reservation(key, hash, old) != null
-            || (old != null && contents.deathOf(old) != null)) {
-          return false;
-        }
-        long lifetime = expiry.lifetime(key, write, old);
-        segment.detachFlight(key);
-        segment.defeatWatch(key);
-        node =
-            lifetime == 0
-                ? null
-                : contents.store(
-                    storedKey, hash, old, write, now, lifetime, Long.MAX_VALUE, SINCE_MISS);
-        wasRead = node != null && ReadKeys.contains(segment, hash);
-        if (node == null || node == old) {
-          return node != null;
-        }
-        debt = contents.charge(segment, 0);
-      } finally {
-        try {
-          segment.unlock();
-        } catch (Error noRoomForTheCall) {
-          segment.held = false;
-        }
-      }
-      if (old == null) {
-        contents.admit(node, past, debt);
-      }
-      settle(debt, node);
-      return true;
-    } catch (Throwable failure) {
-      synchronized (recovery) {
-        recovery.debt += debt;
-      }
-      recovery.needed = true;
-      throw failure;
-    } finally {
-      if (wasRead) {
-        contents.readKeys.written(storedKey);
-      }
-    }
+    return unreserved.put(key, write, null) || update(key, Kind.REPEATABLE, new Staging(write));
   }
 
   /** Follows every write that may have added weight or a deadline. */
@@ -158,9 +90,10 @@ public final class KeyUpdater {
     removals.makeRoom(debt, written);
   }
 
-  /** Removes a key, and defeats its load. */
-  public void remove(Object key) {
-    update(key, Kind.ONCE, new Staging(null));
+  /** Removes a key, and defeats its load. Returns whether it had a value. */
+  public boolean remove(Object key) {
+    Boolean removed = unreserved.remove(key);
+    return removed != null ? removed : update(key, Kind.ONCE, new Staging(null));
   }
 
   /** Stages a write, or else a removal. It is no lambda, since linking one slows the first call. */
@@ -168,7 +101,7 @@ public final class KeyUpdater {
     @Override
     public Boolean apply(ReservedCell slot) {
       slot.remove();
-      return write != null && slot.set(write);
+      return write == null ? slot.value() != null : slot.set(write);
     }
   }
 

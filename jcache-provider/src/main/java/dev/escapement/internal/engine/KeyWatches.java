@@ -1,11 +1,14 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.eviction.LoadCost;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
-import java.util.HashMap;
 import java.util.Set;
+import java.util.function.Function;
 
 /**
  * Guards values that callers compute by themselves. Unlike a {@link LoadInFlight}, a watch makes
@@ -44,22 +47,25 @@ public final class KeyWatches {
     Segment segment = contents.table.segment(hash);
     segment.lock();
     try {
-      if (segment.watches == null) {
-        segment.watches = new HashMap<>();
-      }
+
       long tagSerial = contents.tags.serial();
-      Listing listing = segment.watches.get(key);
+      Listing listing = segment.listing(key);
       Object token = listing == null ? null : listing.get();
-      if (listing == null || token == null || !listing.intact) {
+      if (listing == null || token == null) {
+        segment.defeatWatch(key);
         token = new Object();
-        listing = new Listing(key, segment, token, dropped);
+        listing = new Listing(key, hash, segment, token, dropped);
         listing.firstTagSerial = tagSerial;
-        segment.watches.put(key, listing);
+        segment.list(listing);
       }
       listing.watchers++;
       return new Watch(listing, token, tagSerial);
     } finally {
-      segment.held = false;
+      try {
+        segment.unlock();
+      } catch (Error noRoomForTheCall) {
+        segment.held = false;
+      }
     }
   }
 
@@ -67,35 +73,49 @@ public final class KeyWatches {
     Segment segment = listing.segment;
     segment.lock();
     try {
-      if ((all || --listing.watchers == 0) && segment.watches != null) {
-        boolean listed = listing.intact;
-        listing.intact = false;
-        if (!segment.watches.remove(listing.key, listing) && listed) {
-          Segment.remove(segment.watches, listing.key, listing);
-        }
+      if (all || --listing.watchers == 0) {
+        segment.unlist(listing);
       }
     } finally {
-      segment.held = false;
+      try {
+        segment.unlock();
+      } catch (Error noRoomForTheCall) {
+        segment.held = false;
+      }
     }
   }
 
   /** What a segment knows of the watches of one key. */
   static final class Listing extends WeakReference<Object> {
+    private static final VarHandle DEFEATED =
+        Fields.find(MethodHandles.lookup(), "defeated", boolean.class);
+
     final Object key;
+    final int hash;
     final Segment segment;
     long firstTagSerial;
     int watchers;
-    volatile boolean intact = true;
+    private volatile boolean defeated;
 
-    Listing(Object key, Segment segment, Object token, ReferenceQueue<Object> dropped) {
+    Listing(Object key, int hash, Segment segment, Object token, ReferenceQueue<Object> dropped) {
       super(token, dropped);
       this.key = key;
+      this.hash = hash;
       this.segment = segment;
+    }
+
+    boolean isIntact() {
+      return !defeated;
+    }
+
+    /** The caller holds the segment's lock. */
+    void defeat() {
+      DEFEATED.setRelease(this, true);
     }
   }
 
   /** One caller's watch. It ends with one call of {@link #store} or of {@link #close}. */
-  public final class Watch {
+  public final class Watch implements Permit {
     private final Listing listing;
     private final Object token;
     private final long tagSerial;
@@ -118,23 +138,39 @@ public final class KeyWatches {
     /** As above. A put outdates the key's other watches, which a loaded value does not. */
     public boolean store(Write write, boolean isPut) {
       try {
-        return listing.intact
-            && updates.update(
-                        listing.key,
-                        KeyUpdater.Kind.ONCE,
-                        slot -> {
-                          slot.watch = listing;
-                          slot.loaded = !isPut;
-                          slot.cost = cost;
-                          slot.tagSerial = tagSerial;
-                          slot.renew(write);
-                          return slot;
-                        })
-                    .stored
-                != null;
+        return isIntact()
+            && ((!isPut && updates.unreserved.put(listing.key, write, this))
+                || storeReserved(write, isPut));
       } finally {
         close();
       }
+    }
+
+    private boolean storeReserved(Write write, boolean isPut) {
+      Function<ReservedCell, ReservedCell> staging =
+          slot -> {
+            slot.permit = this;
+            slot.loaded = !isPut;
+            slot.tagSerial = tagSerial;
+            slot.renew(write);
+            return slot;
+          };
+      return updates.update(listing.key, KeyUpdater.Kind.ONCE, staging).stored != null;
+    }
+
+    @Override
+    public boolean isIntact() {
+      return listing.isIntact();
+    }
+
+    @Override
+    public long tagSerial() {
+      return tagSerial;
+    }
+
+    @Override
+    public int cost(CacheContents same, long now) {
+      return cost;
     }
 
     /** Notes that the value is ready, after a load with that {@link LoadCoordinator#beginning}. */
@@ -146,7 +182,7 @@ public final class KeyWatches {
 
     /** Says whether {@link #store} would store a value with these tags now. */
     public boolean admits(Set<String> tags) {
-      return listing.intact && !contents.tags.removedSince(tags, tagSerial);
+      return isIntact() && !contents.tags.removedSince(tags, tagSerial);
     }
 
     public void close() {

@@ -86,7 +86,11 @@ public final class LoadCoordinator {
               : new LoadClaim.Present(node.value);
         }
       } finally {
-        segment.held = false;
+        try {
+          segment.unlock();
+        } catch (Error noRoomForTheCall) {
+          segment.held = false;
+        }
       }
       removals.findLiving(key, hash);
     }
@@ -195,7 +199,10 @@ public final class LoadCoordinator {
 
   void end(LoadInFlight flight, @Nullable Storing storing) {
     try {
-      if (storing != null && flight.attached) {
+      if (storing != null
+          && flight.isIntact()
+          && (storing.refreshes
+              || !updates.unreserved.put(flight.key, requireNonNull(flight.result), flight))) {
         updates.update(flight.key, KeyUpdater.Kind.ONCE, storing);
       }
     } finally {
@@ -219,7 +226,7 @@ public final class LoadCoordinator {
     @Override
     public ReservedCell apply(ReservedCell slot) {
       Write write = flight.result;
-      slot.flight = flight;
+      slot.permit = flight;
       slot.tagSerial = flight.tagSerial;
       slot.loaded = !refreshes;
       if (write == null) {
@@ -251,16 +258,13 @@ public final class LoadCoordinator {
 
   /** Frees the key for another load. The flight's result will not be stored. */
   public void detach(LoadInFlight flight) {
-    if (!flight.attached) {
+    if (!flight.isIntact()) {
       return;
     }
     Segment segment = flight.segment;
     segment.lock();
     try {
-      if (flight.attached) {
-        flight.attached = false;
-        Segment.remove(requireNonNull(segment.flights), flight.key, flight);
-      }
+      segment.detach(flight);
     } finally {
       segment.held = false;
     }

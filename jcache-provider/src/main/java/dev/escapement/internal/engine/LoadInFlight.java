@@ -1,6 +1,10 @@
 package dev.escapement.internal.engine;
 
 import dev.escapement.internal.concurrent.Audience;
+import dev.escapement.internal.concurrent.Fields;
+import dev.escapement.internal.eviction.LoadCost;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +15,10 @@ import org.jspecify.annotations.Nullable;
  * <p>A write or removal of the key detaches it. Those who have joined still get its value, but it
  * is not stored, and nobody else joins.
  */
-public final class LoadInFlight extends KeyGate {
+public final class LoadInFlight extends KeyGate implements Permit {
+  private static final VarHandle DETACHED =
+      Fields.find(MethodHandles.lookup(), "detached", boolean.class);
+
   final Set<String> declaredTags;
   final long tagSerial;
 
@@ -19,7 +26,7 @@ public final class LoadInFlight extends KeyGate {
   public final @Nullable Object attachment;
 
   /** Written under the segment's lock. */
-  volatile boolean attached = true;
+  private volatile boolean detached;
 
   /** Who waits for the flight, if its leader ends it early when nobody does. */
   public volatile @Nullable Audience audience;
@@ -65,8 +72,26 @@ public final class LoadInFlight extends KeyGate {
   }
 
   /** Says whether no write or removal of the key has come since the flight began. */
-  public boolean isAttached() {
-    return attached;
+  @Override
+  public boolean isIntact() {
+    return !detached;
+  }
+
+  /** The caller holds the segment's lock. */
+  void detach() {
+    DETACHED.setRelease(this, true);
+  }
+
+  @Override
+  public long tagSerial() {
+    return tagSerial;
+  }
+
+  @Override
+  public int cost(CacheContents contents, long now) {
+    return timedKeys == 0 || !contents.timesLoads()
+        ? LoadCost.UNKNOWN
+        : LoadCost.ofNanos(contents.nanosBetween(began, now) / timedKeys);
   }
 
   @Override

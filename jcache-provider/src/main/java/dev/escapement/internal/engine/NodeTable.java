@@ -279,17 +279,24 @@ final class NodeTable {
       int first = index(hash, array.length);
       int end = Math.min(first + BUCKETS_A_SCAN, array.length);
       for (int index = first; index < end; index++) {
-        forEach(
-            array[index],
-            node -> {
-              if (Integer.toUnsignedLong(node.hash) >= cursor) {
-                found.add(node);
-              }
-            });
+        Node head = array[index];
+        if (head instanceof CollisionBin) {
+          forEach(head, node -> addFrom(cursor, node, found));
+          continue;
+        }
+        for (Node node = head; node != null; node = node.next) {
+          addFrom(cursor, node, found);
+        }
       }
       return (cursor & -MOST_BUCKETS) + (long) end * (MOST_BUCKETS / array.length);
     } finally {
       segment.held = false;
+    }
+  }
+
+  private static void addFrom(long cursor, Node node, List<Node> found) {
+    if (Integer.toUnsignedLong(node.hash) >= cursor) {
+      found.add(node);
     }
   }
 

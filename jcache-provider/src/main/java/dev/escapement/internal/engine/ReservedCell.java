@@ -18,14 +18,8 @@ public final class ReservedCell implements EntryCell {
   long tagSerial;
   final ClearMark lastClearing;
 
-  /** For the result of a load: it is stored only while this flight is attached. */
-  @Nullable LoadInFlight flight;
-
-  /** For a value that was computed under a watch: it is stored only while that is intact. */
-  KeyWatches.@Nullable Listing watch;
-
-  /** What the value has cost, as {@link CacheContents#store} takes it, unless a flight knows. */
-  int cost = CacheContents.SINCE_MISS;
+  /** For a computed value: it is stored only while this is intact. */
+  @Nullable Permit permit;
 
   /** Whether the value is only a copy of its source, and so outdates no other copy. */
   boolean loaded;

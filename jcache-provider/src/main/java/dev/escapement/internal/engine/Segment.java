@@ -34,8 +34,12 @@ final class Segment extends ShortLock {
 
   private @Nullable Map<Object, KeyReservation> alsoReserved;
   @Nullable Map<Object, KeyQueue> queues;
-  @Nullable Map<Object, LoadInFlight> flights;
-  @Nullable Map<Object, KeyWatches.Listing> watches;
+
+  // As with reservations, one flight and one listing of watches need no map.
+  private @Nullable LoadInFlight flying;
+  private @Nullable Map<Object, LoadInFlight> alsoFlying;
+  private KeyWatches.@Nullable Listing watched;
+  private @Nullable Map<Object, KeyWatches.Listing> alsoWatched;
 
   /** See {@link ReadKeys}. It may be read without the lock. */
   volatile @Nullable AtomicLongArray readKeys;
@@ -127,14 +131,7 @@ final class Segment extends ShortLock {
   }
 
   List<KeyReservation> reservations() {
-    List<KeyReservation> all = new ArrayList<>();
-    if (alsoReserved != null) {
-      all.addAll(alsoReserved.values());
-    }
-    if (reserved != null) {
-      all.add(reserved);
-    }
-    return all;
+    return both(reserved, alsoReserved);
   }
 
   /** Queues this thread behind a reservation. */
@@ -168,12 +165,10 @@ final class Segment extends ShortLock {
   /** Adds the reservations and flights that their owners have given up. */
   void collectGivenUp(List<KeyGate> givenUp) {
     List<KeyGate> all = new ArrayList<>(reservations());
-    if (flights != null) {
-      all.addAll(flights.values());
-    }
+    all.addAll(flights());
     for (KeyGate gate : all) {
-      if (gate instanceof LoadInFlight flight && !flight.attached && flights != null) {
-        remove(flights, flight.key, flight);
+      if (gate instanceof LoadInFlight flight && !flight.isIntact()) {
+        detach(flight);
       }
       if (gate.givenUp) {
         givenUp.add(gate);
@@ -182,45 +177,114 @@ final class Segment extends ShortLock {
   }
 
   @Nullable LoadInFlight flight(Object key) {
-    LoadInFlight flight = flights == null || flights.isEmpty() ? null : flights.get(key);
-    return flight != null && flight.attached ? flight : null;
-  }
-
-  void attach(LoadInFlight flight) {
-    if (flights == null) {
-      flights = new HashMap<>();
+    LoadInFlight flight = flying;
+    if (flight == null || !flight.isIntact() || !isSame(key, flight.key, flight.hash)) {
+      flight = alsoFlying == null ? null : alsoFlying.get(key);
     }
-    flights.put(flight.key, flight);
+    return flight != null && flight.isIntact() ? flight : null;
   }
 
-  /** Makes sure that the key's load, if it has one, is neither stored nor joined from now on. */
+  private static boolean isSame(Object key, Object other, int hashOfOther) {
+    return NodeTable.hash(key) == hashOfOther && NodeTable.equal(key, other);
+  }
+
+  List<LoadInFlight> flights() {
+    return both(flying, alsoFlying);
+  }
+
+  private static <T> List<T> both(@Nullable T first, @Nullable Map<Object, T> others) {
+    List<T> all = others == null ? new ArrayList<>(1) : new ArrayList<>(others.values());
+    if (first != null) {
+      all.add(first);
+    }
+    return all;
+  }
+
+  /** Adds the flight of a key that has none. */
+  void attach(LoadInFlight flight) {
+    if (flying == null) {
+      flying = flight;
+      return;
+    }
+    if (alsoFlying == null) {
+      alsoFlying = new HashMap<>();
+    }
+    alsoFlying.put(flight.key, flight);
+  }
+
+  /** Makes sure that a load is neither stored nor joined from now on. */
+  void detach(LoadInFlight flight) {
+    flight.detach();
+    if (flying == flight) {
+      flying = null;
+    } else if (alsoFlying != null) {
+      remove(alsoFlying, flight.key, flight);
+      alsoFlying = alsoFlying.isEmpty() ? null : alsoFlying;
+    }
+  }
+
+  /** As {@link #detach}, for the key's load, if it has one. */
   void detachFlight(Object key) {
     LoadInFlight flight = flight(key);
-    if (flight != null && flights != null) {
-      flight.attached = false;
-      flights.remove(key);
+    if (flight != null) {
+      detach(flight);
     }
   }
 
-  /** Makes sure that no value is stored through a watch of the key that is open now. */
+  KeyWatches.@Nullable Listing listing(Object key) {
+    KeyWatches.Listing listing = watched;
+    if (listing == null || !listing.isIntact() || !isSame(key, listing.key, listing.hash)) {
+      listing = alsoWatched == null ? null : alsoWatched.get(key);
+    }
+    return listing != null && listing.isIntact() ? listing : null;
+  }
+
+  List<KeyWatches.Listing> listings() {
+    return both(watched, alsoWatched);
+  }
+
+  /** Adds the listing of a key that has none. */
+  void list(KeyWatches.Listing listing) {
+    if (watched == null) {
+      watched = listing;
+      return;
+    }
+    if (alsoWatched == null) {
+      alsoWatched = new HashMap<>();
+    }
+    alsoWatched.put(listing.key, listing);
+  }
+
+  /** Makes sure that no value is stored through the watches of a listing. */
+  void unlist(KeyWatches.Listing listing) {
+    boolean listed = listing.isIntact();
+    listing.defeat();
+    if (watched == listing) {
+      watched = null;
+    } else if (alsoWatched != null) {
+      if (!alsoWatched.remove(listing.key, listing) && listed) {
+        remove(alsoWatched, listing.key, listing);
+      }
+      alsoWatched = alsoWatched.isEmpty() ? null : alsoWatched;
+    }
+  }
+
+  /** As {@link #unlist}, for the watches of the key that are open now. */
   void defeatWatch(Object key) {
-    KeyWatches.Listing listing = watches == null || watches.isEmpty() ? null : watches.get(key);
-    if (listing != null && watches != null) {
-      listing.intact = false;
-      watches.remove(key);
+    KeyWatches.Listing listing = listing(key);
+    if (listing != null) {
+      unlist(listing);
     }
   }
 
   /** Detaches every flight, and defeats every watch. */
   void detachFlights() {
-    if (flights != null) {
-      flights.values().forEach(flight -> flight.attached = false);
-      flights = null;
-    }
-    if (watches != null) {
-      watches.values().forEach(listing -> listing.intact = false);
-      watches = null;
-    }
+    flights().forEach(LoadInFlight::detach);
+    flying = null;
+    alsoFlying = null;
+    listings().forEach(KeyWatches.Listing::defeat);
+    watched = null;
+    alsoWatched = null;
   }
 
   /** Returns the earliest serial that a flight or a watch here has noted. It takes the lock. */
@@ -228,15 +292,11 @@ final class Segment extends ShortLock {
     long oldest = Long.MAX_VALUE;
     lock();
     try {
-      if (flights != null) {
-        for (LoadInFlight flight : flights.values()) {
-          oldest = Math.min(oldest, flight.tagSerial);
-        }
+      for (LoadInFlight flight : flights()) {
+        oldest = Math.min(oldest, flight.tagSerial);
       }
-      if (watches != null) {
-        for (KeyWatches.Listing listing : watches.values()) {
-          oldest = Math.min(oldest, listing.firstTagSerial);
-        }
+      for (KeyWatches.Listing listing : listings()) {
+        oldest = Math.min(oldest, listing.firstTagSerial);
       }
       return oldest;
     } finally {

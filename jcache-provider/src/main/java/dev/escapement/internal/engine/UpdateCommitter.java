@@ -3,7 +3,6 @@ package dev.escapement.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.eviction.LoadCost;
 import org.jspecify.annotations.Nullable;
 
 /** Applies what an operation has staged, as one step under the lock of its key's segment. */
@@ -32,8 +31,7 @@ final class UpdateCommitter {
     segment.lock();
     try {
       reservation.operating = false;
-      if ((slot.flight != null && !slot.flight.attached)
-          || (slot.watch != null && !slot.watch.intact)) {
+      if (slot.permit != null && !slot.permit.isIntact()) {
         return true;
       }
       if (repeatable && isOutdated(slot)) {
@@ -124,7 +122,7 @@ final class UpdateCommitter {
             now,
             lifetime,
             slot.tagSerial,
-            costOf(slot, now));
+            slot.permit == null ? CacheContents.SINCE_MISS : slot.permit.cost(contents, now));
     if (node == null) {
       return contents.refusalOf(write);
     }
@@ -132,16 +130,6 @@ final class UpdateCommitter {
     slot.reservation.node = node;
     slot.debt = contents.charge(slot.reservation.segment, 0);
     return null;
-  }
-
-  private int costOf(ReservedCell slot, long now) {
-    LoadInFlight flight = slot.flight;
-    if (flight == null) {
-      return slot.cost;
-    }
-    return flight.timedKeys == 0 || !contents.timesLoads()
-        ? LoadCost.UNKNOWN
-        : LoadCost.ofNanos(contents.nanosBetween(flight.began, now) / flight.timedKeys);
   }
 
   /** Announces the operation as if it had come before whatever took or refused its value. */

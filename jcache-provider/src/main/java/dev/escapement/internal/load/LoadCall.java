@@ -220,7 +220,9 @@ final class LoadCall {
   }
 
   private void lead(Object key, LoadInFlight flight, boolean trusted) {
-    flight.audience = audience;
+    if (audience != null) {
+      flight.audience = audience;
+    }
     Lead lead = new Lead(key, requireNonNull(keys.get(key)), flight);
     lead.reader = reader;
     (!trusted || protocol.polls(request) ? polled : granted).add(lead);
@@ -400,7 +402,7 @@ final class LoadCall {
       lead.stores =
           stores
               && (request.rules.local || purpose != Purpose.MISS || lead.flight.attachment != null);
-      if (!lead.flight.isAttached()) {
+      if (!lead.flight.isIntact()) {
         own.doNotStore(); // Nor is anything that is made from the value.
       }
     }

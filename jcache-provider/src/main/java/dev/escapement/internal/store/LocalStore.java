@@ -134,6 +134,13 @@ public record LocalStore(
   }
 
   @Override
+  public boolean removeKey(Object key) {
+    boolean removed = engine.updates().remove(key);
+    engine.counters().removals.add(removed ? 1 : 0);
+    return removed;
+  }
+
+  @Override
   public <R extends @Nullable Object> R update(
       Object key, Mode mode, Function<EntryCell, R> operation) {
     if (!tracked.isRead() || (mode != Mode.CONDITIONAL && mode != Mode.PROCESS)) {

@@ -148,10 +148,18 @@ public interface Store extends Reader.Entries {
 
   /** Removes distinct keys from a cache that has no writer, even if listeners throw, and counts. */
   default void removeAll(List<Object> keys) {
-    Failures.forEach(
-        keys,
-        key ->
-            engine().counters().removals.add(update(key, Mode.OVERWRITE, Store::remove) ? 1 : 0));
+    if (keys.size() == 1) {
+      removeKey(keys.get(0));
+    } else {
+      Failures.forEach(keys, this::removeKey);
+    }
+  }
+
+  /** Removes a key whatever it holds, and says whether it had a value. */
+  default boolean removeKey(Object key) {
+    boolean removed = update(key, Mode.OVERWRITE, Store::remove);
+    engine().counters().removals.add(removed ? 1 : 0);
+    return removed;
   }
 
   /**

@@ -134,7 +134,7 @@ final class LocalTier {
       boolean[] changed = change.get();
       for (; index < changed.length; index++) {
         LoadInFlight watch = watches.get(index);
-        if (changed[index] && watch != null && watch.isAttached()) {
+        if (changed[index] && watch != null && watch.isIntact()) {
           replace(written.get(index), watch, copy.apply(index));
         } else {
           end(watch, null);

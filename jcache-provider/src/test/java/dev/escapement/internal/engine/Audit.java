@@ -34,8 +34,8 @@ public final class Audit {
     assertThat(contents.table.size()).as("node count").isEqualTo(nodes.size());
     for (Segment segment : contents.table.segments) {
       assertThat(segment.reservations()).as("reservations").isEmpty();
-      assertThat(segment.flights).as("loads in flight").isNullOrEmpty();
-      assertThat(segment.watches).as("watches").isNullOrEmpty();
+      assertThat(segment.flights()).as("loads in flight").isNullOrEmpty();
+      assertThat(segment.listings()).as("watches").isNullOrEmpty();
     }
     assertThat(nodes).as("nodes that a lookup finds").allMatch(contents.table::holds);
     assertThat(nodes)

@@ -62,6 +62,10 @@ class FirstUseTest {
         engine.loads().finish(lead.flight, tagged, true);
       }
       engine.updates().remove(99);
+      engine
+          .loads()
+          .finishRefresh(
+              ((LoadClaim.Lead) engine.loads().claim(1, Set.of(), true)).flight, Write.of("new"));
     }
 
     @Override

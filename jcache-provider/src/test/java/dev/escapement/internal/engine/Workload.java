@@ -174,7 +174,7 @@ final class Workload implements AutoCloseable {
     engine.setMaximumWeight(BOUND);
     engine.size();
     for (Segment segment : engine.contents.table.segments) {
-      segment.watches = null; // One that is never closed does no harm.
+      segment.listings().forEach(segment::unlist); // One that is never closed does no harm.
     }
     Audit.checkOnce(engine.contents);
     for (Key key : keys) {
