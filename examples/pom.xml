@@ -23,6 +23,7 @@
     <module>cluster</module>
     <module>time-series</module>
     <module>card-velocity</module>
+    <module>ehcache</module>
   </modules>
 
   <properties>

@@ -8,6 +8,7 @@ module dev.escapement {
   // Not static: nothing else would resolve it for a module that requires only this one.
   requires com.fasterxml.jackson.databind;
   requires java.management;
+  requires java.xml;
   requires jdk.unsupported;
   requires org.yaml.snakeyaml;
   requires static micrometer.core;

@@ -3,15 +3,55 @@ package dev.escapement.jcache;
 import static dev.escapement.internal.Checks.refuseIf;
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.config.ConfigurationFile;
+import dev.escapement.internal.config.ForeignConfigurations;
 import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import javax.cache.configuration.CompleteConfiguration;
 import javax.cache.configuration.Configuration;
+import javax.cache.expiry.EternalExpiryPolicy;
 
 /** Takes in users' configurations. */
 final class Configurations {
   private Configurations() {}
 
-  static <K, V> EscapementConfiguration<K, V> copyOf(Configuration<K, V> given) {
+  /**
+   * Returns the options of a cache that code creates: a copy of the given ones, over the file's.
+   *
+   * @param preferReferences whether to store by reference where nothing asks for copies
+   */
+  static <K, V> EscapementConfiguration<K, V> resolve(
+      String name, Configuration<K, V> given, ConfigurationFile file, boolean preferReferences) {
+    EscapementConfiguration<K, V> copy = copyOf(given);
+    Options foreign = ForeignConfigurations.optionsOf(name, given);
+    foreign.<Boolean>find(Option.STORE_BY_VALUE).ifPresent(copy::setStoreByValue);
+    FileOptions.setAll(copy, foreign);
+    if (ForeignConfigurations.isEhcaches(given)) {
+      Options lower =
+          file.optionsOfEhcaches(name).orElse(Options.NONE.with(Option.STATISTICS, true));
+      FileOptions.fill(copy, lower.only(option -> !foreign.has(option)), false);
+      return copy;
+    }
+    if (file.isEhcaches() && !(given instanceof EscapementConfiguration<K, V>)) {
+      yieldTo(file, name, copy);
+    }
+    FileOptions.fill(copy, file.optionsOf(name), preferReferences && !file.isEhcaches());
+    return copy;
+  }
+
+  /** Ehcache's file wins over a JCache configuration, so these go back to JCache's defaults. */
+  private static void yieldTo(
+      ConfigurationFile file, String name, EscapementConfiguration<?, ?> code) {
+    if (file.decides(name, Option.EXPIRY_POLICY)) {
+      code.setExpiryPolicyFactory(EternalExpiryPolicy.factoryOf());
+    }
+    code.setStoreByValue(code.isStoreByValue() || file.decides(name, Option.STORE_BY_VALUE));
+    code.setStatisticsEnabled(code.isStatisticsEnabled() && !file.decides(name, Option.STATISTICS));
+    code.setManagementEnabled(code.isManagementEnabled() && !file.decides(name, Option.MANAGEMENT));
+  }
+
+  private static <K, V> EscapementConfiguration<K, V> copyOf(Configuration<K, V> given) {
     EscapementConfiguration<K, V> copy =
         given instanceof CompleteConfiguration<K, V> complete
             ? new EscapementConfiguration<>(complete)

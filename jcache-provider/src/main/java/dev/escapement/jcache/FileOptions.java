@@ -7,6 +7,7 @@ import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Option.Group;
 import dev.escapement.internal.options.Options;
 import java.util.List;
+import java.util.stream.Stream;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.Factory;
 import javax.cache.expiry.EternalExpiryPolicy;
@@ -51,6 +52,11 @@ final class FileOptions {
       }
       target.setRemote(target.getRemote().orElse(RemoteOptions.defaults()).orElse(lower));
     }
+  }
+
+  /** Sets options that have the form of a file's, whatever the target has said. */
+  static void setAll(EscapementConfiguration<?, ?> target, Options options) {
+    Stream.of(Option.values()).filter(options::has).forEach(option -> set(target, option, options));
   }
 
   private static boolean hasCopier(Options options) {

@@ -116,7 +116,10 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     try {
       if (!caches.containsKey(name)) {
         unclaimed.add(name);
-        open(name, filled(name, new EscapementConfiguration<>(), prefersReferences));
+        // Ehcache copies nothing in a cache of its file, unless that names a copier.
+        open(
+            name,
+            filled(name, new EscapementConfiguration<>(), prefersReferences || file.isEhcaches()));
       }
     } finally {
       creation.unlock();
@@ -127,8 +130,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   public <K, V, C extends Configuration<K, V>> Cache<K, V> createCache(
       String name, C configuration) {
     checkOpen(name);
-    EscapementConfiguration<K, V> copy =
-        Configurations.copyOf(requireNonNull(configuration, "configuration must not be null"));
+    requireNonNull(configuration, "configuration must not be null");
     creation.lock();
     try {
       checkOpen();
@@ -136,7 +138,8 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
       if (present != null && !unclaimed.contains(name)) {
         throw new CacheException("A cache named " + name + " exists already in " + uri);
       }
-      filled(name, copy, prefersReferences && !started);
+      EscapementConfiguration<K, V> copy =
+          Configurations.resolve(name, configuration, file, prefersReferences && !started);
       JCache<K, V> cache = present == null ? open(name, copy) : replace(present, copy);
       unclaimed.remove(name);
       return cache;
@@ -206,10 +209,8 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
       String name, Configuration<K, V> configuration) {
     checkOpen(name);
     EscapementConfiguration<K, V> options =
-        filled(
-            name,
-            Configurations.copyOf(requireNonNull(configuration, "configuration must not be null")),
-            false);
+        Configurations.resolve(
+            name, requireNonNull(configuration, "configuration must not be null"), file, false);
     options
         .getRemote()
         .ifPresent(

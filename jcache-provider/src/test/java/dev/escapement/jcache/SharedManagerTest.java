@@ -16,10 +16,8 @@ import java.util.List;
 import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.jar.JarEntry;
 import java.util.jar.JarOutputStream;
-import java.util.logging.Logger;
 import javax.cache.CacheManager;
 import javax.cache.spi.CachingProvider;
 import org.junit.jupiter.api.AfterEach;
@@ -139,24 +137,24 @@ class SharedManagerTest {
   }
 
   @Test
-  void ehcachesFileIsPointedToTheMigrationPage() throws IOException {
-    Files.writeString(file.resolveSibling("ehcache.xml"), "<config/>");
-    assertThatThrownBy(() -> manager("classpath:ehcache.xml")).hasMessageContaining("migration.md");
-    List<String> warnings = new CopyOnWriteArrayList<>();
-    Logger logger = Logger.getLogger("dev.escapement");
-    logger.setFilter(record -> warnings.add(record.getMessage()));
-    try {
-      manager("escapement").close();
-      assertThat(warnings).noneMatch(warning -> warning.contains("ehcache.xml"));
-      Files.delete(file);
-      assertThat(manager("escapement")).isSameAs(manager("escapement"));
-      assertThat(warnings)
-          .filteredOn(warning -> warning.contains("ehcache.xml"))
-          .singleElement()
-          .asString()
-          .contains("migration.md");
-    } finally {
-      logger.setFilter(null);
+  void ehcachesFileIsTheDefaultWhereWeHaveNone() throws IOException {
+    Files.writeString(
+        file.resolveSibling("ehcache.xml"),
+        "<!-- <ehcache> --><config><cache alias='b'><heap>5</heap></cache></config>");
+    try (CacheManager own = manager("escapement")) {
+      assertThat(own.getCacheNames()).containsExactly("a");
     }
+    Files.delete(file);
+    assertThat(manager("escapement")).isSameAs(manager("classpath:ehcache.xml"));
+    assertThat(manager("escapement").getCacheNames()).containsExactly("b");
+  }
+
+  @Test
+  void fileOfEhcache2IsLeftToItsOwner() throws IOException {
+    Files.delete(file);
+    Files.writeString(
+        file.resolveSibling("ehcache.xml"), "<?xml version='1.0'?><!-- <config> -->\n<ehcache/>");
+    assertThat(manager("escapement").getCacheNames()).isEmpty();
+    assertThatThrownBy(() -> manager("classpath:ehcache.xml")).hasMessageContaining("Ehcache 2");
   }
 }

@@ -9,6 +9,7 @@ import dev.escapement.jcache.EscapementCachingProvider;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import javax.cache.configuration.MutableConfiguration;
@@ -105,6 +106,36 @@ class AutoConfigurationTest {
         .run(
             context ->
                 assertThat(context).hasNotFailed().doesNotHaveBean(EscapementCacheManager.class));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "jcache"})
+  void theLinesThatNamedEhcachesFileStay(String type, @TempDir Path folder) throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("caches.xml"),
+            """
+            <config xmlns='http://www.ehcache.org/v3'>
+              <cache alias='a'><expiry><ttl>60</ttl></expiry><heap>5</heap></cache>
+            </config>
+            """);
+    Apps.<javax.cache.CacheManager>customized(
+            Apps.with(),
+            "JCacheManagerCustomizer",
+            manager -> manager.createCache("b", new MutableConfiguration<>()))
+        .withPropertyValues(
+            "spring.cache.jcache.config=" + file.toUri(), "escapement.caches.a.management=true")
+        .withPropertyValues(
+            type.isEmpty() ? new String[0] : new String[] {"spring.cache.type=" + type})
+        .run(
+            context -> {
+              assertThat(Apps.options(context, "a").getMaximumSize()).hasValue(5);
+              assertThat(Apps.options(context, "a").getExpireAfterWrite())
+                  .contains(Duration.ofMinutes(1));
+              assertThat(Apps.options(context, "a").isManagementEnabled()).isTrue();
+              assertThat(Apps.options(context, "a").isStoreByValue()).isFalse();
+              assertThat(Apps.options(context, "b").isStoreByValue()).isTrue();
+            });
   }
 
   @ParameterizedTest

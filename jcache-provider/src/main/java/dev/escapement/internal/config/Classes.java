@@ -15,15 +15,32 @@ import javax.cache.event.CacheEntryEventFilter;
 
 /** Finds and makes the user's classes that the file names. */
 record Classes(ClassLoader loader) {
-  /** Takes a nested class with a dot as well as with a dollar sign, and arrays with brackets. */
+  private static final List<Class<?>> PRIMITIVES =
+      List.of(
+          boolean.class,
+          byte.class,
+          char.class,
+          short.class,
+          int.class,
+          long.class,
+          float.class,
+          double.class);
+
+  /**
+   * Takes a nested class with a dot as well as with a dollar sign, and an array as the source or
+   * the JVM writes it.
+   */
   Class<?> type(Setting setting) {
     String name = setting.text();
-    if (name.endsWith("[]")) {
-      return name.equals("byte[]")
-          ? byte[].class
-          : type(setting.holding(name.substring(0, name.length() - 2))).arrayType();
+    if (name.endsWith("[]") && name.chars().filter(each -> each == '[').count() <= 255) {
+      String component = name.substring(0, name.length() - 2);
+      return PRIMITIVES.stream()
+          .filter(each -> each.getName().equals(component))
+          .findFirst()
+          .orElseGet(() -> type(setting.holding(component)))
+          .arrayType();
     }
-    for (int nesting = 0; nesting < 4 && !name.startsWith("["); nesting++) {
+    for (int nesting = 0; nesting < 4; nesting++) {
       try {
         return Class.forName(name, false, loader);
       } catch (ClassNotFoundException absent) {

@@ -1,5 +1,7 @@
 package dev.escapement.internal.config;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Glob;
 import dev.escapement.internal.options.Option;
@@ -9,12 +11,15 @@ import java.net.URL;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
 
@@ -32,7 +37,13 @@ public final class ConfigurationFile {
           "org.hibernate.cache.spi.TimestampsRegion",
           "org.hibernate.cache.spi.UpdateTimestampsCache");
 
-  private record Template(Glob match, Layer layer) {}
+  /** A tag, after blanks and a byte-order mark, in any encoding that is read as ISO 8859-1. */
+  private static final Pattern XML =
+      Pattern.compile("[\\s\\x00\\x80-\\xFF]*+<\\x00*+[?!\\p{Alpha}]");
+
+  private record Source(Setting root, boolean isEhcaches) {}
+
+  private record Template(Glob match, Layer layer, boolean isEhcaches) {}
 
   private record Declared(Setting place, Layer layer) {}
 
@@ -46,6 +57,11 @@ public final class ConfigurationFile {
 
   private final List<Template> templates = new ArrayList<>();
   private final Map<String, Declared> declared = new LinkedHashMap<>();
+
+  /** The caches that Ehcache's file declares, to which its templates for code do not apply. */
+  private final Set<String> aliases = new HashSet<>();
+
+  private boolean isEhcaches;
 
   /**
    * The sections of caches in the properties above the file, by what all spellings of their names
@@ -61,15 +77,15 @@ public final class ConfigurationFile {
    */
   public static ConfigurationFile read(
       URI uri, ClassLoader loader, Map<String, String> below, Map<String, String> above) {
-    List<Setting> roots = new ArrayList<>(List.of(PropertyTree.of(below)));
-    URL url = Locations.find(uri, loader);
+    Classes classes = new Classes(loader);
+    List<Source> sources = new ArrayList<>(List.of(new Source(PropertyTree.of(below), false)));
+    URL url = Locations.locate(uri, loader);
     if (url != null) {
-      roots.add(tree(Locations.fileName(url), Locations.read(url, LARGEST + 1)));
+      sources.add(source(Locations.fileName(url), Locations.read(url, LARGEST + 1), classes));
     }
     Setting properties = PropertyTree.of(above);
-    roots.add(properties);
-    Classes classes = new Classes(loader);
-    ConfigurationFile file = new ConfigurationFile(roots, classes);
+    sources.add(new Source(properties, false));
+    ConfigurationFile file = new ConfigurationFile(sources, classes);
     Setting caches = properties.options(Option.in(Option.Group.FILE)).get(Option.CACHES);
     if (caches != null) {
       caches.named().forEach((name, cache) -> file.addSpelling(name, cacheLayer(cache, classes)));
@@ -88,24 +104,27 @@ public final class ConfigurationFile {
 
   /** Reads the contents of a file with the given name. */
   public static ConfigurationFile parse(String name, byte[] bytes, ClassLoader loader) {
-    return new ConfigurationFile(List.of(tree(name, bytes)), new Classes(loader));
+    Classes classes = new Classes(loader);
+    return new ConfigurationFile(List.of(source(name, bytes, classes)), classes);
   }
 
-  private static Setting tree(String name, byte[] bytes) {
+  private static Source source(String name, byte[] bytes, Classes classes) {
     if (bytes.length > LARGEST) {
       throw new CacheException(name + " is larger than 4 MiB");
     }
-    Text text = Text.decode(name, bytes);
-    EhcacheLeftovers.refuseXml(text);
-    return Trees.parse(text);
+    return name.toLowerCase(Locale.ROOT).endsWith(".xml")
+            || XML.matcher(new String(bytes, ISO_8859_1)).lookingAt()
+        ? new Source(EhcacheFile.parse(name, bytes, classes), true)
+        : new Source(Trees.parse(Text.decode(name, bytes)), false);
   }
 
-  private ConfigurationFile(List<Setting> lowestFirst, Classes classes) {
-    lowestFirst.forEach(root -> stack(root, classes));
+  private ConfigurationFile(List<Source> lowestFirst, Classes classes) {
+    lowestFirst.forEach(source -> stack(source, classes));
   }
 
   /** Lays each section over the one that was read before, and puts its templates first. */
-  private void stack(Setting root, Classes classes) {
+  private void stack(Source source, Classes classes) {
+    Setting root = source.root;
     Map<Option, Setting> keys = root.options(Option.in(Option.Group.FILE));
     Setting absent = root.holding(null);
     if (keys.containsKey(Option.MEMORY)) {
@@ -121,7 +140,13 @@ public final class ConfigurationFile {
       if (match == null || match.text().isEmpty()) {
         throw template.error("needs a match, such as \"com.example.*\"");
       }
-      templates.add(place++, new Template(new Glob(match.text()), Layer.read(options, classes)));
+      templates.add(
+          place++,
+          new Template(new Glob(match.text()), Layer.read(options, classes), source.isEhcaches));
+    }
+    if (source.isEhcaches) {
+      isEhcaches = true;
+      aliases.addAll(keys.getOrDefault(Option.CACHES, absent).named().keySet());
     }
     keys.getOrDefault(Option.CACHES, absent)
         .named()
@@ -195,13 +220,34 @@ public final class ConfigurationFile {
 
   /** Returns what the defaults, the first matching template and a declaration say about a cache. */
   public Options optionsOf(String name) {
+    return layerOf(name, true).ofCache();
+  }
+
+  /** As {@link #optionsOf}, for a cache that code has described in Ehcache's own terms. */
+  public Options optionsOfEhcaches(String name) {
+    return layerOf(name, false).ofCache();
+  }
+
+  /** Says whether the file is Ehcache's XML. */
+  public boolean isEhcaches() {
+    return isEhcaches;
+  }
+
+  /** Says whether an option of a cache is set, or switched off. */
+  public boolean decides(String name, Option option) {
+    Layer layer = layerOf(name, true);
+    return layer.options().has(option) || layer.cleared().contains(option);
+  }
+
+  private Layer layerOf(String name, boolean withEhcachesTemplates) {
+    boolean skipsEhcaches = !withEhcachesTemplates || aliases.contains(name);
     boolean timestamps = isTimestampsRegion(name);
     Layer layer =
         (memory().isPresent() ? defaultsWithMemory : defaults)
             .without(option -> timestamps && isLimit(option))
             .over(top.without(option -> option.group != Option.Group.TIER_USE));
     for (Template template : templates) {
-      if (template.match.matches(name)) {
+      if (template.match.matches(name) && !(template.isEhcaches && skipsEhcaches)) {
         boolean exempt = timestamps && template.match.hasWildcard();
         layer = template.layer.without(option -> exempt && isLimit(option)).over(layer);
         break;
@@ -210,6 +256,6 @@ public final class ConfigurationFile {
     Declared own = declared.get(name);
     layer = own == null ? layer : own.layer.over(layer);
     Layer spelt = bySpelling.isEmpty() ? null : bySpelling.get(uniform(name));
-    return (spelt == null ? layer : spelt.over(layer)).ofCache();
+    return spelt == null ? layer : spelt.over(layer);
   }
 }

@@ -1,5 +1,6 @@
 package dev.escapement.internal.config;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.File;
@@ -24,6 +25,8 @@ import org.jspecify.annotations.Nullable;
 final class Locations {
   private static final List<String> DEFAULT_NAMES =
       List.of("escapement.yaml", "escapement.yml", "escapement.json");
+  private static final Pattern EHCACHE_2 =
+      Pattern.compile("^(?:[^<]++|<[?!](?:--(?s:.*?)-->)?+)*+<ehcache[\\s/>]");
   private static final Pattern FILE_NAME =
       Pattern.compile("(?is).*\\.(ya?ml|json|xml|conf|properties)");
   private static final Set<String> NETWORK =
@@ -40,17 +43,6 @@ final class Locations {
   static @Nullable URL locate(URI uri, ClassLoader loader) {
     URL named = named(uri, loader);
     return named == null ? onClassPath(loader) : named;
-  }
-
-  /**
-   * As {@link #locate}, for a manager that is being made, and may expect Ehcache's file to apply.
-   */
-  static @Nullable URL find(URI uri, ClassLoader loader) {
-    URL url = locate(uri, loader);
-    if (url == null) {
-      EhcacheLeftovers.warnOfUnreadFile(loader);
-    }
-    return url;
   }
 
   /** Returns null if the URI is only an identifier. */
@@ -95,7 +87,15 @@ final class Locations {
           "The class path has several configuration files; keep one, or name one in the URI: "
               + found);
     }
-    return found.isEmpty() ? null : found.get(0);
+    return found.isEmpty() ? ehcachesFile(loader) : found.get(0);
+  }
+
+  /** Ehcache 2 has a file of the same name, which other libraries of the application may read. */
+  private static @Nullable URL ehcachesFile(ClassLoader loader) {
+    URL url = loader.getResource("ehcache.xml");
+    return url == null || EHCACHE_2.matcher(new String(read(url, 1 << 16), ISO_8859_1)).find()
+        ? null
+        : url;
   }
 
   static String fileName(URL url) {

@@ -223,11 +223,16 @@ final class Values {
     Enum<?>[] constants = sample.getDeclaringClass().getEnumConstants();
     List<String> words =
         Stream.of(constants).map(value -> value.name().toLowerCase(Locale.ROOT)).toList();
+    return constants[words.indexOf(word(setting, words))];
+  }
+
+  /** Returns the one of some words that a setting spells. */
+  static String word(Setting setting, List<String> words) {
     String word = Spelling.match(setting.text(), words);
     if (word == null) {
       throw setting.error(
           "cannot be \"" + setting.text() + "\"; " + Spelling.advice(setting.text(), words, ""));
     }
-    return constants[words.indexOf(word)];
+    return word;
   }
 }

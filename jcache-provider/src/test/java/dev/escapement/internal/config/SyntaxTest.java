@@ -168,9 +168,10 @@ class SyntaxTest {
         "a.json|{\"caches\": {},;\"caches\": {}}|line 2: caches is a duplicate of the key on line 1",
         "a.json|{};{}|line 2: expected '<document start>'",
         "a.json|{};/* note|line 2: JSON needs",
-        "ehcache.xml|<config/>|line 1: this is an Ehcache XML file",
-        "a.yaml|;<?xml version='1.0'?>;<config xmlns='http://www.ehcache.org/v3'/>|line 2: this is an Ehcache XML file",
-        "a.xml|<!-- note --><hazelcast/>|line 1: this is XML"
+        "ehcache.xml|;<ehcache/>|line 2: <ehcache> begins a file of Ehcache 2",
+        "ehcache.xml|;|line 2: this is no valid XML",
+        "a.yaml|;<?xml version='1.0'?>;<config/>|line 2: this is no valid XML",
+        "a.xml|<!-- note --><hazelcast/>|line 1: <hazelcast> is not Ehcache 3's <config"
       })
   void mistakeIsNamedWithItsLine(String name, String lines, String message) {
     assertRefused(name, lines.replace(';', '\n').getBytes(UTF_8), message);

@@ -11,10 +11,16 @@ import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.Id;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.hibernate.SessionFactory;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.cache.annotation.Cacheable;
@@ -22,6 +28,7 @@ import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.io.DefaultResourceLoader;
 import org.springframework.data.domain.Page;
 import org.springframework.data.domain.PageRequest;
 import org.springframework.data.domain.Pageable;
@@ -62,6 +69,28 @@ class ClinicTest {
   @Configuration(proxyBeanMethods = false)
   @EnableAutoConfiguration
   static class OnlyJpa {}
+
+  @Test
+  void hibernateSharesTheManagerOfADefaultEhcacheFile(@TempDir Path folder) throws IOException {
+    Files.writeString(
+        folder.resolve("ehcache.xml"),
+        "<config><cache alias='vet-rows'><heap>5</heap></cache></config>");
+    try (URLClassLoader loader =
+            new URLClassLoader(new URL[] {folder.toUri().toURL()}, getClass().getClassLoader());
+        ConfigurableApplicationContext context =
+            new SpringApplication(new DefaultResourceLoader(loader), OnlyJpa.class)
+                .run(
+                    "--spring.main.web-application-type=none",
+                    "--spring.jpa.properties.hibernate.javax.cache.uri=classpath:ehcache.xml")) {
+      EscapementCacheManager manager = context.getBean(EscapementCacheManager.class);
+      assertThat(manager.getCache("vet-rows")).isEmpty();
+      context
+          .getBean(EntityManagerFactory.class)
+          .unwrap(SessionFactory.class)
+          .inTransaction(session -> session.persist(new Vet()));
+      assertThat(manager.getCache("vet-rows")).hasSize(1);
+    }
+  }
 
   @Test
   void regionFactoryNeedsNoPropertyAndNoEnableCaching() {

@@ -12,7 +12,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @ParameterizedClass
 @EnumSource(Factory.class)
@@ -55,9 +57,10 @@ class LibraryTest {
     return staleNames || library.titles().size() < 2;
   }
 
-  @Test
-  void tightDefaultBoundNeverGivesAStaleQueryResult() {
-    try (Library library = factory.open("hibernate.javax.cache.uri", "tight.yaml")) {
+  @ParameterizedTest
+  @ValueSource(strings = {"tight.yaml", "tight-ehcache.xml"})
+  void tightDefaultBoundNeverGivesAStaleQueryResult(String file) {
+    try (Library library = factory.open("hibernate.javax.cache.uri", file)) {
       assertThat(anAdditionLeavesAStaleQuery(library)).isFalse();
       assertThat(library.statementsOf(library::titles)).isZero();
       for (int id = 3; id <= 50; id++) {

@@ -44,7 +44,8 @@ final class ConfiguredClassHints implements BeanFactoryInitializationAotProcesso
     List<String> texts = new ArrayList<>(properties.options().values());
     Stream.concat(
             properties.config().stream(),
-            Stream.of("yaml", "yml", "json").map("classpath:escapement."::concat))
+            Stream.of("escapement.yaml", "escapement.yml", "escapement.json", "ehcache.xml")
+                .map("classpath:"::concat))
         .map(context::getResource)
         .filter(resource -> resource instanceof ClassPathResource && resource.exists())
         .forEach(

@@ -5,6 +5,7 @@ import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.spring.internal.cache.Callers;
 import java.net.URI;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -48,6 +49,12 @@ public class HibernateConfiguration {
     URI ours = manager.getURI();
     return ours.equals(manager.getCachingProvider().getDefaultURI())
         ? path.matches("escapement(\\.(ya?ml|json))?")
+            || (path.equals("ehcache.xml")
+                && Stream.of("yaml", "yml", "json")
+                    .allMatch(
+                        extension ->
+                            manager.getClassLoader().getResource("escapement." + extension)
+                                == null))
         : ours.toString().endsWith("/" + path) || ours.toString().equals(location);
   }
 

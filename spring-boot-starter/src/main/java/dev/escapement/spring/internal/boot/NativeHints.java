@@ -26,6 +26,7 @@ final class NativeHints implements RuntimeHintsRegistrar {
   public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
     Stream.of("yaml", "yml", "json")
         .forEach(extension -> hints.resources().registerPattern("escapement." + extension));
+    hints.resources().registerPattern("ehcache.xml");
     hints.resources().registerPattern("META-INF/escapement/no-caching.yaml");
     hints.serialization().registerType(TenantKey.class);
     hints.serialization().registerType(NullValue.class).registerType(SimpleKey.class);

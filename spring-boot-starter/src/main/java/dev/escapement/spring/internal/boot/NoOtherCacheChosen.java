@@ -1,6 +1,7 @@
 package dev.escapement.spring.internal.boot;
 
 import dev.escapement.jcache.EscapementCachingProvider;
+import java.util.Locale;
 import java.util.Optional;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
@@ -25,12 +26,15 @@ public final class NoOtherCacheChosen extends SpringBootCondition {
   static Optional<String> otherChoice(Binder properties) {
     String type = text(properties, "spring.cache.type");
     String provider = text(properties, "spring.cache.jcache.provider");
-    if (!type.isEmpty()) {
+    String config = text(properties, "spring.cache.jcache.config");
+    // An application that comes from Ehcache keeps its lines, and we read the file that they name.
+    boolean ehcaches = config.toLowerCase(Locale.ROOT).endsWith(".xml");
+    if (!type.isEmpty() && !(ehcaches && type.equalsIgnoreCase("jcache"))) {
       return Optional.of("spring.cache.type is " + type);
     }
     boolean another =
         provider.isEmpty()
-            ? !text(properties, "spring.cache.jcache.config").isEmpty()
+            ? !config.isEmpty() && !ehcaches
             : !provider.equals(EscapementCachingProvider.class.getName());
     return another
         ? Optional.of("spring.cache.jcache is set, and does not name Escapement")

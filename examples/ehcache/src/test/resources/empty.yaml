@@ -1,0 +1,1 @@
+# No options, so that the example's ehcache.xml does not apply.
