@@ -223,7 +223,8 @@ final class Session {
     for (ScriptCall call : List.copyOf(pending)) {
       call.completeExceptionally(new RedisConnectionException("the connection to Redis was lost"));
     }
-    closing = closeAll(dialer, connections);
+    // A client that has closed one connection is about to close the others.
+    closing = closeAll(dialer, stoppedByApplication ? List.of() : connections);
   }
 
   /** Lettuce warns of a connection that is closed twice, or after its threads have ended. */

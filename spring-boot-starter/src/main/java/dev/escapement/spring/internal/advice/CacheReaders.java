@@ -104,7 +104,7 @@ final class CacheReaders {
    */
   @Nullable EntryOptions optionsOfPut(
       String cache, Object key, @Nullable Object value, EntryOptions own, Object target) {
-    List<EntryOptions> theirs = new ArrayList<>();
+    List<EntryOptions> theirs = new ArrayList<>(0);
     for (Reader reader : byCache.getOrDefault(cache, List.of())) {
       CachedMethod method = reader.method;
       if (!method.hasPolicy || (value != null && !reader.valueType().isInstance(value))) {
@@ -132,6 +132,9 @@ final class CacheReaders {
       } catch (IllegalStateException otherKindOfKey) {
         return null;
       }
+    }
+    if (theirs.isEmpty()) {
+      return own;
     }
     theirs.sort(
         Comparator.comparing(options -> options.expiry().orElse(ChronoUnit.FOREVER.getDuration())));

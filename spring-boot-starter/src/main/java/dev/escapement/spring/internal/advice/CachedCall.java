@@ -66,7 +66,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   private final CacheErrorHandler errors;
   private final Thread callersThread = Thread.currentThread();
 
-  private final List<PendingLoad<?>> loads = new ArrayList<>(1);
+  private List<PendingLoad<?>> loads = List.of();
   private List<RepeatableEviction> earlyEvictions = List.of();
   private @Nullable CompletableFuture<Void> queue;
   private boolean closed;
@@ -75,8 +75,8 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   private volatile boolean invoked;
   private volatile boolean returned;
 
-  /** Whether a failure can still be thrown to the caller, after the call's other evictions. */
-  private volatile boolean postpones = true;
+  /** Whether it is too late to throw a failure to the caller after the call's other evictions. */
+  private volatile boolean throwsAtOnce;
 
   private volatile @Nullable RuntimeException postponed;
 
@@ -99,7 +99,9 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     super(plan, invocation, target, advice, manager);
     this.madeShared = madeShared;
     errors = advice.getErrorHandler();
-    usesTier = method.async != null && !method.evictedTags.isEmpty() && manager.hasRemoteCaches();
+    if (method.async != null && !method.evictedTags.isEmpty() && manager.hasRemoteCaches()) {
+      usesTier = true;
+    }
   }
 
   /** Returns this call's view of a cache. */
@@ -166,7 +168,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     try {
       work.run();
     } catch (RuntimeException failure) {
-      if (!postpones || !(failure.getCause() instanceof TierException)) {
+      if (throwsAtOnce || !(failure.getCause() instanceof TierException)) {
         throw failure;
       }
       try {
@@ -198,6 +200,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   void opened(PendingLoad<?> load) {
     synchronized (this) {
       if (!closed) {
+        loads = loads.isEmpty() ? new ArrayList<>(1) : loads;
         loads.add(load);
         return;
       }
@@ -208,16 +211,19 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   @Override
   public @Nullable Object invoke() {
     throwPostponed();
-    postpones = method.async == null;
     invoked = true;
+    AsyncType async = method.async;
+    if (async == null) {
+      return proceed();
+    }
+    throwsAtOnce = true;
     CompletableFuture<Void> queued;
     synchronized (this) {
       queued = queue;
       earlyEvictions = method.hasReactiveTransaction ? caller.evictions() : List.of();
     }
-    AsyncType async = method.async;
-    if (queued == null || async == null || place != Place.MOVED) {
-      return proceed(Thread.currentThread() == callersThread && !isShared(), isShared());
+    if (queued == null || place != Place.MOVED) {
+      return proceed();
     }
     boolean mustRun = hasPut();
     CompletableFuture<@Nullable Object> result = new CompletableFuture<>();
@@ -242,6 +248,10 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     return async.flatten(result);
   }
 
+  private @Nullable Object proceed() {
+    return proceed(Thread.currentThread() == callersThread && !isShared(), isShared());
+  }
+
   private @Nullable Object proceed(boolean inPlace, boolean shared) {
     AsyncType async = method.async;
     if (method.hasReactiveTransaction && !usesTier) {
@@ -257,7 +267,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
         });
   }
 
-  private boolean isShared() {
+  boolean isShared() {
     CacheableOperation sole = method.soleCacheable();
     return madeShared || (sole != null && sole.isSync());
   }
@@ -348,20 +358,25 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   /** Takes what Spring's logic has returned, and returns what the caller gets. */
   @Nullable Object end(@Nullable Object result) {
-    returned = true;
     AsyncType async =
         method.async != null || result == null || !invoked
             ? method.async
             : AsyncType.ofResult(result.getClass());
-    if (async == null || !invoked) {
-      if (async == null) {
-        var unused = succeeded(ObjectUtils.unwrapOptional(result));
-      }
+    if (async == null) {
+      Object value = ObjectUtils.unwrapOptional(result);
+      passOn(value);
+      evictTags(value);
+      close(false);
+      throwPostponed();
+      return result;
+    }
+    returned = true;
+    if (!invoked) {
       close(false);
     }
-    postpones = false;
+    throwsAtOnce = true;
     throwPostponed();
-    return async == null ? result : async.ending(result, this);
+    return async.ending(result, this);
   }
 
   synchronized boolean hasWorkAtItsEnd() {
@@ -378,18 +393,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   /** Evicts the method's tags, and returns when all of the call's work is done. */
   CompletableFuture<Void> succeeded(@Nullable Object value) {
     passOn(value);
-    Set<String> tags =
-        method.evictedTags.isEmpty()
-            ? Set.of()
-            : method.evictedTags.evaluate(target, invocation.getArguments(), value);
-    if (!tags.isEmpty()) {
-      // The handler wants a cache, and this failure has no single one.
-      BiConsumer<CacheErrorHandler, RuntimeException> report =
-          (handler, failure) -> handler.handleCacheEvictError(failure, new NoOpCache("*"), tags);
-      Runnable removal = caller.hold(manager.evictionOfTags(tags, caller)).removal();
-      Runnable eviction = () -> run(removal, report);
-      (usesTier ? eviction : handled(eviction, report)).run();
-    }
+    evictTags(value);
     List<RepeatableEviction> early;
     synchronized (this) {
       early = earlyEvictions;
@@ -405,6 +409,21 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     }
   }
 
+  private void evictTags(@Nullable Object value) {
+    Set<String> tags =
+        method.evictedTags.isEmpty()
+            ? Set.of()
+            : method.evictedTags.evaluate(target, invocation.getArguments(), value);
+    if (!tags.isEmpty()) {
+      // The handler wants a cache, and this failure has no single one.
+      BiConsumer<CacheErrorHandler, RuntimeException> report =
+          (handler, failure) -> handler.handleCacheEvictError(failure, new NoOpCache("*"), tags);
+      Runnable removal = caller.hold(manager.evictionOfTags(tags, caller)).removal();
+      Runnable eviction = () -> run(removal, report);
+      (usesTier ? eviction : handled(eviction, report)).run();
+    }
+  }
+
   /** Gives up the loads that have got no result. */
   void close(boolean failed) {
     if (failed) {
@@ -413,10 +432,16 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     List<PendingLoad<?>> open;
     synchronized (this) {
       closed = true;
-      open = loads.isEmpty() ? List.of() : List.copyOf(loads);
-      loads.clear();
+      open = loads;
+      loads = List.of();
     }
-    open.forEach(failed ? PendingLoad::fail : PendingLoad::close);
+    for (PendingLoad<?> load : open) {
+      if (failed) {
+        load.fail();
+      } else {
+        load.close();
+      }
+    }
     computation.end();
     caller.close();
   }

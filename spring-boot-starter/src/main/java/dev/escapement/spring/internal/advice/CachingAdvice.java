@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import org.aopalliance.intercept.MethodInvocation;
 import org.apache.commons.logging.Log;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
@@ -27,6 +29,8 @@ import org.springframework.cache.interceptor.CacheOperationInvoker;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.KeyGenerator;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.util.StringUtils;
 
 /**
  * Takes the place of Spring's interceptor in its advisor, so the order of advice stays. The
@@ -106,14 +110,10 @@ final class CachingAdvice extends CacheInterceptor {
   private @Nullable Object invoke(
       MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches)
       throws Throwable {
-    FastHit fastHit = plan.fastHit();
-    if (fastHit != null && !springsLog.isTraceEnabled()) {
-      Object stored = fastHit.find(target, invocation.getArguments());
-      if (stored != null) {
-        return fastHit.answer(stored);
-      }
-    }
-    return invokeFully(invocation, target, plan, caches);
+    FastPath fast = plan.fastPath();
+    return fast == null || springsLog.isTraceEnabled()
+        ? invokeFully(invocation, target, plan, caches)
+        : fast.invoke(invocation, target, plan);
   }
 
   private MethodPlan planOf(Method method, Object target, SpringCacheManager caches) {
@@ -137,7 +137,7 @@ final class CachingAdvice extends CacheInterceptor {
     return plan;
   }
 
-  private @Nullable Object invokeFully(
+  @Nullable Object invokeFully(
       MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches)
       throws Throwable {
     try {
@@ -155,31 +155,59 @@ final class CachingAdvice extends CacheInterceptor {
 
   private @Nullable Object invokeSprings(
       MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches) {
+    Collection<Cache> picked =
+        dependsOnCaches(plan, caches)
+            ? resolve(plan.shared().get(0), invocation, target, invocation.getArguments()).caches()
+            : List.of();
     CachedCall call =
-        new CachedCall(
-            plan, invocation, target, this, caches, sharesCall(invocation, target, plan, caches));
-    CachedCall outer = CURRENT.get();
-    CURRENT.set(call);
+        new CachedCall(plan, invocation, target, this, caches, sharesCall(plan, picked, caches));
     try {
-      return call.end(execute(call, target, invocation.getMethod(), invocation.getArguments()));
+      return call.end(execute(call, call));
     } catch (Throwable failure) {
       call.close(true);
       throw failure;
+    }
+  }
+
+  /** Runs Spring's logic for a call. */
+  @Nullable Object execute(CachedCall call, CacheOperationInvoker method) {
+    CachedCall outer = CURRENT.get();
+    CURRENT.set(call);
+    try {
+      return execute(
+          method, call.target, call.invocation.getMethod(), call.invocation.getArguments());
     } finally {
       CURRENT.set(outer);
     }
   }
 
-  private boolean sharesCall(
-      MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches) {
-    Boolean planned = plan.sharing();
-    if (planned != null || !(settings.shareLoads() || caches.anyNeedsLoader())) {
-      return Boolean.TRUE.equals(planned);
+  private boolean dependsOnCaches(MethodPlan plan, SpringCacheManager caches) {
+    return plan.sharing() == null && (settings.shareLoads() || caches.anyNeedsLoader());
+  }
+
+  /** Says whether callers share a call of a method that does not say {@code sync}. */
+  boolean sharesCall(
+      MethodPlan plan, Collection<? extends Cache> picked, SpringCacheManager caches) {
+    if (!dependsOnCaches(plan, caches)) {
+      return Boolean.TRUE.equals(plan.sharing());
     }
-    List<Cache> picked =
-        resolve(plan.shared().get(0), invocation, target, invocation.getArguments()).caches();
-    SpringCache own = picked.size() == 1 ? caches.behind(picked.get(0)) : null;
+    SpringCache own = picked.size() == 1 ? caches.behind(picked.iterator().next()) : null;
     return own != null && (settings.shareLoads() || own.needsLoader());
+  }
+
+  KeyGenerator generatorOf(CacheOperation operation) {
+    return StringUtils.hasText(operation.getKeyGenerator())
+        ? getBean(operation.getKeyGenerator(), KeyGenerator.class)
+        : getKeyGenerator();
+  }
+
+  CacheResolver resolverOf(CacheOperation operation) {
+    if (StringUtils.hasText(operation.getCacheResolver())) {
+      return getBean(operation.getCacheResolver(), CacheResolver.class);
+    }
+    return StringUtils.hasText(operation.getCacheManager())
+        ? new SimpleCacheResolver(getBean(operation.getCacheManager(), CacheManager.class))
+        : requireNonNull(getCacheResolver());
   }
 
   CacheReaders readers() {
@@ -211,6 +239,11 @@ final class CachingAdvice extends CacheInterceptor {
 
     @Nullable Object key() {
       return generateKey(null);
+    }
+
+    /** Says whether {@code unless} lets a value be stored. */
+    boolean admits(@Nullable Object value) {
+      return canPutToCache(value);
     }
   }
 
@@ -245,5 +278,33 @@ final class CachingAdvice extends CacheInterceptor {
   @Override
   public @Nullable CacheResolver getCacheResolver() {
     return original.getCacheResolver();
+  }
+
+  // These bring a failure to the error handler. They are repeated so that a DirectCall can reach
+  // them.
+
+  @Override
+  protected Cache.@Nullable ValueWrapper doGet(Cache cache, Object key) {
+    return super.doGet(cache, key);
+  }
+
+  @Override
+  protected <T> @Nullable T doGet(Cache cache, Object key, Callable<T> loader) {
+    return super.doGet(cache, key, loader);
+  }
+
+  @Override
+  protected void doPut(Cache cache, Object key, @Nullable Object value) {
+    super.doPut(cache, key, value);
+  }
+
+  @Override
+  protected void doEvict(Cache cache, Object key, boolean immediate) {
+    super.doEvict(cache, key, immediate);
+  }
+
+  @Override
+  protected void doClear(Cache cache, boolean immediate) {
+    super.doClear(cache, immediate);
   }
 }

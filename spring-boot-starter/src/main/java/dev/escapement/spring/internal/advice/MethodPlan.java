@@ -5,6 +5,7 @@ import dev.escapement.spring.internal.cache.SpringCacheManager;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheResolver;
@@ -30,13 +31,13 @@ record MethodPlan(
     @Nullable Boolean sharing,
     @Nullable SpelExpression unless,
     boolean readsThread,
-    @Nullable FastHit fastHit,
+    @Nullable FastPath fastPath,
     Class<?> targetClass,
     @Nullable MethodPlan next) {
 
   static MethodPlan of(
       CachedMethod method,
-      CacheAspectSupport settings,
+      CachingAdvice settings,
       SpringCacheManager manager,
       AdviceSettings options,
       @Nullable MethodPlan next) {
@@ -44,15 +45,14 @@ record MethodPlan(
     boolean readsThread =
         Stream.concat(method.operations.stream(), method.reads())
             .anyMatch(operation -> readsThread(operation, method, settings));
+    FastPath fastPath = options.fastPath() ? FastPath.of(method, settings, manager) : null;
     CacheableOperation sole = method.soleCacheable();
     if (sole == null) {
-      return new MethodPlan(method, List.of(), false, null, readsThread, null, targetClass, next);
+      return new MethodPlan(
+          method, List.of(), false, null, readsThread, fastPath, targetClass, next);
     }
-    SpringCache cache = fixedCache(sole, settings, manager);
-    FastHit fastHit =
-        options.fastPath() && cache != null
-            ? FastHit.of(method, sole, cache, settings.getKeyGenerator(), manager.callers)
-            : null;
+    List<Cache> fixed = PlannedOperation.fixedCaches(sole, settings, manager);
+    SpringCache cache = fixed == null ? null : manager.behind(fixed.get(0));
     Boolean sharing = null;
     if (sole.isSync() || sole.getCacheNames().size() > 1) {
       sharing = false;
@@ -76,7 +76,7 @@ record MethodPlan(
         sharing,
         unless,
         readsThread,
-        fastHit,
+        fastPath,
         targetClass,
         next);
   }
@@ -100,19 +100,6 @@ record MethodPlan(
     } catch (ExpressionException malformed) {
       return false;
     }
-  }
-
-  /** Returns the one cache that an operation always resolves to, if it has one. */
-  private static @Nullable SpringCache fixedCache(
-      CacheableOperation operation, CacheAspectSupport settings, SpringCacheManager manager) {
-    boolean fixed =
-        operation.getCacheNames().size() == 1
-            && !StringUtils.hasText(operation.getCacheManager())
-            && !StringUtils.hasText(operation.getCacheResolver())
-            && settings.getCacheResolver() instanceof SimpleCacheResolver resolver
-            && resolver.getClass() == SimpleCacheResolver.class
-            && resolver.getCacheManager() == manager;
-    return fixed ? manager.getCache(operation.getCacheNames().iterator().next()) : null;
   }
 
   /** Only with {@code sync} does Spring give the cache a way to call the method. */
