@@ -15,7 +15,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Sees to it that a store's guard ends once, and counts the load. */
-final class GuardedLoad<K, V> implements PendingLoad<V> {
+final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
   private final JCache<K, V> cache;
   private final K captured;
   private final AtomicReference<Store.@Nullable Guard> open;
@@ -42,6 +42,11 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
         new AtomicReference<>(
             isPut ? HeldPut.reserve(cache.core, captured) : cache.core.store.guard(captured));
     began = cache.core.engine.loads().beginning();
+  }
+
+  @Override
+  public LoadFrame frame() {
+    return frame;
   }
 
   @Override
@@ -129,7 +134,9 @@ final class GuardedLoad<K, V> implements PendingLoad<V> {
 
   @Override
   public void close() {
-    closeUnstored(open.getAndSet(null));
+    if (open.get() != null) {
+      closeUnstored(open.getAndSet(null));
+    }
   }
 
   private void closeUnstored(Store.@Nullable Guard guard) {

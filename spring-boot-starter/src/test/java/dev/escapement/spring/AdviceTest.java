@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.escapement.CacheStatistics;
 import dev.escapement.jcache.EscapementCacheManager;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
@@ -20,12 +22,18 @@ import org.springframework.aop.support.NameMatchMethodPointcutAdvisor;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.patched.PatchedBean;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.CacheConfig;
+import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.CachingConfigurer;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.cache.interceptor.LoggingCacheErrorHandler;
+import org.springframework.context.annotation.Bean;
 
 class AdviceTest {
   /** A key that notes who hashes it. */
@@ -79,6 +87,93 @@ class AdviceTest {
               assertThat(Apps.cache(context, "things").statistics())
                   .extracting(CacheStatistics::hits, CacheStatistics::misses)
                   .containsExactly(1L, 1L);
+            });
+  }
+
+  static class Choosing {
+    final List<String> asked = new ArrayList<>();
+
+    @Bean
+    KeyGenerator generator() {
+      return (target, method, arguments) -> {
+        asked.add("key");
+        return arguments[0];
+      };
+    }
+
+    @Bean
+    CacheResolver resolver(CacheManager caches) {
+      return call -> {
+        asked.add("caches");
+        return List.of(caches.getCache("near"), caches.getCache("far"));
+      };
+    }
+  }
+
+  @CacheConfig(keyGenerator = "generator", cacheResolver = "resolver")
+  static class Chosen {
+    @Cacheable
+    public Object find(Object key, Object result) {
+      return result;
+    }
+
+    @CachePut
+    public Object put(Object key, Object result) {
+      return result;
+    }
+
+    @CacheEvict
+    public Object evict(Object key, Object result) {
+      return result;
+    }
+  }
+
+  @Test
+  void missesPutsAndEvictionsSkipSpringsLogicAndAskResolverAndGeneratorOnce() {
+    Apps.with(Choosing.class, Chosen.class)
+        .run(
+            context -> {
+              Chosen chosen = context.getBean(Chosen.class);
+              Probe key = new Probe();
+              assertThat(
+                      List.of(
+                          chosen.find(key, 1),
+                          chosen.find(key, 2),
+                          chosen.put(key, 3),
+                          chosen.find(key, 4),
+                          chosen.evict(key, 5),
+                          chosen.find(key, 6)))
+                  .containsExactly(1, 1, 3, 3, 5, 6);
+              assertThat(key.callers)
+                  .isNotEmpty()
+                  .doesNotContain(CacheAspectSupport.class.getName());
+              assertThat(String.join(" ", context.getBean(Choosing.class).asked))
+                  .isEqualTo("caches key ".repeat(6).strip());
+              assertThat(Apps.cache(context, "far").get(key)).isEqualTo(6);
+            });
+  }
+
+  @Test
+  void aFutureThatIsNotDeclaredIsStillWaitedFor() {
+    Apps.with(Choosing.class, Chosen.class)
+        .run(
+            context -> {
+              Chosen chosen = context.getBean(Chosen.class);
+              CompletableFuture<String> put = new CompletableFuture<>();
+              var unused = chosen.put(1, put);
+              assertThat(Apps.cache(context, "near").get(1)).isNull();
+              put.complete("new");
+              assertThat(Apps.cache(context, "near").get(1)).isEqualTo("new");
+
+              CompletableFuture<String> evicted = new CompletableFuture<>();
+              unused = chosen.evict(1, evicted);
+              assertThat(Apps.cache(context, "near").get(1)).isEqualTo("new");
+              evicted.complete("gone");
+              assertThat(Apps.cache(context, "near").get(1)).isNull();
+
+              unused = chosen.find(2, CompletableFuture.completedFuture("first"));
+              unused = chosen.find(2, CompletableFuture.completedFuture("second"));
+              assertThat(Apps.cache(context, "near").get(2)).isEqualTo("second");
             });
   }
 

@@ -36,6 +36,8 @@ import org.springframework.cache.annotation.CachingConfigurer;
 import org.springframework.cache.concurrent.ConcurrentMapCache;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
 import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.test.util.ReflectionTestUtils;
@@ -121,12 +123,37 @@ class DifferentialTest {
     }
   }
 
+  /** A key generator and a resolver that read the call, and fail for some. */
+  static class Choices {
+    @Bean
+    KeyGenerator generator() {
+      return (target, method, arguments) -> {
+        String key = method.getName() + text(arguments);
+        if (key.contains("s2")) {
+          throw new UnsupportedOperationException("no key for " + key);
+        }
+        return key.contains("true") ? null : key;
+      };
+    }
+
+    @Bean
+    CacheResolver resolver(CacheManager caches) {
+      return call ->
+          call.getOperation().getCacheNames().stream()
+              .skip(text(call.getArgs()).contains("null") ? 1 : 0)
+              .map(caches::getCache)
+              .toList();
+    }
+  }
+
   private static String describe(Throwable failure) {
     return failure instanceof CompletionException
             || failure instanceof InvocationTargetException
             || Exceptions.unwrap(failure) != failure
         ? describe(failure.getCause())
-        : failure.getClass().getName() + ": " + failure.getMessage();
+        : failure.getClass().getName()
+            + ": "
+            + String.valueOf(failure.getMessage()).replaceAll("resolver '.*", "");
   }
 
   private static String call(Object bean, Method method, Object[] arguments) {
@@ -183,7 +210,8 @@ class DifferentialTest {
             .toList();
     Side springs = new Side(seed % 2 == 0);
     Side ours = new Side(seed % 2 == 0);
-    ApplicationContextRunner app = Apps.with(type).withClassLoader(type.getClassLoader());
+    ApplicationContextRunner app =
+        Apps.with(type, Choices.class).withClassLoader(type.getClassLoader());
     app.withUserConfiguration(Reference.class)
         .withBean(Side.class, () -> springs)
         .run(

@@ -156,9 +156,13 @@ final class GeneratedBean {
         series
             ? "\"series\""
             : random.nextInt(6) == 0 ? "{\"a\", \"b\"}" : '"' + pick(CACHES) + '"';
-    return "cacheNames = %s, key = \"%s\", condition = \"%s\""
-        .formatted(
-            caches, pick(series ? SAFE_KEYS : KEYS), pick(series ? SAFE_CONDITIONS : CONDITIONS));
+    String key =
+        !series && random.nextInt(5) == 0
+            ? "keyGenerator = \"generator\""
+            : "key = \"" + pick(series ? SAFE_KEYS : KEYS) + '"';
+    String resolver = random.nextInt(6) == 0 ? ", cacheResolver = \"resolver\"" : "";
+    return "cacheNames = %s, %s%s, condition = \"%s\""
+        .formatted(caches, key, resolver, pick(series ? SAFE_CONDITIONS : CONDITIONS));
   }
 
   private String cacheable(boolean series, boolean sync) {

@@ -29,7 +29,7 @@ class MetadataTest {
       {
         `properties`: [
           {`name`: `escapement.config`, `type`: `org.springframework.core.io.Resource`, `description`: `The configuration file. Without it, escapement.yaml is read if the class path has one.`},
-          {`name`: `escapement.fast-path`, `type`: `java.lang.Boolean`, `description`: `Whether plain hits are answered without Spring's interceptor.`, `defaultValue`: true},
+          {`name`: `escapement.fast-path`, `type`: `java.lang.Boolean`, `description`: `Whether plain calls are served without Spring's interceptor.`, `defaultValue`: true},
           {`name`: `escapement.share-loads`, `type`: `java.lang.Boolean`, `description`: `Whether concurrent callers of every @Cacheable share one call, as with sync.`, `defaultValue`: false},
           {`name`: `escapement.clear-before-each-test`, `type`: `java.lang.Boolean`, `description`: `Whether each test that runs in a Spring context begins with empty caches.`, `defaultValue`: false},
           {`name`: `escapement.create-on-demand`, `type`: `java.lang.Boolean`, `description`: `Whether a cache that nothing declares is made when it is first used. It is, unless spring.cache.cache-names is set.`},

@@ -29,6 +29,11 @@ import org.jspecify.annotations.Nullable;
 public final class LoadFrame {
   private static final VarHandle SINCE = Fields.find(MethodHandles.lookup(), "since", long.class);
 
+  /** A load whose loader its caller runs. */
+  public interface Holder {
+    LoadFrame frame();
+  }
+
   /** As the loader sees it. A bulk loader's is its set of keys. */
   public final Object key;
 

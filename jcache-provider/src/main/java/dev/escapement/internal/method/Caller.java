@@ -168,8 +168,10 @@ public final class Caller {
 
   /** Gives up the puts that it has reserved and not made. */
   public void close() {
-    reservations.values().forEach(PendingLoad::close);
-    reservations.clear();
+    if (!reservations.isEmpty()) {
+      reservations.values().forEach(PendingLoad::close);
+      reservations.clear();
+    }
   }
 
   /**

@@ -1,6 +1,5 @@
 package dev.escapement.internal.method;
 
-import static java.util.Objects.requireNonNull;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.LoadFrame;
@@ -49,7 +48,7 @@ public final class Computation {
   }
 
   static LoadFrame frameOf(PendingLoad<?> load) {
-    return load.compute(() -> requireNonNull(ThreadScope.frame()));
+    return ((LoadFrame.Holder) load).frame();
   }
 
   /** Begins the load that follows a miss. */

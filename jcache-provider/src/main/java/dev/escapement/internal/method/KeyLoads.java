@@ -57,7 +57,7 @@ public final class KeyLoads {
   private volatile @Nullable CarriedContext context;
 
   /** Of each key's latest shared load. */
-  private final Map<Object, LoadFrame> frames = new ConcurrentHashMap<>();
+  private final Map<Object, LoadFrame> frames = new ConcurrentHashMap<>(2);
 
   /** Takes the caller's own forms of the keys. */
   public KeyLoads(MethodCache cache, Caller caller, Set<Object> keys, ResultPolicy policy) {
@@ -109,7 +109,20 @@ public final class KeyLoads {
           }
           return context == null ? withhold() : context.carry(load, this::withhold);
         };
-    return cache.flushed().getAll(wanted, options, new WithOptions<>(shared, own));
+    if (wanted.size() != 1) {
+      return cache.flushed().getAll(wanted, options, new WithOptions<>(shared, own));
+    }
+    // One key spares the provider the sets and maps of a bulk load.
+    Object key = wanted.iterator().next();
+    Object stored =
+        cache
+            .flushed()
+            .get(
+                key,
+                options,
+                new WithOptions<Object, @Nullable Object>(
+                    missing -> shared.apply(Set.of(missing)).get(missing), own));
+    return stored == null ? new HashMap<>() : Collections.singletonMap(key, stored);
   }
 
   /**
@@ -428,20 +441,20 @@ public final class KeyLoads {
   }
 
   /** A loader whose results are stored as the policy and the fences allow. */
-  private final class WithOptions<R>
-      implements Function<Set<Object>, R>, ValueOptions<Object, Object> {
+  private final class WithOptions<K, R extends @Nullable Object>
+      implements Function<K, R>, ValueOptions<Object, Object> {
     private static final EntryOptions NOT_STORED = EntryOptions.expiringAfter(Duration.ZERO);
 
-    private final Function<Set<Object>, R> loader;
+    private final Function<K, R> loader;
     private final @Nullable Thread own;
 
-    WithOptions(Function<Set<Object>, R> loader, @Nullable Thread own) {
+    WithOptions(Function<K, R> loader, @Nullable Thread own) {
       this.loader = loader;
       this.own = own;
     }
 
     @Override
-    public R apply(Set<Object> missing) {
+    public R apply(K missing) {
       return loader.apply(missing);
     }
 

@@ -35,7 +35,8 @@ public final class Puts {
       @Nullable LoadFrame maker,
       Caller caller) {
     OpenTransaction own = caller.transaction();
-    PendingLoad<Object> reserved = caller.reservations.remove(Map.entry(cache, key));
+    PendingLoad<Object> reserved =
+        caller.reservations.isEmpty() ? null : caller.reservations.remove(Map.entry(cache, key));
     if (maker != null) {
       maker.end();
       if (reserved == null && caller.hasCommitted) {
