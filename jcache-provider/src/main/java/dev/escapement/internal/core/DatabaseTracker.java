@@ -8,7 +8,10 @@ import dev.escapement.internal.tiering.Namespaces;
 import dev.escapement.internal.tiering.OpenRemoval;
 import dev.escapement.tier.TierException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +29,7 @@ public final class DatabaseTracker {
   private static final Duration LIFETIME = Duration.ofHours(1);
 
   private final Family family;
-  private final Namespaces namespaces;
+  final Namespaces namespaces;
 
   DatabaseTracker(Family family, Namespaces namespaces) {
     this.family = family;
@@ -40,7 +43,12 @@ public final class DatabaseTracker {
     return this;
   }
 
-  private static String table(String name) {
+  /** Returns how the name of each region of a table begins. No entry bears such a name. */
+  static String regionsOf(String table) {
+    return DependencyNames.everyItem(DependencyNames.source("rows of " + table));
+  }
+
+  static String table(String name) {
     return DependencyNames.source("table " + name);
   }
 
@@ -97,12 +105,24 @@ public final class DatabaseTracker {
       read(List.of(table(table), EVERY_TABLE));
     }
 
+    /** Says whether it fetches a range, and has found its bounds among those of a table's read. */
+    public boolean readRegion(String table, Supplier<Map<String, Extent>> region) {
+      if (!(frame.key instanceof RangeReads.Fetch fetch && fetch.isWithin(table, region.get()))) {
+        return false;
+      }
+      read(List.of(regionsOf(table), EVERY_TABLE));
+      if (PendingChange.anyOutdates(family, List.of(table(table)))) {
+        frame.keepPrivate();
+      }
+      return true;
+    }
+
     /** Makes the load depend on every write. */
     public void readAnything() {
       read(List.of(DATABASE));
     }
 
-    private void read(List<String> names) {
+    void read(List<String> names) {
       names.forEach(frame::dependOn);
       frame.endWithin(LIFETIME);
       if (namespaces.hasTier()) {
@@ -118,6 +138,7 @@ public final class DatabaseTracker {
       String source = table(table);
       return frame.hasRead(DATABASE)
           || frame.hasRead(source)
+          || (frame.key instanceof RangeReads.Fetch && frame.hasRead(regionsOf(table)))
           || frame.hasRead(
               key == null ? DependencyNames.everyItem(source) : DependencyNames.item(source, key));
     }
@@ -158,6 +179,9 @@ public final class DatabaseTracker {
 
     private final boolean hasRun;
 
+    /** For each table, the extents of columns that all its written rows lie within. */
+    private final Map<String, Map<String, Extent>> regions = new HashMap<>(2);
+
     private Change(boolean hasRun) {
       this.hasRun = hasRun;
     }
@@ -165,12 +189,40 @@ public final class DatabaseTracker {
     public void writeRow(String table, String key) {
       String source = table(table);
       write(DependencyNames.item(source, key), source);
+      regions.put(table, Map.of());
     }
 
     /** Notes a write of any of a table's rows. */
     public void writeTable(String table) {
       String source = table(table);
       write(DependencyNames.everyItem(source), source);
+      regions.put(table, Map.of());
+    }
+
+    /** Runs what notes a statement's writes, of which those of one table lie in a region. */
+    public void writeWithin(String table, Supplier<Map<String, Extent>> region, Runnable writes) {
+      Map<String, Extent> before = regions.get(table);
+      writes.run();
+      if (mayReachRanges()) {
+        regions.put(table, before == null ? region.get() : Extent.hull(before, region.get()));
+      }
+    }
+
+    private boolean mayReachRanges() {
+      return namespaces.hasTier() || family.engines.isWatched();
+    }
+
+    private List<String> names() {
+      List<String> names = new ArrayList<>(pending.names());
+      if (mayReachRanges()) {
+        regions.forEach(
+            (table, region) -> {
+              StringBuilder name = new StringBuilder(regionsOf(table));
+              region.forEach((column, extent) -> name.append(extent.line(column)));
+              names.add(name.toString());
+            });
+      }
+      return names;
     }
 
     public void writeEverything() {
@@ -205,7 +257,7 @@ public final class DatabaseTracker {
       if (isEmpty() || announced != null || !namespaces.hasTier()) {
         return null;
       }
-      announced = namespaces.beginRemoval(pending.names());
+      announced = namespaces.beginRemoval(names());
       return announced.failure();
     }
 
@@ -228,7 +280,7 @@ public final class DatabaseTracker {
       if (isEmpty()) {
         return null;
       }
-      List<String> names = pending.names();
+      List<String> names = names();
       OpenRemoval open =
           announced == null && namespaces.hasTier() ? namespaces.unannounced() : announced;
       announced = null;
@@ -236,7 +288,7 @@ public final class DatabaseTracker {
         return open == null ? null : open.end(names);
       } finally {
         if (ended) {
-          pending.clear();
+          discard();
         }
         family.remove(names);
       }
@@ -250,6 +302,7 @@ public final class DatabaseTracker {
         var unused = afterCommit();
       }
       pending.clear();
+      regions.clear();
     }
   }
 }

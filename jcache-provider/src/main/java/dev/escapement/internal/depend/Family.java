@@ -73,7 +73,7 @@ public final class Family {
   }
 
   /** Has the logs of some names read from now on. It waits for the first read of each. */
-  void follow(Set<String> names) {
+  public void follow(Set<String> names) {
     if (followed.addAll(logsOf(names)) && !readLogs()) {
       engines.trustedUntil = Long.MIN_VALUE;
     }

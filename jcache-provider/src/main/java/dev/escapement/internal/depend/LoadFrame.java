@@ -361,7 +361,7 @@ public final class LoadFrame {
     return hasRead() && reads().names.contains(name);
   }
 
-  synchronized Set<String> names() {
+  public synchronized Set<String> names() {
     return hasRead() ? new HashSet<>(reads().names.view()) : new HashSet<>();
   }
 

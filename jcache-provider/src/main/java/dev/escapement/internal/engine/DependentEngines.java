@@ -7,6 +7,8 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +31,7 @@ public final class DependentEngines {
   private static final int PLACES_OF_ENGINE = 1 << 11;
 
   private final List<WeakReference<Engine>> members = new ArrayList<>();
+  private final List<Consumer<List<String>>> watchers = new CopyOnWriteArrayList<>();
   private volatile @Nullable RemovalStamps stamps;
   private volatile long serial;
 
@@ -46,6 +49,16 @@ public final class DependentEngines {
         }
       }
     }
+  }
+
+  /** Has a watcher hear of each removal once it is noted, under the lock that all of them share. */
+  public void watch(Consumer<List<String>> watcher) {
+    activate();
+    watchers.add(watcher);
+  }
+
+  public boolean isWatched() {
+    return !watchers.isEmpty();
   }
 
   /** Has removals reach an engine from now on. */
@@ -97,6 +110,7 @@ public final class DependentEngines {
       for (String name : names) {
         present.note(name, serial + 1);
       }
+      watchers.forEach(watcher -> watcher.accept(names));
       for (WeakReference<Engine> member : members) {
         Engine engine = member.get();
         if (engine != null) {

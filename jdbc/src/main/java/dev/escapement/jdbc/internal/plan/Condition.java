@@ -1,15 +1,19 @@
 package dev.escapement.jdbc.internal.plan;
 
+import dev.escapement.internal.core.Extent;
+import dev.escapement.jdbc.internal.schema.Table;
 import dev.escapement.jdbc.internal.sql.Tokens;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The values that a WHERE clause requires of columns.
+ * The values that a WHERE clause requires of columns. A limit is that of a column whose name ends
+ * in its sign, such as {@code at <}.
  *
  * @param cases each row that passes the clause has all the values of one of these
  * @param isExact whether each such row also passes
@@ -65,7 +69,14 @@ record Condition(List<Map<Column, Value>> cases, boolean isExact) {
     List<Tokens> parts = new ArrayList<>();
     boolean isUpperBound = false;
     for (Tokens part : sql.split("and")) {
-      parts.add(isUpperBound ? part.part(0, 0) : part);
+      Tokens start = isUpperBound ? parts.get(parts.size() - 1) : part;
+      int between = start.size() - 2;
+      if (isUpperBound && start.is(between, "between") && part.size() == 1) {
+        parts.set(parts.size() - 1, start.part(0, between).with(">", start.get(between + 1)));
+        parts.add(start.part(0, between).with("<", part.get(0)));
+      } else {
+        parts.add(isUpperBound ? part.part(0, 0) : part);
+      }
       isUpperBound = part.find(0, at -> part.is(at, "between")) < part.size();
     }
     return parts;
@@ -89,6 +100,13 @@ record Condition(List<Map<Column, Value>> cases, boolean isExact) {
   }
 
   private static Condition comparison(Tokens sql, @Nullable String onlyAlias) {
+    int sign = sql.find(0, place -> sql.is(place, "<") || sql.is(place, ">"));
+    Column limited = sign == sql.size() ? null : Column.of(sql.part(0, sign), onlyAlias);
+    if (limited != null) {
+      Column limit = new Column(limited.alias(), limited.name() + " " + sql.get(sign).text());
+      Value value = Value.of(sql.from(sign + (sql.is(sign + 1, "=") ? 2 : 1)));
+      return new Condition(List.of(Map.of(limit, value)), false);
+    }
     int at = sql.find(0, place -> sql.is(place, "=") || sql.is(place, "in"));
     Tokens left = sql.part(0, at);
     Tokens right = sql.from(at + 1);
@@ -142,6 +160,26 @@ record Condition(List<Map<Column, Value>> cases, boolean isExact) {
       rows.add(row);
     }
     return columns.isEmpty() ? null : rows;
+  }
+
+  /** Returns the extents that all rows of a table which pass lie within. */
+  Map<String, Extent> region(Table table, String alias, Parameters parameters) {
+    Map<String, Extent> region = new HashMap<>();
+    for (String column : table.columns) {
+      Function<String, @Nullable Extent> limit =
+          sign -> {
+            List<List<Value>> values = valuesOf(alias, List.of(column + sign));
+            return values == null || Set.copyOf(values).size() > 1
+                ? null
+                : table.typeOf(column).extentOf(values.get(0).get(0).in(parameters));
+          };
+      Extent equal = limit.apply("");
+      region.compute(
+          column,
+          (same, none) ->
+              equal != null ? equal : Extent.between(limit.apply(" >"), limit.apply(" <")));
+    }
+    return region;
   }
 
   /** Returns it with the knowledge that one column equals another. */

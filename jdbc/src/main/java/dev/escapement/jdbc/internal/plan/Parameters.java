@@ -1,11 +1,13 @@
 package dev.escapement.jdbc.internal.plan;
 
+import dev.escapement.internal.core.Extent;
 import java.sql.Array;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** Those values of a statement's parameters that could be keys. */
+/** Those values of a statement's parameters that could be keys, or bounds of ranges. */
 public final class Parameters {
   /** SQL's null. */
   public static final Object NULL = new Object();
@@ -32,7 +34,16 @@ public final class Parameters {
             || value instanceof UUID
             || value instanceof Array
             || (value instanceof String text && text.length() <= LONGEST_TEXT);
-    values[index] = usable ? value : null;
+    values[index] = usable ? value : Extent.of(value);
+  }
+
+  /** Makes each value one that includes another's too. */
+  public void include(Parameters other) {
+    for (int index = 0; index < values.length; index++) {
+      if (!Objects.equals(values[index], other.get(index))) {
+        values[index] = Extent.hull(Extent.of(values[index]), Extent.of(other.get(index)));
+      }
+    }
   }
 
   @Nullable Object get(int index) {

@@ -14,6 +14,7 @@ import dev.escapement.jdbc.internal.sql.Tokens;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -62,6 +63,9 @@ public final class Plan {
   private final List<RowWrite> rowWrites = new ArrayList<>();
   private @Nullable RowRead rowRead;
   private boolean returnsRows;
+
+  /** Whether it has one write, which shows where all the rows of its table lie that change. */
+  private boolean isPlaced;
 
   private final Schema schema;
   private final Dialect dialect;
@@ -210,6 +214,12 @@ public final class Plan {
       doubt(Reach.WRITES_ANYTHING, "it does not name all that it writes", sql);
     }
     outline.targets.forEach(target -> target(target, sql));
+    isPlaced =
+        isAlone
+            && outline.targets.size() == 1
+            && rowWrites.size() == 1
+            && schema.isWrittenAsSaid(rowWrites.get(0).table, outline.targets.get(0).events())
+            && !outline.hasUnclearTarget;
   }
 
   private void functions(Outline outline, Tokens sql, boolean mayBeNew) {
@@ -292,7 +302,7 @@ public final class Plan {
       return null;
     }
     read.forEach(load::readTable);
-    return rowRead == null
+    return rowRead == null || rowRead.readRegion(load, parameters)
         ? null
         : new ResultWatch(rowRead, load, parameters, false).start(seesResult);
   }
@@ -332,7 +342,10 @@ public final class Plan {
   public void write(Change change, Parameters parameters) {
     written.forEach(change::writeTable);
     for (RowWrite rows : rowWrites) {
-      rows.write(change, parameters);
+      change.writeWithin(
+          rows.table.name,
+          () -> isPlaced ? rows.region(parameters) : Map.of(),
+          () -> rows.write(change, parameters));
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.escapement.jdbc.internal.plan;
 
+import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.schema.KeyType;
 import dev.escapement.jdbc.internal.schema.Schema;
 import dev.escapement.jdbc.internal.schema.Table;
@@ -106,6 +107,20 @@ final class RowRead {
       read.join(i + 1, joins.get(i));
     }
     return read;
+  }
+
+  /** Tells the fetch of a range what it reads, or returns false if the load is none. */
+  boolean readRegion(Load load, Parameters parameters) {
+    for (Part part : showsRows ? parts : List.<Part>of()) {
+      if (load.readRegion(
+          part.table.name, () -> where.region(part.table, part.alias, parameters))) {
+        parts.stream()
+            .filter(other -> other != part)
+            .forEach(other -> load.readTable(other.table.name));
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Returns the conditions of the joins, or null if the FROM clause has another form. */

@@ -1,6 +1,8 @@
 package dev.escapement.jdbc.internal.plan;
 
 import dev.escapement.internal.core.DatabaseTracker.Change;
+import dev.escapement.internal.core.Extent;
+import dev.escapement.jdbc.internal.schema.KeyType;
 import dev.escapement.jdbc.internal.schema.Schema;
 import dev.escapement.jdbc.internal.schema.Table;
 import dev.escapement.jdbc.internal.sql.Tokens;
@@ -25,7 +27,11 @@ final class RowWrite {
   /** For a delete, the collections that go with each of its rows. Its plan sets them. */
   List<Schema.Cascade> cascades = List.of();
 
-  private final boolean inserts;
+  private final String alias;
+
+  /** Null for an insert. */
+  private final @Nullable Condition where;
+
   private final @Nullable List<List<Value>> keys;
   private final Map<String, List<List<Value>>> owners = new HashMap<>();
 
@@ -33,7 +39,8 @@ final class RowWrite {
       Table table, List<Map<String, Value>> assigned, String alias, @Nullable Condition where) {
     this.table = table;
     this.assigned = assigned;
-    inserts = where == null;
+    this.alias = alias;
+    this.where = where;
     keys = where == null ? null : where.valuesOf(alias, table.key);
     for (String owner : table.owners) {
       List<List<Value>> values = where == null ? null : where.valuesOf(alias, List.of(owner));
@@ -108,7 +115,7 @@ final class RowWrite {
       Map<String, Value> assigned = new HashMap<>();
       for (int i = 0; i < values.size(); i++) {
         String column = columns.get(i);
-        if (table.key.contains(column) || table.owners.contains(column)) {
+        if (table.typeOf(column) != KeyType.NONE) {
           assigned.put(column, Value.of(values.get(i)));
         }
       }
@@ -118,7 +125,7 @@ final class RowWrite {
   }
 
   void write(Change change, Parameters parameters) {
-    if (inserts) {
+    if (where == null) {
       assigned.forEach(row -> insert(change, row, parameters));
     } else if (!writeFound(change, parameters)) {
       change.writeTable(table.name);
@@ -135,6 +142,28 @@ final class RowWrite {
           .filter(other -> !other.equals(cascade.owner()))
           .forEach(other -> change.writeRow(child.name, Rows.anyOf(other)));
     }
+  }
+
+  /** Returns the extents that its rows lie within, before and after it. */
+  Map<String, Extent> region(Parameters parameters) {
+    Map<String, Extent> found = where == null ? Map.of() : where.region(table, alias, parameters);
+    Map<String, Extent> all = where == null ? null : found;
+    for (Map<String, Value> row : assigned) {
+      Map<String, Extent> after = new HashMap<>(found);
+      row.forEach(
+          (column, value) ->
+              after.compute(column, (same, old) -> stored(column, value.in(parameters))));
+      all = all == null ? after : Extent.hull(all, after);
+    }
+    return all == null ? found : all;
+  }
+
+  /** A date loses its time of day, and in place of a zero MySQL generates a key. */
+  private @Nullable Extent stored(String column, @Nullable Object value) {
+    Extent extent = table.typeOf(column).extentOf(value);
+    return extent == null || (extent.low() <= 0 && table.key.contains(column))
+        ? null
+        : extent.widened(table.typeOf(column) == KeyType.DATE ? Extent.DAY : 0);
   }
 
   private void insert(Change change, Map<String, Value> row, Parameters parameters) {

@@ -53,6 +53,8 @@ record Catalogue(
             then 'NUMBER'
           when upper(DATA_TYPE) in ('CHARACTER', 'CHARACTER VARYING') and COLLATION_NAME = 'OFF'
             then 'TEXT'
+          when upper(DATA_TYPE) like 'TIMESTAMP%%' then 'TIME'
+          when upper(DATA_TYPE) = 'DATE' then 'DATE'
           when upper(DATA_TYPE) = 'UUID' then 'UUID' else 'NONE' end
         from INFORMATION_SCHEMA.COLUMNS where TABLE_SCHEMA %s order by ORDINAL_POSITION
         """
@@ -114,6 +116,8 @@ record Catalogue(
           when t.typname = 'numeric' and (a.atttypmod < 0 or (a.atttypmod - 4) & 1024 = 0)
             then 'NUMBER'
           when t.typname in ('text', 'varchar', 'bpchar') and l.collisdeterministic then 'TEXT'
+          when t.typname in ('timestamp', 'timestamptz') then 'TIME'
+          when t.typname = 'date' then 'DATE'
           when t.typname = 'uuid' then 'UUID' else 'NONE' end
         from pg_catalog.pg_attribute a join pg_catalog.pg_class c on c.oid = a.attrelid
         join pg_catalog.pg_namespace n on n.oid = c.relnamespace
@@ -190,7 +194,9 @@ record Catalogue(
             .formatted(own),
         """
         select table_schema, table_name, column_name, case
-          when generation_expression <> '' then 'NONE'
+          when generation_expression <> '' or lower(extra) like '%%on update%%' then 'NONE'
+          when data_type in ('datetime', 'timestamp') then 'TIME'
+          when data_type = 'date' then 'DATE'
           when data_type in ('tinyint', 'smallint', 'mediumint', 'int', 'bigint', 'decimal')
             then 'NUMBER'
           when data_type in ('char', 'varchar') and collation_name like 'utf8%%bin' then 'TEXT'

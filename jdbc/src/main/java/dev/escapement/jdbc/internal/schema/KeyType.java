@@ -1,5 +1,6 @@
 package dev.escapement.jdbc.internal.schema;
 
+import dev.escapement.internal.core.Extent;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.Locale;
@@ -12,6 +13,9 @@ public enum KeyType {
   /** With a collation that tells all different texts apart. */
   TEXT,
   UUID,
+  /** These two have an order, and no such text. */
+  TIME,
+  DATE,
   /** Any other type, whose values have no such text. */
   NONE;
 
@@ -31,8 +35,18 @@ public enum KeyType {
                   || (value instanceof String text && HEX_GROUPS.matcher(text).matches())
               ? value.toString().toLowerCase(Locale.ROOT)
               : null;
-      case NONE -> null;
+      case TIME, DATE, NONE -> null;
     };
+  }
+
+  public boolean hasText() {
+    return compareTo(TIME) < 0;
+  }
+
+  /** Returns where a value lies that a column is compared with, or null if that is not certain. */
+  public @Nullable Extent extentOf(@Nullable Object value) {
+    Extent extent = this == NUMBER || this == TIME || this == DATE ? Extent.of(value) : null;
+    return extent != null && extent.form().isEmpty() == (this == NUMBER) ? extent : null;
   }
 
   /** A driver replaces half a character, and some modes take an empty text for null. */

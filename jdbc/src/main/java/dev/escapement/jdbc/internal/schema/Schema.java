@@ -105,6 +105,17 @@ public final class Schema {
     return spread.isKnown;
   }
 
+  /** Says whether no trigger or cascade changes more of a table than a write of it says. */
+  public boolean isWrittenAsSaid(Table table, Set<Event> events) {
+    Set<String> besides = new HashSet<>();
+    return !table.hasTrigger
+        && table.children.stream()
+            .map(tables::get)
+            .allMatch(child -> child != null && child.children.isEmpty() && !child.hasTrigger)
+        && addWrittenWith(table, events, besides)
+        && !besides.contains(table.name);
+  }
+
   /** The rows of a table that are deleted with the row whose key they have in one column. */
   public record Cascade(Table child, String owner) {}
 

@@ -156,7 +156,7 @@ public final class SchemaReader {
           if (!table.bases.isEmpty()) {
             table.types.clear();
           }
-          boolean usable = key.stream().allMatch(column -> table.typeOf(column) != KeyType.NONE);
+          boolean usable = key.stream().allMatch(column -> table.typeOf(column).hasText());
           table.key = usable && (first || table.key.equals(key)) ? key : List.of();
           table.columns = first || table.columns.equals(own) ? own : List.of();
         });
@@ -165,9 +165,7 @@ public final class SchemaReader {
   private void foreignKey(ResultSet row) throws SQLException {
     Table child = table(row, 1);
     String column = name(row, 2);
-    if (row.getBoolean(3)
-        && child.typeOf(column) != KeyType.NONE
-        && !child.key.equals(List.of(column))) {
+    if (row.getBoolean(3) && child.typeOf(column).hasText() && !child.key.equals(List.of(column))) {
       child.owners.add(column);
     }
     Table parent = table(row, 4);

@@ -71,7 +71,7 @@ public final class Table {
     return !children.isEmpty()
         || !bases.isEmpty()
         || referenced.stream()
-            .anyMatch(column -> assigned.contains(column) || typeOf(column) == KeyType.NONE);
+            .anyMatch(column -> assigned.contains(column) || !typeOf(column).hasText());
   }
 
   /** Says whether its rows are parts of others, as in a link table or a list of values. */

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A stretch of tokens. Any place outside it holds a sign without text. */
 public record Tokens(List<Token> all) {
@@ -56,6 +57,12 @@ public record Tokens(List<Token> all) {
   public Tokens part(int from, int to) {
     int end = Math.min(to, size());
     return new Tokens(all.subList(Math.min(from, end), end));
+  }
+
+  /** Returns it with a sign and an operand after it. */
+  public Tokens with(String sign, Token operand) {
+    return new Tokens(
+        Stream.concat(all.stream(), Stream.of(new Token(Kind.SIGN, sign), operand)).toList());
   }
 
   public Tokens from(int from) {

@@ -1,14 +1,21 @@
 package dev.escapement.jdbc.internal.wrap;
 
+import dev.escapement.internal.core.Extent;
 import dev.escapement.jdbc.internal.plan.Parameters;
 import dev.escapement.jdbc.internal.track.Execution;
 import java.lang.invoke.MethodHandle;
 import java.math.BigDecimal;
 import java.sql.Array;
+import java.sql.Date;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Timestamp;
 import java.sql.Types;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.util.Calendar;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +24,7 @@ abstract class TrackedPreparedStatement extends TrackedStatement implements Prep
   private static final MethodHandle CONSTRUCTOR =
       Forwarding.complete(TrackedPreparedStatement.class, PreparedStatement.class);
 
-  /** The rest of a larger batch counts as one run whose parameters are not known. */
+  /** The rest of a larger batch counts as one run whose parameters include all of theirs. */
   private static final int MOST_IN_BATCH = 256;
 
   private final PreparedStatement prepared;
@@ -107,6 +114,29 @@ abstract class TrackedPreparedStatement extends TrackedStatement implements Prep
   }
 
   @Override
+  public void setDate(int index, @Nullable Date value) throws SQLException {
+    prepared.setDate(index, value);
+    note(index, value);
+  }
+
+  @Override
+  public void setTimestamp(int index, @Nullable Timestamp value) throws SQLException {
+    prepared.setTimestamp(index, value);
+    note(index, value);
+  }
+
+  @Override
+  public void setTimestamp(int index, @Nullable Timestamp value, @Nullable Calendar calendar)
+      throws SQLException {
+    prepared.setTimestamp(index, value, calendar);
+    note(
+        index,
+        value != null && calendar != null
+            ? Extent.of(value.getTime() / 1000, calendar.getTimeZone())
+            : value);
+  }
+
+  @Override
   public void setArray(int index, @Nullable Array value) throws SQLException {
     prepared.setArray(index, value);
     note(index, value);
@@ -126,6 +156,9 @@ abstract class TrackedPreparedStatement extends TrackedStatement implements Prep
           case Types.BIGINT -> value instanceof Long || value instanceof Integer;
           case Types.INTEGER -> value instanceof Integer;
           case Types.VARCHAR, Types.NVARCHAR, Types.CHAR -> value instanceof String;
+          case Types.TIMESTAMP -> value instanceof Timestamp || value instanceof LocalDateTime;
+          case Types.TIMESTAMP_WITH_TIMEZONE -> value instanceof OffsetDateTime;
+          case Types.DATE -> value instanceof Date || value instanceof LocalDate;
           default -> value instanceof UUID || value instanceof Array;
         };
     if (value == null || unconverted) {
@@ -159,9 +192,9 @@ abstract class TrackedPreparedStatement extends TrackedStatement implements Prep
   public void addBatch() throws SQLException {
     prepared.addBatch();
     if (batch.size() <= MOST_IN_BATCH) {
-      batch.add(
-          new Execution(
-              sql, batch.size() < MOST_IN_BATCH ? parameters().copy() : Parameters.UNKNOWN));
+      batch.add(new Execution(sql, parameters().copy()));
+    } else {
+      batch.get(batch.size() - 1).parameters().include(parameters());
     }
   }
 }
