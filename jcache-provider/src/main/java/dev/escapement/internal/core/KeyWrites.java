@@ -170,7 +170,7 @@ public final class KeyWrites<K, V> {
 
   /** Removes a key, and says whether it had a value. */
   public boolean remove(K key) {
-    return writer == null && !ThreadScope.mayBeOpen()
+    return (writer == null && !ThreadScope.mayBeOpen())
         ? store.removeKey(capture(key))
         : removeIf(key, When.ALWAYS).before != null;
   }

@@ -223,11 +223,7 @@ public final class Reads<K, V> {
   /** As {@link #get}, after {@link #findCopy} has found nothing. */
   public @Nullable V load(K key, Request request) {
     K captured = entries.key(key);
-    return (V) sole(loads.load(Map.of(captured, key), request));
-  }
-
-  private static @Nullable Object sole(Map<Object, @Nullable Object> values) {
-    return values.isEmpty() ? null : values.values().iterator().next();
+    return (V) loads.load(captured, key, request);
   }
 
   /** As {@link #get}, without blocking. */
@@ -248,14 +244,14 @@ public final class Reads<K, V> {
         request,
         Purpose.MISS,
         true,
-        values -> (V) sole(values));
+        values -> (V) Loads.sole(values));
   }
 
   /** Reloads a key without blocking. Cancelling the result does not stop that. */
   public CompletableFuture<@Nullable V> refresh(K key, Request request) {
     return loads
         .refresh(entries.key(key), entries.key(key), request)
-        .<@Nullable V>thenApply(values -> (V) sole(values));
+        .<@Nullable V>thenApply(values -> (V) Loads.sole(values));
   }
 
   /** Returns the values that either tier has for distinct keys, in their order. */

@@ -1,8 +1,11 @@
 package dev.escapement.internal.entry;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.escapement.Serializer;
 import dev.escapement.Serializers;
 import dev.escapement.internal.Buffers;
+import dev.escapement.internal.Checks;
 import dev.escapement.internal.copy.ByteOutput;
 import dev.escapement.internal.copy.Contents;
 import dev.escapement.internal.copy.GraphFormat;
@@ -83,6 +86,14 @@ public final class TypedCodec extends ByteCodec {
   Object freeze(Object key, @Nullable Object value, boolean shared) {
     if (value == null) {
       return new EncodedValue(this, null, null, 0);
+    }
+    if (!shared
+        && own == null
+        && type == String.class
+        && value instanceof String text
+        && Checks.firstMalformed(text) < 0) {
+      // Only the limit needs its bytes.
+      return new EncodedValue(this, null, text, text.getBytes(UTF_8).length);
     }
     boolean serializes =
         shared

@@ -50,6 +50,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
   private final AtomicBoolean parked = new AtomicBoolean();
   private final AtomicBoolean left = new AtomicBoolean();
   private volatile boolean cancelled;
+  private volatile boolean enlisted;
   private volatile boolean servedStale;
 
   /** Why the caller has no values, as it was thrown. */
@@ -75,15 +76,12 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
    * @param mayBlock whether this thread is a worker
    */
   void start(long began, boolean mayBlock) {
-    loads.unfinished.add(this);
-    var unused =
-        result.whenComplete(
-            (value, thrown) -> {
-              open();
-              if (!servedStale) {
-                leave();
-              }
-            });
+    // A loader that returns a future holds no thread that closing the cache would have to
+    // interrupt.
+    boolean early = !call.source.async;
+    if (early) {
+      enlist();
+    }
     EntryRules rules = call.request.rules;
     if (rules.softNanos < rules.hardNanos && rules.keepExpired > 0) {
       softAlarm =
@@ -95,9 +93,41 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
               .schedule(Expiry.after(began, rules.hardNanos), () -> giveUp(loads.timeout(call)));
     }
     advance(mayBlock, null);
+    if (!early) {
+      enlist();
+    }
     if (left.get()) {
       cancelAlarms();
     }
+  }
+
+  /** Has the load end when its caller has an answer or cancels, or when the cache closes. */
+  private void enlist() {
+    if (left.get() && result.isDone()) {
+      open();
+      return;
+    }
+    register();
+    var unused =
+        result.whenComplete(
+            (value, thrown) -> {
+              open();
+              if (!servedStale) {
+                leave();
+              }
+            });
+    if (left.get()) {
+      loads.unfinished.remove(this);
+    } else if (loads.isClosed()) {
+      giveUp(loads.refusal());
+      cancel();
+    }
+  }
+
+  /** Lets the closing of the cache find this load. */
+  void register() {
+    enlisted = true;
+    loads.unfinished.add(this);
   }
 
   /** Does some work, if there is any, and then takes steps until the call has to wait. */
@@ -187,7 +217,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
       loaderThread = call.source.async ? null : Thread.currentThread();
     }
     try {
-      return call.callLoader(argument);
+      return call.loader.call(argument);
     } finally {
       setOwner(null);
       synchronized (this) {
@@ -210,7 +240,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
         future.whenComplete(
             (value, thrown) -> {
               if (thrown != null) {
-                endIfParked(call.loaderFailed(Failures.unwrap(thrown)));
+                endIfParked(call.loader.failed(Failures.unwrap(thrown)));
               } else if (loads.usesTier) {
                 resumeOnWorker(() -> call.finish(value));
               } else if (parked.getAndSet(false)) {
@@ -305,7 +335,9 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
 
   private void leave() {
     if (!left.getAndSet(true)) {
-      loads.unfinished.remove(this);
+      if (enlisted) {
+        loads.unfinished.remove(this);
+      }
       cancelAlarms();
       audience.leave();
       call.leaveJoined();
@@ -326,7 +358,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
     if (!parked.getAndSet(false)) {
       return;
     }
-    LoadFrame frame = call.frame;
+    LoadFrame frame = call.loader.frame;
     if (frame != null) {
       frame.cancel();
     }

@@ -2,8 +2,6 @@ package dev.escapement.internal.load;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.EntryOptions;
-import dev.escapement.ValueOptions;
 import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.CompletionGate;
@@ -18,14 +16,11 @@ import dev.escapement.internal.engine.LoadCoordinator;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryConverter;
-import dev.escapement.internal.entry.EntryRules;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
-import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +40,7 @@ final class LoadCall {
   enum Step {
     /** Wait for {@link #pauseNanos}, and {@link #poll}. */
     POLL,
-    /** {@link #callLoader}, and {@link #finish} with its result. */
+    /** Call the {@link #loader}, and {@link #finish} with its result. */
     LOAD,
     /** Wait for the {@link #gate} of another caller. */
     AWAIT,
@@ -64,16 +59,17 @@ final class LoadCall {
   final Request request;
   final Source source;
   final Purpose purpose;
+  final LoaderCall loader;
 
   /** The caller's own values. A key that has none is left out. */
   final Map<Object, @Nullable Object> values = new HashMap<>(4);
 
   private final LoadProtocol protocol;
-  private final EntryConverter<?, ?> entries;
+
   private final LoadCoordinator flights;
   private final CacheCounters counters;
   private final boolean isRead;
-  private final boolean readsInTransaction;
+
   private final long arrival;
   private final long tagSerial;
   private final long dependencySerial;
@@ -89,16 +85,12 @@ final class LoadCall {
   private boolean hasPolled;
   private boolean hasJoined;
   private int foundInTier;
-  private long loadBegan;
 
   /** Whether the first look at each key is still to be counted as a read. */
   private boolean countsReads;
 
   /** Those whose loads this caller has joined. Any thread may leave them. */
   private volatile @Nullable Queue<Audience> joined;
-
-  /** That of the latest call of the loader. */
-  volatile @Nullable LoadFrame frame;
 
   /** Given to the flights that this caller leads, if it may leave them behind. */
   @Nullable Audience audience;
@@ -117,7 +109,7 @@ final class LoadCall {
       Purpose purpose,
       boolean isRead) {
     this.protocol = protocol;
-    this.entries = entries;
+
     this.keys = keys;
     this.request = request;
     this.purpose = purpose;
@@ -127,13 +119,21 @@ final class LoadCall {
     unclaimed = new ArrayList<>(keys.keySet());
     this.isRead = isRead;
     countsReads = isRead;
-    readsInTransaction =
-        isRead && purpose == Purpose.MISS && protocol.tracked().callerMayHaveWritten();
+
     arrival = protocol.now();
     tagSerial = flights.tagSerial();
     dependencySerial = protocol.tracked().family.engines.serial();
     enclosing = purpose == Purpose.MISS ? ThreadScope.frame() : null;
     reader = purpose == Purpose.MISS ? protocol.tracked().reader(protocol.entries()) : null;
+    loader =
+        new LoaderCall(
+            protocol,
+            entries,
+            request,
+            purpose,
+            enclosing,
+            reader,
+            isRead && purpose == Purpose.MISS && protocol.tracked().callerMayHaveWritten());
     if (reader != null && isRead) {
       for (Object key : unclaimed) {
         reader.look(key, request.rules.remote);
@@ -303,168 +303,18 @@ final class LoadCall {
     if (beforeLoad != null) {
       beforeLoad.run();
     }
-    if (purpose == Purpose.REFRESH) {
-      for (Lead lead : granted) {
-        lead.kept = protocol.optionsOfPresent(lead, entries);
-      }
-    }
-    Object argument = source.bulk ? shownKeys() : granted.get(0).shown;
-    beginFrame(argument);
-    for (Lead lead : granted) {
-      lead.flight.frame = frame;
-      // A value that goes to the tier costs a fetch the next time, and not another load.
-      lead.flight.startTiming(loadBegan, protocol.polls(request) ? 0 : granted.size());
-    }
-    return argument;
+    return loader.begin(granted);
   }
 
-  private Set<Object> shownKeys() {
-    Set<Object> shown = new LinkedHashSet<>();
-    for (Lead lead : granted) {
-      shown.add(lead.shown);
-    }
-    return shown;
-  }
-
-  private void beginFrame(Object argument) {
-    frame =
-        new LoadFrame(
-            protocol.tracked(), source.nameOf(argument), purpose == Purpose.MISS, enclosing);
-    if (readsInTransaction || protocol.tracked().callerMayHaveWritten()) {
-      frame.keepPrivate();
-    }
-    loadBegan = flights.beginning();
-  }
-
-  /** Calls the loader. It touches nothing that another thread needs to {@link #end} this call. */
-  @Nullable Object callLoader(Object argument) {
-    LoadFrame own = requireNonNull(frame);
-    LoadFrame before = ThreadScope.enter(own);
-    try {
-      Object result = source.call(argument, own);
-      return source.async
-          ? requireNonNull(result, "a loader must return a future, not null")
-          : result;
-    } catch (Throwable failure) {
-      if (failure instanceof InterruptedException) {
-        Thread.currentThread().interrupt();
-      }
-      Failures.rethrow(loaderFailed(failure));
-      return null;
-    } finally {
-      ThreadScope.leave(before);
-    }
-  }
-
-  /** Counts a failure of the loader, and returns what callers are to get. */
-  Throwable loaderFailed(Throwable failure) {
-    countLoad(false);
-    endFrame(requireNonNull(frame).key, null);
-    return source.translate(failure);
-  }
-
-  /** Ends the loader's frame, and passes what it has read on to the caller's own load. */
-  private void endFrame(Object key, @Nullable Write result) {
-    LoadFrame own = requireNonNull(frame);
-    own.end();
-    if (reader != null) {
-      reader.takeLoaded(key, own, result);
-    }
-  }
-
-  private void countLoad(boolean succeeded) {
-    flights.count(succeeded, loadBegan, Math.max(1, granted.size()));
-  }
-
-  /**
-   * Takes the loader's result. It ends all flights that it was called for, even if listeners throw.
-   */
+  /** Takes the loader's result. */
   void finish(@Nullable Object result) {
-    countLoad(true);
-    LoadFrame own = requireNonNull(frame);
-    own.end();
+    loader.finish(granted, result);
     for (Lead lead : granted) {
-      Object value = result;
-      if (source.bulk) {
-        Map<?, ?> found = result == null ? Map.of() : (Map<?, ?>) result;
-        Object key = found.containsKey(lead.shown) ? lead.shown : lead.key;
-        value = found.get(key);
-        lead.write =
-            found.containsKey(key) ? prepare(lead.key, lead.shown, value, lead.kept) : null;
-      } else {
-        lead.write = prepare(lead.key, lead.shown, value, lead.kept);
-      }
-      lead.original = value;
-    }
-    boolean stores = own.mayStore();
-    for (Lead lead : granted) {
-      // A miss that stays away from the only tier leaves what others have stored there.
-      lead.stores =
-          stores
-              && (request.rules.local || purpose != Purpose.MISS || lead.flight.attachment != null);
-      if (!lead.flight.isIntact()) {
-        own.doNotStore(); // Nor is anything that is made from the value.
-      }
-    }
-    protocol.finish(granted, purpose);
-    for (Lead lead : granted) {
-      endFrame(lead.key, lead.flight.result());
       if (lead.write != null && purpose != Purpose.DUE) {
-        values.put(
-            lead.key,
-            request.codec.handsOverLoaded()
-                ? lead.original
-                : request.codec.thaw(lead.write.value()));
+        values.put(lead.key, loader.valueOf(lead));
       }
     }
     granted.clear();
-  }
-
-  @SuppressWarnings("unchecked") // A loader gives options for its own keys and values.
-  private @Nullable Write prepare(
-      Object key, Object shown, @Nullable Object value, @Nullable EntryOptions kept) {
-    if (value == null && !request.codec.holdsNull()) {
-      return null;
-    }
-    LoadFrame own = requireNonNull(frame);
-    EntryOptions options = own.over(request.rules.given);
-    options = kept == null ? options : options.orElse(kept);
-    if (source.user instanceof ValueOptions<?, ?> chooser && value != null) {
-      options =
-          requireNonNull(
-              ((ValueOptions<Object, Object>) chooser)
-                  .optionsFor(entries.intact(shown, key), value, options),
-              "optionsFor must not return null");
-    }
-    @SuppressWarnings("ReferenceEquality") // It only spares a second look at the options.
-    EntryRules rules = options == request.rules.given ? request.rules : entries.rules(options);
-    Write write =
-        protocol
-            .tracked()
-            .loaded(
-                own,
-                protocol.entries(),
-                entries,
-                entries.intact(shown, key),
-                value,
-                rules,
-                request.codec);
-    if (counters.byTag != null) {
-      counters.byTag.loaded(write.terms().tags());
-    }
-    return write;
-  }
-
-  /** Runs the loader for a key that the caller has reserved, and so needs no flight for. */
-  @Nullable Write loadReserved(Object key, Object shown) {
-    flights.beginReserved(key);
-    beginFrame(shown);
-    Object value = callLoader(shown);
-    countLoad(true);
-    requireNonNull(frame).end();
-    Write write = prepare(key, shown, value, null);
-    endFrame(key, write);
-    return write == null || requireNonNull(frame).mayStore() ? write : write.withoutLifetime();
   }
 
   /**
@@ -486,25 +336,13 @@ final class LoadCall {
    */
   void end(@Nullable Throwable failure) {
     for (Lead lead : granted) {
-      end(lead, failure == null || Failures.isInterruption(failure) ? null : failure);
+      loader.end(lead, failure);
     }
     for (Lead lead : polled) {
-      end(lead, null);
+      loader.end(lead, null);
     }
     granted.clear();
     polled.clear();
-  }
-
-  private void end(Lead lead, @Nullable Throwable failure) {
-    protocol.release(lead);
-    if (lead.flight.isOpen()) {
-      return;
-    }
-    if (failure == null) {
-      flights.abandon(lead.flight);
-    } else {
-      flights.fail(lead.flight, failure);
-    }
   }
 
   /** Stops counting as a waiter for the loads of others. Any thread may call this, at any time. */

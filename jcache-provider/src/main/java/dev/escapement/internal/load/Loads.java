@@ -1,5 +1,7 @@
 package dev.escapement.internal.load;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.EntryOptions;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
@@ -10,6 +12,7 @@ import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.engine.LoadClaim;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.Codec;
@@ -18,6 +21,7 @@ import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -92,7 +96,9 @@ public final class Loads implements AutoCloseable {
 
   /** Returns a read whose hits leave a refresh to another's loader. */
   public Request refreshedBy(Request other, Request request) {
-    return new Request(this, request.rules, request.codec, request.source, other.refresher);
+    return other.refresher == null
+        ? request
+        : new Request(this, request.rules, request.codec, request.source, other.refresher);
   }
 
   /** Describes a read, which without a source loads nothing. */
@@ -125,6 +131,54 @@ public final class Loads implements AutoCloseable {
     }
   }
 
+  /**
+   * As {@link #load(Map, Request)}, for one key. Most such loads have nobody to wait for and no
+   * choice to make, and so need no {@link LoadCall}.
+   *
+   * @param shown the key as the loader is to see it
+   */
+  public @Nullable Object load(Object key, Object shown, Request request) {
+    EntryRules rules = request.rules;
+    boolean plain =
+        !usesTier
+            && rules.local
+            && rules.hardNanos == QuantizedClock.NEVER
+            && rules.keepExpired == 0
+            && !requireNonNull(request.source).async
+            && !closed
+            && !ThreadScope.mayBeOpen()
+            && !protocol.tracked().callerMayHaveWritten();
+    if (!(plain
+        && protocol.engine().loads().claim(key, rules.tags, false)
+            instanceof LoadClaim.Lead claim)) {
+      return sole(load(Map.of(key, shown), request));
+    }
+    try {
+      protocol.engine().counters().misses.add(1);
+      return lead(new Lead(key, shown, claim.flight), request);
+    } catch (Error failure) {
+      claim.flight.givenUp = true;
+      throw failure;
+    }
+  }
+
+  private @Nullable Object lead(Lead lead, Request request) {
+    LoaderCall loader = new LoaderCall(protocol, entries, request, Purpose.MISS, null, null, false);
+    try {
+      List<Lead> leads = List.of(lead);
+      loader.finish(leads, loader.call(loader.begin(leads)));
+      return lead.write == null ? null : loader.valueOf(lead);
+    } catch (Throwable failure) {
+      loader.end(lead, Thread.currentThread().isInterrupted() ? null : failure);
+      throw failure;
+    }
+  }
+
+  /** Returns the value of a load of one key. */
+  public static @Nullable Object sole(Map<Object, @Nullable Object> values) {
+    return values.isEmpty() ? null : values.values().iterator().next();
+  }
+
   private Map<Object, @Nullable Object> loadHere(LoadCall call) throws InterruptedException {
     try {
       while (true) {
@@ -134,7 +188,7 @@ public final class Loads implements AutoCloseable {
         }
         checkOpen();
         if (step == LoadCall.Step.LOAD) {
-          call.finish(call.callLoader(call.beginLoad()));
+          call.finish(call.loader.call(call.beginLoad()));
         } else if (step == LoadCall.Step.POLL) {
           TimeUnit.NANOSECONDS.sleep(call.pauseNanos());
           call.poll();
@@ -243,7 +297,7 @@ public final class Loads implements AutoCloseable {
       load.start(began, false);
     } else {
       // The key is claimed only when a thread is there, so that no miss has to wait for the queue.
-      unfinished.add(load);
+      load.register();
       if (!offer(() -> load.start(began, true))) {
         load.giveUp(refusal());
       }
@@ -254,7 +308,7 @@ public final class Loads implements AutoCloseable {
   /** Returns what the loader has for a key that the caller has reserved. The caller stores it. */
   public @Nullable Write loadReserved(Object key, Object shown, Request request) {
     return new LoadCall(protocol, entries, Map.of(key, shown), request, Purpose.MISS, false)
-        .loadReserved(key, shown);
+        .loader.loadReserved(key, shown);
   }
 
   /**
