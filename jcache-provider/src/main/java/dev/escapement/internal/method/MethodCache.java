@@ -88,12 +88,7 @@ public class MethodCache {
 
   /** Says whether options work only if the cache can call the method itself. */
   public static boolean needLoader(EntryOptions options) {
-    return Stream.of(
-            options.refreshAfter(),
-            options.staleFallback(),
-            options.softTimeout(),
-            options.hardTimeout())
-        .anyMatch(Optional::isPresent);
+    return options.refreshAfter().isPresent() || options.staleFallback().isPresent() || options.softTimeout().isPresent() || options.hardTimeout().isPresent();
   }
 
   /** The cache may have been closed or destroyed through JCache. */

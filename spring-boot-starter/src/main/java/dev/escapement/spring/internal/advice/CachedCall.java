@@ -358,10 +358,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   /** Takes what Spring's logic has returned, and returns what the caller gets. */
   @Nullable Object end(@Nullable Object result) {
-    AsyncType async =
-        method.async != null || result == null || !invoked
-            ? method.async
-            : AsyncType.ofResult(result.getClass());
+    AsyncType async = method.async != null || !invoked ? method.async : method.asyncTypeOf(result);
     if (async == null) {
       Object value = ObjectUtils.unwrapOptional(result);
       passOn(value);

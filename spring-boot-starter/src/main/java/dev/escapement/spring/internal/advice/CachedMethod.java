@@ -50,6 +50,12 @@ final class CachedMethod {
   private final EntryOptions options;
   private final AtomicBoolean warnedOfContext = new AtomicBoolean();
 
+  /**
+   * The class of a recent result that was no future or publisher, which takes long to tell. Threads
+   * may race.
+   */
+  private @Nullable Class<?> plainResult;
+
   /** Finds our annotations as Spring finds its own: on the implementation, and else above it. */
   record Annotations(
       @Nullable MergedAnnotation<?> policy,
@@ -144,6 +150,18 @@ final class CachedMethod {
     if (broken) {
       throw new IllegalArgumentException(rule);
     }
+  }
+
+  /** Returns how a result comes later, whatever the method declares, or null if it does not. */
+  @Nullable AsyncType asyncTypeOf(@Nullable Object result) {
+    if (result == null || result.getClass() == plainResult) {
+      return null;
+    }
+    AsyncType type = AsyncType.ofResult(result.getClass());
+    if (type == null) {
+      plainResult = result.getClass();
+    }
+    return type;
   }
 
   boolean isPublisher() {

@@ -130,7 +130,7 @@ final class FastPath {
 
   /** Says whether a result is a future or a publisher, and if so has later calls go to Spring. */
   boolean comesLater(@Nullable Object result) {
-    if (result == null || AsyncType.ofResult(result.getClass()) == null) {
+    if (method.asyncTypeOf(result) == null) {
       return false;
     }
     answersLater = true;
