@@ -10,7 +10,6 @@ import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.PendingLoad;
 import java.util.Collections;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -19,7 +18,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One cache as cached methods use it, in any framework: with nulls, and within transactions. */
@@ -88,7 +86,10 @@ public class MethodCache {
 
   /** Says whether options work only if the cache can call the method itself. */
   public static boolean needLoader(EntryOptions options) {
-    return options.refreshAfter().isPresent() || options.staleFallback().isPresent() || options.softTimeout().isPresent() || options.hardTimeout().isPresent();
+    return options.refreshAfter().isPresent()
+        || options.staleFallback().isPresent()
+        || options.softTimeout().isPresent()
+        || options.hardTimeout().isPresent();
   }
 
   /** The cache may have been closed or destroyed through JCache. */
