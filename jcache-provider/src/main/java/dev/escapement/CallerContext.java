@@ -40,7 +40,16 @@ public interface CallerContext {
   default void removingTags(@Nullable String cache, Set<String> tags, Runnable again) {}
 
   /** Returns a tenant's own form of a tag. That of the empty text is on all of its entries. */
+  @SuppressWarnings(
+      "UnnecessaryStringBuilder") // Linking a "+" would slow the start of the first cache.
   static String tagOf(String tenant, String tag) {
-    return "\u001f" + tenant.length() + ":" + tenant + ":" + tag;
+    return new StringBuilder()
+        .append('\u001f')
+        .append(tenant.length())
+        .append(':')
+        .append(tenant)
+        .append(':')
+        .append(tag)
+        .toString();
   }
 }

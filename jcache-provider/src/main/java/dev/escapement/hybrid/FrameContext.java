@@ -7,6 +7,7 @@ import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import java.time.Duration;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** What users see of a {@link LoadFrame}, or of the lack of one. */
@@ -33,7 +34,8 @@ record FrameContext(@Nullable LoadFrame frame) implements LoadContext {
   public void addTags(String... tags) {
     EntryOptions more = EntryOptions.defaults().withTags(tags);
     if (frame != null) {
-      frame.changeOptions(requireNonNull(frame.cache).scoping.apply(more)::orElse);
+      UnaryOperator<EntryOptions> scoping = requireNonNull(frame.cache).scoping;
+      frame.changeOptions((scoping == null ? more : scoping.apply(more))::orElse);
     }
   }
 

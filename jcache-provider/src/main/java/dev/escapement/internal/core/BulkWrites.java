@@ -22,7 +22,6 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -40,15 +39,11 @@ public final class BulkWrites<K, V> {
   private final EntryConverter<K, V> entries;
   private final @Nullable Writer writer;
 
-  /** See {@link CallerScope#holding}. */
-  private final Function<Object, @Nullable Function<Write, HeldPut>> holding;
+  private final CacheCore<K, V> core;
 
   BulkWrites(
-      Store store,
-      EntryConverter<K, V> entries,
-      @Nullable Writer writer,
-      Function<Object, @Nullable Function<Write, HeldPut>> holding) {
-    this.holding = holding;
+      Store store, EntryConverter<K, V> entries, @Nullable Writer writer, CacheCore<K, V> core) {
+    this.core = core;
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;
@@ -97,7 +92,7 @@ public final class BulkWrites<K, V> {
     } catch (RuntimeException refusal) {
       throw store.withoutOldValues(List.of(captured), refusal);
     }
-    HeldPut put = requireNonNull(holding.apply(captured)).apply(write);
+    HeldPut put = requireNonNull(core.callers.holding(core, captured)).apply(write);
     try {
       if (writer != null) {
         writer.write(entries.intact(key, captured), value);
@@ -111,7 +106,8 @@ public final class BulkWrites<K, V> {
   private void holdAll(Map<Object, Write> prepared, Map<Object, Object> unwritten) {
     List<HeldPut> puts = new ArrayList<>();
     try {
-      prepared.forEach((key, write) -> puts.add(requireNonNull(holding.apply(key)).apply(write)));
+      prepared.forEach(
+          (key, write) -> puts.add(requireNonNull(core.callers.holding(core, key)).apply(write)));
       if (writer != null && !puts.isEmpty()) {
         writer.writeAll(unwritten);
       }

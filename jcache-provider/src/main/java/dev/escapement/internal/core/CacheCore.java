@@ -130,7 +130,7 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
     resources.onClose(loads);
     reads = new Reads<>(store, entries, loads);
     writes = new KeyWrites<>(store, entries, writer);
-    bulkWrites = new BulkWrites<>(store, entries, writer, key -> callers.holding(this, key));
+    bulkWrites = new BulkWrites<>(store, entries, writer, this);
     removalListener = options.<RemovalListener<K, V>>find(Option.REMOVAL_LISTENER).orElse(null);
     setListener(null);
     sizing.warnOfIdleOptions(options, entries.warnings);

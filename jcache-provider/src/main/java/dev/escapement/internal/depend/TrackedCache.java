@@ -40,8 +40,8 @@ public final class TrackedCache implements AutoCloseable {
   /** The namespace of its tier, if it has one. */
   public volatile @Nullable Object namespace;
 
-  /** Gives the tags that a loader adds their stored form. */
-  public volatile UnaryOperator<EntryOptions> scoping = UnaryOperator.identity();
+  /** Gives the tags that a loader adds their stored form, if that is another. */
+  public volatile @Nullable UnaryOperator<EntryOptions> scoping;
 
   public volatile CallerTransactions transactions = CallerTransactions.NONE;
 

@@ -166,6 +166,10 @@ public final class KeyUpdater {
             if (alive) {
               result = operation.apply(cell);
             }
+            Write staged = cell.staged;
+            if (staged != null && !unreserved.update(cell, staged)) {
+              cell.reserved().set(staged);
+            }
             if (cell.slot != null) {
               committer.commit(cell.slot, false);
             }
@@ -364,7 +368,7 @@ public final class KeyUpdater {
   }
 
   private @Nullable Throwable end(LockedCell cell) {
-    cell.ended = cell.slot == null && cell.node.unlock(cell.thread);
+    cell.ended = cell.ended || (cell.slot == null && cell.node.unlock(cell.thread));
     return cell.ended ? null : end(cell.reserved());
   }
 

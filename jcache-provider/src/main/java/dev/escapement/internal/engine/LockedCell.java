@@ -3,8 +3,8 @@ package dev.escapement.internal.engine;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A processor's view of a node that it has locked. As long as it only reads, and no other thread
- * wants the key, it needs no reservation and no segment's lock. Otherwise it goes on as a {@link
+ * A processor's view of a node that it has locked. As long as it only reads or makes a plain write,
+ * and no other thread wants the key, it needs no reservation. Otherwise it goes on as a {@link
  * ReservedCell}.
  */
 final class LockedCell implements EntryCell {
@@ -15,6 +15,10 @@ final class LockedCell implements EntryCell {
 
   long tagSerial;
   @Nullable ReservedCell slot;
+
+  /** A plain write, which may not need a reservation. */
+  @Nullable Write staged;
+
   boolean ended;
 
   /** For {@link Recovery#lockedCells}. */
@@ -56,16 +60,20 @@ final class LockedCell implements EntryCell {
 
   @Override
   public boolean set(Write write) {
-    return reserved().set(write);
+    boolean plain = slot == null && write.isPlain() && updates.expiry.custom() == null;
+    staged = plain ? write : null;
+    return plain || reserved().set(write);
   }
 
   @Override
   public void remove() {
+    staged = null;
     reserved().remove();
   }
 
   @Override
   public void cancel() {
+    staged = null;
     if (slot != null) {
       slot.cancel();
     }

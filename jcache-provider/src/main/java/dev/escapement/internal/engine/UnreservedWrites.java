@@ -39,12 +39,22 @@ final class UnreservedWrites {
    * @param loaded for a value that is only a copy of its source, and so outdates nothing
    */
   boolean put(Object key, Write write, @Nullable Permit loaded) {
-    if (expiry.custom() != null || isHeard(true)) {
+    return store(key, write, loaded, null);
+  }
+
+  /** As {@link #put}, for the processor that has locked the key's node. */
+  boolean update(LockedCell processor, Write write) {
+    return store(processor.node.key, write, null, processor);
+  }
+
+  private boolean store(
+      Object key, Write write, @Nullable Permit loaded, @Nullable LockedCell processor) {
+    if (expiry.custom() != null || isHeard(processor == null)) {
       return false;
     }
     recovery.runIfNeeded();
     int hash = NodeTable.hash(key);
-    Object storedKey = keyCopier.apply(key);
+    Object storedKey = processor == null ? keyCopier.apply(key) : key;
     long now = contents.clock.reference().now();
     Segment segment = table.segment(hash);
     // Before the lock, these two waits for memory overlap and hold up no other writer.
@@ -60,7 +70,9 @@ final class UnreservedWrites {
       segment.lock();
       try {
         old = seen != null && table.holds(seen) ? seen : table.find(key, hash);
-        if (needsReservation(segment, key, hash, old, old == null)
+        if ((processor == null
+                ? needsReservation(segment, key, hash, old, old == null)
+                : !isUndisturbed(processor, old))
             || (loaded != null && (old != null || !loaded.isIntact()))) {
           return false;
         }
@@ -76,6 +88,10 @@ final class UnreservedWrites {
         wasRead = node != null && loaded == null && ReadKeys.contains(segment, hash);
         if (node == null || node == old) {
           return node != null;
+        }
+        if (processor != null) {
+          processor.ended = true; // Its node has left the table.
+          processor.node.bar(processor.thread);
         }
         debt = contents.charge(segment, 0);
         segment.detachFlight(key);
@@ -147,6 +163,15 @@ final class UnreservedWrites {
         contents.readKeys.written(key);
       }
     }
+  }
+
+  /** Says whether nothing has come for a processor's key since it locked the node. */
+  private boolean isUndisturbed(LockedCell processor, @Nullable Node present) {
+    return present == processor.node
+        && processor.node.holder == processor.thread
+        && processor.lastClearing == contents.lastClearing
+        && !isHeard(false)
+        && contents.deathOf(processor.node) == null;
   }
 
   private boolean isHeard(boolean creates) {
