@@ -35,6 +35,7 @@
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
     <caffeine.version>3.3.1</caffeine.version>
+    <guice.version>7.0.0</guice.version>
     <hazelcast.version>5.7.0</hazelcast.version>
     <hibernate6.version>6.6.53.Final</hibernate6.version>
     <hibernate7.version>7.4.17.Final</hibernate7.version>
@@ -43,8 +44,10 @@
     <junit.version>6.1.3</junit.version>
     <kotlin.version>2.4.21</kotlin.version>
     <postgresql.version>42.7.13</postgresql.version>
+    <quarkus.version>3.33.2</quarkus.version>
     <selenium.version>4.53.0</selenium.version>
     <lettuce.version>7.9.0.RELEASE</lettuce.version>
+    <weld.version>6.0.4.Final</weld.version>
 
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/generated-(test-)?sources/.*</errorprone>
     <lint.source>${errorprone} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.escapement</lint.source>
@@ -83,6 +86,11 @@
       <dependency>
         <groupId>dev.escapement</groupId>
         <artifactId>escapement-jdbc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.escapement</groupId>
+        <artifactId>escapement-annotations</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -307,6 +315,7 @@
         <module>hibernate</module>
         <module>jdbc</module>
         <module>redis-l2</module>
+        <module>annotations</module>
         <module>spring-boot-starter</module>
         <module>verification</module>
         <module>tck-runner</module>

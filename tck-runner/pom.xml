@@ -85,6 +85,23 @@
       <version>7.1.0</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-annotations</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.google.inject</groupId>
+      <artifactId>guice</artifactId>
+      <version>${guice.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jboss.weld.se</groupId>
+      <artifactId>weld-se-core</artifactId>
+      <version>${weld.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -120,6 +137,38 @@
               <classpathDependencyExcludes>
                 <exclude>com.hazelcast:hazelcast</exclude>
               </classpathDependencyExcludes>
+            </configuration>
+          </execution>
+          <execution>
+            <id>annotations-under-weld</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>**/annotation/*Test</include>
+                <include>**/BeanProviderTest</include>
+              </includes>
+              <systemPropertyVariables>
+                <tck.container>Weld</tck.container>
+              </systemPropertyVariables>
+              <reportNameSuffix>weld</reportNameSuffix>
+            </configuration>
+          </execution>
+          <execution>
+            <id>annotations-under-guice</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>**/annotation/*Test</include>
+                <include>**/BeanProviderTest</include>
+              </includes>
+              <systemPropertyVariables>
+                <tck.container>Guice</tck.container>
+              </systemPropertyVariables>
+              <reportNameSuffix>guice</reportNameSuffix>
             </configuration>
           </execution>
           <execution>

@@ -97,6 +97,11 @@
     </dependency>
     <dependency>
       <groupId>dev.escapement</groupId>
+      <artifactId>escapement-annotations</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
       <artifactId>escapement-jdbc</artifactId>
       <scope>test</scope>
     </dependency>

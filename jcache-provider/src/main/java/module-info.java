@@ -22,6 +22,7 @@ module dev.escapement {
   exports dev.escapement.jcache;
   exports dev.escapement.tier;
   exports dev.escapement.internal to
+      dev.escapement.annotations,
       dev.escapement.hazelcast,
       dev.escapement.range,
       dev.escapement.redis;
@@ -30,6 +31,7 @@ module dev.escapement {
       dev.escapement.range,
       dev.escapement.redis;
   exports dev.escapement.internal.core to
+      dev.escapement.annotations,
       dev.escapement.jdbc,
       dev.escapement.range,
       dev.escapement.spring;

@@ -26,12 +26,14 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.entry.ObjectCodec;
 import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
 import dev.escapement.internal.load.Source.Shape;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import dev.escapement.internal.serial.AllowList;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Collection;
@@ -588,6 +590,9 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   @Override
   public <T> T unwrap(Class<T> type) {
+    if (type == AllowList.class && entries.codec instanceof ObjectCodec codec) {
+      return type.cast(codec.allowed);
+    }
     return type == TrackedCache.class
         ? type.cast(core.store.tracked())
         : Unwrapping.as(type, this, "cache");

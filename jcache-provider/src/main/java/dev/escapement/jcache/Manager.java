@@ -13,6 +13,7 @@ import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.config.ConfigurationFile;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.DatabaseTracker;
+import dev.escapement.internal.core.OnDemandCaches;
 import dev.escapement.internal.core.TierResolver;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
@@ -43,6 +44,7 @@ import org.jspecify.annotations.Nullable;
 final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   private static final int MOST_THREADS = 64;
   private static final int MOST_WAITING = 65_536;
+  private static final int BOUND_ON_DEMAND = 10_000;
 
   private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
   private final CachingProvider provider;
@@ -68,6 +70,9 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
 
   /** Whether removals of tags reach the tiers that the file gives to caches yet to be made. */
   private volatile boolean reachesFileTiers;
+
+  /** See {@link OnDemandCaches}. */
+  private volatile boolean boundsOnDemand;
 
   private volatile boolean started;
   private volatile boolean closed;
@@ -142,6 +147,11 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
           Configurations.resolve(name, configuration, file, prefersReferences && !started);
       JCache<K, V> cache = present == null ? open(name, copy) : replace(present, copy);
       unclaimed.remove(name);
+      cache.entries.warnings.warnIf(
+          !configuration.isStoreByValue()
+              && !copy.isLocalOnly()
+              && file.optionsOf(name).<Boolean>get(Option.REMOTE),
+          "remote has no effect, since the code that creates the cache stores by reference. Its entries and removals stay on this node. Have that code store by value, or set remote: false for this cache");
       return cache;
     } finally {
       creation.unlock();
@@ -247,8 +257,38 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
       unclaimed.remove(name);
       cache = (JCache<K, V>) caches.get(name);
       return cache == null && create
-          ? open(name, filled(name, onDemand.get(), prefersReferences))
+          ? open(name, bounded(name, filled(name, onDemand.get(), prefersReferences)))
           : cache;
+    } finally {
+      creation.unlock();
+    }
+  }
+
+  private <K, V> EscapementConfiguration<K, V> bounded(
+      String name, EscapementConfiguration<K, V> options) {
+    boolean isSettled =
+        group.hasBudget()
+            || ConfigurationFile.isTimestampsRegion(name)
+            || file.decides(name, Option.MAXIMUM_SIZE);
+    return boundsOnDemand && !isSettled ? options.setMaximumSize(BOUND_ON_DEMAND) : options;
+  }
+
+  private Cache<Object, Object> openOnDemand(String name, boolean preferReferences) {
+    checkOpen(name);
+    creation.lock();
+    try {
+      JCache<?, ?> present = caches.get(name);
+      if (preferReferences && (present == null || unclaimed.contains(name))) {
+        EscapementConfiguration<Object, Object> options =
+            filled(name, new EscapementConfiguration<>(), true);
+        if (present == null) {
+          open(name, bounded(name, options));
+        } else if (present.management.configuration().isStoreByValue()
+            && !options.isStoreByValue()) {
+          replace(present, options);
+        }
+      }
+      return getOrCreateCache(name);
     } finally {
       creation.unlock();
     }
@@ -420,6 +460,10 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     if (type == DatabaseTracker.class) {
       reachFileTiers();
       return type.cast(group.database().start());
+    }
+    if (type == OnDemandCaches.class) {
+      boundsOnDemand = true;
+      return type.cast((OnDemandCaches) this::openOnDemand);
     }
     return type == CacheGroup.class ? type.cast(group) : Unwrapping.as(type, this, "cache manager");
   }

@@ -233,7 +233,7 @@ public final class Regions {
     return open(
         name,
         remote == null
-            ? options.setStoreByValue(false)
+            ? options.setStoreByValue(false).setLocalOnly(true)
             : options.setRemote(
                 remote.withServeThroughOutage(false).withMaximumPayloadBytes(LARGEST_RECORD)));
   }

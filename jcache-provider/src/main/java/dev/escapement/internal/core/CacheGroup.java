@@ -37,7 +37,7 @@ public final class CacheGroup {
     RemoteTier tierOf(String name, Options options);
   }
 
-  public CallerScope callers = CallerScope.NONE;
+  public volatile CallerScope callers = CallerScope.NONE;
 
   /** Its manager's clock, if a test moves that. It is set before there is a member. */
   public @Nullable QuantizedClock manualClock;
@@ -59,9 +59,21 @@ public final class CacheGroup {
     this.budget = budget;
   }
 
-  /** Sets what tells the members about their callers, before there is one. */
+  /** Sets what tells the members about their callers. */
   public void serve(CallerContext context) {
     callers = new CallerScope(context, family);
+    for (Member member : members) {
+      if (member instanceof CacheCore<?, ?> cache) {
+        introduceCallers(cache);
+      }
+    }
+  }
+
+  private synchronized void introduceCallers(CacheCore<?, ?> cache) {
+    CallerContext context = callers.context;
+    cache.callers = callers;
+    cache.store.tracked().transactions = callers.transactions;
+    cache.store.tracked().scoping = options -> CallerScope.optionsOf(context.tenant(), options);
   }
 
   public boolean hasBudget() {
@@ -91,12 +103,9 @@ public final class CacheGroup {
   /** Makes a cache a member until it closes, with its entries in the order of tag removals. */
   public void add(CacheCore<?, ?> cache) {
     if (add(cache, cache.resources)) {
-      cache.callers = callers;
+      introduceCallers(cache);
       order.add(cache.engine);
       cache.store.join(family);
-      CallerContext context = callers.context;
-      cache.store.tracked().transactions = callers.transactions;
-      cache.store.tracked().scoping = options -> CallerScope.optionsOf(context.tenant(), options);
       if (cache.store.isRemote()) {
         reach(cache.options());
       }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.Serializer;
 import dev.escapement.internal.Buffers;
+import dev.escapement.internal.CachedNull;
 import dev.escapement.internal.copy.ByteOutput;
 import dev.escapement.internal.copy.GraphFormat;
 import dev.escapement.internal.copy.Immutability;
@@ -43,6 +44,7 @@ public final class ObjectCodec extends ByteCodec {
 
   private final String cacheName;
   private final Class<?> valueType;
+  public final AllowList allowed;
   private final GraphFormat format;
   private final JavaStreams earlier;
   private final @Nullable Serializer<Object> own;
@@ -59,8 +61,7 @@ public final class ObjectCodec extends ByteCodec {
       String cacheName, Options options, Class<?> keyType, Class<?> valueType, ClassLoader loader) {
     this.cacheName = cacheName;
     this.valueType = valueType;
-    AllowList allowed =
-        new AllowList(options.get(Option.ALLOWED_CLASSES), loader, keyType, valueType);
+    allowed = new AllowList(options.get(Option.ALLOWED_CLASSES), loader, keyType, valueType);
     format = new GraphFormat(allowed);
     earlier = new JavaStreams(allowed, loader);
     own = options.<Serializer<Object>>find(Option.SERIALIZER).orElse(null);
@@ -74,7 +75,10 @@ public final class ObjectCodec extends ByteCodec {
     if (!shared) {
       return new EncodedValue(this, null, Snapshot.freeze(value), 0);
     }
-    Serializer<Object> serializer = value.getClass().getName().equals(NULL_OF_SPRING) ? null : own;
+    Serializer<Object> serializer =
+        value == CachedNull.INSTANCE || value.getClass().getName().equals(NULL_OF_SPRING)
+            ? null
+            : own;
     long limit = maximumBytes - HEAD - keys.bytesOf(key).length;
     try {
       GraphFormat.Written written =

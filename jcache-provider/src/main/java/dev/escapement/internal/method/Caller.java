@@ -196,6 +196,11 @@ public final class Caller {
     };
   }
 
+  /** Says whether this thread is running a cached method. */
+  public static boolean anyIsRunning() {
+    return RUNNING.get() != null;
+  }
+
   /** Tells the calls around it that a transaction of this thread is about to commit. */
   public static void transactionCommits() {
     for (Running call = RUNNING.get(); call != null; call = call.outer) {

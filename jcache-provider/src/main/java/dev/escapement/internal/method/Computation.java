@@ -1,6 +1,5 @@
 package dev.escapement.internal.method;
 
-
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
@@ -47,7 +46,7 @@ public final class Computation {
     ThreadScope.run(load == null && ThreadScope.frame() != null ? OUTSIDE : load, work);
   }
 
-  static LoadFrame frameOf(PendingLoad<?> load) {
+  public static LoadFrame frameOf(PendingLoad<?> load) {
     return ((LoadFrame.Holder) load).frame();
   }
 

@@ -17,8 +17,6 @@ public abstract class FrameworkCallers implements CallerContext, CallerTransacti
   /** The calls whose contexts have been seen to reach other threads. See {@link CarriedContext}. */
   final Set<Object> carried = ConcurrentHashMap.newKeySet();
 
-  private final Set<String> ownTransactions = ConcurrentHashMap.newKeySet();
-
   /** Returns who calls now. */
   public final Caller current() {
     return new Caller(this, tenant(), transaction());
@@ -43,14 +41,8 @@ public abstract class FrameworkCallers implements CallerContext, CallerTransacti
   /** Says whether an exception only carries what a method has thrown, as its cause. */
   protected abstract boolean isWrapper(Throwable failure);
 
-  /** Leaves a cache out of transactions, since its user has a protocol of its own for them. */
-  public void leaveAlone(String cache) {
-    ownTransactions.add(cache);
-  }
-
-  public Set<String> leftAlone() {
-    return Set.copyOf(ownTransactions);
-  }
+  /** Says whether direct calls of a cache follow their thread's transaction. */
+  protected abstract boolean takesPart(String cache);
 
   @Override
   public void removingKey(String cache, Object key, Runnable again) {
@@ -80,7 +72,7 @@ public abstract class FrameworkCallers implements CallerContext, CallerTransacti
   }
 
   private @Nullable OpenTransaction transactionOf(@Nullable String cache) {
-    return cache != null && ownTransactions.contains(cache) ? null : transaction();
+    return cache != null && !takesPart(cache) ? null : transaction();
   }
 
   private void hold(@Nullable String cache, Supplier<RepeatableEviction> eviction) {

@@ -5,13 +5,16 @@ import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.LoadContext;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.TrackedCache;
+import dev.escapement.internal.serial.AllowList;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.PendingLoad;
+import java.lang.reflect.Type;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -29,6 +32,8 @@ public class MethodCache {
       boolean needsLoader,
       boolean hasFallback,
       boolean holdsNulls,
+      boolean writesThrough,
+      Class<?> keyType,
       UnaryOperator<EntryOptions> forMethods) {}
 
   /** Counts the results that shared loaders have withheld. See {@link KeyLoads}. */
@@ -42,6 +47,7 @@ public class MethodCache {
   private final Fences fences;
   private final String name;
   private final DeferredWrites deferred;
+  private final Set<Type> allowed = ConcurrentHashMap.newKeySet();
   private volatile Opened opened;
 
   /**
@@ -74,6 +80,9 @@ public class MethodCache {
     EscapementCache<Object, Object> cache = opener.get();
     EscapementConfiguration<Object, Object> options =
         cache.getConfiguration(EscapementConfiguration.class);
+    if (options.getRemote().isPresent()) {
+      cache.unwrap(AllowList.class).allow(allowed.toArray(Type[]::new));
+    }
     EntryOptions defaults = options.getEntryDefaults().orElse(EntryOptions.defaults());
     return new Opened(
         cache,
@@ -81,7 +90,17 @@ public class MethodCache {
         options.getRefreshAfterWrite().isPresent() || needLoader(defaults),
         defaults.staleFallback().isPresent(),
         named.keepsNulls() && options.getValueType().isInstance(nullMarker),
+        options.isWriteThrough(),
+        options.getKeyType(),
         new MethodOptions(options, named));
+  }
+
+  /** Allows on the tier the classes that a type declares. */
+  public void allow(Type type) {
+    if (isRemote() && !allowed.contains(type)) {
+      getNativeCache().unwrap(AllowList.class).allow(type);
+      allowed.add(type);
+    }
   }
 
   /** Says whether options work only if the cache can call the method itself. */
@@ -126,6 +145,10 @@ public class MethodCache {
 
   public Executor threads() {
     return threads;
+  }
+
+  public Class<?> keyType() {
+    return opened().keyType;
   }
 
   public boolean isRemote() {
@@ -204,7 +227,8 @@ public class MethodCache {
     return Computation.<@Nullable Object>within(caller.outer, () -> findHere(key, caller, options));
   }
 
-  private @Nullable Object findHere(Object key, Caller caller, EntryOptions options) {
+  /** As {@link #find}, as a read of the load that this thread is running. */
+  public @Nullable Object findHere(Object key, Caller caller, EntryOptions options) {
     OpenTransaction own = caller.transaction();
     Object stored = own == null ? null : own.valueOf(name, key);
     if (stored != null || !options.localTier().orElse(true)) {
@@ -400,6 +424,13 @@ public class MethodCache {
   /** Returns the removal of a key that is the caller's own form. */
   public RepeatableEviction evictionOf(Object key) {
     return RepeatableEviction.ofKey(name, key, () -> write(() -> getNativeCache().remove(key)));
+  }
+
+  /** Removes a value that no method can return, unless a writer would delete the source's row. */
+  public void discard(Object key) {
+    if (!opened().writesThrough) {
+      evictionOf(key).removal().run();
+    }
   }
 
   /** Returns the removal of all keys, or if the caller has a tenant of all of its keys. */

@@ -17,7 +17,7 @@ public record RepeatableEviction(Object subject, List<Object> targets, Runnable 
         Map.entry(cache, key), List.of(new Fences.Key(cache, key.hashCode())), removal);
   }
 
-  static RepeatableEviction ofAll(String cache, Runnable removal) {
+  public static RepeatableEviction ofAll(String cache, Runnable removal) {
     return new RepeatableEviction(cache, List.of(new Fences.WholeCache(cache)), removal);
   }
 

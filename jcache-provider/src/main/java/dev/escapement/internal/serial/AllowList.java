@@ -4,7 +4,6 @@ import dev.escapement.internal.Glob;
 import dev.escapement.internal.copy.GraphFormat;
 import java.lang.reflect.Type;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -118,7 +117,7 @@ public final class AllowList implements GraphFormat.Classes {
 
   private final List<Glob> patterns;
   private final Set<String> accepted = ConcurrentHashMap.newKeySet();
-  private final Map<String, Class<?>> declaredByName = new HashMap<>();
+  private final Map<String, Class<?>> declaredByName = new ConcurrentHashMap<>();
   private final ClassLoader loader;
   private final List<String> exactNames;
 
@@ -133,6 +132,11 @@ public final class AllowList implements GraphFormat.Classes {
     this.patterns = Stream.concat(patterns.stream().map(Glob::new), BUILT_IN.stream()).toList();
     this.loader = loader;
     exactNames = patterns.stream().filter(pattern -> !pattern.contains("*")).toList();
+    allow(types);
+  }
+
+  /** Allows the {@link DeclaredClasses} of more types. */
+  public void allow(Type... types) {
     DeclaredClasses.of(types).forEach(type -> declaredByName.put(type.getName(), type));
   }
 

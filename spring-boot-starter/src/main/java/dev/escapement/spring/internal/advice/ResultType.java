@@ -16,7 +16,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.StreamSupport;
-import javax.cache.configuration.CompleteConfiguration;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -123,12 +122,7 @@ final class ResultType {
           "Cache %s holds a value that %s cannot return, as after a change to its return type. Such values are loaded again"
               .formatted(cache.getName(), ClassUtils.getQualifiedMethodName(method)));
     }
-    @SuppressWarnings("unchecked") // JCache asks for a configuration by its raw class.
-    CompleteConfiguration<?, ?> options =
-        cache.getNativeCache().getConfiguration(CompleteConfiguration.class);
-    if (!options.isWriteThrough()) { // A writer would delete the source's row.
-      cache.evictionOf(key).removal().run();
-    }
+    cache.discard(key);
     return false;
   }
 

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
@@ -26,6 +27,7 @@ import org.springframework.util.function.SingletonSupplier;
 
 /** Finds a caller's tenant, thread-locals and transaction in Spring. */
 public final class Callers extends FrameworkCallers implements AopInfrastructureBean {
+  private final Set<String> ownTransactions = ConcurrentHashMap.newKeySet();
   private final Supplier<Optional<CurrentTenant>> tenantBean;
   private final Supplier<List<TaskDecorator>> decorators;
 
@@ -132,5 +134,19 @@ public final class Callers extends FrameworkCallers implements AopInfrastructure
         tasks.remove(Thread.currentThread());
       }
     };
+  }
+
+  /** Leaves a cache out of transactions, since its user has a protocol of its own for them. */
+  public void leaveAlone(String cache) {
+    ownTransactions.add(cache);
+  }
+
+  public Set<String> leftAlone() {
+    return Set.copyOf(ownTransactions);
+  }
+
+  @Override
+  protected boolean takesPart(String cache) {
+    return !ownTransactions.contains(cache);
   }
 }

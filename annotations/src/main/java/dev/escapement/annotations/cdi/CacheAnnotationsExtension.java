@@ -1,0 +1,113 @@
+package dev.escapement.annotations.cdi;
+
+import dev.escapement.annotations.internal.Declaration;
+import dev.escapement.annotations.internal.Transactions;
+import dev.escapement.annotations.internal.cdi.Cached;
+import dev.escapement.annotations.internal.cdi.CachingInterceptor;
+import dev.escapement.annotations.internal.cdi.ContainerCaches;
+import dev.escapement.annotations.internal.cdi.DefaultManager;
+import dev.escapement.jcache.EscapementCacheManager;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.inject.Default;
+import jakarta.enterprise.inject.build.compatible.spi.BeanInfo;
+import jakarta.enterprise.inject.build.compatible.spi.BuildCompatibleExtension;
+import jakarta.enterprise.inject.build.compatible.spi.ClassConfig;
+import jakarta.enterprise.inject.build.compatible.spi.Discovery;
+import jakarta.enterprise.inject.build.compatible.spi.Enhancement;
+import jakarta.enterprise.inject.build.compatible.spi.Messages;
+import jakarta.enterprise.inject.build.compatible.spi.MethodConfig;
+import jakarta.enterprise.inject.build.compatible.spi.Registration;
+import jakarta.enterprise.inject.build.compatible.spi.ScannedClasses;
+import jakarta.enterprise.inject.build.compatible.spi.Synthesis;
+import jakarta.enterprise.inject.build.compatible.spi.SyntheticComponents;
+import jakarta.enterprise.lang.model.declarations.DeclarationInfo;
+import jakarta.enterprise.lang.model.declarations.MethodInfo;
+import java.lang.reflect.Modifier;
+import javax.cache.CacheException;
+import javax.cache.CacheManager;
+import javax.cache.annotation.CachePut;
+import javax.cache.annotation.CacheRemove;
+import javax.cache.annotation.CacheRemoveAll;
+import javax.cache.annotation.CacheResult;
+
+/**
+ * Makes JCache's annotations work in a CDI container, which finds this class by itself unless its
+ * discovery is off. The annotations use the application's {@link CacheManager} bean. If there is
+ * none, JCache's default manager becomes that bean, and is closed with the container.
+ */
+public final class CacheAnnotationsExtension implements BuildCompatibleExtension {
+  private static final String INTERNAL = Declaration.class.getPackageName();
+
+  private boolean hasManager;
+
+  /** Creates the extension, as the container does. */
+  public CacheAnnotationsExtension() {}
+
+  /** Adds the interceptor, and the beans for the libraries that are there. */
+  @Discovery
+  public void addBeans(ScannedClasses classes) {
+    classes.add(CachingInterceptor.class.getName());
+    classes.add(ContainerCaches.class.getName());
+    if (Transactions.isPresent("jakarta.transaction.TransactionScoped")) {
+      classes.add(INTERNAL + ".cdi.TransactionObserver");
+    }
+    if (Transactions.isPresent("io.quarkus.cache.CacheManager")) {
+      classes.add(INTERNAL + ".quarkus.QuarkusCaches");
+    }
+  }
+
+  /** Checks the annotated methods of a class, and binds them to the interceptor. */
+  @Enhancement(
+      types = Object.class,
+      withSubtypes = true,
+      withAnnotations = {
+        CacheResult.class,
+        CachePut.class,
+        CacheRemove.class,
+        CacheRemoveAll.class
+      })
+  public void bindMethods(ClassConfig type, Messages messages) {
+    try {
+      Declaration.allOf(
+          Class.forName(type.info().name(), false, Thread.currentThread().getContextClassLoader()));
+    } catch (CacheException wrong) {
+      messages.error(wrong);
+    } catch (ClassNotFoundException | LinkageError outOfReach) {
+      // Each method is checked again when it is first called.
+    }
+    for (MethodConfig method : type.methods()) {
+      MethodInfo info = method.info();
+      if ((info.modifiers() & (Modifier.PRIVATE | Modifier.STATIC | Modifier.FINAL)) == 0
+          && (isAnnotated(info) || isAnnotated(info.declaringClass()))
+          && !info.hasAnnotation(Cached.class)) {
+        method.addAnnotation(Cached.class);
+      }
+    }
+  }
+
+  private static boolean isAnnotated(DeclarationInfo declaration) {
+    return Declaration.OPERATIONS.stream().anyMatch(declaration::hasAnnotation);
+  }
+
+  /** Notes the application's own manager. */
+  @Registration(types = CacheManager.class)
+  public void noteManager(BeanInfo bean) {
+    hasManager |=
+        bean.qualifiers().stream().anyMatch(each -> each.name().equals(Default.class.getName()));
+  }
+
+  /** Adds the default manager, unless the application has its own. */
+  @Synthesis
+  public void addManager(SyntheticComponents components) {
+    if (!hasManager) {
+      components
+          .addBean(EscapementCacheManager.class)
+          .type(EscapementCacheManager.class)
+          .type(CacheManager.class)
+          .type(Object.class)
+          .scope(ApplicationScoped.class)
+          .createWith(DefaultManager.class)
+          .disposeWith(DefaultManager.class);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** JCache's annotations under Guice. */
+@NullMarked
+package dev.escapement.annotations.guice;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,28 @@
+package dev.escapement.annotations.internal.cdi;
+
+import dev.escapement.internal.method.Caller;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.context.Initialized;
+import jakarta.enterprise.event.Observes;
+import jakarta.enterprise.inject.Instance;
+import jakarta.inject.Inject;
+import jakarta.transaction.TransactionManager;
+import jakarta.transaction.TransactionScoped;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+
+/** Tells cached methods of the transactions that begin inside them. */
+@ApplicationScoped
+@SuppressWarnings("NullAway.Init") // The container sets the fields.
+public class TransactionObserver {
+  @Inject ContainerCaches caches;
+
+  // A container that builds ahead of time keeps only the beans of types that something injects.
+  @Inject Instance<TransactionSynchronizationRegistry> registries;
+  @Inject Instance<TransactionManager> managers;
+
+  void begun(@Observes @Initialized(TransactionScoped.class) Object transaction) {
+    if (Caller.anyIsRunning()) {
+      caches.transactionBegun();
+    }
+  }
+}

@@ -1,0 +1,50 @@
+package dev.escapement.annotations.micronaut;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.annotations.internal.AnnotatedCaches;
+import dev.escapement.jcache.EscapementCache;
+import io.micronaut.cache.CacheManager;
+import io.micronaut.cache.SyncCache;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+
+/**
+ * Micronaut's manager of caches, on Escapement's. Return it from a factory method that replaces
+ * {@code DefaultCacheManager}. Closing it closes Escapement's manager.
+ */
+public final class MicronautCaches
+    implements CacheManager<EscapementCache<Object, Object>>, AutoCloseable {
+  private final AnnotatedCaches caches;
+  private final ExecutorService io;
+
+  /**
+   * Uses JCache's default manager.
+   *
+   * @param io calls the remote tier for methods that must not block
+   */
+  public MicronautCaches(ExecutorService io) {
+    this(AnnotatedCaches.defaultManager(), io);
+  }
+
+  /** Uses another of Escapement's managers. */
+  public MicronautCaches(javax.cache.CacheManager manager, ExecutorService io) {
+    this.io = requireNonNull(io, "io must not be null");
+    caches = AnnotatedCaches.of(requireNonNull(manager, "manager must not be null"));
+  }
+
+  @Override
+  public Set<String> getCacheNames() {
+    return caches.names();
+  }
+
+  @Override
+  public SyncCache<EscapementCache<Object, Object>> getCache(String name) {
+    return new MicronautCache(caches, caches.cache(name, true), io);
+  }
+
+  @Override
+  public void close() {
+    caches.manager.close();
+  }
+}
