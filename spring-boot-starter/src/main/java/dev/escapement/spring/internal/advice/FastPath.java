@@ -5,6 +5,7 @@ import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import dev.escapement.spring.tenant.TenantKey;
 import java.util.Collection;
+import java.util.List;
 import java.util.Optional;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +29,11 @@ final class FastPath {
   private final boolean publisher;
   private final boolean optional;
 
-  /** The cache that is read first, if that is always the same. */
+  /** The cache that is read first, if that is always the same and no key generator is called. */
   private final @Nullable SpringCache first;
+
+  /** False for a local cache, which no other release has written to. */
+  private final boolean checksTypes;
 
   /** Null if the application has no tenants. */
   private final @Nullable Callers tenants;
@@ -52,7 +56,10 @@ final class FastPath {
     sync = planned.operation instanceof CacheableOperation read && read.isSync();
     publisher = method.isPublisher();
     optional = method.expressions.method.getReturnType() == Optional.class;
-    first = planned.fixedCaches == null ? null : readable(planned.fixedCaches);
+    List<Cache> fixed = planned.fixedCaches;
+    first =
+        reads && fixed != null && planned.isRepeatable() && isUsual(fixed) ? readable(fixed) : null;
+    checksTypes = first == null || first.isRemote();
     tenants = manager.callers.hasTenants() ? manager.callers : null;
     answersLater = method.async != null;
   }
@@ -77,22 +84,39 @@ final class FastPath {
   @Nullable Object invoke(MethodInvocation invocation, Object target, MethodPlan plan)
       throws Throwable {
     @Nullable Object[] arguments = invocation.getArguments();
-    if (reads
-        ? (answersLater && !planned.isRepeatable())
-            || !Boolean.TRUE.equals(planned.passes(target, arguments))
-        : answersLater) {
+    if (reads && !Boolean.TRUE.equals(planned.passes(target, arguments))) {
       return advice.invokeFully(invocation, target, plan, manager);
     }
+    Object key = first == null ? null : planned.key(target, arguments);
+    Object stored = key == null ? null : find(first, key);
+    return stored != null
+        ? answer(SpringCache.valueOf(stored))
+        : goOn(invocation, target, plan, key);
+  }
+
+  /** Takes the key that has missed, if one has been made. */
+  private @Nullable Object goOn(
+      MethodInvocation invocation, Object target, MethodPlan plan, @Nullable Object missed)
+      throws Throwable {
+    if (answersLater) {
+      return advice.invokeFully(invocation, target, plan, manager);
+    }
+    @Nullable Object[] arguments = invocation.getArguments();
     Collection<? extends Cache> caches = planned.caches(target, arguments);
-    boolean usual = sync ? caches.size() == 1 : !caches.isEmpty();
-    Object key = reads && usual ? planned.key(target, arguments) : null;
-    Object stored = key == null ? null : find(first != null ? first : readable(caches), key);
+    boolean usual = isUsual(caches);
+    Object key = missed == null && reads && usual ? planned.key(target, arguments) : missed;
+    Object stored = key == null || missed != null ? null : find(readable(caches), key);
     if (stored != null) {
       return answer(SpringCache.valueOf(stored));
     }
-    return !usual || answersLater || (reads && key == null)
+    return !usual || (reads && key == null)
         ? advice.invokeFully(invocation, target, plan, manager)
         : new DirectCall(this, planned, plan, invocation, target, advice, manager, caches).run(key);
+  }
+
+  /** Spring refuses any other number of caches. */
+  private boolean isUsual(Collection<? extends Cache> caches) {
+    return sync ? caches.size() == 1 : !caches.isEmpty();
   }
 
   /** Returns the first of some caches, if a hit in it is all that a call has to do. */
@@ -111,7 +135,7 @@ final class FastPath {
       Object stored = cache == null ? null : cache.tryGet(own, publisher);
       return cache == null
               || stored == null
-              || !cache.isRemote()
+              || !checksTypes
               || method.result.fits(cache, own, stored)
           ? stored
           : null;
