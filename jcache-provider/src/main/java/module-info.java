@@ -35,9 +35,14 @@ module dev.escapement {
       dev.escapement.jdbc,
       dev.escapement.range,
       dev.escapement.spring;
+  exports dev.escapement.internal.copy to
+      dev.escapement.range;
   exports dev.escapement.internal.depend to
       dev.escapement.annotations,
+      dev.escapement.range,
       dev.escapement.spring;
+  exports dev.escapement.internal.entry to
+      dev.escapement.range;
   exports dev.escapement.internal.method to
       dev.escapement.annotations,
       dev.escapement.spring;

@@ -1,7 +1,9 @@
 package dev.escapement.range;
 
-import dev.escapement.range.internal.base.Batches;
+import dev.escapement.range.internal.base.Stages;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 
 /**
@@ -21,22 +23,33 @@ public interface AsyncRangeSource<P extends Comparable<? super P>, T> extends Ra
   CompletionStage<RangeChunk<P, T>> fetchAsync(Range<P> range);
 
   /**
-   * Starts to fetch a batch, under the rules of {@link RangeSource#fetchAll}. By default, up to
-   * {@link #parallelism} calls of {@link #fetchAsync} are under way at a time.
+   * Starts to fetch a batch, under the rules of {@link RangeSource#fetchAll}. By default, one range
+   * follows another.
    */
   default CompletionStage<List<RangeChunk<P, T>>> fetchAllAsync(List<Range<P>> ranges) {
-    return Batches.runAsync(ranges, parallelism(), this::fetchAsync);
+    List<RangeChunk<P, T>> chunks = new ArrayList<>();
+    CompletionStage<?> last = CompletableFuture.completedFuture(true);
+    for (Range<P> range : ranges) {
+      last = last.thenCompose(before -> fetchAsync(range)).thenAccept(chunks::add);
+    }
+    return last.thenApply(done -> chunks);
+  }
+
+  /** Returns 4, since these calls need no thread. */
+  @Override
+  default int parallelism() {
+    return 4;
   }
 
   /** Waits for {@link #fetchAsync}. */
   @Override
   default RangeChunk<P, T> fetch(Range<P> range) throws Exception {
-    return Batches.await(fetchAsync(range));
+    return Stages.await(fetchAsync(range));
   }
 
   /** Waits for {@link #fetchAllAsync}. */
   @Override
   default List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
-    return Batches.await(fetchAllAsync(ranges));
+    return Stages.await(fetchAllAsync(ranges));
   }
 }

@@ -3,14 +3,19 @@ package dev.escapement.range;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.Checks;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.time.temporal.TemporalAdjusters;
+import java.util.Map;
 import java.util.function.LongFunction;
 import java.util.function.ToLongFunction;
 
@@ -28,7 +33,55 @@ public final class Domains {
           LocalDate.MIN.toEpochDay(),
           LocalDate.MAX.toEpochDay());
 
+  /** A double holds each whole number up to this. */
+  private static final long EXACT = 1L << 53;
+
+  private static final Map<Class<?>, Domain<?>> BY_TYPE =
+      Map.of(
+          Integer.class,
+          INTS,
+          Long.class,
+          LONGS,
+          LocalDate.class,
+          DATES,
+          Instant.class,
+          instants(Duration.ofSeconds(1)),
+          LocalDateTime.class,
+          new Domain<LocalDateTime>(
+              "local seconds",
+              time -> time.toEpochSecond(ZoneOffset.UTC),
+              second -> LocalDateTime.ofEpochSecond(second, 0, ZoneOffset.UTC),
+              LocalDateTime.MIN.toEpochSecond(ZoneOffset.UTC),
+              LocalDateTime.MAX.toEpochSecond(ZoneOffset.UTC)),
+          Double.class,
+          new Domain<Double>(
+              "doubles", value -> (long) Math.floor(value), index -> (double) index, -EXACT, EXACT),
+          BigDecimal.class,
+          new Domain<BigDecimal>(
+              "decimals",
+              value -> value.setScale(0, RoundingMode.FLOOR).longValue(),
+              BigDecimal::valueOf,
+              Long.MIN_VALUE,
+              Long.MAX_VALUE));
+
   private Domains() {}
+
+  /**
+   * Returns a domain for items that may lie anywhere: whole seconds for {@link Instant} and {@link
+   * LocalDateTime}, days for {@link LocalDate}, and whole numbers for {@link Long}, {@link
+   * Integer}, {@link Double} and {@link BigDecimal}. No database rounds these, when they are a
+   * query's bounds.
+   */
+  @SuppressWarnings("unchecked") // Each type has its own domain.
+  public static <P extends Comparable<? super P>> Domain<P> of(Class<P> type) {
+    Domain<?> domain = BY_TYPE.get(requireNonNull(type, "type"));
+    if (domain == null) {
+      throw new IllegalArgumentException(
+          "a position must be an Instant, LocalDateTime, LocalDate, Long, Integer, Double or BigDecimal, but was a "
+              + type.getName());
+    }
+    return (Domain<P>) domain;
+  }
 
   /** Returns the domain of all {@code int} values. */
   public static Domain<Integer> ints() {

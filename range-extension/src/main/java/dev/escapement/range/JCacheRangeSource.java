@@ -132,7 +132,8 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
 
     /** As {@link RangeCacheBuilder#recentEdge}. */
     public Builder<P, T> recentEdge(Supplier<? extends P> edge) {
-      settings.edge(requireNonNull(edge, "recentEdge"), null, null);
+      requireNonNull(edge, "recentEdge");
+      settings.edge(key -> edge.get(), null, null);
       return this;
     }
 

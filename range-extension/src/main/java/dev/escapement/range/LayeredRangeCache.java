@@ -33,8 +33,8 @@ public final class LayeredRangeCache<P extends Comparable<? super P>, T>
   }
 
   /**
-   * Returns the layers, from the one next to the source to the top. Invalidating one of them leaves
-   * those above it as they are.
+   * Returns the layers, from the one next to the source to the top. An invalidation of one reaches
+   * them all.
    */
   public List<RangeCache<P, T>> layers() {
     return layers;

@@ -4,11 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.options.Option;
 import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.tier.RemoteTier;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
+import javax.cache.CacheManager;
 
 /**
  * The options that all range caches have. Only the builders of this library extend this class.
@@ -43,10 +45,12 @@ public abstract class RangeCacheBuilder<
   /**
    * Sets where the data is still arriving. The supplier is asked before each fetch; the point at or
    * before its value and all later ones are returned but not stored. In a stack, set it on the
-   * layer next to the source, and it holds for all layers.
+   * layer next to the source, and it holds for all layers. Without an edge, times from five seconds
+   * ago on are not stored.
    */
   public B recentEdge(Supplier<? extends P> edge) {
-    settings.edge(requireNonNull(edge, "recentEdge"), null, null);
+    requireNonNull(edge, "recentEdge");
+    settings.edge(key -> edge.get(), null, null);
     return self();
   }
 
@@ -60,10 +64,8 @@ public abstract class RangeCacheBuilder<
    * that polls of "until now" share it while now moves on.
    */
   public B liveEdge(Supplier<? extends P> edge, Duration lifetime) {
-    settings.edge(
-        requireNonNull(edge, "liveEdge"),
-        Checks.positive("the lifetime of liveEdge", lifetime),
-        null);
+    requireNonNull(edge, "liveEdge");
+    settings.edge(key -> edge.get(), Checks.positive("the lifetime of liveEdge", lifetime), null);
     return self();
   }
 
@@ -74,7 +76,7 @@ public abstract class RangeCacheBuilder<
   public B liveEdge(Supplier<? extends P> edge, Duration lifetime, long pointsAhead) {
     Checks.notNegative("pointsAhead", pointsAhead);
     liveEdge(edge, lifetime);
-    settings.edge(edge, lifetime, pointsAhead);
+    settings.pointsAhead = pointsAhead;
     return self();
   }
 
@@ -150,7 +152,8 @@ public abstract class RangeCacheBuilder<
 
   /**
    * Sends each invalidation through a tier to the caches of the same name on other nodes, and
-   * applies theirs. No items go through it. In a stack, set it on the top layer.
+   * applies theirs. Items go through it only for a series cache with loaders. In a stack, set it on
+   * the top layer.
    *
    * <p>Building waits up to two seconds for the tier. An invalidation that the tier does not
    * confirm in that time holds on this node, and throws a {@link
@@ -172,7 +175,18 @@ public abstract class RangeCacheBuilder<
       throw new IllegalArgumentException(
           "maxStaleness must be at least " + LEAST_STALENESS + ", but was " + staleness);
     }
-    settings.maxStaleness = staleness;
+    settings.remote = settings.remote.with(Option.MAX_STALENESS, staleness);
+    return self();
+  }
+
+  /**
+   * Makes the cache one of a manager's. It takes the options of that name, follows the callers'
+   * transactions, and is in the manager's budget, report, meters and health. Its caller still
+   * closes it.
+   */
+  public B manager(CacheManager manager, String name) {
+    settings.name = Checks.notEmpty("name", name);
+    settings.manager = requireNonNull(manager, "manager");
     return self();
   }
 

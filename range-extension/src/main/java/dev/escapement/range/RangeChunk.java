@@ -47,10 +47,9 @@ public final class RangeChunk<P extends Comparable<? super P>, T> {
    * Returns a sparse chunk, in which a point may have no item or several. An empty list says that
    * the range has no items, and a cache remembers that.
    *
-   * <p>Positions must not decrease, and each must be a point of the domain within the range. If
-   * items lie between points, as timestamps do between whole seconds, give {@link Domain#floor} of
-   * each as its position, and include all items before the {@link Domain#next} point after the
-   * range.
+   * <p>Positions must not decrease, and each must be a point of the domain within the range. For
+   * items between points, as timestamps between whole seconds, use a {@link TimeScanSource} or a
+   * series cache with loaders.
    */
   public static <P extends Comparable<? super P>, T> RangeChunk<P, T> sparse(
       Range<P> range, List<T> items, Function<? super T, ? extends P> position) {

@@ -1,6 +1,6 @@
 package dev.escapement.range;
 
-import dev.escapement.range.internal.base.Batches;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -25,26 +25,27 @@ public interface RangeSource<P extends Comparable<? super P>, T> {
    * Returns one chunk for each range, in the same order. If a source overrides this, a cache calls
    * it when one request has several gaps; they are ascending and do not overlap. Otherwise a cache
    * fetches each gap by itself, and so keeps one when another fails.
-   *
-   * <p>By default, the calling thread and background threads {@link #fetch} up to {@link
-   * #parallelism} ranges at a time. After a failure they start no more, and it is thrown once those
-   * under way have ended.
    */
   default List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
-    return Batches.run(ranges, parallelism(), this::fetch, RangeSourceException::new);
+    List<RangeChunk<P, T>> chunks = new ArrayList<>();
+    for (Range<P> range : ranges) {
+      chunks.add(fetch(range));
+    }
+    return chunks;
   }
 
   /**
-   * Returns how many ranges of one request are fetched at a time: 4 by default. With 1 and no
-   * timeout, a request fetches all its gaps on its own thread.
+   * Returns how many ranges of one request are fetched at a time: by default one, on the caller's
+   * thread and so within its transaction.
    */
   default int parallelism() {
-    return 4;
+    return 1;
   }
 
   /**
    * Forgets any copy of a range that this source keeps. A cache calls this before it invalidates
-   * its own copy, which is how an invalidation passes through layers. It does nothing by default.
+   * its own copy, which is how an invalidation passes through layers. The range has all values of
+   * the steps that are invalidated, and so may end between two points. It does nothing by default.
    */
   default void invalidate(Range<P> range) {}
 

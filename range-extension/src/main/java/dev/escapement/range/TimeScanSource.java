@@ -2,6 +2,7 @@ package dev.escapement.range;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.range.internal.base.Positioned;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -11,13 +12,14 @@ import java.util.function.Supplier;
 
 /**
  * Serves a scan of timed items, such as that of an {@code EventCache}, as a {@link RangeSource}.
- * Each point of the domain stands for the items from its time until just before the next point.
+ * Each point of the domain stands for the items from its time until just before the next point. A
+ * cache on it answers with just the items whose times lie within a request.
  *
  * <p>A source is immutable, and thread-safe if its functions are.
  *
  * @param <T> the type of the items
  */
-public final class TimeScanSource<T> implements RangeSource<Instant, T> {
+public final class TimeScanSource<T> implements RangeSource<Instant, T>, Positioned<Instant, T> {
   private final Domain<Instant> domain;
   private final Function<? super T, Instant> timeOf;
   private final BiFunction<Instant, Instant, List<T>> scan;
@@ -60,6 +62,11 @@ public final class TimeScanSource<T> implements RangeSource<Instant, T> {
    */
   public TimeScanSource<T> retainedFrom(Supplier<Instant> retainedFrom) {
     return new TimeScanSource<>(domain, timeOf, scan, settledUntil, retainedFrom);
+  }
+
+  @Override
+  public Instant positionOf(T item) {
+    return timeOf.apply(item);
   }
 
   @Override

@@ -11,8 +11,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -47,26 +45,24 @@ class BatchTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void fourFetchesRunAtATimeAndAnswersKeepTheirOrder(boolean blocking) throws Exception {
+  void oneFetchFollowsAnother(boolean blocking) throws Exception {
     assertThat(fetchPoints(0, blocking).get()).isEmpty();
     var batch = fetchPoints(5, blocking);
-    awaitStarted(4);
-    answer(2);
-    awaitStarted(5);
-    List.of(4, 3, 1, 0).forEach(this::answer);
+    for (int point = 0; point < 5; point++) {
+      awaitStarted(point + 1);
+      answer(point);
+    }
     assertThat(batch.get()).flatMap(RangeChunk::items).containsExactly(0, 1, 2, 3, 4);
   }
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void failureIsReportedOnlyWhenNoFetchIsUnderWay(boolean blocking) {
+  void failureEndsTheBatch(boolean blocking) {
     var batch = fetchPoints(4, blocking);
-    awaitStarted(4);
+    awaitStarted(1);
     IOException down = new IOException("down");
-    List.of(0, 1, 2).forEach(point -> started.get(point).completeExceptionally(down));
-    assertThatThrownBy(() -> batch.get(100, TimeUnit.MILLISECONDS))
-        .isInstanceOf(TimeoutException.class);
-    answer(3);
+    started.get(0).completeExceptionally(down);
     assertThatThrownBy(batch::get).rootCause().isSameAs(down);
+    assertThat(started).hasSize(1);
   }
 }

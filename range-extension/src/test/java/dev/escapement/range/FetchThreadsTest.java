@@ -197,7 +197,7 @@ class FetchThreadsTest extends OnRows {
           thrown.join();
           return rows.fetch(range);
         };
-    var cache = closing(places(source).maxFetchSpan(10).build());
+    var cache = closing(places(Rows.fourAtATime(source)).maxFetchSpan(10).build());
     assertThatThrownBy(() -> cache.get(range(0, 19))).isInstanceOf(RangeSourceException.class);
     assertThat(Thread.interrupted()).isFalse();
   }

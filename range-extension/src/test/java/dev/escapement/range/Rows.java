@@ -25,6 +25,20 @@ final class Rows implements RangeSource<Long, String> {
     this.sparse = sparse;
   }
 
+  static RangeSource<Long, String> fourAtATime(RangeSource<Long, String> source) {
+    return new RangeSource<>() {
+      @Override
+      public RangeChunk<Long, String> fetch(Range<Long> range) throws Exception {
+        return source.fetch(range);
+      }
+
+      @Override
+      public int parallelism() {
+        return 4;
+      }
+    };
+  }
+
   static LongStream points(Range<Long> range) {
     return LongStream.rangeClosed(range.first(), range.last());
   }

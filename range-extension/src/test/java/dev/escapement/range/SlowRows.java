@@ -34,7 +34,7 @@ final class SlowRows {
 
   /** In either form, a call that is told to stop has its answer cancelled. */
   RangeSource<Long, String> source(boolean blocking) {
-    return blocking ? this::block : async();
+    return blocking ? Rows.fourAtATime(this::block) : async();
   }
 
   private RangeChunk<Long, String> block(Range<Long> range) throws Exception {

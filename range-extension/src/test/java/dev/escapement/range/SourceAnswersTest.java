@@ -134,7 +134,7 @@ class SourceAnswersTest extends OnRows {
           }
           return rows.fetch(range);
         };
-    var cache = closing(places(source).build());
+    var cache = closing(places(Rows.fourAtATime(source)).build());
     cache.get(range(10, 19));
     assertThatThrownBy(() -> cache.get(range(0, 29))).hasRootCauseMessage("down");
     assertThat(cache.get(range(20 - failing, 29 - failing)).interaction()).isEqualTo(FULL_HIT);

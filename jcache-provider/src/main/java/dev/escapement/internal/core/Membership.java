@@ -2,9 +2,12 @@ package dev.escapement.internal.core;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.CallerContext;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.Resources;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
@@ -50,6 +53,21 @@ public final class Membership implements AutoCloseable {
   /** Returns the clock for a cache that is given none. */
   public QuantizedClock clock() {
     return group == null || group.manualClock == null ? QuantizedClock.system() : group.manualClock;
+  }
+
+  /**
+   * Returns the place of the cache's loads among those of the manager, or of all that have none.
+   */
+  public TrackedCache track(ReferenceClock clock) {
+    TrackedCache tracked =
+        new TrackedCache(name, group == null ? null : group.family, false, true, clock);
+    if (group != null) {
+      CallerContext callers = group.callers.context;
+      tracked.transactions = group.callers.transactions;
+      tracked.scoping = given -> CallerScope.optionsOf(callers.tenant(), given);
+      group.family.engines.activate();
+    }
+    return tracked;
   }
 
   /** Returns the tier if the options switch one on, or throws to say what that lacks. */

@@ -1,5 +1,6 @@
 package dev.escapement.internal.depend;
 
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The transactions of a framework. Its {@code CallerContext} may implement this too. */
@@ -29,5 +30,40 @@ public interface CallerTransactions {
     void hold(String cache, Object key, HeldWrite put);
 
     @Nullable HeldWrite held(String cache, Object key);
+
+    /** Runs a task if the transaction commits, in place of an earlier one with an equal key. */
+    default void atCommit(String cache, Object key, Runnable task) {
+      hold(
+          cache,
+          key,
+          new HeldWrite() {
+            @Override
+            public @Nullable Object stored() {
+              return null;
+            }
+
+            @Override
+            public @Nullable Object value() {
+              return null;
+            }
+
+            @Override
+            public @Nullable Set<String> tagsOf(Object stored) {
+              return null;
+            }
+
+            @Override
+            public boolean commit() {
+              task.run();
+              return true;
+            }
+
+            @Override
+            public void commitEarly() {}
+
+            @Override
+            public void close() {}
+          });
+    }
   }
 }

@@ -10,6 +10,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CopyOnWriteArraySet;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Caches whose entries may depend on each other: those of one manager, or all that have none. */
@@ -29,10 +31,16 @@ public final class Family {
   private final Set<SharedLog> followed = ConcurrentHashMap.newKeySet();
   private @Nullable Alarm nextRead;
 
+  /** They hear of each removal once it has reached the engines, under no lock of the family's. */
+  public final Set<Consumer<List<String>>> listeners = new CopyOnWriteArraySet<>();
+
   /** Kills the entries that bear one of some names, and defeats the loads that have read one. */
   public void remove(List<String> names) {
     LoadFrame writer = LoadFrame.current(this);
     engines.remove(names, writer == null ? null : serial -> excuse(writer, names, serial));
+    for (Consumer<List<String>> listener : listeners) {
+      listener.accept(names);
+    }
   }
 
   private static void excuse(LoadFrame writer, List<String> names, long serial) {

@@ -15,6 +15,7 @@ import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -108,6 +109,18 @@ public final class LoadFrame {
         frame = frame.enclosing) {
       if (frame.cache.family == family) {
         return frame;
+      }
+    }
+    return null;
+  }
+
+  /** Returns the innermost key of a type among the loads that this thread's reads count for. */
+  public static <T> @Nullable T innermostKey(Class<T> type) {
+    for (LoadFrame frame = ThreadScope.frame();
+        frame != null && frame.cache != null && !frame.ended;
+        frame = frame.enclosing) {
+      if (type.isInstance(frame.key)) {
+        return type.cast(frame.key);
       }
     }
     return null;
@@ -376,6 +389,47 @@ public final class LoadFrame {
   /** Returns the time until the first thing ends that it has read, in the unit of some clock. */
   long lifetime(ReferenceClock clock) {
     return left(convert(deadline(), owner().clock, clock), clock);
+  }
+
+  /**
+   * Returns how long a range that it has loaded may be kept, or null if that is the cache's choice.
+   *
+   * @param inherits whether the range ends with what the load has read
+   */
+  public @Nullable Duration lifetimeOfRange(boolean inherits) {
+    if (declined || unstored) {
+      return Duration.ZERO;
+    }
+    long left = inherits && hasRead() ? lifetime(owner().clock) : QuantizedClock.NEVER;
+    return over(EntryOptions.defaults())
+        .expiry()
+        .orElse(left == QuantizedClock.NEVER ? null : owner().clock.toDuration(left));
+  }
+
+  /**
+   * Returns what a range that it has loaded depends on, and sees to it that the family hears of
+   * those. Tables are left out, since a write of one outdates only a part of a series.
+   */
+  public List<String> namesOfRange() {
+    Set<String> names = names();
+    boolean followsTier = names.contains(DependencyNames.FOLLOWS_TIER);
+    over(EntryOptions.defaults())
+        .tags()
+        .forEach(tag -> names.add(DependencyNames.item(DependencyNames.TAGS, tag)));
+    names.removeIf(
+        name -> !DependencyNames.isOfCache(name) && !name.startsWith(DependencyNames.TAGS));
+    if (followsTier && !names.isEmpty()) {
+      names.add(DependencyNames.FOLLOWS_TIER);
+      owner().family.follow(names);
+    }
+    return List.copyOf(names);
+  }
+
+  /** Says whether one of some names has been removed since it read them. */
+  public boolean isOutdatedBy(List<String> names) {
+    Map<String, Long> own = names.isEmpty() || !hasRead() ? Map.of() : excused();
+    return names.stream()
+        .anyMatch(name -> owner().family.engines.removedSince(name, own.getOrDefault(name, since)));
   }
 
   private synchronized boolean isOutdated() {

@@ -96,6 +96,9 @@ public enum Option {
   DEFAULT_LIFETIME(
       CODE, "defaultLifetime", FLAG, "Whether the front has chosen the lifetime.", false),
 
+  // A series cache.
+  LIVE_EDGE(MEMBER, "liveEdge", PERIOD, "How long the newest items of a series are kept."),
+
   // An event cache.
   WINDOW_LENGTH(
       MEMBER, "windowLength", PERIOD, "The length of an event cache's windows.", ofMinutes(60)),

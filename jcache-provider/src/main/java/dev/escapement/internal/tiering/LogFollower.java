@@ -8,6 +8,7 @@ import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
@@ -17,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -186,13 +188,24 @@ public final class LogFollower {
     }
   }
 
-  /** Appends a record for the consumer, under the deadline of a call. It completes on the loop. */
-  public CompletableFuture<?> append(ByteBuffer record) {
-    return calls.callOn(loop, store -> store.append(record));
+  /** Makes a call for the consumer, under the usual deadline. It completes on the loop. */
+  public CompletableFuture<?> callLater(
+      Function<TierStore, CompletableFuture<TierBatch.Result>> call) {
+    return calls.callOn(loop, call);
+  }
+
+  /** As {@link #callLater}, on this thread. */
+  public <T extends @Nullable Object> T call(Function<TierStore, CompletableFuture<T>> call) {
+    return calls.call(call);
+  }
+
+  /** Says whether the tier has been reached, and its latest calls have not failed. */
+  public boolean isAvailable() {
+    return connected && calls.isHealthy();
   }
 
   /** Waits until every record that the log holds now has been applied. */
-  void catchUp() {
+  public void catchUp() {
     calls.await(requestRead(), 1);
   }
 

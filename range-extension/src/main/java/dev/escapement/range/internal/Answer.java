@@ -21,6 +21,9 @@ final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P,
   private final @Nullable Long provisionalFrom;
   private final CacheInteraction interaction;
 
+  /** What was joined into the piece, each with its own deadline. */
+  private @Nullable List<Piece<T>> parts;
+
   Answer(
       Domain<P> domain,
       @Nullable Piece<T> piece,
@@ -43,7 +46,20 @@ final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P,
       }
     }
     Piece<T> whole = pieces.isEmpty() ? null : Piece.join(pieces);
-    return new Answer<>(domain, whole, provisionalFrom, interaction);
+    Answer<P, T> answer = new Answer<>(domain, whole, provisionalFrom, interaction);
+    answer.parts = pieces;
+    return answer;
+  }
+
+  List<Piece<T>> parts() {
+    return parts != null ? parts : piece != null ? List.of(piece) : List.of();
+  }
+
+  /** Returns this answer with just the items within a range, if they have a resolution. */
+  Answer<P, T> trimmed(@Nullable Resolution<P, T> resolution, Range<P> range) {
+    return resolution == null || piece == null
+        ? this
+        : new Answer<>(domain, resolution.trim(piece, range), provisionalFrom, interaction);
   }
 
   @Override

@@ -2,8 +2,7 @@ package dev.escapement.range.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.clock.ReferenceClock;
-import dev.escapement.internal.concurrent.Saturating;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.range.CacheInteraction;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
@@ -11,11 +10,11 @@ import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
-import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.Demand.Caller;
-import dev.escapement.range.internal.base.Batches;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
@@ -30,7 +29,10 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   private final PieceStore<T> store;
   private final Fetches<T> fetches;
   private final Invalidations<P, T> invalidations;
+  private final @Nullable Resolution<P, T> exact;
   private final MissPath<P, T> misses;
+  private final Pages<P, T> pages;
+  private final ManagedCache managed;
 
   /** Takes over the context, and releases it on closing or if this fails. */
   public CacheCore(RangeContext<P> context, Origin<P, T> origin, PieceStore<T> store) {
@@ -39,27 +41,95 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     this.maxRequestSpan = context.settings.maxRequestSpan;
     this.origin = origin;
     this.store = store;
-    this.fetches = new Fetches<>(context, store);
+    Keeper<T> keeper = new Keeper<>(context, store);
+    this.fetches = new Fetches<>(context, store, keeper);
     try {
-      this.invalidations = new Invalidations<>(context, origin, fetches);
+      this.invalidations = new Invalidations<>(context, origin, fetches, keeper);
     } catch (RuntimeException | Error failure) {
+      context.membership.close();
       context.release();
       throw failure;
     }
-    this.misses = new MissPath<>(context, origin, store, fetches, invalidations);
+    SourceCalls<P, T> calls = new SourceCalls<>(context, fetches, store.weigher());
+    LoaderCalls<P, T> loaders =
+        new LoaderCalls<>(context, store, fetches, calls, invalidations.shared);
+    this.misses = new MissPath<>(context, origin, store, fetches, invalidations, calls, loaders);
+    this.pages = new Pages<>(context, store, keeper, calls, loaders);
+    this.managed = new ManagedCache(context, store, invalidations);
+    this.exact = origin.resolution(domain);
+    context.membership.join(managed);
   }
 
   public RangeResult<P, T> get(Object key, Range<P> range) {
-    return answer(key, limited(spanOf(range), range));
+    return answer(key, spanOf(range, exact), null, false).trimmed(exact, range);
   }
 
   public CompletableFuture<RangeResult<P, T>> getAsync(Object key, Range<P> range) {
-    return answerAsync(key, limited(spanOf(range), range), Caller.ASYNCHRONOUS, answer -> answer);
+    return answerAsync(key, spanOf(range, exact), null, answer -> answer.trimmed(exact, range));
   }
 
-  private @Nullable Span spanOf(Range<P> range) {
+  /** Returns the items within a range that has some values, and that the resolution covers. */
+  public List<T> get(Object key, Range<P> range, Query<P, T> query) {
+    return answer(key, spanOf(range, query.resolution()), query, false)
+        .trimmed(query.resolution(), range)
+        .items();
+  }
+
+  /** As above, for each of some distinct keys. */
+  public List<List<T>> getAll(List<Object> keys, Range<P> range, Query<P, T> query) {
+    Span span = requireNonNull(spanOf(range, query.resolution()));
+    Reader reader = Reader.of(context, keys, span);
+    Map<Object, Answer<P, T>> answers = misses.answer(keys, span, terms(query, reader));
+    return keys.stream()
+        .map(
+            key ->
+                took(requireNonNull(answers.get(key)), reader)
+                    .trimmed(query.resolution(), range)
+                    .items())
+        .toList();
+  }
+
+  /** Replaces the whole steps within a range, and forgets those that it only touches. */
+  public void put(Object key, Range<P> range, Query<P, T> given, List<T> items) {
+    Span touched = requireNonNull(spanOf(range, given.resolution()));
+    given.resolution().pieceOf(touched, items, 0); // Bad items are refused before anything changes.
+    invalidate(key, range);
+    Span points = Span.of(range, domain);
+    Span whole =
+        points == null || points.first() >= domain.indexOf(range.end())
+            ? null
+            : given.resolution().narrow(new Span(points.first(), domain.indexOf(range.end()) - 1));
+    Terms<P, T> terms = new Terms<>(given, null, false, null);
+    if (whole != null && terms(given, null).transaction() == null) {
+      misses.answer(List.of(key), whole, terms);
+    }
+  }
+
+  /** Returns null if the loader has to be given the page as it is. */
+  public @Nullable List<T> get(Pages.Page<P, T> page) throws Exception {
+    Reader reader = Reader.of(context, List.of(page.key()), Span.ALL);
+    Terms<P, T> terms = terms(null, reader);
+    List<Piece<T>> used = new ArrayList<>();
+    List<T> items =
+        terms.bypasses() || !invalidations.isTrusted() ? null : pages.read(page, terms, used);
+    if (reader != null) {
+      reader.took(used);
+    }
+    return items;
+  }
+
+  /** Returns the cache's resolution that equals a new one. */
+  @SuppressWarnings("unchecked") // The name includes the type.
+  public Resolution<P, T> register(Resolution<P, T> resolution) {
+    return (Resolution<P, T>)
+        context.resolutions.computeIfAbsent(resolution.name, name -> resolution);
+  }
+
+  private @Nullable Span spanOf(Range<P> range, @Nullable Resolution<P, T> resolution) {
     context.checkOpen();
-    return Span.of(requireNonNull(range, "range"), domain);
+    requireNonNull(range, "range");
+    Span span = resolution == null ? Span.of(range, domain) : Span.touchedBy(range, domain);
+    return limited(span == null || resolution == null ? span : resolution.widen(span), range);
   }
 
   private @Nullable Span limited(@Nullable Span span, Range<P> range) {
@@ -75,21 +145,54 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     return span;
   }
 
-  private Answer<P, T> answer(Object key, @Nullable Span span) {
-    Piece<T> hit = span == null ? null : hit(key, span);
-    return span == null || hit != null ? fullHit(hit) : misses.answer(key, span);
+  private Terms<P, T> terms(@Nullable Query<P, T> query, @Nullable Reader reader) {
+    return new Terms<>(
+        query,
+        context.tracked.transactions.writing(context.name),
+        reader != null && reader.bypasses(),
+        ThreadScope.frame());
   }
 
+  /** Takes whether the caller is a layer, which learns of lifetimes from its chunk. */
+  private Answer<P, T> answer(
+      Object key, @Nullable Span span, @Nullable Query<P, T> query, boolean isLayer) {
+    if (span == null) {
+      return fullHit(null);
+    }
+    Reader reader = Reader.of(context, List.of(key), span);
+    Piece<T> hit = hit(key, span, reader, isLayer);
+    return took(
+        hit != null
+            ? fullHit(hit)
+            : requireNonNull(misses.answer(List.of(key), span, terms(query, reader)).get(key)),
+        isLayer ? null : reader);
+  }
+
+  /** Takes the kind of a caller that is a layer, or else null. */
   private <R> CompletableFuture<R> answerAsync(
-      Object key, @Nullable Span span, Caller caller, Function<Answer<P, T>, R> toResult) {
-    Piece<T> hit = span == null ? null : hit(key, span);
+      Object key, @Nullable Span span, @Nullable Caller layer, Function<Answer<P, T>, R> toResult) {
+    Reader reader = span == null ? null : Reader.of(context, List.of(key), span);
+    Piece<T> hit = span == null ? null : hit(key, span, reader, layer != null);
+    Function<Answer<P, T>, R> finish =
+        answer -> toResult.apply(took(answer, layer == null ? reader : null));
     return span == null || hit != null
-        ? CompletableFuture.completedFuture(toResult.apply(fullHit(hit)))
-        : misses.answerAsync(key, span, caller, toResult);
+        ? CompletableFuture.completedFuture(finish.apply(fullHit(hit)))
+        : misses.answerAsync(
+            key, span, layer == null ? Caller.ASYNCHRONOUS : layer, terms(null, reader), finish);
   }
 
-  private @Nullable Piece<T> hit(Object key, Span span) {
+  private Answer<P, T> took(Answer<P, T> answer, @Nullable Reader reader) {
+    if (reader != null) {
+      reader.took(answer.parts());
+    }
+    return answer;
+  }
+
+  private @Nullable Piece<T> hit(Object key, Span span, @Nullable Reader reader, boolean isLayer) {
     Piece<T> hit = invalidations.isTrusted() ? store.hit(key, span) : null;
+    if (hit != null && reader != null && (reader.bypasses() || !(isLayer || reader.accepts(hit)))) {
+      return null;
+    }
     if (hit != null) {
       context.diagnostics.report(RangeEvent.FULL_HIT, span);
       store.afterHit(span);
@@ -110,22 +213,23 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     return misses.prefetch(span, skip);
   }
 
-  public void invalidate(Object key, Range<P> range) {
+  /** Invalidates a range of one series at every resolution, or with null of all series. */
+  public void invalidate(@Nullable Object key, Range<P> range) {
     context.checkOpen();
     Span span = Span.touchedBy(requireNonNull(range, "range"), domain);
     if (span != null) {
-      invalidations.invalidate(key, span);
+      invalidations.invalidate(
+          new Removal(key == null ? null : SeriesKey.at(key, null), null, span));
     }
   }
 
   public void invalidateAll() {
     context.checkOpen();
-    invalidations.invalidateAll();
+    invalidations.invalidate(Removal.ALL);
   }
 
   public RangeStatistics statistics() {
-    return context.lock.call(
-        () -> context.counters.snapshot(context.clock.reference(), store.items()));
+    return managed.statistics();
   }
 
   /** Returns one series as a source, with what that source does for {@code invalidateAll}. */
@@ -151,6 +255,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
       store.close();
       invalidations.close();
     } finally {
+      context.membership.close();
       context.release();
     }
   }
@@ -170,12 +275,15 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     @Override
     public RangeChunk<P, T> fetch(Range<P> range) {
       long limit = invalidations.trustedUntil();
-      return toChunk(answer(key, spanOf(range)), limit);
+      return toChunk(answer(key, spanOf(range), null, true), limit);
     }
 
-    @Override
-    public List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
-      return Batches.run(ranges, parallelism(), this::fetch, RangeSourceException::new);
+    /** A request of the layer above that is under way may finish after this one has closed. */
+    private @Nullable Span spanOf(Range<P> range) {
+      if (SourceCall.current() == null) {
+        context.checkOpen();
+      }
+      return Span.of(requireNonNull(range, "range"), domain);
     }
 
     @Override
@@ -185,9 +293,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     }
 
     private RangeChunk<P, T> toChunk(Answer<P, T> answer, long limit) {
-      ReferenceClock clock = context.clock.reference();
-      return answer.toChunk(
-          limit, deadline -> clock.toDuration(Saturating.add(deadline, -clock.now())));
+      return answer.toChunk(limit, context::timeUntil);
     }
 
     @Override

@@ -99,23 +99,11 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
 
   private void addSplitAtEdge(Piece<T> piece, RangeChunk<P, T> chunk, List<Piece<T>> pieces) {
     P marked = chunk.provisionalFrom().orElse(null);
-    Span unmarked = marked == null ? Span.ALL : Span.before(marked, domain);
-    if (marked == null && settled != null && settled.encloses(piece.span())) {
-      pieces.add(piece);
-      return;
-    }
-    List<Piece<T>> rest = List.of(piece);
-    if (unmarked != null) {
-      List<Piece<T>> recent = Piece.within(rest, unmarked);
-      if (settled != null) {
-        pieces.addAll(Piece.within(recent, settled));
-        recent = Piece.outside(recent, settled);
-      }
-      recent.forEach(
-          part -> pieces.add(part.withDeadline(Math.min(part.deadline(), edgeDeadline))));
-      rest = Piece.outside(rest, unmarked);
-    }
-    rest.forEach(part -> pieces.add(part.withDeadline(Piece.PROVISIONAL)));
+    Span live = Span.after(settled);
+    Span unkept = marked == null ? null : Span.after(Span.before(marked, domain));
+    List<Piece<T>> parts = List.of(piece);
+    parts = live == null ? parts : Piece.endingBy(parts, live, edgeDeadline);
+    pieces.addAll(unkept == null ? parts : Piece.endingBy(parts, unkept, Piece.PROVISIONAL));
   }
 
   private @Nullable Piece<T> check(@Nullable RangeChunk<P, T> chunk, Span request) {
@@ -166,7 +154,7 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
       if (domain.pointAt(indexes[slot]).compareTo(point) != 0) {
         throw bad(
             request,
-            "must have its items on points of %s (Domain.floor gives one), but one was at %s"
+            "must have its items on points of %s, but one was at %s. For items between points, use a TimeScanSource, or SeriesCache.builder(domain, itemType, position)"
                 .formatted(domain, point));
       }
       if (slot > 0 && indexes[slot] < indexes[slot - 1]) {

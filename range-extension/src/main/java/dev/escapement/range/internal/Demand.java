@@ -1,5 +1,6 @@
 package dev.escapement.range.internal;
 
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -7,7 +8,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param settled the points that were final before the attempt began, or null if none were
  */
-record Demand(Object key, Span span, Caller caller, Attempt attempt, @Nullable Span settled) {
+record Demand(
+    Object key,
+    Span span,
+    Caller caller,
+    Attempt attempt,
+    @Nullable Span settled,
+    Terms<?, ?> terms) {
   enum Caller {
     BLOCKING,
     ASYNCHRONOUS,
@@ -29,5 +36,10 @@ record Demand(Object key, Span span, Caller caller, Attempt attempt, @Nullable S
 
   boolean isBlocking() {
     return caller == Caller.BLOCKING;
+  }
+
+  /** Says whether its fetches run on its caller's thread, as those of a transaction always do. */
+  boolean staysOnThread(@Nullable Duration timeout) {
+    return isBlocking() && (timeout == null || terms.isAlone());
   }
 }

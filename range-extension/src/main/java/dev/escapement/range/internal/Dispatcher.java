@@ -1,5 +1,6 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.CallerContext;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.range.internal.Demand.Caller;
 import java.util.concurrent.Executor;
@@ -30,11 +31,13 @@ public final class Dispatcher {
   private static final ThreadLocal<Boolean> PREFETCHING = new ThreadLocal<>();
 
   private final @Nullable Executor given;
+  private final CallerContext callers;
   private final Workers blocking;
   private final Workers asynchronous;
 
-  Dispatcher(@Nullable Executor given, int maxConcurrentFetches) {
+  Dispatcher(@Nullable Executor given, int maxConcurrentFetches, CallerContext callers) {
     this.given = given;
+    this.callers = callers;
     this.blocking = share(BLOCKING_THREADS, maxConcurrentFetches);
     this.asynchronous = share(ASYNCHRONOUS_THREADS, maxConcurrentFetches);
   }
@@ -57,7 +60,8 @@ public final class Dispatcher {
   /** Hands a task over, or throws if it is refused. */
   void execute(Caller caller, Runnable task) {
     boolean prefetch = caller == Caller.PREFETCH;
-    Runnable marked = prefetch ? () -> runMarked(task) : task;
+    Executor context = callers.capture();
+    Runnable marked = () -> context.execute(prefetch ? () -> runMarked(task) : task);
     if (given != null) {
       given.execute(marked);
     } else if (!threads(caller).offer(marked)) {

@@ -4,6 +4,7 @@ import dev.escapement.clock.Alarm;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** The work of getting one range from the source, or one batch: a call, or one for each page. */
@@ -40,6 +41,12 @@ final class Fetch<T> {
 
   /** What others may share and what will be stored: all that was not invalidated meanwhile. */
   List<Span> claims;
+
+  /** The calls that have brought its pieces. */
+  List<SourceCall> calls = new CopyOnWriteArrayList<>();
+
+  /** Whether its pieces are fit only for the caller that it was made for. */
+  boolean isPrivate;
 
   /** The spans of the call that is under way. */
   List<Span> calling = List.of();

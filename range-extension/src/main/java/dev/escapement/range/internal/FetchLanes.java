@@ -4,7 +4,6 @@ import dev.escapement.internal.Checks;
 import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.internal.Fetch.State;
-import dev.escapement.range.internal.base.Waits;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -44,7 +43,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
     this.source = source;
     this.demand = read.demand;
     this.own = read.own;
-    this.width = own.size() == 1 ? 1 : widthFor(source, own.size());
+    this.width = own.size() == 1 || demand.terms().isAlone() ? 1 : widthFor(source, own.size());
   }
 
   private static int widthFor(RangeSource<?, ?> source, int fetches) {
@@ -56,9 +55,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
     if (own.size() > width) {
       own.forEach(this::abandonRestUnlessAnswered);
     }
-    if (demand.isBlocking()
-        && context.settings.fetchTimeout == null
-        && Origin.blocksItself(source)) {
+    if (demand.staysOnThread(context.settings.fetchTimeout) && Origin.blocksItself(source)) {
       runWithCaller();
     } else if (source instanceof AsyncRangeSource<P, T> async) {
       for (int lane = 0; lane < width; lane++) {
@@ -112,7 +109,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
       // The caller takes the share of the lanes that have no thread.
     }
     for (; fetch != null; fetch = take()) {
-      awaitTurn(fetch);
+      calls.awaitTurn(fetch);
       calls.fetch(fetch, source, true);
       if (fetch.state != State.ANSWERED && Thread.currentThread().isInterrupted()) {
         abandonFrom(0);
@@ -125,7 +122,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
 
   private void runLane(@Nullable Fetch<T> first) {
     for (Fetch<T> fetch = first; fetch != null; fetch = take()) {
-      awaitTurn(fetch);
+      calls.awaitTurn(fetch);
       calls.fetch(fetch, source, false);
     }
   }
@@ -136,7 +133,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
     for (Fetch<T> taken = first; taken != null; taken = take()) {
       Fetch<T> fetch = taken;
       if (mayWait) {
-        awaitTurn(fetch);
+        calls.awaitTurn(fetch);
       } else if (!lock.call(() -> fetches.tryAdmit(fetch))) {
         continueInTurn(async, fetch);
         return;
@@ -176,19 +173,6 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
       context.dispatcher.execute(demand.caller(), lane);
     } catch (RuntimeException | Error refused) {
       calls.fail(first, State.FAILED, refused);
-    }
-  }
-
-  /** Returns when the fetch may start, or has ended. */
-  private void awaitTurn(Fetch<T> fetch) {
-    boolean admitted =
-        lock.call(
-            () -> {
-              fetch.cancelTimeout();
-              return fetches.admitOrEnqueue(fetch);
-            });
-    if (!admitted && !Waits.quietly(fetch.turn, Waits.FOREVER)) {
-      calls.fail(fetch, State.ABANDONED, new InterruptedException());
     }
   }
 }

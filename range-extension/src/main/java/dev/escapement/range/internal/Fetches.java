@@ -10,6 +10,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The fetches that have not ended and who waits for each. It ends them, and stores their items. */
@@ -28,8 +29,10 @@ final class Fetches<T> {
   private final CacheLock lock;
   private final PieceStore<T> store;
   private final FetchLimit<T> limit;
+  private final Keeper<T> keeper;
 
-  Fetches(RangeContext<?> context, PieceStore<T> store) {
+  Fetches(RangeContext<?> context, PieceStore<T> store, Keeper<T> keeper) {
+    this.keeper = keeper;
     this.context = context;
     this.lock = context.lock;
     this.store = store;
@@ -144,22 +147,11 @@ final class Fetches<T> {
 
   private void storePieces(Fetch<T> fetch) {
     Object key = fetch.demand.key();
-    for (Piece<T> piece : fetch.pieces) {
-      List<Span> whole = List.of(piece.span());
-      List<Span> storable =
-          piece.isProvisional() || context.hasExpired(piece)
-              ? List.of()
-              : Spans.common(whole, fetch.claims);
-      if (!piece.isAbsent()) {
-        Spans.without(whole, storable)
-            .forEach(span -> context.diagnostics.report(RangeEvent.NOT_STORED, span));
-      }
-      for (Span claimed : storable) {
-        for (Span lacking : Spans.gapsIn(claimed, Piece.spans(store.collect(key, claimed)))) {
-          store.put(key, piece.slice(lacking).compact(), fetch.demand.span());
-        }
-      }
+    for (SourceCall call : fetch.calls) {
+      fetch.isPrivate |=
+          !call.frame.serves(Long.MIN_VALUE) || !keeper.outdated(call, key, true).isEmpty();
     }
+    keeper.keep(key, fetch.demand.span(), fetch.pieces, fetch.claims, fetch.calls);
   }
 
   /**
@@ -210,6 +202,11 @@ final class Fetches<T> {
   void forget(Object key, Span span) {
     of(key).forEach(fetch -> fetch.claims = Spans.without(fetch.claims, List.of(span)));
     store.remove(key, span);
+  }
+
+  /** Returns the series that are stored or being fetched. */
+  List<Object> keys() {
+    return Stream.concat(store.keys().stream(), byKey.keySet().stream()).distinct().toList();
   }
 
   void forgetAll() {

@@ -1,7 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Workers;
-import dev.escapement.range.internal.base.Batches;
+import dev.escapement.range.internal.base.Stages;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +45,7 @@ final class Interrupter {
         return;
       }
     }
-    Batches.cancel(answer);
+    Stages.cancel(answer);
   }
 
   void stop() {
@@ -59,7 +59,7 @@ final class Interrupter {
       }
     }
     if (awaited != null) {
-      Batches.cancel(awaited);
+      Stages.cancel(awaited);
     }
   }
 }

@@ -1,19 +1,19 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.internal.tiering.LogConsumer;
 import dev.escapement.internal.tiering.LogFollower;
 import dev.escapement.range.internal.InvalidationRecord.Scope;
 import dev.escapement.range.internal.base.Waits;
 import dev.escapement.tier.RemoteTier;
+import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
-import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +24,7 @@ final class InvalidationLog implements LogConsumer {
 
   final LogFollower follower;
   private final RangeContext<?> context;
-  private final TierStore store;
+
   private final Consumer<InvalidationRecord> apply;
   private final Runnable dropAll;
   private final long writer = UUID.randomUUID().getLeastSignificantBits();
@@ -54,10 +54,15 @@ final class InvalidationLog implements LogConsumer {
     this.context = context;
     this.apply = apply;
     this.dropAll = dropAll;
-    this.store = tier.open(name);
+    Options options = context.settings.remote;
     this.follower =
         LogFollower.polling(
-            name, store, TIMEOUT, this, context.clock, context.settings.maxStaleness);
+            name,
+            tier.open(name),
+            options.<Duration>find(Option.TIMEOUT).orElse(TIMEOUT),
+            this,
+            context.clock,
+            options.get(Option.MAX_STALENESS));
   }
 
   /** Starts to follow the log, and waits briefly for the tier. */
@@ -67,17 +72,22 @@ final class InvalidationLog implements LogConsumer {
     Waits.quietly(firstRead, TIMEOUT);
   }
 
-  void publish(Scope scope, String key, Span span) {
+  /** Says whether the tier answers, and has all of this node's invalidations. */
+  boolean isInStep() {
+    return owed.get() == 0 && follower.isAvailable() && follower.isTrusted();
+  }
+
+  /** Has a sender append the record of a removal. */
+  void publish(Removal removal, String key, Consumer<ByteBuffer> sender) {
+    Scope scope = removal.key() == null ? Scope.ALL : Scope.RANGE;
     try {
-      store.append(record(scope, key, span).encode()).get(TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
-    } catch (ExecutionException | TimeoutException | InterruptedException | RuntimeException e) {
-      if (e instanceof InterruptedException) {
-        Thread.currentThread().interrupt();
-      }
+      sender.accept(record(scope, key, removal.span()).encode());
+    } catch (TierException failure) {
       owed.incrementAndGet();
       throw new TierException(
-          "the invalidation holds on this node, but the tier has not confirmed it for others: " + e,
-          e instanceof ExecutionException ? e.getCause() : e);
+          "the invalidation holds on this node, but the tier has not confirmed it for others: "
+              + failure.getMessage(),
+          failure);
     }
   }
 
@@ -131,7 +141,14 @@ final class InvalidationLog implements LogConsumer {
     long debts = owed.get();
     if (debts > 0 && replay.isDone()) {
       ByteBuffer everything = record(Scope.ALL, "", Span.ALL).encode();
-      replay = follower.append(everything).thenRun(() -> owed.addAndGet(-debts));
+      List<TierBatch.Step> steps =
+          context.settings.hasLoaders
+              ? List.of(TierBatch.Step.write(SeriesIndex.HEAD, null, null))
+              : List.of();
+      replay =
+          follower
+              .callLater(store -> store.execute(new TierBatch(List.of(), steps, everything)))
+              .thenRun(() -> owed.addAndGet(-debts));
     }
     return debts > 0;
   }

@@ -1,30 +1,50 @@
 package dev.escapement.range.internal;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.DependencyNames;
+import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.range.Domain;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.InvalidationRecord.Scope;
 import dev.escapement.tier.RemoteTier;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Carries an invalidation through the layers below, this cache, and then to other nodes. */
+/**
+ * Carries an invalidation to the layers below, other nodes, this cache, and what was made from it.
+ */
 final class Invalidations<P extends Comparable<? super P>, T> {
   /** The log whose record this thread is applying. A layer below must not write it there again. */
   private static final ThreadLocal<String> APPLYING = new ThreadLocal<>();
 
+  final @Nullable SharedSeries<T> shared;
   private final RangeContext<P> context;
   private final Domain<P> domain;
   private final Origin<P, T> origin;
   private final Fetches<T> fetches;
+  private final Keeper<T> keeper;
   private final @Nullable InvalidationLog log;
 
-  Invalidations(RangeContext<P> context, Origin<P, T> origin, Fetches<T> fetches) {
+  Invalidations(
+      RangeContext<P> context, Origin<P, T> origin, Fetches<T> fetches, Keeper<T> keeper) {
     this.context = context;
     this.domain = context.domain;
     this.origin = origin;
     this.fetches = fetches;
+    this.keeper = keeper;
+    context.outdate = this::forget;
     RemoteTier tier = context.settings.tier;
     this.log = tier == null ? null : new InvalidationLog(context, tier, this::apply, this::dropAll);
+    this.shared =
+        log == null || !context.settings.hasLoaders
+            ? null
+            : new SharedSeries<>(context, log, keeper, origin::textOf);
     if (log != null) {
       log.follow();
     }
@@ -35,77 +55,148 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     return log == null || log.follower.isTrusted();
   }
 
+  boolean isTierAvailable() {
+    return log == null || log.isInStep();
+  }
+
   /** Returns until when a layer above, which hears no other node, may keep what it is given now. */
   long trustedUntil() {
     return log == null ? QuantizedClock.NEVER : log.follower.trustedUntil();
   }
 
-  void invalidate(Object key, Span span) {
-    String text = log == null ? "" : origin.keys().write().apply(key);
-    try {
-      invalidateHere(key, span);
-    } finally {
-      publish(Scope.RANGE, text, span);
+  /** Invalidates now, and again at the end of the caller's transaction. */
+  void invalidate(Removal removal) {
+    textOf(removal); // A key without a text is refused before anything changes.
+    if (context.isManaged()) {
+      context.callers.removingKey(context.name, removal, () -> invalidateNow(removal));
+      PendingChange change =
+          context.tracked.transactions.changeOf(context.name, context.tracked.family);
+      if (change != null) {
+        namesOf(removal).forEach(change::add);
+      }
     }
+    invalidateNow(removal);
   }
 
-  void invalidateAll() {
-    try {
-      invalidateAllHere();
-    } finally {
-      publish(Scope.ALL, "", Span.ALL);
-    }
+  private String textOf(Removal removal) {
+    return log != null && removal.key() != null
+        ? origin.textOf(removal.key())
+        : requireNonNullElse(removal.tag(), "");
   }
 
-  /** The layer below goes first, or this one could refill from its old items. */
-  private void invalidateHere(Object key, Span span) {
-    try {
-      origin.sourceOf().apply(key).invalidate(span.toRange(domain));
-    } finally {
-      context.lock.run(() -> fetches.forget(key, span));
-      context.diagnostics.report(RangeEvent.INVALIDATED, span);
-    }
+  private List<String> namesOf(Removal removal) {
+    return removal.key() == null
+        ? context.tracked.namesOfAll()
+        : context.tracked.namesOf(List.of(DependencyNames.textOf(removal.key())), List.of());
   }
 
-  private void invalidateAllHere() {
-    try {
+  /** This cache goes last, or it could refill from the old items of a layer or the tier. */
+  void invalidateNow(Removal removal) {
+    Failures.forEach(
+        List.<Consumer<Removal>>of(this::tellBelow, this::publish, this::forgetAndReport),
+        step -> step.accept(removal));
+  }
+
+  private void tellBelow(Removal removal) {
+    Object key = removal.key();
+    if (key != null) {
+      origin.sourceOf().apply(key).invalidate(removal.span().toValues(domain));
+    } else if (removal.tag() == null || context.settings.hasTags()) {
       origin.invalidateAll().run();
-    } finally {
-      context.lock.run(fetches::forgetAll);
-      context.diagnostics.report(RangeEvent.INVALIDATED, Span.of(domain));
+    }
+    tell(context.below, removal);
+  }
+
+  private void publish(Removal removal) {
+    InvalidationLog open = log;
+    if (open != null && !context.settings.nameInTier.equals(APPLYING.get())) {
+      open.publish(
+          removal,
+          textOf(removal),
+          record -> {
+            if (shared != null) {
+              shared.remove(removal, record);
+            } else {
+              open.follower.call(store -> store.append(record));
+            }
+          });
     }
   }
 
-  private void publish(Scope scope, String key, Span span) {
-    if (log != null && !context.settings.nameInTier.equals(APPLYING.get())) {
-      log.publish(scope, key, span);
+  private void forgetAndReport(Removal removal) {
+    if (removal.tag() == null || context.settings.hasTags()) {
+      forget(removal);
+      context.diagnostics.report(
+          RangeEvent.INVALIDATED, removal.span().intersection(Span.of(domain)));
     }
+  }
+
+  /** Drops something from this cache, and from all on this node that was made from it. */
+  private void forget(Removal removal) {
+    context.lock.run(
+        () -> {
+          keeper.note(removal);
+          if (removal.equals(Removal.ALL)) {
+            fetches.forgetAll();
+          } else {
+            keysOf(removal, fetches::keys)
+                .forEach(key -> fetches.forget(key, SeriesKey.widen(key, removal.span())));
+          }
+        });
+    tell(context.above, removal);
+    if (context.isManaged()) {
+      context.tracked.family.remove(namesOf(removal));
+    }
+  }
+
+  private List<Object> keysOf(Removal removal, Supplier<List<Object>> all) {
+    Object key = removal.key();
+    if (key == null) {
+      return all.get().stream().filter(each -> removal.reaches(each, context.settings)).toList();
+    }
+    List<Object> keys = new ArrayList<>(List.of(key));
+    context.resolutions.values().forEach(resolution -> keys.add(SeriesKey.at(key, resolution)));
+    return keys;
+  }
+
+  private void tell(Followers followers, Removal removal) {
+    Failures.forEach(
+        keysOf(removal, followers::names),
+        key ->
+            followers.tell(
+                key,
+                () ->
+                    removal.span().equals(Span.ALL)
+                        ? null
+                        : SeriesKey.widen(key, removal.span()).toValues(domain)));
   }
 
   /** As {@link Layer#drop}. */
   void drop(Object key, Span span) {
     if (origin.sourceOf().apply(key) instanceof Layer<P, T> below) {
-      below.drop(span.toRange(domain));
+      below.drop(span.toValues(domain));
     }
     context.lock.run(() -> fetches.forget(key, span));
   }
 
   private void dropAll() {
     drop(PieceStore.SOLE_KEY, Span.of(domain));
-    context.lock.run(fetches::forgetAll);
+    forget(Removal.ALL);
   }
 
   private void apply(InvalidationRecord record) {
     APPLYING.set(context.settings.nameInTier);
     try {
       Object key = record.scope() == Scope.RANGE ? keyOf(record) : null;
-      Span all = Span.of(domain);
-      if (key == null) {
-        invalidateAllHere();
-      } else if (!record.domain().equals(domain.toString())) {
-        invalidateHere(key, all);
-      } else if (record.span().overlaps(all)) {
-        invalidateHere(key, record.span().intersection(all));
+      String tag = record.scope() == Scope.ALL && !record.key().isEmpty() ? record.key() : null;
+      boolean understood =
+          record.domain().equals(domain.toString()) && (key != null || record.scope() == Scope.ALL);
+      Span span = understood ? record.span() : Span.ALL;
+      if (span.overlaps(Span.of(domain))) {
+        invalidateNow(new Removal(key, tag, span));
+      }
+      if (tag != null) {
+        context.tracked.family.remove(DependencyNames.ofWrite(DependencyNames.TAGS, List.of(tag)));
       }
     } catch (RuntimeException | Error failure) {
       context.diagnostics.backgroundFailure(failure);
@@ -116,7 +207,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
 
   private @Nullable Object keyOf(InvalidationRecord record) {
     try {
-      return origin.keys().read().apply(record.key());
+      return origin.keyOf(record.key());
     } catch (RuntimeException unreadable) {
       context.diagnostics.backgroundFailure(unreadable);
       return null;
@@ -126,6 +217,13 @@ final class Invalidations<P extends Comparable<? super P>, T> {
   void close() {
     if (log != null) {
       log.follower.close();
+    }
+    context.followed.forEach(
+        lower ->
+            lower.removeIf(
+                each -> each instanceof SourceCall.Dependent own && own.cache().equals(context)));
+    if (context.isManaged()) {
+      context.tracked.family.remove(namesOf(Removal.ALL));
     }
   }
 }

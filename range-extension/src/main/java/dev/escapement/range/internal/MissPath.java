@@ -8,7 +8,10 @@ import dev.escapement.range.internal.Demand.Attempt;
 import dev.escapement.range.internal.Demand.Caller;
 import dev.escapement.range.internal.Fetch.State;
 import dev.escapement.range.internal.base.Waits;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
@@ -30,13 +33,16 @@ final class MissPath<P extends Comparable<? super P>, T> {
   private final Invalidations<P, T> invalidations;
   private final ReadPlanner<P, T> planner;
   private final SourceCalls<P, T> calls;
+  private final LoaderCalls<P, T> loaders;
 
   MissPath(
       RangeContext<P> context,
       Origin<P, T> origin,
       PieceStore<T> store,
       Fetches<T> fetches,
-      Invalidations<P, T> invalidations) {
+      Invalidations<P, T> invalidations,
+      SourceCalls<P, T> calls,
+      LoaderCalls<P, T> loaders) {
     this.context = context;
     this.lock = context.lock;
     this.origin = origin;
@@ -44,31 +50,44 @@ final class MissPath<P extends Comparable<? super P>, T> {
     this.fetches = fetches;
     this.invalidations = invalidations;
     this.planner = new ReadPlanner<>(context, store, fetches);
-    this.calls = new SourceCalls<>(context, fetches, origin.weigher());
+    this.calls = calls;
+    this.loaders = loaders;
   }
 
-  Answer<P, T> answer(Object key, Span span) {
-    Request request = new Request(key, span, Caller.BLOCKING);
-    while (true) {
-      Read<T> read = request.plan();
-      start(read);
-      if (!Waits.quietly(read.over, Waits.FOREVER)) {
-        lock.run(() -> fetches.leave(read));
-        throw unchecked(new InterruptedException(), span);
+  /** Answers for distinct keys. A loader gets the gaps of them all together. */
+  Map<Object, Answer<P, T>> answer(List<Object> keys, Span span, Terms<P, T> terms) {
+    Map<Object, Answer<P, T>> answers = new HashMap<>();
+    List<Request> open = new ArrayList<>(keys.size());
+    keys.forEach(key -> open.add(new Request(key, span, Caller.BLOCKING, terms)));
+    while (!open.isEmpty()) {
+      List<Read<T>> reads = new ArrayList<>(open.size());
+      try {
+        open.forEach(request -> reads.add(request.plan()));
+        start(reads, terms.query());
+        for (int at = 0; at < reads.size(); at++) {
+          if (!Waits.quietly(reads.get(at).over, Waits.FOREVER)) {
+            throw unchecked(new InterruptedException(), span);
+          }
+          Answer<P, T> answer = open.get(at).assemble(reads.get(at));
+          if (answer != null) {
+            Waits.quietly(afterRead(answer, span), Waits.FOREVER);
+            answers.put(open.get(at).key, answer);
+          }
+        }
+      } catch (RuntimeException | Error failure) {
+        lock.run(() -> reads.forEach(fetches::leave));
+        throw failure;
       }
-      Answer<P, T> answer = request.assemble(read);
-      if (answer != null) {
-        Waits.quietly(afterRead(answer, span), Waits.FOREVER);
-        return answer;
-      }
+      open.removeIf(request -> answers.containsKey(request.key));
     }
+    return answers;
   }
 
   /** Whoever completes the result from outside, as by cancelling it, ends the request's waiting. */
   <R> CompletableFuture<R> answerAsync(
-      Object key, Span span, Caller caller, Function<Answer<P, T>, R> toResult) {
+      Object key, Span span, Caller caller, Terms<P, T> terms, Function<Answer<P, T>, R> toResult) {
     CompletableFuture<R> result = new CompletableFuture<>();
-    attempt(new Request(key, span, caller), result, toResult);
+    attempt(new Request(key, span, caller, terms), result, toResult);
     return result;
   }
 
@@ -88,7 +107,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
             lock.run(() -> fetches.leave(read));
           }
         });
-    start(read);
+    start(List.of(read), null);
     read.over
         .thenCompose(
             over -> {
@@ -118,7 +137,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
 
   /** Starts to fetch what the store lacks of a span, up to the recent edge, if that leaves any. */
   @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
-    Span settled = RecentEdge.settled(context.settings);
+    Span settled = RecentEdge.settled(context.settings, PieceStore.SOLE_KEY, context::instant);
     if (settled == null || !settled.overlaps(span)) {
       return null;
     }
@@ -128,25 +147,33 @@ final class MissPath<P extends Comparable<? super P>, T> {
             span.intersection(settled),
             Caller.PREFETCH,
             Attempt.FIRST,
-            settled);
+            settled,
+            new Terms<P, T>(null, null, false, null));
     boolean batches = Origin.takesBatches(origin.source(demand));
     Read<T> read = lock.call(() -> planner.plan(demand, skip, batches, true));
-    start(read);
+    start(List.of(read), null);
     return new Prefetch<>(fetches, read);
   }
 
-  private void start(Read<T> read) {
-    if (read.own.isEmpty()) {
+  private void start(List<Read<T>> reads, @Nullable Query<P, T> query) {
+    List<Fetch<T>> own = new ArrayList<>();
+    reads.forEach(read -> own.addAll(read.own));
+    if (own.isEmpty()) {
       return;
     }
     try {
-      new FetchLanes<>(context, fetches, calls, origin.source(read.demand), read).run();
+      if (query == null) {
+        new FetchLanes<>(context, fetches, calls, origin.source(own.get(0).demand), reads.get(0))
+            .run();
+      } else {
+        loaders.start(own, query);
+      }
     } catch (RuntimeException | Error failure) {
-      read.own.forEach(fetch -> calls.fail(fetch, State.FAILED, failure));
+      own.forEach(fetch -> calls.fail(fetch, State.FAILED, failure));
     }
   }
 
-  private RuntimeException unchecked(Throwable failure, Span span) {
+  RuntimeException unchecked(Throwable failure, Span span) {
     if (failure instanceof Error error) {
       throw error;
     }
@@ -161,6 +188,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
     private final Object key;
     private final Span span;
     private final Caller caller;
+    private final Terms<P, T> terms;
     private final long start = context.now();
     private Attempt attempt = Attempt.FIRST;
     private CacheInteraction interaction = CacheInteraction.FULL_HIT;
@@ -169,14 +197,22 @@ final class MissPath<P extends Comparable<? super P>, T> {
     /** What the next attempt must fetch afresh. */
     private @Nullable Span doubtful;
 
-    Request(Object key, Span span, Caller caller) {
+    Request(Object key, Span span, Caller caller, Terms<P, T> terms) {
+      this.terms = terms;
       this.key = key;
       this.span = span;
       this.caller = caller;
     }
 
     Read<T> plan() {
-      Demand demand = new Demand(key, span, caller, attempt, RecentEdge.settled(context.settings));
+      Demand demand =
+          new Demand(
+              key,
+              span,
+              caller,
+              attempt,
+              RecentEdge.settled(context.settings, key, context::instant),
+              terms);
       RangeSource<P, T> source = origin.source(demand);
       boolean batches = Origin.takesBatches(source);
       boolean trusted = invalidations.isTrusted();
@@ -202,7 +238,15 @@ final class MissPath<P extends Comparable<? super P>, T> {
     @Nullable Answer<P, T> assemble(Read<T> read) {
       Throwable failure = read.failure();
       if (failure != null) {
-        throw unchecked(failure, span);
+        List<Piece<T>> stale = lock.call(() -> store.fallback(key, span));
+        if (failure instanceof Error
+            || terms.bypasses()
+            || Thread.currentThread().isInterrupted()
+            || !Spans.gapsIn(span, Piece.spans(stale)).isEmpty()) {
+          throw unchecked(failure, span);
+        }
+        context.diagnostics.backgroundFailure(failure);
+        return served(Piece.present(stale), false);
       }
       if (read.lostAFetch() || read.hasItemsDeadSince(start)) {
         attempt = Attempt.AFTER_LOSS;
@@ -215,7 +259,20 @@ final class MissPath<P extends Comparable<? super P>, T> {
         noteHole(known);
         return null;
       }
-      Answer<P, T> answer = Answer.of(context.domain, pieces, interaction);
+      return served(pieces, !terms.isAlone() || read.parts.isEmpty());
+    }
+
+    /** Takes whether a cache above may keep the pieces. */
+    private Answer<P, T> served(List<Piece<T>> pieces, boolean lasts) {
+      Answer<P, T> answer =
+          Answer.of(
+              context.domain,
+              lasts ? pieces : Piece.endingBy(pieces, span, Piece.PROVISIONAL),
+              interaction);
+      Query<P, T> query = terms.query();
+      if (query != null && query.isPut()) {
+        return answer;
+      }
       context.counters.served(interaction, answer.points());
       context.diagnostics.report(
           switch (interaction) {

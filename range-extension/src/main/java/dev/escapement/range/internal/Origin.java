@@ -1,10 +1,11 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.range.AsyncRangeSource;
+import dev.escapement.range.Domain;
 import dev.escapement.range.RangeSource;
+import dev.escapement.range.internal.base.Positioned;
 import java.lang.reflect.Method;
 import java.util.function.Function;
-import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -13,13 +14,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param sourceOf gives the source of a key
  * @param invalidateAll tells the source that all keys are invalidated
- * @param weigher gives the weight of an item, or null if each weighs 1
  */
 public record Origin<P extends Comparable<? super P>, T>(
     Function<Object, RangeSource<P, T>> sourceOf,
     Runnable invalidateAll,
-    @Nullable ToIntFunction<? super T> weigher,
-    KeyText keys) {
+    KeyText keys,
+    @Nullable Positioned<P, T> positions) {
 
   /** How a key is written in an invalidation for other nodes, and read there. */
   public record KeyText(Function<Object, String> write, Function<String, Object> read) {}
@@ -40,13 +40,37 @@ public record Origin<P extends Comparable<? super P>, T>(
       };
 
   /** Returns the origin of a cache without keys. */
-  public static <P extends Comparable<? super P>, T> Origin<P, T> of(
-      RangeSource<P, T> source, @Nullable ToIntFunction<? super T> weigher) {
+  @SuppressWarnings("unchecked") // A source has one type of points and items.
+  public static <P extends Comparable<? super P>, T> Origin<P, T> of(RangeSource<P, T> source) {
     return new Origin<>(
         key -> source,
         source::invalidateAll,
-        weigher,
-        new KeyText(key -> PieceStore.SOLE_KEY, text -> PieceStore.SOLE_KEY));
+        new KeyText(key -> PieceStore.SOLE_KEY, text -> PieceStore.SOLE_KEY),
+        source instanceof Positioned<?, ?> known ? (Positioned<P, T>) known : null);
+  }
+
+  /** Returns null unless the source's items lie between points. */
+  @Nullable Resolution<P, T> resolution(Domain<P> domain) {
+    return positions == null
+        ? null
+        : new Resolution<>("", domain, domain, Object.class, positions::positionOf);
+  }
+
+  /** Returns a key's text, which begins with {@code t} and its tenant if it has one. */
+  String textOf(Object key) {
+    SeriesKey parts = SeriesKey.parts(key);
+    String tenant = parts.tenant();
+    return (tenant == null ? "" : "t" + tenant.length() + ":" + tenant)
+        + keys.write().apply(parts.key());
+  }
+
+  Object keyOf(String text) {
+    if (!text.startsWith("t")) {
+      return keys.read().apply(text);
+    }
+    int start = text.indexOf(':') + 1;
+    int end = start + Integer.parseInt(text.substring(1, start - 1));
+    return SeriesKey.of(keys.read().apply(text.substring(end)), text.substring(start, end), null);
   }
 
   RangeSource<P, T> source(Demand demand) {

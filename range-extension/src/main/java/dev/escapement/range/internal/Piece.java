@@ -123,6 +123,20 @@ public final class Piece<T> {
     return new Piece<>(first, last, other, items, positions, weights, from, to);
   }
 
+  /** Returns the same span with only some of the items. It is for an answer, and never stored. */
+  Piece<T> withItems(int start, int end) {
+    return view(first, last, deadline, from + start, from + end);
+  }
+
+  /** Returns ascending pieces, of which the parts within a span end by a deadline. */
+  static <T> List<Piece<T>> endingBy(List<Piece<T>> pieces, Span span, long deadline) {
+    List<Piece<T>> parts = outside(pieces, span);
+    within(pieces, span)
+        .forEach(part -> parts.add(part.withDeadline(Math.min(part.deadline, deadline))));
+    parts.sort(ASCENDING);
+    return parts;
+  }
+
   Piece<T> weighedBy(ToIntFunction<? super T> weigher) {
     int[] weighed = new int[items.length];
     int slot = from;

@@ -1,7 +1,11 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.internal.core.Membership;
+import dev.escapement.internal.sizing.CacheSummary;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Where a cache keeps its pieces: all that differs between the window and the visited places. */
@@ -29,6 +33,39 @@ public interface PieceStore<T> {
 
   /** Under the lock, returns the number of items. */
   long items();
+
+  /** Returns the keys that have a piece. */
+  default Set<Object> keys() {
+    return Set.of(SOLE_KEY);
+  }
+
+  /** Under the lock, says whether a series has an item in a piece that begins after a point. */
+  default boolean hasItemsAfter(Object key, long point) {
+    return false;
+  }
+
+  /** Under the lock, returns the parts within a span that may stand in for a source that fails. */
+  default List<Piece<T>> fallback(Object key, Span span) {
+    return List.of();
+  }
+
+  /** Returns what gives the weight of an item, or null if each weighs 1. */
+  default @Nullable ToIntFunction<? super T> weigher() {
+    return null;
+  }
+
+  /** Returns the cache's part of its manager's report. */
+  default CacheSummary summary(Membership membership, long items, CacheSummary.Activity activity) {
+    return new CacheSummary(
+        membership.name,
+        CacheSummary.BoundKind.EXEMPT,
+        Long.MAX_VALUE,
+        items,
+        items,
+        0,
+        activity,
+        false);
+  }
 
   /** Without the lock, hears of a request that {@link #hit} answered. */
   default void afterHit(Span request) {}

@@ -1,14 +1,26 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.CallerContext;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Saturating;
+import dev.escapement.internal.core.Membership;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.range.Domain;
+import dev.escapement.range.Range;
 import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** What all the parts of one cache share. */
 public final class RangeContext<P extends Comparable<? super P>> {
@@ -19,6 +31,36 @@ public final class RangeContext<P extends Comparable<? super P>> {
   public final Counters counters = new Counters();
   public final Diagnostics<P> diagnostics;
   public final Dispatcher dispatcher;
+  public final Membership membership;
+  public final CallerContext callers;
+  final String name;
+  final TrackedCache tracked;
+
+  /** The coarser resolutions, by name. */
+  final Map<String, Resolution<P, ?>> resolutions = new ConcurrentHashMap<>();
+
+  /**
+   * By key: the series that were made from one of this cache's, and the copies that its source
+   * keeps.
+   */
+  final Followers above = new Followers();
+
+  final Followers below = new Followers();
+
+  /** The {@link #above} of each cache that this one has read. */
+  final Set<Followers> followed = ConcurrentHashMap.newKeySet();
+
+  /** Counts the invalidations that the {@code Keeper} has noted. */
+  final AtomicLong removals = new AtomicLong();
+
+  /** Drops something from this node. It is set before the cache is published. */
+  Consumer<Removal> outdate = removal -> {};
+
+  /** This cache's series, by the tags and entries that they depend on. */
+  private final Followers dependents = new Followers();
+
+  private final Consumer<List<String>> onRemoval = dependents::tellEach;
+
   private final AtomicBoolean closed = new AtomicBoolean();
 
   /** The open cache, and each piece of work that needs the threads after closing. */
@@ -29,9 +71,52 @@ public final class RangeContext<P extends Comparable<? super P>> {
     this.settings = options.copy();
     this.domain = settings.domain;
     this.diagnostics = new Diagnostics<>(settings.listener, settings.domain, lock);
-    this.dispatcher = new Dispatcher(settings.executor, settings.maxConcurrentFetches);
-    this.clock = settings.clock == null ? QuantizedClock.system() : settings.clock;
+    this.name = settings.name;
+    this.membership = new Membership(settings.manager, name);
+    settings.fillFrom(membership.options);
+    if (settings.tier == null) {
+      settings.tier = membership.tier().orElse(null);
+      settings.nameInTier = name;
+    }
+    this.callers = membership.group == null ? CallerContext.NONE : membership.group.callers.context;
+    this.dispatcher = new Dispatcher(settings.executor, settings.maxConcurrentFetches, callers);
+    this.clock = settings.clock == null ? membership.clock() : settings.clock;
+    this.tracked = membership.track(clock.reference());
+    settings.endsAtNewest |=
+        settings.edgeStart == null && RecentEdge.present(domain, this::instant) == null;
+    membership.resources.onClose(() -> tracked.family.listeners.remove(onRemoval));
     Background.retain();
+  }
+
+  boolean isManaged() {
+    return membership.group != null;
+  }
+
+  void dependOn(String dependency, Followers.Follower series) {
+    if (!isClosed()) {
+      tracked.family.listeners.add(onRemoval);
+      dependents.add(dependency, series);
+    }
+  }
+
+  /** Returns the points that a range touches. One of other points may touch any. */
+  @SuppressWarnings("unchecked") // The class is checked.
+  @Nullable Span touchedBy(Range<?> range) {
+    return domain.min().getClass().isInstance(range.start())
+        ? Span.touchedBy((Range<P>) range, domain)
+        : Span.ALL;
+  }
+
+  Instant instant() {
+    return clock.reference().toInstant(now());
+  }
+
+  Duration timeUntil(long deadline) {
+    return clock.reference().toDuration(Math.max(0, Saturating.add(deadline, -now())));
+  }
+
+  boolean isClosed() {
+    return closed.get();
   }
 
   public long now() {
@@ -59,9 +144,11 @@ public final class RangeContext<P extends Comparable<? super P>> {
     return !closed.getAndSet(true);
   }
 
-  /** Adds a user. The caller is one already, or has found the cache open under the lock. */
+  /** Adds a user. A request that was under way may do so after closing. */
   void retain() {
-    users.incrementAndGet();
+    if (users.getAndIncrement() == 0) {
+      Background.retain();
+    }
   }
 
   void release() {

@@ -79,7 +79,11 @@ final class Read<T> {
 
   boolean lostAFetch() {
     for (Fetch<T> fetch : parts.keySet()) {
-      if (fetch.state != State.ANSWERED) {
+      // The tier may lack what a loader's fetch has asked for beyond its own request.
+      if (fetch.state != State.ANSWERED
+          || (fetch.isPrivate && !owns(fetch))
+          || (demand.terms().query() != null
+              && !Spans.without(parts.get(fetch), Piece.spans(fetch.pieces)).isEmpty())) {
         return true;
       }
     }

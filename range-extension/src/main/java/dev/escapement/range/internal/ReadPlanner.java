@@ -1,6 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Workers;
+import dev.escapement.internal.options.Option;
 import dev.escapement.range.Domain;
 import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeEvent;
@@ -39,12 +40,15 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
    * @param trusted false if invalidations from other nodes may have been missed
    */
   Read<T> plan(Demand demand, @Nullable Span skip, boolean batches, boolean trusted) {
-    context.checkOpen();
+    if (demand.isPrefetch()) {
+      context.checkOpen();
+    }
     Span span = demand.span();
     if (!trusted) {
       store.remove(demand.key(), span);
     }
-    List<Piece<T>> stored = store.collect(demand.key(), span);
+    List<Piece<T>> stored =
+        demand.terms().bypasses() ? new ArrayList<>() : store.collect(demand.key(), span);
     List<Span> covered = Piece.spans(stored);
     if (skip != null && skip.overlaps(span)) {
       covered.add(skip);
@@ -67,7 +71,9 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
   private List<Span> share(Read<T> read, List<Span> lacking, boolean trusted) {
     List<Span> gaps = lacking;
     for (Fetch<T> fetch : fetches.of(read.demand.key())) {
-      if (!read.demand.span().overlapsAny(fetch.claims)) {
+      if (!read.demand.span().overlapsAny(fetch.claims)
+          || read.demand.terms().isAlone()
+          || fetch.demand.terms().isAlone()) {
         continue;
       }
       List<Span> offered = Spans.common(gaps, freshClaims(fetch, trusted));
@@ -88,7 +94,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
   /** Returns the claims whose items would still be alive if they arrived now. */
   private List<Span> freshClaims(Fetch<T> fetch, boolean trusted) {
     if (isOlderThan(fetch, settings.lifetime)
-        || (!trusted && isOlderThan(fetch, settings.maxStaleness))) {
+        || (!trusted && isOlderThan(fetch, settings.remote.get(Option.MAX_STALENESS)))) {
       return List.of();
     }
     if (isOlderThan(fetch, settings.edgeLifetime)) {
@@ -150,7 +156,9 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
       }
     }
     Span last = asked.get(asked.size() - 1);
+    Query<?, ?> query = demand.terms().query();
     if (last.last() == demand.span().last()
+        && (query == null || !query.isPut())
         && RecentEdge.isLive(settings, last, demand.settled())) {
       Span further = RecentEdge.withPointsAhead(settings, last);
       if (further.count() > settings.maxFetchSpan) {

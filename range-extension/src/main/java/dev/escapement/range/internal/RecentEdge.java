@@ -4,23 +4,61 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.range.Domain;
+import dev.escapement.range.Domains;
 import dev.escapement.range.internal.base.RangeOptions;
+import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
+import java.time.temporal.Temporal;
 import org.jspecify.annotations.Nullable;
 
 /** Where data is still arriving, as a cache's options say. */
 final class RecentEdge {
+  /** A row is committed a little after the time that it bears. */
+  private static final Duration IN_FLIGHT = Duration.ofSeconds(5);
+
+  /** A date or time without a zone is past only once it is so everywhere. */
+  private static final ZoneOffset LAST_ZONE = ZoneOffset.ofHours(-12);
+
   private RecentEdge() {}
 
-  /** Returns the points that are final now, or null if there are none. This runs user code. */
+  /**
+   * Returns the points of a series that are final now, or null if there are none. This runs user
+   * code.
+   */
   static <P extends Comparable<? super P>> @Nullable Span settled(
-      RangeOptions<P, Domain<P>, ?> options) {
-    return options.edgeStart == null
-        ? Span.ALL
-        : Span.before(
-            requireNonNull(options.edgeStart.get(), "recentEdge must not give null"),
-            options.domain);
+      RangeOptions<P, Domain<P>, ?> options, Object key, InstantSource clock) {
+    P edge =
+        options.edgeStart == null
+            ? present(options.domain, clock)
+            : requireNonNull(
+                options.edgeStart.apply(SeriesKey.parts(key).key()), "an edge must not be null");
+    return edge == null ? Span.ALL : Span.before(edge, options.domain);
+  }
+
+  /** Returns null unless the points are times. */
+  @SuppressWarnings("unchecked") // The result has the type of the points.
+  static <P extends Comparable<? super P>> @Nullable P present(
+      Domain<P> domain, InstantSource clock) {
+    Object point = domain.min();
+    if (!(point instanceof Instant
+        || point instanceof LocalDateTime
+        || point instanceof LocalDate)) {
+      return null;
+    }
+    Instant now = clock.instant().minus(IN_FLIGHT);
+    LocalDateTime local = LocalDateTime.ofInstant(now, LAST_ZONE);
+    return (P)
+        (point instanceof Instant ? now : point instanceof LocalDate ? local.toLocalDate() : local);
+  }
+
+  static boolean isWhole(Domain<?> domain) {
+    return domain.equals(Domains.longs()) || domain.equals(Domains.ints());
   }
 
   /** Says whether a span ends among points that are kept for the edge's lifetime. */
@@ -39,14 +77,18 @@ final class RecentEdge {
         .intersection(Span.of(options.domain));
   }
 
-  @SuppressWarnings("unchecked") // The points are instants.
+  @SuppressWarnings("unchecked") // A later time has the same type.
   private static <P extends Comparable<? super P>> long within(
       @Nullable Duration lifetime, Span span, Domain<P> domain) {
     if (lifetime == null
-        || !(domain.pointAt(span.last()) instanceof Instant last)
-        || Saturating.between(last, Instant.MAX).compareTo(lifetime) < 0) {
+        || !(domain.pointAt(span.last()) instanceof Temporal last)
+        || !last.isSupported(ChronoUnit.NANOS)) {
       return 0;
     }
-    return new Span(span.last(), domain.indexOf((P) last.plus(lifetime).minusNanos(1))).count();
+    try {
+      return new Span(span.last(), domain.indexOf((P) last.plus(lifetime.minusNanos(1)))).count();
+    } catch (DateTimeException | ArithmeticException endOfTime) {
+      return 0;
+    }
   }
 }

@@ -1,6 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.hybrid.LoadContext;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.range.CacheInteraction;
@@ -28,7 +29,8 @@ import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and fills aligned chunks in a JCache cache. */
-public final class SharedChunks<P extends Comparable<? super P>, T> implements RangeSource<P, T> {
+public final class SharedChunks<P extends Comparable<? super P>, T>
+    implements RangeSource<P, T>, Followers.Follower {
   /*
    * All shared state is in the cache, and any node writes it. Before the source is asked for a
    * chunk, its slot holds a random lease, and the chunk goes in by replace(lease, chunk). An
@@ -98,6 +100,10 @@ public final class SharedChunks<P extends Comparable<? super P>, T> implements R
     if (span == null) {
       return RangeChunk.none();
     }
+    SourceCall above = SourceCall.current();
+    if (above != null) {
+      above.passDownTo(this);
+    }
     List<Span> chunks = chunksOf(span);
     List<Piece<T>> pieces = chunks == null ? null : readThrough(span, chunks, false);
     if (chunks != null && pieces != null && !Piece.areContiguous(pieces)) {
@@ -120,7 +126,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T> implements R
       throws Exception {
     Lookup<T> lookup;
     try {
-      lookup = lookUp(span, chunks, afresh);
+      lookup = LoadContext.current().untracked(() -> lookUp(span, chunks, afresh));
     } catch (RuntimeException failure) {
       log(failure);
       return null;
@@ -129,12 +135,20 @@ public final class SharedChunks<P extends Comparable<? super P>, T> implements R
     if (!lookup.leases().isEmpty()) {
       List<Span> missing = List.copyOf(lookup.leases().keySet());
       List<Piece<T>> loaded = List.of();
+      SourceCall above = aboveWithEdge();
+      Span live = above == null ? null : Span.after(above.settled);
       try {
         loaded =
             load(
                 Spans.join(missing, 0, RangeOptions.DEFAULT_MAX_FETCHES), afresh || settings.paged);
       } finally {
-        commit(lookup, loaded);
+        List<Piece<T>> brought = loaded;
+        LoadContext.current()
+            .untracked(
+                () -> {
+                  commit(lookup, brought, live);
+                  return true;
+                });
       }
       for (Span chunk : missing) {
         pieces.addAll(Piece.within(loaded, chunk.intersection(span)));
@@ -172,6 +186,20 @@ public final class SharedChunks<P extends Comparable<? super P>, T> implements R
     return lookup;
   }
 
+  /** Returns the call of a cache above that has an edge, and the same points. */
+  private @Nullable SourceCall aboveWithEdge() {
+    SourceCall call = SourceCall.current();
+    return call != null
+            && call.cache.settings.edgeStart != null
+            && call.cache.domain.toString().equals(domain.toString())
+        ? call
+        : null;
+  }
+
+  private static boolean isWithin(@Nullable Span theirs, @Nullable Span own) {
+    return theirs == null || (own != null && theirs.last() <= own.last());
+  }
+
   private String newGeneration() {
     String generation = token();
     if (cache.putIfAbsent(generationKey, generation)) {
@@ -182,7 +210,13 @@ public final class SharedChunks<P extends Comparable<? super P>, T> implements R
 
   private List<Piece<T>> load(List<Span> spans, boolean paged) throws Exception {
     long start = clock.millis();
-    Span settled = RecentEdge.settled(settings);
+    Span settled = RecentEdge.settled(settings, PieceStore.SOLE_KEY, clock);
+    SourceCall above = aboveWithEdge();
+    // A cache above whose edge is no later knows better what to do with the points after it.
+    settled =
+        above != null && (settings.edgeStart == null || isWithin(above.settled, settled))
+            ? Span.ALL
+            : settled;
     List<Piece<T>> pieces = new ArrayList<>();
     List<Span> asked = spans;
     while (!asked.isEmpty()) {
@@ -202,12 +236,13 @@ public final class SharedChunks<P extends Comparable<? super P>, T> implements R
   }
 
   /** Replaces each lease with the part of its chunk that is final, or gives the lease back. */
-  private void commit(Lookup<T> lookup, List<Piece<T>> loaded) {
+  private void commit(Lookup<T> lookup, List<Piece<T>> loaded, @Nullable Span live) {
     try {
       for (Map.Entry<Span, String> lease : lookup.leases().entrySet()) {
         String key = keyOf(lease.getKey());
         List<Piece<T>> parts = Piece.within(loaded, lease.getKey());
         parts.removeIf(Piece::isProvisional);
+        parts = live == null ? parts : Piece.outside(parts, live);
         if (parts.isEmpty() || !Piece.areContiguous(parts)) {
           cache.remove(key, lease.getValue());
         } else {
@@ -247,6 +282,29 @@ public final class SharedChunks<P extends Comparable<? super P>, T> implements R
   @Override
   public void invalidateAll() {
     cache.put(generationKey, token());
+  }
+
+  @Override
+  @SuppressWarnings("unchecked") // The class is checked.
+  public void changed(@Nullable Range<?> range) {
+    if (range != null && domain.min().getClass().isInstance(range.start())) {
+      invalidate((Range<P>) range);
+    } else {
+      invalidateAll();
+    }
+  }
+
+  /** A source may build one of these for each call. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof SharedChunks<?, ?> same
+        && same.cache.equals(cache)
+        && same.prefix.equals(prefix);
+  }
+
+  @Override
+  public int hashCode() {
+    return prefix.hashCode();
   }
 
   /** Returns the chunks that a span touches, cut to the domain, or null if there are too many. */

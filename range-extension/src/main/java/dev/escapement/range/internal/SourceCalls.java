@@ -14,10 +14,12 @@ import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.internal.Demand.Attempt;
 import dev.escapement.range.internal.Fetch.State;
 import dev.escapement.range.internal.base.RangeOptions;
+import dev.escapement.range.internal.base.Waits;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeoutException;
@@ -34,7 +36,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
 
   /** One call: when it began, the spans that it leaves for later ones, and its answer's reader. */
   private record Call<P extends Comparable<? super P>, T>(
-      long start, List<Span> later, ChunkReader<P, T> reader) {}
+      long start, List<Span> later, ChunkReader<P, T> reader, SourceCall own) {}
 
   SourceCalls(
       RangeContext<P> context, Fetches<T> fetches, @Nullable ToIntFunction<? super T> weigher) {
@@ -59,19 +61,40 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
         }
         List<RangeChunk<P, T>> chunks;
         try {
-          chunks = call.reader().ask(source);
+          ChunkReader<P, T> reader = call.reader();
+          chunks = call.own().run(() -> reader.ask(source));
         } finally {
           fetch.interrupter.exit();
         }
         call = begin(fetch, source, receive(fetch, call, chunks));
       }
     } catch (Throwable failure) {
-      boolean interrupted =
-          failure instanceof InterruptedException || Thread.currentThread().isInterrupted();
-      fail(fetch, interrupted ? State.ABANDONED : State.FAILED, failure);
-      if (interrupted && callersThread) {
-        Thread.currentThread().interrupt();
-      }
+      fail(fetch, failure, callersThread);
+    }
+  }
+
+  /**
+   * Ends a fetch for what its blocking call has thrown. An interrupt says nothing of the source.
+   */
+  void fail(Fetch<T> fetch, Throwable failure, boolean callersThread) {
+    boolean interrupted =
+        failure instanceof InterruptedException || Thread.currentThread().isInterrupted();
+    fail(fetch, interrupted ? State.ABANDONED : State.FAILED, failure);
+    if (interrupted && callersThread) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Returns when the fetch may start, or has ended. */
+  void awaitTurn(Fetch<T> fetch) {
+    boolean admitted =
+        lock.call(
+            () -> {
+              fetch.cancelTimeout();
+              return fetches.admitOrEnqueue(fetch);
+            });
+    if (!admitted && !Waits.quietly(fetch.turn, Waits.FOREVER)) {
+      fail(fetch, State.ABANDONED, new InterruptedException());
     }
   }
 
@@ -87,7 +110,8 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
         Call<P, T> call = next;
         CompletableFuture<List<Span>> rest = new CompletableFuture<>();
         var unused =
-            ask(fetch, source, call.reader().ranges())
+            call.own()
+                .start(() -> ask(fetch, source, call.reader().ranges()))
                 .thenApply(chunks -> receive(fetch, call, chunks))
                 .whenComplete(
                     (left, failure) -> {
@@ -126,32 +150,42 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     }
     List<Span> asked = Origin.takesBatches(source) ? spans : spans.subList(0, 1);
     long start = context.now();
-    boolean wanted =
-        lock.call(
-            () -> {
-              if (fetch.hasEnded()) {
-                return false;
-              }
-              if (fetch.state == State.WAITING) {
-                fetch.start = start;
-                fetch.state = State.RUNNING;
-              }
-              fetch.calling = asked;
-              report(RangeEvent.FETCH_STARTED, asked);
-              startTimeout(fetch);
-              return true;
-            });
+    if (!markRunning(fetch, asked)) {
+      return null;
+    }
+    Demand demand = fetch.demand;
+    Span hull = asked.get(0).hull(asked.get(asked.size() - 1));
     // Pages share the deadline of the first, so that they can become one segment.
-    return wanted
-        ? new Call<>(
-            start,
-            spans.subList(asked.size(), spans.size()),
-            new ChunkReader<>(
-                settings,
-                asked,
-                time -> context.deadline(fetch.start, time),
-                fetch.demand.settled()))
-        : null;
+    return new Call<>(
+        start,
+        spans.subList(asked.size(), spans.size()),
+        new ChunkReader<>(
+            settings, asked, time -> context.deadline(fetch.start, time), demand.settled()),
+        new SourceCall(context, demand.terms(), Set.of(demand.key()), hull, demand.settled()));
+  }
+
+  /** Notes that a call is about to be made, unless the fetch has ended. Returns which. */
+  boolean markRunning(Fetch<T> fetch, List<Span> asked) {
+    long start = context.now();
+    return lock.call(
+        () -> {
+          if (fetch.hasEnded()) {
+            return false;
+          }
+          if (fetch.state == State.WAITING) {
+            fetch.start = start;
+            fetch.state = State.RUNNING;
+          }
+          fetch.calling = asked;
+          report(RangeEvent.FETCH_STARTED, asked);
+          startTimeout(fetch);
+          return true;
+        });
+  }
+
+  List<Piece<T>> weighed(List<Piece<T>> pieces) {
+    ToIntFunction<? super T> scale = weigher;
+    return scale == null ? pieces : pieces.stream().map(piece -> piece.weighedBy(scale)).toList();
   }
 
   /** Takes in an answer, and returns what is left to ask for. If nothing is, the fetch ends. */
@@ -160,11 +194,8 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
       return List.of();
     }
     long time = context.now() - call.start();
-    List<Piece<T>> page = new ArrayList<>(call.reader().read(chunks));
-    ToIntFunction<? super T> scale = weigher;
-    if (scale != null) {
-      page.replaceAll(piece -> piece.weighedBy(scale));
-    }
+    call.own().end();
+    List<Piece<T>> page = weighed(call.own().limit(call.reader().read(chunks)));
     List<Span> rest = new ArrayList<>();
     if (settings.paged || fetch.demand.attempt() == Attempt.AFTER_HOLE) {
       rest.addAll(call.reader().restAfter(page));
@@ -173,7 +204,9 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     lock.run(
         () -> {
           if (!fetch.hasEnded()) {
-            accept(fetch, page, time);
+            fetch.calls.add(call.own());
+            context.counters.fetched(Spans.count(Piece.spans(page)), time);
+            accept(fetch, page);
             if (rest.isEmpty()) {
               noteAbsence(fetch, call.reader().edgeDeadline());
               fetches.end(fetch, State.ANSWERED, null);
@@ -183,9 +216,9 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     return rest;
   }
 
-  private void accept(Fetch<T> fetch, List<Piece<T>> page, long time) {
+  void accept(Fetch<T> fetch, List<Piece<T>> page) {
     List<Span> had = Piece.spans(page);
-    context.counters.fetched(Spans.count(had), time);
+
     for (Span span : fetch.calling) {
       context.diagnostics.report(RangeEvent.FETCH_COMPLETED, span);
       if (!span.overlapsAny(had)) {
@@ -243,7 +276,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
   /** Under the lock, starts the timeout of a fetch anew, if there is one. */
   void startTimeout(Fetch<T> fetch) {
     Duration timeout = settings.fetchTimeout;
-    if (timeout != null && !fetch.hasEnded()) {
+    if (timeout != null && !fetch.hasEnded() && !fetch.demand.staysOnThread(timeout)) {
       fetch.cancelTimeout();
       long deadline = context.clock.deadlineAfter(timeout);
       fetch.deadline = deadline;

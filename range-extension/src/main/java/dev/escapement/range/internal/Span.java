@@ -2,6 +2,9 @@ package dev.escapement.range.internal;
 
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
+import java.time.LocalDate;
+import java.time.temporal.ChronoUnit;
+import java.time.temporal.Temporal;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -43,13 +46,15 @@ public record Span(long first, long last) {
   /** As {@link #of(Range, Domain)}, but from the last point at or before the range's start. */
   public static <P extends Comparable<? super P>> @Nullable Span touchedBy(
       Range<P> range, Domain<P> domain) {
-    P start =
-        range.start().compareTo(domain.min()) < 0 ? range.start() : domain.floor(range.start());
-    return of(
-        range.includesEnd()
-            ? Range.closed(start, range.end())
-            : Range.closedOpen(start, range.end()),
-        domain);
+    P end = range.end();
+    if (end.compareTo(domain.min()) < (range.includesEnd() ? 0 : 1)) {
+      return null;
+    }
+    long first =
+        domain.indexOf(range.start().compareTo(domain.min()) < 0 ? domain.min() : range.start());
+    long last = domain.indexOf(end);
+    last -= !range.includesEnd() && domain.pointAt(last).compareTo(end) == 0 ? 1 : 0;
+    return first <= last ? new Span(first, last) : null;
   }
 
   /** Returns the points before the last one at or before a value, or null if there are none. */
@@ -57,6 +62,31 @@ public record Span(long first, long last) {
     return value.compareTo(domain.min()) < 0
         ? null
         : of(Range.closedOpen(domain.min(), domain.floor(value)), domain);
+  }
+
+  /** Returns the indexes after some that are final, or null if there are none. */
+  static @Nullable Span after(@Nullable Span settled) {
+    return settled == null
+        ? ALL
+        : settled.last == Long.MAX_VALUE ? null : new Span(settled.last + 1, Long.MAX_VALUE);
+  }
+
+  /** Returns a closed range with all values of this span's steps, as a finer domain needs it. */
+  @SuppressWarnings("unchecked") // Each value keeps its type.
+  <P extends Comparable<? super P>> Range<P> toValues(Domain<P> domain) {
+    Range<P> points = intersection(of(domain)).toRange(domain);
+    P next = domain.next(points.last()).orElse(null);
+    Object end = next == null ? points.last() : next;
+    if (next instanceof Temporal time && time.isSupported(ChronoUnit.NANOS)) {
+      end = time.minus(1, ChronoUnit.NANOS);
+    } else if (next instanceof LocalDate day) {
+      end = day.minusDays(1);
+    } else if (next instanceof Long number) {
+      end = number - 1;
+    } else if (next instanceof Integer number) {
+      end = number - 1;
+    }
+    return Range.closed(points.first(), (P) end);
   }
 
   public <P extends Comparable<? super P>> Range<P> toRange(Domain<P> domain) {

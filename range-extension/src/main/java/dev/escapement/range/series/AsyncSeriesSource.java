@@ -3,7 +3,7 @@ package dev.escapement.range.series;
 import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeChunk;
-import dev.escapement.range.internal.base.Batches;
+import dev.escapement.range.internal.base.Stages;
 import java.util.concurrent.CompletionStage;
 
 /**
@@ -20,9 +20,15 @@ public interface AsyncSeriesSource<K, P extends Comparable<? super P>, T>
   /** Starts to fetch a range, under the rules of {@link AsyncRangeSource#fetchAsync}. */
   CompletionStage<RangeChunk<P, T>> fetchAsync(K key, Range<P> range);
 
+  /** Returns 4, since these calls need no thread. */
+  @Override
+  default int parallelism() {
+    return 4;
+  }
+
   /** Waits for {@link #fetchAsync}. A cache never calls this. */
   @Override
   default RangeChunk<P, T> fetch(K key, Range<P> range) throws Exception {
-    return Batches.await(fetchAsync(key, range));
+    return Stages.await(fetchAsync(key, range));
   }
 }

@@ -47,5 +47,10 @@ final class OneSeries {
     public CompletionStage<RangeChunk<P, T>> fetchAsync(Range<P> range) {
       return source.fetchAsync(key, range);
     }
+
+    @Override
+    public int parallelism() {
+      return source.parallelism();
+    }
   }
 }

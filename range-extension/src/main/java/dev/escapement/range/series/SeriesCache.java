@@ -10,27 +10,47 @@ import dev.escapement.range.RangeCacheBuilder;
 import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
+import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.CacheCore;
 import dev.escapement.range.internal.Origin;
 import dev.escapement.range.internal.Origin.KeyText;
+import dev.escapement.range.internal.Pages;
+import dev.escapement.range.internal.Query;
 import dev.escapement.range.internal.RangeContext;
+import dev.escapement.range.internal.Resolution;
+import dev.escapement.range.internal.SeriesKey;
 import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.range.visited.EvictionSelector;
 import dev.escapement.range.visited.Segment;
 import dev.escapement.range.visited.internal.Limits;
 import dev.escapement.range.visited.internal.SegmentStore;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps ranges of many series, such as one for each symbol or device, under one bound. It is a
  * {@link dev.escapement.range.visited.VisitedPlacesCache} with keys: eviction takes segments from
  * any series, and a series without one takes no memory.
+ *
+ * <p>It is built either on a source, which answers for closed ranges of points, or for items that
+ * know their positions. Then each call brings a loader, and gets exactly what that would give for
+ * any bounds. Results cannot be modified, and share their items with the cache.
  *
  * <p>It is thread-safe. Keys must not change, and their {@code hashCode} and {@code equals} run
  * under a lock. Once it is closed, every method but {@link #close} and {@link #statistics} throws
@@ -45,15 +65,26 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
   private final Range<P> everything;
   private final SegmentStore<P, T, Segment<P>> store;
   private final CacheCore<P, T> core;
+  private final RangeContext<P> context;
+
+  /** Null in a cache on a source. */
+  private final @Nullable Resolution<P, T> resolution;
+
+  private final boolean isView;
+  private final boolean hasWeigher;
 
   private SeriesCache(Builder<K, P, T> builder) {
     SeriesSource<K, P, T> source = builder.source;
-    RangeContext<P> context = new RangeContext<>(builder.settings);
+    this.context = new RangeContext<>(builder.settings);
     this.everything = Range.closed(context.domain.min(), context.domain.max());
+    this.resolution = builder.resolution;
+    this.isView = false;
+    this.hasWeigher = builder.weigher != null;
     this.store =
         new SegmentStore<>(
             context,
             builder.limits(),
+            builder.weigher,
             Segment::of,
             builder.selector::select,
             SegmentStore.SAMPLE_SIZE);
@@ -61,37 +92,212 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
         new CacheCore<>(
             context,
             new Origin<P, T>(
-                key -> OneSeries.of(source, (K) key),
+                key -> OneSeries.of(source, (K) SeriesKey.parts(key).key()),
                 source::invalidateAll,
-                builder.weigher,
-                builder.keys),
+                builder.keys,
+                null),
             store);
   }
 
-  /** Returns a builder. With no limit set, the cache keeps 1,000,000 items. */
+  private SeriesCache(SeriesCache<K, P, ?> finest, Resolution<P, T> resolution) {
+    this.context = finest.context;
+    this.everything = finest.everything;
+    this.store = (SegmentStore<P, T, Segment<P>>) finest.store;
+    this.core = (CacheCore<P, T>) finest.core;
+    this.resolution = core.register(resolution);
+    this.isView = true;
+    this.hasWeigher = false;
+  }
+
+  /**
+   * Returns a builder of a cache whose calls bring their loaders. With no limit set, it keeps
+   * 1,000,000 items.
+   *
+   * @param domain the bounds that loaders are given, such as {@code Domains.of(Instant.class)}
+   * @param itemType as which items are written to a remote tier
+   */
+  public static <K, P extends Comparable<? super P>, T> Builder<K, P, T> builder(
+      Domain<P> domain, Class<T> itemType, Function<? super T, ? extends P> position) {
+    Builder<K, P, T> builder =
+        builder(
+            (key, range) -> {
+              throw new IllegalStateException(
+                  "this series cache has no source, so each call needs a loader");
+            },
+            domain);
+    builder.resolution = new Resolution<>("", domain, domain, itemType, position);
+    builder.settings.hasLoaders = true;
+    return builder.maxRequestSpan(Long.MAX_VALUE);
+  }
+
+  /** Returns a builder of a cache on a source. With no limit set, it keeps 1,000,000 items. */
   public static <K, P extends Comparable<? super P>, T> Builder<K, P, T> builder(
       SeriesSource<K, P, T> source, Domain<P> domain) {
     return new Builder<>(requireNonNull(source, "source"), new RangeOptions<>(domain));
   }
 
+  private Object keyOf(K key) {
+    return SeriesKey.of(
+        requireNonNull(key, "key"), context.callers.tenant(), isView ? resolution : null);
+  }
+
+  private Resolution<P, T> resolution() {
+    core.checkOpen();
+    if (resolution == null) {
+      throw new IllegalStateException(
+          "this call needs a cache from builder(domain, itemType, position)");
+    }
+    return resolution;
+  }
+
+  private boolean covers(P from, P until) {
+    return from.compareTo(until) < 0 && resolution().covers(from) && resolution().covers(until);
+  }
+
+  private static <V> V unchecked(Callable<V> call) {
+    try {
+      return call.call();
+    } catch (RuntimeException failure) {
+      throw failure;
+    } catch (Exception failure) {
+      if (failure instanceof InterruptedException) {
+        Thread.currentThread().interrupt();
+      }
+      throw new RangeSourceException("could not load a series: " + failure, failure);
+    }
+  }
+
+  /**
+   * Returns the items at or after {@code from} and before {@code until}. The loader is called for
+   * each gap, widened to whole steps. Bounds that are reversed or beyond the domain go straight to
+   * it.
+   */
+  public List<T> get(K key, P from, P until, SeriesLoader<? super K, ? super P, T> loader) {
+    if (!covers(from, until)) {
+      return unchecked(() -> loader.load(key, from, until));
+    }
+    Query.Loader<P, T> one =
+        (keys, start, end) ->
+            Map.of(
+                key, requireNonNull(loader.load(key, start, end), "a loader must not return null"));
+    return core.get(
+        keyOf(key), Range.closedOpen(from, until), new Query<>(resolution(), one, false));
+  }
+
+  /**
+   * As above, for each key in order. Series that lack about the same range are loaded in one call.
+   */
+  public Map<K, List<T>> getAll(
+      Collection<? extends K> keys, P from, P until, BulkSeriesLoader<K, ? super P, T> loader) {
+    Set<K> distinct = new LinkedHashSet<>(keys);
+    Map<K, List<T>> found = new LinkedHashMap<>();
+    if (covers(from, until)) {
+      Query<P, T> query =
+          new Query<>(
+              resolution(), (some, start, end) -> loader.load((Set<K>) some, start, end), false);
+      Iterator<List<T>> answers =
+          core.getAll(
+                  distinct.stream().map(this::keyOf).toList(), Range.closedOpen(from, until), query)
+              .iterator();
+      distinct.forEach(key -> found.put(key, answers.next()));
+    } else {
+      Map<K, List<T>> loaded =
+          unchecked(() -> loader.load(new LinkedHashSet<>(distinct), from, until));
+      distinct.forEach(key -> found.put(key, loaded.getOrDefault(key, List.of())));
+    }
+    return Collections.unmodifiableMap(found);
+  }
+
+  /** Returns up to {@code limit} items before a cursor, the newest first. */
+  public List<T> before(K key, P cursor, int limit, PageLoader<? super K, ? super P, T> loader) {
+    return page(key, cursor, limit, true, loader);
+  }
+
+  /** Returns up to {@code limit} items after a cursor, the oldest first. */
+  public List<T> after(K key, P cursor, int limit, PageLoader<? super K, ? super P, T> loader) {
+    return page(key, cursor, limit, false, loader);
+  }
+
+  private List<T> page(
+      K key, P cursor, int limit, boolean backwards, PageLoader<? super K, ? super P, T> loader) {
+    Checks.notNegative("limit", limit);
+    Pages.Page<P, T> page =
+        new Pages.Page<>(
+            keyOf(key),
+            resolution(),
+            cursor,
+            limit,
+            backwards,
+            (at, most) -> loader.load(key, at, most));
+    List<T> found = resolution().covers(cursor) ? unchecked(() -> core.get(page)) : null;
+    return found != null ? found : unchecked(() -> loader.load(key, cursor, limit));
+  }
+
+  /**
+   * Replaces a range with all of its items, in ascending order, on every node. It only invalidates
+   * the steps that the range does not fill, and the whole range in a transaction that may write.
+   */
+  public void put(K key, P from, P until, List<T> items) {
+    Range<P> range = Range.closedOpen(from, until);
+    for (T item : items) {
+      if (!range.contains(resolution().positionOf(item))) {
+        throw new IllegalArgumentException(
+            "the items of a put must lie within %s, but one was %s".formatted(range, item));
+      }
+    }
+    if (covers(from, until)) {
+      List<T> copy = List.copyOf(items);
+      core.put(
+          keyOf(key),
+          range,
+          new Query<>(resolution(), (keys, start, end) -> Map.of(key, copy), true),
+          copy);
+    } else {
+      invalidate(key, range);
+    }
+  }
+
+  /**
+   * Returns the same series in coarser steps, such as bars of an hour. Its loaders are given whole
+   * steps, and may roll up what they get from this cache. It shares this cache's options, bound and
+   * life, and an invalidation of either reaches both.
+   *
+   * @param name tells it from others with the same steps and type
+   */
+  public <R> SeriesCache<K, P, R> resolution(
+      String name, Domain<P> steps, Class<R> itemType, Function<? super R, ? extends P> position) {
+    Checks.refuseIf(
+        resolution == null || hasWeigher,
+        name,
+        "a resolution needs a cache with loaders and without a weigher");
+    return new SeriesCache<>(
+        this,
+        new Resolution<>(Checks.notEmpty("name", name), context.domain, steps, itemType, position));
+  }
+
   /** As {@link RangeCache#get(Range)}, for one series. */
   public RangeResult<P, T> get(K key, Range<P> range) {
-    return core.get(requireNonNull(key, "key"), range);
+    return core.get(keyOf(key), range);
   }
 
   /** As {@link RangeCache#getAsync}, for one series. */
   public CompletableFuture<RangeResult<P, T>> getAsync(K key, Range<P> range) {
-    return core.getAsync(requireNonNull(key, "key"), range);
+    return core.getAsync(keyOf(key), range);
   }
 
   /** As {@link RangeCache#invalidate}, for one series. */
   public void invalidate(K key, Range<P> range) {
-    core.invalidate(requireNonNull(key, "key"), range);
+    core.invalidate(keyOf(key), range);
   }
 
   /** Forgets all of one series. */
   public void invalidate(K key) {
     invalidate(key, everything);
+  }
+
+  /** Forgets a range of all series, of every tenant. */
+  public void invalidateAll(Range<P> range) {
+    core.invalidate(null, range);
   }
 
   /** Forgets all series. */
@@ -102,13 +308,16 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
   /** Returns a copy of the keys that have a segment now. */
   public Set<K> keys() {
     core.checkOpen();
-    return (Set<K>) store.keys();
+    return store.keys().stream()
+        .filter(stored -> stored.equals(keyOf((K) SeriesKey.parts(stored).key())))
+        .map(stored -> (K) SeriesKey.parts(stored).key())
+        .collect(Collectors.toUnmodifiableSet());
   }
 
   /** Returns the segments that a series has now, in ascending order. */
   public List<Segment<P>> segments(K key) {
     core.checkOpen();
-    return store.segments(requireNonNull(key, "key"));
+    return store.segments(keyOf(key));
   }
 
   /** Returns the statistics of all series together. */
@@ -118,7 +327,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
   /** As {@link RangeCache#asSource}, for one series, such as below a reader's sliding window. */
   public RangeSource<P, T> asSource(K key) {
-    return core.asSource(requireNonNull(key, "key"), () -> invalidate(key));
+    return core.asSource(keyOf(key), () -> invalidate(key));
   }
 
   /** As {@link RangeCache#close}. */
@@ -149,6 +358,8 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     private long maxWeight = NONE;
     private long maxSegments = NONE;
     private boolean limited;
+    private OptionalLong maxBytes = OptionalLong.empty();
+    private @Nullable Resolution<P, T> resolution;
 
     private Builder(
         SeriesSource<K, P, T> source, RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings) {
@@ -168,6 +379,55 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     public Builder<K, P, T> maxWeight(long weight) {
       maxWeight = Checks.positive("maxWeight", weight);
       limited = true;
+      return this;
+    }
+
+    /** Limits the bytes of heap that the segments retain, in place of a {@link #weigher}. */
+    public Builder<K, P, T> maximumMemory(long bytes) {
+      maxBytes = OptionalLong.of(Checks.positive("maximumMemory", bytes));
+      limited = true;
+      return this;
+    }
+
+    /**
+     * Keeps each series from its newest item on for a short lifetime, and so shares its polls. That
+     * suits feeds which lag by different times. It needs a cache with loaders.
+     */
+    public Builder<K, P, T> liveEdge(Duration lifetime) {
+      Checks.refuseIf(
+          resolution == null,
+          settings.name,
+          "liveEdge needs an edge, unless calls bring their loaders");
+      settings.edge(null, Checks.positive("the lifetime of liveEdge", lifetime), null);
+      return this;
+    }
+
+    /**
+     * As {@link #liveEdge(Supplier, Duration)}, for each key. With a lifetime of zero, the edge is
+     * never kept.
+     */
+    public Builder<K, P, T> liveEdgeOf(Function<? super K, ? extends P> edge, Duration lifetime) {
+      requireNonNull(edge, "liveEdge");
+      settings.edge(
+          key -> edge.apply((K) key),
+          Checks.notNegative("the lifetime of liveEdge", lifetime).isZero() ? null : lifetime,
+          null);
+      return this;
+    }
+
+    /** Keeps expired items this long, and serves them if they cover a request whose fetch fails. */
+    public Builder<K, P, T> staleFallback(Duration keep) {
+      settings.staleFallback = Checks.notNegative("staleFallback", keep);
+      return this;
+    }
+
+    /**
+     * Sets the tags of each series, by which its {@link #manager} can remove it. They must not
+     * change.
+     */
+    public Builder<K, P, T> tags(Function<? super K, ? extends Collection<String>> tags) {
+      requireNonNull(tags, "tags");
+      settings.tagger = key -> tags.apply((K) key);
       return this;
     }
 
@@ -210,11 +470,17 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
           limited ? maxItems : DEFAULT_MAX_ITEMS,
           maxWeight,
           totals -> false,
-          Limits.MERGE_UP_TO);
+          Limits.MERGE_UP_TO,
+          maxBytes,
+          !limited);
     }
 
     /** Builds a cache, which the caller closes. */
     public SeriesCache<K, P, T> build() {
+      Checks.refuseIf(
+          maxBytes.isPresent() && (weigher != null || maxWeight != NONE),
+          settings.name,
+          "maximumMemory excludes maxWeight and a weigher");
       return new SeriesCache<>(this);
     }
   }

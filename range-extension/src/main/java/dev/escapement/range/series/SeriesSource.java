@@ -19,7 +19,7 @@ public interface SeriesSource<K, P extends Comparable<? super P>, T> {
 
   /** As {@link RangeSource#parallelism}. */
   default int parallelism() {
-    return 4;
+    return 1;
   }
 
   /** As {@link RangeSource#invalidate}, for one series. */

@@ -21,6 +21,7 @@ import dev.escapement.range.visited.internal.SegmentStore;
 import dev.escapement.range.visited.internal.SegmentTotals;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
@@ -44,8 +45,13 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
     RangeContext<P> context = new RangeContext<>(builder.settings);
     this.store =
         new SegmentStore<>(
-            context, builder.limits(), Segment::of, builder.selector::select, builder.sampleSize);
-    this.core = new CacheCore<>(context, Origin.of(builder.source, builder.weigher), store);
+            context,
+            builder.limits(),
+            builder.weigher,
+            Segment::of,
+            builder.selector::select,
+            builder.sampleSize);
+    this.core = new CacheCore<>(context, Origin.of(builder.source), store);
   }
 
   /** Returns a builder. With no limit or policy set, the cache keeps 1,000 segments. */
@@ -208,7 +214,9 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
           Long.MAX_VALUE,
           maxWeight,
           totals -> own.stream().anyMatch(policy -> policy.isExceeded(usageOf(totals))),
-          mergeUpTo);
+          mergeUpTo,
+          OptionalLong.empty(),
+          !limited);
     }
 
     /** Builds a cache, which the caller closes. */

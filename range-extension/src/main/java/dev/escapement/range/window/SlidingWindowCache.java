@@ -56,7 +56,7 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
             builder.queueCapacity,
             options::get,
             this::prefetch);
-    this.core = new CacheCore<>(context, Origin.of(builder.source, null), rebalancer);
+    this.core = new CacheCore<>(context, Origin.of(builder.source), rebalancer);
   }
 
   /** Returns a builder whose defaults suit scrolling in both directions. */

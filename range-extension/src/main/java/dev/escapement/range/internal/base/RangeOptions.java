@@ -2,11 +2,18 @@ package dev.escapement.range.internal.base;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.Set;
 import java.util.concurrent.Executor;
-import java.util.function.Supplier;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import javax.cache.CacheManager;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,8 +28,11 @@ public class RangeOptions<P, D, L> implements Cloneable {
   public final D domain;
   public @Nullable L listener;
 
-  /** Gives a value of the first point that is not final; null if all are. */
-  public @Nullable Supplier<? extends P> edgeStart;
+  /** Gives a value of a key's first point that is not final; null if only the future is not. */
+  public @Nullable Function<Object, ? extends P> edgeStart;
+
+  /** Whether nothing after a series' newest item is final. */
+  public boolean endsAtNewest;
 
   /** How long such points are kept; null if they are not. */
   public @Nullable Duration edgeLifetime;
@@ -42,16 +52,55 @@ public class RangeOptions<P, D, L> implements Cloneable {
   public boolean paged;
   public @Nullable RemoteTier tier;
   public String nameInTier = "";
-  public Duration maxStaleness = Duration.ofSeconds(5);
+
+  /** The options of the tier. */
+  public Options remote = Options.NONE;
+
+  public @Nullable CacheManager manager;
+  public String name = "ranges";
+  public @Nullable Duration staleFallback;
+  public @Nullable Function<Object, ? extends Collection<String>> tagger;
+  public Set<String> tags = Set.of();
+
+  /** Whether calls bring their loaders. Only then are items shared through the tier. */
+  public boolean hasLoaders;
 
   public RangeOptions(D domain) {
     this.domain = requireNonNull(domain, "domain");
   }
 
-  public void edge(Supplier<? extends P> start, @Nullable Duration lifetime, @Nullable Long ahead) {
+  public void edge(
+      @Nullable Function<Object, ? extends P> start,
+      @Nullable Duration lifetime,
+      @Nullable Long ahead) {
     edgeStart = start;
     edgeLifetime = lifetime;
     pointsAhead = ahead;
+    endsAtNewest = start == null;
+  }
+
+  public boolean hasTags() {
+    return tagger != null || !tags.isEmpty();
+  }
+
+  public Collection<String> tagsOf(Object key) {
+    return tagger == null
+        ? tags
+        : Stream.concat(tags.stream(), tagger.apply(key).stream()).toList();
+  }
+
+  /** Takes from a manager's file what the code has left unset. */
+  public void fillFrom(Options file) {
+    EntryOptions entries = file.get(Option.ENTRY_DEFAULTS);
+    remote = remote.orElse(file);
+    tags = entries.tags();
+    lifetime =
+        lifetime != null ? lifetime : file.<Duration>find(Option.EXPIRE_AFTER_WRITE).orElse(null);
+    fetchTimeout = fetchTimeout != null ? fetchTimeout : entries.hardTimeout().orElse(null);
+    staleFallback = staleFallback != null ? staleFallback : entries.staleFallback().orElse(null);
+    if (edgeStart == null && edgeLifetime == null && hasLoaders && file.has(Option.LIVE_EDGE)) {
+      edge(null, file.get(Option.LIVE_EDGE), null);
+    }
   }
 
   /** Returns the options as they are now, for a cache to read. */

@@ -1,5 +1,8 @@
 package dev.escapement.range.visited.internal;
 
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
+import java.util.OptionalLong;
 import java.util.function.Predicate;
 
 /**
@@ -7,6 +10,7 @@ import java.util.function.Predicate;
  *
  * @param maxItems counts an empty segment as one item
  * @param policies says whether a limit of the user's own is exceeded
+ * @param areDefaults whether the code has set none, so that a manager may
  */
 public record Limits(
     long maxSegments,
@@ -14,7 +18,9 @@ public record Limits(
     long maxItems,
     long maxWeight,
     Predicate<SegmentTotals> policies,
-    int mergeUpTo) {
+    int mergeUpTo,
+    OptionalLong maxBytes,
+    boolean areDefaults) {
   public static final int MERGE_UP_TO = 1_024;
 
   /** Evicting one merged segment empties at most this fraction of the cache. */
@@ -23,12 +29,39 @@ public record Limits(
   /** Merging takes at most this fraction off the time that an item has left. */
   private static final int LIFETIME_SHARE = 100;
 
-  boolean areExceeded(SegmentTotals totals) {
+  /** Returns the limits that a file's options and a bound in bytes leave of the defaults. */
+  Limits under(Options file, boolean countsBytes) {
+    boolean replaced = countsBytes || file.has(Option.MAXIMUM_WEIGHT);
+    return !areDefaults
+        ? this
+        : new Limits(
+            file.<Long>find(Option.MAXIMUM_SIZE).orElse(replaced ? Long.MAX_VALUE : maxSegments),
+            maxSpan,
+            file.<Long>find(Option.MAXIMUM_WEIGHT).orElse(replaced ? Long.MAX_VALUE : maxItems),
+            maxWeight,
+            policies,
+            mergeUpTo,
+            maxBytes,
+            false);
+  }
+
+  Limits withWeight(long weight) {
+    return new Limits(maxSegments, maxSpan, maxItems, weight, policies, mergeUpTo, maxBytes, false);
+  }
+
+  /** Takes what a segment weighs beside its items. */
+  boolean areExceeded(SegmentTotals totals, long overhead) {
     return totals.segments() > maxSegments
         || totals.span() > maxSpan
         || totals.items() + totals.empty() > maxItems
-        || totals.weight() > maxWeight
+        || totals.weight() + overhead * totals.segments() > maxWeight
         || policies.test(totals);
+  }
+
+  /** Says whether so much is more than one request may push out of a full cache. */
+  boolean isFlood(long items, long weight) {
+    return items > MERGE_UP_TO
+        && (items > maxItems / MERGED_SHARE || weight > maxWeight / MERGED_SHARE);
   }
 
   /** Says whether two segments, the left one first, may become one. */

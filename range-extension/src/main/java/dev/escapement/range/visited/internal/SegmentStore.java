@@ -2,6 +2,12 @@ package dev.escapement.range.visited.internal;
 
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.concurrent.Saturating;
+import dev.escapement.internal.copy.Footprint;
+import dev.escapement.internal.core.Membership;
+import dev.escapement.internal.sizing.CacheSummary;
+import dev.escapement.internal.sizing.CacheSummary.BoundKind;
+import dev.escapement.internal.sizing.Evictable;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceStore;
@@ -9,16 +15,20 @@ import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.LongPredicate;
 import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Stores, merges, expires and evicts segments, of one series or of many under common limits. */
-public final class SegmentStore<P extends Comparable<? super P>, T, S> implements PieceStore<T> {
+public final class SegmentStore<P extends Comparable<? super P>, T, S>
+    implements PieceStore<T>, Evictable {
   /*
    * Segments change only under the cache's lock. A hit reads them without it, and writes nothing but
    * a stamp. While segments merge or split, a hit may not find one; it then looks again under the
@@ -26,12 +36,42 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
    */
   public static final int SAMPLE_SIZE = 16;
 
+  /** The heap that a segment takes beside its items, if it is the only one of its series. */
+  private static final long SEGMENT_BYTES = 640;
+
+  /** An item's reference, position and weight. */
+  private static final int ITEM_BYTES = 16;
+
+  /**
+   * A user's weights may be no bytes, so a segment is charged at most this fraction of their bound.
+   */
+  private static final int OVERHEAD_SHARE = 4_096;
+
+  private static final int MOST_REFUSED = 64;
+
   private final Segments<P, T> segments = new Segments<>();
   private final AtomicLong stamps = new AtomicLong();
 
   private final SegmentView<P, S> view;
   private final RangeContext<P> context;
-  private final Limits limits;
+  private final @Nullable ToIntFunction<? super T> weigher;
+  private final boolean countsBytes;
+  private final long overhead;
+
+  /** How long an expired segment stays as a fallback, in the clock's unit. */
+  private final long grace;
+
+  /** The last request of each series that was too large to make room for. */
+  private final Map<Object, Span> refused = new HashMap<>();
+
+  /** The memory budget changes the weight. */
+  private volatile Limits limits;
+
+  /** The last request that has brought something, and how much. */
+  private @Nullable Span filling;
+
+  private long filledItems;
+  private long filledWeight;
   private final Function<List<S>, S> selector;
   private final int sampleSize;
   private @Nullable Alarm timer;
@@ -40,6 +80,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
   public SegmentStore(
       RangeContext<P> context,
       Limits limits,
+      @Nullable ToIntFunction<? super T> weigher,
       SegmentView<P, S> view,
       Function<List<S>, S> selector,
       int sampleSize) {
@@ -48,6 +89,80 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
     this.limits = limits;
     this.selector = selector;
     this.sampleSize = sampleSize;
+    Duration fallback = context.settings.staleFallback;
+    this.grace = fallback == null ? 0 : context.clock.reference().toUnits(fallback);
+    this.countsBytes =
+        (limits.areDefaults() || limits.maxBytes().isPresent())
+            && context.membership.bound(this, limits.maxBytes());
+    this.limits =
+        limits.under(context.membership.options, countsBytes).withWeight(this.limits.maxWeight());
+    this.overhead =
+        countsBytes
+            ? SEGMENT_BYTES
+            : weigher == null ? 0 : Math.min(SEGMENT_BYTES, limits.maxWeight() / OVERHEAD_SHARE);
+    Footprint footprint = new Footprint();
+    this.weigher =
+        countsBytes
+            ? item -> (int) Math.min(Integer.MAX_VALUE, ITEM_BYTES + footprint.of(item, item))
+            : weigher;
+  }
+
+  @Override
+  public @Nullable ToIntFunction<? super T> weigher() {
+    return weigher;
+  }
+
+  @Override
+  public long weight() {
+    return segments.weight + overhead * segments.count;
+  }
+
+  @Override
+  public long approximateSize() {
+    return segments.count;
+  }
+
+  @Override
+  public void setMaximumWeight(long bytes) {
+    limits = limits.withWeight(bytes);
+  }
+
+  @Override
+  public void shrinkToBound() {
+    context.lock.run(() -> evict(this, Span.ALL, null));
+  }
+
+  @Override
+  public CacheSummary summary(Membership membership, long items, CacheSummary.Activity activity) {
+    boolean weighs = limits.maxWeight() != Long.MAX_VALUE;
+    boolean counts = limits.maxItems() != Long.MAX_VALUE;
+    return countsBytes
+        ? membership.summary(items, weight(), activity)
+        : new CacheSummary(
+            membership.name,
+            weighs ? BoundKind.WEIGHT : BoundKind.ENTRIES,
+            weighs ? limits.maxWeight() : counts ? limits.maxItems() : limits.maxSegments(),
+            weighs ? weight() : counts ? items : segments.count,
+            items,
+            0,
+            activity,
+            false);
+  }
+
+  @Override
+  public boolean hasItemsAfter(Object key, long point) {
+    return segments.overlapping(key, new Span(point, Long.MAX_VALUE)).stream()
+        .anyMatch(segment -> segment.items() > 0 && segment.piece.first() > point);
+  }
+
+  @Override
+  public List<Piece<T>> fallback(Object key, Span span) {
+    dropExpired();
+    return grace == 0
+        ? List.of()
+        : segments.overlapping(key, span).stream()
+            .map(segment -> segment.piece.slice(span))
+            .toList();
   }
 
   @Override
@@ -97,10 +212,10 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
     List<Piece<T>> pieces = new ArrayList<>();
     for (StoredSegment<P, T> segment : segments.overlapping(key, span)) {
       Piece<T> piece = use(segment);
-      if (piece == null) {
-        drop(segment, RangeEvent.EXPIRED);
-      } else {
+      if (piece != null) {
         pieces.add(piece.slice(span));
+      } else if (grace == 0) {
+        drop(segment, RangeEvent.EXPIRED);
       }
     }
     return pieces;
@@ -109,11 +224,15 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
   @Override
   public void put(Object key, Piece<T> piece, Span request) {
     StoredSegment<P, T> segment = newSegment(key, piece, piece.deadline());
-    if (ask(SegmentTotals.of(segment)) != Verdict.FITS) {
+    context.lock.outside(() -> context.membership.onWrite(piece.weight() + overhead));
+    dropExpired();
+    if (ask(SegmentTotals.of(segment)) != Verdict.FITS || wouldFlood(segment, request)) {
       report(RangeEvent.NOT_STORED, piece);
       return;
     }
-    dropExpired();
+    if (grace > 0) {
+      remove(key, piece.span());
+    }
     segments.add(segment);
     report(RangeEvent.SEGMENT_STORED, piece);
     if (piece.first() != Long.MIN_VALUE) {
@@ -126,6 +245,25 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
     }
     evict(key, request, segment);
     setTimer();
+  }
+
+  /** A large request, such as an export, pushes others out only when it comes a second time. */
+  @SuppressWarnings("ReferenceEquality") // Each request has its own span.
+  private boolean wouldFlood(StoredSegment<P, T> segment, Span request) {
+    filledItems = segment.items() + (request == filling ? filledItems : 0);
+    filledWeight = segment.weight() + (request == filling ? filledWeight : 0);
+    filling = request;
+    Span before = refused.get(segment.key);
+    if (!limits.isFlood(filledItems, filledWeight)
+        || (before != null && before != request && before.overlaps(request))
+        || ask(segments.totals().plus(SegmentTotals.of(segment))) == Verdict.FITS) {
+      return false;
+    }
+    if (refused.size() == MOST_REFUSED) {
+      refused.clear();
+    }
+    refused.put(segment.key, request);
+    return true;
   }
 
   private StoredSegment<P, T> newSegment(Object key, Piece<T> piece, long latestDeadline) {
@@ -207,7 +345,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
 
   private Verdict ask(SegmentTotals totals) {
     try {
-      return limits.areExceeded(totals) ? Verdict.EXCEEDED : Verdict.FITS;
+      return limits.areExceeded(totals, overhead) ? Verdict.EXCEEDED : Verdict.FITS;
     } catch (RuntimeException | Error failure) {
       context.diagnostics.backgroundFailure(failure);
       return Verdict.FAILED;
@@ -250,18 +388,22 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
 
   private void dropWhile(LongPredicate hasPassed) {
     for (StoredSegment<P, T> next = segments.firstToExpire();
-        next != null && hasPassed.test(next.piece.deadline());
+        next != null && hasPassed.test(endOf(next));
         next = segments.firstToExpire()) {
       drop(next, RangeEvent.EXPIRED);
     }
   }
 
+  private long endOf(StoredSegment<P, T> segment) {
+    return Saturating.add(segment.piece.deadline(), grace);
+  }
+
   /** Keeps one timer at or before the earliest deadline, so that expiry needs no traffic. */
   private void setTimer() {
     StoredSegment<P, T> next = segments.firstToExpire();
-    if (next != null && next.piece.deadline() < timerDeadline) {
+    if (next != null && endOf(next) < timerDeadline) {
       cancelTimer();
-      timerDeadline = next.piece.deadline();
+      timerDeadline = endOf(next);
       timer = context.clock.schedule(timerDeadline, () -> context.lock.run(this::sweep));
     }
   }
@@ -290,7 +432,8 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S> implement
     return ofLiveSegments(segments::totals);
   }
 
-  public Set<?> keys() {
+  @Override
+  public Set<Object> keys() {
     return ofLiveSegments(segments::keys);
   }
 

@@ -40,7 +40,11 @@ final class Segments<P extends Comparable<? super P>, T> {
   private int empty;
   private int lasting;
   private long items;
-  private long weight;
+
+  /** The memory budget reads these two without the lock. */
+  volatile long weight;
+
+  volatile int count;
 
   PieceTable<T> table() {
     return table;
@@ -146,14 +150,17 @@ final class Segments<P extends Comparable<? super P>, T> {
     lasting = 0;
     items = 0;
     weight = 0;
+    count = 0;
   }
 
+  @SuppressWarnings("NonAtomicVolatileUpdate") // The lock is held.
   private void count(StoredSegment<P, T> segment, int sign) {
     span += sign * (segment.piece.last() - segment.piece.first() + 1);
     empty += segment.items() == 0 ? sign : 0;
     lasting += segment.lasting ? sign : 0;
     items += (long) sign * segment.items();
-    weight += sign * segment.weight();
+    weight = weight + sign * segment.weight();
+    count = bySlot.size();
   }
 
   SegmentTotals totals() {
