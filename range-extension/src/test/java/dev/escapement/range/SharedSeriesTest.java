@@ -190,6 +190,36 @@ class SharedSeriesTest extends OnTrades {
   }
 
   @Test
+  void transactionTakesFromTheTierAndGivesItNothing() {
+    check(node(), "A", 0, 100);
+    var managed = node(trades().manager(manager(Map.of()), "trades"), tier.node());
+    callers.begin();
+    assertThat(check(managed, "A", 0, 50)).isZero();
+    table.addUncommitted(new Trade("A", at(150.2), 7));
+    check(managed, "A", 0, 200);
+    assertThat(elsewhere(() -> check(node(), "A", 0, 200))).isOne();
+    table.end(false);
+    callers.end(false);
+
+    check(managed, "A", 0, 200);
+  }
+
+  @Test
+  void partsStayWithinTheLargestPayload() {
+    var small =
+        manager(
+            Map.of(
+                "escapement.defaults.remote.maximum-payload-bytes",
+                "4096",
+                "escapement.defaults.remote.enabled",
+                "true"));
+    check(node(trades().manager(small, "trades"), tier.node()), "A", 0, 600);
+
+    assertThat(slots().values()).allMatch(bytes -> bytes.length <= 4096);
+    assertThat(check(node(), "A", 0, 600)).isZero();
+  }
+
+  @Test
   void putReachesOtherNodesWithoutAQuery() {
     var one = node();
     var two = node();

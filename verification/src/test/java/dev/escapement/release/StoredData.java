@@ -20,6 +20,7 @@ interface StoredData {
         new RangeChunks(),
         new OwnDomainChunks(),
         new RangeInvalidations(),
+        new SharedSeries(),
         new EventJournals());
   }
 

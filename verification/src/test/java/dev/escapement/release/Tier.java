@@ -94,7 +94,8 @@ final class Tier implements AutoCloseable {
     List<String> lines = new ArrayList<>();
     for (DistributedObject structure : structures()) {
       String name = structure.getName();
-      if (structure instanceof IMap<?, ?>) {
+      // The map of members describes this cluster, and no cache.
+      if (structure instanceof IMap<?, ?> && !name.equals("escapement:members")) {
         IMap<String, byte[]> map = member.getMap(name);
         for (String key : new TreeSet<>(map.keySet())) {
           lines.add(

@@ -8,12 +8,16 @@ import io.lettuce.core.RedisClient;
 import java.io.Serializable;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.h2.jdbcx.JdbcDataSource;
 
 /** What the manual's code takes for granted. */
@@ -53,6 +57,27 @@ public abstract class Surroundings implements Callable<Object> {
 
     public Map<Integer, Product> loadAll(Collection<Integer> ids) {
       return ids.stream().collect(Collectors.toMap(id -> id, id -> load(id)));
+    }
+
+    /** Each card pays a cent a minute. */
+    public List<Payment> payments(String card, Instant from, Instant until) {
+      return Stream.iterate(
+              from.truncatedTo(ChronoUnit.MINUTES), until::isAfter, at -> at.plusSeconds(60))
+          .filter(at -> !at.isBefore(from))
+          .map(at -> new Payment(at, card, 1))
+          .toList();
+    }
+
+    public Map<String, List<Payment>> paymentsOfAll(
+        Set<String> cards, Instant from, Instant until) {
+      return cards.stream()
+          .collect(Collectors.toMap(card -> card, card -> payments(card, from, until)));
+    }
+
+    public List<Payment> latest(String card, Instant before, int limit) {
+      return payments(card, before.minusSeconds(60L * limit), before).stream()
+          .sorted(Comparator.comparing(Payment::at).reversed())
+          .toList();
     }
 
     public List<Row> rows(String symbol, Range<Long> range) {

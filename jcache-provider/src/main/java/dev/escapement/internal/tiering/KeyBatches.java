@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.function.ToIntFunction;
 
 /** Cuts the keys of a bulk operation into calls to the tier. */
-final class KeyBatches {
+public final class KeyBatches {
   /** The most keys or tags in one call, and in one record of the log. */
   static final int MOST_NAMES = 256;
 
@@ -18,7 +18,7 @@ final class KeyBatches {
     return of(items, item -> 0);
   }
 
-  static <T> List<List<T>> of(List<T> items, ToIntFunction<T> size) {
+  public static <T> List<List<T>> of(List<T> items, ToIntFunction<T> size) {
     if (items.size() == 1) {
       return List.of(items);
     }

@@ -77,11 +77,11 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
       try {
         SharedSeries.Loader<T> loader = lacking -> load(lacking, query, byKey);
         got =
-            shared == null || lead.demand.terms().isAlone()
+            shared == null || lead.demand.terms().bypasses()
                 ? loader.load(wanted)
                 : shared.read(
                     wanted,
-                    lead.demand.span(),
+                    lead.demand,
                     query,
                     loader,
                     key -> requireNonNull(byKey.get(key)).calls);

@@ -3,30 +3,19 @@ package dev.escapement.range.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.Serializer;
-import dev.escapement.Serializers;
-import dev.escapement.clock.QuantizedClock;
-import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.TroubleCounter;
-import dev.escapement.internal.copy.TooLargeException;
-import dev.escapement.internal.entry.TypedFormat;
 import dev.escapement.internal.options.Option;
+import dev.escapement.internal.tiering.KeyBatches;
 import dev.escapement.range.internal.SeriesIndex.Entry;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierBatch.Step;
 import dev.escapement.tier.TierException;
-import java.io.IOException;
-import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collections;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -36,6 +25,7 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -52,8 +42,7 @@ final class SharedSeries<T> {
    */
 
   private static final String HEAD = SeriesIndex.HEAD;
-  private static final Duration TIME_TO_LIVE = Duration.ofDays(1);
-  private static final int PART_ITEMS = 1_024;
+
   private static final int ATTEMPTS = 8;
   private static final long LONGEST_PAUSE_MILLIS = 50;
 
@@ -66,7 +55,7 @@ final class SharedSeries<T> {
   private final Function<Object, String> textOf;
   private final long domain;
   private final TroubleCounter unshared;
-  private final Map<Class<?>, TypedFormat> formats = new ConcurrentHashMap<>();
+  private final Map<Resolution<?, T>, SeriesParts<T>> formats = new ConcurrentHashMap<>();
 
   interface Loader<T> {
     Map<Object, List<Piece<T>>> load(Map<Object, List<Span>> lacking) throws Exception;
@@ -87,10 +76,6 @@ final class SharedSeries<T> {
 
   private static long hash(String text) {
     return UUID.nameUUIDFromBytes(text.getBytes(UTF_8)).getMostSignificantBits();
-  }
-
-  private static long newId() {
-    return UUID.randomUUID().getLeastSignificantBits();
   }
 
   private String slotOf(Object key) {
@@ -126,23 +111,24 @@ final class SharedSeries<T> {
   }
 
   private static Step change(String slot, @Nullable ByteBuffer before, SeriesIndex after) {
-    return Step.compareAndSet(slot, before, after.encode(), TIME_TO_LIVE);
+    return Step.compareAndSet(slot, before, after.encode(), SeriesParts.TIME_TO_LIVE);
   }
 
   /**
    * Returns pieces for the wanted spans: from the tier, from another node's load, or by the loader.
    *
-   * @param needed the request. What lies beyond it is loaded only along with a part of it
+   * @param demand what lies beyond its span is loaded only along with a part of that. In a
+   *     transaction, it only takes what is there
    * @param callsOf gives the calls by which the loader has loaded a series
    */
   Map<Object, List<Piece<T>>> read(
       Map<Object, List<Span>> wanted,
-      Span needed,
+      Demand demand,
       Query<?, T> query,
       Loader<T> loader,
       Function<Object, List<SourceCall>> callsOf)
       throws Exception {
-    Reading reading = new Reading(wanted, needed, query);
+    Reading reading = new Reading(wanted, demand, query);
     long start = System.nanoTime();
     long patience =
         TimeUnit.NANOSECONDS.convert(context.settings.remote.<Duration>get(Option.LEASE_TIME));
@@ -150,7 +136,7 @@ final class SharedSeries<T> {
       Map<Object, List<Span>> before = Map.copyOf(reading.lacking);
       Map<Object, List<Span>> leased =
           log.isInStep() && System.nanoTime() - start < patience ? reading.claim() : null;
-      if (leased == null) {
+      if (leased == null || !reading.takesLeases) {
         loader.load(Map.copyOf(reading.lacking)).forEach(reading::take);
       } else if (!leased.isEmpty()) {
         Map<Object, List<Piece<T>>> loaded = Map.of();
@@ -175,9 +161,10 @@ final class SharedSeries<T> {
     private final Span needed;
     private final Resolution<?, T> resolution;
     private final boolean isPut;
+    private final boolean takesLeases;
     private final long level;
-    private final long lease = newId();
-    private final ReferenceClock clock = context.clock.reference();
+    private final long lease = SeriesParts.newId();
+    private final SeriesParts<T> format;
 
     /** The slots as they were last seen. */
     private final Map<String, @Nullable ByteBuffer> seen = new HashMap<>();
@@ -185,12 +172,16 @@ final class SharedSeries<T> {
     /** The parts that have turned out to be gone or unreadable. */
     private final Set<Long> lost = new HashSet<>();
 
-    Reading(Map<Object, List<Span>> wanted, Span needed, Query<?, T> query) {
+    Reading(Map<Object, List<Span>> wanted, Demand demand, Query<?, T> query) {
       this.lacking = new LinkedHashMap<>(wanted);
-      this.needed = needed;
+      this.needed = demand.span();
+      this.takesLeases = !demand.terms().isAlone();
       this.resolution = query.resolution();
       this.isPut = query.isPut();
       this.level = hash(resolution.name);
+      this.format =
+          formats.computeIfAbsent(
+              resolution, own -> new SeriesParts<>(context, own, level, unshared));
     }
 
     void take(Object key, List<Piece<T>> pieces) {
@@ -205,10 +196,6 @@ final class SharedSeries<T> {
       lacking.computeIfPresent(key, (same, gaps) -> needed.overlapsAny(gaps) ? gaps : null);
     }
 
-    private long millis(long deadline) {
-      return deadline == QuantizedClock.NEVER ? deadline : clock.toInstant(deadline).toEpochMilli();
-    }
-
     private List<String> tokensOf(Object key) {
       Stream<String> tags = context.settings.tagsOf(SeriesKey.parts(key).key()).stream();
       return Stream.concat(Stream.of(HEAD), tags.distinct().map(tag -> "tag:" + tag)).toList();
@@ -216,17 +203,26 @@ final class SharedSeries<T> {
 
     /**
      * Runs steps, notes what their slots hold now, and returns the slots whose steps have failed.
+     * Parts are written before any index that names them.
      */
-    private Set<String> run(List<Step> first, List<Step> steps) {
+    private Set<String> run(List<Step> parts, List<Step> all) {
       Set<String> failed = new HashSet<>();
-      if (!steps.isEmpty()) {
-        List<@Nullable ByteBuffer> found =
-            log.follower.call(store -> store.execute(new TierBatch(first, steps, null))).steps();
-        for (int at = 0; at < steps.size(); at++) {
-          Step step = steps.get(at);
-          boolean holds = step.holds(found.get(at));
-          seen.put(step.key(), holds && step.value() != null ? step.value() : found.get(at));
-          if (!holds) {
+      Set<String> first = parts.stream().map(Step::key).collect(Collectors.toSet());
+      for (List<Step> some :
+          KeyBatches.of(
+              Stream.concat(parts.stream(), all.stream()).toList(),
+              step -> step.value() == null ? 0 : step.value().remaining())) {
+        Map<Boolean, List<Step>> stages =
+            some.stream().collect(Collectors.partitioningBy(step -> first.contains(step.key())));
+        TierBatch batch =
+            new TierBatch(
+                requireNonNull(stages.get(true)), requireNonNull(stages.get(false)), null);
+        Iterator<@Nullable ByteBuffer> found =
+            log.follower.call(store -> store.execute(batch)).steps().iterator();
+        for (Step step : batch.steps()) {
+          ByteBuffer before = found.next();
+          seen.put(step.key(), step.holds(before) && step.value() != null ? step.value() : before);
+          if (!step.holds(before)) {
             failed.add(step.key());
           }
         }
@@ -254,7 +250,9 @@ final class SharedSeries<T> {
                 .map(
                     slot ->
                         change(
-                            slot, seen.get(slot), new SeriesIndex(domain, newId(), 0, List.of())))
+                            slot,
+                            seen.get(slot),
+                            new SeriesIndex(domain, SeriesParts.newId(), 0, List.of())))
                 .toList());
         Map<Object, List<Span>> leased = new LinkedHashMap<>();
         Map<Object, List<Entry>> parts = new HashMap<>();
@@ -275,6 +273,14 @@ final class SharedSeries<T> {
       }
     }
 
+    private Stream<Piece<T>> open(Entry part) {
+      Piece<T> piece = format.read(part, seen.get(SeriesParts.slotOf(part.id())));
+      if (piece == null) {
+        lost.add(part.id());
+      }
+      return Stream.ofNullable(piece);
+    }
+
     private @Nullable SeriesIndex indexOf(Object key) {
       List<SeriesIndex> tokens =
           tokensOf(key).stream()
@@ -286,7 +292,7 @@ final class SharedSeries<T> {
       long stamp = tokens.stream().mapToLong(SeriesIndex::stamp).sum();
       SeriesIndex index = SeriesIndex.decode(seen.get(slotOf(key)));
       boolean valid = index != null && index.stamp() == stamp && index.domain() == domain;
-      long now = millis(context.now());
+      long now = format.millis(context.now());
       List<Entry> alive =
           !valid
               ? List.of()
@@ -317,7 +323,7 @@ final class SharedSeries<T> {
               .toList());
       requireNonNull(parts.get(key)).stream()
           .filter(entry -> entry.items() > 0)
-          .forEach(entry -> steps.add(Step.read("part:" + entry.id())));
+          .forEach(entry -> steps.add(Step.read(SeriesParts.slotOf(entry.id()))));
       List<Span> gaps =
           Spans.without(wanted, own.stream().map(Entry::span).toList()).stream()
               .filter(needed::overlaps)
@@ -325,14 +331,16 @@ final class SharedSeries<T> {
               .toList();
       SeriesIndex next = index;
       long until =
-          millis(context.deadline(context.now(), context.settings.remote.get(Option.LEASE_TIME)));
+          format.millis(
+              context.deadline(context.now(), context.settings.remote.get(Option.LEASE_TIME)));
       for (Span gap : gaps) {
         List<Entry> entries =
             new ArrayList<>(next.without(gap, entry -> entry.resolution() == level).entries());
-        entries.add(new Entry(level, gap, lease, millis(context.now()), until, SeriesIndex.LEASE));
+        entries.add(
+            new Entry(level, gap, lease, format.millis(context.now()), until, SeriesIndex.LEASE));
         next = next.with(entries);
       }
-      if (!gaps.isEmpty()) {
+      if (takesLeases && !gaps.isEmpty()) {
         leased.put(key, gaps);
         steps.add(change(slotOf(key), seen.get(slotOf(key)), next));
       }
@@ -341,7 +349,9 @@ final class SharedSeries<T> {
     private Span withTrail(Span gap, List<Entry> entries) {
       Map<Long, Span> small = new HashMap<>();
       entries.stream()
-          .filter(entry -> entry.items() != SeriesIndex.LEASE && entry.items() < PART_ITEMS / 4)
+          .filter(
+              entry ->
+                  entry.items() != SeriesIndex.LEASE && entry.items() < SeriesParts.MOST_ITEMS / 4)
           .forEach(entry -> small.put(entry.span().last() + 1, entry.span()));
       Span longer = gap;
       int length = 0;
@@ -349,38 +359,6 @@ final class SharedSeries<T> {
         longer = longer.hull(left);
       }
       return length >= LONGEST_TRAIL && !isPut ? longer : gap;
-    }
-
-    @SuppressWarnings("unchecked") // The format is that of an array of the items' type.
-    private Stream<Piece<T>> open(Entry part) {
-      long deadline =
-          part.deadline() == Long.MAX_VALUE
-              ? QuantizedClock.NEVER
-              : clock.toOffset(Instant.ofEpochMilli(part.deadline()));
-      ByteBuffer bytes = seen.get("part:" + part.id());
-      try {
-        if (part.items() == 0 || bytes != null) {
-          List<T> items =
-              bytes == null
-                  ? List.of()
-                  : Arrays.asList((T[]) format().deserialize(bytes.asReadOnlyBuffer()));
-          return Stream.of(resolution.pieceOf(part.span(), items, deadline));
-        }
-      } catch (IOException | RuntimeException unreadable) {
-        unshared.add(
-            "a part of a series in the tier cannot be read, and is loaded again", unreadable);
-      }
-      lost.add(part.id());
-      return Stream.of();
-    }
-
-    @SuppressWarnings("unchecked") // JSON writes any value of its type.
-    private TypedFormat format() {
-      return formats.computeIfAbsent(
-          resolution.type.arrayType(),
-          type ->
-              new TypedFormat(
-                  type, (Serializer<Object>) Serializers.json().create(type).orElseThrow()));
     }
 
     /**
@@ -402,7 +380,7 @@ final class SharedSeries<T> {
         for (Object key : keys) {
           open.put(
               slotOf(key),
-              write(
+              format.write(
                   sharable(key, loaded.getOrDefault(key, List.of()), callsOf.apply(key)), writes));
         }
         for (int attempt = 0; attempt < ATTEMPTS && !open.isEmpty(); attempt++) {
@@ -432,62 +410,6 @@ final class SharedSeries<T> {
           .flatMap(span -> Piece.within(pieces, span).stream())
           .filter(piece -> !context.hasExpired(piece))
           .toList();
-    }
-
-    private List<Entry> write(List<Piece<T>> pieces, List<Step> writes) {
-      List<Entry> parts = new ArrayList<>();
-      Deque<Piece<T>> left = new ArrayDeque<>(pieces);
-      while (!left.isEmpty()) {
-        Piece<T> piece = left.pop();
-        try {
-          long id = newId();
-          if (piece.size() > PART_ITEMS && halve(piece, left)) {
-            continue;
-          }
-          if (piece.size() > 0) {
-            Object[] items =
-                piece.items().toArray((Object[]) Array.newInstance(resolution.type, 0));
-            byte[] bytes =
-                format()
-                    .write(items, context.settings.remote.<Long>get(Option.MAXIMUM_PAYLOAD_BYTES))
-                    .bytes();
-            Duration time =
-                Collections.min(
-                    List.of(TIME_TO_LIVE, context.timeUntil(piece.deadline()).plusSeconds(1)));
-            writes.add(Step.compareAndSet("part:" + id, null, ByteBuffer.wrap(bytes), time));
-          }
-          parts.add(
-              new Entry(
-                  level,
-                  piece.span(),
-                  id,
-                  millis(context.now()),
-                  millis(piece.deadline()),
-                  piece.size()));
-        } catch (IOException | RuntimeException refused) {
-          if (!(refused instanceof TooLargeException && halve(piece, left))) {
-            unshared.add(
-                "items of "
-                    + resolution.type.getName()
-                    + " cannot be shared: "
-                    + refused.getMessage(),
-                refused);
-          }
-        }
-      }
-      return parts;
-    }
-
-    private boolean halve(Piece<T> piece, Deque<Piece<T>> left) {
-      long middle = piece.positionOf(piece.size() / 2);
-      Span step = resolution.widen(new Span(middle, middle));
-      List<Piece<T>> halves =
-          new ArrayList<>(Piece.outside(List.of(piece), new Span(step.first(), Long.MAX_VALUE)));
-      if (halves.isEmpty() || halves.get(0).size() == 0) {
-        return false;
-      }
-      halves.add(piece.slice(new Span(step.first(), Long.MAX_VALUE)));
-      return left.addAll(halves);
     }
 
     private SeriesIndex filled(SeriesIndex index, List<Entry> parts) {
