@@ -194,8 +194,11 @@ public final class LogFollower {
     return calls.callOn(loop, call);
   }
 
-  /** As {@link #callLater}, on this thread. */
+  /** As {@link #callLater}, on this thread. It fails at once while the tier is known to be down. */
   public <T extends @Nullable Object> T call(Function<TierStore, CompletableFuture<T>> call) {
+    if (!calls.isHealthy()) {
+      throw new TierException("the remote tier is down", calls.lastFailure());
+    }
     return calls.call(call);
   }
 
