@@ -77,7 +77,7 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
     }
     Object value = direct.get(checked(key), refresher);
     if (value == null) {
-      counters.misses.add(1);
+      counters.miss(key);
     } else if (counters.hit()) {
       direct.sampleHit(key);
     }

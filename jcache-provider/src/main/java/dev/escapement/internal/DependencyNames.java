@@ -57,6 +57,10 @@ public final class DependencyNames {
     return name.startsWith(CACHE);
   }
 
+  public static boolean isOfTags(String name) {
+    return name.equals(TAGS) || TAGS.equals(sourceOf(name));
+  }
+
   /** Returns the caches that some names are of. */
   public static List<String> cachesIn(Set<String> names) {
     return names.stream()

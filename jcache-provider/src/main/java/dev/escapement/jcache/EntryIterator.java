@@ -39,7 +39,7 @@ final class EntryIterator<K, V> implements Iterator<Cache.Entry<K, V>> {
     }
     upcoming = null;
     lastKey = upcomingKey;
-    cache.core.counters.read(true);
+    cache.core.counters.hits.add(1);
     return entry;
   }
 

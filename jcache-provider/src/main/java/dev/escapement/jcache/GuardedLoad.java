@@ -10,6 +10,7 @@ import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.store.Store;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -121,7 +122,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
   private Store.@Nullable Guard end(boolean succeeded) {
     Store.Guard guard = open.getAndSet(null);
     if (guard != null && !isPut) {
-      cache.core.engine.loads().count(succeeded, began, 1);
+      cache.core.engine.loads().count(succeeded, began, List.of(captured));
       guard.loadedSince(began);
     }
     return guard;

@@ -305,7 +305,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     check(key);
     KeyWrites.Computed<V> computed =
         writes.compute(key, When.ALWAYS, requireNonNull(function, "function must not be null"));
-    counters.read(computed.found());
+    counters.read(key, computed.found());
     return computed.value();
   }
 
@@ -377,7 +377,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     check(key);
     long start = timings.puts.start();
     Outcome outcome = writes.putIf(key, value, condition);
-    counters.read(outcome.before() != null);
+    counters.read(key, outcome.before() != null);
     timings.puts.stop(start);
     return outcome;
   }
@@ -390,7 +390,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     }
     long start = timings.removals.start();
     Outcome outcome = writes.removeIf(key, condition);
-    counters.read(outcome.before() != null);
+    counters.read(key, outcome.before() != null);
     timings.removals.stop(start);
     return outcome;
   }

@@ -102,7 +102,7 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   /** Counts the last run. */
   private void count() {
     if (ran) {
-      cache.core.counters.read(present != null);
+      cache.core.counters.read(captured, present != null);
       cache.core.counters.puts.add(stored && effect == Effect.SET ? 1 : 0);
       cache.core.counters.removals.add(
           stored && effect == Effect.REMOVED && present != null ? 1 : 0);

@@ -6,6 +6,7 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
+import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.MemoryBudget;
 import dev.escapement.internal.sizing.ReportPage;
@@ -104,12 +105,14 @@ public final class CacheGroup {
   public void add(CacheCore<?, ?> cache) {
     if (add(cache, cache.resources)) {
       introduceCallers(cache);
+      cache.counters.history = new CacheHistory(cache.engine.clock());
       order.add(cache.engine);
       cache.store.join(family);
       if (cache.store.isRemote()) {
         reach(cache.options());
       }
       cache.resources.onClose(() -> order.remove(cache.engine));
+      cache.resources.onClose(() -> cache.counters.history = null);
     }
   }
 

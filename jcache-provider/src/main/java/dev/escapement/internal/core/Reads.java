@@ -112,10 +112,13 @@ public final class Reads<K, V> {
     }
   }
 
-  /** The cost of a local copy is only its fetch, which does not say what load its hit has saved. */
   private void addHit(Object key) {
-    if (counters.hit() && local != null) {
-      local.sampleHit(key);
+    if (counters.hit()) {
+      if (local != null) {
+        local.sampleHit(key);
+      } else {
+        store.engine().sampleHitOfCopy(key);
+      }
     }
   }
 
@@ -160,7 +163,7 @@ public final class Reads<K, V> {
   public @Nullable Object find(Object key, Request request) {
     Object stored = findCopy(key, request, true);
     if (stored == null && local != null) {
-      counters.misses.add(1);
+      counters.miss(key);
       return null;
     }
     return stored != null ? stored : fetch(List.of(key), request, store.reader())[0];
@@ -202,7 +205,11 @@ public final class Reads<K, V> {
     for (int index = 0; index < found.length; index++) {
       Object stored = take(reader, keys.get(index), found[index]);
       found[index] = stored;
-      (stored == null ? counters.misses : counters.tierHits).add(1);
+      if (stored == null) {
+        counters.miss(keys.get(index));
+      } else {
+        counters.tierHits.add(1);
+      }
       if (stored != null && request.refresher != null) {
         store.engine().refreshIfDue(keys.get(index), request.refresher);
       }

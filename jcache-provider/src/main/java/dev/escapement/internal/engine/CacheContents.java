@@ -6,6 +6,8 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import dev.escapement.internal.eviction.LoadCost;
 import dev.escapement.internal.eviction.WeightBudget;
+import dev.escapement.internal.history.CacheHistory;
+import dev.escapement.internal.history.Reason;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -241,10 +243,14 @@ final class CacheContents {
     }
   }
 
-  /** Tells the statistics what the key's entry has cost, if that is known. This needs no lock. */
-  void sampleHit(Object key) {
-    EvictionPolicy present = policy;
-    Node node = present == null ? null : table.find(key, NodeTable.hash(key));
+  /** As {@link Engine#sampleHit}. This needs no lock. */
+  void sampleHit(Object key, boolean savesLoad) {
+    EvictionPolicy present = savesLoad ? policy : null;
+    CacheHistory history = counters.history;
+    Node node = present == null && history == null ? null : table.find(key, NodeTable.hash(key));
+    if (history != null && node != null) {
+      history.hit(node.key, node.hash);
+    }
     int cost = present == null || node == null ? LoadCost.UNKNOWN : present.costOf(node);
     if (cost != LoadCost.UNKNOWN) {
       counters.sampleHit((long) LoadCost.toNanos(cost));
@@ -413,15 +419,25 @@ final class CacheContents {
     table.remove(node);
     segment.uncharged -= weight;
     try {
+      Reason reason = counters.isEnabled() ? reasonOf(node, cause) : null;
       tags.unbind(node);
       if (present != null) {
         present.remove(node, cause == RemovalCause.EVICTED);
       }
       count(cause, 1);
+      if (reason != null) {
+        counters.left(node.key, node.hash, reason);
+      }
     } catch (Throwable failure) {
       segment.stray = node;
       throw failure;
     }
+  }
+
+  private Reason reasonOf(Node node, RemovalCause cause) {
+    return cause == RemovalCause.TAG_REMOVED && node instanceof DetailedNode detailed
+        ? tags.reasonOf(detailed)
+        : Reason.of(cause);
   }
 
   void count(@Nullable RemovalCause cause, int amount) {

@@ -1,11 +1,16 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.CacheInspector.Cause;
 import dev.escapement.CacheStatistics;
 import dev.escapement.internal.concurrent.HitCounter;
+import dev.escapement.internal.history.CacheHistory;
+import dev.escapement.internal.history.Reason;
 import java.time.Duration;
+import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /** A cache's statistics, of which each front shows its own view. */
+@SuppressWarnings("EnumOrdinal") // It is only an index.
 public final class CacheCounters {
   /** A thread's first hits are all sampled, and then one in 2^{@link #SAMPLE_BITS}. */
   private static final int FIRST_HITS = 16;
@@ -39,10 +44,21 @@ public final class CacheCounters {
   private final Counter sampledHits = new Counter();
   private final Counter sampledNanos = new Counter();
 
+  private final LongAdder[] departures = new LongAdder[Cause.values().length];
+
   private volatile boolean enabled;
+
+  /** Null unless the cache belongs to a manager, through which it can be inspected. */
+  public volatile @Nullable CacheHistory history;
 
   /** Set before the cache is used, if at all. */
   public @Nullable TagCounts byTag;
+
+  CacheCounters() {
+    for (int at = 0; at < departures.length; at++) {
+      departures[at] = new LongAdder();
+    }
+  }
 
   public boolean isEnabled() {
     return enabled;
@@ -53,8 +69,38 @@ public final class CacheCounters {
   }
 
   /** Counts a hit or a miss. */
-  public void read(boolean found) {
-    (found ? hits : misses).add(1);
+  public void read(Object key, boolean found) {
+    if (found) {
+      hits.add(1);
+    } else {
+      miss(key);
+    }
+  }
+
+  public void miss(Object key) {
+    if (enabled) {
+      misses.total.add(1);
+      CacheHistory known = history;
+      if (known != null) {
+        known.missed(NodeTable.hash(key));
+      }
+    }
+  }
+
+  /** Counts an entry that has left this node. Where its key is not at hand, that is null. */
+  public void left(@Nullable Object key, int hash, Reason reason) {
+    if (enabled) {
+      departures[reason.cause().ordinal()].increment();
+      CacheHistory known = history;
+      if (known != null) {
+        known.left(key, hash, reason);
+      }
+    }
+  }
+
+  /** Returns how many entries have left this node for a cause. It is never reset. */
+  public long departures(Cause cause) {
+    return departures[cause.ordinal()].sum();
   }
 
   /** Counts a hit, and says whether it is one for {@link Engine#sampleHit}. */

@@ -7,6 +7,7 @@ import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.concurrent.Fields;
+import dev.escapement.internal.history.Reason;
 import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.Collection;
@@ -36,6 +37,7 @@ public final class Engine implements AutoCloseable {
     Fields.initialize(
         MethodHandles.lookup(),
         DetailedNode.class,
+        Reason.class,
         Write.Terms.class,
         KeyUpdater.Kind.class,
         LoadInFlight.class,
@@ -168,7 +170,12 @@ public final class Engine implements AutoCloseable {
 
   /** Shows the statistics what a hit has saved, if {@link CacheCounters#hit} has asked for that. */
   public void sampleHit(Object key) {
-    contents.sampleHit(key);
+    contents.sampleHit(key, true);
+  }
+
+  /** As {@link #sampleHit}, for a copy of a tier's entry, whose cost is only that of its fetch. */
+  public void sampleHitOfCopy(Object key) {
+    contents.sampleHit(key, false);
   }
 
   /**

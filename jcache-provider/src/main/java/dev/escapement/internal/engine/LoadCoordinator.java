@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.history.CacheHistory;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -44,10 +46,14 @@ public final class LoadCoordinator {
   }
 
   /** Counts a call of a loader for some keys, from its {@link #beginning} until now. */
-  public void count(boolean succeeded, long began, int keys) {
+  public void count(boolean succeeded, long began, List<?> keys) {
     if (contents.counters.isEnabled()) {
       double nanos = contents.nanosBetween(began, contents.clock.reference().now());
-      contents.counters.load(succeeded, (long) nanos, keys);
+      contents.counters.load(succeeded, (long) nanos, keys.size());
+      CacheHistory history = contents.counters.history;
+      for (int at = 0; history != null && at < keys.size(); at++) {
+        history.loaded(keys.get(at), NodeTable.hash(keys.get(at)), (long) nanos / keys.size());
+      }
     }
   }
 

@@ -1,6 +1,8 @@
 package dev.escapement.internal.engine;
 
+import dev.escapement.internal.history.Reason;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One life of a tag, from its first use to its removal, with the nodes that carry it. Hits read
@@ -9,6 +11,10 @@ import java.util.Arrays;
 final class Tag {
   final String name;
   volatile boolean removed;
+
+  /** Set before {@link #removed}. */
+  @Nullable Reason reason;
+
   DetailedNode[] members = new DetailedNode[1];
   int size;
 

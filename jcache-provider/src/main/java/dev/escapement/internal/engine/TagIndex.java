@@ -6,12 +6,12 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.PackedNames;
 import dev.escapement.internal.concurrent.ShortLock;
+import dev.escapement.internal.history.Reason;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -47,7 +47,7 @@ final class TagIndex {
   private @Nullable RareDependencies rare;
 
   /** The nodes in the table that have lost one of those. */
-  private final Set<DetailedNode> lostRare = new LinkedHashSet<>();
+  private final Map<DetailedNode, Reason> lostRare = new LinkedHashMap<>();
 
   /** Stands before the first and after the last of the removed tags that still have members. */
   private final Tag ring = new Tag("");
@@ -133,7 +133,7 @@ final class TagIndex {
       if (ofDependencies != null && DependencyNames.isDependency(name)) {
         ofDependencies.note(name, number);
         if (rare != null) {
-          rare.forEach(name, this::loseRare);
+          rare.forEach(name, node -> loseRare(node, name));
         }
       } else {
         rememberedSinceForgetting++;
@@ -142,6 +142,7 @@ final class TagIndex {
       }
       Tag tag = inUse.get(name);
       if (tag != null && !tag.removed) {
+        tag.reason = Reason.ofTag(name);
         tag.earlier = ring.earlier;
         tag.later = ring;
         tag.earlier.later = ring.earlier = tag;
@@ -160,10 +161,24 @@ final class TagIndex {
     recent = remembered;
   }
 
-  private void loseRare(DetailedNode node) {
+  private void loseRare(DetailedNode node, String name) {
     node.toldOfRemoval = true;
-    lostRare.add(node);
+    lostRare.putIfAbsent(node, Reason.ofTag(name));
     hasDead = true;
+  }
+
+  /** Says what has killed a node that is still bound. */
+  Reason reasonOf(DetailedNode node) {
+    lock.lock();
+    try {
+      Reason reason = lostRare.get(node);
+      for (int at = 0; reason == null && at < node.tags.length; at++) {
+        reason = node.tags[at].reason;
+      }
+      return reason == null ? Reason.TIER_LOST : reason;
+    } finally {
+      lock.held = false;
+    }
   }
 
   /** Says whether it is time to call {@link #forget}. */
@@ -321,7 +336,7 @@ final class TagIndex {
   void collectDead(List<Node> dead) {
     lock.lock();
     try {
-      for (Iterator<DetailedNode> lost = lostRare.iterator();
+      for (Iterator<DetailedNode> lost = lostRare.keySet().iterator();
           lost.hasNext() && dead.size() < BATCH; ) {
         dead.add(lost.next());
       }

@@ -151,7 +151,11 @@ final class LoadCall {
         countsReads = false;
         counters.hits.add(values.size() - foundInTier);
         counters.tierHits.add(foundInTier);
-        counters.misses.add(keys.size() - values.size());
+        for (Object key : keys.keySet()) {
+          if (counters.isEnabled() && !values.containsKey(key)) {
+            counters.miss(key);
+          }
+        }
       }
       if (!granted.isEmpty()) {
         return Step.LOAD;

@@ -34,7 +34,7 @@ final class LoaderCall {
   private final @Nullable Reader reader;
   private final boolean readsInTransaction;
   private long loadBegan;
-  private int keyCount = 1;
+  private List<Object> keys = List.of();
 
   /** That of the latest call. Another thread may ask for it once the call has been handed over. */
   @Nullable LoadFrame frame;
@@ -61,7 +61,10 @@ final class LoaderCall {
 
   /** Prepares a call of the loader, and returns its argument. */
   Object begin(List<Lead> granted) {
-    keyCount = granted.size();
+    keys =
+        granted.size() == 1
+            ? List.of(granted.get(0).key)
+            : granted.stream().map(lead -> lead.key).toList();
     if (purpose == Purpose.REFRESH) {
       for (Lead lead : granted) {
         lead.kept = protocol.optionsOfPresent(lead, entries);
@@ -132,7 +135,7 @@ final class LoaderCall {
   }
 
   private void countLoad(boolean succeeded) {
-    flights.count(succeeded, loadBegan, keyCount);
+    flights.count(succeeded, loadBegan, keys);
   }
 
   /**
@@ -217,6 +220,7 @@ final class LoaderCall {
   /** Runs the loader for a key that the caller has reserved, and so needs no flight for. */
   @Nullable Write loadReserved(Object key, Object shown) {
     flights.beginReserved(key);
+    keys = List.of(key);
     beginFrame(shown);
     Object value = call(shown);
     countLoad(true);

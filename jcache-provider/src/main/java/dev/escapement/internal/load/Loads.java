@@ -154,7 +154,7 @@ public final class Loads implements AutoCloseable {
       return sole(load(Map.of(key, shown), request));
     }
     try {
-      protocol.engine().counters().misses.add(1);
+      protocol.engine().counters().miss(key);
       return lead(new Lead(key, shown, claim.flight), request);
     } catch (Error failure) {
       claim.flight.givenUp = true;
