@@ -1,5 +1,6 @@
 package dev.escapement.internal.copy;
 
+import java.util.List;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.internal.options.Kind;
@@ -83,7 +84,7 @@ final class Plans {
     }
     try {
       Plan usual = KNOWN.get(type);
-      return usual == SHARED || (Layout.isJdk(type) && !(usual instanceof Guard))
+      return usual == SHARED || isKotlinLazy(type) || (Layout.isJdk(type) && !(usual instanceof Guard))
           ? byLayout(Layout.of(type))
           : detached(type, usual);
     } catch (ReflectiveOperationException failure) {
@@ -120,7 +121,7 @@ final class Plans {
       } else if (LiveObjects.mayBeLazy(type)) {
         return new Guard(byLayout(Layout.of(type)), LiveObjects::laziness);
       }
-      Plan known = Layout.isJdk(type) ? JdkPlans.of(type) : null;
+      Plan known = Layout.isJdk(type) ? JdkPlans.of(type) : isKotlinLazy(type) ? allFields(type) : null;
       if (known != null) {
         return known;
       }
@@ -128,6 +129,14 @@ final class Plans {
     } catch (ReflectiveOperationException | LinkageError failure) {
       return refusing(type, "whose class cannot be examined (" + failure + ")");
     }
+  }
+
+  /**
+   * Its serialization runs the initializer. A copy takes that along instead, which stored bytes
+   * cannot.
+   */
+  private static boolean isKotlinLazy(Class<?> type) {
+    return Layout.of(type).replaces && Layout.descendsFrom(type, List.of("kotlin.Lazy"));
   }
 
   private static Plan byLayout(Layout layout) throws ReflectiveOperationException {
