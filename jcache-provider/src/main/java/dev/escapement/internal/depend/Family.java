@@ -34,6 +34,11 @@ public final class Family {
   /** They hear of each removal once it has reached the engines, under no lock of the family's. */
   public final Set<Consumer<List<String>>> listeners = new CopyOnWriteArraySet<>();
 
+  /** Returns the number of the last removal. */
+  public long serial() {
+    return engines.serial();
+  }
+
   /** Kills the entries that bear one of some names, and defeats the loads that have read one. */
   public void remove(List<String> names) {
     LoadFrame writer = LoadFrame.current(this);

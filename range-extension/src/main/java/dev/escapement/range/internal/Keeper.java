@@ -36,7 +36,7 @@ final class Keeper<T> {
   /** Under the lock, remembers an invalidation. */
   void note(Removal removal) {
     if (context.isManaged() || context.settings.hasLoaders) {
-      long familySerial = context.tracked.family.engines.serial();
+      long familySerial = context.tracked.family.serial();
       recent.addFirst(new Past(removal, context.removals.getAndIncrement(), familySerial));
       if (recent.size() > REMEMBERED) {
         recent.removeLast();
