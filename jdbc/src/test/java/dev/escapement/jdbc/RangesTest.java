@@ -2,6 +2,7 @@ package dev.escapement.jdbc;
 
 import static java.time.ZoneOffset.UTC;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.RangeReads;
@@ -17,6 +18,7 @@ import java.util.Calendar;
 import java.util.List;
 import java.util.TimeZone;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -229,6 +231,21 @@ class RangesTest {
       connection.commit();
     }
     assertThat(dropped()).isEqualTo("1998..3001");
+  }
+
+  @Test
+  void requestWaitsUntilACommitHasBeenFollowed() throws Exception {
+    CompletableFuture<Boolean> mayDrop = new CompletableFuture<>();
+    cache =
+        new RangeReads(
+            node.manager.unwrap(CacheGroup.class), Instant.class, (first, last) -> mayDrop.join());
+    fetch(READ);
+    node.run(APPEND, at(1));
+    Thread request = new Thread(cache::mayServe);
+    request.start();
+    await().until(request::getState, Thread.State.WAITING::equals);
+    mayDrop.complete(true);
+    request.join();
   }
 
   @Test

@@ -14,14 +14,20 @@ import dev.escapement.spring.internal.boot.RedisConfiguration;
 import dev.escapement.spring.internal.boot.ReportConfiguration;
 import dev.escapement.spring.internal.boot.TierConfiguration;
 import dev.escapement.spring.internal.boot.UntrackedConfiguration;
+import dev.escapement.spring.internal.range.RangeCaches;
+import java.util.stream.Stream;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cache.CacheManager;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Role;
+import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * Makes Escapement the cache of an application that has {@code @EnableCaching} or {@code
@@ -57,7 +63,21 @@ public final class EscapementAutoConfiguration {
 
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-  static AnnotationTypes escapementAnnotationTypes() {
-    return new AnnotationTypes(CachePolicy.class, EvictTags.class, CacheableEach.class);
+  static AnnotationTypes escapementAnnotationTypes(ApplicationContext context) {
+    return new AnnotationTypes(
+        CachePolicy.class,
+        EvictTags.class,
+        CacheableEach.class,
+        CacheableRange.class,
+        EvictRange.class,
+        new RangeCaches(context, From.class, Until.class));
+  }
+
+  /** An eviction has to reach a cache that this instance has not read yet. */
+  @Bean
+  static LazyInitializationExcludeFilter escapementRangeReaders() {
+    return (name, definition, type) ->
+        Stream.of(ReflectionUtils.getAllDeclaredMethods(type))
+            .anyMatch(method -> AnnotatedElementUtils.hasAnnotation(method, CacheableRange.class));
   }
 }

@@ -27,6 +27,12 @@ public final class EscapementOffAutoConfiguration {
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
   static IdleSettingsCheck escapementIdleSettingsCheck(ConfigurableApplicationContext context) {
     return new IdleSettingsCheck(
-        context, List.of(CachePolicy.class, EvictTags.class, CacheableEach.class));
+        context,
+        List.of(
+            CachePolicy.class,
+            EvictTags.class,
+            CacheableEach.class,
+            CacheableRange.class,
+            EvictRange.class));
   }
 }

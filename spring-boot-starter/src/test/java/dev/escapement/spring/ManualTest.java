@@ -6,8 +6,10 @@ import dev.escapement.jcache.EscapementCacheManager;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
@@ -45,7 +47,7 @@ class ManualTest {
         .filter(block -> block.contains("escapement.") && !block.contains("spring.cache.type"));
   }
 
-  /** Each snippet has a method {@code find}. */
+  /** Each snippet has a method {@code find} or {@code between}. */
   @ParameterizedTest
   @MethodSource
   void beans(String code, @TempDir Path folder) throws Exception {
@@ -56,7 +58,10 @@ class ManualTest {
             """
         public class Snippet {
           public record Product(long id, String brand) {}
+          public record Trade(Instant at) {}
           static class Database {
+            List<Trade> trades(String symbol, Instant from, Instant until) { return List.of(new Trade(from)); }
+            void correct(String symbol, Instant at, long volume) {}
             Product load(long id) { return new Product(id, "acme"); }
             Map<Long, Product> loadAll(Collection<Long> ids) { Map<Long, Product> all = new HashMap<>(); ids.forEach(id -> all.put(id, load(id))); return all; }
             void rename(String brand, String name) {}
@@ -70,6 +75,10 @@ class ManualTest {
         .run(
             context -> {
               Object bean = context.getBean(type);
+              if (code.contains("between")) {
+                assertCachesRanges(bean);
+                return;
+              }
               Object found = ReflectionTestUtils.invokeMethod(bean, "find", 1L);
               assertThat((Object) ReflectionTestUtils.invokeMethod(bean, "find", 1L))
                   .isSameAs(found);
@@ -83,6 +92,18 @@ class ManualTest {
                 assertThat(Apps.cache(context, "products").size()).isZero();
               }
             });
+  }
+
+  private static void assertCachesRanges(Object bean) {
+    Instant start = Instant.EPOCH;
+    LongFunction<List<Object>> until =
+        second ->
+            ReflectionTestUtils.invokeMethod(
+                bean, "between", "A", start, start.plusSeconds(second));
+    Object first = until.apply(9).get(0);
+    assertThat(until.apply(5)).first().isSameAs(first);
+    ReflectionTestUtils.invokeMethod(bean, "correct", "A", start, 1L);
+    assertThat(until.apply(5)).first().isEqualTo(first).isNotSameAs(first);
   }
 
   /** The remote switch is taken off, so that no address in the manual is opened. */

@@ -17,6 +17,7 @@ import javax.tools.ToolProvider;
 final class Sources {
   private static final String IMPORTS =
       Stream.of(
+              "java.time",
               "java.util",
               "java.util.concurrent",
               "java.util.function",

@@ -113,13 +113,15 @@ public final class RangeReads {
   }
 
   /** Runs a query within the load of a fetch, and learns what it reads. Takes bounds in steps. */
-  public <T extends @Nullable Object> T fetch(long from, long until, Supplier<T> query) {
+  public @Nullable Object fetch(long from, long until, Supplier<@Nullable Object> query) {
     LoadFrame load = requireNonNull(LoadFrame.current(family));
     long begun = database.now();
     LoadFrame own = new LoadFrame(load.cache, new Fetch(this, from, until), true, load);
     LoadFrame before = ThreadScope.enter(own);
     try {
-      return query.get();
+      Object items = query.get();
+      own.end();
+      return items == null ? null : requireNonNull(load.cache).detached(own, items);
     } finally {
       ThreadScope.leave(before);
       own.end();

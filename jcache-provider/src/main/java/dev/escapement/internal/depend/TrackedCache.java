@@ -194,9 +194,9 @@ public final class TrackedCache implements AutoCloseable {
   }
 
   /** A session would go on changing a stored entity, and loading its lazy parts. */
-  private Object detached(LoadFrame frame, Object value) {
+  public Object detached(LoadFrame frame, Object value) {
     try {
-      return Detaching.detach(value, frame::isManaged);
+      return frame.mayHoldManaged() ? Detaching.detach(value, frame::isManaged) : value;
     } catch (UncopyableException refused) {
       frame.withhold();
       if (!hasNamedManaged) {

@@ -402,7 +402,7 @@ final class SharedSeries<T> {
     private List<Piece<T>> sharable(Object key, List<Piece<T>> pieces, List<SourceCall> calls) {
       if (calls.stream().anyMatch(call -> call.isLocal)) {
         unshared.add(
-            "a series stays on its node, since its loader reads other caches or series, or adds tags",
+            "a series stays on its node, since its loader reads other caches, series or a tracked database, or adds tags",
             null);
         return List.of();
       }

@@ -1,6 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.range.Range;
@@ -144,6 +145,7 @@ final class SourceCall {
           Math::min);
     }
     names = frame.namesOfRange();
+    isLocal = isLocal || frame.hasRead(DependencyNames.LOCAL);
     for (String name : names) {
       isLocal = true;
       keys.forEach(key -> cache.dependOn(name, new Dependent(cache, key, false)));

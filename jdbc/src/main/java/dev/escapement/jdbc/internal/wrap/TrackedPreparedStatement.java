@@ -12,6 +12,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Timestamp;
 import java.sql.Types;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
@@ -157,7 +158,8 @@ abstract class TrackedPreparedStatement extends TrackedStatement implements Prep
           case Types.INTEGER -> value instanceof Integer;
           case Types.VARCHAR, Types.NVARCHAR, Types.CHAR -> value instanceof String;
           case Types.TIMESTAMP -> value instanceof Timestamp || value instanceof LocalDateTime;
-          case Types.TIMESTAMP_WITH_TIMEZONE -> value instanceof OffsetDateTime;
+          case Types.TIMESTAMP_WITH_TIMEZONE ->
+              value instanceof OffsetDateTime || value instanceof Instant;
           case Types.DATE -> value instanceof Date || value instanceof LocalDate;
           default -> value instanceof UUID || value instanceof Array;
         };

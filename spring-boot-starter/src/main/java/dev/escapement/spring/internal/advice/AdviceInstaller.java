@@ -162,6 +162,7 @@ public final class AdviceInstaller
     if (Libraries.REACTOR) {
       unhook = ReactiveLoads.install();
     }
+    annotations.ranges().open();
     cacheNames.forEach(caches::openIfRemote);
     AdviceSettings options = settings.get();
     installed.forEach(advice -> advice.start(caches, options));
@@ -177,7 +178,7 @@ public final class AdviceInstaller
     if (installed.isEmpty()) {
       LOG.warn(
           "Caching runs in AspectJ mode or through the application's own interceptor,"
-              + " so @CachePolicy, @EvictTags, @CacheableEach, shared loads and the fast path have no effect");
+              + " so @CachePolicy, @EvictTags, @CacheableEach, ranges, shared loads and the fast path have no effect");
       beans
           .getBeansOfType(CacheAspectSupport.class)
           .values()

@@ -10,5 +10,8 @@ import org.springframework.aop.framework.AopInfrastructureBean;
 public record AnnotationTypes(
     Class<? extends Annotation> policy,
     Class<? extends Annotation> evictTags,
-    Class<? extends Annotation> each)
+    Class<? extends Annotation> each,
+    Class<? extends Annotation> range,
+    Class<? extends Annotation> evictRange,
+    RangeAdvice.Factory ranges)
     implements AopInfrastructureBean {}

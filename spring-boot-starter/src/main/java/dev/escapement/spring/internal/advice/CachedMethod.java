@@ -31,6 +31,7 @@ final class CachedMethod {
   final List<CacheOperation> operations;
   final @Nullable AsyncType async;
   final @Nullable BulkMethod bulk;
+  final @Nullable RangeAdvice range;
   final ResultType result;
   final TagExpressions evictedTags;
   final TagExpressions tags;
@@ -60,7 +61,9 @@ final class CachedMethod {
   record Annotations(
       @Nullable MergedAnnotation<?> policy,
       @Nullable MergedAnnotation<?> evictTags,
-      @Nullable MergedAnnotation<?> each) {
+      @Nullable MergedAnnotation<?> each,
+      @Nullable MergedAnnotation<?> range,
+      @Nullable MergedAnnotation<?> evictRange) {
     static Annotations of(AnnotationTypes types, Method method, Class<?> targetClass) {
       Method implementation = AopUtils.getMostSpecificMethod(method, targetClass);
       MergedAnnotations own = MergedAnnotations.from(implementation, SearchStrategy.TYPE_HIERARCHY);
@@ -71,7 +74,9 @@ final class CachedMethod {
       return new Annotations(
           find(types.policy(), own, called),
           find(types.evictTags(), own, called),
-          find(types.each(), own, called));
+          find(types.each(), own, called),
+          find(types.range(), own, called),
+          find(types.evictRange(), own, called));
     }
 
     private static <A extends Annotation> @Nullable MergedAnnotation<A> find(
@@ -82,7 +87,11 @@ final class CachedMethod {
     }
 
     boolean isEmpty() {
-      return policy == null && evictTags == null && each == null;
+      return policy == null
+          && evictTags == null
+          && each == null
+          && range == null
+          && evictRange == null;
     }
   }
 
@@ -90,6 +99,7 @@ final class CachedMethod {
       MethodExpressions expressions,
       Collection<CacheOperation> operations,
       Annotations own,
+      RangeAdvice.Factory ranges,
       UnaryOperator<String> placeholders) {
     this.expressions = expressions;
     this.operations = List.copyOf(operations);
@@ -127,9 +137,16 @@ final class CachedMethod {
             : new BulkMethod(
                 own.each.getString("value"), expressions.method, expressions.targetClass, async);
     result = new ResultType(expressions.method, expressions.targetClass, async, bulk != null);
+    MergedAnnotation<?> ofRanges = own.range == null ? own.evictRange : own.range;
+    range = ofRanges == null ? null : ranges.adviceOf(ofRanges, expressions);
+    refuseIf(range != null && async != null, "@EvictRange needs a method that is not asynchronous");
+    refuseIf(
+        own.range != null
+            && (!operations.isEmpty() || own.evictTags != null || own.evictRange != null),
+        "@CacheableRange excludes other caching annotations, also those of its class");
     refuseIf(own.evictTags != null && evictedTags.isEmpty(), "@EvictTags needs at least one tag");
     refuseIf(
-        bulk != null && (!operations.isEmpty() || own.evictTags != null),
+        bulk != null && (!operations.isEmpty() || own.evictTags != null || range != null),
         "@CacheableEach excludes other caching annotations, also those of its class");
     refuseIf(
         policy != null

@@ -136,6 +136,7 @@ final class CachedMethods implements CacheOperationSource {
           new MethodExpressions(method, implementation, targetClass, sharedContext),
           operations,
           CachedMethod.Annotations.of(annotations, method, targetClass),
+          annotations.ranges(),
           text -> requireNonNullElse(beans.resolveEmbeddedValue(text), text));
     } catch (IllegalArgumentException mistake) {
       throw new IllegalStateException(

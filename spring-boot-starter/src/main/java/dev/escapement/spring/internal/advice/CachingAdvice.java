@@ -142,7 +142,10 @@ final class CachingAdvice extends CacheInterceptor {
       throws Throwable {
     try {
       BulkMethod bulk = plan.method().bulk;
-      if (bulk == null) {
+      RangeAdvice range = plan.method().range;
+      if (range != null) {
+        return range.around(invocation, () -> invokeSprings(invocation, target, plan, caches));
+      } else if (bulk == null) {
         return invokeSprings(invocation, target, plan, caches);
       }
       return invocation.getArguments()[bulk.index] == null

@@ -7,7 +7,7 @@ import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
 
 /** Goes on to the method from the caching advice, also later and on other threads. */
-final class Invocations {
+public final class Invocations {
   private Invocations() {}
 
   /** Proceeds in place, as Spring does. */
@@ -20,7 +20,8 @@ final class Invocations {
   }
 
   /** Proceeds on a copy, which can be done again, and which AspectJ advice finds on this thread. */
-  static @Nullable Object proceedOnCopy(MethodInvocation invocation, @Nullable Object[] arguments) {
+  public static @Nullable Object proceedOnCopy(
+      MethodInvocation invocation, @Nullable Object[] arguments) {
     try {
       return ExposeInvocationInterceptor.INSTANCE.invoke(
           ((ProxyMethodInvocation) invocation).invocableClone(arguments));

@@ -24,15 +24,15 @@ import org.springframework.expression.spel.support.StandardEvaluationContext;
 /**
  * Parses and evaluates the expressions of one method, with the variables that Spring gives them.
  */
-final class MethodExpressions {
+public final class MethodExpressions {
   static final String RESULT = "result";
   private static final Set<String> ROOT_PROPERTIES =
       Set.of("method", "methodName", "args", "target", "targetClass");
   private static final SpelExpressionParser PARSER = new SpelExpressionParser();
   private static final ParameterNameDiscoverer NAMES = new DefaultParameterNameDiscoverer();
 
-  final Method method;
-  final Class<?> targetClass;
+  public final Method method;
+  public final Class<?> targetClass;
   final StandardEvaluationContext shared;
   private final Map<String, Integer> indexes = new LinkedHashMap<>();
   private final boolean hasNames;
@@ -62,7 +62,8 @@ final class MethodExpressions {
     return indexes.getOrDefault(variable, -1);
   }
 
-  EvaluationContext context(Object target, @Nullable Object[] arguments, @Nullable Object result) {
+  public EvaluationContext context(
+      Object target, @Nullable Object[] arguments, @Nullable Object result) {
     return new ArgumentContext(this, target, arguments, result);
   }
 
@@ -71,7 +72,7 @@ final class MethodExpressions {
   }
 
   /** Parses an expression of one of our annotations, and refuses what can never be evaluated. */
-  SpelExpression parseChecked(String role, String text) {
+  public SpelExpression parseChecked(String role, String text) {
     SpelExpression expression;
     try {
       expression = parse(text);

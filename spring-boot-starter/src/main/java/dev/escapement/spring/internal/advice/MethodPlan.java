@@ -45,7 +45,8 @@ record MethodPlan(
     boolean readsThread =
         Stream.concat(method.operations.stream(), method.reads())
             .anyMatch(operation -> readsThread(operation, method, settings));
-    FastPath fastPath = options.fastPath() ? FastPath.of(method, settings, manager) : null;
+    FastPath fastPath =
+        options.fastPath() && method.range == null ? FastPath.of(method, settings, manager) : null;
     CacheableOperation sole = method.soleCacheable();
     if (sole == null) {
       return new MethodPlan(

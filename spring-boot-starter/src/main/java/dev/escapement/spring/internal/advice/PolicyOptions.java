@@ -12,7 +12,7 @@ import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.format.datetime.standard.DurationFormatterUtils;
 
 /** Reads the attributes of one {@code @CachePolicy}. */
-final class PolicyOptions {
+public final class PolicyOptions {
   private static final Pattern BARE_NUMBER = Pattern.compile("[+-]?\\d+");
   private static final Pattern SHARE = Pattern.compile("0(\\.\\d+)?");
 
@@ -39,7 +39,8 @@ final class PolicyOptions {
         "jitter",
         text -> {
           refuseIf(
-              !SHARE.matcher(text).matches(), rule("jitter", "a share below 1, such as 0.1", text));
+              !SHARE.matcher(text).matches(),
+              rule("@CachePolicy jitter", "a share below 1, such as 0.1", text));
           return options.withJitter(Double.parseDouble(text));
         });
     refuseIf(
@@ -63,16 +64,16 @@ final class PolicyOptions {
         text -> {
           refuseIf(
               !text.equalsIgnoreCase("true") && !text.equalsIgnoreCase("false"),
-              rule(name, "true or false", text));
+              rule("@CachePolicy " + name, "true or false", text));
           return setter.apply(options, Boolean.parseBoolean(text));
         });
   }
 
   private void duration(String name, BiFunction<EntryOptions, Duration, EntryOptions> setter) {
-    read(name, text -> setter.apply(options, parse(name, text)));
+    read(name, text -> setter.apply(options, parse("@CachePolicy " + name, text)));
   }
 
-  private static Duration parse(String name, String text) {
+  public static Duration parse(String name, String text) {
     refuseIf(text.contains(","), rule(name, "a duration without a comma, such as 90m", text));
     String rule = rule(name, "a duration with a unit, such as 10s or 10m", text);
     refuseIf(BARE_NUMBER.matcher(text).matches() || text.contains("-"), rule);
@@ -84,6 +85,6 @@ final class PolicyOptions {
   }
 
   private static String rule(String name, String needed, String text) {
-    return "@CachePolicy " + name + " needs " + needed + ", but was \"" + text + "\"";
+    return name + " needs " + needed + ", but was \"" + text + "\"";
   }
 }

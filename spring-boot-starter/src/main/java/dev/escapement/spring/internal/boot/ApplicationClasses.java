@@ -41,6 +41,7 @@ final class ApplicationClasses implements ManagerSetup {
     otherAnnotations =
         List.of(
             ours.each(),
+            ours.range(),
             CacheResult.class,
             javax.cache.annotation.CachePut.class,
             javax.cache.annotation.CacheRemove.class);

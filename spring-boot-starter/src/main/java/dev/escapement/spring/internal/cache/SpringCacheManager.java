@@ -3,6 +3,7 @@ package dev.escapement.spring.internal.cache;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.Resources;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.method.Caller;
@@ -28,6 +29,7 @@ public final class SpringCacheManager implements AopInfrastructureBean, CacheMan
 
   final EscapementCacheManager provider;
   public final Callers callers;
+  public final Resources rangeCaches = new Resources();
   final Function<String, NamedOptions> properties;
   private final boolean createsOnDemand;
   private final List<HybridCache> hybridCaches;
@@ -131,5 +133,6 @@ public final class SpringCacheManager implements AopInfrastructureBean, CacheMan
   /** Lets the writes from event loops reach the tier, before the caches close. */
   void close() {
     caches.values().forEach(SpringCache::flush);
+    rangeCaches.close();
   }
 }

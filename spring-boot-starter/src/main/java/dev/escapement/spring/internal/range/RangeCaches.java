@@ -1,0 +1,71 @@
+package dev.escapement.spring.internal.range;
+
+import dev.escapement.spring.internal.advice.MethodExpressions;
+import dev.escapement.spring.internal.advice.RangeAdvice;
+import java.lang.annotation.Annotation;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.springframework.aop.support.AopUtils;
+import org.springframework.context.ApplicationContext;
+import org.springframework.core.MethodParameter;
+import org.springframework.core.annotation.AnnotatedMethod;
+import org.springframework.core.annotation.MergedAnnotation;
+import org.springframework.util.Assert;
+
+/** The caches that an application's annotations of ranges name. */
+public final class RangeCaches implements RangeAdvice.Factory {
+  /** A method, with the places of its bounds among its parameters, or -1. */
+  record Annotated(
+      RangeCaches caches,
+      MergedAnnotation<?> annotation,
+      MethodExpressions method,
+      int from,
+      int until) {}
+
+  final ApplicationContext context;
+  final Map<String, RangeRead> readers = new ConcurrentHashMap<>();
+  final Set<String> evicted = ConcurrentHashMap.newKeySet();
+  private final Class<? extends Annotation> from;
+  private final Class<? extends Annotation> until;
+
+  public RangeCaches(
+      ApplicationContext context,
+      Class<? extends Annotation> from,
+      Class<? extends Annotation> until) {
+    this.context = context;
+    this.from = from;
+    this.until = until;
+  }
+
+  @Override
+  public synchronized RangeAdvice adviceOf(
+      MergedAnnotation<?> annotation, MethodExpressions method) {
+    var own =
+        new Annotated(this, annotation, method, placeOf(from, method), placeOf(until, method));
+    return annotation.getValue("position").isPresent()
+        ? new RangeRead(own)
+        : new RangeEviction(own);
+  }
+
+  private static int placeOf(Class<? extends Annotation> mark, MethodExpressions method) {
+    var own = AopUtils.getMostSpecificMethod(method.method, method.targetClass);
+    return Stream.of(new AnnotatedMethod(own).getMethodParameters())
+        .filter(parameter -> parameter.hasParameterAnnotation(mark))
+        .mapToInt(MethodParameter::getParameterIndex)
+        .findFirst()
+        .orElse(-1);
+  }
+
+  @Override
+  public void open() {
+    Stream.concat(readers.keySet().stream(), evicted.stream()).forEach(this::series);
+  }
+
+  Series series(String name) {
+    RangeRead reader = readers.get(name);
+    Assert.state(reader != null, () -> "No @CacheableRange has the cache " + name);
+    return reader.cache.get();
+  }
+}

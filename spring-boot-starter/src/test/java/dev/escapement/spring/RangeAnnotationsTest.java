@@ -1,0 +1,466 @@
+package dev.escapement.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.escapement.clock.ManualClock;
+import dev.escapement.hybrid.LoadContext;
+import dev.escapement.jcache.EscapementCacheManager;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import javax.sql.DataSource;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.LazyInitializationBeanFactoryPostProcessor;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.context.ApplicationContext;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
+import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseType;
+
+/** {@link CacheableRange} and {@link EvictRange} on one node. See also {@link RangeModelTest}. */
+class RangeAnnotationsTest {
+  private static final Instant NOW = Instant.ofEpochSecond(1000);
+
+  public record Tick(Instant at) {}
+
+  record Point<P>(P at) {}
+
+  /** Stands for a database. */
+  static class Feed {
+    final List<Instant> times = new CopyOnWriteArrayList<>();
+    final List<String> calls = new CopyOnWriteArrayList<>();
+    volatile UnaryOperator<List<Tick>> afterRead = UnaryOperator.identity();
+
+    List<Tick> read(Instant from, Instant until) {
+      calls.add(from.getEpochSecond() + "-" + until.getEpochSecond());
+      return afterRead.apply(
+          times.stream()
+              .sorted()
+              .filter(at -> !at.isBefore(from) && at.isBefore(until))
+              .map(Tick::new)
+              .toList());
+    }
+
+    <P extends Comparable<? super P>> List<Point<P>> points(
+        P from, P until, Function<Integer, P> point) {
+      calls.add(from + "-" + until);
+      return IntStream.range(0, 50)
+          .mapToObj(point::apply)
+          .filter(at -> at.compareTo(from) >= 0 && at.compareTo(until) < 0)
+          .map(Point::new)
+          .toList();
+    }
+  }
+
+  public interface Archive {
+    @CacheableRange(cacheNames = "archive", position = "at")
+    List<Tick> all(@From Instant from, @Until Instant until) throws IOException;
+  }
+
+  record FeedArchive(Feed feed) implements Archive {
+    @Override
+    public List<Tick> all(Instant from, Instant until) throws IOException {
+      if (from.isBefore(Instant.EPOCH)) {
+        throw new IOException("too early");
+      }
+      return feed.read(from, until);
+    }
+  }
+
+  static class Ticks {
+    private final Feed feed;
+
+    Ticks(Feed feed) {
+      this.feed = feed;
+    }
+
+    @CacheableRange(cacheNames = "ticks", position = "at")
+    public List<Tick> between(String symbol, int venue, @From Instant from, @Until Instant until) {
+      return feed.read(from, until);
+    }
+
+    @CacheableRange(cacheNames = "live", position = "at", liveEdge = "${edge:2s}")
+    public List<Tick> live(String symbol, @From Instant from, @Until Instant until) {
+      return feed.read(from, until);
+    }
+
+    @CacheableRange(cacheNames = "days", position = "at")
+    public List<Point<LocalDate>> days(@From LocalDate from, @Until LocalDate until) {
+      return feed.points(from, until, day -> LocalDate.ofEpochDay(day - 100));
+    }
+
+    @CacheableRange(cacheNames = "walls", position = "at")
+    public List<Point<LocalDateTime>> walls(@From LocalDateTime from, @Until LocalDateTime until) {
+      return feed.points(from, until, RangeAnnotationsTest::wall);
+    }
+
+    @CacheableRange(cacheNames = "rows", position = "at")
+    public List<Point<Long>> rows(@From long from, @Until long until) {
+      return feed.points(from, until, row -> 3L * row);
+    }
+
+    @CacheableRange(cacheNames = "depths", position = "at")
+    public List<Point<BigDecimal>> depths(@From BigDecimal from, @Until BigDecimal until) {
+      return feed.points(from, until, depth -> BigDecimal.valueOf(3L * depth, 1));
+    }
+  }
+
+  static class Corrections {
+    @EvictRange(cacheNames = "ticks", key = "{#symbol, #venue}", at = "#result")
+    @CacheEvict(cacheNames = "other", key = "#symbol")
+    public Object correct(String symbol, long venue, Object at) {
+      return at;
+    }
+
+    @EvictRange(cacheNames = "ticks")
+    public void purge(@Until Instant until) {}
+  }
+
+  static class Pages {
+    @Cacheable(cacheNames = "pages", key = "#until")
+    public String page(Ticks ticks, long until) {
+      return ticks.between("A", 1, at(0), at((double) until)).size() + " ticks";
+    }
+  }
+
+  private final ManualClock clock = new ManualClock(NOW);
+  private final Feed feed = new Feed();
+  private ApplicationContext context;
+
+  private static Instant at(double second) {
+    return Instant.ofEpochMilli((long) (second * 1000));
+  }
+
+  private static LocalDateTime wall(int tenth) {
+    return LocalDateTime.of(1960, 1, 1, 0, 0).plusNanos(tenth * 100_000_000L);
+  }
+
+  private ApplicationContextRunner app() {
+    return Apps.with(Ticks.class, Corrections.class, Pages.class, FeedArchive.class)
+        .withBean(Feed.class, () -> feed)
+        .withBean(ManualClock.class, () -> clock);
+  }
+
+  private void run(Consumer<Ticks> test) {
+    LongStream.of(10, 45, 70, 130, 170).forEach(second -> feed.times.add(at(second + 0.5)));
+    app()
+        .run(
+            started -> {
+              context = started;
+              test.accept(started.getBean(Ticks.class));
+            });
+  }
+
+  private List<String> calls() {
+    List<String> calls = List.copyOf(feed.calls);
+    feed.calls.clear();
+    return calls;
+  }
+
+  @Test
+  void onlyWhatIsMissingIsFetchedAndEachCallerGetsItsOwnList() {
+    run(
+        ticks -> {
+          assertThat(ticks.between("A", 1, at(30), at(150)))
+              .extracting(Tick::at)
+              .containsExactly(at(45.5), at(70.5), at(130.5));
+          ticks.between("A", 1, at(45.5), at(130.5)).clear();
+          assertThat(ticks.between("A", 1, at(45.5), at(130.5))).hasSize(2);
+          assertThat(ticks.between("A", 1, at(45.6), at(200))).hasSize(3);
+          ticks.between("A", 2, at(30), at(40));
+          ticks.between(null, 2, at(30), at(40));
+          ticks.between(null, 2, at(30), at(40));
+          assertThat(calls()).containsExactly("30-150", "150-200", "30-40", "30-40");
+        });
+  }
+
+  @Test
+  void boundsThatMakeNoRangeGoToTheMethod() {
+    run(
+        ticks -> {
+          assertThat(ticks.between("A", 1, at(150), at(30))).isEmpty();
+          assertThat(ticks.between("A", 1, Instant.MIN, Instant.MAX)).hasSize(5);
+          assertThatThrownBy(() -> ticks.between("A", 1, null, NOW))
+              .hasMessageContaining("getEpochSecond");
+        });
+  }
+
+  @Test
+  void positionsMayBeDatesAndNumbers() {
+    run(
+        ticks -> {
+          Ticks plain = new Ticks(new Feed());
+          for (int first : new int[] {0, 7, 8, 19}) {
+            int end = first == 0 ? 40 : first + 11;
+            LocalDate from = LocalDate.ofEpochDay(first - 100);
+            LocalDate until = LocalDate.ofEpochDay(end - 100);
+            assertThat(ticks.days(from, until)).isEqualTo(plain.days(from, until)).isNotEmpty();
+            assertThat(ticks.walls(wall(first), wall(end)))
+                .isEqualTo(plain.walls(wall(first), wall(end)));
+            assertThat(ticks.rows(first, end)).isEqualTo(plain.rows(first, end));
+            BigDecimal top = BigDecimal.valueOf(first, 1);
+            BigDecimal bottom = BigDecimal.valueOf(first == 0 ? 90 : end, 1);
+            assertThat(ticks.depths(top, bottom)).isEqualTo(plain.depths(top, bottom));
+          }
+          assertThat(calls()).hasSize(4);
+        });
+  }
+
+  @Test
+  void futureIsNotKeptAsEmptyNorIsWhatIsMadeFromIt() {
+    run(
+        ticks -> {
+          assertThat(context.getBean(Pages.class).page(ticks, 4600)).isEqualTo("5 ticks");
+          clock.advance(Duration.ofSeconds(20));
+          feed.times.add(clock.instant());
+          assertThat(context.getBean(Pages.class).page(ticks, 4600)).isEqualTo("6 ticks");
+          assertThat(calls()).hasSize(2).last().asString().matches("99\\d-4600");
+        });
+  }
+
+  @Test
+  void liveEdgeIsSharedByPollsAndWaitsForASeriesThatLags() {
+    run(
+        ticks -> {
+          for (int poll = 0; poll < 10; poll++) {
+            assertThat(ticks.live("A", at(0), clock.instant())).hasSize(5);
+            clock.advance(Duration.ofMillis(100));
+          }
+          feed.times.add(at(400));
+          clock.advance(Duration.ofSeconds(2));
+          assertThat(ticks.live("A", at(0), clock.instant())).hasSize(6);
+          assertThat(calls()).hasSize(2).last().asString().startsWith("170-");
+        });
+  }
+
+  @Test
+  void evictionDropsItsPartOfItsSeriesAndWhatIsMadeFromThat() {
+    run(
+        ticks -> {
+          Corrections corrections = context.getBean(Corrections.class);
+          Pages pages = context.getBean(Pages.class);
+          Apps.cache(context, "other").put("A", "old");
+          ticks.between("B", 1, at(0), at(200));
+          assertThat(pages.page(ticks, 200)).isEqualTo("5 ticks");
+          feed.times.add(at(100.5));
+          calls();
+          corrections.correct("A", 1, at(100.5));
+          assertThat(pages.page(ticks, 200)).isEqualTo("6 ticks");
+          assertThat(ticks.between("B", 1, at(0), at(200))).hasSize(5);
+          assertThat(Apps.cache(context, "other").size()).isZero();
+          assertThat(calls()).containsExactly("100-101");
+
+          corrections.purge(at(50));
+          ticks.between("B", 1, at(0), at(200));
+          assertThat(calls()).singleElement().asString().matches("0-5[01]");
+
+          assertThatThrownBy(() -> corrections.correct("A", 1, "noon"))
+              .hasMessageContainingAll("String", "Instant");
+          assertThat(ticks.between("B", 1, at(0), at(200))).hasSize(6);
+        });
+  }
+
+  @Test
+  void tagsAndEntriesThatTheMethodHasReadDropItsSeries() {
+    run(
+        ticks -> {
+          feed.afterRead =
+              items -> {
+                LoadContext.current().addTags("feed");
+                Apps.cache(context, "other").get("rate");
+                return items;
+              };
+          Runnable read = () -> ticks.between("A", 1, at(0), at(200));
+          read.run();
+          read.run();
+          context.getBean(EscapementCacheManager.class).removeTag("feed");
+          read.run();
+          Apps.cache(context, "other").put("rate", 2);
+          read.run();
+          assertThat(calls()).hasSize(3);
+        });
+  }
+
+  @ParameterizedTest
+  @CsvSource({"descending", "inclusive", "null"})
+  void methodWhosePiecesWouldNotAddUpIsCalledAsItIs(String fault) {
+    feed.afterRead =
+        items -> {
+          List<Tick> own = new ArrayList<>(items);
+          if (fault.equals("descending")) {
+            Collections.reverse(own);
+          } else {
+            own.add(new Tick(at(200)));
+          }
+          return fault.equals("null") ? null : own;
+        };
+    run(
+        ticks -> {
+          List<Tick> plain = feed.read(at(0), at(200));
+          assertThat(ticks.between("A", 1, at(0), at(200))).isEqualTo(plain);
+          assertThat(ticks.between("A", 1, at(0), at(200))).isEqualTo(plain);
+        });
+  }
+
+  @Test
+  void annotationsOfAnInterfaceCountAndExceptionsArriveAsTheyAre() {
+    app()
+        .run(
+            started -> {
+              Archive archive = started.getBean(Archive.class);
+              archive.all(at(0), at(9));
+              archive.all(at(1), at(8));
+              assertThat(calls()).hasSize(1);
+              assertThatThrownBy(() -> archive.all(at(-5), at(8)))
+                  .isExactlyInstanceOf(IOException.class);
+            });
+  }
+
+  @Test
+  void evictionFindsItsCacheUnderLazyInitializationAndPropertiesReachIt() {
+    app()
+        .withInitializer(
+            app ->
+                app.addBeanFactoryPostProcessor(new LazyInitializationBeanFactoryPostProcessor()))
+        .withPropertyValues("escapement.caches.ticks.expire-after-write=1m")
+        .run(
+            started -> {
+              started.getBean(Corrections.class).purge(NOW);
+              for (int call = 0; call < 3; call++) {
+                started.getBean(Ticks.class).between("A", 1, at(0), at(9));
+                clock.advance(Duration.ofSeconds(40));
+              }
+              assertThat(calls()).hasSize(2);
+            });
+  }
+
+  static class Stored {
+    final JdbcTemplate sql;
+    final Feed feed;
+
+    Stored(DataSource source, Feed feed) {
+      sql = new JdbcTemplate(source);
+      this.feed = feed;
+    }
+
+    @CacheableRange(cacheNames = "times", position = "at")
+    public List<Tick> times(@From Instant from, @Until Instant until) {
+      feed.read(from, until);
+      return sql.query(
+          "select at from tick where at >= ? and at < ? order by at",
+          (row, number) -> new Tick(row.getObject(1, Instant.class)),
+          from,
+          until);
+    }
+
+    @CacheableRange(cacheNames = "walls", position = "at")
+    public List<Point<LocalDateTime>> walls(@From LocalDateTime from, @Until LocalDateTime until) {
+      return select("wall", from, until, LocalDateTime.class);
+    }
+
+    @CacheableRange(cacheNames = "days", position = "at")
+    public List<Point<LocalDate>> days(@From LocalDate from, @Until LocalDate until) {
+      return select("dated", from, until, LocalDate.class);
+    }
+
+    @CacheableRange(cacheNames = "rows", position = "at")
+    public List<Point<Integer>> rows(@From int from, @Until int until) {
+      return select("id", from, until, Integer.class);
+    }
+
+    private <P> List<Point<P>> select(String column, P from, P until, Class<P> type) {
+      feed.calls.add(from + "-" + until);
+      return sql.query(
+          "select %1$s from tick where %1$s >= ? and %1$s < ? order by 1".formatted(column),
+          (row, number) -> new Point<>(row.getObject(1, type)),
+          from,
+          until);
+    }
+  }
+
+  @Test
+  void writeToATrackedTableDropsOnlyItsRange() {
+    LocalDateTime start = LocalDateTime.of(1960, 1, 1, 0, 0);
+    Apps.with(Stored.class)
+        .withBean(Feed.class, () -> feed)
+        .withBean(
+            DataSource.class,
+            () ->
+                new EmbeddedDatabaseBuilder()
+                    .generateUniqueName(true)
+                    .setType(EmbeddedDatabaseType.H2)
+                    .build())
+        .run(
+            started -> {
+              JdbcTemplate sql = new JdbcTemplate(started.getBean(DataSource.class));
+              sql.execute(
+                  "create table tick (id int, at timestamp with time zone, wall timestamp, dated date)");
+              Stored stored = started.getBean(Stored.class);
+              int rows = 0;
+              for (int day : new int[] {90, 50}) {
+                LocalDateTime time = start.plusDays(day);
+                sql.update(
+                    "insert into tick values (?, ?, ?, ?)", day, at(day), time, time.toLocalDate());
+                calls();
+                assertThat(stored.times(at(0), at(99))).hasSize(++rows);
+                assertThat(stored.walls(start, start.plusDays(99))).hasSize(rows);
+                assertThat(stored.days(start.toLocalDate(), start.toLocalDate().plusDays(99)))
+                    .hasSize(rows);
+                assertThat(stored.rows(0, 91)).hasSize(rows);
+              }
+              assertThat(calls())
+                  .containsExactly(
+                      "48-53",
+                      "1960-02-19T23:59:58-1960-02-20T00:00:03",
+                      "1960-02-17-1960-02-24",
+                      "48-53");
+            });
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From int a, int b)               | a @From and an @Until
+          @CacheableRange(cacheNames = "c", position = "n") public Set<Row> m(@From int a, @Until int b)         | to a List
+          @CacheableRange(cacheNames = "c", position = "x") public List<Row> m(@From int a, @Until int b)        | must be a property
+          @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From Date a, @Until Date b)      | java.util.Date
+          @CacheableRange(cacheNames = "c", position = "n", liveEdge = "5") public List<Row> m(@From int a, @Until int b) | liveEdge needs a duration
+          @CacheableRange(cacheNames = "ticks", position = "n") public List<Row> m(@From int a, @Until int b)    | another method of its cache
+          @Cacheable("d") @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From int a, @Until int b) | excludes other
+          @EvictRange(cacheNames = "ticks", at = "#b") public Row m(int a)                                       | uses #b
+          @EvictRange(cacheNames = "ticks", at = "#a") public Row m(@From int a)                                 | takes at, or bounds
+          @EvictRange(cacheNames = "ticks") public Mono<Row> m()                                                 | not asynchronous
+          @EvictRange(cacheNames = "tocks") public Row m()                                                       | has the cache tocks
+          """)
+  void mistakeFailsTheStart(String method, String cause, @TempDir Path folder) throws Exception {
+    Class<?> type =
+        Sources.compile(
+            folder,
+            "Bad",
+            "public class Bad { public record Row(int n) {} " + method + " { return null; } }");
+    Apps.with(Ticks.class, Feed.class, type)
+        .withClassLoader(type.getClassLoader())
+        .run(started -> assertThat(started).getFailure().hasStackTraceContaining(cause));
+  }
+}
