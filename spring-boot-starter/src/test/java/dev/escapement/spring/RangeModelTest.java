@@ -71,7 +71,7 @@ class RangeModelTest {
       write(text, symbol, from, until);
     }
 
-    public int secondsFetched() {
+    public long secondsFetched() {
       return fetched.get();
     }
   }
