@@ -26,6 +26,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A series cache that belongs to a manager. */
@@ -271,6 +272,20 @@ class ManagedSeriesTest extends OnTrades {
     assertThat(
             registry.get("escapement.range.fetches").tag("cache", "bars").functionTimer().count())
         .isEqualTo(400);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"max-items,250", "maximum-size,2"})
+  void fileBoundsItemsOrSegments(String option, String bound) {
+    var bounded = manager(Map.of("escapement.caches.bars." + option, bound));
+    var bars = closing(trades().manager(bounded, "bars").build());
+    closing(window(rows).manager(bounded, "scrolled").build());
+    for (String key : List.of("X", "Y", "Z")) {
+      bars.get(key, at(0), at(100), (symbol, from, until) -> table.between("A", from, until));
+    }
+
+    assertThat(bars.keys()).containsOnly("Y", "Z");
+    assertThat(bounded.report()).contains("bars", "scrolled").doesNotContain("NaN");
   }
 
   @Test

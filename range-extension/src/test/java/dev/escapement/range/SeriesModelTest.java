@@ -34,6 +34,7 @@ class SeriesModelTest extends OnTrades {
   private final List<SeriesCache<String, Instant, Trade>> nodes = new ArrayList<>();
   private final List<AtomicInteger> heard = new ArrayList<>();
   private int invalidations;
+  private boolean live;
 
   private void addNode(MemoryTier tier, long maxItems) {
     AtomicInteger count = new AtomicInteger();
@@ -42,8 +43,11 @@ class SeriesModelTest extends OnTrades {
             .manager(manager(Map.of()), "trades")
             .maxItems(maxItems)
             .maxFetchesPerRequest(3)
-            .liveEdge(EDGE)
+            .maxFetchSpan(maxItems < 1_000 ? 45 : Long.MAX_VALUE)
             .listener((event, range) -> count.addAndGet(event == RangeEvent.INVALIDATED ? 1 : 0));
+    if (live) {
+      builder.liveEdge(EDGE);
+    }
     heard.add(count);
     nodes.add(
         closing(
@@ -62,8 +66,10 @@ class SeriesModelTest extends OnTrades {
     }
   }
 
-  private static double second(Random random) {
-    return NOW - 600 + (random.nextBoolean() ? random.nextInt(700) : random.nextInt(7_000) / 10.0);
+  private double second(Random random) {
+    return (double) Duration.between(Trades.START, time.instant()).toSeconds()
+        - 600
+        + (random.nextBoolean() ? random.nextInt(700) : random.nextInt(7_000) / 10.0);
   }
 
   private void read(Random random) {
@@ -144,8 +150,9 @@ class SeriesModelTest extends OnTrades {
   }
 
   @ParameterizedTest
-  @CsvSource({"0,100000", "0,120", "1,100000", "2,120"})
-  void randomSteps(int tierKind, long maxItems) {
+  @CsvSource({"0,100000,true", "0,120,false", "1,100000,false", "1,120,true", "2,120,true"})
+  void randomSteps(int tierKind, long maxItems, boolean liveEdge) {
+    live = liveEdge;
     Random random = new Random(tierKind + maxItems + Long.getLong("seed", 0));
     MemoryTier tier = tierKind == 0 ? null : new MemoryTier(tierKind == 1);
     for (int node = 0; node < (tier == null ? 1 : 2); node++) {
@@ -157,6 +164,11 @@ class SeriesModelTest extends OnTrades {
         case 0, 1 -> write(random, false);
         case 2 -> write(random, true);
         case 3 -> time.advance(Duration.ofMillis(random.nextInt(4_000)));
+        case 4 -> {
+          // A feed appends, and tells nobody.
+          table.add("C", (double) Duration.between(Trades.START, time.instant()).toSeconds());
+          time.advance(live ? EDGE : Duration.ZERO);
+        }
         default -> read(random);
       }
     }

@@ -232,7 +232,7 @@ class SourceEdgesTest extends OnTrades {
         closing(SeriesCache.builder(source, Domains.longs()).maximumMemory(4 << 20).build());
     for (var cache : List.of(weighed, measured)) {
       IntStream.range(0, 8_000).forEach(key -> cache.get(key, range(0, 9)));
-      assertThat(cache.keys().size()).isBetween(5_000, (4 << 20) / 640);
+      assertThat(cache.keys().size()).isBetween(5_000, (4 << 20) / 704);
     }
   }
 

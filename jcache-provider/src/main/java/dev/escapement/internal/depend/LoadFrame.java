@@ -411,6 +411,9 @@ public final class LoadFrame {
    * those. Tables are left out, since a write of one outdates only a part of a series.
    */
   public List<String> namesOfRange() {
+    if (!hasRead() && options == null) {
+      return List.of();
+    }
     Set<String> names = names();
     boolean followsTier = names.contains(DependencyNames.FOLLOWS_TIER);
     over(EntryOptions.defaults())
@@ -427,7 +430,7 @@ public final class LoadFrame {
 
   /** Says whether one of some names has been removed since it read them. */
   public boolean isOutdatedBy(List<String> names) {
-    Map<String, Long> own = names.isEmpty() || !hasRead() ? Map.of() : excused();
+    Map<String, Long> own = hasRead() ? excused() : Map.of();
     return names.stream()
         .anyMatch(name -> owner().family.engines.removedSince(name, own.getOrDefault(name, since)));
   }

@@ -96,7 +96,8 @@ public enum Option {
   DEFAULT_LIFETIME(
       CODE, "defaultLifetime", FLAG, "Whether the front has chosen the lifetime.", false),
 
-  // A series cache.
+  // A range cache.
+  MAX_ITEMS(MEMBER, "maxItems", COUNT, "The most items of a range cache."),
   LIVE_EDGE(MEMBER, "liveEdge", PERIOD, "How long the newest items of a series are kept."),
 
   // An event cache.

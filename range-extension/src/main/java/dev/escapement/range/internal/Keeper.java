@@ -47,7 +47,10 @@ final class Keeper<T> {
   /** Under the lock, returns where a call may have read data from before an invalidation. */
   List<Span> outdated(SourceCall call, Object key, boolean onlyBeforeCall) {
     List<Span> spans =
-        new ArrayList<>(call.frame.isOutdatedBy(call.names) ? List.of(Span.ALL) : List.of());
+        new ArrayList<>(
+            !call.names.isEmpty() && call.frame.isOutdatedBy(call.names)
+                ? List.of(Span.ALL)
+                : List.of());
     boolean snapshot = context.isManaged() && call.frame.hasRead();
     for (Past past : recent) {
       boolean before = past.serial < call.serial;
@@ -65,7 +68,8 @@ final class Keeper<T> {
   List<Span> sound(List<Span> spans, List<SourceCall> calls, Object key) {
     List<Span> left = spans;
     for (SourceCall call : calls) {
-      left = Spans.without(left, outdated(call, key, false));
+      List<Span> outdated = outdated(call, key, false);
+      left = outdated.isEmpty() ? left : Spans.without(left, outdated);
     }
     return left;
   }

@@ -31,13 +31,13 @@ public record Limits(
 
   /** Returns the limits that a file's options and a bound in bytes leave of the defaults. */
   Limits under(Options file, boolean countsBytes) {
-    boolean replaced = countsBytes || file.has(Option.MAXIMUM_WEIGHT);
+    boolean replaced = countsBytes || file.has(Option.MAX_ITEMS);
     return !areDefaults
         ? this
         : new Limits(
             file.<Long>find(Option.MAXIMUM_SIZE).orElse(replaced ? Long.MAX_VALUE : maxSegments),
             maxSpan,
-            file.<Long>find(Option.MAXIMUM_WEIGHT).orElse(replaced ? Long.MAX_VALUE : maxItems),
+            file.<Long>find(Option.MAX_ITEMS).orElse(replaced ? Long.MAX_VALUE : maxItems),
             maxWeight,
             policies,
             mergeUpTo,

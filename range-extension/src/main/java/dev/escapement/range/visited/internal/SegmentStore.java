@@ -37,7 +37,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   public static final int SAMPLE_SIZE = 16;
 
   /** The heap that a segment takes beside its items, if it is the only one of its series. */
-  private static final long SEGMENT_BYTES = 640;
+  private static final long SEGMENT_BYTES = 704;
 
   /** An item's reference, position and weight. */
   private static final int ITEM_BYTES = 16;
