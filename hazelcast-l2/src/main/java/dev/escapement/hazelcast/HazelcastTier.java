@@ -16,6 +16,33 @@ import org.jspecify.annotations.Nullable;
  * A stock Hazelcast cluster, 5.4.0 or later, as the remote tier. The members need none of
  * Escapement's classes. Each cache has one map and one ringbuffer, named {@code
  * escapement:<namespace>:<cache>}.
+ *
+ * <h2>A member that comes back</h2>
+ *
+ * <p>A member that was paused past its heartbeat, or cut off, joins again and merges its old slots
+ * into the cluster. Its address is then the same and its id is new. The nodes keep each address's
+ * id in {@code escapement:members}, and so notice that.
+ *
+ * <ul>
+ *   <li>A member joins on a new address, leaves or dies - The caches keep their entries
+ *   <li>A member joins on an address that has had one, by a merge or a restart - Every cache starts
+ *       empty, also one that no node has open
+ *   <li>A node's client goes over to members of which it knew none - The same
+ *   <li>A client takes its partition table from a member that was dropped - Calls for that member's
+ *       partitions fail, until the cluster sends its table again
+ * </ul>
+ *
+ * <h2>Calls and threads</h2>
+ *
+ * <p>Hazelcast has no atomic batch, so a write takes more round trips than on Redis. Its
+ * conditional writes block, so a batch takes a thread for each key, up to a limit. Such threads end
+ * after 5 idle seconds. Giving a loaded entry its time to live takes two more calls, which no
+ * caller waits for.
+ *
+ * <p>On one or two cores the JVM has no common {@code ForkJoinPool} to speak of, and Hazelcast then
+ * starts a thread for each asynchronous call. There Escapement hands all calls but the reads of the
+ * log to its own threads. To avoid both, start the JVM with {@code
+ * -Djava.util.concurrent.ForkJoinPool.common.parallelism=2}. The figures are without that.
  */
 public final class HazelcastTier implements RemoteTier {
   private static final String DEFAULT_NAMESPACE = "default";

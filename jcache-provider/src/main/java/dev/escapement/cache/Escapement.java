@@ -33,6 +33,35 @@ import org.jspecify.annotations.Nullable;
  * <p>An option that is set twice is refused at once, and options that conflict when the cache is
  * built.
  *
+ * <h2>On several nodes</h2>
+ *
+ * <p>{@code remote(name, options)} shares the cache with those of the same name through the remote
+ * tier, with the {@code RemoteOptions} that JCache takes. Keys and values are then serialized, as
+ * JCache's are, and each caller gets its own copy of a mutable value. A write or removal that does
+ * not reach the tier throws a {@code TierException}. An {@code AsyncCache} then waits for the tier
+ * in {@code put}, and its {@code getIfPresent} may give a future of null. Listeners hear only of
+ * this node's own writes and removals by key. {@code close} lets go of the tier at once; a cache
+ * that is dropped does so when it is collected.
+ *
+ * <h2>Smaller differences from Caffeine</h2>
+ *
+ * <ul>
+ *   <li>{@code refresh} while the key is loading - Loads once more afterwards, and so sees every
+ *       change that came before the call
+ *   <li>A refresh - Starts a new lifetime, by {@code expireAfterCreate}. The read that starts it
+ *       gets the old value, with any executor
+ *   <li>A value that is never stored, since its load was overtaken or its lifetime is zero - No
+ *       listener hears of it
+ *   <li>A caller that waits for another's load - Gets that load's exception, and can be interrupted
+ *   <li>An asynchronous call whose loader throws, or whose executor rejects it - Returns a failed
+ *       future
+ *   <li>A bulk loader's null - Counts as absent
+ *   <li>Statistics - A load that returns null counts as a success. {@code asMap()} counts only the
+ *       loads of {@code computeIfAbsent}
+ *   <li>Options that conflict - {@code IllegalArgumentException}; one that is set twice, {@code
+ *       IllegalStateException}
+ * </ul>
+ *
  * @param <K> the most general type of keys that the options allow
  * @param <V> the same for values
  */

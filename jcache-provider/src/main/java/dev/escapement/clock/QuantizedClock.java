@@ -16,6 +16,22 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A clock is thread-safe, and any number of caches may share it. Whoever builds it closes it.
  * Most programs need only {@link #system}.
+ *
+ * <h2>Threads</h2>
+ *
+ * <p>One daemon thread is the metronome of all clocks, and runs no user code. Timeouts, sweeps and
+ * other background work run on shared worker threads. All of them start on demand, and end after 5
+ * idle seconds, or when the last cache closes.
+ *
+ * <p>They survive any {@code Throwable}. A timed task that runs out of memory is tried again for
+ * about two minutes. If the system refuses the metronome's thread, every check reads the reference
+ * clock, and timed tasks wait until a later use of the clock gets one.
+ *
+ * <h2>Positions</h2>
+ *
+ * <p>A position is an offset and a serial number. Positions never repeat and never go back, so they
+ * order events within an interval. A {@code ReferenceClock} may count in a unit of its own, and a
+ * {@code Metronome} can bring the ticks from your own timer.
  */
 public final class QuantizedClock implements AutoCloseable {
   /*

@@ -21,6 +21,22 @@ import org.jspecify.annotations.Nullable;
  * What a cache offers beyond JCache. Get it from {@link Cache#unwrap}. Only Escapement implements
  * this interface.
  *
+ * <h2>Changing a running cache</h2>
+ *
+ * <ul>
+ *   <li>{@code resize}, in the bound's unit: entries, weight or bytes - Present entries: Are
+ *       evicted down to the bound before it returns. With a remote tier: Bounds this node's copies
+ *   <li>Lifetime after a write - Present entries: Count it from their last write. With a remote
+ *       tier: Entries in the tier keep their deadlines
+ *   <li>Lifetime after an access - Present entries: Count it from their last use if that had set
+ *       their deadline, or else from now. With a remote tier: The same, until a read extends them
+ *   <li>Refresh - Present entries: Count it from their last write. If the cache had none, they get
+ *       it with their next write. With a remote tier: Applies to new copies
+ * </ul>
+ *
+ * <p>An entry that has expired stays so, and one with a lifetime or refresh in its {@code
+ * EntryOptions} keeps that.
+ *
  * @param <K> the type of keys
  * @param <V> the type of values
  */

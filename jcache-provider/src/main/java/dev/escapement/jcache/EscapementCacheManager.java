@@ -9,6 +9,11 @@ import javax.cache.configuration.Configuration;
 /**
  * What a manager offers beyond JCache. Get it from {@link CacheManager#unwrap}. Only Escapement
  * implements this interface.
+ *
+ * <p>The manager's removal of a tag goes to the namespace of each remote cache that it has had, and
+ * to each that the file's {@code defaults} or templates give to remote caches. A value that is
+ * loaded from an entry of another cache with the same tag does not outlive it, even on a node that
+ * still had a copy of that entry.
  */
 public interface EscapementCacheManager extends CacheManager {
   /** Returns a builder of a manager that is shared with nobody, as a framework needs one. */

@@ -18,6 +18,19 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The tier is the first of these that is given: {@link #withTier}, {@link #withUri}, a Hazelcast
  * or Redis client among the values of the manager's properties, or {@link #withAddresses}.
+ *
+ * <h2>Keys</h2>
+ *
+ * <p>Keys follow their {@code equals}, and need not be {@code Serializable}. They may hold strings,
+ * numbers, enums, {@code java.time}, {@code Date}, {@code UUID}, {@code URI}, {@code Locale},
+ * {@code Currency}, {@code Optional}, lists, sets, maps and allowed classes. A class is told apart
+ * by the fields that its {@code equals} looks at, also {@code transient} ones, and may ignore
+ * letter case, outer spaces or trailing zeros. An entry carries its key, so an unequal key never
+ * gets its value.
+ *
+ * <p>Normalize a key first if its {@code equals} is lenient in another way, or takes objects of two
+ * classes of yours for equal: such keys would be two entries. A key is refused if it does not equal
+ * its own copy, or holds a collection with a comparator.
  */
 public final class RemoteOptions implements Serializable {
   private static final long serialVersionUID = 1;

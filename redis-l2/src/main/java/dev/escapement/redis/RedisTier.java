@@ -22,6 +22,77 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A tier is immutable. All caches on one client, or on one URI, share two connections to a
  * server, which are open while any of those caches is.
+ *
+ * <h2>Boot's settings</h2>
+ *
+ * <p>The starter takes Boot's {@code spring.data.redis.*} settings. With Spring Data Redis, it uses
+ * the client of the {@code LettuceConnectionFactory}, and so also customizers and service
+ * connections. Without, it reads {@code url}, {@code host}, {@code port}, {@code database}, {@code
+ * username}, {@code password}, {@code client-name}, {@code timeout}, {@code connect-timeout},
+ * {@code ssl.*}, {@code sentinel.*} and {@code cluster.nodes} itself, once any {@code
+ * spring.data.redis.*} or {@code escapement.remote.store=redis} is set. With {@code
+ * masterreplica.nodes}, it always reads the settings itself, and uses the first of those nodes that
+ * is a master. {@code escapement.remote.uri} or {@code .addresses} wins over all.
+ *
+ * <h2>What Redis may lose</h2>
+ *
+ * <p>Every call is one Lua script, so a change and its log record are one atomic step. Before a
+ * script shows an entry, it asks {@code INFO} for the server's replication id, which is new after a
+ * restart or a promotion. A cache that was written under another id is empty.
+ *
+ * <ul>
+ *   <li>A restart, even from a current snapshot or AOF - The cache starts empty
+ *   <li>A failover, or a slot that moves to another shard - The cache starts empty. A node that
+ *       wrote to the old master meanwhile empties the new one again as it arrives
+ *   <li>A first replica attaches, or the last has been gone for {@code repl-backlog-ttl} - The
+ *       same, since the id changes then too. {@code redis-cli --rdb} counts as a replica
+ *   <li>{@code FLUSHALL} - The cache starts empty, and nodes drop their copies within {@code
+ *       maxStaleness}
+ *   <li>{@code SCRIPT FLUSH} - One more round trip for each script
+ *   <li>Eviction under {@code maxmemory} - An evicted entry is a miss, and so are those of an
+ *       evicted tag. Losing the log drops local copies, and losing the head empties the cache
+ *   <li>{@code maxmemory} with {@code noeviction} - Puts throw, and remove the old value. Loads are
+ *       not stored, and processors throw. Reads and removals go on, and it is no outage
+ *   <li>A connection breaks during a write - The call fails. It is never sent twice
+ * </ul>
+ *
+ * <p>Any LRU or LFU policy suits the tier. An entry that never expires has a lifetime of 1,000
+ * years in Redis, so that {@code volatile-lru} can evict it too.
+ *
+ * <h2>Failover</h2>
+ *
+ * <p>Replicas are never read. A node asks the Sentinels, or the nodes of a cluster, one after the
+ * other, and gives each a quarter of a second before it asks the next as well. It gives a new
+ * connection at most 5 s, whatever the client's timeout is.
+ *
+ * <ul>
+ *   <li>The master dies or freezes, even together with a Sentinel - Nodes are back within about 6 s
+ *       of the promotion
+ *   <li>A shard is down - Its caches have an outage, and try its address twice a second. The other
+ *       shards keep their connections
+ *   <li>The server closes a connection - A new one is made at once
+ *   <li>No Sentinel answers for 4 s - An outage, since the master may have been deposed
+ *   <li>The application shuts its client down before its caches - An outage, with no warning
+ * </ul>
+ *
+ * <h2>Connections and scans</h2>
+ *
+ * <p>All caches of a client share two connections, and Lettuce's threads. Under Sentinel, a third
+ * connection asks for the master five times a second, and once a second while no cache is used. On
+ * a cluster, they share two for each shard in use, and one more asks for the masters while any call
+ * fails. Those take the settings of a {@code RedisClusterClient}, but not its listeners.
+ *
+ * <p><b>On a cluster, each cache lies on one shard</b>, since a script's keys must share a hash
+ * slot. Caches spread over the shards by name, so split one that outgrows a shard into several
+ * names. While its slot is being moved, a cache has an outage. Signals of the log are published to
+ * the whole cluster, but only one for each read of that log.
+ *
+ * <p>A cache that starts empty frees its old keys in the background. One node at a time does that,
+ * with pauses, and any node that uses the cache later goes on where it has stopped.
+ *
+ * <p>Iteration, {@code removeAll}, {@code destroyCache} and the freeing of dead entries use {@code
+ * SCAN}, which passes over all keys of the database, and the scanning node holds the cache's keys
+ * in memory. Beside millions of foreign keys, use another database.
  */
 public final class RedisTier implements RemoteTier {
   private static final String DEFAULT_NAMESPACE = "default";

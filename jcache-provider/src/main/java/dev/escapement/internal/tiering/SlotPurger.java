@@ -26,6 +26,17 @@ import org.jspecify.annotations.Nullable;
  * <p>A node makes a pass soon after it has killed entries. But it may die first, and entries also
  * die while no node has their cache open. So a slot notes the last pass for a day, and each node
  * looks there after its start and then daily.
+ *
+ * <p>Entries leave the store by their lifetime. A scan frees those that a tag or {@code clear} has
+ * killed. It runs:
+ *
+ * <ul>
+ *   <li>a minute after a {@code clear}, or after the removal of a tag if the cache has entries that
+ *       live over a day;
+ *   <li>for about a second as the cache closes, if it is still due;
+ *   <li>a minute after a node's start, and then daily for such entries, unless some node has made
+ *       one within a day and since the last {@code clear}.
+ * </ul>
  */
 final class SlotPurger {
   /** It holds the cache's token as of the last pass, in the form of a tag's record. */

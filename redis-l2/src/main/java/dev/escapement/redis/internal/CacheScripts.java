@@ -20,6 +20,34 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>In a failover, a node may write to the old master while others already fill the new one. So
  * each call says where and when the cache last wrote, and the new master empties itself if need be.
+ *
+ * <h2>Redis layout 1</h2>
+ *
+ * <p>Namespace and cache name are form-encoded in UTF-8, with {@code %2A} for {@code *}. Slots and
+ * records are those of the stored formats. Times are microseconds since 1970 on the server's clock.
+ *
+ * <ul>
+ *   <li>{@code escapement:{<namespace>:<cache>}:<slot>} - Type: String, with the slot's lifetime.
+ *       Holds: The epoch as 16 digits, and then the slot's bytes. With another epoch than the
+ *       head's, it is empty, and a scan deletes it
+ *   <li>{@code escapement:{<namespace>:<cache>}.log} - Type: List. Holds: The log's records, oldest
+ *       first
+ *   <li>{@code escapement:{<namespace>:<cache>}.head} - Type: Hash. Holds: The fields below. It is
+ *       also the name of the channel, whose messages are empty
+ * </ul>
+ *
+ * <ul>
+ *   <li>{@code server} - The replication id under which the epoch began
+ *   <li>{@code epoch} - The time at which it began
+ *   <li>{@code first} - The sequence of the list's first record. A new list begins at the time
+ *   <li>{@code extra} - The sum of the records' sizes, each divided by 256 and rounded down
+ *   <li>{@code awaited} - The id of the reader that wants the next record published, or {@code *}
+ *       for several. A lone reader's own records are not published
+ *   <li>{@code sweep}, {@code sweeper}, {@code swept} - The cursor of the scan that frees the slots
+ *       of earlier epochs, or {@code done}; who makes it; and when it last moved
+ * </ul>
+ *
+ * <p>The head, the log and the cache's token have no lifetime, and stay until {@code destroyCache}.
  */
 final class CacheScripts {
   /* Any thread replaces `lastWrite` as it gets a reply. A race only empties the cache needlessly. */
