@@ -48,7 +48,7 @@ final class BlockTimeBounds {
       int end = Math.min(start + BLOCK, span.size());
       int low = bounds.get(lowest(start));
       int high = bounds.get(highest(start));
-      if (low > span.first().tick() && high < span.last().tick()) {
+      if (span.retracted() == 0 && low > span.first().tick() && high < span.last().tick()) {
         count += end - start;
       } else if (high >= span.first().tick() && low <= span.last().tick()) {
         for (int ordinal = start; ordinal < end; ordinal++) {
@@ -105,7 +105,9 @@ final class BlockTimeBounds {
   }
 
   private boolean isWithin(int ordinal, WindowSpan span) {
-    return !events.isBefore(ordinal, span.first()) && !events.isAfter(ordinal, span.last());
+    return !events.isBefore(ordinal, span.first())
+        && !events.isAfter(ordinal, span.last())
+        && events.isSeen(ordinal, span);
   }
 
   private static long lowest(int ordinal) {

@@ -77,7 +77,7 @@ final class ChainWalker {
     if (stretch.tick <= from.tick() && events.isBefore(event, from)) {
       return false;
     }
-    if (event < stretch.span.size()) {
+    if (events.isSeen(event, stretch.span)) {
       aggregate.accept(events.measure(event, measure));
     }
     stretch.event = stretch.older;

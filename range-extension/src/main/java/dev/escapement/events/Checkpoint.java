@@ -1,8 +1,11 @@
 package dev.escapement.events;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import dev.escapement.events.Coverage.Cause;
 import dev.escapement.events.Gaps.Gap;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -10,6 +13,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.TreeMap;
 
 /**
  * All that a journal held at one force. What its files have beyond that does not count. The bytes
@@ -17,88 +21,91 @@ import java.util.OptionalLong;
  *
  * @param settled whether no add can have returned after this without a later checkpoint
  * @param nextFile the number that the next new file gets
+ * @param feeds one for each partition, or the only one
  * @param files oldest window first
  */
 record Checkpoint(
-    long windowNanos,
+    Shape shape,
     Instant time,
     boolean settled,
-    OptionalLong position,
     LastRecord lastRecord,
     long nextFile,
-    Coverage coverage,
+    List<FeedState> feeds,
     List<FileExtent> files) {
 
-  private static final int TIME = Long.BYTES + Integer.BYTES;
-  private static final int POSITION = 1 + Long.BYTES;
-  private static final int FIXED = 3 * Long.BYTES + 3 * TIME + 1 + 2 * POSITION + 2 * Integer.BYTES;
-  private static final int GAP = 1 + 2 * TIME;
-  private static final int FILE = 3 * Long.BYTES + TIME;
+  /** No part has more bytes: the fixed fields, a feed without its lists, a gap, a key or a file. */
+  private static final int LARGEST_PART = 64;
 
-  /** How much of a window's file counts. */
-  record FileExtent(long number, Instant start, long events, long bytes) {}
-
-  /** The file that got the journal's last record, and the feed's position before that. */
-  record LastRecord(long file, OptionalLong positionBefore) {
-    static final LastRecord UNKNOWN = new LastRecord(0, OptionalLong.empty());
+  /** The options that stored numbers depend on. */
+  record Shape(long windowNanos, int partitions, int hashOfIndexes) {
+    static Shape of(Settings settings) {
+      return new Shape(
+          settings.length().toNanos(), settings.partitions(), settings.indexes().hashCode());
+    }
   }
 
-  /** Returns the checkpoint of a journal that has never been written. */
-  static Checkpoint empty(long windowNanos, Instant now) {
-    return new Checkpoint(
-        windowNanos,
-        now,
-        true,
-        OptionalLong.empty(),
-        LastRecord.UNKNOWN,
-        1,
-        Coverage.startingAt(now),
-        List.of());
+  /** How far a feed has been read, and what is missing of it. */
+  record FeedState(OptionalLong position, Coverage coverage) {}
+
+  /** How much of a window's file counts, and for how much running time it is kept at least. */
+  record FileExtent(long number, Instant start, long events, long bytes, long keepNanos) {}
+
+  /** The file that got the journal's last record, and its feed's position before that. */
+  record LastRecord(long file, int partition, OptionalLong positionBefore) {
+    static final LastRecord UNKNOWN = new LastRecord(0, 0, OptionalLong.empty());
   }
 
   /** Returns this checkpoint without some files, whose windows are then known to be lacking. */
   Checkpoint without(Collection<Long> numbers) {
-    Coverage rest = coverage;
+    List<FeedState> rest = new ArrayList<>(feeds);
     List<FileExtent> kept = new ArrayList<>();
     for (FileExtent file : files) {
       if (numbers.contains(file.number)) {
-        rest = rest.lacking(Cause.CAP, new Gap(file.start, file.start.plusNanos(windowNanos)));
+        Gap window = new Gap(file.start, file.start.plusNanos(shape.windowNanos));
+        rest.replaceAll(
+            feed -> new FeedState(feed.position, feed.coverage.lacking(Cause.CAP, window)));
       } else {
         kept.add(file);
       }
     }
-    return new Checkpoint(windowNanos, time, settled, position, lastRecord, nextFile, rest, kept);
+    return new Checkpoint(shape, time, settled, lastRecord, nextFile, rest, kept);
   }
 
   byte[] toBytes() {
-    int gaps = coverage.gaps().values().stream().mapToInt(each -> each.list().size()).sum();
-    ByteBuffer out = ByteBuffer.allocate(FIXED + gaps * GAP + files.size() * FILE);
-    putTime(out.putLong(windowNanos), time).put((byte) (settled ? 1 : 0));
-    putPosition(out, position).putLong(lastRecord.file);
-    putPosition(out, lastRecord.positionBefore).putLong(nextFile);
-    putTime(putTime(out, coverage.since()), coverage.evictedUntil()).putInt(gaps);
-    for (Map.Entry<Cause, Gaps> each : coverage.gaps().entrySet()) {
-      for (Gap gap : each.getValue().list()) {
-        putTime(putTime(out.put(each.getKey().code), gap.from()), gap.until());
-      }
+    int parts = 1 + feeds.size() + files.size();
+    for (FeedState feed : feeds) {
+      parts += feed.coverage.ahead().times().size();
+      parts += feed.coverage.gaps().values().stream().mapToInt(each -> each.list().size()).sum();
     }
+    ByteBuffer out = ByteBuffer.allocate(parts * LARGEST_PART);
+    putTime(out.putLong(shape.windowNanos), time).put((byte) (settled ? 1 : 0));
+    out.putInt(shape.partitions).putInt(shape.hashOfIndexes);
+    putPosition(
+        out.putLong(lastRecord.file).putInt(lastRecord.partition), lastRecord.positionBefore);
+    out.putLong(nextFile);
+    feeds.forEach(feed -> putCoverage(putPosition(out, feed.position), feed.coverage));
     out.putInt(files.size());
     for (FileExtent file : files) {
-      putTime(out.putLong(file.number), file.start).putLong(file.events).putLong(file.bytes);
+      putTime(out.putLong(file.number), file.start);
+      out.putLong(file.events).putLong(file.bytes).putLong(file.keepNanos);
     }
-    return out.array();
+    return Arrays.copyOf(out.array(), out.position());
   }
 
-  static Checkpoint read(ByteBuffer in) {
-    return new Checkpoint(
-        in.getLong(),
-        getTime(in),
-        in.get() != 0,
-        getPosition(in),
-        new LastRecord(in.getLong(), getPosition(in)),
-        in.getLong(),
-        getCoverage(in),
-        getFiles(in));
+  static Checkpoint read(ByteBuffer in, int version) {
+    long windowNanos = in.getLong();
+    Instant time = getTime(in);
+    boolean settled = in.get() != 0;
+    boolean old = version == 1;
+    OptionalLong only = old ? getPosition(in) : OptionalLong.empty();
+    Shape shape = new Shape(windowNanos, old ? 0 : in.getInt(), old ? 0 : in.getInt());
+    LastRecord last = new LastRecord(in.getLong(), old ? 0 : in.getInt(), getPosition(in));
+    long nextFile = in.getLong();
+    List<FeedState> feeds = new ArrayList<>();
+    while (feeds.size() < Math.max(1, shape.partitions)) {
+      feeds.add(new FeedState(old ? only : getPosition(in), getCoverage(in, old)));
+    }
+    return new Checkpoint(shape, time, settled, last, nextFile, feeds, getFiles(in, old, shape));
   }
 
   static ByteBuffer putTime(ByteBuffer out, Instant time) {
@@ -107,6 +114,20 @@ record Checkpoint(
 
   private static ByteBuffer putPosition(ByteBuffer out, OptionalLong position) {
     return out.put((byte) (position.isPresent() ? 1 : 0)).putLong(position.orElse(0));
+  }
+
+  private static void putCoverage(ByteBuffer out, Coverage coverage) {
+    Map<Cause, Gaps> stored = new TreeMap<>(coverage.gaps());
+    stored.keySet().removeIf(cause -> cause.code == 0);
+    putTime(out, coverage.since())
+        .putInt(stored.values().stream().mapToInt(each -> each.list().size()).sum());
+    stored.forEach((cause, gaps) -> gaps.list().forEach(gap -> putGap(out.put(cause.code), gap)));
+    out.putInt(coverage.ahead().times().size());
+    coverage.ahead().times().forEach((id, gap) -> putGap(out.putLong(id), gap));
+  }
+
+  private static void putGap(ByteBuffer out, Gap gap) {
+    putTime(putTime(out, gap.from()), gap.until());
   }
 
   private static Instant getTime(ByteBuffer in) {
@@ -119,21 +140,33 @@ record Checkpoint(
     return present ? OptionalLong.of(position) : OptionalLong.empty();
   }
 
-  private static Coverage getCoverage(ByteBuffer in) {
-    Coverage coverage = new Coverage(getTime(in), getTime(in), Map.of());
+  private static Coverage getCoverage(ByteBuffer in, boolean old) {
+    Coverage coverage = Coverage.startingAt(getTime(in));
+    in.position(in.position() + (old ? Long.BYTES + Integer.BYTES : 0)); // A time of no more use.
     for (int left = in.getInt(); left > 0; left--) {
       byte code = in.get();
       Cause cause =
           Arrays.stream(Cause.values()).filter(each -> each.code == code).findAny().orElseThrow();
       coverage = coverage.lacking(cause, new Gap(getTime(in), getTime(in)));
     }
-    return coverage;
+    Map<Long, Gap> keys = new TreeMap<>();
+    for (int left = old ? 0 : in.getInt(); left > 0; left--) {
+      keys.put(in.getLong(), new Gap(getTime(in), getTime(in)));
+    }
+    return coverage.with(old ? KeysAhead.UNKNOWN : new KeysAhead(keys));
   }
 
-  private static List<FileExtent> getFiles(ByteBuffer in) {
+  /** Version 1 does not say how long a file was to be kept, but its oldest had not expired. */
+  private static List<FileExtent> getFiles(ByteBuffer in, boolean old, Shape shape) {
     List<FileExtent> files = new ArrayList<>();
     for (int left = in.getInt(); left > 0; left--) {
-      files.add(new FileExtent(in.getLong(), getTime(in), in.getLong(), in.getLong()));
+      long number = in.getLong();
+      Instant start = getTime(in);
+      Instant oldest = files.isEmpty() ? start : files.get(0).start;
+      long least =
+          NANOSECONDS.convert(Duration.between(oldest, start).plusNanos(shape.windowNanos));
+      files.add(
+          new FileExtent(number, start, in.getLong(), in.getLong(), old ? least : in.getLong()));
     }
     return files;
   }

@@ -1,8 +1,6 @@
 package dev.escapement.events;
 
-import java.io.FileInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,8 +9,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The two copies of a journal's checkpoint. They are overwritten in place, which needs no free
- * space, and one after the other, so that one is always whole. Not thread-safe.
+ * The two copies of a journal's checkpoint. They are overwritten in place, which on most file
+ * systems needs no free space, and one after the other, so that one is always whole. Not
+ * thread-safe.
  *
  * <pre>
  * | 'E' 'S' 'C' | version: 1 | length of the body: 4 | generation: 8 | body | CRC-32C: 4 |
@@ -79,10 +78,7 @@ final class CheckpointFiles {
     if (Files.notExists(path)) {
       return null;
     }
-    byte[] bytes;
-    try (InputStream in = new FileInputStream(path.toFile())) {
-      bytes = in.readAllBytes();
-    }
+    byte[] bytes = Files.readAllBytes(path);
     if (bytes.length < HEADER + Integer.BYTES
         || !Arrays.equals(bytes, 0, MAGIC.length, MAGIC, 0, MAGIC.length)) {
       return null;
@@ -95,14 +91,14 @@ final class CheckpointFiles {
         || in.getInt(HEADER + length) != JournalFormat.checksum(bytes, 0, HEADER + length)) {
       return null;
     }
-    if (version != JournalFormat.VERSION) {
+    if (version < 1 || version > JournalFormat.VERSION) {
       throw new JournalException(
-          "%s has format version %d, but this release reads only %d; nothing was changed"
+          "%s has format version %d, but this release reads only 1 to %d; nothing was changed"
               .formatted(path, version, JournalFormat.VERSION),
           null);
     }
     try {
-      return new Copy(in.getLong(), Checkpoint.read(in.limit(HEADER + length)));
+      return new Copy(in.getLong(), Checkpoint.read(in.limit(HEADER + length), version));
     } catch (RuntimeException malformed) {
       throw new JournalException(path + " is malformed; nothing was changed", malformed);
     }

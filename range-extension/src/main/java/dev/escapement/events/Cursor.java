@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Selects one window at a time, decodes one event at a time, and lets go of what it has passed. */
 final class Cursor<T> extends Spliterators.AbstractSpliterator<T> {
-  /** A window, and how many events it had when the query began. */
-  record View(Window window, int size) {}
+  /** A window, and how many events and retractions it had when the query began. */
+  record View(Window window, int size, int retracted) {}
 
   private final Queue<View> ahead;
   private final Filter filter;
@@ -38,7 +38,7 @@ final class Cursor<T> extends Spliterators.AbstractSpliterator<T> {
         return false;
       }
       window = view.window();
-      found = window.select(filter, view.size(), Integer.MAX_VALUE);
+      found = window.select(filter, view, Integer.MAX_VALUE);
       position = 0;
     }
     action.accept(requireNonNull(window).read(found.get(position++), serDes));

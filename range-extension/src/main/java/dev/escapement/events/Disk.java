@@ -3,11 +3,11 @@ package dev.escapement.events;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.io.SyncFailedException;
-import java.nio.channels.ClosedByInterruptException;
-import java.nio.channels.FileChannel;
+import java.nio.channels.AsynchronousFileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 
 /**
  * Every change that a journal makes to its files, so that tests can fill the disk or cut the power.
@@ -36,29 +36,28 @@ class Disk {
    * @throws SyncFailedException if what was written may be lost
    */
   void force(Path path) throws IOException {
-    try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
-      file.getFD().sync();
+    // Unlike FileDescriptor.sync, it is a full flush on macOS. Unlike a FileChannel, it ignores
+    // interrupts.
+    try (AsynchronousFileChannel file =
+        AsynchronousFileChannel.open(path, StandardOpenOption.WRITE)) {
+      try {
+        file.force(true);
+      } catch (IOException failure) {
+        throw (IOException) new SyncFailedException(path + ": " + failure).initCause(failure);
+      }
     }
   }
 
-  /** Makes the names of a directory's files durable. */
+  /** Makes the names of a directory's files durable, where the system has a way to ask for that. */
   void forceNames(Path directory) throws IOException {
-    boolean interrupted = false;
-    try {
-      while (true) {
-        interrupted |= Thread.interrupted();
-        try (FileChannel channel = FileChannel.open(directory)) {
-          channel.force(true);
-          return;
-        } catch (ClosedByInterruptException again) {
-          interrupted = true;
-        } catch (AccessDeniedException unsupported) {
-          return; // Windows opens no directory, and forces a name with its file.
-        }
-      }
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
+    try (AsynchronousFileChannel names = AsynchronousFileChannel.open(directory)) {
+      names.force(true);
+    } catch (IOException failure) {
+      // Windows opens no directory, and some file systems answer with EINVAL.
+      if (!(failure instanceof AccessDeniedException)
+          && !String.valueOf(failure.getMessage())
+              .matches("(?s)(Invalid argument|Operation not supported).*")) {
+        throw failure;
       }
     }
   }

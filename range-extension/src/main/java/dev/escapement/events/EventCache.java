@@ -3,29 +3,30 @@ package dev.escapement.events;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.events.Keyers.Keyer;
 import dev.escapement.events.Keyers.Kind;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.core.Member;
+import dev.escapement.internal.core.Membership;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.sizing.CacheSummary;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
-import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.ToIntFunction;
 import java.util.function.ToLongFunction;
+import javax.cache.CacheManager;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Holds recent events as bytes, in a row of time windows, and finds them by key or by time. Events
- * are only added; they leave with their window.
+ * never change; they leave with their window, or are retracted.
  *
  * <p>Any number of threads may add and query at once. An event appears whole and in all of its
  * indexes at one instant. Serializers, keyers and measures run on the caller's thread, under no
@@ -42,14 +43,23 @@ public final class EventCache<T> implements AutoCloseable {
   private final EventWriter writer;
   private final EventQuery<T> all;
 
-  private EventCache(Builder<T> builder) {
-    this.schema = builder.schema();
+  /** The cache's only feed, or null if that has partitions. */
+  private final @Nullable EventPartition<T> whole;
+
+  private EventCache(Blueprint<T> plan) {
+    this.schema = plan.schema();
     this.keyers = schema.keyers();
-    Settings settings = builder.settings(keyers);
-    JournalSettings journal = builder.journalSettings();
-    QuantizedClock clock = builder.clock == null ? QuantizedClock.system() : builder.clock;
-    this.writer = new EventWriter(settings, journal, schema, clock);
+    Membership place = new Membership(plan.manager, plan.name);
+    try {
+      this.writer = plan.open(schema, place);
+    } catch (RuntimeException | Error failure) {
+      place.close();
+      throw failure;
+    }
     this.all = new EventQuery<>(schema, writer::row, null, Filter.SCAN);
+    this.whole =
+        schema.partitioning().count() == 0 ? new EventPartition<>(schema, writer, 0) : null;
+    place.join(new AsMember(this, place));
   }
 
   /**
@@ -71,7 +81,7 @@ public final class EventCache<T> implements AutoCloseable {
    *     see {@link Builder#forceEachAdd}
    */
   public AddResult add(T event) {
-    return writer.add(schema.encode(event), OptionalLong.empty());
+    return whole().add(event);
   }
 
   /**
@@ -79,7 +89,7 @@ public final class EventCache<T> implements AutoCloseable {
    * cache's {@link #position}, whatever the result. Give the events of a feed in its order.
    */
   public AddResult add(T event, long position) {
-    return writer.add(schema.encode(event), OptionalLong.of(position));
+    return whole().add(event, position);
   }
 
   /**
@@ -88,12 +98,36 @@ public final class EventCache<T> implements AutoCloseable {
    * one key, exactly 5 count 5 or fewer.
    */
   public AddReceipt<T> addAndAsk(T event) {
-    return receiptFor(schema.encode(event), OptionalLong.empty());
+    return whole().addAndAsk(event, OptionalLong.empty());
   }
 
   /** As {@link #addAndAsk(Object)}, with a position as in {@link #add(Object, long)}. */
   public AddReceipt<T> addAndAsk(T event, long position) {
-    return receiptFor(schema.encode(event), OptionalLong.of(position));
+    return whole().addAndAsk(event, position);
+  }
+
+  /**
+   * Takes back one event with this one's time and bytes, and says whether the cache held any. Its
+   * id is free again, and its memory with its window. Earlier receipts and streams still have it.
+   */
+  public boolean retract(T event) {
+    return whole().retract(event);
+  }
+
+  /** As {@link #retract(Object)}, with a position as in {@link #add(Object, long)}. */
+  public boolean retract(T event, long position) {
+    return whole().retract(event, position);
+  }
+
+  /**
+   * Takes on a {@linkplain Builder#partitions partition}. It is incomplete until it is declared
+   * filled, or caught up if it was filled before.
+   *
+   * @throws IllegalStateException if it is assigned already
+   */
+  public EventPartition<T> assign(int partition) {
+    writer.store.assign(schema.partitioning().checked(partition));
+    return new EventPartition<>(schema, writer, partition);
   }
 
   /**
@@ -101,7 +135,7 @@ public final class EventCache<T> implements AutoCloseable {
    * belongs to the restored events, so a feed that resumes behind it skips and repeats none.
    */
   public OptionalLong position() {
-    return writer.position();
+    return whole().position();
   }
 
   /**
@@ -120,7 +154,7 @@ public final class EventCache<T> implements AutoCloseable {
    * stays incomplete.
    */
   public void declareFilledFrom(Instant from) {
-    writer.declareFilledFrom(requireNonNull(from, "from"));
+    whole().declareFilledFrom(from);
   }
 
   /**
@@ -129,7 +163,7 @@ public final class EventCache<T> implements AutoCloseable {
    * this by itself.
    */
   public void declareCaughtUp() {
-    writer.declareCaughtUp();
+    whole().declareCaughtUp();
   }
 
   /** Returns the events with the example's key in an index, oldest first. */
@@ -143,7 +177,7 @@ public final class EventCache<T> implements AutoCloseable {
    */
   public Map<String, List<T>> get(T example) {
     requireNonNull(example, "example");
-    List<String> names = keyers.names();
+    List<String> names = keyers.names;
     List<List<T>> lists =
         all.listEach(names.stream().map(name -> keyers.like(name, example)).toList());
     Map<String, List<T>> byIndex = new LinkedHashMap<>();
@@ -201,7 +235,7 @@ public final class EventCache<T> implements AutoCloseable {
 
   /** Returns the figures of this moment. */
   public EventStatistics statistics() {
-    return writer.statistics(keyers.names());
+    return writer.statistics();
   }
 
   /**
@@ -218,8 +252,28 @@ public final class EventCache<T> implements AutoCloseable {
     }
   }
 
-  private AddReceipt<T> receiptFor(IncomingEvent event, OptionalLong position) {
-    return new AddReceipt<>(schema, event, writer.addAndSnapshot(event, position));
+  private EventPartition<T> whole() {
+    if (whole == null) {
+      throw new IllegalStateException("the cache has partitions; call this on what assign returns");
+    }
+    return whole;
+  }
+
+  private record AsMember(EventCache<?> cache, Membership place) implements Member {
+    @Override
+    public String name() {
+      return place.name;
+    }
+
+    @Override
+    public CacheSummary summary() {
+      return cache.writer.store.cap.summary(place, cache.statistics());
+    }
+
+    @Override
+    public Object meters() {
+      return new EventCacheMetrics(cache, name());
+    }
   }
 
   /**
@@ -228,31 +282,13 @@ public final class EventCache<T> implements AutoCloseable {
    * @param <T> the type of the events
    */
   public static final class Builder<T> {
-    private static final Duration SHORTEST_WINDOW = Duration.ofMillis(1);
-    private static final Duration LONGEST_WINDOW = Duration.ofDays(3_650);
-    private static final Duration LONGEST_ROW = Duration.ofDays(100_000);
     private static final int LARGEST_EVENT = 1 << 30;
-    private static final long DEFAULT_FORCE_NANOS = TimeUnit.SECONDS.toNanos(1);
+    private static final int MOST_PARTITIONS = 10_000;
 
-    private final SerDes<T> serDes;
-    private final Function<? super T, Instant> timeOf;
-    private final List<Keyer<T>> keyers = new ArrayList<>();
-    private final Map<String, ToLongFunction<? super T>> measures = new LinkedHashMap<>();
-    private final Set<String> uniqueIndexes = new LinkedHashSet<>();
-    private Duration length = Duration.ofHours(1);
-    private int past = 24;
-    private int future = 1;
-    private boolean rejectDuplicates;
-    private long maximumBytes = Long.MAX_VALUE;
-    private int maximumEventBytes = 16 << 20;
-    private @Nullable QuantizedClock clock;
-    private @Nullable Path journal;
-    private OptionalLong forceNanos = OptionalLong.empty();
-    private Disk disk = new Disk();
+    private final Blueprint<T> plan;
 
     private Builder(SerDes<T> serDes, Function<? super T, Instant> timeOf) {
-      this.serDes = requireNonNull(serDes, "serDes");
-      this.timeOf = requireNonNull(timeOf, "timeOf");
+      this.plan = new Blueprint<>(serDes, timeOf);
     }
 
     /**
@@ -261,31 +297,20 @@ public final class EventCache<T> implements AutoCloseable {
      * returns.
      */
     public Builder<T> index(String name, Function<? super T, byte @Nullable []> keyer) {
-      return index(name, Kind.BYTES, requireNonNull(keyer, "keyer"));
+      plan.index(name, Kind.BYTES, requireNonNull(keyer, "keyer"));
+      return this;
     }
 
     /** Adds an index of strings, which it holds as UTF-8. A null key leaves the event out. */
     public Builder<T> stringIndex(String name, Function<? super T, @Nullable String> keyer) {
-      requireNonNull(keyer, "keyer");
-      return index(
-          name,
-          Kind.STRING,
-          event -> {
-            String key = keyer.apply(event);
-            return key == null ? null : Encodings.utf8(key);
-          });
+      plan.index(name, Kind.STRING, Blueprint.encoded(keyer, Encodings::utf8));
+      return this;
     }
 
     /** Adds an index of longs, which it holds as 8 big-endian bytes. Null leaves the event out. */
     public Builder<T> longIndex(String name, Function<? super T, @Nullable Long> keyer) {
-      requireNonNull(keyer, "keyer");
-      return index(
-          name,
-          Kind.LONG,
-          event -> {
-            Long key = keyer.apply(event);
-            return key == null ? null : Encodings.bigEndian(key);
-          });
+      plan.index(name, Kind.LONG, Blueprint.encoded(keyer, Encodings::bigEndian));
+      return this;
     }
 
     /**
@@ -295,11 +320,28 @@ public final class EventCache<T> implements AutoCloseable {
      */
     public Builder<T> measure(String name, ToLongFunction<? super T> measure) {
       requireNonNull(measure, "measure");
-      if (requireNonNull(name, "name").isBlank() || measures.containsKey(name)) {
-        throw new IllegalArgumentException(
-            "a measure needs a name that is neither blank nor taken, but was \"" + name + "\"");
-      }
-      measures.put(name, measure);
+      plan.measures.put(plan.claim("a measure", name), measure);
+      return this;
+    }
+
+    /** Adds a string, or null, for {@link EventQuery#distinct}. A window holds each value once. */
+    public Builder<T> stringMeasure(String name, Function<? super T, @Nullable String> measure) {
+      Function<T, byte @Nullable []> bytes = Blueprint.encoded(measure, Encodings::utf8);
+      plan.texts.add(new Keyers.Keyer<>(plan.claim("a measure", name), Kind.STRING, bytes));
+      return this;
+    }
+
+    /**
+     * Says that the feed has partitions, and that an index's keys choose them. Events are then
+     * added through {@link EventCache#assign}. A complete answer for a key of that index needs the
+     * key's partition, and any other needs all.
+     *
+     * @param partitionOfKey gets a key's bytes, and gives what the feed's producers give
+     */
+    public Builder<T> partitions(int count, String index, ToIntFunction<byte[]> partitionOfKey) {
+      requireNonNull(partitionOfKey, "partitionOfKey");
+      checkFromOneTo(MOST_PARTITIONS, "partitions", count);
+      plan.partitioning = known -> new Partitioning(count, known.numberOf(index), partitionOfKey);
       return this;
     }
 
@@ -309,7 +351,7 @@ public final class EventCache<T> implements AutoCloseable {
      * into each window. An event without a key is not checked.
      */
     public Builder<T> uniqueBy(String index) {
-      uniqueIndexes.add(requireNonNull(index, "index"));
+      plan.uniqueIndexes.add(requireNonNull(index, "index"));
       return this;
     }
 
@@ -322,23 +364,10 @@ public final class EventCache<T> implements AutoCloseable {
      * @param future the number of windows after it, for senders whose clocks are ahead
      */
     public Builder<T> windows(Duration length, int past, int future) {
-      if (requireNonNull(length, "length").compareTo(SHORTEST_WINDOW) < 0
-          || length.compareTo(LONGEST_WINDOW) > 0) {
-        throw new IllegalArgumentException(
-            "windows needs a length from 1 ms to 3,650 days, but was " + length);
-      }
-      if (past < 0 || future < 0) {
-        throw new IllegalArgumentException(
-            "windows needs past and future of zero or more, but was " + past + " and " + future);
-      }
-      long count = 1L + past + future;
-      if (length.multipliedBy(count).compareTo(LONGEST_ROW) > 0) {
-        throw new IllegalArgumentException(
-            "windows must span at most 100,000 days in all, but was " + count + " of " + length);
-      }
-      this.length = length;
-      this.past = past;
-      this.future = future;
+      Settings.checkWindows(requireNonNull(length, "length"), past, future);
+      plan.set(Option.WINDOW_LENGTH, length);
+      plan.set(Option.PAST_WINDOWS, (long) past);
+      plan.set(Option.FUTURE_WINDOWS, (long) future);
       return this;
     }
 
@@ -347,26 +376,23 @@ public final class EventCache<T> implements AutoCloseable {
      * and takes 10 to 15 bytes an event.
      */
     public Builder<T> rejectDuplicates() {
-      this.rejectDuplicates = true;
+      plan.rejectDuplicates = true;
       return this;
     }
 
     /**
      * Caps the heap that events and indexes take. To stay under it, the windows farthest from the
-     * present are dropped for the sake of nearer ones. There is no cap by default.
+     * present are dropped for the sake of nearer ones. The caches without a cap share half of the
+     * heap.
      */
     public Builder<T> maximumBytes(long bytes) {
-      this.maximumBytes = Checks.positive("maximumBytes", bytes);
+      plan.maximumBytes = OptionalLong.of(Checks.positive("maximumBytes", bytes));
       return this;
     }
 
     /** Sets the largest serialized event, up to 1 GiB. The default is 16 MiB. */
     public Builder<T> maximumEventBytes(int bytes) {
-      if (bytes <= 0 || bytes > LARGEST_EVENT) {
-        throw new IllegalArgumentException(
-            "maximumEventBytes must be from 1 to " + LARGEST_EVENT + ", but was " + bytes);
-      }
-      this.maximumEventBytes = bytes;
+      plan.maximumEventBytes = checkFromOneTo(LARGEST_EVENT, "maximumEventBytes", bytes);
       return this;
     }
 
@@ -375,7 +401,17 @@ public final class EventCache<T> implements AutoCloseable {
      * dev.escapement.clock.ManualClock} for replay. By default the cache has the system clock.
      */
     public Builder<T> clock(QuantizedClock clock) {
-      this.clock = requireNonNull(clock, "clock");
+      plan.clock = requireNonNull(clock, "clock");
+      return this;
+    }
+
+    /**
+     * Makes the cache one of a manager's: it takes what is not set here from the file, is in the
+     * report and, without a cap, shares the manager's memory if that is set. Its caller closes it.
+     */
+    public Builder<T> manager(CacheManager manager, String name) {
+      plan.name = Checks.notEmpty("name", name);
+      plan.manager = requireNonNull(manager, "manager");
       return this;
     }
 
@@ -383,11 +419,20 @@ public final class EventCache<T> implements AutoCloseable {
      * Keeps the events in a directory as well, which is created if need be, and restores what it
      * holds. The journal is forced to disk once a second by default, and a crash loses the adds
      * since the last force. Keys and measures are taken afresh from the decoded events, so they may
-     * be added or removed between runs. A window's file is deleted with the window, also if it is
-     * this cache's clock, row of windows or cap that leaves it out at opening.
+     * be added or removed between runs. A window's file is deleted once it has expired by the
+     * clock, and also in the time that the cache has run, under the options that it was written
+     * with.
      */
     public Builder<T> journal(Path directory) {
-      this.journal = requireNonNull(directory, "directory").toAbsolutePath();
+      plan.set(
+          Option.JOURNAL_DIRECTORY,
+          requireNonNull(directory, "directory").toAbsolutePath().toString());
+      return this;
+    }
+
+    /** Trusts the clock and this row of windows: what they leave out is deleted at once. */
+    public Builder<T> deleteExpiredAtOnce() {
+      plan.deletesAtOnce = true;
       return this;
     }
 
@@ -396,11 +441,9 @@ public final class EventCache<T> implements AutoCloseable {
      * this and {@link #forceEachAdd}, the later call holds.
      */
     public Builder<T> forceEvery(Duration interval) {
-      if (requireNonNull(interval, "interval").isNegative() || interval.isZero()) {
-        throw new IllegalArgumentException(
-            "forceEvery needs a positive interval, but was " + interval);
-      }
-      return forcing(TimeUnit.NANOSECONDS.convert(interval));
+      plan.set(Option.FORCE_EVERY, interval);
+      plan.forcesEachAdd = false;
+      return this;
     }
 
     /**
@@ -409,73 +452,33 @@ public final class EventCache<T> implements AutoCloseable {
      * and a restart may or may not find it.
      */
     public Builder<T> forceEachAdd() {
-      return forcing(JournalSettings.EACH_ADD);
+      plan.forcesEachAdd = true;
+      return this;
     }
 
     /**
      * Builds a cache, which is empty unless its journal has events, and holds its memory until it
      * is closed.
      *
-     * @throws IllegalArgumentException if {@link #uniqueBy} names no index
+     * @throws IllegalArgumentException if {@link #uniqueBy} or {@link #partitions} names no index
      * @throws IllegalStateException if there is a way of forcing, but no journal
      * @throws JournalException if the journal is in use, damaged, or of another window length
      */
     public EventCache<T> build() {
-      return new EventCache<>(this);
+      return new EventCache<>(plan);
     }
 
     Builder<T> disk(Disk disk) {
-      this.disk = disk;
+      plan.disk = disk;
       return this;
     }
 
-    private Builder<T> index(String name, Kind kind, Function<? super T, byte @Nullable []> keyer) {
-      if (requireNonNull(name, "name").isBlank()
-          || keyers.stream().anyMatch(other -> other.name().equals(name))) {
+    private static int checkFromOneTo(int most, String option, int value) {
+      if (value <= 0 || value > most) {
         throw new IllegalArgumentException(
-            "an index needs a name that is neither blank nor taken, but was \"" + name + "\"");
+            option + " must be from 1 to " + most + ", but was " + value);
       }
-      keyers.add(new Keyer<>(name, kind, keyer));
-      return this;
-    }
-
-    private Builder<T> forcing(long nanos) {
-      this.forceNanos = OptionalLong.of(nanos);
-      return this;
-    }
-
-    private EventSchema<T> schema() {
-      return new EventSchema<>(
-          serDes,
-          timeOf,
-          new Keyers<>(keyers),
-          new Measures<>(measures),
-          maximumEventBytes,
-          rejectDuplicates);
-    }
-
-    private Settings settings(Keyers<T> indexes) {
-      List<Integer> ids = uniqueIndexes.stream().map(indexes::numberOf).toList();
-      return new Settings(
-          length,
-          past,
-          future,
-          keyers.size(),
-          measures.size(),
-          rejectDuplicates,
-          ids,
-          maximumBytes);
-    }
-
-    private @Nullable JournalSettings journalSettings() {
-      if (journal != null) {
-        return new JournalSettings(journal, forceNanos.orElse(DEFAULT_FORCE_NANOS), disk);
-      }
-      if (forceNanos.isPresent()) {
-        throw new IllegalStateException(
-            "forceEvery and forceEachAdd need a journal, but none was set");
-      }
-      return null;
+      return value;
     }
   }
 }

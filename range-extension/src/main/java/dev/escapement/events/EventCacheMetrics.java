@@ -35,6 +35,7 @@ public final class EventCacheMetrics implements MeterBinder {
     }
     counter(registry, "dropped", EventStatistics::expiredEvents, "cause", "expired");
     counter(registry, "dropped", EventStatistics::evictedEvents, "cause", "evicted");
+    counter(registry, "dropped", EventStatistics::retractedEvents, "cause", "retracted");
     gauge(registry, "held", EventStatistics::events);
     gauge(registry, "bytes", EventStatistics::bytes);
     gauge(registry, "windows", now -> now.windows().size());

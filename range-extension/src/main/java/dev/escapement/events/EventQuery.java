@@ -3,13 +3,19 @@ package dev.escapement.events;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.events.Cursor.View;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
@@ -76,8 +82,8 @@ public final class EventQuery<T> {
 
   /**
    * Demands a complete answer. Asking then throws {@link IncompleteAnswerException} if the cache
-   * may lack an event, with any key, of the time that the query covers. So give the query a start:
-   * only {@link #last} can do without, if it finds enough.
+   * may lack an event of the time that the query covers, in any partition that it needs. So give
+   * the query a start: only {@link #last} can do without, if it finds enough.
    *
    * @see EventStatistics#completeFrom
    */
@@ -104,7 +110,7 @@ public final class EventQuery<T> {
     Instant needed = count == 0 ? filter.until() : filter.from();
     for (int i = endOf(row) - 1; i >= first && events.size() < count; i--) {
       Window window = row.windows().get(i);
-      Ordinals found = window.select(filter, sizeOf(window, i), count - events.size());
+      Ordinals found = window.select(filter, viewOf(row, i), count - events.size());
       for (int position = found.size() - 1; position >= 0; position--) {
         events.add(window.read(found.get(position), schema.serDes()));
       }
@@ -121,7 +127,7 @@ public final class EventQuery<T> {
   public long count() {
     long count = 0;
     for (View view : views()) {
-      count += view.window().count(filter, view.size(), snapshot != null);
+      count += view.window().count(filter, view, snapshot != null);
     }
     return count;
   }
@@ -147,7 +153,35 @@ public final class EventQuery<T> {
 
   /** Returns exactly how many different values a measure has among the matches. */
   public long countDistinct(String measure) {
-    return aggregate(measure, new DistinctValues()).count();
+    return schema.keyers().textNames.contains(requireNonNull(measure, "measure"))
+        ? distinct(measure).size()
+        : aggregate(measure, new DistinctValues()).count();
+  }
+
+  /** Returns the different values that a string measure has among the matches, in no order. */
+  public Set<String> distinct(String stringMeasure) {
+    int number = Keyers.numberOf("stringMeasure", schema.keyers().textNames, stringMeasure);
+    Set<String> values = new HashSet<>();
+    views().forEach(view -> view.window().collect(filter, view, number, values));
+    return Collections.unmodifiableSet(values);
+  }
+
+  /**
+   * Returns the least value of a measure that at least a percentage of the matches do not exceed,
+   * if there are any. It is exact, and sorts a copy of the values.
+   *
+   * @param percent from 0, for the least value, to 100
+   */
+  public OptionalLong percentile(String measure, double percent) {
+    if (!(percent >= 0 && percent <= 100)) {
+      throw new IllegalArgumentException("percent must be from 0 to 100, but was " + percent);
+    }
+    long[] values = aggregate(measure, LongStream.builder()).build().toArray();
+    Arrays.sort(values);
+    // In doubles, 7% of 100 values would be more than 7.
+    BigDecimal share = BigDecimal.valueOf(percent).multiply(BigDecimal.valueOf(values.length, 2));
+    int rank = Math.max(1, share.setScale(0, RoundingMode.CEILING).intValue());
+    return values.length == 0 ? OptionalLong.empty() : OptionalLong.of(values[rank - 1]);
   }
 
   /**
@@ -167,17 +201,17 @@ public final class EventQuery<T> {
 
   /** Feeds a measure of each match to an aggregate, without decoding any, and returns it. */
   private <A extends LongConsumer> A aggregate(String measure, A aggregate) {
-    int number = schema.measures().numberOf(measure);
+    int number = Keyers.numberOf("measure", schema.measureNames(), measure);
     List<View> views = views();
     if (filter.terms().size() == 1) {
       ChainWalker walker = new ChainWalker(filter.terms().get(0).index(), number, aggregate);
       for (View view : views) {
-        view.window().walk(filter, view.size(), walker);
+        view.window().walk(filter, view, walker);
       }
       walker.finish();
     } else {
       for (View view : views) {
-        view.window().aggregate(filter, view.size(), number, aggregate);
+        view.window().aggregate(filter, view, number, aggregate);
       }
     }
     return aggregate;
@@ -196,8 +230,7 @@ public final class EventQuery<T> {
     int end = endOf(row);
     List<View> views = new ArrayList<>(Math.max(0, end - first));
     for (int i = first; i < end; i++) {
-      Window window = row.windows().get(i);
-      views.add(new View(window, sizeOf(window, i)));
+      views.add(viewOf(row, i));
     }
     return views;
   }
@@ -207,8 +240,8 @@ public final class EventQuery<T> {
     return filter.from().isBefore(filter.until()) ? row.countBegunBefore(filter.until()) : 0;
   }
 
-  private int sizeOf(Window window, int position) {
-    return snapshot == null ? window.size() : snapshot.sizeOf(position);
+  private View viewOf(WindowRow row, int position) {
+    return snapshot == null ? row.windows().get(position).view() : snapshot.viewOf(position);
   }
 
   private void checkComplete(WindowRow row, Instant from) {
@@ -216,12 +249,20 @@ public final class EventQuery<T> {
       return;
     }
     Instant limit = snapshot == null ? row.limit() : snapshot.limit;
-    String doubt = row.coverage().doubt(from, filter.until(), limit);
-    if (doubt != null) {
-      throw new IncompleteAnswerException(
-          "the answer %s may lack events: %s"
-              .formatted(from.equals(Instant.MIN) ? "for all time" : "from " + from, doubt),
-          row.coverage().completeFrom(limit));
+    Filter needed = filter.within(from, Instant.MAX);
+    int only = schema.partitioning().of(filter);
+    List<Coverage> all = row.coverages();
+    for (int partition = Math.max(0, only);
+        partition <= (only < 0 ? all.size() - 1 : only);
+        partition++) {
+      String doubt = all.get(partition).doubt(needed, row.oldest(), limit);
+      if (doubt != null) {
+        String span = from.equals(Instant.MIN) ? "for all time" : "from " + from;
+        String where = schema.partitioning().count() == 0 ? "" : " of partition " + partition;
+        throw new IncompleteAnswerException(
+            "the answer " + span + " may lack events" + where + ": " + doubt,
+            row.completeFrom(only < 0 ? all : List.of(all.get(only)), limit));
+      }
     }
   }
 }

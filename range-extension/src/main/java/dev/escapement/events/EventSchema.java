@@ -3,19 +3,24 @@ package dev.escapement.events;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Instant;
+import java.util.List;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 
 /** All that the user has said about the events. It runs the user's code on those that come in. */
 record EventSchema<T>(
     SerDes<T> serDes,
     Function<? super T, Instant> timeOf,
     Keyers<T> keyers,
-    Measures<T> measures,
+    List<String> measureNames,
+    List<ToLongFunction<? super T>> measures,
+    Partitioning partitioning,
     int maximumEventBytes,
     boolean rejectDuplicates) {
+  private static final long[] NO_VALUES = {};
 
-  /** Takes from a new event all that the store needs. */
-  IncomingEvent encode(T event) {
+  /** Takes from a new event of a partition all that the store needs. */
+  IncomingEvent encode(T event, int partition) {
     requireNonNull(event, "event");
     Instant time = requireNonNull(timeOf.apply(event), "the time function returned null");
     byte[] payload = requireNonNull(serDes.serialize(event), "the serializer returned null");
@@ -24,7 +29,9 @@ record EventSchema<T>(
           "an event must fit in maximumEventBytes (%d), but had %d bytes"
               .formatted(maximumEventBytes, payload.length));
     }
-    return describe(event, time, payload);
+    IncomingEvent incoming = describe(event, time, payload);
+    partitioning.check(incoming, partition);
+    return incoming;
   }
 
   /** Takes today's keys and measures from an event of the journal. */
@@ -33,7 +40,10 @@ record EventSchema<T>(
   }
 
   private IncomingEvent describe(T event, Instant time, byte[] payload) {
-    return new IncomingEvent(
-        time, payload, keyers.keysOf(event), measures.valuesOf(event), rejectDuplicates);
+    long[] values = measures.isEmpty() ? NO_VALUES : new long[measures.size()];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = measures.get(i).applyAsLong(event);
+    }
+    return new IncomingEvent(time, payload, keyers.keysOf(event), values, rejectDuplicates);
   }
 }

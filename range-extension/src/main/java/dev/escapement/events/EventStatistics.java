@@ -9,7 +9,7 @@ import java.util.Optional;
 
 /**
  * The figures of an {@link EventCache} at one moment. They add up: {@code count(ADDED) +
- * restoredEvents() == events() + expiredEvents() + evictedEvents()}.
+ * restoredEvents() == events() + expiredEvents() + evictedEvents() + retractedEvents()}.
  */
 public final class EventStatistics {
   /** Windows that have left, and the events in them. */
@@ -22,7 +22,12 @@ public final class EventStatistics {
   }
 
   /** What a store has counted since it was built. */
-  record Counts(long restored, Map<AddResult, Long> results, Dropped expired, Dropped evicted) {}
+  record Counts(
+      long restored,
+      long retracted,
+      Map<AddResult, Long> results,
+      Dropped expired,
+      Dropped evicted) {}
 
   private final Counts counts;
   private final Instant retainedFrom;
@@ -83,6 +88,11 @@ public final class EventStatistics {
     return counts.evicted().events();
   }
 
+  /** Returns how many events were retracted. */
+  public long retractedEvents() {
+    return counts.retracted();
+  }
+
   /** Returns how far back the cache reaches, given expiry and the memory cap. */
   public Instant retainedFrom() {
     return retainedFrom;
@@ -91,13 +101,13 @@ public final class EventStatistics {
   /**
    * Returns the time from which the cache has every event, so that a query from then on is
    * {@linkplain EventQuery#complete complete}. It is in the future if events that were dated ahead
-   * are missing.
+   * are missing. With partitions it is the latest of the assigned ones, or {@link Instant#MAX}.
    */
   public Instant completeFrom() {
     return completeFrom;
   }
 
-  /** Returns how many events came back from the journal when the cache was built. */
+  /** Returns how many events came back, from the journal or as the clock was set back. */
   public long restoredEvents() {
     return counts.restored();
   }
@@ -152,11 +162,8 @@ public final class EventStatistics {
      * @throws IllegalArgumentException if the cache has no such index
      */
     public Index index(String name) {
-      Index index = indexes.get(requireNonNull(name, "name"));
-      if (index == null) {
-        throw Keyers.unknown(name, indexes.keySet());
-      }
-      return index;
+      List<String> known = List.copyOf(indexes.keySet());
+      return requireNonNull(indexes.get(known.get(Keyers.numberOf("index", known, name))));
     }
   }
 

@@ -1,6 +1,8 @@
 package dev.escapement.events;
 
 import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /**
  * The events of one window in order of arrival. An event is named by its ordinal in that order, and
@@ -35,6 +37,11 @@ final class EventTable {
   private final int width;
   private final long tickLength;
 
+  /** The number of each retraction, by ordinal. The writer raises their count after that. */
+  private final Map<Integer, Integer> retractions = new ConcurrentHashMap<>();
+
+  private volatile int retracted;
+
   EventTable(long windowLength, int indexes, int measures) {
     long length = 1;
     while (windowLength / length >= 1L << TICK_BITS) {
@@ -57,7 +64,7 @@ final class EventTable {
   }
 
   long bytes() {
-    long bytes = records.bytes() + rows.bytes();
+    long bytes = records.bytes() + rows.bytes() + retracted * Footprint.RETRACTION;
     for (HighHalves halves : highHalves) {
       bytes += halves.bytes();
     }
@@ -93,6 +100,22 @@ final class EventTable {
     }
   }
 
+  int retracted() {
+    return retracted;
+  }
+
+  void retract(int ordinal) {
+    retractions.put(ordinal, retracted + 1);
+    retracted = retractions.size();
+  }
+
+  /** Says whether a reader knows of an event, and not of its retraction. */
+  boolean isSeen(int ordinal, WindowSpan span) {
+    return ordinal < span.size()
+        && (span.retracted() == 0
+            || retractions.getOrDefault(ordinal, MAX_EVENTS + 1) > span.retracted());
+  }
+
   long measure(int ordinal, int measure) {
     return highHalves[measure].join(ordinal, rows.get(row(ordinal) + firstMeasure + measure));
   }
@@ -124,10 +147,12 @@ final class EventTable {
     return tick == time.tick() ? rest(ordinal) < time.rest() : tick < time.tick();
   }
 
+  /** Only for the writer. */
   boolean holds(int ordinal, Moment time, byte[] payload) {
     return tick(ordinal) == time.tick()
         && rest(ordinal) == time.rest()
-        && records.holds(offset(ordinal), payload);
+        && records.holds(offset(ordinal), payload)
+        && !retractions.containsKey(ordinal);
   }
 
   <T> T read(int ordinal, SerDes<T> serDes) {

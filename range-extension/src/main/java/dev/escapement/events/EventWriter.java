@@ -1,65 +1,70 @@
 package dev.escapement.events;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.clock.Alarm;
+import dev.escapement.clock.Interval;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.clock.ReferenceClock;
 import dev.escapement.events.Coverage.Cause;
 import dev.escapement.events.Gaps.Gap;
+import dev.escapement.events.WindowStore.Feed;
+import dev.escapement.internal.core.Membership;
 import java.time.Instant;
-import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.function.Function;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Changes a store, in step with its clock and its journal, if it has one. Thread-safe. */
+/** Changes a store, in step with its clock, its manager and its journal. Thread-safe. */
 final class EventWriter {
-  private final WindowStore store;
-  private final Timekeeper timekeeper;
+  /*
+   * Any thread may write `checked`, after the store has rolled. If an older check overwrites a
+   * newer one, its interval or deadline is out of date, and the next caller checks again.
+   */
+  private record Check(Interval interval, long deadline) {}
+
+  final WindowStore store;
+  private final Membership place;
+  private final QuantizedClock clock;
   private final @Nullable Journal journal;
+  private volatile @Nullable Check checked;
+  private @Nullable Alarm alarm;
 
   /** Opens a store whose windows follow the clock, with what the journal holds. */
   EventWriter(
       Settings settings,
       @Nullable JournalSettings journalSettings,
       EventSchema<?> schema,
-      QuantizedClock clock) {
-    ReferenceClock reference = clock.reference();
-    this.store = new WindowStore(settings, () -> reference.toInstant(reference.now()));
+      QuantizedClock clock,
+      Membership place,
+      OptionalLong maximumBytes) {
+    this.place = place;
+    this.store = new WindowStore(settings, new WindowClock(clock.reference(), settings));
+    place.resources.onClose(store::close);
+    place.bound(store.cap, maximumBytes);
     this.journal =
         journalSettings == null ? null : Journal.open(journalSettings, settings, schema, store);
-    this.timekeeper = new Timekeeper(clock, store);
-    timekeeper.start();
+    this.clock = clock;
+    rollOnTime();
   }
 
   /** Stores an event, and the feed's position if there is one. */
-  AddResult add(IncomingEvent event, OptionalLong position) {
+  AddResult add(IncomingEvent event, Feed feed, OptionalLong position) {
+    if (journal != null) {
+      return change(event, feed, () -> store.add(event, feed, position));
+    }
     catchUpWith(event);
-    return journal == null
-        ? store.add(event, position)
-        : journaled(journal, event, same -> store.add(same, position));
+    return store.add(event, feed, position);
   }
 
-  /** As {@link #add}, and returns the store as that left it. */
-  Snapshot addAndSnapshot(IncomingEvent event, OptionalLong position) {
-    catchUpWith(event);
-    return journal == null
-        ? store.addAndSnapshot(event, position)
-        : journaled(journal, event, same -> store.addAndSnapshot(same, position));
-  }
-
-  /** Takes the user's word that no event is missing from a time on. */
-  void declareFilledFrom(Instant from) {
-    declare(row -> row.coverage().filledFrom(from, row.limit()));
-  }
-
-  /** Takes the user's word that no event is missing because the cache was down. */
-  void declareCaughtUp() {
-    declare(row -> row.coverage().caughtUp());
-  }
-
-  /** Returns the feed's last position. */
-  OptionalLong position() {
-    return store.position();
+  /** Takes the user's word on what is missing. */
+  void declare(Feed feed, BiFunction<Coverage, WindowRow, Coverage> change) {
+    row();
+    store.cover(feed, change);
+    if (journal != null) {
+      journal.afterChange();
+    }
   }
 
   /** Returns once all earlier changes are on the disk. */
@@ -72,27 +77,46 @@ final class EventWriter {
   }
 
   /** Returns the figures of this moment. */
-  EventStatistics statistics(List<String> indexNames) {
-    timekeeper.catchUp();
-    return store.statistics(indexNames, Optional.ofNullable(journal).map(Journal::statistics));
+  EventStatistics statistics() {
+    row();
+    return store.statistics(Optional.ofNullable(journal).map(Journal::statistics));
   }
 
-  /** Drops all windows, stops following the clock, and forces and releases the journal. */
+  /** Forces and releases the journal, drops all windows, and leaves the clock and the manager. */
   void close() {
     try {
-      if (journal == null) {
-        store.close();
-      } else {
+      if (journal != null) {
         journal.closeWithStore();
       }
     } finally {
-      timekeeper.stop();
+      place.close();
+      synchronized (this) {
+        requireNonNull(alarm).cancel();
+      }
     }
   }
 
+  /**
+   * Returns the windows at the clock's time, so that no answer depends on a background thread.
+   * Setting the wall clock passes no deadline, so that is also read once in each interval.
+   */
   WindowRow row() {
-    timekeeper.catchUp();
+    Check last = checked;
+    Interval interval = clock.interval();
+    if (last == null || last.interval != interval || clock.hasPassed(last.deadline)) {
+      checked = new Check(interval, roll());
+    }
     return store.row();
+  }
+
+  /** Moves the windows of an idle cache, now and at the end of each until the store is closed. */
+  private synchronized void rollOnTime() {
+    alarm = clock.schedule(roll(), this::rollOnTime);
+  }
+
+  private long roll() {
+    Instant next = store.roll();
+    return next.equals(Instant.MAX) ? QuantizedClock.NEVER : clock.reference().toOffset(next);
   }
 
   private void catchUpWith(IncomingEvent event) {
@@ -100,26 +124,26 @@ final class EventWriter {
       // The metronome may be late, and that must not cost an event its place.
       store.roll();
     }
+    if (place.group != null && store.cap.unreported.get() > 0) {
+      place.onWrite(store.cap.unreported.getAndSet(0));
+    }
   }
 
-  private <R> R journaled(Journal open, IncomingEvent event, Function<IncomingEvent, R> add) {
+  /** Makes a change that an event brings. */
+  <R> R change(IncomingEvent event, Feed feed, Supplier<R> change) {
+    catchUpWith(event);
+    if (journal == null) {
+      return change.get();
+    }
     R result;
     try {
-      open.beforeChange();
-      result = add.apply(event);
+      journal.beforeChange();
+      result = change.get();
     } catch (JournalException refusal) {
-      store.changeCoverage(row -> row.coverage().lacking(Cause.DOWNTIME, Gap.at(event.time)));
+      store.cover(feed, (known, row) -> known.lacking(Cause.DOWNTIME, Gap.at(event.time)));
       throw refusal;
     }
-    open.afterChange();
+    journal.afterChange();
     return result;
-  }
-
-  private void declare(Function<WindowRow, Coverage> change) {
-    timekeeper.catchUp();
-    store.changeCoverage(change);
-    if (journal != null) {
-      journal.afterChange();
-    }
   }
 }

@@ -12,8 +12,11 @@ import org.jspecify.annotations.Nullable;
 record Eviction(int oldest, int newest) {
   static final Eviction NONE = new Eviction(0, 0);
 
-  /** Returns what must go to free some bytes for a window, or null if not enough may go. */
-  static @Nullable Eviction toFree(long bytes, Window growing, WindowRow row) {
+  /**
+   * Returns what must go to free some bytes for the window with a start, or null if not enough may
+   * go.
+   */
+  static @Nullable Eviction toFree(long bytes, Instant growing, WindowRow row) {
     if (bytes <= 0) {
       return NONE;
     }
@@ -27,8 +30,8 @@ record Eviction(int oldest, int newest) {
       }
       Window first = windows.get(low);
       Window last = windows.get(high - 1);
-      Window victim = givesWay(last, first, row.current()) ? last : first;
-      if (!givesWay(victim, growing, row.current())) {
+      Window victim = givesWay(last.start, first.start, row.current()) ? last : first;
+      if (!givesWay(victim.start, growing, row.current())) {
         return null;
       }
       spare += victim.bytes();
@@ -48,11 +51,9 @@ record Eviction(int oldest, int newest) {
     return new Eviction(low, windows.size() - high);
   }
 
-  private static boolean givesWay(Window one, Window other, Instant current) {
+  private static boolean givesWay(Instant one, Instant other, Instant current) {
     int farther =
-        Duration.between(current, one.start)
-            .abs()
-            .compareTo(Duration.between(current, other.start).abs());
-    return farther > 0 || (farther == 0 && one.start.isAfter(other.start));
+        Duration.between(current, one).abs().compareTo(Duration.between(current, other).abs());
+    return farther > 0 || (farther == 0 && one.isAfter(other));
   }
 }

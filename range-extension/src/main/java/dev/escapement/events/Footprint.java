@@ -6,13 +6,15 @@ final class Footprint {
   static final long ARRAY = 24;
 
   /** The small objects of an empty window. */
-  static final long WINDOW = 512;
+  static final long WINDOW = 600;
 
   /** The small objects of an empty index. */
   static final long INDEX = 320;
 
   /** The small objects of a measure in a window. */
   static final long MEASURE = 48;
+
+  static final long RETRACTION = 72;
 
   /** The cost of growth beyond a structural limit. Sums of it do not overflow. */
   static final long IMPOSSIBLE = 1L << 44;

@@ -1,5 +1,7 @@
 package dev.escapement.events;
 
+import dev.escapement.internal.concurrent.Saturating;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,9 +17,15 @@ record Gaps(List<Gap> list) {
 
   /** The time from one instant until just before another. */
   record Gap(Instant from, Instant until) {
+    static final Gap ALWAYS = new Gap(Instant.MIN, Instant.MAX);
+
     /** No query reaches the last of all instants, so its gap can be empty. */
     static Gap at(Instant time) {
       return new Gap(time, time.equals(Instant.MAX) ? time : time.plusNanos(1));
+    }
+
+    Gap intersection(Gap other) {
+      return new Gap(later(from, other.from), earlier(until, other.until));
     }
 
     boolean isEmpty() {
@@ -29,25 +37,21 @@ record Gaps(List<Gap> list) {
     if (added.isEmpty()) {
       return this;
     }
-    Instant from = added.from;
-    Instant until = added.until;
-    int first = countEndedBy(from);
-    if (first < list.size()
-        && !list.get(first).from.isAfter(from)
-        && !list.get(first).until.isBefore(until)) {
+    Gap all = added;
+    int first = countEndedBy(added.from);
+    if (first < list.size() && span(list.get(first), added).equals(list.get(first))) {
       return this;
     }
-    if (first > 0 && list.get(first - 1).until.equals(from)) {
+    if (first > 0 && list.get(first - 1).until.equals(added.from)) {
       first--;
     }
     int end = first;
-    for (; end < list.size() && !list.get(end).from.isAfter(until); end++) {
-      from = earlier(from, list.get(end).from);
-      until = later(until, list.get(end).until);
+    for (; end < list.size() && !list.get(end).from.isAfter(all.until); end++) {
+      all = span(all, list.get(end));
     }
     List<Gap> joined = new ArrayList<>(list);
     joined.subList(first, end).clear();
-    joined.add(first, new Gap(from, until));
+    joined.add(first, all);
     return bounded(joined);
   }
 
@@ -76,6 +80,11 @@ record Gaps(List<Gap> list) {
     return end > 0 && list.get(end - 1).until.isAfter(span.from) ? list.get(end - 1) : null;
   }
 
+  /** Returns the least stretch that holds two others. */
+  static Gap span(Gap one, Gap other) {
+    return new Gap(earlier(one.from, other.from), later(one.until, other.until));
+  }
+
   static Instant earlier(Instant one, Instant other) {
     return one.isBefore(other) ? one : other;
   }
@@ -92,7 +101,7 @@ record Gaps(List<Gap> list) {
     if (gaps.size() > MOST) {
       int nearest = 1;
       for (int i = 2; i < gaps.size(); i++) {
-        if (secondsBefore(gaps, i) < secondsBefore(gaps, nearest)) {
+        if (pauseBefore(gaps, i).compareTo(pauseBefore(gaps, nearest)) < 0) {
           nearest = i;
         }
       }
@@ -102,10 +111,7 @@ record Gaps(List<Gap> list) {
     return new Gaps(gaps);
   }
 
-  private static double secondsBefore(List<Gap> gaps, int position) {
-    Instant from = gaps.get(position - 1).until;
-    Instant to = gaps.get(position).from;
-    return (double) (to.getEpochSecond() - from.getEpochSecond())
-        + (to.getNano() - from.getNano()) / 1e9;
+  private static Duration pauseBefore(List<Gap> gaps, int position) {
+    return Saturating.between(gaps.get(position - 1).until, gaps.get(position).from);
   }
 }

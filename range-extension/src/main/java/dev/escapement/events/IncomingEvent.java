@@ -8,7 +8,7 @@ final class IncomingEvent {
   final Instant time;
   final byte[] payload;
 
-  /** One key for each index, or null where the event skips that index. */
+  /** One key for each index and string measure, or null where the event has none. */
   final @Nullable Key[] keys;
 
   /** One value for each measure. */

@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * slot   | hash | offset of the key's bytes | newest event | count | ~root of its towers, or 0 |
  * </pre>
+ *
+ * The index of a string measure has no chains. An event's link is 1 more than its key's offset.
  */
 final class Index {
   /*
@@ -105,6 +107,19 @@ final class Index {
     cells.setRelease(slot + COUNT, count + 1);
   }
 
+  /** As {@link #add}, for a string measure. */
+  void addText(Key key, int ordinal) {
+    if (planned < 0) {
+      planned = ~planned;
+      addKey(slots.cells, planned, key, ordinal);
+    }
+    events.setLink(ordinal, number, slots.cells.get(planned + KEY) + 1);
+  }
+
+  String textAt(int link) {
+    return keys.read(Integer.toUnsignedLong(link - 1), SerDes.strings());
+  }
+
   /** Returns the length of the key's chain, which may include an event that is being added. */
   int count(Key key) {
     Slots table = slots;
@@ -123,7 +138,7 @@ final class Index {
     int count = 0;
     while (event != NONE && count < newest && !events.isBefore(event, span.first())) {
       // Whatever was linked in since oldestAfter looked is beyond the span's size.
-      if (event < span.size()) {
+      if (events.isSeen(event, span)) {
         count++;
         if (found != null) {
           found.add(event);

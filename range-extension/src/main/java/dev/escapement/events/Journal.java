@@ -1,6 +1,8 @@
 package dev.escapement.events;
 
 import dev.escapement.events.Checkpoint.FileExtent;
+import dev.escapement.internal.EventLoop;
+import dev.escapement.internal.FolderLock;
 import dev.escapement.internal.concurrent.Background;
 import java.io.IOException;
 import java.io.SyncFailedException;
@@ -8,9 +10,9 @@ import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -25,48 +27,43 @@ final class Journal {
    * before the store's lock, which is held only to write the buffers: adds go on while the disk
    * works. A thread that has waited for `forcing` often finds its change covered already.
    */
+  private static final long UPKEEP_NANOS = 1_000_000_000L;
+
   private final ReentrantLock forcing = new ReentrantLock();
   private final JournalSettings settings;
   private final WindowStore store;
-  private final DirectoryLock directoryLock;
-  private final JournalFailures failures;
+  private final FolderLock directoryLock;
   private final CheckpointFiles checkpoints;
   private final JournalAppender appender;
-  private final JournalTimer timer;
-  private final long discardedBytes;
+  private final EventLoop timers = new EventLoop();
   private final List<Long> obsolete = new ArrayList<>();
 
   private Checkpoint durable;
   private long forcedChanges;
 
-  /** After a failed sync the system may have dropped the data, and a second one would not tell. */
-  private @Nullable SyncFailedException broken;
+  /**
+   * After a failed sync the system may have dropped the data, and a second one would not tell. Or
+   * another process has the directory.
+   */
+  private @Nullable IOException broken;
 
   private volatile boolean failing;
-
-  private volatile Progress progress = new Progress(0, 0);
-
-  private record Progress(long forces, long bytes) {}
+  private volatile EventStatistics.Journal progress;
 
   private record Cut(long changes, Checkpoint checkpoint) {}
 
   private Journal(
-      JournalSettings settings, WindowStore store, DirectoryLock lock, JournalRecovery recovery)
+      JournalSettings settings, WindowStore store, FolderLock lock, JournalRecovery recovery)
       throws IOException {
     this.settings = settings;
     this.store = store;
     this.directoryLock = lock;
-    this.failures = new JournalFailures(settings.directory());
     this.checkpoints = new CheckpointFiles(settings.directory(), settings.disk());
     Checkpoint restored = recovery.restore(checkpoints.read());
-    this.discardedBytes = recovery.discardedBytes();
+    this.progress = new EventStatistics.Journal(0, 0, 0, recovery.discardedBytes);
     this.durable = restored;
-    this.timer =
-        new JournalTimer(
-            settings.forcesEachAdd() ? Long.MAX_VALUE : settings.forceNanos(),
-            this::forceInBackground);
-    this.appender = new JournalAppender(settings, restored, failures, timer::wake);
-    store.resume(appender, restored.position());
+    this.appender = new JournalAppender(settings, restored, store.clock);
+    store.resume(appender);
   }
 
   /** Takes the directory, fills the empty store from it, and follows that from then on. */
@@ -75,20 +72,23 @@ final class Journal {
     Path directory = settings.directory();
     try {
       createDurably(directory, settings.disk());
-      DirectoryLock lock = new DirectoryLock(directory);
+      FolderLock lock = new FolderLock(directory);
       try {
-        JournalRecovery recovery = new JournalRecovery(directory, storeSettings, schema, store);
+        JournalRecovery recovery = new JournalRecovery(settings, storeSettings, schema, store);
         Journal journal = new Journal(settings, store, lock, recovery);
         journal.force();
-        recovery.tidy(settings.disk());
-        journal.timer.start();
+        recovery.tidy();
+        journal.repeat(UPKEEP_NANOS, journal::keepUp);
+        journal.repeat(settings.forceNanos(), journal::force);
         return journal;
       } catch (IOException | RuntimeException | Error failure) {
         lock.close();
         throw failure;
       }
+    } catch (FolderLock.InUseException taken) {
+      throw settings.problem("is " + taken.getMessage(), null);
     } catch (IOException failure) {
-      throw new JournalFailures(directory).of("be opened", failure);
+      throw settings.failed("be opened", failure);
     }
   }
 
@@ -110,7 +110,7 @@ final class Journal {
     long wanted = store.changes();
     forcing.lock();
     try {
-      if (forcedChanges < wanted) {
+      if (forcedChanges < wanted || failing) {
         commitPresent();
       }
     } catch (IOException failure) {
@@ -121,17 +121,20 @@ final class Journal {
   }
 
   EventStatistics.Journal statistics() {
-    Progress now = progress;
-    return new EventStatistics.Journal(now.bytes, now.forces, failures.count(), discardedBytes);
+    EventStatistics.Journal now = progress;
+    long failures = settings.failures().get();
+    return new EventStatistics.Journal(now.bytes(), now.forces(), failures, now.discardedBytes());
   }
 
   /** Closes the store, so that nothing changes any more, and forces its last state. */
   void closeWithStore() {
-    timer.stop();
+    timers.close();
     forcing.lock();
     try (directoryLock) {
-      StoreState last = store.close();
+      WindowStore.State last = store.close();
       if (last != null) {
+        checkUsable();
+        appender.releaseReserve();
         commit(cut(last, true));
       }
     } catch (IOException failure) {
@@ -142,34 +145,42 @@ final class Journal {
   }
 
   /**
-   * A full disk must not keep the files of dropped windows, whose room may be all that it lacks. So
-   * they are taken out of the last checkpoint, which needs no room, and deleted.
+   * A full disk gets back the reserve, and the files of dropped windows, whose room may be all that
+   * it lacks. Those are first taken out of the last checkpoint.
    */
   private void commitPresent() throws IOException {
-    WindowStore.Step<Cut> cutting = state -> cut(state, settings.forcesEachAdd());
+    checkUsable();
+    WindowStore.Step<Cut, IOException> cutting = () -> cut(store.state(), settings.forcesEachAdd());
     try {
-      commit(store.withState(cutting));
+      commit(store.locked(cutting));
+    } catch (SyncFailedException lost) {
+      throw lost;
     } catch (IOException failure) {
-      if (failure instanceof SyncFailedException || obsolete.isEmpty()) {
-        throw failure;
+      store.locked(appender::releaseReserve);
+      if (!obsolete.isEmpty()) {
+        publish(durable.without(obsolete));
       }
-      publish(durable.without(obsolete));
-      commit(store.withState(cutting));
+      commit(store.locked(cutting));
     }
   }
 
-  private Cut cut(StoreState state, boolean settled) throws IOException {
+  private void checkUsable() throws IOException {
     if (broken != null) {
       throw broken;
     }
+    directoryLock.renew();
+  }
+
+  private Cut cut(WindowStore.State state, boolean settled) throws IOException {
     return new Cut(state.changes(), appender.checkpoint(state, settled, obsolete));
   }
 
   private void commit(Cut cut) throws IOException {
-    Set<FileExtent> forced = new HashSet<>(durable.files());
+    Map<Long, Long> forced = new HashMap<>();
+    durable.files().forEach(file -> forced.put(file.number(), file.bytes()));
     for (FileExtent file : cut.checkpoint.files()) {
-      if (!forced.contains(file)) {
-        settings.disk().force(JournalFormat.file(settings.directory(), file.number()));
+      if (forced.getOrDefault(file.number(), 0L) != file.bytes()) {
+        settings.disk().force(settings.file(file.number()));
       }
     }
     if (cut.checkpoint.nextFile() != durable.nextFile()) {
@@ -179,7 +190,8 @@ final class Journal {
     forcedChanges = cut.changes;
     failing = false;
     long bytes = durable.files().stream().mapToLong(FileExtent::bytes).sum();
-    progress = new Progress(progress.forces + 1, bytes);
+    progress =
+        new EventStatistics.Journal(bytes, progress.forces() + 1, 0, progress.discardedBytes());
   }
 
   /** The checkpoint must count no obsolete file. */
@@ -192,31 +204,52 @@ final class Journal {
   /** A file that stays harms nothing, so the next force tries again. */
   private boolean delete(long number) {
     try {
-      settings.disk().delete(JournalFormat.file(settings.directory(), number));
+      settings.disk().delete(settings.file(number));
       return true;
     } catch (IOException failure) {
       Background.log(
-          Level.WARNING, "A journal keeps an old file", failures.of("delete it", failure));
+          Level.WARNING, "A journal keeps an old file", settings.failed("delete it", failure));
       return false;
     }
   }
 
   private JournalException failed(IOException failure) {
     failing = true;
-    if (failure instanceof SyncFailedException lost) {
-      broken = lost;
+    if (failure instanceof SyncFailedException || failure instanceof FolderLock.InUseException) {
+      broken = failure;
     }
-    return failures.of(broken == null ? "be forced" : "be forced, and must be reopened", failure);
+    return settings.failed(
+        broken == null ? "be forced" : "be forced, and must be reopened", failure);
   }
 
-  private void forceInBackground() {
+  /** It counts real time, since a cache's clock may stand still or race through a replay. */
+  private void repeat(long nanos, Runnable task) {
+    timers.after(nanos, () -> runAndRepeat(nanos, task), null);
+  }
+
+  private void runAndRepeat(long nanos, Runnable task) {
+    repeat(nanos, task);
     boolean reported = failing;
     try {
-      force();
+      task.run();
     } catch (JournalException failure) {
       if (!reported) {
         Background.log(Level.ERROR, "Adds fail until the journal can be forced", failure);
       }
+    } catch (IllegalStateException closedMeanwhile) {
+      // Closing has forced all.
+    }
+  }
+
+  /** Renews the lock, and has the files of dropped windows deleted. */
+  private void keepUp() {
+    try {
+      directoryLock.renew();
+    } catch (IOException failure) {
+      failing = true;
+    }
+    if (failing || !store.locked(appender.dropped::isEmpty)) {
+      force();
     }
   }
 

@@ -1,7 +1,6 @@
 package dev.escapement.events;
 
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import java.time.Instant;
 import java.util.regex.Pattern;
 import java.util.zip.CRC32C;
@@ -14,9 +13,13 @@ import java.util.zip.CRC32C;
  *
  * record   | length: 4 | nanoseconds from the window's start: 8 | the event | CRC-32C: 4 |
  * </pre>
+ *
+ * The record of a retraction has the complement of the nanoseconds.
  */
 final class JournalFormat {
-  static final byte VERSION = 1;
+  /** That of checkpoints. The header of a window's file is as in version 1. */
+  static final byte VERSION = 2;
+
   static final int HEADER = 32;
   static final int RECORD_HEAD = Integer.BYTES + Long.BYTES;
   static final int RECORD_OVERHEAD = RECORD_HEAD + Integer.BYTES;
@@ -26,17 +29,8 @@ final class JournalFormat {
 
   private JournalFormat() {}
 
-  static Path file(Path directory, long number) {
-    return directory.resolve("window-" + number + ".events");
-  }
-
-  /** Returns the name that the user gives a damaged file, to open the journal without it. */
-  static Path setAside(Path file) {
-    return file.resolveSibling(file.getFileName() + ".damaged");
-  }
-
   static byte[] header(long number, Instant start, long windowNanos) {
-    ByteBuffer out = ByteBuffer.allocate(HEADER).put(new byte[] {'E', 'S', 'W', VERSION});
+    ByteBuffer out = ByteBuffer.allocate(HEADER).put(new byte[] {'E', 'S', 'W', 1});
     return Checkpoint.putTime(out.putLong(number), start).putLong(windowNanos).array();
   }
 

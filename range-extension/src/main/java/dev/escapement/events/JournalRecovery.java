@@ -1,10 +1,11 @@
 package dev.escapement.events;
 
+import dev.escapement.events.Checkpoint.FeedState;
 import dev.escapement.events.Checkpoint.FileExtent;
 import dev.escapement.events.Checkpoint.LastRecord;
+import dev.escapement.events.Checkpoint.Shape;
 import dev.escapement.events.Coverage.Cause;
 import dev.escapement.events.Gaps.Gap;
-import dev.escapement.events.WindowFileReader.Stored;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.DirectoryStream;
@@ -24,7 +25,10 @@ import org.jspecify.annotations.Nullable;
  * they were. {@link #tidy} then removes what does not count.
  */
 final class JournalRecovery {
-  private final Path directory;
+  /** What the user appends to the name of a damaged file, to open the journal without it. */
+  private static final String SET_ASIDE = ".damaged";
+
+  private final JournalSettings journal;
   private final Settings settings;
   private final EventSchema<?> schema;
   private final WindowStore store;
@@ -34,10 +38,11 @@ final class JournalRecovery {
 
   private final List<FileExtent> kept = new ArrayList<>();
   private boolean torn;
-  private long discardedBytes;
+  long discardedBytes;
 
-  JournalRecovery(Path directory, Settings settings, EventSchema<?> schema, WindowStore store) {
-    this.directory = directory;
+  JournalRecovery(
+      JournalSettings journal, Settings settings, EventSchema<?> schema, WindowStore store) {
+    this.journal = journal;
     this.settings = settings;
     this.schema = schema;
     this.store = store;
@@ -46,66 +51,76 @@ final class JournalRecovery {
   /** Restores all that a checkpoint counts, and returns as much of it as still holds. */
   Checkpoint restore(@Nullable Checkpoint found) throws IOException {
     listFiles();
+    Shape shape = Shape.of(settings);
     if (found == null) {
       if (!sizes.isEmpty()) {
         throw refusal("has events, but its checkpoints are missing or damaged");
       }
-      return Checkpoint.empty(settings.length().toNanos(), store.now());
+      return new Checkpoint(
+          shape, store.clock.now(), true, LastRecord.UNKNOWN, 1, store.state().feeds(), kept);
     }
-    if (found.windowNanos() != settings.length().toNanos()) {
+    if (found.shape().windowNanos() != shape.windowNanos()) {
       throw refusal(
           "needs windows of %s, but their length was %s"
-              .formatted(Duration.ofNanos(found.windowNanos()), settings.length()));
+              .formatted(Duration.ofNanos(found.shape().windowNanos()), settings.length()));
     }
-    store.changeCoverage(row -> found.coverage());
+    // The position in a feed without partitions is none in a partition, nor the other way round.
+    int partitions = found.shape().partitions();
+    int known =
+        partitions == 0 && shape.partitions() == 0 ? 1 : Math.min(partitions, shape.partitions());
+    for (int partition = 0; partition < known; partition++) {
+      FeedState feed = found.feeds().get(partition);
+      store.restore(partition, new FeedState(feed.position(), coverageOf(feed, found.shape())));
+    }
+    LastRecord last = found.lastRecord();
     for (FileExtent extent : found.files()) {
-      if (!extent.start().isBefore(store.row().oldest())) {
-        restoreFile(extent, found.lastRecord().file() == extent.number());
-      }
+      restoreFile(extent, last.file() == extent.number());
     }
     sizes.forEach((number, size) -> discardedBytes += number >= found.nextFile() ? size : 0);
-    kept.removeIf(extent -> extent.events() == 0 || store.row().windowAt(extent.start()) == null);
-    lack(Cause.DOWNTIME, downtime(found));
+    kept.removeIf(extent -> extent.events() == 0);
+    store.lack(Cause.DOWNTIME, downtime(found));
+    if (torn && last.partition() < known) {
+      Coverage coverage = store.row().coverages().get(last.partition());
+      store.restore(last.partition(), new FeedState(last.positionBefore(), coverage));
+    }
+    last = torn || last.partition() >= known ? LastRecord.UNKNOWN : last;
+    List<FeedState> feeds = store.state().feeds();
     return new Checkpoint(
-        found.windowNanos(),
-        found.time(),
-        found.settled(),
-        torn ? found.lastRecord().positionBefore() : found.position(),
-        torn ? LastRecord.UNKNOWN : found.lastRecord(),
-        found.nextFile(),
-        store.row().coverage(),
-        kept);
+        shape, found.time(), found.settled(), last, found.nextFile(), feeds, kept);
+  }
+
+  /** With another number of partitions, keys have moved, and so nothing counts as filled. */
+  private Coverage coverageOf(FeedState feed, Shape stored) {
+    Coverage known =
+        stored.partitions() == settings.partitions()
+            ? feed.coverage()
+            : Coverage.startingAt(Instant.MAX);
+    known = stored.equals(Shape.of(settings)) ? known : known.with(KeysAhead.UNKNOWN);
+    return settings.partitions() == 0 ? known : known.revoked();
   }
 
   /** To be called once a new checkpoint is durable, and before anything is appended. */
-  void tidy(Disk disk) throws IOException {
+  void tidy() throws IOException {
     for (FileExtent extent : kept) {
+      Path path = journal.file(extent.number());
       Long size = sizes.remove(extent.number());
-      if (size != null && size > extent.bytes()) {
-        disk.truncate(JournalFormat.file(directory, extent.number()), extent.bytes());
+      if (size != null && size > extent.bytes() && Files.exists(path)) {
+        journal.disk().truncate(path, extent.bytes());
       }
     }
     for (long number : sizes.keySet()) {
-      disk.delete(JournalFormat.file(directory, number));
+      journal.disk().delete(journal.file(number));
     }
     if (discardedBytes > 0) {
+      String why = torn ? "its last record was torn" : "they were never forced, or are torn";
+      String text = "The journal in %s dropped %d bytes at its end: %s";
       System.getLogger("dev.escapement")
-          .log(
-              Level.WARNING,
-              "The journal in %s dropped %d bytes at its end: %s"
-                  .formatted(
-                      directory,
-                      discardedBytes,
-                      torn ? "its last record was torn" : "they were never forced, or are torn"));
+          .log(Level.WARNING, text.formatted(journal.directory(), discardedBytes, why));
     }
-  }
-
-  long discardedBytes() {
-    return discardedBytes;
   }
 
   private void listFiles() throws IOException {
-    try (DirectoryStream<Path> paths = Files.newDirectoryStream(directory)) {
+    try (DirectoryStream<Path> paths = Files.newDirectoryStream(journal.directory())) {
       for (Path path : paths) {
         Matcher name = JournalFormat.FILE_NAME.matcher(path.getFileName().toString());
         if (name.matches()) {
@@ -116,29 +131,26 @@ final class JournalRecovery {
   }
 
   private void restoreFile(FileExtent extent, boolean hasLastRecord) throws IOException {
-    Path path = JournalFormat.file(directory, extent.number());
+    Path path = journal.file(extent.number());
     Gap window = new Gap(extent.start(), extent.start().plus(settings.length()));
     Long size = sizes.get(extent.number());
+    boolean expired = extent.start().isBefore(store.row().oldest());
     if (size == null) {
-      if (!Files.exists(JournalFormat.setAside(path))) {
+      if (!expired && !Files.exists(Path.of(path + SET_ASIDE))) {
         throw damage(path, window, "is missing");
       }
-      lack(Cause.SET_ASIDE, window);
+      store.lack(Cause.SET_ASIDE, window);
+      return;
+    } else if (expired) {
+      store.lack(Cause.UNLOADED, window);
+      kept.add(extent);
       return;
     }
-    FileExtent sound;
-    try (WindowFileReader reader =
-        new WindowFileReader(path, extent, settings.length().toNanos())) {
-      if (!reader.readHeader()) {
-        throw damage(path, window, "is damaged in its header");
-      }
-      for (Stored stored = reader.next(); stored != null; stored = reader.next()) {
-        store.restore(decode(stored, path));
-      }
-      sound = reader.sound();
-    }
+    WindowFileReader.Visitor restoring =
+        (time, payload, retracts) -> store.restore(decode(time, payload, path), retracts);
+    FileExtent sound = WindowFileReader.read(path, extent, settings.length().toNanos(), restoring);
     if (!sound.equals(extent)) {
-      if (!hasLastRecord || sound.events() != extent.events() - 1) {
+      if (!hasLastRecord || sound.bytes() == 0 || sound.events() != extent.events() - 1) {
         throw damage(
             path,
             window,
@@ -146,49 +158,42 @@ final class JournalRecovery {
                 .formatted(sound.bytes(), sound.events(), extent.events()));
       }
       torn = true;
-      lack(Cause.DOWNTIME, window);
+      store.lack(Cause.DOWNTIME, window);
     }
     discardedBytes += Math.max(size, extent.bytes()) - sound.bytes();
     kept.add(sound);
   }
 
-  private IncomingEvent decode(Stored stored, Path path) {
+  private IncomingEvent decode(Instant time, byte[] payload, Path path) {
     try {
-      return schema.decode(stored.time(), stored.payload());
+      return schema.decode(time, payload);
     } catch (RuntimeException failure) {
       throw new JournalException(
           "the decoder, a keyer or a measure failed on the event of %s in %s; nothing was changed"
-              .formatted(stored.time(), path),
+              .formatted(time, path),
           failure);
     }
   }
 
   /** A crash can lose adds that had returned, and their events may have had any time in the row. */
   private Gap downtime(Checkpoint last) {
-    Instant now = store.now();
+    Instant now = store.clock.now();
     return last.settled()
         ? new Gap(last.time(), now)
-        : new Gap(Instant.MIN, WindowRow.around(Gaps.later(now, last.time()), settings).limit());
-  }
-
-  private void lack(Cause cause, Gap gap) {
-    store.changeCoverage(row -> row.coverage().lacking(cause, gap));
+        : new Gap(
+            Instant.MIN,
+            WindowRow.around(Gaps.later(now, last.time()), settings, List.of()).limit());
   }
 
   private JournalException refusal(String problem) {
-    return new JournalException(
-        "the journal in " + directory + " " + problem + "; nothing was changed", null);
+    return journal.problem(problem + "; nothing was changed", null);
   }
 
   private static JournalException damage(Path path, Gap window, String problem) {
     return new JournalException(
         "%s %s; nothing was changed. To open the journal without the events from %s until %s, leave a file named %s in its place"
             .formatted(
-                path,
-                problem,
-                window.from(),
-                window.until(),
-                JournalFormat.setAside(path).getFileName()),
+                path, problem, window.from(), window.until(), path.getFileName() + SET_ASIDE),
         null);
   }
 }

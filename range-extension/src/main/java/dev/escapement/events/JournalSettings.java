@@ -1,17 +1,24 @@
 package dev.escapement.events;
 
+import java.io.IOException;
 import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
-/**
- * The validated options of a journal.
- *
- * @param forceNanos the time between forces, or {@link #EACH_ADD}
- */
-record JournalSettings(Path directory, long forceNanos, Disk disk) {
-  /** Forces before each add returns. */
-  static final long EACH_ADD = 0;
+/** The validated options of a journal, and the count of its disk's failures. */
+record JournalSettings(
+    Path directory, long forceNanos, boolean forcesEachAdd, Disk disk, AtomicLong failures) {
 
-  boolean forcesEachAdd() {
-    return forceNanos == EACH_ADD;
+  Path file(long number) {
+    return directory.resolve("window-" + number + ".events");
+  }
+
+  JournalException failed(String action, IOException cause) {
+    failures.incrementAndGet();
+    return problem("could not " + action + ": " + cause, cause);
+  }
+
+  JournalException problem(String text, @Nullable Throwable cause) {
+    return new JournalException("the journal in " + directory + " " + text, cause);
   }
 }

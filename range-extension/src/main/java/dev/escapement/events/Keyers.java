@@ -6,6 +6,7 @@ import dev.escapement.events.Filter.Term;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The named indexes of a cache. It turns events into keys, and questions into filters. */
@@ -31,24 +32,23 @@ final class Keyers<T> {
   record Keyer<T>(String name, Kind kind, Function<? super T, byte @Nullable []> function) {}
 
   private final List<Keyer<T>> keyers;
-  private final List<String> names;
+  private final List<Keyer<T>> withTexts;
+  final List<String> names;
+  final List<String> textNames;
 
-  /** Numbers the indexes in the given order. */
-  Keyers(List<Keyer<T>> keyers) {
+  /** Numbers the indexes in the given order, and the string measures after them. */
+  Keyers(List<Keyer<T>> keyers, List<Keyer<T>> texts) {
+    this.withTexts = Stream.concat(keyers.stream(), texts.stream()).toList();
+    this.textNames = texts.stream().map(Keyer::name).toList();
     this.keyers = List.copyOf(keyers);
     this.names = keyers.stream().map(Keyer::name).toList();
   }
 
-  /** Returns the names, by number. */
-  List<String> names() {
-    return names;
-  }
-
-  /** Returns the event's key, or null, for each index. */
+  /** Returns the event's key, or null, for each index and string measure. */
   @Nullable Key[] keysOf(T event) {
-    @Nullable Key[] keys = new Key[keyers.size()];
+    @Nullable Key[] keys = new Key[withTexts.size()];
     for (int i = 0; i < keys.length; i++) {
-      byte[] key = keyers.get(i).function().apply(event);
+      byte[] key = withTexts.get(i).function().apply(event);
       keys[i] = key == null ? null : new Key(key);
     }
     return keys;
@@ -71,8 +71,8 @@ final class Keyers<T> {
 
   /** Returns for each index the filter for an event's key, which is copied. */
   List<Filter> filtersFor(IncomingEvent event) {
-    List<Filter> filters = new ArrayList<>(event.keys.length);
-    for (int i = 0; i < event.keys.length; i++) {
+    List<Filter> filters = new ArrayList<>(keyers.size());
+    for (int i = 0; i < keyers.size(); i++) {
       Key key = event.keys[i];
       filters.add(Filter.anyOf(termsOf(i, key == null ? null : key.bytes)));
     }
@@ -103,10 +103,14 @@ final class Keyers<T> {
     return Filter.anyOf(terms);
   }
 
-  /** Returns the error for a name that is not among the known ones. */
-  static IllegalArgumentException unknown(String index, Iterable<String> known) {
-    return new IllegalArgumentException(
-        "index must be one of " + known + ", but was \"" + index + "\"");
+  /** Returns the number of an index or a measure among the known ones. */
+  static int numberOf(String what, List<String> known, String name) {
+    int number = known.indexOf(requireNonNull(name, what));
+    if (number < 0) {
+      throw new IllegalArgumentException(
+          what + " must be one of " + known + ", but was \"" + name + "\"");
+    }
+    return number;
   }
 
   private List<Term> termsLike(int number, T example) {
@@ -120,10 +124,6 @@ final class Keyers<T> {
 
   /** Returns the number of an index. */
   int numberOf(String index) {
-    int number = names.indexOf(requireNonNull(index, "index"));
-    if (number < 0) {
-      throw unknown(index, names);
-    }
-    return number;
+    return numberOf("index", names, index);
   }
 }

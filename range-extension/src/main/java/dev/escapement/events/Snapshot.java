@@ -3,8 +3,7 @@ package dev.escapement.events;
 import java.time.Instant;
 
 /**
- * A store as one add left it. Windows only grow, so their sizes are enough to see them as they
- * were.
+ * A store as one add left it. Windows only grow, so two counts are enough to see them as they were.
  */
 final class Snapshot {
   final WindowRow row;
@@ -16,17 +15,19 @@ final class Snapshot {
   private final int[] sizes;
 
   /** To be called under the store's lock. */
-  Snapshot(WindowRow row, IncomingEvent event, AddResult result) {
+  Snapshot(AddResult result, WindowRow row, IncomingEvent event) {
     this.row = row;
     this.result = result;
     this.limit = Gaps.later(row.limit(), Gaps.Gap.at(event.time).until());
-    this.sizes = new int[row.windows().size()];
-    for (int i = 0; i < sizes.length; i++) {
-      sizes[i] = row.windows().get(i).size();
+    this.sizes = new int[2 * row.windows().size()];
+    for (int i = 0; i < row.windows().size(); i++) {
+      sizes[2 * i] = row.windows().get(i).size();
+      sizes[2 * i + 1] = row.windows().get(i).retracted();
     }
   }
 
-  int sizeOf(int position) {
-    return sizes[position];
+  Cursor.View viewOf(int position) {
+    return new Cursor.View(
+        row.windows().get(position), sizes[2 * position], sizes[2 * position + 1]);
   }
 }

@@ -1,5 +1,6 @@
 package dev.escapement.events;
 
+import dev.escapement.events.Cursor.View;
 import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.concurrent.ShortLock;
 import java.lang.invoke.MethodHandles;
@@ -7,9 +8,11 @@ import java.lang.invoke.VarHandle;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.IntConsumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -31,11 +34,16 @@ final class Window {
 
   final Instant start;
   final Instant end;
+
+  /** The running time before which it is not destroyed for its age. */
+  final long keepUntil;
+
   private final long length;
   private final ShortLock writing;
   private final EventTable table;
   private final BlockTimeBounds blocks;
   private final Index[] indexes;
+  private final int firstText;
   private final @Nullable Duplicates duplicates;
 
   private volatile int size;
@@ -44,14 +52,16 @@ final class Window {
   private int latestRest;
   private long payloadBytes;
 
-  Window(Instant start, Settings settings, ShortLock writing) {
+  Window(Instant start, long keepUntil, Settings settings, ShortLock writing) {
+    this.keepUntil = keepUntil;
+    this.firstText = settings.indexes().size();
     this.start = start;
     this.length = settings.length().toNanos();
     this.end = start.plusNanos(length);
     this.writing = writing;
-    this.table = new EventTable(length, settings.indexes(), settings.measures());
+    this.table = new EventTable(length, firstText + settings.texts(), settings.measures());
     this.blocks = new BlockTimeBounds(table);
-    this.indexes = new Index[settings.indexes()];
+    this.indexes = new Index[firstText + settings.texts()];
     Arrays.setAll(indexes, number -> new Index(table, number));
     this.duplicates = settings.rejectDuplicates() ? new Duplicates(table) : null;
   }
@@ -60,13 +70,28 @@ final class Window {
     return size;
   }
 
+  int retracted() {
+    return table.retracted();
+  }
+
+  /** Only for the writer. */
+  int held() {
+    return size - retracted();
+  }
+
+  /** The retractions are read first, so that all of them are of events that the view has. */
+  View view() {
+    int retracted = retracted();
+    return new View(this, size, retracted);
+  }
+
   boolean covers(Instant time) {
     return !time.isBefore(start) && time.isBefore(end);
   }
 
   /** Converts a time that this window covers. */
   Moment moment(Instant time) {
-    return table.moment(WindowTimes.nanosBetween(start, time));
+    return table.moment(WindowClock.nanosBetween(start, time));
   }
 
   Instant timeOf(int ordinal) {
@@ -91,11 +116,11 @@ final class Window {
   /** Only for the writer. */
   EventStatistics.Window statistics(List<String> indexNames) {
     Map<String, EventStatistics.Index> byName = new LinkedHashMap<>();
-    for (int i = 0; i < indexes.length; i++) {
+    for (int i = 0; i < firstText; i++) {
       byName.put(indexNames.get(i), indexes[i].statistics(size));
     }
     return new EventStatistics.Window(
-        start, end, size, bytes(), payloadBytes, Collections.unmodifiableMap(byName));
+        start, end, held(), bytes(), payloadBytes, Collections.unmodifiableMap(byName));
   }
 
   boolean isDuplicate(IncomingEvent event) {
@@ -104,7 +129,29 @@ final class Window {
 
   /** Only for the writer. */
   boolean hasKey(int index, Key key) {
-    return indexes[index].count(key) > 0;
+    return indexes[index].count(key) > 0
+        && (retracted() == 0 || indexes[index].walk(key, span(Filter.SCAN, view()), 1, null) > 0);
+  }
+
+  /** Retracts the latest arrival with an event's time and bytes, and says whether there was one. */
+  boolean retract(IncomingEvent event) {
+    Filter filter = Filter.SCAN;
+    int fewest = Integer.MAX_VALUE;
+    for (int i = 0; i < firstText; i++) {
+      Key key = event.keys[i];
+      if (key != null && indexes[i].count(key) < fewest) {
+        fewest = indexes[i].count(key);
+        filter = Filter.anyOf(List.of(new Filter.Term(i, key)));
+      }
+    }
+    Ordinals found = select(filter.within(event.time, event.time.plusNanos(1)), view(), size);
+    for (int position = found.size() - 1; position >= 0; position--) {
+      if (table.holds(found.get(position), moment(event.time), event.payload)) {
+        table.retract(found.get(position));
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Prepares to add the event, and returns by how many bytes the window must grow for it. */
@@ -148,8 +195,10 @@ final class Window {
     blocks.add(ordinal, time.tick());
     for (int i = 0; i < indexes.length; i++) {
       Key key = event.keys[i];
-      if (key != null) {
+      if (key != null && i < firstText) {
         indexes[i].add(key, ordinal, time, newest);
+      } else if (key != null) {
+        indexes[i].addText(key, ordinal);
       }
     }
     if (duplicates != null) {
@@ -159,8 +208,8 @@ final class Window {
     SIZE.setRelease(this, ordinal + 1);
   }
 
-  /** Returns at most the newest few matches among the first {@code seen} arrivals, in order. */
-  Ordinals select(Filter filter, int seen, int newest) {
+  /** Returns at most the newest few matches that a view has, in order. */
+  Ordinals select(Filter filter, View seen, int newest) {
     WindowSpan span = span(filter, seen);
     if (filter.isScan()) {
       return blocks.select(span, newest);
@@ -177,9 +226,20 @@ final class Window {
     return found;
   }
 
-  /** Feeds the measure of each match among the first {@code seen} arrivals, in any order. */
-  void aggregate(Filter filter, int seen, int measure, LongConsumer aggregate) {
-    IntConsumer visitor = ordinal -> aggregate.accept(table.measure(ordinal, measure));
+  /** Feeds the measure of each match that a view has, in any order. */
+  void aggregate(Filter filter, View seen, int measure, LongConsumer aggregate) {
+    visit(filter, seen, ordinal -> aggregate.accept(table.measure(ordinal, measure)));
+  }
+
+  /** Collects the values of a string measure, and decodes each once. */
+  void collect(Filter filter, View seen, int text, Set<String> values) {
+    Set<Integer> links = new HashSet<>();
+    visit(filter, seen, ordinal -> links.add(table.link(ordinal, firstText + text)));
+    links.remove(0);
+    links.forEach(link -> values.add(indexes[firstText + text].textAt(link)));
+  }
+
+  private void visit(Filter filter, View seen, IntConsumer visitor) {
     if (filter.isScan()) {
       blocks.visit(span(filter, seen), visitor);
     } else {
@@ -191,26 +251,26 @@ final class Window {
   }
 
   /** As {@link #aggregate}, but faster, for a filter of one term. */
-  void walk(Filter filter, int seen, ChainWalker walker) {
+  void walk(Filter filter, View seen, ChainWalker walker) {
     Filter.Term term = filter.terms().get(0);
     indexes[term.index()].cut(term.key(), span(filter, seen), walker);
   }
 
-  /** Counts the matches among the first {@code seen} arrivals, and unless exact perhaps more. */
-  int count(Filter filter, int seen, boolean exact) {
+  /** Counts the matches that a view has, and unless exact perhaps more. */
+  int count(Filter filter, View seen, boolean exact) {
     boolean whole = !filter.from().isAfter(start) && !filter.until().isBefore(end);
     if (filter.isScan()) {
-      return whole ? seen : blocks.count(span(filter, seen));
+      return whole ? seen.size() - seen.retracted() : blocks.count(span(filter, seen));
     }
     if (filter.terms().size() != 1) {
       return select(filter, seen, Integer.MAX_VALUE).size();
     }
     Filter.Term term = filter.terms().get(0);
     Index index = indexes[term.index()];
-    if (whole) {
+    if (whole && seen.retracted() == 0) {
       int count = index.count(term.key());
       // A count that includes a later add was released after `begun`, so that shows it.
-      if (begun == seen) {
+      if (begun == seen.size()) {
         return count;
       }
       if (!exact) {
@@ -234,10 +294,11 @@ final class Window {
   }
 
   /** The filter's time range must overlap this window. */
-  private WindowSpan span(Filter filter, int seen) {
-    long from = filter.from().isAfter(start) ? WindowTimes.nanosBetween(start, filter.from()) : 0;
+  private WindowSpan span(Filter filter, View seen) {
+    long from = filter.from().isAfter(start) ? WindowClock.nanosBetween(start, filter.from()) : 0;
     long until =
-        filter.until().isBefore(end) ? WindowTimes.nanosBetween(start, filter.until()) : length;
-    return new WindowSpan(table.moment(from), table.moment(until - 1), seen);
+        filter.until().isBefore(end) ? WindowClock.nanosBetween(start, filter.until()) : length;
+    return new WindowSpan(
+        table.moment(from), table.moment(until - 1), seen.size(), seen.retracted());
   }
 }

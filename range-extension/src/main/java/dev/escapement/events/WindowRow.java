@@ -3,6 +3,7 @@ package dev.escapement.events;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param current the start of the window that holds the clock's time
  * @param next the end of that window
  * @param limit the end of the last future window
- * @param coverage the times of which these windows have every event
+ * @param coverages for each partition, or the only feed, the times of which it has every event
  */
 record WindowRow(
     Instant oldest,
@@ -21,12 +22,12 @@ record WindowRow(
     Instant next,
     Instant limit,
     List<Window> windows,
-    Coverage coverage) {
+    List<Coverage> coverages) {
 
-  /** Returns a row that starts empty at a time. */
-  static WindowRow around(Instant now, Settings settings) {
+  /** Returns a row without windows. */
+  static WindowRow around(Instant now, Settings settings, List<Coverage> coverages) {
     long length = settings.length().toNanos();
-    Instant current = WindowTimes.startFor(now, length);
+    Instant current = WindowClock.startFor(now, length);
     Instant next = current.plusNanos(length);
     return new WindowRow(
         current.minusNanos(length * settings.past()),
@@ -34,11 +35,15 @@ record WindowRow(
         next,
         next.plusNanos(length * settings.future()),
         List.of(),
-        Coverage.startingAt(now));
+        coverages);
   }
 
   boolean isCurrentAt(Instant now) {
     return !now.isBefore(current) && now.isBefore(next);
+  }
+
+  boolean holdsMoreThanThePresent() {
+    return windows.size() > (windowAt(current) == null ? 0 : 1);
   }
 
   /** Returns how many windows end at or before a time. */
@@ -65,11 +70,26 @@ record WindowRow(
   }
 
   WindowRow holding(List<Window> others) {
-    return new WindowRow(oldest, current, next, limit, List.copyOf(others), coverage);
+    return new WindowRow(oldest, current, next, limit, List.copyOf(others), coverages);
   }
 
-  /** Returns this row with as much of a coverage as lies within it. */
-  WindowRow covering(Coverage other) {
-    return new WindowRow(oldest, current, next, limit, windows, other.within(oldest, current));
+  /** Changes the coverage of one partition, or of {@link Partitioning#ALL}. */
+  WindowRow covering(int partition, UnaryOperator<Coverage> change) {
+    List<Coverage> changed = new ArrayList<>(coverages);
+    (partition == Partitioning.ALL ? changed : changed.subList(partition, partition + 1))
+        .replaceAll(change);
+    return new WindowRow(oldest, current, next, limit, windows, changed);
+  }
+
+  WindowRow lacking(Coverage.Cause cause, Gaps.Gap gap) {
+    return covering(Partitioning.ALL, known -> known.lacking(cause, gap));
+  }
+
+  /** Returns from when a query without an end is complete in all of some partitions. */
+  Instant completeFrom(List<Coverage> partitions, Instant end) {
+    return partitions.stream()
+        .map(each -> each.completeFrom(oldest, end))
+        .max(Instant::compareTo)
+        .orElse(Instant.MAX);
   }
 }

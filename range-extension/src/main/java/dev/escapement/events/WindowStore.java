@@ -1,19 +1,24 @@
 package dev.escapement.events;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.escapement.events.Checkpoint.FeedState;
 import dev.escapement.events.Coverage.Cause;
 import dev.escapement.events.EventStatistics.Counts;
 import dev.escapement.events.EventStatistics.Dropped;
 import dev.escapement.events.Gaps.Gap;
 import dev.escapement.internal.concurrent.ShortLock;
-import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.function.Function;
-import java.util.function.Supplier;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides where an event goes and whether there is room, drops windows, and notes what is lost. */
@@ -24,35 +29,75 @@ final class WindowStore {
    * read; a window leaves it in the same store that makes its time incomplete. A dropped window is
    * only forgotten, so those who still hold it read on. The lock also guards `journal`.
    */
+  final WindowClock clock;
+  final MemoryCap cap = new MemoryCap(this::shrink);
+
   private final ShortLock lock = new ShortLock();
   private final Settings settings;
   private final int[] uniqueIndexes;
-  private final Supplier<Instant> wallClock;
   private final Map<AddResult, Long> refusals = new EnumMap<>(AddResult.class);
+  private final OptionalLong[] positions;
+
+  /**
+   * The windows that a jump of the wall clock has ended early, oldest first. They return if it is
+   * set back, and are the first to give way under the cap.
+   */
+  private final List<Window> dormant = new ArrayList<>();
 
   /** Null once the store is closed. */
   private volatile @Nullable WindowRow row;
 
   private @Nullable JournalAppender journal;
   private @Nullable Window lastUsed;
-  private OptionalLong position = OptionalLong.empty();
+
+  /** Nothing before it is taken, or a past window that the cap has dropped would have holes. */
+  private Instant evictedUntil = Instant.MIN;
+
   private long changes;
-  private long bytes;
   private long added;
   private long restored;
+  private long retracted;
   private Dropped expired = Dropped.NOTHING;
   private Dropped evicted = Dropped.NOTHING;
 
-  /** Work on the journal that no change may come between. */
-  interface Step<R> {
-    R apply(StoreState state) throws IOException;
+  /** Work that no change may come between. */
+  interface Step<R, E extends Exception> {
+    R run() throws E;
   }
 
-  WindowStore(Settings settings, Supplier<Instant> wallClock) {
+  /** What a checkpoint says of a store. {@code changes} rises with each thing that it must say. */
+  record State(long changes, Instant time, List<FeedState> feeds) {}
+
+  /** One assignment of a partition, or the only feed. The lock guards it. */
+  static final class Feed {
+    final int partition;
+    boolean revoked;
+
+    Feed(int partition) {
+      this.partition = partition;
+    }
+
+    /** Returns the partition, unless it was revoked. */
+    int check() {
+      if (revoked) {
+        throw new IllegalStateException("partition " + partition + " was revoked");
+      }
+      return partition;
+    }
+  }
+
+  WindowStore(Settings settings, WindowClock clock) {
     this.settings = settings;
     this.uniqueIndexes = settings.uniqueIndexes().stream().mapToInt(Integer::intValue).toArray();
-    this.wallClock = wallClock;
-    this.row = WindowRow.around(wallClock.get(), settings);
+    this.clock = clock;
+    this.positions = new OptionalLong[Math.max(1, settings.partitions())];
+    Arrays.fill(positions, OptionalLong.empty());
+    Instant now = clock.now();
+    Coverage first =
+        settings.partitions() == 0
+            ? Coverage.startingAt(now)
+            : Coverage.startingAt(Instant.MAX).revoked();
+    this.row = WindowRow.around(now, settings, Collections.nCopies(positions.length, first));
   }
 
   WindowRow row() {
@@ -63,171 +108,236 @@ final class WindowStore {
     return open;
   }
 
-  Instant now() {
-    return wallClock.get();
-  }
-
-  AddResult add(IncomingEvent event, OptionalLong feedPosition) {
+  AddResult add(IncomingEvent event, Feed feed, OptionalLong position) {
     lock.lock();
     try {
-      return addLocked(event, feedPosition);
+      return addLocked(event, feed, position);
     } finally {
       lock.unlock();
     }
   }
 
-  Snapshot addAndSnapshot(IncomingEvent event, OptionalLong feedPosition) {
-    lock.lock();
-    try {
-      AddResult result = addLocked(event, feedPosition);
-      return new Snapshot(row(), event, result);
-    } finally {
-      lock.unlock();
-    }
+  Snapshot addAndSnapshot(IncomingEvent event, Feed feed, OptionalLong position) {
+    return locked(() -> new Snapshot(addLocked(event, feed, position), row(), event));
   }
 
-  /** Takes back an event of the journal, before the store is shared. Only the cap can refuse it. */
-  void restore(IncomingEvent event) {
-    if (append(windowFor(row(), event.time), event) == AddResult.ADDED) {
-      restored++;
-    }
+  /** The journal notes it even if nothing matches, since the event may be in its file alone. */
+  boolean retract(IncomingEvent event, Feed feed, OptionalLong position) {
+    return locked(
+        () -> {
+          feed.check();
+          Instant file = journal == null ? null : journal.fileAt(event.time);
+          if (journal != null && file != null) {
+            journal.stage(file, event, true);
+          }
+          boolean found = retractLocked(event);
+          if (journal != null && file != null) {
+            journal.accept(feed.partition, positions[feed.partition]);
+          }
+          move(feed, position);
+          return found;
+        });
   }
 
-  /** Sends all later events to a journal. */
-  void resume(JournalAppender appender, OptionalLong storedPosition) {
-    lock.lock();
-    try {
-      journal = appender;
-      position = storedPosition;
-      changes++;
-    } finally {
-      lock.unlock();
-    }
+  /** Takes back a record of the journal. Only the cap can refuse it. */
+  void restore(IncomingEvent event, boolean isRetraction) {
+    change(
+        () -> {
+          if (isRetraction) {
+            retractLocked(event);
+          } else if (append(windowFor(row(), event.time), event, 0)) {
+            restored++;
+          } else {
+            row = row().lacking(Cause.UNLOADED, Gap.at(event.time));
+          }
+        });
   }
 
-  void changeCoverage(Function<WindowRow, Coverage> change) {
-    lock.lock();
-    try {
-      WindowRow open = row();
-      row = open.covering(change.apply(open));
-      changes++;
-    } finally {
-      lock.unlock();
-    }
+  void restore(int partition, FeedState state) {
+    change(() -> row = row().covering(partition, known -> state.coverage()));
+    positions[partition] = state.position();
   }
 
-  /** Runs a step between two changes, such as taking a checkpoint. */
-  <R> R withState(Step<R> step) throws IOException {
-    lock.lock();
-    try {
-      return step.apply(state(row()));
-    } finally {
-      lock.unlock();
-    }
+  /** Sends all later events to a journal, and drops its files that have expired. */
+  void resume(JournalAppender appender) {
+    change(() -> journal = appender);
+    change(() -> forgetExpired(row()));
   }
 
-  OptionalLong position() {
-    return locked(() -> state(row()).position());
+  void assign(int partition) {
+    change(() -> row = row().covering(partition, known -> known.assigned(partition)));
+  }
+
+  void revoke(Feed feed) {
+    change(
+        () -> {
+          if (row != null && !feed.revoked) {
+            row = row().covering(feed.partition, Coverage::revoked);
+          }
+          feed.revoked = true;
+        });
+  }
+
+  void cover(Feed feed, BiFunction<Coverage, WindowRow, Coverage> change) {
+    change(() -> row = row().covering(feed.check(), known -> change.apply(known, row())));
+  }
+
+  /** Notes that all partitions lack a stretch of time. */
+  void lack(Cause cause, Gap gap) {
+    change(() -> row = row().lacking(cause, gap));
+  }
+
+  OptionalLong position(int partition) {
+    row();
+    return locked(() -> positions[partition]);
   }
 
   long changes() {
     return locked(() -> changes);
   }
 
-  /** Moves the windows to the clock's time, and returns when they next move; null if closed. */
-  @Nullable Instant roll() {
+  /** Moves the windows to the clock's time, and returns when they next move. */
+  Instant roll() {
     WindowRow seen = row;
-    if (seen == null || seen.isCurrentAt(wallClock.get())) {
-      return seen == null ? null : seen.next();
-    }
-    lock.lock();
-    try {
-      WindowRow before = row;
-      if (before == null) {
-        return null;
-      }
-      // Read again, or a thread that waited for the lock would turn the windows back.
-      WindowRow after = WindowRow.around(wallClock.get(), settings);
-      List<Window> windows = before.windows();
-      int count = before.countEndedBy(after.oldest());
-      row = after.holding(windows.subList(count, windows.size())).covering(before.coverage());
-      expired = forget(windows.subList(0, count), expired);
-      return after.next();
-    } finally {
-      lock.unlock();
-    }
+    return seen != null && seen.isCurrentAt(clock.now()) ? seen.next() : locked(this::rollLocked);
   }
 
-  EventStatistics statistics(List<String> indexNames, Optional<EventStatistics.Journal> ofJournal) {
+  private Instant rollLocked() {
+    WindowRow before = row;
+    if (before == null) {
+      return Instant.MAX;
+    }
+    // Read again, or a thread that waited for the lock would turn the windows back.
+    WindowRow after = WindowRow.around(clock.now(), settings, before.coverages());
+    List<Window> all = Stream.concat(dormant.stream(), before.windows().stream()).toList();
+    int ended = after.holding(all).countEndedBy(after.oldest());
+    for (int i = dormant.size(); i < ended; i++) {
+      expired = expired.plusWindowOf(all.get(i).held());
+    }
+    restored += dormant.stream().skip(ended).mapToLong(Window::held).sum();
+    dormant.clear();
+    dormant.addAll(all.subList(0, ended));
+    // After the clock was set back, the present must stay writable.
+    evictedUntil = evictedUntil.isAfter(after.current()) ? Instant.MIN : evictedUntil;
+    forgetExpired(after.holding(all.subList(ended, all.size())));
+    return after.next();
+  }
+
+  EventStatistics statistics(Optional<EventStatistics.Journal> ofJournal) {
     return locked(
         () -> {
           Map<AddResult, Long> results = new EnumMap<>(refusals);
           results.put(AddResult.ADDED, added);
           WindowRow open = row();
           return new EventStatistics(
-              new Counts(restored, results, expired, evicted),
-              Gaps.later(open.coverage().evictedUntil(), open.oldest()),
-              open.coverage().completeFrom(open.limit()),
+              new Counts(restored, retracted, results, expired, evicted),
+              Gaps.later(evictedUntil, open.oldest()),
+              open.completeFrom(
+                  open.coverages().stream().filter(Coverage::isAssigned).toList(), open.limit()),
               ofJournal,
-              open.windows().stream().map(window -> window.statistics(indexNames)).toList());
+              open.windows().stream()
+                  .map(window -> window.statistics(settings.indexes()))
+                  .toList());
         });
   }
 
   /** Returns the last state, or null if the store was closed already. */
-  @Nullable StoreState close() {
+  @Nullable State close() {
     lock.lock();
     try {
-      WindowRow last = row;
+      State last = row == null ? null : state();
       row = null;
       lastUsed = null;
-      return last == null ? null : state(last);
+      dormant.clear();
+      cap.release();
+      return last;
     } finally {
       lock.unlock();
     }
   }
 
-  private <R> R locked(Supplier<R> reading) {
+  /** Drops all but the present window, as far as a smaller cap demands. */
+  private void shrink() {
+    change(
+        () -> {
+          forgetDormantFor(0);
+          while (row != null && cap.room() < 0 && row().holdsMoreThanThePresent()) {
+            evict(requireNonNull(Eviction.toFree(1, row().current(), row())));
+          }
+        });
+  }
+
+  <R, E extends Exception> R locked(Step<R, E> step) throws E {
     lock.lock();
     try {
-      return reading.get();
+      return step.run();
     } finally {
       lock.unlock();
     }
   }
 
-  private StoreState state(WindowRow open) {
-    return new StoreState(changes, wallClock.get(), open.coverage(), position);
+  private void change(Runnable step) {
+    lock.lock();
+    try {
+      step.run();
+      changes++;
+    } finally {
+      lock.unlock();
+    }
   }
 
-  private AddResult addLocked(IncomingEvent event, OptionalLong feedPosition) {
-    AddResult result = place(row(), event);
+  /** The caller holds the lock, unless the store is not shared yet. */
+  State state() {
+    WindowRow open = row();
+    List<FeedState> feeds = new ArrayList<>();
+    open.coverages().forEach(known -> feeds.add(new FeedState(positions[feeds.size()], known)));
+    return new State(changes, clock.now(), feeds);
+  }
+
+  private void move(Feed feed, OptionalLong position) {
+    if (position.isPresent()) {
+      positions[feed.partition] = position;
+    }
+    changes++;
+  }
+
+  private AddResult addLocked(IncomingEvent event, Feed feed, OptionalLong position) {
+    AddResult result = place(row(), event, feed.check());
     if (result == AddResult.ADDED) {
       added++;
     } else {
-      refusals.merge(result, 1L, Long::sum);
+      refuse(event, feed.partition, result);
     }
-    if (feedPosition.isPresent()) {
-      position = feedPosition;
-    }
-    changes++;
+    move(feed, position);
     return result;
   }
 
-  private AddResult place(WindowRow open, IncomingEvent event) {
+  private boolean retractLocked(IncomingEvent event) {
+    Window held = row().windowAt(event.time);
+    Window window = held != null ? held : row().holding(dormant).windowAt(event.time);
+    if (window == null || !window.retract(event)) {
+      return false;
+    }
+    cap.charge(Footprint.RETRACTION);
+    retracted += held == null ? 0 : 1;
+    return true;
+  }
+
+  private AddResult place(WindowRow open, IncomingEvent event, int partition) {
     if (holdsIdOf(event, open.windows())) {
       return AddResult.DUPLICATE;
-    }
-    if (event.time.isBefore(open.oldest())) {
+    } else if (event.time.isBefore(open.oldest())) {
       return AddResult.TOO_OLD;
-    }
-    if (!event.time.isBefore(open.limit())) {
-      return refuse(event, Cause.TOO_FAR_AHEAD, AddResult.TOO_FAR_AHEAD);
-    }
-    if (event.time.isBefore(open.coverage().evictedUntil())) {
-      return refuse(event, Cause.CAP, AddResult.NO_ROOM);
+    } else if (!event.time.isBefore(open.limit())) {
+      return AddResult.TOO_FAR_AHEAD;
+    } else if (event.time.isBefore(evictedUntil)) {
+      return AddResult.NO_ROOM;
     }
     Window window = windowFor(open, event.time);
-    return window.isDuplicate(event) ? AddResult.DUPLICATE : append(window, event);
+    if (window.isDuplicate(event)) {
+      return AddResult.DUPLICATE;
+    }
+    return append(window, event, partition) ? AddResult.ADDED : AddResult.NO_ROOM;
   }
 
   /** A second delivery may carry another time, so every window is asked. */
@@ -243,10 +353,12 @@ final class WindowStore {
     return false;
   }
 
-  private AddResult refuse(IncomingEvent event, Cause cause, AddResult result) {
-    WindowRow open = row();
-    row = open.covering(open.coverage().lacking(cause, Gap.at(event.time)));
-    return result;
+  private void refuse(IncomingEvent event, int partition, AddResult result) {
+    refusals.merge(result, 1L, Long::sum);
+    cap.unreported.addAndGet(result == AddResult.NO_ROOM ? event.payload.length + 1 : 0);
+    if (result != AddResult.DUPLICATE) {
+      row = row().covering(partition, known -> known.refusing(event, result, settings));
+    }
   }
 
   /** A new window stays outside the row until there is room for its first event. */
@@ -254,21 +366,23 @@ final class WindowStore {
     if (lastUsed == null || !lastUsed.covers(time)) {
       lastUsed = open.windowAt(time);
     }
-    return lastUsed != null
-        ? lastUsed
-        : new Window(WindowTimes.startFor(time, settings.length().toNanos()), settings, lock);
+    if (lastUsed != null) {
+      return lastUsed;
+    }
+    Instant start = WindowClock.startFor(time, settings.length().toNanos());
+    return new Window(start, clock.endOf(start, clock.now()), settings, lock);
   }
 
   /** All that can fail comes before the event counts in the window or in the journal. */
-  private AddResult append(Window window, IncomingEvent event) {
+  private boolean append(Window window, IncomingEvent event, int partition) {
     Moment time = window.moment(event.time);
     long cost = window.plan(event, time);
     Eviction eviction = cost == 0 ? Eviction.NONE : evictionFor(window, cost);
     if (eviction == null) {
-      return refuse(event, Cause.CAP, AddResult.NO_ROOM);
+      return false;
     }
     if (journal != null) {
-      journal.stage(window.start, event);
+      journal.stage(window.start, event, false);
     }
     if (cost > 0) {
       evict(eviction);
@@ -276,9 +390,9 @@ final class WindowStore {
     }
     window.append(event, time);
     if (journal != null) {
-      journal.accept(position);
+      journal.accept(partition, positions[partition]);
     }
-    return AddResult.ADDED;
+    return true;
   }
 
   private @Nullable Eviction evictionFor(Window window, long cost) {
@@ -286,21 +400,28 @@ final class WindowStore {
       return null;
     }
     long needed = window.size() == 0 ? window.bytes() + cost : cost;
-    return Eviction.toFree(needed - (settings.maximumBytes() - bytes), window, row());
+    forgetDormantFor(needed);
+    return Eviction.toFree(cap.lackFor(needed), window.start, row());
+  }
+
+  private void forgetDormantFor(long bytes) {
+    while (bytes > cap.room() && !dormant.isEmpty()) {
+      row = forget(row(), dormant.remove(0));
+    }
   }
 
   private void grow(Window window, IncomingEvent event, Moment time) {
     if (window.size() == 0) {
       window.reserve(event, time);
       row = row().with(window);
-      bytes += window.bytes();
+      cap.charge(window.bytes());
       return;
     }
     long before = window.bytes();
     try {
       window.reserve(event, time);
     } finally {
-      bytes += window.bytes() - before; // After an OutOfMemoryError too, a part may have grown.
+      cap.charge(window.bytes() - before); // After an OutOfMemoryError too, a part may have grown.
     }
   }
 
@@ -311,31 +432,41 @@ final class WindowStore {
     WindowRow open = row();
     List<Window> windows = open.windows();
     int end = windows.size() - eviction.newest();
-    List<Window> past = windows.subList(0, eviction.oldest());
-    List<Window> future = windows.subList(end, windows.size());
-    Coverage coverage = open.coverage();
-    if (!past.isEmpty()) {
-      coverage = coverage.evicted(new Gap(open.oldest(), past.get(past.size() - 1).end));
-    }
-    for (Window window : future) {
-      coverage = coverage.lacking(Cause.CAP, window.extent());
-    }
-    row = open.holding(windows.subList(past.size(), end)).covering(coverage);
-    evicted = forget(future, forget(past, evicted));
-  }
-
-  /** Lets go of windows that have left the row, and returns the tally with them. */
-  private Dropped forget(List<Window> gone, Dropped tally) {
-    lastUsed = null;
-    changes++;
-    Dropped total = tally;
-    for (Window window : gone) {
-      bytes -= window.bytes();
-      total = total.plusWindowOf(window.size());
-      if (journal != null) {
-        journal.drop(window.start);
+    for (int i = 0; i < windows.size(); i++) {
+      if (i < eviction.oldest() || i >= end) {
+        evicted = evicted.plusWindowOf(windows.get(i).held());
+        open = forget(open, windows.get(i));
       }
     }
-    return total;
+    if (eviction.oldest() > 0) {
+      evictedUntil = windows.get(eviction.oldest() - 1).end;
+      open = open.lacking(Cause.UNLOADED, new Gap(open.oldest(), evictedUntil));
+    }
+    row = open.holding(windows.subList(eviction.oldest(), end));
+  }
+
+  /** Destroys what has expired by both clocks, in memory and on the disk, and publishes a row. */
+  private void forgetExpired(WindowRow moved) {
+    WindowRow open = moved;
+    while (!dormant.isEmpty() && clock.hasReached(dormant.get(0).keepUntil)) {
+      open = forget(open, dormant.remove(0));
+    }
+    Instant inMemory = dormant.isEmpty() ? open.oldest() : dormant.get(0).start;
+    Instant kept = journal == null ? inMemory : journal.expireBefore(inMemory);
+    row = open.covering(Partitioning.ALL, known -> known.from(kept));
+    lastUsed = null;
+    changes++;
+  }
+
+  /**
+   * Lets go of a window, and returns a row that lacks its time. A future one may be filled again
+   * without a check for duplicates, so no reopening makes it complete.
+   */
+  private WindowRow forget(WindowRow open, Window window) {
+    lastUsed = null;
+    changes++;
+    cap.charge(-window.bytes());
+    return open.lacking(
+        window.start.isAfter(open.current()) ? Cause.CAP : Cause.UNLOADED, window.extent());
   }
 }

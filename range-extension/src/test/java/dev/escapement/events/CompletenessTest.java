@@ -85,7 +85,7 @@ class CompletenessTest extends OnManualClock {
   @Test
   void expiredTimeStaysIncompleteWhenTheClockIsSetBack() {
     cache.add(large(NOON));
-    time.adjust(hour(30));
+    time.advance(HOUR.multipliedBy(30));
     assertIncomplete(cache.scan().from(hour(5)), "only from " + hour(6));
 
     time.adjust(NOON);
@@ -94,6 +94,71 @@ class CompletenessTest extends OnManualClock {
     cache.add(large(NOON));
     cache.declareFilledFrom(NOON);
     assertThat(cache.scan().from(NOON).complete().count()).isOne();
+  }
+
+  @Test
+  void jumpOfTheClockThatIsTakenBackLosesOnlyWhatWasRefusedMeanwhile() {
+    cache.add(large(NOON));
+    cache.add(large(hour(1)));
+    time.adjust(hour(48));
+    assertThat(cache.scan().count()).isZero();
+    assertThat(cache.add(large(NOON.plusSeconds(9)))).isEqualTo(AddResult.TOO_OLD);
+    cache.retract(large(hour(1)));
+
+    time.adjust(NOON);
+
+    assertThat(cache.scan().list()).containsExactly(large(NOON));
+    assertThat(cache.scan().between(NOON, NOON.plusSeconds(9)).complete().count()).isOne();
+    assertIncomplete(cache.scan().from(NOON), "too old");
+  }
+
+  @Test
+  void windowsThatAJumpHasEndedGiveWayUnderTheCap() {
+    List.of(0, 0, 0).forEach(hours -> cache.add(large(hour(hours))));
+    time.adjust(hour(48));
+    assertThat(cache.add(large(hour(48)))).isEqualTo(AddResult.ADDED);
+
+    time.adjust(NOON);
+
+    assertThat(cache.scan().until(hour(1)).count()).isZero();
+    assertIncomplete(cache.scan().between(NOON, hour(1)), "lack of room");
+  }
+
+  @Test
+  void eventFarAheadLeavesOtherKeysComplete() {
+    assertThat(cache.add(new Sale(NOON.plusSeconds(19_800), 1, 1, 1))).isEqualTo(TOO_FAR_AHEAD);
+
+    for (int hours = 0; hours < 6; hours++) {
+      time.advance(HOUR);
+      assertThat(cache.queryKey("card", "card-2").from(NOON).complete().count()).isZero();
+      assertThat(
+              cache
+                  .addAndAsk(new Sale(hour(hours), 3, 2, 1))
+                  .query("shop")
+                  .from(NOON)
+                  .complete()
+                  .count())
+          .isEqualTo(hours + 1);
+    }
+
+    assertIncomplete(cache.queryKey("card", "card-1").from(NOON), "too far ahead");
+    assertIncomplete(cache.query(new Sale(NOON, 2, 1, 0)).from(NOON), "too far ahead");
+    assertIncomplete(cache.scan().from(NOON), "too far ahead");
+  }
+
+  @Test
+  void indexWithTooManyKeysAheadIsIncompleteAloneUntilTheyExpire() {
+    for (int card = 0; card < 1_000; card++) {
+      cache.add(new Sale(hour(2), card, 1, card));
+    }
+    time.advance(HOUR);
+
+    assertIncomplete(cache.queryKey("card", "card-999").from(NOON), "too far ahead");
+    assertThat(cache.queryKey("shop", 2).from(NOON).complete().count()).isZero();
+    time.advance(HOUR.multipliedBy(30));
+    cache.add(new Sale(hour(33), 1, 1, 1));
+    assertThat(cache.queryKey("card", "card-999").between(hour(7), hour(40)).complete().count())
+        .isZero();
   }
 
   @Test

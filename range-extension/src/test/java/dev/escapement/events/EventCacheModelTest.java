@@ -1,5 +1,6 @@
 package dev.escapement.events;
 
+import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -12,6 +13,7 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Predicate;
@@ -24,8 +26,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Compares every kind of query with a list that is filtered and sorted, under ids, a cap and
- * reopening.
+ * Compares every kind of query with a list that is filtered and sorted, under ids, a cap,
+ * retractions and reopening.
  */
 class EventCacheModelTest extends OnManualClock {
   private static final long[] LENGTHS = {
@@ -53,6 +55,7 @@ class EventCacheModelTest extends OnManualClock {
 
   private long cap = Long.MAX_VALUE;
   private long evicted;
+  private long retracted;
   private long position;
   private Instant filledFrom;
 
@@ -75,10 +78,13 @@ class EventCacheModelTest extends OnManualClock {
       if (choice < 8) {
         time.advance(Duration.ofNanos(random.nextLong(length)));
         expire();
-      } else if (choice < 11 && journaled) {
+      } else if (choice < 11 && journaled && cap == Long.MAX_VALUE) {
         reopen();
       } else if (choice < 25) {
         compareQueries(sale(someTime(), cards));
+      } else if (choice < 45 && seed % 5 < 3 && !model.isEmpty()) {
+        Sale held = model.get(random.nextInt(model.size()));
+        retract(choice < 42 ? held : new Sale(held.at(), held.card(), held.shop(), ~held.id()));
       } else if (choice < 75 && !model.isEmpty()) {
         Sale again = model.get(random.nextInt(model.size()));
         add(choice < 60 ? again : new Sale(someTime(), 0, 0, again.id()));
@@ -151,7 +157,11 @@ class EventCacheModelTest extends OnManualClock {
     past = pastWindows;
     future = futureWindows;
     unique = random.nextBoolean();
-    options = Sale.measured().windows(Duration.ofNanos(length), past, future).maximumBytes(cap);
+    options =
+        Sale.measured()
+            .stringMeasure("till", Sale::till)
+            .windows(Duration.ofNanos(length), past, future)
+            .maximumBytes(cap);
     if (unique) {
       options.rejectDuplicates();
     }
@@ -248,11 +258,21 @@ class EventCacheModelTest extends OnManualClock {
     }
   }
 
+  private void retract(Sale sale) {
+    int last = model.lastIndexOf(sale);
+    assertThat(cache.retract(sale, ++position)).isEqualTo(last >= 0);
+    if (last >= 0) {
+      model.remove(last);
+      distinct.remove(sale);
+      retracted++;
+    }
+  }
+
   /** The model does not count bytes. It checks which windows went, and for whom. */
   private void followTheCap(long distance, AddResult result) {
     assertThat(result).isIn(AddResult.ADDED, AddResult.NO_ROOM);
     EventStatistics statistics = cache.statistics();
-    assertThat(statistics.bytes()).isLessThanOrEqualTo(cap);
+    assertThat(statistics.bytes()).isLessThanOrEqualTo(cap + retracted * Footprint.RETRACTION);
     if (result == AddResult.NO_ROOM && distance == 0) {
       long others =
           statistics.windows().stream()
@@ -277,13 +297,15 @@ class EventCacheModelTest extends OnManualClock {
   }
 
   /** A complete answer lacks nothing, and is refused only where something is or may be lacking. */
-  private void compareCompleteness(EventQuery<Sale> query, Instant from, Instant until) {
+  private void compareCompleteness(
+      EventQuery<Sale> query, Predicate<Sale> rule, Instant from, Instant until) {
     EventQuery<Sale> span = query.between(from, until);
     boolean lacking =
         from.isBefore(until)
             && (from.isBefore(filledFrom)
                 || from.isBefore(oldest())
                 || lost.stream()
+                    .filter(rule)
                     .anyMatch(sale -> !sale.at().isBefore(from) && sale.at().isBefore(until)));
     if (lacking) {
       assertThatThrownBy(span.complete()::count).isInstanceOf(IncompleteAnswerException.class);
@@ -317,7 +339,7 @@ class EventCacheModelTest extends OnManualClock {
     Instant until = one.isBefore(other) ? other : one;
     Predicate<Sale> late = sale -> !sale.at().isBefore(from);
     Predicate<Sale> early = sale -> sale.at().isBefore(until);
-    compareCompleteness(query, from, until);
+    compareCompleteness(query, rule, from, until);
     switch (random.nextInt(3)) {
       case 0 -> compareResults(query.from(from), matching(rule.and(late)));
       case 1 -> compareResults(query.until(until), matching(rule.and(early)));
@@ -329,6 +351,8 @@ class EventCacheModelTest extends OnManualClock {
     assertThat(random.nextBoolean() ? query.list() : query.stream().toList()).isEqualTo(expected);
     assertThat(query.count()).isEqualTo(expected.size());
     compareMeasure(query, "shop", expected.stream().mapToLong(Sale::shop).toArray());
+    assertThat(query.distinct("till"))
+        .isEqualTo(expected.stream().map(Sale::till).filter(Objects::nonNull).collect(toSet()));
     compareMeasure(query, "wide", expected.stream().mapToLong(Sale::wide).toArray());
     for (int n : new int[] {random.nextInt(12), random.nextInt(expected.size() + 3)}) {
       assertThat(query.last(n))
@@ -340,6 +364,9 @@ class EventCacheModelTest extends OnManualClock {
     assertThat(query.sum(measure)).isEqualTo(LongStream.of(values).sum());
     assertThat(query.min(measure)).isEqualTo(LongStream.of(values).min());
     assertThat(query.max(measure)).isEqualTo(LongStream.of(values).max());
+    assertThat(query.percentile(measure, 50))
+        .isEqualTo(
+            LongStream.of(values).sorted().skip(Math.max(0, values.length - 1) / 2).findFirst());
     assertThat(query.countDistinct(measure)).isEqualTo(LongStream.of(values).distinct().count());
   }
 
@@ -354,6 +381,9 @@ class EventCacheModelTest extends OnManualClock {
       List<Sale> sales = matching(sale -> window(sale.at()) == window(window.start()));
       assertThat(window.end()).isEqualTo(window.start().plusNanos(length));
       assertThat(window.events()).isEqualTo(sales.size());
+      if (retracted > 0) {
+        continue; // The other figures include retracted events.
+      }
       assertThat(window.payloadBytes())
           .isEqualTo(sales.stream().mapToLong(sale -> sale.toBytes().length).sum());
       compareIndex(window.index("card"), sales, Sale::card);

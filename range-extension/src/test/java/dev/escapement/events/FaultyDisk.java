@@ -21,6 +21,9 @@ final class FaultyDisk extends Disk {
   /** Whether files can no longer grow. A write then leaves half of what would have been new. */
   volatile boolean full;
 
+  /** The bytes that all files may have together, in blocks of 4 KiB. */
+  volatile long capacity = Long.MAX_VALUE;
+
   volatile boolean syncFails;
 
   /** Runs after each write and before each force, which are the points where a crash differs. */
@@ -36,6 +39,17 @@ final class FaultyDisk extends Disk {
       super.write(path, offset, bytes, length / 2);
       throw new IOException("No space left on device");
     }
+    if (capacity != Long.MAX_VALUE) {
+      long others = 0;
+      for (Path other : filesIn(path.getParent())) {
+        others += other.equals(path) ? 0 : (Files.size(other) + 4095) & -4096;
+      }
+      if (offset + length
+          > Math.max(capacity - others, Files.exists(path) ? Files.size(path) : 0)) {
+        super.write(path, offset, bytes, (int) Math.max(0, capacity - others - offset));
+        throw new IOException("No space left on device");
+      }
+    }
     super.write(path, offset, bytes, length);
     atEachStep.run();
   }
@@ -47,6 +61,15 @@ final class FaultyDisk extends Disk {
       throw new SyncFailedException("sync failed");
     }
     forced.put(path, Files.readAllBytes(path));
+  }
+
+  /** Takes a file that was there before this disk as forced. */
+  synchronized void noteForced(Path path) {
+    try {
+      force(path);
+    } catch (IOException failure) {
+      throw new UncheckedIOException(failure);
+    }
   }
 
   @Override
@@ -71,7 +94,7 @@ final class FaultyDisk extends Disk {
       Files.createDirectories(image);
       for (Path path : all) {
         boolean sure = present.contains(path) && forcedNames.contains(path);
-        if (!path.getFileName().toString().startsWith("lock") && (sure || random.nextBoolean())) {
+        if (isContent(path) && (sure || random.nextBoolean())) {
           byte[] old = forced.getOrDefault(path, new byte[0]);
           byte[] now = present.contains(path) ? Files.readAllBytes(path) : old;
           Files.write(image.resolve(path.getFileName()), mix(old, now, random));
@@ -80,6 +103,10 @@ final class FaultyDisk extends Disk {
     } catch (IOException failure) {
       throw new UncheckedIOException(failure);
     }
+  }
+
+  static boolean isContent(Path file) {
+    return !file.getFileName().toString().matches("lock.*|reserve");
   }
 
   static List<Path> filesIn(Path directory) {

@@ -21,6 +21,7 @@ import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class JournalDiskFaultTest extends WithJournal {
@@ -54,27 +55,35 @@ class JournalDiskFaultTest extends WithJournal {
     assertThat(open(journaled()).scan().list()).containsExactly(sale(1), sale(2));
   }
 
-  @Test
-  void bufferedEventsOutlastAFullDisk() {
-    EventCache<Sale> cache = open(journaled());
+  @ParameterizedTest
+  @CsvSource({"3, 100, false", "3, 100, true", "200, 100, false", "2, 50000, false"})
+  void diskThatFillsUpLosesNoAddThatReturned(int windows, int padding, boolean forcing) {
+    EventCache.Builder<Sale> options = journaled().windows(HOUR, windows, 0);
+    EventCache<Sale> cache = open(options);
     List<Sale> added = new ArrayList<>();
-    disk.full = true;
+    disk.capacity = 1 << 20;
 
     assertFails(
         () -> {
-          for (int id = 0; id < 1_000; id++) {
-            Sale sale = new Sale(hour(-id % 3), 1, 1, id, 1_000);
-            cache.add(sale);
+          for (int id = 0; id < 100_000; id++) {
+            Sale sale = new Sale(hour(-id % windows), 1, 1, id, padding);
+            cache.add(sale, id);
             added.add(sale);
+            if (forcing && id % 500 == 0) {
+              cache.force();
+            }
           }
         },
         "No space");
-    assertFails(cache::force, "No space");
-
-    disk.full = false;
+    assertFails(() -> cache.add(new Sale(NOON, 1, 1, 0, padding)), "No space");
     close(cache);
+
+    EventCache<Sale> reopened = open(options);
     added.sort(Comparator.comparing(Sale::at));
-    assertThat(open(journaled()).scan().list()).isNotEmpty().isEqualTo(added);
+    assertThat(reopened.scan().list()).hasSizeGreaterThan(10).isEqualTo(added);
+    assertThat(reopened.position()).hasValue(added.size() - 1);
+    disk.capacity = 4 << 20;
+    assertThat(reopened.add(sale(1))).isEqualTo(ADDED);
   }
 
   /** Leaves a forced event in a window that has just expired, and a later one in a buffer. */
@@ -121,6 +130,8 @@ class JournalDiskFaultTest extends WithJournal {
   @Test
   void failureInTheBackgroundReachesTheNextAdd() {
     EventCache<Sale> cache = open(journaled().forceEvery(Duration.ofMillis(5)));
+    cache.add(sale(0));
+    cache.force();
     disk.full = true;
     cache.add(sale(1));
     await().until(() -> cache.statistics().journal().orElseThrow().failures() > 0);
@@ -130,7 +141,7 @@ class JournalDiskFaultTest extends WithJournal {
     disk.full = false;
     cache.add(sale(3));
     close(cache);
-    assertThat(open(journaled()).scan().list()).containsExactly(sale(1), sale(3));
+    assertThat(open(journaled()).scan().list()).containsExactly(sale(0), sale(1), sale(3));
   }
 
   @Test

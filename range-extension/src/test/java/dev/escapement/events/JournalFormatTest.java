@@ -10,11 +10,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.zip.CRC32C;
 import org.junit.jupiter.api.Test;
 
-/** The bytes of version 1, as release 0.2.0 writes them. Never change them: add a new version. */
+/** The bytes of each version, as its release writes them. Never change them: add a new version. */
 class JournalFormatTest extends WithJournal {
   private static final String CHECKPOINT =
       """
@@ -32,6 +33,24 @@ class JournalFormatTest extends WithJournal {
       0000000000000002 000000007310b530 00000000 0000000000000001 0000000000000033
       0000000000000003 000000007310c340 00000000 0000000000000002 0000000000000045
       3748979d
+      """;
+  private static final String CHECKPOINT_2 =
+      """
+      45534302 00000117 0000000000000004
+      0000034630b8a000 000000007310c37c 00000000 01 00000000 00000001
+      0000000000000003 00000000 01 0000000000000005
+      0000000000000004
+      01 0000000000000006 0000000073108b00 00000000
+      00000004
+      43 000000007310c347 00000000 000000007310c347 00000001
+      44 000000007310c35e 00000000 000000007310c37c 00000000
+      41 0000000073110990 00000000 0000000073110990 00000001
+      53 0000000073109910 00000000 000000007310a720 00000000
+      00000000
+      00000002
+      0000000000000002 000000007310b530 00000000 0000000000000001 0000000000000033 00004e59321fca00
+      0000000000000003 000000007310c340 00000000 0000000000000002 0000000000000045 0000519f62d86a00
+      67f3f357
       """;
   private static final Map<String, String> VERSION_1 =
       Map.of(
@@ -96,7 +115,7 @@ class JournalFormatTest extends WithJournal {
   }
 
   @Test
-  void thisReleaseWritesVersionOne() throws IOException {
+  void thisReleaseWritesVersionTwo() throws IOException {
     EventCache<String> cache = open(words());
     cache.declareFilledFrom(hour(-4));
     cache.add("gone", 1);
@@ -113,24 +132,24 @@ class JournalFormatTest extends WithJournal {
     close(cache);
     Files.delete(aside);
 
-    assertThat(contents())
-        .hasSize(VERSION_1.size())
-        .allSatisfy(
-            (path, content) ->
-                assertThat(content)
-                    .isEqualTo(
-                        ByteBuffer.wrap(bytes(VERSION_1.get(path.getFileName().toString())))));
+    assertThat(contents()).hasSize(4);
+    for (String name : List.of("window-2.events", "window-3.events")) {
+      assertThat(directory.resolve(name)).hasBinaryContent(bytes(VERSION_1.get(name)));
+    }
+    for (String name : List.of("checkpoint-a", "checkpoint-b")) {
+      assertThat(directory.resolve(name)).hasBinaryContent(bytes(CHECKPOINT_2));
+    }
   }
 
   @Test
   void laterVersionIsRefused() throws IOException {
     install();
-    ByteBuffer later = ByteBuffer.wrap(bytes(CHECKPOINT)).put(3, (byte) 2);
+    ByteBuffer later = ByteBuffer.wrap(bytes(CHECKPOINT)).put(3, (byte) 3);
     CRC32C crc = new CRC32C();
     crc.update(later.array(), 0, later.capacity() - 4);
     later.putInt(later.capacity() - 4, (int) crc.getValue());
     Files.write(directory.resolve("checkpoint-b"), later.array());
 
-    assertRefusedUnchanged(journaled(), "format version 2", "only 1");
+    assertRefusedUnchanged(journaled(), "format version 3", "only 1 to 2");
   }
 }

@@ -92,24 +92,23 @@ class JournalTest extends WithJournal {
 
     close(cache);
     time.advance(HOUR.multipliedBy(24));
-    assertThat(open(journaled()).scan().count()).isZero();
+    assertThat(open(journaled().deleteExpiredAtOnce()).scan().count()).isZero();
     assertThat(windowFiles()).isEmpty();
   }
 
   @Test
-  void whatTheCapDroppedIsStillKnownAfterReopening() {
+  void whatTheCapDroppedComesBackWithMoreRoomButNotWhatItRefused() {
     EventCache<Sale> cache = open(journaled().maximumBytes(350_000));
     cache.declareFilledFrom(hour(-9));
-    List.of(-3, 1, 0, 0, 0).forEach(hours -> cache.add(large(hours)));
+    List.of(-3, -2, 0, 0, 0).forEach(hours -> cache.add(large(hours)));
+    assertThat(cache.add(large(-5))).isEqualTo(NO_ROOM);
+    assertIncomplete(cache.scan().from(hour(-3)), "lack of room");
     close(cache);
 
     EventCache<Sale> reopened = open(journaled());
 
-    assertThat(windowFiles()).hasSize(1);
-    assertThat(reopened.add(large(-3))).isEqualTo(NO_ROOM);
-    assertThat(reopened.scan().between(hour(-2), hour(1)).complete().count()).isEqualTo(3);
-    assertIncomplete(reopened.scan().between(hour(-3), NOON), "lack of room");
-    assertIncomplete(reopened.scan().from(hour(1)), "lack of room");
+    assertThat(reopened.scan().from(hour(-4)).complete().count()).isEqualTo(5);
+    assertIncomplete(reopened.scan().from(hour(-5)), "lack of room");
   }
 
   @Test

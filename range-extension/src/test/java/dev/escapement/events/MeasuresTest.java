@@ -112,4 +112,56 @@ class MeasuresTest extends OnManualClock {
         .withMessageContainingAll("taken", "\"id\"");
     assertThatIllegalArgumentException().isThrownBy(() -> numbers().measure(" ", value -> 0));
   }
+
+  @Test
+  void percentileIsTheValueOfTheNearestRank() {
+    EventCache<Sale> sales = open(Sale.measured());
+    assertThat(sales.scan().percentile("id", 50)).isEmpty();
+    for (int id = 100; id > 0; id--) {
+      sales.add(new Sale(hour(-id % 3), 1, 1, id));
+    }
+
+    for (int percent = 1; percent <= 100; percent++) {
+      assertThat(sales.queryKey("shop", 1).percentile("id", percent)).hasValue(percent);
+    }
+    assertThat(sales.scan().percentile("id", 0)).hasValue(1);
+    assertThat(sales.scan().percentile("id", 99.01)).hasValue(100);
+    for (double wrong : new double[] {-1, 100.5, Double.NaN}) {
+      assertThatIllegalArgumentException().isThrownBy(() -> sales.scan().percentile("id", wrong));
+    }
+  }
+
+  @Test
+  void stringMeasureIsCountedAcrossWindowsAndIsNoIndex() {
+    EventCache<Sale> sales = open(Sale.measured().stringMeasure("till", Sale::till));
+    for (int id = 0; id < 40; id++) {
+      sales.add(new Sale(hour(-id % 5), 1, id % 2 - 1, id));
+    }
+
+    assertThat(sales.scan().distinct("till")).containsOnly("\u00e9", "\u00e9\u00e9\u00e9");
+    assertThat(sales.queryKey("card", "card-1").countDistinct("till")).isEqualTo(2);
+    assertThat(sales.queryKey("\u00e9").count()).isZero();
+    assertThatIllegalArgumentException().isThrownBy(() -> sales.scan().sum("till"));
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> sales.scan().distinct("id"))
+        .withMessageContaining("[till]");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Sale.measured().stringMeasure("id", Sale::till));
+  }
+
+  @Test
+  void retractionFreesAnIdAndChangesNoEarlierReceipt() {
+    EventCache<Sale> sales =
+        open(Sale.measured().longIndex("id", sale -> (long) sale.id()).uniqueBy("id"));
+    Sale wrong = new Sale(NOON, 1, 5, 9);
+    AddReceipt<Sale> receipt = sales.addAndAsk(wrong);
+
+    assertThat(sales.retract(wrong)).isTrue();
+    assertThat(sales.retract(wrong)).isFalse();
+    AddReceipt<Sale> corrected = sales.addAndAsk(new Sale(NOON, 1, 6, 9));
+
+    assertThat(receipt.query("card").list()).containsExactly(wrong);
+    assertThat(corrected.query("card").sum("shop")).isEqualTo(6);
+    assertThat(sales.statistics().retractedEvents()).isOne();
+  }
 }

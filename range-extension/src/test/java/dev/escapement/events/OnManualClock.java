@@ -42,7 +42,10 @@ abstract class OnManualClock {
           EventStatistics statistics = cache.statistics();
           assertThat(statistics.count(AddResult.ADDED) + statistics.restoredEvents())
               .isEqualTo(
-                  cache.scan().count() + statistics.expiredEvents() + statistics.evictedEvents());
+                  cache.scan().count()
+                      + statistics.expiredEvents()
+                      + statistics.evictedEvents()
+                      + statistics.retractedEvents());
         }
       }
     }

@@ -30,6 +30,10 @@ record Sale(Instant at, int card, int shop, int id, int padding) {
     return id % 50 == 0 ? id * 100_003L : id;
   }
 
+  String till() {
+    return shop < 0 ? null : "\u00e9".repeat(id & 3) + (shop == 0 ? "" : shop);
+  }
+
   byte[] toBytes() {
     ByteBuffer bytes = ByteBuffer.allocate(24 + padding);
     bytes.putLong(at.getEpochSecond()).putInt(at.getNano()).putInt(card).putInt(shop).putInt(id);

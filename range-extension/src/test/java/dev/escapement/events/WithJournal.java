@@ -43,7 +43,7 @@ abstract class WithJournal extends OnManualClock {
   Map<Path, ByteBuffer> contents() throws IOException {
     Map<Path, ByteBuffer> contents = new TreeMap<>();
     for (Path path : FaultyDisk.filesIn(directory)) {
-      if (!path.getFileName().toString().startsWith("lock")) {
+      if (FaultyDisk.isContent(path)) {
         contents.put(path, ByteBuffer.wrap(Files.readAllBytes(path)));
       }
     }

@@ -15,6 +15,7 @@ import dev.escapement.range.Trades.Trade;
 import dev.escapement.range.series.SeriesCache;
 import dev.escapement.range.series.SeriesLoader;
 import dev.escapement.testing.MemoryTier;
+import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
 import java.time.Duration;
@@ -268,7 +269,10 @@ class ManagedSeriesTest extends OnTrades {
     assertThat(bars.statistics().storedItems()).isBetween(5_000L, (1L << 20) / 48);
     assertThat(bounded.report()).contains("bars");
     SimpleMeterRegistry registry = new SimpleMeterRegistry();
-    bounded.unwrap(CacheGroup.class).members().forEach(member -> member.meters().bindTo(registry));
+    bounded
+        .unwrap(CacheGroup.class)
+        .members()
+        .forEach(member -> ((MeterBinder) member.meters()).bindTo(registry));
     assertThat(
             registry.get("escapement.range.fetches").tag("cache", "bars").functionTimer().count())
         .isEqualTo(400);

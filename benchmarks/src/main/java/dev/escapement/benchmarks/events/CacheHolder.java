@@ -26,6 +26,7 @@ final class CacheHolder implements Holder {
                 EventCache.builder(serDes, Payment::at)
                     .longIndex("card", Payment::card)
                     .longIndex("merchant", Payment::merchant)
+                    .maximumBytes(Long.MAX_VALUE)
                     .windows(Workload.WINDOW, PAST, 0)
                     .clock(clock))
             .build();

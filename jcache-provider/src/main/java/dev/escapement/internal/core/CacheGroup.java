@@ -8,6 +8,7 @@ import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
 import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.options.Options;
+import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.sizing.MemoryBudget;
 import dev.escapement.internal.sizing.ReportPage;
 import dev.escapement.internal.sizing.SimulationQuota;
@@ -150,6 +151,14 @@ public final class CacheGroup {
   }
 
   public String report() {
-    return ReportPage.of(members.stream().map(Member::summary).toList(), budget);
+    List<CacheSummary> summaries = new ArrayList<>();
+    for (Member member : members) {
+      try {
+        summaries.add(member.summary());
+      } catch (IllegalStateException closedMeanwhile) {
+        // It is about to leave.
+      }
+    }
+    return ReportPage.of(summaries, budget);
   }
 }

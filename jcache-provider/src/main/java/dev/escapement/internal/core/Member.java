@@ -1,7 +1,6 @@
 package dev.escapement.internal.core;
 
 import dev.escapement.internal.sizing.CacheSummary;
-import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -23,8 +22,11 @@ public interface Member {
   /** Drops what can be loaded again, between two tests of an application. */
   default void clear() {}
 
-  /** Returns its meters, if it has its own. Only those who have Micrometer call this. */
-  default @Nullable MeterBinder meters() {
+  /**
+   * Returns a {@code MeterBinder} if it has meters of its own. Declared as that, the member's class
+   * would not load without Micrometer.
+   */
+  default @Nullable Object meters() {
     return null;
   }
 }

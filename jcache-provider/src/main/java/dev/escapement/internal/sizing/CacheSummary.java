@@ -50,6 +50,10 @@ public record CacheSummary(
       double loadSeconds,
       Map<RemovalCause, Long> departures) {}
 
+  public CacheSummary withBound(long other) {
+    return new CacheSummary(name, kind, other, used, entries, bytes, activity, canHaveCurve);
+  }
+
   boolean isBounded() {
     return bound != EngineSettings.UNBOUNDED;
   }

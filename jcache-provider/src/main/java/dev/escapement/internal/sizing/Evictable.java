@@ -13,8 +13,10 @@ public interface Evictable {
   /** Returns the bytes that the contents were charged. */
   long weight();
 
-  /** Returns about how many pieces there are, of those that are written one at a time. */
-  long approximateSize();
+  /** Returns about how many pieces there are, if each write makes one. */
+  default long approximateSize() {
+    return 0;
+  }
 
   /** Changes the bound, and evicts nothing. */
   void setMaximumWeight(long bytes);

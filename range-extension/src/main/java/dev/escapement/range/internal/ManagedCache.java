@@ -6,7 +6,6 @@ import dev.escapement.internal.core.Member;
 import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.range.RangeCacheMetrics;
 import dev.escapement.range.RangeStatistics;
-import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.Map;
 import java.util.Set;
 
@@ -56,7 +55,7 @@ record ManagedCache(RangeContext<?> context, PieceStore<?> store, Invalidations<
   }
 
   @Override
-  public MeterBinder meters() {
+  public Object meters() {
     return new RangeCacheMetrics(name(), this::statistics);
   }
 }

@@ -50,8 +50,7 @@ final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSe
 
   /** The meters of an earlier member of that name would go on showing the closed cache. */
   private synchronized void add(Member member) {
-    MeterBinder binder = member.meters();
-    if (binder == null) {
+    if (!(member.meters() instanceof MeterBinder binder)) {
       return;
     }
     boolean replaces = ofMembers.put(member.name(), binder) != null;
