@@ -448,7 +448,9 @@ final class WindowStore {
   /** Destroys what has expired by both clocks, in memory and on the disk, and publishes a row. */
   private void forgetExpired(WindowRow moved) {
     WindowRow open = moved;
-    while (!dormant.isEmpty() && clock.hasReached(dormant.get(0).keepUntil)) {
+    long most = 1L + settings.past() + settings.future(); // A replay may jump all the time.
+    while (!dormant.isEmpty()
+        && (dormant.size() > most || clock.hasReached(dormant.get(0).keepUntil))) {
       open = forget(open, dormant.remove(0));
     }
     Instant inMemory = dormant.isEmpty() ? open.oldest() : dormant.get(0).start;

@@ -57,6 +57,7 @@ class JournalKillTest {
         .longIndex("key", event -> numberOf(event) % 10)
         .windows(Duration.ofMillis(EVENTS_A_WINDOW), PAST, 0)
         .clock(clock)
+        .deleteExpiredAtOnce()
         .journal(directory);
   }
 
