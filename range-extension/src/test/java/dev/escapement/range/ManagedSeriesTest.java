@@ -11,6 +11,7 @@ import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.internal.core.Member;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.range.Trades.Trade;
 import dev.escapement.range.series.SeriesCache;
 import dev.escapement.range.series.SeriesLoader;
@@ -18,6 +19,7 @@ import dev.escapement.testing.MemoryTier;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
+import java.io.Serializable;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
@@ -25,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
+import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -102,6 +105,43 @@ class ManagedSeriesTest extends OnTrades {
     callers.end(false);
 
     assertThat(window.get(range(0, 9)).items()).isEqualTo(rows.direct(range(0, 9)));
+  }
+
+  @Test
+  void layersAndChunksBelowKeepNothingOfATransaction() {
+    var chunks = manager.createCache("chunks", new EscapementConfiguration<String, Serializable>());
+    var below =
+        closing(
+            places(JCacheRangeSource.builder(rows, Domains.longs(), chunks, "rows").build())
+                .build());
+    var top = closing(places(below.asSource()).manager(manager, "rows").build());
+    callers.begin();
+    top.get(range(0, 9));
+    rows.changeAll();
+    callers.end(false);
+
+    assertThat(top.get(range(0, 9)).items()).isEqualTo(rows.direct(range(0, 9)));
+  }
+
+  @Test
+  void tierThatIsDownKeepsATagsRemovalFromNoOtherCache() {
+    MemoryTier tier = new MemoryTier(true);
+    for (String name : List.of("a", "b", "c")) {
+      closing(places(rows).manager(manager, name).remoteTier(tier, name).listener(QUIET).build());
+    }
+    check(cache, "A", 0, 100);
+    cache.get(
+        "B",
+        at(0),
+        at(100),
+        (key, from, until) -> {
+          LoadContext.current().addTags("symbol:A");
+          return table.between(key, from, until);
+        });
+    tier.cut();
+
+    assertThatThrownBy(() -> manager.removeTag("symbol:A")).isInstanceOf(CacheException.class);
+    assertThat(cache.keys()).isEmpty();
   }
 
   @Test

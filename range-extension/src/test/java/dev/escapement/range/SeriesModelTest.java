@@ -19,9 +19,9 @@ import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Whatever is asked, put, corrected or rolled back on whichever node, answers equal the table's.
@@ -32,8 +32,11 @@ class SeriesModelTest extends OnTrades {
       List.of(Domains.instants(Duration.ofSeconds(7)), Domains.instants(MINUTE));
 
   private final List<SeriesCache<String, Instant, Trade>> nodes = new ArrayList<>();
-  private final List<AtomicInteger> heard = new ArrayList<>();
-  private int invalidations;
+
+  /** How many invalidations each node has yet to hear of. */
+  private final List<AtomicInteger> unheard = new ArrayList<>();
+
+  private int recordsEach = 1;
   private boolean live;
 
   private void addNode(MemoryTier tier, long maxItems) {
@@ -44,11 +47,11 @@ class SeriesModelTest extends OnTrades {
             .maxItems(maxItems)
             .maxFetchesPerRequest(3)
             .maxFetchSpan(maxItems < 1_000 ? 45 : Long.MAX_VALUE)
-            .listener((event, range) -> count.addAndGet(event == RangeEvent.INVALIDATED ? 1 : 0));
+            .listener((event, range) -> count.addAndGet(event == RangeEvent.INVALIDATED ? -1 : 0));
     if (live) {
       builder.liveEdge(EDGE);
     }
-    heard.add(count);
+    unheard.add(count);
     nodes.add(
         closing(
             (tier == null
@@ -57,10 +60,12 @@ class SeriesModelTest extends OnTrades {
                 .build()));
   }
 
-  /** Waits until every node has heard of some more invalidations. */
-  private void settle(int more) {
-    invalidations += more;
-    while (heard.stream().anyMatch(count -> count.get() < invalidations)) {
+  /** Waits until every node has heard of some more invalidations by one. */
+  private void settle(Object writer, int more) {
+    for (int node = 0; node < nodes.size(); node++) {
+      unheard.get(node).addAndGet(more * (nodes.get(node).equals(writer) ? 1 : recordsEach));
+    }
+    while (unheard.stream().anyMatch(count -> count.get() > 0)) {
       LockSupport.parkNanos(50_000);
       assertThat(Thread.currentThread().isInterrupted()).isFalse();
     }
@@ -133,7 +138,7 @@ class SeriesModelTest extends OnTrades {
               table.plain(symbol, at(second - 9), at(second + 9)));
       default -> cache.invalidate(symbol, point(second));
     }
-    settle(1);
+    settle(cache, 1);
     if (inTransaction) {
       Instant from = at(second - 50);
       for (int turn = 0; turn < 2; turn++) {
@@ -145,7 +150,7 @@ class SeriesModelTest extends OnTrades {
       boolean commits = random.nextBoolean();
       table.end(commits);
       callers.end(commits);
-      settle(1);
+      settle(cache, 1);
     }
   }
 
@@ -153,6 +158,7 @@ class SeriesModelTest extends OnTrades {
   @CsvSource({"0,100000,true", "0,120,false", "1,100000,false", "1,120,true", "2,120,true"})
   void randomSteps(int tierKind, long maxItems, boolean liveEdge) {
     live = liveEdge;
+    recordsEach = tierKind == 2 ? 2 : 1;
     Random random = new Random(tierKind + maxItems + Long.getLong("seed", 0));
     MemoryTier tier = tierKind == 0 ? null : new MemoryTier(tierKind == 1);
     for (int node = 0; node < (tier == null ? 1 : 2); node++) {
@@ -176,9 +182,11 @@ class SeriesModelTest extends OnTrades {
     assertThat(nodes.get(0).statistics().storedItems()).isLessThanOrEqualTo(maxItems);
   }
 
-  @Test
-  void concurrentReadersAndWritersOnTwoNodesLeaveNothingOld() throws Exception {
-    MemoryTier tier = new MemoryTier(true, 10_000, time);
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void concurrentReadersAndWritersOnTwoNodesLeaveNothingOld(boolean atomic) throws Exception {
+    recordsEach = atomic ? 1 : 2;
+    MemoryTier tier = new MemoryTier(atomic, 10_000, time);
     addNode(tier, 200);
     addNode(tier, 200);
     List<Future<Object>> threads = new ArrayList<>();
@@ -208,7 +216,7 @@ class SeriesModelTest extends OnTrades {
     for (Future<Object> thread : threads) {
       thread.get();
     }
-    settle(200);
+    List.copyOf(nodes).forEach(writer -> settle(writer, 100));
     addNode(tier, 200);
 
     for (var cache : nodes) {

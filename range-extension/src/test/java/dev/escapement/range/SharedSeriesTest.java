@@ -9,6 +9,7 @@ import dev.escapement.range.Trades.Trade;
 import dev.escapement.range.series.SeriesCache;
 import dev.escapement.testing.MemoryTier;
 import dev.escapement.tier.RemoteTier;
+import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import java.lang.reflect.Proxy;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -170,6 +172,42 @@ class SharedSeriesTest extends OnTrades {
         .map(Bar::volume)
         .containsExactly(2400, 1601);
     assertThat(table.rows.get()).isLessThanOrEqualTo(2);
+  }
+
+  @Test
+  void barThatIsRolledUpBetweenACutAndItsRecordIsNotKept() {
+    var reader = node();
+    check(reader, "A", 0, 3600);
+    AtomicBoolean raced = new AtomicBoolean();
+    RemoteTier stalling =
+        name -> {
+          TierStore store = tier.node().open(name);
+          return (TierStore)
+              Proxy.newProxyInstance(
+                  getClass().getClassLoader(),
+                  new Class<?>[] {TierStore.class},
+                  (proxy, method, arguments) -> {
+                    if (!store.isAtomic()
+                        && method.getName().equals("execute")
+                        && !raced.getAndSet(true)) {
+                      TierBatch batch = (TierBatch) arguments[0];
+                      var cut =
+                          store
+                              .execute(new TierBatch(batch.conditions(), batch.steps(), null))
+                              .join();
+                      hoursOf(reader).get("A", at(0), at(3600), rollingUp(reader, HOURS));
+                      return store.append(batch.logRecord()).thenApply(sequence -> cut);
+                    }
+                    return method.invoke(store, arguments);
+                  });
+        };
+    table.add("A", 50.2);
+    closing(trades().remoteTier(stalling, "trades").build()).invalidate("A", point(50.2));
+
+    var fresh = node();
+    assertThat(hoursOf(fresh).get("A", at(0), at(3600), rollingUp(fresh, HOURS)))
+        .map(Bar::volume)
+        .containsExactly(2401);
   }
 
   @Test

@@ -4,6 +4,7 @@ import dev.escapement.CallerContext;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.Resources;
+import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
 import dev.escapement.internal.history.CacheHistory;
@@ -135,8 +136,9 @@ public final class CacheGroup {
         all,
         () -> {
           order.removeTags(tags);
-          members.forEach(member -> member.removeTags(tags));
           family.remove(inherited);
+          // These may call a tier, and fail.
+          Failures.forEach(members, member -> member.removeTags(tags));
         });
   }
 

@@ -9,6 +9,7 @@ import dev.escapement.range.internal.base.Waits;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
+import dev.escapement.tier.TierStore;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -23,6 +24,7 @@ final class InvalidationLog implements LogConsumer {
   private static final Duration TIMEOUT = Duration.ofSeconds(2);
 
   final LogFollower follower;
+  private final boolean atomic;
   private final RangeContext<?> context;
 
   private final Consumer<InvalidationRecord> apply;
@@ -55,10 +57,12 @@ final class InvalidationLog implements LogConsumer {
     this.apply = apply;
     this.dropAll = dropAll;
     Options options = context.settings.remote;
+    TierStore store = tier.open(name);
+    this.atomic = store.isAtomic();
     this.follower =
         LogFollower.polling(
             name,
-            tier.open(name),
+            store,
             options.<Duration>find(Option.TIMEOUT).orElse(TIMEOUT),
             this,
             context.clock,
@@ -81,7 +85,10 @@ final class InvalidationLog implements LogConsumer {
   void publish(Removal removal, String key, Consumer<ByteBuffer> sender) {
     Scope scope = removal.key() == null ? Scope.ALL : Scope.RANGE;
     try {
-      sender.accept(record(scope, key, removal.span()).encode());
+      // Between a cut and its record, a node may share what it has rolled up from an old copy.
+      for (int round = atomic || !context.settings.hasLoaders ? 1 : 2; round > 0; round--) {
+        sender.accept(record(scope, key, removal.span()).encode());
+      }
     } catch (TierException failure) {
       owed.incrementAndGet();
       throw new TierException(

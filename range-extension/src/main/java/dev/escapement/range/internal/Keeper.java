@@ -80,7 +80,8 @@ final class Keeper<T> {
     CallerTransactions.Writing transaction =
         calls.isEmpty() ? null : calls.get(0).terms.transaction();
     if (transaction == null) {
-      store(key, request, pieces, sound(claims, calls, key));
+      boolean unfit = !calls.isEmpty() && calls.get(0).terms.bypasses();
+      store(key, request, pieces, unfit ? List.of() : sound(claims, calls, key));
       return;
     }
     // A batch may read more than the heap holds.

@@ -21,6 +21,8 @@ final class Reader {
     this.context = context;
     LoadFrame frame = context.isManaged() ? LoadFrame.current(context.tracked.family) : null;
     this.load = frame == null || frame.key instanceof SourceCall ? null : frame;
+    // Without a manager, only the cache above knows of the transaction.
+    this.bypasses = !context.isManaged() && call != null && call.terms.isAlone();
   }
 
   /** Has this thread's loads depend on what it is about to read. Returns null for most callers. */

@@ -104,7 +104,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
     if (above != null) {
       above.passDownTo(this);
     }
-    List<Span> chunks = chunksOf(span);
+    List<Span> chunks = above != null && above.terms.isAlone() ? null : chunksOf(span);
     List<Piece<T>> pieces = chunks == null ? null : readThrough(span, chunks, false);
     if (chunks != null && pieces != null && !Piece.areContiguous(pieces)) {
       pieces = readThrough(span, chunks, true); // The source's bounds have moved, or it pages.
