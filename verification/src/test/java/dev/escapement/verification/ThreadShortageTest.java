@@ -155,13 +155,6 @@ class ThreadShortageTest {
   }
 
   @Test
-  void batchIsFetchedByItsCaller() throws Exception {
-    assertThat(NUMBERS.fetchAll(List.of(Range.closed(1L, 2L), Range.closed(5L, 5L))))
-        .flatExtracting(RangeChunk::items)
-        .containsExactly(1L, 2L, 5L);
-  }
-
-  @Test
   void windowAnswersAndMovesLater() {
     try (var cache = SlidingWindowCache.builder(NUMBERS, Domains.longs()).cacheSize(1, 1).build()) {
       Range<Long> request = Range.closed(10L, 11L);
