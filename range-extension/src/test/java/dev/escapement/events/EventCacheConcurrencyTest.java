@@ -69,6 +69,28 @@ class EventCacheConcurrencyTest extends OnManualClock {
     assertThat(new HashSet<>(sales).size()).isEqualTo(sales.size());
   }
 
+  /** Each writer adds a sale before it retracts its last one, so it always has one or two. */
+  @Test
+  void readersNeverSeeARetractionWithoutTheAddBeforeIt() throws Exception {
+    EventCache<Sale> cache = open(Sale.measured());
+    for (int writer = 0; writer < WRITERS; writer++) {
+      cache.add(new Sale(NOON, writer, 1, 0));
+    }
+
+    race(
+        writer -> {
+          for (int id = 1; id <= 2_000; id++) {
+            cache.add(new Sale(NOON.plusNanos(id), writer, 1, id));
+            assertThat(cache.retract(new Sale(NOON.plusNanos(id - 1), writer, 1, id - 1))).isTrue();
+          }
+        },
+        () -> assertThat(cache.queryKey("card", "card-0").list()).isNotEmpty(),
+        () -> assertThat(cache.queryKey("shop", 1).sum("shop")).isGreaterThanOrEqualTo(WRITERS),
+        () -> assertThat(cache.scan().count()).isGreaterThanOrEqualTo(WRITERS));
+
+    assertThat(cache.scan().sum("id")).isEqualTo(2_000 * WRITERS);
+  }
+
   @ParameterizedTest
   @ValueSource(longs = {Long.MAX_VALUE, 600_000})
   void nothingIsLostWhileWindowsRoll(long cap) throws Exception {

@@ -4,9 +4,11 @@ import static dev.escapement.events.AddResult.ADDED;
 import static dev.escapement.events.CompletenessTest.assertIncomplete;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -14,11 +16,14 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -185,6 +190,29 @@ class JournalDiskFaultTest extends WithJournal {
     Files.delete(window(1));
 
     assertFails(() -> cache.add(sale(2)), "deleted while in use");
+  }
+
+  @Test
+  void addsThrowOnceAnotherProcessHasTakenTheDirectory() throws IOException {
+    EventCache<Sale> cache = open(journaled());
+    cache.add(sale(1));
+    Map<Path, ByteBuffer> before = contents();
+
+    Files.writeString(directory.resolve("lock"), "the name of another owner\n");
+
+    assertFails(cache::force, "in use by another process");
+    assertFails(() -> cache.add(sale(2)), "must be reopened");
+    assertFails(() -> close(cache), "must be reopened");
+    assertThat(contents()).isEqualTo(before);
+  }
+
+  /** Linux answers the sync of this directory with EINVAL. */
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  void directoryThatCannotBeSyncedIsNoFailureButAMissingOneIs() throws IOException {
+    new Disk().forceNames(Path.of("/proc"));
+
+    assertThatIOException().isThrownBy(() -> new Disk().forceNames(directory.resolve("absent")));
   }
 
   /** Each image is opened at the time of its cut, and must be the cache of one moment. */

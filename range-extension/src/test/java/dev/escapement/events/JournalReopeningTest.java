@@ -78,9 +78,7 @@ class JournalReopeningTest extends WithJournal {
     cache.declareCaughtUp();
     assertThat(cache.scan().list()).isEqualTo(DAY);
     assertThat(cache.position()).hasValue(239);
-    if (!change.equals("behind")) {
-      assertThat(cache.scan().from(hour(-24)).complete().count()).isEqualTo(DAY.size());
-    }
+    assertThat(cache.scan().from(hour(-24)).complete().count()).isEqualTo(DAY.size());
   }
 
   @Test
