@@ -67,7 +67,7 @@ class MembersTest {
 
               logins.close();
               try (EventCache<String> again = new Logins().recentLogins(manager)) {
-                assertThat(held(registry)).isEqualTo(again.statistics().events()).isZero();
+                assertThat(held(registry)).isEqualTo((double) again.statistics().events()).isZero();
               }
             });
   }
