@@ -94,6 +94,11 @@ final class BuilderFront implements Front {
         : dev.escapement.internal.engine.Expiry.custom(new Lifetimes(expiry, clock));
   }
 
+  @Override
+  public boolean hasLastingName() {
+    return name != null;
+  }
+
   /** So a {@code merge} builds on the value that a {@code get} has just returned. */
   @Override
   public boolean changesAwaitLoads() {

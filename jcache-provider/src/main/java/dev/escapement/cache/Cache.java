@@ -124,7 +124,8 @@ public interface Cache<K, V extends @Nullable Object> {
 
   /**
    * Drops the entries, fails the callers that wait, and lets go of the remote tier, which keeps its
-   * entries. This is never needed: a cache that is dropped is collected.
+   * entries. So does a persistent disk. Only a cache with a disk has to be closed, to free its
+   * folder.
    */
   void close();
 }

@@ -15,6 +15,7 @@ import dev.escapement.internal.load.Source;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.jcache.RemoteOptions;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -108,6 +109,29 @@ public final class Escapement<K, V> {
   /** Bounds the bytes of heap that the entries retain. It needs no weigher. */
   public Escapement<K, V> maximumMemory(long bytes) {
     return set(Option.MAXIMUM_MEMORY, bytes);
+  }
+
+  /**
+   * Keeps entries in so many bytes of memory outside the heap too, serialized. The other bounds
+   * then limit only the heap, by default to 10,000 entries.
+   */
+  public Escapement<K, V> offHeap(long bytes) {
+    return set(Option.OFF_HEAP, bytes);
+  }
+
+  /**
+   * As {@link #offHeap}, on a disk. The cache makes a folder of its own in the directory, and holds
+   * it until it is closed.
+   */
+  public Escapement<K, V> disk(Path directory, long bytes) {
+    String path = requireNonNull(directory, "directory").toAbsolutePath().toString();
+    refuseTwice(options.has(Option.DISK_SIZE), "disk");
+    return set(Option.DISK_SIZE, bytes).set(Option.DISK_DIRECTORY, path);
+  }
+
+  /** Has the entries on the {@linkplain #disk disk} outlast a restart, and a kill. */
+  public Escapement<K, V> persistent() {
+    return set(Option.PERSISTENT, true);
   }
 
   /** Sets how a bounded cache chooses what to drop. The default is {@link Eviction#ADAPTIVE}. */

@@ -22,6 +22,7 @@ import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
 import java.lang.reflect.Type;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -81,6 +82,28 @@ public final class HybridCacheBuilder {
   public HybridCacheBuilder maximumWeight(
       long maximumWeight, Weigher<String, @Nullable Object> weigher) {
     return set(Option.MAXIMUM_WEIGHT, maximumWeight).set(Option.WEIGHER, weigher);
+  }
+
+  /**
+   * Keeps entries in so many bytes of memory outside the heap too, serialized. The other bounds
+   * then limit only the heap, by default to 10,000 entries.
+   */
+  public HybridCacheBuilder offHeap(long bytes) {
+    return set(Option.OFF_HEAP, bytes);
+  }
+
+  /**
+   * As {@link #offHeap}, on a disk. The cache makes a folder of its own in the directory, and holds
+   * it until it is closed.
+   */
+  public HybridCacheBuilder disk(Path directory, long bytes) {
+    String path = requireNonNull(directory, "directory").toAbsolutePath().toString();
+    return set(Option.DISK_SIZE, bytes).set(Option.DISK_DIRECTORY, path);
+  }
+
+  /** Has the entries on the {@linkplain #disk disk} outlast a restart, and a kill. */
+  public HybridCacheBuilder persistent() {
+    return set(Option.PERSISTENT, true);
   }
 
   /** Sets how the cache chooses what to drop. The default is {@link Eviction#ADAPTIVE}. */

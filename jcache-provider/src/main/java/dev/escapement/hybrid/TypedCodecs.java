@@ -43,6 +43,7 @@ final class TypedCodecs implements Front {
       }
       codec =
           new TypedCodec(type, own.orElse(null), core.options(), core.tierCounters.rejected::add);
+      core.register(codec);
       known.put(type, codec);
     }
     return codec;

@@ -11,6 +11,7 @@ import dev.escapement.Weigher;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -98,6 +99,48 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   /** Returns the bound in bytes, if set. */
   public OptionalLong getMaximumMemory() {
     return count(Option.MAXIMUM_MEMORY);
+  }
+
+  /**
+   * Keeps entries in so many bytes of memory outside the heap too, serialized. The other bounds
+   * then limit only the heap, by default to 10,000 entries.
+   */
+  public EscapementConfiguration<K, V> setOffHeap(long bytes) {
+    return set(Option.OFF_HEAP, bytes);
+  }
+
+  /** Returns the bytes outside the heap, if set. */
+  public OptionalLong getOffHeap() {
+    return count(Option.OFF_HEAP);
+  }
+
+  /**
+   * As {@link #setOffHeap}, on a disk. The cache makes a folder of its own in the directory, and
+   * holds it until it is closed.
+   */
+  public EscapementConfiguration<K, V> setDisk(Path directory, long bytes) {
+    String path = requireNonNull(directory, "directory").toAbsolutePath().toString();
+    return set(Option.DISK_SIZE, bytes).set(Option.DISK_DIRECTORY, path);
+  }
+
+  /** Returns the directory of the disk, if set. */
+  public Optional<Path> getDiskDirectory() {
+    return own.<String>find(Option.DISK_DIRECTORY).map(Path::of);
+  }
+
+  /** Returns the bytes on the disk, if set. */
+  public OptionalLong getDiskSize() {
+    return count(Option.DISK_SIZE);
+  }
+
+  /** Sets whether the entries on the {@linkplain #setDisk disk} outlast a restart, and a kill. */
+  public EscapementConfiguration<K, V> setPersistent(boolean persistent) {
+    return set(Option.PERSISTENT, persistent);
+  }
+
+  /** Says whether the entries on the disk outlast a restart. */
+  public boolean isPersistent() {
+    return own.get(Option.PERSISTENT);
   }
 
   /** Sets whether a load that reads an entry of this cache depends on it, as it does by default. */

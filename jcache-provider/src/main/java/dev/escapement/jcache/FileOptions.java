@@ -26,14 +26,14 @@ final class FileOptions {
   static <K, V> void fill(
       EscapementConfiguration<K, V> target, Options file, boolean preferReferences) {
     List<Option> decided =
-        Option.in(Group.CACHE, Group.JCACHE).stream()
+        Option.in(Group.CACHE, Group.JCACHE, Group.DISK_USE).stream()
             .filter(option -> isSet(target, option))
             .toList();
     if (target.isStoreByValue() && target.getRemote().isEmpty() && !hasCopier(target.options())) {
       boolean copies = !preferReferences || hasCopier(file) || file.<Boolean>get(Option.REMOTE);
       target.setStoreByValue(file.<Boolean>find(Option.STORE_BY_VALUE).orElse(copies));
     }
-    for (Option option : Option.in(Group.CACHE, Group.JCACHE)) {
+    for (Option option : Option.in(Group.CACHE, Group.JCACHE, Group.DISK_USE)) {
       // A copier from a lower level has no use in a cache that a higher one stores by reference.
       boolean idle = !target.isStoreByValue() && COPIERS.contains(option);
       if (file.has(option) && !idle && decided.stream().noneMatch(own -> clash(own, option))) {

@@ -34,6 +34,7 @@ import dev.escapement.internal.load.Source.Shape;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.serial.AllowList;
+import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Collection;
@@ -51,6 +52,7 @@ import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import javax.cache.Cache;
+import javax.cache.CacheException;
 import javax.cache.CacheManager;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.Configuration;
@@ -107,6 +109,9 @@ final class JCache<K, V> implements EscapementCache<K, V> {
       return cache;
     } catch (Throwable failure) {
       resources.close();
+      if (failure instanceof UncheckedIOException folder) {
+        throw new CacheException(folder.getMessage(), folder.getCause());
+      }
       throw failure;
     }
   }
@@ -612,6 +617,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
 
   void destroy() {
     try {
+      core.engine.dropWhenClosed();
       core.store.destroy();
     } finally {
       close();

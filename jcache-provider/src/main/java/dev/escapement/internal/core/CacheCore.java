@@ -15,11 +15,15 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.entry.EntryConverter;
+import dev.escapement.internal.entry.EntryKind;
 import dev.escapement.internal.entry.EntryRules;
+import dev.escapement.internal.entry.SpilledValues;
+import dev.escapement.internal.entry.TypedCodec;
 import dev.escapement.internal.load.Loads;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.CacheSummary;
+import dev.escapement.internal.spill.SpillSettings;
 import dev.escapement.internal.store.LocalStore;
 import dev.escapement.internal.store.Store;
 import dev.escapement.internal.tiering.RemoteStore;
@@ -62,6 +66,7 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
    */
   private final Resources connection = new Resources();
 
+  private final @Nullable SpillSettings spill;
   private final Expiry expiry;
   private final TrackedCache tracked;
   private final @Nullable RemovalListener<K, V> removalListener;
@@ -87,14 +92,15 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
     expiry = expiryOf(front.expiry(clock.reference()), clock.reference());
     sizing = new CacheSizing(name, options, front.isExemptFromBounds(), group);
     tierCounters = new TierCounters(name);
+    EntryKind kind = front.entryKind(options, tierCounters, loader);
+    spill =
+        CacheSizing.spills(options) && !front.isExemptFromBounds()
+            ? SpillOptions.settingsOf(
+                name, front.hasLastingName() ? name : null, options, kind, loader, clock)
+            : null;
     entries =
         new EntryConverter<>(
-            name,
-            options,
-            front.entryKind(options, tierCounters, loader),
-            expiry,
-            clock.reference(),
-            sizing.countsBytes() ? sizing : null);
+            name, options, kind, expiry, clock.reference(), sizing.countsBytes() ? sizing : null);
     EngineSettings settings =
         new EngineSettings(
             clock,
@@ -103,7 +109,8 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
             options.get(Option.EVICTION),
             expiry,
             entries.keyCopier(),
-            context);
+            context,
+            spill);
     Writer writer = front.writer();
     tracked =
         new TrackedCache(
@@ -170,6 +177,11 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
         weighted && !options.has(Option.WEIGHER), name, "maximumWeight needs a weigher");
     Checks.refuseIf(
         !weighted && options.has(Option.WEIGHER), name, "a weigher needs maximumWeight");
+    if (CacheSizing.spills(options)
+        || options.has(Option.DISK_SIZE)
+        || options.has(Option.PERSISTENT)) {
+      SpillOptions.refuseConflicts(name, options);
+    }
   }
 
   private Expiry expiryOf(@Nullable Expiry own, ReferenceClock clock) {
@@ -204,6 +216,18 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
   @Override
   public boolean isTierAvailable() {
     return store.isAvailable();
+  }
+
+  /** Makes the values of a declared type readable below the heap. */
+  public void register(TypedCodec codec) {
+    if (spill != null) {
+      ((SpilledValues) spill.values()).register(codec);
+    }
+  }
+
+  /** Returns where its entries outlast it, if they do. */
+  @Nullable String persistentFolder() {
+    return spill == null || !engine.isPersistent() ? null : String.valueOf(spill.folder());
   }
 
   /** Returns the options as they stand. */

@@ -50,6 +50,7 @@ public final class CacheGroup {
   final SimulationQuota simulations = new SimulationQuota();
   public final Family family = new Family();
   private final TagOrder order = new TagOrder();
+  private final MissedRemovals missedRemovals = new MissedRemovals();
   private final Namespaces namespaces = new Namespaces(family);
   private final DatabaseTracker database = new DatabaseTracker(family, namespaces);
   private final Set<Member> members = ConcurrentHashMap.newKeySet();
@@ -115,6 +116,11 @@ public final class CacheGroup {
       }
       cache.resources.onClose(() -> order.remove(cache.engine));
       cache.resources.onClose(() -> cache.counters.history = null);
+      String folder = cache.persistentFolder();
+      if (folder != null) {
+        missedRemovals.catchUp(folder, cache.engine);
+        cache.resources.onClose(() -> missedRemovals.leave(folder));
+      }
     }
   }
 
@@ -135,7 +141,7 @@ public final class CacheGroup {
     namespaces.removeTags(
         all,
         () -> {
-          order.removeTags(tags);
+          missedRemovals.remove(tags, order);
           family.remove(inherited);
           // These may call a tier, and fail.
           Failures.forEach(members, member -> member.removeTags(tags));

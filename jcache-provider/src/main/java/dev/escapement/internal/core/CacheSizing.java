@@ -73,13 +73,18 @@ public final class CacheSizing implements EntryConverter.ByteCount {
       bound = 0;
     } else if (bound == EngineSettings.UNBOUNDED
         && option != Option.LOCAL_SIZE
-        && options.has(Option.TIER)) {
+        && (options.has(Option.TIER) || (!exempt && spills(options)))) {
       bound = DEFAULT_LOCAL_SIZE;
     }
     wantsCurve = options.<Boolean>get(Option.HIT_RATE_CURVE) || kind == BoundKind.BUDGET;
     eviction = options.get(Option.EVICTION);
     footprint = countsBytes() ? new Footprint() : null;
     overhead = countsBytes() ? HeapLayout.ofInstance(Engine.WEIGHTED_ENTRY) + indexes() : 0;
+  }
+
+  /** Says whether entries lie below the heap too. */
+  static boolean spills(Options options) {
+    return options.has(Option.OFF_HEAP) || options.has(Option.DISK_DIRECTORY);
   }
 
   /** Returns the option that bounds a cache, or that would. */
@@ -197,7 +202,7 @@ public final class CacheSizing implements EntryConverter.ByteCount {
   }
 
   CacheSummary summary(Engine engine) {
-    long entries = engine.size();
+    long entries = Math.min(engine.size(), engine.approximateSize()); // Those on the heap.
     long used = isWeighted() ? engine.weight() : entries;
     long bytes = countsBytes() ? used : (long) (entries * meanBytes(engine));
     return new CacheSummary(name, kind, bound(), used, entries, bytes, activity(engine), true);
@@ -236,7 +241,7 @@ public final class CacheSizing implements EntryConverter.ByteCount {
     Footprint sampled = new Footprint();
     long bytes = 0;
     int count = 0;
-    for (Iterator<Object> keys = engine.keys(); keys.hasNext() && count < SAMPLE; ) {
+    for (Iterator<Object> keys = engine.keysOnHeap(); keys.hasNext() && count < SAMPLE; ) {
       Object key = keys.next();
       Object value = engine.peek(key);
       if (value != null) {

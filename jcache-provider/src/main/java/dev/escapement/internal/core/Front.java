@@ -46,6 +46,11 @@ public interface Front extends Loads.Unfinished {
     return false;
   }
 
+  /** Says whether the cache has the same name in each run of its program. */
+  default boolean hasLastingName() {
+    return true;
+  }
+
   /** Returns the loader of users' classes. */
   default ClassLoader classLoader() {
     return requireNonNullElse(

@@ -56,6 +56,15 @@ final class AccessRecorder {
     return lifetime > 0 ? node.extendTo(plainDeadline(lifetime)) : moveDeadline(node);
   }
 
+  /** Records an operation's read of the node of its key, which may lie below the heap. */
+  void touch(Node node) {
+    record(node);
+    LowerLevel lower = contents.lower;
+    if (lower != null) {
+      lower.reads.afterTouch(node);
+    }
+  }
+
   private long plainDeadline(long lifetime) {
     return Saturating.add(clock.interval().start(), lifetime);
   }
@@ -91,13 +100,22 @@ final class AccessRecorder {
       return node.extendTo(target);
     }
     Segment segment = contents.table.segment(node.hash);
+    LowerLevel lower = contents.lower;
     segment.lock();
     try {
       // If the deadline has moved, a later operation has had its say.
       if (contents.table.holds(node)) {
         contents.deadlines.add(node, target);
+        if (node.moveDeadline(before, target) && lower != null) {
+          lower.saveTimes(node, target);
+        }
+      } else if (lower != null) {
         node.moveDeadline(before, target);
+        return false; // The entry may lie below, where the caller has to take the deadline.
       }
+    } catch (Throwable failure) {
+      segment.lowerInDoubt = true;
+      throw failure;
     } finally {
       segment.held = false;
     }

@@ -35,6 +35,10 @@ final class CacheContents {
   private volatile @Nullable MissTimer misses;
 
   volatile @Nullable TrafficObserver observer;
+
+  /** Null unless entries lie below the heap too. It is set before the engine is used. */
+  @Nullable LowerLevel lower;
+
   final ReadKeys readKeys = new ReadKeys();
 
   volatile ClearMark lastClearing = new ClearMark(RemovalCause.CLEARED);
@@ -84,10 +88,23 @@ final class CacheContents {
     }
   }
 
+  /** Returns the key's node in the table, or else a detached one from below. It may be dead. */
+  @Nullable Node find(Object key, int hash) {
+    Node node = table.find(key, hash);
+    return node != null || lower == null ? node : lower.find(key, hash);
+  }
+
+  /** Says whether a node only stands for an entry below the heap. This needs no lock. */
+  boolean isDetached(@Nullable Node node) {
+    return lower != null && node != null && LowerLevel.isDetached(node);
+  }
+
   /** Returns why a node is dead, or null if it lives. No access can revive it afterwards. */
   @Nullable RemovalCause deathOf(Node node) {
     if (node instanceof DetailedNode detailed
-        && (detailed.hasRemovedTag() || tags.distrusts(detailed))) {
+        && (detailed.hasRemovedTag()
+            || tags.distrusts(detailed)
+            || (lower != null && lower.lostTagOf(node) != null))) {
       tags.serial(); // Waits until the other tags and caches of that removal have followed.
       return RemovalCause.TAG_REMOVED;
     }
@@ -138,7 +155,7 @@ final class CacheContents {
       watching.written(
           hash, TrafficObserver.EntryFacts.of(write, lifetime, cost, settings.expiry()));
     }
-    if (write.terms().weight() > bound.maximum()) {
+    if (isTooHeavy(write)) {
       return null;
     }
     if (old == null) {
@@ -178,9 +195,11 @@ final class CacheContents {
 
   /** Says why {@link #store} has refused a write. */
   RemovalCause refusalOf(Write write) {
-    return write.terms().weight() > bound.maximum()
-        ? RemovalCause.EVICTED
-        : RemovalCause.TAG_REMOVED;
+    return isTooHeavy(write) ? RemovalCause.EVICTED : RemovalCause.TAG_REMOVED;
+  }
+
+  private boolean isTooHeavy(Write write) {
+    return write.terms().weight() > bound.maximum() && lower == null;
   }
 
   /**
@@ -294,7 +313,7 @@ final class CacheContents {
    * Tells tags, deadlines and policy of a node first, so that they know every node in the table
    * whatever fails. A node with the deadline {@link Node#DEAD} takes that of the old one.
    */
-  private @Nullable Node insert(
+  @Nullable Node insert(
       Node node, @Nullable Node old, Set<String> tagNames, long tagSerial, int cost) {
     Segment segment = table.segment(node.hash);
     forgetStray(segment);
@@ -411,20 +430,30 @@ final class CacheContents {
     deadlines.add(node, node.leavesAt());
   }
 
-  /** Removes a node that is in the table. The caller then has to {@link #charge}. */
+  /** Removes an entry that {@link #find} has found. The caller then has to {@link #charge}. */
   void remove(Segment segment, Node node, RemovalCause cause) {
+    if (lower != null) {
+      lower.remove(node);
+    }
+    if (isDetached(node)) { count(cause, 1); if (counters.isEnabled()) { counters.left(node.key, node.hash, reasonOf(node, cause)); } } else {
+      unlink(segment, node, cause, true);
+    }
+  }
+
+  /** Takes a node out of the table, and counts it if its entry thereby leaves the cache. */
+  void unlink(Segment segment, Node node, RemovalCause cause, boolean counts) {
     forgetStray(segment);
     EvictionPolicy present = policy;
     int weight = present == null ? 0 : node.weight();
     table.remove(node);
     segment.uncharged -= weight;
     try {
-      Reason reason = counters.isEnabled() ? reasonOf(node, cause) : null;
+      Reason reason = counts && counters.isEnabled() ? reasonOf(node, cause) : null;
       tags.unbind(node);
       if (present != null) {
         present.remove(node, cause == RemovalCause.EVICTED);
       }
-      count(cause, 1);
+      count(counts ? cause : null, 1);
       if (reason != null) {
         counters.left(node.key, node.hash, reason);
       }
@@ -434,7 +463,8 @@ final class CacheContents {
     }
   }
 
-  private Reason reasonOf(Node node, RemovalCause cause) {
+  private Reason reasonOf(Node node, RemovalCause cause) { String lost = lower == null || cause != RemovalCause.TAG_REMOVED ? null : lower.lostTagOf(node);
+if (lost != null) { return Reason.ofTag(lost); }
     return cause == RemovalCause.TAG_REMOVED && node instanceof DetailedNode detailed
         ? tags.reasonOf(detailed)
         : Reason.of(cause);

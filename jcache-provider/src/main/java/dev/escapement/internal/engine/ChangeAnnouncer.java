@@ -15,6 +15,9 @@ final class ChangeAnnouncer {
 
   volatile @Nullable ChangeListener listener;
 
+  /** Deserializes the values that have left from below the heap. Set before the engine is used. */
+  @Nullable LowerReads lower;
+
   ChangeAnnouncer(NodeTable table) {
     this.table = table;
   }
@@ -117,8 +120,9 @@ final class ChangeAnnouncer {
   private @Nullable Throwable announce(Change change) {
     ChangeListener present = listener;
     try {
-      if (present != null) {
-        present.changed(change);
+      Change told = present == null || lower == null ? change : lower.opened(change);
+      if (present != null && told != null) {
+        present.changed(told);
       }
     } catch (Throwable failure) {
       if (change.requested()) {

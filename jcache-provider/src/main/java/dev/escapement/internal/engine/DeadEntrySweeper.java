@@ -58,12 +58,20 @@ final class DeadEntrySweeper implements Runnable {
   /** Makes sure that a sweep will come for the earliest deadline. */
   void arm() {
     armFor(Math.max(contents.deadlines.nextDue, notBefore));
+    LowerLevel lower = contents.lower;
+    if (lower != null) {
+      armFor(Math.max(lower.cleaner.nextSweep(), notBefore));
+    }
   }
 
   /** Makes sure that a sweep will come for the nodes of removed tags. */
   void armForTags() {
     if (contents.tags.hasDead()) {
       armFor(BUSY + 1);
+    }
+    LowerLevel lower = contents.lower;
+    if (lower != null && lower.spill.walker.hasRemovedTags()) {
+      armFor(lower.cleaner.nextSweep());
     }
   }
 

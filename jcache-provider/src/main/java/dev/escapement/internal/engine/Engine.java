@@ -8,6 +8,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.history.Reason;
+import dev.escapement.internal.spill.Spill;
 import java.lang.invoke.MethodHandles;
 import java.time.Duration;
 import java.util.Collection;
@@ -79,6 +80,20 @@ public final class Engine implements AutoCloseable {
     updates = new KeyUpdater(contents, announcer, removals, sweeper, accesses, settings);
     loads = new LoadCoordinator(contents, updates, removals);
     watches = new KeyWatches(contents, updates, removals);
+    if (settings.spill() != null) {
+      openLower(settings);
+    }
+  }
+
+  private void openLower(EngineSettings settings) {
+    Spill spill = Spill.open(requireNonNull(settings.spill()), LowerLevel::sliceOf);
+    if (spill != null) {
+      LowerLevel lower = new LowerLevel(spill, this, removals, settings);
+      contents.lower = lower;
+      tags.spill = spill;
+      announcer.lower = lower.reads;
+      sweeper.arm();
+    }
   }
 
   /**
@@ -91,6 +106,8 @@ public final class Engine implements AutoCloseable {
     Node node = table.find(key, hash);
     if (node != null) {
       return read(node, key, refresher, true);
+    } else if (contents.lower != null) {
+      return getBelow(key, hash, refresher, true);
     }
     contents.onMiss(hash);
     if (readMode == OBSERVED) {
@@ -101,11 +118,16 @@ public final class Engine implements AutoCloseable {
 
   /** As {@link #get}, but an entry that is due for a refresh counts as absent. */
   public @Nullable Object getUnlessDue(Object key) {
-    Node node = table.find(key, NodeTable.hash(key));
-    return node == null
-            || (node instanceof DetailedNode detailed && clock.hasPassed(detailed.refreshAt))
-        ? null
-        : read(node, key, null, false);
+    int hash = NodeTable.hash(key);
+    Node node = table.find(key, hash);
+    if (node == null) {
+      return contents.lower == null ? null : getBelow(key, hash, null, false);
+    }
+    return isDue(node) ? null : read(node, key, null, false);
+  }
+
+  private boolean isDue(Node node) {
+    return node instanceof DetailedNode detailed && clock.hasPassed(detailed.refreshAt);
   }
 
   /** Asks for the refresh of the key's entry if that is due, without counting an access. */
@@ -131,7 +153,7 @@ public final class Engine implements AutoCloseable {
         return value;
       }
     }
-    return getUnderLock(key, node.hash);
+    return getUnderLock(key, node.hash, refresher, true);
   }
 
   /** Kept apart from {@link #get}, since one path for both slows the hits that renew nothing. */
@@ -147,7 +169,7 @@ public final class Engine implements AutoCloseable {
     } else if (!clock.hasPassed(deadline) && isUsable(node, refresher) && accesses.record(node)) {
       return value;
     }
-    return getUnderLock(key, node.hash);
+    return getUnderLock(key, node.hash, refresher, true);
   }
 
   private @Nullable Object getAndShow(
@@ -207,7 +229,7 @@ public final class Engine implements AutoCloseable {
     readMode = showsReads ? OBSERVED : expiry.movesOnAccess() ? RENEWING : PLAIN;
   }
 
-  private boolean isUsable(Node node, @Nullable Refresher refresher) {
+  boolean isUsable(Node node, @Nullable Refresher refresher) {
     return !(node instanceof DetailedNode detailed) || checkDetails(detailed, refresher);
   }
 
@@ -224,29 +246,56 @@ public final class Engine implements AutoCloseable {
     return true;
   }
 
-  /** The node looked dead. It may also have been caught in the middle of a write. */
-  private @Nullable Object getUnderLock(Object key, int hash) {
+  /** To an observer, which sizes the heap, a hit below is a miss that is filled at once. */
+  private @Nullable Object getBelow(
+      Object key, int hash, @Nullable Refresher refresher, boolean isFinal) {
+    Object value = getUnderLock(key, hash, refresher, isFinal);
+    if (readMode == OBSERVED && (value != null || isFinal)) {
+      requireNonNull(contents.observer).missed(hash);
+      if (value != null) {
+        requireNonNull(contents.lower).reads.showAsWritten(key, hash);
+      }
+    }
+    return value;
+  }
+
+  /** The node looked dead, or was caught in the middle of a write. Or the entry may lie below. */
+  private @Nullable Object getUnderLock(
+      Object key, int hash, @Nullable Refresher refresher, boolean takesDue) {
     while (true) {
       Node node = removals.findLiving(key, hash);
       if (node == null) {
         contents.onMiss(hash);
         return null;
+      } else if (!takesDue && isDue(node)) {
+        return null;
       }
       Object value = node.value;
-      if (accesses.record(node)) {
+      if (contents.isDetached(node)) {
+        value = requireNonNull(contents.lower).reads.read(node, refresher);
+        if (value != LowerReads.AGAIN) {
+          return value;
+        }
+      } else if (accesses.record(node)) {
         return value;
       }
     }
+  }
+
+  /** Returns a node's value, which is null if it lies below the heap and cannot be read. */
+  private @Nullable Object valueOf(@Nullable Node node) {
+    LowerLevel lower = contents.lower;
+    return node == null ? null : lower == null ? node.value : lower.reads.valueOf(node, false);
   }
 
   /** Returns the key's value, without counting an access. */
   public @Nullable Object peek(Object key) {
     int hash = NodeTable.hash(key);
     Node node = table.find(key, hash);
-    if (node != null && !contents.isSurelyAlive(node)) {
+    if (node == null ? contents.lower != null : !contents.isSurelyAlive(node)) {
       node = removals.findLiving(key, hash);
     }
-    return node == null ? null : node.value;
+    return valueOf(node);
   }
 
   /**
@@ -255,8 +304,9 @@ public final class Engine implements AutoCloseable {
    */
   public @Nullable Write export(Object key) {
     Node node = removals.findLiving(key, NodeTable.hash(key));
-    if (!(node instanceof DetailedNode detailed)) {
-      return node == null ? null : Write.of(node.value);
+    Object value = valueOf(node);
+    if (value == null || !(node instanceof DetailedNode detailed)) {
+      return value == null ? null : Write.of(value);
     }
     long deadline = node.deadline();
     long lifetime =
@@ -266,7 +316,7 @@ public final class Engine implements AutoCloseable {
                 ? deadline
                 : Math.max(deadline, node.written) - node.written;
     return new Write(
-        node.value,
+        value,
         detailed.tagNames(),
         detailed.weight,
         lifetime,
@@ -282,10 +332,11 @@ public final class Engine implements AutoCloseable {
   public @Nullable Lineage lineageOf(Object key, Object stored) {
     Node node = table.find(key, NodeTable.hash(key));
     long deadline = node == null ? 0 : node.deadline(); // First, so that it is no later value's.
-    return node == null || node.value != stored
-        ? null
-        : new Lineage(
-            node instanceof DetailedNode detailed ? detailed.tagList() : List.of(), deadline);
+    if (node == null || node.value != stored) {
+      return contents.lower == null ? null : contents.lower.reads.lineageOf(key, stored);
+    }
+    return new Lineage(
+        node instanceof DetailedNode detailed ? detailed.tagList() : List.of(), deadline);
   }
 
   /** As {@link #lineageOf}, but null too while the value's own write may be half done. */
@@ -312,13 +363,17 @@ public final class Engine implements AutoCloseable {
   public @Nullable Object expiredValue(Object key) {
     int hash = NodeTable.hash(key);
     Segment segment = table.segment(hash);
+    Node node;
     segment.lock();
     try {
-      Node node = table.find(key, hash);
-      return node != null && contents.keeps(node, contents.deathOf(node)) ? node.value : null;
+      node = contents.find(key, hash);
+      if (node == null || !contents.keeps(node, contents.deathOf(node))) {
+        return null;
+      }
     } finally {
       segment.held = false;
     }
+    return valueOf(node);
   }
 
   /** Returns the facts about the key's entry, without counting an access. */
@@ -331,7 +386,7 @@ public final class Engine implements AutoCloseable {
     long deadline;
     segment.lock();
     try {
-      node = table.find(key, hash);
+      node = contents.find(key, hash);
       if (node == null || contents.deathOf(node) != null) {
         return null;
       }
@@ -340,6 +395,10 @@ public final class Engine implements AutoCloseable {
       deadline = node.deadline();
     } finally {
       segment.held = false;
+    }
+    value = contents.isDetached(node) ? valueOf(node) : value;
+    if (value == null) {
+      return null;
     }
     ReferenceClock reference = clock.reference();
     return new MetadataSnapshot(
@@ -356,6 +415,10 @@ public final class Engine implements AutoCloseable {
    * exactly once.
    */
   public Iterator<Object> keys() {
+    return contents.lower == null ? keysOnHeap() : new LowerKeys(contents.lower, table);
+  }
+
+  public Iterator<Object> keysOnHeap() {
     return new KeyIterator(table);
   }
 
@@ -405,6 +468,13 @@ public final class Engine implements AutoCloseable {
     List<String> names = List.copyOf(removed);
     TagIndex.remove(names, tags);
     afterRemovalOf(names);
+    checkOpen();
+  }
+
+  private void checkOpen() {
+    if (contents.lower != null) {
+      contents.lower.checkOpen();
+    }
   }
 
   void afterRemovalOf(List<String> names) {
@@ -425,6 +495,7 @@ public final class Engine implements AutoCloseable {
   /** Removes every entry, and defeats the loads and operations in progress without waiting. */
   public void removeAll(RemovalCause cause) {
     removals.removeAll(cause);
+    checkOpen();
   }
 
   /** Defeats the loads and operations in progress, and leaves the entries. */
@@ -462,13 +533,21 @@ public final class Engine implements AutoCloseable {
     accesses.followRules();
     chooseReadMode();
     long now = clock.reference().now();
-    table.visit(node -> contents.convertDeadline(node, earlier, now));
+    retime(node -> contents.convertDeadline(node, earlier, now));
     sweeper.arm();
+  }
+
+  private void retime(Consumer<Node> change) {
+    if (contents.lower == null) {
+      table.visit(change);
+    } else {
+      contents.lower.cleaner.retime(keys(), change);
+    }
   }
 
   /** Changes the time from write to refresh, for the entries whose memo passes a test. */
   public void setRefreshAfter(long time, Predicate<Object> applies) {
-    table.visit(
+    retime(
         node -> {
           if (node instanceof DetailedNode detailed
               && detailed.memo != null
@@ -482,13 +561,42 @@ public final class Engine implements AutoCloseable {
   public long size() {
     contents.recovery.runIfNeeded();
     removals.removeDead(null);
-    return table.size();
+    return contents.lower == null ? table.size() : contents.lower.size();
+  }
+
+  /** Returns the bytes that the entries below the heap take, with their index. */
+  public long bytesBelowHeap() {
+    return contents.lower == null ? 0 : contents.lower.spill.bytesInUse();
+  }
+
+  /** Says whether the entries will be there when the cache next opens. */
+  public boolean isPersistent() {
+    return contents.lower != null && contents.lower.spill.life.keepsEntries();
+  }
+
+  /** Has {@link #close} drop the entries, even if they are persistent. */
+  public void dropWhenClosed() {
+    if (contents.lower != null) {
+      contents.lower.spill.life.dropEntries();
+    }
   }
 
   /** Stops background work and clears the contents. */
   @Override
   public void close() {
     sweeper.close();
-    removals.removeAll(RemovalCause.CLEARED);
+    LowerLevel lower = contents.lower;
+    if (lower != null && isPersistent()) {
+      removals.overtakeWorkInProgress(RemovalCause.CLEARED);
+      lower.cleaner.close();
+      announcer.listener = null; // The entries have not left the cache.
+    }
+    try {
+      removals.removeAll(RemovalCause.CLEARED);
+    } finally {
+      if (lower != null) {
+        lower.cleaner.close();
+      }
+    }
   }
 }

@@ -9,6 +9,7 @@ import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.eviction.EvictionPolicy;
 import dev.escapement.internal.eviction.WeightBudget;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +48,11 @@ final class EntryRemover {
       segment.detachFlight(node.key);
     }
     KeyReservation held = segment.reservation(node.key, node.hash, node);
+    LowerLevel lower = contents.lower;
+    if (lower != null && cause == RemovalCause.EVICTED && lower.takesOver(node, held != null)) {
+      contents.unlink(segment, node, cause, false);
+      return null;
+    }
     if (held != null && contents.clearsInProgress > 0) {
       // Whatever takes the node, the clear will not meet it, nor a value that is derived from it.
       held.overtakenBy = contents.lastClearing.cause;
@@ -76,9 +82,11 @@ final class EntryRemover {
       segment.lock();
       try {
         Node node = seen;
-        if (!table.holds(seen)) {
+        if (contents.isDetached(seen)) {
+          node = contents.find(seen.key, seen.hash);
+        } else if (!table.holds(seen)) {
           contents.forget(seen); // After a failure, tags or policy might name it for ever.
-          node = empties ? table.find(seen.key, seen.hash) : null;
+          node = empties ? contents.find(seen.key, seen.hash) : null;
         }
         RemovalCause death = node == null ? null : contents.deathOf(node);
         RemovalCause cause = death == null ? ifAlive : death;
@@ -94,6 +102,9 @@ final class EntryRemover {
         if (cause == RemovalCause.REMOVED) {
           contents.counters.removals.add(1);
         }
+      } catch (Throwable failure) {
+        segment.lowerInDoubt = true;
+        throw failure;
       } finally {
         try {
           segment.unlock();
@@ -128,7 +139,7 @@ final class EntryRemover {
     Node node;
     segment.lock();
     try {
-      node = table.find(key, hash);
+      node = contents.find(key, hash);
       RemovalCause death = node == null ? null : contents.deathOf(node);
       if (node == null || death == null) {
         return node;
@@ -217,8 +228,16 @@ final class EntryRemover {
         clock.hasPassed(latest) ? latest : clock.interval().start(), QuantizedClock.NEVER - 1);
   }
 
-  /** Removes every node that is dead when this is called, unless the pass is taken over. */
+  /** Removes every entry that is dead when this is called, unless the pass is taken over. */
   void removeDead(@Nullable SweepPass pass) {
+    removeDeadNodes(pass);
+    LowerLevel lower = contents.lower;
+    if (lower != null && (pass == null || !pass.isRelieved())) {
+      lower.cleaner.removeDead(cutoff(), pass);
+    }
+  }
+
+  private void removeDeadNodes(@Nullable SweepPass pass) {
     List<Node> dead = new ArrayList<>();
     // Tags that are removed from now on come later in the queue, and need not be waited for.
     for (long left = tags.hasDead() ? tags.deadMemberships() : 0; left > 0 && tags.hasDead(); ) {
@@ -294,11 +313,16 @@ final class EntryRemover {
     @Nullable Throwable[] failure = new Throwable[1];
     Consumer<KeyReservation> announce =
         removal -> failure[0] = Failures.first(failure[0], announcer.finish(removal));
-    List<Node> nodes = new ArrayList<>();
-    for (long cursor = 0; cursor != NodeTable.END; nodes.clear()) {
-      cursor = table.scan(cursor, nodes);
-      for (Node node : nodes) {
-        discard(node, cause, 0, announce);
+    LowerLevel lower = contents.lower;
+    if (lower != null && !lower.spill.life.isClosed()) {
+      removeFromBothLevels(lower, cause, announce);
+    } else {
+      List<Node> nodes = new ArrayList<>();
+      for (long cursor = 0; cursor != NodeTable.END; nodes.clear()) {
+        cursor = table.scan(cursor, nodes);
+        for (Node node : nodes) {
+          discard(node, cause, 0, announce);
+        }
       }
     }
     EvictionPolicy policy = contents.policy;
@@ -306,5 +330,22 @@ final class EntryRemover {
       policy.forget();
     }
     Failures.rethrow(failure[0]);
+  }
+
+  private void removeFromBothLevels(
+      LowerLevel lower, RemovalCause cause, Consumer<KeyReservation> announce) {
+    if (announcer.listener != null) {
+      for (Iterator<Object> keys = new LowerKeys(lower, table); keys.hasNext(); ) {
+        Object key = keys.next();
+        // Since the table does not hold this node, the key's own is taken.
+        discard(new Node(key, NodeTable.hash(key), key, 0), cause, 0, announce);
+        lower.cleaner.makeRoom(0);
+      }
+      return;
+    }
+    if (cause == RemovalCause.REMOVED && contents.counters.isEnabled()) {
+      removeDead(null); // Those are not counted.
+    }
+    lower.cleaner.removeAllUnheard(cause);
   }
 }

@@ -51,7 +51,7 @@ public final class KeyUpdater {
   private final NodeTable table;
   private final ChangeAnnouncer announcer;
   private final EntryRemover removals;
-  private final DeadEntrySweeper sweeper;
+  final DeadEntrySweeper sweeper;
   private final UpdateCommitter committer;
   private final Recovery recovery;
   final UnreservedWrites unreserved;
@@ -123,6 +123,10 @@ public final class KeyUpdater {
         R result;
         boolean committed;
         try {
+          LowerLevel lower = contents.lower;
+          if (lower != null && !(operation instanceof Staging)) {
+            lower.reads.open(slot);
+          }
           result = operation.apply(slot);
           committed = committer.commit(slot, kind == Kind.REPEATABLE);
         } catch (Throwable failure) {
@@ -210,6 +214,9 @@ public final class KeyUpdater {
         for (Object key : ordered) {
           slots[count] = reserve(key, NodeTable.hash(key), false, false);
           count++;
+          if (contents.lower != null) {
+            contents.lower.reads.open(slots[count - 1]);
+          }
         }
         operation.accept(Arrays.asList(slots).subList(first, count));
         for (ReservedCell slot : slots) {
@@ -259,7 +266,7 @@ public final class KeyUpdater {
         KeyQueue.Turn passedOn = null;
         segment.lock();
         try {
-          Node node = table.find(key, hash);
+          Node node = contents.find(key, hash);
           held = segment.reservation(key, hash, node);
           if (held == null || (!held.operating && held.isOwnedByThisThread())) {
             long tagSerial = contents.tags.serial();
@@ -267,7 +274,7 @@ public final class KeyUpdater {
             boolean absent = node == null || death != null;
             flight = afterLoad && absent && held == null ? segment.flight(key) : null;
             if (flight == null) {
-              if (makesLockable && node != null && death == null) {
+              if (makesLockable && node != null && death == null && !contents.isDetached(node)) {
                 node = contents.makeLockable(node);
               }
               return begin(
@@ -332,6 +339,7 @@ public final class KeyUpdater {
       if (!nested) {
         reservation.givenUp = true;
       }
+      reservation.segment.lowerInDoubt = true;
       recovery.needed = true;
       throw failure;
     }
@@ -379,6 +387,7 @@ public final class KeyUpdater {
       settle(slot.debt, slot.stored);
     }
     slot.ended = true;
+    makeRoomBelow(slot);
     announcer.afterChanges();
     return failure;
   }
@@ -396,8 +405,17 @@ public final class KeyUpdater {
     for (ReservedCell slot : slots) {
       slot.ended = slot.debt == 0;
     }
+    for (ReservedCell slot : slots) {
+      makeRoomBelow(slot);
+    }
     announcer.afterChanges();
     return failure;
+  }
+
+  private void makeRoomBelow(ReservedCell slot) {
+    if (contents.lower != null) {
+      contents.lower.cleaner.makeRoom(slot.spilled);
+    }
   }
 
   private @Nullable Throwable release(ReservedCell slot) {

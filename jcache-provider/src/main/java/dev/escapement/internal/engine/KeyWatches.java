@@ -41,7 +41,7 @@ public final class KeyWatches {
       leave((Listing) gone, true);
     }
     int hash = NodeTable.hash(key);
-    if (contents.table.find(key, hash) != null) {
+    if (contents.lower != null || contents.table.find(key, hash) != null) {
       removals.findLiving(key, hash); // A dead entry has its event before the new one.
     }
     Segment segment = contents.table.segment(hash);

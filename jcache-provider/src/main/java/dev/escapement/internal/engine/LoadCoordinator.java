@@ -82,11 +82,14 @@ public final class LoadCoordinator {
     int hash = NodeTable.hash(key);
     Segment segment = contents.table.segment(hash);
     while (true) {
+      Node below = null;
       segment.lock();
       try {
-        Node node = contents.table.find(key, hash);
+        Node node = contents.find(key, hash);
         RemovalCause death = node == null ? null : contents.deathOf(node);
-        if (node == null || death == null || contents.keeps(node, death)) {
+        if (death == null && !reload && contents.isDetached(node)) {
+          below = node;
+        } else if (node == null || death == null || contents.keeps(node, death)) {
           return node == null || death != null || reload
               ? claimFlight(segment, key, hash, node, declaredTags, attachment)
               : new LoadClaim.Present(node.value);
@@ -98,7 +101,14 @@ public final class LoadCoordinator {
           segment.held = false;
         }
       }
-      removals.findLiving(key, hash);
+      if (below == null) {
+        removals.findLiving(key, hash);
+        continue;
+      }
+      Object value = requireNonNull(contents.lower).reads.valueOrDrop(below);
+      if (value != null) {
+        return new LoadClaim.Present(value);
+      }
     }
   }
 
@@ -113,8 +123,9 @@ public final class LoadCoordinator {
     Segment segment = contents.table.segment(hash);
     segment.lock();
     try {
-      return contents.table.find(key, hash) instanceof DetailedNode node
-              && node.refreshAsked
+      return contents.find(key, hash) instanceof DetailedNode node
+              && (node.refreshAsked
+                  || (contents.isDetached(node) && contents.clock.hasPassed(node.refreshAt)))
               && contents.deathOf(node) == null
               && claimFlight(segment, key, hash, node, node.tagNames(), attachment)
                   instanceof LoadClaim.Lead lead

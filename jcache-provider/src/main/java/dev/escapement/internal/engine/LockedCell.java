@@ -55,7 +55,7 @@ final class LockedCell implements EntryCell {
 
   @Override
   public void touch() {
-    updates.accesses.record(node);
+    updates.accesses.touch(node);
   }
 
   @Override

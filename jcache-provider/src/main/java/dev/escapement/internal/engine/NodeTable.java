@@ -143,6 +143,14 @@ final class NodeTable {
     return array(segment.firstHash)[index];
   }
 
+  List<Node> nodesOf(Segment segment) {
+    List<Node> nodes = new ArrayList<>(segment.nodeCount);
+    for (Node head : array(segment.firstHash)) {
+      forEach(head, nodes::add);
+    }
+    return nodes;
+  }
+
   /** Says whether this very node is in the table. It does not rely on the key being unchanged. */
   boolean holds(Node node) {
     Node link = head(array(node.hash), node.hash);

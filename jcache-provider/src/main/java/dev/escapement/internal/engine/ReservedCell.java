@@ -12,8 +12,8 @@ public final class ReservedCell implements EntryCell {
   /** Whether a listener started this operation within an outer one, which ends the reservation. */
   final boolean nested;
 
-  final @Nullable Node node;
-  private final @Nullable Object value;
+  @Nullable Node node;
+  private @Nullable Object value;
   final long deadline;
   long tagSerial;
   final ClearMark lastClearing;
@@ -39,6 +39,9 @@ public final class ReservedCell implements EntryCell {
   long lifetime;
   boolean removing;
 
+  /** The length of the record that the commit has written below the heap. */
+  int spilled;
+
   /** Whether the key is released and the debt is paid. */
   boolean ended;
 
@@ -56,6 +59,12 @@ public final class ReservedCell implements EntryCell {
     this.node = reservation.node;
     this.value = node == null ? null : node.value;
     this.deadline = node == null ? Node.DEAD : node.deadline();
+  }
+
+  /** Replaces a detached node by one with its value, or by none if that cannot be read. */
+  void show(@Nullable Node opened) {
+    node = opened;
+    value = opened == null ? null : opened.value;
   }
 
   /** Has the listener told, in this key's order, of a change that was made outside the engine. */
@@ -85,7 +94,7 @@ public final class ReservedCell implements EntryCell {
 
   @Override
   public void touch() {
-    updates.accesses.record(requireNonNull(node));
+    updates.accesses.touch(requireNonNull(node));
   }
 
   @Override

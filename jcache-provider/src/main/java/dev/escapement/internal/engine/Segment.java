@@ -41,6 +41,9 @@ final class Segment extends ShortLock {
   private KeyWatches.@Nullable Listing watched;
   private @Nullable Map<Object, KeyWatches.Listing> alsoWatched;
 
+  /** Whether a failure may have left the levels out of step. See {@link LowerLevel}. */
+  boolean lowerInDoubt;
+
   /** See {@link ReadKeys}. It may be read without the lock. */
   volatile @Nullable AtomicLongArray readKeys;
 

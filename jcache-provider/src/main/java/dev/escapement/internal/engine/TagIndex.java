@@ -7,6 +7,7 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.PackedNames;
 import dev.escapement.internal.concurrent.ShortLock;
 import dev.escapement.internal.history.Reason;
+import dev.escapement.internal.spill.Spill;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -66,6 +67,9 @@ final class TagIndex {
 
   /** Null until the engine may hold an entry with dependencies. */
   volatile @Nullable DependentEngines dependents;
+
+  /** The entries below the heap, if there are any. It is set before the engine is used. */
+  @Nullable Spill spill;
 
   // Written under the lock, and read without.
   private volatile long serial;
@@ -128,6 +132,9 @@ final class TagIndex {
     }
     recent = null;
     Long number = ++serial;
+    if (spill != null && !spill.life.isClosed()) {
+      spill.removeTags(names);
+    }
     RemovalStamps ofDependencies = stamps;
     for (String name : names) {
       if (ofDependencies != null && DependencyNames.isDependency(name)) {

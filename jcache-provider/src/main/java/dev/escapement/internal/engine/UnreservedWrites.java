@@ -49,7 +49,7 @@ final class UnreservedWrites {
 
   private boolean store(
       Object key, Write write, @Nullable Permit loaded, @Nullable LockedCell processor) {
-    if (expiry.custom() != null || isHeard(processor == null)) {
+    if (expiry.custom() != null || contents.lower != null || isHeard(processor == null)) {
       return false;
     }
     recovery.runIfNeeded();
@@ -122,7 +122,7 @@ final class UnreservedWrites {
 
   /** Returns whether the key had a value, or null if it has left the removal undone. */
   @Nullable Boolean remove(Object key) {
-    if (isHeard(false)) {
+    if (contents.lower != null || isHeard(false)) {
       return null;
     }
     recovery.runIfNeeded();

@@ -3,6 +3,7 @@ package dev.escapement.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.spill.SpilledEntry;
 import org.jspecify.annotations.Nullable;
 
 /** Applies what an operation has staged, as one step under the lock of its key's segment. */
@@ -23,6 +24,8 @@ final class UpdateCommitter {
     if (write == null && !slot.removing) {
       return true;
     }
+    LowerLevel lower = contents.lower;
+    SpilledEntry prepared = lower == null || write == null ? null : prepare(lower, slot, write);
     long now = write == null ? 0 : contents.clock.reference().now();
     KeyReservation reservation = slot.reservation;
     Segment segment = reservation.segment;
@@ -34,7 +37,11 @@ final class UpdateCommitter {
       if (slot.permit != null && !slot.permit.isIntact()) {
         return true;
       }
-      if (repeatable && isOutdated(slot)) {
+      if (lower != null) {
+        lower.checkOpen();
+      }
+      old = presentNode(reservation);
+      if (repeatable && isOutdated(slot, old)) {
         return false;
       }
       segment.detachFlight(reservation.key);
@@ -42,10 +49,12 @@ final class UpdateCommitter {
         segment.defeatWatch(reservation.key);
       }
       wasRead = !slot.loaded && ReadKeys.contains(segment, reservation.hash);
-      old = presentNode(reservation);
       RemovalCause refusal = write == null ? null : store(slot, old, write, now);
       if (repeatable && refusal == RemovalCause.TAG_REMOVED) {
         return false;
+      }
+      if (lower != null && slot.stored != null) {
+        lower.store(slot.stored, old, prepared);
       }
       if (old != null && (write == null || refusal != null)) {
         contents.remove(segment, old, RemovalCause.REMOVED);
@@ -58,6 +67,7 @@ final class UpdateCommitter {
       }
       announce(slot, refusal);
     } catch (Throwable failure) {
+      segment.lowerInDoubt = true;
       contents.recovery.needed = true;
       throw failure;
     } finally {
@@ -67,7 +77,7 @@ final class UpdateCommitter {
         segment.held = false;
       }
     }
-    if (old == null && slot.stored != null) {
+    if ((old == null || contents.isDetached(old)) && slot.stored != null) {
       contents.admit(slot.stored, contents.recall(reservation.hash), slot.debt);
     }
     if (wasRead) {
@@ -76,12 +86,23 @@ final class UpdateCommitter {
     return true;
   }
 
+  /** A listener must not run while this key is reserved, so with one, room is made afterwards. */
+  private @Nullable SpilledEntry prepare(LowerLevel lower, ReservedCell slot, Write write) {
+    SpilledEntry prepared = lower.prepare(requireNonNull(slot.storedKey), write);
+    slot.spilled = prepared == null ? 0 : prepared.length();
+    if (announcer.listener == null) {
+      lower.cleaner.makeRoom(slot.spilled);
+      slot.spilled = 0;
+    }
+    return prepared;
+  }
+
   /** Asks the table, since a thread that took the node may have failed before it could say so. */
   private @Nullable Node presentNode(KeyReservation reservation) {
     Node read = reservation.node;
     return read == null || contents.table.holds(read)
         ? read
-        : contents.table.find(reservation.key, reservation.hash);
+        : contents.find(reservation.key, reservation.hash);
   }
 
   /** Returns the cause of an emptying of the cache during the operation, if there was one. */
@@ -90,10 +111,12 @@ final class UpdateCommitter {
     return last == slot.lastClearing ? slot.reservation.overtakenBy : last.cause;
   }
 
-  private boolean isOutdated(ReservedCell slot) {
-    Node node = slot.reservation.node;
+  private boolean isOutdated(ReservedCell slot, @Nullable Node present) {
     return overtakenBy(slot) != null
-        || (node != null && (slot.reservation.taken != null || contents.deathOf(node) != null));
+        || (slot.reservation.node != null
+            && (slot.reservation.taken != null
+                || present == null
+                || contents.deathOf(present) != null));
   }
 
   private @Nullable RemovalCause store(
@@ -105,9 +128,13 @@ final class UpdateCommitter {
     // Fixed rules may have changed since the write was staged.
     long lifetime =
         expiry.custom() == null ? expiry.lifetime(slot.key(), write, slot.updated) : slot.lifetime;
-    if (lifetime == Expiry.KEEP && old == null) {
-      // The node was taken away, but its deadline still binds the update.
-      long deadline = Math.max(slot.deadline, requireNonNull(slot.node).deadline());
+    Node onHeap = contents.isDetached(old) ? null : old;
+    if (lifetime == Expiry.KEEP && onHeap == null) {
+      // The node was taken away or lies below, but its deadline still binds the update.
+      long deadline =
+          old != null
+              ? old.deadline()
+              : Math.max(slot.deadline, requireNonNull(slot.node).deadline());
       if (deadline <= now) {
         return RemovalCause.EXPIRED;
       }
@@ -117,7 +144,7 @@ final class UpdateCommitter {
         contents.store(
             requireNonNull(slot.storedKey),
             slot.reservation.hash,
-            old,
+            onHeap,
             write,
             now,
             lifetime,

@@ -36,6 +36,7 @@ public final class TypedCodec extends ByteCodec {
   private static final Object UNREADABLE = new Object();
 
   private final Type type;
+  private final String name;
   private final @Nullable Serializer<?> own;
   private final long maximumBytes;
   private final boolean measuresCopies;
@@ -58,9 +59,15 @@ public final class TypedCodec extends ByteCodec {
       BiConsumer<String, Throwable> rejected) {
     this.type = type;
     this.own = own;
+    name = own == null ? type.getTypeName() : type.getTypeName().concat(own.getClass().getName());
     this.rejected = rejected;
     maximumBytes = options.get(Option.MAXIMUM_PAYLOAD_BYTES);
     measuresCopies = options.has(Option.MAXIMUM_PAYLOAD_BYTES);
+  }
+
+  /** Returns a text that is the same in each JVM for the codecs that read each other's bytes. */
+  String name() {
+    return name;
   }
 
   private Serializer<Object> serializer() {

@@ -20,6 +20,7 @@ import static dev.escapement.internal.options.Kind.SWITCH;
 import static dev.escapement.internal.options.Kind.WORD;
 import static dev.escapement.internal.options.Option.Group.CACHE;
 import static dev.escapement.internal.options.Option.Group.CODE;
+import static dev.escapement.internal.options.Option.Group.DISK_USE;
 import static dev.escapement.internal.options.Option.Group.ENTRY;
 import static dev.escapement.internal.options.Option.Group.FILE;
 import static dev.escapement.internal.options.Option.Group.JCACHE;
@@ -65,6 +66,8 @@ public enum Option {
   MAXIMUM_SIZE(CACHE, "maximumSize", COUNT, "The most entries."),
   MAXIMUM_WEIGHT(CACHE, "maximumWeight", COUNT, "The most total weight, by the weigher."),
   MAXIMUM_MEMORY(CACHE, "maximumMemory", BYTES, "The most memory, such as 200MB or 15%."),
+  OFF_HEAP(CACHE, "offHeap", BYTES, "The memory outside the heap for more entries, such as 4GB."),
+  DISK(CACHE, "disk", SECTION, "A disk for more entries."),
   WEIGHER(CACHE, "weigher", OBJECT, "What weighs each entry."),
   EVICTION(CACHE, "eviction", WORD, "How a full cache chooses what to drop.", Eviction.ADAPTIVE),
   HIT_RATE_CURVE(
@@ -137,6 +140,11 @@ public enum Option {
   SERIALIZER(
       TIER_USE, "serializer", OBJECT, "What writes values, in place of the built-in format."),
 
+  // The parts of DISK.
+  DISK_DIRECTORY(DISK_USE, "directory", NAME, "Where the cache makes a folder of its own."),
+  DISK_SIZE(DISK_USE, "size", BYTES, "The most space, such as 50GB."),
+  PERSISTENT(DISK_USE, "persistent", FLAG, "Whether the entries outlast a restart.", false),
+
   // The parts of ENTRY_DEFAULTS in a file.
   JITTER(ENTRY, "jitter", SHARE, "The largest share that is taken off a lifetime at random."),
   STALE_FALLBACK(ENTRY, "staleFallback", DURATION, "How long an expired value is a fallback."),
@@ -180,6 +188,8 @@ public enum Option {
     CODE,
     /** In code, and in any {@code remote} section. */
     TIER_USE,
+    /** In code, and in any {@code disk} section. */
+    DISK_USE,
     // The others are in files and properties alone.
     TIER_SWITCH,
     ENTRY,
@@ -252,6 +262,7 @@ public enum Option {
       case DEFAULTS, CACHES -> in(CACHE, JCACHE, MEMBER);
       case TEMPLATES -> in(CACHE, JCACHE, MEMBER, TEMPLATE);
       case ENTRY_DEFAULTS -> in(ENTRY);
+      case DISK -> in(DISK_USE);
       case LISTENERS -> in(LISTENER);
       case REMOTE -> in(TIER_USE, TIER_SWITCH);
       case SHARED_REMOTE -> in(TIER_USE);

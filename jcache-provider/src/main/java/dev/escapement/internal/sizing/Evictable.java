@@ -64,7 +64,7 @@ public interface Evictable {
         Census census = new Census(limit);
         // Writes that outrun the walk would make it count entries that were never present together.
         long left = engine.approximateSize();
-        Iterator<Object> keys = engine.keys();
+        Iterator<Object> keys = engine.keysOnHeap();
         for (; left > 0 && !givenUp.getAsBoolean() && keys.hasNext(); left--) {
           Object key = keys.next();
           Object value = engine.peek(key);

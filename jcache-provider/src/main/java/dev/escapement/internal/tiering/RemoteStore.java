@@ -91,6 +91,9 @@ public final class RemoteStore implements Store {
     translate = use.translate;
     countsRemovals = use.countsRemovals;
     engine = new Engine(local.withExpiry(Expiry.eternal()));
+    if (local.spill() != null) {
+      resources.onClose(engine); // Its folder is free again, even if the tier is refused.
+    }
     tiering =
         new CacheTier(
             name,

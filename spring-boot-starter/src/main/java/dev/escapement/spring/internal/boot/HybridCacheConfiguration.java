@@ -35,6 +35,13 @@ public class HybridCacheConfiguration {
       options.getMaximumSize().ifPresent(builder::maximumSize);
       options.getMaximumMemory().ifPresent(builder::maximumMemory);
     }
+    options.getOffHeap().ifPresent(builder::offHeap);
+    options
+        .getDiskDirectory()
+        .ifPresent(directory -> builder.disk(directory, options.getDiskSize().orElse(0)));
+    if (options.isPersistent()) {
+      builder.persistent();
+    }
     options.getExpireAfterWrite().ifPresent(builder::expireAfterWrite);
     options.getEntryDefaults().ifPresent(builder::defaults);
     options.getExecutor().ifPresent(builder::executor);

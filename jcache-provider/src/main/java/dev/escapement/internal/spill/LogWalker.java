@@ -1,0 +1,233 @@
+package dev.escapement.internal.spill;
+
+import static dev.escapement.clock.QuantizedClock.NEVER;
+
+import dev.escapement.internal.concurrent.ShortLock;
+import java.io.IOException;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the log in its order: at the tail to make room, and elsewhere for dead entries. Its callers
+ * hold no lock. Any number may walk at once, and then meet the same entries.
+ */
+public final class LogWalker {
+  /**
+   * A write pays for so many times its own length, so that a long run of living entries is no
+   * pause.
+   */
+  private static final int PACE = 16;
+
+  /** What a walk meets. An entry may have been removed or replaced since it was written. */
+  public interface Visitor {
+    /** Returns false to end the walk. */
+    boolean visit(SpilledEntry entry);
+
+    /** Has to {@linkplain Spill#removeDamaged remove} what each slice has there. */
+    void damaged(long from, long to);
+  }
+
+  /** How badly the log needs the room of its oldest entry. */
+  public enum Need {
+    /** Enough of the log is garbage, so every entry can be kept. */
+    NONE,
+    /** Only an entry that is in use can be kept. */
+    SOME,
+    /** Writes are about to be refused. */
+    URGENT
+  }
+
+  private final SpillContents contents;
+  private final RingLog log;
+  private final SpillLife life;
+
+  /** Held for each read, since closing frees the memory. */
+  private final ShortLock reading = new ShortLock();
+
+  /** Tags may have been removed before a restart, and not been swept. */
+  private final AtomicLong removedTags;
+
+  private final AtomicLong sweptTags = new AtomicLong();
+
+  LogWalker(SpillContents contents, SpillLife life) {
+    this.contents = contents;
+    this.life = life;
+    log = contents.log;
+    removedTags = new AtomicLong(log.head > log.tail ? 1 : 0);
+  }
+
+  void noteRemovedTag() {
+    removedTags.incrementAndGet();
+  }
+
+  /** Says whether entries may have lost a tag since the last sweep. */
+  public boolean hasRemovedTags() {
+    return removedTags.get() > sweptTags.get();
+  }
+
+  /** Returns a time before which no entry is to leave. */
+  public long nextDue() {
+    return log.regions.nextDue;
+  }
+
+  /** Returns the room that is left beyond what the next writes need in any case. */
+  private long room(long limit) {
+    long reserve = Math.min(limit / 2, 2L * log.chunks.size + 2L * log.longestSoFar);
+    return limit - reserve - (log.head - log.tail);
+  }
+
+  public Need need() {
+    long limit = log.chunks.limit();
+    long room = room(limit);
+    long live = 0;
+    for (KeyIndex slice : contents.slices) {
+      live += slice.liveBytes;
+    }
+    long usable = room + (log.head - log.tail) - limit / PACE;
+    return live < usable - usable / 6 ? Need.NONE : room < 0 ? Need.URGENT : Need.SOME;
+  }
+
+  /**
+   * Shows the oldest entries, if the log is nearly full. The visitor has to rewrite or remove each
+   * that is still held.
+   *
+   * @param written the length of what the caller has written, or is about to
+   */
+  public void makeRoom(int written, Visitor visitor) {
+    long limit = log.chunks.limit();
+    if (room(limit) - written >= limit / PACE) {
+      return;
+    }
+    long paidAt = log.tail + (long) PACE * Math.max(written, Frames.REMOVAL_LENGTH);
+    long lapEnd = log.head;
+    for (long at = log.tail; at < lapEnd && !log.hasFailed(); at = log.tail) {
+      long room = room(limit) - written;
+      if (room >= limit / PACE || (room >= 0 && at >= paidAt)) {
+        return;
+      }
+      long next = step(at, visitor, NEVER, true, null);
+      if (next < 0) {
+        return;
+      }
+      log.skip(at, next);
+    }
+  }
+
+  /**
+   * Shows the entries that are due by a cutoff, and those with tags if one may have been removed.
+   * The visitor has to rewrite or remove each due one that is still held.
+   */
+  public void sweep(long cutoff, Visitor visitor) {
+    long removed = removedTags.get();
+    boolean tags = removed > sweptTags.get();
+    if (!tags && nextDue() > cutoff) {
+      return;
+    }
+    long head = log.head;
+    for (long region = log.tail & -log.regions.size; region < head; region += log.regions.size) {
+      if (!sweep(region, cutoff, tags, visitor)) {
+        return;
+      }
+    }
+    sweptTags.accumulateAndGet(removed, Math::max);
+    log.lock.lock();
+    try {
+      log.regions.updateNextDue(log.tail, log.head);
+    } finally {
+      log.lock.unlock();
+    }
+  }
+
+  private boolean sweep(long region, long cutoff, boolean tags, Visitor visitor) {
+    Regions regions = log.regions;
+    int slot = regions.slotOf(region);
+    long at;
+    long end;
+    log.lock.lock();
+    try {
+      if (!regions.isInUse(region)
+          || (regions.due[slot] > cutoff && !(tags && regions.tagged[slot]))) {
+        return true;
+      }
+      at = Math.max(regions.first[slot], log.tail);
+      end = Math.min(region + regions.size, log.head);
+    } finally {
+      log.lock.unlock();
+    }
+    long[] earliest = {NEVER};
+    while (at < end) {
+      at = step(at, visitor, cutoff, tags, earliest);
+      if (at < 0) {
+        return false;
+      }
+    }
+    log.lock.lock();
+    try {
+      // What has been added meanwhile has its time in the old one.
+      if (regions.isInUse(region) && (end == region + regions.size || end == log.head)) {
+        regions.due[slot] = earliest[0];
+      }
+    } finally {
+      log.lock.unlock();
+    }
+    return true;
+  }
+
+  /**
+   * Shows the record at a position if it is wanted, and returns the next, or -1 to stop.
+   *
+   * @param earliest takes the time of an entry that is not due
+   */
+  private long step(
+      long at, Visitor visitor, long cutoff, boolean tags, long @Nullable [] earliest) {
+    byte[] frame;
+    reading.lock();
+    try {
+      if (life.isClosed()) {
+        return -1;
+      }
+      frame = log.read(at);
+    } finally {
+      reading.unlock();
+    }
+    SpilledEntry entry;
+    try {
+      if (frame == null) {
+        return passDamage(at, visitor);
+      } else if (Frames.kindOf(frame) < 0) {
+        return at + frame.length;
+      }
+      entry = contents.parse(frame, at);
+    } catch (IOException unreadable) {
+      return passDamage(at, visitor);
+    }
+    boolean isDue = entry.leavesAt() <= cutoff;
+    if (earliest != null && !isDue) {
+      earliest[0] = Math.min(earliest[0], entry.leavesAt());
+    }
+    boolean isWanted = isDue || (tags && !entry.tags.isEmpty());
+    return !isWanted || visitor.visit(entry) ? at + frame.length : -1;
+  }
+
+  private long passDamage(long at, Visitor visitor) {
+    long next;
+    log.lock.lock();
+    try {
+      if (log.tail > at) {
+        return log.tail; // Another thread has passed it, and its place has been reused.
+      }
+      next = log.regions.firstAfter(at, log.head);
+    } finally {
+      log.lock.unlock();
+    }
+    visitor.damaged(at, next);
+    life.noteDamage(log);
+    return next;
+  }
+
+  /** Waits for a read that has begun before the cache was closed. */
+  public void awaitReads() {
+    reading.lock();
+    reading.unlock();
+  }
+}
