@@ -38,6 +38,8 @@ enum Front {
       ifSet(setup.maximumSize, builder::maximumSize);
       ifSet(setup.maximumWeight, weight -> builder.maximumWeight(weight).weigher(setup.weigher));
       ifSet(setup.maximumMemory, builder::maximumMemory);
+      ifSet(setup.offHeap, builder::offHeap);
+      ifSet(setup.disk, directory -> builder.disk(directory, DISK_BYTES).persistent());
       ifSet(setup.eviction, builder::eviction);
       ifSet(setup.hitRateCurve ? true : null, on -> builder.hitRateCurve());
       ifSet(setup.expireAfterWrite, builder::expireAfterWrite);
@@ -65,6 +67,8 @@ enum Front {
           setup.maximumWeight,
           weight -> options.setMaximumWeight(weight).setWeigher(setup.weigher));
       ifSet(setup.maximumMemory, options::setMaximumMemory);
+      ifSet(setup.offHeap, options::setOffHeap);
+      ifSet(setup.disk, directory -> options.setDisk(directory, DISK_BYTES).setPersistent(true));
       ifSet(setup.eviction, options::setEviction);
       ifSet(setup.expireAfterWrite, options::setExpireAfterWrite);
       ifSet(setup.expireAfterAccess, options::setExpireAfterAccess);
@@ -87,6 +91,8 @@ enum Front {
       ifSet(setup.maximumSize, builder::maximumSize);
       ifSet(setup.maximumWeight, weight -> builder.maximumWeight(weight, setup.weigher));
       ifSet(setup.maximumMemory, builder::maximumMemory);
+      ifSet(setup.offHeap, builder::offHeap);
+      ifSet(setup.disk, directory -> builder.disk(directory, DISK_BYTES).persistent());
       ifSet(setup.eviction, builder::eviction);
       ifSet(setup.expireAfterWrite, builder::expireAfterWrite);
       ifSet(setup.expireAfterAccess, builder::expireAfterAccess);
@@ -104,6 +110,7 @@ enum Front {
     }
   };
 
+  private static final long DISK_BYTES = 4 << 20;
   private static final Duration PATIENCE = Duration.ofSeconds(20);
 
   abstract AnyCache open(Setup setup);

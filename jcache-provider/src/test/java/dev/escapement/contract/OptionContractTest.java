@@ -45,15 +45,15 @@ class OptionContractTest extends Contract {
   void maximumSize() {
     AnyCache cache = open(setup -> setup.maximumSize = 10L);
     keys(50).forEach(key -> cache.put(key, "v", NONE));
-    assertThat(held(cache, 50)).isEqualTo(10);
-    assertThat(cache.evictions()).isEqualTo(40);
+    assertThat(held(cache, 50)).isEqualTo(spills() ? 50 : 10);
+    assertThat(cache.evictions()).isEqualTo(spills() ? 0 : 40);
   }
 
   @Test
   void maximumWeight() {
     AnyCache cache = open(setup -> setup.maximumWeight = 100L);
     keys(50).forEach(key -> cache.put(key, "x".repeat(20), NONE));
-    assertThat(held(cache, 50)).isEqualTo(5);
+    assertThat(held(cache, 50)).isEqualTo(spills() ? 50 : 5);
   }
 
   @Test
@@ -61,7 +61,8 @@ class OptionContractTest extends Contract {
     AnyCache cache = open(setup -> setup.maximumMemory = 200_000L);
     keys(50).forEach(key -> cache.put(key, key + "x".repeat(10_000), NONE));
     // A copy of a tier's entry may hold its bytes too.
-    assertThat(held(cache, 50)).isBetween(hasTier() ? 8L : 17L, 20L);
+    assertThat(held(cache, 50))
+        .isBetween(spills() ? 50L : hasTier() ? 8L : 17L, spills() ? 50L : 20L);
   }
 
   @Test
@@ -75,7 +76,8 @@ class OptionContractTest extends Contract {
     keys(3).forEach(key -> cache.put(key, "v", NONE));
     cache.find("k0");
     cache.put("k3", "v", NONE);
-    assertThat(keys(4).stream().map(key -> local(cache, key))).containsExactly("v", null, "v", "v");
+    assertThat(keys(4).stream().map(key -> local(cache, key)))
+        .containsExactly("v", spills() ? "v" : null, "v", "v");
   }
 
   @Test

@@ -8,6 +8,7 @@ import dev.escapement.Weigher;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.tier.RemoteTier;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.Executor;
 
@@ -16,6 +17,11 @@ final class Setup {
   Long maximumSize;
   Long maximumWeight;
   Long maximumMemory;
+  Long offHeap;
+
+  /** The directory of a persistent disk. */
+  Path disk;
+
   Eviction eviction;
   boolean hitRateCurve;
   Duration expireAfterWrite;

@@ -58,7 +58,7 @@ public final class EntryBytes {
     }
     Memo memo = latest;
     if (!memo.options.equals(options)) {
-      memo = new Memo(options, settings.objects().write(options));
+      memo = new Memo(options, OptionBytes.write((EntryOptions) options, settings.objects()));
       latest = memo;
     }
     return memo.bytes;
@@ -83,7 +83,7 @@ public final class EntryBytes {
     if (!Arrays.equals(
         memo.bytes, 0, memo.bytes.length, entry.bytes, entry.memoAt, entry.memoEnd)) {
       byte[] bytes = Arrays.copyOfRange(entry.bytes, entry.memoAt, entry.memoEnd);
-      memo = new Memo(settings.objects().read(bytes, 0, bytes.length), bytes);
+      memo = new Memo(OptionBytes.read(bytes, settings.objects()), bytes);
       latest = memo;
     }
     return memo.options;

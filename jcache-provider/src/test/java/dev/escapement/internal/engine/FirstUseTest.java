@@ -52,7 +52,8 @@ class FirstUseTest {
       long hour = 3600 * clock.reference().unitsPerSecond();
       Expiry expiry = Expiry.afterWriteOrAccess(hour, QuantizedClock.NEVER);
       Engine engine =
-          new Engine(new EngineSettings(clock, 5, false, Eviction.ADAPTIVE, expiry, plain, plain));
+          new Engine(
+              new EngineSettings(clock, 5, false, Eviction.ADAPTIVE, expiry, plain, plain, null));
       var unused = new Constructed();
       for (int key = 0; key < 100; key += 2) {
         engine.updates().put(key, Write.of("put"));

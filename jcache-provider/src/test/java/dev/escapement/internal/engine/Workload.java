@@ -76,7 +76,8 @@ final class Workload implements AutoCloseable {
     Expiry expiry = Expiry.fixed(lifetime, Expiry.KEEP, Expiry.KEEP);
     engine =
         new Engine(
-            new EngineSettings(clock, BOUND, true, eviction, expiry, key -> key, Runnable::run));
+            new EngineSettings(
+                clock, BOUND, true, eviction, expiry, key -> key, Runnable::run, null));
     if (listens) {
       engine.setListener(change -> engine.peek(change.key()));
     }

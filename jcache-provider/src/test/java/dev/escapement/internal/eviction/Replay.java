@@ -27,7 +27,7 @@ final class Replay {
     engine =
         new Engine(
             new EngineSettings(
-                clock, bound, weighted, kind, Expiry.eternal(), key -> key, Runnable::run));
+                clock, bound, weighted, kind, Expiry.eternal(), key -> key, Runnable::run, null));
   }
 
   private final class CountingClock implements ReferenceClock {
