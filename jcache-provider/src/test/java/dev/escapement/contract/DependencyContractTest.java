@@ -253,7 +253,7 @@ class DependencyContractTest extends Contract {
     if (hasTier()) {
       tier.setSlot("products", "k:p", null);
     }
-    assertThat(node.products.evictions()).isPositive();
+    assertThat(node.products.evictions() > 0).isEqualTo(!spills());
     assertThat(node.pages.find("page")).isNotNull();
     node.products.removeTag("brand");
     assertThat(node.pages.find("page")).isNull();

@@ -435,7 +435,12 @@ final class CacheContents {
     if (lower != null) {
       lower.remove(node);
     }
-    if (isDetached(node)) { count(cause, 1); if (counters.isEnabled()) { counters.left(node.key, node.hash, reasonOf(node, cause)); } } else {
+    if (isDetached(node)) {
+      count(cause, 1);
+      if (counters.isEnabled()) {
+        counters.left(node.key, node.hash, reasonOf(node, cause));
+      }
+    } else {
       unlink(segment, node, cause, true);
     }
   }
@@ -463,8 +468,11 @@ final class CacheContents {
     }
   }
 
-  private Reason reasonOf(Node node, RemovalCause cause) { String lost = lower == null || cause != RemovalCause.TAG_REMOVED ? null : lower.lostTagOf(node);
-if (lost != null) { return Reason.ofTag(lost); }
+  private Reason reasonOf(Node node, RemovalCause cause) {
+    String lost = lower == null || cause != RemovalCause.TAG_REMOVED ? null : lower.lostTagOf(node);
+    if (lost != null) {
+      return Reason.ofTag(lost);
+    }
     return cause == RemovalCause.TAG_REMOVED && node instanceof DetailedNode detailed
         ? tags.reasonOf(detailed)
         : Reason.of(cause);

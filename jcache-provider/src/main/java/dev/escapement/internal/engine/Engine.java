@@ -135,6 +135,8 @@ public final class Engine implements AutoCloseable {
     Node node = table.find(key, NodeTable.hash(key));
     if (node != null) {
       isUsable(node, refresher);
+    } else if (contents.lower != null) {
+      getUnderLock(key, NodeTable.hash(key), refresher, true);
     }
   }
 

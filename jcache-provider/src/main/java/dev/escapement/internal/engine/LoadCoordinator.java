@@ -220,7 +220,8 @@ public final class LoadCoordinator {
           && flight.isIntact()
           && (storing.refreshes
               || !updates.unreserved.put(flight.key, requireNonNull(flight.result), flight))) {
-        updates.update(flight.key, KeyUpdater.Kind.ONCE, storing);
+        ReservedCell slot = updates.update(flight.key, KeyUpdater.Kind.ONCE, storing);
+        flight.hasRenewed = storing.refreshes && slot.stored != null;
       }
     } finally {
       boolean ended = false;

@@ -40,6 +40,7 @@ public final class LoadInFlight extends KeyGate implements Permit {
   // Only for the leader.
   long began;
   int timedKeys;
+  boolean hasRenewed;
 
   // Published by the opening of the gate.
   @Nullable Write result;
@@ -69,6 +70,11 @@ public final class LoadInFlight extends KeyGate implements Permit {
   public void startTiming(long now, int keys) {
     began = now;
     timedKeys = now == LoadCoordinator.UNTIMED ? 0 : keys;
+  }
+
+  /** Tells the leader of a refresh whether its result was stored. */
+  public boolean hasRenewed() {
+    return hasRenewed;
   }
 
   /** Says whether no write or removal of the key has come since the flight began. */

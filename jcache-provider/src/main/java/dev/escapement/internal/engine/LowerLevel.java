@@ -151,7 +151,10 @@ final class LowerLevel {
   }
 
   /** Returns a tag that a detached node has lost. For any other node it is null. */
-@Nullable String lostTagOf(Node node) { if (!(node.value instanceof SpilledEntry entry) || entry.tags.isEmpty()) { return null; }
+  @Nullable String lostTagOf(Node node) {
+    if (!(node.value instanceof SpilledEntry entry) || entry.tags.isEmpty()) {
+      return null;
+    }
     contents.tags.lock.lock();
     try {
       return spill.lostTagOf(entry);

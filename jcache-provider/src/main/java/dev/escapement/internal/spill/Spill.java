@@ -209,7 +209,9 @@ public final class Spill {
   }
 
   /** Returns one of an entry's tags that has been removed, if any. It needs the lock of tags. */
-public @Nullable String lostTagOf(SpilledEntry entry) { recoverTags(); return contents.lostTagOf(entry);
+  public @Nullable String lostTagOf(SpilledEntry entry) {
+    recoverTags();
+    return contents.lostTagOf(entry);
   }
 
   private void recoverTags() {

@@ -101,7 +101,14 @@ final class SpillContents {
     }
   }
 
-  @Nullable String lostTagOf(SpilledEntry entry) { for (String tag : entry.tags) { if (tags.firstOf(hashOfTag(tag)) > entry.position || (DependencyNames.isDependency(tag) && tags.firstOf(THIS_RUN) > entry.position)) { return tag; } } return null;
+  @Nullable String lostTagOf(SpilledEntry entry) {
+    for (String tag : entry.tags) {
+      if (tags.firstOf(hashOfTag(tag)) > entry.position
+          || (DependencyNames.isDependency(tag) && tags.firstOf(THIS_RUN) > entry.position)) {
+        return tag;
+      }
+    }
+    return null;
   }
 
   void clearIndex() {

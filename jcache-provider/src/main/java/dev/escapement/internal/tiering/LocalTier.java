@@ -114,12 +114,10 @@ final class LocalTier {
   }
 
   /** A flush may detach the watch at the last moment, and reach the old copy only later. */
-  @SuppressWarnings("ReferenceEquality")
   void replace(Object key, LoadInFlight watch, @Nullable Write copy) {
     engine.loads().finishRefresh(watch, copy);
-    Object held = engine.peek(key);
-    if (held != null && (copy == null || held != copy.value())) {
-      drop(key);
+    if (!watch.hasRenewed()) {
+      dropIfHeld(key);
     }
   }
 
