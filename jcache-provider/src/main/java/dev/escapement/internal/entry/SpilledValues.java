@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * | form: 1 | what the tier has said, in a local copy | hash of a declared type: 4? | value ... |
  * </pre>
  */
+@SuppressWarnings("ByteBufferBackingArray") // Each buffer wraps a whole array.
 public final class SpilledValues implements ValueBytes {
   // The forms of an encoded value, to which HAS_FACTS may be added.
   private static final int NULL = 0;
@@ -119,7 +120,9 @@ public final class SpilledValues implements ValueBytes {
   @Override
   public @Nullable Object read(Object key, byte[] bytes, int from, int to, boolean lasts)
       throws IOException {
-    kind.keyType().cast(key);
+    if (!kind.keyType().isInstance(key)) {
+      throw new InvalidObjectException("its key is no " + kind.keyType().getName());
+    }
     if (kind.codec() instanceof ByteCodec codec) {
       return readEncoded(codec, key, ByteBuffer.wrap(bytes, from, to - from), lasts);
     }

@@ -1,5 +1,7 @@
 package dev.escapement.internal.spill;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.escapement.internal.FolderLock;
 import dev.escapement.internal.Resources;
 import java.io.IOException;
@@ -40,8 +42,9 @@ final class DiskFiles {
 
   /** Whoever can write the files can choose which classes are made from them. */
   private static void create(Path folder) throws IOException {
-    if (!Files.isDirectory(folder.getParent())) {
-      Files.createDirectories(folder.getParent());
+    Path directory = requireNonNull(folder.getParent());
+    if (!Files.isDirectory(directory)) {
+      Files.createDirectories(directory);
     }
     try {
       if (folder.getFileSystem().supportedFileAttributeViews().contains("posix")) {

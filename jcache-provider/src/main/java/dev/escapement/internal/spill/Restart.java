@@ -1,6 +1,7 @@
 package dev.escapement.internal.spill;
 
 import static dev.escapement.clock.QuantizedClock.NEVER;
+import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.ReferenceClock;
 import java.io.IOException;
@@ -112,12 +113,17 @@ final class Restart {
     }
   }
 
+  private static <T> T required(@Nullable T read) throws IOException {
+    require(read != null);
+    return requireNonNull(read);
+  }
+
   private void replay(SpillContents restored, boolean hasRebooted) throws IOException {
     RingLog log = restored.log;
     long latest = clock.now();
     for (long position = log.tail; position < log.head; ) {
-      byte[] frame = log.read(position);
-      require(frame != null && position + frame.length <= log.head);
+      byte[] frame = required(log.read(position));
+      require(position + frame.length <= log.head);
       if (Frames.kindOf(frame) < 0) {
         log.regions.add(position, NEVER, false);
         apply(frame, restored);
@@ -131,13 +137,14 @@ final class Restart {
       position += frame.length;
     }
     // A kill may leave one record that the head has not passed. More means that the state is old.
-    byte[] unfinished = hasRebooted ? null : log.read(log.head);
+    long head = log.head;
+    byte[] unfinished = hasRebooted ? null : log.read(head);
     if (unfinished != null) {
       require(Frames.kindOf(unfinished) != Frames.ALL_REMOVED);
       require(log.read(log.head + unfinished.length) == null);
       if (Frames.kindOf(unfinished) < 0) {
         apply(unfinished, restored);
-        log.head += unfinished.length;
+        log.head = head + unfinished.length;
       }
     }
     long before = restored.shift;
@@ -183,8 +190,7 @@ final class Restart {
       }
       case Frames.ENTRY_REMOVED -> {
         if (subject >= restored.log.tail) {
-          SpilledEntry entry = restored.entryAt(subject);
-          require(entry != null);
+          SpilledEntry entry = required(restored.entryAt(subject));
           KeyIndex slice = restored.slices[sliceOf.applyAsInt(entry.key)];
           int slot = slice.slotOf(restored.hashOf(entry.key), subject);
           if (slot != KeyIndex.NO_SLOT) {

@@ -160,8 +160,8 @@ public final class SpillLife {
     }
     awaitUsers.run();
     contents.log.chunks.close();
-    try (OffHeapMemory unused = contents.memory;
-        Resources alsoUnused = resources) {
+    resources.onClose(contents.memory);
+    try (resources) {
       if (disk != null && (!keepsFiles || contents.log.hasFailed())) {
         disk.delete();
       } else if (disk != null && header != null) {
