@@ -7,7 +7,7 @@ module dev.escapement {
   requires transitive cache.api;
   // Not static: nothing else would resolve it for a module that requires only this one.
   requires com.fasterxml.jackson.databind;
-  requires java.management;
+  requires transitive java.management;
   requires java.xml;
   requires jdk.unsupported;
   requires org.yaml.snakeyaml;
@@ -43,6 +43,10 @@ module dev.escapement {
       dev.escapement.spring;
   exports dev.escapement.internal.entry to
       dev.escapement.range;
+  exports dev.escapement.internal.history to
+      dev.escapement.range;
+  exports dev.escapement.internal.inspect to
+      dev.escapement.spring;
   exports dev.escapement.internal.method to
       dev.escapement.annotations,
       dev.escapement.spring;

@@ -47,7 +47,10 @@ final class BuilderFront implements Front {
 
   /** Makes a cache, or else leaves nothing open. */
   <K, V> CacheCore<K, V> open(
-      Options given, @Nullable RemovalListener<?, ?> evictionListener, @Nullable CacheGroup group) {
+      Options given,
+      @Nullable RemovalListener<?, ?> evictionListener,
+      @Nullable CacheGroup group,
+      @Nullable String nameInManager) {
     Options options =
         name == null
             ? given
@@ -67,7 +70,12 @@ final class BuilderFront implements Front {
     Resources resources = new Resources();
     try {
       // A manager tells its caches apart by their names.
-      String unnamed = group == null ? UNNAMED : "(unnamed " + IN_MANAGERS.incrementAndGet() + ")";
+      String unnamed =
+          group == null
+              ? UNNAMED
+              : nameInManager != null
+                  ? nameInManager
+                  : "(unnamed " + IN_MANAGERS.incrementAndGet() + ")";
       CacheCore<K, V> core =
           new CacheCore<>(name == null ? unnamed : name, options, this, group, resources);
       core.detachWhenCollected();

@@ -72,6 +72,7 @@ public final class Escapement<K, V> {
   private @Nullable Expiry<?, ?> expiry;
   private @Nullable RemovalListener<?, ?> evictionListener;
   private @Nullable CacheGroup group;
+  private @Nullable String nameInManager;
   private boolean recordsStats;
 
   private Escapement() {}
@@ -151,6 +152,14 @@ public final class Escapement<K, V> {
   public Escapement<K, V> manager(CacheManager manager) {
     refuseTwice(group != null, "manager");
     group = requireNonNull(manager, "manager").unwrap(CacheGroup.class);
+    return this;
+  }
+
+  /** As {@link #manager(CacheManager)}, with the name that its report and its inspector go by. */
+  public Escapement<K, V> manager(CacheManager manager, String name) {
+    Checks.notEmpty("name", name);
+    manager(manager);
+    nameInManager = name;
     return this;
   }
 
@@ -294,7 +303,12 @@ public final class Escapement<K, V> {
   }
 
   private <K1, V1> CacheCore<K1, V1> core() {
-    CacheCore<K1, V1> core = new BuilderFront(name, expiry).open(options, evictionListener, group);
+    if (name != null && nameInManager != null && !name.equals(nameInManager)) {
+      throw new IllegalStateException(
+          "A cache has one name, but remote says " + name + " and manager says " + nameInManager);
+    }
+    CacheCore<K1, V1> core =
+        new BuilderFront(name, expiry).open(options, evictionListener, group, nameInManager);
     core.counters.setEnabled(recordsStats);
     return core;
   }

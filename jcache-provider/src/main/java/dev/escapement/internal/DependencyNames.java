@@ -137,10 +137,15 @@ public final class DependencyNames {
         : tags;
   }
 
+  /** Says whether a name is that of an item or a source, and so means something to users. */
+  public static boolean isShown(String name) {
+    return isDependency(name) && (isItem(name) || name.indexOf(MARK, 1) < 0);
+  }
+
   /** Returns the dependencies among an entry's tags, as users see them. */
   public static Set<String> describe(Set<String> tags) {
     return tags.stream()
-        .filter(tag -> isDependency(tag) && (isItem(tag) || tag.indexOf(MARK, 1) < 0))
+        .filter(DependencyNames::isShown)
         .map(name -> name.substring(1).replaceFirst(MARK, ": "))
         .collect(Collectors.toUnmodifiableSet());
   }

@@ -1,5 +1,6 @@
 package dev.escapement.jcache;
 
+import dev.escapement.CacheInspector;
 import dev.escapement.hybrid.HybridCache;
 import java.util.Collection;
 import java.util.concurrent.Executor;
@@ -34,10 +35,14 @@ public interface EscapementCacheManager extends CacheManager {
       String name, Configuration<K, V> configuration);
 
   /**
-   * Returns one self-contained HTML page on the sizes of this manager's caches, with advice for
-   * each. It shows their names, and no key or value. Its layout and wording may change.
+   * Returns one self-contained HTML page on this manager's caches, with advice for each. It shows
+   * no value, and no key unless {@code inspection.showKeys} is on. Its layout and wording may
+   * change.
    */
   String report();
+
+  /** Returns the way to look inside this manager's caches. */
+  CacheInspector inspector();
 
   /**
    * Returns threads of this manager's, on which a framework can call the remote tier for callers

@@ -7,6 +7,7 @@ import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
@@ -15,6 +16,8 @@ import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.DatabaseTracker;
 import dev.escapement.internal.core.OnDemandCaches;
 import dev.escapement.internal.core.TierResolver;
+import dev.escapement.internal.inspect.Console;
+import dev.escapement.internal.inspect.Inspector;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.MemoryBudget;
@@ -56,6 +59,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   private final boolean prefersReferences;
   private final Consumer<EscapementCacheManager> onStart;
   private final Consumer<EscapementCache<?, ?>> onCreate;
+  private final Resources resources = new Resources();
   final QuantizedClock clock;
   final CacheGroup group;
   final TierResolver tiers = new TierResolver(properties);
@@ -108,6 +112,9 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   void start() {
     try {
       file.declareCaches(this::declare);
+      if (file.topOptions().<Boolean>get(Option.JMX)) {
+        resources.onClose(console().register(uri.toString()));
+      }
       onStart.accept(this);
       started = true;
     } catch (Throwable failure) {
@@ -347,10 +354,13 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   @Override
   public void removeTags(Collection<String> tags) {
     checkOpen();
-    Set<String> checked = Checks.tags(tags);
+    removeStoredTags(group.callers.removingTags(null, Checks.tags(tags), group::removeTags));
+  }
+
+  private void removeStoredTags(Set<String> tags) {
     reachFileTiers();
     try {
-      group.removeTags(group.callers.removingTags(null, checked, group::removeTags));
+      group.removeTags(tags);
     } catch (TierException failure) {
       throw new CacheException("Cache manager " + uri + ": " + failure.getMessage(), failure);
     }
@@ -394,7 +404,17 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   @Override
   public String report() {
     checkOpen();
-    return group.report();
+    return console().report();
+  }
+
+  @Override
+  public Inspector inspector() {
+    checkOpen();
+    return new Inspector(group, this::checkOpen, this::removeStoredTags, null);
+  }
+
+  private Console console() {
+    return new Console(inspector(), file.topOptions());
   }
 
   void forget(JCache<?, ?> cache) {
@@ -412,7 +432,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     }
     try {
       Runnable closeCaches = () -> Failures.forEach(List.copyOf(caches.values()), JCache::close);
-      Failures.forEach(List.of(closeCaches, group::close), Runnable::run);
+      Failures.forEach(List.of(resources::close, closeCaches, group::close), Runnable::run);
     } finally {
       clock.close();
       onClose.accept(this);
@@ -457,7 +477,9 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
 
   @Override
   public <T> T unwrap(Class<T> type) {
-    if (type == DatabaseTracker.class) {
+    if (type == Console.class) {
+      return type.cast(console());
+    } else if (type == DatabaseTracker.class) {
       reachFileTiers();
       return type.cast(group.database().start());
     }

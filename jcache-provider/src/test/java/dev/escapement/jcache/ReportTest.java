@@ -50,9 +50,9 @@ class ReportTest {
     caches.create("default-update-timestamps-region", options -> {});
     caches.create("counted", to -> to.setMaximumSize(0).setStatisticsEnabled(true)).put(1, 1);
     assertThat(report())
-        .containsPattern("unbounded</h2>.*It has no bound.*Memory</dt><dd>9\\d(\\.\\d)? KB")
+        .containsPattern("unbounded</h2>.*Memory</small>9\\d(\\.\\d)? KB.*It has no bound")
         .containsPattern("region</h2>.*leave it without a bound")
-        .containsPattern("counted</h2>.*Switch hitRateCurve on.*1 evicted")
+        .containsPattern("counted</h2>.*Switch hitRateCurve on.*lack of room</td><td>1<")
         .doesNotContain("NaN", "<svg");
   }
 
@@ -67,9 +67,10 @@ class ReportTest {
     cache.remove(0);
     cache.removeTag("tag");
     caches.time.advance(Duration.ofSeconds(5));
-    assertThat(report())
+    assertThat(report().replaceAll("(<[^>]*>)+", " "))
         .contains(
-            "Why entries left: 10 cleared, 5 evicted, 2 removed by tag, 1 removed, 1 expired.");
+            "Why entries left Cleared 10 Evicted for lack of room 5 A tag was removed 2"
+                + " Removed or written by key 1 Expired 1");
   }
 
   private void assertLoadsOfFiveMillis(Consumer<EscapementCache<Integer, String>> loadKeys) {
@@ -78,7 +79,7 @@ class ReportTest {
     IntStream.range(0, 2000).forEach(read -> cache.get(read % 200));
     assertThat(report())
         .containsPattern("A load</dt><dd>5(\\.\\d+)? ms")
-        .containsPattern("saved</dt><dd>10(\\.\\d)? s");
+        .containsPattern("saved</small>10(\\.\\d)? s");
     cache.close();
   }
 

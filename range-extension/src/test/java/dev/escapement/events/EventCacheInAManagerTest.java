@@ -50,7 +50,7 @@ class EventCacheInAManagerTest {
         assertThat(manager.getCacheNames()).isEmpty();
         assertThat(manager.report())
             .containsOnlyOnce("<h2>sales</h2>")
-            .contains("150 KB", "1 evicted");
+            .contains("150 KB", "lack of room</td><td>1<");
       }
       assertThat(manager.report()).doesNotContain("sales");
 

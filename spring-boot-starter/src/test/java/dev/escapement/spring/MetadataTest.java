@@ -35,7 +35,7 @@ class MetadataTest {
           {`name`: `escapement.create-on-demand`, `type`: `java.lang.Boolean`, `description`: `Whether a cache that nothing declares is made when it is first used. It is, unless spring.cache.cache-names is set.`},
           {`name`: `escapement.jdbc.enabled`, `type`: `java.lang.Boolean`, `description`: `Whether the caches follow the DataSource beans, if escapement-jdbc is there.`, `defaultValue`: true},
           {`name`: `escapement.jdbc.refuse-writes-in-outage`, `type`: `java.lang.Boolean`, `description`: `Whether a write is rolled back if the remote tier cannot be told of it.`, `defaultValue`: false},
-          {`name`: `management.endpoint.escapement.access`, `type`: `org.springframework.boot.actuate.endpoint.Access`, `description`: `Permitted level of access for the report on cache sizes.`, `defaultValue`: `unrestricted`},
+          {`name`: `management.endpoint.escapement.access`, `type`: `org.springframework.boot.actuate.endpoint.Access`, `description`: `Permitted level of access for the console of the caches.`, `defaultValue`: `unrestricted`},
           {`name`: `management.health.escapement.enabled`, `type`: `java.lang.Boolean`, `description`: `Whether the health of the remote tier is checked.`, `defaultValue`: true},
           %s
         ],

@@ -193,6 +193,11 @@ public final class ConfigurationFile {
     return TIMESTAMP_REGIONS.stream().anyMatch(name::endsWith);
   }
 
+  /** Returns the options at the top of the file, among them those of {@code inspection}. */
+  public Options topOptions() {
+    return top.options();
+  }
+
   public boolean createsOnDemand() {
     return top.options().get(Option.CREATE_ON_DEMAND);
   }

@@ -214,6 +214,11 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
   }
 
   @Override
+  public Inspectable inspectable() {
+    return new InspectedCore(this);
+  }
+
+  @Override
   public boolean isTierAvailable() {
     return store.isAvailable();
   }

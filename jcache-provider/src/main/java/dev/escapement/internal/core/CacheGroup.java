@@ -9,11 +9,10 @@ import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
 import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.options.Options;
-import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.sizing.MemoryBudget;
-import dev.escapement.internal.sizing.ReportPage;
 import dev.escapement.internal.sizing.SimulationQuota;
 import dev.escapement.internal.tiering.Namespaces;
+import dev.escapement.internal.tiering.RemoteStore;
 import dev.escapement.tier.RemoteTier;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -46,7 +45,7 @@ public final class CacheGroup {
   public @Nullable QuantizedClock manualClock;
 
   final Settings settings;
-  final @Nullable MemoryBudget budget;
+  public final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
   public final Family family = new Family();
   private final TagOrder order = new TagOrder();
@@ -108,7 +107,10 @@ public final class CacheGroup {
   public void add(CacheCore<?, ?> cache) {
     if (add(cache, cache.resources)) {
       introduceCallers(cache);
-      cache.counters.history = new CacheHistory(cache.engine.clock());
+      cache.counters.history =
+          new CacheHistory(
+              cache.engine.clock(),
+              cache.store instanceof RemoteStore remote ? remote.availability() : null);
       order.add(cache.engine);
       cache.store.join(family);
       if (cache.store.isRemote()) {
@@ -156,17 +158,5 @@ public final class CacheGroup {
   /** Ends the use of the tiers, once the members are closed. */
   public void close() {
     namespaces.close();
-  }
-
-  public String report() {
-    List<CacheSummary> summaries = new ArrayList<>();
-    for (Member member : members) {
-      try {
-        summaries.add(member.summary());
-      } catch (IllegalStateException closedMeanwhile) {
-        // It is about to leave.
-      }
-    }
-    return ReportPage.of(summaries, budget);
   }
 }

@@ -34,6 +34,11 @@ public final class CallerScope {
     transactions = context instanceof CallerTransactions known ? known : CallerTransactions.NONE;
   }
 
+  /** Says whether callers may have tenants. */
+  public boolean hasTenants() {
+    return context instanceof TenantKeys known ? known.hasTenants() : this != NONE;
+  }
+
   /** Returns the key under which a tenant's is stored. No key without a tenant can pass for one. */
   public static String keyOf(@Nullable String tenant, String key) {
     if (tenant != null) {

@@ -11,6 +11,11 @@ public interface Member {
   /** Returns its part of the report. */
   CacheSummary summary();
 
+  /** Returns what an inspector needs beyond the summary. */
+  default Inspectable inspectable() {
+    return Inspectable.NOTHING;
+  }
+
   /** Returns false while it is without its remote tier. It does not call the tier. */
   default boolean isTierAvailable() {
     return true;

@@ -77,6 +77,11 @@ public final class CacheCounters {
     }
   }
 
+  /** Returns the hash by which a {@link CacheHistory} knows a key. */
+  public static int hashOf(Object key) {
+    return NodeTable.hash(key);
+  }
+
   public void miss(Object key) {
     if (enabled) {
       misses.total.add(1);

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.eviction.EvictionPolicy;
+import dev.escapement.internal.eviction.LoadCost;
 import dev.escapement.internal.history.CacheHistory;
 import java.util.List;
 import java.util.Set;
@@ -55,6 +57,21 @@ public final class LoadCoordinator {
         history.loaded(keys.get(at), NodeTable.hash(keys.get(at)), (long) nanos / keys.size());
       }
     }
+  }
+
+  /**
+   * Returns how long a key's last load took, or a negative number if that is not known.
+   *
+   * @param isCostOfEntry whether the rough cost that eviction goes by may stand in for it
+   */
+  public long nanosOf(Object key, boolean isCostOfEntry) {
+    int hash = NodeTable.hash(key);
+    CacheHistory history = contents.counters.history;
+    long nanos = history == null ? -1 : history.loadNanos(hash);
+    EvictionPolicy policy = nanos < 0 && isCostOfEntry ? contents.policy : null;
+    Node node = contents.table.find(key, hash);
+    int cost = policy == null || node == null ? LoadCost.UNKNOWN : policy.costOf(node);
+    return cost == LoadCost.UNKNOWN ? nanos : (long) LoadCost.toNanos(cost);
   }
 
   /** Notes that the key is about to be loaded and stored without a flight. */

@@ -3,6 +3,7 @@ package dev.escapement.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.history.Reason;
 import dev.escapement.internal.spill.SpilledEntry;
 import org.jspecify.annotations.Nullable;
 
@@ -61,6 +62,9 @@ final class UpdateCommitter {
         contents.chargeToAll(segment);
       }
       contents.count(refusal, 1);
+      if (refusal == RemovalCause.EVICTED) {
+        contents.counters.left(slot.storedKey, reservation.hash, Reason.of(refusal));
+      }
       TrafficObserver observer = contents.observer;
       if (observer != null && write == null) {
         observer.removed(reservation.hash);

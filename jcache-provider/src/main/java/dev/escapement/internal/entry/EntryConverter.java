@@ -127,6 +127,10 @@ public final class EntryConverter<K, V> {
     return tagger != null || weigher != null;
   }
 
+  public Class<?> keyType() {
+    return kind.keyType();
+  }
+
   /** Checks a pair that is about to be stored. */
   public void check(Object key, @Nullable Object value) {
     checkType("key", kind.keyType(), key);

@@ -4,13 +4,13 @@ import dev.escapement.CacheInspector.Cause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Fields;
 import java.lang.invoke.MethodHandles;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,11 +31,14 @@ public final class CacheHistory {
   }
 
   private final QuantizedClock clock;
+  private final @Nullable BooleanSupplier isTierAvailable;
   private final double secondsPerUnit;
 
   private volatile @Nullable Removals removals;
   private volatile @Nullable TopKeys hot;
   private volatile @Nullable Loads loads;
+
+  private final LongAdder missesInOutage = new LongAdder();
 
   /** The misses before any key had left. */
   private final LongAdder firstMisses = new LongAdder();
@@ -53,9 +56,11 @@ public final class CacheHistory {
   private record Loads(TopKeys costly, long[] times) {}
 
   /** A removal, with its time to the second. */
-  public record PastRemoval(Reason reason, Instant at) {}
+  public record PastRemoval(Reason reason, long secondsAgo) {}
 
-  public CacheHistory(QuantizedClock clock) {
+  /** Takes what says, without waiting, whether the tier answers, or null without a tier. */
+  public CacheHistory(QuantizedClock clock, @Nullable BooleanSupplier isTierAvailable) {
+    this.isTierAvailable = isTierAvailable;
     this.clock = clock;
     secondsPerUnit = 1.0 / clock.reference().unitsPerSecond();
   }
@@ -92,6 +97,10 @@ public final class CacheHistory {
   }
 
   public void missed(int hash) {
+    if (isTierAvailable != null && !isTierAvailable.getAsBoolean()) {
+      missesInOutage.increment();
+      return;
+    }
     Removals known = removals;
     if (known == null) {
       firstMisses.increment();
@@ -142,15 +151,7 @@ public final class CacheHistory {
 
   public @Nullable PastRemoval lastRemoval(int hash) {
     Removals known = removals;
-    long second = second();
-    RemovalLog.Found found = known == null ? null : known.log.lastRemoval(hash, second);
-    return found == null
-        ? null
-        : new PastRemoval(
-            found.reason(),
-            clock
-                .reference()
-                .toInstant((second - found.secondsAgo()) * clock.reference().unitsPerSecond()));
+    return known == null ? null : known.log.lastRemoval(hash, second());
   }
 
   public List<TopKeys.Leader> hottest() {
@@ -188,6 +189,7 @@ public final class CacheHistory {
         unexplained -= estimated;
       }
     }
+    misses.merge(Cause.TIER_LOST, missesInOutage.sum(), Long::sum);
     misses.put(Cause.NOT_SEEN, unexplained);
     misses.values().removeIf(count -> count <= 0);
     return misses;

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param node the other node that asked for it, or null for this one
  */
 public record Reason(Cause cause, @Nullable String name, @Nullable Object node) {
+  public static final String UNNAMED_NODE = "another node";
   public static final Reason TIER_LOST = new Reason(Cause.TIER_LOST, null, null);
 
   private static final Reason KEY = new Reason(Cause.KEY, null, null);

@@ -1,6 +1,7 @@
 package dev.escapement.internal.history;
 
 import dev.escapement.CacheInspector.Cause;
+import dev.escapement.internal.history.CacheHistory.PastRemoval;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -43,8 +44,6 @@ final class RemovalLog {
   private final @Nullable Object[] keys = new Object[2 * KEYS];
 
   private final int[] lastKeys = new int[2];
-
-  record Found(Reason reason, long secondsAgo) {}
 
   void add(@Nullable Object key, int hash, Reason reason, long second) {
     int place = placeFor(hash, second);
@@ -109,7 +108,7 @@ final class RemovalLog {
   }
 
   /** As {@link #causeFor}, with the time, and with the name and node unless they are forgotten. */
-  synchronized @Nullable Found lastRemoval(int hash, long second) {
+  synchronized @Nullable PastRemoval lastRemoval(int hash, long second) {
     int place = find(hash);
     if (place < 0) {
       return null;
@@ -120,8 +119,10 @@ final class RemovalLog {
         number != 0 && Integer.compareUnsigned(lastDetail - number, DETAILS) < 0
             ? details[number & (DETAILS - 1)]
             : null;
-    return new Found(
-        detail != null ? detail : new Reason(causeOf(record), null, number == 0 ? null : "unknown"),
+    return new PastRemoval(
+        detail != null
+            ? detail
+            : new Reason(causeOf(record), null, number == 0 ? null : Reason.UNNAMED_NODE),
         ageOf(record, second));
   }
 

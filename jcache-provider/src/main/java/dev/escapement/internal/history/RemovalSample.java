@@ -9,34 +9,32 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("EnumOrdinal") // No ordinal outlives the process.
 final class RemovalSample {
-  private static final int PLACE_BITS = 11;
+  private static final int BUCKET_BITS = 7;
+  private static final int WAYS = 16;
   private static final int CAUSE_MASK = 0xF;
   private static final int SMALLEST_SHARE = 1 << 12;
   private static final Cause[] CAUSES = Cause.values();
 
   /** Each is a hash whose last four bits hold a cause, plus one. */
-  private final int[] records = new int[1 << PLACE_BITS];
+  private final int[] records = new int[WAYS << BUCKET_BITS];
 
-  /** One key in this many is in the sample. */
+  /** One key in this many is in the sample. It doubles whenever a bucket is full. */
   private int period = 1;
-
-  private int overwritten;
 
   void add(int hash, Cause cause) {
     if (!includes(hash)) {
       return;
     }
-    int place = hash >>> -PLACE_BITS;
-    int old = records[place];
-    records[place] = (hash & ~CAUSE_MASK) | (cause.ordinal() + 1);
-    if (old != 0
-        && !isSame(old, hash)
-        && includes(old)
-        && period < SMALLEST_SHARE
-        && ++overwritten > records.length / 64) {
-      overwritten = 0;
-      period *= 2;
+    int place = find(hash);
+    for (int way = 0; place < 0 && way < WAYS; way++) {
+      int record = records[bucketOf(hash) + way];
+      place = record == 0 || !includes(record) ? bucketOf(hash) + way : -1;
     }
+    if (place < 0) {
+      period = Math.min(2 * period, SMALLEST_SHARE);
+      place = bucketOf(hash) + ((hash >>> 8) & (WAYS - 1));
+    }
+    records[place] = (hash & ~CAUSE_MASK) | (cause.ordinal() + 1);
   }
 
   /** Returns why a key is absent, or null if it is not in the sample. */
@@ -44,8 +42,21 @@ final class RemovalSample {
     if (!includes(hash)) {
       return null;
     }
-    int record = records[hash >>> -PLACE_BITS];
-    return record != 0 && isSame(record, hash) ? CAUSES[(record & CAUSE_MASK) - 1] : Cause.NOT_SEEN;
+    int place = find(hash);
+    return place < 0 ? Cause.NOT_SEEN : CAUSES[(records[place] & CAUSE_MASK) - 1];
+  }
+
+  private int find(int hash) {
+    for (int place = bucketOf(hash); place < bucketOf(hash) + WAYS; place++) {
+      if (records[place] != 0 && isSame(records[place], hash)) {
+        return place;
+      }
+    }
+    return -1;
+  }
+
+  private static int bucketOf(int hash) {
+    return (hash >>> -BUCKET_BITS) * WAYS;
   }
 
   private boolean includes(int hash) {

@@ -23,6 +23,7 @@ import static dev.escapement.internal.options.Option.Group.CODE;
 import static dev.escapement.internal.options.Option.Group.DISK_USE;
 import static dev.escapement.internal.options.Option.Group.ENTRY;
 import static dev.escapement.internal.options.Option.Group.FILE;
+import static dev.escapement.internal.options.Option.Group.INSPECTING;
 import static dev.escapement.internal.options.Option.Group.JCACHE;
 import static dev.escapement.internal.options.Option.Group.LISTENER;
 import static dev.escapement.internal.options.Option.Group.MEMBER;
@@ -165,6 +166,7 @@ public enum Option {
   // The rest of a file.
   SCHEMA(FILE, "$schema", NAME, "Where an editor finds the schema of this file."),
   SHARED_CLOCK(FILE, "clock", SECTION, "The clock of the manager's caches."),
+  INSPECTION(FILE, "inspection", SECTION, "What the report, the console and JMX offer."),
   CREATE_ON_DEMAND(FILE, "createOnDemand", FLAG, "Whether getCache makes a missing cache.", false),
   MEMORY(FILE, "memory", BYTES, "The memory that caches without a bound share, such as 25%."),
   SHARED_REMOTE(FILE, "remote", SECTION, "The tier of the caches that switch remote on."),
@@ -172,6 +174,9 @@ public enum Option {
   TEMPLATES(FILE, "templates", LIST, "Options by a pattern of names, of which the first applies."),
   CACHES(FILE, "caches", MAP, "Caches by name, which exist from the start."),
   MATCH(TEMPLATE, "match", NAME, "A cache's name, in which * stands for any text."),
+  SHOW_KEYS(INSPECTING, "showKeys", FLAG, "Whether keys and tags are shown.", false),
+  ALLOW_REMOVALS(INSPECTING, "allowRemovals", FLAG, "Whether keys and tags can be removed.", false),
+  JMX(INSPECTING, "jmx", FLAG, "Whether the inspector is in JMX.", false),
   INTERVAL(TICKS, "interval", PERIOD, "The time between ticks."),
   GUARD_BAND(TICKS, "guardBand", DURATION, "How late a tick may be."),
   IN_DOUBT(TICKS, "inDoubt", WORD, "The policy for deadlines in doubt.", InDoubt.PRECISE);
@@ -196,6 +201,7 @@ public enum Option {
     LISTENER,
     FILE,
     TEMPLATE,
+    INSPECTING,
     TICKS
   }
 
@@ -266,6 +272,7 @@ public enum Option {
       case LISTENERS -> in(LISTENER);
       case REMOTE -> in(TIER_USE, TIER_SWITCH);
       case SHARED_REMOTE -> in(TIER_USE);
+      case INSPECTION -> in(INSPECTING);
       case SHARED_CLOCK -> in(TICKS);
       default -> List.of();
     };

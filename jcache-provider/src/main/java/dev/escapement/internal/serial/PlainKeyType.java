@@ -4,6 +4,7 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -12,7 +13,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The types of key that have an exact text, from which the key can be made again. */
-record PlainKeyType(
+public record PlainKeyType(
     char code, Class<?> type, Function<Object, String> print, Function<String, Object> parse) {
   /** The codes are part of the stored format. */
   private static final List<PlainKeyType> ALL =
@@ -46,6 +47,26 @@ record PlainKeyType(
 
   private static PlainKeyType plain(char code, Class<?> type, Function<String, Object> parse) {
     return new PlainKeyType(code, type, Object::toString, parse);
+  }
+
+  public static boolean includes(Class<?> type) {
+    return BY_TYPE.containsKey(type);
+  }
+
+  /** Returns the keys of these types that print as a text. */
+  public static List<Object> printingAs(String text) {
+    List<Object> keys = new ArrayList<>();
+    for (PlainKeyType atom : ALL) {
+      try {
+        Object key = atom.type == Character.class ? text.charAt(0) : atom.parse.apply(text);
+        if (key.toString().equals(text)) {
+          keys.add(key);
+        }
+      } catch (RuntimeException ofAnotherType) {
+        // The next type may take it.
+      }
+    }
+    return keys;
   }
 
   static @Nullable String textOf(Object key) {

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 
 /** What to do about a cache's size, in one sentence. */
-final class Advice {
+public final class Advice {
   /** A smaller gain in hit rate is within the curve's error. */
   private static final double LEAST_GAIN = 0.02;
 
@@ -24,7 +24,7 @@ final class Advice {
 
   private Advice() {}
 
-  static String of(CacheSummary cache) {
+  public static String of(CacheSummary cache) {
     Activity activity = cache.activity();
     Curve curve = activity == null ? null : activity.curve();
     if (!cache.isBounded()) {

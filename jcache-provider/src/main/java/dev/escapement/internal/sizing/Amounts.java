@@ -6,13 +6,13 @@ import java.util.List;
 import java.util.Locale;
 
 /** Numbers as the report shows them, in every locale alike. */
-final class Amounts {
+public final class Amounts {
   private static final List<String> BYTES = List.of("B", "KB", "MB", "GB", "TB", "PB", "EB");
   private static final MathContext DIGITS = new MathContext(3);
 
   private Amounts() {}
 
-  static String count(long number) {
+  public static String count(long number) {
     return String.format(Locale.ROOT, "%,d", number);
   }
 
@@ -26,16 +26,16 @@ final class Amounts {
         : number >= 1000 ? rounded(number / 1e3) + "k" : Long.toString(number);
   }
 
-  static String bytes(long bytes) {
+  public static String bytes(long bytes) {
     int unit = bytes == 0 ? 0 : (Long.SIZE - 1 - Long.numberOfLeadingZeros(bytes)) / 10;
     return rounded((double) bytes / (1L << (10 * unit))) + " " + BYTES.get(unit);
   }
 
-  static String percent(double share) {
+  public static String percent(double share) {
     return String.format(Locale.ROOT, "%.1f%%", 100 * share);
   }
 
-  static String time(double seconds) {
+  public static String time(double seconds) {
     if (seconds >= 3600) {
       return rounded(seconds / 3600) + " h";
     } else if (seconds >= 60) {

@@ -54,12 +54,12 @@ public record CacheSummary(
     return new CacheSummary(name, kind, other, used, entries, bytes, activity, canHaveCurve);
   }
 
-  boolean isBounded() {
+  public boolean isBounded() {
     return bound != EngineSettings.UNBOUNDED;
   }
 
   /** Returns an amount in the unit of the bound, in words. */
-  String amount(long size) {
+  public String amount(long size) {
     return switch (kind) {
       case ENTRIES, EXEMPT -> Amounts.count(size) + (size == 1 ? " entry" : " entries");
       case WEIGHT -> "a weight of " + Amounts.count(size);

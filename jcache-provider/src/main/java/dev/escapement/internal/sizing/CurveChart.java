@@ -5,7 +5,7 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 
 /** Draws a curve as SVG, with sizes on a logarithmic axis and the present one marked. */
-final class CurveChart {
+public final class CurveChart {
   private static final int LEFT = 44;
   private static final int RIGHT = 452;
   private static final int TOP = 22;
@@ -23,7 +23,7 @@ final class CurveChart {
   }
 
   /** The curve must have a hit rate at its bound. */
-  static String draw(CacheSummary cache, Curve curve) {
+  public static String draw(CacheSummary cache, Curve curve) {
     return new CurveChart(cache, curve).draw();
   }
 

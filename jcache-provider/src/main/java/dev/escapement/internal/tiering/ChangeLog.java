@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,16 +22,29 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
 final class ChangeLog {
+  private static final long NAMING_NANOS = TimeUnit.SECONDS.toNanos(10);
+
   /** Tells this writer's records from those of all others. */
   final long origin = StoredFrame.uniqueId();
 
   private final StoreCalls calls;
   private final LocalSide local;
   private final Set<CompletableFuture<?>> ending = ConcurrentHashMap.newKeySet();
+  private volatile long namedAt = System.nanoTime() - NAMING_NANOS;
 
   ChangeLog(StoreCalls calls, LocalSide local) {
     this.calls = calls;
     this.local = local;
+  }
+
+  /** Returns a record's bytes, with this node's name unless another has just carried that. */
+  ByteBuffer encode(InvalidationRecord notice) {
+    long now = System.nanoTime();
+    if (now - namedAt < NAMING_NANOS) {
+      return notice.encode();
+    }
+    namedAt = now;
+    return notice.from(Nodes.OWN_NAME).encode();
   }
 
   /**
@@ -60,7 +74,7 @@ final class ChangeLog {
   }
 
   private List<@Nullable ByteBuffer> send(List<Step> steps, InvalidationRecord notice) {
-    return calls.writeInTime(new TierBatch(List.of(), steps, notice.encode()), () -> {}).steps();
+    return calls.writeInTime(new TierBatch(List.of(), steps, encode(notice)), () -> {}).steps();
   }
 
   /**
@@ -104,7 +118,7 @@ final class ChangeLog {
     if (calls.isAtomic()) {
       noteProbe(send(withProbe(List.of()), notice));
     } else {
-      calls.call(store -> store.append(notice.encode()));
+      calls.call(store -> store.append(encode(notice)));
       noteProbe(calls.execute(withProbe(List.of())));
     }
   }
@@ -114,13 +128,13 @@ final class ChangeLog {
     return calls.call(
         store ->
             store
-                .append(begin.encode())
+                .append(encode(begin))
                 .thenCombine(store.execute(TierBatch.of(beside)), (sequence, ran) -> ran.steps()));
   }
 
   /** If this record is lost, readers go on distrusting the names, as after a writer's death. */
   void end(InvalidationRecord end) {
-    CompletableFuture<?> sent = calls.start(store -> store.append(end.encode()));
+    CompletableFuture<?> sent = calls.start(store -> store.append(encode(end)));
     ending.add(sent);
     var unused = sent.whenComplete((done, failure) -> ending.remove(sent));
   }

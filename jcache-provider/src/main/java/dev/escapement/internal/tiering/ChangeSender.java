@@ -122,7 +122,8 @@ final class ChangeSender {
     while (true) {
       List<Step> conditions = check.conditions();
       Attempt attempt = new Attempt(changes, check.tokens());
-      ByteBuffer notice = InvalidationRecord.whole(log.origin, keysOf(changes), List.of()).encode();
+      ByteBuffer notice =
+          log.encode(InvalidationRecord.whole(log.origin, keysOf(changes), List.of()));
       TierBatch batch = new TierBatch(conditions, log.withProbe(attempt.steps), notice);
       Result result = calls.writeInTime(batch, repair);
       check.confirm(result.conditions());

@@ -4,6 +4,7 @@ import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A record of the log. One that names nothing only marks a reader's place. Its body:
@@ -16,15 +17,29 @@ import java.util.List;
  * such a record's id is that of the origin, exclusive-or {@code BEGN} or {@code DONE} in ASCII, and
  * the two have the same lower half.
  *
+ * <p>Now and then a record has one more tag, last, which no entry bears and which names the
+ * writer's node.
+ *
  * @param origin the cache instance that wrote it, which has applied it already
+ * @param node the name from that tag
  */
-record InvalidationRecord(long id, long origin, List<String> keys, List<String> tags) {
+record InvalidationRecord(
+    long id, long origin, List<String> keys, List<String> tags, @Nullable String node) {
+  private static final String NODE_TAG = "\2\2node ";
   private static final long BEGIN = 0x4245474EL << 32;
   private static final long END = 0x444F4E45L << 32;
   private static final long LOWER_HALF = 0xFFFFFFFFL;
 
   /** What the two records of a change have in common. */
   record ChangeId(long origin, long serial) {}
+
+  InvalidationRecord(long id, long origin, List<String> keys, List<String> tags) {
+    this(id, origin, keys, tags, null);
+  }
+
+  InvalidationRecord from(String writer) {
+    return new InvalidationRecord(id, origin, keys, tags, writer);
+  }
 
   /** Returns the only record of a change. */
   static InvalidationRecord whole(long origin, List<String> keys, List<String> tags) {
@@ -58,9 +73,13 @@ record InvalidationRecord(long id, long origin, List<String> keys, List<String> 
   }
 
   ByteBuffer encode() {
-    int size = 2 * Long.BYTES + sizeOf(keys) + sizeOf(tags);
+    List<String> allTags = new ArrayList<>(tags);
+    if (node != null) {
+      allTags.add(NODE_TAG.concat(node));
+    }
+    int size = 2 * Long.BYTES + sizeOf(keys) + sizeOf(allTags);
     ByteBuffer frame = StoredFrame.begin(StoredFrame.NOTICE, size).putLong(id).putLong(origin);
-    for (List<String> names : List.of(keys, tags)) {
+    for (List<String> names : List.of(keys, allTags)) {
       frame.putInt(names.size());
       names.forEach(name -> StoredFrame.putText(frame, name));
     }
@@ -76,8 +95,13 @@ record InvalidationRecord(long id, long origin, List<String> keys, List<String> 
         bytes,
         (kind, body) -> {
           StoredFrame.require(kind == StoredFrame.NOTICE, "it is not a log record");
-          return new InvalidationRecord(
-              body.getLong(), body.getLong(), getNames(body), getNames(body));
+          long id = body.getLong();
+          long origin = body.getLong();
+          List<String> keys = getNames(body);
+          List<String> tags = getNames(body);
+          boolean named = !tags.isEmpty() && tags.get(tags.size() - 1).startsWith(NODE_TAG);
+          String node = named ? tags.remove(tags.size() - 1).substring(NODE_TAG.length()) : null;
+          return new InvalidationRecord(id, origin, keys, tags, node);
         });
   }
 

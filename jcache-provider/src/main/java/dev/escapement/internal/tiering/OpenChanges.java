@@ -40,8 +40,7 @@ final class OpenChanges {
   void dropCopies(StoreLink link) {
     long now = System.nanoTime();
     for (Open change : open.values()) {
-      link.local.dropKeys(change.begin.keys());
-      link.dropTags(change.begin.tags());
+      link.apply(change.begin);
     }
     open.values().removeIf(change -> now - change.since > WATCH_NANOS);
   }

@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.CacheInspector.TierState;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Resources;
@@ -40,6 +41,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -250,6 +252,40 @@ public final class RemoteStore implements Store {
           "key " + entry.key() + " is skipped, since it cannot be read", unreadable);
       return null;
     }
+  }
+
+  /** Returns {@link #isAvailable} in a form that does not keep this store from being collected. */
+  public BooleanSupplier availability() {
+    return tiering::isAvailable;
+  }
+
+  public TierState state() {
+    return new TierState(
+        isAvailable(),
+        pendingInvalidations(),
+        tiering.counters.faults.count(),
+        (System.nanoTime() - tiering.follower.appliedUpTo) / 1e9);
+  }
+
+  /** Applies what other nodes have invalidated so far, unless the tier is down. */
+  public void catchUp() {
+    if (tiering.link.catchUp(tiering.calls)) {
+      boolean unused = tiering.namespace.link.catchUp(tiering.sharedTags.calls);
+    }
+  }
+
+  /** Returns a key's entry in the tier, and makes no copy. A tier that is down has none. */
+  public @Nullable StoredEntry entryInTier(Object key) {
+    try {
+      return tiering.peek(itemOf(key));
+    } catch (TierException counted) {
+      return null;
+    }
+  }
+
+  /** Returns the key of an {@linkplain #itemOf item}, if that holds all of it. */
+  public @Nullable Object keyOfItem(String item) {
+    return tiering.codec.decode(item);
   }
 
   public int pendingInvalidations() {

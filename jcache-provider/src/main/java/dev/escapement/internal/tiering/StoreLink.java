@@ -2,6 +2,7 @@ package dev.escapement.internal.tiering;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.history.Reason;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
 import java.lang.System.Logger.Level;
@@ -27,6 +28,7 @@ final class StoreLink {
   final LocalSide local;
   final Invalidator invalidator;
   final LogFollower follower;
+  final Nodes nodes = new Nodes();
 
   /** Whether the store has shown the work of a release that knows no {@link Namespace}. */
   volatile boolean hasOlderNodes;
@@ -96,6 +98,16 @@ final class StoreLink {
         "the remote tier of " + subject + " is unavailable", calls.lastFailure());
   }
 
+  /** Drops what another node's record names. Only the follower's loop calls this. */
+  void apply(InvalidationRecord notice) {
+    Reason.onBehalfOf(
+        nodes.writerOf(notice),
+        () -> {
+          local.dropKeys(notice.keys());
+          dropTags(notice.tags());
+        });
+  }
+
   /** Tokens go first: a read that still finds an old one has then begun before the copies go. */
   void dropTags(List<String> tags) {
     if (!tags.isEmpty()) {
@@ -106,7 +118,7 @@ final class StoreLink {
 
   /** Drops all that this node holds of the store. See {@link LocalSide#afterLoss}. */
   void dropAll(@Nullable String fault, @Nullable Throwable cause) {
-    dropTags(List.of(TagTokens.WHOLE_CACHE));
+    Reason.onBehalfOf(Reason.TIER_LOST, () -> dropTags(List.of(TagTokens.WHOLE_CACHE)));
     local.afterLoss(fault, cause);
   }
 

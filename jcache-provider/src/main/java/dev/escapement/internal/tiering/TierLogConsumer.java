@@ -6,6 +6,7 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Workers;
+import dev.escapement.internal.history.Reason;
 import dev.escapement.internal.tiering.StoredFrame.FormatException;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
@@ -45,8 +46,7 @@ final class TierLogConsumer implements LogConsumer {
       note(notice);
       // A load that learns a tag only as it ends must hear of the removal before the token goes.
       if (!notice.begins() || notice.namesUserTags()) {
-        local.dropKeys(notice.keys());
-        link.dropTags(notice.tags());
+        link.apply(notice);
         local.countReceived(
             (long) notice.keys().size()
                 + notice.tags().stream().filter(tag -> !DependencyNames.isDependency(tag)).count());
@@ -58,6 +58,7 @@ final class TierLogConsumer implements LogConsumer {
 
   private void note(InvalidationRecord notice) {
     openChanges.note(notice);
+    link.nodes.note(notice);
     noteAuthor(notice.origin());
   }
 
@@ -70,7 +71,7 @@ final class TierLogConsumer implements LogConsumer {
 
   @Override
   public void begin() {
-    local.dropCopies();
+    Reason.onBehalfOf(Reason.TIER_LOST, local::dropCopies);
   }
 
   @Override

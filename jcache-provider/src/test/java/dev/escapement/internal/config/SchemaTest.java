@@ -48,6 +48,7 @@ class SchemaTest {
     Map.of(
             "{%s: %s}", Option.in(Option.Group.FILE),
             "clock: {%s: %s}", Option.SHARED_CLOCK.children(),
+            "inspection: {%s: %s}", Option.INSPECTION.children(),
             "remote: {%s: %s}", Option.SHARED_REMOTE.children(),
             "templates: [{match: a, %s: %s}]", Option.TEMPLATES.children(),
             "caches: {a: {remote: {%s: %s}}}", Option.REMOTE.children(),

@@ -46,7 +46,7 @@ final class EscapementProperties {
    * The environment may hold other variables that begin as ours do, such as a service's address.
    */
   private static final Pattern OURS_IN_ENVIRONMENT =
-      Pattern.compile("(clock|create|memory$|remote|defaults|templates|caches).*");
+      Pattern.compile("(clock|create|inspection|memory$|remote|defaults|templates|caches).*");
 
   /** The names of the starter's own properties, to find the one that a misspelt name is near to. */
   record Own(

@@ -2,6 +2,10 @@ package dev.escapement.spring.internal.boot;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.CacheInspector;
+import dev.escapement.CacheInspector.CacheFacts;
+import dev.escapement.CacheInspector.KeyFacts;
+import dev.escapement.CacheInspector.RankedKey;
 import dev.escapement.spring.internal.advice.ExpressionRoot;
 import dev.escapement.spring.tenant.TenantKey;
 import java.lang.invoke.VarHandle;
@@ -10,6 +14,7 @@ import java.util.stream.Stream;
 import javax.cache.management.CacheMXBean;
 import javax.cache.management.CacheStatisticsMXBean;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
@@ -32,9 +37,12 @@ final class NativeHints implements RuntimeHintsRegistrar {
     hints.serialization().registerType(NullValue.class).registerType(SimpleKey.class);
     hints.reflection().registerType(ExpressionRoot.class, MemberCategory.INVOKE_PUBLIC_METHODS);
     hints.reflection().registerType(EscapementProperties.Own.class, MemberCategory.DECLARED_FIELDS);
-    Stream.of(CacheMXBean.class, CacheStatisticsMXBean.class)
+    Stream.of(CacheMXBean.class, CacheStatisticsMXBean.class, CacheInspector.Bean.class)
         .forEach(
             bean -> hints.reflection().registerType(bean, MemberCategory.INVOKE_PUBLIC_METHODS));
+    new BindingReflectionHintsRegistrar()
+        .registerReflectionHints(
+            hints.reflection(), CacheFacts.class, KeyFacts.class, RankedKey.class);
     classesWithHandles(loader)
         .forEach(
             type -> Stream.of(type.getDeclaredFields()).forEach(hints.reflection()::registerField));

@@ -1,12 +1,17 @@
 package dev.escapement.spring.internal.boot;
 
+import dev.escapement.internal.inspect.Console;
 import dev.escapement.jcache.EscapementCacheManager;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
+import org.springframework.boot.actuate.endpoint.Access;
+import org.springframework.boot.actuate.endpoint.EndpointAccessResolver;
+import org.springframework.boot.actuate.endpoint.EndpointId;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-/** The report's endpoint, which exists only if the application exposes it. */
+/** The console's endpoint, which exists only if the application exposes it. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(
     name =
@@ -14,7 +19,13 @@ import org.springframework.context.annotation.Configuration;
 public class ReportConfiguration {
   @Bean
   @ConditionalOnAvailableEndpoint
-  ReportEndpoint escapementEndpoint(EscapementCacheManager manager) {
-    return new ReportEndpoint(manager);
+  ConsoleEndpoint escapementEndpoint(
+      EscapementCacheManager manager, ObjectProvider<EndpointAccessResolver> rules) {
+    EndpointAccessResolver resolver = rules.getIfAvailable();
+    boolean mayWrite =
+        resolver == null
+            || resolver.accessFor(EndpointId.of(ConsoleEndpoint.ID), Access.UNRESTRICTED)
+                == Access.UNRESTRICTED;
+    return new ConsoleEndpoint(manager.unwrap(Console.class), mayWrite);
   }
 }

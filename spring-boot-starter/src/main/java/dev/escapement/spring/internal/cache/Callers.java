@@ -2,6 +2,7 @@ package dev.escapement.spring.internal.cache;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.core.TenantKeys;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.method.Computation;
@@ -26,7 +27,7 @@ import org.springframework.core.task.support.ContextPropagatingTaskDecorator;
 import org.springframework.util.function.SingletonSupplier;
 
 /** Finds a caller's tenant, thread-locals and transaction in Spring. */
-public final class Callers extends FrameworkCallers implements AopInfrastructureBean {
+public final class Callers extends FrameworkCallers implements TenantKeys, AopInfrastructureBean {
   private final Set<String> ownTransactions = ConcurrentHashMap.newKeySet();
   private final Supplier<Optional<CurrentTenant>> tenantBean;
   private final Supplier<List<TaskDecorator>> decorators;
@@ -53,7 +54,7 @@ public final class Callers extends FrameworkCallers implements AopInfrastructure
             });
   }
 
-  /** Says whether the application has tenants. */
+  @Override
   public boolean hasTenants() {
     return tenantBean.get().isPresent();
   }
@@ -94,8 +95,15 @@ public final class Callers extends FrameworkCallers implements AopInfrastructure
   }
 
   @Override
-  protected Object keyOf(String tenant, Object key) {
+  public Object keyOf(String tenant, Object key) {
     return new TenantKey(tenant, key);
+  }
+
+  @Override
+  public Owned ownerOf(Object stored) {
+    return stored instanceof TenantKey own
+        ? new Owned(own.tenant(), own.key())
+        : new Owned(null, stored);
   }
 
   @Override
