@@ -31,6 +31,9 @@ final class Configurations {
       Options lower =
           file.optionsOfEhcaches(name).orElse(Options.NONE.with(Option.STATISTICS, true));
       FileOptions.fill(copy, lower.only(option -> !foreign.has(option)), false);
+      if (foreign.has(Option.DISK_SIZE) && copy.getDiskDirectory().isEmpty()) {
+        file.ehcachesDirectory().ifPresent(path -> copy.set(Option.DISK_DIRECTORY, path));
+      }
       return copy;
     }
     if (file.isEhcaches() && !(given instanceof EscapementConfiguration<K, V>)) {

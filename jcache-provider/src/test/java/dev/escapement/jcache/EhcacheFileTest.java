@@ -123,7 +123,9 @@ class EhcacheFileTest {
         START
             + """
             <service><jsr107:defaults default-template='t'/></service>
-            <cache-template name='t'><expiry><ttl>60</ttl></expiry><heap>5</heap></cache-template>
+            <cache-template name='t'>
+              <expiry><ttl>60</ttl></expiry><resources><heap>5</heap><offheap unit='MB'>1</offheap></resources>
+            </cache-template>
             <cache alias='a' uses-template='t'/>
             </config>
             """;
@@ -143,7 +145,8 @@ class EhcacheFileTest {
       assertThat(optionsOf(manager.getCache("b")).getMaximumSize()).hasValue(5);
       EscapementConfiguration<Object, Object> own =
           new EscapementConfiguration<>().setExpireAfterWrite(Duration.ofDays(1));
-      assertThat(optionsOf(manager.createCache("c", own))).isEqualTo(own.setMaximumSize(5));
+      assertThat(optionsOf(manager.createCache("c", own)))
+          .isEqualTo(own.setMaximumSize(5).setOffHeap(1 << 20));
       assertThat(
               optionsOf(
                   manager.createCache(

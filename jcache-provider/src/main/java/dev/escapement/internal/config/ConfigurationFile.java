@@ -16,12 +16,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a manager's file says, with properties above and below it. All of it is checked when it is
@@ -41,7 +43,7 @@ public final class ConfigurationFile {
   private static final Pattern XML =
       Pattern.compile("[\\s\\x00\\x80-\\xFF]*+<\\x00*+[?!\\p{Alpha}]");
 
-  private record Source(Setting root, boolean isEhcaches) {}
+  private record Source(Setting root, @Nullable EhcacheFile ehcaches) {}
 
   private record Template(Glob match, Layer layer, boolean isEhcaches) {}
 
@@ -61,7 +63,7 @@ public final class ConfigurationFile {
   /** The caches that Ehcache's file declares, to which its templates for code do not apply. */
   private final Set<String> aliases = new HashSet<>();
 
-  private boolean isEhcaches;
+  private @Nullable EhcacheFile ehcaches;
 
   /**
    * The sections of caches in the properties above the file, by what all spellings of their names
@@ -78,13 +80,13 @@ public final class ConfigurationFile {
   public static ConfigurationFile read(
       URI uri, ClassLoader loader, Map<String, String> below, Map<String, String> above) {
     Classes classes = new Classes(loader);
-    List<Source> sources = new ArrayList<>(List.of(new Source(PropertyTree.of(below), false)));
+    List<Source> sources = new ArrayList<>(List.of(new Source(PropertyTree.of(below), null)));
     URL url = Locations.locate(uri, loader);
     if (url != null) {
       sources.add(source(Locations.fileName(url), Locations.read(url, LARGEST + 1), classes));
     }
     Setting properties = PropertyTree.of(above);
-    sources.add(new Source(properties, false));
+    sources.add(new Source(properties, null));
     ConfigurationFile file = new ConfigurationFile(sources, classes);
     Setting caches = properties.options(Option.in(Option.Group.FILE)).get(Option.CACHES);
     if (caches != null) {
@@ -112,10 +114,12 @@ public final class ConfigurationFile {
     if (bytes.length > LARGEST) {
       throw new CacheException(name + " is larger than 4 MiB");
     }
-    return name.toLowerCase(Locale.ROOT).endsWith(".xml")
-            || XML.matcher(new String(bytes, ISO_8859_1)).lookingAt()
-        ? new Source(EhcacheFile.parse(name, bytes, classes), true)
-        : new Source(Trees.parse(Text.decode(name, bytes)), false);
+    if (name.toLowerCase(Locale.ROOT).endsWith(".xml")
+        || XML.matcher(new String(bytes, ISO_8859_1)).lookingAt()) {
+      EhcacheFile file = EhcacheFile.parse(name, bytes, classes);
+      return new Source(file.tree(), file);
+    }
+    return new Source(Trees.parse(Text.decode(name, bytes)), null);
   }
 
   private ConfigurationFile(List<Source> lowestFirst, Classes classes) {
@@ -142,10 +146,11 @@ public final class ConfigurationFile {
       }
       templates.add(
           place++,
-          new Template(new Glob(match.text()), Layer.read(options, classes), source.isEhcaches));
+          new Template(
+              new Glob(match.text()), Layer.read(options, classes), source.ehcaches != null));
     }
-    if (source.isEhcaches) {
-      isEhcaches = true;
+    if (source.ehcaches != null) {
+      ehcaches = source.ehcaches;
       aliases.addAll(keys.getOrDefault(Option.CACHES, absent).named().keySet());
     }
     keys.getOrDefault(Option.CACHES, absent)
@@ -171,6 +176,8 @@ public final class ConfigurationFile {
   /** Says whether an option can make an entry leave, or keep it from being stored or shared. */
   private static boolean isLimit(Option option) {
     return isBound(option)
+        || option == Option.OFF_HEAP
+        || option.group == Option.Group.DISK_USE
         || option == Option.EXPIRY_POLICY
         || Option.EXPIRY_POLICY.excludes().contains(option)
         || option.group == Option.Group.ENTRY;
@@ -235,7 +242,12 @@ public final class ConfigurationFile {
 
   /** Says whether the file is Ehcache's XML. */
   public boolean isEhcaches() {
-    return isEhcaches;
+    return ehcaches != null;
+  }
+
+  /** Returns where Ehcache's file puts the disks of all caches, if it says so. */
+  public Optional<String> ehcachesDirectory() {
+    return Optional.ofNullable(ehcaches).map(EhcacheFile::directory).map(Setting::text);
   }
 
   /** Says whether an option of a cache is set, or switched off. */

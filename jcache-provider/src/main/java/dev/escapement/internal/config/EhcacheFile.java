@@ -41,7 +41,7 @@ final class EhcacheFile {
     sections = new EhcacheSections(root, classes);
   }
 
-  static Setting parse(String file, byte[] bytes, Classes classes) {
+  static EhcacheFile parse(String file, byte[] bytes, Classes classes) {
     XmlElement root = XmlReader.parse(file, bytes, PREFIXES);
     if (!root.name.equals("config")) {
       throw root.place.error(
@@ -52,10 +52,14 @@ final class EhcacheFile {
                   + "\">, the only XML that is read");
     }
     EhcacheFeatures.refuseIn(root);
-    return new EhcacheFile(root.check(PARTS), classes).tree();
+    return new EhcacheFile(root.check(PARTS), classes);
   }
 
-  private Setting tree() {
+  @Nullable Setting directory() {
+    return sections.directory;
+  }
+
+  Setting tree() {
     Map<String, Setting> tree = new LinkedHashMap<>();
     Map<String, Setting> defaults = new LinkedHashMap<>();
     XmlElement jsr107 = jsr107Defaults();

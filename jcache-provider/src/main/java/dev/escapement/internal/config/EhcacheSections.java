@@ -40,7 +40,7 @@ final class EhcacheSections {
       Stream.concat(Stream.of("entries"), MEMORY_UNITS.stream()).toList();
 
   private final Classes classes;
-  private final @Nullable Setting directory;
+  final @Nullable Setting directory;
 
   /** The default copiers, by the name of the exact class that they are for. */
   private final Map<String, Setting> copiers = new HashMap<>();
@@ -239,7 +239,7 @@ final class EhcacheSections {
       }
       XmlElement offHeap = resources.child("offheap");
       if (offHeap != null) {
-        options.put("offHeap", bytes(offHeap.text("unit"), unitOf(offHeap, MEMORY_UNITS, "B")));
+        put(Option.OFF_HEAP, bytes(offHeap.text("unit"), unitOf(offHeap, MEMORY_UNITS, "B")));
       }
       XmlElement disk = resources.child("disk");
       if (disk != null) {
@@ -253,10 +253,12 @@ final class EhcacheSections {
         throw disk.place.error("needs a <persistence directory=\"...\"/> in <config>");
       }
       Map<String, Setting> parts = new LinkedHashMap<>();
-      parts.put("directory", directory);
-      parts.put("size", bytes(disk.text("unit", "persistent"), unitOf(disk, MEMORY_UNITS, "B")));
-      disk.attribute("persistent").ifPresent(on -> parts.put("persistent", flag(on)));
-      options.put("disk", disk.place.holding(parts));
+      parts.put(Option.DISK_DIRECTORY.key, directory);
+      parts.put(
+          Option.DISK_SIZE.key,
+          bytes(disk.text("unit", "persistent"), unitOf(disk, MEMORY_UNITS, "B")));
+      disk.attribute("persistent").ifPresent(on -> parts.put(Option.PERSISTENT.key, flag(on)));
+      put(Option.DISK, disk.place.holding(parts));
     }
 
     /** Returns the copier that the file gives to the type, if any. */

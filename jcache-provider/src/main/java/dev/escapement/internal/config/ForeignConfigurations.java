@@ -102,15 +102,16 @@ public final class ForeignConfigurations {
   }
 
   private void readEhcaches(Foreign given) {
-    boolean leavesHeap = readResources(given.call("getResourcePools"));
+    readResources(given.call("getResourcePools"));
     readExpiry(given.call("getExpiryPolicy"));
     Foreign advisor = given.call("getEvictionAdvisor");
     refuseIf(
         advisor.value() != null && !advisor.className().startsWith("org.ehcache."),
         advisor,
         "remove it");
-    boolean keys = leavesHeap;
-    boolean values = leavesHeap;
+    // Ehcache copies what has a copier, and what it serializes on its way off the heap.
+    boolean keys = options.has(Option.OFF_HEAP) || options.has(Option.DISK_SIZE);
+    boolean values = keys;
     for (Object each : given.call("getServiceConfigurations").<Collection<?>>get()) {
       Foreign service = new Foreign(each);
       if (service.is(SERVICES + "copy.DefaultCopierConfiguration")) {
@@ -128,10 +129,9 @@ public final class ForeignConfigurations {
     }
   }
 
-  /** Returns whether entries leave the heap. */
-  private boolean readResources(Foreign pools) {
+  private void readResources(Foreign pools) {
     set(Option.MAXIMUM_SIZE, 0L);
-    boolean leavesHeap = false;
+
     for (Object type : pools.call("getResourceTypeSet").<Collection<?>>get()) {
       Foreign pool = pools.call("getPoolForResource", type);
       refuseIf(
@@ -147,12 +147,13 @@ public final class ForeignConfigurations {
       long bytes = unit.call("toBytes", size).get();
       if (type.toString().equalsIgnoreCase("heap")) {
         options = options.without(Option.MAXIMUM_SIZE).with(Option.MAXIMUM_MEMORY, bytes);
+      } else if (type.toString().equalsIgnoreCase("offheap")) {
+        set(Option.OFF_HEAP, bytes);
       } else {
-        leavesHeap = true;
-        refuseIf(true, pool, "use the heap");
+        set(Option.DISK_SIZE, bytes);
+        set(Option.PERSISTENT, pool.call("isPersistent").get());
       }
     }
-    return leavesHeap;
   }
 
   private void readExpiry(Foreign policy) {

@@ -79,6 +79,13 @@ final class Behaviour {
         .filter(size -> size > 0)
         .forEach(size -> behaviour.facts.put("heap entries", size));
     options.getMaximumMemory().ifPresent(bytes -> behaviour.facts.put("heap bytes", bytes));
+    options.getOffHeap().ifPresent(bytes -> behaviour.facts.put("offheap bytes", bytes));
+    options
+        .getDiskSize()
+        .ifPresent(
+            bytes ->
+                behaviour.facts.put(
+                    "disk bytes" + (options.isPersistent() ? ", persistent" : ""), bytes));
     if (behaviour.takes(ArrayList.class)) {
       EscapementCache<Object, Object> own = cache.unwrap(EscapementCache.class);
       Object key = listOf("timed");

@@ -223,6 +223,28 @@ class SameAsEhcacheTest {
     assertDeclaredAreTheSame(file.toString());
   }
 
+  @Test
+  void everyMixOfTiers() throws IOException {
+    StringBuilder file = new StringBuilder("<persistence directory='FOLDER'/>\n");
+    for (String heap : List.of("", "<heap>10</heap>")) {
+      for (String offHeap : List.of("", "<offheap unit='MB'>1</offheap>")) {
+        for (String disk :
+            List.of("", "<disk>3000000</disk>", "<disk unit='MB' persistent='true'>2</disk>")) {
+          if (!(heap + offHeap + disk).isEmpty()
+              && (!heap.isEmpty() || offHeap.isEmpty() || disk.isEmpty())) {
+            file.append(
+                """
+                <cache alias='c%d'><key-type>java.io.Serializable</key-type><value-type>java.io.Serializable</value-type>\
+                <expiry><tti>60</tti></expiry><resources>%s</resources></cache>
+                """
+                    .formatted(file.length(), heap + offHeap + disk));
+          }
+        }
+      }
+    }
+    assertDeclaredAreTheSame(file.toString());
+  }
+
   private static CacheConfigurationBuilder<Object, Object> inCode(ResourcePoolsBuilder resources) {
     return CacheConfigurationBuilder.newCacheConfigurationBuilder(
         Object.class, Object.class, resources);
@@ -242,22 +264,32 @@ class SameAsEhcacheTest {
         CacheConfigurationBuilder.newCacheConfigurationBuilder(
             Serializable.class, Serializable.class, heap(9));
     Map.<String, CacheConfigurationBuilder<?, ?>>of(
-            "plain", inCode(heap(100)),
-            "live", inCode(heap(100)).withExpiry(ExpiryPolicyBuilder.timeToLiveExpiration(hour)),
-            "idle", inCode(heap(100)).withExpiry(ExpiryPolicyBuilder.timeToIdleExpiration(hour)),
-            "endless", inCode(heap(100)).withExpiry(ExpiryPolicyBuilder.noExpiration()),
+            "plain",
+            inCode(heap(100)),
+            "live",
+            inCode(heap(100)).withExpiry(ExpiryPolicyBuilder.timeToLiveExpiration(hour)),
+            "idle",
+            inCode(heap(100)).withExpiry(ExpiryPolicyBuilder.timeToIdleExpiration(hour)),
+            "endless",
+            inCode(heap(100)).withExpiry(ExpiryPolicyBuilder.noExpiration()),
             "bytes",
-                CacheConfigurationBuilder.newCacheConfigurationBuilder(
-                        Long.class, Long.class, newResourcePoolsBuilder().heap(3, MemoryUnit.MB))
-                    .withSizeOfMaxObjectGraph(5000),
-            "values", serializable.withValueSerializingCopier(),
-            "keys", serializable.withKeySerializingCopier(),
+            CacheConfigurationBuilder.newCacheConfigurationBuilder(
+                    Long.class, Long.class, newResourcePoolsBuilder().heap(3, MemoryUnit.MB))
+                .withSizeOfMaxObjectGraph(5000),
+            "tiers",
+            serializable.withResourcePools(
+                heap(5).offheap(1, MemoryUnit.MB).disk(2, MemoryUnit.MB, true)),
+            "offHeap",
+            serializable.withResourcePools(newResourcePoolsBuilder().offheap(1, MemoryUnit.MB)),
+            "values",
+            serializable.withValueSerializingCopier(),
+            "keys",
+            serializable.withKeySerializingCopier(),
             "beans",
-                inCode(heap(5))
-                    .withService(
-                        new Jsr107CacheConfiguration(
-                            ConfigurationElementState.DISABLED,
-                            ConfigurationElementState.DISABLED)))
+            inCode(heap(5))
+                .withService(
+                    new Jsr107CacheConfiguration(
+                        ConfigurationElementState.DISABLED, ConfigurationElementState.DISABLED)))
         .forEach(
             (name, builder) ->
                 assertCreatedAreTheSame(name, fromEhcacheCacheConfiguration(builder.build())));
