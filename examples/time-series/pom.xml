@@ -11,23 +11,77 @@
   </parent>
 
   <artifactId>escapement-example-time-series</artifactId>
-  <name>Example: a chart of many series in H2</name>
+  <name>Example: a chart of many series, on Spring Boot</name>
 
   <properties>
     <example.main>dev.escapement.examples.timeseries.Viewer</example.main>
+    <maven.compiler.parameters>true</maven.compiler.parameters>
     <excluded.tests>**/BrowserTest.java</excluded.tests>
   </properties>
 
+  <dependencyManagement>
+    <dependencies>
+      <dependency>
+        <groupId>com.hazelcast</groupId>
+        <artifactId>hazelcast</artifactId>
+        <version>${hazelcast.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.junit</groupId>
+        <artifactId>junit-bom</artifactId>
+        <version>${junit.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.springframework.boot</groupId>
+        <artifactId>spring-boot-dependencies</artifactId>
+        <version>${boot4.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+    </dependencies>
+  </dependencyManagement>
+
   <dependencies>
     <dependency>
+      <!-- Spring 7 needs it at run time, and the parent has it as provided. -->
+      <groupId>org.jspecify</groupId>
+      <artifactId>jspecify</artifactId>
+      <version>1.0.1</version>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.escapement</groupId>
-      <artifactId>escapement-range-extension</artifactId>
+      <artifactId>escapement-spring-boot-starter</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-redis-l2</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-web</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-jdbc</artifactId>
     </dependency>
     <dependency>
       <groupId>com.h2database</groupId>
       <artifactId>h2</artifactId>
-      <version>2.5.252</version>
       <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.escapement</groupId>
+      <artifactId>escapement-test-support</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 
@@ -61,14 +115,8 @@
       </properties>
       <dependencies>
         <dependency>
-          <groupId>dev.escapement</groupId>
-          <artifactId>escapement-test-support</artifactId>
-          <scope>test</scope>
-        </dependency>
-        <dependency>
           <groupId>org.seleniumhq.selenium</groupId>
           <artifactId>selenium-remote-driver</artifactId>
-          <version>${selenium.version}</version>
           <scope>test</scope>
         </dependency>
       </dependencies>

@@ -1,90 +1,48 @@
 package dev.escapement.examples.timeseries;
 
-import dev.escapement.range.Range;
-import dev.escapement.range.RangeChunk;
-import dev.escapement.range.series.SeriesSource;
-import java.sql.Connection;
-import java.sql.DriverManager;
-import java.sql.PreparedStatement;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.sql.Statement;
-import java.time.Duration;
+import static java.time.ZoneOffset.UTC;
+
+import dev.escapement.spring.CacheableRange;
+import dev.escapement.spring.EvictRange;
+import dev.escapement.spring.From;
+import dev.escapement.spring.Until;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.UUID;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.stereotype.Repository;
 
-/** Made-up readings in H2, one a second for each sensor, as a source that grows. */
-final class Readings implements SeriesSource<Integer, Instant, Double>, AutoCloseable {
-  private static final String INSERT =
-      """
-      insert into reading
-      select sensor, at,
-        50 + 22 * sin(at / (240.0 + 31 * mod(sensor, 7)) + sensor) + 7 * sin(at / (29.0 + sensor)) + 2 * sin(at / 3.0 + sensor)
-      from (select cast(x as int) sensor from system_range(0, ?)),
-        (select cast(x as double precision) at from system_range(?, ?))
-      """;
+/** The readings in the database, and all of the application's caching. */
+@Repository
+public class Readings {
+  /** The level of a sensor at one time. */
+  public record Reading(Instant at, double level) {}
 
-  final int sensors;
-  final Instant oldest;
-  private final String url = "jdbc:h2:mem:" + UUID.randomUUID();
-  private final Connection writer = DriverManager.getConnection(url);
-  private volatile Instant newest;
+  private final JdbcTemplate sql;
+  private final QueryLog log;
 
-  Readings(int sensors, Instant now, Duration history) throws SQLException {
-    this.sensors = sensors;
-    this.oldest = Instant.ofEpochSecond(now.minus(history).getEpochSecond());
-    this.newest = oldest.minusSeconds(1);
-    try (Statement statement = writer.createStatement()) {
-      statement.execute(
-          "create table reading(sensor int, at bigint, level double precision, primary key(sensor, at))");
-    }
-    recordUntil(now);
+  Readings(JdbcTemplate sql, QueryLog log) {
+    this.sql = sql;
+    this.log = log;
   }
 
-  synchronized void recordUntil(Instant now) throws SQLException {
-    if (now.getEpochSecond() > newest.getEpochSecond()) {
-      try (PreparedStatement insert = writer.prepareStatement(INSERT)) {
-        insert.setInt(1, sensors - 1);
-        insert.setLong(2, newest.getEpochSecond() + 1);
-        insert.setLong(3, now.getEpochSecond());
-        insert.executeUpdate();
-      }
-      newest = Instant.ofEpochSecond(now.getEpochSecond());
-    }
+  @CacheableRange(cacheNames = "readings", position = "at", liveEdge = "1s")
+  public List<Reading> between(int sensor, @From Instant from, @Until Instant until) {
+    List<Reading> found =
+        sql.query(
+            "select at, level from reading where sensor = ? and at >= ? and at < ? order by at",
+            (row, number) -> new Reading(row.getTimestamp(1).toInstant(), row.getDouble(2)),
+            sensor,
+            from.atOffset(UTC),
+            until.atOffset(UTC));
+    log.add(
+        new QueryLog.Query(sensor, from.getEpochSecond(), until.getEpochSecond()), found.size());
+    return found;
   }
 
-  Instant newest() {
-    return newest;
-  }
-
-  @Override
-  public RangeChunk<Instant, Double> fetch(Integer sensor, Range<Instant> wanted)
-      throws SQLException {
-    Range<Instant> range = wanted.intersection(Range.closed(oldest, newest)).orElse(null);
-    if (range == null) {
-      return RangeChunk.none();
-    }
-    try (Connection connection = DriverManager.getConnection(url);
-        PreparedStatement query =
-            connection.prepareStatement(
-                "select level from reading where sensor = ? and at between ? and ? order by at")) {
-      query.setInt(1, sensor);
-      query.setLong(2, range.first().getEpochSecond());
-      query.setLong(3, range.last().getEpochSecond());
-      List<Double> levels = new ArrayList<>();
-      try (ResultSet rows = query.executeQuery()) {
-        while (rows.next()) {
-          levels.add(rows.getDouble(1));
-        }
-      }
-      return RangeChunk.of(range, levels);
-    }
-  }
-
-  @Override
-  public void close() throws SQLException {
-    writer.close();
+  /** Says whether there is such a reading. */
+  @EvictRange(cacheNames = "readings", key = "#sensor", at = "#at")
+  public boolean correct(int sensor, Instant at, double level) {
+    String update = "update reading set level = ? where sensor = ? and at = ?";
+    return sql.update(update, level, sensor, at.atOffset(UTC)) > 0;
   }
 }

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.support.Chromium;
+import dev.escapement.support.Loopback;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AfterEach;
@@ -20,11 +20,11 @@ import org.openqa.selenium.WebElement;
 import org.openqa.selenium.interactions.Actions;
 import org.openqa.selenium.interactions.WheelInput.ScrollOrigin;
 import org.openqa.selenium.remote.RemoteWebDriver;
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ConfigurableApplicationContext;
 
 /** Uses the page as a person would, and leaves its picture in {@code target/time-series.png}. */
 class BrowserTest {
-  private static final Instant START = Instant.parse("2025-06-02T12:00:00Z");
-
   private Chromium chromium;
   private RemoteWebDriver page;
 
@@ -66,8 +66,8 @@ class BrowserTest {
     soon(
         () ->
             assertThat(this.<Long>read(".line", "e.points.length"))
-                .hasSize(4)
-                .allSatisfy(count -> assertThat(count).isBetween(points - 2, points + 1)));
+                .hasSize(3)
+                .allSatisfy(count -> assertThat(count).isBetween(points - 5, points + 2)));
   }
 
   private void click(String id, int times) {
@@ -79,42 +79,46 @@ class BrowserTest {
   }
 
   @Test
-  void chartFollowsTheEdgePansZoomsAndShowsWhatIsCached() throws Exception {
-    try (Readings readings = new Readings(12, START, Duration.ofHours(2));
-        Viewer viewer = new Viewer(readings)) {
-      page.get(viewer.address());
+  void chartFollowsTheEdgePansZoomsAndTakesACorrection() throws Exception {
+    int port = Loopback.freePort();
+    try (ConfigurableApplicationContext viewer =
+        SpringApplication.run(Viewer.class, "--server.port=" + port)) {
+      page.get("http://" + Loopback.address(port));
       awaitLinesOf(600);
-      readings.recordUntil(START.plusSeconds(20));
-      long newest = START.getEpochSecond() + 20;
-      soon(() -> assertThat(shown("to")).isEqualTo(newest));
+      long first = shown("to");
+      soon(() -> assertThat(shown("to")).isGreaterThan(first + 2));
       awaitLinesOf(600);
+      assertThat(read("#watchlist td:nth-child(2)", "Number(e.textContent) > 0"))
+          .hasSize(Viewer.SENSORS)
+          .containsOnly(true);
 
       WebElement chart = page.findElement(By.id("chart"));
-      new Actions(page).dragAndDropBy(chart, 400, 0).perform();
-      soon(() -> assertThat(shown("to")).isBetween(newest - 300, newest - 200));
-      awaitLinesOf(600);
+      new Actions(page).dragAndDropBy(chart, 300, 0).perform();
+      soon(() -> assertThat(shown("to")).isBetween(first - 350, first - 150));
       assertThat(read("#live", "e.getAttribute('aria-pressed')")).containsExactly("false");
-      click("later", 1);
-      click("earlier", 1);
       click("zoom-in", 1);
       awaitLinesOf(300);
-      assertThat(read(".result", "e.textContent")).hasSize(4).containsOnly("hit");
       new Actions(page).scrollFromOrigin(ScrollOrigin.fromElement(chart), 0, 100).perform();
       awaitLinesOf(375);
 
       click("earlier", 12);
-      page.findElement(By.cssSelector("option[value='4']")).click();
-      soon(() -> assertThat(read(".name", "e.textContent")).startsWith("sensor 4"));
-      assertThat(read(".result", "e.textContent")).hasSize(4).containsOnly("miss");
-      assertThat(read("#strips .cached", "1")).hasSize(4);
-      assertThat(read("#strips .fetched", "1")).hasSize(4);
-
-      click("earlier", 6);
+      page.findElement(By.cssSelector("input[value='7']")).click();
+      page.findElement(By.cssSelector("input[value='1']")).click();
+      soon(
+          () ->
+              assertThat(read(".name", "e.textContent"))
+                  .containsExactly("sensor 0", "sensor 2", "sensor 7"));
       click("live", 1);
       click("zoom-out", 2);
-      awaitLinesOf(1500);
-      assertThat(shown("to")).isEqualTo(newest);
-      assertThat(read("#strips .fetched", "1")).hasSizeGreaterThanOrEqualTo(4 * 10);
+      awaitLinesOf(750);
+
+      String top = "Math.min(...[...e.points].map(point => point.y)) < 30";
+      assertThat(read(".line", top)).containsOnly(false);
+      new Actions(page).moveToElement(chart, 0, -130).doubleClick().perform();
+      soon(() -> assertThat(read(".line", top)).containsExactly(true, false, false));
+
+      QueryLog.Totals totals = viewer.getBean(QueryLog.class).totals();
+      assertThat(totals.fetched()).isLessThan(totals.served() / 4);
       assertThat(read("#error", "e.textContent")).containsExactly("");
       assertThat(page.manage().logs().get("browser")).isEmpty();
       Files.write(

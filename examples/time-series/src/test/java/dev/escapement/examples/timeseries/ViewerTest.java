@@ -1,88 +1,100 @@
 package dev.escapement.examples.timeseries;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.escapement.range.Range;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
-import java.time.Duration;
+import dev.escapement.support.Loopback;
+import dev.escapement.support.RedisServer;
 import java.time.Instant;
+import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.web.client.RestClient;
 
+/** Uses two instances over HTTP, with H2 in the place of PostgreSQL. */
 class ViewerTest {
-  private static final HttpClient CLIENT =
-      HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
+  @AutoClose private static final RedisServer REDIS = new RedisServer();
+  @AutoClose private static final Instance FIRST = Instance.start(true);
+  @AutoClose private static final Instance SECOND = Instance.start(false);
 
-  @AutoClose private Readings readings;
-  @AutoClose private Viewer viewer;
+  private final long now = Instant.now().getEpochSecond();
 
-  @BeforeEach
-  void start() throws Exception {
-    readings = new Readings(3, Instant.ofEpochSecond(600), Duration.ofMinutes(10));
-    viewer = new Viewer(readings);
-  }
+  private record Instance(ConfigurableApplicationContext context, RestClient http)
+      implements AutoCloseable {
+    static Instance start(boolean feeds) {
+      int port = Loopback.freePort();
+      return new Instance(
+          SpringApplication.run(
+              Viewer.class,
+              "--spring.profiles.active=shared",
+              "--spring.datasource.url=jdbc:h2:mem:sensors",
+              "--spring.data.redis.port=" + REDIS.port,
+              "--escapement.remote.timeout=20s",
+              "--sensors.history-seconds=1500",
+              "--sensors.feed=" + feeds,
+              "--server.port=" + port),
+          RestClient.create("http://" + Loopback.address(port)));
+    }
 
-  private HttpResponse<String> get(String path) throws Exception {
-    return CLIENT.send(
-        HttpRequest.newBuilder(URI.create(viewer.address() + path)).build(),
-        HttpResponse.BodyHandlers.ofString());
-  }
+    <T> T get(String path, Class<T> type) {
+      return http.get().uri(path).retrieve().body(type);
+    }
 
-  private String levels(int sensor, long from, long to) throws Exception {
-    return readings
-        .fetch(sensor, Range.closed(Instant.ofEpochSecond(from), Instant.ofEpochSecond(to)))
-        .items()
-        .stream()
-        .map(level -> "" + Math.round(level * 100) / 100.0)
-        .collect(joining(",", "\"levels\":[", "]"));
+    Map<Long, Double> levels(int sensor, long from, long until) {
+      return get(
+              "/sensors/" + sensor + "?from=" + from + "&until=" + until,
+              ChartController.Line.class)
+          .levels();
+    }
+
+    long queries() {
+      return context.getBean(QueryLog.class).totals().queries();
+    }
+
+    @Override
+    public void close() {
+      context.close();
+    }
   }
 
   @Test
-  void panningFetchesOnlyWhatIsNewOfThatSensor() throws Exception {
-    get("series?sensor=1&from=100&to=199");
-    assertThat(get("series?sensor=1&from=150&to=249").body())
-        .contains("PARTIAL_HIT", levels(1, 150, 249))
-        .contains("\"cached\":[[100,249]]", "\"fetched\":[[100,199],[200,249]]");
-    assertThat(get("series?sensor=2&from=150&to=249").body()).contains("MISS", levels(2, 150, 249));
-    assertThat(levels(1, 150, 249)).isNotEqualTo(levels(2, 150, 249));
-    assertThat(get("status").body()).contains("\"series\":2", "\"queries\":3");
+  void historyIsFetchedOnceForEveryZoomAndInstanceAndCorrectionsReachBoth() {
+    long from = now - 1400;
+    FIRST.levels(1, now - 60, now); // Until it has seen a later reading, the last one is live.
+    assertThat(FIRST.levels(1, from, from + 1200)).hasSizeBetween(600, 601);
+    long queries = FIRST.queries() + SECOND.queries();
+    assertThat(SECOND.levels(1, from + 100, from + 200))
+        .hasSize(100)
+        .isEqualTo(FIRST.levels(1, from + 100, from + 200));
+    assertThat(FIRST.queries() + SECOND.queries()).isEqualTo(queries);
+
+    long at = from + 150;
+    SECOND.http.put().uri("/sensors/1/" + at + "?level=99").retrieve().toBodilessEntity();
+    assertThat(SECOND.levels(1, from + 100, from + 200)).containsEntry(at, 99.0);
+    await().until(() -> FIRST.levels(1, from, from + 1200).containsValue(99.0));
+    assertThat(FIRST.queries() + SECOND.queries()).isEqualTo(queries + 1);
   }
 
   @Test
-  void newReadingsAppearAtTheEdge() throws Exception {
-    get("series?sensor=0&from=0&to=610");
-    readings.recordUntil(Instant.ofEpochSecond(605));
-    await()
-        .atMost(Duration.ofSeconds(30))
-        .untilAsserted(
-            () ->
-                assertThat(get("series?sensor=0&from=0&to=610").body())
-                    .contains(levels(0, 0, 605), "[570,605]"));
+  void newReadingsAppearOnTheChartAndTheWatchlist() {
+    await().until(() -> SECOND.levels(2, now - 60, now + 60).containsKey(now + 1));
+    assertThat(SECOND.get("/status", ChartController.Status.class).watchlist())
+        .hasSize(Viewer.SENSORS)
+        .allSatisfy(
+            sensor ->
+                assertThat(sensor.last()).isPositive().isBetween(sensor.low(), sensor.high()));
   }
 
-  @ParameterizedTest
-  @CsvSource({
-    "'', 200, <svg",
-    "chart.js, 200, drawChart",
-    "pom.xml, 404, no such page",
-    "series, 400, sensor must be given",
-    "series?sensor=3&from=0&to=1, 400, sensor must be from 0 to 2",
-    "series?sensor=0&from=x&to=1, 400, from must be given",
-    "series?sensor=0&from=9&to=1, 400, must not start after its end",
-    "series?sensor=0&from=0&to=99999999, 400, maxRequestSpan"
-  })
-  void pagesAreServedAndBadRequestsNameTheirCause(String path, int status, String text)
-      throws Exception {
-    assertThat(get(path))
-        .returns(status, HttpResponse::statusCode)
-        .satisfies(reply -> assertThat(reply.body()).contains(text));
+  @Test
+  void pageIsServedAndBadRequestsNameTheirCause() {
+    assertThat(FIRST.get("/", String.class)).contains("<svg");
+    assertThatThrownBy(() -> FIRST.levels(0, 9, 1))
+        .hasMessageContainingAll("400", "until must be after from");
+    assertThatThrownBy(
+            () -> FIRST.http.put().uri("/sensors/1/5?level=101").retrieve().toBodilessEntity())
+        .hasMessageContainingAll("400", "level must be from 0 to 100");
   }
 }

@@ -1,23 +1,23 @@
 const COLORS = ['#c2410c', '#0f766e', '#7c3aed', '#475569'];
 const LEFT = 84;
-const RIGHT = 90;
+const RIGHT = 20;
 const SHORTEST = 60;
 const TICKS = [10, 30, 60, 120, 300, 600, 900, 1800, 3600];
-const RESULTS = { FULL_HIT: 'hit', PARTIAL_HIT: 'partial hit', MISS: 'miss' };
+const HISTORY = 7200;
 
 const element = id => document.getElementById(id);
 const chart = element('chart');
 const strips = element('strips');
-const view = { end: 0, length: 600, live: true, firstSensor: 0 };
+const view = { end: 0, length: 600, live: true, sensors: [0, 1, 2] };
 let status = null;
 let series = [];
 let loading = false;
 let wanted = false;
 
-async function get(path) {
-  const reply = await fetch(path);
-  if (!reply.ok) throw new Error(await reply.text());
-  return reply.json();
+async function ask(path, method = 'GET') {
+  const reply = await fetch(path, { method });
+  if (!reply.ok) throw new Error(await reply.text() || `the status is ${reply.status}`);
+  return method === 'GET' && reply.json();
 }
 
 // One load runs at a time. Whatever changes meanwhile leads to one more.
@@ -29,12 +29,10 @@ async function load() {
   try {
     while (wanted) {
       wanted = false;
-      status = await get('status');
+      status = await ask('status');
       keepInBounds();
-      const range = `from=${Math.floor(view.end - view.length)}&to=${Math.ceil(view.end)}`;
-      const sensors = COLORS.map((_, i) => view.firstSensor + i).filter(sensor => sensor < status.sensors);
-      series = await Promise.all(sensors.map(sensor => get(`series?sensor=${sensor}&${range}`)));
-      status = await get('status');
+      const range = `from=${Math.floor(view.end - view.length)}&until=${Math.ceil(view.end) + 1}`;
+      series = await Promise.all(view.sensors.map(sensor => ask(`sensors/${sensor}?${range}`)));
       element('error').textContent = '';
       draw();
     }
@@ -47,13 +45,13 @@ async function load() {
 }
 
 function keepInBounds() {
-  view.length = Math.max(SHORTEST, Math.min(view.length, status.newest - status.oldest, 4 * 3600));
-  view.end = view.live ? status.newest : Math.min(status.newest, Math.max(view.end, status.oldest + view.length));
+  view.length = Math.max(SHORTEST, Math.min(view.length, HISTORY));
+  view.end = view.live ? status.now : Math.min(status.now, Math.max(view.end, status.now - HISTORY + view.length));
 }
 
 function change(end, length) {
   if (!status) return;
-  Object.assign(view, { end, length, live: end >= status.newest });
+  Object.assign(view, { end, length, live: end >= status.now });
   keepInBounds();
   draw();
   load();
@@ -81,14 +79,26 @@ function draw() {
   drawStrips();
   element('live').setAttribute('aria-pressed', view.live);
   const n = value => value.toLocaleString('en');
-  element('counts').textContent =
-    `${n(status.hits)} hits, ${n(status.partialHits)} partial hits, ${n(status.misses)} misses. ` +
-    `${n(status.served)} points served, ${n(status.fetched)} fetched in ${n(status.queries)} queries. ` +
-    `${n(status.items)} of ${n(status.maxItems)} items held, in ${n(status.series)} series.`;
-  const choice = element('sensors');
-  for (let first = choice.length * COLORS.length; first < status.sensors; first += COLORS.length) {
-    choice.add(new Option(`${first} to ${Math.min(first + COLORS.length, status.sensors) - 1}`, first));
-  }
+  const { served, fetched, queries } = status.totals;
+  element('counts').textContent = `This instance has served ${n(served)} readings, and fetched ${n(fetched)} in ${n(queries)} queries.`;
+  status.watchlist.forEach(({ sensor, last, low, high }) => {
+    const row = element('watchlist').rows[sensor] ?? addWatched(sensor);
+    row.querySelector('input').checked = view.sensors.includes(sensor);
+    row.cells[0].style.color = COLORS[view.sensors.indexOf(sensor)] ?? '';
+    [last, low, high].forEach((level, i) => row.cells[i + 1].textContent = level.toFixed(1));
+  });
+}
+
+// A fifth sensor takes the place of the first.
+function addWatched(sensor) {
+  const row = element('watchlist').insertRow();
+  row.innerHTML = `<td><label><input type="checkbox" value="${sensor}"> sensor ${sensor}</label><td><td><td>`;
+  row.querySelector('input').onchange = event => {
+    const others = view.sensors.filter(other => other !== sensor);
+    view.sensors = event.target.checked ? [...others, sensor].slice(-COLORS.length) : others;
+    load();
+  };
+  return row;
 }
 
 function drawChart() {
@@ -107,35 +117,29 @@ function drawChart() {
     add(chart, 'line', { class: 'grid', x1: x(time), x2: x(time), y1: y(100), y2: bottom });
     add(chart, 'text', { x: x(time), y: bottom + 17, 'text-anchor': 'middle' }, clockTime(time, tick < 60));
   }
-  if (status.edge < view.end) {
-    const start = x(Math.max(from, status.edge));
-    add(chart, 'rect', { class: 'edge', x: start, width: x(view.end) - start, y: y(100), height: bottom - y(100) });
-  }
-  series.forEach(({ first, levels }, row) => {
-    const points = levels.flatMap((level, i) =>
-      first + i < from || first + i > view.end ? [] : `${x(first + i).toFixed(1)},${y(level).toFixed(1)}`);
+  series.forEach(({ levels }, row) => {
+    const points = Object.entries(levels).flatMap(([at, level]) =>
+      at < from || at > view.end ? [] : `${x(at).toFixed(1)},${y(level).toFixed(1)}`);
     add(chart, 'polyline', { class: 'line', stroke: COLORS[row], points: points.join(' ') });
   });
 }
 
 function drawStrips() {
-  const x = scale(status.oldest, status.newest + 1);
+  const oldest = status.now - HISTORY;
+  const x = time => scale(oldest, status.now)(Math.max(oldest, Math.min(time, status.now)));
   const bar = (kind, first, last, y, height) =>
-    add(strips, 'rect', { class: kind, x: x(first), width: Math.max(2, x(last + 1) - x(first)), y, height });
+    add(strips, 'rect', { class: kind, x: x(first), width: Math.max(2, x(last) - x(first)), y, height });
   strips.replaceChildren();
-  series.forEach(({ sensor, result, cached, fetched }, row) => {
+  series.forEach(({ sensor, fetched }, row) => {
     const top = 4 + 28 * row;
     add(strips, 'text', { class: 'name', x: 0, y: top + 15, style: `fill: ${COLORS[row]}` }, `sensor ${sensor}`);
-    bar('track', status.oldest, status.newest, top, 22);
-    cached.forEach(([first, last]) => bar('cached', first, last, top, 13));
-    fetched.forEach(([first, last]) => bar('fetched', first, last, top + 13, 9));
-    add(strips, 'text', { class: 'result', x: LEFT + plotWidth() + 10, y: top + 15 }, RESULTS[result]);
+    bar('track', oldest, status.now, top, 22);
+    fetched.forEach(({ from, until }) => bar('fetched', from, until, top + 4, 14));
   });
   const height = 28 * series.length;
-  bar('edge', status.edge, status.newest, 1, height);
   bar('view', view.end - view.length, view.end, 1, height);
-  add(strips, 'text', { x: LEFT, y: height + 18 }, clockTime(status.oldest));
-  add(strips, 'text', { x: LEFT + plotWidth(), y: height + 18, 'text-anchor': 'end' }, clockTime(status.newest));
+  add(strips, 'text', { x: LEFT, y: height + 18 }, clockTime(oldest));
+  add(strips, 'text', { x: LEFT + plotWidth(), y: height + 18, 'text-anchor': 'end' }, clockTime(status.now));
 }
 
 let grip = null;
@@ -157,10 +161,15 @@ element('later').onclick = () => change(view.end + view.length / 2, view.length)
 element('zoom-in').onclick = () => zoom(0.5);
 element('zoom-out').onclick = () => zoom(2);
 element('live').onclick = () => change(Infinity, view.length);
-element('sensors').onchange = event => {
-  view.firstSensor = Number(event.target.value);
-  load();
-};
+chart.addEventListener('dblclick', event => {
+  const box = chart.getBoundingClientRect();
+  const bottom = chart.clientHeight - 24;
+  const at = Math.round(view.end - view.length * (1 - (event.clientX - box.left - LEFT) / plotWidth()));
+  const level = Math.max(0, Math.min(100, Math.round(100 * (bottom - event.clientY + box.top) / (bottom - 8))));
+  if (view.sensors.length === 0) return;
+  ask(`sensors/${view.sensors[0]}/${at}?level=${level}`, 'PUT')
+    .then(load, failure => element('error').textContent = `Not corrected: ${failure.message}`);
+});
 addEventListener('resize', () => status && draw());
-setInterval(() => view.live && load(), 500);
+setInterval(() => load(), 500);
 load();
