@@ -1,6 +1,7 @@
 package dev.escapement.benchmarks;
 
 import dev.escapement.benchmarks.calls.CallsCommand;
+import dev.escapement.benchmarks.charts.ChartsCommand;
 import dev.escapement.benchmarks.database.DependencyBytesCommand;
 import dev.escapement.benchmarks.database.ShopCommand;
 import dev.escapement.benchmarks.database.StatementsCommand;
@@ -70,6 +71,7 @@ public final class Main implements Runnable {
     line.addSubcommand(new RedisCommand());
     line.addSubcommand(new CodecCommand());
     line.addSubcommand(new RangesCommand());
+    line.addSubcommand(new ChartsCommand());
     line.addSubcommand(new EventsCommand());
 
     return line.setCaseInsensitiveEnumValuesAllowed(true)
