@@ -10,6 +10,7 @@ import dev.escapement.benchmarks.jcache.LatencyCommand;
 import dev.escapement.benchmarks.jcache.MemoryCommand;
 import dev.escapement.benchmarks.jcache.SpeedCommand;
 import dev.escapement.benchmarks.jcache.TagsCommand;
+import dev.escapement.benchmarks.offheap.OffHeapCommand;
 import dev.escapement.benchmarks.ranges.RangesCommand;
 import dev.escapement.benchmarks.replay.BudgetCommand;
 import dev.escapement.benchmarks.replay.CurvesCommand;
@@ -57,6 +58,7 @@ public final class Main implements Runnable {
 
     line.addSubcommand(new ReleaseCommand());
     line.addSubcommand(new MemoryCommand());
+    line.addSubcommand(new OffHeapCommand());
     line.addSubcommand(new LatencyCommand());
     line.addSubcommand(new TagsCommand());
     line.addSubcommand(new ShopCommand());
