@@ -11,7 +11,9 @@ module dev.escapement {
   requires java.xml;
   requires jdk.unsupported;
   requires org.yaml.snakeyaml;
+  requires static jdk.jfr;
   requires static micrometer.core;
+  requires static micrometer.observation;
   requires static org.jspecify;
   requires static tools.jackson.databind;
 
@@ -61,6 +63,8 @@ module dev.escapement {
   exports dev.escapement.internal.tiering to
       dev.escapement.hazelcast,
       dev.escapement.range;
+  exports dev.escapement.internal.trace to
+      dev.escapement.spring;
 
   uses dev.escapement.tier.TierProvider;
 

@@ -47,7 +47,7 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
     counters = core.counters;
     own = core.loads.request(EntryOptions.defaults(), core.entries.codec, loader);
     refresher = own.refresher;
-    direct = core.store.isRemote() || !own.rules.local ? null : core.engine;
+    direct = core.directEngine();
   }
 
   /** Describes a read that brings a loader. A refresh still uses the cache's own, if it has one. */

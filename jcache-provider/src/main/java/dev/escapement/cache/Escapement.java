@@ -12,6 +12,7 @@ import dev.escapement.internal.Checks;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.load.Source;
+import dev.escapement.internal.options.Kind;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.jcache.RemoteOptions;
@@ -161,6 +162,21 @@ public final class Escapement<K, V> {
     manager(manager);
     nameInManager = name;
     return this;
+  }
+
+  /**
+   * Calls the loader again for a share of the hits, in the background. An entry that differs though
+   * no write explains it is logged, counted and dropped.
+   *
+   * @param share from 0, which is the default, to 1
+   */
+  public Escapement<K, V> audit(double share) {
+    return set(Option.AUDIT, share);
+  }
+
+  /** For tests: audits every hit, and throws an {@link AssertionError} from one that differs. */
+  public Escapement<K, V> strictAudit() {
+    return set(Option.AUDIT, Kind.STRICT);
   }
 
   /** Has a bounded cache keep a {@linkplain Cache#hitRateCurve curve}. */

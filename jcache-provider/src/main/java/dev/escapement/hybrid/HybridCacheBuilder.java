@@ -18,6 +18,7 @@ import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.OrderedWrites;
 import dev.escapement.internal.engine.TagCounts;
+import dev.escapement.internal.options.Kind;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
@@ -114,6 +115,21 @@ public final class HybridCacheBuilder {
   /** Sets whether a load that reads an entry of this cache depends on it, as it does by default. */
   public HybridCacheBuilder dependencies(boolean enabled) {
     return set(Option.DEPENDENCIES, enabled);
+  }
+
+  /**
+   * Calls the loader again for a share of the hits, in the background. An entry that differs though
+   * no write explains it is logged, counted and dropped.
+   *
+   * @param share from 0, which is the default, to 1
+   */
+  public HybridCacheBuilder audit(double share) {
+    return set(Option.AUDIT, share);
+  }
+
+  /** For tests: audits every hit, and throws an {@link AssertionError} from one that differs. */
+  public HybridCacheBuilder strictAudit() {
+    return set(Option.AUDIT, Kind.STRICT);
   }
 
   /** Sets whether the cache keeps a {@linkplain HybridCache#hitRateCurve curve}. */

@@ -61,6 +61,14 @@ public final class DependencyNames {
     return name.equals(TAGS) || TAGS.equals(sourceOf(name));
   }
 
+  /** Says whether a tag names a table or a row. */
+  public static boolean isOfDatabase(String tag) {
+    return isDependency(tag)
+        && !isDependency(tag.substring(1))
+        && !isOfCache(tag)
+        && !isOfTags(tag);
+  }
+
   /** Returns the caches that some names are of. */
   public static List<String> cachesIn(Set<String> names) {
     return names.stream()

@@ -9,6 +9,7 @@ import dev.escapement.RemovalListener;
 import dev.escapement.Tagger;
 import dev.escapement.Weigher;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.options.Kind;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import java.nio.file.Path;
@@ -152,6 +153,31 @@ public final class EscapementConfiguration<K, V> extends MutableConfiguration<K,
   /** Says whether a load that reads an entry of this cache depends on it. */
   public boolean hasDependencies() {
     return own.get(Option.DEPENDENCIES);
+  }
+
+  /**
+   * Calls the loader again for a share of the hits, in the background. An entry that differs though
+   * no write explains it is logged, counted and dropped.
+   *
+   * @param share from 0, which is the default, to 1
+   */
+  public EscapementConfiguration<K, V> setAudit(double share) {
+    return set(Option.AUDIT, share);
+  }
+
+  /** For tests: audits every hit, and throws an {@link AssertionError} from one that differs. */
+  public EscapementConfiguration<K, V> setStrictAudit() {
+    return set(Option.AUDIT, Kind.STRICT);
+  }
+
+  /** Returns the share of the hits that are audited. */
+  public double getAudit() {
+    return isAuditStrict() ? 1 : own.<Double>find(Option.AUDIT).orElse(0.0);
+  }
+
+  /** Says whether the audit is that for tests. */
+  public boolean isAuditStrict() {
+    return own.find(Option.AUDIT).filter(Kind.STRICT::equals).isPresent();
   }
 
   /** Sets whether a bounded cache keeps a {@linkplain EscapementCache#hitRateCurve curve}. */

@@ -10,9 +10,11 @@ import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.store.Store;
+import dev.escapement.internal.trace.Span;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
+import javax.cache.integration.CacheLoaderException;
 import org.jspecify.annotations.Nullable;
 
 /** Sees to it that a store's guard ends once, and counts the load. */
@@ -27,6 +29,9 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
   private final @Nullable Reader reader;
 
   private volatile LoadFrame frame;
+
+  /** Begins with the work, since a load may be given up before any. */
+  private volatile @Nullable Span span;
 
   GuardedLoad(JCache<K, V> cache, K key, boolean isPut) {
     this.isPut = isPut;
@@ -54,9 +59,28 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
   public <T extends @Nullable Object> T compute(Supplier<T> work) {
     LoadFrame before = ThreadScope.enter(frame);
     try {
-      return work.get();
+      return traced(work);
     } finally {
       ThreadScope.leave(before);
+    }
+  }
+
+  @Override
+  public <T extends @Nullable Object> T traced(Supplier<T> work) {
+    Span own = span;
+    if (own == null && !isPut && open.get() != null) {
+      own = cache.core.store.tracked().trace(true);
+      if (own != null) {
+        span = own;
+      }
+    }
+    return own == null ? work.get() : own.around(work);
+  }
+
+  private void endSpan(boolean failed) {
+    Span own = span;
+    if (own != null) {
+      own.end(failed ? new CacheLoaderException("The load has failed") : null);
     }
   }
 
@@ -120,6 +144,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
   }
 
   private Store.@Nullable Guard end(boolean succeeded) {
+    endSpan(!succeeded);
     Store.Guard guard = open.getAndSet(null);
     if (guard != null && !isPut) {
       cache.core.engine.loads().count(succeeded, began, List.of(captured));
@@ -135,6 +160,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
 
   @Override
   public void close() {
+    endSpan(false);
     if (open.get() != null) {
       closeUnstored(open.getAndSet(null));
     }

@@ -147,7 +147,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     ownBulkRequest =
         core.loads.refreshedBy(
             ownRequest, request(EntryOptions.defaults(), front.source(Shape.MANY)));
-    direct = core.store.isRemote() || !entries.usual.local ? null : core.engine;
+    direct = core.directEngine();
     noteRefresh();
     listeners = new Listeners<>(this, core);
     management =
@@ -224,7 +224,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public @Nullable V tryGet(K key) {
     check(key);
-    return reads.tryGet(key, EntryOptions.defaults());
+    return reads.tryGet(key);
   }
 
   private @Nullable V tryGet(K key, EntryOptions options, Object loader) {
@@ -597,6 +597,9 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   public <T> T unwrap(Class<T> type) {
     if (type == AllowList.class && entries.codec instanceof ObjectCodec codec) {
       return type.cast(codec.allowed);
+    }
+    if (type == CacheCore.class) {
+      return type.cast(core);
     }
     return type == TrackedCache.class
         ? type.cast(core.store.tracked())

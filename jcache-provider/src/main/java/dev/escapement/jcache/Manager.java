@@ -379,7 +379,8 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   public Executor executor() {
     Executor context = new ContextExecutor(ContextClassLoader.resolve(loader));
     return task -> {
-      if (!workers.offer(() -> context.execute(task))) {
+      Runnable traced = group.family.underThisSpan(task);
+      if (!workers.offer(() -> context.execute(traced))) {
         throw new RejectedExecutionException(
             "The cache manager "
                 + uri

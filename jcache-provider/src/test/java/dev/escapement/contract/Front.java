@@ -41,6 +41,8 @@ enum Front {
       ifSet(setup.offHeap, builder::offHeap);
       ifSet(setup.disk, directory -> builder.disk(directory, DISK_BYTES).persistent());
       ifSet(setup.eviction, builder::eviction);
+      ifSet(setup.audit, builder::audit);
+      ifSet(setup.strictAudit ? true : null, on -> builder.strictAudit());
       ifSet(setup.hitRateCurve ? true : null, on -> builder.hitRateCurve());
       ifSet(setup.expireAfterWrite, builder::expireAfterWrite);
       ifSet(setup.expireAfterAccess, builder::expireAfterAccess);
@@ -48,6 +50,7 @@ enum Front {
       ifSet(setup.listener, builder::removalListener);
       ifSet(setup.executor, builder::executor);
       ifSet(setup.tier, tier -> builder.remote(setup.name, remote(setup)));
+      ifSet(setup.audit == null ? null : setup.manager, builder::manager);
       AsyncCache<String, String> async = builder.buildAsync();
       return new Built(async, async.synchronous());
     }
@@ -70,6 +73,8 @@ enum Front {
       ifSet(setup.offHeap, options::setOffHeap);
       ifSet(setup.disk, directory -> options.setDisk(directory, DISK_BYTES).setPersistent(true));
       ifSet(setup.eviction, options::setEviction);
+      ifSet(setup.audit, options::setAudit);
+      ifSet(setup.strictAudit ? true : null, on -> options.setStrictAudit());
       ifSet(setup.expireAfterWrite, options::setExpireAfterWrite);
       ifSet(setup.expireAfterAccess, options::setExpireAfterAccess);
       ifSet(setup.defaults, options::setEntryDefaults);
@@ -94,6 +99,8 @@ enum Front {
       ifSet(setup.offHeap, builder::offHeap);
       ifSet(setup.disk, directory -> builder.disk(directory, DISK_BYTES).persistent());
       ifSet(setup.eviction, builder::eviction);
+      ifSet(setup.audit, builder::audit);
+      ifSet(setup.strictAudit ? true : null, on -> builder.strictAudit());
       ifSet(setup.expireAfterWrite, builder::expireAfterWrite);
       ifSet(setup.expireAfterAccess, builder::expireAfterAccess);
       ifSet(setup.defaults, builder::defaults);

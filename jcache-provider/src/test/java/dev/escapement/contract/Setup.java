@@ -24,6 +24,8 @@ final class Setup {
 
   Eviction eviction;
   boolean hitRateCurve;
+  Double audit;
+  boolean strictAudit;
   Duration expireAfterWrite;
   Duration expireAfterAccess;
   EntryOptions defaults;

@@ -87,7 +87,14 @@ public final class CachedMethod {
     }
 
     MethodCache named = factory == null ? caches.cache(declared.getCacheName(), false) : null;
-    direct = read != null && !read.skipGet() && generator == null ? named : null;
+    direct =
+        read != null
+                && !read.skipGet()
+                && generator == null
+                && named != null
+                && named.audit() == null
+            ? named
+            : null;
     takesBareKeys = named == null || !GeneratedCacheKey.class.isAssignableFrom(named.keyType());
   }
 

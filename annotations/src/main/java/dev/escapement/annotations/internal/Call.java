@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.Computation;
 import dev.escapement.internal.method.Futures;
+import dev.escapement.internal.method.MethodAudit;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.jcache.EscapementCache;
 import java.lang.annotation.Annotation;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import javax.cache.Cache;
@@ -88,7 +90,8 @@ final class Call extends MethodResults {
 
   @Nullable Object run() {
     Annotation operation = declared.getCacheAnnotation();
-    Object result = operation instanceof CacheResult read ? read(read) : write(writeOf(operation));
+    Object result =
+        operation instanceof CacheResult read ? read(read) : writeKnownToAudit(writeOf(operation));
     if (!declared.isAsync || result == null) {
       return result;
     }
@@ -120,6 +123,18 @@ final class Call extends MethodResults {
     }
   }
 
+  private @Nullable Object writeKnownToAudit(Runnable write) {
+    if (owner.auditShare() == 0) {
+      return write(write);
+    }
+    Runnable end = owner.beginWriter();
+    try {
+      return write(write);
+    } finally {
+      end.run();
+    }
+  }
+
   private @Nullable Object write(Runnable write) {
     if (!declared.members.afterInvocation()) {
       write.run();
@@ -144,7 +159,12 @@ final class Call extends MethodResults {
         read.exceptionCacheName().isEmpty() ? this::proceed : cachingFailures(read);
     if (read.skipGet()) {
       return replace(key, source);
-    } else if (declared.isAsync) {
+    }
+    MethodAudit audit = cache instanceof OwnAccess own ? own.cache().audit() : null;
+    if (audit != null && ThreadLocalRandom.current().nextDouble() < audit.share()) {
+      audit.check(key, caller, this, invocation.arguments(), new Again());
+    }
+    if (declared.isAsync) {
       return Futures.compose(
           cache.loadLater(key, () -> futureOf(source.get()), this),
           value ->
@@ -152,8 +172,35 @@ final class Call extends MethodResults {
                   ? CompletableFuture.<@Nullable Object>completedFuture(value)
                   : futureOf(source.get()));
     }
-    Object value = cache.load(key, source, this);
+    Supplier<@Nullable Object> noted =
+        audit == null
+            ? source
+            : () -> {
+              Object result = source.get();
+              audit.loaded(key, result, declared.toString(), invocation.arguments());
+              return result;
+            };
+    Object value = cache.load(key, noted, this);
     return fits(key, value) ? value : source.get();
+  }
+
+  private final class Again implements MethodAudit.Call {
+    @Override
+    public String name() {
+      return declared.toString();
+    }
+
+    @Override
+    public CompletableFuture<?> callAgain() {
+      try {
+        Object result = invocation.proceed();
+        return declared.isAsync
+            ? futureOf(result)
+            : CompletableFuture.<@Nullable Object>completedFuture(result);
+      } catch (Throwable failure) {
+        return failedFuture(failure);
+      }
+    }
   }
 
   /** A value of another type was stored by another release of the method, and has to go. */

@@ -2,6 +2,7 @@ package dev.escapement.internal.config;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.options.Kind;
 import dev.escapement.internal.options.Option;
 import java.math.BigDecimal;
 import java.time.DateTimeException;
@@ -69,7 +70,11 @@ final class Values {
       case FLAG, SWITCH -> flag(setting);
       case COUNT, PAYLOAD -> count(number(setting));
       case BYTES -> bytes(number(setting));
-      case SHARE -> share(number(setting));
+      case SHARE -> share(number(setting), "");
+      case SAMPLE ->
+          Kind.STRICT.equalsIgnoreCase(setting.text())
+              ? Kind.STRICT
+              : share(number(setting), ", or the word strict");
       case DURATION, PERIOD -> duration(number(setting));
       case WORD -> word(setting, (Enum<?>) requireNonNull(option.fallback));
       case NAME, LOCATION -> setting.text();
@@ -162,10 +167,10 @@ final class Values {
     return (long) bytes;
   }
 
-  private static double share(Setting setting) {
+  private static double share(Setting setting, String orElse) {
     Matcher share = SHARE.matcher(setting.text());
     if (!share.matches()) {
-      throw setting.mismatch("needs a share, such as 0.1 or 10%");
+      throw setting.mismatch("needs a share, such as 0.1 or 10%" + orElse);
     }
     return Double.parseDouble(share.group(1)) / (share.group(2) == null ? 1 : 100);
   }

@@ -2,10 +2,13 @@ package dev.escapement.internal.copy;
 
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
+import java.net.URL;
 import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.Calendar;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Date;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,6 +48,30 @@ public final class Contents {
           return size[0] >= Integer.MAX_VALUE;
         });
     return (int) Math.min(size[0], Integer.MAX_VALUE);
+  }
+
+  /** Returns a hash of a value's first ten thousand parts, which a change of one alters. */
+  public static long fingerprint(@Nullable Object value) {
+    long[] hash = {0};
+    int[] left = {10_000};
+    if (value != null) {
+      find(
+          value,
+          part -> {
+            hash[0] = hash[0] * 0x9E3779B97F4A7C15L + hashOfPart(part);
+            return --left[0] == 0;
+          });
+    }
+    return hash[0];
+  }
+
+  private static int hashOfPart(Object part) {
+    if (part instanceof Number || part instanceof CharSequence || part instanceof URL) {
+      return part.toString().hashCode(); // Some have no hash, and that of a URL asks a name server.
+    } else if (part.getClass().isArray() && !(part instanceof Object[])) {
+      return Arrays.deepHashCode(new Object[] {part});
+    }
+    return isOpaque(part) || part instanceof Date || part instanceof Calendar ? part.hashCode() : 1;
   }
 
   /** Tests an object each time that it is reached, and looks into it the first time. */

@@ -3,6 +3,7 @@ package dev.escapement.internal.copy;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
 import java.net.URL;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -44,6 +45,8 @@ public final class DeepEquality {
   /** What a comparison expects to find again. */
   private enum Scope {
     NOT_TRANSIENT,
+    /** What two loads of the same data share. Its paths show no key of a map. */
+    DATA,
     /** Also the order of members, the identity of constants, and which parts are held twice. */
     STRUCTURE,
     EVERYTHING
@@ -78,6 +81,16 @@ public final class DeepEquality {
     return new DeepEquality(Scope.STRUCTURE).compare(original, copy);
   }
 
+  /** Returns the path to the nearest difference between two loads' results, or null for none. */
+  public static @Nullable String pathOfDifference(@Nullable Object one, @Nullable Object other) {
+    if (one == null || other == null) {
+      return one == other
+          ? null
+          : ObjectPath.of(one == null ? requireNonNull(other) : one).toString();
+    }
+    return new DeepEquality(Scope.DATA).compare(one, other);
+  }
+
   static boolean areAlike(@Nullable Object original, @Nullable Object copy) {
     return original == copy
         || (isJdkValue(original)
@@ -100,7 +113,7 @@ public final class DeepEquality {
     for (Pair pair = waiting.poll(); pair != null; pair = waiting.poll()) {
       String change = change(pair);
       if (change != null && (!pair.guessed || change.equals(LOST_MEMBERS))) {
-        return pair.path + " " + change;
+        return scope == Scope.DATA ? pair.path.toString() : pair.path + " " + change;
       }
     }
     return null;
@@ -119,6 +132,10 @@ public final class DeepEquality {
     Object copy = pair.copy;
     if (original == null || copy == null) {
       return copy == null ? "would come back as null" : "is null, and would not come back so";
+    }
+    if (scope == Scope.DATA
+        && !(LiveObjects.isPlainData(original) && LiveObjects.isPlainData(copy))) {
+      return null;
     }
     Class<?> type = original.getClass();
     boolean opaque = Contents.isOpaque(original) || Plans.of(original) instanceof LeafPlan<?>;
@@ -143,7 +160,9 @@ public final class DeepEquality {
     }
     Layout layout = Layout.of(type);
     @Nullable Object[] elements = Contents.elements(original);
-    if (type == copy.getClass() && (elements == null || addsFieldsToContainer(layout))) {
+    if (type == copy.getClass()
+        && (elements == null || addsFieldsToContainer(layout))
+        && !(scope == Scope.DATA && LiveObjects.isLazyCollection(type))) {
       layout.fields.forEach(field -> addField(pair, field));
       if (scope == Scope.EVERYTHING) {
         layout.transients.forEach(field -> addField(pair, field));
@@ -186,7 +205,19 @@ public final class DeepEquality {
         || original.toString().equals(copy.toString());
   }
 
+  /** Says whether a field only keeps a result of its object's own methods, as Protobuf's do. */
+  private static boolean isMemo(Field field) {
+    String name = field.getName();
+    return name.startsWith("memoized")
+        || (field.getType() == int.class
+            && !Modifier.isFinal(field.getModifiers())
+            && (name.equals("hash") || name.equals("hashCode")));
+  }
+
   private void addField(Pair pair, Field field) {
+    if (scope == Scope.DATA && isMemo(field)) {
+      return;
+    }
     Object original = Layout.get(field, pair.original);
     Object copy = Layout.get(field, pair.copy);
     if (!(isJdkValue(original) && Objects.equals(original, copy))) {
@@ -238,7 +269,11 @@ public final class DeepEquality {
       add(
           elements[index],
           members[partners == null ? index : partners.positions[key] + index % stride],
-          pair.path.then(() -> Contents.label(original, elements, position)),
+          pair.path.then(
+              () ->
+                  scope == Scope.DATA && stride == 2
+                      ? (position % 2 == 0 ? ".keys[" : ".values[") + position / 2 + "]"
+                      : Contents.label(original, elements, position)),
           pair.guessed || (partners != null && partners.guessed[key]));
     }
     return null;

@@ -33,6 +33,13 @@ final class LiveObjects {
         || Layout.descendsFrom(type, LAZY_COLLECTION);
   }
 
+  /** Says whether an object can be read field by field without loading or touching anything. */
+  static boolean isPlainData(Object object) {
+    Class<?> type = object.getClass();
+    return !isLive(type)
+        && (!mayBeLazy(type) || (isLazyCollection(type) && laziness(object) == null));
+  }
+
   static boolean isLazyCollection(Class<?> type) {
     return Layout.descendsFrom(type, LAZY_COLLECTION);
   }

@@ -6,6 +6,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.Resources;
+import dev.escapement.internal.audit.Audit;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.ContextExecutor;
 import dev.escapement.internal.depend.TrackedCache;
@@ -52,6 +53,7 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
   public final Reads<K, V> reads;
   public final KeyWrites<K, V> writes;
   public final BulkWrites<K, V> bulkWrites;
+  private final @Nullable Audit audit;
 
   /** Runs a task on the calling thread, set up for users' code. */
   public final Executor context;
@@ -135,7 +137,8 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
     sizing.start(engine, context, resources);
     loads = new Loads(name, options, store.loads(), entries, front, context);
     resources.onClose(loads);
-    reads = new Reads<>(store, entries, loads);
+    audit = options.has(Option.AUDIT) ? startAudit() : null;
+    reads = audit == null ? new Reads<>(store, entries, loads) : AuditedReads.of(this, audit);
     writes = new KeyWrites<>(store, entries, writer);
     bulkWrites = new BulkWrites<>(store, entries, writer, this);
     removalListener = options.<RemovalListener<K, V>>find(Option.REMOVAL_LISTENER).orElse(null);
@@ -145,6 +148,29 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
     if (group != null) {
       group.add(this);
     }
+  }
+
+  private @Nullable Audit startAudit() {
+    Audit started = Audit.of(name, options, store, () -> callers.context, context);
+    if (started != null) {
+      resources.onClose(started);
+    }
+    return started;
+  }
+
+  @Override
+  public @Nullable Audit audit() {
+    return audit;
+  }
+
+  @Override
+  public Object meters() {
+    return CoreMeters.of(this);
+  }
+
+  /** Returns the engine if a hit has nothing to do but look there. */
+  public @Nullable Engine directEngine() {
+    return store.isRemote() || !entries.usual.local || audit != null ? null : engine;
   }
 
   private Store openRemote(EngineSettings settings, Front front, TrackedCache tracked) {

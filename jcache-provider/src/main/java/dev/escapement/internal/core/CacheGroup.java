@@ -4,6 +4,7 @@ import dev.escapement.CallerContext;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.Resources;
+import dev.escapement.internal.audit.Audit;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.engine.TagOrder;
@@ -148,6 +149,17 @@ public final class CacheGroup {
           // These may call a tier, and fail.
           Failures.forEach(members, member -> member.removeTags(tags));
         });
+  }
+
+  /** Ends a test for each member's audit, and returns a failure that one of them has had in it. */
+  public @Nullable AssertionError auditFailureOfTest() {
+    AssertionError any = null;
+    for (Member member : members) {
+      Audit audit = member.audit();
+      AssertionError failure = audit == null ? null : audit.endOfTest();
+      any = any == null ? failure : any;
+    }
+    return any;
   }
 
   /** Returns what links the members to a database. */

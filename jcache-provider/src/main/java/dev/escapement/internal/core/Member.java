@@ -1,5 +1,6 @@
 package dev.escapement.internal.core;
 
+import dev.escapement.internal.audit.Audit;
 import dev.escapement.internal.sizing.CacheSummary;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,11 @@ public interface Member {
    * would not load without Micrometer.
    */
   default @Nullable Object meters() {
+    return null;
+  }
+
+  /** Returns its audit, if that is on. */
+  default @Nullable Audit audit() {
     return null;
   }
 }

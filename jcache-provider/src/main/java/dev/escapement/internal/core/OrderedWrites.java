@@ -51,6 +51,7 @@ public final class OrderedWrites implements AutoCloseable {
     // Later writes wait for the first of these, and so never for the caller's continuations.
     CompletableFuture<Boolean> ended = new CompletableFuture<>();
     CompletableFuture<@Nullable Void> result = new CompletableFuture<>();
+    Runnable action = cache.store.tracked().family.underThisSpan(write.action);
     CompletableFuture<?> earlier = enqueue(write, ended);
     CompletableFuture<Boolean> run =
         earlier == null
@@ -61,7 +62,7 @@ public final class OrderedWrites implements AutoCloseable {
                 done ->
                     cache.loads.supply(
                         () -> {
-                          write.action.run();
+                          action.run();
                           return true;
                         }));
     var unused =

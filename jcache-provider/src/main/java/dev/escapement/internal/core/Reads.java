@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * checked.
  */
 @SuppressWarnings("unchecked") // A codec gives back what it was given.
-public final class Reads<K, V> {
+public class Reads<K, V> {
   private final Store store;
   private final CacheCounters counters;
   private final EntryConverter<K, V> entries;
@@ -56,6 +56,10 @@ public final class Reads<K, V> {
    * #countHit counts} what it uses.
    */
   public @Nullable Object atOnce(Object key, EntryOptions options) {
+    return plainHit(key, options);
+  }
+
+  private @Nullable Object plainHit(Object key, EntryOptions options) {
     Optional<Boolean> usesLocal = options.localTier();
     if (!(usesLocal.isPresent() ? usesLocal.get() : entries.usual.local)) {
       return null;
@@ -124,7 +128,15 @@ public final class Reads<K, V> {
 
   /** As {@link #atOnce}, counted, for a front whose calls all have the cache's codec. */
   public @Nullable V tryGet(Object key, EntryOptions options) {
-    Object stored = atOnce(key, options);
+    return counted(key, atOnce(key, options));
+  }
+
+  /** As above, for a caller that brings no loader, and whose hit is never audited here. */
+  public final @Nullable V tryGet(Object key) {
+    return counted(key, plainHit(key, EntryOptions.defaults()));
+  }
+
+  private @Nullable V counted(Object key, @Nullable Object stored) {
     if (stored == null) {
       return null;
     }

@@ -1,6 +1,7 @@
 package dev.escapement.internal.depend;
 
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The transactions of a framework. Its {@code CallerContext} may implement this too. */
@@ -19,6 +20,16 @@ public interface CallerTransactions {
   /** Returns this thread's transaction, if it may have written and the cache takes part in it. */
   default @Nullable Writing writing(String cache) {
     return null;
+  }
+
+  /** Says whether this thread is in a transaction or in a method that evicts, or must not block. */
+  default boolean isBusy() {
+    return false;
+  }
+
+  /** Returns what completes when the methods have ended that are running now, and will evict. */
+  default CompletableFuture<?> evictionsToCome() {
+    return CompletableFuture.completedFuture(true);
   }
 
   /** A transaction that may see rows which others do not. Any thread may use it. */

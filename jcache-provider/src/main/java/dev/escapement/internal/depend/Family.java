@@ -4,6 +4,7 @@ import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.engine.DependentEngines;
+import dev.escapement.internal.trace.Observer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -11,6 +12,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CopyOnWriteArraySet;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +28,9 @@ public final class Family {
   private static final int READS_PER_STALENESS = 5;
 
   public final DependentEngines engines = new DependentEngines();
+
+  /** What traces the loads and the calls of the tier. The caches without a manager have none. */
+  public volatile @Nullable Observer observer;
 
   private final List<SharedLog> logs = new CopyOnWriteArrayList<>();
   private final Set<SharedLog> followed = ConcurrentHashMap.newKeySet();
@@ -85,6 +90,19 @@ public final class Family {
                         same -> same.source().equals(log.source()) && same.reaches(namespace)));
   }
 
+  /** Returns the longest that this node may lag behind the writes of what some names stand for. */
+  public Duration maxStalenessOf(Set<String> names) {
+    return logsOf(names).stream()
+        .map(SharedLog::maxStaleness)
+        .max(Duration::compareTo)
+        .orElse(Duration.ZERO);
+  }
+
+  /** Waits until this node has applied those writes, and says whether that has worked. */
+  public boolean catchUp(Set<String> names) {
+    return logsOf(names).stream().allMatch(SharedLog::catchUp);
+  }
+
   /** Has the logs of some names read from now on. It waits for the first read of each. */
   public void follow(Set<String> names) {
     if (followed.addAll(logsOf(names)) && !readLogs()) {
@@ -118,5 +136,15 @@ public final class Family {
     QuantizedClock timer = QuantizedClock.system();
     nextRead =
         followed.isEmpty() ? null : timer.schedule(timer.deadlineAfter(pause), this::readLogs);
+  }
+
+  /** Returns a task that runs under this thread's span, on any thread. */
+  public Runnable underThisSpan(Runnable task) {
+    Observer tracing = observer;
+    if (tracing == null) {
+      return task;
+    }
+    Executor span = tracing.capture();
+    return () -> span.execute(task);
   }
 }

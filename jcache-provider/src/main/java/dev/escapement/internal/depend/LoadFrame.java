@@ -33,6 +33,9 @@ public final class LoadFrame {
   /** A load whose loader its caller runs. */
   public interface Holder {
     LoadFrame frame();
+
+    /** Runs its loader, or a part of that, inside its span. */
+    <T extends @Nullable Object> T traced(Supplier<T> work);
   }
 
   /** As the loader sees it. A bulk loader's is its set of keys. */

@@ -121,4 +121,9 @@ public final class PendingChange {
     }
     return false;
   }
+
+  /** Says whether this thread has written anything that it has not committed. */
+  public static boolean anyOnThisThread() {
+    return ThreadScope.changes().stream().anyMatch(PendingChange::isOfThisThread);
+  }
 }

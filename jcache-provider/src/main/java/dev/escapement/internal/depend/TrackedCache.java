@@ -11,6 +11,7 @@ import dev.escapement.internal.entry.Codec;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.entry.Inheritance;
+import dev.escapement.internal.trace.Span;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -107,6 +108,11 @@ public final class TrackedCache implements AutoCloseable {
     CallerTransactions.Writing own =
         ThreadScope.changes().isEmpty() ? null : transactions.writing(name);
     return own == null ? null : own.held(name, key);
+  }
+
+  /** Begins to trace a load or a call of the tier. Returns null if nobody wants that. */
+  public @Nullable Span trace(boolean isLoad) {
+    return Span.begin(family.observer, isLoad, name);
   }
 
   public boolean isRead() {

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
@@ -46,6 +47,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
 
   private final Loads loads;
   private final LoadCall call;
+  private final @Nullable Executor callersSpan;
   private final Function<Map<Object, @Nullable Object>, R> answer;
   private final AtomicBoolean parked = new AtomicBoolean();
   private final AtomicBoolean left = new AtomicBoolean();
@@ -67,6 +69,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
     this.call = call;
     this.answer = answer;
     call.audience = audience;
+    callersSpan = loads.thisSpan();
   }
 
   /**
@@ -268,7 +271,11 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
             advance(true, work);
           }
         };
-    if (parked.get() && !loads.offer(task) && parked.getAndSet(false)) {
+    // This may be the thread of another caller, or of a timer.
+    Executor span = callersSpan;
+    if (parked.get()
+        && !loads.offer(span == null ? task : () -> span.execute(task))
+        && parked.getAndSet(false)) {
       call.end(null);
       end(loads.refusal());
     }

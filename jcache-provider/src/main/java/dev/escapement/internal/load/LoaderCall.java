@@ -13,10 +13,12 @@ import dev.escapement.internal.engine.TagCounts;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
+import dev.escapement.internal.trace.Span;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -103,7 +105,8 @@ final class LoaderCall {
     LoadFrame own = requireNonNull(frame);
     LoadFrame before = ThreadScope.enter(own);
     try {
-      Object result = source.call(argument, own);
+      Span span = protocol.tracked().trace(true);
+      Object result = span == null ? source.call(argument, own) : callWithin(span, argument, own);
       return source.async
           ? requireNonNull(result, "a loader must return a future, not null")
           : result;
@@ -116,6 +119,27 @@ final class LoaderCall {
     } finally {
       ThreadScope.leave(before);
     }
+  }
+
+  private @Nullable Object callWithin(Span span, Object argument, LoadFrame own) throws Exception {
+    Object result;
+    try {
+      Runnable leave = span.enter();
+      try {
+        result = source.call(argument, own);
+      } finally {
+        leave.run();
+      }
+    } catch (Throwable failure) {
+      span.end(failure);
+      throw failure;
+    }
+    if (source.async && result instanceof CompletionStage<?> later) {
+      var unused = later.whenComplete((value, failure) -> span.end(failure));
+    } else {
+      span.end(null);
+    }
+    return result;
   }
 
   /** Counts a failure of the loader, and returns what callers are to get. */

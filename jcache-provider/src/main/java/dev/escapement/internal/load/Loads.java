@@ -20,6 +20,7 @@ import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import dev.escapement.internal.trace.Observer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -326,14 +327,25 @@ public final class Loads implements AutoCloseable {
           new BackgroundLoad<>(this, call, values -> true)
               .start(ReferenceClock.system().now(), true);
         };
-    if (queuedRefreshes.add(key) && !refreshers.offer(() -> context.execute(refresh))) {
+    if (queuedRefreshes.add(key) && !offer(refreshers, refresh)) {
       queuedRefreshes.remove(key);
     }
   }
 
   /** Runs a task that may block on a worker. Returns false if there is no room for it. */
   public boolean offer(Runnable task) {
-    return workers.offer(() -> context.execute(task));
+    return offer(workers, task);
+  }
+
+  private boolean offer(Workers threads, Runnable task) {
+    Runnable traced = protocol.tracked().family.underThisSpan(task);
+    return threads.offer(() -> context.execute(traced));
+  }
+
+  /** Returns what runs a task under this thread's span, or null if nobody traces. */
+  @Nullable Executor thisSpan() {
+    Observer observer = protocol.tracked().family.observer;
+    return observer == null ? null : observer.capture();
   }
 
   /**

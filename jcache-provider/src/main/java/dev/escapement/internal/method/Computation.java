@@ -77,7 +77,9 @@ public final class Computation {
       frame = new LoadFrame(cache.tracked(), "", false, caller.outer);
     }
     LoadFrame own = frame;
-    return own == null ? method.get() : within(own, method);
+    return own == null
+        ? method.get()
+        : within(own, first instanceof LoadFrame.Holder load ? () -> load.traced(method) : method);
   }
 
   /** Returns what the method has read, or null if nothing waits for its result. */

@@ -5,7 +5,9 @@ import dev.escapement.internal.depend.CallerTransactions;
 import dev.escapement.internal.depend.Family;
 import dev.escapement.internal.depend.PendingChange;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +18,43 @@ public abstract class FrameworkCallers implements CallerContext, CallerTransacti
 
   /** The calls whose contexts have been seen to reach other threads. See {@link CarriedContext}. */
   final Set<Object> carried = ConcurrentHashMap.newKeySet();
+
+  /** The ends of the running methods that will evict or put, with their threads. */
+  private final Map<CompletableFuture<?>, Thread> writers = new ConcurrentHashMap<>();
+
+  private volatile double auditShare;
+
+  /** Returns the highest share that any cache so far audits. */
+  public final double auditShare() {
+    return auditShare;
+  }
+
+  final synchronized void audits(double share) {
+    auditShare = Math.max(auditShare, share);
+  }
+
+  /**
+   * Tells the audit that this thread begins a method that will evict, and returns what ends that.
+   */
+  @SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
+  public final Runnable beginWriter() {
+    CompletableFuture<Boolean> ended = new CompletableFuture<>();
+    writers.put(ended, Thread.currentThread());
+    return () -> {
+      writers.remove(ended);
+      ended.complete(true);
+    };
+  }
+
+  @Override
+  public final CompletableFuture<?> evictionsToCome() {
+    return CompletableFuture.allOf(writers.keySet().toArray(new CompletableFuture<?>[0]));
+  }
+
+  @Override
+  public final boolean isBusy() {
+    return transaction() != null || isEventLoop() || writers.containsValue(Thread.currentThread());
+  }
 
   /** Returns who calls now. */
   public final Caller current() {

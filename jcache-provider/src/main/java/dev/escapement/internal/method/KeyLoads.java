@@ -7,6 +7,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.ValueOptions;
+import dev.escapement.internal.audit.Reload;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.jcache.PendingLoad;
@@ -154,9 +155,10 @@ public final class KeyLoads {
               .getAll(
                   load.open.keySet(),
                   options,
-                  missing -> {
-                    throw failure;
-                  }));
+                  (Function<Set<Object>, Map<Object, Object>> & Reload.Exempt)
+                      missing -> {
+                        throw failure;
+                      }));
     }
   }
 
@@ -442,7 +444,7 @@ public final class KeyLoads {
 
   /** A loader whose results are stored as the policy and the fences allow. */
   private final class WithOptions<K, R extends @Nullable Object>
-      implements Function<K, R>, ValueOptions<Object, Object> {
+      implements Function<K, R>, ValueOptions<Object, Object>, Reload.Exempt {
     private static final EntryOptions NOT_STORED = EntryOptions.expiringAfter(Duration.ZERO);
 
     private final Function<K, R> loader;

@@ -3,6 +3,9 @@ package dev.escapement.internal.method;
 import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
 import dev.escapement.hybrid.LoadContext;
+import dev.escapement.internal.audit.Audit;
+import dev.escapement.internal.audit.Reload;
+import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.serial.AllowList;
@@ -18,6 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -34,7 +38,8 @@ public class MethodCache {
       boolean holdsNulls,
       boolean writesThrough,
       Class<?> keyType,
-      UnaryOperator<EntryOptions> forMethods) {}
+      UnaryOperator<EntryOptions> forMethods,
+      @Nullable MethodAudit audit) {}
 
   /** Counts the results that shared loaders have withheld. See {@link KeyLoads}. */
   final AtomicInteger withheld = new AtomicInteger();
@@ -84,6 +89,11 @@ public class MethodCache {
       cache.unwrap(AllowList.class).allow(allowed.toArray(Type[]::new));
     }
     EntryOptions defaults = options.getEntryDefaults().orElse(EntryOptions.defaults());
+    CacheCore<Object, ?> core = cache.unwrap(CacheCore.class);
+    Audit audit = core.audit();
+    if (audit != null) {
+      callers.audits(audit.share);
+    }
     return new Opened(
         cache,
         options.getRemote().isPresent(),
@@ -92,7 +102,8 @@ public class MethodCache {
         named.keepsNulls() && options.getValueType().isInstance(nullMarker),
         options.isWriteThrough(),
         options.getKeyType(),
-        new MethodOptions(options, named));
+        new MethodOptions(options, named),
+        audit == null ? null : new MethodAudit(this, core, audit));
   }
 
   /** Allows on the tier the classes that a type declares. */
@@ -141,6 +152,11 @@ public class MethodCache {
 
   public TrackedCache tracked() {
     return getNativeCache().unwrap(TrackedCache.class);
+  }
+
+  /** Returns null unless the cache is audited. */
+  public @Nullable MethodAudit audit() {
+    return opened().audit;
   }
 
   public Executor threads() {
@@ -406,7 +422,8 @@ public class MethodCache {
               .get(
                   own,
                   caller.own(EntryOptions.defaults()),
-                  same -> absent.getAndSet(true) ? null : stored);
+                  (Function<Object, @Nullable Object> & Reload.Exempt)
+                      same -> absent.getAndSet(true) ? null : stored);
       return absent.get() ? null : present;
     }
     return flushed()

@@ -15,6 +15,8 @@ public enum Kind {
   PAYLOAD,
   /** A {@code Double} of at least 0, and below 1. */
   SHARE,
+  /** A {@code Double} from 0 to 1, or {@link #STRICT}. */
+  SAMPLE,
   DURATION,
   /** A duration above zero. */
   PERIOD,
@@ -39,6 +41,9 @@ public enum Kind {
   /** Sections under names that the user chooses. */
   MAP;
 
+  /** The sample that takes everything, and fails on what it finds. */
+  public static final String STRICT = "strict";
+
   /** Throws if a value breaks this kind's rule. */
   void check(String key, Object value) {
     switch (this) {
@@ -57,6 +62,12 @@ public enum Kind {
         if (!((Double) value >= 0 && (Double) value < 1)) {
           throw new IllegalArgumentException(
               key + " must be at least 0 and below 1, but was " + value);
+        }
+      }
+      case SAMPLE -> {
+        if (value instanceof Double share && !(share >= 0 && share <= 1)) {
+          throw new IllegalArgumentException(
+              key + " must be a share from 0 to 1, but was " + value);
         }
       }
       case LOCATION -> {

@@ -14,6 +14,7 @@ import static dev.escapement.internal.options.Kind.NAMES;
 import static dev.escapement.internal.options.Kind.OBJECT;
 import static dev.escapement.internal.options.Kind.PAYLOAD;
 import static dev.escapement.internal.options.Kind.PERIOD;
+import static dev.escapement.internal.options.Kind.SAMPLE;
 import static dev.escapement.internal.options.Kind.SECTION;
 import static dev.escapement.internal.options.Kind.SHARE;
 import static dev.escapement.internal.options.Kind.SWITCH;
@@ -75,6 +76,7 @@ public enum Option {
       CACHE, "hitRateCurve", FLAG, "Whether hit rates at other sizes are estimated.", false),
   DEPENDENCIES(
       CACHE, "dependencies", FLAG, "Whether a load that reads an entry depends on it.", true),
+  AUDIT(CACHE, "audit", SAMPLE, "The share of hits that are loaded again and compared, or strict."),
   EXPIRE_AFTER_WRITE(CACHE, "expireAfterWrite", DURATION, "The lifetime after a write."),
   EXPIRE_AFTER_ACCESS(CACHE, "expireAfterAccess", DURATION, "The lifetime after a read or write."),
   EXPIRY_POLICY(JCACHE, "expiryPolicy", OBJECT, "What decides lifetimes."),

@@ -92,6 +92,7 @@ public final class CacheTier implements AutoCloseable {
         new StoreLink(
             "cache " + cacheName, store, clock, settings, counters, namespace.outage, new Copies());
     calls = link.calls;
+    calls.tracedAs = tracked;
     tokens = link.tokens;
     backlog = link.backlog;
     invalidator = link.invalidator;

@@ -77,6 +77,9 @@ public final class LogFollower {
   /** The {@link System#nanoTime} at which a read began that has reached the end of the log. */
   volatile long appliedUpTo = System.nanoTime();
 
+  /** When the first read began that has not reached that end; otherwise null. */
+  private volatile @Nullable Long behindSince;
+
   /** Whether no signal would tell of the next record. */
   private volatile boolean deaf;
 
@@ -168,6 +171,12 @@ public final class LogFollower {
     }
   }
 
+  /** Returns how long this node has been trying to read the log to its end. */
+  Duration lag() {
+    Long since = behindSince;
+    return Duration.ofNanos(since == null ? 0 : System.nanoTime() - since);
+  }
+
   boolean hasConnected() {
     return connected;
   }
@@ -239,6 +248,9 @@ public final class LogFollower {
     }
     CompletableFuture<Boolean> awaited = nextRead.getAndSet(new CompletableFuture<>());
     long started = System.nanoTime();
+    if (behindSince == null) {
+      behindSince = started;
+    }
     long begun = clock.deadlineAfter(maxStaleness);
     CompletableFuture<?> other = consumer.readOtherLog(loop);
     var unused =
@@ -248,6 +260,7 @@ public final class LogFollower {
                 (until, failure) -> {
                   if (failure == null) {
                     appliedUpTo = started;
+                    behindSince = null;
                   }
                   if (failure == null && other == null) {
                     afterRead(until);

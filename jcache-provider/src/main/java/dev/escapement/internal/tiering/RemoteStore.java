@@ -31,6 +31,7 @@ import dev.escapement.internal.store.Store;
 import dev.escapement.tier.TierException;
 import java.io.IOException;
 import java.lang.ref.Reference;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -286,6 +287,11 @@ public final class RemoteStore implements Store {
   /** Returns the key of an {@linkplain #itemOf item}, if that holds all of it. */
   public @Nullable Object keyOfItem(String item) {
     return tiering.codec.decode(item);
+  }
+
+  /** As {@link LogFollower#lag}. */
+  public Duration lag() {
+    return tiering.follower.lag();
   }
 
   public int pendingInvalidations() {

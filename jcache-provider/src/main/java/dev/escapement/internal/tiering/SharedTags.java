@@ -52,6 +52,7 @@ final class SharedTags {
     calls =
         common.calls.alsoFor(
             cache.settings.timeout(), cache.counters.faults, common.follower::wake);
+    calls.tracedAs = cache.outer.cache;
     tokens = new TagTokens(calls, clock, cache.settings.maxStaleness(), cache.counters.rejected);
   }
 

@@ -4,8 +4,10 @@ import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import dev.escapement.internal.trace.Span;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierFullException;
@@ -21,6 +23,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Calls a store with a deadline, and keeps the circuit breaker. */
@@ -55,6 +58,9 @@ final class StoreCalls {
 
   /** Until then, a failure means that the client is still connecting. */
   private volatile long startsUntil = System.nanoTime() + START_NANOS;
+
+  /** The cache whose traces show the calls that a thread waits for. */
+  volatile @Nullable TrackedCache tracedAs;
 
   private volatile boolean quiet;
   private volatile boolean closed;
@@ -112,7 +118,18 @@ final class StoreCalls {
   }
 
   <T extends @Nullable Object> T call(Function<TierStore, CompletableFuture<T>> call) {
-    return await(start(call), 1);
+    return traced(() -> waitFor(start(call), 1));
+  }
+
+  private <T extends @Nullable Object> T traced(Supplier<T> call) {
+    TrackedCache cache = tracedAs;
+    Span span = cache == null ? null : cache.trace(false);
+    if (span == null) {
+      return call.get();
+    }
+    T result = span.around(call);
+    span.end(null);
+    return result;
   }
 
   /** Runs steps that need no repair, and returns what they found. */
@@ -171,9 +188,14 @@ final class StoreCalls {
    */
   <T extends @Nullable Object> T write(
       Function<TierStore, CompletableFuture<T>> call, Runnable repair) {
+    return traced(() -> writeUntraced(call, repair));
+  }
+
+  private <T extends @Nullable Object> T writeUntraced(
+      Function<TierStore, CompletableFuture<T>> call, Runnable repair) {
     CompletableFuture<T> future = start(call);
     try {
-      return await(future, 1);
+      return waitFor(future, 1);
     } catch (TierException failure) {
       if (isFull(failure)) {
         throw failure;
@@ -194,6 +216,10 @@ final class StoreCalls {
    * @param timeouts how many deadlines the call may take
    */
   <T extends @Nullable Object> T await(CompletableFuture<T> future, int timeouts) {
+    return traced(() -> waitFor(future, timeouts));
+  }
+
+  private <T extends @Nullable Object> T waitFor(CompletableFuture<T> future, int timeouts) {
     long start = System.nanoTime();
     long allowed = Math.min(timeoutNanos, Long.MAX_VALUE / timeouts) * timeouts;
     boolean interrupted = false;

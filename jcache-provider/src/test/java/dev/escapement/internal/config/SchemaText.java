@@ -112,6 +112,7 @@ final class SchemaText {
     return switch (option.kind) {
       case FLAG, COUNT, BYTES, SHARE, DURATION, NAME, NAMES, LOCATION ->
           List.of(ref(option.kind.name().toLowerCase(Locale.ROOT)));
+      case SAMPLE -> List.of(ref("share"), "{`enum`: [1, `100%`, `strict`]}");
       case PAYLOAD -> List.of(ref("count"));
       case PERIOD -> List.of(ref("duration"));
       case HOSTS -> List.of(ref("names"));

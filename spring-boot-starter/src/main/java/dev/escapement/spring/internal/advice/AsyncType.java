@@ -84,6 +84,19 @@ interface AsyncType {
    */
   Object fromFuture(Supplier<CompletableFuture<?>> work, MethodCall call);
 
+  /** Returns a call's result, such that its first subscriber becomes the call's. */
+  default @Nullable Object tellingOfSubscriber(@Nullable Object result, MethodCall call) {
+    return result;
+  }
+
+  /**
+   * Starts a result for a call's subscriber, outside its transaction, and returns what a cache
+   * would keep.
+   */
+  default CompletableFuture<?> storedValueOf(@Nullable Object result, MethodCall call) {
+    return toFuture(result);
+  }
+
   /** Says whether the result is a series of values. */
   default boolean isSeries() {
     return false;

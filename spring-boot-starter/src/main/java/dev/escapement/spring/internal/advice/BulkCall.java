@@ -9,6 +9,7 @@ import dev.escapement.hybrid.LoadContext;
 import dev.escapement.internal.method.Computation;
 import dev.escapement.internal.method.Futures;
 import dev.escapement.internal.method.KeyLoads;
+import dev.escapement.internal.method.MethodAudit;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.spring.internal.cache.SpringCache;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
@@ -142,6 +143,10 @@ final class BulkCall extends MethodCall {
             .filter(each -> each.idsByKey.containsKey(key) && each.uses(cache))
             .findFirst()
             .orElseThrow();
+    MethodAudit audit = cache.audit();
+    if (audit != null) {
+      audit.loaded(key, result, method.name(), withId(part.idsByKey.get(key)));
+    }
     return cache.forMethods(
         method.optionsOf(
             target, bulk.withIds(arguments, Stream.of(key).map(part.idsByKey::get)), result));

@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.method.Computation;
 import dev.escapement.internal.method.Futures;
+import dev.escapement.internal.method.MethodAudit;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.internal.method.Puts;
 import dev.escapement.internal.method.RepeatableEviction;
@@ -330,6 +331,10 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   @Override
   public @Nullable EntryOptions optionsOf(MethodCache cache, Object key, @Nullable Object result) {
+    MethodAudit audit = cache.audit();
+    if (audit != null) {
+      audit.loaded(key, result, method.name(), invocation.getArguments());
+    }
     SpelExpression unless = madeShared ? plan.unless() : null;
     return unless != null && holds(unless, result) ? null : optionsIfStored(cache, key, result);
   }

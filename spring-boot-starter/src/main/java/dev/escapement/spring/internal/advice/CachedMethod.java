@@ -37,6 +37,9 @@ final class CachedMethod {
   final TagExpressions tags;
   final boolean hasPolicy;
 
+  /** Whether it neither puts nor evicts, and so may be called once more. */
+  final boolean onlyReads;
+
   /**
    * The failures for which an expired result stands in. If there are none, those of a source do.
    */
@@ -118,6 +121,8 @@ final class CachedMethod {
                     each -> MergedAnnotations.from(each, SearchStrategy.TYPE_HIERARCHY).stream())
                 .anyMatch(
                     annotation -> annotation.getType().getSimpleName().equals("Transactional"));
+    onlyReads =
+        own.evictTags == null && operations.stream().allMatch(CacheableOperation.class::isInstance);
     MergedAnnotation<?> policy = own.policy;
     evictedTags =
         new TagExpressions(

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
 import org.aopalliance.intercept.MethodInvocation;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -77,6 +78,36 @@ final class CachingAdvice extends CacheInterceptor {
       return original.invoke(invocation);
     }
     MethodPlan plan = planOf(invocation.getMethod(), target, caches);
+    return caches.callers.auditShare() > 0
+        ? invokeAudited(invocation, target, plan, caches)
+        : invokeNowOrLater(invocation, target, plan, caches);
+  }
+
+  private @Nullable Object invokeAudited(
+      MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches)
+      throws Throwable {
+    if (!plan.method().onlyReads) {
+      Runnable end = caches.callers.beginWriter();
+      try {
+        return invokeNowOrLater(invocation, target, plan, caches);
+      } finally {
+        end.run();
+      }
+    }
+    double random = ThreadLocalRandom.current().nextDouble();
+    if (random >= caches.callers.auditShare()) {
+      return invokeNowOrLater(invocation, target, plan, caches);
+    }
+    AuditedCall audited = new AuditedCall(plan, invocation, target, this, caches);
+    audited.check(random);
+    Object result = invokeNowOrLater(invocation, target, plan, caches);
+    AsyncType async = plan.method().async;
+    return async == null ? result : async.tellingOfSubscriber(result, audited);
+  }
+
+  private @Nullable Object invokeNowOrLater(
+      MethodInvocation invocation, Object target, MethodPlan plan, SpringCacheManager caches)
+      throws Throwable {
     AsyncType async = plan.method().async;
     return async == null
         ? invoke(invocation, target, plan, caches)
@@ -242,6 +273,11 @@ final class CachingAdvice extends CacheInterceptor {
 
     @Nullable Object key() {
       return generateKey(null);
+    }
+
+    /** Says whether the condition holds before there is a result. */
+    boolean applies() {
+      return isConditionPassing(null);
     }
 
     /** Says whether {@code unless} lets a value be stored. */

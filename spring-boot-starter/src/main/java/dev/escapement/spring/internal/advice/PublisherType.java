@@ -141,6 +141,30 @@ final class PublisherType implements AsyncType {
         });
   }
 
+  @Override
+  public @Nullable Object tellingOfSubscriber(@Nullable Object result, MethodCall call) {
+    if (!adapter.getReactiveType().isInstance(result)) {
+      call.subscriber.complete(Context.empty());
+      return result;
+    }
+    return fromFlux(
+        Flux.deferContextual(
+            subscriber -> {
+              call.subscriber.complete(subscriber);
+              return toPublisher(result);
+            }));
+  }
+
+  @Override
+  public CompletableFuture<?> storedValueOf(@Nullable Object result, MethodCall call) {
+    ContextView first = (ContextView) call.subscriber.getNow(Context.empty());
+    Flux<Object> values =
+        Flux.from(toPublisher(result))
+            .contextWrite(
+                Libraries.TRANSACTIONS ? ReactiveTransaction.withoutTransaction(first) : first);
+    return (isSeries() ? values.collectList() : values.next()).toFuture();
+  }
+
   private Object fromFlux(Flux<?> values) {
     return adapter.fromPublisher(isSeries() ? values : values.singleOrEmpty());
   }

@@ -3,10 +3,8 @@ package dev.escapement.spring.internal.boot;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.CacheStatistics;
-import dev.escapement.hybrid.HybridCacheMetrics;
-import dev.escapement.internal.core.CacheGroup;
-import dev.escapement.internal.core.Member;
 import dev.escapement.jcache.CacheManagerBuilder;
+import dev.escapement.jcache.CacheManagerMetrics;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -15,7 +13,6 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
-import io.micrometer.core.instrument.search.Search;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,19 +20,15 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopInfrastructureBean;
 
 /** Binds each cache to each registry, whichever comes first, with the tags that Boot gives. */
 final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSetup {
   // The monitor guards these three.
   private final Map<String, Meters> byName = new HashMap<>();
-  private final Map<String, MeterBinder> ofMembers = new HashMap<>();
+  private @Nullable MeterBinder ofManager;
   private final List<MeterRegistry> registries = new ArrayList<>();
-  private final HybridCacheBeans hybridCaches;
-
-  CacheMeters(HybridCacheBeans hybridCaches) {
-    this.hybridCaches = hybridCaches;
-  }
 
   @Override
   public void configure(CacheManagerBuilder builder, Map<String, String> fallbacks) {
@@ -44,26 +37,9 @@ final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSe
   }
 
   @Override
-  public void started(EscapementCacheManager manager) {
-    manager.unwrap(CacheGroup.class).follow(this::add);
-  }
-
-  /** The meters of an earlier member of that name would go on showing the closed cache. */
-  private synchronized void add(Member member) {
-    if (!(member.meters() instanceof MeterBinder binder)) {
-      return;
-    }
-    boolean replaces = ofMembers.put(member.name(), binder) != null;
-    for (MeterRegistry registry : registries) {
-      if (replaces) {
-        Search.in(registry)
-            .name(name -> name.startsWith("escapement."))
-            .tag("cache", member.name())
-            .meters()
-            .forEach(registry::remove);
-      }
-      binder.bindTo(registry);
-    }
+  public synchronized void started(EscapementCacheManager manager) {
+    ofManager = new CacheManagerMetrics(manager);
+    registries.forEach(ofManager::bindTo);
   }
 
   /** A cache that is made again takes over the meters of its name. */
@@ -79,13 +55,12 @@ final class CacheMeters implements AopInfrastructureBean, MeterBinder, ManagerSe
   }
 
   @Override
-  public void bindTo(MeterRegistry registry) {
-    synchronized (this) {
-      registries.add(registry);
-      byName.values().forEach(meters -> meters.bindTo(registry));
-      ofMembers.values().forEach(binder -> binder.bindTo(registry));
+  public synchronized void bindTo(MeterRegistry registry) {
+    registries.add(registry);
+    byName.values().forEach(meters -> meters.bindTo(registry));
+    if (ofManager != null) {
+      ofManager.bindTo(registry);
     }
-    hybridCaches.follow(cache -> new HybridCacheMetrics(cache).bindTo(registry));
   }
 
   private static final class Meters extends CacheMeterBinder<Object> {

@@ -45,6 +45,11 @@ public class HybridCacheConfiguration {
     options.getExpireAfterWrite().ifPresent(builder::expireAfterWrite);
     options.getEntryDefaults().ifPresent(builder::defaults);
     options.getExecutor().ifPresent(builder::executor);
+    if (options.isAuditStrict()) {
+      builder.strictAudit();
+    } else {
+      builder.audit(options.getAudit());
+    }
     remote
         .tier()
         .ifPresent(

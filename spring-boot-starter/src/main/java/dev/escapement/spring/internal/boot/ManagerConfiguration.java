@@ -3,12 +3,15 @@ package dev.escapement.spring.internal.boot;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.clock.ManualClock;
+import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.trace.MicrometerObserver;
 import dev.escapement.jcache.CacheManagerBuilder;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.internal.cache.Callers;
 import dev.escapement.spring.internal.cache.OwnManager;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import dev.escapement.spring.tenant.CurrentTenant;
+import io.micrometer.observation.ObservationRegistry;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.net.URI;
@@ -20,6 +23,7 @@ import javax.cache.CacheException;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
@@ -100,6 +104,15 @@ public class ManagerConfiguration {
       throw new CacheException(
           "Cannot read the configuration at " + location + ": it does not exist", absent);
     }
+  }
+
+  /** The registry is asked for last, since its own beans may need a cache. */
+  @Bean
+  SmartInitializingSingleton escapementTracing(
+      EscapementCacheManager provider, ObjectProvider<ObservationRegistry> registry) {
+    return () ->
+        registry.ifUnique(
+            own -> provider.unwrap(CacheGroup.class).family.observer = new MicrometerObserver(own));
   }
 
   @Bean

@@ -9,7 +9,7 @@ import org.springframework.context.annotation.Configuration;
 @ConditionalOnClass(name = "io.micrometer.core.instrument.binder.MeterBinder")
 public class MetricsConfiguration {
   @Bean
-  CacheMeters escapementCacheMeters(HybridCacheBeans hybridCaches) {
-    return new CacheMeters(hybridCaches);
+  CacheMeters escapementCacheMeters() {
+    return new CacheMeters();
   }
 }

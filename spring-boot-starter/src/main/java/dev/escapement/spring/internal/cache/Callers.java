@@ -129,9 +129,11 @@ public final class Callers extends FrameworkCallers implements TenantKeys, AopIn
     }
     Runnable inContext = decorated;
     return task -> {
-      // A decorator may bring its caller's load, which must not take the place of this thread's.
+      // A decorator may bring its caller's load and span, which must not replace this thread's.
       LoadFrame load = ThreadScope.frame();
-      if (tasks.putIfAbsent(Thread.currentThread(), () -> Computation.runWithin(load, task))
+      Runnable traced =
+          load == null || load.cache == null ? task : load.cache.family.underThisSpan(task);
+      if (tasks.putIfAbsent(Thread.currentThread(), () -> Computation.runWithin(load, traced))
           != null) {
         task.run(); // A decorator that ran inside itself would clear the context when it ends.
         return;
