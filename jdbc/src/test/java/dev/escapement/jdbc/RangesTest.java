@@ -16,7 +16,7 @@ import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.util.Calendar;
 import java.util.List;
-import java.util.TimeZone;
+import java.util.SimpleTimeZone;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -41,7 +41,7 @@ class RangesTest {
     return new RangeReads(
         node.manager.unwrap(CacheGroup.class),
         points,
-        (first, last) -> drops.add(end(first, origin) + ".." + end(last, origin)));
+        steps -> drops.add(end(steps.low(), origin) + ".." + end(steps.high(), origin)));
   }
 
   private static String end(long step, long origin) {
@@ -80,7 +80,7 @@ class RangesTest {
 
   /** Returns what has been dropped since the last call. Two dots alone are everything. */
   private String dropped() {
-    assertThat(cache.mayServe()).isTrue();
+    assertThat(cache.mayServe(Long.MIN_VALUE, Long.MAX_VALUE)).isTrue();
     List<String> all = drops.stream().distinct().toList();
     drops.clear();
     return all.contains("..") ? ".." : String.join(" ", all);
@@ -205,7 +205,7 @@ class RangesTest {
       statement.setTimestamp(
           1,
           Timestamp.from(at(0).toInstant()),
-          Calendar.getInstance(TimeZone.getTimeZone("Pacific/Marquesas")));
+          Calendar.getInstance(new SimpleTimeZone(1_800_000, "made up")));
       statement.execute();
     }
     assertThat(dropped()).isEqualTo("-172802..172802");
@@ -225,7 +225,7 @@ class RangesTest {
         insert.addBatch();
       }
       insert.executeBatch();
-      assertThat(cache.mayServe()).isFalse();
+      assertThat(cache.mayServe(Long.MIN_VALUE, Long.MAX_VALUE)).isFalse();
       assertThat(fetch(START, START + 1000, READ, at(0), at(1000))).isFalse();
       assertThat(Node.elsewhere(this::dropped)).isEmpty();
       connection.commit();
@@ -238,10 +238,11 @@ class RangesTest {
     CompletableFuture<Boolean> mayDrop = new CompletableFuture<>();
     cache =
         new RangeReads(
-            node.manager.unwrap(CacheGroup.class), Instant.class, (first, last) -> mayDrop.join());
+            node.manager.unwrap(CacheGroup.class), Instant.class, steps -> mayDrop.join());
     fetch(READ);
     node.run(APPEND, at(1));
-    Thread request = new Thread(cache::mayServe);
+    assertThat(cache.mayServe(START + 100, START + 200)).as("elsewhere").isTrue();
+    Thread request = new Thread(() -> cache.mayServe(START, START + 200));
     request.start();
     await().until(request::getState, Thread.State.WAITING::equals);
     mayDrop.complete(true);

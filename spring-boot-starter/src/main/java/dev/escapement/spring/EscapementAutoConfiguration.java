@@ -15,6 +15,7 @@ import dev.escapement.spring.internal.boot.ReportConfiguration;
 import dev.escapement.spring.internal.boot.TierConfiguration;
 import dev.escapement.spring.internal.boot.UntrackedConfiguration;
 import dev.escapement.spring.internal.range.RangeCaches;
+import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.LazyInitializationExcludeFilter;
@@ -70,7 +71,7 @@ public final class EscapementAutoConfiguration {
         CacheableEach.class,
         CacheableRange.class,
         EvictRange.class,
-        new RangeCaches(context, From.class, Until.class));
+        new RangeCaches(context, List.of(From.class, Until.class)));
   }
 
   /** An eviction has to reach a cache that this instance has not read yet. */

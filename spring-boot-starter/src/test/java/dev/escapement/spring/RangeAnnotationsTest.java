@@ -133,6 +133,9 @@ class RangeAnnotationsTest {
 
     @EvictRange(cacheNames = "ticks")
     public void purge(@Until Instant until) {}
+
+    @EvictRange(cacheNames = "ticks", key = "#symbol", at = "#at")
+    public void correctOnAllVenues(String symbol, Instant at) {}
   }
 
   static class Pages {
@@ -268,6 +271,11 @@ class RangeAnnotationsTest {
           assertThat(ticks.between("B", 1, at(0), at(200))).hasSize(5);
           assertThat(Apps.cache(context, "other").size()).isZero();
           assertThat(calls()).containsExactly("100-101");
+
+          corrections.correctOnAllVenues("A", at(20));
+          ticks.between("A", 1, at(0), at(200));
+          ticks.between("B", 1, at(0), at(200));
+          assertThat(calls()).containsExactly("20-21", "20-21");
 
           corrections.purge(at(50));
           ticks.between("B", 1, at(0), at(200));
@@ -444,7 +452,8 @@ class RangeAnnotationsTest {
           @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From int a, int b)               | a @From and an @Until
           @CacheableRange(cacheNames = "c", position = "n") public Set<Row> m(@From int a, @Until int b)         | to a List
           @CacheableRange(cacheNames = "c", position = "x") public List<Row> m(@From int a, @Until int b)        | must be a property
-          @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From Date a, @Until Date b)      | java.util.Date
+          @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From long a, @Until long b)      | of the bounds' type
+          @CacheableRange(cacheNames = "c", position = "key") public List<Map.Entry<?, ?>> m(@From Date a, @Until Date b)      | java.util.Date
           @CacheableRange(cacheNames = "c", position = "n", liveEdge = "5") public List<Row> m(@From int a, @Until int b) | liveEdge needs a duration
           @CacheableRange(cacheNames = "ticks", position = "n") public List<Row> m(@From int a, @Until int b)    | another method of its cache
           @Cacheable("d") @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From int a, @Until int b) | excludes other

@@ -2,15 +2,19 @@ package dev.escapement.spring;
 
 import static java.time.ZoneOffset.UTC;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.clock.ManualClock;
 import dev.escapement.spring.tenant.CurrentTenant;
 import dev.escapement.support.RedisServer;
+import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -34,6 +38,7 @@ class RangeModelTest {
   private static final Instant START = Instant.parse("2024-03-01T00:00:00Z");
   private static final String INSERT = "insert into trade (owner, at, spare) values (?, ?, ?)";
   private static final ThreadLocal<String> TENANT = new ThreadLocal<>();
+  private static final AtomicInteger CALLS = new AtomicInteger();
   @AutoClose private static final RedisServer REDIS = new RedisServer();
 
   record Trade(Instant at, int volume) {}
@@ -121,7 +126,7 @@ class RangeModelTest {
   private ConfigurableApplicationContext node(boolean remote) {
     return EveryWayContract.open(
         app -> {
-          app.register(Trades.class, Pages.class);
+          app.register(Trades.class, Pages.class, Keyed.class);
           app.registerBean(DataSource.class, this::database);
           app.registerBean(ManualClock.class, () -> clock);
           app.registerBean(CurrentTenant.class, () -> TENANT::get);
@@ -129,6 +134,7 @@ class RangeModelTest {
         "escapement.jdbc.enabled=" + tracked,
         "escapement.caches.trades.remote=" + remote,
         "escapement.caches.pages.remote=true",
+        "escapement.caches.keyed.remote=true",
         "escapement.remote.namespace=" + name,
         "escapement.remote.timeout=20s",
         "escapement.remote.uri=" + REDIS.uri());
@@ -189,6 +195,34 @@ class RangeModelTest {
                 write(node, INSERT, "A", START, START);
                 assertThat(pages.page("A", 0)).contains("volume=1");
               });
+    }
+  }
+
+  static class Keyed {
+    @CacheableRange(cacheNames = "keyed", position = "at")
+    public List<Trade> of(Object one, Object other, @From Instant from, @Until Instant until) {
+      return List.of(new Trade(from, CALLS.incrementAndGet()));
+    }
+  }
+
+  @Test
+  void keysOfSeveralPartsAreSharedAndKeptApart() {
+    Object[] parts = {
+      null, "", "1", "11", "1:1", true, DayOfWeek.MONDAY, Duration.ZERO, UUID.randomUUID()
+    };
+    Set<List<Trade>> answers = new HashSet<>();
+    for (int nodes = 0; nodes < 2; nodes++) {
+      try (var node = node(true)) {
+        for (Object one : parts) {
+          for (Object other : parts) {
+            answers.add(node.getBean(Keyed.class).of(one, other, START, START.plusSeconds(1)));
+          }
+        }
+        assertThat(answers).hasSize(parts.length * parts.length);
+        assertThatThrownBy(
+                () -> node.getBean(Keyed.class).of(1, new Object(), START, START.plusSeconds(1)))
+            .hasMessageContaining("key");
+      }
     }
   }
 

@@ -215,12 +215,7 @@ public final class DatabaseTracker {
     private List<String> names() {
       List<String> names = new ArrayList<>(pending.names());
       if (mayReachRanges()) {
-        regions.forEach(
-            (table, region) -> {
-              StringBuilder name = new StringBuilder(regionsOf(table));
-              region.forEach((column, extent) -> name.append(extent.line(column)));
-              names.add(name.toString());
-            });
+        regions.forEach((table, region) -> names.add(regionsOf(table) + Extent.textOf(region)));
       }
       return names;
     }

@@ -5,10 +5,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
-import java.time.ZoneId;
 import java.time.ZoneOffset;
-import java.time.temporal.ChronoField;
-import java.time.temporal.Temporal;
 import java.util.Date;
 import java.util.HashMap;
 import java.util.Map;
@@ -22,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Extent(String form, long low, long high) {
   public static final long DAY = 86_400;
+  private static final String LINE = "\t%s\t%s\t%s\t%s\n";
 
   /** Returns null for a value of no known type. */
   @SuppressWarnings("JavaUtilDate") // The classes of JDBC extend it.
@@ -30,11 +28,13 @@ public record Extent(String form, long low, long high) {
       return new Extent("", number.longValue(), number.longValue());
     } else if (value instanceof Date time) {
       return of(Math.floorDiv(time.getTime(), 1000), TimeZone.getDefault());
-    } else if (value instanceof Instant || value instanceof OffsetDateTime) {
-      return of(((Temporal) value).getLong(ChronoField.INSTANT_SECONDS), TimeZone.getDefault());
+    } else if (value instanceof Instant time) {
+      return of(time.getEpochSecond(), TimeZone.getDefault());
+    } else if (value instanceof OffsetDateTime time) {
+      return of(time.toInstant());
     } else if (value instanceof LocalDateTime time) {
       long second = time.toEpochSecond(ZoneOffset.UTC);
-      return new Extent(ZoneId.systemDefault().getId(), second, second);
+      return new Extent(TimeZone.getDefault().getID(), second, second);
     } else if (value instanceof LocalDate date) {
       return of(date.atStartOfDay());
     }
@@ -43,7 +43,8 @@ public record Extent(String form, long low, long high) {
 
   /** Takes the zone that the driver is given. Where its clocks go back, two hours are one. */
   public static Extent of(long second, TimeZone zone) {
-    String form = ZoneId.systemDefault().normalized() + " " + zone.toZoneId().normalized();
+    TimeZone own = TimeZone.getDefault();
+    String form = own.getID() + " " + (zone.hasSameRules(own) ? own : zone).getID();
     int setBack = zone.getOffset((second - 3600) * 1000) - zone.getOffset((second + 3600) * 1000);
     return new Extent(form, second, second).widened(Math.max(0, setBack / 1000));
   }
@@ -79,9 +80,11 @@ public record Extent(String form, long low, long high) {
     return both;
   }
 
-  /** Returns its line in the text of a region. */
-  String line(String column) {
-    return "\t" + column + "\t" + form + "\t" + low + "\t" + high + "\n";
+  /** Returns the text of a region: a line for each column, with a tab before each of its parts. */
+  static String textOf(Map<String, Extent> region) {
+    StringBuilder text = new StringBuilder();
+    region.forEach((name, own) -> text.append(LINE.formatted(name, own.form, own.low, own.high)));
+    return text.toString();
   }
 
   /** Finds a column in a region's text, for a reader of some form. No zones are two days apart. */

@@ -18,16 +18,14 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the fetches of one range cache have read of a database, and so what a commit outdates. A
- * query that has its fetch's bounds on a column makes that an <i>axis</i> of its table: a write
- * then drops only the positions that it has there. A write of anything else that was read drops
- * all.
+ * query with its fetch's bounds on a column makes that an <i>axis</i> of its table: a write then
+ * drops only the positions that it has there. A write of anything else that was read drops all.
  */
 public final class RangeReads {
   /* Commits are heard under the lock of all removals. So `work` drops, and requests wait for it. */
@@ -44,26 +42,26 @@ public final class RangeReads {
   private final Family family;
   private final long stepSeconds;
   private final Consumer<Extent> drop;
+  private final Set<Axis> axes = ConcurrentHashMap.newKeySet();
 
   /** The names whose removal drops all. */
   private final Set<String> whole = ConcurrentHashMap.newKeySet();
-
-  private final Set<Axis> axes = ConcurrentHashMap.newKeySet();
 
   /** What a caller's load comes to depend on: whole tables. */
   private final Set<String> inherited = ConcurrentHashMap.newKeySet();
 
   // This object's monitor guards the writes of these.
   private @Nullable Extent due;
+  private volatile Extent unsettled = ALL;
   private volatile CompletableFuture<?> work = CompletableFuture.completedFuture(true);
 
-  /** Takes what drops the steps from a first to a last: seconds, days or whole numbers. */
-  public RangeReads(CacheGroup group, Class<?> points, BiConsumer<Long, Long> drop) {
+  /** Takes what drops some steps: seconds, days or whole numbers. */
+  public RangeReads(CacheGroup group, Class<?> points, Consumer<Extent> drop) {
     database = group.database();
     family = group.family;
-    stepSeconds =
-        points == LocalDate.class ? Extent.DAY : Number.class.isAssignableFrom(points) ? 0 : 1;
-    this.drop = steps -> drop.accept(steps.low(), steps.high());
+    long ofTimes = points == LocalDate.class ? Extent.DAY : 1;
+    stepSeconds = Number.class.isAssignableFrom(points) ? 0 : ofTimes;
+    this.drop = drop;
     family.engines.watch(names -> names.forEach(this::hear));
   }
 
@@ -80,10 +78,10 @@ public final class RangeReads {
   }
 
   private synchronized void dropLater(Extent steps) {
+    unsettled = work.isDone() ? steps : requireNonNull(Extent.hull(unsettled, steps));
     if (due == null || work.isDone()) {
-      work =
-          work.exceptionally(failure -> null)
-              .thenRunAsync(() -> drop.accept(takeDue()), Background::execute);
+      Runnable task = () -> drop.accept(takeDue());
+      work = work.exceptionally(failure -> null).thenRunAsync(task, Background::execute);
     }
     due = due == null ? steps : Extent.hull(due, steps);
   }
@@ -94,14 +92,15 @@ public final class RangeReads {
     return steps;
   }
 
-  /** Says whether this thread may use the cache, once that has followed the commits so far. */
-  public boolean mayServe() {
-    if (!work.isDone()) {
+  /** Says whether this thread may read some steps, once those have followed the commits so far. */
+  public boolean mayServe(long first, long last) {
+    if (!work.isDone() && first <= unsettled.high() && last >= unsettled.low()) {
       work.exceptionally(failure -> null).join();
     }
-    return !PendingChange.anyOutdates(family, inherited)
-        && !(whole.contains(FOLLOWS_TIER)
-            && QuantizedClock.system().hasPassed(family.engines.trustedUntil));
+    boolean isCutOff =
+        whole.contains(FOLLOWS_TIER)
+            && QuantizedClock.system().hasPassed(family.engines.trustedUntil);
+    return !isCutOff && !PendingChange.anyOutdates(family, inherited);
   }
 
   /** Makes this thread's load depend on the tables behind what it has got. */
@@ -124,7 +123,6 @@ public final class RangeReads {
       return items == null ? null : requireNonNull(load.cache).detached(own, items);
     } finally {
       ThreadScope.leave(before);
-      own.end();
       for (String name : own.names()) {
         String source = requireNonNullElse(DependencyNames.sourceOf(name), name);
         if (source.startsWith(DatabaseTracker.table("")) || source.equals(Namespaces.DATABASE)) {
@@ -153,12 +151,8 @@ public final class RangeReads {
           long units = Math.max(1, perSecond * cache.stepSeconds);
           Extent read = column.getValue().dividedBy(units);
           if (isNear(read.low(), from) && isNear(read.high(), until)) {
-            cache.axes.add(
-                new Axis(
-                    DatabaseTracker.regionsOf(table),
-                    column.getKey(),
-                    column.getValue().form(),
-                    units));
+            String regions = DatabaseTracker.regionsOf(table);
+            cache.axes.add(new Axis(regions, column.getKey(), column.getValue().form(), units));
             cache.inherited.add(DatabaseTracker.table(table));
             return true;
           }

@@ -3,6 +3,7 @@ package dev.escapement.spring.internal.range;
 import dev.escapement.spring.internal.advice.MethodExpressions;
 import dev.escapement.spring.internal.advice.RangeAdvice;
 import java.lang.annotation.Annotation;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -27,32 +28,24 @@ public final class RangeCaches implements RangeAdvice.Factory {
   final ApplicationContext context;
   final Map<String, RangeRead> readers = new ConcurrentHashMap<>();
   final Set<String> evicted = ConcurrentHashMap.newKeySet();
-  private final Class<? extends Annotation> from;
-  private final Class<? extends Annotation> until;
+  private final List<Class<? extends Annotation>> marks;
 
-  public RangeCaches(
-      ApplicationContext context,
-      Class<? extends Annotation> from,
-      Class<? extends Annotation> until) {
+  /** Takes the annotations of a range's start and end. */
+  public RangeCaches(ApplicationContext context, List<Class<? extends Annotation>> marks) {
     this.context = context;
-    this.from = from;
-    this.until = until;
+    this.marks = marks;
   }
 
   @Override
-  public synchronized RangeAdvice adviceOf(
-      MergedAnnotation<?> annotation, MethodExpressions method) {
-    var own =
-        new Annotated(this, annotation, method, placeOf(from, method), placeOf(until, method));
-    return annotation.getValue("position").isPresent()
-        ? new RangeRead(own)
-        : new RangeEviction(own);
+  public synchronized RangeAdvice adviceOf(MergedAnnotation<?> given, MethodExpressions method) {
+    var own = new Annotated(this, given, method, placeOf(0, method), placeOf(1, method));
+    return given.getValue("position").isPresent() ? new RangeRead(own) : new RangeEviction(own);
   }
 
-  private static int placeOf(Class<? extends Annotation> mark, MethodExpressions method) {
+  private int placeOf(int bound, MethodExpressions method) {
     var own = AopUtils.getMostSpecificMethod(method.method, method.targetClass);
     return Stream.of(new AnnotatedMethod(own).getMethodParameters())
-        .filter(parameter -> parameter.hasParameterAnnotation(mark))
+        .filter(parameter -> parameter.hasParameterAnnotation(marks.get(bound)))
         .mapToInt(MethodParameter::getParameterIndex)
         .findFirst()
         .orElse(-1);

@@ -4,14 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.spring.internal.advice.Invocations;
 import dev.escapement.spring.internal.advice.RangeAdvice;
-import java.lang.reflect.Method;
+import dev.escapement.spring.internal.range.Series.Shape;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.aopalliance.intercept.MethodInvocation;
-import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeanUtils;
@@ -23,14 +22,13 @@ import org.springframework.util.ReflectionUtils;
 import org.springframework.util.function.SingletonSupplier;
 
 /** A method with {@code @CacheableRange}. */
+@SuppressWarnings("unchecked") // The constructor checks the types of its bounds and result.
 final class RangeRead implements RangeAdvice {
-  private static final Log LOG = LogFactory.getLog(RangeRead.class);
-
   /** The method has shown that its pieces would not add up to its whole. */
   @SuppressWarnings("serial")
   private static final class Unfit extends RuntimeException {}
 
-  private final Series.Shape shape;
+  private final Shape shape;
   final Supplier<Series> cache;
   private final int from;
   private final int until;
@@ -50,43 +48,32 @@ final class RangeRead implements RangeAdvice {
     Class<?> items = list.getGeneric(0).toClass();
     String name = own.annotation().getString("cacheNames");
     String position = own.annotation().getString("position");
-    var property = BeanUtils.getPropertyDescriptor(items, position);
-    Method getter =
-        property == null ? ReflectionUtils.findMethod(items, position) : property.getReadMethod();
-    Assert.notNull(getter, "the position must be a property of " + items + ", but was " + position);
-    ReflectionUtils.makeAccessible(getter);
+    var bean = BeanUtils.getPropertyDescriptor(items, position);
+    var getter = bean == null ? ReflectionUtils.findMethod(items, position) : bean.getReadMethod();
     Class<?> points = ClassUtils.resolvePrimitiveIfNecessary(types[from]);
-    shape = new Series.Shape(points, items, getter, own.annotation().getString("liveEdge"));
+    if (getter == null || !ClassUtils.isAssignable(getter.getReturnType(), points)) {
+      throw new IllegalArgumentException(position + " must be a property of the bounds' type");
+    }
+    ReflectionUtils.makeAccessible(getter);
+    shape = new Shape(keys.length, points, items, getter, own.annotation().getString("liveEdge"));
     RangeRead first = own.caches().readers.computeIfAbsent(name, same -> this);
     Assert.isTrue(first.shape.equals(shape), "another method of its cache has " + first.shape);
-    Supplier<Series> maker = () -> new Series(own.caches().context, name, shape);
-    cache = first == this ? SingletonSupplier.of(maker) : first.cache;
+    cache = first == this ? SingletonSupplier.of(() -> new Series(own, shape)) : first.cache;
   }
 
   @Override
   public @Nullable Object around(MethodInvocation call, CacheOperationInvoker plain) {
     @Nullable Object[] arguments = call.getArguments();
     Series series = cache.get();
-    Object start = arguments[from];
-    Object end = arguments[until];
-    if (isUnfit
-        || start == null
-        || end == null
-        || !series.covers(start, end)
-        || !series.database.mayServe()) {
+    var start = (Comparable<Object>) arguments[from];
+    var end = (Comparable<Object>) arguments[until];
+    if (isUnfit || start == null || end == null || !series.mayServe(start, end)) {
       return plain.invoke();
     }
-    Object key =
-        keys.length == 1
-            ? arguments[keys[0]]
-            : IntStream.of(keys).mapToObj(at -> arguments[at]).toList();
+    var parts = keys.length == 1 ? null : IntStream.of(keys).mapToObj(at -> arguments[at]).toList();
+    Object key = Series.keyOf(parts == null ? arguments[keys[0]] : parts);
     try {
-      return new ArrayList<>(
-          series.cache.get(
-              series.keyOf(key),
-              series.pointOf(start),
-              series.pointOf(end),
-              (same, first, limit) -> fetch(call, first, limit)));
+      return new ArrayList<>(series.cache.get(key, start, end, (same, a, b) -> fetch(call, a, b)));
     } catch (Unfit shown) {
       return plain.invoke();
     } finally {
@@ -94,7 +81,6 @@ final class RangeRead implements RangeAdvice {
     }
   }
 
-  @SuppressWarnings("unchecked") // The constructor has checked that it returns a list.
   private List<Object> fetch(
       MethodInvocation call, Comparable<Object> first, Comparable<Object> end) {
     @Nullable Object[] arguments = call.getArguments().clone();
@@ -102,17 +88,18 @@ final class RangeRead implements RangeAdvice {
     arguments[from] = first;
     arguments[until] = end;
     Supplier<@Nullable Object> method = () -> Invocations.proceedOnCopy(call, arguments);
-    var items = (List<Object>) series.database.fetch(series.step(first), series.step(end), method);
+    long step = series.domain.indexOf(first);
+    var items = (List<Object>) series.database.fetch(step, series.domain.indexOf(end), method);
     Comparable<Object> last = first;
     for (Object item : items == null ? Collections.singleton(null) : items) {
-      Comparable<Object> position = series.positionOf(item);
-      if (position == null || position.compareTo(last) < 0 || position.compareTo(end) >= 0) {
+      Comparable<Object> at = series.positionOf(item);
+      if (at == null || at.compareTo(last) < 0 || at.compareTo(end) >= 0) {
         isUnfit = true;
         String rule = "%s is no longer cached: items must ascend in [%s, %s), but %s follows %s";
-        LOG.warn(rule.formatted(call.getMethod(), first, end, position, last));
+        LogFactory.getLog(getClass()).warn(rule.formatted(call.getMethod(), first, end, at, last));
         throw new Unfit();
       }
-      last = position;
+      last = at;
     }
     return requireNonNull(items);
   }
