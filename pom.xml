@@ -160,6 +160,31 @@
           <version>3.5.1</version>
         </plugin>
         <plugin>
+          <!-- Adds the licence, and writes the manifest that a library's jar plugin then takes. -->
+          <groupId>biz.aQute.bnd</groupId>
+          <artifactId>bnd-maven-plugin</artifactId>
+          <version>7.1.0</version>
+          <configuration>
+            <bnd><![CDATA[
+              Bundle-SymbolicName: ${project.groupId}.${project.artifactId}
+              Import-Package: dev.escapement.*;version="$<range;[===,==+)>", javax.cache.*, !org.jspecify.*, *;resolution:=optional;version=!
+              -exportcontents: *.internal*;x-internal:=true, dev.escapement.*
+              -includeresource: META-INF/LICENSE=${project.basedir}/../LICENSE
+              -noextraheaders: true
+              -noimportjava: true
+              -fixupmessages: "Unused Import-Package*", "Unused Export-Package*"
+            ]]></bnd>
+          </configuration>
+          <executions>
+            <execution>
+              <phase>prepare-package</phase>
+              <goals>
+                <goal>bnd-process</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
           <artifactId>maven-install-plugin</artifactId>
           <version>3.2.0</version>
         </plugin>

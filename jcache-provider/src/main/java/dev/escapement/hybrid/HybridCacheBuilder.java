@@ -32,7 +32,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import javax.cache.CacheManager;
-import javax.management.ObjectName;
 import org.jspecify.annotations.Nullable;
 
 /** The options of a {@link HybridCache}. */
@@ -299,11 +298,12 @@ public final class HybridCacheBuilder {
       resources.onClose(background);
       HybridFront cache = new HybridFront(core, codecs, background);
       if (management) {
-        ObjectName bean =
+        Runnable unregister =
             Beans.register(
                 "dev.escapement:type=HybridCache,name=" + Beans.sanitize(name),
-                new HybridStatisticsBean(cache::statistics));
-        resources.onClose(() -> Beans.unregister(bean));
+                HybridStatistics.class,
+                () -> new HybridStatisticsBean(cache::statistics));
+        resources.onClose(unregister::run);
       }
       return cache;
     } catch (Throwable failure) {

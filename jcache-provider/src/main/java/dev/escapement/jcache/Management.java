@@ -11,8 +11,6 @@ import java.util.function.Supplier;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.management.CacheMXBean;
 import javax.cache.management.CacheStatisticsMXBean;
-import javax.management.ObjectName;
-import javax.management.StandardMBean;
 import org.jspecify.annotations.Nullable;
 
 /** A cache's configuration as it stands, and its two MXBeans. */
@@ -24,10 +22,10 @@ final class Management<K, V> {
   private final EscapementConfiguration<K, V> options;
   private final SampledTimers timings;
 
-  // Written under the monitor.
+  // Each unregisters its bean, and is written under the monitor.
 
-  private volatile @Nullable ObjectName configurationBean;
-  private @Nullable ObjectName statisticsBean;
+  private volatile @Nullable Runnable configurationBean;
+  private @Nullable Runnable statisticsBean;
   private boolean closed;
 
   Management(
@@ -72,13 +70,13 @@ final class Management<K, V> {
   }
 
   synchronized void enableManagement(boolean enabled) {
-    ObjectName registered = configurationBean;
+    Runnable registered = configurationBean;
     if (enabled && registered == null && !closed) {
       configurationBean =
           register(
               "CacheConfiguration", CacheMXBean.class, new ConfigurationBean(this::configuration));
     } else if (!enabled && registered != null) {
-      Beans.unregister(registered);
+      registered.run();
       configurationBean = null;
     }
   }
@@ -92,15 +90,14 @@ final class Management<K, V> {
               new StatisticsBean(core.counters, timings));
       timings.restart();
     } else if (!enabled && statisticsBean != null) {
-      Beans.unregister(statisticsBean);
+      statisticsBean.run();
       statisticsBean = null;
     }
     core.counters.setEnabled(statisticsBean != null);
   }
 
-  private <T> ObjectName register(String type, Class<T> view, T bean) {
-    return Beans.register(
-        "javax.cache:type=" + type + nameSuffix, new StandardMBean(bean, view, true));
+  private <T> Runnable register(String type, Class<T> view, T bean) {
+    return Beans.register("javax.cache:type=" + type + nameSuffix, view, () -> bean);
   }
 
   synchronized void close() {

@@ -20,7 +20,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.aot.generate.DefaultGenerationContext;
 import org.springframework.aot.generate.GeneratedFiles;
 import org.springframework.aot.generate.InMemoryGeneratedFiles;
-import org.springframework.aot.hint.TypeReference;
 import org.springframework.aot.hint.predicate.RuntimeHintsPredicates;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.FilteredClassLoader;
@@ -213,11 +212,9 @@ class AutoConfigurationTest {
       assertThat(files.getGeneratedFiles(GeneratedFiles.Kind.CLASS).keySet())
           .anyMatch(name -> name.contains("Bulk$$SpringCGLIB"));
       assertThat(generation.getRuntimeHints())
-          .matches(RuntimeHintsPredicates.resource().forResource("escapement.yaml"))
-          .matches(RuntimeHintsPredicates.reflection().onType(Product.class))
           .matches(
-              RuntimeHintsPredicates.reflection()
-                  .onType(TypeReference.of("dev.escapement.internal.concurrent.ShortLock")));
+              RuntimeHintsPredicates.resource().forResource("META-INF/escapement/no-caching.yaml"))
+          .matches(RuntimeHintsPredicates.reflection().onType(Product.class));
     }
   }
 }

@@ -30,7 +30,7 @@ class ConsumerIT {
                     Path.of(entry)
                         .getFileName()
                         .toString()
-                        .matches("(" + names + ")-[\\d.]+(RELEASE|Final)?\\.jar"))
+                        .matches("(" + names + ")-[\\d.]+(RELEASE|Final|-jre)?\\.jar"))
             .toList();
     assertThat(found).hasSizeGreaterThanOrEqualTo(names.split("\\|", -1).length);
     return String.join(File.pathSeparator, found);

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.inject.Binder;
 import com.google.inject.Module;
 import com.google.inject.matcher.Matchers;
+import com.google.inject.util.Providers;
 import dev.escapement.annotations.internal.AnnotatedCaches;
 import dev.escapement.jcache.EscapementCacheManager;
 import javax.cache.CacheManager;
@@ -29,8 +30,8 @@ public record CacheAnnotationsModule(CacheManager manager) implements Module {
   @Override
   public void configure(Binder binder) {
     AnnotatedCaches caches = AnnotatedCaches.of(manager);
-    binder.bind(CacheManager.class).toInstance(caches.manager);
-    binder.bind(EscapementCacheManager.class).toInstance(caches.manager);
+    binder.bind(CacheManager.class).toProvider(Providers.of(caches.manager));
+    binder.bind(EscapementCacheManager.class).toProvider(Providers.of(caches.manager));
     binder.bindListener(Matchers.any(), new AnnotatedTypes(caches, binder));
   }
 }

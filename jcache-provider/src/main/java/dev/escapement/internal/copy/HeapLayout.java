@@ -1,5 +1,6 @@
 package dev.escapement.internal.copy;
 
+import dev.escapement.internal.Beans;
 import java.lang.management.ManagementFactory;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -55,7 +56,10 @@ public final class HeapLayout {
   /** G1 gives whole regions to an array of over half a region, and nothing else gets their rest. */
   static long ofArray(long length, int width) {
     long bytes = roundUp(ARRAY_HEADER + length * width, ALIGNMENT);
-    return bytes > HALF_OF_SMALLEST_REGION && Regions.SIZE > 0 && bytes > Regions.SIZE / 2
+    return bytes > HALF_OF_SMALLEST_REGION
+            && Beans.HAS_JMX
+            && Regions.SIZE > 0
+            && bytes > Regions.SIZE / 2
         ? roundUp(bytes, Regions.SIZE)
         : bytes;
   }

@@ -151,19 +151,25 @@ final class Layout {
             || List.of(type.getInterfaces()).stream().anyMatch(each -> descendsFrom(each, names)));
   }
 
-  /** The {@code equals} of Kotlin's {@code data object} does not count, since it has to stay single. */
+  /**
+   * The {@code equals} of Kotlin's {@code data object} does not count, since it has to stay single.
+   */
   static boolean definesEquals(Class<?> type) {
     try {
-      return type.getMethod("equals", Object.class).getDeclaringClass() != Object.class && !isKotlinObject(type);
+      return type.getMethod("equals", Object.class).getDeclaringClass() != Object.class
+          && !isKotlinObject(type);
     } catch (NoSuchMethodException ofAnInterface) {
       return false;
     }
   }
 
   private static boolean isKotlinObject(Class<?> type) {
-    return staticFinalsOf(type).anyMatch(field -> field.getType() == type && field.getName().equals("INSTANCE"))
-        && Stream.of(type.getDeclaredConstructors()).allMatch(each -> Modifier.isPrivate(each.getModifiers()))
-        && Stream.of(type.getDeclaredAnnotations()).anyMatch(each -> each.annotationType().getName().equals("kotlin.Metadata"));
+    return staticFinalsOf(type)
+            .anyMatch(field -> field.getType() == type && field.getName().equals("INSTANCE"))
+        && Stream.of(type.getDeclaredConstructors())
+            .allMatch(each -> Modifier.isPrivate(each.getModifiers()))
+        && Stream.of(type.getDeclaredAnnotations())
+            .anyMatch(each -> each.annotationType().getName().equals("kotlin.Metadata"));
   }
 
   boolean customizesSerialization() {

@@ -1,11 +1,11 @@
 package dev.escapement.internal.copy;
 
-import java.util.List;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.internal.options.Kind;
 import java.lang.reflect.Field;
 import java.lang.reflect.Proxy;
+import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -84,7 +84,9 @@ final class Plans {
     }
     try {
       Plan usual = KNOWN.get(type);
-      return usual == SHARED || isKotlinLazy(type) || (Layout.isJdk(type) && !(usual instanceof Guard))
+      return usual == SHARED
+              || isKotlinLazy(type)
+              || (Layout.isJdk(type) && !(usual instanceof Guard))
           ? byLayout(Layout.of(type))
           : detached(type, usual);
     } catch (ReflectiveOperationException failure) {
@@ -121,7 +123,8 @@ final class Plans {
       } else if (LiveObjects.mayBeLazy(type)) {
         return new Guard(byLayout(Layout.of(type)), LiveObjects::laziness);
       }
-      Plan known = Layout.isJdk(type) ? JdkPlans.of(type) : isKotlinLazy(type) ? allFields(type) : null;
+      Plan known =
+          Layout.isJdk(type) ? JdkPlans.of(type) : isKotlinLazy(type) ? allFields(type) : null;
       if (known != null) {
         return known;
       }

@@ -9,8 +9,6 @@ import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import java.util.List;
 import java.util.Map;
-import javax.management.ObjectName;
-import javax.management.StandardMBean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,11 +51,12 @@ public final class Console implements CacheInspector.Bean {
 
   /** Puts this into JMX, until the result is closed. */
   public AutoCloseable register(String manager) {
-    ObjectName name =
+    Runnable unregister =
         Beans.register(
             "dev.escapement:type=CacheInspector,CacheManager=" + Beans.sanitize(manager),
-            new StandardMBean(this, CacheInspector.Bean.class, true));
-    return () -> Beans.unregister(name);
+            CacheInspector.Bean.class,
+            () -> this);
+    return unregister::run;
   }
 
   @Override

@@ -64,53 +64,39 @@ public final class AllowList implements GraphFormat.Classes {
       org.hibernate.property.access.internal.PropertyAccessStrategyBackRefImpl$*
       """;
 
-  private static final String GUAVA_AND_KOTLIN =
+  private static final String GUAVA =
       """
-      com.google.common.base.Present com.google.common.base.Absent
-      com.google.common.collect.*Immutable* com.google.common.collect.Range
-      com.google.common.collect.Cut$* com.google.common.collect.*NaturalOrdering
-      com.google.common.collect.*Hash*Multimap com.google.common.collect.*ListMultimap
-      com.google.common.collect.TreeMultimap com.google.common.collect.*HashMultiset
-      com.google.common.collect.TreeMultiset com.google.common.collect.HashBiMap
-      com.google.common.collect.HashBasedTable* com.google.common.primitives.Unsigned*
-      kotlin.Pair kotlin.Triple kotlin.Unit kotlin.UByte kotlin.UShort kotlin.UInt kotlin.ULong
-      kotlin.InitializedLazyImpl kotlin.collections.Empty* kotlin.collections.ArrayDeque
-      kotlin.collections.IndexedValue kotlin.collections.builders.* kotlin.ranges.*Range
-      kotlin.ranges.*Progression kotlin.comparisons.*OrderComparator kotlin.time.Duration
-      kotlin.time.Instant* kotlin.uuid.Uuid kotlin.uuid.UuidSerialized
+      base.Present base.Absent collect.*Immutable* collect.Range collect.Cut$*
+      collect.*NaturalOrdering collect.*Hash*Multimap collect.*ListMultimap collect.TreeMultimap
+      collect.*HashMultiset collect.TreeMultiset collect.HashBiMap collect.HashBasedTable*
+      primitives.Unsigned*
+      """;
+
+  private static final String KOTLIN =
+      """
+      Pair Triple Unit UByte UShort UInt ULong InitializedLazyImpl collections.Empty*
+      collections.ArrayDeque collections.IndexedValue collections.builders.* ranges.*Range
+      ranges.*Progression comparisons.*OrderComparator time.Duration time.Instant* uuid.Uuid
+      uuid.UuidSerialized
       """;
 
   /** Without POJONode, whose text is made by calling the getters of whatever it holds. */
-  private static final List<String> JSON_NODES =
-      List.of(
-          "ObjectNode",
-          "ArrayNode",
-          "TextNode",
-          "StringNode",
-          "BooleanNode",
-          "NullNode",
-          "MissingNode",
-          "BinaryNode",
-          "ShortNode",
-          "IntNode",
-          "LongNode",
-          "BigIntegerNode",
-          "FloatNode",
-          "DoubleNode",
-          "DecimalNode",
-          "JsonNodeFactory",
-          "NodeSerialization");
+  private static final String JSON_NODES =
+      """
+      ObjectNode ArrayNode TextNode StringNode BooleanNode NullNode MissingNode BinaryNode
+      ShortNode IntNode LongNode BigIntegerNode FloatNode DoubleNode DecimalNode JsonNodeFactory
+      NodeSerialization
+      """;
 
+  /** A library's package is a constant of its own, which a tool that relocates it rewrites. */
   private static final List<Glob> BUILT_IN =
-      Stream.concat(
-              (JDK + SPRING + HIBERNATE + GUAVA_AND_KOTLIN)
-                  .lines()
-                  .flatMap(line -> Stream.of(line.split(" "))),
-              Stream.of("com.fasterxml.jackson", "tools.jackson")
-                  .flatMap(
-                      jackson ->
-                          JSON_NODES.stream().map(node -> jackson + ".databind.node." + node)))
-          .map(Glob::new)
+      Stream.of(
+              inPackage("", JDK + SPRING + HIBERNATE),
+              inPackage("com.google.common.", GUAVA),
+              inPackage("kotlin.", KOTLIN),
+              inPackage("com.fasterxml.jackson.databind.node.", JSON_NODES),
+              inPackage("tools.jackson.databind.node.", JSON_NODES))
+          .flatMap(globs -> globs)
           .toList();
 
   private static final int MOST_REMEMBERED = 4096;
@@ -138,6 +124,13 @@ public final class AllowList implements GraphFormat.Classes {
   /** Allows the {@link DeclaredClasses} of more types. */
   public void allow(Type... types) {
     DeclaredClasses.of(types).forEach(type -> declaredByName.put(type.getName(), type));
+  }
+
+  private static Stream<Glob> inPackage(String prefix, String names) {
+    return names
+        .lines()
+        .flatMap(line -> Stream.of(line.split(" ")))
+        .map(name -> new Glob(prefix + name));
   }
 
   /** Allows what one type declares, for a cache that has no setting for more. */
