@@ -21,6 +21,8 @@
     <module>hibernate</module>
     <module>bucket4j</module>
     <module>cluster</module>
+    <module>weld</module>
+    <module>guice</module>
     <module>time-series</module>
     <module>card-velocity</module>
     <module>ehcache</module>
@@ -32,6 +34,13 @@
   </properties>
 
   <profiles>
+    <profile>
+      <id>frameworks</id>
+      <modules>
+        <module>quarkus</module>
+        <module>micronaut</module>
+      </modules>
+    </profile>
     <profile>
       <id>second-versions</id>
       <modules>

@@ -1,5 +1,6 @@
 package dev.escapement.benchmarks;
 
+import dev.escapement.benchmarks.annotations.AnnotationsCommand;
 import dev.escapement.benchmarks.calls.CallsCommand;
 import dev.escapement.benchmarks.charts.ChartsCommand;
 import dev.escapement.benchmarks.database.DependencyBytesCommand;
@@ -56,6 +57,7 @@ public final class Main implements Runnable {
     line.addSubcommand(new SpeedCommand());
     line.addSubcommand(new SpringCommand());
 
+    line.addSubcommand(new AnnotationsCommand());
     line.addSubcommand(new ReleaseCommand());
     line.addSubcommand(new MemoryCommand());
     line.addSubcommand(new OffHeapCommand());

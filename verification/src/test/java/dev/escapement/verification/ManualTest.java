@@ -23,6 +23,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import javax.cache.Caching;
 import javax.tools.JavaCompiler;
 import javax.tools.StandardJavaFileManager;
@@ -142,6 +143,22 @@ class ManualTest {
     } finally {
       Caching.getCachingProvider().close();
     }
+  }
+
+  /** These need a container, so they are parts of the examples, which their own tests run. */
+  @Test
+  void blocksFromExamplesAreAsTheyStandThere() throws IOException {
+    StringBuilder sources = new StringBuilder();
+    for (String example : List.of("weld", "micronaut")) {
+      try (Stream<Path> files = Files.walk(Path.of("../examples", example, "src/main/java"))) {
+        for (Path file : files.filter(Files::isRegularFile).toList()) {
+          sources.append(Files.readString(file).replaceAll("\\s", ""));
+        }
+      }
+    }
+    assertThat(find("```java example(.*?)```", Path.of("../docs/frameworks.md")))
+        .isNotEmpty()
+        .allMatch(code -> sources.indexOf(code.replaceAll("\\s", "")) >= 0);
   }
 
   /** No cache is made, so no address in the file is opened. */

@@ -3,6 +3,7 @@ package dev.escapement.annotations.internal;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.annotations.ArgumentsKey;
+import dev.escapement.internal.CachedNull;
 import dev.escapement.internal.method.MethodCache;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Method;
@@ -139,7 +140,7 @@ public final class CachedMethod {
     } catch (IllegalStateException closed) {
       return null; // The full call opens the cache again.
     }
-    if (!resultClass.isInstance(stored) || cache.resultOf(stored) == null) {
+    if (stored == CachedNull.INSTANCE || !resultClass.isInstance(stored)) {
       return null;
     }
     return isAsync ? CompletableFuture.completedFuture(stored) : stored;

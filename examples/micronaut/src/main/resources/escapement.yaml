@@ -1,0 +1,3 @@
+remote: { uri: "${redis.uri:redis://127.0.0.1:6379}", timeout: 10s }
+caches:
+  prices: { maximumSize: 1000, expireAfterWrite: 10m, remote: "${shared:false}" }

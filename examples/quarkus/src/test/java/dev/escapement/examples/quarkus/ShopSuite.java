@@ -1,0 +1,140 @@
+package dev.escapement.examples.quarkus;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.escapement.jcache.EscapementCacheManager;
+import io.quarkus.cache.Cache;
+import io.quarkus.cache.CacheName;
+import io.quarkus.narayana.jta.QuarkusTransaction;
+import io.vertx.core.Context;
+import io.vertx.core.Vertx;
+import jakarta.inject.Inject;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** What holds with the prices on this node, and on the tier. */
+abstract class ShopSuite {
+  @Inject Menu menu;
+  @Inject Prices prices;
+  @Inject Database database;
+  @Inject EscapementCacheManager manager;
+  @Inject Vertx vertx;
+
+  @CacheName("prices")
+  Cache cache;
+
+  final AtomicInteger reads = new AtomicInteger();
+
+  @BeforeEach
+  void empty() {
+    cache.invalidateAll().await().indefinitely();
+    database.write("tea", 3);
+    database.onRead = reads::incrementAndGet;
+  }
+
+  @Test
+  void resultOfOneAnnotationGoesWithThatOfTheOther() {
+    assertThat(List.of(menu.line("tea"), menu.line("tea"))).containsOnly("tea costs 3");
+    assertThat(reads).hasValue(1);
+    assertThat(manager.getOrCreateCache("menu").size()).isOne();
+    prices.change("tea", "EUR", 4);
+    assertThat(menu.line("tea")).isEqualTo("tea costs 4");
+  }
+
+  @Test
+  void concurrentCallersShareOneCall() throws Exception {
+    CompletableFuture<Boolean> gate = new CompletableFuture<>();
+    database.onRead =
+        () -> {
+          reads.incrementAndGet();
+          gate.join();
+        };
+    List<FutureTask<Integer>> calls =
+        Stream.generate(() -> new FutureTask<>(() -> prices.of("tea", "EUR"))).limit(8).toList();
+    List<Thread> threads = calls.stream().map(Thread::new).toList();
+    threads.forEach(Thread::start);
+    await()
+        .until(
+            () ->
+                reads.get() > 0
+                    && threads.stream()
+                        .allMatch(thread -> thread.getState() != Thread.State.RUNNABLE));
+    gate.complete(true);
+    for (FutureTask<Integer> call : calls) {
+      assertThat(call.get()).isEqualTo(3);
+    }
+    assertThat(reads).hasValue(1);
+  }
+
+  @Test
+  void evictionHoldsAgainstARunningCall() {
+    database.onRead = () -> CompletableFuture.runAsync(() -> prices.change("tea", "EUR", 4)).join();
+    assertThat(prices.of("tea", "EUR")).isEqualTo(3);
+    database.onRead = () -> {};
+    assertThat(prices.of("tea", "EUR")).isEqualTo(4);
+  }
+
+  @Test
+  void nullIsCachedAndAFailureIsNot() {
+    assertThat(prices.of("none", "EUR")).isNull();
+    assertThat(prices.of("none", "EUR")).isNull();
+    assertThat(reads).hasValue(1);
+    cache.invalidateIf(key -> key.toString().contains("none")).await().indefinitely();
+    database.onRead =
+        () -> {
+          throw new ArithmeticException();
+        };
+    assertThatThrownBy(() -> prices.of("none", "EUR")).isInstanceOf(ArithmeticException.class);
+    database.onRead = () -> {};
+    assertThat(prices.of("none", "EUR")).isNull();
+  }
+
+  @Test
+  void uniRunsAndGoesOnInItsCallersContext() throws Exception {
+    Context home = vertx.getOrCreateContext();
+    CompletableFuture<Context> ofMethod = new CompletableFuture<>();
+    CompletableFuture<Context> ofResult = new CompletableFuture<>();
+    database.onRead = () -> ofMethod.complete(Vertx.currentContext());
+    home.runOnContext(
+        none ->
+            cache
+                .invalidateAll()
+                .chain(() -> prices.later("tea", "EUR"))
+                .subscribe()
+                .with(
+                    price -> ofResult.complete(Vertx.currentContext()),
+                    ofResult::completeExceptionally));
+    assertThat(List.of(ofResult.get(), ofMethod.get())).containsOnly(home);
+    database.write("tea", 4);
+    assertThat(prices.of("tea", "EUR")).isEqualTo(3);
+  }
+
+  @Test
+  void nothingOfATransactionThatIsRolledBackIsCached() {
+    QuarkusTransaction.begin();
+    database.write("tea", 9);
+    assertThat(menu.line("tea")).isEqualTo("tea costs 9");
+    database.write("tea", 3);
+    QuarkusTransaction.rollback();
+    assertThat(menu.line("tea")).isEqualTo("tea costs 3");
+  }
+
+  @Test
+  void norIsAResultWhoseOwnTransactionIs() {
+    database.onRead =
+        () -> {
+          QuarkusTransaction.begin();
+          QuarkusTransaction.rollback();
+        };
+    menu.line("tea");
+    assertThat(manager.getOrCreateCache("menu").size()).isZero();
+    assertThat(manager.getOrCreateCache("prices").size()).isZero();
+  }
+}
