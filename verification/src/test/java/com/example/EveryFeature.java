@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.LocalDate;
 import java.util.Map;
+import java.util.Set;
 import javax.cache.CacheManager;
 import javax.cache.annotation.CacheResult;
 
@@ -32,7 +33,11 @@ public final class EveryFeature {
             Application.manager(
                 """
                 remote: { uri: '%s', timeout: 1m, connectWait: 1m }
-                caches: { shared: { remote: true }, bytes: { maximumMemory: 1MB } }
+                inspection: { jmx: true }
+                caches:
+                  shared: { remote: true }
+                  bytes: { maximumMemory: 1MB }
+                  spilled: { maximumSize: 1, offHeap: 64MB }
                 """
                     .formatted(redis));
         HybridCache hybrid =
@@ -41,6 +46,8 @@ public final class EveryFeature {
                 .remoteTimeout(Duration.ofMinutes(1))
                 .build()) {
       manager.getCache("bytes").put(1, product);
+      manager.getCache("spilled").putAll(Map.of(1, product, 2, product));
+      manager.getCache("spilled").getAll(Set.of(1, 2));
       hybrid.set("k", Application.Product.class, product);
       Guice.createInjector(new CacheAnnotationsModule(manager))
           .getInstance(Catalog.class)

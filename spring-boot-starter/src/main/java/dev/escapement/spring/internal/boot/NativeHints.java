@@ -1,6 +1,5 @@
 package dev.escapement.spring.internal.boot;
 
-
 import dev.escapement.CacheInspector.CacheFacts;
 import dev.escapement.CacheInspector.KeyFacts;
 import dev.escapement.CacheInspector.RankedKey;
