@@ -4,6 +4,9 @@ import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.escapement.annotations.internal.cdi.CachingInterceptor;
+import dev.escapement.annotations.internal.cdi.ContainerCaches;
+import dev.escapement.annotations.internal.cdi.TransactionObserver;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
@@ -175,6 +178,25 @@ class CdiTest {
         });
     shop.save(1, "first");
     assertThat(rows.get(1L)).isNotEqualTo("first");
+  }
+
+  @Test
+  void worksOnceIfItsOwnClassesAreDiscoveredToo() throws Exception {
+    EscapementCacheManager manager =
+        EscapementCacheManager.builder()
+            .overrides(Map.of("escapement.defaults.statistics", "true"))
+            .build();
+    try (var merged =
+        Framework.WELD.start(
+            manager,
+            Database.class,
+            Shop.class,
+            CachingInterceptor.class,
+            ContainerCaches.class,
+            TransactionObserver.class)) {
+      merged.get(Shop.class).save(1, "new");
+      assertThat(manager.getOrCreateCache("rows").statistics().puts()).isOne();
+    }
   }
 
   @Test

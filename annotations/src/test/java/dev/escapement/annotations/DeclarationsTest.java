@@ -190,6 +190,11 @@ class DeclarationsTest {
 
     @CachePut
     public void rename(String reason, @CacheKey int id, @CacheValue String name) {}
+
+    @CachePut
+    public void signUp(@CacheKey int id, @CacheValue String name) {
+      TENANT.set("new");
+    }
   }
 
   @Test
@@ -214,6 +219,8 @@ class DeclarationsTest {
       assertThat(ByTenant.last.getCacheAnnotation()).isInstanceOf(CachePut.class);
       assertThat(ByTenant.last.getTarget()).isInstanceOf(Names.class);
       assertThat(names.name(1)).isEqualTo("renamed");
+      names.signUp(1, "under the key that the method has left");
+      assertThat(names.name(1)).isEqualTo("under the key that the method has left");
       TENANT.set("b");
       assertThat(names.name(1)).isEqualTo("b1");
 

@@ -40,19 +40,17 @@ public final class Beans implements BeanProvider {
   private static final Function<Class<?>, Object> BEANS = start();
 
   private static Function<Class<?>, Object> start() {
-    switch (CONTAINER) {
-      case "Guice":
-        return Guice.createInjector(new CacheAnnotationsModule())::getInstance;
-      case "Weld":
-        SeContainer weld = SeContainerInitializer.newInstance().addBeanClasses(TYPES).initialize();
-        return type -> weld.select(type).get();
-      default:
-        var spring = new AnnotationConfigApplicationContext();
-        spring.register(Caches.class);
-        spring.register(TYPES);
-        spring.refresh();
-        return spring::getBean;
+    if (CONTAINER.equals("Guice")) {
+      return Guice.createInjector(new CacheAnnotationsModule())::getInstance;
+    } else if (CONTAINER.equals("Weld")) {
+      SeContainer weld = SeContainerInitializer.newInstance().addBeanClasses(TYPES).initialize();
+      return type -> weld.select(type).get();
     }
+    var spring = new AnnotationConfigApplicationContext();
+    spring.register(Caches.class);
+    spring.register(TYPES);
+    spring.refresh();
+    return spring::getBean;
   }
 
   @Override

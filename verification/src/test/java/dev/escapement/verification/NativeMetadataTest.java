@@ -215,7 +215,7 @@ class NativeMetadataTest {
             Class.forName(
                 parsed.get("name").asText(), false, NativeMetadataTest.class.getClassLoader());
         for (JsonNode field : parsed.path("fields")) {
-          type.getDeclaredField(field.get("name").asText());
+          var unused = type.getDeclaredField(field.get("name").asText());
         }
       }
       return false;

@@ -8,6 +8,7 @@ import dev.escapement.annotations.internal.cdi.ContainerCaches;
 import dev.escapement.annotations.internal.cdi.DefaultManager;
 import dev.escapement.jcache.EscapementCacheManager;
 import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.inject.Alternative;
 import jakarta.enterprise.inject.Default;
 import jakarta.enterprise.inject.build.compatible.spi.BeanInfo;
 import jakarta.enterprise.inject.build.compatible.spi.BuildCompatibleExtension;
@@ -23,6 +24,8 @@ import jakarta.enterprise.inject.build.compatible.spi.SyntheticComponents;
 import jakarta.enterprise.lang.model.declarations.DeclarationInfo;
 import jakarta.enterprise.lang.model.declarations.MethodInfo;
 import java.lang.reflect.Modifier;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import javax.cache.CacheException;
 import javax.cache.CacheManager;
 import javax.cache.annotation.CachePut;
@@ -38,7 +41,8 @@ import javax.cache.annotation.CacheResult;
 public final class CacheAnnotationsExtension implements BuildCompatibleExtension {
   private static final String INTERNAL = Declaration.class.getPackageName();
 
-  private boolean hasManager;
+  private final Set<String> ownClasses = ConcurrentHashMap.newKeySet();
+  private volatile boolean hasManager;
 
   /** Creates the extension, as the container does. */
   public CacheAnnotationsExtension() {}
@@ -53,6 +57,14 @@ public final class CacheAnnotationsExtension implements BuildCompatibleExtension
     }
     if (Transactions.isPresent("io.quarkus.cache.CacheManager")) {
       classes.add(INTERNAL + ".quarkus.QuarkusCaches");
+    }
+  }
+
+  /** Disables the second of each, since a jar with all dependencies has these discovered too. */
+  @Enhancement(types = {CachingInterceptor.class, ContainerCaches.class})
+  public void keepOne(ClassConfig type) {
+    if (!ownClasses.add(type.info().name())) {
+      type.removeAllAnnotations().addAnnotation(Alternative.class);
     }
   }
 
@@ -92,8 +104,9 @@ public final class CacheAnnotationsExtension implements BuildCompatibleExtension
   /** Notes the application's own manager. */
   @Registration(types = CacheManager.class)
   public void noteManager(BeanInfo bean) {
-    hasManager |=
-        bean.qualifiers().stream().anyMatch(each -> each.name().equals(Default.class.getName()));
+    if (bean.qualifiers().stream().anyMatch(each -> each.name().equals(Default.class.getName()))) {
+      hasManager = true;
+    }
   }
 
   /** Adds the default manager, unless the application has its own. */

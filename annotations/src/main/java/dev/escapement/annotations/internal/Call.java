@@ -18,7 +18,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import javax.cache.Cache;
 import javax.cache.annotation.CachePut;
-import javax.cache.annotation.CacheRemove;
+import javax.cache.annotation.CacheRemoveAll;
 import javax.cache.annotation.CacheResolver;
 import javax.cache.annotation.CacheResult;
 import org.jspecify.annotations.Nullable;
@@ -90,8 +90,7 @@ final class Call extends MethodResults {
 
   @Nullable Object run() {
     Annotation operation = declared.getCacheAnnotation();
-    Object result =
-        operation instanceof CacheResult read ? read(read) : writeKnownToAudit(writeOf(operation));
+    Object result = operation instanceof CacheResult read ? read(read) : writeKnownToAudit();
     if (!declared.isAsync || result == null) {
       return result;
     }
@@ -100,46 +99,48 @@ final class Call extends MethodResults {
     return caller.outer == null ? future : Futures.endingWithin(caller.outer, future);
   }
 
-  private Runnable writeOf(Annotation operation) {
-    if (operation instanceof CachePut put) {
-      Object key = keyFor(cache);
-      Object value = invocation.arguments()[declared.valuePosition];
-      if (put.afterInvocation()) {
-        caller.beforeCommit = () -> reserveQuietly(key);
-      }
-      return () -> cache.put(key, value);
-    } else if (operation instanceof CacheRemove) {
-      Object key = keyFor(cache);
-      return () -> cache.remove(key);
+  /** Makes the key now, and returns the put or the removal. */
+  private Runnable prepareWrite() {
+    Annotation operation = declared.getCacheAnnotation();
+    if (operation instanceof CacheRemoveAll) {
+      return cache::removeAll;
     }
-    return cache::removeAll;
+    Object key = keyFor(cache);
+    return operation instanceof CachePut
+        ? () -> cache.put(key, invocation.arguments()[declared.valuePosition])
+        : () -> cache.remove(key);
   }
 
-  private void reserveQuietly(Object key) {
+  private void reservePut() {
     try {
-      cache.reserve(key);
+      cache.reserve(keyFor(cache));
     } catch (RuntimeException failure) {
       // The put meets it again, and must not take the commit with it.
     }
   }
 
-  private @Nullable Object writeKnownToAudit(Runnable write) {
+  private @Nullable Object writeKnownToAudit() {
     if (owner.auditShare() == 0) {
-      return write(write);
+      return write();
     }
     Runnable end = owner.beginWriter();
     try {
-      return write(write);
+      return write();
     } finally {
       end.run();
     }
   }
 
-  private @Nullable Object write(Runnable write) {
+  private @Nullable Object write() {
     if (!declared.members.afterInvocation()) {
-      write.run();
+      prepareWrite().run();
       return proceed();
     }
+    if (declared.getCacheAnnotation() instanceof CachePut) {
+      caller.beforeCommit = this::reservePut;
+    }
+    // The method may assign the id in a key. But a stage ends without this thread's context.
+    Runnable write = declared.isAsync ? prepareWrite() : () -> prepareWrite().run();
     return followedBy(
         this::proceed,
         (result, failure) -> {
