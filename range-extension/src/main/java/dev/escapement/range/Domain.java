@@ -1,5 +1,6 @@
 package dev.escapement.range;
 
+import dev.escapement.range.internal.base.FlooredPoints;
 import java.util.Optional;
 import java.util.function.LongFunction;
 import java.util.function.ToLongFunction;
@@ -77,7 +78,11 @@ public final class Domain<P extends Comparable<? super P>> {
    * @throws IllegalArgumentException if the value is before the first point
    */
   public P floor(P value) {
-    return pointAt(indexOf(value));
+    P point = pointAt(indexOf(value));
+    if (point.compareTo(value) != 0) {
+      FlooredPoints.noteMove();
+    }
+    return point;
   }
 
   /** Returns the first point after a value, if there is one. */

@@ -3,6 +3,7 @@ package dev.escapement.range;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.Checks;
+import dev.escapement.range.internal.base.FlooredPoints;
 import dev.escapement.range.internal.base.ItemList;
 import java.time.Duration;
 import java.util.List;
@@ -49,12 +50,13 @@ public final class RangeChunk<P extends Comparable<? super P>, T> {
    *
    * <p>Positions must not decrease, and each must be a point of the domain within the range. For
    * items between points, as timestamps between whole seconds, use a {@link TimeScanSource} or a
-   * series cache with loaders.
+   * series cache with loaders. If you give {@link Domain#floor} of such a time, a cache asks for
+   * one point more than it needs, and refuses a request with a bound between points.
    */
   public static <P extends Comparable<? super P>, T> RangeChunk<P, T> sparse(
       Range<P> range, List<T> items, Function<? super T, ? extends P> position) {
     List<T> copy = ItemList.copyOf(requireNonNull(items, "items"));
-    return sparse(range, copy, copy.stream().<P>map(position).toList());
+    return sparse(range, copy, FlooredPoints.<P, T>positionsOf(copy, position));
   }
 
   /** As {@link #sparse(Range, List, Function)}, with the position of each item in a list. */

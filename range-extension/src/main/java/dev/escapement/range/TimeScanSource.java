@@ -91,6 +91,6 @@ public final class TimeScanSource<T> implements RangeSource<Instant, T>, Positio
   private RangeChunk<Instant, T> chunkOf(Range<Instant> whole, List<T> found) {
     List<T> items =
         found.stream().filter(item -> !timeOf.apply(item).isBefore(whole.first())).toList();
-    return RangeChunk.<Instant, T>sparse(whole, items, item -> domain.floor(timeOf.apply(item)));
+    return RangeChunk.sparse(whole, items, items.stream().map(timeOf).map(domain::floor).toList());
   }
 }

@@ -89,7 +89,7 @@ class RangeModelTest extends OnRows {
   @ValueSource(strings = {"W", "C", "V", "U", "VW", "WV", "WC", "UV", "CUW", "JV", "JUW"})
   void randomStepsOnAStack(String layers) {
     for (int seed = 0; seed < 4; seed++) {
-      Random random = new Random(layers.hashCode() + seed);
+      Random random = new Random(layers.hashCode() + seed + 4 * Long.getLong("seed", 0));
       rows = new Rows(seed % 2 == 0);
       rows.bounds = range(-40, 50);
       try (RangeCache<Long, String> cache = stack(layers)) {

@@ -191,7 +191,7 @@ class SeriesModelTest extends OnTrades {
     addNode(tier, 200);
     List<Future<Object>> threads = new ArrayList<>();
     for (int seed = 0; seed < 4; seed++) {
-      Random random = new Random(seed);
+      Random random = new Random(seed + 4 * Long.getLong("seed", 0));
       var cache = nodes.get(seed % 2);
       threads.add(
           onItsOwnThread(

@@ -201,7 +201,7 @@ class ServiceModelTest extends OnRows {
             .toList();
     List<Future<Object>> threads = new ArrayList<>();
     for (int seed = 0; seed < 4; seed++) {
-      Random random = new Random(seed);
+      Random random = new Random(seed + 4 * Long.getLong("seed", 0));
       threads.add(
           onItsOwnThread(
               () -> {

@@ -1,9 +1,11 @@
 package dev.escapement.range;
 
+import static dev.escapement.range.Trades.MINUTE;
 import static dev.escapement.range.Trades.at;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.escapement.Serializer;
 import dev.escapement.range.Trades.Bar;
 import dev.escapement.range.Trades.Trade;
 import dev.escapement.range.series.SeriesCache;
@@ -12,7 +14,11 @@ import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierBatch;
 import dev.escapement.tier.TierException;
 import dev.escapement.tier.TierStore;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.lang.reflect.Proxy;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -22,6 +28,7 @@ import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -307,5 +314,99 @@ class SharedSeriesTest extends OnTrades {
     soon(() -> assertThat(two.keys()).isEmpty());
     callers.tenant.remove();
     assertThat(two.keys()).containsOnly("A");
+  }
+
+  @Test
+  void barThatTheInvalidatingNodeRollsUpFromItsOwnOldCopyIsNotShared() {
+    AtomicReference<Runnable> afterCut = new AtomicReference<>(() -> {});
+    MemoryTier own = tier.node();
+    RemoteTier pausing =
+        name -> {
+          TierStore store = own.open(name);
+          return (TierStore)
+              Proxy.newProxyInstance(
+                  getClass().getClassLoader(),
+                  new Class<?>[] {TierStore.class},
+                  (proxy, method, arguments) -> {
+                    Object result = method.invoke(store, arguments);
+                    if (method.getName().equals("execute")
+                        && ((TierBatch) arguments[0]).logRecord() != null) {
+                      ((Future<?>) result).get();
+                      afterCut.get().run();
+                    }
+                    return result;
+                  });
+        };
+    var one = closing(trades().remoteTier(pausing, "trades").build());
+    check(one, "A", 0, 3600);
+    AtomicInteger cutsLeft = new AtomicInteger(own.open("any").isAtomic() ? 1 : 2);
+    afterCut.set(
+        () -> {
+          if (cutsLeft.decrementAndGet() == 0) {
+            elsewhere(() -> hoursOf(one).get("A", at(0), at(3600), rollingUp(one, HOURS)));
+          }
+        });
+    table.add("A", 50.2);
+    one.invalidate("A", point(50.2));
+
+    assertThat(cutsLeft).hasValue(0);
+    assertThat(hoursOf(one).get("A", at(0), at(3600), rollingUp(one, HOURS)))
+        .map(Bar::volume)
+        .containsExactly(2401);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void copiesAreServedThroughAnOutageOnlyIfAskedFor(boolean serves) {
+    MemoryTier own = tier.node();
+    var manager =
+        manager(
+            Map.of(
+                "escapement.defaults.remote.serve-through-outage",
+                "" + serves,
+                "escapement.defaults.remote.enabled",
+                "true"));
+    var cache = closing(trades().manager(manager, "trades").remoteTier(own, "trades").build());
+    check(cache, "A", 0, 100);
+    own.cut();
+    time.advance(MINUTE);
+
+    assertThat(check(cache, "A", 0, 100)).isEqualTo(serves ? 0 : 1);
+  }
+
+  /** Writes a trade as a line. */
+  public static final class Lines implements Serializer<Trade> {
+    @Override
+    public void serialize(Trade trade, OutputStream target) throws IOException {
+      target.write(
+          ("line " + trade.symbol() + " " + trade.at() + " " + trade.volume())
+              .getBytes(StandardCharsets.UTF_8));
+    }
+
+    @Override
+    public Trade deserialize(ByteBuffer source) {
+      List<String> words = List.of(StandardCharsets.UTF_8.decode(source).toString().split(" "));
+      return new Trade(words.get(1), Instant.parse(words.get(2)), Integer.parseInt(words.get(3)));
+    }
+  }
+
+  @Test
+  void ownSerializerWritesEachItem() {
+    Map<String, String> options =
+        Map.of(
+            "escapement.defaults.remote.serializer",
+            Lines.class.getName(),
+            "escapement.defaults.remote.maximum-payload-bytes",
+            "4096",
+            "escapement.defaults.remote.enabled",
+            "true");
+    check(node(trades().manager(manager(options), "trades"), tier.node()), "A", 0, 600);
+
+    assertThat(slots().values())
+        .allMatch(bytes -> bytes.length <= 4096)
+        .anyMatch(bytes -> new String(bytes, StandardCharsets.ISO_8859_1).contains("line A"));
+    assertThat(check(node(trades().manager(manager(options), "trades"), tier.node()), "A", 0, 600))
+        .isZero();
+    assertThat(check(node(), "A", 0, 600)).isOne();
   }
 }

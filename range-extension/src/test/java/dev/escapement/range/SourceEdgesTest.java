@@ -13,6 +13,7 @@ import dev.escapement.range.series.SeriesCache;
 import dev.escapement.range.series.SeriesSource;
 import dev.escapement.range.visited.Segment;
 import dev.escapement.range.visited.VisitedPlacesCache;
+import dev.escapement.range.window.SlidingWindowCache;
 import dev.escapement.testing.MemoryTier;
 import java.io.Serializable;
 import java.time.Duration;
@@ -22,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -61,6 +63,84 @@ class SourceEdgesTest extends OnTrades {
     assertThat(cache.getAsync(Range.openClosed(at(45), at(130))).join().items())
         .map(Trade::at)
         .containsExactly(at(70), at(130));
+  }
+
+  @Test
+  void scanBelowALayerIsTrimmedToo() {
+    table.add("A", 10, 45, 70, 130, 170);
+    var source =
+        TimeScanSource.of(
+            MINUTES, Trade::at, (from, until) -> table.between("A", from, until), time::instant);
+    var below = closing(VisitedPlacesCache.builder(source, MINUTES).build());
+    var cache = closing(SlidingWindowCache.builder(below.asSource(), MINUTES).build());
+
+    assertThat(cache.get(Range.closed(at(30), at(150))).items())
+        .map(Trade::at)
+        .containsExactly(at(45), at(70), at(130));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"plain", "layer", "chunks"})
+  void sourceThatFloorsLosesNoEndOfAStepAndRefusesBoundsBetweenPoints(String kind) {
+    table.add("A", 10, 45, 70, 130, 170, 200, 250);
+    RangeSource<Instant, Trade> between =
+        range ->
+            RangeChunk.sparse(
+                range,
+                table.between("A", range.first(), range.last().plusNanos(1)),
+                trade -> MINUTES.floor(trade.at()));
+    RangeSource<Instant, Trade> source =
+        switch (kind) {
+          case "layer" -> closing(VisitedPlacesCache.builder(between, MINUTES).build()).asSource();
+          case "chunks" ->
+              JCacheRangeSource.builder(between, MINUTES, chunks(), "trades").chunkSize(2).build();
+          default -> between;
+        };
+    var cache = closing(VisitedPlacesCache.builder(source, MINUTES).build());
+
+    assertThatThrownBy(() -> cache.get(Range.closed(at(30), at(150))))
+        .isInstanceOf(IllegalArgumentException.class)
+        .hasMessageContaining("Domain.floor");
+    for (int until = 60; until <= 300; until += 60) {
+      assertThat(cache.get(Range.closedOpen(at(0), at(until))).items())
+          .isEqualTo(table.plain("A", at(0), at(until)));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void chunksOfAKeyThatWasInvalidatedUnreadAreNotUsed(boolean passesOn) {
+    var chunks = chunks();
+    Function<String, RangeSource<Long, String>> ofKey =
+        key -> JCacheRangeSource.builder(rows, Domains.longs(), chunks, key).chunkSize(10).build();
+    SeriesSource<String, Long, String> source =
+        !passesOn
+            ? (key, range) -> ofKey.apply(key).fetch(range)
+            : new SeriesSource<>() {
+              @Override
+              public RangeChunk<Long, String> fetch(String key, Range<Long> range)
+                  throws Exception {
+                return ofKey.apply(key).fetch(range);
+              }
+
+              @Override
+              public void invalidate(String key, Range<Long> range) {
+                ofKey.apply(key).invalidate(range);
+              }
+
+              @Override
+              public void invalidateAll() {
+                chunks.clear();
+              }
+            };
+    Supplier<SeriesCache<String, Long, String>> node =
+        () -> closing(SeriesCache.builder(source, Domains.longs()).build());
+    node.get().get("A", range(0, 29));
+    rows.change(range(15, 15));
+    node.get().invalidate("A", range(15, 15));
+
+    assertThat(node.get().get("A", range(0, 29)).items()).isEqualTo(rows.direct(range(0, 29)));
+    assertThat(rows.fetched).containsExactly(range(0, 29), passesOn ? range(10, 19) : range(0, 29));
   }
 
   @Test

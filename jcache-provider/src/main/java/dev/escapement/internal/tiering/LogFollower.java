@@ -93,14 +93,7 @@ public final class LogFollower {
   private EventLoop.@Nullable Timer timer;
 
   LogFollower(StoreCalls calls, LogConsumer consumer, QuantizedClock clock, TierSettings settings) {
-    this(
-        calls,
-        consumer,
-        new EventLoop(SHARED),
-        clock,
-        settings.maxStaleness(),
-        settings.servesThroughOutage(),
-        settings.servesThroughOutage());
+    this(calls, consumer, new EventLoop(SHARED), clock, settings, settings.servesThroughOutage());
   }
 
   /**
@@ -110,14 +103,13 @@ public final class LogFollower {
   public static LogFollower polling(
       String name,
       TierStore store,
-      Duration timeout,
+      TierSettings settings,
       LogConsumer consumer,
-      QuantizedClock clock,
-      Duration maxStaleness) {
+      QuantizedClock clock) {
     StoreCalls calls =
-        new StoreCalls(store, timeout, new TroubleCounter(name), new Outage(), () -> {});
+        new StoreCalls(store, settings.timeout(), new TroubleCounter(name), new Outage(), () -> {});
     calls.keepQuiet();
-    return new LogFollower(calls, consumer, new EventLoop(), clock, maxStaleness, false, true);
+    return new LogFollower(calls, consumer, new EventLoop(), clock, settings, true);
   }
 
   private LogFollower(
@@ -125,16 +117,15 @@ public final class LogFollower {
       LogConsumer consumer,
       EventLoop loop,
       QuantizedClock clock,
-      Duration maxStaleness,
-      boolean servesThroughOutage,
+      TierSettings settings,
       boolean pollsWhenIdle) {
     this.calls = calls;
     this.consumer = consumer;
     this.loop = loop;
     this.log = new LogReader(calls, loop, consumer);
     this.clock = clock;
-    this.maxStaleness = maxStaleness;
-    this.servesThroughOutage = servesThroughOutage;
+    this.maxStaleness = settings.maxStaleness();
+    this.servesThroughOutage = settings.servesThroughOutage();
     this.pollsWhenIdle = pollsWhenIdle;
     long staleness = ReferenceClock.system().toUnits(maxStaleness);
     pauseNanos = Math.min(LONGEST_PAUSE_NANOS, staleness / PROBES_PER_STALENESS);
@@ -197,6 +188,11 @@ public final class LogFollower {
     }
   }
 
+  /** Runs a task in turn with the consumer's calls. */
+  public void execute(Runnable task) {
+    loop.execute(task);
+  }
+
   /** Makes a call for the consumer, under the usual deadline. It completes on the loop. */
   public CompletableFuture<?> callLater(
       Function<TierStore, CompletableFuture<TierBatch.Result>> call) {
@@ -222,7 +218,7 @@ public final class LogFollower {
   }
 
   /** As {@link #catchUp}, without waiting. */
-  CompletableFuture<Boolean> requestRead() {
+  public CompletableFuture<Boolean> requestRead() {
     CompletableFuture<Boolean> read = requireNonNull(nextRead.get());
     wake();
     return read;

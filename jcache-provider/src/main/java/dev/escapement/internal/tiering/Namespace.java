@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -41,6 +42,7 @@ final class Namespace implements LocalSide {
   final Outage outage = new Outage();
   final StoreLink link;
   final Set<CacheTier> caches = ConcurrentHashMap.newKeySet();
+  final Set<TagFollower> followers = ConcurrentHashMap.newKeySet();
 
   /** The tags that callers on this node are removing now. */
   final List<Set<String>> removing = new CopyOnWriteArrayList<>();
@@ -129,6 +131,9 @@ final class Namespace implements LocalSide {
     for (int passes = caches.size() > 1 ? 2 : 1; passes > 0 && !own.isEmpty(); passes--) {
       caches.forEach(cache -> cache.sharedTags.drop(own));
     }
+    if (!own.isEmpty()) {
+      followers.forEach(follower -> follower.drop(own));
+    }
     List<String> dependencies =
         own.contains(TagTokens.WHOLE_CACHE)
             ? List.of(DependencyNames.FOLLOWS_TIER)
@@ -139,6 +144,10 @@ final class Namespace implements LocalSide {
         cache.sharedTags.forget(dependencies);
         families.add(cache.outer.cache.family);
       }
+      followers.stream()
+          .map(follower -> follower.family)
+          .filter(Objects::nonNull)
+          .forEach(families::add);
       families.forEach(family -> family.remove(dependencies));
     }
   }

@@ -130,8 +130,10 @@ public final class Namespaces implements AutoCloseable {
           }
         }
       }
+      TagFollower.REMOVER.set(family);
       send(List.copyOf(tags), invalidators.iterator());
     } finally {
+      TagFollower.REMOVER.remove();
       try {
         lastStep.run();
       } finally {

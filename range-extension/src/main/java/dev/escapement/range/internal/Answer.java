@@ -6,6 +6,7 @@ import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeResult;
+import dev.escapement.range.internal.base.FlooredPoints;
 import java.time.Duration;
 import java.util.AbstractList;
 import java.util.List;
@@ -103,7 +104,7 @@ final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P,
   /**
    * Returns this answer as a source gives it, to be kept until its deadline or an earlier limit.
    */
-  RangeChunk<P, T> toChunk(long limit, LongFunction<Duration> timeUntil) {
+  RangeChunk<P, T> toChunk(long limit, LongFunction<Duration> timeUntil, boolean floors) {
     if (piece == null) {
       return RangeChunk.none();
     }
@@ -111,7 +112,8 @@ final class Answer<P extends Comparable<? super P>, T> implements RangeResult<P,
     RangeChunk<P, T> chunk =
         piece.isDense()
             ? RangeChunk.of(range, items())
-            : RangeChunk.sparse(range, items(), positions());
+            : RangeChunk.sparse(
+                range, items(), floors ? new FlooredPoints<>(positions().toArray()) : positions());
     long deadline = Math.min(limit, piece.deadline());
     if (deadline != QuantizedClock.NEVER) {
       Duration left = timeUntil.apply(deadline);

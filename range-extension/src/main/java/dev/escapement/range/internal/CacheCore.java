@@ -2,6 +2,7 @@ package dev.escapement.range.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.range.CacheInteraction;
 import dev.escapement.range.Domain;
@@ -12,9 +13,11 @@ import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.Demand.Caller;
+import dev.escapement.range.internal.base.Positioned;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
@@ -32,6 +35,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   private final @Nullable Resolution<P, T> exact;
   private final MissPath<P, T> misses;
   private final Pages<P, T> pages;
+  private final SourceCalls<P, T> calls;
   private final ManagedCache managed;
 
   /** Takes over the context, and releases it on closing or if this fails. */
@@ -40,6 +44,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     this.domain = context.domain;
     this.maxRequestSpan = context.settings.maxRequestSpan;
     this.origin = origin;
+    context.settings.sourceInvalidates = origin.invalidates();
     this.store = store;
     Keeper<T> keeper = new Keeper<>(context, store);
     this.fetches = new Fetches<>(context, store, keeper);
@@ -50,7 +55,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
       context.release();
       throw failure;
     }
-    SourceCalls<P, T> calls = new SourceCalls<>(context, fetches, store.weigher());
+    this.calls = new SourceCalls<>(context, fetches, store.weigher());
     LoaderCalls<P, T> loaders =
         new LoaderCalls<>(context, store, fetches, calls, invalidations.shared);
     this.misses = new MissPath<>(context, origin, store, fetches, invalidations, calls, loaders);
@@ -61,11 +66,27 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   }
 
   public RangeResult<P, T> get(Object key, Range<P> range) {
-    return answer(key, spanOf(range, exact), null, false).trimmed(exact, range);
+    return cut(answer(key, spanOf(range, exact), null, false), range);
   }
 
   public CompletableFuture<RangeResult<P, T>> getAsync(Object key, Range<P> range) {
-    return answerAsync(key, spanOf(range, exact), null, answer -> answer.trimmed(exact, range));
+    return answerAsync(key, spanOf(range, exact), null, answer -> cut(answer, range));
+  }
+
+  private RangeResult<P, T> cut(Answer<P, T> answer, Range<P> range) {
+    if (context.floors.get() && (isBetweenPoints(range.start()) || isBetweenPoints(range.end()))) {
+      throw new IllegalArgumentException(
+          ("a request's bounds must be points of %s, since the source puts its items there with Domain.floor, but were %s."
+                  + " For other bounds, use a TimeScanSource, or SeriesCache.builder(domain, itemType, position)")
+              .formatted(domain, range));
+    }
+    return answer.trimmed(exact, range);
+  }
+
+  private boolean isBetweenPoints(P bound) {
+    return bound.compareTo(domain.min()) > 0
+        && bound.compareTo(domain.max()) < 0
+        && domain.pointAt(domain.indexOf(bound)).compareTo(bound) != 0;
   }
 
   /** Returns the items within a range that has some values, and that the resolution covers. */
@@ -116,6 +137,33 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
       reader.took(used);
     }
     return items;
+  }
+
+  /**
+   * Calls a loader whose answer has no place in the cache, within the timeout and the caller's
+   * load.
+   */
+  public <V> V callDirectly(Object key, Callable<V> load) throws Exception {
+    Terms<P, T> terms = terms(null, null);
+    LoadFrame frame = terms.enclosing();
+    return context.settings.fetchTimeout == null
+        ? load.call()
+        : calls.callAlone(
+            key,
+            Span.of(domain),
+            terms,
+            () -> {
+              context.checkTenant(key);
+              if (frame == null) {
+                return load.call();
+              }
+              LoadFrame before = ThreadScope.enter(frame);
+              try {
+                return load.call();
+              } finally {
+                ThreadScope.leave(before);
+              }
+            });
   }
 
   /** Returns the cache's resolution that equals a new one. */
@@ -293,7 +341,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     }
 
     private RangeChunk<P, T> toChunk(Answer<P, T> answer, long limit) {
-      return answer.toChunk(limit, context::timeUntil);
+      return answer.toChunk(limit, context::timeUntil, context.floors.get());
     }
 
     @Override
@@ -309,6 +357,11 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     @Override
     public void invalidateAll() {
       invalidateAll.run();
+    }
+
+    @Override
+    public @Nullable Positioned<P, T> positions() {
+      return origin.positions();
     }
 
     @Override

@@ -7,6 +7,7 @@ import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeSourceException;
+import dev.escapement.range.internal.base.FlooredPoints;
 import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -27,12 +28,20 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
   private final long edgeDeadline;
   private final @Nullable Span settled;
 
+  /**
+   * Whether the source floors its positions, so that its query may stop at the start of the last
+   * step.
+   */
+  private final boolean floors;
+
   /** Takes as {@code settled} the points that are final by now, or null if none are. */
   ChunkReader(
       RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings,
       List<Span> asked,
       ToLongFunction<Duration> deadlineAfter,
-      @Nullable Span settled) {
+      @Nullable Span settled,
+      boolean floors) {
+    this.floors = floors;
     Duration lifetime = settings.lifetime;
     Duration edgeLifetime = settings.edgeLifetime;
     this.domain = settings.domain;
@@ -52,8 +61,23 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
 
   List<Range<P>> ranges() {
     List<Range<P>> ranges = new ArrayList<>(asked.size());
-    asked.forEach(span -> ranges.add(span.toRange(domain)));
+    asked.forEach(span -> ranges.add(widened(span).toRange(domain)));
     return Collections.unmodifiableList(ranges);
+  }
+
+  private Span widened(Span span) {
+    return floors && span.last() < Span.of(domain).last()
+        ? new Span(span.first(), span.last() + 1)
+        : span;
+  }
+
+  /** Says whether these answers show that the source floors, so that it has to be asked again. */
+  boolean discoversFloors(@Nullable List<RangeChunk<P, T>> chunks) {
+    return !floors
+        && chunks != null
+        && chunks.stream()
+            .anyMatch(
+                chunk -> chunk != null && chunk.positions().orElse(null) instanceof FlooredPoints);
   }
 
   /** Asks a source on this thread. */
@@ -113,7 +137,9 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
     Range<P> range = chunk.range().orElse(null);
     Object[] items = chunk.items().toArray();
     Span span = range == null ? null : Span.of(range, domain);
-    if (span == null && items.length == 0) {
+    if (span == null
+        ? items.length == 0
+        : !span.overlaps(request) && span.overlaps(widened(request))) {
       return null;
     }
     if (span == null || !span.overlaps(request)) {

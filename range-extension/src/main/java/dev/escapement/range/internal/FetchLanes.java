@@ -65,7 +65,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
       for (int lane = 0; lane < width; lane++) {
         Fetch<T> first = take();
         if (first != null) {
-          handOver(first, () -> runLane(first));
+          calls.dispatch(first, false, () -> runLane(first));
         }
       }
     }
@@ -149,7 +149,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
   /** Without a context to carry, the lane of an asynchronous source waits on no thread. */
   private void continueInTurn(AsyncRangeSource<P, T> async, Fetch<T> fetch) {
     if (context.settings.executor != null) {
-      handOver(fetch, () -> continueLane(async, fetch, true));
+      calls.dispatch(fetch, false, () -> continueLane(async, fetch, true));
       return;
     }
     if (lock.call(() -> fetches.admitOrEnqueue(fetch))) {
@@ -159,20 +159,8 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
         fetch.turn.thenRun(
             () -> {
               if (!fetch.hasEnded()) {
-                handOver(fetch, () -> continueLane(async, fetch, false));
+                calls.dispatch(fetch, false, () -> continueLane(async, fetch, false));
               }
             });
-  }
-
-  /** The user's executor may never get to a lane, so the timeout covers the wait for it too. */
-  private void handOver(Fetch<T> first, Runnable lane) {
-    if (context.settings.executor != null) {
-      lock.run(() -> calls.startTimeout(first));
-    }
-    try {
-      context.dispatcher.execute(demand.caller(), lane);
-    } catch (RuntimeException | Error refused) {
-      calls.fail(first, State.FAILED, refused);
-    }
   }
 }

@@ -30,16 +30,20 @@ final class Followers {
     }
   }
 
-  void add(Object name, Follower follower) {
+  /** Says whether the follower is new to the name. */
+  boolean add(Object name, Follower follower) {
+    boolean isNew;
     List<Follower> forgotten = new ArrayList<>(0);
     synchronized (this) {
       if (size >= MOST) {
         byName.values().forEach(forgotten::addAll);
         removeIf(any -> true);
       }
-      size += byName.computeIfAbsent(name, first -> new HashSet<>(2)).add(follower) ? 1 : 0;
+      isNew = byName.computeIfAbsent(name, first -> new HashSet<>(2)).add(follower);
+      size += isNew ? 1 : 0;
     }
     forgotten.forEach(each -> each.changed(null));
+    return isNew;
   }
 
   synchronized List<Object> names() {

@@ -2,6 +2,7 @@ package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.range.internal.base.Stages;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
@@ -22,17 +23,29 @@ final class Interrupter {
     this.threads = threads;
   }
 
-  /** Lets this thread be interrupted until {@link #exit}. Returns false if it is too late. */
-  synchronized boolean enter() {
-    if (!stopped) {
-      Dispatcher.checkFewHang(threads);
-      inside = Thread.currentThread();
+  /** Makes a call, which {@link #stop} may interrupt unless the thread is the user's. */
+  <V> V call(boolean mayInterrupt, Callable<V> call) throws Exception {
+    if (!mayInterrupt) {
+      return call.call();
     }
-    return !stopped;
+    enter();
+    try {
+      return call.call();
+    } finally {
+      exit();
+    }
   }
 
-  synchronized void exit() {
-    if (stopped && inside != null) {
+  private synchronized void enter() throws InterruptedException {
+    if (stopped) {
+      throw new InterruptedException("the fetch was given up");
+    }
+    Dispatcher.checkFewHang(threads);
+    inside = Thread.currentThread();
+  }
+
+  private synchronized void exit() {
+    if (stopped) {
       Thread.interrupted();
     }
     inside = null;

@@ -1,9 +1,13 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.internal.EventLoop;
+import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.tiering.LogConsumer;
 import dev.escapement.internal.tiering.LogFollower;
+import dev.escapement.internal.tiering.TagFollower;
+import dev.escapement.internal.tiering.TierSettings;
 import dev.escapement.range.internal.InvalidationRecord.Scope;
 import dev.escapement.range.internal.base.Waits;
 import dev.escapement.tier.RemoteTier;
@@ -24,6 +28,10 @@ final class InvalidationLog implements LogConsumer {
   private static final Duration TIMEOUT = Duration.ofSeconds(2);
 
   final LogFollower follower;
+
+  /** Null unless the cache has tags, or a manager and so loads that may add some. */
+  final @Nullable TagFollower tags;
+
   private final boolean atomic;
   private final RangeContext<?> context;
 
@@ -34,8 +42,6 @@ final class InvalidationLog implements LogConsumer {
 
   /** How many invalidations the tier has not confirmed. One of everything makes up for them. */
   private final AtomicLong owed = new AtomicLong();
-
-  private final CompletableFuture<Void> firstRead = new CompletableFuture<>();
 
   // Only the follower's calls use these.
   private CompletableFuture<?> replay = CompletableFuture.completedFuture(true);
@@ -51,34 +57,43 @@ final class InvalidationLog implements LogConsumer {
       RangeContext<?> context,
       RemoteTier tier,
       Consumer<InvalidationRecord> apply,
+      Consumer<List<String>> removeTags,
       Runnable dropAll) {
     String name = "ranges:" + context.settings.nameInTier;
     this.context = context;
     this.apply = apply;
     this.dropAll = dropAll;
-    Options options = context.settings.remote;
+    Options options = context.settings.remote.orElse(Options.NONE.with(Option.TIMEOUT, TIMEOUT));
+    TierSettings settings = TierSettings.of(options);
     TierStore store = tier.open(name);
     this.atomic = store.isAtomic();
-    this.follower =
-        LogFollower.polling(
-            name,
-            store,
-            options.<Duration>find(Option.TIMEOUT).orElse(TIMEOUT),
-            this,
-            context.clock,
-            options.get(Option.MAX_STALENESS));
+    this.follower = LogFollower.polling(name, store, settings, this, context.clock);
+    CacheGroup group = context.membership.group;
+    if (group != null) {
+      group.reach(options.with(Option.TIER, tier));
+    }
+    this.tags =
+        group == null && !context.settings.hasTags()
+            ? null
+            : new TagFollower(
+                tier,
+                settings.timeout(),
+                group == null ? null : group.family,
+                removed -> follower.execute(() -> removeTags.accept(removed)),
+                () -> follower.execute(dropAll));
   }
 
   /** Starts to follow the log, and waits briefly for the tier. */
   void follow() {
-    var unused = follower.firstContact.thenRun(() -> firstRead.complete(null));
-    follower.wake();
-    Waits.quietly(firstRead, TIMEOUT);
+    Waits.quietly(follower.requestRead().exceptionally(reported -> false), TIMEOUT);
   }
 
   /** Says whether the tier answers, and has all of this node's invalidations. */
   boolean isInStep() {
-    return owed.get() == 0 && follower.isAvailable() && follower.isTrusted();
+    return owed.get() == 0
+        && follower.isAvailable()
+        && follower.isTrusted()
+        && (tags == null || tags.isUsable());
   }
 
   /** Has a sender append the record of a removal. */
@@ -140,7 +155,11 @@ final class InvalidationLog implements LogConsumer {
       report("the log cannot be followed", failure);
     }
     failing = true;
-    firstRead.complete(null);
+  }
+
+  @Override
+  public @Nullable CompletableFuture<?> readOtherLog(EventLoop loop) {
+    return tags == null ? null : tags.readLog(loop);
   }
 
   @Override
@@ -158,6 +177,13 @@ final class InvalidationLog implements LogConsumer {
               .thenRun(() -> owed.addAndGet(-debts));
     }
     return debts > 0;
+  }
+
+  void close() {
+    follower.close();
+    if (tags != null) {
+      tags.close();
+    }
   }
 
   private void report(String what, @Nullable Throwable cause) {

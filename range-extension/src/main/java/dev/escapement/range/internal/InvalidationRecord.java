@@ -20,10 +20,7 @@ record InvalidationRecord(long id, long writer, Scope scope, Span span, String d
     /** The record marks a reader's place. */
     NOTHING,
     RANGE,
-    /**
-     * The span of all series, or of those whose tag is in place of the key. Before 0.3.0,
-     * everything.
-     */
+    /** The span of all series. Before 0.3.0, everything. */
     ALL
   }
 

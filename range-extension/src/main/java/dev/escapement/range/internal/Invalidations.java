@@ -1,7 +1,5 @@
 package dev.escapement.range.internal;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Failures;
@@ -11,6 +9,7 @@ import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.InvalidationRecord.Scope;
 import dev.escapement.tier.RemoteTier;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -40,7 +39,10 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     this.keeper = keeper;
     context.outdate = this::forget;
     RemoteTier tier = context.settings.tier;
-    this.log = tier == null ? null : new InvalidationLog(context, tier, this::apply, this::dropAll);
+    this.log =
+        tier == null
+            ? null
+            : new InvalidationLog(context, tier, this::apply, this::applyTags, this::dropAll);
     this.shared =
         log == null || !context.settings.hasLoaders
             ? null
@@ -79,9 +81,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
   }
 
   private String textOf(Removal removal) {
-    return log != null && removal.key() != null
-        ? origin.textOf(removal.key())
-        : requireNonNullElse(removal.tag(), "");
+    return log != null && removal.key() != null ? origin.textOf(removal.key()) : "";
   }
 
   private List<String> namesOf(Removal removal) {
@@ -90,18 +90,30 @@ final class Invalidations<P extends Comparable<? super P>, T> {
         : context.tracked.namesOf(List.of(DependencyNames.textOf(removal.key())), List.of());
   }
 
+  /** The manager has removed them from the tier. */
+  void removeTags(Collection<String> tags) {
+    Failures.forEach(
+        tags.stream().filter(context.settings::mayHave).toList(),
+        tag -> invalidateNow(new Removal(null, tag, Span.ALL)));
+  }
+
   /** This cache goes last, or it could refill from the old items of a layer or the tier. */
   void invalidateNow(Removal removal) {
-    Failures.forEach(
-        List.<Consumer<Removal>>of(this::tellBelow, this::publish, this::forgetAndReport),
-        step -> step.accept(removal));
+    keeper.underWay.add(removal);
+    try {
+      Failures.forEach(
+          List.<Consumer<Removal>>of(this::tellBelow, this::publish, this::forgetAndReport),
+          step -> step.accept(removal));
+    } finally {
+      keeper.underWay.remove(removal);
+    }
   }
 
   private void tellBelow(Removal removal) {
     Object key = removal.key();
     if (key != null) {
       origin.sourceOf().apply(key).invalidate(removal.span().toValues(domain));
-    } else if (removal.tag() == null || context.settings.hasTags()) {
+    } else {
       origin.invalidateAll().run();
     }
     tell(context.below, removal);
@@ -109,7 +121,9 @@ final class Invalidations<P extends Comparable<? super P>, T> {
 
   private void publish(Removal removal) {
     InvalidationLog open = log;
-    if (open != null && !context.settings.nameInTier.equals(APPLYING.get())) {
+    if (open != null
+        && removal.tag() == null
+        && !context.settings.nameInTier.equals(APPLYING.get())) {
       open.publish(
           removal,
           textOf(removal),
@@ -124,11 +138,9 @@ final class Invalidations<P extends Comparable<? super P>, T> {
   }
 
   private void forgetAndReport(Removal removal) {
-    if (removal.tag() == null || context.settings.hasTags()) {
-      forget(removal);
-      context.diagnostics.report(
-          RangeEvent.INVALIDATED, removal.span().intersection(Span.of(domain)));
-    }
+    forget(removal);
+    context.diagnostics.report(
+        RangeEvent.INVALIDATED, removal.span().intersection(Span.of(domain)));
   }
 
   /** Drops something from this cache, and from all on this node that was made from it. */
@@ -185,19 +197,23 @@ final class Invalidations<P extends Comparable<? super P>, T> {
   }
 
   private void apply(InvalidationRecord record) {
+    Object key = record.scope() == Scope.RANGE ? keyOf(record) : null;
+    boolean understood =
+        record.domain().equals(domain.toString()) && (key != null || record.scope() == Scope.ALL);
+    Span span = understood ? record.span() : Span.ALL;
+    if (span.overlaps(Span.of(domain))) {
+      applying(() -> invalidateNow(new Removal(key, null, span)));
+    }
+  }
+
+  private void applyTags(List<String> tags) {
+    applying(() -> removeTags(tags));
+  }
+
+  private void applying(Runnable invalidation) {
     APPLYING.set(context.settings.nameInTier);
     try {
-      Object key = record.scope() == Scope.RANGE ? keyOf(record) : null;
-      String tag = record.scope() == Scope.ALL && !record.key().isEmpty() ? record.key() : null;
-      boolean understood =
-          record.domain().equals(domain.toString()) && (key != null || record.scope() == Scope.ALL);
-      Span span = understood ? record.span() : Span.ALL;
-      if (span.overlaps(Span.of(domain))) {
-        invalidateNow(new Removal(key, tag, span));
-      }
-      if (tag != null) {
-        context.tracked.family.remove(DependencyNames.ofWrite(DependencyNames.TAGS, List.of(tag)));
-      }
+      invalidation.run();
     } catch (RuntimeException | Error failure) {
       context.diagnostics.backgroundFailure(failure);
     } finally {
@@ -216,7 +232,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
 
   void close() {
     if (log != null) {
-      log.follower.close();
+      log.close();
     }
     context.followed.forEach(
         lower ->

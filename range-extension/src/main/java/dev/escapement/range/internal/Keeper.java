@@ -10,6 +10,8 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 
 /** Stores what calls have brought, but for what has been invalidated since they read it. */
 final class Keeper<T> {
@@ -20,6 +22,9 @@ final class Keeper<T> {
    */
 
   private static final int REMEMBERED = 4_096;
+
+  /** The invalidations that may have reached the tier, and not yet this cache. */
+  final Queue<Removal> underWay = new ConcurrentLinkedQueue<>();
 
   private final RangeContext<?> context;
   private final PieceStore<T> store;
@@ -65,13 +70,26 @@ final class Keeper<T> {
   }
 
   /** Under the lock, returns what is sound of some spans that calls have loaded. */
-  List<Span> sound(List<Span> spans, List<SourceCall> calls, Object key) {
+  private List<Span> sound(List<Span> spans, List<SourceCall> calls, Object key) {
     List<Span> left = spans;
     for (SourceCall call : calls) {
       List<Span> outdated = outdated(call, key, false);
       left = outdated.isEmpty() ? left : Spans.without(left, outdated);
     }
     return left;
+  }
+
+  /**
+   * Returns what other nodes may get of a series that calls have loaded. A load that began after a
+   * cut in the tier may have rolled up a copy which the same invalidation has yet to drop here.
+   */
+  List<Span> sharable(List<SourceCall> calls, Object key) {
+    List<Span> cut =
+        underWay.stream()
+            .filter(removal -> removal.reaches(key, context.settings))
+            .map(removal -> SeriesKey.widen(key, removal.span()))
+            .toList();
+    return Spans.without(context.lock.call(() -> sound(List.of(Span.ALL), calls, key)), cut);
   }
 
   /** Under the lock, stores pieces within some claims: now, or when their caller commits. */

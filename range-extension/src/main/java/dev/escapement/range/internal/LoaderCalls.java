@@ -8,6 +8,7 @@ import dev.escapement.range.internal.base.RangeOptions;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -46,11 +47,19 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
    */
   void start(List<Fetch<T>> own, Query<P, T> query) {
     Demand demand = own.get(0).demand;
-    if (demand.staysOnThread(context.settings.fetchTimeout)) {
-      run(own, query, true);
-    } else {
-      context.dispatcher.execute(demand.caller(), () -> run(own, query, false));
-    }
+    boolean callersThread = demand.staysOnThread(context.settings.fetchTimeout);
+    // The others have no timeout of their own until they run, and no thread if the first gets none.
+    var unused =
+        own.get(0)
+            .ended
+            .thenRun(
+                () ->
+                    lock.run(
+                        () ->
+                            own.stream()
+                                .filter(fetch -> fetch.state == State.WAITING)
+                                .forEach(fetches::abandon)));
+    calls.dispatch(own.get(0), callersThread, () -> run(own, query, callersThread));
   }
 
   private void run(List<Fetch<T>> own, Query<P, T> query, boolean callersThread) {
@@ -69,25 +78,23 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
           byKey.put(fetch.demand.key(), fetch);
         }
       }
-      if (lead.hasEnded() || (!callersThread && !lead.interrupter.enter())) {
+      if (lead.hasEnded()) {
         lock.run(() -> own.forEach(fetches::abandon));
         return;
       }
-      Map<Object, List<Piece<T>>> got;
-      try {
-        SharedSeries.Loader<T> loader = lacking -> load(lacking, query, byKey);
-        got =
-            shared == null || lead.demand.terms().bypasses()
-                ? loader.load(wanted)
-                : shared.read(
-                    wanted,
-                    lead.demand,
-                    query,
-                    loader,
-                    key -> requireNonNull(byKey.get(key)).calls);
-      } finally {
-        lead.interrupter.exit();
-      }
+      SharedSeries.Loader<T> loader = lacking -> load(lacking, query, byKey);
+      Map<Object, List<Piece<T>>> got =
+          lead.interrupter.call(
+              !callersThread,
+              () ->
+                  shared == null || lead.demand.terms().bypasses()
+                      ? loader.load(wanted)
+                      : shared.read(
+                          wanted,
+                          lead.demand,
+                          query,
+                          loader,
+                          key -> requireNonNull(byKey.get(key)).calls));
       for (Fetch<T> fetch : own) {
         Fetch<T> loaded = byKey.getOrDefault(fetch.demand.key(), fetch);
         List<Piece<T>> pieces =
@@ -132,6 +139,8 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
       group.keySet().forEach(key -> keys.add(SeriesKey.parts(key).key()));
       P from = context.domain.pointAt(hull.first());
       P until = context.domain.pointAt(hull.last() + 1);
+      Set<Object> goingOn = new HashSet<>(group.keySet());
+      goingOn.removeIf(key -> !goesOnAfter(key, requireNonNull(group.get(key))));
       long start = context.now();
       SourceCall call =
           new SourceCall(context, demand.terms(), group.keySet(), hull, demand.settled());
@@ -154,7 +163,9 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
             fetch.calls.add(call);
             got.computeIfAbsent(key, first -> new ArrayList<>())
                 .addAll(
-                    call.limit(withLifetimes(key, piece, start, fetch.demand.settled(), false)));
+                    call.limit(
+                        withLifetimes(
+                            key, piece, start, fetch.demand.settled(), goingOn.contains(key))));
           });
     }
     return got;
@@ -163,6 +174,11 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
   void count(long points, long start) {
     long time = context.now() - start;
     lock.run(() -> context.counters.fetched(points, time));
+  }
+
+  /** Says whether a span is known to be final. Only what was known before its load counts. */
+  boolean goesOnAfter(Object key, Span span) {
+    return context.settings.endsAtNewest && lock.call(() -> store.hasItemsAfter(key, span.last()));
   }
 
   /**
@@ -174,9 +190,7 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
       Object key, Piece<T> piece, long start, @Nullable Span settled, boolean hasLater) {
     RangeOptions<P, ?, ?> settings = context.settings;
     Span live = Span.after(settled);
-    if (settings.endsAtNewest
-        && !hasLater
-        && !lock.call(() -> store.hasItemsAfter(key, piece.last()))) {
+    if (settings.endsAtNewest && !hasLater) {
       // A whole number is taken once. A time or a bar may still gain items.
       int taken = settings.edgeLifetime == null && RecentEdge.isWhole(context.domain) ? 1 : 0;
       long newest = piece.size() == 0 ? piece.first() : piece.positionOf(piece.size() - 1) + taken;

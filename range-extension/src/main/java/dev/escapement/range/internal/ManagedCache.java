@@ -1,7 +1,6 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.RemovalCause;
-import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.core.Member;
 import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.range.RangeCacheMetrics;
@@ -46,7 +45,7 @@ record ManagedCache(RangeContext<?> context, PieceStore<?> store, Invalidations<
 
   @Override
   public void removeTags(Set<String> tags) {
-    Failures.forEach(tags, tag -> invalidations.invalidateNow(new Removal(null, tag, Span.ALL)));
+    invalidations.removeTags(tags);
   }
 
   @Override

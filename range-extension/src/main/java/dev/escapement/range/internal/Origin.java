@@ -4,7 +4,6 @@ import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.Domain;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.internal.base.Positioned;
-import java.lang.reflect.Method;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -14,10 +13,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param sourceOf gives the source of a key
  * @param invalidateAll tells the source that all keys are invalidated
+ * @param invalidates whether the source {@linkplain #invalidates(Object, Class) does something} for
+ *     that
  */
 public record Origin<P extends Comparable<? super P>, T>(
     Function<Object, RangeSource<P, T>> sourceOf,
     Runnable invalidateAll,
+    boolean invalidates,
     KeyText keys,
     @Nullable Positioned<P, T> positions) {
 
@@ -33,8 +35,8 @@ public record Origin<P extends Comparable<? super P>, T>(
         @Override
         protected boolean[] computeValue(Class<?> type) {
           return new boolean[] {
-            overrides(type, "fetchAll") || overrides(type, "fetchAllAsync"),
-            overrides(type, "fetchAll") || overrides(type, "fetch")
+            overridesFetch(type, "fetchAll") || overridesFetch(type, "fetchAllAsync"),
+            overridesFetch(type, "fetchAll") || overridesFetch(type, "fetch")
           };
         }
       };
@@ -45,8 +47,11 @@ public record Origin<P extends Comparable<? super P>, T>(
     return new Origin<>(
         key -> source,
         source::invalidateAll,
+        invalidates(source, RangeSource.class),
         new KeyText(key -> PieceStore.SOLE_KEY, text -> PieceStore.SOLE_KEY),
-        source instanceof Positioned<?, ?> known ? (Positioned<P, T>) known : null);
+        source instanceof Layer<P, T> layer
+            ? layer.positions()
+            : source instanceof Positioned<?, ?> known ? (Positioned<P, T>) known : null);
   }
 
   /** Returns null unless the source's items lie between points. */
@@ -92,12 +97,22 @@ public record Origin<P extends Comparable<? super P>, T>(
     return OVERRIDES.get(source.getClass())[BLOCKING];
   }
 
-  private static boolean overrides(Class<?> type, String name) {
+  /** Says whether a source of some interface does something for both kinds of invalidation. */
+  public static boolean invalidates(Object source, Class<?> kind) {
+    return overrides(source.getClass(), kind, "invalidate", kind == RangeSource.class ? 1 : 2)
+        && overrides(source.getClass(), kind, "invalidateAll", 0);
+  }
+
+  private static boolean overridesFetch(Class<?> type, String name) {
+    return overrides(type, AsyncRangeSource.class, name, 1);
+  }
+
+  private static boolean overrides(Class<?> type, Class<?> kind, String name, int parameters) {
     try {
       return Stream.of(type.getMethods())
-          .filter(method -> method.getName().equals(name) && method.getParameterCount() == 1)
-          .map(Method::getDeclaringClass)
-          .anyMatch(owner -> owner != RangeSource.class && owner != AsyncRangeSource.class);
+          .filter(
+              method -> method.getName().equals(name) && method.getParameterCount() == parameters)
+          .anyMatch(method -> !method.getDeclaringClass().isAssignableFrom(kind));
     } catch (LinkageError unreadable) {
       return true; // Calling the default method is right too.
     }

@@ -139,9 +139,13 @@ public final class Pages<P extends Comparable<? super P>, T> {
       return null;
     }
     P cursor = context.domain.pointAt(page.backwards ? asked.last() + 1 : asked.first() - 1);
+    boolean goesOn = loaders.goesOnAfter(page.key, asked);
     long start = context.now();
     SourceCall call = new SourceCall(context, terms, Set.of(page.key), asked, settled);
-    List<T> items = new ArrayList<>(call.run(() -> page.loader.load(cursor, limit)));
+    List<T> items =
+        new ArrayList<>(
+            calls.callAlone(
+                page.key, asked, terms, () -> call.run(() -> page.loader.load(cursor, limit))));
     call.end();
     // A loader may have a limit of its own, so only less than the caller's shows the series' end.
     boolean ends = items.size() < Math.min(limit, page.size);
@@ -163,7 +167,8 @@ public final class Pages<P extends Comparable<? super P>, T> {
     List<Piece<T>> pieces =
         calls.weighed(
             call.limit(
-                loaders.withLifetimes(page.key, piece, start, settled, !ends && !page.backwards)));
+                loaders.withLifetimes(
+                    page.key, piece, start, settled, goesOn || (!ends && !page.backwards))));
     context.lock.run(
         () -> keeper.keep(page.key, piece.span(), pieces, List.of(piece.span()), List.of(call)));
     return Piece.within(pieces, rest);

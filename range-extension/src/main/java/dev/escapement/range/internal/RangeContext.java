@@ -47,6 +47,17 @@ public final class RangeContext<P extends Comparable<? super P>> {
 
   final Followers below = new Followers();
 
+  /** Is held until a new one of {@link #below} is fit to read. */
+  final Object passingDown = new Object();
+
+  private boolean hasWarned;
+
+  /** Whether a series has been made from something that only this node follows. */
+  volatile boolean hasLocalSeries;
+
+  /** Whether the source has put an item on the point before it. */
+  final AtomicBoolean floors = new AtomicBoolean();
+
   /** The {@link #above} of each cache that this one has read. */
   final Set<Followers> followed = ConcurrentHashMap.newKeySet();
 
@@ -96,6 +107,27 @@ public final class RangeContext<P extends Comparable<? super P>> {
     if (!isClosed()) {
       tracked.family.listeners.add(onRemoval);
       dependents.add(dependency, series);
+    }
+  }
+
+  /** The caller holds {@link #passingDown}. */
+  void warnOfDroppedChunks() {
+    if (!hasWarned) {
+      hasWarned = true;
+      System.getLogger("dev.escapement")
+          .log(
+              System.Logger.Level.WARNING,
+              "Cache "
+                  + name
+                  + " drops the chunks of each JCacheRangeSource when it first reads them, since its source does not pass on invalidate and invalidateAll");
+    }
+  }
+
+  void checkTenant(Object key) {
+    String tenant = SeriesKey.parts(key).tenant();
+    if (tenant != null && !tenant.equals(callers.tenant())) {
+      throw new IllegalStateException(
+          "a load must run as the tenant that asked, but the thread of its fetchTimeout or future is not given that");
     }
   }
 

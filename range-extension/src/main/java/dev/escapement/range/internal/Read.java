@@ -91,13 +91,15 @@ final class Read<T> {
   }
 
   /**
-   * Says whether a fetch that began before a time brought items whose lifetime had ended by then.
+   * Says whether a fetch that began before a time brought items whose lifetime had ended by then. A
+   * loader's edge that is never kept counts too: nothing invalidates it when the caller adds an
+   * item.
    */
   boolean hasItemsDeadSince(long time) {
     for (Map.Entry<Fetch<T>, List<Span>> part : parts.entrySet()) {
       for (Piece<T> piece : part.getKey().pieces) {
         if (part.getKey().start < time
-            && !piece.isProvisional()
+            && (!piece.isProvisional() || demand.terms().query() != null)
             && piece.deadline() <= time
             && piece.span().overlapsAny(part.getValue())) {
           return true;

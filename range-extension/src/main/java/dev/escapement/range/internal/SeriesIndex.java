@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * A cache's <i>head</i> has this form too. Its stamp is random, and its entries are the latest
- * invalidations of all series, each with a serial for its id. A tag's token is an empty head.
+ * invalidations of all series, each with a serial for its id.
  *
- * @param stamp the sum of the stamps of the head and of the series' tags
+ * @param stamp the sum of the head's stamp and of the tokens of the series' tags
  * @param serial that of the last entry of the head which has been applied
  */
 record SeriesIndex(long domain, long stamp, long serial, List<Entry> entries) {

@@ -4,14 +4,18 @@ import dev.escapement.Serializer;
 import dev.escapement.Serializers;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.TroubleCounter;
+import dev.escapement.internal.copy.ByteOutput;
 import dev.escapement.internal.copy.TooLargeException;
 import dev.escapement.internal.entry.TypedFormat;
 import dev.escapement.internal.options.Option;
 import dev.escapement.range.internal.SeriesIndex.Entry;
 import dev.escapement.tier.TierBatch.Step;
+import java.io.ByteArrayOutputStream;
+import java.io.DataOutputStream;
 import java.io.IOException;
 import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -20,6 +24,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.UUID;
+import javax.cache.configuration.Factory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,20 +36,35 @@ final class SeriesParts<T> {
 
   private final RangeContext<?> context;
   private final Resolution<?, T> resolution;
-  private final long level;
+  final long level;
   private final TroubleCounter unshared;
   private final TypedFormat format;
 
+  /** The user's, which writes each item behind its length. */
+  private final @Nullable Serializer<Object> own;
+
   @SuppressWarnings("unchecked") // JSON writes any value of its type.
-  SeriesParts(
-      RangeContext<?> context, Resolution<?, T> resolution, long level, TroubleCounter unshared) {
+  SeriesParts(RangeContext<?> context, Resolution<?, T> resolution, TroubleCounter unshared) {
     this.context = context;
     this.resolution = resolution;
-    this.level = level;
+
     this.unshared = unshared;
+    this.own =
+        context
+            .settings
+            .remote
+            .<Factory<Serializer<Object>>>find(Option.SERIALIZER)
+            .map(Factory::create)
+            .orElse(null);
+    // Nodes that write differently share nothing but invalidations.
+    this.level = hash(resolution.name + (own == null ? "" : "/" + own.getClass().getName()));
     Class<?> type = resolution.type.arrayType();
     this.format =
         new TypedFormat(type, (Serializer<Object>) Serializers.json().create(type).orElseThrow());
+  }
+
+  static long hash(String text) {
+    return UUID.nameUUIDFromBytes(text.getBytes(StandardCharsets.UTF_8)).getMostSignificantBits();
   }
 
   static long newId() {
@@ -73,13 +93,41 @@ final class SeriesParts<T> {
       return part.items() == 0 ? resolution.pieceOf(part.span(), List.of(), deadline) : null;
     }
     try {
-      return resolution.pieceOf(
-          part.span(), Arrays.asList((T[]) format.deserialize(bytes.asReadOnlyBuffer())), deadline);
+      return resolution.pieceOf(part.span(), (List<T>) itemsOf(bytes.asReadOnlyBuffer()), deadline);
     } catch (IOException | RuntimeException unreadable) {
       unshared.add(
           "a part of a series in the tier cannot be read, and is loaded again", unreadable);
       return null;
     }
+  }
+
+  private List<?> itemsOf(ByteBuffer bytes) throws IOException {
+    if (own == null) {
+      return Arrays.asList((Object[]) format.deserialize(bytes));
+    }
+    List<Object> items = new ArrayList<>();
+    while (bytes.hasRemaining()) {
+      int length = bytes.getInt();
+      items.add(resolution.type.cast(own.deserialize(bytes.slice(bytes.position(), length))));
+      bytes.position(bytes.position() + length);
+    }
+    return items;
+  }
+
+  private byte[] bytesOf(List<T> items, long limit) throws IOException {
+    if (own == null) {
+      return format
+          .write(items.toArray((Object[]) Array.newInstance(resolution.type, 0)), limit)
+          .bytes();
+    }
+    ByteOutput all = new ByteOutput(limit);
+    for (T item : items) {
+      ByteArrayOutputStream one = new ByteArrayOutputStream();
+      own.serialize(item, one);
+      new DataOutputStream(all).writeInt(one.size());
+      one.writeTo(all);
+    }
+    return all.toByteArray();
   }
 
   /** Adds the steps that write some pieces, and returns their entries. */
@@ -94,11 +142,8 @@ final class SeriesParts<T> {
       try {
         long id = newId();
         if (piece.size() > 0) {
-          Object[] items = piece.items().toArray((Object[]) Array.newInstance(resolution.type, 0));
           byte[] bytes =
-              format
-                  .write(items, context.settings.remote.<Long>get(Option.MAXIMUM_PAYLOAD_BYTES))
-                  .bytes();
+              bytesOf(piece.items(), context.settings.remote.get(Option.MAXIMUM_PAYLOAD_BYTES));
           Duration time = context.timeUntil(piece.deadline());
           time = time.compareTo(TIME_TO_LIVE) < 0 ? time.plusSeconds(1) : TIME_TO_LIVE;
           writes.add(Step.compareAndSet(slotOf(id), null, ByteBuffer.wrap(bytes), time));

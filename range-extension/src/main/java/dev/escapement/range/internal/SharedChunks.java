@@ -51,6 +51,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
   private final String prefix;
   private final String generationKey;
   private volatile boolean failing;
+  private volatile boolean floors;
 
   /** What {@link java.util.ServiceLoader} finds. */
   public static final class Service implements ChunkSharing {
@@ -101,9 +102,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
       return RangeChunk.none();
     }
     SourceCall above = SourceCall.current();
-    if (above != null) {
-      above.passDownTo(this);
-    }
+
     List<Span> chunks = above != null && above.terms.isAlone() ? null : chunksOf(span);
     List<Piece<T>> pieces = chunks == null ? null : readThrough(span, chunks, false);
     if (chunks != null && pieces != null && !Piece.areContiguous(pieces)) {
@@ -118,7 +117,8 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
     return Answer.of(domain, pieces, CacheInteraction.MISS)
         .toChunk(
             QuantizedClock.NEVER,
-            deadline -> Duration.ofMillis(Saturating.add(deadline, -clock.millis())));
+            deadline -> Duration.ofMillis(Saturating.add(deadline, -clock.millis())),
+            floors);
   }
 
   /** Returns the ascending pieces of a span, or null if the cache cannot be read. */
@@ -126,7 +126,16 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
       throws Exception {
     Lookup<T> lookup;
     try {
-      lookup = LoadContext.current().untracked(() -> lookUp(span, chunks, afresh));
+      SourceCall above = SourceCall.current();
+      lookup =
+          LoadContext.current()
+              .untracked(
+                  () -> {
+                    if (above != null) {
+                      above.passDownTo(this);
+                    }
+                    return lookUp(span, chunks, afresh);
+                  });
     } catch (RuntimeException failure) {
       log(failure);
       return null;
@@ -221,8 +230,13 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
     List<Span> asked = spans;
     while (!asked.isEmpty()) {
       ChunkReader<P, T> reader =
-          new ChunkReader<>(settings, asked, time -> deadline(start, time), settled);
-      List<Piece<T>> page = reader.read(reader.ask(source));
+          new ChunkReader<>(settings, asked, time -> deadline(start, time), settled, floors);
+      List<RangeChunk<P, T>> chunks = reader.ask(source);
+      if (reader.discoversFloors(chunks)) {
+        floors = true;
+        continue;
+      }
+      List<Piece<T>> page = reader.read(chunks);
       pieces.addAll(page);
       asked = paged ? reader.restAfter(page) : List.of();
     }

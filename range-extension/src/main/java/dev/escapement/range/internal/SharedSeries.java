@@ -1,6 +1,5 @@
 package dev.escapement.range.internal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.TroubleCounter;
@@ -21,7 +20,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -38,7 +36,8 @@ final class SharedSeries<T> {
    * afterwards replaces what is left of the lease by parts. An invalidation cuts its span out of parts
    * and leases alike, so no older load can fill it. A part never changes, and any slot may be lost.
    *
-   * A read takes one call for the indexes and one for parts and leases. A load adds one for its commit.
+   * A read takes one call for the indexes and one for parts and leases. A load adds one for its commit,
+   * and tags one for their tokens.
    */
 
   private static final String HEAD = SeriesIndex.HEAD;
@@ -70,12 +69,8 @@ final class SharedSeries<T> {
     this.log = log;
     this.keeper = keeper;
     this.textOf = textOf;
-    this.domain = hash(context.domain.toString());
+    this.domain = SeriesParts.hash(context.domain.toString());
     this.unshared = new TroubleCounter(context.settings.nameInTier);
-  }
-
-  private static long hash(String text) {
-    return UUID.nameUUIDFromBytes(text.getBytes(UTF_8)).getMostSignificantBits();
   }
 
   private String slotOf(Object key) {
@@ -84,10 +79,7 @@ final class SharedSeries<T> {
 
   /** Makes a removal in the tier, and appends its record in the same call. */
   void remove(Removal removal, ByteBuffer record) {
-    String slot =
-        removal.key() != null
-            ? slotOf(removal.key())
-            : removal.tag() != null ? "tag:" + removal.tag() : HEAD;
+    String slot = removal.key() != null ? slotOf(removal.key()) : HEAD;
     for (int attempt = 0;
         attempt < ATTEMPTS && !removal.span().encloses(Span.of(context.domain));
         attempt++) {
@@ -178,10 +170,10 @@ final class SharedSeries<T> {
       this.takesLeases = !demand.terms().isAlone();
       this.resolution = query.resolution();
       this.isPut = query.isPut();
-      this.level = hash(resolution.name);
+
       this.format =
-          formats.computeIfAbsent(
-              resolution, own -> new SeriesParts<>(context, own, level, unshared));
+          formats.computeIfAbsent(resolution, own -> new SeriesParts<>(context, own, unshared));
+      this.level = format.level;
     }
 
     void take(Object key, List<Piece<T>> pieces) {
@@ -196,9 +188,8 @@ final class SharedSeries<T> {
       lacking.computeIfPresent(key, (same, gaps) -> needed.overlapsAny(gaps) ? gaps : null);
     }
 
-    private List<String> tokensOf(Object key) {
-      Stream<String> tags = context.settings.tagsOf(SeriesKey.parts(key).key()).stream();
-      return Stream.concat(Stream.of(HEAD), tags.distinct().map(tag -> "tag:" + tag)).toList();
+    private Set<String> tagsOf(Object key) {
+      return Set.copyOf(context.settings.tagsOf(SeriesKey.parts(key).key()));
     }
 
     /**
@@ -236,33 +227,34 @@ final class SharedSeries<T> {
      */
     @Nullable Map<Object, List<Span>> claim() {
       try {
-        List<String> tokens =
-            lacking.keySet().stream().flatMap(key -> tokensOf(key).stream()).distinct().toList();
-        run(
-            List.of(),
-            Stream.concat(tokens.stream(), lacking.keySet().stream().map(SharedSeries.this::slotOf))
-                .map(Step::read)
-                .toList());
-        run(
-            List.of(),
-            tokens.stream()
-                .filter(slot -> SeriesIndex.decode(seen.get(slot)) == null)
-                .map(
-                    slot ->
-                        change(
-                            slot,
-                            seen.get(slot),
-                            new SeriesIndex(domain, SeriesParts.newId(), 0, List.of())))
-                .toList());
+        Set<String> tags = new HashSet<>();
+        List<Step> reads = new ArrayList<>(List.of(Step.read(HEAD)));
+        for (Object key : lacking.keySet()) {
+          tags.addAll(tagsOf(key));
+          reads.add(Step.read(slotOf(key)));
+        }
+        Map<String, Long> tokens =
+            log.tags == null ? Map.of() : log.tags.tokens(tags, SeriesParts.TIME_TO_LIVE);
+        run(List.of(), reads);
+        if (SeriesIndex.decode(seen.get(HEAD)) == null) {
+          run(
+              List.of(),
+              List.of(
+                  change(
+                      HEAD,
+                      seen.get(HEAD),
+                      new SeriesIndex(domain, SeriesParts.newId(), 0, List.of()))));
+        }
+        SeriesIndex head = SeriesIndex.decode(seen.get(HEAD));
+        if (head == null) {
+          return null;
+        }
         Map<Object, List<Span>> leased = new LinkedHashMap<>();
         Map<Object, List<Entry>> parts = new HashMap<>();
         Set<Step> steps = new LinkedHashSet<>();
         for (Object key : lacking.keySet()) {
-          SeriesIndex index = indexOf(key);
-          if (index == null) {
-            return null;
-          }
-          plan(key, index, leased, parts, steps);
+          long stamp = head.stamp() + tagsOf(key).stream().mapToLong(tokens::get).sum();
+          plan(key, indexOf(key, stamp).after(head), leased, parts, steps);
         }
         Set<String> failed = run(List.of(), List.copyOf(steps));
         leased.keySet().removeIf(key -> failed.contains(slotOf(key)));
@@ -281,26 +273,16 @@ final class SharedSeries<T> {
       return Stream.ofNullable(piece);
     }
 
-    private @Nullable SeriesIndex indexOf(Object key) {
-      List<SeriesIndex> tokens =
-          tokensOf(key).stream()
-              .flatMap(slot -> Stream.ofNullable(SeriesIndex.decode(seen.get(slot))))
-              .toList();
-      if (tokens.size() < tokensOf(key).size()) {
-        return null;
-      }
-      long stamp = tokens.stream().mapToLong(SeriesIndex::stamp).sum();
+    private SeriesIndex indexOf(Object key, long stamp) {
       SeriesIndex index = SeriesIndex.decode(seen.get(slotOf(key)));
-      boolean valid = index != null && index.stamp() == stamp && index.domain() == domain;
+      if (index == null || index.stamp() != stamp || index.domain() != domain) {
+        return new SeriesIndex(domain, stamp, 0, List.of());
+      }
       long now = format.millis(context.now());
-      List<Entry> alive =
-          !valid
-              ? List.of()
-              : requireNonNull(index).entries().stream()
-                  .filter(entry -> entry.isAlive(now) && !lost.contains(entry.id()))
-                  .toList();
-      return new SeriesIndex(domain, stamp, valid ? requireNonNull(index).serial() : 0, alive)
-          .after(tokens.get(0));
+      return index.with(
+          index.entries().stream()
+              .filter(entry -> entry.isAlive(now) && !lost.contains(entry.id()))
+              .toList());
     }
 
     private void plan(
@@ -369,6 +351,9 @@ final class SharedSeries<T> {
         Map<Object, List<Piece<T>>> loaded,
         Function<Object, List<SourceCall>> callsOf) {
       try {
+        // This is asked first, since a removal that has ended by now is noticed below.
+        boolean losesTags =
+            log.tags != null && keys.stream().map(this::tagsOf).anyMatch(log.tags::isRemoving);
         // A call may have read a copy or a snapshot that an invalidation on its way here outdates.
         if (keys.stream()
             .flatMap(key -> callsOf.apply(key).stream())
@@ -381,7 +366,10 @@ final class SharedSeries<T> {
           open.put(
               slotOf(key),
               format.write(
-                  sharable(key, loaded.getOrDefault(key, List.of()), callsOf.apply(key)), writes));
+                  losesTags
+                      ? List.of()
+                      : sharable(key, loaded.getOrDefault(key, List.of()), callsOf.apply(key)),
+                  writes));
         }
         for (int attempt = 0; attempt < ATTEMPTS && !open.isEmpty(); attempt++) {
           List<Step> steps = new ArrayList<>();
@@ -400,13 +388,13 @@ final class SharedSeries<T> {
     }
 
     private List<Piece<T>> sharable(Object key, List<Piece<T>> pieces, List<SourceCall> calls) {
-      if (calls.stream().anyMatch(call -> call.isLocal)) {
+      if (calls.stream().anyMatch(SourceCall::staysHere)) {
         unshared.add(
             "a series stays on its node, since its loader reads other caches, series or a tracked database, or adds tags",
             null);
         return List.of();
       }
-      return context.lock.call(() -> keeper.sound(List.of(Span.ALL), calls, key)).stream()
+      return keeper.sharable(calls, key).stream()
           .flatMap(span -> Piece.within(pieces, span).stream())
           .filter(piece -> !context.hasExpired(piece))
           .toList();

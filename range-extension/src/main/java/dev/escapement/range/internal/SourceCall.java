@@ -39,7 +39,7 @@ final class SourceCall {
   volatile List<String> names = List.of();
 
   /** Whether it has read what other nodes would not know to follow. */
-  volatile boolean isLocal;
+  private volatile boolean isLocal;
 
   volatile boolean hasReadRanges;
 
@@ -77,11 +77,7 @@ final class SourceCall {
 
   /** Runs a blocking call. */
   <V> V run(Callable<V> call) throws Exception {
-    String tenant = SeriesKey.parts(keys.iterator().next()).tenant();
-    if (tenant != null && !tenant.equals(cache.callers.tenant())) {
-      throw new IllegalStateException(
-          "a load must run as the tenant that asked, but the thread of its fetchTimeout or future is not given that");
-    }
+    cache.checkTenant(keys.iterator().next());
     return start(call);
   }
 
@@ -128,9 +124,24 @@ final class SourceCall {
     }
   }
 
-  /** Has invalidations of the call's series reach a copy that it is about to read. */
+  /**
+   * Has invalidations of the call's series reach a copy that it is about to read. Earlier ones, of
+   * any node, have reached that only through the source. If they cannot have, the copy is dropped.
+   */
   void passDownTo(Followers.Follower copy) {
-    keys.forEach(key -> cache.below.add(SeriesKey.at(key, null), copy));
+    synchronized (cache.passingDown) {
+      for (Object key : keys) {
+        if (cache.below.add(SeriesKey.at(key, null), copy) && !cache.settings.sourceInvalidates) {
+          cache.warnOfDroppedChunks();
+          try {
+            copy.changed(null);
+          } catch (RuntimeException failure) {
+            cache.below.removeIf(copy::equals);
+            throw failure;
+          }
+        }
+      }
+    }
   }
 
   /** Ends the call, once its source has answered. */
@@ -150,6 +161,17 @@ final class SourceCall {
       isLocal = true;
       keys.forEach(key -> cache.dependOn(name, new Dependent(cache, key, false)));
     }
+    if (isLocal) {
+      cache.hasLocalSeries = true;
+    }
+  }
+
+  /**
+   * Says whether other nodes must not get its items. A stored piece does not tell what it was made
+   * from.
+   */
+  boolean staysHere() {
+    return isLocal || (hasReadRanges && cache.hasLocalSeries);
   }
 
   /** Shortens the lifetimes of the call's pieces to those of what it has read. */

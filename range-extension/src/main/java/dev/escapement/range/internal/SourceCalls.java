@@ -12,6 +12,7 @@ import dev.escapement.range.RangeEvent;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.internal.Demand.Attempt;
+import dev.escapement.range.internal.Demand.Caller;
 import dev.escapement.range.internal.Fetch.State;
 import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.range.internal.base.Waits;
@@ -20,10 +21,12 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeoutException;
 import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Calls the source for a fetch, page by page and outside the lock. Whatever happens, it ends. */
@@ -56,20 +59,71 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     fetch.thread = Thread.currentThread();
     try {
       for (Call<P, T> call = begin(fetch, source, fetch.asked); call != null; ) {
-        if (!callersThread && !fetch.interrupter.enter()) {
-          return;
-        }
-        List<RangeChunk<P, T>> chunks;
-        try {
-          ChunkReader<P, T> reader = call.reader();
-          chunks = call.own().run(() -> reader.ask(source));
-        } finally {
-          fetch.interrupter.exit();
-        }
+        Call<P, T> now = call;
+        List<RangeChunk<P, T>> chunks =
+            fetch.interrupter.call(
+                !callersThread, () -> now.own().run(() -> now.reader().ask(source)));
         call = begin(fetch, source, receive(fetch, call, chunks));
       }
     } catch (Throwable failure) {
       fail(fetch, failure, callersThread);
+    }
+  }
+
+  /** Makes a call that no other request shares, as a fetch: in its turn, and within the timeout. */
+  <V> V callAlone(Object key, Span span, Terms<P, T> terms, Callable<V> call) throws Exception {
+    Demand demand = new Demand(key, span, Caller.BLOCKING, Attempt.FIRST, null, terms);
+    Fetch<T> fetch =
+        new Fetch<>(
+            demand, List.of(span), new Interrupter(context.dispatcher.threads(Caller.BLOCKING)));
+    fetch.requests = 1;
+    context.retain();
+    boolean callersThread = demand.staysOnThread(settings.fetchTimeout);
+    CompletableFuture<V> answer = new CompletableFuture<>();
+    dispatch(
+        fetch,
+        callersThread,
+        () -> {
+          awaitTurn(fetch);
+          try {
+            if (markRunning(fetch, fetch.asked)) {
+              answer.complete(fetch.interrupter.call(!callersThread, call));
+              lock.run(
+                  () -> {
+                    if (!fetch.hasEnded()) {
+                      report(RangeEvent.FETCH_COMPLETED, fetch.asked);
+                      fetches.end(fetch, State.ANSWERED, null);
+                    }
+                  });
+            }
+          } catch (Throwable failure) {
+            fail(fetch, failure, callersThread);
+          }
+        });
+    if (!Waits.quietly(fetch.ended, Waits.FOREVER)) {
+      lock.run(() -> fetches.abandon(fetch));
+      throw new InterruptedException();
+    }
+    Failures.rethrow(fetch.failure);
+    return answer.join();
+  }
+
+  /**
+   * Runs or hands over the work on a fetch. The user's executor may never get to it, so the timeout
+   * covers that wait too.
+   */
+  void dispatch(Fetch<T> fetch, boolean callersThread, Runnable work) {
+    if (callersThread) {
+      work.run();
+      return;
+    }
+    if (settings.executor != null) {
+      lock.run(() -> startTimeout(fetch));
+    }
+    try {
+      context.dispatcher.execute(fetch.demand.caller(), work);
+    } catch (RuntimeException | Error refused) {
+      fail(fetch, State.FAILED, refused);
     }
   }
 
@@ -160,7 +214,11 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
         start,
         spans.subList(asked.size(), spans.size()),
         new ChunkReader<>(
-            settings, asked, time -> context.deadline(fetch.start, time), demand.settled()),
+            settings,
+            asked,
+            time -> context.deadline(fetch.start, time),
+            demand.settled(),
+            context.floors.get()),
         new SourceCall(context, demand.terms(), Set.of(demand.key()), hull, demand.settled()));
   }
 
@@ -195,6 +253,12 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     }
     long time = context.now() - call.start();
     call.own().end();
+    if (call.reader().discoversFloors(chunks)) {
+      if (!context.floors.getAndSet(true)) {
+        context.outdate.accept(Removal.ALL); // Earlier answers may lack the end of their last step.
+      }
+      return Stream.concat(fetch.calling.stream(), call.later().stream()).toList();
+    }
     List<Piece<T>> page = weighed(call.own().limit(call.reader().read(chunks)));
     List<Span> rest = new ArrayList<>();
     if (settings.paged || fetch.demand.attempt() == Attempt.AFTER_HOLE) {
@@ -274,7 +338,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
   }
 
   /** Under the lock, starts the timeout of a fetch anew, if there is one. */
-  void startTimeout(Fetch<T> fetch) {
+  private void startTimeout(Fetch<T> fetch) {
     Duration timeout = settings.fetchTimeout;
     if (timeout != null && !fetch.hasEnded() && !fetch.demand.staysOnThread(timeout)) {
       fetch.cancelTimeout();

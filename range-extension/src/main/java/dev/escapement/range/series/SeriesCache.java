@@ -94,6 +94,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
             new Origin<P, T>(
                 key -> OneSeries.of(source, (K) SeriesKey.parts(key).key()),
                 source::invalidateAll,
+                Origin.invalidates(source, SeriesSource.class),
                 builder.keys,
                 null),
             store);
@@ -154,6 +155,10 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     return from.compareTo(until) < 0 && resolution().covers(from) && resolution().covers(until);
   }
 
+  private <V> V directly(K key, Callable<V> load) {
+    return unchecked(() -> core.callDirectly(keyOf(key), load));
+  }
+
   private static <V> V unchecked(Callable<V> call) {
     try {
       return call.call();
@@ -174,7 +179,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
    */
   public List<T> get(K key, P from, P until, SeriesLoader<? super K, ? super P, T> loader) {
     if (!covers(from, until)) {
-      return unchecked(() -> loader.load(key, from, until));
+      return directly(key, () -> loader.load(key, from, until));
     }
     Query.Loader<P, T> one =
         (keys, start, end) ->
@@ -202,7 +207,11 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
       distinct.forEach(key -> found.put(key, answers.next()));
     } else {
       Map<K, List<T>> loaded =
-          unchecked(() -> loader.load(new LinkedHashSet<>(distinct), from, until));
+          distinct.isEmpty()
+              ? Map.of()
+              : directly(
+                  distinct.iterator().next(),
+                  () -> loader.load(new LinkedHashSet<>(distinct), from, until));
       distinct.forEach(key -> found.put(key, loaded.getOrDefault(key, List.of())));
     }
     return Collections.unmodifiableMap(found);
@@ -230,7 +239,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
             backwards,
             (at, most) -> loader.load(key, at, most));
     List<T> found = resolution().covers(cursor) ? unchecked(() -> core.get(page)) : null;
-    return found != null ? found : unchecked(() -> loader.load(key, cursor, limit));
+    return found != null ? found : directly(key, () -> loader.load(key, cursor, limit));
   }
 
   /**

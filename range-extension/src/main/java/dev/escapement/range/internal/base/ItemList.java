@@ -10,7 +10,8 @@ import java.util.RandomAccess;
 
 /** A read-only view of a part of an array that never changes. */
 @SuppressWarnings("unchecked") // A piece's array holds only items of its type.
-public final class ItemList<T> extends AbstractList<T> implements RandomAccess {
+public sealed class ItemList<T> extends AbstractList<T> implements RandomAccess
+    permits FlooredPoints {
   private final Object[] items;
   private final int from;
   private final int to;

@@ -62,6 +62,9 @@ public class RangeOptions<P, D, L> implements Cloneable {
   public @Nullable Function<Object, ? extends Collection<String>> tagger;
   public Set<String> tags = Set.of();
 
+  /** Whether the source has an {@code invalidate} and an {@code invalidateAll} of its own. */
+  public boolean sourceInvalidates;
+
   /** Whether calls bring their loaders. Only then are items shared through the tier. */
   public boolean hasLoaders;
 
@@ -81,6 +84,10 @@ public class RangeOptions<P, D, L> implements Cloneable {
 
   public boolean hasTags() {
     return tagger != null || !tags.isEmpty();
+  }
+
+  public boolean mayHave(String tag) {
+    return tagger != null || tags.contains(tag);
   }
 
   public Collection<String> tagsOf(Object key) {
