@@ -1,5 +1,6 @@
 package dev.escapement.internal.tiering;
 
+
 import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -60,7 +61,12 @@ class LogFollowerTest {
     ShortOfMemory consumer = new ShortOfMemory();
     TierStore store = new MemoryTier(true).open("log");
     LogFollower follower =
-        LogFollower.polling("log", store, LONG, consumer, QuantizedClock.system(), LONG);
+        LogFollower.polling(
+            "log",
+            store,
+            new TierSettings(LONG, LONG, LONG, false, 1),
+            consumer,
+            QuantizedClock.system());
     try {
       follower.wake();
       assertThat(follower.firstContact).succeedsWithin(Duration.ofSeconds(30));
