@@ -25,7 +25,10 @@ final class FastPath {
   private final CachingAdvice advice;
   private final SpringCacheManager manager;
   private final boolean reads;
+
+  /** Whether callers share a call, which takes a single cache. */
   private final boolean sync;
+
   private final boolean publisher;
   private final boolean optional;
 
@@ -53,7 +56,9 @@ final class FastPath {
     this.advice = advice;
     this.manager = manager;
     reads = planned.operation instanceof CacheableOperation;
-    sync = planned.operation instanceof CacheableOperation read && read.isSync();
+    sync =
+        planned.operation instanceof CacheableOperation read
+            && (read.isSync() || method.readsWithOptions());
     publisher = method.isPublisher();
     optional = method.expressions.method.getReturnType() == Optional.class;
     List<Cache> fixed = planned.fixedCaches;
