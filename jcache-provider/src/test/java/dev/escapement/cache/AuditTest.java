@@ -159,6 +159,25 @@ class AuditTest {
   }
 
   @Test
+  void aTenantThatNothingCarriesIsNamedOnceTheNextLoadShowsThatTheSourceIsUnchanged() {
+    var cache = builder().audit(1).<String, String>build(key -> "data of " + TENANT.get());
+    try {
+      TENANT.set("a");
+      for (String verdict : List.of("missing_eviction", "key_lacks_tenant")) {
+        cache.get("k");
+        cache.get("k");
+        Threads.eventually(
+            () -> {
+              time.advance(ofSeconds(6));
+              assertThat(count(verdict)).isOne();
+            });
+      }
+    } finally {
+      TENANT.remove();
+    }
+  }
+
+  @Test
   void anAuditInsideALoadAddsNothingToItsDependencies() {
     Cache<String, String> prices = builder().build();
     AtomicBoolean audits = new AtomicBoolean();

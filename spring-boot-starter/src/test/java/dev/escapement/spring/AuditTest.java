@@ -26,6 +26,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import javax.cache.annotation.CacheResult;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -33,6 +34,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.CacheConfig;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
@@ -103,6 +106,11 @@ class AuditTest {
     @CacheableEach("rows")
     public Map<Long, String> each(List<Long> ids) {
       return ids.stream().collect(Collectors.toMap(id -> id, ROWS::get));
+    }
+
+    @CacheResult(cacheName = "rows")
+    public String standard(long id) {
+      return ROWS.get(id);
     }
 
     @CacheEvict(key = "#id")
@@ -238,6 +246,27 @@ class AuditTest {
           assertThat(Apps.cache(context, "rows"))
               .extracting(entry -> entry.getKey())
               .containsExactly(3L);
+        });
+  }
+
+  @Test
+  void soAreJCachesAnnotationsAndSpringsCache() {
+    run(
+        app("100%"),
+        context -> {
+          Cache rows = context.getBean(CacheManager.class).getCache("rows");
+          for (String row : List.of("old", "new")) {
+            Shop.ROWS.putAll(Map.of(1L, row, 2L, row));
+            assertThat(shop.standard(1)).isEqualTo("old");
+            assertThat(rows.get(2L, () -> Shop.ROWS.get(2L))).isEqualTo("old");
+          }
+          awaitVerdict("standard", "missing_eviction");
+          await()
+              .untilAsserted(
+                  () -> {
+                    time.advance(ofSeconds(6));
+                    assertThat(Apps.cache(context, "rows")).isEmpty();
+                  });
         });
   }
 

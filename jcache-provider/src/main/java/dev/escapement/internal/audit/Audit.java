@@ -17,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -33,6 +34,14 @@ public final class Audit implements AutoCloseable {
   private static final int MOST_WAITING = 256;
   private static final int MOST_WAITING_IF_STRICT = 65_536;
   private static final int MOST_OPEN = 4096;
+
+  private static final ClassValue<String> NAMES =
+      new ClassValue<>() {
+        @Override
+        protected String computeValue(Class<?> type) {
+          return type.getName().replaceFirst("\\$\\$Lambda.*", "");
+        }
+      };
 
   /** What a strict audit fails a test with. */
   @SuppressWarnings("serial")
@@ -69,6 +78,8 @@ public final class Audit implements AutoCloseable {
 
   private final AtomicReference<@Nullable Difference> ofTest = new AtomicReference<>();
 
+  private volatile boolean closed;
+
   private Audit(
       String cacheName,
       Options options,
@@ -98,6 +109,11 @@ public final class Audit implements AutoCloseable {
     return options.get(Option.AUDIT) instanceof Double share && share == 0
         ? null
         : new Audit(cacheName, options, store, callers, context);
+  }
+
+  /** Returns the name of a loader: that of its class, or for a lambda of the class around it. */
+  public static String nameOf(Object loader) {
+    return NAMES.get(loader.getClass());
   }
 
   /** Says, at random, whether a hit is one of the share. */
@@ -195,7 +211,7 @@ public final class Audit implements AutoCloseable {
         .add(
             verdict,
             () -> {
-              if (verdict.isDifference() || verdict == Verdict.FAILED) {
+              if (verdict.isDifference() || (verdict == Verdict.FAILED && !closed)) {
                 System.getLogger("dev.escapement")
                     .log(Level.WARNING, describe(method, verdict, detail));
               }
@@ -211,7 +227,9 @@ public final class Audit implements AutoCloseable {
         + (verdict.isDifference()
             ? "a cached value differs from its source at %s (%s). %s"
                 .formatted(detail, verdict.label(), verdict.advice)
-            : "a value could not be checked, because of a " + detail);
+            : "a value could not be checked, because of a "
+                + detail
+                + ". If the load needs a thread-local of its caller, the key may lack that");
   }
 
   private Tally tallyOf(String method) {
@@ -245,7 +263,10 @@ public final class Audit implements AutoCloseable {
    */
   public @Nullable AssertionError endOfTest() {
     if (strict) {
-      open.values().forEach(check -> check.ended.join());
+      CompletableFuture.allOf(
+              open.values().stream().map(check -> check.ended).toArray(CompletableFuture<?>[]::new))
+          .completeOnTimeout(null, 1, TimeUnit.MINUTES)
+          .join();
     }
     undelivered.set(null);
     return ofTest.getAndSet(null);
@@ -253,9 +274,11 @@ public final class Audit implements AutoCloseable {
 
   @Override
   public void close() {
-    workers.closeNow();
+    closed = true;
+    open.values().forEach(Check::release);
+    workers.close();
     for (Check check : open.values()) {
-      check.release();
+      check.release(); // It may have begun meanwhile.
       check.ended.complete(true);
     }
   }

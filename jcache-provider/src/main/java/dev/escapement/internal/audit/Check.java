@@ -196,6 +196,7 @@ final class Check {
     }
     checkUntouched();
     Verdict verdict = explain(cached, loaded);
+    audit.notes.dropped(key, loaded);
     try {
       audit.store.removeAll(List.of(key));
     } catch (RuntimeException counted) {
@@ -225,7 +226,7 @@ final class Check {
   }
 
   private Verdict explain(@Nullable Object cached, @Nullable Object loaded) {
-    Verdict noted = audit.notes.explain(key, cached, reload, tenant);
+    Verdict noted = audit.notes.explain(key, cached, loaded, reload, tenant);
     if (noted == Verdict.CHANGED_BY_CALLER) {
       return noted;
     } else if (DeepEquality.pathOfDifference(firstLoaded, loaded) != null) {

@@ -15,8 +15,8 @@ public enum Verdict {
 
   // The others are differences, each with its likeliest cause.
   MISSING_EVICTION(
-      "The source has changed, and nothing has evicted the entry: an eviction is missing, or the"
-          + " writer is outside the application"),
+      "The source has probably changed, and nothing has evicted the entry: an eviction is missing,"
+          + " or the writer is outside the application"),
   OUTSIDE_WRITER(
       "The entry follows the application's database writes, and none has touched its rows: the"
           + " writer is probably outside the application"),

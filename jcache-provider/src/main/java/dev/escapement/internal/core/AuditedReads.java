@@ -17,15 +17,6 @@ import org.jspecify.annotations.Nullable;
  * no test.
  */
 final class AuditedReads<K, V> extends Reads<K, V> {
-  /** A loader goes by its class, and a lambda by the class that it is written in. */
-  private static final ClassValue<String> NAMES =
-      new ClassValue<>() {
-        @Override
-        protected String computeValue(Class<?> type) {
-          return type.getName().replaceFirst("\\$\\$Lambda.*", "");
-        }
-      };
-
   private final CacheCore<K, V> cache;
   private final Audit audit;
 
@@ -48,7 +39,7 @@ final class AuditedReads<K, V> extends Reads<K, V> {
 
   private static @Nullable String loaderOf(Request request) {
     Object loader = request.loader();
-    return loader == null || loader instanceof Reload.Exempt ? null : NAMES.get(loader.getClass());
+    return loader == null || loader instanceof Reload.Exempt ? null : Audit.nameOf(loader);
   }
 
   @Override

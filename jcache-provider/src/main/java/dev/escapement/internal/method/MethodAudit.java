@@ -6,6 +6,7 @@ import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.depend.LoadFrame;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +44,31 @@ public final class MethodAudit {
   public void loaded(
       Object key, @Nullable Object result, String method, @Nullable Object[] arguments) {
     audit.loaded(key, result, method, hashesOf(arguments));
+  }
+
+  /**
+   * Checks a share of the reads that bring nothing but a loader, whose result is stored as it is.
+   */
+  public void sample(Object key, Caller caller, @Nullable String name, Callable<?> loader) {
+    if (!audit.samples()) {
+      return;
+    }
+    check(
+        key,
+        caller,
+        ResultPolicy.NONE,
+        new Object[0],
+        new Call() {
+          @Override
+          public String name() {
+            return name == null ? Audit.nameOf(loader) : name;
+          }
+
+          @Override
+          public CompletableFuture<?> callAgain() throws Exception {
+            return CompletableFuture.<@Nullable Object>completedFuture(loader.call());
+          }
+        });
   }
 
   /** As {@link Audit#check}, on the caller's thread, for the caller's own form of a key. */

@@ -6,6 +6,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.CarriedContext;
 import dev.escapement.internal.method.Computation;
+import dev.escapement.internal.method.MethodAudit;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.internal.method.ResultPolicy;
 import dev.escapement.jcache.PendingLoad;
@@ -20,11 +21,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
+import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.support.SimpleValueWrapper;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /**
@@ -50,6 +53,10 @@ final class CacheView implements Cache {
   private final @Nullable CachedCall call;
 
   private volatile boolean looked;
+
+  /** The key of a hit that the audit may want. */
+  private volatile @Nullable Object hitKey;
+
   private volatile @Nullable PendingLoad<Object> load;
 
   /** Why no load could begin, which is the failure of the put. */
@@ -150,6 +157,9 @@ final class CacheView implements Cache {
     try {
       ValueWrapper found = cache.lookUp(key, caller, policy.subscription() != null);
       hit = found == null || type().keeps(cache, key, found.get()) ? found : null;
+      if (hit != null && call == null && cache.audit() != null) {
+        hitKey = key;
+      }
       return hit;
     } finally {
       if (hit == null) {
@@ -236,6 +246,20 @@ final class CacheView implements Cache {
       }
     } else if (begun != null && (call == null || call.found == null)) {
       cache.store(begun, key, value, options, caller);
+    }
+  }
+
+  /** Shows the audit a hit under advice that is not ours, whose method has not run. */
+  void auditHit(MethodInvocation invocation) {
+    Object key = hitKey;
+    MethodAudit audit = key == null ? null : cache.audit();
+    if (key != null && audit != null) {
+      @Nullable Object[] arguments = invocation.getArguments().clone();
+      audit.sample(
+          key,
+          caller,
+          ClassUtils.getQualifiedMethodName(invocation.getMethod()),
+          () -> Invocations.proceedOnCopy(invocation, arguments));
     }
   }
 

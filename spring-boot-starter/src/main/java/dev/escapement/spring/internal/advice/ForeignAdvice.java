@@ -25,6 +25,7 @@ final class ForeignAdvice implements MethodInterceptor {
   /** The first cache that is resolved makes the call, since the manager need not exist before. */
   private static final class Slot {
     @Nullable Call call;
+    boolean proceeded;
   }
 
   /** One call that uses our caches. */
@@ -76,6 +77,10 @@ final class ForeignAdvice implements MethodInterceptor {
     Object result = null;
     try {
       result = original.invoke(new Within(invocation, slot));
+      if (slot.call != null && !slot.proceeded) {
+        CURRENT.set(null);
+        slot.call.views.forEach(view -> view.auditHit(invocation));
+      }
       return result;
     } finally {
       CURRENT.set(outer);
@@ -92,6 +97,7 @@ final class ForeignAdvice implements MethodInterceptor {
     @Override
     public @Nullable Object proceed() throws Throwable {
       Call call = slot.call;
+      slot.proceeded = true;
       Slot before = CURRENT.get();
       CURRENT.set(null);
       try {

@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.method.Caller;
+import dev.escapement.internal.method.MethodAudit;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.internal.method.ResultPolicy;
 import java.util.concurrent.Callable;
@@ -73,9 +74,15 @@ public final class SpringCache extends MethodCache implements Cache {
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
     Cache view = WrappedCalls.take(this);
-    return view != null
-        ? view.get(key, loader)
-        : get(key, loader, callers.current(), ResultPolicy.NONE);
+    if (view != null) {
+      return view.get(key, loader);
+    }
+    Caller caller = callers.current();
+    MethodAudit audit = audit();
+    if (audit != null) {
+      audit.sample(caller.own(key), caller, null, loader);
+    }
+    return get(key, loader, caller, ResultPolicy.NONE);
   }
 
   /** As {@link #get(Object, Callable)}, with a policy for the result. */
