@@ -46,11 +46,9 @@ final class BlockTimeBounds {
     int count = 0;
     for (int start = 0; start < span.size(); start += BLOCK) {
       int end = Math.min(start + BLOCK, span.size());
-      int low = bounds.get(lowest(start));
-      int high = bounds.get(highest(start));
-      if (span.retracted() == 0 && low > span.first().tick() && high < span.last().tick()) {
+      if (isWholeIn(start, span)) {
         count += end - start;
-      } else if (high >= span.first().tick() && low <= span.last().tick()) {
+      } else if (overlaps(start, span)) {
         for (int ordinal = start; ordinal < end; ordinal++) {
           count += isWithin(ordinal, span) ? 1 : 0;
         }
@@ -62,10 +60,10 @@ final class BlockTimeBounds {
   /** Visits the events of the span in order of arrival. */
   void visit(WindowSpan span, IntConsumer visitor) {
     for (int start = 0; start < span.size(); start += BLOCK) {
-      if (bounds.get(highest(start)) >= span.first().tick()
-          && bounds.get(lowest(start)) <= span.last().tick()) {
+      if (overlaps(start, span)) {
+        boolean whole = isWholeIn(start, span);
         for (int ordinal = start; ordinal < Math.min(start + BLOCK, span.size()); ordinal++) {
-          if (isWithin(ordinal, span)) {
+          if (whole || isWithin(ordinal, span)) {
             visitor.accept(ordinal);
           }
         }
@@ -86,8 +84,7 @@ final class BlockTimeBounds {
     Ordinals found = new Ordinals(events);
     int lowestWanted = span.first().tick();
     for (int start = (span.size() - 1) & -BLOCK; start >= 0; start -= BLOCK) {
-      if (bounds.get(highest(start)) < lowestWanted
-          || bounds.get(lowest(start)) > span.last().tick()) {
+      if (bounds.get(highest(start)) < lowestWanted || !overlaps(start, span)) {
         continue;
       }
       for (int ordinal = Math.min(start + BLOCK, span.size()) - 1; ordinal >= start; ordinal--) {
@@ -104,10 +101,21 @@ final class BlockTimeBounds {
     return found;
   }
 
+  private boolean overlaps(int block, WindowSpan span) {
+    return bounds.get(highest(block)) >= span.first().tick()
+        && bounds.get(lowest(block)) <= span.last().tick();
+  }
+
+  private boolean isWholeIn(int block, WindowSpan span) {
+    return span.retracted() == 0
+        && bounds.get(lowest(block)) > span.first().tick()
+        && bounds.get(highest(block)) < span.last().tick();
+  }
+
   private boolean isWithin(int ordinal, WindowSpan span) {
     return !events.isBefore(ordinal, span.first())
         && !events.isAfter(ordinal, span.last())
-        && events.isSeen(ordinal, span);
+        && !events.isRetracted(ordinal, span);
   }
 
   private static long lowest(int ordinal) {

@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.events.Keyers.Keyer;
-import dev.escapement.events.Keyers.Kind;
 import dev.escapement.internal.core.Membership;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
@@ -30,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 final class Blueprint<T> {
   private final SerDes<T> serDes;
   private final Function<? super T, Instant> timeOf;
-  private final List<Keyer<T>> keyers = new ArrayList<>();
+  final List<Keyer<T>> keyers = new ArrayList<>();
   private final Set<String> names = new HashSet<>();
   final List<Keyer<T>> texts = new ArrayList<>();
   final Map<String, ToLongFunction<? super T>> measures = new LinkedHashMap<>();
@@ -54,20 +53,6 @@ final class Blueprint<T> {
 
   void set(Option option, Object value) {
     options = options.with(option, value);
-  }
-
-  void index(String name, Kind kind, Function<? super T, byte @Nullable []> keyer) {
-    keyers.add(new Keyer<>(claim("an index", name), kind, keyer));
-  }
-
-  /** Returns a keyer of bytes, given one of other keys. */
-  static <T, K> Function<T, byte @Nullable []> encoded(
-      Function<? super T, @Nullable K> keyer, Function<K, byte[]> encoding) {
-    requireNonNull(keyer, "keyer");
-    return event -> {
-      K key = keyer.apply(event);
-      return key == null ? null : encoding.apply(key);
-    };
   }
 
   /** Returns a name that no other index, or no other measure, has. */

@@ -77,7 +77,7 @@ final class ChainWalker {
     if (stretch.tick <= from.tick() && events.isBefore(event, from)) {
       return false;
     }
-    if (events.isSeen(event, stretch.span)) {
+    if (event < stretch.span.size() && !events.isRetracted(event, stretch.span)) {
       aggregate.accept(events.measure(event, measure));
     }
     stretch.event = stretch.older;

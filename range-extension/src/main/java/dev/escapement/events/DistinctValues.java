@@ -21,7 +21,6 @@ final class DistinctValues implements LongConsumer {
     }
   }
 
-  /** Returns the number of different values. */
   long count() {
     return filled + (hasZero ? 1L : 0L);
   }

@@ -3,7 +3,7 @@ package dev.escapement.events;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.escapement.internal.Checks;
-import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** The bytes of strings and longs. */
 final class Encodings {
@@ -20,8 +20,18 @@ final class Encodings {
     return text.getBytes(UTF_8);
   }
 
+  static byte @Nullable [] keyOf(@Nullable String text) {
+    return text == null ? null : utf8(text);
+  }
+
+  static byte @Nullable [] keyOf(@Nullable Long number) {
+    return number == null ? null : bigEndian(number);
+  }
+
   /** Returns 8 bytes, highest first. */
   static byte[] bigEndian(long number) {
-    return ByteBuffer.allocate(Long.BYTES).putLong(number).array();
+    byte[] bytes = new byte[Long.BYTES];
+    Hashing.WORD.set(bytes, 0, number);
+    return bytes;
   }
 }

@@ -297,20 +297,19 @@ public final class EventCache<T> implements AutoCloseable {
      * returns.
      */
     public Builder<T> index(String name, Function<? super T, byte @Nullable []> keyer) {
-      plan.index(name, Kind.BYTES, requireNonNull(keyer, "keyer"));
-      return this;
+      return index(name, Kind.BYTES, requireNonNull(keyer, "keyer"));
     }
 
     /** Adds an index of strings, which it holds as UTF-8. A null key leaves the event out. */
     public Builder<T> stringIndex(String name, Function<? super T, @Nullable String> keyer) {
-      plan.index(name, Kind.STRING, Blueprint.encoded(keyer, Encodings::utf8));
-      return this;
+      requireNonNull(keyer, "keyer");
+      return index(name, Kind.STRING, event -> Encodings.keyOf(keyer.apply(event)));
     }
 
     /** Adds an index of longs, which it holds as 8 big-endian bytes. Null leaves the event out. */
     public Builder<T> longIndex(String name, Function<? super T, @Nullable Long> keyer) {
-      plan.index(name, Kind.LONG, Blueprint.encoded(keyer, Encodings::bigEndian));
-      return this;
+      requireNonNull(keyer, "keyer");
+      return index(name, Kind.LONG, event -> Encodings.keyOf(keyer.apply(event)));
     }
 
     /**
@@ -326,7 +325,8 @@ public final class EventCache<T> implements AutoCloseable {
 
     /** Adds a string, or null, for {@link EventQuery#distinct}. A window holds each value once. */
     public Builder<T> stringMeasure(String name, Function<? super T, @Nullable String> measure) {
-      Function<T, byte @Nullable []> bytes = Blueprint.encoded(measure, Encodings::utf8);
+      requireNonNull(measure, "measure");
+      Function<T, byte @Nullable []> bytes = event -> Encodings.keyOf(measure.apply(event));
       plan.texts.add(new Keyers.Keyer<>(plan.claim("a measure", name), Kind.STRING, bytes));
       return this;
     }
@@ -470,6 +470,11 @@ public final class EventCache<T> implements AutoCloseable {
 
     Builder<T> disk(Disk disk) {
       plan.disk = disk;
+      return this;
+    }
+
+    private Builder<T> index(String name, Kind kind, Function<? super T, byte @Nullable []> keyer) {
+      plan.keyers.add(new Keyers.Keyer<>(plan.claim("an index", name), kind, keyer));
       return this;
     }
 

@@ -14,8 +14,6 @@ import java.util.Optional;
 public final class EventStatistics {
   /** Windows that have left, and the events in them. */
   record Dropped(long windows, long events) {
-    static final Dropped NOTHING = new Dropped(0, 0);
-
     Dropped plusWindowOf(int size) {
       return new Dropped(windows + 1, events + size);
     }

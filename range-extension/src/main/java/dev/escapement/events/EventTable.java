@@ -109,11 +109,10 @@ final class EventTable {
     retracted = retractions.size();
   }
 
-  /** Says whether a reader knows of an event, and not of its retraction. */
-  boolean isSeen(int ordinal, WindowSpan span) {
-    return ordinal < span.size()
-        && (span.retracted() == 0
-            || retractions.getOrDefault(ordinal, MAX_EVENTS + 1) > span.retracted());
+  /** Says whether a reader knows of an event's retraction. */
+  boolean isRetracted(int ordinal, WindowSpan span) {
+    return span.retracted() > 0
+        && retractions.getOrDefault(ordinal, MAX_EVENTS + 1) <= span.retracted();
   }
 
   long measure(int ordinal, int measure) {

@@ -52,8 +52,8 @@ record Eviction(int oldest, int newest) {
   }
 
   private static boolean givesWay(Instant one, Instant other, Instant current) {
-    int farther =
-        Duration.between(current, one).abs().compareTo(Duration.between(current, other).abs());
+    Duration distance = Duration.between(current, one).abs();
+    int farther = distance.compareTo(Duration.between(current, other).abs());
     return farther > 0 || (farther == 0 && one.isAfter(other));
   }
 }

@@ -27,7 +27,6 @@ record Filter(boolean isScan, List<Term> terms, Instant from, Instant until, boo
         isScan, terms, Gaps.later(from, otherFrom), Gaps.earlier(until, otherUntil), complete);
   }
 
-  /** Returns this filter with the demand for a complete answer. */
   Filter demandingAll() {
     return new Filter(isScan, terms, from, until, true);
   }

@@ -105,8 +105,7 @@ record Gaps(List<Gap> list) {
           nearest = i;
         }
       }
-      Gap second = gaps.remove(nearest);
-      gaps.set(nearest - 1, new Gap(gaps.get(nearest - 1).from, second.until));
+      gaps.set(nearest - 1, span(gaps.get(nearest - 1), gaps.remove(nearest)));
     }
     return new Gaps(gaps);
   }

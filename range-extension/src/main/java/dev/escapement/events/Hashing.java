@@ -7,8 +7,8 @@ import java.util.concurrent.ThreadLocalRandom;
 
 /** A fast hash with a random seed, so that outsiders cannot tell which keys collide. */
 final class Hashing {
-  private static final VarHandle WORD =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  static final VarHandle WORD =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
   private static final long SEED = ThreadLocalRandom.current().nextLong();
   private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
 

@@ -30,6 +30,7 @@ final class Index {
 
   private final EventTable events;
   private final int number;
+  private final boolean isText;
   private final ByteList keys = new ByteList(Integer.SIZE);
   private final SkipTowers towers;
   private volatile Slots slots = new Slots(ROOT + 1);
@@ -39,7 +40,8 @@ final class Index {
   /** What {@link #find} said of the key that is being added. */
   private long planned;
 
-  Index(EventTable events, int number) {
+  Index(EventTable events, int number, boolean isText) {
+    this.isText = isText;
     this.events = events;
     this.number = number;
     this.towers = new SkipTowers(events);
@@ -83,11 +85,14 @@ final class Index {
   void add(Key key, int ordinal, Moment time, boolean newest) {
     IntPages cells = slots.cells;
     eventCount++;
+    long slot = planned < 0 ? ~planned : planned;
     if (planned < 0) {
-      addKey(cells, ~planned, key, ordinal);
+      addKey(cells, slot, key, ordinal);
+    }
+    if (planned < 0 || isText) {
+      events.setLink(ordinal, number, isText ? cells.get(slot + KEY) + 1 : NONE);
       return;
     }
-    long slot = planned;
     int newer = newest ? NONE : oldestAfter(cells, slot, time);
     if (newer == NONE) {
       events.setLink(ordinal, number, cells.get(slot + HEAD));
@@ -105,15 +110,6 @@ final class Index {
       towers.addTower(~cells.get(slot + ROOT), ordinal, height, time, newest);
     }
     cells.setRelease(slot + COUNT, count + 1);
-  }
-
-  /** As {@link #add}, for a string measure. */
-  void addText(Key key, int ordinal) {
-    if (planned < 0) {
-      planned = ~planned;
-      addKey(slots.cells, planned, key, ordinal);
-    }
-    events.setLink(ordinal, number, slots.cells.get(planned + KEY) + 1);
   }
 
   String textAt(int link) {
@@ -138,7 +134,7 @@ final class Index {
     int count = 0;
     while (event != NONE && count < newest && !events.isBefore(event, span.first())) {
       // Whatever was linked in since oldestAfter looked is beyond the span's size.
-      if (events.isSeen(event, span)) {
+      if (event < span.size() && !events.isRetracted(event, span)) {
         count++;
         if (found != null) {
           found.add(event);

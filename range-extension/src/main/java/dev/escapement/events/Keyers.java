@@ -32,13 +32,14 @@ final class Keyers<T> {
   record Keyer<T>(String name, Kind kind, Function<? super T, byte @Nullable []> function) {}
 
   private final List<Keyer<T>> keyers;
-  private final List<Keyer<T>> withTexts;
+  private final List<Function<? super T, byte @Nullable []>> functions;
   final List<String> names;
   final List<String> textNames;
 
   /** Numbers the indexes in the given order, and the string measures after them. */
   Keyers(List<Keyer<T>> keyers, List<Keyer<T>> texts) {
-    this.withTexts = Stream.concat(keyers.stream(), texts.stream()).toList();
+    this.functions =
+        List.copyOf(Stream.concat(keyers.stream(), texts.stream()).map(Keyer::function).toList());
     this.textNames = texts.stream().map(Keyer::name).toList();
     this.keyers = List.copyOf(keyers);
     this.names = keyers.stream().map(Keyer::name).toList();
@@ -46,9 +47,9 @@ final class Keyers<T> {
 
   /** Returns the event's key, or null, for each index and string measure. */
   @Nullable Key[] keysOf(T event) {
-    @Nullable Key[] keys = new Key[withTexts.size()];
+    @Nullable Key[] keys = new Key[functions.size()];
     for (int i = 0; i < keys.length; i++) {
-      byte[] key = withTexts.get(i).function().apply(event);
+      byte[] key = functions.get(i).apply(event);
       keys[i] = key == null ? null : new Key(key);
     }
     return keys;

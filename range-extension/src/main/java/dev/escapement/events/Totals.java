@@ -36,12 +36,10 @@ final class Totals implements LongConsumer {
     return sum;
   }
 
-  /** Returns the least value, if there was any. */
   OptionalLong min() {
     return min > max ? OptionalLong.empty() : OptionalLong.of(min);
   }
 
-  /** Returns the greatest value, if there was any. */
   OptionalLong max() {
     return min > max ? OptionalLong.empty() : OptionalLong.of(max);
   }

@@ -62,7 +62,7 @@ final class Window {
     this.table = new EventTable(length, firstText + settings.texts(), settings.measures());
     this.blocks = new BlockTimeBounds(table);
     this.indexes = new Index[firstText + settings.texts()];
-    Arrays.setAll(indexes, number -> new Index(table, number));
+    Arrays.setAll(indexes, number -> new Index(table, number, number >= firstText));
     this.duplicates = settings.rejectDuplicates() ? new Duplicates(table) : null;
   }
 
@@ -195,10 +195,8 @@ final class Window {
     blocks.add(ordinal, time.tick());
     for (int i = 0; i < indexes.length; i++) {
       Key key = event.keys[i];
-      if (key != null && i < firstText) {
+      if (key != null) {
         indexes[i].add(key, ordinal, time, newest);
-      } else if (key != null) {
-        indexes[i].addText(key, ordinal);
       }
     }
     if (duplicates != null) {

@@ -31,14 +31,18 @@ final class WindowFileReader {
         new DataInputStream(new BufferedInputStream(new FileInputStream(path.toFile()), 1 << 16))) {
       long offset = Arrays.equals(in.readNBytes(header.length), header) ? header.length : 0;
       long records = 0;
+      ByteBuffer record = ByteBuffer.allocate(RECORD_OVERHEAD);
       for (; offset > 0 && end - offset >= RECORD_OVERHEAD; records++) {
-        int length = in.readInt();
+        in.readFully(record.array(), 0, RECORD_OVERHEAD);
+        int length = record.getInt(0);
         if (length < 0 || length > Math.min(ByteList.MAX_LENGTH, end - offset - RECORD_OVERHEAD)) {
           break;
         }
-        ByteBuffer record = ByteBuffer.allocate(RECORD_OVERHEAD + length).putInt(length);
-        in.readFully(record.array(), record.position(), record.remaining());
-        long stored = record.getLong();
+        if (RECORD_OVERHEAD + length > record.capacity()) {
+          record = ByteBuffer.wrap(Arrays.copyOf(record.array(), RECORD_OVERHEAD + length));
+        }
+        in.readFully(record.array(), RECORD_OVERHEAD, length);
+        long stored = record.getLong(Integer.BYTES);
         long nanos = stored < 0 ? ~stored : stored;
         int checked = RECORD_HEAD + length;
         if (record.getInt(checked) != JournalFormat.checksum(record.array(), 0, checked)
@@ -47,7 +51,7 @@ final class WindowFileReader {
         }
         byte[] payload = Arrays.copyOfRange(record.array(), RECORD_HEAD, checked);
         visitor.visit(extent.start().plusNanos(nanos), payload, stored < 0);
-        offset += record.capacity();
+        offset += RECORD_OVERHEAD + length;
       }
       return new FileExtent(extent.number(), extent.start(), records, offset, extent.keepNanos());
     }

@@ -57,8 +57,8 @@ final class WindowStore {
   private long added;
   private long restored;
   private long retracted;
-  private Dropped expired = Dropped.NOTHING;
-  private Dropped evicted = Dropped.NOTHING;
+  private Dropped expired = new Dropped(0, 0);
+  private Dropped evicted = new Dropped(0, 0);
 
   /** Work that no change may come between. */
   interface Step<R, E extends Exception> {
@@ -411,17 +411,16 @@ final class WindowStore {
   }
 
   private void grow(Window window, IncomingEvent event, Moment time) {
-    if (window.size() == 0) {
-      window.reserve(event, time);
-      row = row().with(window);
-      cap.charge(window.bytes());
-      return;
-    }
     long before = window.bytes();
     try {
       window.reserve(event, time);
     } finally {
-      cap.charge(window.bytes() - before); // After an OutOfMemoryError too, a part may have grown.
+      // After an OutOfMemoryError too, a part may have grown. A new window is then dropped.
+      cap.charge(window.size() == 0 ? 0 : window.bytes() - before);
+    }
+    if (window.size() == 0) {
+      row = row().with(window);
+      cap.charge(window.bytes());
     }
   }
 

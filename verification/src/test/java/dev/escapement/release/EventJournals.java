@@ -72,7 +72,7 @@ final class EventJournals implements StoredData {
     List<String> lines = new ArrayList<>();
     for (Path file : Release.list(directory)) {
       String name = file.getFileName().toString();
-      if (!name.startsWith("lock")) {
+      if (!name.matches("lock.*|reserve")) {
         lines.add(state + " " + name + " " + HexFormat.of().formatHex(Files.readAllBytes(file)));
       }
     }
