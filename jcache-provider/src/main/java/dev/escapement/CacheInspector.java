@@ -78,7 +78,8 @@ public interface CacheInspector {
   /**
    * One cache at a glance.
    *
-   * @param entries those on this node's heap, as are the bytes
+   * @param entries those on this node, at any level
+   * @param bytes about what they take on the heap
    * @param loadSeconds what one miss costs
    * @param savedSeconds the load time that its hits have saved
    * @param misses how many misses each cause has had, the commonest first; an estimate if large
@@ -90,6 +91,7 @@ public interface CacheInspector {
       String name,
       long entries,
       long bytes,
+      long bytesBelowHeap,
       @Nullable Double hitRate,
       @Nullable Double loadSeconds,
       @Nullable Double savedSeconds,
@@ -147,7 +149,8 @@ public interface CacheInspector {
    * Why a key has left.
    *
    * @param name the tag, row, table or entry that was removed or written
-   * @param node the other node that did it, or null for this one
+   * @param node the other node that did it, or null for this one; "not known" once that is
+   *     forgotten
    */
   record Removal(Cause cause, @Nullable String name, @Nullable String node, long secondsAgo) {}
 

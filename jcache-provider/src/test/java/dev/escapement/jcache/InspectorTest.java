@@ -22,6 +22,7 @@ import dev.escapement.hybrid.HybridCache;
 import dev.escapement.internal.core.DatabaseTracker;
 import java.io.Serializable;
 import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -38,6 +39,7 @@ import javax.management.MBeanServer;
 import javax.management.ObjectName;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -188,6 +190,38 @@ class InspectorTest {
   }
 
   @Test
+  void entryBelowTheHeapIsFoundWhereItLies(@TempDir Path folder) {
+    var cache =
+        Escapement.newBuilder()
+            .manager(manager, "deep")
+            .recordStats()
+            .maximumSize(10)
+            .offHeap(128 << 10)
+            .disk(folder, 4 << 20)
+            .<Sku, String>build();
+    try {
+      IntStream.range(0, 1000)
+          .forEach(key -> cache.get(new Sku(key, "red"), TAGGED, sku -> "v".repeat(500)));
+      assertThat(facts("deep").entries()).isEqualTo(1000);
+      assertThat(facts("deep").bytesBelowHeap()).isGreaterThan(500_000);
+      assertThat(sole("deep", "999, red").places()).containsExactly("heap", "off-heap", "disk");
+      assertThat(sole("deep", "980, red").places()).containsExactly("off-heap", "disk");
+      assertThat(sole("deep", "100, red").places()).containsExactly("disk");
+      KeyFacts again = sole("deep", "100, red");
+      assertThat(again.places()).containsExactly("disk");
+      assertThat(again.tags()).containsExactly("brand:7");
+      assertThat(again.bytes()).isBetween(500L, 800L);
+      assertThat(again.lastRemoval()).isNull();
+
+      inspector.removeTag("brand:7");
+      assertThat(sole("deep", new Sku(100, "red")).lastRemoval())
+          .isEqualTo(new Removal(Cause.TAG, "brand:7", null, 0));
+    } finally {
+      cache.close();
+    }
+  }
+
+  @Test
   void keysThatPrintAlikeAreAllFoundAndRemoved() {
     List.of(7, 7L, "7", "07").forEach(key -> products.put(key, "value"));
     assertThat(inspector.lookUp("products", "7")).hasSize(3);
@@ -259,7 +293,7 @@ class InspectorTest {
     assertThat(inspector.costliestKeys("products").get(0).share()).isCloseTo(0.5, within(0.01));
 
     time.advance(Duration.ofMinutes(10));
-    IntStream.range(0, 2000).forEach(read -> products.get(2));
+    IntStream.range(0, 5000).forEach(read -> products.get(2));
     assertThat(inspector.hottestKeys("products").get(0).key()).isEqualTo("2");
   }
 
@@ -298,7 +332,7 @@ class InspectorTest {
     try (HybridCache cache = HybridCache.builder("carts").manager(manager).build()) {
       for (String each : List.of("acme", "zenith")) {
         tenant = each;
-        for (int read = 0; read < 3; read++) {
+        for (int read = 0; read < 3000; read++) {
           cache.getOrCreate("cart", String.class, TAGGED, context -> "value");
           cache.getOrCreate(each + "'s", String.class, context -> "value");
         }
@@ -351,7 +385,7 @@ class InspectorTest {
             "" + on);
     try (EscapementCacheManager own = EscapementCacheManager.builder().overrides(options).build()) {
       EscapementCache<String, String> cache = own.getOrCreateCache("users");
-      IntStream.range(0, 3).forEach(read -> cache.get("alice", key -> "secret"));
+      IntStream.range(0, 5000).forEach(read -> cache.get("alice", key -> "secret"));
       CacheInspector.Bean bean =
           JMX.newMXBeanProxy(
               server,

@@ -3,6 +3,7 @@ package dev.escapement.events;
 import static dev.escapement.events.CompletenessTest.assertIncomplete;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.clock.ManualClock;
@@ -48,6 +49,8 @@ class EventCacheInAManagerTest {
 
         assertThat(sales.scan().list()).containsExactly(large(0));
         assertThat(manager.getCacheNames()).isEmpty();
+        assertThatThrownBy(() -> manager.inspector().lookUp("sales", "1"))
+            .hasMessage("Cache sales does not keep its data by key");
         assertThat(manager.report())
             .containsOnlyOnce("<h2>sales</h2>")
             .contains("150 KB", "lack of room</td><td>1<");

@@ -134,6 +134,9 @@ class ConsoleTest {
   void keyIsFoundAndRemovedByItsText() {
     with(
         () -> {
+          for (int read = 0; read < 5000; read++) {
+            prices.of(7, "<b>");
+          }
           assertThat(answer(200, get(PAGE + "/keys?cache=prices"))).contains("SimpleKey [7, <b>]");
           assertThat(answer(200, lookUp("/entries", "SimpleKey [7, <b>]", "")))
               .contains("\"heap\"");
@@ -161,7 +164,10 @@ class ConsoleTest {
         () -> {
           tenant = "acme";
           prices.of(8, "private");
-          prices.of(8, "private");
+          for (int read = 0; read < 5000; read++) {
+            prices.of(8, "private");
+          }
+          assertThat(answer(200, get(PAGE + "?tenant=acme"))).contains("private");
           assertThat(answer(200, get(PAGE))).doesNotContain("private");
           assertThat(answer(200, lookUp("/entries", "8, private", "zenith"))).contains("[]");
           assertThat(answer(200, lookUp("/entries", "7, <b>", "acme"))).contains("[]");

@@ -133,14 +133,14 @@ class ReportInBrowser {
     Files.write(Path.of("target/report.png"), page.getScreenshotAs(OutputType.BYTES));
 
     assertThat(read("h2", "e.textContent"))
-        .containsExactly("products", "searches", "customers", "prices");
+        .containsExactly("searches", "products", "customers", "prices");
     assertThat(this.<String>read(".advice", "e.textContent"))
         .satisfiesExactly(
-            products -> assertThat(products).startsWith("A share of"),
             searches -> assertThat(searches).startsWith("Shrink it"),
+            products -> assertThat(products).startsWith("A share of"),
             customers -> assertThat(customers).startsWith("Grow it"),
             prices -> assertThat(prices).contains("expire"));
-    assertThat(this.<String>read("section", "e.innerText"))
+    assertThat(this.<String>read("details", "e.innerText"))
         .allSatisfy(
             text -> assertThat(text).contains("Memory", "Load time saved", "Why entries left"));
     assertThat(
@@ -169,7 +169,7 @@ class ReportInBrowser {
     open();
     assertThat(read("h2", "e.textContent")).containsExactlyInAnyOrderElementsOf(names);
     assertThat(read("script, img", "e.tagName")).isEmpty();
-    assertThat(page.getTitle()).isEqualTo("Cache sizes");
+    assertThat(page.getTitle()).isEqualTo("Caches");
     assertSelfContainedAndFitting();
   }
 }

@@ -2,8 +2,6 @@ package dev.escapement.benchmarks.sizing;
 
 import dev.escapement.benchmarks.support.Zipf;
 import dev.escapement.jcache.EscapementCacheManager;
-import dev.escapement.jcache.EscapementConfiguration;
-import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
@@ -19,7 +17,7 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
-/** Hits and misses of an expiring cache with and without a curve, in millions a second. */
+/** Hits and misses of an expiring cache with some {@link Insight}, in millions a second. */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.Throughput)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
@@ -28,8 +26,8 @@ public class CurveCostBenchmark {
   @Param("5000")
   public int bound;
 
-  @Param("false")
-  public boolean curve;
+  @Param("NOTHING")
+  public Insight insight;
 
   private EscapementCacheManager manager;
   private Cache<Integer, Integer> cache;
@@ -38,14 +36,7 @@ public class CurveCostBenchmark {
   @Setup
   public void setUp() {
     manager = EscapementCacheManager.builder().build();
-    cache =
-        manager.createCache(
-            "measured",
-            new EscapementConfiguration<Integer, Integer>()
-                .setStoreByValue(false)
-                .setExpireAfterWrite(Duration.ofHours(1))
-                .setMaximumSize(bound)
-                .setHitRateCurveEnabled(curve));
+    cache = insight.open(manager, bound);
     Integer[] keys = IntStream.range(0, bound).boxed().toArray(Integer[]::new);
     for (Integer key : keys) {
       cache.put(key, key);

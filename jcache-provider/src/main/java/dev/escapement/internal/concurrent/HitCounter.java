@@ -13,6 +13,10 @@ public final class HitCounter {
    * writes the cell. Any other thread adds to `shared`.
    */
 
+  /** A thread's first hits are all sampled, and then one in 2^{@link #SAMPLE_BITS}. */
+  private static final int FIRST_HITS = 16;
+
+  private static final int SAMPLE_BITS = 8;
   private static final int CELLS = 64;
 
   /** A cell's owner and count lie in the middle of 128 bytes, so no two share a cache line. */
@@ -56,6 +60,12 @@ public final class HitCounter {
     long count = cell[COUNT] + 1;
     SLOT.setOpaque(cell, COUNT, count);
     return count;
+  }
+
+  /** Says whether the hit for which {@link #increment} has returned a number is one of a sample. */
+  public static boolean isSampled(long count) {
+    // The golden ratio keeps the sample out of step with any cycle of keys.
+    return count < FIRST_HITS || (count * 0x9E3779B97F4A7C15L) >>> -SAMPLE_BITS == 0;
   }
 
   private void addShared(long amount, long id, int index, boolean vacant) {

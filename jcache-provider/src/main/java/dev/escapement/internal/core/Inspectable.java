@@ -45,6 +45,25 @@ public interface Inspectable {
     return null;
   }
 
+  /** Returns the entries of all levels on this node, given those on the heap. */
+  default long entries(long onHeap) {
+    return onHeap;
+  }
+
+  /** Returns the hit rate by its statistics, for when its curve has seen too little, or NaN. */
+  default double countedHitRate() {
+    return Double.NaN;
+  }
+
+  default long bytesBelowHeap() {
+    return 0;
+  }
+
+  /** Returns how it stores the keys of tenants, unless it leaves that to its callers. */
+  default @Nullable TenantKeys tenantKeys() {
+    return null;
+  }
+
   /** Returns the class of its keys, or null if it has none. */
   default @Nullable Class<?> keyType() {
     return null;

@@ -2,9 +2,11 @@ package dev.escapement.internal.core;
 
 import dev.escapement.CacheInspector.Cause;
 import dev.escapement.CacheInspector.TierState;
+import dev.escapement.CacheStatistics;
+import dev.escapement.clock.QuantizedClock;
 import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.copy.Footprint;
-import dev.escapement.internal.engine.MetadataSnapshot;
+import dev.escapement.internal.engine.EntryLocation;
 import dev.escapement.internal.entry.EncodedValue;
 import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.tiering.RemoteStore;
@@ -44,6 +46,22 @@ record InspectedCore(CacheCore<?, ?> cache) implements Inspectable {
   }
 
   @Override
+  public long entries(long onHeap) {
+    return bytesBelowHeap() == 0 ? onHeap : cache.engine.size();
+  }
+
+  @Override
+  public double countedHitRate() {
+    CacheStatistics counts = cache.engine.statistics();
+    return (double) counts.hits() / (double) (counts.hits() + counts.misses());
+  }
+
+  @Override
+  public long bytesBelowHeap() {
+    return cache.engine.bytesBelowHeap();
+  }
+
+  @Override
   public Class<?> keyType() {
     return cache.entries.keyType();
   }
@@ -75,36 +93,28 @@ record InspectedCore(CacheCore<?, ?> cache) implements Inspectable {
 
   @Override
   public @Nullable Found find(Object key) {
-    // Unlike `metadata`, `peek` removes a dead entry, and so has its cause remembered.
-    MetadataSnapshot here = cache.engine.peek(key) == null ? null : cache.engine.metadata(key);
+    EntryLocation here = EntryLocation.of(cache.engine, key);
     StoredEntry shared = cache.store instanceof RemoteStore tier ? tier.entryInTier(key) : null;
     if (here == null) {
       return shared == null ? null : foundInTier(key, shared);
     }
-    List<String> places = new ArrayList<>(List.of("heap"));
+    List<String> places = new ArrayList<>(here.places());
     if (shared != null) {
       places.add(TIER);
     }
-    long bytes = new Footprint().of(key, here.value());
-    if (!cache.store.isRemote()) {
-      return new Found(
-          places,
-          ageOf(here.created()),
-          here.expiry().map(this::secondsUntil).orElse(null),
-          bytes,
-          loadSeconds(key),
-          here.names(),
-          List.of());
-    }
-    // A copy has times of its own, which are not those of its entry.
-    EncodedValue.Facts facts = ((EncodedValue) here.value()).facts();
+    Object value = here.value();
+    // The copy of a tier's entry has times of its own, which are not those of the entry.
+    EncodedValue.Facts facts =
+        cache.store.isRemote() && value instanceof EncodedValue copy ? copy.facts() : null;
+    ReferenceClock clock = cache.engine.clock().reference();
+    long deadline = facts == null ? here.deadline() : facts.deadline();
     return new Found(
         places,
-        ageOf(cache.engine.clock().reference().toInstant(facts.written())),
-        secondsUntil(facts.expires()),
-        bytes,
+        ageOf(clock.toInstant(facts == null ? here.written() : facts.written())),
+        deadline == QuantizedClock.NEVER ? null : secondsUntil(clock.toInstant(deadline)),
+        value == null ? here.recordBytes() : new Footprint().of(key, value),
         loadSeconds(key),
-        facts.tags(),
+        facts == null ? here.names() : facts.tags(),
         List.of());
   }
 
@@ -113,7 +123,9 @@ record InspectedCore(CacheCore<?, ?> cache) implements Inspectable {
     return new Found(
         List.of(TIER),
         ageOf(Instant.ofEpochMilli(entry.created())),
-        secondsUntil(entry.expires()),
+        entry.expires() == StoredEntry.NEVER
+            ? null
+            : secondsUntil(Instant.ofEpochMilli(entry.expires())),
         value == null ? 0L : value.remaining(),
         loadSeconds(key),
         entry.tags(),
@@ -123,10 +135,6 @@ record InspectedCore(CacheCore<?, ?> cache) implements Inspectable {
   private @Nullable Double loadSeconds(Object key) {
     long nanos = cache.engine.loads().nanosOf(key, !cache.store.isRemote());
     return nanos < 0 ? null : nanos / 1e9;
-  }
-
-  private @Nullable Double secondsUntil(long millis) {
-    return millis == StoredEntry.NEVER ? null : secondsUntil(Instant.ofEpochMilli(millis));
   }
 
   private double ageOf(Instant written) {

@@ -471,7 +471,7 @@ final class CacheContents {
   private Reason reasonOf(Node node, RemovalCause cause) {
     String lost = lower == null || cause != RemovalCause.TAG_REMOVED ? null : lower.lostTagOf(node);
     if (lost != null) {
-      return Reason.ofTag(lost);
+      return tags.spilledReasons.of(lost);
     }
     return cause == RemovalCause.TAG_REMOVED && node instanceof DetailedNode detailed
         ? tags.reasonOf(detailed)

@@ -12,11 +12,6 @@ import org.jspecify.annotations.Nullable;
 /** A cache's statistics, of which each front shows its own view. */
 @SuppressWarnings("EnumOrdinal") // It is only an index.
 public final class CacheCounters {
-  /** A thread's first hits are all sampled, and then one in 2^{@link #SAMPLE_BITS}. */
-  private static final int FIRST_HITS = 16;
-
-  private static final int SAMPLE_BITS = 8;
-
   // Each read is one of these three.
   public final Counter hits = new Counter();
   public final Counter tierHits = new Counter();
@@ -77,11 +72,6 @@ public final class CacheCounters {
     }
   }
 
-  /** Returns the hash by which a {@link CacheHistory} knows a key. */
-  public static int hashOf(Object key) {
-    return NodeTable.hash(key);
-  }
-
   public void miss(Object key) {
     if (enabled) {
       misses.total.add(1);
@@ -113,9 +103,7 @@ public final class CacheCounters {
     if (!enabled) {
       return false;
     }
-    long count = hits.total.increment();
-    // The golden ratio keeps the sample out of step with any cycle of keys.
-    return count < FIRST_HITS || (count * 0x9E3779B97F4A7C15L) >>> -SAMPLE_BITS == 0;
+    return HitCounter.isSampled(hits.total.increment());
   }
 
   /** Notes how long the load of an entry took that has now had a hit. */

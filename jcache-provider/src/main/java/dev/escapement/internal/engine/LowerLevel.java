@@ -94,7 +94,7 @@ final class LowerLevel {
     strandings[NodeTable.segmentIndex(node.hash)]++;
   }
 
-  private @Nullable SpilledEntry entryOf(Object key, int hash, boolean uses) {
+  @Nullable SpilledEntry entryOf(Object key, int hash, boolean uses) {
     return enter(contents.table.segment(hash))
         ? spill.find(NodeTable.segmentIndex(hash), key, uses)
         : null;

@@ -7,6 +7,7 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.PackedNames;
 import dev.escapement.internal.concurrent.ShortLock;
 import dev.escapement.internal.history.Reason;
+import dev.escapement.internal.history.RecentReasons;
 import dev.escapement.internal.spill.Spill;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -71,6 +72,9 @@ final class TagIndex {
   /** The entries below the heap, if there are any. It is set before the engine is used. */
   @Nullable Spill spill;
 
+  /** A record below the heap only tells which tag it has lost, and not on whose request. */
+  final RecentReasons spilledReasons = new RecentReasons();
+
   // Written under the lock, and read without.
   private volatile long serial;
   private volatile long finishedSerial;
@@ -134,6 +138,9 @@ final class TagIndex {
     Long number = ++serial;
     if (spill != null && !spill.life.isClosed()) {
       spill.removeTags(names);
+      for (String name : names) {
+        spilledReasons.add(Reason.ofTag(name));
+      }
     }
     RemovalStamps ofDependencies = stamps;
     for (String name : names) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * All that one cache remembers. Each part is made when it is first needed; threads that race for
- * that may lose a record. Hashes are those of the engine.
+ * that may lose a record.
  */
 @SuppressWarnings("EnumOrdinal") // No ordinal outlives the process.
 public final class CacheHistory {
@@ -63,6 +63,11 @@ public final class CacheHistory {
     this.isTierAvailable = isTierAvailable;
     this.clock = clock;
     secondsPerUnit = 1.0 / clock.reference().unitsPerSecond();
+  }
+
+  /** Returns a key's hash, as an engine has it at hand. */
+  public static int hashOf(Object key) {
+    return key.hashCode() * 0x9E3779B9;
   }
 
   private long second() {

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Reason(Cause cause, @Nullable String name, @Nullable Object node) {
   public static final String UNNAMED_NODE = "another node";
+  static final String FORGOTTEN_NODE = "not known";
   public static final Reason TIER_LOST = new Reason(Cause.TIER_LOST, null, null);
 
   private static final Reason KEY = new Reason(Cause.KEY, null, null);
@@ -21,13 +22,13 @@ public record Reason(Cause cause, @Nullable String name, @Nullable Object node) 
   private static final Reason EVICTED = new Reason(Cause.EVICTED, null, null);
   private static final Reason TAG = new Reason(Cause.TAG, null, null);
 
-  /** Holds the node whose invalidation the thread is applying, or {@link #TIER_LOST}. */
+  /** Holds the node whose invalidation the thread is applying, or a whole reason. */
   private static final ThreadLocal<@Nullable Object> ORIGIN = new ThreadLocal<>();
 
   /**
-   * Runs removals on behalf of another node.
+   * Runs removals on behalf of another node, or of an earlier removal.
    *
-   * @param origin what gives that node's name as its text, or {@link #TIER_LOST}
+   * @param origin what gives that node's name as its text, or the reason for them all
    */
   public static void onBehalfOf(Object origin, Runnable removals) {
     Object before = ORIGIN.get();

@@ -122,7 +122,7 @@ final class RemovalLog {
     return new PastRemoval(
         detail != null
             ? detail
-            : new Reason(causeOf(record), null, number == 0 ? null : Reason.UNNAMED_NODE),
+            : new Reason(causeOf(record), null, number == 0 ? null : Reason.FORGOTTEN_NODE),
         ageOf(record, second));
   }
 

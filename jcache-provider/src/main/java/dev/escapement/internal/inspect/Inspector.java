@@ -12,7 +12,6 @@ import dev.escapement.internal.core.Inspectable;
 import dev.escapement.internal.core.Inspectable.Found;
 import dev.escapement.internal.core.Member;
 import dev.escapement.internal.core.TenantKeys.Owned;
-import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.history.Reason;
 import dev.escapement.internal.history.TopKeys;
@@ -93,9 +92,9 @@ public final class Inspector implements CacheInspector {
 
   List<RankedKey> ranked(
       List<Inspectable> caches, Function<CacheHistory, List<TopKeys.Leader>> ranking) {
-    TenantView view = new TenantView(group.callers, tenant);
     List<RankedKey> keys = new ArrayList<>();
     for (Inspectable cache : caches) {
+      TenantView view = new TenantView(group.callers, cache.tenantKeys(), tenant);
       CacheHistory history = cache.history();
       for (TopKeys.Leader top :
           history == null ? List.<TopKeys.Leader>of() : ranking.apply(history)) {
@@ -123,23 +122,24 @@ public final class Inspector implements CacheInspector {
           absent.add(stored);
         } else {
           answered.add(stored.hashCode());
-          facts.add(factsOf(stored, found, lastRemoval(cache, stored)));
+          facts.add(factsOf(cache, stored, found, lastRemoval(cache, stored)));
         }
       }
       for (Object stored : absent) {
         Removal removal = answered.add(stored.hashCode()) ? lastRemoval(cache, stored) : null;
         if (removal != null) {
-          facts.add(factsOf(stored, ABSENT, removal));
+          facts.add(factsOf(cache, stored, ABSENT, removal));
         }
       }
     }
     return List.copyOf(facts);
   }
 
-  private KeyFacts factsOf(Object stored, Found found, @Nullable Removal removal) {
+  private KeyFacts factsOf(
+      Inspectable cache, Object stored, Found found, @Nullable Removal removal) {
     TenantView view = view();
     return new KeyFacts(
-        view.shown(stored),
+        viewOf(cache).shown(stored),
         List.copyOf(found.places()),
         found.ageSeconds(),
         found.secondsLeft(),
@@ -164,7 +164,7 @@ public final class Inspector implements CacheInspector {
   private @Nullable Removal lastRemoval(Inspectable cache, Object stored) {
     CacheHistory history = cache.history();
     CacheHistory.PastRemoval past =
-        history == null ? null : history.lastRemoval(CacheCounters.hashOf(stored));
+        history == null ? null : history.lastRemoval(CacheHistory.hashOf(stored));
     if (past == null) {
       return null;
     }
@@ -232,14 +232,18 @@ public final class Inspector implements CacheInspector {
 
   private List<Object> search(Inspectable cache, Object key) {
     requireNonNull(key, "key must not be null");
-    return KeySearch.find(cache, requireNonNull(cache.keyType()), view(), key);
+    return KeySearch.find(cache, requireNonNull(cache.keyType()), viewOf(cache), key);
   }
 
   private TenantView view() {
+    return viewOf(Inspectable.NOTHING);
+  }
+
+  private TenantView viewOf(Inspectable cache) {
     if (ALL_TENANTS.equals(tenant)) {
       throw new IllegalArgumentException("A look-up or a removal needs one tenant, and not *");
     }
-    return new TenantView(group.callers, tenant);
+    return new TenantView(group.callers, cache.tenantKeys(), tenant);
   }
 
   private List<Inspectable> withKeys(String name) {

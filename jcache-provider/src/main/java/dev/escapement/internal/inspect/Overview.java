@@ -44,9 +44,13 @@ record Overview(CacheFacts facts, CacheSummary summary, Inspectable cache) {
     return new Overview(
         new CacheFacts(
             summary.name(),
-            summary.entries(),
+            cache.entries(summary.entries()),
             summary.bytes(),
-            activity == null ? null : known(activity.hitRate()),
+            cache.bytesBelowHeap(),
+            known(
+                activity == null || Double.isNaN(activity.hitRate())
+                    ? cache.countedHitRate()
+                    : activity.hitRate()),
             activity == null ? null : known(activity.loadSeconds()),
             activity == null ? null : known(activity.hits() * activity.loadSeconds()),
             history == null ? Map.of() : commonestFirst(history.misses()),

@@ -91,18 +91,19 @@ record PageForms(Html html, Console console, Console.Request request) {
   }
 
   private void answer(String cache, String key) {
-    if (key.isEmpty()) {
-      return; // The form was sent to choose a cache or a tenant.
-    }
     html.raw("<section id=\"answer\" class=\"card\" aria-label=\"Answer\">");
     try {
       List<KeyFacts> found = console.lookUp(cache, key, request.tenant());
       if (found.isEmpty()) {
         html.element("h2", cache + ": " + key);
-        html.element("p", "It has no entry, and this node remembers no removal of it.");
+        html.element(
+            "p",
+            key.isEmpty()
+                ? "Type a key, or choose one below."
+                : "It has no entry, and this node remembers no removal of it.");
       }
       found.forEach(facts -> entry(cache, facts));
-      if (removes()) {
+      if (removes() && !(key.isEmpty() && found.isEmpty())) {
         html.raw("<form class=\"removal\">");
         html.open("input", "type", "hidden", "name", "cache", "value", cache);
         html.open("input", "type", "hidden", "name", "key", "value", key);
@@ -124,9 +125,6 @@ record PageForms(Html html, Console console, Console.Request request) {
     html.fact("Time to live", eternal ? "no limit" : time(facts.secondsLeft()));
     html.fact("Size", facts.bytes() == null ? null : Amounts.bytes(facts.bytes()));
     html.fact("Load time", time(facts.loadSeconds())).raw("</dl>");
-    list("Tags", facts.tags());
-    list("Made from", facts.dependencies());
-    list("Ranges", facts.ranges());
     Removal last = facts.lastRemoval();
     if (last != null) {
       html.element("h3", "Why it last left").raw("<dl id=\"why\">");
@@ -136,6 +134,9 @@ record PageForms(Html html, Console console, Console.Request request) {
           "When", last.secondsAgo() == 0 ? "just now" : time((double) last.secondsAgo()) + " ago");
       html.raw("</dl>");
     }
+    list("Tags", facts.tags());
+    list("Made from", facts.dependencies());
+    list("Ranges", facts.ranges());
   }
 
   private void list(String title, List<String> items) {

@@ -131,13 +131,16 @@ final class ReportPage {
     CacheFacts facts = cache.facts();
     Activity activity = summary.activity();
     html.raw("<div>").element("p", facts.advice(), "class", "advice");
-    if (activity != null && activity.curve() != null && facts.hitRate() != null) {
+    if (activity != null && activity.curve() != null && !Double.isNaN(activity.hitRate())) {
       html.raw(CurveChart.draw(summary, activity.curve()));
     }
     html.raw("<dl>");
     html.fact(
         summary.kind() == BoundKind.BUDGET ? "Share of budget" : "Bound",
         summary.isBounded() ? summary.amount(summary.bound()) : "none");
+    html.fact(
+        "Off-heap or on disk",
+        facts.bytesBelowHeap() == 0 ? null : Amounts.bytes(facts.bytesBelowHeap()));
     html.fact("A load", PageForms.time(facts.loadSeconds()));
     TierState tier = facts.tier();
     if (tier != null) {

@@ -15,14 +15,17 @@ import org.jspecify.annotations.Nullable;
  * Translates between stored keys and tags and those that one tenant knows. A framework wraps a
  * tenant's key in an object; a hybrid cache, and every tag, puts the tenant before the text.
  *
+ * @param ofCache the cache's own way, which takes the place of both
  * @param tenant null for what belongs to none
  */
-record TenantView(CallerScope callers, @Nullable String tenant) {
+record TenantView(CallerScope callers, @Nullable TenantKeys ofCache, @Nullable String tenant) {
   /** How {@link CallerContext#tagOf} begins: the length of the tenant's name comes next. */
   private static final Pattern PREFIX = Pattern.compile("\u001f(\\d{1,9}):");
 
   Owned ownerOf(Object stored) {
-    if (stored instanceof String text) {
+    if (ofCache != null) {
+      return ofCache.ownerOf(stored);
+    } else if (stored instanceof String text) {
       Matcher prefix = PREFIX.matcher(text);
       int end = prefix.lookingAt() ? prefix.end() + Integer.parseInt(prefix.group(1)) : -1;
       return end >= 0 && end < text.length()
@@ -53,6 +56,8 @@ record TenantView(CallerScope callers, @Nullable String tenant) {
     List<Object> forms = new ArrayList<>();
     if (tenant == null) {
       return ownerOf(key).tenant() == null ? List.of(key) : forms;
+    } else if (ofCache != null) {
+      return List.of(ofCache.keyOf(tenant, key));
     }
     if (callers.context instanceof TenantKeys wrapping) {
       forms.add(wrapping.keyOf(tenant, key));

@@ -110,6 +110,13 @@ final class Chunks {
     return (long) count << bits;
   }
 
+  List<String> placesOf(long position) {
+    Chunk chunk = ring[slotOf(position)];
+    return disk == null
+        ? List.of("off-heap")
+        : chunk == null || chunk.copy == null ? List.of("disk") : List.of("off-heap", "disk");
+  }
+
   private int slotOf(long position) {
     return (int) (position >>> bits) & (ring.length - 1);
   }

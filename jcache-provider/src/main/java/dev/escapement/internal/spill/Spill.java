@@ -84,6 +84,11 @@ public final class Spill {
         : contents.slices[slice].slotOf(contents.hashOf(entry.key), entry.position);
   }
 
+  /** Says where an entry that it holds lies: off the heap, on the disk, or both. */
+  public List<String> placesOf(SpilledEntry entry) {
+    return log.chunks.placesOf(entry.position);
+  }
+
   /** Says whether a copy is still that of its key's record. */
   public boolean holds(int slice, SpilledEntry entry) {
     return slotOf(slice, entry) != KeyIndex.NO_SLOT;

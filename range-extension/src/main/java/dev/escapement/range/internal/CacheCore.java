@@ -205,13 +205,13 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   private Answer<P, T> answer(
       Object key, @Nullable Span span, @Nullable Query<P, T> query, boolean isLayer) {
     if (span == null) {
-      return fullHit(null);
+      return fullHit(key, null);
     }
     Reader reader = Reader.of(context, List.of(key), span);
     Piece<T> hit = hit(key, span, reader, isLayer);
     return took(
         hit != null
-            ? fullHit(hit)
+            ? fullHit(key, hit)
             : requireNonNull(misses.answer(List.of(key), span, terms(query, reader)).get(key)),
         isLayer ? null : reader);
   }
@@ -224,7 +224,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     Function<Answer<P, T>, R> finish =
         answer -> toResult.apply(took(answer, layer == null ? reader : null));
     return span == null || hit != null
-        ? CompletableFuture.completedFuture(finish.apply(fullHit(hit)))
+        ? CompletableFuture.completedFuture(finish.apply(fullHit(key, hit)))
         : misses.answerAsync(
             key, span, layer == null ? Caller.ASYNCHRONOUS : layer, terms(null, reader), finish);
   }
@@ -248,8 +248,10 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     return hit;
   }
 
-  private Answer<P, T> fullHit(@Nullable Piece<T> piece) {
-    context.counters.served(CacheInteraction.FULL_HIT, piece == null ? 0 : piece.points());
+  private Answer<P, T> fullHit(Object key, @Nullable Piece<T> piece) {
+    if (context.counters.hit(piece == null ? 0 : piece.points())) {
+      context.history.hit(key);
+    }
     return new Answer<>(domain, piece, null, CacheInteraction.FULL_HIT);
   }
 

@@ -43,6 +43,12 @@ public final class Counters {
       long storedItems)
       implements RangeStatistics {}
 
+  /** Counts a full hit, and says whether it is one of a sample. */
+  boolean hit(long points) {
+    pointsServed.add(points);
+    return HitCounter.isSampled(hits.increment());
+  }
+
   void served(CacheInteraction interaction, long points) {
     pointsServed.add(points);
     if (interaction == CacheInteraction.FULL_HIT) {

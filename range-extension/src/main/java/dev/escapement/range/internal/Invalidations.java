@@ -1,9 +1,11 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.depend.PendingChange;
+import dev.escapement.internal.history.Reason;
 import dev.escapement.range.Domain;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.InvalidationRecord.Scope;
@@ -148,6 +150,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     context.lock.run(
         () -> {
           keeper.note(removal);
+          remember(removal);
           if (removal.equals(Removal.ALL)) {
             fetches.forgetAll();
           } else {
@@ -158,6 +161,28 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     tell(context.above, removal);
     if (context.isManaged()) {
       context.tracked.family.remove(namesOf(removal));
+    }
+  }
+
+  private void remember(Removal removal) {
+    if (context.isManaged()) {
+      Reason reason =
+          removal.tag() != null
+              ? Reason.ofTag(removal.tag())
+              : Reason.of(
+                  removal.equals(Removal.ALL) ? RemovalCause.CLEARED : RemovalCause.REMOVED);
+      keysOf(removal, fetches::keys).forEach(key -> context.history.left(key, reason));
+    }
+  }
+
+  /**
+   * Says whether other nodes can be told of a key, which has to be of the cache's type for that.
+   */
+  boolean canPublish(Object key) {
+    try {
+      return log != null && origin.textOf(key) != null;
+    } catch (ClassCastException | IllegalArgumentException ofAnotherType) {
+      return false;
     }
   }
 
@@ -193,7 +218,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
 
   private void dropAll() {
     drop(PieceStore.SOLE_KEY, Span.of(domain));
-    forget(Removal.ALL);
+    Reason.onBehalfOf(Reason.TIER_LOST, () -> forget(Removal.ALL));
   }
 
   private void apply(InvalidationRecord record) {
@@ -202,7 +227,8 @@ final class Invalidations<P extends Comparable<? super P>, T> {
         record.domain().equals(domain.toString()) && (key != null || record.scope() == Scope.ALL);
     Span span = understood ? record.span() : Span.ALL;
     if (span.overlaps(Span.of(domain))) {
-      applying(() -> invalidateNow(new Removal(key, null, span)));
+      Removal removal = new Removal(key, null, span);
+      applying(() -> Reason.onBehalfOf(Reason.UNNAMED_NODE, () -> invalidateNow(removal)));
     }
   }
 

@@ -150,7 +150,7 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
               "a loader must not return null");
       call.end();
       if (!query.isPut()) {
-        count(Spans.count(List.copyOf(group.values())), start);
+        count(group.keySet(), Spans.count(List.copyOf(group.values())), start);
       }
       group.forEach(
           (key, span) -> {
@@ -171,8 +171,9 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
     return got;
   }
 
-  void count(long points, long start) {
+  void count(Set<Object> keys, long points, long start) {
     long time = context.now() - start;
+    keys.forEach(key -> context.history.fetched(key, time / keys.size()));
     lock.run(() -> context.counters.fetched(points, time));
   }
 

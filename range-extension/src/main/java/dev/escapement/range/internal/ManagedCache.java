@@ -1,6 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.RemovalCause;
+import dev.escapement.internal.core.Inspectable;
 import dev.escapement.internal.core.Member;
 import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.range.RangeCacheMetrics;
@@ -36,6 +37,11 @@ record ManagedCache(RangeContext<?> context, PieceStore<?> store, Invalidations<
             false,
             loadSeconds,
             Map.of(RemovalCause.EVICTED, now.evictions())));
+  }
+
+  @Override
+  public Inspectable inspectable() {
+    return new InspectedSeries(context, store, invalidations);
   }
 
   @Override

@@ -160,7 +160,7 @@ public final class Pages<P extends Comparable<? super P>, T> {
     }
     Piece<T> piece =
         page.resolution.pieceOf(whole == null ? asked : whole, items, QuantizedClock.NEVER);
-    loaders.count(whole == null ? 0 : whole.count(), start);
+    loaders.count(Set.of(page.key()), whole == null ? 0 : whole.count(), start);
     if (whole == null || !whole.overlaps(rest)) {
       return items.size() < limit ? null : List.of();
     }

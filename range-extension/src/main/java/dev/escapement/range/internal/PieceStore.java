@@ -22,6 +22,11 @@ public interface PieceStore<T> {
   /** Under the lock, returns the live parts within a span: ascending, in a list of the caller's. */
   List<Piece<T>> collect(Object key, Span span);
 
+  /** Under the lock, returns a series' live pieces, ascending. That counts as no use. */
+  default List<Piece<T>> held(Object key) {
+    return collect(key, Span.ALL);
+  }
+
   /** Under the lock, offers a piece that overlaps no live one. Room is made outside its request. */
   void put(Object key, Piece<T> piece, Span request);
 

@@ -35,6 +35,7 @@ public final class RangeContext<P extends Comparable<? super P>> {
   public final CallerContext callers;
   final String name;
   final TrackedCache tracked;
+  public final SeriesHistory history;
 
   /** The coarser resolutions, by name. */
   final Map<String, Resolution<P, ?>> resolutions = new ConcurrentHashMap<>();
@@ -92,6 +93,7 @@ public final class RangeContext<P extends Comparable<? super P>> {
     this.callers = membership.group == null ? CallerContext.NONE : membership.group.callers.context;
     this.dispatcher = new Dispatcher(settings.executor, settings.maxConcurrentFetches, callers);
     this.clock = settings.clock == null ? membership.clock() : settings.clock;
+    this.history = new SeriesHistory(membership.group != null, clock);
     this.tracked = membership.track(clock.reference());
     settings.endsAtNewest |=
         settings.edgeStart == null && RecentEdge.present(domain, this::instant) == null;

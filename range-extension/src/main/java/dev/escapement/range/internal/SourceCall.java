@@ -4,6 +4,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.history.Reason;
 import dev.escapement.range.Range;
 import java.time.Duration;
 import java.util.List;
@@ -43,14 +44,15 @@ final class SourceCall {
 
   volatile boolean hasReadRanges;
 
-  /** A series that was made from something else. */
-  record Dependent(RangeContext<?> cache, Object key, boolean followsRanges)
+  /** A series that was made from something else, which has the name of a dependency. */
+  record Dependent(RangeContext<?> cache, Object key, String source, boolean followsRanges)
       implements Followers.Follower {
     @Override
     public void changed(@Nullable Range<?> range) {
       Span span = range == null ? Span.ALL : cache.touchedBy(range);
       if (span != null) {
-        cache.outdate.accept(new Removal(SeriesKey.at(key, null), null, span));
+        Removal removal = new Removal(SeriesKey.at(key, null), null, span);
+        Reason.onBehalfOf(Reason.ofTag(source), () -> cache.outdate.accept(removal));
       }
     }
   }
@@ -106,7 +108,10 @@ final class SourceCall {
       isLocal = true;
       cache.followed.add(lower.above);
       for (Object each : same.isEmpty() ? keys : same) {
-        lower.above.add(key, new Dependent(cache, each, within && !lower.equals(cache)));
+        lower.above.add(
+            key,
+            new Dependent(
+                cache, each, DependencyNames.cache(lower.name), within && !lower.equals(cache)));
       }
     }
     return within;
@@ -159,7 +164,7 @@ final class SourceCall {
     isLocal = isLocal || frame.hasRead(DependencyNames.LOCAL);
     for (String name : names) {
       isLocal = true;
-      keys.forEach(key -> cache.dependOn(name, new Dependent(cache, key, false)));
+      keys.forEach(key -> cache.dependOn(name, new Dependent(cache, key, name, false)));
     }
     if (isLocal) {
       cache.hasLocalSeries = true;

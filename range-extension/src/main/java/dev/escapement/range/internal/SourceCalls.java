@@ -269,6 +269,7 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
         () -> {
           if (!fetch.hasEnded()) {
             fetch.calls.add(call.own());
+            context.history.fetched(fetch.demand.key(), time);
             context.counters.fetched(Spans.count(Piece.spans(page)), time);
             accept(fetch, page);
             if (rest.isEmpty()) {

@@ -6,7 +6,7 @@ import org.springframework.cache.annotation.EnableCaching;
 
 /**
  * A shop whose code caches, and never evicts. With the profile {@code shared}, its instances share
- * a PostgreSQL database and a Redis.
+ * a PostgreSQL database and a Redis. The profile {@code console} shows the inside of its caches.
  */
 @SpringBootApplication
 @EnableCaching

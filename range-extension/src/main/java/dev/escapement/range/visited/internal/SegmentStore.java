@@ -1,10 +1,12 @@
 package dev.escapement.range.visited.internal;
 
+import dev.escapement.RemovalCause;
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.copy.Footprint;
 import dev.escapement.internal.core.Membership;
+import dev.escapement.internal.history.Reason;
 import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.sizing.CacheSummary.BoundKind;
 import dev.escapement.internal.sizing.Evictable;
@@ -222,6 +224,14 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   }
 
   @Override
+  public List<Piece<T>> held(Object key) {
+    return segments.overlapping(key, Span.ALL).stream()
+        .map(segment -> segment.piece)
+        .filter(piece -> !context.hasExpired(piece))
+        .toList();
+  }
+
+  @Override
   public void put(Object key, Piece<T> piece, Span request) {
     StoredSegment<P, T> segment = newSegment(key, piece, piece.deadline());
     context.lock.outside(() -> context.membership.onWrite(piece.weight() + overhead));
@@ -370,6 +380,9 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
 
   private void drop(StoredSegment<P, T> segment, RangeEvent why) {
     segments.remove(segment);
+    context.history.left(
+        segment.key,
+        Reason.of(why == RangeEvent.EXPIRED ? RemovalCause.EXPIRED : RemovalCause.EVICTED));
     if (why == RangeEvent.SEGMENT_EVICTED) {
       context.counters.evicted();
     }
