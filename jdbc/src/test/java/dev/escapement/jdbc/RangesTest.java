@@ -2,6 +2,7 @@ package dev.escapement.jdbc;
 
 import static java.time.ZoneOffset.UTC;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.internal.core.CacheGroup;
@@ -140,7 +141,12 @@ class RangesTest {
           """)
   void onlyRowsThatAreReadWithinTheBoundsAreDroppedByRange(String read, String expected)
       throws SQLException {
-    fetch(read);
+    try {
+      fetch(read);
+    } catch (RangeReads.Unfit readBothWays) {
+      assertThat(dropped()).isEqualTo("..");
+      fetch(read);
+    }
     node.run(APPEND, at(500));
     assertThat(dropped()).isEqualTo(expected);
   }
@@ -153,7 +159,10 @@ class RangesTest {
     assertThat(dropped()).isEqualTo("..");
     node.tracked.invalidateRow("trade", 1);
     assertThat(dropped()).isEqualTo("..");
-    fetch(START, START + 1000, READ, at(-60), at(1000));
+    assertThatThrownBy(() -> fetch(START, START + 1000, READ, at(-60), at(1000)))
+        .hasStackTraceContaining("Unfit");
+    assertThat(dropped()).isEqualTo("..");
+    assertThat(fetch(START, START + 1000, READ, at(-60), at(1000))).isTrue();
     node.run(APPEND, at(500));
     assertThat(dropped()).isEqualTo("..");
   }

@@ -395,6 +395,15 @@ class RangeAnnotationsTest {
       return select("id", from, until, Integer.class);
     }
 
+    /** Lists each ten that has a row. */
+    @CacheableRange(cacheNames = "tens", position = "at")
+    public List<Point<Integer>> tens(@From int from, @Until int until) {
+      return select("id", (from + 9) / 10 * 10, (until + 9) / 10 * 10, Integer.class).stream()
+          .map(row -> new Point<>(row.at() / 10 * 10))
+          .distinct()
+          .toList();
+    }
+
     private <P> List<Point<P>> select(String column, P from, P until, Class<P> type) {
       feed.calls.add(from + "-" + until);
       return sql.query(
@@ -441,6 +450,11 @@ class RangeAnnotationsTest {
                       "1960-02-19T23:59:58-1960-02-20T00:00:03",
                       "1960-02-17-1960-02-24",
                       "48-53");
+
+              assertThat(stored.tens(0, 100)).hasSize(2);
+              sql.update("insert into tick (id) values (?)", 25);
+              assertThat(stored.tens(0, 100)).extracting(Point::at).containsExactly(20, 50, 90);
+              assertThat(stored.tens(0, 21)).hasSize(1);
             });
   }
 
@@ -461,6 +475,7 @@ class RangeAnnotationsTest {
           @EvictRange(cacheNames = "ticks", at = "#a") public Row m(@From int a)                                 | takes at, or bounds
           @EvictRange(cacheNames = "ticks") public Mono<Row> m()                                                 | not asynchronous
           @EvictRange(cacheNames = "tocks") public Row m()                                                       | has the cache tocks
+          @CacheEvict(cacheNames = "ticks", allEntries = true) public Row m()                                    | Only @EvictRange
           """)
   void mistakeFailsTheStart(String method, String cause, @TempDir Path folder) throws Exception {
     Class<?> type =

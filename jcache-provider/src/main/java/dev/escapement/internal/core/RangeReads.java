@@ -35,6 +35,10 @@ public final class RangeReads {
   /** In steps. A bound may be off by one, as before an inclusive end, and a database may round. */
   private static final int MARGIN = 2;
 
+  /** What is cached would not add up to the answer, so the callers have to ask the source. */
+  @SuppressWarnings("serial")
+  public static final class Unfit extends RuntimeException {}
+
   /** Takes how many of the column's units make one step. */
   private record Axis(String regions, String column, String form, long units) {}
 
@@ -120,25 +124,32 @@ public final class RangeReads {
     try {
       Object items = query.get();
       own.end();
-      return items == null ? null : requireNonNull(load.cache).detached(own, items);
-    } finally {
-      ThreadScope.leave(before);
-      for (String name : own.names()) {
-        String source = requireNonNullElse(DependencyNames.sourceOf(name), name);
-        if (source.startsWith(DatabaseTracker.table("")) || source.equals(Namespaces.DATABASE)) {
-          whole.add(source.equals(Namespaces.DATABASE) ? name : source);
-          own.dependOn(DependencyNames.LOCAL); // Other nodes would not know what to follow.
-        }
-      }
-      inherited.addAll(whole);
-      if (!whole.isEmpty() && database.namespaces.hasTier()) {
-        family.follow(Set.of(Namespaces.DATABASE));
-        whole.add(FOLLOWS_TIER);
-      }
+      learn(own);
       if (!own.isNewerThan(begun - 1)) {
         inherited.forEach(own::dependOn); // A snapshot may lack a commit that nobody has followed.
       }
+      return items == null ? null : requireNonNull(load.cache).detached(own, items);
+    } finally {
+      ThreadScope.leave(before);
       own.passTo(load);
+    }
+  }
+
+  private void learn(LoadFrame fetch) {
+    for (String name : fetch.names()) {
+      String source = requireNonNullElse(DependencyNames.sourceOf(name), name);
+      if (source.startsWith(DatabaseTracker.table("")) || source.equals(Namespaces.DATABASE)) {
+        fetch.dependOn(DependencyNames.LOCAL); // Other nodes would not know what to follow.
+        String table = source.equals(Namespaces.DATABASE) ? name : source;
+        if (whole.add(table) && !inherited.add(table)) {
+          dropLater(ALL); // Its axis was none, as where a method rounds its bounds.
+          throw new Unfit();
+        }
+      }
+    }
+    if (!whole.isEmpty() && database.namespaces.hasTier()) {
+      family.follow(Set.of(Namespaces.DATABASE));
+      whole.add(FOLLOWS_TIER);
     }
   }
 

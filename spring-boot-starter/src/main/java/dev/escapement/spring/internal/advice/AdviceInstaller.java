@@ -162,7 +162,7 @@ public final class AdviceInstaller
     if (Libraries.REACTOR) {
       unhook = ReactiveLoads.install();
     }
-    annotations.ranges().open();
+    annotations.ranges().open(cacheNames);
     cacheNames.forEach(caches::openIfRemote);
     AdviceSettings options = settings.get();
     installed.forEach(advice -> advice.start(caches, options));

@@ -1,5 +1,6 @@
 package dev.escapement.spring.internal.advice;
 
+import java.util.Set;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
@@ -13,7 +14,7 @@ public interface RangeAdvice {
   interface Factory {
     RangeAdvice adviceOf(MergedAnnotation<?> annotation, MethodExpressions method);
 
-    /** Makes the caches that they have named so far. */
-    void open();
+    /** Makes the caches that they have named so far, given those of the other annotations. */
+    void open(Set<String> others);
   }
 }

@@ -10,7 +10,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.context.ApplicationContext;
-import org.springframework.core.MethodParameter;
 import org.springframework.core.annotation.AnnotatedMethod;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.util.Assert;
@@ -44,16 +43,16 @@ public final class RangeCaches implements RangeAdvice.Factory {
 
   private int placeOf(int bound, MethodExpressions method) {
     var own = AopUtils.getMostSpecificMethod(method.method, method.targetClass);
-    return Stream.of(new AnnotatedMethod(own).getMethodParameters())
-        .filter(parameter -> parameter.hasParameterAnnotation(marks.get(bound)))
-        .mapToInt(MethodParameter::getParameterIndex)
-        .findFirst()
-        .orElse(-1);
+    var all = Stream.of(new AnnotatedMethod(own).getMethodParameters());
+    return all.map(each -> each.hasParameterAnnotation(marks.get(bound))).toList().indexOf(true);
   }
 
   @Override
-  public void open() {
-    Stream.concat(readers.keySet().stream(), evicted.stream()).forEach(this::series);
+  public void open(Set<String> others) {
+    for (String name : Stream.concat(readers.keySet().stream(), evicted.stream()).toList()) {
+      Assert.state(!others.contains(name), "Only @EvictRange can reach the ranges of " + name);
+      series(name);
+    }
   }
 
   Series series(String name) {

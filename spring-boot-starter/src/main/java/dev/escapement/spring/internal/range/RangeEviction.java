@@ -37,9 +37,9 @@ final class RangeEviction implements RangeAdvice {
     String name = own.annotation().getString("cacheNames");
     Series series = own.caches().series(name);
     try {
-      var context =
+      var values =
           own.method().context(requireNonNull(call.getThis()), call.getArguments(), result);
-      List<?> parts = (List<?>) requireNonNull(target.getValue(context));
+      List<?> parts = (List<?>) requireNonNull(target.getValue(values));
       series.invalidate(parts.get(0), parts.get(1), parts.get(2));
     } catch (TierException deferred) {
       var springs = own.caches().context.getBean("cacheInterceptor", CacheInterceptor.class);

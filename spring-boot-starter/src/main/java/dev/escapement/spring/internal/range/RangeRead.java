@@ -2,6 +2,7 @@ package dev.escapement.spring.internal.range;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.core.RangeReads.Unfit;
 import dev.escapement.spring.internal.advice.Invocations;
 import dev.escapement.spring.internal.advice.RangeAdvice;
 import dev.escapement.spring.internal.range.Series.Shape;
@@ -24,10 +25,6 @@ import org.springframework.util.function.SingletonSupplier;
 /** A method with {@code @CacheableRange}. */
 @SuppressWarnings("unchecked") // The constructor checks the types of its bounds and result.
 final class RangeRead implements RangeAdvice {
-  /** The method has shown that its pieces would not add up to its whole. */
-  @SuppressWarnings("serial")
-  private static final class Unfit extends RuntimeException {}
-
   private final Shape shape;
   final Supplier<Series> cache;
   private final int from;
