@@ -86,6 +86,7 @@ public interface CacheInspector {
    * @param departures how many entries have left for each cause, the commonest first
    * @param curve the hit rates that other bounds would give, if it keeps a curve
    * @param tier null without a remote tier
+   * @param audits how many checks have had each result, by "method: result", differences first
    */
   record CacheFacts(
       String name,
@@ -99,7 +100,8 @@ public interface CacheInspector {
       Map<Cause, Long> departures,
       Map<Long, Double> curve,
       String advice,
-      @Nullable TierState tier) {}
+      @Nullable TierState tier,
+      Map<String, Long> audits) {}
 
   /**
    * How a cache stands with its remote tier.

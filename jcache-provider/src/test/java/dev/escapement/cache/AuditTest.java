@@ -79,6 +79,9 @@ class AuditTest {
       hitAndWait(cache);
     }
     assertThat(count("missing_eviction")).isEqualTo(3);
+    assertThat(manager.inspector().caches().get(0).audits())
+        .isEqualTo(Map.of(getClass().getName() + ": missing_eviction", 3L));
+    assertThat(manager.report()).contains("AuditTest: missing eviction");
     assertThat(log.warnings)
         .singleElement()
         .asString()

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.cache.Cache;
+import dev.escapement.cache.Escapement;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.HybridCache;
@@ -19,12 +21,16 @@ import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationHandler;
 import io.micrometer.observation.ObservationRegistry;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MetersAndTracesTest extends TierNodes {
   private final MeterRegistry meters = new SimpleMeterRegistry();
@@ -99,6 +105,21 @@ class MetersAndTracesTest extends TierNodes {
     cache.removeTag("t");
     assertThat(cache.size()).isZero();
     assertThat(meter("invalidations", "cause", "tag")).isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"off-heap", "disk"})
+  void hitsBelowTheHeapHaveTheirOwnLevel(String level, @TempDir Path folder) {
+    var builder = Escapement.newBuilder().manager(watched(), name).recordStats().maximumSize(0);
+    Cache<String, String> cache =
+        (level.equals("disk") ? builder.disk(folder, 16L << 20) : builder.offHeap(4L << 20))
+            .build();
+    open.push(cache::close);
+    for (int read = 0; read < 4; read++) {
+      cache.get("k", key -> "v");
+    }
+    assertThat(meter("hits", "level", level)).isEqualTo(3);
+    assertThat(meter("hits", "level", "heap")).isZero();
   }
 
   @Test

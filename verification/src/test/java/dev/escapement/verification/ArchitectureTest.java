@@ -66,7 +66,10 @@ class ArchitectureTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"spring, internal.core internal.depend internal.method internal.trace", "hibernate,"})
+  @CsvSource({
+    "spring, internal.core internal.depend internal.inspect internal.method internal.trace",
+    "hibernate,"
+  })
   void integrationsUseThePublicApiAlone(String integration, String exported) {
     String own = ROOT + integration + "..";
     // The starter runs methods as loads, on threads and in transactions that only it knows.

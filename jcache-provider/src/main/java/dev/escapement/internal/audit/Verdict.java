@@ -4,16 +4,7 @@ import java.util.Locale;
 
 /** How the audit of one hit has ended. */
 public enum Verdict {
-  /** The source gives the cached value. */
-  MATCHED(""),
-  /** It does not, but the entry was written or removed meanwhile, or that cannot be ruled out. */
-  OVERTAKEN(""),
-  /** The load threw, or its result could not be compared. */
-  FAILED(""),
-  /** There was no room in the queue, or the caller's context could not be carried. */
-  SKIPPED(""),
-
-  // The others are differences, each with its likeliest cause.
+  // The differences come first, each with its likeliest cause.
   MISSING_EVICTION(
       "The source has probably changed, and nothing has evicted the entry: an eviction is missing,"
           + " or the writer is outside the application"),
@@ -28,7 +19,16 @@ public enum Verdict {
           + " store by value"),
   UNSTABLE(
       "Each load gives another result. Make such a field transient, or leave this cache out of the"
-          + " audit");
+          + " audit"),
+
+  /** The source gives the cached value. */
+  MATCHED(""),
+  /** It does not, but the entry was written or removed meanwhile, or that cannot be ruled out. */
+  OVERTAKEN(""),
+  /** The load threw, or its result could not be compared. */
+  FAILED(""),
+  /** There was no room in the queue, or the caller's context could not be carried. */
+  SKIPPED("");
 
   final String advice;
 

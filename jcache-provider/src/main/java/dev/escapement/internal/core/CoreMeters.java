@@ -5,6 +5,7 @@ import dev.escapement.internal.audit.Audit;
 import dev.escapement.internal.audit.Tally;
 import dev.escapement.internal.audit.Verdict;
 import dev.escapement.internal.engine.TagCounts;
+import dev.escapement.internal.options.Option;
 import dev.escapement.internal.tiering.RemoteStore;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -13,6 +14,7 @@ import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ToDoubleFunction;
 
 /**
@@ -83,7 +85,25 @@ final class CoreMeters implements MeterBinder {
         "miss");
     meters.counter(
         "gets", own -> (double) own.counters.staleHits.sum(), "tier", "local", "result", "stale");
-    meters.counter("hits", own -> (double) own.counters.hits.sum(), "level", "heap");
+    // A hit from below is counted there first, so the difference could step back.
+    AtomicLong onHeap = new AtomicLong();
+    meters.counter(
+        "hits",
+        own ->
+            (double)
+                onHeap.accumulateAndGet(
+                    own.counters.hits.sum()
+                        - own.counters.offHeapHits.sum()
+                        - own.counters.diskHits.sum(),
+                    Math::max),
+        "level",
+        "heap");
+    if (meters.core.options().has(Option.OFF_HEAP)) {
+      meters.counter("hits", own -> (double) own.counters.offHeapHits.sum(), "level", "off-heap");
+    }
+    if (meters.core.options().has(Option.DISK_DIRECTORY)) {
+      meters.counter("hits", own -> (double) own.counters.diskHits.sum(), "level", "disk");
+    }
   }
 
   private static void bindTier(Meters meters) {

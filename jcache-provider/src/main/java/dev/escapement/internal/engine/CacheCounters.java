@@ -23,6 +23,11 @@ public final class CacheCounters {
   public final Counter fetches = new Counter();
 
   public final Counter emptyFetches = new Counter();
+
+  // Those of the hits that came from below the heap.
+  public final Counter offHeapHits = new Counter();
+  public final Counter diskHits = new Counter();
+
   public final Counter joins = new Counter();
   public final Counter staleHits = new Counter();
   public final Counter puts = new Counter();
@@ -128,6 +133,8 @@ public final class CacheCounters {
           tierHits,
           fetches,
           emptyFetches,
+          offHeapHits,
+          diskHits,
           joins,
           staleHits,
           misses,

@@ -142,10 +142,21 @@ final class LowerReads {
     // A refresh needs a node, which says that it has been asked for.
     boolean promotes =
         (refresher != null && contents.clock.hasPassed(entry.refreshAt)) || isWorthTheHeap(below);
+    CacheCounters.Counter level =
+        contents.counters.isEnabled() && lower.spill.isOnlyOnDisk(entry)
+            ? contents.counters.diskHits
+            : contents.counters.offHeapHits;
     Object value = valueOf(below, promotes);
-    if (value == null || !(promotes || expiry.movesOnAccess())) {
-      return value;
-    }
+    Object result =
+        value == null || !(promotes || expiry.movesOnAccess())
+            ? value
+            : access(below, value, promotes, refresher);
+    level.add(result == null || result == AGAIN ? 0 : 1);
+    return result;
+  }
+
+  private Object access(Node below, Object value, boolean promotes, @Nullable Refresher refresher) {
+    SpilledEntry entry = (SpilledEntry) below.value;
     Node node = lower.newNode(entry, below.hash, value);
     engine.updates().accesses.record(node);
     return !promotes && node.deadline() == below.deadline()

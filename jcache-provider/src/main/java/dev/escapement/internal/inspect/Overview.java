@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.CacheInspector.CacheFacts;
 import dev.escapement.CacheInspector.Cause;
+import dev.escapement.internal.audit.Audit;
+import dev.escapement.internal.audit.Tally;
+import dev.escapement.internal.audit.Verdict;
 import dev.escapement.internal.core.Inspectable;
 import dev.escapement.internal.core.Member;
 import dev.escapement.internal.history.CacheHistory;
@@ -14,6 +17,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -57,9 +61,23 @@ record Overview(CacheFacts facts, CacheSummary summary, Inspectable cache) {
             commonestFirst(requireNonNullElse(cache.departures(), departures)),
             Collections.unmodifiableMap(curve),
             Advice.of(summary),
-            cache.tier()),
+            cache.tier(),
+            audits(member.audit())),
         summary,
         cache);
+  }
+
+  private static Map<String, Long> audits(@Nullable Audit audit) {
+    Map<String, Long> counts = new LinkedHashMap<>();
+    List<Tally> methods = audit == null ? List.of() : audit.tallies();
+    for (Verdict verdict : Verdict.values()) {
+      for (Tally tally : methods) {
+        if (tally.count(verdict) > 0) {
+          counts.put(tally.method + ": " + verdict.label(), tally.count(verdict));
+        }
+      }
+    }
+    return Collections.unmodifiableMap(counts);
   }
 
   private static @Nullable Double known(double number) {

@@ -17,6 +17,7 @@ import dev.escapement.internal.sizing.MemoryBudget;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** All caches on one HTML page, which fetches nothing. A server's has forms and a script too. */
@@ -156,21 +157,22 @@ final class ReportPage {
 
   private void causes(Overview cache) {
     html.raw("<div>");
-    table("Why reads missed", cache.facts().misses());
-    table("Why entries left", cache.facts().departures());
+    table("What the audit found", cache.facts().audits(), found -> found.replace('_', ' '));
+    table("Why reads missed", cache.facts().misses(), cause -> words(cause));
+    table("Why entries left", cache.facts().departures(), cause -> words(cause));
     if (cache.cache().history() == null && cache.summary().canHaveCurve()) {
       html.element("p", "Switch statistics on to see why reads miss.", "class", "note");
     }
     html.raw("</div>");
   }
 
-  private void table(String title, Map<Cause, Long> counts) {
+  private <T> void table(String title, Map<T, Long> counts, Function<T, String> label) {
     if (!counts.isEmpty()) {
       html.element("h3", title).raw("<table>");
       counts.forEach(
           (cause, count) ->
               html.raw("<tr>")
-                  .element("td", words(cause))
+                  .element("td", label.apply(cause))
                   .element("td", Amounts.count(count))
                   .raw("</tr>"));
       html.raw("</table>");

@@ -89,6 +89,10 @@ public final class Spill {
     return log.chunks.placesOf(entry.position);
   }
 
+  public boolean isOnlyOnDisk(SpilledEntry entry) {
+    return !placesOf(entry).contains("off-heap");
+  }
+
   /** Says whether a copy is still that of its key's record. */
   public boolean holds(int slice, SpilledEntry entry) {
     return slotOf(slice, entry) != KeyIndex.NO_SLOT;
