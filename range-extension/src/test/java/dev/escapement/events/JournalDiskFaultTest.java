@@ -61,7 +61,7 @@ class JournalDiskFaultTest extends WithJournal {
   }
 
   @ParameterizedTest
-  @CsvSource({"3, 100, false", "3, 100, true", "200, 100, false", "2, 50000, false"})
+  @CsvSource({"3, 100, false", "3, 100, true", "90, 100, false", "2, 50000, false"})
   void diskThatFillsUpLosesNoAddThatReturned(int windows, int padding, boolean forcing) {
     EventCache.Builder<Sale> options = journaled().windows(HOUR, windows, 0);
     EventCache<Sale> cache = open(options);

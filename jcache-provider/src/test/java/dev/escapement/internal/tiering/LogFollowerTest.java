@@ -1,6 +1,5 @@
 package dev.escapement.internal.tiering;
 
-
 import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
