@@ -1,6 +1,6 @@
 package dev.escapement.range;
 
-import dev.escapement.range.internal.base.Stages;
+import dev.escapement.range.internal.base.Waits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -44,12 +44,12 @@ public interface AsyncRangeSource<P extends Comparable<? super P>, T> extends Ra
   /** Waits for {@link #fetchAsync}. */
   @Override
   default RangeChunk<P, T> fetch(Range<P> range) throws Exception {
-    return Stages.await(fetchAsync(range));
+    return Waits.resultOf(fetchAsync(range));
   }
 
   /** Waits for {@link #fetchAllAsync}. */
   @Override
   default List<RangeChunk<P, T>> fetchAll(List<Range<P>> ranges) throws Exception {
-    return Stages.await(fetchAllAsync(ranges));
+    return Waits.resultOf(fetchAllAsync(ranges));
   }
 }

@@ -95,17 +95,16 @@ public final class Domain<P extends Comparable<? super P>> {
 
   /** Returns the closed range from the first to the last point within a range, if it has any. */
   public Optional<Range<P>> align(Range<P> range) {
-    P start = range.start();
-    P end = range.end();
-    if (end.compareTo(min) < 0) {
+    if (range.end().compareTo(min) < 0) {
       return Optional.empty();
     }
-    boolean startsOnPoint = start.compareTo(min) >= 0 && range.contains(floor(start));
-    return (startsOnPoint ? Optional.of(floor(start)) : next(start))
+    P start = range.start();
+    long last = indexOf(range.end()) - (range.contains(floor(range.end())) ? 0 : 1);
+    return (start.compareTo(min) >= 0 && range.contains(floor(start))
+            ? Optional.of(floor(start))
+            : next(start))
         .filter(range::contains)
-        .map(
-            first ->
-                Range.closed(first, pointAt(indexOf(end) - (range.contains(floor(end)) ? 0 : 1))));
+        .map(first -> Range.closed(first, pointAt(last)));
   }
 
   /** Returns how many points lie in a range, or {@link Long#MAX_VALUE} if there are more. */

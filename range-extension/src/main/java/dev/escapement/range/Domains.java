@@ -137,8 +137,8 @@ public final class Domains {
         "instants(" + step + "," + origin + ")",
         steps::indexOf,
         steps::pointAt,
-        steps.minIndex(),
-        steps.maxIndex());
+        steps.stepsTowards(Instant.MIN),
+        steps.stepsTowards(Instant.MAX));
   }
 
   /**

@@ -152,7 +152,9 @@ public final class JCacheRangeSource<P extends Comparable<? super P>, T>
     /** Builds the source. It holds nothing that needs closing. */
     public JCacheRangeSource<P, T> build() {
       return new JCacheRangeSource<>(
-          source, SHARING.share(source, settings, cache, name, chunkSize, wallClock));
+          source,
+          SHARING.share(
+              source, settings, new ChunkSharing.Place(cache, name, chunkSize, wallClock)));
     }
   }
 }

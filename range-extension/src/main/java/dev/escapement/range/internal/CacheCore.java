@@ -58,7 +58,9 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     this.calls = new SourceCalls<>(context, fetches, store.weigher());
     LoaderCalls<P, T> loaders =
         new LoaderCalls<>(context, store, fetches, calls, invalidations.shared);
-    this.misses = new MissPath<>(context, origin, store, fetches, invalidations, calls, loaders);
+    ReadPlanner<P, T> planner = new ReadPlanner<>(context, store, fetches);
+    this.misses =
+        new MissPath<>(context, origin, store, fetches, invalidations, planner, calls, loaders);
     this.pages = new Pages<>(context, store, keeper, calls, loaders);
     this.managed = new ManagedCache(context, store, invalidations);
     this.exact = origin.resolution(domain);
@@ -259,7 +261,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
    * Starts to fetch what the store lacks of a span, but for a part to skip. Returns null if it all
    * lies in the recent edge.
    */
-  public @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
+  public @Nullable Read<T> prefetch(Span span, @Nullable Span skip) {
     return misses.prefetch(span, skip);
   }
 

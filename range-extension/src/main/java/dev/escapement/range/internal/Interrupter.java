@@ -1,7 +1,7 @@
 package dev.escapement.range.internal;
 
 import dev.escapement.internal.concurrent.Workers;
-import dev.escapement.range.internal.base.Stages;
+import dev.escapement.range.internal.base.Waits;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
@@ -58,7 +58,7 @@ final class Interrupter {
         return;
       }
     }
-    Stages.cancel(answer);
+    Waits.cancel(answer);
   }
 
   void stop() {
@@ -72,7 +72,7 @@ final class Interrupter {
       }
     }
     if (awaited != null) {
-      Stages.cancel(awaited);
+      Waits.cancel(awaited);
     }
   }
 }

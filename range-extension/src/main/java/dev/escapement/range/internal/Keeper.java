@@ -116,13 +116,10 @@ final class Keeper<T> {
 
   private void store(Object key, Span request, List<Piece<T>> pieces, List<Span> claims) {
     for (Piece<T> piece : pieces) {
-      List<Span> whole = List.of(piece.span());
-      List<Span> storable =
-          piece.isProvisional() || context.hasExpired(piece) || context.isClosed()
-              ? List.of()
-              : Spans.common(whole, claims);
-      if (!piece.isAbsent()) {
-        Spans.without(whole, storable)
+      boolean fit = !piece.isProvisional() && !context.hasExpired(piece) && !context.isClosed();
+      List<Span> storable = fit ? Spans.common(List.of(piece.span()), claims) : List.of();
+      if (!piece.isAbsent() && context.settings.listener != null) {
+        Spans.gapsIn(piece.span(), storable)
             .forEach(span -> context.diagnostics.report(RangeEvent.NOT_STORED, span));
       }
       for (Span claimed : storable) {

@@ -17,30 +17,14 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the fetches of calls that bring a loader: of one series or many, on one thread. */
-final class LoaderCalls<P extends Comparable<? super P>, T> {
+record LoaderCalls<P extends Comparable<? super P>, T>(
+    RangeContext<P> context,
+    PieceStore<T> store,
+    Fetches<T> fetches,
+    SourceCalls<P, T> calls,
+    @Nullable SharedSeries<T> shared) {
   /** Series are loaded together if that adds at most this fraction of the request to each. */
   private static final int SLACK = 4;
-
-  private final RangeContext<P> context;
-  private final CacheLock lock;
-  private final PieceStore<T> store;
-  private final Fetches<T> fetches;
-  private final SourceCalls<P, T> calls;
-  private final @Nullable SharedSeries<T> shared;
-
-  LoaderCalls(
-      RangeContext<P> context,
-      PieceStore<T> store,
-      Fetches<T> fetches,
-      SourceCalls<P, T> calls,
-      @Nullable SharedSeries<T> shared) {
-    this.context = context;
-    this.lock = context.lock;
-    this.store = store;
-    this.fetches = fetches;
-    this.calls = calls;
-    this.shared = shared;
-  }
 
   /**
    * Sees to it that the fetches end. They are those of one caller, and count as one for the limit.
@@ -54,7 +38,7 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
             .ended
             .thenRun(
                 () ->
-                    lock.run(
+                    context.lock.run(
                         () ->
                             own.stream()
                                 .filter(fetch -> fetch.state == State.WAITING)
@@ -79,7 +63,7 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
         }
       }
       if (lead.hasEnded()) {
-        lock.run(() -> own.forEach(fetches::abandon));
+        context.lock.run(() -> own.forEach(fetches::abandon));
         return;
       }
       SharedSeries.Loader<T> loader = lacking -> load(lacking, query, byKey);
@@ -100,7 +84,7 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
         List<Piece<T>> pieces =
             calls.weighed(
                 Piece.within(got.getOrDefault(fetch.demand.key(), List.of()), fetch.asked.get(0)));
-        lock.run(
+        context.lock.run(
             () -> {
               if (!fetch.hasEnded()) {
                 fetch.calls = loaded.calls;
@@ -174,12 +158,13 @@ final class LoaderCalls<P extends Comparable<? super P>, T> {
   void count(Set<Object> keys, long points, long start) {
     long time = context.now() - start;
     keys.forEach(key -> context.history.fetched(key, time / keys.size()));
-    lock.run(() -> context.counters.fetched(points, time));
+    context.lock.run(() -> context.counters.fetched(points, time));
   }
 
   /** Says whether a span is known to be final. Only what was known before its load counts. */
   boolean goesOnAfter(Object key, Span span) {
-    return context.settings.endsAtNewest && lock.call(() -> store.hasItemsAfter(key, span.last()));
+    return context.settings.endsAtNewest
+        && context.lock.call(() -> store.hasItemsAfter(key, span.last()));
   }
 
   /**

@@ -18,41 +18,20 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The path of a request that the store alone cannot answer. */
-final class MissPath<P extends Comparable<? super P>, T> {
+record MissPath<P extends Comparable<? super P>, T>(
+    RangeContext<P> context,
+    Origin<P, T> origin,
+    PieceStore<T> store,
+    Fetches<T> fetches,
+    Invalidations<P, T> invalidations,
+    ReadPlanner<P, T> planner,
+    SourceCalls<P, T> calls,
+    LoaderCalls<P, T> loaders) {
   /*
    * A request plans under the lock, and fetches and waits outside it. It starts its own fetches
    * before it waits for any other, so requests cannot wait for each other in a circle.
    */
   private static final int MOST_HOLES = 3;
-
-  private final RangeContext<P> context;
-  private final CacheLock lock;
-  private final Origin<P, T> origin;
-  private final PieceStore<T> store;
-  private final Fetches<T> fetches;
-  private final Invalidations<P, T> invalidations;
-  private final ReadPlanner<P, T> planner;
-  private final SourceCalls<P, T> calls;
-  private final LoaderCalls<P, T> loaders;
-
-  MissPath(
-      RangeContext<P> context,
-      Origin<P, T> origin,
-      PieceStore<T> store,
-      Fetches<T> fetches,
-      Invalidations<P, T> invalidations,
-      SourceCalls<P, T> calls,
-      LoaderCalls<P, T> loaders) {
-    this.context = context;
-    this.lock = context.lock;
-    this.origin = origin;
-    this.store = store;
-    this.fetches = fetches;
-    this.invalidations = invalidations;
-    this.planner = new ReadPlanner<>(context, store, fetches);
-    this.calls = calls;
-    this.loaders = loaders;
-  }
 
   /** Answers for distinct keys. A loader gets the gaps of them all together. */
   Map<Object, Answer<P, T>> answer(List<Object> keys, Span span, Terms<P, T> terms) {
@@ -75,7 +54,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
           }
         }
       } catch (RuntimeException | Error failure) {
-        lock.run(() -> reads.forEach(fetches::leave));
+        context.lock.run(() -> reads.forEach(fetches::leave));
         throw failure;
       }
       open.removeIf(request -> answers.containsKey(request.key));
@@ -104,7 +83,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
     result.whenComplete(
         (value, failure) -> {
           if (!read.over.isDone()) {
-            lock.run(() -> fetches.leave(read));
+            context.lock.run(() -> fetches.leave(read));
           }
         });
     start(List.of(read), null);
@@ -136,7 +115,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
   }
 
   /** Starts to fetch what the store lacks of a span, up to the recent edge, if that leaves any. */
-  @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
+  @Nullable Read<T> prefetch(Span span, @Nullable Span skip) {
     Span settled = RecentEdge.settled(context.settings, PieceStore.SOLE_KEY, context::instant);
     if (settled == null || !settled.overlaps(span)) {
       return null;
@@ -150,9 +129,9 @@ final class MissPath<P extends Comparable<? super P>, T> {
             settled,
             new Terms<P, T>(null, null, false, null));
     boolean batches = Origin.takesBatches(origin.source(demand));
-    Read<T> read = lock.call(() -> planner.plan(demand, skip, batches, true));
+    Read<T> read = context.lock.call(() -> planner.plan(demand, skip, batches, true));
     start(List.of(read), null);
-    return new Prefetch<>(fetches, read);
+    return read;
   }
 
   private void start(List<Read<T>> reads, @Nullable Query<P, T> query) {
@@ -221,7 +200,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
       }
       Span afresh = doubtful;
       Read<T> read =
-          lock.call(
+          context.lock.call(
               () -> {
                 if (afresh != null) {
                   fetches.forget(key, afresh);
@@ -238,7 +217,7 @@ final class MissPath<P extends Comparable<? super P>, T> {
     @Nullable Answer<P, T> assemble(Read<T> read) {
       Throwable failure = read.failure();
       if (failure != null) {
-        List<Piece<T>> stale = lock.call(() -> store.fallback(key, span));
+        List<Piece<T>> stale = context.lock.call(() -> store.fallback(key, span));
         if (failure instanceof Error
             || terms.bypasses()
             || Thread.currentThread().isInterrupted()

@@ -12,17 +12,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds the items next to a cursor: in the store as far as that is unbroken, and then by a loader.
  */
-public final class Pages<P extends Comparable<? super P>, T> {
+public record Pages<P extends Comparable<? super P>, T>(
+    RangeContext<P> context,
+    PieceStore<T> store,
+    Keeper<T> keeper,
+    SourceCalls<P, T> calls,
+    LoaderCalls<P, T> loaders) {
   /**
    * A page asks for a little more, since it cannot keep its last point, which may have more items.
    */
   private static final int EXTRA = 8;
-
-  private final RangeContext<P> context;
-  private final PieceStore<T> store;
-  private final Keeper<T> keeper;
-  private final SourceCalls<P, T> calls;
-  private final LoaderCalls<P, T> loaders;
 
   /** Gives the items beyond a cursor, the nearest first. */
   public interface Loader<P, T> {
@@ -46,19 +45,6 @@ public final class Pages<P extends Comparable<? super P>, T> {
               : new Span(point, Saturating.add(point, distance));
       return span.intersection(resolution.reach);
     }
-  }
-
-  Pages(
-      RangeContext<P> context,
-      PieceStore<T> store,
-      Keeper<T> keeper,
-      SourceCalls<P, T> calls,
-      LoaderCalls<P, T> loaders) {
-    this.context = context;
-    this.store = store;
-    this.keeper = keeper;
-    this.calls = calls;
-    this.loaders = loaders;
   }
 
   /** Returns null if the loader has to be given the page as it is. */

@@ -34,7 +34,9 @@ public interface PieceStore<T> {
   void remove(Object key, Span span);
 
   /** Under the lock, forgets everything. */
-  void clear();
+  default void clear() {
+    remove(SOLE_KEY, Span.ALL);
+  }
 
   /** Under the lock, returns the number of items. */
   long items();

@@ -10,26 +10,33 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** One attempt at a span: what was stored, and the fetch from which each other point will come. */
-final class Read<T> {
+public final class Read<T> {
   /*
    * It is filled and counted down under the cache's lock. Completing `over`, which never fails,
    * publishes it to its caller.
    */
   final Demand demand;
-  final CompletableFuture<Void> over = new CompletableFuture<>();
+  public final CompletableFuture<Void> over = new CompletableFuture<>();
   final Map<Fetch<T>, List<Span>> parts = new LinkedHashMap<>();
 
   /** The fetches that were made for this read, and that its caller must start. */
   final List<Fetch<T>> own = new ArrayList<>();
 
+  private final Fetches<T> fetches;
   private final List<Piece<T>> stored;
   private int ended;
   private int ownEnded;
   private @Nullable Throwable ownFailure;
 
-  Read(Demand demand, List<Piece<T>> stored) {
+  Read(Fetches<T> fetches, Demand demand, List<Piece<T>> stored) {
+    this.fetches = fetches;
     this.demand = demand;
     this.stored = stored;
+  }
+
+  /** Under the lock, ends the waiting, and gives up the fetches that nobody else needs. */
+  public void cancel() {
+    fetches.leave(this);
   }
 
   @SuppressWarnings("ReferenceEquality") // Equal demands are still those of different callers.
@@ -53,7 +60,7 @@ final class Read<T> {
     return stored.isEmpty() ? CacheInteraction.MISS : CacheInteraction.PARTIAL_HIT;
   }
 
-  @Nullable Throwable ownFailure() {
+  public @Nullable Throwable ownFailure() {
     return ownFailure;
   }
 
@@ -77,7 +84,7 @@ final class Read<T> {
     return !fetch.demand.isPrefetch() && demand.span().encloses(fetch.needed);
   }
 
-  boolean lostAFetch() {
+  public boolean lostAFetch() {
     for (Fetch<T> fetch : parts.keySet()) {
       // The tier may lack what a loader's fetch has asked for beyond its own request.
       if (fetch.state != State.ANSWERED
@@ -110,7 +117,7 @@ final class Read<T> {
   }
 
   /** Under the lock, says whether a part of a span is still to come. */
-  boolean awaits(Span span) {
+  public boolean awaits(Span span) {
     return parts.entrySet().stream()
         .anyMatch(part -> !part.getKey().hasEnded() && span.overlapsAny(part.getValue()));
   }

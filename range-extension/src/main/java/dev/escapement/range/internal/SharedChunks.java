@@ -2,7 +2,7 @@ package dev.escapement.range.internal;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hybrid.LoadContext;
-import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.TroubleCounter;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.range.CacheInteraction;
 import dev.escapement.range.Domain;
@@ -13,7 +13,6 @@ import dev.escapement.range.RangeSource;
 import dev.escapement.range.internal.base.ChunkSharing;
 import dev.escapement.range.internal.base.RangeOptions;
 import java.io.Serializable;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -50,46 +49,32 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
   private final InstantSource clock;
   private final String prefix;
   private final String generationKey;
-  private volatile boolean failing;
+  private final TroubleCounter trouble;
   private volatile boolean floors;
 
   /** What {@link java.util.ServiceLoader} finds. */
   public static final class Service implements ChunkSharing {
     @Override
     @SuppressWarnings("unchecked") // The builder passes a source and options of the same points.
-    public <S> S share(
-        S source,
-        RangeOptions<?, ?, ?> options,
-        Cache<String, ? super Serializable> cache,
-        String name,
-        long chunkSize,
-        InstantSource clock) {
-      return (S)
-          new SharedChunks<>(
-              (RangeSource<Long, ?>) source,
-              (RangeOptions<Long, Domain<Long>, RangeCacheListener<Long>>) options,
-              cache,
-              name,
-              chunkSize,
-              clock);
+    public <S> S share(S source, RangeOptions<?, ?, ?> options, Place place) {
+      var settings = (RangeOptions<Long, Domain<Long>, RangeCacheListener<Long>>) options;
+      return (S) new SharedChunks<>((RangeSource<Long, ?>) source, settings, place);
     }
   }
 
   private SharedChunks(
       RangeSource<P, T> source,
       RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings,
-      Cache<String, ? super Serializable> cache,
-      String name,
-      long chunkSize,
-      InstantSource clock) {
+      ChunkSharing.Place place) {
     this.source = source;
     this.domain = settings.domain;
     this.settings = settings.copy();
-    this.cache = cache;
-    this.chunkSize = chunkSize;
-    this.clock = clock;
-    this.prefix = name + "/" + domain + "/" + chunkSize + "/";
+    this.cache = place.cache();
+    this.chunkSize = place.chunkSize();
+    this.clock = place.clock();
+    this.prefix = place.name() + "/" + domain + "/" + chunkSize + "/";
     this.generationKey = prefix + "generation";
+    this.trouble = new TroubleCounter(place.name());
   }
 
   /** What the cache had of a request, and the lease for each chunk that it lacked. */
@@ -137,7 +122,7 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
                     return lookUp(span, chunks, afresh);
                   });
     } catch (RuntimeException failure) {
-      log(failure);
+      trouble.add("its chunks cannot be cached, so the source answers", failure);
       return null;
     }
     List<Piece<T>> pieces = new ArrayList<>(lookup.found());
@@ -230,7 +215,12 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
     List<Span> asked = spans;
     while (!asked.isEmpty()) {
       ChunkReader<P, T> reader =
-          new ChunkReader<>(settings, asked, time -> deadline(start, time), settled, floors);
+          new ChunkReader<>(
+              settings,
+              asked,
+              time -> Saturating.add(start, TimeUnit.MILLISECONDS.convert(time)),
+              settled,
+              floors);
       List<RangeChunk<P, T>> chunks = reader.ask(source);
       if (reader.discoversFloors(chunks)) {
         floors = true;
@@ -242,11 +232,6 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
     }
     pieces.sort(Piece.ASCENDING);
     return pieces;
-  }
-
-  private static long deadline(long start, Duration time) {
-    long millis = TimeUnit.MILLISECONDS.convert(time);
-    return millis == Long.MAX_VALUE ? millis : Saturating.add(start, millis);
   }
 
   /** Replaces each lease with the part of its chunk that is final, or gives the lease back. */
@@ -264,19 +249,11 @@ public final class SharedChunks<P extends Comparable<? super P>, T>
               key,
               lease.getValue(),
               ChunkFormat.write(Piece.join(parts), lookup.generation(), domain));
-          failing = false;
         }
       }
     } catch (RuntimeException failure) {
-      log(failure);
+      trouble.add("its chunks cannot be cached, so the source answers", failure);
     }
-  }
-
-  /** Only the first failure of a run is a warning. */
-  private void log(RuntimeException failure) {
-    Level level = failing ? Level.DEBUG : Level.WARNING;
-    failing = true;
-    Background.log(level, "Chunks of " + prefix + " cannot be cached; the source answers", failure);
   }
 
   @Override

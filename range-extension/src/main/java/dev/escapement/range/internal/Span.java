@@ -16,26 +16,13 @@ public record Span(long first, long last) {
   /** Returns the indexes of the points within a range, or null if it has none. */
   public static <P extends Comparable<? super P>> @Nullable Span of(
       Range<P> range, Domain<P> domain) {
-    P start = range.start();
-    P end = range.end();
-    if (end.compareTo(domain.min()) < 0) {
-      return null;
+    Span touched = touchedBy(range, domain);
+    if (touched == null
+        || range.start().compareTo(domain.pointAt(touched.first))
+            < (range.includesStart() ? 1 : 0)) {
+      return touched;
     }
-    long last = domain.indexOf(end);
-    if (!range.includesEnd() && domain.pointAt(last).compareTo(end) == 0) {
-      if (end.compareTo(domain.min()) == 0) {
-        return null;
-      }
-      last--;
-    }
-    if (start.compareTo(domain.min()) < 0) {
-      return new Span(domain.indexOf(domain.min()), last);
-    }
-    long first = domain.indexOf(start);
-    if (range.includesStart() && domain.pointAt(first).compareTo(start) == 0) {
-      return first <= last ? new Span(first, last) : null;
-    }
-    return first < last ? new Span(first + 1, last) : null;
+    return touched.first < touched.last ? new Span(touched.first + 1, touched.last) : null;
   }
 
   /** Returns the indexes of all points of a domain. */

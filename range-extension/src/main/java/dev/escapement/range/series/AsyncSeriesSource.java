@@ -3,7 +3,7 @@ package dev.escapement.range.series;
 import dev.escapement.range.AsyncRangeSource;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeChunk;
-import dev.escapement.range.internal.base.Stages;
+import dev.escapement.range.internal.base.Waits;
 import java.util.concurrent.CompletionStage;
 
 /**
@@ -29,6 +29,6 @@ public interface AsyncSeriesSource<K, P extends Comparable<? super P>, T>
   /** Waits for {@link #fetchAsync}. A cache never calls this. */
   @Override
   default RangeChunk<P, T> fetch(K key, Range<P> range) throws Exception {
-    return Stages.await(fetchAsync(key, range));
+    return Waits.resultOf(fetchAsync(key, range));
   }
 }

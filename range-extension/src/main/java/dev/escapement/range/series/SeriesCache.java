@@ -33,7 +33,6 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -62,7 +61,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("unchecked") // Only keys of type K reach the store and the source.
 public final class SeriesCache<K, P extends Comparable<? super P>, T> implements AutoCloseable {
-  private final Range<P> everything;
+
   private final SegmentStore<P, T, Segment<P>> store;
   private final CacheCore<P, T> core;
   private final RangeContext<P> context;
@@ -76,18 +75,11 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
   private SeriesCache(Builder<K, P, T> builder) {
     SeriesSource<K, P, T> source = builder.source;
     this.context = new RangeContext<>(builder.settings);
-    this.everything = Range.closed(context.domain.min(), context.domain.max());
+
     this.resolution = builder.resolution;
     this.isView = false;
-    this.hasWeigher = builder.weigher != null;
-    this.store =
-        new SegmentStore<>(
-            context,
-            builder.limits(),
-            builder.weigher,
-            Segment::of,
-            builder.selector::select,
-            SegmentStore.SAMPLE_SIZE);
+    this.hasWeigher = builder.limits.weigher != null;
+    this.store = new SegmentStore<>(context, builder.limits, Segment::of, builder.selector::select);
     this.core =
         new CacheCore<>(
             context,
@@ -102,7 +94,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
   private SeriesCache(SeriesCache<K, P, ?> finest, Resolution<P, T> resolution) {
     this.context = finest.context;
-    this.everything = finest.everything;
+
     this.store = (SegmentStore<P, T, Segment<P>>) finest.store;
     this.core = (CacheCore<P, T>) finest.core;
     this.resolution = core.register(resolution);
@@ -301,7 +293,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
   /** Forgets all of one series. */
   public void invalidate(K key) {
-    invalidate(key, everything);
+    invalidate(key, Range.closed(context.domain.min(), context.domain.max()));
   }
 
   /** Forgets a range of all series, of every tenant. */
@@ -355,19 +347,14 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
    */
   public static final class Builder<K, P extends Comparable<? super P>, T>
       extends RangeCacheBuilder<P, Builder<K, P, T>> {
-    private static final long DEFAULT_MAX_ITEMS = 1_000_000;
-    private static final long NONE = Long.MAX_VALUE;
 
     private final SeriesSource<K, P, T> source;
     private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
+    private final Limits<T> limits = new Limits<>(Long.MAX_VALUE, 1_000_000);
     private EvictionSelector<P> selector = EvictionSelector.lru();
-    private @Nullable ToIntFunction<? super T> weigher;
+
     private KeyText keys = KeyTexts.BUILT_IN;
-    private long maxItems = NONE;
-    private long maxWeight = NONE;
-    private long maxSegments = NONE;
-    private boolean limited;
-    private OptionalLong maxBytes = OptionalLong.empty();
+
     private @Nullable Resolution<P, T> resolution;
 
     private Builder(
@@ -379,22 +366,22 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
     /** Limits the number of items. A segment without any counts as one. */
     public Builder<K, P, T> maxItems(long items) {
-      maxItems = Checks.positive("maxItems", items);
-      limited = true;
+      limits.maxItems = Checks.positive("maxItems", items);
+
       return this;
     }
 
     /** Limits the weight of all segments. Without a {@link #weigher}, an item weighs 1. */
     public Builder<K, P, T> maxWeight(long weight) {
-      maxWeight = Checks.positive("maxWeight", weight);
-      limited = true;
+      limits.maxWeight = Checks.positive("maxWeight", weight);
+
       return this;
     }
 
     /** Limits the bytes of heap that the segments retain, in place of a {@link #weigher}. */
     public Builder<K, P, T> maximumMemory(long bytes) {
-      maxBytes = OptionalLong.of(Checks.positive("maximumMemory", bytes));
-      limited = true;
+      limits.maxBytes = Checks.positive("maximumMemory", bytes);
+
       return this;
     }
 
@@ -442,8 +429,8 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
     /** Limits the number of segments, which matters where many are small or empty. */
     public Builder<K, P, T> maxSegments(int segments) {
-      maxSegments = Checks.positive("maxSegments", segments);
-      limited = true;
+      limits.maxSegments = Checks.positive("maxSegments", segments);
+
       return this;
     }
 
@@ -452,7 +439,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
      * the request fails and nothing of that answer is stored.
      */
     public Builder<K, P, T> weigher(ToIntFunction<? super T> weigher) {
-      this.weigher = requireNonNull(weigher, "weigher");
+      limits.weigher = requireNonNull(weigher, "weigher");
       return this;
     }
 
@@ -472,22 +459,10 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
       return this;
     }
 
-    private Limits limits() {
-      return new Limits(
-          maxSegments,
-          NONE,
-          limited ? maxItems : DEFAULT_MAX_ITEMS,
-          maxWeight,
-          totals -> false,
-          Limits.MERGE_UP_TO,
-          maxBytes,
-          !limited);
-    }
-
     /** Builds a cache, which the caller closes. */
     public SeriesCache<K, P, T> build() {
       Checks.refuseIf(
-          maxBytes.isPresent() && (weigher != null || maxWeight != NONE),
+          limits.maxBytes != 0 && (limits.weigher != null || limits.maxWeight != 0),
           settings.name,
           "maximumMemory excludes maxWeight and a weigher");
       return new SeriesCache<>(this);

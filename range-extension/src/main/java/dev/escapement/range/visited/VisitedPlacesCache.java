@@ -19,12 +19,9 @@ import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.range.visited.internal.Limits;
 import dev.escapement.range.visited.internal.SegmentStore;
 import dev.escapement.range.visited.internal.SegmentTotals;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.ToIntFunction;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the ranges that were asked for as independent segments, and fetches only the gaps between
@@ -43,14 +40,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
   private VisitedPlacesCache(Builder<P, T> builder) {
     RangeContext<P> context = new RangeContext<>(builder.settings);
-    this.store =
-        new SegmentStore<>(
-            context,
-            builder.limits(),
-            builder.weigher,
-            Segment::of,
-            builder.selector::select,
-            builder.sampleSize);
+    this.store = new SegmentStore<>(context, builder.limits, Segment::of, builder.selector::select);
     this.core = new CacheCore<>(context, Origin.of(builder.source), store);
   }
 
@@ -126,19 +116,11 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
    */
   public static final class Builder<P extends Comparable<? super P>, T>
       extends RangeCacheBuilder<P, Builder<P, T>> {
-    private static final long DEFAULT_MAX_SEGMENTS = 1_000;
 
     private final RangeSource<P, T> source;
     private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
-    private final List<EvictionPolicy> policies = new ArrayList<>();
+    private final Limits<T> limits = new Limits<>(1_000, Long.MAX_VALUE);
     private EvictionSelector<P> selector = EvictionSelector.lru();
-    private long maxSegments = Long.MAX_VALUE;
-    private long maxTotalSpan = Long.MAX_VALUE;
-    private long maxWeight = Long.MAX_VALUE;
-    private @Nullable ToIntFunction<? super T> weigher;
-    private boolean limited;
-    private int sampleSize = SegmentStore.SAMPLE_SIZE;
-    private int mergeUpTo = Limits.MERGE_UP_TO;
 
     private Builder(
         RangeSource<P, T> source, RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings) {
@@ -149,22 +131,22 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
     /** Limits the number of segments. */
     public Builder<P, T> maxSegments(int segments) {
-      maxSegments = Checks.positive("maxSegments", segments);
-      limited = true;
+      limits.maxSegments = Checks.positive("maxSegments", segments);
+
       return this;
     }
 
     /** Limits the number of points in all segments together. */
     public Builder<P, T> maxTotalSpan(long points) {
-      maxTotalSpan = Checks.positive("maxTotalSpan", points);
-      limited = true;
+      limits.maxSpan = Checks.positive("maxTotalSpan", points);
+
       return this;
     }
 
     /** Limits the weight of all segments together. Without a {@link #weigher}, an item weighs 1. */
     public Builder<P, T> maxWeight(long weight) {
-      maxWeight = Checks.positive("maxWeight", weight);
-      limited = true;
+      limits.maxWeight = Checks.positive("maxWeight", weight);
+
       return this;
     }
 
@@ -173,14 +155,15 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
      * the request fails and nothing of that answer is stored.
      */
     public Builder<P, T> weigher(ToIntFunction<? super T> weigher) {
-      this.weigher = requireNonNull(weigher, "weigher");
+      limits.weigher = requireNonNull(weigher, "weigher");
       return this;
     }
 
     /** Adds a limit of your own. */
     public Builder<P, T> addPolicy(EvictionPolicy policy) {
-      policies.add(requireNonNull(policy, "policy"));
-      limited = true;
+      requireNonNull(policy, "policy");
+      limits.policies.add(totals -> policy.isExceeded(usageOf(totals)));
+
       return this;
     }
 
@@ -192,7 +175,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
     /** Sets how many random segments the selector chooses from. The default is 16. */
     public Builder<P, T> sampleSize(int segments) {
-      sampleSize = Checks.positive("sampleSize", segments);
+      limits.sampleSize = Checks.positive("sampleSize", segments);
       return this;
     }
 
@@ -202,21 +185,8 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
      * {@link #maxWeight}, and never shortens a lifetime by over 1%.
      */
     public Builder<P, T> mergeUpTo(int items) {
-      mergeUpTo = (int) Checks.notNegative("mergeUpTo", items);
+      limits.mergeUpTo = (int) Checks.notNegative("mergeUpTo", items);
       return this;
-    }
-
-    private Limits limits() {
-      List<EvictionPolicy> own = List.copyOf(policies);
-      return new Limits(
-          limited ? maxSegments : DEFAULT_MAX_SEGMENTS,
-          maxTotalSpan,
-          Long.MAX_VALUE,
-          maxWeight,
-          totals -> own.stream().anyMatch(policy -> policy.isExceeded(usageOf(totals))),
-          mergeUpTo,
-          OptionalLong.empty(),
-          !limited);
     }
 
     /** Builds a cache, which the caller closes. */

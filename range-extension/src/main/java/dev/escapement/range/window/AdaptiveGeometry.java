@@ -1,9 +1,10 @@
 package dev.escapement.range.window;
 
 import dev.escapement.clock.ReferenceClock;
+import dev.escapement.range.internal.Counters;
+import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
 import java.time.Duration;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * and brings more than a third. Behind the reader little is fetched, but what is there is kept, so
  * that turning round costs nothing.
  */
-final class AdaptiveGeometry implements Geometry {
+final class AdaptiveGeometry extends Geometry {
   /* This object's monitor guards the reader's motion. It is never held while taking another lock. */
   private static final double MOVE_AT_LEADS = 2;
   private static final double MOVE_AT_SCREENS = 0.75;
@@ -29,9 +30,8 @@ final class AdaptiveGeometry implements Geometry {
   /** The time over which the speed is averaged. */
   private static final Duration SMOOTHING = Duration.ofMillis(50);
 
-  private final Bounds bounds;
   private final ReferenceClock clock;
-  private final LongSupplier latency;
+  private final Counters counters;
   private final double smoothing;
 
   private @Nullable Span previous;
@@ -43,16 +43,15 @@ final class AdaptiveGeometry implements Geometry {
   /** The furthest reach since the last jump. So much is kept on both sides. */
   private double furthest;
 
-  /** Takes the source's latency in the clock's unit. */
-  AdaptiveGeometry(Bounds bounds, ReferenceClock clock, LongSupplier latency) {
-    this.bounds = bounds;
-    this.clock = clock;
-    this.latency = latency;
+  AdaptiveGeometry(RangeContext<?> context) {
+    super(context);
+    this.clock = context.clock.reference();
+    this.counters = context.counters;
     this.smoothing = (double) clock.toUnits(SMOOTHING);
   }
 
   @Override
-  public synchronized void observe(Span request, boolean hit) {
+  synchronized void observe(Span request, boolean hit) {
     long now = clock.now();
     double step = previous == null ? 0 : screensFrom(previous, request);
     if (Math.abs(step) > LONGEST_STEP) {
@@ -82,18 +81,17 @@ final class AdaptiveGeometry implements Geometry {
   }
 
   private double lead(WindowOptions options) {
-    double delay = (double) latency.getAsLong() + (double) clock.toUnits(options.debounce());
+    double delay = (double) counters.latency() + (double) clock.toUnits(options.debounce());
     return Math.min(Math.abs(speed) * delay, (MOST_SCREENS - REACH_SCREENS) / REACH_LEADS);
   }
 
   @Override
-  public synchronized Placement around(Span request, WindowOptions options) {
+  synchronized Placement around(Span request, WindowOptions options) {
     double reach = REACH_SCREENS + REACH_LEADS * lead(options);
     furthest = Math.max(furthest, reach);
     return new Placement(
-        bounds.widen(
-            request, speed > 0 ? SCREENS_BEHIND : reach, speed < 0 ? SCREENS_BEHIND : reach),
-        bounds.widen(
+        widen(request, speed > 0 ? SCREENS_BEHIND : reach, speed < 0 ? SCREENS_BEHIND : reach),
+        widen(
             request,
             Math.max(furthest, options.leftSize()),
             Math.max(furthest, options.rightSize())),
@@ -102,11 +100,10 @@ final class AdaptiveGeometry implements Geometry {
   }
 
   @Override
-  public synchronized boolean suits(Placement placement, Span request, WindowOptions options) {
+  synchronized boolean suits(Placement placement, Span request, WindowOptions options) {
     double screens = MOVE_AT_SCREENS + MOVE_AT_LEADS * lead(options);
-    long room = Math.min(bounds.maxSide() / 2, (long) (screens * (double) request.count()));
+    long room = Math.min(maxSide / 2, (long) (screens * (double) request.count()));
     return placement.hasSizesOf(options)
-        && bounds.leavesRoom(
-            placement.extent(), request, speed > 0 ? 0 : room, speed < 0 ? 0 : room);
+        && leavesRoom(placement.extent(), request, speed > 0 ? 0 : room, speed < 0 ? 0 : room);
   }
 }

@@ -1,7 +1,7 @@
 package dev.escapement.range.window;
 
 import dev.escapement.clock.Alarm;
-import dev.escapement.range.internal.Prefetch;
+import dev.escapement.range.internal.Read;
 import dev.escapement.range.internal.Span;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +29,7 @@ final class Move {
   boolean begun;
 
   @Nullable Alarm timer;
-  @Nullable Prefetch<?> prefetch;
+  @Nullable Read<?> prefetch;
 
   Move(Span request, Placement placement, long scheduledAt) {
     this.scheduledAt = scheduledAt;

@@ -2,23 +2,22 @@ package dev.escapement.range.window;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.range.RangeEvent;
+import dev.escapement.range.internal.CacheCore;
 import dev.escapement.range.internal.CacheLock;
 import dev.escapement.range.internal.Diagnostics;
 import dev.escapement.range.internal.Dispatcher;
 import dev.escapement.range.internal.Piece;
-import dev.escapement.range.internal.PieceStore;
-import dev.escapement.range.internal.Prefetch;
 import dev.escapement.range.internal.RangeContext;
+import dev.escapement.range.internal.Read;
 import dev.escapement.range.internal.Span;
 import dev.escapement.range.internal.base.Waits;
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Decides after each request whether the window moves, and runs the moves one at a time. */
-final class Rebalancer<T> implements PieceStore<T> {
+final class Rebalancer<T> extends WindowContents<T> {
   /*
    * At most one move waits and one runs; the running one is the window's single writer. All fields
    * change under the cache's lock. A hit decides from the window and `wanted` without the lock, and
@@ -29,22 +28,16 @@ final class Rebalancer<T> implements PieceStore<T> {
    * thread that ends the last of them or by the request that makes it needless.
    */
 
-  /** Starts to fetch a span into this store, leaving out a part. Null means there is no need. */
-  interface Prefetcher {
-    @Nullable Prefetch<?> prefetch(Span span, @Nullable Span skip);
-  }
-
   private static final int QUEUED_PIECES = 128;
   private static final Duration CLOSE_WAIT = Duration.ofSeconds(2);
 
-  private final RangeContext<?> context;
   private final QuantizedClock clock;
   private final CacheLock lock;
   private final Diagnostics<?> diagnostics;
   private final Geometry geometry;
-  private final WindowContents<T> contents;
+
   private final Supplier<WindowOptions> options;
-  private final Prefetcher prefetcher;
+  private final Supplier<CacheCore<?, T>> core;
 
   /** How many requests may wait for the writer before further ones block; 0 for never. */
   private final int capacity;
@@ -63,53 +56,29 @@ final class Rebalancer<T> implements PieceStore<T> {
       ReadMode mode,
       int capacity,
       Supplier<WindowOptions> options,
-      Prefetcher prefetcher) {
-    this.context = context;
+      Supplier<CacheCore<?, T>> core) {
+    super(context, mode, (long) capacity + QUEUED_PIECES);
     this.clock = context.clock;
     this.lock = context.lock;
     this.diagnostics = context.diagnostics;
     this.geometry = geometry;
-    this.contents = new WindowContents<>(context, mode, (long) capacity + QUEUED_PIECES);
+
     this.capacity = capacity;
     this.options = options;
-    this.prefetcher = prefetcher;
-  }
-
-  WindowSnapshot<T> window() {
-    return contents.window();
-  }
-
-  @Override
-  public @Nullable Piece<T> hit(Object key, Span span) {
-    return contents.hit(span);
-  }
-
-  @Override
-  public List<Piece<T>> collect(Object key, Span span) {
-    return contents.collect(span);
+    this.core = core;
   }
 
   @Override
   public void put(Object key, Piece<T> piece, Span request) {
-    contents.enqueue(piece, wantedExtent(), request);
+    enqueue(piece, wantedExtent(), request);
   }
 
   @Override
   public void remove(Object key, Span span) {
-    contents.remove(span);
+    super.remove(key, span);
     if (running != null && running.extent().overlaps(span)) {
       running.spoiled = true;
     }
-  }
-
-  @Override
-  public void clear() {
-    remove(SOLE_KEY, Span.ALL);
-  }
-
-  @Override
-  public long items() {
-    return contents.items();
   }
 
   @Override
@@ -157,7 +126,7 @@ final class Rebalancer<T> implements PieceStore<T> {
     if (closed) {
       return;
     }
-    Placement current = contents.hasQueued(request) ? null : window().intactPlacement(clock);
+    Placement current = hasQueued(request) ? null : window().intactPlacement(clock);
     RangeEvent reason = reasonToSkip(request, current, wanted);
     if (reason == null) {
       schedule(request);
@@ -290,11 +259,11 @@ final class Rebalancer<T> implements PieceStore<T> {
     move.begun = true;
     diagnostics.report(RangeEvent.REBALANCE_STARTED, move.extent());
     Placement current = window().intactPlacement(clock);
-    Span asked = current == null || contents.hasQueued(current.extent()) ? null : current.extent();
-    return () -> follow(move, prefetcher.prefetch(move.extent(), asked));
+    Span asked = current == null || hasQueued(current.extent()) ? null : current.extent();
+    return () -> follow(move, core.get().prefetch(move.extent(), asked));
   }
 
-  private void follow(Move move, @Nullable Prefetch<?> prefetch) {
+  private void follow(Move move, @Nullable Read<?> prefetch) {
     if (prefetch == null) {
       lock.run(() -> finish(move, RangeEvent.REBALANCE_COMPLETED, null));
       return;
@@ -307,16 +276,14 @@ final class Rebalancer<T> implements PieceStore<T> {
           }
         });
     var unused =
-        prefetch
-            .over()
-            .thenRun(
-                () -> {
-                  RangeEvent outcome =
-                      prefetch.isComplete()
-                          ? RangeEvent.REBALANCE_COMPLETED
-                          : RangeEvent.REBALANCE_FAILED;
-                  lock.run(() -> finish(move, outcome, prefetch.failure()));
-                });
+        prefetch.over.thenRun(
+            () -> {
+              RangeEvent outcome =
+                  prefetch.lostAFetch()
+                      ? RangeEvent.REBALANCE_FAILED
+                      : RangeEvent.REBALANCE_COMPLETED;
+              lock.run(() -> finish(move, outcome, prefetch.ownFailure()));
+            });
   }
 
   private void finish(Move move, RangeEvent result, @Nullable Throwable failure) {
@@ -334,7 +301,7 @@ final class Rebalancer<T> implements PieceStore<T> {
           && result != RangeEvent.REBALANCE_CANCELLED) {
         outcome = RangeEvent.REBALANCE_FAILED;
         if (move.begun) {
-          contents.publish(move.placement, result == RangeEvent.REBALANCE_FAILED, move.spoiled);
+          publish(move.placement, result == RangeEvent.REBALANCE_FAILED, move.spoiled);
         }
         outcome = result;
       }
@@ -349,7 +316,7 @@ final class Rebalancer<T> implements PieceStore<T> {
   }
 
   private void end(Move move, RangeEvent outcome) {
-    contents.keepQueued(wantedExtent());
+    keepQueued(wantedExtent());
     queuedRequests = 0;
     diagnostics.report(outcome, move.extent());
     lock.outside(() -> move.ended.complete(null));

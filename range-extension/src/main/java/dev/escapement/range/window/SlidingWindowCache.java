@@ -15,7 +15,6 @@ import dev.escapement.range.internal.CacheCore;
 import dev.escapement.range.internal.Origin;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceStore;
-import dev.escapement.range.internal.Prefetch;
 import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
 import dev.escapement.range.internal.base.RangeOptions;
@@ -25,7 +24,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps one window of data around the latest request, and moves it in the background before a
@@ -45,17 +43,15 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
     RangeContext<P> context = new RangeContext<>(builder.settings);
     this.domain = context.domain;
     this.options = new AtomicReference<>(builder.options());
-    Bounds bounds = new Bounds(Span.of(domain), builder.settings.maxRequestSpan);
+
     this.rebalancer =
         new Rebalancer<>(
             context,
-            builder.adaptive
-                ? new AdaptiveGeometry(bounds, context.clock.reference(), context.counters::latency)
-                : new FixedGeometry(bounds),
+            builder.adaptive ? new AdaptiveGeometry(context) : new Geometry(context),
             builder.readMode,
             builder.queueCapacity,
             options::get,
-            this::prefetch);
+            this::core);
     this.core = new CacheCore<>(context, Origin.of(builder.source), rebalancer);
   }
 
@@ -65,8 +61,8 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
     return new Builder<>(requireNonNull(source, "source"), new RangeOptions<>(domain));
   }
 
-  private @Nullable Prefetch<T> prefetch(Span span, @Nullable Span skip) {
-    return core.prefetch(span, skip);
+  private CacheCore<P, T> core() {
+    return core;
   }
 
   @Override

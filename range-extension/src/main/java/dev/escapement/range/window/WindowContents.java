@@ -2,6 +2,7 @@ package dev.escapement.range.window;
 
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.internal.Piece;
+import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
 import java.util.ArrayList;
@@ -10,7 +11,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The published window, and the queue of fetched pieces that its writer has yet to take in. */
-final class WindowContents<T> {
+abstract class WindowContents<T> implements PieceStore<T> {
   /*
    * Only the end of a move puts items into `window`; an invalidation can only take some out.
    * Both hold the cache's lock and publish a finished snapshot with one volatile store. A hit may read
@@ -19,7 +20,7 @@ final class WindowContents<T> {
    * `queue` is guarded by the lock. Requests are served from it too, so nothing that was fetched is
    * fetched again while it waits for the writer.
    */
-  private final RangeContext<?> context;
+  final RangeContext<?> context;
   private final ReadMode mode;
   private final long queueLimit;
   private volatile WindowSnapshot<T> window = WindowSnapshot.of(List.of(), null);
@@ -38,11 +39,13 @@ final class WindowContents<T> {
     return window;
   }
 
-  @Nullable Piece<T> hit(Span span) {
+  @Override
+  public @Nullable Piece<T> hit(Object key, Span span) {
     return window.read(span, mode, context.clock);
   }
 
-  List<Piece<T>> collect(Span span) {
+  @Override
+  public List<Piece<T>> collect(Object key, Span span) {
     List<Piece<T>> pieces = Piece.within(window.pieces(), span);
     pieces.addAll(Piece.within(queue, span));
     pieces.removeIf(context::hasExpired);
@@ -66,8 +69,9 @@ final class WindowContents<T> {
     queue.add(piece);
   }
 
-  long items() {
-    return collect(Span.ALL).stream().mapToLong(Piece::size).sum();
+  @Override
+  public long items() {
+    return collect(SOLE_KEY, Span.ALL).stream().mapToLong(Piece::size).sum();
   }
 
   boolean hasQueued(Span span) {
@@ -79,7 +83,8 @@ final class WindowContents<T> {
     queue.removeIf(piece -> wanted == null || !piece.span().overlaps(wanted));
   }
 
-  void remove(Span span) {
+  @Override
+  public void remove(Object key, Span span) {
     queue = Piece.outside(queue, span);
     window = window.without(span);
   }
@@ -91,8 +96,8 @@ final class WindowContents<T> {
    */
   void publish(Placement placement, boolean failed, boolean spoiled) {
     Span kept = placement.kept();
-    List<Piece<T>> pieces = collect(kept);
-    if (pieces.isEmpty() && !collect(Span.ALL).isEmpty()) {
+    List<Piece<T>> pieces = collect(SOLE_KEY, kept);
+    if (pieces.isEmpty() && !collect(SOLE_KEY, Span.ALL).isEmpty()) {
       return;
     }
     if (!failed) {

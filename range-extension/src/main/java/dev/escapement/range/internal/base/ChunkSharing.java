@@ -9,12 +9,13 @@ import javax.cache.Cache;
  * the code that builds on them.
  */
 public interface ChunkSharing {
-  /** Takes a {@code RangeSource} with the options of its builder, and returns another. */
-  <S> S share(
-      S source,
-      RangeOptions<?, ?, ?> options,
+  /** Where chunks are kept, and the clock of their deadlines. */
+  record Place(
       Cache<String, ? super Serializable> cache,
       String name,
       long chunkSize,
-      InstantSource clock);
+      InstantSource clock) {}
+
+  /** Takes a {@code RangeSource} with the options of its builder, and returns another. */
+  <S> S share(S source, RangeOptions<?, ?, ?> options, Place place);
 }

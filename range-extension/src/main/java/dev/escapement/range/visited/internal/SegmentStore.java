@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
@@ -36,7 +37,6 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
    * a stamp. While segments merge or split, a hit may not find one; it then looks again under the
    * lock. It may also find one that is being removed, if it began before that removal ended.
    */
-  public static final int SAMPLE_SIZE = 16;
 
   /** The heap that a segment takes beside its items, if it is the only one of its series. */
   private static final long SEGMENT_BYTES = 704;
@@ -66,8 +66,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   /** The last request of each series that was too large to make room for. */
   private final Map<Object, Span> refused = new HashMap<>();
 
-  /** The memory budget changes the weight. */
-  private volatile Limits limits;
+  private final Limits<T> limits = new Limits<>(0, 0);
 
   /** The last request that has brought something, and how much. */
   private @Nullable Span filling;
@@ -75,38 +74,34 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   private long filledItems;
   private long filledWeight;
   private final Function<List<S>, S> selector;
-  private final int sampleSize;
+
   private @Nullable Alarm timer;
   private long timerDeadline = QuantizedClock.NEVER;
 
   public SegmentStore(
       RangeContext<P> context,
-      Limits limits,
-      @Nullable ToIntFunction<? super T> weigher,
+      Limits<T> set,
       SegmentView<P, S> view,
-      Function<List<S>, S> selector,
-      int sampleSize) {
+      Function<List<S>, S> selector) {
     this.view = view;
     this.context = context;
-    this.limits = limits;
     this.selector = selector;
-    this.sampleSize = sampleSize;
     Duration fallback = context.settings.staleFallback;
     this.grace = fallback == null ? 0 : context.clock.reference().toUnits(fallback);
+    OptionalLong bytes = set.maxBytes == 0 ? OptionalLong.empty() : OptionalLong.of(set.maxBytes);
+    limits.maxWeight = Long.MAX_VALUE;
     this.countsBytes =
-        (limits.areDefaults() || limits.maxBytes().isPresent())
-            && context.membership.bound(this, limits.maxBytes());
-    this.limits =
-        limits.under(context.membership.options, countsBytes).withWeight(this.limits.maxWeight());
+        (!set.areSet() || bytes.isPresent()) && context.membership.bound(this, bytes);
+    limits.takeFrom(set, context.membership.options, countsBytes);
     this.overhead =
         countsBytes
             ? SEGMENT_BYTES
-            : weigher == null ? 0 : Math.min(SEGMENT_BYTES, limits.maxWeight() / OVERHEAD_SHARE);
+            : set.weigher == null ? 0 : Math.min(SEGMENT_BYTES, limits.maxWeight / OVERHEAD_SHARE);
     Footprint footprint = new Footprint();
     this.weigher =
         countsBytes
             ? item -> (int) Math.min(Integer.MAX_VALUE, ITEM_BYTES + footprint.of(item, item))
-            : weigher;
+            : set.weigher;
   }
 
   @Override
@@ -126,7 +121,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
 
   @Override
   public void setMaximumWeight(long bytes) {
-    limits = limits.withWeight(bytes);
+    limits.maxWeight = bytes;
   }
 
   @Override
@@ -136,14 +131,14 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
 
   @Override
   public CacheSummary summary(Membership membership, long items, CacheSummary.Activity activity) {
-    boolean weighs = limits.maxWeight() != Long.MAX_VALUE;
-    boolean counts = limits.maxItems() != Long.MAX_VALUE;
+    boolean weighs = limits.maxWeight != Long.MAX_VALUE;
+    boolean counts = limits.maxItems != Long.MAX_VALUE;
     return countsBytes
         ? membership.summary(items, weight(), activity)
         : new CacheSummary(
             membership.name,
             weighs ? BoundKind.WEIGHT : BoundKind.ENTRIES,
-            weighs ? limits.maxWeight() : counts ? limits.maxItems() : limits.maxSegments(),
+            weighs ? limits.maxWeight : counts ? limits.maxItems : limits.maxSegments,
             weighs ? weight() : counts ? items : segments.count,
             items,
             0,
@@ -234,7 +229,9 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   @Override
   public void put(Object key, Piece<T> piece, Span request) {
     StoredSegment<P, T> segment = newSegment(key, piece, piece.deadline());
-    context.lock.outside(() -> context.membership.onWrite(piece.weight() + overhead));
+    if (countsBytes) {
+      context.lock.outside(() -> context.membership.onWrite(piece.weight() + overhead));
+    }
     dropExpired();
     if (ask(SegmentTotals.of(segment)) != Verdict.FITS || wouldFlood(segment, request)) {
       report(RangeEvent.NOT_STORED, piece);
@@ -333,9 +330,9 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
         verdict = ask(segments.totals())) {
       Span spared = newest == null ? request : request.hull(newest.piece.span());
       List<StoredSegment<P, T>> sample =
-          segments.sample(sampleSize, segments.overlapping(key, spared));
+          segments.sample(limits.sampleSize, segments.overlapping(key, spared));
       if (sample.isEmpty()) {
-        sample = segments.sample(sampleSize, newest == null ? List.of() : List.of(newest));
+        sample = segments.sample(limits.sampleSize, newest == null ? List.of() : List.of(newest));
       }
       if (verdict == Verdict.FAILED || sample.isEmpty()) {
         if (newest != null) {
