@@ -36,8 +36,9 @@ final class InstantSteps {
 
   long indexOf(Instant time) {
     long seconds = time.getEpochSecond() - origin.getEpochSecond();
+    int fraction = time.getNano() - origin.getNano();
     if (shortStep != 0 && Math.abs(seconds) < NEAR_SECONDS) {
-      return Math.floorDiv(seconds * BILLION + (time.getNano() - origin.getNano()), shortStep);
+      return Math.floorDiv(seconds * BILLION + fraction, shortStep);
     }
     long index = stepsTowards(time);
     return pointAt(index).isAfter(time) ? index - 1 : index;

@@ -115,9 +115,11 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
         abandonFrom(0);
       }
     }
-    own.stream()
-        .filter(each -> each.thread == Thread.currentThread())
-        .forEach(each -> each.thread = null);
+    for (Fetch<T> each : own) {
+      if (each.thread == Thread.currentThread()) {
+        each.thread = null;
+      }
+    }
   }
 
   private void runLane(@Nullable Fetch<T> first) {

@@ -79,7 +79,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     this.resolution = builder.resolution;
     this.isView = false;
     this.hasWeigher = builder.limits.weigher != null;
-    this.store = new SegmentStore<>(context, builder.limits, Segment::of, builder.selector::select);
+    this.store = new SegmentStore<>(context, builder.limits, Segment::of, builder.selector);
     this.core =
         new CacheCore<>(
             context,
@@ -351,7 +351,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     private final SeriesSource<K, P, T> source;
     private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
     private final Limits<T> limits = new Limits<>(Long.MAX_VALUE, 1_000_000);
-    private EvictionSelector<P> selector = EvictionSelector.lru();
+    private @Nullable Function<List<Segment<P>>, Segment<P>> selector;
 
     private KeyText keys = KeyTexts.BUILT_IN;
 
@@ -445,7 +445,7 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
     /** Sets what chooses the segment to evict. The default is {@link EvictionSelector#lru}. */
     public Builder<K, P, T> selector(EvictionSelector<P> selector) {
-      this.selector = requireNonNull(selector, "selector");
+      this.selector = requireNonNull(selector, "selector")::select;
       return this;
     }
 

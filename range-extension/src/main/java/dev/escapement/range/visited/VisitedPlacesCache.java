@@ -21,7 +21,9 @@ import dev.escapement.range.visited.internal.SegmentStore;
 import dev.escapement.range.visited.internal.SegmentTotals;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the ranges that were asked for as independent segments, and fetches only the gaps between
@@ -40,7 +42,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
   private VisitedPlacesCache(Builder<P, T> builder) {
     RangeContext<P> context = new RangeContext<>(builder.settings);
-    this.store = new SegmentStore<>(context, builder.limits, Segment::of, builder.selector::select);
+    this.store = new SegmentStore<>(context, builder.limits, Segment::of, builder.selector);
     this.core = new CacheCore<>(context, Origin.of(builder.source), store);
   }
 
@@ -120,7 +122,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
     private final RangeSource<P, T> source;
     private final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
     private final Limits<T> limits = new Limits<>(1_000, Long.MAX_VALUE);
-    private EvictionSelector<P> selector = EvictionSelector.lru();
+    private @Nullable Function<List<Segment<P>>, Segment<P>> selector;
 
     private Builder(
         RangeSource<P, T> source, RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings) {
@@ -169,7 +171,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
 
     /** Sets what chooses the segment to evict. The default is {@link EvictionSelector#lru}. */
     public Builder<P, T> selector(EvictionSelector<P> selector) {
-      this.selector = requireNonNull(selector, "selector");
+      this.selector = requireNonNull(selector, "selector")::select;
       return this;
     }
 

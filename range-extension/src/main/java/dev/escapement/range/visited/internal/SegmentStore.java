@@ -17,6 +17,8 @@ import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.Span;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -73,7 +75,9 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
 
   private long filledItems;
   private long filledWeight;
-  private final Function<List<S>, S> selector;
+
+  /** Null for the least recently used, which needs no view of each segment. */
+  private final @Nullable Function<List<S>, S> selector;
 
   private @Nullable Alarm timer;
   private long timerDeadline = QuantizedClock.NEVER;
@@ -82,7 +86,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
       RangeContext<P> context,
       Limits<T> set,
       SegmentView<P, S> view,
-      Function<List<S>, S> selector) {
+      @Nullable Function<List<S>, S> selector) {
     this.view = view;
     this.context = context;
     this.selector = selector;
@@ -360,6 +364,9 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   }
 
   private StoredSegment<P, T> select(List<StoredSegment<P, T>> sample) {
+    if (selector == null) {
+      return Collections.min(sample, Comparator.comparingLong(segment -> segment.lastUsed));
+    }
     try {
       List<S> shown = sample.stream().map(segment -> segment.show(view)).toList();
       S chosen = selector.apply(shown);
