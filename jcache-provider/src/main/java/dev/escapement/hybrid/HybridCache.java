@@ -25,6 +25,16 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Keys and tags are opaque, well-formed, non-empty text. Each caller gets its own copy of a
  * mutable value.
+ *
+ * <p>The bulk loader gets the keys that are not cached, here or in the remote tier, and that nobody
+ * is loading. A key that it leaves out is absent from the result, and is not cached. A refresh
+ * calls it for one key, and stale values are served only if every missing key has one.
+ *
+ * <p>{@code setAsync}, {@code removeAsync}, {@code removeTagAsync} and {@code removeTagsAsync}
+ * check their arguments and copy the value at once, and call the tier in the background. Those that
+ * concern one entry take effect in the order of their calls. A read or a blocking write can
+ * overtake one whose future has not completed. Cancelling does not stop them, and {@code close}
+ * waits for them.
  */
 public interface HybridCache extends AutoCloseable {
   /** Returns a builder. Caches of one name share their entries in a remote tier. */

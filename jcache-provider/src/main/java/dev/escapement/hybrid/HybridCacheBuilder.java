@@ -34,7 +34,32 @@ import java.util.concurrent.Executor;
 import javax.cache.CacheManager;
 import org.jspecify.annotations.Nullable;
 
-/** The options of a {@link HybridCache}. */
+/**
+ * The options of a {@link HybridCache}.
+ *
+ * <h2>Serializers</h2>
+ *
+ * <p>In a remote tier, strings are stored as UTF-8, {@code byte[]} as it is, and the rest as JSON
+ * by Jackson. Records, generics, {@code java.time}, {@code Optional} and classes with only getters
+ * work. JSON never names a class, so ask for the concrete type. {@code serializer(type, ...)} on
+ * the builder sets one for a type. After those, the {@code serializerFactory} that was added last
+ * is asked first. An entry that was written for another type, or before a change to its classes, is
+ * logged and counted, and is a miss. A value that JSON would change is stored by its fields.
+ *
+ * <p>Without a tier, Jackson is never loaded. A serializer that you set then makes the copies of
+ * its type's mutable values. A copied value is a miss for a call that asks for a type which it does
+ * not have.
+ *
+ * <p>The provider depends on Jackson 2. On the class path you may exclude that: Jackson 3 ({@code
+ * tools.jackson.core:jackson-databind}) then writes the same bytes. With both, Jackson 2 is used,
+ * and with neither, only a value that needs JSON fails. The annotations of {@code
+ * com.fasterxml.jackson.annotation} work with both, and those of a {@code databind} package only
+ * with their own Jackson. The module path needs Jackson 2.
+ *
+ * <p>Strings, {@code byte[]} and whatever is serialized are measured. A mutable value that is only
+ * copied is measured if you set {@code maximumPayloadBytes}, at a byte for each object, character
+ * and element of a primitive array.
+ */
 public final class HybridCacheBuilder {
   private static final long DEFAULT_SIZE = 10_000;
   private static final Duration DEFAULT_EXPIRY = Duration.ofMinutes(5);

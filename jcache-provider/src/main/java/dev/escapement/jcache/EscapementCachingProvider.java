@@ -13,6 +13,30 @@ import org.jspecify.annotations.Nullable;
 /**
  * The provider. It keeps one open {@link EscapementCacheManager} for each URI and class loader.
  * URIs that lead to the same configuration file share theirs.
+ *
+ * <h2>URIs</h2>
+ *
+ * <ul>
+ *   <li>{@code classpath:x}, {@code classpath:/x}, {@code classpath://x} - A resource of the
+ *       manager's class loader
+ *   <li>{@code file:}, {@code jar:file:}, {@code jar:nested:}, {@code vfs:}, {@code resource:} -
+ *       That local file
+ *   <li>A bare name that ends in {@code .yaml}, {@code .yml}, {@code .json}, {@code .xml}, {@code
+ *       .conf} or {@code .properties} - A resource, or else a file
+ *   <li>{@code http:} and the like, or a file on another host - An error. Nothing on the network is
+ *       opened
+ *   <li>Anything else, such as the default {@code escapement} - Only a name. The default file
+ *       applies, if there is one
+ * </ul>
+ *
+ * <p>A location that cannot be read is an error, and so are two default files of different
+ * extensions. Without any, an {@code ehcache.xml} is the default file.
+ *
+ * <p>URIs that lead to the same file give one manager for each class loader, so Spring Boot and
+ * Hibernate may each name it in their own way. That includes the default URI, and the default class
+ * loader counts as the caller's context loader. The manager keeps the first URI, and takes from
+ * later callers the properties that it lacks. Any other name, such as {@code urn:reports}, has a
+ * manager of its own.
  */
 public final class EscapementCachingProvider implements CachingProvider {
   private static final URI DEFAULT_URI = URI.create("escapement");

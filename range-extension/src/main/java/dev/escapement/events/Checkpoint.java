@@ -16,8 +16,34 @@ import java.util.OptionalLong;
 import java.util.TreeMap;
 
 /**
- * All that a journal held at one force. What its files have beyond that does not count. The bytes
- * are described in docs/event-journal.md, and every later release must read them.
+ * All that a journal held at one force. What its files have beyond that does not count. Every later
+ * release must read versions 1 and 2.
+ *
+ * <p>Numbers are big-endian, sizes are in bytes, and durations in nanoseconds. A time is 8 bytes of
+ * seconds since 1970 and 4 of nanoseconds. A position is 1 byte, 0 for none, and 8 of value. A
+ * CRC-32C covers all before it.
+ *
+ * <p>{@code checkpoint-a} and {@code checkpoint-b} say how much of each file counts. They are
+ * overwritten one after the other, once the files are synced. The whole one with the higher
+ * generation holds. An unknown version is refused.
+ *
+ * <pre>
+ * all      'E' 'S' 'C', version: 1, length of the body: 4, generation: 8, body, CRC-32C: 4
+ * body     window length: 8, written at: time, settled: 1, partitions*: 4, List.hashCode of the index names*: 4,
+ *          last, next n: 8, a feed for each partition or just one, count: 4, file ...
+ * last     n of the file with the last record, or 0: 8, its partition*: 4, position before it
+ * feed     position*, complete since: time, count: 4, gap ..., count*: 4, key* ...
+ * gap      cause: 1, from: time, until: time
+ * key      index number: 4, CRC-32C of a key that was too far ahead: 4, from: time, until: time
+ * file     n: 8, window start: time, records: 8, bytes with the header: 8, running time to keep it*: 8
+ * </pre>
+ *
+ * <p>Version 1 lacks what has a star. It has its position after {@code settled}, and an unused time
+ * after {@code complete since}. Settled is 1 if no add can have returned without a later
+ * checkpoint. A gap may lack events, because of the cap ({@code C}), downtime ({@code D}), events
+ * too far ahead ({@code A}) or too old ({@code O}), or a file set aside ({@code S}). Where a key's
+ * first 8 bytes are negative, they are the complement of an index number for all of its keys, or
+ * the least {@code long} for any key.
  *
  * @param settled whether no add can have returned after this without a later checkpoint
  * @param nextFile the number that the next new file gets

@@ -21,12 +21,12 @@ import org.springframework.test.util.ReflectionTestUtils;
 class ManualTest {
   private static Stream<String> blocks(String language) throws IOException {
     StringBuilder pages = new StringBuilder();
-    try (Stream<Path> released = Files.walk(Path.of("../verification/src/test/releases"))) {
+    try (Stream<Path> today = Files.list(Path.of("../docs"));
+        Stream<Path> released = Files.walk(Path.of("../verification/src/test/releases"))) {
       for (Path page :
-          Stream.concat(
-                  Stream.of(Path.of("../README.md"), Path.of("../docs/spring.md")),
-                  released.filter(
-                      file -> file.endsWith("README.md.txt") || file.endsWith("spring.md.txt")))
+          Stream.of(Stream.of(Path.of("../README.md")), today, released)
+              .flatMap(files -> files)
+              .filter(file -> file.toString().matches(".*\\.md(\\.txt)?"))
               .toList()) {
         pages.append(Files.readString(page));
       }
@@ -88,6 +88,8 @@ class ManualTest {
                                 bean, "findAll", List.of(1L, 2L))
                             .get(1L))
                     .isSameAs(found);
+              }
+              if (code.contains("rename")) {
                 ReflectionTestUtils.invokeMethod(bean, "rename", "acme", "other");
                 assertThat(Apps.cache(context, "products").size()).isZero();
               }

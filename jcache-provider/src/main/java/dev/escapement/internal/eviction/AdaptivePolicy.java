@@ -19,6 +19,45 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Time is counted in turns of {@linkplain PackedUsage#TURNS_PER_FILL added weight}, so the
  * policy acts alike at every size, and time stands still while nothing is added.
+ *
+ * <h2>The rules in full</h2>
+ *
+ * <p>Time is counted in <i>turns</i>: one passes whenever 1/64 of the bound has been added. Each
+ * entry has the turn of its last use, and a <i>heat</i> that counts its uses and halves in eight
+ * fills of the cache.
+ *
+ * <p>A new entry waits in a window, which favours recency, and is evicted when it leaves that. One
+ * that was used again goes round once more, or several times if it is hot and the window is small.
+ * A history of about three 4-byte records for each entry remembers evicted keys. One that comes
+ * back is compared with the coldest of a few entries, and displaces it if it came back sooner than
+ * that one has been idle and is hotter, or if it is twice as hot. An entry that has been idle three
+ * times as long loses in any case. In a scan nothing comes back, and in a loop nothing comes back
+ * soon enough, so the older entries survive both.
+ *
+ * <p>A key that comes back soon after its eviction is a regret. The window grows or shrinks,
+ * between 0.1% and 99% of the bound, towards the side with more regret. That uses misses alone, and
+ * adds nothing to a hit.
+ *
+ * <p>Each of these comparisons is weighted by what a hit saves: the entry's load time over its
+ * weight. An entry that leaves the window stays if it saves enough more than the coldest one. The
+ * time takes 7 spare bits of the entry and 4 bits beside each record of the history. It is read
+ * from the cache's reference clock:
+ *
+ * <ul>
+ *   <li>A loader, a refresh or a {@code PendingLoad} - The time of the load. The keys of a bulk
+ *       load share it
+ *   <li>The tier - Its share of the fetch
+ *   <li>A put after a miss - The time since the miss, up to a minute. While such loads take next to
+ *       no time, only one key in 64 is timed
+ *   <li>Any other put, or a load whose value goes to the tier - What the key has cost before, or
+ *       else the usual cost
+ * </ul>
+ *
+ * <p>One load may be slow by chance. So the {@code CostModel} compares the two times of each key
+ * that comes back, and believes differences only as far as they repeat. Until some have, and
+ * wherever they are only pauses, noise or a cold start, all entries cost the same. A key's cost
+ * rises about threefold at most with each load, and heat fades whatever the cost, so no entry is
+ * pinned. Weights count once the usual load takes over 20 µs.
  */
 final class AdaptivePolicy extends Padded implements EvictionPolicy {
   /*

@@ -14,6 +14,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * One amount of memory, divided among caches. Memory is of use only as fast as it is filled, so it
  * moves in rounds that writes pay for, and an idle application does no work here.
+ *
+ * <ul>
+ *   <li>A step moves about 1/128 of the budget, and at most 1/32. A background thread evicts for
+ *       it, so the budget can be exceeded briefly. Moves stop while over 1/16 of it is waiting to
+ *       be evicted.
+ *   <li>No cache falls below 1/8 of an equal share. One with large values gets room for two of
+ *       them, up to an equal share.
+ *   <li>A new cache starts with an equal share as far as there is unused room, and a closed one
+ *       leaves its share to the others. Among eight caches or more, that is done for several at
+ *       once, so up to 1/8 of the budget may be unused for a while.
+ * </ul>
  */
 public final class MemoryBudget {
   /*

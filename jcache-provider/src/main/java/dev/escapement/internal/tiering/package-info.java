@@ -26,6 +26,23 @@
  *   <li>A reader of the log that has lost its place drops all local copies, and copies are trusted
  *       only for {@code maxStaleness} from the start of the last read that reached the log's end.
  * </ul>
+ *
+ * <h2>In short</h2>
+ *
+ * <p>A load puts a lease into the key's own slot, and commits by compare-and-set against it, so any
+ * write or removal defeats it. An entry carries the tokens that its tags had before its load. Keys
+ * go in batches through {@code CacheTier}. Each tag has a second token in the {@code Namespace}, a
+ * store that all caches of a tier share, where a manager removes it with one call.
+ *
+ * <p>Every change has its record in a log. On an atomic store the two are one step. On another, a
+ * record before the change begins it and one after it ends it, and a reader keeps dropping the
+ * names of a change that has not ended. So a writer that dies at any point leaves no old copy
+ * behind.
+ *
+ * <p>One thread reads the log of each cache that is in use, from the last record that it applied,
+ * and so notices a gap. A cache trusts its copies for {@code maxStaleness} from its last complete
+ * read. That costs a hit two more comparisons, and is also how the thread learns that the cache is
+ * in use.
  */
 @NullMarked
 package dev.escapement.internal.tiering;
