@@ -42,9 +42,11 @@ class ManualTest {
     return blocks("java spring");
   }
 
+  /** {@link MigrationTest} starts those for Spring's Redis cache, which need a server. */
   static Stream<String> properties() throws IOException {
     return blocks("properties")
-        .filter(block -> block.contains("escapement.") && !block.contains("spring.cache.type"));
+        .filter(block -> block.contains("escapement.") && !block.contains("spring.cache.type"))
+        .filter(block -> !block.contains("spring.cache.redis."));
   }
 
   /** Each snippet has a method {@code find} or {@code between}. */
