@@ -3,7 +3,6 @@ package dev.escapement.spring.internal.cache;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.hybrid.HybridCache;
-import dev.escapement.internal.Resources;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.method.Caller;
@@ -16,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.stream.StreamSupport;
@@ -29,7 +29,7 @@ public final class SpringCacheManager implements AopInfrastructureBean, CacheMan
 
   final EscapementCacheManager provider;
   public final Callers callers;
-  public final Resources rangeCaches = new Resources();
+  public final List<Runnable> onClose = new CopyOnWriteArrayList<>();
   final Function<String, NamedOptions> properties;
   private final boolean createsOnDemand;
   private final List<HybridCache> hybridCaches;
@@ -133,6 +133,6 @@ public final class SpringCacheManager implements AopInfrastructureBean, CacheMan
   /** Lets the writes from event loops reach the tier, before the caches close. */
   void close() {
     caches.values().forEach(SpringCache::flush);
-    rangeCaches.close();
+    onClose.forEach(Runnable::run);
   }
 }

@@ -43,7 +43,7 @@ final class Series {
     }
     EscapementCacheManager manager = context.getBean(EscapementCacheManager.class);
     cache = builder.manager(manager, method.annotation().getString("cacheNames")).build();
-    context.getBean(OwnManager.class).manager().rangeCaches.onClose(cache);
+    context.getBean(OwnManager.class).manager().onClose.add(cache::close);
     database = new RangeReads(manager.unwrap(CacheGroup.class), shape.points, this::drop);
   }
 
