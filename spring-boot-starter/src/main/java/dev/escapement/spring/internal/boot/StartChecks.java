@@ -43,12 +43,23 @@ final class StartChecks {
         .filter(name -> !used.contains(name))
         .forEach(name -> checkUse(name, used));
     checkTier(used);
+    openPersistent(annotated);
     refuseOldRedisBeans();
     if (properties.expectsTracking()
         && !ClassUtils.isPresent(DatabaseConfiguration.MODULE, context.getClassLoader())) {
       throw new IllegalStateException(
           "escapement.jdbc is set, but no write would invalidate anything: add the dependency dev.escapement:escapement-jdbc");
     }
+  }
+
+  /** One that stayed closed for a whole run would keep the entries whose tags that run evicts. */
+  private void openPersistent(Set<String> annotated) {
+    List<String> others = ofOtherKinds();
+    EscapementConfiguration<?, ?> local = new EscapementConfiguration<>().setLocalOnly(true);
+    annotated.stream()
+        .filter(name -> !others.contains(name))
+        .filter(name -> provider.resolveConfiguration(name, local).isPersistent())
+        .forEach(context.getBean(OwnManager.class).manager()::getCache);
   }
 
   /** Returns the names of the range and event caches. */
