@@ -260,6 +260,27 @@ class ConfigurationFileTest {
         .isEqualTo(new EscapementConfiguration<>().setStatisticsEnabled(true));
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "default-update-timestamps-region",
+        "hibernate-locks",
+        "hibernate-locks:a",
+        "app.hibernate-claims"
+      })
+  void hibernatesRecordsStayOnTheHeap(String name) throws IOException {
+    CacheManager manager =
+        manager("defaults: {offHeap: 1MB, disk: {directory: '" + folder + "', size: 1MB}}");
+    assertThat(optionsOf(manager.createCache(name, new MutableConfiguration<>())))
+        .isEqualTo(new EscapementConfiguration<>());
+  }
+
+  @Test
+  void sizeOfADiskIsNoShareOfTheHeap() {
+    assertThatThrownBy(() -> manager("defaults: {disk: {directory: a, size: 10%}}"))
+        .hasMessageEndingWith("defaults.disk.size needs a unit, such as 200MB, but was \"10%\"");
+  }
+
   @Test
   void entryDefaultsStackKeyByKeyAndTheirTagsAddUp() throws IOException {
     CacheManager manager =

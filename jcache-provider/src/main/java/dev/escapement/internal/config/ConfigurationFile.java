@@ -39,6 +39,10 @@ public final class ConfigurationFile {
           "org.hibernate.cache.spi.TimestampsRegion",
           "org.hibernate.cache.spi.UpdateTimestampsCache");
 
+  /** The locks and claims of our own region factory, which are of no use below the heap. */
+  private static final Pattern HIBERNATE_RECORDS =
+      Pattern.compile("hibernate-locks(:.*)?|(.*\\.)?hibernate-claims");
+
   /** A tag, after blanks and a byte-order mark, in any encoding that is read as ISO 8859-1. */
   private static final Pattern XML =
       Pattern.compile("[\\s\\x00\\x80-\\xFF]*+<\\x00*+[?!\\p{Alpha}]");
@@ -258,14 +262,14 @@ public final class ConfigurationFile {
 
   private Layer layerOf(String name, boolean withEhcachesTemplates) {
     boolean skipsEhcaches = !withEhcachesTemplates || aliases.contains(name);
-    boolean timestamps = isTimestampsRegion(name);
+    boolean keepsAll = isTimestampsRegion(name) || HIBERNATE_RECORDS.matcher(name).matches();
     Layer layer =
         (memory().isPresent() ? defaultsWithMemory : defaults)
-            .without(option -> timestamps && isLimit(option))
+            .without(option -> keepsAll && isLimit(option))
             .over(top.without(option -> option.group != Option.Group.TIER_USE));
     for (Template template : templates) {
       if (template.match.matches(name) && !(template.isEhcaches && skipsEhcaches)) {
-        boolean exempt = timestamps && template.match.hasWildcard();
+        boolean exempt = keepsAll && template.match.hasWildcard();
         layer = template.layer.without(option -> exempt && isLimit(option)).over(layer);
         break;
       }

@@ -69,7 +69,7 @@ final class Values {
     return switch (option.kind) {
       case FLAG, SWITCH -> flag(setting);
       case COUNT, PAYLOAD -> count(number(setting));
-      case BYTES -> bytes(number(setting));
+      case BYTES -> bytes(number(setting), option != Option.DISK_SIZE);
       case SHARE -> share(number(setting), "");
       case SAMPLE ->
           Kind.STRICT.equalsIgnoreCase(setting.text())
@@ -146,10 +146,12 @@ final class Values {
   /**
    * Reads "200MB", "1.5 GiB" or "15%" of the heap. As in the JVM's options, a KB is 1,024 bytes.
    */
-  private static long bytes(Setting setting) {
+  private static long bytes(Setting setting, boolean takesShare) {
     Matcher amount = MEMORY.matcher(setting.text().toLowerCase(Locale.ROOT));
-    if (!amount.matches()) {
-      throw setting.mismatch("needs a unit, such as 200MB, or a part of the heap, such as 15%");
+    if (!amount.matches() || (amount.group(2) != null && !takesShare)) {
+      throw setting.mismatch(
+          "needs a unit, such as 200MB"
+              + (takesShare ? ", or a part of the heap, such as 15%" : ""));
     }
     double number = Double.parseDouble(amount.group(1).replace("_", ""));
     if (amount.group(2) != null) {
