@@ -1,14 +1,13 @@
 package dev.escapement.spring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.springframework.http.MediaType.APPLICATION_FORM_URLENCODED;
-import static org.springframework.http.MediaType.APPLICATION_JSON;
-import static org.springframework.http.MediaType.TEXT_PLAIN;
 import static org.springframework.test.web.servlet.request.MockMvcRequestBuilders.get;
 import static org.springframework.test.web.servlet.request.MockMvcRequestBuilders.post;
 
 import dev.escapement.spring.tenant.CurrentTenant;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.actuate.autoconfigure.endpoint.EndpointAutoConfiguration;
 import org.springframework.boot.actuate.autoconfigure.endpoint.web.WebEndpointAutoConfiguration;
@@ -16,6 +15,7 @@ import org.springframework.boot.actuate.autoconfigure.web.server.ManagementConte
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
 import org.springframework.cache.annotation.Cacheable;
+import org.springframework.mock.web.MockHttpServletRequest;
 import org.springframework.mock.web.MockHttpServletResponse;
 import org.springframework.test.web.servlet.MockMvc;
 import org.springframework.test.web.servlet.RequestBuilder;
@@ -100,11 +100,32 @@ class ConsoleTest {
   }
 
   private static RequestBuilder removal(String json) {
-    return post(PAGE + "/removals").contentType(APPLICATION_JSON).content(json);
+    return sending(PAGE + "/removals", "application/json", json);
+  }
+
+  private static RequestBuilder sending(String path, String type, String body) {
+    return changed(
+        post(path),
+        request -> {
+          request.setContentType(type);
+          request.setContent(body.getBytes(UTF_8));
+        });
+  }
+
+  /**
+   * The builder's own methods have other signatures in Spring 7, on which these classes run too.
+   */
+  private static RequestBuilder changed(
+      RequestBuilder builder, Consumer<MockHttpServletRequest> change) {
+    return context -> {
+      MockHttpServletRequest request = builder.buildRequest(context);
+      change.accept(request);
+      return request;
+    };
   }
 
   private static RequestBuilder lookUp(String path, String key, String tenant) {
-    return get(PAGE + path).param("cache", "prices").param("key", key).param("tenant", tenant);
+    return get(PAGE + path + "?cache=prices&key={key}&tenant={tenant}", key, tenant);
   }
 
   @Test
@@ -206,13 +227,16 @@ class ConsoleTest {
         () -> {
           String path = PAGE + "/removals?cache=prices&key=7,<b>";
           answer(415, post(path));
-          answer(415, post(path).contentType(APPLICATION_FORM_URLENCODED));
-          answer(415, post(path).contentType(TEXT_PLAIN).content(REMOVAL));
+          answer(415, sending(path, "application/x-www-form-urlencoded", ""));
+          answer(415, sending(path, "text/plain", REMOVAL));
           answer(404, get(path));
           assertThat(prices.of(7, "<b>")).isEqualTo("secret1");
 
           String attribute = "org.springframework.security.web.csrf.CsrfToken";
-          assertThat(answer(200, get(PAGE).requestAttr(attribute, new Token())))
+          assertThat(
+                  answer(
+                      200,
+                      changed(get(PAGE), request -> request.setAttribute(attribute, new Token()))))
               .contains("<meta data-header=\"X-CSRF-TOKEN\" content=\"a1b2\">");
         },
         EXPOSED,
