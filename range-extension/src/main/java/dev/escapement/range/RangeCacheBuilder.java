@@ -46,7 +46,7 @@ public abstract class RangeCacheBuilder<
    * Sets where the data is still arriving. The supplier is asked before each fetch; the point at or
    * before its value and all later ones are returned but not stored. In a stack, set it on the
    * layer next to the source, and it holds for all layers. Without an edge, times from five seconds
-   * ago on are not stored.
+   * ago on are not stored. A date or time without a zone counts as one of UTC-12.
    */
   public B recentEdge(Supplier<? extends P> edge) {
     requireNonNull(edge, "recentEdge");
@@ -123,7 +123,8 @@ public abstract class RangeCacheBuilder<
   /**
    * Gives up a call of the source after this time. Its requests fail with a {@link
    * RangeSourceException} whose cause is a {@link java.util.concurrent.TimeoutException}, and the
-   * next request fetches anew. A blocking source then never runs on the caller's thread.
+   * next request fetches anew. A blocking source or a loader then runs on the caller's thread only
+   * in a transaction that may write, where it has no timeout.
    */
   public B fetchTimeout(Duration timeout) {
     settings.fetchTimeout = Checks.positive("fetchTimeout", timeout);
@@ -143,7 +144,12 @@ public abstract class RangeCacheBuilder<
   /**
    * Sets where fetches run that no caller's thread does. The executor is called on the thread of
    * the request that needs the fetch, so one that carries a context carries that caller's. It is
-   * never shut down. By default, the library's shared threads are used.
+   * never shut down. Callers share what is fetched, so a context that changes the data belongs in
+   * the key.
+   *
+   * <p>By default, the library's shared threads are used: for each cache up to 256 for {@code get}
+   * with a timeout and 16 for {@code getAsync}, and 8 for the prefetches of all windows together.
+   * An asynchronous source is called by the thread that needs the fetch.
    */
   public B executor(Executor executor) {
     settings.executor = requireNonNull(executor, "executor");
@@ -153,11 +159,17 @@ public abstract class RangeCacheBuilder<
   /**
    * Sends each invalidation through a tier to the caches of the same name on other nodes, and
    * applies theirs. Items go through it only for a series cache with loaders. In a stack, set it on
-   * the top layer.
+   * the top layer: one above it keeps items for at most {@link #maxStaleness}. A miss of a shared
+   * series takes two calls of the tier, a load a third, and tags one more, for up to about 250
+   * series or 250,000 items.
    *
    * <p>Building waits up to two seconds for the tier. An invalidation that the tier does not
-   * confirm in that time holds on this node, and throws a {@link
+   * confirm in that time, or in the file's {@code timeout}, holds on this node, and throws a {@link
    * dev.escapement.tier.TierException}. Other nodes then drop everything once the tier is back.
+   *
+   * <p>A node that has missed records of the log, or cannot read one, drops everything. One with
+   * another domain drops the whole series. All domains of your own count as the same, so they must
+   * be.
    */
   public B remoteTier(RemoteTier tier, String name) {
     requireNonNull(tier, "remoteTier");
@@ -183,6 +195,15 @@ public abstract class RangeCacheBuilder<
    * Makes the cache one of a manager's. It takes the options of that name, follows the callers'
    * transactions, and is in the manager's budget, report, meters and health. Its caller still
    * closes it.
+   *
+   * <ul>
+   *   <li>An invalidation is repeated when its transaction ends. Until then, that transaction
+   *       bypasses the series.
+   *   <li>What a transaction that may write has loaded is stored at its commit, on this node.
+   *   <li>A series depends on the entries that its loader reads, and an entry on the series that it
+   *       reads.
+   *   <li>A series cache keeps each tenant's series apart.
+   * </ul>
    */
   public B manager(CacheManager manager, String name) {
     settings.name = Checks.notEmpty("name", name);

@@ -209,7 +209,10 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     return Collections.unmodifiableMap(found);
   }
 
-  /** Returns up to {@code limit} items before a cursor, the newest first. */
+  /**
+   * Returns up to {@code limit} items before a cursor, the newest first. Callers share what is
+   * stored, but no call of the loader.
+   */
   public List<T> before(K key, P cursor, int limit, PageLoader<? super K, ? super P, T> loader) {
     return page(key, cursor, limit, true, loader);
   }
@@ -339,7 +342,8 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
 
   /**
    * The options of a {@link SeriesCache}. All limits hold at once, over all series together. A
-   * fetched range that breaks one by itself is returned but not stored.
+   * fetched range that breaks one by itself is returned but not stored. A request that brings over
+   * a quarter of a limit, such as an export, pushes others out only when it is repeated.
    *
    * @param <K> the type of the keys
    * @param <P> the type of the points

@@ -27,7 +27,8 @@ import java.util.function.UnaryOperator;
 
 /**
  * Keeps one window of data around the latest request, and moves it in the background before a
- * reader that scrolls reaches its edge.
+ * reader that scrolls reaches its edge. Moves run one at a time. One that fails keeps what it did
+ * fetch, and the next request tries again. The live edge is not prefetched.
  *
  * @param <P> the type of the points
  * @param <T> the type of the items
