@@ -265,6 +265,11 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     return misses.prefetch(span, skip);
   }
 
+  /** Under the lock, gives up the fetches of a prefetch that no request waits for. */
+  public void cancel(Read<T> prefetch) {
+    fetches.leave(prefetch);
+  }
+
   /** Invalidates a range of one series at every resolution, or with null of all series. */
   public void invalidate(@Nullable Object key, Range<P> range) {
     context.checkOpen();

@@ -22,21 +22,15 @@ public final class Read<T> {
   /** The fetches that were made for this read, and that its caller must start. */
   final List<Fetch<T>> own = new ArrayList<>();
 
-  private final Fetches<T> fetches;
   private final List<Piece<T>> stored;
   private int ended;
   private int ownEnded;
   private @Nullable Throwable ownFailure;
 
-  Read(Fetches<T> fetches, Demand demand, List<Piece<T>> stored) {
-    this.fetches = fetches;
+  Read(Demand demand, List<Piece<T>> stored) {
+
     this.demand = demand;
     this.stored = stored;
-  }
-
-  /** Under the lock, ends the waiting, and gives up the fetches that nobody else needs. */
-  public void cancel() {
-    fetches.leave(this);
   }
 
   @SuppressWarnings("ReferenceEquality") // Equal demands are still those of different callers.

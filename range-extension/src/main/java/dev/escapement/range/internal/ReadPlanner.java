@@ -53,7 +53,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
     if (skip != null && skip.overlaps(span)) {
       covered.add(skip);
     }
-    Read<T> read = new Read<>(fetches, demand, stored);
+    Read<T> read = new Read<>(demand, stored);
     List<Span> gaps = share(read, Spans.gapsIn(span, covered), trusted);
     if (!gaps.isEmpty()) {
       Workers threads = context.dispatcher.threads(demand.caller());

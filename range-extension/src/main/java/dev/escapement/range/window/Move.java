@@ -7,7 +7,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** One rebalance. It is written under the cache's lock; hits read its volatile fields. */
-final class Move {
+final class Move<T> {
   /** Completes when the move has ended in any way. */
   final CompletableFuture<Void> ended = new CompletableFuture<>();
 
@@ -29,7 +29,7 @@ final class Move {
   boolean begun;
 
   @Nullable Alarm timer;
-  @Nullable Read<?> prefetch;
+  @Nullable Read<T> prefetch;
 
   Move(Span request, Placement placement, long scheduledAt) {
     this.scheduledAt = scheduledAt;

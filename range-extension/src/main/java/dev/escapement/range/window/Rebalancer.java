@@ -43,9 +43,9 @@ final class Rebalancer<T> extends WindowContents<T> {
   private final int capacity;
 
   /** The newest move, waiting or running, unless the reader has come back. */
-  private volatile @Nullable Move wanted;
+  private volatile @Nullable Move<T> wanted;
 
-  private @Nullable Move running;
+  private @Nullable Move<T> running;
   private long queuedRequests;
   private boolean hasMoved;
   private boolean closed;
@@ -84,7 +84,7 @@ final class Rebalancer<T> extends WindowContents<T> {
   @Override
   public void afterHit(Span request) {
     geometry.observe(request, true);
-    Move next = wanted;
+    Move<T> next = wanted;
     RangeEvent reason = reasonToSkip(request, window().intactPlacement(clock), next);
     if (reason != null && (next == null || reason == RangeEvent.REBALANCE_SKIPPED_PENDING)) {
       diagnostics.report(reason, request);
@@ -106,7 +106,7 @@ final class Rebalancer<T> extends WindowContents<T> {
 
   /** The stages of the decision, cheapest first. Null means that the window must move. */
   private @Nullable RangeEvent reasonToSkip(
-      Span request, @Nullable Placement current, @Nullable Move next) {
+      Span request, @Nullable Placement current, @Nullable Move<T> next) {
     WindowOptions now = options.get();
     if (current != null && geometry.suits(current, request, now)) {
       return RangeEvent.REBALANCE_SKIPPED_WITHIN_THRESHOLDS;
@@ -142,7 +142,7 @@ final class Rebalancer<T> extends WindowContents<T> {
   }
 
   /** Says whether a move that another has replaced still fetches something for that one. */
-  private boolean isNeeded(Move move) {
+  private boolean isNeeded(Move<T> move) {
     Span goal = wantedExtent();
     return goal != null
         && (move.prefetch == null
@@ -150,9 +150,9 @@ final class Rebalancer<T> extends WindowContents<T> {
             : move.prefetch.awaits(goal) || !move.prefetch.awaits(Span.ALL));
   }
 
-  private void giveUp(Move move) {
+  private void giveUp(Move<T> move) {
     if (move.prefetch != null) {
-      move.prefetch.cancel();
+      core.get().cancel(move.prefetch);
     }
     finish(move, RangeEvent.REBALANCE_CANCELLED, null);
   }
@@ -161,7 +161,7 @@ final class Rebalancer<T> extends WindowContents<T> {
   private void schedule(Span request) {
     WindowOptions now = options.get();
     Placement placement = geometry.around(request, now);
-    Move waiting = waiting();
+    Move<T> waiting = waiting();
     if (waiting != null) {
       diagnostics.report(RangeEvent.REBALANCE_CANCELLED, waiting.extent());
     }
@@ -171,12 +171,12 @@ final class Rebalancer<T> extends WindowContents<T> {
       waiting.placement = placement;
       return;
     }
-    Move move = new Move(request, placement, context.now());
+    Move<T> move = new Move<>(request, placement, context.now());
     wanted = move;
     debounce(move);
   }
 
-  private void debounce(Move move) {
+  private void debounce(Move<T> move) {
     long due = context.deadline(move.scheduledAt, options.get().debounce());
     if (!hasMoved || due <= context.now()) {
       hurry(move);
@@ -189,7 +189,7 @@ final class Rebalancer<T> extends WindowContents<T> {
   void optionsChanged() {
     lock.run(
         () -> {
-          Move waiting = waiting();
+          Move<T> waiting = waiting();
           if (waiting != null && !waiting.due) {
             debounce(waiting);
           }
@@ -197,17 +197,17 @@ final class Rebalancer<T> extends WindowContents<T> {
   }
 
   private @Nullable Move waiting() {
-    Move move = wanted;
+    Move<T> move = wanted;
     return move == running ? null : move;
   }
 
   private @Nullable Span wantedExtent() {
-    Move move = wanted;
+    Move<T> move = wanted;
     return move == null ? null : move.extent();
   }
 
   private void dropWanted() {
-    Move waiting = waiting();
+    Move<T> waiting = waiting();
     wanted = null;
     if (waiting != null) {
       waiting.cancelTimer();
@@ -215,14 +215,14 @@ final class Rebalancer<T> extends WindowContents<T> {
     }
   }
 
-  private void hurry(Move move) {
+  private void hurry(Move<T> move) {
     move.due = true;
     move.cancelTimer();
     startIfDue();
   }
 
   private void startIfDue() {
-    Move move = wanted;
+    Move<T> move = wanted;
     if (move != null && move.due && running == null) {
       move.placement = geometry.around(move.request, options.get());
       running = move;
@@ -231,7 +231,7 @@ final class Rebalancer<T> extends WindowContents<T> {
     }
   }
 
-  private void handOver(Move move) {
+  private void handOver(Move<T> move) {
     try {
       context.dispatcher.executePrefetch(() -> run(move));
     } catch (RuntimeException | Error refused) {
@@ -239,7 +239,7 @@ final class Rebalancer<T> extends WindowContents<T> {
     }
   }
 
-  private void run(Move move) {
+  private void run(Move<T> move) {
     try {
       lock.call(() -> begin(move)).run();
     } catch (RuntimeException | Error failure) {
@@ -252,7 +252,7 @@ final class Rebalancer<T> extends WindowContents<T> {
    * what the window lacks of it, the source did not have or did not let be stored. A request that
    * found data there since shows that this has changed.
    */
-  private Runnable begin(Move move) {
+  private Runnable begin(Move<T> move) {
     if (running != move) {
       return () -> {};
     }
@@ -263,7 +263,7 @@ final class Rebalancer<T> extends WindowContents<T> {
     return () -> follow(move, core.get().prefetch(move.extent(), asked));
   }
 
-  private void follow(Move move, @Nullable Read<?> prefetch) {
+  private void follow(Move<T> move, @Nullable Read<T> prefetch) {
     if (prefetch == null) {
       lock.run(() -> finish(move, RangeEvent.REBALANCE_COMPLETED, null));
       return;
@@ -272,7 +272,7 @@ final class Rebalancer<T> extends WindowContents<T> {
         () -> {
           move.prefetch = prefetch;
           if (running != move) {
-            prefetch.cancel();
+            core.get().cancel(prefetch);
           }
         });
     var unused =
@@ -286,7 +286,7 @@ final class Rebalancer<T> extends WindowContents<T> {
             });
   }
 
-  private void finish(Move move, RangeEvent result, @Nullable Throwable failure) {
+  private void finish(Move<T> move, RangeEvent result, @Nullable Throwable failure) {
     if (running != move) {
       return;
     }
@@ -315,7 +315,7 @@ final class Rebalancer<T> extends WindowContents<T> {
     }
   }
 
-  private void end(Move move, RangeEvent outcome) {
+  private void end(Move<T> move, RangeEvent outcome) {
     keepQueued(wantedExtent());
     queuedRequests = 0;
     diagnostics.report(outcome, move.extent());
@@ -326,7 +326,7 @@ final class Rebalancer<T> extends WindowContents<T> {
   CompletableFuture<Void> whenIdle() {
     return lock.call(
         () -> {
-          Move waiting = waiting();
+          Move<T> waiting = waiting();
           if (waiting != null) {
             hurry(waiting);
           }
@@ -336,7 +336,7 @@ final class Rebalancer<T> extends WindowContents<T> {
         });
   }
 
-  private static CompletableFuture<Void> endOf(@Nullable Move move) {
+  private static CompletableFuture<Void> endOf(@Nullable Move<T> move) {
     return move == null ? CompletableFuture.completedFuture(null) : move.ended;
   }
 

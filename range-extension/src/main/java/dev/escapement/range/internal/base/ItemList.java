@@ -10,8 +10,7 @@ import java.util.RandomAccess;
 
 /** A read-only view of a part of an array that never changes. */
 @SuppressWarnings("unchecked") // A piece's array holds only items of its type.
-public sealed class ItemList<T> extends AbstractList<T> implements RandomAccess
-    permits FlooredPoints {
+public class ItemList<T> extends AbstractList<T> implements RandomAccess {
   private final Object[] items;
   private final int from;
   private final int to;
