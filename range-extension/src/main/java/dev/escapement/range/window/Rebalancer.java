@@ -336,7 +336,7 @@ final class Rebalancer<T> extends WindowContents<T> {
         });
   }
 
-  private static CompletableFuture<Void> endOf(@Nullable Move<T> move) {
+  private static CompletableFuture<Void> endOf(@Nullable Move<?> move) {
     return move == null ? CompletableFuture.completedFuture(null) : move.ended;
   }
 
