@@ -4,6 +4,7 @@ import dev.escapement.benchmarks.support.Zipf;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import org.jboss.weld.contexts.cache.RequestScopedCache;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Mode;
@@ -20,9 +21,10 @@ import org.openjdk.jmh.annotations.TearDown;
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
 @SuppressWarnings("NullAway.Init") // JMH sets the parameters, and then calls setUp.
 public class AnnotationBenchmark {
+  static final String IN_REQUEST = "Weld, in a request";
   private static final int KEYS = 8192;
 
-  @Param({"Guice", "Weld"})
+  @Param({"Guice", "Weld", IN_REQUEST})
   public String container;
 
   @Param({"false", "true"})
@@ -36,6 +38,14 @@ public class AnnotationBenchmark {
   @State(Scope.Thread)
   public static class Place {
     int next = new Random().nextInt(KEYS);
+
+    /** As a servlet container does. Weld then keeps its thread-locals from call to call. */
+    @Setup
+    public void begin(AnnotationBenchmark benchmark) {
+      if (benchmark.container.equals(IN_REQUEST)) {
+        RequestScopedCache.beginRequest();
+      }
+    }
   }
 
   @Setup

@@ -36,7 +36,7 @@ public final class AnnotationsCommand implements Runnable {
             "Ratio",
             "Only a map",
             "Its ratio");
-    for (String container : List.of("Guice", "Weld")) {
+    for (String container : List.of("Guice", "Weld", AnnotationBenchmark.IN_REQUEST)) {
       for (boolean expires : List.of(false, true)) {
         Map<Interceptors, Score> scores =
             jmh.compare(
