@@ -196,7 +196,7 @@ final class Rebalancer<T> extends WindowContents<T> {
         });
   }
 
-  private @Nullable Move waiting() {
+  private @Nullable Move<T> waiting() {
     Move<T> move = wanted;
     return move == running ? null : move;
   }
