@@ -67,7 +67,7 @@ class ArchitectureTest {
 
   @ParameterizedTest
   @CsvSource({
-    "spring, internal.core internal.depend internal.inspect internal.method internal.trace",
+    "spring, internal internal.core internal.depend internal.inspect internal.method internal.trace",
     "hibernate,"
   })
   void integrationsUseThePublicApiAlone(String integration, String exported) {

@@ -6,6 +6,7 @@ import dev.escapement.benchmarks.spring.Catalog;
 import java.util.function.BiFunction;
 
 /** A row of the table for Spring. */
+@SuppressWarnings("ImmutableEnumChecker") // The functions hold no state.
 enum AnnotatedCall {
   CACHEABLE("A hit", Catalog::plain),
   SYNC("A hit, `sync`", Catalog::sync),
