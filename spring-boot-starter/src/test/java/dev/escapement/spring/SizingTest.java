@@ -84,8 +84,10 @@ class SizingTest {
         .run(
             context -> {
               WebOperation read =
-                  endpoints(context).iterator().next().getOperations().iterator().next();
-              assertThat(read.getRequestPredicate().getPath()).isEqualTo("escapement");
+                  endpoints(context).iterator().next().getOperations().stream()
+                      .filter(each -> each.getRequestPredicate().getPath().equals("escapement"))
+                      .findAny()
+                      .orElseThrow();
               assertThat(read.getRequestPredicate().getProduces()).containsExactly("text/html");
               assertThat(
                       (String) read.invoke(new InvocationContext(SecurityContext.NONE, Map.of())))
