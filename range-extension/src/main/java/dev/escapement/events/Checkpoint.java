@@ -1,5 +1,6 @@
 package dev.escapement.events;
 
+import static dev.escapement.events.JournalFormat.putTime;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.escapement.events.Coverage.Cause;
@@ -70,6 +71,9 @@ record Checkpoint(
     }
   }
 
+  /** What a checkpoint says of a store. {@code changes} rises with each thing that it must say. */
+  record State(long changes, Instant time, List<FeedState> feeds) {}
+
   /** How far a feed has been read, and what is missing of it. */
   record FeedState(OptionalLong position, Coverage coverage) {}
 
@@ -132,10 +136,6 @@ record Checkpoint(
       feeds.add(new FeedState(old ? only : getPosition(in), getCoverage(in, old)));
     }
     return new Checkpoint(shape, time, settled, last, nextFile, feeds, getFiles(in, old, shape));
-  }
-
-  static ByteBuffer putTime(ByteBuffer out, Instant time) {
-    return out.putLong(time.getEpochSecond()).putInt(time.getNano());
   }
 
   private static ByteBuffer putPosition(ByteBuffer out, OptionalLong position) {

@@ -2,6 +2,7 @@ package dev.escapement.events;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.events.Window.View;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
@@ -11,8 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Selects one window at a time, decodes one event at a time, and lets go of what it has passed. */
 final class Cursor<T> extends Spliterators.AbstractSpliterator<T> {
-  /** A window, and how many events and retractions it had when the query began. */
-  record View(Window window, int size, int retracted) {}
 
   private final Queue<View> ahead;
   private final Filter filter;

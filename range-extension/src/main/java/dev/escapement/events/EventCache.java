@@ -272,7 +272,7 @@ public final class EventCache<T> implements AutoCloseable {
 
     @Override
     public Object meters() {
-      return new EventCacheMetrics(cache, name());
+      return new EventMeters<EventCache<?>>(cache, EventCache::statistics, name());
     }
   }
 

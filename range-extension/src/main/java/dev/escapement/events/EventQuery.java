@@ -2,7 +2,7 @@ package dev.escapement.events;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.events.Cursor.View;
+import dev.escapement.events.Window.View;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Instant;

@@ -131,7 +131,7 @@ final class Journal {
     timers.close();
     forcing.lock();
     try (directoryLock) {
-      WindowStore.State last = store.close();
+      Checkpoint.State last = store.close();
       if (last != null) {
         checkUsable();
         appender.releaseReserve();
@@ -171,7 +171,7 @@ final class Journal {
     directoryLock.renew();
   }
 
-  private Cut cut(WindowStore.State state, boolean settled) throws IOException {
+  private Cut cut(Checkpoint.State state, boolean settled) throws IOException {
     return new Cut(state.changes(), appender.checkpoint(state, settled, obsolete));
   }
 

@@ -175,7 +175,7 @@ final class JournalAppender {
   }
 
   /** Hands over the files that no longer count, even if it fails. Writes and describes the rest. */
-  Checkpoint checkpoint(WindowStore.State state, boolean settled, Collection<Long> obsolete)
+  Checkpoint checkpoint(Checkpoint.State state, boolean settled, Collection<Long> obsolete)
       throws IOException {
     List<FileExtent> files = new ArrayList<>();
     for (Tail tail : List.copyOf(tails.values())) {

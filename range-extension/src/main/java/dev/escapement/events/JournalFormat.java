@@ -31,7 +31,11 @@ final class JournalFormat {
 
   static byte[] header(long number, Instant start, long windowNanos) {
     ByteBuffer out = ByteBuffer.allocate(HEADER).put(new byte[] {'E', 'S', 'W', 1});
-    return Checkpoint.putTime(out.putLong(number), start).putLong(windowNanos).array();
+    return putTime(out.putLong(number), start).putLong(windowNanos).array();
+  }
+
+  static ByteBuffer putTime(ByteBuffer out, Instant time) {
+    return out.putLong(time.getEpochSecond()).putInt(time.getNano());
   }
 
   static void putRecord(byte[] bytes, int at, long nanos, byte[] payload) {

@@ -26,8 +26,8 @@ final class Snapshot {
     }
   }
 
-  Cursor.View viewOf(int position) {
-    return new Cursor.View(
+  Window.View viewOf(int position) {
+    return new Window.View(
         row.windows().get(position), sizes[2 * position], sizes[2 * position + 1]);
   }
 }

@@ -1,6 +1,5 @@
 package dev.escapement.events;
 
-import dev.escapement.events.Cursor.View;
 import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.concurrent.ShortLock;
 import java.lang.invoke.MethodHandles;
@@ -78,6 +77,9 @@ final class Window {
   int held() {
     return size - retracted();
   }
+
+  /** A window, and how many events and retractions it had when a query began. */
+  record View(Window window, int size, int retracted) {}
 
   /** The retractions are read first, so that all of them are of events that the view has. */
   View view() {

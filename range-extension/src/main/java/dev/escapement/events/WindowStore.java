@@ -3,6 +3,7 @@ package dev.escapement.events;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.events.Checkpoint.FeedState;
+import dev.escapement.events.Checkpoint.State;
 import dev.escapement.events.Coverage.Cause;
 import dev.escapement.events.EventStatistics.Counts;
 import dev.escapement.events.EventStatistics.Dropped;
@@ -64,9 +65,6 @@ final class WindowStore {
   interface Step<R, E extends Exception> {
     R run() throws E;
   }
-
-  /** What a checkpoint says of a store. {@code changes} rises with each thing that it must say. */
-  record State(long changes, Instant time, List<FeedState> feeds) {}
 
   /** One assignment of a partition, or the only feed. The lock guards it. */
   static final class Feed {
