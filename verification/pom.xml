@@ -406,7 +406,7 @@
           <plugin>
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
-              <test>JournalKillTest</test>
+              <test>JournalKillTest,DiskKillTest,PowerLossTest</test>
               <systemPropertyVariables>
                 <kills>100</kills>
               </systemPropertyVariables>

@@ -16,6 +16,7 @@ import dev.escapement.benchmarks.ranges.RangesCommand;
 import dev.escapement.benchmarks.replay.BudgetCommand;
 import dev.escapement.benchmarks.replay.CurvesCommand;
 import dev.escapement.benchmarks.replay.ReplayCommand;
+import dev.escapement.benchmarks.scale.ScaleCommand;
 import dev.escapement.benchmarks.sizing.CurveCostCommand;
 import dev.escapement.benchmarks.sizing.FootprintCommand;
 import dev.escapement.benchmarks.spring.SpringCommand;
@@ -70,6 +71,7 @@ public final class Main implements Runnable {
     line.addSubcommand(new CurvesCommand());
     line.addSubcommand(new BudgetCommand());
     line.addSubcommand(new FootprintCommand());
+    line.addSubcommand(new ScaleCommand());
     line.addSubcommand(new CurveCostCommand());
     line.addSubcommand(new TierCommand());
     line.addSubcommand(new RedisCommand());

@@ -6,7 +6,9 @@ import dev.escapement.internal.spill.LogWalker;
 import dev.escapement.internal.spill.LogWalker.Need;
 import dev.escapement.internal.spill.Spill;
 import dev.escapement.internal.spill.SpilledEntry;
+import java.util.ArrayList;
 import java.util.Iterator;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -204,15 +206,47 @@ final class LowerCleaner {
         });
   }
 
-  /** Lets go of memory and files. A persistent cache first saves the deadlines that reads moved. */
+  /** Lets go of memory and files. A persistent cache first saves what only the heap knows. */
   void close() {
     try {
-      if (spill.life.keepsEntries() && engine.expiry().movesOnAccess()) {
-        retime(new KeyIterator(table), node -> {});
+      if (spill.life.keepsEntries() && !spill.life.isClosed()) {
+        if (engine.expiry().movesOnAccess()) {
+          retime(new KeyIterator(table), node -> {});
+        }
+        saveStranded();
       }
       forEachSegment(segment -> {}); // No slice stays in doubt.
     } finally {
       spill.life.close(this::awaitUsers);
+    }
+  }
+
+  /** Those that have lost their record for lack of room take that of older entries. */
+  @SuppressWarnings("ReferenceEquality")
+  private void saveStranded() {
+    List<Object> keys = new ArrayList<>();
+    forEachSegment(
+        segment -> keys.addAll(lower.stranded.get(NodeTable.segmentIndex(segment.firstHash))));
+    for (Object key : keys) {
+      int hash = NodeTable.hash(key);
+      Node node = table.find(key, hash);
+      if (node == null) {
+        continue;
+      }
+      Object value = node.value;
+      Write write =
+          node instanceof DetailedNode detailed
+              ? new Write(value, detailed.terms(), 0)
+              : Write.of(value);
+      SpilledEntry prepared = lower.prepare(key, write);
+      makeRoom(prepared == null ? 0 : prepared.length());
+      locked(
+          table.segment(hash),
+          segment -> {
+            if (table.holds(node) && node.value == value && contents.deathOf(node) == null) {
+              lower.store(node, node, prepared);
+            }
+          });
     }
   }
 

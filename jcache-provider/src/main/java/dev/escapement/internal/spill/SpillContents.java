@@ -64,11 +64,7 @@ final class SpillContents {
   }
 
   SpilledEntry parse(byte[] frame, long position) throws IOException {
-    try {
-      return new SpilledEntry(frame, position, shift, settings.objects());
-    } catch (RuntimeException malformed) {
-      throw new IOException("a record is malformed", malformed);
-    }
+    return SpilledEntry.parse(frame, position, shift, settings.objects());
   }
 
   /** Returns null unless a whole entry with a readable key is at the position. */

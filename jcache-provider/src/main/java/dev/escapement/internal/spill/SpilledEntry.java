@@ -49,7 +49,17 @@ public final class SpilledEntry {
   private int cursor;
 
   /** Reads a frame, whose times are later than the clock's offsets by a shift. */
-  SpilledEntry(byte[] frame, long position, long shift, ObjectBytes objects) throws IOException {
+  static SpilledEntry parse(byte[] frame, long position, long shift, ObjectBytes objects)
+      throws IOException {
+    try {
+      return new SpilledEntry(frame, position, shift, objects);
+    } catch (RuntimeException malformed) {
+      throw new IOException("a record is malformed", malformed);
+    }
+  }
+
+  private SpilledEntry(byte[] frame, long position, long shift, ObjectBytes objects)
+      throws IOException {
     this.bytes = frame;
     this.position = position;
     cursor = Frames.kindAt(frame);
@@ -75,6 +85,9 @@ public final class SpilledEntry {
       memoEnd = cursor;
     }
     key = objects.read(frame, block(), cursor);
+    if (cursor >= end()) {
+      throw new IOException("a record has no value");
+    }
     valueAt = cursor;
   }
 
