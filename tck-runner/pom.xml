@@ -209,6 +209,48 @@
               <reportNameSuffix>redis</reportNameSuffix>
             </configuration>
           </execution>
+          <execution>
+            <id>off-the-heap</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <excludes>
+                <exclude>**/annotation/*</exclude>
+                <exclude>**/BeanProviderTest.java</exclude>
+                <exclude>**/TierTest.java</exclude>
+                <exclude>**/RedisTest.java</exclude>
+              </excludes>
+              <classpathDependencyExcludes>
+                <exclude>com.hazelcast:hazelcast</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathElements>
+                <element>${project.basedir}/src/test/off-heap</element>
+              </additionalClasspathElements>
+              <reportNameSuffix>off-heap</reportNameSuffix>
+            </configuration>
+          </execution>
+          <execution>
+            <id>on-disk</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <excludes>
+                <exclude>**/annotation/*</exclude>
+                <exclude>**/BeanProviderTest.java</exclude>
+                <exclude>**/TierTest.java</exclude>
+                <exclude>**/RedisTest.java</exclude>
+              </excludes>
+              <classpathDependencyExcludes>
+                <exclude>com.hazelcast:hazelcast</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathElements>
+                <element>${project.basedir}/src/test/disk</element>
+              </additionalClasspathElements>
+              <reportNameSuffix>disk</reportNameSuffix>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
     </plugins>

@@ -81,7 +81,9 @@ public final class KeyUpdater {
 
   /** Stores a value, whatever the key holds. Returns what {@link ReservedCell#set} would. */
   public boolean put(Object key, Write write) {
-    return unreserved.put(key, write, null) || update(key, Kind.REPEATABLE, new Staging(write));
+    LowerLevel lower = contents.lower;
+    return (lower == null ? unreserved.put(key, write, null) : lower.writes.put(key, write))
+        || update(key, Kind.REPEATABLE, new Staging(write));
   }
 
   /** Follows every write that may have added weight or a deadline. */
@@ -412,9 +414,11 @@ public final class KeyUpdater {
     return failure;
   }
 
+  /** A removal takes room only in a persistent log. */
   private void makeRoomBelow(ReservedCell slot) {
-    if (contents.lower != null) {
-      contents.lower.cleaner.makeRoom(slot.spilled);
+    LowerLevel lower = contents.lower;
+    if (lower != null && (slot.stored != null || lower.spill.life.keepsEntries())) {
+      lower.cleaner.makeRoom(slot.spilled);
     }
   }
 

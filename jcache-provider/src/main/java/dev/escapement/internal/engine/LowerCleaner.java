@@ -20,6 +20,8 @@ final class LowerCleaner {
   /** A sweep may read much of the log. The next waits so many times as long as it has taken. */
   private static final int REST = 9;
 
+  private static final int REST_IF_UNHEARD = 99;
+
   private final LowerLevel lower;
   private final Spill spill;
   private final Engine engine;
@@ -57,8 +59,9 @@ final class LowerCleaner {
       spill.walker.sweep(cutoff, new Visit(true, cutoff, pass));
       long end = contents.clock.reference().now();
       if (pass != null && !pass.isRelieved()) {
+        int rest = engine.announcer.listener == null ? REST_IF_UNHEARD : REST;
         long longest = contents.clock.reference().unitsPerSecond() * 60;
-        restsUntil = Saturating.add(end, Math.min(end - start, longest) * REST);
+        restsUntil = Saturating.add(end, Math.min(end - start, longest) * rest);
       }
     }
   }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class LowerLevel {
   /*
-   * Each write goes to both levels in one step. So a node and its record have the same value, the heap
+   * Each write goes below, and to the heap in the same step if it goes there at all. So a node and its record have the same value, the heap
    * evicts by just dropping the node, and a persistent cache has nothing to lose in a kill. Only a
    * node's deadline may be later than its record's, until the node leaves.
    *
@@ -36,6 +36,7 @@ final class LowerLevel {
 
   final Spill spill;
   final LowerReads reads;
+  final LowerWrites writes;
   final LowerCleaner cleaner;
   private final CacheContents contents;
   private final Expiry expiry;
@@ -58,6 +59,7 @@ final class LowerLevel {
       stranded.add(Collections.newSetFromMap(new IdentityHashMap<>(1)));
     }
     reads = new LowerReads(this, engine, removals, settings);
+    writes = new LowerWrites(this, engine, expiry);
     cleaner = new LowerCleaner(this, engine, removals);
   }
 
@@ -203,17 +205,32 @@ final class LowerLevel {
   boolean write(SpilledEntry entry, Node node, long deadline) {
     entry.deadline = deadline;
     entry.refreshAt = refreshOf(node, entry);
-    int slice = NodeTable.segmentIndex(node.hash);
-    boolean isNew = entry.position() < 0;
+    return entry.position() < 0
+        ? write(node.hash, entry, null, node)
+        : write(node.hash, entry, entry, null);
+  }
+
+  /**
+   * Writes a record, and says whether it did.
+   *
+   * @param replaced the key's present record, which is the entry itself if that is only moved
+   * @param onHeap the node of a new entry, if it has one already
+   */
+  @SuppressWarnings("ReferenceEquality")
+  boolean write(
+      int hash, SpilledEntry entry, @Nullable SpilledEntry replaced, @Nullable Node onHeap) {
+    int slice = NodeTable.segmentIndex(hash);
     if (entry.tags.isEmpty()) {
-      return isNew ? spill.add(slice, entry) : spill.rewrite(slice, entry);
+      return spill.write(slice, entry, replaced);
     }
     // A record that comes after the removal of its tag would belong to that tag's next life.
     contents.tags.lock.lock();
     try {
-      return isNew
-          ? !((DetailedNode) node).hasRemovedTag() && spill.add(slice, entry)
-          : spill.lostTagOf(entry) == null && spill.rewrite(slice, entry);
+      boolean hasLostTag =
+          entry == replaced
+              ? spill.lostTagOf(entry) != null
+              : onHeap instanceof DetailedNode detailed && detailed.hasRemovedTag();
+      return !hasLostTag && spill.write(slice, entry, replaced);
     } finally {
       contents.tags.lock.held = false;
     }

@@ -45,7 +45,9 @@ final class LowerReads {
   private final Expiry expiry;
   private final BooleanSupplier inLoad;
 
-  /** The hashes of about as many reads as the heap has entries. A race only loses one. */
+  /**
+   * The hashes of about as many reads and writes as the heap has entries. A race only loses one.
+   */
   private final int[] recent;
 
   private final AtomicReferenceArray<@Nullable Served> served = new AtomicReferenceArray<>(SERVED);
@@ -141,7 +143,7 @@ final class LowerReads {
     SpilledEntry entry = (SpilledEntry) below.value;
     // A refresh needs a node, which says that it has been asked for.
     boolean promotes =
-        (refresher != null && contents.clock.hasPassed(entry.refreshAt)) || isWorthTheHeap(below);
+        (refresher != null && contents.clock.hasPassed(entry.refreshAt)) || isWorthTheHeap(below.hash, below.weight());
     CacheCounters.Counter level =
         contents.counters.isEnabled() && lower.spill.isOnlyOnDisk(entry)
             ? contents.counters.diskHits
@@ -164,14 +166,17 @@ final class LowerReads {
         : keep(below, node, promotes, refresher);
   }
 
-  private boolean isWorthTheHeap(Node node) {
-    int place = (node.hash ^ (node.hash >>> 16)) & (recent.length - 1);
-    if (contents.bound.room() >= node.weight()) {
+  /** Notes the use of a key that is not on the heap, and says whether it should be. */
+  boolean isWorthTheHeap(int hash, int weight) {
+    if (weight > contents.bound.maximum()) {
+      return false;
+    } else if (contents.bound.room() >= weight) {
       return true;
     }
-    boolean isBack = recent[place] == node.hash;
-    recent[place] = node.hash;
-    return isBack && node.weight() <= contents.bound.maximum();
+    int place = (hash ^ (hash >>> 16)) & (recent.length - 1);
+    boolean isBack = recent[place] == hash;
+    recent[place] = hash;
+    return isBack;
   }
 
   /** Stores what a read has made of an entry: its node on the heap, or else its new deadline. */

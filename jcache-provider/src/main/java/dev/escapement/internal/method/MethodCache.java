@@ -33,6 +33,7 @@ public class MethodCache {
   private record Opened(
       EscapementCache<Object, Object> cache,
       boolean remote,
+      boolean persistent,
       boolean needsLoader,
       boolean hasFallback,
       boolean holdsNulls,
@@ -97,6 +98,7 @@ public class MethodCache {
     return new Opened(
         cache,
         options.getRemote().isPresent(),
+        options.isPersistent(),
         options.getRefreshAfterWrite().isPresent() || needLoader(defaults),
         defaults.staleFallback().isPresent(),
         named.keepsNulls() && options.getValueType().isInstance(nullMarker),
@@ -169,6 +171,11 @@ public class MethodCache {
 
   public boolean isRemote() {
     return opened().remote;
+  }
+
+  /** Says whether another release of the application may have stored its values. */
+  public boolean outlastsReleases() {
+    return isRemote() || opened().persistent;
   }
 
   /** Says whether the cache's own options {@linkplain #needLoader need a loader}. */

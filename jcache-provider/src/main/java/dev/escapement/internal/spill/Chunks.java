@@ -31,6 +31,7 @@ final class Chunks {
   static final int MOST = 4096;
   private static final int USUAL_BITS = 20;
   private static final int SPARE = 4;
+  private static final int LINE = 64;
   private static final long RETRY_NANOS = 1_000_000_000L;
 
   private static final class Chunk {
@@ -55,6 +56,9 @@ final class Chunks {
   private final Deque<Chunk> free = new ConcurrentLinkedDeque<>();
   private final Deque<Chunk> copied = new ArrayDeque<>();
   private long copiesLeft;
+
+  /** No compiler can know that two bytes never add up to this, and so none drops their reads. */
+  private int neverASum = Short.MAX_VALUE;
 
   /** The positions from the first to the second have chunks. */
   private long start;
@@ -194,6 +198,12 @@ final class Chunks {
     }
   }
 
+  /** Has the first chunks ready before the first write. */
+  void growFirst() {
+    growSoon();
+    growth.join();
+  }
+
   /** Tries again to grow, if that has failed and some time has passed. */
   void retry() {
     if (stunted) {
@@ -272,6 +282,19 @@ final class Chunks {
       if (chunk != null) {
         ByteBuffer copy = fromCopy ? chunk.copy : null;
         (copy == null ? chunk.bytes : copy).get(offset, target, done, part);
+      }
+    }
+  }
+
+  /** Has the waits for a record's first lines of memory overlap, before its length is known. */
+  void prefetch(long position) {
+    Chunk chunk = ring[slotOf(position)];
+    int offset = (int) position & (size - 1);
+    if (chunk != null && offset < size - 3 * LINE) {
+      ByteBuffer copy = chunk.copy;
+      ByteBuffer bytes = copy == null ? chunk.bytes : copy;
+      if (bytes.get(offset + LINE) + bytes.get(offset + 2 * LINE) == neverASum) {
+        neverASum++;
       }
     }
   }

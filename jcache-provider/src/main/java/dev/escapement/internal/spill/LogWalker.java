@@ -44,20 +44,38 @@ public final class LogWalker {
   /** Held for each read, since closing frees the memory. */
   private final ShortLock reading = new ShortLock();
 
-  /** Tags may have been removed before a restart, and not been swept. */
-  private final AtomicLong removedTags;
+  /** The number of the last removal of a tag that may have had entries in each region. */
+  private final long[] removedIn;
+
+  private final AtomicLong removedTags = new AtomicLong();
 
   private final AtomicLong sweptTags = new AtomicLong();
+
+  /** The length of all records in the index, as it was at a recent place of the tail. */
+  private volatile long liveBytes;
+
+  private volatile long countedAt = Integer.MIN_VALUE;
 
   LogWalker(SpillContents contents, SpillLife life) {
     this.contents = contents;
     this.life = life;
     log = contents.log;
-    removedTags = new AtomicLong(log.head > log.tail ? 1 : 0);
+    removedIn = new long[log.regions.first.length];
+    noteRemovedTag(0, log.head - 1); // Some may have been removed before a restart, and not swept.
   }
 
-  void noteRemovedTag() {
-    removedTags.incrementAndGet();
+  /** Takes the positions of the tag's first and last record. One thread at a time calls this. */
+  void noteRemovedTag(long first, long last) {
+    long tail = log.tail;
+    if (last >= tail) {
+      long number = removedTags.get() + 1;
+      for (long at = Math.max(first, tail) & -log.regions.size;
+          at <= last;
+          at += log.regions.size) {
+        removedIn[log.regions.slotOf(at)] = number;
+      }
+      removedTags.set(number);
+    }
   }
 
   /** Says whether entries may have lost a tag since the last sweep. */
@@ -79,9 +97,14 @@ public final class LogWalker {
   public Need need() {
     long limit = log.chunks.limit();
     long room = room(limit);
-    long live = 0;
-    for (KeyIndex slice : contents.slices) {
-      live += slice.liveBytes;
+    long live = liveBytes;
+    if (Math.abs(log.tail - countedAt) >= log.regions.size / 4) {
+      countedAt = log.tail;
+      live = 0;
+      for (KeyIndex slice : contents.slices) {
+        live += slice.liveBytes;
+      }
+      liveBytes = live;
     }
     long usable = room + (log.head - log.tail) - limit / PACE;
     return live < usable - usable / 6 ? Need.NONE : room < 0 ? Need.URGENT : Need.SOME;
@@ -119,13 +142,13 @@ public final class LogWalker {
    */
   public void sweep(long cutoff, Visitor visitor) {
     long removed = removedTags.get();
-    boolean tags = removed > sweptTags.get();
-    if (!tags && nextDue() > cutoff) {
+    long swept = sweptTags.get();
+    if (removed <= swept && nextDue() > cutoff) {
       return;
     }
     long head = log.head;
     for (long region = log.tail & -log.regions.size; region < head; region += log.regions.size) {
-      if (!sweep(region, cutoff, tags, visitor)) {
+      if (!sweep(region, cutoff, removedIn[log.regions.slotOf(region)] > swept, visitor)) {
         return;
       }
     }
@@ -134,7 +157,7 @@ public final class LogWalker {
     try {
       log.regions.updateNextDue(log.tail, log.head);
     } finally {
-      log.lock.unlock();
+      log.lock.held = false;
     }
   }
 
@@ -152,7 +175,7 @@ public final class LogWalker {
       at = Math.max(regions.first[slot], log.tail);
       end = Math.min(region + regions.size, log.head);
     } finally {
-      log.lock.unlock();
+      log.lock.held = false;
     }
     long[] earliest = {NEVER};
     while (at < end) {
@@ -168,7 +191,7 @@ public final class LogWalker {
         regions.due[slot] = earliest[0];
       }
     } finally {
-      log.lock.unlock();
+      log.lock.held = false;
     }
     return true;
   }
@@ -188,7 +211,7 @@ public final class LogWalker {
       }
       frame = log.read(at);
     } finally {
-      reading.unlock();
+      reading.held = false;
     }
     SpilledEntry entry;
     try {
@@ -218,7 +241,7 @@ public final class LogWalker {
       }
       next = log.regions.firstAfter(at, log.head);
     } finally {
-      log.lock.unlock();
+      log.lock.held = false;
     }
     visitor.damaged(at, next);
     life.noteDamage(log);

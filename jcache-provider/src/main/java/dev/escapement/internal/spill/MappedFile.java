@@ -13,9 +13,9 @@ final class MappedFile implements Closeable {
   private static final int ZEROS = 1 << 16;
 
   /** It is volatile, so that no compiler does without the call. */
-private static volatile byte[][] madeByRuntime = {};
+  private static volatile byte[][] madeByRuntime = {};
 
-final Path path;
+  final Path path;
   final RandomAccessFile file;
 
   MappedFile(Path path) throws IOException {
@@ -80,6 +80,11 @@ final Path path;
 
   /**
    * Throws the {@link InternalError} of a mapping that could not be read or written, if there is
-   * one. JDK 17 holds it back until the thread next calls the JVM's runtime, as the making of an array of arrays does. */
-@SuppressWarnings("NonAtomicVolatileUpdate") static void raisePendingFault() { madeByRuntime = new byte[madeByRuntime.length][0]; }
+   * one. JDK 17 holds it back until the thread next calls the JVM's runtime, as the making of an
+   * array of arrays does.
+   */
+  @SuppressWarnings("NonAtomicVolatileUpdate")
+  static void raisePendingFault() {
+    madeByRuntime = new byte[madeByRuntime.length][0];
+  }
 }

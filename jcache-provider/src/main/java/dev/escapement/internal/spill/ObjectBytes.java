@@ -78,6 +78,17 @@ public final class ObjectBytes {
     return bytes;
   }
 
+  /**
+   * Says whether some bytes are those of a text in ASCII, which spares a lookup a copy of its key.
+   */
+  static boolean isAscii(String text, byte[] bytes, int from, int to) {
+    boolean same = to - from == 1 + text.length() && bytes[from] == TEXT;
+    for (int at = 0; same && at < text.length(); at++) {
+      same = bytes[from + 1 + at] == text.charAt(at);
+    }
+    return same;
+  }
+
   /** Returns a new object. */
   public Object read(byte[] bytes, int from, int to) throws IOException {
     int length = to - from - 1;

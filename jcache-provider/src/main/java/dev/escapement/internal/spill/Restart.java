@@ -190,7 +190,7 @@ final class Restart {
       }
       case Frames.ENTRY_REMOVED -> {
         if (subject >= restored.log.tail) {
-          SpilledEntry entry = required(restored.entryAt(subject));
+          SpilledEntry entry = required(restored.entryAt(subject, null));
           KeyIndex slice = restored.slices[sliceOf.applyAsInt(entry.key)];
           int slot = slice.slotOf(restored.hashOf(entry.key), subject);
           if (slot != KeyIndex.NO_SLOT) {

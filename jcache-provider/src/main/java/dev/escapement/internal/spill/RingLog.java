@@ -82,6 +82,7 @@ final class RingLog {
   /** Returns a copy of the record at a position, or null if none is whole there. */
   byte @Nullable [] read(long position) {
     try {
+      chunks.prefetch(position);
       byte[] frame = read(position, true);
       frame = frame != null ? frame : read(position, false);
       if (frame == null) {
@@ -146,7 +147,11 @@ final class RingLog {
       fail(fault);
       return NO_ROOM;
     } finally {
-      lock.unlock();
+      try {
+        lock.unlock();
+      } catch (Error noRoomForTheCall) {
+        lock.held = false;
+      }
     }
   }
 
@@ -202,7 +207,7 @@ final class RingLog {
     } catch (InternalError | UncheckedIOException fault) {
       fail(fault);
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
   }
 
@@ -280,7 +285,7 @@ final class RingLog {
       }
       unforced = chunks.mappingsOf(forcedUpTo, upTo);
     } finally {
-      lock.unlock();
+      lock.held = false;
     }
     try {
       state.forceWith(unforced);

@@ -62,7 +62,7 @@ public final class Spill {
     long hash = contents.hashOf(key);
     int slot = index.next(hash, KeyIndex.NO_SLOT);
     while (slot != KeyIndex.NO_SLOT) {
-      SpilledEntry entry = contents.entryAt(log.positionOf(index.address(slot)));
+      SpilledEntry entry = contents.entryAt(log.positionOf(index.address(slot)), key);
       if (entry == null) {
         index.removeDamaged(slot);
         life.noteDamage(log);
@@ -103,12 +103,17 @@ public final class Spill {
     return contents.slices[slice].isUsed(slotOf(slice, entry));
   }
 
-  /** Adds the entry of a key that has none, and says whether there was room. */
-  public boolean add(int slice, SpilledEntry entry) {
+  /**
+   * Writes an entry with the times that it has now. If there is no room, it changes nothing, and
+   * returns false.
+   *
+   * @param replaced the key's present entry, if it has one
+   */
+  public boolean write(int slice, SpilledEntry entry, @Nullable SpilledEntry replaced) {
     KeyIndex index = contents.slices[slice];
     long hash = contents.hashOf(entry.key);
     try {
-      if (!index.admits(hash)) {
+      if (replaced == null && !index.admits(hash)) {
         return false;
       }
     } catch (IOException noMemory) {
@@ -116,26 +121,16 @@ public final class Spill {
       return false;
     }
     byte[] frame = entry.frame(contents.shift);
-    long position = append(frame, entry, null);
-    if (position != RingLog.NO_ROOM) {
+    long position = append(frame, entry, replaced);
+    if (position == RingLog.NO_ROOM) {
+      return false;
+    } else if (replaced == null) {
       index.add(hash, position, frame.length);
+    } else {
+      index.move(index.slotOf(hash, replaced.position), position);
+      index.liveBytes += frame.length - replaced.length();
     }
-    return position != RingLog.NO_ROOM;
-  }
-
-  /**
-   * Writes an entry that it holds again, with the times that the copy has now. If there is no room,
-   * it returns false, and the caller has to {@link #remove} the entry.
-   */
-  public boolean rewrite(int slice, SpilledEntry entry) {
-    int slot = slotOf(slice, entry);
-    byte[] frame = entry.frame(contents.shift);
-    long position = append(frame, entry, entry);
-    if (position != RingLog.NO_ROOM) {
-      contents.slices[slice].move(slot, position);
-      contents.slices[slice].liveBytes += frame.length - entry.length();
-    }
-    return position != RingLog.NO_ROOM;
+    return true;
   }
 
   private long append(byte[] frame, SpilledEntry entry, @Nullable SpilledEntry replaced) {
@@ -196,7 +191,7 @@ public final class Spill {
     return contents.slices[slice].scan(
         cursor,
         address -> {
-          SpilledEntry entry = contents.entryAt(log.positionOf(address));
+          SpilledEntry entry = contents.entryAt(log.positionOf(address), null);
           if (entry != null) {
             keys.add(entry.key);
           }
@@ -209,9 +204,10 @@ public final class Spill {
     removingTags = true;
     for (String name : tags) {
       long tag = contents.hashOfTag(name);
+      long first = contents.tags.firstOf(tag);
       if (contents.tags.remove(tag)) {
         log.removeTag(tag);
-        walker.noteRemovedTag();
+        walker.noteRemovedTag(first, contents.tags.lastOf(tag));
       }
     }
     removingTags = false;
@@ -227,7 +223,7 @@ public final class Spill {
     if (removingTags) {
       log.forgetPast();
       contents.tags.clear();
-      walker.noteRemovedTag();
+      walker.noteRemovedTag(0, log.head);
       removingTags = false;
     }
   }

@@ -64,14 +64,16 @@ final class SpillContents {
   }
 
   SpilledEntry parse(byte[] frame, long position) throws IOException {
-    return SpilledEntry.parse(frame, position, shift, settings.objects());
+    return SpilledEntry.parse(frame, position, shift, settings.objects(), null);
   }
 
   /** Returns null unless a whole entry with a readable key is at the position. */
-  @Nullable SpilledEntry entryAt(long position) {
+  @Nullable SpilledEntry entryAt(long position, @Nullable Object likelyKey) {
     byte[] frame = log.read(position);
     try {
-      return frame == null || Frames.kindOf(frame) < 0 ? null : parse(frame, position);
+      return frame == null || Frames.kindOf(frame) < 0
+          ? null
+          : SpilledEntry.parse(frame, position, shift, settings.objects(), likelyKey);
     } catch (IOException unreadable) {
       return null;
     }

@@ -5,6 +5,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.FolderLock;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
+import dev.escapement.internal.concurrent.EventLoopThreads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
@@ -87,6 +88,7 @@ public final class SpillLife {
     contents = restart.contents;
     firstPosition = restart.contents.log.head;
     keepsFiles = settings.persistent();
+    restart.contents.log.chunks.growFirst();
     planLook();
     return restart.contents;
   }
@@ -99,7 +101,10 @@ public final class SpillLife {
   private synchronized void look() {
     if (!closed && disk != null && contents != null) {
       planLook();
-      contents.log.settle(true);
+      // The next removal would wait for the disk, which an event loop must not.
+      if (settings.persistent() && !EventLoopThreads.anyAlive()) {
+        contents.log.settle(true);
+      }
       try {
         disk.lock.renew();
       } catch (IOException failure) {

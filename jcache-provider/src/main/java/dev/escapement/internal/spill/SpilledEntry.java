@@ -49,16 +49,18 @@ public final class SpilledEntry {
   private int cursor;
 
   /** Reads a frame, whose times are later than the clock's offsets by a shift. */
-  static SpilledEntry parse(byte[] frame, long position, long shift, ObjectBytes objects)
+  static SpilledEntry parse(
+      byte[] frame, long position, long shift, ObjectBytes objects, @Nullable Object likelyKey)
       throws IOException {
     try {
-      return new SpilledEntry(frame, position, shift, objects);
+      return new SpilledEntry(frame, position, shift, objects, likelyKey);
     } catch (RuntimeException malformed) {
       throw new IOException("a record is malformed", malformed);
     }
   }
 
-  private SpilledEntry(byte[] frame, long position, long shift, ObjectBytes objects)
+  private SpilledEntry(
+      byte[] frame, long position, long shift, ObjectBytes objects, @Nullable Object likelyKey)
       throws IOException {
     this.bytes = frame;
     this.position = position;
@@ -84,7 +86,11 @@ public final class SpilledEntry {
       memoAt = block();
       memoEnd = cursor;
     }
-    key = objects.read(frame, block(), cursor);
+    int keyAt = block();
+    key =
+        likelyKey instanceof String text && ObjectBytes.isAscii(text, frame, keyAt, cursor)
+            ? text
+            : objects.read(frame, keyAt, cursor);
     if (cursor >= end()) {
       throw new IOException("a record has no value");
     }

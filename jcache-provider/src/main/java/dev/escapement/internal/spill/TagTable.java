@@ -50,6 +50,12 @@ final class TagTable {
     return at < 0 || table.get(at) == 0 ? REMOVED : table.get(at + FIRST);
   }
 
+  /** Returns the position of the newest record of a tag that it has. */
+  long lastOf(long tag) {
+    Longs table = parts[partOf(tag)];
+    return table.get(placeOf(tag, table) + LAST);
+  }
+
   /** Notes the newest record of a tag, whose hash is not zero. */
   void add(long tag, long position, long tail) throws IOException {
     int part = partOf(tag);

@@ -87,8 +87,8 @@ class DiskFuzz {
     System.arraycopy(input, 0, frame, Frames.kindAt(frame), input.length);
     ObjectBytes objects = new ObjectBytes(ClassLoader.getPlatformClassLoader());
     try {
-      SpilledEntry entry = SpilledEntry.parse(frame, 0, 0, objects);
-      SpilledEntry moved = SpilledEntry.parse(entry.frame(0), 0, 0, objects);
+      SpilledEntry entry = SpilledEntry.parse(frame, 0, 0, objects, null);
+      SpilledEntry moved = SpilledEntry.parse(entry.frame(0), 0, 0, objects, null);
       assertThat(moved.tags).isEqualTo(entry.tags);
       assertThat(moved.deadline).isLessThanOrEqualTo(entry.deadline);
     } catch (IOException refused) {

@@ -35,7 +35,7 @@ final class FastPath {
   /** The cache that is read first, if that is always the same and no key generator is called. */
   private final @Nullable SpringCache first;
 
-  /** False for a local cache, which no other release has written to. */
+  /** False for a cache that no other release has written to. */
   private final boolean checksTypes;
 
   /** Null if the application has no tenants. */
@@ -64,7 +64,7 @@ final class FastPath {
     List<Cache> fixed = planned.fixedCaches;
     first =
         reads && fixed != null && planned.isRepeatable() && isUsual(fixed) ? readable(fixed) : null;
-    checksTypes = first == null || first.isRemote();
+    checksTypes = first == null || first.outlastsReleases();
     tenants = manager.callers.hasTenants() ? manager.callers : null;
     answersLater = method.async != null;
   }

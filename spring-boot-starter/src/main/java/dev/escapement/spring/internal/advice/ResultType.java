@@ -27,8 +27,8 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * The type of what a method caches. A value of another type in a remote cache was stored by another
- * release of the method, and is a miss.
+ * The type of what a method caches. A value of another type in a remote or persistent cache was
+ * stored by another release of the method, and is a miss.
  */
 final class ResultType {
   private static final Log LOG = LogFactory.getLog(ResultType.class);
@@ -91,7 +91,7 @@ final class ResultType {
     if (optional && value instanceof Optional<?> wrapped) {
       value = wrapped.orElse(null);
     }
-    if (value == null || !cache.isRemote()) {
+    if (value == null || !cache.outlastsReleases()) {
       return true;
     } else if (!series && !check.isGeneric()) {
       return check.accepts(value);
@@ -129,7 +129,7 @@ final class ResultType {
   /** Reads through a cache, and calls the loader itself if the cache's value does not fit. */
   <T> @Nullable T get(
       SpringCache cache, Object key, Callable<T> loader, Function<Callable<T>, @Nullable T> read) {
-    if (!cache.isRemote()) {
+    if (!cache.outlastsReleases()) {
       return read.apply(loader);
     }
     AtomicBoolean loaded = new AtomicBoolean();
@@ -156,7 +156,7 @@ final class ResultType {
       Object key,
       Supplier<CompletableFuture<T>> loader,
       Function<Supplier<CompletableFuture<T>>, CompletableFuture<T>> read) {
-    if (!cache.isRemote()) {
+    if (!cache.outlastsReleases()) {
       return read.apply(loader);
     }
     AtomicBoolean loaded = new AtomicBoolean();
