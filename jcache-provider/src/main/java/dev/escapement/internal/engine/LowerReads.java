@@ -143,7 +143,8 @@ final class LowerReads {
     SpilledEntry entry = (SpilledEntry) below.value;
     // A refresh needs a node, which says that it has been asked for.
     boolean promotes =
-        (refresher != null && contents.clock.hasPassed(entry.refreshAt)) || isWorthTheHeap(below.hash, below.weight());
+        (refresher != null && contents.clock.hasPassed(entry.refreshAt))
+            || isWorthTheHeap(below.hash, below.weight());
     CacheCounters.Counter level =
         contents.counters.isEnabled() && lower.spill.isOnlyOnDisk(entry)
             ? contents.counters.diskHits
