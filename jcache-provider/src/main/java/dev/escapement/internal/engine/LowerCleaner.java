@@ -254,7 +254,14 @@ final class LowerCleaner {
   }
 
   private void awaitUsers() {
-    forEachSegment(segment -> {});
+    for (Segment segment : table.segments) {
+      segment.lock();
+      try {
+        lower.stranded.get(NodeTable.segmentIndex(segment.firstHash)).clear();
+      } finally {
+        segment.held = false;
+      }
+    }
     contents.tags.lock.lock();
     contents.tags.lock.unlock();
     spill.walker.awaitReads();

@@ -2,7 +2,9 @@ package dev.escapement.internal.spill;
 
 import java.io.IOException;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -188,14 +190,24 @@ public final class Spill {
    * Adds a few of a slice's entries from a cursor on, which is 0 at first, and returns the next.
    */
   public long scan(int slice, long cursor, List<Object> keys) {
-    return contents.slices[slice].scan(
-        cursor,
-        address -> {
-          SpilledEntry entry = contents.entryAt(log.positionOf(address), null);
-          if (entry != null) {
-            keys.add(entry.key);
-          }
-        });
+    Set<Long> damaged = new HashSet<>();
+    long next =
+        contents.slices[slice].scan(
+            cursor,
+            address -> {
+              SpilledEntry entry = contents.entryAt(log.positionOf(address), null);
+              if (entry == null) {
+                damaged.add(address);
+              } else {
+                keys.add(entry.key);
+              }
+            });
+    if (!damaged.isEmpty()) {
+      // One that could be read again later would have escaped a clear.
+      contents.slices[slice].removeDamaged(damaged::contains);
+      life.noteDamage(log);
+    }
+    return next;
   }
 
   /** It needs the lock of tags. */

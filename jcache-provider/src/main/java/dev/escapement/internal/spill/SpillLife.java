@@ -24,6 +24,9 @@ public final class SpillLife {
   /** A log is settled once no entry has been replaced or removed between two looks. */
   private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(30);
 
+  /** For a test, in whose JVM others may have left one. */
+  static volatile boolean ignoresEventLoops;
+
   private final SpillSettings settings;
   private final Resources resources = new Resources();
   private final AtomicBoolean hasWarned = new AtomicBoolean();
@@ -102,7 +105,7 @@ public final class SpillLife {
     if (!closed && disk != null && contents != null) {
       planLook();
       // The next removal would wait for the disk, which an event loop must not.
-      if (settings.persistent() && !EventLoopThreads.anyAlive()) {
+      if (settings.persistent() && (ignoresEventLoops || !EventLoopThreads.anyAlive())) {
         contents.log.settle(true);
       }
       try {

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import dev.escapement.cache.Cache;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
+import io.netty.util.concurrent.FastThreadLocalThread;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -19,6 +20,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -61,6 +63,7 @@ class PowerLossTest {
   void stopListening() {
     StateFile.afterForce = null;
     StateFile.reboots = 0;
+    SpillLife.ignoresEventLoops = false;
     clock.close();
   }
 
@@ -157,9 +160,36 @@ class PowerLossTest {
   }
 
   @Test
+  void noRemovalWaitsForTheDiskWhileThereIsAnEventLoop() throws InterruptedException {
+    CompletableFuture<Boolean> ended = new CompletableFuture<>();
+    Thread loop = new FastThreadLocalThread(ended::join);
+    loop.start();
+    Cache<Long, String> cache = open(root);
+    try {
+      cache.put(1L, "v");
+      await()
+          .pollInterval(Duration.ofMillis(10))
+          .pollInSameThread()
+          .during(Duration.ofMillis(300))
+          .until(
+              () -> {
+                time.advance(Duration.ofSeconds(30));
+                return !isSettled();
+              });
+      SpillLife.ignoresEventLoops = true;
+      waitUntilSettled();
+    } finally {
+      ended.complete(true);
+      loop.join();
+      cache.close();
+    }
+  }
+
+  @Test
   @Timeout(value = 20, unit = TimeUnit.MINUTES)
   @SuppressWarnings("NonAtomicVolatileUpdate") // Only this thread writes it.
   void cacheHasNoWrongValueAndKeepsAllIfItWasQuiet() throws IOException {
+    SpillLife.ignoresEventLoops = true;
     Cache<Long, String> cache = open(root.resolve("first"));
     int kept = 0;
     for (int loss = 0; loss < LOSSES; loss++) {
