@@ -195,10 +195,17 @@ final class JCache<K, V> implements EscapementCache<K, V> {
   @Override
   public @Nullable V get(K key) {
     Engine engine = direct;
-    Object stored =
-        engine != null && key != null && !counters.isEnabled() && !ThreadScope.mayBeOpen()
-            ? engine.get(key, refresher)
-            : find(key);
+    Object stored;
+    if (engine == null || key == null || timings.gets.isTiming() || ThreadScope.mayBeOpen()) {
+      stored = find(key);
+    } else {
+      stored = engine.get(key, refresher);
+      if (stored == null && !readsThrough) {
+        counters.miss(key);
+      } else if (stored != null && counters.hit()) {
+        engine.sampleHit(key);
+      }
+    }
     return stored != null
         ? entries.value(stored)
         : readsThrough ? reads.load(key, ownRequest) : null;

@@ -25,6 +25,10 @@ final class SampledTimers {
     private long calls;
     private float average;
 
+    boolean isTiming() {
+      return wanted > 0;
+    }
+
     long start() {
       if (wanted <= 0) {
         return UNTIMED;
