@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.config.ConfigurationFile;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
@@ -43,7 +45,7 @@ record ConfigurationSamples(Member member) {
   private static final List<String> CREATED =
       List.of("created", "com.example.Book", "app.default-update-timestamps-region");
 
-  List<String> meaningOf(Path file) throws ReflectiveOperationException {
+  List<String> meaningOf(Path file) throws IOException, ReflectiveOperationException {
     if (!file.getFileName().toString().contains("redis")) {
       return read(file);
     }
@@ -55,13 +57,16 @@ record ConfigurationSamples(Member member) {
     }
   }
 
-  private List<String> read(Path file) throws ReflectiveOperationException {
+  private List<String> read(Path file) throws IOException, ReflectiveOperationException {
+    String directory = Folders.create().toString();
     Map<String, String> properties =
         Map.of(
             "sample.address",
             member.address,
             "sample.cluster",
             member.clusterName,
+            "sample.directory",
+            directory,
             "sample.size",
             "77");
     properties.forEach(System::setProperty);
@@ -69,25 +74,32 @@ record ConfigurationSamples(Member member) {
         new EscapementCachingProvider().getCacheManager(file.toUri(), null)) {
       List<String> lines = new ArrayList<>();
       Map<String, String> plain = options(new EscapementConfiguration<>());
+      plain.putAll(values(Options.NONE, Option.Group.MEMBER));
       plain.forEach((getter, value) -> lines.add("(new) | " + getter + " = " + value));
-      addClock(file, lines);
+      ConfigurationFile parsed =
+          ConfigurationFile.read(file.toUri(), getClass().getClassLoader(), Map.of(), Map.of());
+      addClock(parsed.clock(), lines);
+      values(parsed.topOptions(), Option.Group.INSPECTING)
+          .forEach((key, value) -> lines.add("(inspection) | " + key + " = " + value));
       lines.add("(manager) | createsOnDemand = " + (manager.getCache("on-demand") != null));
       CREATED.forEach(name -> manager.createCache(name, new MutableConfiguration<>()));
       for (String name : manager.getCacheNames()) {
         lines.add(name + " | exists = true");
-        options(configurationOf(manager.getCache(name)))
-            .forEach(
-                (getter, value) -> {
-                  if (!value.equals(plain.get(getter))) {
-                    lines.add(name + " | " + getter + " = " + value);
-                  }
-                });
+        Map<String, String> own = options(configurationOf(manager.getCache(name)));
+        own.putAll(values(parsed.optionsOf(name), Option.Group.MEMBER));
+        own.forEach(
+            (getter, value) -> {
+              if (!value.equals(plain.get(getter))) {
+                lines.add(name + " | " + getter + " = " + value);
+              }
+            });
       }
       return lines.stream()
           .map(
               line ->
                   line.replace(member.address, "(address)")
-                      .replace(member.clusterName, "(cluster)"))
+                      .replace(member.clusterName, "(cluster)")
+                      .replace(directory, "(directory)"))
           .toList();
     } finally {
       properties.keySet().forEach(System::clearProperty);
@@ -100,10 +112,7 @@ record ConfigurationSamples(Member member) {
   }
 
   /** No public call gives a manager's clock. */
-  private void addClock(Path file, List<String> lines) {
-    QuantizedClock.Builder builder =
-        ConfigurationFile.read(file.toUri(), getClass().getClassLoader(), Map.of(), Map.of())
-            .clock();
+  private static void addClock(QuantizedClock.Builder builder, List<String> lines) {
     try (QuantizedClock clock = builder.reference(new ManualClock()).build()) {
       long millisecond = clock.reference().unitsPerSecond() / 1000;
       long end = clock.interval().end();
@@ -117,12 +126,23 @@ record ConfigurationSamples(Member member) {
     }
   }
 
+  /** No public call gives the options of the inspector, or those of range and event caches. */
+  private static Map<String, String> values(Options options, Option.Group group) {
+    Map<String, String> values = new TreeMap<>();
+    for (Option option : Option.values()) {
+      if (option.group == group) {
+        values.put(option.key, text(options.find(option).orElse(option.fallback)));
+      }
+    }
+    return values;
+  }
+
   private static Map<String, String> options(Object options) throws ReflectiveOperationException {
     Map<String, String> values = new TreeMap<>();
     for (Method getter : options.getClass().getMethods()) {
       if (getter.getParameterCount() == 0
           && !Modifier.isStatic(getter.getModifiers())
-          && !getter.getName().matches("hashCode|toString")
+          && !getter.getName().matches("hashCode|toString|toMap|set[A-Z].*")
           && getter.getDeclaringClass() != Object.class) {
         Object value = getter.invoke(options);
         if (value instanceof Optional<?> optional
@@ -143,7 +163,7 @@ record ConfigurationSamples(Member member) {
     if (value instanceof OptionalLong number) {
       return number.isPresent() ? Long.toString(number.getAsLong()) : text(null);
     }
-    if (value instanceof Iterable<?> items) {
+    if (value instanceof Iterable<?> items && !(value instanceof Path)) {
       Set<String> sorted = new TreeSet<>();
       items.forEach(item -> sorted.add(text(item)));
       return sorted.toString();
@@ -159,7 +179,7 @@ record ConfigurationSamples(Member member) {
     if (value instanceof Factory<?> factory) {
       return factory.create().getClass().getSimpleName();
     }
-    if (value instanceof Roles) {
+    if (value instanceof Roles || value instanceof Texts) {
       return value.getClass().getSimpleName();
     }
     return value == null

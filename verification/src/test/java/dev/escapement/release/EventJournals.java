@@ -47,13 +47,9 @@ final class EventJournals implements StoredData {
         .clock(clock);
   }
 
-  private static Path newDirectory() throws IOException {
-    return Files.createTempDirectory(Files.createDirectories(Path.of("target")), "journal");
-  }
-
   @Override
   public List<String> write(Tier tier) throws IOException {
-    Path directory = newDirectory();
+    Path directory = Folders.create();
     List<String> lines = new ArrayList<>();
     try (QuantizedClock clock = clockAt(NOON);
         EventCache<String> cache = options(directory, clock).build()) {
@@ -82,7 +78,7 @@ final class EventJournals implements StoredData {
   @Override
   public void read(Tier tier, List<String> contents) throws IOException {
     for (String state : List.of(CLOSED, CRASHED)) {
-      Path directory = newDirectory();
+      Path directory = Folders.create();
       for (String line : contents) {
         String[] fields = line.split(" ", 3);
         if (fields[0].equals(state)) {

@@ -34,7 +34,7 @@ final class RedisEntries implements StoredData {
       try (HybridCache cache = tier.hybrid(NAME, tierOn(server))) {
         cache.set("of an earlier epoch", String.class, "old");
       }
-      server.call("HSET", server.keys("*.head").get(0), "server", "another");
+      server.call("HSET", server.keys("*catalog*.head").get(0), "server", "another");
       try (HybridCache cache = tier.hybrid(NAME, tierOn(server))) {
         cache.set("é {*}", String.class, "plain");
         cache.set("tagged", String.class, "tagged", EntryOptions.defaults().withTags("kept"));
@@ -75,8 +75,9 @@ final class RedisEntries implements StoredData {
                 .toArray());
       }
       long first =
-          Long.parseLong((String) server.call("HGET", server.keys("*.head").get(0), "first"));
-      long records = (Long) server.call("LLEN", server.keys("*.log").get(0));
+          Long.parseLong(
+              (String) server.call("HGET", server.keys("*catalog*.head").get(0), "first"));
+      long records = (Long) server.call("LLEN", server.keys("*catalog*.log").get(0));
       try (HybridCache cache = tier.hybrid(NAME, tierOn(server));
           TierStore store = tierOn(server).open(NAME)) {
         assertThat(cache.get("é {*}", String.class).map(HybridEntry::value)).hasValue("plain");

@@ -21,7 +21,15 @@ interface StoredData {
         new OwnDomainChunks(),
         new RangeInvalidations(),
         new SharedSeries(),
-        new EventJournals());
+        new EventJournals(),
+        new PartitionedJournals(),
+        new DiskStores(),
+        new PlainValues(),
+        new DescribedKeys(),
+        new NamespaceTags(),
+        new Dependencies(),
+        new HibernateClaims(),
+        new MethodEntries());
   }
 
   default String name() {

@@ -11,6 +11,7 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.hazelcast.HazelcastTier;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementCachingProvider;
 import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
@@ -67,15 +68,24 @@ final class Tier implements AutoCloseable {
   }
 
   <K, V> EscapementCache<K, V> jcache(String name, EscapementConfiguration<K, V> options) {
+    return jcache(name, options, RemoteOptions.defaults());
+  }
+
+  <K, V> EscapementCache<K, V> jcache(
+      String name, EscapementConfiguration<K, V> options, RemoteOptions remote) {
     options
         .setClock(clock)
         .setRemote(
-            RemoteOptions.defaults()
+            remote
                 .withTier(HazelcastTier.of(member).withNamespace(NAMESPACE))
                 .withTimeout(PATIENCE)
                 .withLeaseTime(PATIENCE)
                 .withAllowedClasses("dev.escapement.release.*"));
-    return (EscapementCache<K, V>) provider.getCacheManager().createCache(name, options);
+    return (EscapementCache<K, V>) manager().createCache(name, options);
+  }
+
+  EscapementCacheManager manager() {
+    return provider.getCacheManager().unwrap(EscapementCacheManager.class);
   }
 
   <B extends RangeCacheBuilder<?, B>> B ranges(B builder, String name) {
