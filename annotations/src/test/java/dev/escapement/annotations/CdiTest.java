@@ -10,7 +10,6 @@ import dev.escapement.annotations.internal.cdi.TransactionObserver;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
-import dev.escapement.testing.Threads;
 import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.context.RequestScoped;
@@ -154,30 +153,6 @@ class CdiTest {
         });
     assertThat(shop.find(1)).isEqualTo("old");
     assertThat(rows.get(1L)).isNull();
-  }
-
-  @Test
-  void earlyEvictionLastsThroughATransactionInsideItsMethod() throws Exception {
-    database.during(
-        () -> {
-          transactions.begin();
-          Threads.start(() -> shop.find(1)).join();
-          transactions.commit();
-        });
-    shop.evictAndChange(1, "old");
-    assertThat(rows.get(1L)).isNull();
-  }
-
-  @Test
-  void putsDoNotLandAgainstTheOrderOfTheirMethodsCommits() throws Exception {
-    database.during(
-        () -> {
-          transactions.begin();
-          transactions.commit();
-          Threads.start(() -> rows.getAndPut(1L, "second")).join();
-        });
-    shop.save(1, "first");
-    assertThat(rows.get(1L)).isNotEqualTo("first");
   }
 
   @Test

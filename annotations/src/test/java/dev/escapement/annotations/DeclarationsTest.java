@@ -142,6 +142,43 @@ class DeclarationsTest {
     }
   }
 
+  @Singleton
+  public static class Table {
+    static final String CACHE = "dev.escapement.annotations.DeclarationsTest$Table.row(long)";
+
+    int calls;
+
+    @CacheResult
+    public String row(long id) {
+      return (this instanceof Cats ? "cat " : "dog ") + ++calls;
+    }
+
+    @CacheRemove(cacheName = CACHE)
+    public void forget(long id) {}
+  }
+
+  @Singleton
+  public static class Cats extends Table {}
+
+  @Singleton
+  public static class Dogs extends Table {}
+
+  @Test
+  void classesThatInheritAnUnnamedCacheKeepTheirResultsApart() {
+    EscapementCacheManager manager = EscapementCacheManager.builder().build();
+    try (var container = framework.start(manager, Cats.class, Dogs.class)) {
+      Cats cats = container.get(Cats.class);
+      Dogs dogs = container.get(Dogs.class);
+      assertThat(List.of(cats.row(1), dogs.row(1), cats.row(1), dogs.row(2)))
+          .containsExactly("cat 1", "dog 1", "cat 1", "dog 2");
+      assertThat(manager.getCache(Table.CACHE).get(new ArgumentsKey(Cats.class.getName(), 1L)))
+          .isEqualTo("cat 1");
+      cats.forget(1);
+      assertThat(List.of(cats.row(1), dogs.row(1), dogs.row(2)))
+          .containsExactly("cat 2", "dog 3", "dog 2");
+    }
+  }
+
   record TenantKey(String tenant, Object id) implements GeneratedCacheKey {}
 
   /** It is no bean under CDI. */

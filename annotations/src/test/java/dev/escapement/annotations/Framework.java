@@ -3,15 +3,19 @@ package dev.escapement.annotations;
 import com.arjuna.ats.jta.cdi.TransactionExtension;
 import com.google.inject.Guice;
 import com.google.inject.Injector;
+import com.google.inject.matcher.Matchers;
 import dev.escapement.annotations.cdi.CacheAnnotationsExtension;
 import dev.escapement.annotations.guice.CacheAnnotationsModule;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
+import jakarta.transaction.Status;
 import jakarta.transaction.TransactionManager;
+import jakarta.transaction.Transactional;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.cache.CacheManager;
+import org.aopalliance.intercept.MethodInvocation;
 import org.jboss.weld.environment.se.Weld;
 import org.jboss.weld.environment.se.WeldContainer;
 
@@ -24,9 +28,11 @@ enum Framework {
           Guice.createInjector(
               manager == null ? new CacheAnnotationsModule() : new CacheAnnotationsModule(manager),
               binder -> {
-                binder
-                    .bind(TransactionManager.class)
-                    .toInstance(com.arjuna.ats.jta.TransactionManager.transactionManager());
+                binder.bind(TransactionManager.class).toInstance(NARAYANA);
+                binder.bindInterceptor(
+                    Matchers.any(),
+                    Matchers.annotatedWith(Transactional.class),
+                    Framework::inTransaction);
                 Stream.of(beans).forEach(binder::bind);
               });
       return new Container(injector::getInstance, injector.getInstance(CacheManager.class)::close);
@@ -59,6 +65,30 @@ enum Framework {
           });
     }
   };
+
+  /** Unlike CDI's bean, it tells nobody of a transaction that begins. */
+  static final TransactionManager NARAYANA =
+      com.arjuna.ats.jta.TransactionManager.transactionManager();
+
+  /** Guice has no interceptor for {@code @Transactional}. */
+  private static Object inTransaction(MethodInvocation call) throws Throwable {
+    if (NARAYANA.getTransaction() != null) {
+      return call.proceed();
+    }
+    NARAYANA.begin();
+    try {
+      return call.proceed();
+    } catch (RuntimeException failure) {
+      NARAYANA.setRollbackOnly();
+      throw failure;
+    } finally {
+      if (NARAYANA.getStatus() == Status.STATUS_ACTIVE) {
+        NARAYANA.commit();
+      } else {
+        NARAYANA.rollback();
+      }
+    }
+  }
 
   @Singleton
   static class OwnManager {

@@ -48,6 +48,12 @@ class MistakesTest {
     abstract void sameCache();
 
     @CacheResult
+    abstract void nothing();
+
+    @CacheResult
+    abstract Stream<String> stream();
+
+    @CacheResult
     final void sealed() {}
   }
 
@@ -61,6 +67,8 @@ class MistakesTest {
     "future, must be a CompletionStage",
     "publisher, must be a CompletionStage",
     "sameCache, must differ",
+    "nothing, has no result",
+    "stream, read only once",
     "sealed, cannot be intercepted"
   })
   void messageNamesTheMethodAndTheRule(String name, String rule) {
@@ -71,6 +79,16 @@ class MistakesTest {
             .orElseThrow();
     assertThatThrownBy(() -> Declaration.of(method, Wrong.class))
         .hasMessageContainingAll("Wrong." + name + "(", rule);
+  }
+
+  @CacheResult
+  abstract static class Whole {
+    abstract void change();
+  }
+
+  @Test
+  void annotationOfAClassLeavesMethodsWithoutAResultAlone() {
+    assertThat(Declaration.allOf(Whole.class)).isEmpty();
   }
 
   @Test

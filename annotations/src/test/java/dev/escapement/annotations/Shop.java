@@ -2,6 +2,7 @@ package dev.escapement.annotations;
 
 import jakarta.inject.Inject;
 import jakarta.inject.Singleton;
+import jakarta.transaction.Transactional;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -75,6 +76,12 @@ public class Shop {
     return database.read(id);
   }
 
+  @Transactional
+  @CacheResult(cacheName = "refreshed")
+  public String refreshedInTransaction(long id) throws Exception {
+    return database.read(id) + (Framework.NARAYANA.getTransaction() == null ? " without one" : "");
+  }
+
   @CachePut(cacheFor = IOException.class, noCacheFor = FileNotFoundException.class)
   public void save(long id, @CacheValue String row) throws Exception {
     database.write(id, row);
@@ -115,6 +122,11 @@ public class Shop {
   @Singleton
   public static class Pages {
     @Inject Shop shop;
+
+    @Transactional
+    public void inTransaction(Database.Step step) throws Exception {
+      step.run();
+    }
 
     @CacheResult(cacheName = "pages")
     public String page(long id) {

@@ -1,9 +1,11 @@
 package dev.escapement.annotations;
 
+import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import jakarta.transaction.Transaction;
 import jakarta.transaction.TransactionManager;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -101,6 +103,65 @@ class TransactionsTest extends InEachFramework {
     gate.complete("");
     assertThat(result).isCompletedWithValue("old");
     assertThat(stored(1)).isNull();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void resultFollowsATransactionalMethodInsideItsOwn(boolean commits) throws Exception {
+    database.during(() -> pages.inTransaction(commits ? () -> {} : transactions::setRollbackOnly));
+    assertThat(pages.page(1)).isEqualTo("<old>");
+    assertThat(stored(1)).isEqualTo(commits ? "old" : null);
+    assertThat(manager.getOrCreateCache("pages").size()).isEqualTo(commits ? 1 : 0);
+  }
+
+  @Test
+  void unannouncedTransactionIsSeenOnceItUsesACache() throws Exception {
+    database.during(
+        () -> {
+          Framework.NARAYANA.begin();
+          pages.page(2);
+          Framework.NARAYANA.rollback();
+        });
+    shop.find(1);
+    assertThat(stored(1)).isNull();
+  }
+
+  @Test
+  void transactionThatAMethodLeavesOpenHoldsItsResultAndItsPut() throws Exception {
+    database.during(Framework.NARAYANA::begin);
+    shop.find(1);
+    Framework.NARAYANA.rollback();
+    database.during(Framework.NARAYANA::begin);
+    shop.save(2, "put");
+    Framework.NARAYANA.rollback();
+    assertThat(manager.getOrCreateCache("rows").size()).isZero();
+  }
+
+  @Test
+  void earlyEvictionLastsThroughATransactionInsideItsMethod() throws Exception {
+    database.during(() -> pages.inTransaction(() -> elsewhere(() -> shop.find(1))));
+    shop.evictAndChange(1, "old");
+    assertThat(stored(1)).isNull();
+  }
+
+  @Test
+  void putsDoNotLandAgainstTheOrderOfTheirMethodsCommits() throws Exception {
+    database.during(
+        () -> {
+          pages.inTransaction(() -> {});
+          elsewhere(() -> manager.getOrCreateCache("rows").getAndPut(1L, "second"));
+        });
+    shop.save(1, "first");
+    assertThat(stored(1)).isNotEqualTo("first");
+  }
+
+  @Test
+  void transactionalMethodIsRefreshedInATransaction() throws Exception {
+    shop.refreshedInTransaction(1);
+    database.rows.put(1L, "new");
+    CLOCK.advance(Duration.ofMinutes(2));
+    assertThat(shop.refreshedInTransaction(1)).isEqualTo("old");
+    eventually(() -> assertThat(manager.getOrCreateCache("refreshed").tryGet(1L)).isEqualTo("new"));
   }
 
   @Test

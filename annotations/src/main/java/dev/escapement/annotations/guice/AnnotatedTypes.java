@@ -6,6 +6,7 @@ import com.google.inject.Injector;
 import com.google.inject.Key;
 import com.google.inject.Provider;
 import com.google.inject.TypeLiteral;
+import com.google.inject.matcher.Matcher;
 import com.google.inject.matcher.Matchers;
 import com.google.inject.spi.TypeEncounter;
 import com.google.inject.spi.TypeListener;
@@ -13,6 +14,10 @@ import dev.escapement.annotations.internal.AnnotatedCaches;
 import dev.escapement.annotations.internal.CachedMethod;
 import dev.escapement.annotations.internal.Declaration;
 import dev.escapement.annotations.internal.Transactions;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 
@@ -37,12 +42,35 @@ final class AnnotatedTypes implements TypeListener {
     } catch (CacheException wrong) {
       encounter.addError(wrong);
     }
+    if (!Modifier.isFinal(type.getRawType().getModifiers())) {
+      encounter.bindInterceptor(
+          new TransactionalMethods(type.getRawType()),
+          call -> {
+            caches.lookForTransaction();
+            return call.proceed();
+          });
+    }
+  }
+
+  /**
+   * Guice does not announce transactions. But an interceptor that comes after all others runs
+   * inside that of a method, whichever library's {@code @Transactional} has begun it.
+   */
+  private record TransactionalMethods(Class<?> type) implements Matcher<Method> {
+    @Override
+    public boolean matches(Method method) {
+      return !method.isSynthetic()
+          && method.getDeclaringClass() != Object.class
+          && Stream.<AnnotatedElement>of(method, method.getDeclaringClass(), type)
+              .flatMap(each -> Stream.of(each.getAnnotations()))
+              .anyMatch(each -> each.annotationType().getSimpleName().equals("Transactional"));
+    }
   }
 
   /** This waits for the first call, since the application may create the cache until then. */
   private CachedMethod prepare(Declaration declared) {
     if (!knowsTransactions) {
-      Transactions found = Transactions.find(this::bound);
+      Transactions<?> found = Transactions.find(this::bound);
       synchronized (this) {
         if (!knowsTransactions) {
           caches.follow(found);

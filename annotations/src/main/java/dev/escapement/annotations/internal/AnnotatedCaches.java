@@ -4,6 +4,7 @@ import dev.escapement.CallerContext;
 import dev.escapement.internal.CachedNull;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.OnDemandCaches;
+import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.FrameworkCallers;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.internal.method.NamedOptions;
@@ -17,6 +18,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import javax.cache.CacheException;
 import javax.cache.CacheManager;
 import javax.cache.Caching;
@@ -32,7 +34,7 @@ public final class AnnotatedCaches extends FrameworkCallers {
   public final EscapementCacheManager manager;
   private final OnDemandCaches onDemand;
   private final Map<String, MethodCache> caches = new ConcurrentHashMap<>();
-  private volatile @Nullable Transactions transactions;
+  private volatile @Nullable Transactions<?> transactions;
   private volatile Executor context = Runnable::run;
 
   private AnnotatedCaches(EscapementCacheManager manager) {
@@ -82,11 +84,33 @@ public final class AnnotatedCaches extends FrameworkCallers {
   }
 
   /** Follows a container's transactions from now on, if it has any. */
-  public AnnotatedCaches follow(@Nullable Transactions own) {
+  public AnnotatedCaches follow(@Nullable Transactions<?> own) {
     if (own != null) {
       transactions = own;
     }
     return this;
+  }
+
+  /** Tells the cached methods that this thread is running of a transaction that it has begun. */
+  public void lookForTransaction() {
+    if (Caller.anyIsRunning()) {
+      transaction();
+    }
+  }
+
+  /** Runs a caller's method. A transaction that the method leaves open becomes the caller's. */
+  public <T extends @Nullable Object> T run(Caller caller, Supplier<T> method) {
+    return caller.running(
+        () -> {
+          try {
+            return method.get();
+          } finally {
+            OpenTransaction left = transaction();
+            if (left != null) {
+              caller.join(left);
+            }
+          }
+        });
   }
 
   /** Sets what runs a method, on the spot, when a thread of ours calls it. */
@@ -129,13 +153,13 @@ public final class AnnotatedCaches extends FrameworkCallers {
 
   @Override
   protected @Nullable OpenTransaction transaction() {
-    Transactions own = transactions;
+    Transactions<?> own = transactions;
     return own == null ? null : own.current(fences);
   }
 
   @Override
   protected @Nullable OpenTransaction knownTransaction() {
-    Transactions own = transactions;
+    Transactions<?> own = transactions;
     return own == null ? null : own.known(fences);
   }
 

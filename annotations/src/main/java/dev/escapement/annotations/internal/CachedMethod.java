@@ -40,6 +40,9 @@ public final class CachedMethod {
   /** The types of its key and its value, which the tier is to allow. */
   final List<Type> types = new ArrayList<>();
 
+  /** The name of the class that is a part of each key, or null. See {@link Declaration#heir}. */
+  final @Nullable String heir;
+
   /** The cache of a method whose hit needs nothing but its arguments. */
   private final @Nullable MethodCache direct;
 
@@ -96,6 +99,10 @@ public final class CachedMethod {
                 && named.audit() == null
             ? named
             : null;
+    heir =
+        generator == null && (named == null || named.keyType().isAssignableFrom(ArgumentsKey.class))
+            ? declared.heir
+            : null;
     takesBareKeys = named == null || !GeneratedCacheKey.class.isAssignableFrom(named.keyType());
   }
 
@@ -148,6 +155,12 @@ public final class CachedMethod {
 
   /** Returns the key of a method without a generator. */
   Object keyOf(@Nullable Object[] arguments, boolean mayBeBare) {
+    Object key = plainKeyOf(arguments, mayBeBare);
+    return heir == null ? key : new ArgumentsKey(heir, key);
+  }
+
+  /** Returns the part of that key which the arguments make. */
+  Object plainKeyOf(@Nullable Object[] arguments, boolean mayBeBare) {
     Object sole = solePosition < 0 || !mayBeBare ? null : arguments[solePosition];
     if (sole != null && !sole.getClass().isArray()) {
       return sole;

@@ -156,8 +156,9 @@ final class Call extends MethodResults {
 
   private @Nullable Object read(CacheResult read) {
     Object key = keyFor(cache);
-    Supplier<@Nullable Object> source =
+    Supplier<@Nullable Object> plain =
         read.exceptionCacheName().isEmpty() ? this::proceed : cachingFailures(read);
+    Supplier<@Nullable Object> source = method.heir == null ? plain : goingWithPlainKey(plain);
     if (read.skipGet()) {
       return replace(key, source);
     }
@@ -183,6 +184,17 @@ final class Call extends MethodResults {
             };
     Object value = cache.load(key, noted, this);
     return fits(key, value) ? value : source.get();
+  }
+
+  /** Other methods write the key without the class, so the result depends on that. */
+  private Supplier<@Nullable Object> goingWithPlainKey(Supplier<@Nullable Object> source) {
+    Object key = method.plainKeyOf(invocation.arguments(), true);
+    return () -> {
+      if (cache instanceof OwnAccess own && own.takesKey(key)) {
+        own.cache().flushed().containsKey(key);
+      }
+      return source.get();
+    };
   }
 
   private final class Again implements MethodAudit.Call {
@@ -295,7 +307,8 @@ final class Call extends MethodResults {
   }
 
   private @Nullable Object proceed() {
-    return caller.<@Nullable Object>running(
+    return owner.<@Nullable Object>run(
+        caller,
         () -> {
           try {
             return invocation.proceed();

@@ -9,11 +9,13 @@ import java.lang.reflect.Modifier;
 import java.lang.reflect.Parameter;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.stream.BaseStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
@@ -70,6 +72,12 @@ public final class Declaration implements CacheMethodDetails<Annotation> {
   /** Of the {@code @CacheValue}, or -1. */
   final int valuePosition;
 
+  /**
+   * The name of the class, if that has inherited the method and its cache has no name. JCache then
+   * gives all such classes one cache, although each has results of its own.
+   */
+  final @Nullable String heir;
+
   private final Method method;
   private final Annotation operation;
   private final String cacheName;
@@ -111,7 +119,10 @@ public final class Declaration implements CacheMethodDetails<Annotation> {
   public static @Nullable Declaration of(Method method, Class<?> type) {
     List<Annotation> operations = operationsOn(method);
     if (operations.isEmpty() && isBusinessMethod(method)) {
-      operations = operationsOn(method.getDeclaringClass());
+      operations =
+          operationsOn(method.getDeclaringClass()).stream()
+              .filter(each -> !cachesNothing(each, method))
+              .toList();
     }
     return operations.isEmpty() ? null : new Declaration(method, type, operations);
   }
@@ -143,6 +154,14 @@ public final class Declaration implements CacheMethodDetails<Annotation> {
             .findFirst()
             .orElse(null);
     cacheName = cacheName(defaults);
+    Class<?> written =
+        hierarchyOf(type).filter(each -> !isGenerated(each)).findFirst().orElse(type);
+    heir =
+        operation instanceof CacheResult
+                && written != method.getDeclaringClass()
+                && cacheName.equals(signature())
+            ? written.getName()
+            : null;
     resolverFactory =
         chosen(members.resolverFactory, defaults == null ? null : defaults.cacheResolverFactory());
     keyGenerator =
@@ -176,6 +195,23 @@ public final class Declaration implements CacheMethodDetails<Annotation> {
     refuseIf(
         operation instanceof CacheResult own && own.exceptionCacheName().equals(cacheName),
         "exceptionCacheName must differ from cacheName");
+    refuseIf(cachesNothing(operation, method), "it has no result, and no exceptionCacheName");
+    refuseIf(
+        operation instanceof CacheResult
+            && (BaseStream.class.isAssignableFrom(result) || result == Iterator.class),
+        "a stream or an iterator can be read only once; return a collection");
+  }
+
+  /** Concurrent callers of such a method would share one call, and so lose its effects. */
+  private static boolean cachesNothing(Annotation operation, Method method) {
+    return operation instanceof CacheResult read
+        && read.exceptionCacheName().isEmpty()
+        && method.getReturnType() == void.class;
+  }
+
+  /** Says whether a container has made a subclass, as Weld and Quarkus do. */
+  private static boolean isGenerated(Class<?> type) {
+    return type.isSynthetic() || type.getName().endsWith("_Subclass");
   }
 
   private static Members membersOf(Annotation operation) {

@@ -1,16 +1,11 @@
 package dev.escapement.annotations.internal;
 
-import dev.escapement.internal.method.Caller;
-import dev.escapement.internal.method.Fences;
-import dev.escapement.internal.method.OpenTransaction;
 import jakarta.transaction.RollbackException;
 import jakarta.transaction.Status;
 import jakarta.transaction.Synchronization;
 import jakarta.transaction.SystemException;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionSynchronizationRegistry;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import javax.cache.CacheException;
@@ -18,10 +13,8 @@ import javax.naming.InitialContext;
 import javax.naming.NamingException;
 import org.jspecify.annotations.Nullable;
 
-/** Follows transactions through their registry, or else their manager. None counts as read-only. */
-abstract class JakartaTransactions implements Transactions {
-  private record Part(Object transaction, Fences fences) {}
-
+/** Follows transactions through their registry, or else their manager. */
+abstract class JakartaTransactions extends Transactions<Object> {
   private record Ending(Runnable beforeCommit, Consumer<Boolean> afterEnd)
       implements Synchronization {
     @Override
@@ -35,9 +28,7 @@ abstract class JakartaTransactions implements Transactions {
     }
   }
 
-  private final Map<Part, OpenTransaction> open = new ConcurrentHashMap<>();
-
-  static @Nullable Transactions find(Function<Class<?>, @Nullable Object> beans) {
+  static @Nullable Transactions<?> findIn(Function<Class<?>, @Nullable Object> beans) {
     if (beans.apply(TransactionSynchronizationRegistry.class)
         instanceof TransactionSynchronizationRegistry registry) {
       return new ByRegistry(registry);
@@ -50,7 +41,7 @@ abstract class JakartaTransactions implements Transactions {
   /** An application server need not offer its registry as a bean. */
   private static final class Naming {
     @SuppressWarnings("BanJNDI") // The name is a constant, and is local to the application.
-    static @Nullable Transactions find() {
+    static @Nullable Transactions<?> find() {
       try {
         return new ByRegistry(
             InitialContext.doLookup("java:comp/TransactionSynchronizationRegistry"));
@@ -68,70 +59,23 @@ abstract class JakartaTransactions implements Transactions {
   abstract void register(Synchronization ending) throws SystemException, RollbackException;
 
   @Override
-  public @Nullable OpenTransaction known(Fences fences) {
+  protected @Nullable Object active() {
     try {
       Object key = key();
-      OpenTransaction own = key == null ? null : open.get(new Part(key, fences));
-      return own == null || own.hasEnded() ? null : own;
+      return key == null || status() == Status.STATUS_COMMITTED ? null : key;
     } catch (SystemException failure) {
       throw unknown(failure);
     }
-  }
-
-  @Override
-  public @Nullable OpenTransaction current(Fences fences) {
-    try {
-      Object key = key();
-      if (key == null || status() == Status.STATUS_COMMITTED) {
-        return null;
-      }
-      Part part = new Part(key, fences);
-      OpenTransaction own = open.get(part);
-      return own != null ? own : join(part);
-    } catch (SystemException failure) {
-      throw unknown(failure);
-    }
-  }
-
-  private OpenTransaction join(Part part) throws SystemException {
-    OpenTransaction own = new OpenTransaction(part.fences, false, false);
-    Consumer<Boolean> end =
-        committed -> {
-          try {
-            own.settle(committed, true);
-          } finally {
-            open.remove(part, own);
-          }
-        };
-    open.put(part, own);
-    boolean follows = false;
-    try {
-      follows = tryToRegister(new Ending(() -> {}, end));
-    } finally {
-      if (!follows) {
-        end.accept(false);
-      }
-    }
-    return own;
   }
 
   /** A transaction that is marked for rollback, or has timed out, takes no more listeners. */
-  private boolean tryToRegister(Ending ending) throws SystemException {
+  @Override
+  protected boolean listen(Object transaction, Runnable beforeCommit, Consumer<Boolean> afterEnd) {
     try {
-      register(ending);
+      register(new Ending(beforeCommit, afterEnd));
       return true;
     } catch (RollbackException | IllegalStateException doomed) {
       return false;
-    }
-  }
-
-  @Override
-  public void begun() {
-    try {
-      if (key() != null) {
-        tryToRegister(new Ending(Caller::transactionCommits, Caller.reactiveTransactionBegins()));
-        Caller.transactionBegun();
-      }
     } catch (SystemException failure) {
       throw unknown(failure);
     }

@@ -1,23 +1,36 @@
 package dev.escapement.annotations.internal;
 
+import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.Fences;
 import dev.escapement.internal.method.OpenTransaction;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A container's transactions. Each manager, known by its fences, has its own part of one. */
-public interface Transactions {
+/**
+ * A container's transactions, of which none counts as read-only. Each manager, known by its fences,
+ * has its own part of one.
+ *
+ * @param <T> what stands for a transaction
+ */
+public abstract class Transactions<T> {
+  private record Part(Object transaction, Fences fences) {}
+
+  private final Map<Part, OpenTransaction> open = new ConcurrentHashMap<>();
+
   /**
    * Returns the Jakarta Transactions of a container, or null if it has none.
    *
    * @param beans gives the container's bean of a type, or null
    */
-  static @Nullable Transactions find(Function<Class<?>, @Nullable Object> beans) {
-    return isPresent("jakarta.transaction.Status") ? JakartaTransactions.find(beans) : null;
+  public static @Nullable Transactions<?> find(Function<Class<?>, @Nullable Object> beans) {
+    return isPresent("jakarta.transaction.Status") ? JakartaTransactions.findIn(beans) : null;
   }
 
   /** Says whether an optional library is there. */
-  static boolean isPresent(String className) {
+  public static boolean isPresent(String className) {
     try {
       Class.forName(className, false, Transactions.class.getClassLoader());
       return true;
@@ -26,12 +39,57 @@ public interface Transactions {
     }
   }
 
-  /** Returns this thread's transaction, if it has one, and follows that from now on. */
-  @Nullable OpenTransaction current(Fences fences);
+  /** Returns this thread's transaction, or null if it has none or that has committed. */
+  protected abstract @Nullable T active();
+
+  /** Listens to this thread's transaction, or returns false if that can only roll back. */
+  protected abstract boolean listen(
+      T transaction, Runnable beforeCommit, Consumer<Boolean> afterEnd);
 
   /** Returns this thread's transaction, if it has one that has used the caches. */
-  @Nullable OpenTransaction known(Fences fences);
+  final @Nullable OpenTransaction known(Fences fences) {
+    T transaction = active();
+    OpenTransaction own = transaction == null ? null : open.get(new Part(transaction, fences));
+    return own == null || own.hasEnded() ? null : own;
+  }
 
-  /** Tells the cached methods that this thread is running of the transaction that it has begun. */
-  void begun();
+  /** Returns this thread's transaction, if it has one, and follows that from now on. */
+  final @Nullable OpenTransaction current(Fences fences) {
+    T transaction = active();
+    if (transaction == null) {
+      return null;
+    }
+    Part part = new Part(transaction, fences);
+    OpenTransaction own = open.get(part);
+    return own != null ? own : join(transaction, part);
+  }
+
+  /** The cached methods that this thread is running have not met it, so it has begun in them. */
+  private OpenTransaction join(T transaction, Part part) {
+    OpenTransaction own = new OpenTransaction(part.fences, false, false);
+    boolean isInner = Caller.anyIsRunning();
+    Consumer<Boolean> around = isInner ? Caller.reactiveTransactionBegins() : committed -> {};
+    Consumer<Boolean> end =
+        committed -> {
+          try {
+            around.accept(committed);
+            own.settle(committed, true);
+          } finally {
+            open.remove(part, own);
+          }
+        };
+    open.put(part, own);
+    boolean follows = false;
+    try {
+      follows = listen(transaction, isInner ? Caller::transactionCommits : () -> {}, end);
+    } finally {
+      if (!follows) {
+        end.accept(false);
+      }
+    }
+    if (follows) {
+      Caller.transactionBegun();
+    }
+    return own;
+  }
 }

@@ -20,7 +20,14 @@ import org.jspecify.annotations.Nullable;
 public class CachingInterceptor implements Serializable {
   private static final long serialVersionUID = 1;
 
-  private record Call(InvocationContext context) implements Invocation {
+  /**
+   * A refresh does not pass the interceptors before this one, so it gets a transaction here.
+   *
+   * @param transacting the caller's thread if that is in a transaction, or null
+   */
+  private record Call(
+      InvocationContext context, ContainerCaches caches, @Nullable Thread transacting)
+      implements Invocation {
     @Override
     public @Nullable Object[] arguments() {
       return context.getParameters();
@@ -33,7 +40,9 @@ public class CachingInterceptor implements Serializable {
 
     @Override
     public @Nullable Object proceed() throws Exception {
-      return context.proceed();
+      return transacting == null || transacting == Thread.currentThread()
+          ? context.proceed()
+          : caches.inTransaction(context);
     }
   }
 
@@ -60,6 +69,10 @@ public class CachingInterceptor implements Serializable {
       return context.proceed();
     }
     Object hit = method.hit(context.getParameters());
-    return hit != null ? hit : method.invoke(new Call(context));
+    if (hit != null) {
+      return hit;
+    }
+    boolean inTransaction = caches.caches().current().mayHaveWritten();
+    return method.invoke(new Call(context, caches, inTransaction ? Thread.currentThread() : null));
   }
 }

@@ -11,6 +11,7 @@ import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.Instance;
 import jakarta.enterprise.inject.spi.BeanContainer;
 import jakarta.inject.Inject;
+import jakarta.interceptor.InvocationContext;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Method;
 import java.util.Map;
@@ -36,7 +37,6 @@ public class ContainerCaches {
 
   private final Map<Class<?>, Methods> classes = new ConcurrentHashMap<>();
   private AnnotatedCaches caches;
-  private @Nullable Transactions transactions;
 
   /** The methods of one class. Of two threads that prepare one, either may win. */
   final class Methods {
@@ -64,8 +64,10 @@ public class ContainerCaches {
 
   @PostConstruct
   void start() {
-    transactions = Transactions.find(this::beanOf);
-    caches = AnnotatedCaches.of(manager).follow(transactions).inBackground(this::inRequest);
+    caches =
+        AnnotatedCaches.of(manager)
+            .follow(Transactions.find(this::beanOf))
+            .inBackground(this::inRequest);
   }
 
   public AnnotatedCaches caches() {
@@ -76,10 +78,9 @@ public class ContainerCaches {
     return classes.computeIfAbsent(type, Methods::new);
   }
 
-  void transactionBegun() {
-    if (transactions != null) {
-      transactions.begun();
-    }
+  /** Only a container with transactions has that bean. */
+  @Nullable Object inTransaction(InvocationContext call) throws Exception {
+    return container.createInstance().select(TransactionObserver.class).get().inTransaction(call);
   }
 
   private @Nullable Object beanOf(Class<?> type) {
