@@ -1,11 +1,13 @@
 package dev.escapement.annotations.micronaut;
 
+import dev.escapement.EntryOptions;
 import dev.escapement.annotations.internal.AnnotatedCaches;
 import dev.escapement.annotations.internal.MethodResults;
 import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.internal.method.ResultPolicy;
 import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.PendingLoad;
 import dev.escapement.tier.UnshareableValueException;
 import io.micronaut.cache.SyncCache;
 import io.micronaut.core.convert.ConversionService;
@@ -16,8 +18,13 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** One cache as Micronaut sees it. */
-record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService io)
+/**
+ * One cache as Micronaut sees it.
+ *
+ * @param call null if code uses the cache directly
+ */
+record MicronautCache(
+    AnnotatedCaches caches, MethodCache cache, ExecutorService io, @Nullable MicronautCall call)
     implements SyncCache<EscapementCache<Object, Object>> {
   /** Micronaut's loader writes into its caller's result, and so cannot run in the background. */
   private static final ResultPolicy ON_CALLERS_THREAD =
@@ -43,6 +50,10 @@ record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService
     return cache.isRemote() ? io : null;
   }
 
+  private Caller caller() {
+    return call == null ? caches.current() : call.caller;
+  }
+
   private Object allowed(Object key) {
     cache.allow(key.getClass());
     return key;
@@ -62,7 +73,13 @@ record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService
 
   @Override
   public <T> Optional<T> get(Object key, Argument<T> type) {
-    return as(type, cache.resultOf(cache.find(allowed(key), caches.current(), false)));
+    Optional<T> found = as(type, cache.resultOf(cache.find(allowed(key), caller(), false)));
+    if (call != null && found.isEmpty()) {
+      call.missed(cache, key);
+    } else if (call != null) {
+      call.hit(cache);
+    }
+    return found;
   }
 
   /** What the method itself gives is returned as it is, since Micronaut then wraps it. */
@@ -75,7 +92,7 @@ record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService
           ran.set(true);
           return result;
         };
-    T value = cache.load(allowed(key), loader, caches.current(), ON_CALLERS_THREAD);
+    T value = cache.load(allowed(key), loader, caller(), ON_CALLERS_THREAD);
     if (ran.get()) {
       return value;
     } else if (value == null) {
@@ -97,26 +114,33 @@ record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService
 
   @Override
   public void put(Object key, Object value) {
+    PendingLoad<Object> load = call == null ? null : call.answer(cache, key);
+    EntryOptions options = ON_CALLERS_THREAD.optionsOf(cache, key, value);
     try {
-      cache.put(
-          allowed(key),
-          value,
-          ON_CALLERS_THREAD.optionsOf(cache, key, value),
-          null,
-          caches.current());
+      if (load == null) {
+        cache.put(allowed(key), value, options, null, caller());
+      } else {
+        cache.store(load, key, value, options, caller());
+      }
     } catch (UnshareableValueException named) {
       // The cache has logged it and removed the key, and the caller still gets the result.
     }
   }
 
+  /** Micronaut also calls this for a result of null. */
   @Override
   public void invalidate(Object key) {
-    caches.current().hold(cache.evictionOf(allowed(key))).removal().run();
+    PendingLoad<Object> load = call == null ? null : call.answer(cache, key);
+    if (load == null) {
+      caller().hold(cache.evictionOf(allowed(key))).removal().run();
+    } else {
+      cache.store(load, key, null, null, caller());
+    }
   }
 
   @Override
   public void invalidateAll() {
-    Caller caller = caches.current();
+    Caller caller = caller();
     caller.hold(cache.evictionOfAll(caller)).removal().run();
   }
 }

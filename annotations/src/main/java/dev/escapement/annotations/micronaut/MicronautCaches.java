@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.annotations.internal.AnnotatedCaches;
 import dev.escapement.jcache.EscapementCache;
+import io.micronaut.aop.MethodInterceptor;
 import io.micronaut.cache.CacheManager;
 import io.micronaut.cache.SyncCache;
+import io.micronaut.context.BeanContext;
 import java.util.Set;
 import java.util.concurrent.ExecutorService;
 
@@ -33,6 +35,14 @@ public final class MicronautCaches
     caches = AnnotatedCaches.of(requireNonNull(manager, "manager must not be null"));
   }
 
+  /**
+   * Returns the bean that is to replace Micronaut's {@code CacheInterceptor}. It makes evictions
+   * hold against running calls, and follows dependencies and transactions.
+   */
+  public MethodInterceptor<Object, Object> interceptor(BeanContext beans) {
+    return MicronautInterceptor.of(caches, io, requireNonNull(beans, "beans must not be null"));
+  }
+
   @Override
   public Set<String> getCacheNames() {
     return caches.names();
@@ -40,7 +50,7 @@ public final class MicronautCaches
 
   @Override
   public SyncCache<EscapementCache<Object, Object>> getCache(String name) {
-    return new MicronautCache(caches, caches.cache(name, true), io);
+    return new MicronautCache(caches, caches.cache(name, true), io, null);
   }
 
   @Override

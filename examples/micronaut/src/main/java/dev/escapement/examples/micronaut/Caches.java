@@ -1,7 +1,12 @@
 package dev.escapement.examples.micronaut;
 
 import dev.escapement.annotations.micronaut.MicronautCaches;
+import io.micronaut.aop.InterceptorBean;
+import io.micronaut.aop.MethodInterceptor;
 import io.micronaut.cache.DefaultCacheManager;
+import io.micronaut.cache.annotation.CacheAnnotation;
+import io.micronaut.cache.interceptor.CacheInterceptor;
+import io.micronaut.context.BeanContext;
 import io.micronaut.context.annotation.Bean;
 import io.micronaut.context.annotation.Factory;
 import io.micronaut.context.annotation.Primary;
@@ -20,5 +25,11 @@ class Caches {
   @Bean(preDestroy = "close")
   MicronautCaches caches(@Named(TaskExecutors.IO) ExecutorService io) {
     return new MicronautCaches(io);
+  }
+
+  @InterceptorBean(CacheAnnotation.class)
+  @Replaces(CacheInterceptor.class)
+  MethodInterceptor<Object, Object> interceptor(MicronautCaches caches, BeanContext beans) {
+    return caches.interceptor(beans);
   }
 }

@@ -12,7 +12,7 @@ public class Menu {
     this.prices = prices;
   }
 
-  @Cacheable(cacheNames = "menu", atomic = true)
+  @Cacheable("menu")
   public String line(String product) {
     return product + " costs " + prices.of(product, "EUR").orElse(0);
   }
