@@ -6,10 +6,14 @@ import dev.escapement.annotations.internal.cdi.Cached;
 import dev.escapement.annotations.internal.cdi.CachingInterceptor;
 import dev.escapement.annotations.internal.cdi.ContainerCaches;
 import dev.escapement.annotations.internal.cdi.DefaultManager;
+import dev.escapement.annotations.internal.quarkus.LateEvictions;
 import dev.escapement.jcache.EscapementCacheManager;
+import io.quarkus.cache.CacheInvalidate;
+import io.quarkus.cache.CacheInvalidateAll;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.inject.Alternative;
 import jakarta.enterprise.inject.Default;
+import jakarta.enterprise.inject.build.compatible.spi.AnnotationBuilder;
 import jakarta.enterprise.inject.build.compatible.spi.BeanInfo;
 import jakarta.enterprise.inject.build.compatible.spi.BuildCompatibleExtension;
 import jakarta.enterprise.inject.build.compatible.spi.ClassConfig;
@@ -42,6 +46,7 @@ public final class CacheAnnotationsExtension implements BuildCompatibleExtension
   private static final String INTERNAL = Declaration.class.getPackageName();
 
   private final Set<String> ownClasses = ConcurrentHashMap.newKeySet();
+  private final boolean hasQuarkusCache = Transactions.isPresent("io.quarkus.cache.CacheManager");
   private volatile boolean hasManager;
 
   /** Creates the extension, as the container does. */
@@ -55,9 +60,26 @@ public final class CacheAnnotationsExtension implements BuildCompatibleExtension
     if (Transactions.isPresent("jakarta.transaction.TransactionScoped")) {
       classes.add(INTERNAL + ".cdi.TransactionObserver");
     }
-    if (Transactions.isPresent("io.quarkus.cache.CacheManager")) {
+    if (hasQuarkusCache) {
       classes.add(INTERNAL + ".quarkus.QuarkusCaches");
+      classes.add(LateEvictions.OfKeys.class.getName());
+      classes.add(LateEvictions.OfAll.class.getName());
     }
+  }
+
+  /** Binds two interceptors to Quarkus's evictions, or disables them where those are unknown. */
+  @Enhancement(types = {LateEvictions.OfKeys.class, LateEvictions.OfAll.class})
+  public void bindEvictions(ClassConfig type) {
+    if (!hasQuarkusCache) {
+      type.removeAllAnnotations().addAnnotation(Alternative.class);
+      return;
+    }
+    boolean ofAll = type.info().name().equals(LateEvictions.OfAll.class.getName());
+    AnnotationBuilder binding =
+        ofAll
+            ? AnnotationBuilder.of(CacheInvalidateAll.class)
+            : AnnotationBuilder.of(CacheInvalidate.class);
+    type.addAnnotation(binding.member("cacheName", "").build());
   }
 
   /** Disables the second of each, since a jar with all dependencies has these discovered too. */

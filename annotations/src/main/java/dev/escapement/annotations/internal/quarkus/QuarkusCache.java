@@ -122,6 +122,16 @@ final class QuarkusCache extends AbstractCache {
   }
 
   private Uni<Void> evicting(Function<Caller, RepeatableEviction> eviction) {
+    Uni<Void> once = evictingOnce(eviction);
+    return Uni.createFrom()
+        .deferred(
+            () -> {
+              LateEvictions.note(once);
+              return once;
+            });
+  }
+
+  private Uni<Void> evictingOnce(Function<Caller, RepeatableEviction> eviction) {
     return Uni.createFrom()
         .deferred(
             () -> {

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.Test;
 abstract class ShopSuite {
   @Inject Menu menu;
   @Inject Prices prices;
+  @Inject Writers writers;
   @Inject Database database;
   @Inject EscapementCacheManager manager;
   @Inject Vertx vertx;
@@ -79,6 +81,35 @@ abstract class ShopSuite {
     assertThat(prices.of("tea", "EUR")).isEqualTo(3);
     database.onRead = () -> {};
     assertThat(prices.of("tea", "EUR")).isEqualTo(4);
+  }
+
+  @Test
+  void rowThatIsReadDuringItsWriteDoesNotStay() {
+    List<Consumer<Runnable>> ways =
+        List.of(
+            write -> writers.one("tea", "EUR", write),
+            write -> writers.two("tea", "EUR", write),
+            writers::all,
+            write -> writers.uni("tea", "EUR", write).await().indefinitely(),
+            write -> writers.stage(write).toCompletableFuture().join());
+    for (Consumer<Runnable> way : ways) {
+      int price = 10 + ways.indexOf(way);
+      way.accept(
+          () -> {
+            CompletableFuture.runAsync(
+                    () -> prices.of("tea", "EUR"), task -> new Thread(task).start())
+                .join();
+            database.write("tea", price);
+          });
+      assertThat(prices.of("tea", "EUR")).isEqualTo(price);
+    }
+  }
+
+  @Test
+  void methodThatEvictsAndCachesKeepsItsResult() {
+    prices.of("tea", "EUR");
+    assertThat(writers.reload("tea", "EUR", 7)).isEqualTo(7);
+    assertThat(prices.of("tea", "EUR")).isEqualTo(7);
   }
 
   @Test
