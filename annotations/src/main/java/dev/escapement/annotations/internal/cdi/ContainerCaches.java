@@ -80,7 +80,11 @@ public class ContainerCaches {
 
   /** Only a container with transactions has that bean. */
   @Nullable Object inTransaction(InvocationContext call) throws Exception {
-    return container.createInstance().select(TransactionObserver.class).get().inTransaction(call);
+    return container
+        .createInstance()
+        .select(TransactionObserver.class)
+        .get()
+        .inTransaction(call::proceed);
   }
 
   private @Nullable Object beanOf(Class<?> type) {

@@ -6,11 +6,11 @@ import jakarta.enterprise.context.Initialized;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Instance;
 import jakarta.inject.Inject;
-import jakarta.interceptor.InvocationContext;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.TransactionScoped;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import jakarta.transaction.Transactional;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,8 +31,9 @@ public class TransactionObserver {
     }
   }
 
+  /** Quarkus would not intercept a method that takes an {@code InvocationContext}. */
   @Transactional
-  public @Nullable Object inTransaction(InvocationContext call) throws Exception {
-    return call.proceed();
+  public @Nullable Object inTransaction(Callable<?> call) throws Exception {
+    return call.call();
   }
 }

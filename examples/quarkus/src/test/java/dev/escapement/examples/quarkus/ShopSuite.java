@@ -25,6 +25,7 @@ abstract class ShopSuite {
   @Inject Menu menu;
   @Inject Prices prices;
   @Inject Writers writers;
+  @Inject Rates rates;
   @Inject Database database;
   @Inject EscapementCacheManager manager;
   @Inject Vertx vertx;
@@ -110,6 +111,12 @@ abstract class ShopSuite {
     prices.of("tea", "EUR");
     assertThat(writers.reload("tea", "EUR", 7)).isEqualTo(7);
     assertThat(prices.of("tea", "EUR")).isEqualTo(7);
+  }
+
+  @Test
+  void transactionalMethodIsRefreshedInATransaction() {
+    int first = rates.of("EUR");
+    assertThat(await().until(() -> rates.of("EUR"), rate -> rate != first)).isGreaterThan(first);
   }
 
   @Test
