@@ -163,9 +163,10 @@ public abstract class RangeCacheBuilder<
    * series takes two calls of the tier, a load a third, and tags one more, for up to about 250
    * series or 250,000 items.
    *
-   * <p>Building waits up to two seconds for the tier. An invalidation that the tier does not
-   * confirm in that time, or in the file's {@code timeout}, holds on this node, and throws a {@link
-   * dev.escapement.tier.TierException}. Other nodes then drop everything once the tier is back.
+   * <p>Building waits up to two seconds for the tier, or for the file's {@code connectWait}. An
+   * invalidation that the tier does not confirm in two seconds, or in the file's {@code timeout},
+   * holds on this node, and throws a {@link dev.escapement.tier.TierException}. Other nodes then
+   * drop everything once the tier is back.
    *
    * <p>A node that has missed records of the log, or cannot read one, drops everything. One with
    * another domain drops the whole series. All domains of your own count as the same, so they must

@@ -13,7 +13,7 @@ public final class OptionWarnings {
   private final String cacheName;
   private final Set<String> given = new HashSet<>();
 
-  OptionWarnings(String cacheName) {
+  public OptionWarnings(String cacheName) {
     this.cacheName = cacheName;
   }
 

@@ -43,10 +43,15 @@ public final class TypedFormat implements Serializer<Object> {
 
   /** Takes the serializer of strings, or that of the type's JSON. */
   public TypedFormat(Type type, Serializer<Object> text) {
+    this(type, text, AllowList.declaredBy(type));
+  }
+
+  /** Also takes the classes that a value may hold. */
+  public TypedFormat(Type type, Serializer<Object> text, GraphFormat.Classes allowed) {
     this.type = type;
     this.text = text;
     stamp = ByteBuffer.allocate(STAMP).putInt(MARK).putLong(DeclaredClasses.shapeOf(type)).array();
-    graphs = new GraphFormat(AllowList.declaredBy(type));
+    graphs = new GraphFormat(allowed);
   }
 
   public static boolean isStamped(ByteBuffer payload) {

@@ -18,7 +18,7 @@ import java.util.concurrent.TimeoutException;
  * tier, the tier's other caches do not wait, so an application waits once.
  */
 @SuppressWarnings("CollectionUndefinedEquality") // Futures are told apart by identity.
-final class FirstContact {
+public final class FirstContact {
   /** By the future of the cache that waited. It leaves when that connects or closes. */
   private static final Map<CompletableFuture<?>, RemoteTier> SILENT = new ConcurrentHashMap<>();
 
@@ -29,7 +29,7 @@ final class FirstContact {
    *
    * @throws TierException if the store refuses its server's settings
    */
-  static boolean awaitInVain(RemoteTier tier, CompletableFuture<?> contact, Duration wait) {
+  public static boolean awaitInVain(RemoteTier tier, CompletableFuture<?> contact, Duration wait) {
     if (wait.isZero() || SILENT.containsValue(tier)) {
       return false;
     }

@@ -62,6 +62,11 @@ public final class TagFollower implements AutoCloseable {
     return link.follower.requestRead().whenCompleteAsync((read, failure) -> {}, loop);
   }
 
+  /** Completes when the namespace first answers, or is closed. */
+  public CompletableFuture<Boolean> firstContact() {
+    return link.follower.firstContact;
+  }
+
   /** Says whether the namespace answers, and has all of this node's removals. */
   public boolean isUsable() {
     return link.isUsable();

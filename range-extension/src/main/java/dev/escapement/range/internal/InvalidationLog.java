@@ -1,9 +1,13 @@
 package dev.escapement.range.internal;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.escapement.internal.EventLoop;
 import dev.escapement.internal.core.CacheGroup;
+import dev.escapement.internal.entry.OptionWarnings;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
+import dev.escapement.internal.tiering.FirstContact;
 import dev.escapement.internal.tiering.LogConsumer;
 import dev.escapement.internal.tiering.LogFollower;
 import dev.escapement.internal.tiering.TagFollower;
@@ -34,6 +38,7 @@ final class InvalidationLog implements LogConsumer {
 
   private final boolean atomic;
   private final RangeContext<?> context;
+  private final RemoteTier tier;
 
   private final Consumer<InvalidationRecord> apply;
   private final Runnable dropAll;
@@ -61,10 +66,17 @@ final class InvalidationLog implements LogConsumer {
       Runnable dropAll) {
     String name = "ranges:" + context.settings.nameInTier;
     this.context = context;
+    this.tier = tier;
     this.apply = apply;
     this.dropAll = dropAll;
     Options options = context.settings.remote.orElse(Options.NONE.with(Option.TIMEOUT, TIMEOUT));
     TierSettings settings = TierSettings.of(options);
+    OptionWarnings warnings = new OptionWarnings(context.name);
+    warnings.warnIf(
+        options.has(Option.LOCAL_SIZE), "localSize has no effect on a range cache; set maxItems");
+    warnings.warnIf(
+        options.has(Option.LOCAL_EXPIRY),
+        "localExpiry has no effect on a range cache; set expireAfterWrite");
     TierStore store = tier.open(name);
     this.atomic = store.isAtomic();
     this.follower = LogFollower.polling(name, store, settings, this, context.clock);
@@ -83,9 +95,21 @@ final class InvalidationLog implements LogConsumer {
                 () -> follower.execute(dropAll));
   }
 
-  /** Starts to follow the log, and waits briefly for the tier. */
+  /** Starts to follow the log. It waits for the tier briefly, or as long as the options say. */
   void follow() {
-    Waits.quietly(follower.requestRead().exceptionally(reported -> false), TIMEOUT);
+    CompletableFuture<?> read = follower.requestRead().exceptionally(reported -> false);
+    Options options = context.settings.remote;
+    if (options.has(Option.CONNECT_WAIT)) {
+      CompletableFuture<?> contact =
+          follower
+              .firstContact
+              .thenCompose(
+                  open -> open && tags != null ? tags.firstContact() : completedFuture(open))
+              .exceptionally(reported -> false);
+      FirstContact.awaitInVain(tier, contact, options.get(Option.CONNECT_WAIT));
+    } else {
+      Waits.quietly(read, TIMEOUT);
+    }
   }
 
   /** Says whether the tier answers, and has all of this node's invalidations. */
@@ -181,6 +205,7 @@ final class InvalidationLog implements LogConsumer {
 
   void close() {
     follower.close();
+    follower.firstContact.complete(false);
     if (tags != null) {
       tags.close();
     }

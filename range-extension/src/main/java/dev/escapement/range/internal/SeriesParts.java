@@ -8,6 +8,7 @@ import dev.escapement.internal.copy.ByteOutput;
 import dev.escapement.internal.copy.TooLargeException;
 import dev.escapement.internal.entry.TypedFormat;
 import dev.escapement.internal.options.Option;
+import dev.escapement.internal.serial.AllowList;
 import dev.escapement.range.internal.SeriesIndex.Entry;
 import dev.escapement.tier.TierBatch.Step;
 import java.io.ByteArrayOutputStream;
@@ -24,6 +25,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.UUID;
+import javax.cache.CacheManager;
 import javax.cache.configuration.Factory;
 import org.jspecify.annotations.Nullable;
 
@@ -59,8 +61,13 @@ final class SeriesParts<T> {
     // Nodes that write differently share nothing but invalidations.
     this.level = hash(resolution.name + (own == null ? "" : "/" + own.getClass().getName()));
     Class<?> type = resolution.type.arrayType();
+    Serializer<Object> json = (Serializer<Object>) Serializers.json().create(type).orElseThrow();
+    CacheManager manager = context.settings.manager;
+    List<String> allowed = context.settings.remote.get(Option.ALLOWED_CLASSES);
     this.format =
-        new TypedFormat(type, (Serializer<Object>) Serializers.json().create(type).orElseThrow());
+        manager == null
+            ? new TypedFormat(type, json)
+            : new TypedFormat(type, json, new AllowList(allowed, manager.getClassLoader(), type));
   }
 
   static long hash(String text) {
