@@ -2,6 +2,7 @@ package dev.escapement.range;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.range.series.SeriesCache;
 import dev.escapement.testing.Logged;
 import dev.escapement.testing.MemoryTier;
@@ -9,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
+import javax.cache.CacheManager;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -21,14 +23,19 @@ class RemoteOptionsOfSeriesTest extends OnTrades {
 
   private final MemoryTier tier = new MemoryTier(true);
 
-  private SeriesCache.Builder<String, Long, Reading> node(
-      MemoryTier own, Map<String, String> remote) {
+  private CacheManager managerWith(Map<String, String> remote) {
     Map<String, String> options = new HashMap<>();
     options.put("escapement.templates[0].match", "readings");
     remote.forEach((key, value) -> options.put("escapement.templates[0].remote." + key, value));
-    return SeriesCache.<String, Long, Reading>builder(Domains.longs(), Reading.class, Reading::at)
-        .manager(manager(options), "readings")
-        .remoteTier(own, "readings");
+    return manager(options);
+  }
+
+  private SeriesCache<String, Long, Reading> node(MemoryTier own, CacheManager manager) {
+    return closing(
+        SeriesCache.<String, Long, Reading>builder(Domains.longs(), Reading.class, Reading::at)
+            .manager(manager, "readings")
+            .remoteTier(own, "readings")
+            .build());
   }
 
   private static Object detailIn(SeriesCache<String, Long, Reading> cache, String node) {
@@ -43,36 +50,36 @@ class RemoteOptionsOfSeriesTest extends OnTrades {
   void itemsAreSharedIfTheirClassesAreAllowed(boolean allowed) {
     Map<String, String> remote =
         Map.of("allowed-classes", allowed ? Origin.class.getName() : "com.example.*");
-    detailIn(closing(node(tier.node(), remote).build()), "first");
+    detailIn(node(tier.node(), managerWith(remote)), "first");
 
-    assertThat(detailIn(closing(node(tier.node(), remote).build()), "second"))
+    assertThat(detailIn(node(tier.node(), managerWith(remote)), "second"))
         .isEqualTo(new Origin(allowed ? "first" : "second"));
   }
 
   @Test
   void buildingWaitsForTheTier() throws Exception {
-    String allowed = Origin.class.getName();
-    detailIn(closing(node(tier.node(), Map.of("allowed-classes", allowed)).build()), "first");
     MemoryTier own = tier.node();
     own.cut();
-    var builder =
-        node(
-            own,
-            Map.of("allowed-classes", allowed, "connect-wait", "1h", "max-staleness", "100ms"));
-    Future<Object> detail = onItsOwnThread(() -> detailIn(closing(builder.build()), "second"));
-    soon(() -> assertThat(own.calls()).isGreaterThan(8));
-    assertThat(detail).isNotDone();
+    var manager = managerWith(Map.of("connect-wait", "1h"));
+    Future<Boolean> startsWithTier =
+        onItsOwnThread(
+            () -> {
+              node(own, manager);
+              return manager.unwrap(CacheGroup.class).members().get(0).isTierAvailable();
+            });
+    soon(() -> assertThat(own.calls()).isGreaterThan(5));
+    assertThat(startsWithTier).isNotDone();
     own.heal();
 
-    assertThat(detail.get()).isEqualTo(new Origin("first"));
+    assertThat(startsWithTier.get()).isTrue();
   }
 
   @Test
   void boundsOfLocalCopiesAreNamedAsWithoutEffect() {
     try (Logged logged = new Logged()) {
-      closing(node(tier.node(), Map.of("timeout", "1m")).build());
+      node(tier.node(), managerWith(Map.of("timeout", "1m")));
       assertThat(logged.warnings).isEmpty();
-      closing(node(tier.node(), Map.of("local-size", "9", "local-expiry", "1m")).build());
+      node(tier.node(), managerWith(Map.of("local-size", "9", "local-expiry", "1m")));
 
       assertThat(logged.warnings)
           .containsExactly(

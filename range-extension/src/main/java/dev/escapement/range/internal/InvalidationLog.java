@@ -105,6 +105,8 @@ final class InvalidationLog implements LogConsumer {
               .firstContact
               .thenCompose(
                   open -> open && tags != null ? tags.firstContact() : completedFuture(open))
+              // Copies are trusted only after a read of both logs.
+              .thenCompose(open -> open ? follower.requestRead() : completedFuture(false))
               .exceptionally(reported -> false);
       FirstContact.awaitInVain(tier, contact, options.get(Option.CONNECT_WAIT));
     } else {
