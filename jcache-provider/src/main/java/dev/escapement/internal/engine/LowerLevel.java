@@ -78,7 +78,9 @@ final class LowerLevel {
     }
     if (segment.lowerInDoubt) {
       spill.clear(NodeTable.segmentIndex(segment.firstHash));
-      contents.table.nodesOf(segment).forEach(this::strand);
+      for (Node node : contents.table.nodesOf(segment)) {
+        strand(node);
+      }
       segment.lowerInDoubt = false;
     }
     return true;

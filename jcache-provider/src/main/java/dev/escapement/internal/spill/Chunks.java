@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Chunks {
   /*
-   * The log's lock guards all changes, except that a background thread adds chunks of the file to
+   * The log's lock guards all changes, except that a background thread adds new chunks to
    * `free`. Readers take no lock of the log. One whose chunk or copy is reused meanwhile reads bytes
    * that fail their checksum.
    */
@@ -151,33 +151,38 @@ final class Chunks {
   /** Sees to it that all positions before one have chunks, and says whether that has worked. */
   boolean reach(long position) {
     while (end < position) {
-      Chunk chunk = take();
+      if (end - start == (long) ring.length << bits) {
+        return false;
+      }
+      // Each step can be repeated, since an Error may cut this short.
+      int slot = slotOf(end);
+      Chunk chunk = ring[slot] != null ? ring[slot] : nextFree();
       if (chunk == null) {
         return false;
+      }
+      ring[slot] = chunk;
+      if (free.peek() == chunk) {
+        free.remove();
       }
       if (disk != null) {
         disk.state.setPositionOf(chunk.place, end);
         giveCopy(chunk);
       }
-      ring[slotOf(end)] = chunk;
       end += size;
     }
     return true;
   }
 
-  private @Nullable Chunk take() {
-    while (free.isEmpty() && !stunted && count < wanted()) {
+  private @Nullable Chunk nextFree() {
+    while (free.isEmpty() && !stunted && !closed && count < wanted()) {
       growSoon();
       growth.join(); // The writers have outrun the disk.
     }
-    Chunk chunk = free.poll();
-    if (disk != null || stunted) {
-      growSoon();
-    }
-    return chunk;
+    growSoon();
+    return free.peek();
   }
 
-  /** No caller's thread extends the file. After a failure, it is tried again now and then. */
+  /** No caller's thread adds a chunk. After a failure, it is tried again now and then. */
   private void growSoon() {
     if (growth.isDone()
         && count < wanted()
@@ -191,7 +196,7 @@ final class Chunks {
               done.complete(true);
             }
           };
-      if (disk == null || !Background.tryExecute(task)) {
+      if (!Background.tryExecute(task)) {
         task.run();
       }
       growth = done;
@@ -211,19 +216,33 @@ final class Chunks {
     }
   }
 
-  @SuppressWarnings("NonAtomicVolatileUpdate") // One thread at a time grows.
-  private void grow() {
+  @SuppressWarnings("NonAtomicVolatileUpdate") // The monitor is held.
+  private synchronized void grow() {
     try {
-      do {
-        free.add(new Chunk(count, disk == null ? memory.allocate(size) : disk.grow(count, size)));
+      while (count < wanted() && !closed) {
+        free.add(
+            new Chunk(
+                count, touched(disk == null ? memory.allocate(size) : disk.grow(count, size))));
         count++;
         stunted = false;
-      } while (disk != null && free.size() < SPARE && count < wanted() && !closed);
-    } catch (IOException | RuntimeException | OutOfMemoryError failure) {
+        if (free.size() >= SPARE) {
+          return;
+        }
+      }
+    } catch (IOException | RuntimeException | VirtualMachineError failure) {
       stuntedAt = System.nanoTime();
       stunted = true;
       onFailure.accept(failure);
     }
+  }
+
+  /** The first write to a page costs microseconds, which a writer would spend under the lock. */
+  private static ByteBuffer touched(ByteBuffer chunk) {
+    for (int at = 0; at < chunk.capacity(); at += PagePool.PAGE_BYTES) {
+      chunk.put(at, (byte) 0);
+    }
+    MappedFile.raisePendingFault();
+    return chunk;
   }
 
   private void giveCopy(Chunk chunk) {
@@ -250,9 +269,11 @@ final class Chunks {
   /** Frees the chunks that lie wholly before a position. */
   void release(long tail) {
     for (; start + size <= tail; start += size) {
-      Chunk chunk = ring[slotOf(start)];
-      ring[slotOf(start)] = null;
-      free.add(chunk);
+      int slot = slotOf(start);
+      if (free.peekLast() != ring[slot]) {
+        free.add(ring[slot]);
+      }
+      ring[slot] = null;
     }
   }
 
@@ -320,7 +341,7 @@ final class Chunks {
     return mappings;
   }
 
-  /** Waits for the file to stop growing. */
+  /** Waits for the log to stop growing. */
   void close() {
     closed = true;
     growth.join();

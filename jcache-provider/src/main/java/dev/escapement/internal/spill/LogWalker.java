@@ -51,7 +51,7 @@ public final class LogWalker {
 
   private final AtomicLong sweptTags = new AtomicLong();
 
-  /** The length of all records in the index, as it was at a recent place of the tail. */
+  /** The length of all records in the index, as it was at a recent sum of tail and head. */
   private volatile long liveBytes;
 
   private volatile long countedAt = Integer.MIN_VALUE;
@@ -96,18 +96,28 @@ public final class LogWalker {
 
   public Need need() {
     long limit = log.chunks.limit();
-    long room = room(limit);
-    long live = liveBytes;
-    if (Math.abs(log.tail - countedAt) >= log.regions.size / 4) {
-      countedAt = log.tail;
-      live = 0;
+    return hasGarbage(limit) ? Need.NONE : room(limit) < 0 ? Need.URGENT : Need.SOME;
+  }
+
+  private boolean hasGarbage(long limit) {
+    long moved = log.tail + log.head;
+    if (Math.abs(moved - countedAt) >= log.regions.size / 4) {
+      long live = 0;
       for (KeyIndex slice : contents.slices) {
         live += slice.liveBytes;
       }
       liveBytes = live;
+      countedAt = moved;
     }
-    long usable = room + (log.head - log.tail) - limit / PACE;
-    return live < usable - usable / 6 ? Need.NONE : room < 0 ? Need.URGENT : Need.SOME;
+    long usable = room(limit) + (log.head - log.tail) - limit / PACE;
+    return liveBytes < usable - usable / 6;
+  }
+
+  /**
+   * Returns the room from which on writers make more. Moving all living entries needs a head start.
+   */
+  private long wantedRoom(long limit) {
+    return limit / (hasGarbage(limit) ? PACE : PACE * PACE);
   }
 
   /**
@@ -125,7 +135,7 @@ public final class LogWalker {
     long lapEnd = log.head;
     for (long at = log.tail; at < lapEnd && !log.hasFailed(); at = log.tail) {
       long room = room(limit) - written;
-      if (room >= limit / PACE || (room >= 0 && at >= paidAt)) {
+      if (room >= wantedRoom(limit) || (room >= 0 && at >= paidAt)) {
         return;
       }
       long next = step(at, visitor, NEVER, true, null);

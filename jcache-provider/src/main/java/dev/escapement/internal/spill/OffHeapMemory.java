@@ -1,10 +1,12 @@
 package dev.escapement.internal.spill;
 
 import java.io.Closeable;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel.MapMode;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +15,9 @@ import org.jspecify.annotations.Nullable;
  * to that file. Only where there is no such file does it take direct buffers.
  */
 final class OffHeapMemory implements Closeable {
+  private static final long FEWEST_SHARED = 64 << 20;
+
+  private final long expectedBytes;
   private @Nullable MappedFile file;
   private long length;
 
@@ -20,6 +25,20 @@ final class OffHeapMemory implements Closeable {
   private boolean isInMemory;
 
   private boolean hasNoFile;
+
+  OffHeapMemory(long expectedBytes) {
+    this.expectedBytes = expectedBytes;
+  }
+
+  /** Files in memory are filled at twice the speed, but a container has little room for them. */
+  private Path folder() {
+    File shared = new File("/dev/shm");
+    return expectedBytes >= FEWEST_SHARED
+            && shared.canWrite()
+            && shared.getUsableSpace() > 2 * expectedBytes
+        ? shared.toPath()
+        : Path.of(System.getProperty("java.io.tmpdir"));
+  }
 
   /** Returns zeroed memory, which lasts until this is closed. */
   synchronized ByteBuffer allocate(int bytes) throws IOException {
@@ -40,7 +59,7 @@ final class OffHeapMemory implements Closeable {
   private ByteBuffer map(int bytes) throws IOException {
     MappedFile open = file;
     if (open == null) {
-      open = new MappedFile(Files.createTempFile("escapement", ".memory"));
+      open = new MappedFile(Files.createTempFile(folder(), "escapement", ".memory"));
       file = open;
       try {
         isInMemory = Files.getFileStore(open.path).type().equals("tmpfs");

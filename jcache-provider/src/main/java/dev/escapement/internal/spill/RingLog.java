@@ -253,6 +253,9 @@ final class RingLog {
 
   /** Takes no more records, and leaves nothing to restore. */
   private void fail(Throwable fault) {
+    if (fault instanceof InternalError wrapper && wrapper.getCause() != null) {
+      throw wrapper; // The JDK could not link a call, as on a full stack. The disk is fine.
+    }
     failed = true;
     onFailure.accept(fault);
     if (state != null) {

@@ -15,10 +15,10 @@ final class SpillContents {
   static final long THIS_RUN = 1;
 
   final long id;
-  final OffHeapMemory memory = new OffHeapMemory();
-  final PagePool pool = new PagePool(memory);
+  final OffHeapMemory memory;
+  final PagePool pool;
   final KeyIndex[] slices = new KeyIndex[Spill.SLICES];
-  final TagTable tags = new TagTable(pool);
+  final TagTable tags;
   final RingLog log;
   private final SpillSettings settings;
 
@@ -33,6 +33,9 @@ final class SpillContents {
     this.id = id;
     this.settings = settings;
     long capacity = disk == null ? settings.offHeap() : settings.disk();
+    memory = new OffHeapMemory(settings.offHeap());
+    pool = new PagePool(memory);
+    tags = new TagTable(pool);
     Arrays.setAll(slices, slice -> new KeyIndex(pool, Chunks.addressBits(capacity)));
     Chunks chunks =
         new Chunks(capacity, disk == null ? 0 : settings.offHeap(), memory, pool, disk, onFailure);

@@ -81,7 +81,7 @@ class BelowTheHeapTest {
       cache.put(key, value);
       assertThat(cache.getIfPresent(0L)).isEqualTo(value);
     }
-    assertThat(cache.estimatedSize()).isBetween(1600L, 2100L).isEqualTo(10_000 - heard.size());
+    assertThat(cache.estimatedSize()).isBetween(1900L, 2100L).isEqualTo(10_000 - heard.size());
     assertThat(cache.stats().evictionCount()).isEqualTo(heard.size());
     assertThat(heard).containsEntry(1L, "EVICTED" + value).doesNotContainKeys(0L, 9000L);
   }

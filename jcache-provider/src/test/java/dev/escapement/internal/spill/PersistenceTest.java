@@ -282,6 +282,47 @@ class PersistenceTest {
     }
   }
 
+  /** Runs a write at each depth from a full stack upwards, until one has had room. */
+  @SuppressWarnings("InfiniteRecursion")
+  private static void atTheEndOfTheStack(Runnable write) {
+    try {
+      atTheEndOfTheStack(write);
+    } catch (StackOverflowError | InternalError full) {
+      write.run(); // The JDK wraps an overflow in the linking of a lambda.
+    }
+  }
+
+  @Test
+  void writesThatOverflowTheStackLeaveNoOldValue() throws IOException {
+    Cache<Object, Object> cache = openAt(0);
+    EntryOptions tagged = EntryOptions.defaults().withTags("t");
+    List<Runnable> writes =
+        List.of(
+            () -> cache.put(1, "new"),
+            () -> cache.put(1, "new", tagged),
+            () -> cache.invalidate(1),
+            () -> cache.removeTag("t"),
+            () -> cache.asMap().compute(1, (key, old) -> "new"),
+            cache::invalidateAll);
+    for (int round = 0; round < 4 * writes.size(); round++) {
+      Runnable write = writes.get(round % writes.size());
+      cache.put(1, "old", tagged);
+      IntStream.range(2, 20).forEach(key -> cache.put(key, "filler"));
+      if (round < writes.size()) {
+        write.run(); // This loads the classes.
+      } else {
+        atTheEndOfTheStack(write);
+      }
+      assertThat(cache.getIfPresent(1)).isNotEqualTo("old");
+      cache.resize(0);
+      assertThat(cache.getIfPresent(1)).isNotEqualTo("old");
+      cache.resize(round % 2 * 5L);
+    }
+    cache.put(1, "last");
+    end(cache, true);
+    assertThat(contentsOf(openAt(0))).containsEntry(1, "last").doesNotContainValue("old");
+  }
+
   @Test
   void aDirectoryThatIsAFileIsRefused() throws IOException {
     directory = Files.writeString(directory.resolve("file"), "mine");

@@ -6,6 +6,7 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.escapement.cache.Cache;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.internal.copy.GraphFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.logging.Level;
 import java.util.logging.Logger;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
@@ -83,6 +85,9 @@ class DiskFuzz {
 
   /** A fuzzer cannot guess checksums, so the input also stands for a record that has passed one. */
   private static void parse(byte[] input) {
+    if (IntStream.range(0, input.length).anyMatch(at -> input[at] == GraphFormat.VERSION)) {
+      return; // Such bytes could name any class. That format has a fuzz test of its own.
+    }
     byte[] frame = Frames.allocate(input.length);
     System.arraycopy(input, 0, frame, Frames.kindAt(frame), input.length);
     ObjectBytes objects = new ObjectBytes(ClassLoader.getPlatformClassLoader());
