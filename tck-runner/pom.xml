@@ -230,29 +230,43 @@
               <reportNameSuffix>off-heap</reportNameSuffix>
             </configuration>
           </execution>
-          <execution>
-            <id>on-disk</id>
-            <goals>
-              <goal>test</goal>
-            </goals>
-            <configuration>
-              <excludes>
-                <exclude>**/annotation/*</exclude>
-                <exclude>**/BeanProviderTest.java</exclude>
-                <exclude>**/TierTest.java</exclude>
-                <exclude>**/RedisTest.java</exclude>
-              </excludes>
-              <classpathDependencyExcludes>
-                <exclude>com.hazelcast:hazelcast</exclude>
-              </classpathDependencyExcludes>
-              <additionalClasspathElements>
-                <element>${project.basedir}/src/test/disk</element>
-              </additionalClasspathElements>
-              <reportNameSuffix>disk</reportNameSuffix>
-            </configuration>
-          </execution>
         </executions>
       </plugin>
     </plugins>
   </build>
+  <profiles>
+    <profile>
+      <id>tck-on-disk</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>on-disk</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <excludes>
+                    <exclude>**/annotation/*</exclude>
+                    <exclude>**/BeanProviderTest.java</exclude>
+                    <exclude>**/TierTest.java</exclude>
+                    <exclude>**/RedisTest.java</exclude>
+                  </excludes>
+                  <classpathDependencyExcludes>
+                    <exclude>com.hazelcast:hazelcast</exclude>
+                  </classpathDependencyExcludes>
+                  <additionalClasspathElements>
+                    <element>${project.basedir}/src/test/disk</element>
+                  </additionalClasspathElements>
+                  <reportNameSuffix>disk</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
