@@ -361,6 +361,33 @@ class RangeAnnotationsTest {
             });
   }
 
+  @Test
+  void expiredItemsStandInOnlyWhileTheSourceIsDown() {
+    app()
+        .withPropertyValues(
+            "escapement.caches.ticks.expire-after-write=1m",
+            "escapement.caches.ticks.entry-defaults.stale-fallback=1h")
+        .run(
+            started -> {
+              Function<RuntimeException, List<Tick>> failing =
+                  failure -> {
+                    feed.afterRead =
+                        items -> {
+                          throw failure;
+                        };
+                    return started.getBean(Ticks.class).between("A", 1, at(0), at(9));
+                  };
+              feed.times.add(at(1));
+              started.getBean(Ticks.class).between("A", 1, at(0), at(9));
+              clock.advance(Duration.ofMinutes(2));
+              assertThat(failing.apply(new IllegalStateException("down"))).hasSize(1);
+              assertThatThrownBy(() -> failing.apply(new SecurityException("denied")))
+                  .hasMessage("denied");
+              assertThatThrownBy(() -> failing.apply(new IllegalStateException("down")))
+                  .hasMessage("down");
+            });
+  }
+
   static class Stored {
     final JdbcTemplate sql;
     final Feed feed;

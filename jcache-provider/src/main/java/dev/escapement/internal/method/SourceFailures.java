@@ -8,7 +8,7 @@ import java.util.stream.Stream;
  * Tells a source that is out of order from one that has answered, as with "no such row" or "access
  * denied". An expired result may stand in only for the first.
  */
-final class SourceFailures {
+public final class SourceFailures {
   /** By simple name, so that no library is needed. Subclasses count too. */
   private static final Set<String> OUT_OF_ORDER =
       Set.of(
@@ -36,7 +36,7 @@ final class SourceFailures {
 
   private SourceFailures() {}
 
-  static boolean includes(Throwable failure) {
+  public static boolean includes(Throwable failure) {
     return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
         .limit(DEEPEST_CAUSE)
         .flatMap(

@@ -70,7 +70,7 @@ final class RangeRead implements RangeAdvice {
     var parts = keys.length == 1 ? null : IntStream.of(keys).mapToObj(at -> arguments[at]).toList();
     Object key = Series.keyOf(parts == null ? arguments[keys[0]] : parts);
     try {
-      return new ArrayList<>(series.cache.get(key, start, end, (same, a, b) -> fetch(call, a, b)));
+      return new ArrayList<>(series.cache.get(key, start, end, (k, a, b) -> fetch(call, k, a, b)));
     } catch (Unfit shown) {
       return plain.invoke();
     } finally {
@@ -79,14 +79,13 @@ final class RangeRead implements RangeAdvice {
   }
 
   private List<Object> fetch(
-      MethodInvocation call, Comparable<Object> first, Comparable<Object> end) {
+      MethodInvocation call, Object key, Comparable<Object> first, Comparable<Object> end) {
     @Nullable Object[] arguments = call.getArguments().clone();
     Series series = cache.get();
     arguments[from] = first;
     arguments[until] = end;
     Supplier<@Nullable Object> method = () -> Invocations.proceedOnCopy(call, arguments);
-    long step = series.domain.indexOf(first);
-    var items = (List<Object>) series.database.fetch(step, series.domain.indexOf(end), method);
+    var items = (List<Object>) series.fetch(key, first, end, method);
     Comparable<Object> last = first;
     for (Object item : items == null ? Collections.singleton(null) : items) {
       Comparable<Object> at = series.positionOf(item);

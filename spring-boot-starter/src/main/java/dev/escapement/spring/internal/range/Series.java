@@ -8,7 +8,9 @@ import static org.springframework.util.ReflectionUtils.invokeMethod;
 import dev.escapement.internal.core.CacheGroup;
 import dev.escapement.internal.core.Extent;
 import dev.escapement.internal.core.RangeReads;
+import dev.escapement.internal.method.SourceFailures;
 import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Domains;
 import dev.escapement.range.Range;
@@ -18,6 +20,7 @@ import dev.escapement.spring.internal.cache.OwnManager;
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The cache of one name, and how arguments become its keys and points. */
@@ -28,8 +31,9 @@ final class Series {
 
   final SeriesCache<Object, Comparable<Object>, Object> cache;
   final RangeReads database;
-  final Domain<Comparable<Object>> domain;
+  private final Domain<Comparable<Object>> domain;
   private final Shape shape;
+  private final boolean fallsBack;
 
   Series(RangeCaches.Annotated method, Shape shape) {
     var context = method.caches().context;
@@ -42,7 +46,10 @@ final class Series {
       builder.liveEdge(PolicyOptions.parse("@CacheableRange liveEdge", edge));
     }
     EscapementCacheManager manager = context.getBean(EscapementCacheManager.class);
-    cache = builder.manager(manager, method.annotation().getString("cacheNames")).build();
+    String name = method.annotation().getString("cacheNames");
+    var options = manager.resolveConfiguration(name, new EscapementConfiguration<>());
+    fallsBack = options.getEntryDefaults().flatMap(each -> each.staleFallback()).isPresent();
+    cache = builder.manager(manager, name).build();
     context.getBean(OwnManager.class).manager().onClose.add(cache::close);
     database = new RangeReads(manager.unwrap(CacheGroup.class), shape.points, this::drop);
   }
@@ -72,6 +79,19 @@ final class Series {
         && from.compareTo(domain.min()) >= 0
         && until.compareTo(domain.max()) <= 0
         && database.mayServe(domain.indexOf(from), domain.indexOf(until));
+  }
+
+  /** As with other methods, expired items stand in only for a failure of the source. */
+  @Nullable Object fetch(
+      Object key, Comparable<Object> from, Comparable<Object> until, Supplier<?> method) {
+    try {
+      return database.fetch(domain.indexOf(from), domain.indexOf(until), method::get);
+    } catch (RuntimeException failure) {
+      if (fallsBack && !SourceFailures.includes(failure)) {
+        cache.invalidate(key, Range.closedOpen(from, until));
+      }
+      throw failure;
+    }
   }
 
   private void drop(Extent steps) {
