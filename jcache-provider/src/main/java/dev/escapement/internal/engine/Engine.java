@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.CacheStatistics;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.clock.ReferenceClock;
 import dev.escapement.internal.concurrent.Fields;
 import dev.escapement.internal.history.Reason;
 import dev.escapement.internal.spill.Spill;
@@ -14,8 +13,6 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -284,20 +281,9 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  /** Returns a node's value, which is null if it lies below the heap and cannot be read. */
-  private @Nullable Object valueOf(@Nullable Node node) {
-    LowerLevel lower = contents.lower;
-    return node == null ? null : lower == null ? node.value : lower.reads.valueOf(node, false);
-  }
-
   /** Returns the key's value, without counting an access. */
   public @Nullable Object peek(Object key) {
-    int hash = NodeTable.hash(key);
-    Node node = table.find(key, hash);
-    if (node == null ? contents.lower != null : !contents.isSurelyAlive(node)) {
-      node = removals.findLiving(key, hash);
-    }
-    return valueOf(node);
+    return Peeks.peek(contents, removals, key);
   }
 
   /**
@@ -305,26 +291,7 @@ public final class Engine implements AutoCloseable {
    * access.
    */
   public @Nullable Write export(Object key) {
-    Node node = removals.findLiving(key, NodeTable.hash(key));
-    Object value = valueOf(node);
-    if (value == null || !(node instanceof DetailedNode detailed)) {
-      return value == null ? null : Write.of(value);
-    }
-    long deadline = node.deadline();
-    long lifetime =
-        !detailed.ownLifetime
-            ? Write.CACHE_RULES
-            : deadline == QuantizedClock.NEVER
-                ? deadline
-                : Math.max(deadline, node.written) - node.written;
-    return new Write(
-        value,
-        detailed.tagNames(),
-        detailed.weight,
-        lifetime,
-        QuantizedClock.NEVER,
-        detailed.memo,
-        detailed.keepExpired);
+    return Peeks.export(contents, removals, key);
   }
 
   /**
@@ -363,53 +330,12 @@ public final class Engine implements AutoCloseable {
 
   /** Returns the key's value if that has expired and is kept as a fallback. */
   public @Nullable Object expiredValue(Object key) {
-    int hash = NodeTable.hash(key);
-    Segment segment = table.segment(hash);
-    Node node;
-    segment.lock();
-    try {
-      node = contents.find(key, hash);
-      if (node == null || !contents.keeps(node, contents.deathOf(node))) {
-        return null;
-      }
-    } finally {
-      segment.held = false;
-    }
-    return valueOf(node);
+    return Peeks.expiredValue(contents, key);
   }
 
   /** Returns the facts about the key's entry, without counting an access. */
   public @Nullable MetadataSnapshot metadata(Object key) {
-    int hash = NodeTable.hash(key);
-    Segment segment = table.segment(hash);
-    Node node;
-    Object value;
-    long written;
-    long deadline;
-    segment.lock();
-    try {
-      node = contents.find(key, hash);
-      if (node == null || contents.deathOf(node) != null) {
-        return null;
-      }
-      value = node.value;
-      written = node.written;
-      deadline = node.deadline();
-    } finally {
-      segment.held = false;
-    }
-    value = contents.isDetached(node) ? valueOf(node) : value;
-    if (value == null) {
-      return null;
-    }
-    ReferenceClock reference = clock.reference();
-    return new MetadataSnapshot(
-        value,
-        node instanceof DetailedNode detailed ? detailed.tagNames() : Set.of(),
-        reference.toInstant(written),
-        deadline == QuantizedClock.NEVER
-            ? Optional.empty()
-            : Optional.of(reference.toInstant(deadline)));
+    return Peeks.metadata(contents, key);
   }
 
   /**
