@@ -66,7 +66,7 @@ enum Operation {
         return cache.compute(key);
       }
       case ASYNC -> {
-        return cache.loadAsync(key);
+        return cache.loadAsync(key).join();
       }
       case UPDATE, PUT -> cache.put(key, key);
       case REMOVE -> {

@@ -9,6 +9,7 @@ import dev.escapement.cache.Cache;
 import dev.escapement.cache.Escapement;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A cache from Escapement's builder. */
@@ -51,7 +52,7 @@ record BuilderSubject(Cache<Object, Object> cache, @Nullable AsyncCache<Object, 
   }
 
   @Override
-  public Object loadAsync(Object key) {
+  public CompletableFuture<?> loadAsync(Object key) {
     return requireNonNull(async).get(key, (same, executor) -> completedFuture(same));
   }
 

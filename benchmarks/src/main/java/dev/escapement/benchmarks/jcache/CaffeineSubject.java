@@ -9,6 +9,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.escapement.benchmarks.jcache.CacheSetup.Feature;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -51,7 +52,7 @@ record CaffeineSubject(Cache<Object, Object> cache, @Nullable AsyncCache<Object,
   }
 
   @Override
-  public Object loadAsync(Object key) {
+  public CompletableFuture<?> loadAsync(Object key) {
     return requireNonNull(async).get(key, (same, executor) -> completedFuture(same));
   }
 

@@ -9,6 +9,7 @@ import dev.escapement.hybrid.HybridEntry;
 import dev.escapement.hybrid.LoadContext;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A hybrid cache of strings, without a tier. Its usual read has a loader. */
@@ -48,7 +49,7 @@ record HybridSubject(HybridCache cache) implements Subject {
   }
 
   @Override
-  public Object loadAsync(Object key) {
+  public CompletableFuture<?> loadAsync(Object key) {
     return cache.getOrCreateAsync((String) key, String.class, load -> completedFuture(load.key()));
   }
 

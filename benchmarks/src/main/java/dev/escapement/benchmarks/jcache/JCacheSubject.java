@@ -26,7 +26,7 @@ record JCacheSubject(Cache<Object, Object> cache, Runnable onClose) implements S
   }
 
   @Override
-  public Object loadAsync(Object key) {
+  public CompletableFuture<?> loadAsync(Object key) {
     return own().getAsync(key, CompletableFuture::completedFuture);
   }
 

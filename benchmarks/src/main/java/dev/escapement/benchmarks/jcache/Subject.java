@@ -2,6 +2,7 @@ package dev.escapement.benchmarks.jcache;
 
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +21,7 @@ public interface Subject extends AutoCloseable {
   @Nullable Object load(Object key);
 
   /** As {@link #load}, with a future that is complete at once. */
-  default Object loadAsync(Object key) {
+  default CompletableFuture<?> loadAsync(Object key) {
     throw new NotOffered();
   }
 

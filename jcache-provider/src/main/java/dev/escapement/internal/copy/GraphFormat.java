@@ -13,6 +13,40 @@ import org.jspecify.annotations.Nullable;
 /**
  * Values as bytes. Objects are taken apart and made again by the plans that copy them, so the bytes
  * keep what a copy keeps. It is thread-safe.
+ *
+ * <h2>Stored format: Values</h2>
+ *
+ * <p>A value is the byte {@code F8}, a byte that says whether the sets and maps of a cycle are
+ * filled early (1) or last (0), and one object. An object is a code, a head, and then its parts,
+ * each an object. In this section a number has seven bits in a byte, the lowest first, and a signed
+ * one has its sign in the lowest bit. A text is twice its length and UTF-8, or twice its length
+ * plus one and UTF-16.
+ *
+ * <ul>
+ *   <li>0 - Object: Null
+ *   <li>1 - Object: An earlier object. Head: Its number among those that have parts or an identity
+ *   <li>2 - Object: Of a class that has not occurred yet. Head: {@code shape: 8}, {@code use: 1},
+ *       how many bytes the name shares with the previous one, and the length and bytes of the rest.
+ *       Parts: As for 112
+ *   <li>3 - Object: A constant. Head: Its owner as a class, and its name
+ *   <li>4 - Object: A field that a constructor sets
+ *   <li>5 - Object: What {@code writeReplace} has replaced. Parts: The replacement
+ *   <li>6 - Object: A whole cycle. Head: A serial form. Parts: What that leaves out
+ *   <li>7 - Object: A {@code Class}. Head: Code 2, or 112 and above
+ *   <li>8 to 63 - Object: A string, number, time or primitive array, as listed in {@code Atoms}.
+ *       Head: Its value
+ *   <li>64 to 111 - Object: A container of the JDK, as listed in {@code JdkContainers}. Head: For a
+ *       map, 1 if it is in the order of access. The number of parts. Parts: A comparator and the
+ *       contents, or what it is a view of
+ *   <li>112 and above - Object: Of an earlier class. Head: An enum's name, an array's length, or a
+ *       serial form if the class has its own serialization code. Parts: Its fields, those of base
+ *       classes first, or what the form leaves out
+ * </ul>
+ *
+ * <p>The shape is the start of a SHA-256 of the class's name, and of its fields' names and generic
+ * types. The use is 0 as a rule, 1 if {@code transient} fields are included, and 2 for the class
+ * itself. A serial form is a list of classes, a stream of Java serialization that can name only
+ * those, and the number of objects that are cut out of it.
  */
 public final class GraphFormat {
   /** The first byte of every value. It begins neither JSON, nor UTF-8, nor Java serialization. */

@@ -33,6 +33,43 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The first byte of each tells the {@link GraphFormat} from a user's serializer, and from the
  * Java serialization of earlier releases.
+ *
+ * <h2>Stored format: JCache</h2>
+ *
+ * <pre>
+ * | flags: 1 | key length: 4 | key ... | value ... |
+ * </pre>
+ *
+ * <p>Each is a value of {@code GraphFormat}. The byte {@code FA} begins the output of a serializer
+ * of your own, and {@code AC} the Java serialization that releases before 0.3.0 wrote.
+ *
+ * <p>In such a stream, a record {@code dev.escapement.internal.serial.StandIn(String type, Object
+ * content)} takes the place of an object that is not {@code Serializable}. Its content is an {@code
+ * Optional}'s, or else the JSON of the object's fields. The stream may start with a count of
+ * objects whose base class is not {@code Serializable}, each followed by a count of that class's
+ * fields, and for each its name, whether it is carried, and its value.
+ *
+ * <p>Flag 1 marks a lifetime from {@code EntryOptions}. The key is left out if its text holds all
+ * of it. Such a text has at most 1,024 characters: a letter for the type, and then the value.
+ *
+ * <ul>
+ *   <li>{@code s} - Type: {@code String}. Letter: {@code c}. Type: {@code Character}, as a number
+ *   <li>{@code b}, {@code h}, {@code i}, {@code l} - Type: {@code Byte}, {@code Short}, {@code
+ *       Integer}, {@code Long}. Letter: {@code f}, {@code d}. Type: {@code Float}, {@code Double},
+ *       in hexadecimal
+ *   <li>{@code z} - Type: {@code Boolean}. Letter: {@code I}, {@code D}. Type: {@code BigInteger},
+ *       {@code BigDecimal}
+ *   <li>{@code u} - Type: {@code UUID}. Letter: {@code t}, {@code y}. Type: {@code Instant}, {@code
+ *       LocalDate}
+ * </ul>
+ *
+ * <p>Any other key is {@code #} and the unpadded URL-safe Base64 of the SHA-256 of its description
+ * in UTF-16BE. A description is one of those texts, {@code -} for null, or {@code (label
+ * length:part...)}. The label is a word such as {@code list}, {@code set}, {@code map}, {@code
+ * array} or {@code date}, or the name of a class or field. The parts of sets, maps and classes are
+ * sorted. A field is left out if it is null, if {@code equals} ignores it, or if it stores a hash
+ * code that depends on an enum. Outside Spring, methods store the classes {@code ArgumentsKey} and
+ * {@code CachedNull}.
  */
 public final class ObjectCodec extends ByteCodec {
   private static final int OWN_LIFETIME = 1;

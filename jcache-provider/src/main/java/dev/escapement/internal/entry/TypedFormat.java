@@ -25,6 +25,18 @@ import java.util.List;
  * <pre>
  * | F9 'E' 'S' 1 | shape: 8 | UTF-8, JSON or a graph ... |
  * </pre>
+ *
+ * <h2>Stored format: HybridCache</h2>
+ *
+ * <p>A key is its own text. A {@code byte[]}, and the output of a serializer of your own, are
+ * stored as they are. Any other value is:
+ *
+ * <pre>
+ * | F9 'E' 'S' 1 | shape of the declared type: 8 | UTF-8, JSON, or a value of `GraphFormat` ... |
+ * </pre>
+ *
+ * <p>A line feed after JSON says that no property was left out for being null or empty. Releases
+ * before 0.3.0 wrote the text alone.
  */
 public final class TypedFormat implements Serializer<Object> {
   /** Its first byte is in no UTF-8, so the releases that write no stamp cannot mistake this. */

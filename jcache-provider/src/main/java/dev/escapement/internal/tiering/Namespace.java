@@ -29,6 +29,26 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Entries of releases before 0.3.0 have no such tokens. So a removal also leaves a mark for
  * good, in one of a fixed number of slots, and such an entry is dead if one of its tags has a mark.
+ *
+ * <h2>Stored format: The namespace</h2>
+ *
+ * <p>An entry's dependencies are tags that begin with U+0002: then a source, such as {@code cache
+ * products}, {@code table product}, {@code tag} or {@code database}; and for a part of that,
+ * another U+0002 and the key, row or tag. With nothing after the second, it is removed by a change
+ * of all parts. Such a tag has the token 0 in the entry's own store, and a real one in the
+ * namespace.
+ *
+ * <p>For each table that it has written, a commit also names the source {@code rows of <table>},
+ * which no entry bears. Its part has a line for each column whose extent is known: the name, the
+ * zones of a time, and the least and greatest number or second, each after a tab.
+ *
+ * <p>The store of the name {@code escapement.tags} has the slots {@code t:<tag>} and the log, as a
+ * cache does. A manager removes tags there.
+ *
+ * <p>Each such removal also writes a <i>mark</i> for good: a tag's record under {@code m:<n>},
+ * where n is the lowest byte of the tag's {@code String.hashCode()}, from 0 to 255. For the empty
+ * tag it is {@code m:}. An entry with tags and without the flag 8, as releases before 0.3.0 wrote
+ * it, is valid only while none of its tags has a mark.
  */
 final class Namespace implements LocalSide {
   static final String STORE = "escapement.tags";

@@ -17,6 +17,15 @@ import org.jspecify.annotations.Nullable;
  *   Object[]  the items
  * }
  * </pre>
+ *
+ * <h2>Stored format: Range chunks</h2>
+ *
+ * <p>A {@code JCacheRangeSource} stores under {@code <name>/<domain>/<chunk size>/<number>} either
+ * a lease, which is a random string, or an {@code Object[]}: the version 1, the generation, a
+ * {@code long[]} of first index, last index and deadline, a {@code long[]} of positions or null if
+ * dense, and the items. The present generation is the string under {@code .../generation}. In a
+ * chunk of a domain from {@code Domains.of}, the generation is followed by {@code /} and a hash of
+ * the chunk's points, except in those of release 0.1.0.
  */
 final class ChunkFormat {
   private static final Integer VERSION = 1;

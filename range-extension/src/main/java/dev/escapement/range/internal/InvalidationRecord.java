@@ -13,6 +13,13 @@ import org.jspecify.annotations.Nullable;
  * | 'E' 'S' | version: 1 | 'R' | id: 8 | writer: 8 | scope: 1 | first index: 8 | last index: 8 |
  * | domain: text | key: text | CRC-32C of all before: 4 |
  * </pre>
+ *
+ * <p>A range cache with a {@code remoteTier} uses the log of the store {@code ranges:<name>}.
+ *
+ * <p>Scope 0 marks a reader's place, 1 is a range of one series, and 2 is a range of all series.
+ * Before 0.3.0, scope 2 drops everything. A key is {@code s}, {@code i}, {@code l} or {@code u} as
+ * in {@code KeyCodec}, or {@code x} and the text from {@code keysAsText}. It is empty for a cache
+ * without keys. A tenant puts {@code t<length>:<tenant>} before it.
  */
 record InvalidationRecord(long id, long writer, Scope scope, Span span, String domain, String key) {
   /** What is invalidated. The ordinals are stored. */

@@ -20,6 +20,16 @@ import org.jspecify.annotations.Nullable;
  * A cache's <i>head</i> has this form too. Its stamp is random, and its entries are the latest
  * invalidations of all series, each with a serial for its id.
  *
+ * <p>In the store {@code ranges:<name>}, {@code series:<key>} is an index of kind {@code I}, and
+ * {@code part:<id>} is an array of items as a {@code HybridCache}'s payload. With a {@code
+ * serializer}, each item follows its length of 4 bytes, and the resolution's name ends with that
+ * class.
+ *
+ * <p>A lease has -1 items. Domain and resolution are hashes of their names, and times are epoch
+ * milliseconds. {@code head} is an index with a random stamp. A series counts while its stamp is
+ * the sum of that and of its tags' tokens in the namespace. The head's entries are invalidations of
+ * all series, and apply to an index whose serial is below their id.
+ *
  * @param stamp the sum of the head's stamp and of the tokens of the series' tags
  * @param serial that of the last entry of the head which has been applied
  */
