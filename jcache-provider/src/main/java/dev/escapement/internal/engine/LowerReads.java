@@ -224,7 +224,9 @@ final class LowerReads {
       contents.recovery.needed = true;
       throw failure;
     }
-    lower.cleaner.makeRoom(entry.length());
+    if (expiry.movesOnAccess()) {
+      lower.cleaner.makeRoom(entry.length()); // No other read writes to the log.
+    }
     engine.isUsable(node, refresher);
     return value;
   }
