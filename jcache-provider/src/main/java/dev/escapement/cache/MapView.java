@@ -10,7 +10,7 @@ import dev.escapement.internal.core.KeyWrites.When;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.load.Source;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import java.util.AbstractCollection;
 import java.util.AbstractMap;
 import java.util.AbstractSet;
@@ -144,7 +144,7 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
     return core.entries.valueOrNull(
         core.writes.<@Nullable Object>update(
             captured,
-            Store.Mode.PROCESS,
+            EntryStore.Mode.PROCESS,
             cell -> {
               if (cell.value() != null) {
                 cell.touch();

@@ -7,8 +7,8 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.CallerScope;
 import dev.escapement.internal.depend.HeldWrite;
-import dev.escapement.internal.engine.Lineage;
 import dev.escapement.internal.engine.MetadataSnapshot;
+import dev.escapement.internal.engine.TagsAndDeadline;
 import dev.escapement.internal.entry.Codec;
 import dev.escapement.internal.entry.EncodedValue;
 import java.time.Instant;
@@ -64,13 +64,13 @@ final class FoundEntry<T> implements HybridEntry<T> {
       return Optional.of(new FoundEntry<>(codec.thaw(found), tenant, ownTags, clock, NEVER, NEVER));
     }
     Object stored = found;
-    Lineage copy = core.engine.exactLineageOf(key, found);
+    TagsAndDeadline copy = core.engine.exactLineageOf(key, found);
     if (copy == null) {
       // The entry has changed since it was found, so the value is taken along with its facts.
       MetadataSnapshot now = core.engine.metadata(key);
       if (now != null) {
         stored = now.value();
-        copy = new Lineage(now.names(), now.expiry().map(clock::toOffset).orElse(NEVER));
+        copy = new TagsAndDeadline(now.names(), now.expiry().map(clock::toOffset).orElse(NEVER));
       }
     }
     if (core.store.isRemote()) {

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.core.HeldPut;
 import dev.escapement.internal.depend.LoadFrame;
-import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryRules;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import dev.escapement.internal.trace.Span;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
@@ -21,12 +21,12 @@ import org.jspecify.annotations.Nullable;
 final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
   private final JCache<K, V> cache;
   private final K captured;
-  private final AtomicReference<Store.@Nullable Guard> open;
+  private final AtomicReference<EntryStore.@Nullable Guard> open;
   private final long began;
   private final boolean isPut;
 
   /** Of the load that has asked for this one, if any. */
-  private final @Nullable Reader reader;
+  private final @Nullable TrackedReader reader;
 
   private volatile LoadFrame frame;
 
@@ -105,7 +105,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
   public PendingWrite<V> defer(V value, EntryOptions options) {
     LoadFrame own = isPut ? requireNonNullElse(LoadFrame.makerOfPut(), frame) : frame;
     own.end();
-    Store store = cache.core.store;
+    EntryStore store = cache.core.store;
     EntryRules rules = cache.entries.rules(own.over(options));
     // A tagger or a weigher may change the key that it sees.
     K shown = cache.entries.showsKeys() ? cache.entries.key(captured) : captured;
@@ -118,7 +118,7 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
             : store
                 .tracked()
                 .loaded(own, store, cache.entries, shown, value, rules, cache.entries.codec);
-    Store.Guard guard = end(true);
+    EntryStore.Guard guard = end(true);
     passOn(isPut ? null : write);
     if (isPut && guard != null) {
       return new GuardedPut<>(
@@ -143,9 +143,9 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
     }
   }
 
-  private Store.@Nullable Guard end(boolean succeeded) {
+  private EntryStore.@Nullable Guard end(boolean succeeded) {
     endSpan(!succeeded);
-    Store.Guard guard = open.getAndSet(null);
+    EntryStore.Guard guard = open.getAndSet(null);
     if (guard != null && !isPut) {
       cache.core.engine.loads().count(succeeded, began, List.of(captured));
       guard.loadedSince(began);
@@ -166,14 +166,14 @@ final class GuardedLoad<K, V> implements PendingLoad<V>, LoadFrame.Holder {
     }
   }
 
-  private void closeUnstored(Store.@Nullable Guard guard) {
+  private void closeUnstored(EntryStore.@Nullable Guard guard) {
     if (guard != null) {
       passOn(null);
       guard.close();
     }
   }
 
-  private static void close(Store.@Nullable Guard guard) {
+  private static void close(EntryStore.@Nullable Guard guard) {
     if (guard != null) {
       guard.close();
     }

@@ -1,9 +1,9 @@
 package dev.escapement.jcache;
 
 import dev.escapement.internal.depend.LoadFrame;
-import dev.escapement.internal.depend.Reader;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -13,10 +13,14 @@ final class GuardedWrite<K, V> implements PendingWrite<V> {
   private final K captured;
   private final Write write;
   private final LoadFrame frame;
-  private final AtomicReference<Store.@Nullable Guard> open;
+  private final AtomicReference<EntryStore.@Nullable Guard> open;
 
   GuardedWrite(
-      JCache<K, V> cache, K captured, Write write, LoadFrame frame, Store.@Nullable Guard guard) {
+      JCache<K, V> cache,
+      K captured,
+      Write write,
+      LoadFrame frame,
+      EntryStore.@Nullable Guard guard) {
     this.cache = cache;
     this.captured = captured;
     this.write = write;
@@ -26,8 +30,8 @@ final class GuardedWrite<K, V> implements PendingWrite<V> {
 
   @Override
   public @Nullable V value() {
-    Store.Guard guard = open.get();
-    Reader reader = cache.core.store.reader();
+    EntryStore.Guard guard = open.get();
+    TrackedReader reader = cache.core.store.reader();
     if (reader != null) {
       reader.look(captured, cache.entries.usual.remote);
     }
@@ -44,13 +48,13 @@ final class GuardedWrite<K, V> implements PendingWrite<V> {
 
   @Override
   public boolean commit() {
-    Store.Guard guard = open.getAndSet(null);
+    EntryStore.Guard guard = open.getAndSet(null);
     return guard != null && !cache.isClosed() && guard.store(write, false);
   }
 
   @Override
   public void close() {
-    Store.Guard guard = open.getAndSet(null);
+    EntryStore.Guard guard = open.getAndSet(null);
     if (guard != null) {
       guard.close();
     }

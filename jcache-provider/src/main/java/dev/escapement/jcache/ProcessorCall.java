@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Refresher;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
@@ -51,12 +51,12 @@ final class ProcessorCall<K, V> implements MutableEntry<K, V> {
   static <K, V, T> @Nullable T invoke(
       JCache<K, V> cache, K key, EntryProcessor<K, V, T> processor, @Nullable Object[] arguments) {
     ProcessorCall<K, V> call = new ProcessorCall<>(cache, key);
-    Store store = cache.core.store;
+    EntryStore store = cache.core.store;
     store.engine().showProcessing(key);
     try {
       T result =
           cache.core.writes.update(
-              call.captured, Store.Mode.PROCESS, cell -> call.run(cell, processor, arguments));
+              call.captured, EntryStore.Mode.PROCESS, cell -> call.run(cell, processor, arguments));
       Refresher loader = call.effect == Effect.READ ? cache.plainRead().refresher : null;
       if (loader != null) {
         store.engine().refreshIfDue(call.captured, loader);

@@ -2,7 +2,7 @@ package dev.escapement.range;
 
 import dev.escapement.CallerContext;
 import dev.escapement.internal.depend.CallerTransactions;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.HeldWrite;
 import dev.escapement.internal.depend.PendingChange;
 import java.util.ArrayList;
@@ -20,7 +20,7 @@ final class Callers implements CallerContext, CallerTransactions {
   private static final class Transaction implements Writing {
     final List<Runnable> removals = new ArrayList<>();
     final Map<Object, HeldWrite> held = new LinkedHashMap<>();
-    final Map<Family, PendingChange> changes = new HashMap<>();
+    final Map<DependencyScope, PendingChange> changes = new HashMap<>();
 
     @Override
     public void putting(String cache, Object key) {}
@@ -63,7 +63,7 @@ final class Callers implements CallerContext, CallerTransactions {
   }
 
   @Override
-  public PendingChange changeOf(String cache, Family family) {
+  public PendingChange changeOf(String cache, DependencyScope family) {
     return open.get() == null
         ? null
         : open.get().changes.computeIfAbsent(family, PendingChange::new);

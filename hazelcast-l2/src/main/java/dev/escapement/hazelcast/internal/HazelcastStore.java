@@ -123,7 +123,7 @@ public final class HazelcastStore implements TierStore {
     if (onMember) {
       return call.get();
     }
-    Roster roster = session.roster();
+    RejoinDetector roster = session.roster();
     return with(connected ->
             roster.hasOwners(keys)
                 ? call.get()
@@ -266,7 +266,10 @@ public final class HazelcastStore implements TierStore {
           // A merge that is under way could bring the very token back that is being removed.
           boolean replaces = SlotRoles.isToken(key) && structures.view().mayBeMerging();
           return replaces
-              ? put(key, SlotRoles.newToken(key, Roster.MERGE_TIME), MapAndLog.lifeOfToken(key))
+              ? put(
+                      key,
+                      SlotRoles.newToken(key, RejoinDetector.MERGE_TIME),
+                      MapAndLog.lifeOfToken(key))
                   .thenApply(done -> true)
               : write(key, slots -> slots.deleteAsync(key), slots -> slots.delete(key));
         });

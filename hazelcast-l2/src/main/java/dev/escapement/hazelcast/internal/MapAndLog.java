@@ -27,7 +27,7 @@ record MapAndLog(
     Ringbuffer<Object> log,
     long logCapacity,
     boolean hasNearCache,
-    Roster.View view) {
+    RejoinDetector.View view) {
   static final String PREFIX = "escapement:";
   private static final long PROBE_SECONDS = 10;
 
@@ -44,7 +44,7 @@ record MapAndLog(
    *
    * @throws UnsupportedOperationException if the members' settings rule the tier out
    */
-  static MapAndLog open(HazelcastInstance instance, Roster roster, String name) {
+  static MapAndLog open(HazelcastInstance instance, RejoinDetector roster, String name) {
     IMap<String, Object> slots = instance.getMap(name);
     requireComparableBytes(slots);
     Ringbuffer<Object> log = instance.getRingbuffer(name);
@@ -56,13 +56,14 @@ record MapAndLog(
 
   /** Kills all entries, and leaves no empty slot for a merge to fill. */
   private void replaceCacheToken() {
-    byte[] token = Buffers.copyOf(SlotRoles.newToken(SlotRoles.CACHE_TOKEN, Roster.MERGE_TIME));
+    byte[] token =
+        Buffers.copyOf(SlotRoles.newToken(SlotRoles.CACHE_TOKEN, RejoinDetector.MERGE_TIME));
     slots.set(SlotRoles.CACHE_TOKEN, token, 0, TimeUnit.SECONDS);
   }
 
   /** Returns the time to live of a token that stands in for a removal. */
   static @Nullable Duration lifeOfToken(String slot) {
-    return slot.equals(SlotRoles.CACHE_TOKEN) ? null : Roster.MERGE_TIME;
+    return slot.equals(SlotRoles.CACHE_TOKEN) ? null : RejoinDetector.MERGE_TIME;
   }
 
   @Nullable Object read(String slot) {

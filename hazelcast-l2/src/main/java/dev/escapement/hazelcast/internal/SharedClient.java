@@ -30,7 +30,8 @@ public final class SharedClient {
   private static final AtomicInteger CLIENTS = new AtomicInteger();
 
   /** What an open store uses. */
-  record Session(HazelcastInstance instance, Workers workers, Roster roster) implements Executor {
+  record Session(HazelcastInstance instance, Workers workers, RejoinDetector roster)
+      implements Executor {
     /** Runs a blocking call. */
     @Override
     public void execute(Runnable call) {
@@ -132,7 +133,7 @@ public final class SharedClient {
       if (session == null) {
         HazelcastInstance instance = start.get();
         Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
-        session = new Session(instance, workers, new Roster(instance, workers));
+        session = new Session(instance, workers, new RejoinDetector(instance, workers));
         Background.retain();
       }
       users++;

@@ -66,7 +66,7 @@ abstract class BaseRegion implements Region {
     try {
       beforeCommit(mayFail, invalidation);
     } catch (CacheException refusal) {
-      boolean read = Caller.READ.isCalling();
+      boolean read = CallOrigin.READ.isCalling();
       writer.refuseCommit(refusal, read);
       if (!read) {
         throw refusal;
@@ -88,7 +88,7 @@ abstract class BaseRegion implements Region {
     try {
       eviction.run();
     } catch (javax.cache.CacheException failure) {
-      if (!Caller.READ.isCalling()) {
+      if (!CallOrigin.READ.isCalling()) {
         throw new CacheException("Region " + name + ": " + failure.getMessage(), failure);
       }
     }

@@ -182,7 +182,7 @@ abstract class DataAccess implements CachedDomainDataAccess {
     long start = timeOfLoad(state, key);
     Entries stored = entries;
     int stripe = stripeOf(key);
-    Hold own = state.holdOn(locks);
+    HeldStripes own = state.holdOn(locks);
     if (stored == null
         || (own != null && own.touches(1L << stripe))
         || locks.isKnownChangedAfter(stripe, start)
@@ -318,7 +318,7 @@ abstract class DataAccess implements CachedDomainDataAccess {
   }
 
   /** The rows of this role that one transaction writes. */
-  private final class Writes extends Hold {
+  private final class Writes extends HeldStripes {
     /** Each with what to store after the transaction. */
     final Map<Object, Optional<Object>> rows = new HashMap<>();
 

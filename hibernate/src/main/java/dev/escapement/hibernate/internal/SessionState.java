@@ -95,12 +95,12 @@ final class SessionState implements CacheTransactionSynchronization {
     joined = false;
   }
 
-  @Nullable Hold holdOn(SharedLocks locks) {
+  @Nullable HeldStripes holdOn(SharedLocks locks) {
     return open == null ? null : open.holds.get(locks);
   }
 
   /** Returns the transaction's hold, which is made if need be, or null outside a transaction. */
-  @Nullable Hold holdOn(SharedLocks locks, Supplier<Hold> maker) {
+  @Nullable HeldStripes holdOn(SharedLocks locks, Supplier<HeldStripes> maker) {
     Completion current = completion();
     return current == null
         ? holdOn(locks)
@@ -149,7 +149,7 @@ final class SessionState implements CacheTransactionSynchronization {
    */
   private final class Completion implements TransactionObserver {
     final TransactionCoordinator coordinator;
-    final Map<SharedLocks, Hold> holds = new LinkedHashMap<>();
+    final Map<SharedLocks, HeldStripes> holds = new LinkedHashMap<>();
     final Map<String, Runnable> actions = new LinkedHashMap<>();
     final long began = System.nanoTime();
     @Nullable CacheException refusal;
@@ -178,7 +178,7 @@ final class SessionState implements CacheTransactionSynchronization {
     public void afterCompletion(boolean successful, boolean delayed) {
       open = null;
       coordinator.removeObserver(this);
-      holds.values().forEach(Hold::complete);
+      holds.values().forEach(HeldStripes::complete);
       actions.values().forEach(Runnable::run);
     }
   }

@@ -104,7 +104,7 @@ final class TableRegion extends BaseRegion implements TimestampsRegion {
   void write(SharedSessionContractImplementor session, String table) {
     SharedLocks locks = tableOf(table).locks;
     SessionState state = SessionState.of(session);
-    Hold hold = state.holdOn(locks, () -> new TableHold(locks));
+    HeldStripes hold = state.holdOn(locks, () -> new TableHold(locks));
     beforeCommit(
         state,
         settings.writesThroughOutage(),
@@ -119,7 +119,7 @@ final class TableRegion extends BaseRegion implements TimestampsRegion {
     onRequest(() -> tables.values().forEach(table -> table.locks.touch(WHOLE_TABLE)));
   }
 
-  private final class TableHold extends Hold {
+  private final class TableHold extends HeldStripes {
     TableHold(SharedLocks locks) {
       super(locks);
     }

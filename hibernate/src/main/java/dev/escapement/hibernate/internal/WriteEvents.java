@@ -188,7 +188,7 @@ final class WriteEvents
 
     @Override
     public void jdbcExecuteStatementStart() {
-      if (writes.followsTables() && Caller.BULK_STATEMENT.isCalling()) {
+      if (writes.followsTables() && CallOrigin.BULK_STATEMENT.isCalling()) {
         writes.statelessBulk(session);
       }
     }

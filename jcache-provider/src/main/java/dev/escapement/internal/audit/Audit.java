@@ -7,7 +7,7 @@ import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.List;
@@ -55,17 +55,17 @@ public final class Audit implements AutoCloseable {
   public final double share;
 
   final boolean strict;
-  final Store store;
+  final EntryStore store;
   final LoadNotes notes = new LoadNotes();
 
   private final String cacheName;
   private final Supplier<CallerContext> callers;
   private final Executor context;
   private final Workers workers;
-  private final Map<String, Tally> tallies = new ConcurrentHashMap<>();
+  private final Map<String, VerdictCounts> tallies = new ConcurrentHashMap<>();
 
   /** This object's monitor guards it, and the making of a tally. */
-  private final List<Consumer<Tally>> followers = new ArrayList<>();
+  private final List<Consumer<VerdictCounts>> followers = new ArrayList<>();
 
   /** The checks that are under way in the background, by key. */
   private final Map<Object, Check> open = new ConcurrentHashMap<>();
@@ -83,7 +83,7 @@ public final class Audit implements AutoCloseable {
   private Audit(
       String cacheName,
       Options options,
-      Store store,
+      EntryStore store,
       Supplier<CallerContext> callers,
       Executor context) {
     this.cacheName = cacheName;
@@ -103,7 +103,7 @@ public final class Audit implements AutoCloseable {
   public static @Nullable Audit of(
       String cacheName,
       Options options,
-      Store store,
+      EntryStore store,
       Supplier<CallerContext> callers,
       Executor context) {
     return options.get(Option.AUDIT) instanceof Double share && share == 0
@@ -232,14 +232,14 @@ public final class Audit implements AutoCloseable {
                 + ". If the load needs a thread-local of its caller, the key may lack that");
   }
 
-  private Tally tallyOf(String method) {
-    Tally known = tallies.get(method);
+  private VerdictCounts tallyOf(String method) {
+    VerdictCounts known = tallies.get(method);
     return known != null ? known : addTally(method);
   }
 
-  private synchronized Tally addTally(String method) {
-    Tally made = new Tally(method);
-    Tally known = tallies.putIfAbsent(method, made);
+  private synchronized VerdictCounts addTally(String method) {
+    VerdictCounts made = new VerdictCounts(method);
+    VerdictCounts known = tallies.putIfAbsent(method, made);
     if (known == null) {
       followers.forEach(follower -> follower.accept(made));
     }
@@ -247,12 +247,12 @@ public final class Audit implements AutoCloseable {
   }
 
   /** Returns the counts of each method that has had a check. */
-  public List<Tally> tallies() {
+  public List<VerdictCounts> tallies() {
     return List.copyOf(tallies.values());
   }
 
   /** Tells a follower of each tally so far, and of each later one. */
-  public synchronized void follow(Consumer<Tally> follower) {
+  public synchronized void follow(Consumer<VerdictCounts> follower) {
     followers.add(follower);
     tallies.values().forEach(follower);
   }

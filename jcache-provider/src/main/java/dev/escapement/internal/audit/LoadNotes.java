@@ -1,6 +1,6 @@
 package dev.escapement.internal.audit;
 
-import dev.escapement.internal.copy.Contents;
+import dev.escapement.internal.copy.ValueContents;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.Objects;
@@ -43,7 +43,7 @@ final class LoadNotes {
       List<Integer> arguments,
       @Nullable String tenant) {
     Note last = noteOf(key);
-    long fingerprint = Contents.fingerprint(value);
+    long fingerprint = ValueContents.fingerprint(value);
     Long audited = last == null ? null : last.loadedByAudit;
     notes.set(
         slotOf(key.hashCode()),
@@ -68,7 +68,7 @@ final class LoadNotes {
             "",
             List.of(),
             null,
-            Contents.fingerprint(loaded)));
+            ValueContents.fingerprint(loaded)));
   }
 
   /** Returns why a cached value is not what a caller's load gives, or null if no note tells. */
@@ -83,7 +83,7 @@ final class LoadNotes {
     if (note == null) {
       return null;
     }
-    if (note.fingerprint != Contents.fingerprint(cached)) {
+    if (note.fingerprint != ValueContents.fingerprint(cached)) {
       return cached != null && note.value.get() == cached ? Verdict.CHANGED_BY_CALLER : null;
     }
     if (!Objects.equals(note.tenant, tenant)) {
@@ -93,7 +93,7 @@ final class LoadNotes {
       return Verdict.KEY_LACKS_ARGUMENT;
     }
     // The audit got the same before and after a caller got something else, so it lacks a context.
-    return Objects.equals(note.loadedByAudit, Contents.fingerprint(loaded))
+    return Objects.equals(note.loadedByAudit, ValueContents.fingerprint(loaded))
         ? Verdict.KEY_LACKS_TENANT
         : null;
   }

@@ -41,7 +41,7 @@ public final class ForeignConfigurations {
 
   /** Says whether a configuration is Ehcache's own, to which Ehcache applies no template. */
   public static boolean isEhcaches(Configuration<?, ?> given) {
-    return new Foreign(given).is(EHCACHE);
+    return new ForeignObject(given).is(EHCACHE);
   }
 
   /**
@@ -51,7 +51,7 @@ public final class ForeignConfigurations {
    */
   public static Options optionsOf(String name, Configuration<?, ?> given) {
     ForeignConfigurations reader = new ForeignConfigurations(name);
-    Foreign foreign = new Foreign(given);
+    ForeignObject foreign = new ForeignObject(given);
     if (isEhcaches(given)) {
       reader.readEhcaches(foreign.call("getCacheConfiguration"));
     } else if (foreign.is(CAFFEINE)) {
@@ -64,7 +64,7 @@ public final class ForeignConfigurations {
     options = options.with(option, value);
   }
 
-  private void readCaffeines(Foreign given, boolean readsThrough) {
+  private void readCaffeines(ForeignObject given, boolean readsThrough) {
     given
         .call("getMaximumSize")
         .<OptionalLong>get()
@@ -88,23 +88,23 @@ public final class ForeignConfigurations {
         "Caffeine's Expiry is not supported here; set a JCache ExpiryPolicy, or pass it to the builder's expireAfter (docs/builder.md)");
   }
 
-  private void setNanos(Option option, Foreign nanos) {
+  private void setNanos(Option option, ForeignObject nanos) {
     nanos.<OptionalLong>get().ifPresent(amount -> set(option, Duration.ofNanos(amount)));
   }
 
   private record CaffeineWeighers(Factory<?> weighers) implements Factory<Weigher<Object, Object>> {
     @Override
     public Weigher<Object, Object> create() {
-      Foreign weigher = new Foreign(weighers.create());
+      ForeignObject weigher = new ForeignObject(weighers.create());
       Method weigh = weigher.method("weigh", 2);
       return (key, value) -> weigher.call(weigh, key, value).<Integer>get();
     }
   }
 
-  private void readEhcaches(Foreign given) {
+  private void readEhcaches(ForeignObject given) {
     readResources(given.call("getResourcePools"));
     readExpiry(given.call("getExpiryPolicy"));
-    Foreign advisor = given.call("getEvictionAdvisor");
+    ForeignObject advisor = given.call("getEvictionAdvisor");
     refuseIf(
         advisor.value() != null && !advisor.className().startsWith("org.ehcache."),
         advisor,
@@ -113,7 +113,7 @@ public final class ForeignConfigurations {
     boolean keys = options.has(Option.OFF_HEAP) || options.has(Option.DISK_SIZE);
     boolean values = keys;
     for (Object each : given.call("getServiceConfigurations").<Collection<?>>get()) {
-      Foreign service = new Foreign(each);
+      ForeignObject service = new ForeignObject(each);
       if (service.is(SERVICES + "copy.DefaultCopierConfiguration")) {
         boolean copies = copies(service.call("getClazz").<Class<?>>get().getName(), service);
         boolean forKeys = service.call("getType").get().toString().equals("KEY");
@@ -129,17 +129,17 @@ public final class ForeignConfigurations {
     }
   }
 
-  private void readResources(Foreign pools) {
+  private void readResources(ForeignObject pools) {
     set(Option.MAXIMUM_SIZE, 0L);
 
     for (Object type : pools.call("getResourceTypeSet").<Collection<?>>get()) {
-      Foreign pool = pools.call("getPoolForResource", type);
+      ForeignObject pool = pools.call("getPoolForResource", type);
       refuseIf(
           !pool.is("org.ehcache.impl.config.SizedResourcePoolImpl"),
           pool,
           "give the cache a heap, off-heap or disk of its own");
       long size = pool.call("getSize").get();
-      Foreign unit = pool.call("getUnit");
+      ForeignObject unit = pool.call("getUnit");
       if (unit.is("org.ehcache.config.units.EntryUnit")) {
         set(Option.MAXIMUM_SIZE, size);
         continue;
@@ -156,7 +156,7 @@ public final class ForeignConfigurations {
     }
   }
 
-  private void readExpiry(Foreign policy) {
+  private void readExpiry(ForeignObject policy) {
     boolean afterWrite = policy.is(EXPIRY + "TimeToLiveExpiryPolicy");
     if (afterWrite || policy.is(EXPIRY + "TimeToIdleExpiryPolicy")) {
       set(
@@ -170,7 +170,7 @@ public final class ForeignConfigurations {
     }
   }
 
-  private boolean copies(String copier, Foreign service) {
+  private boolean copies(String copier, ForeignObject service) {
     boolean copies = copier.equals(EhcacheFeatures.SERIALIZING_COPIER);
     refuseIf(
         !copies && !copier.equals(EhcacheFeatures.IDENTITY_COPIER),
@@ -179,7 +179,7 @@ public final class ForeignConfigurations {
     return copies;
   }
 
-  private void readService(Foreign service) {
+  private void readService(ForeignObject service) {
     if (service.is("org.ehcache.jsr107.config.Jsr107CacheConfiguration")) {
       setState(Option.STATISTICS, service.call("isStatisticsEnabled"));
       setState(Option.MANAGEMENT, service.call("isManagementEnabled"));
@@ -196,13 +196,13 @@ public final class ForeignConfigurations {
     }
   }
 
-  private void setState(Option option, Foreign state) {
+  private void setState(Option option, ForeignObject state) {
     if (String.valueOf(state.value()).matches("ENABLED|DISABLED")) {
       set(option, state.get().toString().equals("ENABLED"));
     }
   }
 
-  private void refuseIf(boolean refused, Foreign what, String wayOut) {
+  private void refuseIf(boolean refused, ForeignObject what, String wayOut) {
     Checks.refuseIf(
         refused,
         name,

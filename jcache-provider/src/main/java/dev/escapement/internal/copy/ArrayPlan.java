@@ -5,8 +5,8 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Copies arrays of objects. */
-final class ArrayPlan extends Plan implements Template.Source {
-  private static final Plan PRIMITIVES = new LeafPlan<>(ArrayPlan::copyOf, ArrayPlan::copyOf);
+final class ArrayPlan extends CopyPlan implements CopyTemplate.Source {
+  private static final CopyPlan PRIMITIVES = new LeafPlan<>(ArrayPlan::copyOf, ArrayPlan::copyOf);
 
   private final Class<?> elementType;
 
@@ -15,7 +15,7 @@ final class ArrayPlan extends Plan implements Template.Source {
     this.elementType = elementType;
   }
 
-  static Plan of(Class<?> type) {
+  static CopyPlan of(Class<?> type) {
     return type.componentType().isPrimitive() ? PRIMITIVES : new ArrayPlan(type.componentType());
   }
 
@@ -27,18 +27,18 @@ final class ArrayPlan extends Plan implements Template.Source {
   }
 
   @Override
-  Image read(Object original) {
+  ObjectState read(Object original) {
     Object[] array = (Object[]) original;
-    return new Image(this, null, Arrays.copyOf(array, array.length, Object[].class));
+    return new ObjectState(this, null, Arrays.copyOf(array, array.length, Object[].class));
   }
 
   @Override
-  Object create(Image image, @Nullable Object[] made) {
+  Object create(ObjectState image, @Nullable Object[] made) {
     return Array.newInstance(elementType, image.parts.length);
   }
 
   @Override
-  void fill(Image image, @Nullable Object[] made) {
+  void fill(ObjectState image, @Nullable Object[] made) {
     @Nullable Object[] copy = (Object[]) image.copyIn(made);
     for (int index = 0; index < copy.length; index++) {
       copy[index] = image.part(index, made);
@@ -46,7 +46,7 @@ final class ArrayPlan extends Plan implements Template.Source {
   }
 
   @Override
-  public Object template(Image image, @Nullable Object[] parts) {
+  public Object template(ObjectState image, @Nullable Object[] parts) {
     Object template = Array.newInstance(elementType, parts.length);
     System.arraycopy(parts, 0, template, 0, parts.length);
     return template;

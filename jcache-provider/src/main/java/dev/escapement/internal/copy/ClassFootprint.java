@@ -46,7 +46,7 @@ final class ClassFootprint {
           "org.hibernate.engine.spi.SharedSessionContractImplementor",
           "org.hibernate.SessionFactory",
           "org.springframework.beans.factory.BeanFactory",
-          Plan.class.getName());
+          CopyPlan.class.getName());
 
   /** What a container with closed fields is taken to spend on each element. */
   private static final long GUESS_PER_ELEMENT = 24;
@@ -134,7 +134,7 @@ final class ClassFootprint {
   private static long guess(Object object, Consumer<@Nullable Object> parts) {
     try {
       @Nullable Object[] elements =
-          Layout.isJdk(object.getClass()) ? Contents.elements(object) : null;
+          Layout.isJdk(object.getClass()) ? ValueContents.elements(object) : null;
       for (int index = 0; elements != null && index < elements.length; index++) {
         parts.accept(elements[index]);
       }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * sorted one's comparator, and then the elements, or each key before its value.
  */
 @SuppressWarnings("unchecked") // A copy gets what its original held.
-class ContainerPlan extends Plan {
+class ContainerPlan extends CopyPlan {
   /** Makes an empty container. */
   interface Maker {
     /** The setting is the comparator, or whatever else the original's behaviour depends on. */
@@ -23,13 +23,13 @@ class ContainerPlan extends Plan {
   }
 
   /** The commonest container has a template. */
-  private static final class OfArrayLists extends ContainerPlan implements Template.Source {
+  private static final class OfArrayLists extends ContainerPlan implements CopyTemplate.Source {
     OfArrayLists() {
       super(Kind.SEQUENCE, List.class, false, list -> null, (none, size) -> new ArrayList<>(size));
     }
 
     @Override
-    public Object template(Image image, @Nullable Object[] parts) {
+    public Object template(ObjectState image, @Nullable Object[] parts) {
       return new ArrayList<>(Arrays.asList(parts));
     }
 
@@ -64,24 +64,25 @@ class ContainerPlan extends Plan {
     this.maker = maker;
   }
 
-  static Plan arrayLists() {
+  static CopyPlan arrayLists() {
     return new OfArrayLists();
   }
 
-  static Plan sequence(IntFunction<Object> maker) {
+  static CopyPlan sequence(IntFunction<Object> maker) {
     return new ContainerPlan(
         Kind.SEQUENCE, List.class, false, original -> null, (none, size) -> maker.apply(size));
   }
 
-  static Plan hashed(Class<?> type, IntFunction<Object> maker) {
+  static CopyPlan hashed(Class<?> type, IntFunction<Object> maker) {
     return hashed(type, original -> null, (none, size) -> maker.apply(size));
   }
 
-  static Plan hashed(Class<?> type, Function<Object, @Nullable Object> setting, Maker maker) {
+  static CopyPlan hashed(Class<?> type, Function<Object, @Nullable Object> setting, Maker maker) {
     return new ContainerPlan(Kind.KEYED, type, false, setting, maker);
   }
 
-  static Plan sorted(Class<?> type, Function<Object, @Nullable Object> comparator, Maker maker) {
+  static CopyPlan sorted(
+      Class<?> type, Function<Object, @Nullable Object> comparator, Maker maker) {
     return new ContainerPlan(Kind.KEYED, type, true, comparator, maker);
   }
 
@@ -112,33 +113,33 @@ class ContainerPlan extends Plan {
   }
 
   @Override
-  Image read(Object original) {
+  ObjectState read(Object original) {
     @Nullable Object[] contents = contents(original);
     if (!sorted) {
-      return new Image(this, setting.apply(original), contents);
+      return new ObjectState(this, setting.apply(original), contents);
     }
     @Nullable Object[] parts = new Object[contents.length + 1];
     parts[0] = setting.apply(original);
     System.arraycopy(contents, 0, parts, 1, contents.length);
-    return new Image(this, null, parts);
+    return new ObjectState(this, null, parts);
   }
 
   /** Returns the image of the comparator, if the container cannot be made without one. */
-  @Nullable Image comparator(Image image) {
-    return sorted && image.parts[0] instanceof Image comparator ? comparator : null;
+  @Nullable ObjectState comparator(ObjectState image) {
+    return sorted && image.parts[0] instanceof ObjectState comparator ? comparator : null;
   }
 
-  private int size(Image image) {
+  private int size(ObjectState image) {
     return (image.parts.length - first) / stride;
   }
 
   @Override
-  Object create(Image image, @Nullable Object[] made) {
+  Object create(ObjectState image, @Nullable Object[] made) {
     return maker.make(sorted ? image.part(0, made) : image.state, size(image));
   }
 
   @Override
-  void fill(Image image, @Nullable Object[] made) {
+  void fill(ObjectState image, @Nullable Object[] made) {
     Object copy = image.copyIn(made);
     int end = image.parts.length;
     if (stride == 2) {
@@ -154,7 +155,7 @@ class ContainerPlan extends Plan {
   }
 
   /** Fills a keyed copy anew unless all its keys are in their places. Says whether it had to. */
-  boolean settle(Image image, @Nullable Object[] made) {
+  boolean settle(ObjectState image, @Nullable Object[] made) {
     if (isSettled(image, made)) {
       return false;
     }
@@ -163,7 +164,7 @@ class ContainerPlan extends Plan {
     return true;
   }
 
-  private boolean isSettled(Image image, @Nullable Object[] made) {
+  private boolean isSettled(ObjectState image, @Nullable Object[] made) {
     Collection<?> keys = keys(image.copyIn(made));
     if (keys.size() != size(image)) {
       return false;
@@ -179,12 +180,12 @@ class ContainerPlan extends Plan {
   }
 
   @Override
-  boolean needsTrial(Image image) {
+  boolean needsTrial(ObjectState image) {
     if (kind == Kind.SEQUENCE) {
       return false;
     }
     for (int index = first; index < image.parts.length; index += stride) {
-      if (image.parts[index] instanceof Image) {
+      if (image.parts[index] instanceof ObjectState) {
         return true;
       }
     }
@@ -192,7 +193,7 @@ class ContainerPlan extends Plan {
   }
 
   @Override
-  @Nullable String fault(Image image, @Nullable Object[] made) {
+  @Nullable String fault(ObjectState image, @Nullable Object[] made) {
     if (keys(image.copyIn(made)).size() != size(image)) {
       return "has members whose copies equal each other";
     }
@@ -202,7 +203,7 @@ class ContainerPlan extends Plan {
   }
 
   @Override
-  String label(Image image, int part) {
+  String label(ObjectState image, int part) {
     if (part < first) {
       return ".comparator";
     }

@@ -1,6 +1,6 @@
 package dev.escapement.internal.copy;
 
-import dev.escapement.internal.copy.Plan.Kind;
+import dev.escapement.internal.copy.CopyPlan.Kind;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
@@ -22,18 +22,18 @@ final class Cycle {
   private static final int MOST_ROUNDS = 16;
 
   private static final class Member {
-    final Image image;
+    final ObjectState image;
     final int rank;
     final List<Member> users = new ArrayList<>(2);
 
     /** The steps that set the fields which refer to it, once it exists. */
-    final List<Step> assignments = new ArrayList<>(0);
+    final List<CopyStep> assignments = new ArrayList<>(0);
 
     boolean exists;
     boolean handedOut;
     int awaited;
 
-    Member(Image image, int rank) {
+    Member(ObjectState image, int rank) {
       this.image = image;
       this.rank = rank;
     }
@@ -43,7 +43,7 @@ final class Cycle {
     }
   }
 
-  final List<Step> steps = new ArrayList<>();
+  final List<CopyStep> steps = new ArrayList<>();
 
   /** Whether a container had to be handed out before it was filled. */
   boolean forced;
@@ -51,7 +51,7 @@ final class Cycle {
   /** Whether the steps make all objects. They cannot if each needs another to be made from. */
   final boolean complete;
 
-  private final IdentityHashMap<Image, Member> byImage = new IdentityHashMap<>();
+  private final IdentityHashMap<ObjectState, Member> byImage = new IdentityHashMap<>();
   private final List<Member> members = new ArrayList<>();
   private final Queue<Member> ready =
       new PriorityQueue<>(
@@ -63,8 +63,8 @@ final class Cycle {
    * @param images the objects, as far as possible each after its parts
    * @param keysEarly whether keyed collections are also filled before anything is made from them
    */
-  Cycle(List<Image> images, boolean keysEarly) {
-    for (Image image : images) {
+  Cycle(List<ObjectState> images, boolean keysEarly) {
+    for (ObjectState image : images) {
       Member member = new Member(image, members.size());
       members.add(member);
       byImage.put(image, member);
@@ -111,7 +111,7 @@ final class Cycle {
   }
 
   private void link(Member member) {
-    Image image = member.image;
+    ObjectState image = member.image;
     for (int index = 0; index < image.parts.length; index++) {
       Member part = byImage.get(image.parts[index]);
       if (part != null && !part.exists && is(member, Kind.FIELDS)) {
@@ -128,7 +128,7 @@ final class Cycle {
     }
   }
 
-  private static Step assignment(Image image, int index) {
+  private static CopyStep assignment(ObjectState image, int index) {
     return made ->
         ((FieldsPlan) image.plan).set(image.copyIn(made), index, image.part(index, made));
   }
@@ -154,8 +154,9 @@ final class Cycle {
   }
 
   /** Returns the step that fills keyed collections anew until all of them find their keys. */
-  static Step settling(List<Image> images) {
-    List<Image> keyed = images.stream().filter(image -> image.plan.kind == Kind.KEYED).toList();
+  static CopyStep settling(List<ObjectState> images) {
+    List<ObjectState> keyed =
+        images.stream().filter(image -> image.plan.kind == Kind.KEYED).toList();
     return made -> {
       for (int round = 0; round < MOST_ROUNDS; round++) {
         if (!settleOnce(keyed, made)) {
@@ -165,9 +166,9 @@ final class Cycle {
     };
   }
 
-  private static boolean settleOnce(List<Image> keyed, @Nullable Object[] made) {
+  private static boolean settleOnce(List<ObjectState> keyed, @Nullable Object[] made) {
     boolean changed = false;
-    for (Image image : keyed) {
+    for (ObjectState image : keyed) {
       changed |= ((ContainerPlan) image.plan).settle(image, made);
     }
     return changed;

@@ -138,7 +138,8 @@ public final class DeepEquality {
       return null;
     }
     Class<?> type = original.getClass();
-    boolean opaque = Contents.isOpaque(original) || Plans.of(original) instanceof LeafPlan<?>;
+    boolean opaque =
+        ValueContents.isOpaque(original) || CopyPlans.of(original) instanceof LeafPlan<?>;
     if (type != copy.getClass() && !areSameKindOfContainer(original, copy)) {
       // The same name in another loader is the cache's own version of the class.
       return type.getName().equals(copy.getClass().getName())
@@ -146,20 +147,20 @@ public final class DeepEquality {
           ? null
           : "is a " + type.getName() + ", and would come back as a " + copy.getClass().getName();
     }
-    Object known = Contents.isOpaque(original) ? null : copies.putIfAbsent(original, copy);
+    Object known = ValueContents.isOpaque(original) ? null : copies.putIfAbsent(original, copy);
     if (known != null) {
       return scope == Scope.STRUCTURE && known != copy && !Immutability.isImmutable(original)
           ? "is held twice, and would come back as two objects"
           : null;
     } else if (opaque) {
       return areEqualValues(original, copy) ? null : "would come back with another value";
-    } else if (Plans.laziness(original) != null) {
+    } else if (CopyPlans.laziness(original) != null) {
       return null;
     } else if (scope == Scope.STRUCTURE && Constants.of(type).nameOf(original) != null) {
       return "is a constant, and would come back as a second object";
     }
     Layout layout = Layout.of(type);
-    @Nullable Object[] elements = Contents.elements(original);
+    @Nullable Object[] elements = ValueContents.elements(original);
     if (type == copy.getClass()
         && (elements == null || addsFieldsToContainer(layout))
         && !(scope == Scope.DATA && LiveObjects.isLazyCollection(type))) {
@@ -178,7 +179,7 @@ public final class DeepEquality {
     if (original instanceof Map<?, ?> || original instanceof Map.Entry<?, ?>) {
       return original instanceof Map<?, ?>
           ? copy instanceof Map<?, ?>
-          : copy instanceof Map.Entry<?, ?> && Contents.elements(copy) != null;
+          : copy instanceof Map.Entry<?, ?> && ValueContents.elements(copy) != null;
     }
     return original instanceof Collection<?>
         && copy instanceof Collection<?>
@@ -238,13 +239,13 @@ public final class DeepEquality {
     return object instanceof String
         || object instanceof Boolean
         || object instanceof Character
-        || (object instanceof Number && Plans.of(object) == Plans.SHARED);
+        || (object instanceof Number && CopyPlans.of(object) == CopyPlans.SHARED);
   }
 
   private @Nullable String changeOfElements(Pair pair, @Nullable Object[] elements) {
     Object original = requireNonNull(pair.original);
     Object copy = requireNonNull(pair.copy);
-    @Nullable Object[] members = requireNonNull(Contents.elements(copy));
+    @Nullable Object[] members = requireNonNull(ValueContents.elements(copy));
     int stride = original instanceof Map<?, ?> ? 2 : 1;
     if (members.length != elements.length) {
       return "has %d members, and would come back with %d"
@@ -273,7 +274,7 @@ public final class DeepEquality {
               () ->
                   scope == Scope.DATA && stride == 2
                       ? (position % 2 == 0 ? ".keys[" : ".values[") + position / 2 + "]"
-                      : Contents.label(original, elements, position)),
+                      : ValueContents.label(original, elements, position)),
           pair.guessed || (partners != null && partners.guessed[key]));
     }
     return null;
@@ -343,7 +344,7 @@ public final class DeepEquality {
       }
       List<@Nullable Object> plain = new ArrayList<>(List.of(key.getClass().getName()));
       Layout layout = Layout.of(key.getClass());
-      if (Contents.isOpaque(key)) {
+      if (ValueContents.isOpaque(key)) {
         plain.add(key.toString());
       } else {
         for (Field field : layout.fields) {

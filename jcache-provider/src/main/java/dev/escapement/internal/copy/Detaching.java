@@ -27,7 +27,7 @@ public final class Detaching {
     }
     Object copy =
         Snapshot.thaw(
-            Capture.ofDetached(value, Collections.newSetFromMap(new IdentityHashMap<>())));
+            CopyRecorder.ofDetached(value, Collections.newSetFromMap(new IdentityHashMap<>())));
     Object shared = find(copy, isManaged);
     if (shared != null) {
       throw new UncopyableException("a copy would share its " + shared.getClass().getName(), null);

@@ -1,6 +1,6 @@
 package dev.escapement.internal.copy;
 
-import dev.escapement.internal.copy.Plan.Kind;
+import dev.escapement.internal.copy.CopyPlan.Kind;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
  * was still empty. Most such code only keeps the container. To find out, it is run again on the
  * finished parts, and must then give the same object and change no other.
  */
-record EarlyRead(List<Image> cycle) implements Step {
+record EarlyRead(List<ObjectState> cycle) implements CopyStep {
   @Override
   public void run(@Nullable Object[] made) throws Exception {
     List<Object> before = partsOfParts(made);
     boolean same = true;
-    for (Image image : cycle) {
+    for (ObjectState image : cycle) {
       if (same && image.plan.kind == Kind.CUSTOM) {
         Object early = made[image.slot];
         image.run(made);
@@ -43,11 +43,11 @@ record EarlyRead(List<Image> cycle) implements Step {
 
   private List<Object> partsOfParts(@Nullable Object[] made) {
     List<Object> values = new ArrayList<>();
-    Set<Image> seen = new HashSet<>();
-    for (Image image : cycle) {
+    Set<ObjectState> seen = new HashSet<>();
+    for (ObjectState image : cycle) {
       for (Object part : image.parts) {
-        if (part instanceof Image held && made[held.slot] != null && seen.add(held)) {
-          values.addAll(Contents.directParts(held.copyIn(made)));
+        if (part instanceof ObjectState held && made[held.slot] != null && seen.add(held)) {
+          values.addAll(ValueContents.directParts(held.copyIn(made)));
         }
       }
     }

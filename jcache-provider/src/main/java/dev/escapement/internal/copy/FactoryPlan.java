@@ -7,7 +7,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Copies an object of the JDK that gets its parts from a factory method, such as List.of. */
-final class FactoryPlan extends Plan {
+final class FactoryPlan extends CopyPlan {
   /** Returns the parts of an object. */
   interface Reader {
     @Nullable Object[] partsOf(Object original) throws Exception;
@@ -57,7 +57,7 @@ final class FactoryPlan extends Plan {
    * too, so the copy wraps that object's copy. Only serialization tells which it is.
    */
   @SuppressWarnings("unchecked") // The backing object is what the wrapping method was given.
-  static <T> Plan view(Class<?> type, Change change, Function<T, Object> wrap) {
+  static <T> CopyPlan view(Class<?> type, Change change, Function<T, Object> wrap) {
     return new FactoryPlan(
         Kind.WRAPPER,
         type,
@@ -78,24 +78,24 @@ final class FactoryPlan extends Plan {
   }
 
   @Override
-  Image read(Object original) throws Exception {
-    return new Image(this, null, reader.partsOf(original));
+  ObjectState read(Object original) throws Exception {
+    return new ObjectState(this, null, reader.partsOf(original));
   }
 
   @Override
-  Object create(Image image, @Nullable Object[] made) {
+  Object create(ObjectState image, @Nullable Object[] made) {
     return factory.apply(image.parts(made));
   }
 
   @Override
-  @Nullable String fault(Image image, @Nullable Object[] made) {
+  @Nullable String fault(ObjectState image, @Nullable Object[] made) {
     return kind == Kind.WRAPPER || DeepEquality.findsItsMembers(image.copyIn(made))
         ? null
         : DeepEquality.LOST_MEMBERS;
   }
 
   @Override
-  String label(Image image, int part) {
+  String label(ObjectState image, int part) {
     if (view) {
       return "";
     }

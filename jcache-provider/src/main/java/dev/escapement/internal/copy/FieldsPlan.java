@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * <p>No constructor runs, unless a field that is not copied depends on it. It is then the one that
  * Java serialization runs: that without parameters, of the nearest class that is not Serializable.
  */
-final class FieldsPlan extends Plan implements Template.Source {
+final class FieldsPlan extends CopyPlan implements CopyTemplate.Source {
   /** Stands for the value of a field that is left as the constructor sets it. */
   enum Left {
     TO_CONSTRUCTOR
@@ -67,9 +67,10 @@ final class FieldsPlan extends Plan implements Template.Source {
   }
 
   @Override
-  Image read(Object original) throws ReflectiveOperationException {
+  ObjectState read(Object original) throws ReflectiveOperationException {
     @Nullable Object[] values = layout.values(original);
-    return new Image(this, !fixed && leaveToConstructor(values) ? initializing : usual, values);
+    return new ObjectState(
+        this, !fixed && leaveToConstructor(values) ? initializing : usual, values);
   }
 
   /** Returns the values of the fields that Java serialization skips. */
@@ -90,7 +91,7 @@ final class FieldsPlan extends Plan implements Template.Source {
       Object value = values[index];
       if (value != null
           && initializing != null
-          && Plans.refusal(value) != null
+          && CopyPlans.refusal(value) != null
           && fields[index].get(initializing.newInstance()) != null) {
         values[index] = Left.TO_CONSTRUCTOR;
         any = true;
@@ -100,7 +101,7 @@ final class FieldsPlan extends Plan implements Template.Source {
   }
 
   @Override
-  @Nullable Object create(Image image, @Nullable Object[] made) throws Exception {
+  @Nullable Object create(ObjectState image, @Nullable Object[] made) throws Exception {
     Object copy = constructorFor(image).newInstance();
     if (kind == Kind.FIELDS) {
       return copy;
@@ -110,7 +111,7 @@ final class FieldsPlan extends Plan implements Template.Source {
   }
 
   /** An image that was read from bytes names none. */
-  private Constructor<?> constructorFor(Image image) {
+  private Constructor<?> constructorFor(ObjectState image) {
     if (image.state instanceof Constructor<?> chosen) {
       return chosen;
     }
@@ -123,21 +124,21 @@ final class FieldsPlan extends Plan implements Template.Source {
   }
 
   @Override
-  void fill(Image image, @Nullable Object[] made) throws IllegalAccessException {
+  void fill(ObjectState image, @Nullable Object[] made) throws IllegalAccessException {
     if (kind == Kind.FIELDS) {
       setFirst(fields.length, image.copyIn(made), image, made);
     }
   }
 
   @Override
-  void fillUnserialized(Image image, @Nullable Object[] made) throws IllegalAccessException {
+  void fillUnserialized(ObjectState image, @Nullable Object[] made) throws IllegalAccessException {
     // What readResolve returns may be an object that others hold.
     if (kind == Kind.FIELDS) {
       setFirst(layout.unserialized, image.copyIn(made), image, made);
     }
   }
 
-  private void setFirst(int count, Object copy, Image image, @Nullable Object[] made)
+  private void setFirst(int count, Object copy, ObjectState image, @Nullable Object[] made)
       throws IllegalAccessException {
     for (int index = 0; index < count; index++) {
       set(copy, index, image.part(index, made));
@@ -145,7 +146,7 @@ final class FieldsPlan extends Plan implements Template.Source {
   }
 
   @Override
-  public @Nullable Object template(Image image, @Nullable Object[] parts)
+  public @Nullable Object template(ObjectState image, @Nullable Object[] parts)
       throws ReflectiveOperationException {
     if (kind != Kind.FIELDS) {
       return null;
@@ -185,12 +186,12 @@ final class FieldsPlan extends Plan implements Template.Source {
   }
 
   @Override
-  boolean needsTrial(Image image) {
+  boolean needsTrial(ObjectState image) {
     return kind == Kind.CUSTOM || image.state == initializing;
   }
 
   @Override
-  String label(Image image, int part) {
+  String label(ObjectState image, int part) {
     return "." + fields[part].getName();
   }
 }

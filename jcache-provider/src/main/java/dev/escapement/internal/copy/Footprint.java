@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The nth entry that refers to an object is charged 1/n² of it. So a part that many entries
  * share, such as a product's category, counts less than twice in all. Once its first entries have
- * left, only a {@link Census} finds it.
+ * left, only a {@link RetainedHeap} finds it.
  */
 public final class Footprint {
   /** Only the objects nearest to a value are looked up. The others go with their owners. */

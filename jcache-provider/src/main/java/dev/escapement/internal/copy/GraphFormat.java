@@ -33,8 +33,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>5 - Object: What {@code writeReplace} has replaced. Parts: The replacement
  *   <li>6 - Object: A whole cycle. Head: A serial form. Parts: What that leaves out
  *   <li>7 - Object: A {@code Class}. Head: Code 2, or 112 and above
- *   <li>8 to 63 - Object: A string, number, time or primitive array, as listed in {@code Atoms}.
- *       Head: Its value
+ *   <li>8 to 63 - Object: A string, number, time or primitive array, as listed in {@code
+ *       ScalarForms}. Head: Its value
  *   <li>64 to 111 - Object: A container of the JDK, as listed in {@code JdkContainers}. Head: For a
  *       map, 1 if it is in the order of access. The number of parts. Parts: A comparator and the
  *       contents, or what it is a view of
@@ -72,10 +72,10 @@ public final class GraphFormat {
     STREAM
   }
 
-  private final Forms forms;
+  private final StoredForms forms;
 
   public GraphFormat(Classes classes) {
-    forms = new Forms(classes);
+    forms = new StoredForms(classes);
   }
 
   /**
@@ -118,7 +118,8 @@ public final class GraphFormat {
 
   private Written writeAsCopied(Object value, long limit) {
     Set<Object> unequal = Collections.newSetFromMap(new IdentityHashMap<>(2));
-    Object frozen = Plans.of(value).shares(value) ? value : Capture.ofDetached(value, unequal);
+    Object frozen =
+        CopyPlans.of(value).shares(value) ? value : CopyRecorder.ofDetached(value, unequal);
     UncopyableException first = null;
     for (Order order : Order.values()) {
       try {
@@ -143,7 +144,7 @@ public final class GraphFormat {
       // A value that other threads are changing, such as a counter, differs for that reason alone.
       if (difference != null
           && Arrays.equals(bytes, write(value, limit, unequal, order, true).out.toByteArray())
-          && DeepEquality.between(Snapshot.thaw(Capture.ofDetached(value, unequal)), readBack)
+          && DeepEquality.between(Snapshot.thaw(CopyRecorder.ofDetached(value, unequal)), readBack)
               != null) {
         throw new UncopyableException(
             difference + ". Refer back by an id, to break its cycle", null);

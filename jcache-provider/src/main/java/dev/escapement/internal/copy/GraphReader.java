@@ -3,7 +3,7 @@ package dev.escapement.internal.copy;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.internal.copy.Form.Use;
+import dev.escapement.internal.copy.StoredForm.Use;
 import java.io.IOException;
 import java.io.InvalidObjectException;
 import java.util.ArrayList;
@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * Makes a value from bytes that anyone may have written.
  *
  * <p>An object is made as soon as its parts are. The bytes are in the order of a depth-first
- * search, so cycles are found as in {@link Capture}, and each is made whole by a {@link Cycle}.
+ * search, so cycles are found as in {@link CopyRecorder}, and each is made whole by a {@link
+ * Cycle}.
  */
 final class GraphReader {
   private static final Use[] USES = Use.values();
@@ -30,8 +31,8 @@ final class GraphReader {
   private static final int HASHED_PER_BYTE = 64;
 
   private static final class Frame {
-    final Form.Composite form;
-    final Image image;
+    final StoredForm.Composite form;
+    final ObjectState image;
     final @Nullable Frame parent;
     int nextPart;
 
@@ -45,7 +46,7 @@ final class GraphReader {
 
     long weightOfKeys;
 
-    Frame(Form.Composite form, Image image, @Nullable Frame parent) {
+    Frame(StoredForm.Composite form, ObjectState image, @Nullable Frame parent) {
       this.form = form;
       this.image = image;
       this.parent = parent;
@@ -56,10 +57,10 @@ final class GraphReader {
 
   boolean hasCycle;
 
-  private final Forms forms;
+  private final StoredForms forms;
   private final boolean keysEarly;
   private final boolean checks;
-  private final List<Form> named = new ArrayList<>();
+  private final List<StoredForm> named = new ArrayList<>();
 
   /** The objects whose parts have all been read, but whose cycle is still open. */
   private final List<Frame> unplaced = new ArrayList<>();
@@ -77,7 +78,7 @@ final class GraphReader {
    * @param keysEarly as for a {@link Cycle}
    * @param checks whether to make sure that each object holds what it was given
    */
-  GraphReader(Forms forms, ByteInput in, boolean keysEarly, boolean checks) {
+  GraphReader(StoredForms forms, ByteInput in, boolean keysEarly, boolean checks) {
     this.forms = forms;
     this.in = in;
     this.keysEarly = keysEarly;
@@ -123,10 +124,10 @@ final class GraphReader {
   private @Nullable Object next() throws Exception {
     int code = in.index();
     return switch (code) {
-      case Form.NULL -> null;
-      case Form.SEEN_OBJECT -> seen(Objects.checkIndex(in.index(), count));
-      case Form.CONSTANT -> constant();
-      case Form.LEFT_TO_CONSTRUCTOR -> leftToConstructor();
+      case StoredForm.NULL -> null;
+      case StoredForm.SEEN_OBJECT -> seen(Objects.checkIndex(in.index(), count));
+      case StoredForm.CONSTANT -> constant();
+      case StoredForm.LEFT_TO_CONSTRUCTOR -> leftToConstructor();
       default -> begin(formOf(code));
     };
   }
@@ -136,8 +137,8 @@ final class GraphReader {
     return frame == null ? made[number] : asPart(frame);
   }
 
-  private Object begin(Form form) throws Exception {
-    if (form instanceof Form.Leaf leaf) {
+  private Object begin(StoredForm form) throws Exception {
+    if (form instanceof StoredForm.Leaf leaf) {
       Object object = leaf.read(this);
       if (leaf.hasIdentity) {
         int number = nextNumber();
@@ -145,8 +146,8 @@ final class GraphReader {
       }
       return object;
     }
-    Form.Composite composite = (Form.Composite) form;
-    Image image = composite.readHead(this);
+    StoredForm.Composite composite = (StoredForm.Composite) form;
+    ObjectState image = composite.readHead(this);
     image.slot = nextNumber();
     top = new Frame(composite, image, top);
     frames[image.slot] = top;
@@ -162,7 +163,7 @@ final class GraphReader {
   }
 
   private Object leftToConstructor() throws InvalidObjectException {
-    if (top == null || top.form.code != Form.NEW_CLASS || top.form.hashesParts) {
+    if (top == null || top.form.code != StoredForm.NEW_CLASS || top.form.hashesParts) {
       throw new InvalidObjectException("only a field can be left to a constructor");
     }
     return FieldsPlan.Left.TO_CONSTRUCTOR;
@@ -199,8 +200,8 @@ final class GraphReader {
 
   private static boolean isKey(Frame holder) {
     Class<?> type = holder.form.type;
-    return holder.image.plan.kind != Plan.Kind.SEQUENCE
-        && holder.form.code != Form.NEW_CLASS
+    return holder.image.plan.kind != CopyPlan.Kind.SEQUENCE
+        && holder.form.code != StoredForm.NEW_CLASS
         && (Map.class.isAssignableFrom(type)
             ? holder.nextPart % 2 == 0
             : Set.class.isAssignableFrom(type));
@@ -211,7 +212,7 @@ final class GraphReader {
     if (hashedLeft < 0) {
       throw new InvalidObjectException("its sets and maps are nested too deeply to be hashed");
     }
-    Image image = frame.image;
+    ObjectState image = frame.image;
     if (frame.lowest > image.slot) {
       image.run(made);
       frame.finished = true;
@@ -238,7 +239,7 @@ final class GraphReader {
       throw new InvalidObjectException(
           "each object of a cycle needs another to be made from. Refer back by an id");
     }
-    for (Step step : cycle.steps) {
+    for (CopyStep step : cycle.steps) {
       step.run(made);
     }
     members.forEach(member -> member.finished = true);
@@ -246,36 +247,36 @@ final class GraphReader {
   }
 
   Class<?> readClass() throws IOException, ClassNotFoundException {
-    Form form = formOf(in.index());
+    StoredForm form = formOf(in.index());
     if (form.use != Use.ITSELF) {
       throw new InvalidObjectException("a class is missing");
     }
     return form.type;
   }
 
-  private Form formOf(int code) throws IOException, ClassNotFoundException {
-    if (code >= Form.FIRST_SEEN_CLASS) {
-      return named.get(code - Form.FIRST_SEEN_CLASS);
-    } else if (code >= Form.FIRST_CONTAINER) {
+  private StoredForm formOf(int code) throws IOException, ClassNotFoundException {
+    if (code >= StoredForm.FIRST_SEEN_CLASS) {
+      return named.get(code - StoredForm.FIRST_SEEN_CLASS);
+    } else if (code >= StoredForm.FIRST_CONTAINER) {
       return requireNonNull(JdkContainers.withCode(code), "it holds an unknown container");
-    } else if (code >= Form.FIRST_ATOM) {
-      return Atoms.withCode(code);
+    } else if (code >= StoredForm.FIRST_ATOM) {
+      return ScalarForms.withCode(code);
     }
     return switch (code) {
-      case Form.NEW_CLASS -> newClass();
-      case Form.STAND_IN -> Forms.STAND_IN;
-      case Form.STREAM -> Forms.STREAM;
-      case Form.CLASS -> Forms.CLASS;
+      case StoredForm.NEW_CLASS -> newClass();
+      case StoredForm.STAND_IN -> StoredForms.STAND_IN;
+      case StoredForm.STREAM -> StoredForms.STREAM;
+      case StoredForm.CLASS -> StoredForms.CLASS;
       default -> throw new InvalidObjectException("a class is missing");
     };
   }
 
-  private Form newClass() throws IOException, ClassNotFoundException {
+  private StoredForm newClass() throws IOException, ClassNotFoundException {
     long shape = in.fixed(Long.BYTES);
     Use use = USES[in.next()];
     int common = in.index();
     byte[] rest = in.block();
-    Form form = forms.withShape(shape);
+    StoredForm form = forms.withShape(shape);
     if (form == null) {
       byte[] before = named.isEmpty() ? new byte[0] : named.get(named.size() - 1).name;
       byte[] name =

@@ -2,7 +2,7 @@ package dev.escapement.internal.copy;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.internal.copy.Form.Use;
+import dev.escapement.internal.copy.StoredForm.Use;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,16 +19,16 @@ final class GraphWriter {
 
   private static final class Frame {
     final Object original;
-    final Form.Composite form;
-    final Image image;
+    final StoredForm.Composite form;
+    final ObjectState image;
     final boolean verbatim;
     final @Nullable Frame parent;
     int nextPart;
 
     Frame(
         Object original,
-        Form.Composite form,
-        Image image,
+        StoredForm.Composite form,
+        ObjectState image,
         boolean verbatim,
         @Nullable Frame parent) {
       this.original = original;
@@ -44,11 +44,11 @@ final class GraphWriter {
   /** False if a copy may differ from its original, by a transient field or its own code. */
   boolean exact = true;
 
-  private final Forms forms;
+  private final StoredForms forms;
   private final Object root;
   private final Set<Object> unequal;
   private final boolean explains;
-  private final List<Form> named = new ArrayList<>();
+  private final List<StoredForm> named = new ArrayList<>();
   private final Object[] first = new Object[FEW];
   private @Nullable IdentityHashMap<Object, Integer> numbers;
   private int count;
@@ -57,10 +57,11 @@ final class GraphWriter {
   /**
    * Prepares a walk.
    *
-   * @param unequal the objects that {@link Capture} copies verbatim
+   * @param unequal the objects that {@link CopyRecorder} copies verbatim
    * @param explains whether to refuse a class that is not allowed, which a reader does in any case
    */
-  GraphWriter(Forms forms, Object root, Set<Object> unequal, ByteOutput out, boolean explains) {
+  GraphWriter(
+      StoredForms forms, Object root, Set<Object> unequal, ByteOutput out, boolean explains) {
     this.forms = forms;
     this.root = root;
     this.unequal = unequal;
@@ -73,7 +74,7 @@ final class GraphWriter {
     Object object = root;
     try {
       if (asStream) {
-        open(new Object(), Forms.STREAM, Forms.STREAM.plan.read(root), false);
+        open(new Object(), StoredForms.STREAM, StoredForms.STREAM.plan.read(root), false);
       } else {
         write(root);
       }
@@ -90,36 +91,38 @@ final class GraphWriter {
     } catch (TooLargeException tooLarge) {
       throw tooLarge;
     } catch (Exception | StackOverflowError | LinkageError failure) {
-      throw Capture.refusal(path(), requireNonNull(object), failure);
+      throw CopyRecorder.refusal(path(), requireNonNull(object), failure);
     }
   }
 
   private void write(@Nullable Object object) throws Exception {
     if (object == null) {
-      out.write(Form.NULL);
-    } else if (object instanceof String text && text.length() < Atoms.LONG_TEXT) {
-      out.write(Atoms.STRING.code);
+      out.write(StoredForm.NULL);
+    } else if (object instanceof String text && text.length() < ScalarForms.LONG_TEXT) {
+      out.write(ScalarForms.STRING.code);
       out.text(text);
     } else if (object instanceof Integer number) {
-      out.write(Atoms.INTEGER.code);
+      out.write(ScalarForms.INTEGER.code);
       out.signed(number);
     } else if (object instanceof Long number) {
-      out.write(Atoms.LONG.code);
+      out.write(ScalarForms.LONG.code);
       out.signed(number);
     } else if (object == FieldsPlan.Left.TO_CONSTRUCTOR) {
-      out.write(Form.LEFT_TO_CONSTRUCTOR);
+      out.write(StoredForm.LEFT_TO_CONSTRUCTOR);
     } else {
-      Form form =
-          object instanceof String ? Atoms.LONG_STRING : forms.of(object.getClass(), Use.USUAL);
-      if (form instanceof Form.Leaf leaf) {
+      StoredForm form =
+          object instanceof String
+              ? ScalarForms.LONG_STRING
+              : forms.of(object.getClass(), Use.USUAL);
+      if (form instanceof StoredForm.Leaf leaf) {
         writeLeaf(object, leaf);
       } else {
-        writeComposite(object, (Form.Composite) form);
+        writeComposite(object, (StoredForm.Composite) form);
       }
     }
   }
 
-  private void writeLeaf(Object object, Form.Leaf form) {
+  private void writeLeaf(Object object, StoredForm.Leaf form) {
     if (form.hasIdentity) {
       if (wroteAsHeldConstant(object) || wroteAsSeen(object)) {
         return;
@@ -130,23 +133,23 @@ final class GraphWriter {
     form.write(object, this);
   }
 
-  private void writeComposite(Object object, Form.Composite usual) throws Exception {
+  private void writeComposite(Object object, StoredForm.Composite usual) throws Exception {
     if (wroteAsConstant(object, usual.type, usual.constants)
         || wroteAsHeldConstant(object)
         || wroteAsSeen(object)) {
       return;
-    } else if (usual.code == Form.NEW_CLASS && usual.type.isHidden()) {
+    } else if (usual.code == StoredForm.NEW_CLASS && usual.type.isHidden()) {
       writeLambda(object);
       return;
     }
     Frame parent = top;
     boolean marked = !unequal.isEmpty() && unequal.contains(object);
     boolean verbatim = marked || (parent != null && parent.verbatim);
-    Form.Composite form =
-        Plans.takesAllFields(object, marked, verbatim)
-            ? (Form.Composite) forms.of(object.getClass(), Use.VERBATIM)
+    StoredForm.Composite form =
+        CopyPlans.takesAllFields(object, marked, verbatim)
+            ? (StoredForm.Composite) forms.of(object.getClass(), Use.VERBATIM)
             : usual;
-    Image image;
+    ObjectState image;
     if (parent != null && parent.image.plan.locksParts()) {
       synchronized (parent.original) {
         image = form.plan.read(object);
@@ -156,10 +159,10 @@ final class GraphWriter {
     }
     exact &= image.plan.isExact() || Layout.isJdk(form.type);
     boolean replaced = image.plan instanceof SerializedPlan && SerializedPlan.formOf(image) == null;
-    open(object, replaced ? Forms.STAND_IN : form, image, verbatim);
+    open(object, replaced ? StoredForms.STAND_IN : form, image, verbatim);
   }
 
-  private void open(Object object, Form.Composite form, Image image, boolean verbatim) {
+  private void open(Object object, StoredForm.Composite form, ObjectState image, boolean verbatim) {
     out.expect(image.parts.length);
     remember(object);
     writeCode(form);
@@ -189,7 +192,7 @@ final class GraphWriter {
   private boolean wroteAsConstant(Object object, Class<?> owner, Constants constants) {
     String name = constants.nameOf(object);
     if (name != null) {
-      out.write(Form.CONSTANT);
+      out.write(StoredForm.CONSTANT);
       writeClass(owner);
       out.text(name);
     }
@@ -199,7 +202,7 @@ final class GraphWriter {
   private boolean wroteAsSeen(Object object) {
     int number = numberOf(object);
     if (number >= 0) {
-      out.write(Form.SEEN_OBJECT);
+      out.write(StoredForm.SEEN_OBJECT);
       out.unsigned(number);
     }
     return number >= 0;
@@ -236,14 +239,14 @@ final class GraphWriter {
   }
 
   @SuppressWarnings("EnumOrdinal") // Their order is part of the stored format.
-  private void writeCode(Form form) {
-    if (form.code != Form.NEW_CLASS) {
+  private void writeCode(StoredForm form) {
+    if (form.code != StoredForm.NEW_CLASS) {
       out.write(form.code);
       return;
     }
     int index = named.indexOf(form);
     if (index >= 0) {
-      out.unsigned(Form.FIRST_SEEN_CLASS + (long) index);
+      out.unsigned(StoredForm.FIRST_SEEN_CLASS + (long) index);
       return;
     }
     String refusal = explains ? forms.refusal(form.type) : null;
@@ -255,7 +258,7 @@ final class GraphWriter {
         named.isEmpty()
             ? 0
             : Math.max(0, Arrays.mismatch(form.name, named.get(named.size() - 1).name));
-    out.write(Form.NEW_CLASS);
+    out.write(StoredForm.NEW_CLASS);
     out.fixed(form.shape, Long.BYTES);
     out.write(form.use.ordinal());
     out.unsigned(common);

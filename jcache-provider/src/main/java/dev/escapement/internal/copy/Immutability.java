@@ -96,7 +96,7 @@ public final class Immutability {
 
   /** Says whether a value is deeply immutable. In doubt, it is not. */
   public static boolean isImmutable(Object value) {
-    return Plans.of(value).shares(value) || hasOnlyFixedParts(value);
+    return CopyPlans.of(value).shares(value) || hasOnlyFixedParts(value);
   }
 
   private static boolean hasOnlyFixedParts(Object value) {
@@ -117,14 +117,14 @@ public final class Immutability {
 
   /** Adds what remains to be checked. Returns false if the object itself can change. */
   private static boolean addParts(Object object, Deque<Object> waiting) {
-    Plan plan = Plans.of(object);
+    CopyPlan plan = CopyPlans.of(object);
     if (!plan.isFixed()) {
       return false;
     }
     try {
-      Image image = plan.read(object);
+      ObjectState image = plan.read(object);
       for (Object part : image.parts) {
-        if (part != null && !Plans.of(part).shares(part)) {
+        if (part != null && !CopyPlans.of(part).shares(part)) {
           waiting.push(part);
         }
       }

@@ -35,16 +35,16 @@ final class JdkContainers {
       concurrent.atomic.AtomicReference
       """;
 
-  private static final Map<Integer, Form> BY_CODE = new HashMap<>();
-  private static final IdentityHashMap<Plan, Form> BY_PLAN = new IdentityHashMap<>();
+  private static final Map<Integer, StoredForm> BY_CODE = new HashMap<>();
+  private static final IdentityHashMap<CopyPlan, StoredForm> BY_PLAN = new IdentityHashMap<>();
 
   static {
-    int code = Form.FIRST_CONTAINER;
+    int code = StoredForm.FIRST_CONTAINER;
     for (String name : NAMES.lines().flatMap(line -> Stream.of(line.split(" "))).toList()) {
       Class<?> type = Class.forName(Object.class.getModule(), "java.util." + name);
-      Plan plan = type == null ? null : JdkPlans.of(type);
+      CopyPlan plan = type == null ? null : JdkPlans.of(type);
       if (type != null && plan != null) {
-        Form form = new Container(type, code, plan);
+        StoredForm form = new Container(type, code, plan);
         BY_CODE.put(code, form);
         BY_PLAN.put(plan, form);
       }
@@ -54,31 +54,32 @@ final class JdkContainers {
 
   private JdkContainers() {}
 
-  static @Nullable Form withCode(int code) {
+  static @Nullable StoredForm withCode(int code) {
     return BY_CODE.get(code);
   }
 
   /** Returns null for a class that is not stored by its contents. */
-  static @Nullable Form of(Class<?> type) {
-    Plan plan = JdkPlans.of(type);
-    Form form = BY_PLAN.get(plan);
+  static @Nullable StoredForm of(Class<?> type) {
+    CopyPlan plan = JdkPlans.of(type);
+    StoredForm form = BY_PLAN.get(plan);
     if (form != null
         || !(plan instanceof ContainerPlan)
         || Modifier.isPublic(type.getModifiers())) {
       return form;
     }
     // It is a view of a set or map, of which a copy is a container of its own.
-    Form own = of(Set.class.isAssignableFrom(type) ? LinkedHashSet.class : LinkedHashMap.class);
+    StoredForm own =
+        of(Set.class.isAssignableFrom(type) ? LinkedHashSet.class : LinkedHashMap.class);
     return new Container(type, requireNonNull(own).code, plan);
   }
 
-  private static final class Container extends Form.Composite {
-    Container(Class<?> type, int code, Plan plan) {
+  private static final class Container extends StoredForm.Composite {
+    Container(Class<?> type, int code, CopyPlan plan) {
       super(type, code, plan);
     }
 
     @Override
-    void writeHead(Image image, GraphWriter writer) {
+    void writeHead(ObjectState image, GraphWriter writer) {
       if (Map.class.isAssignableFrom(type)) {
         writer.out.write(image.state == null ? 0 : 1); // Whether it is in the order of access.
       }
@@ -86,9 +87,9 @@ final class JdkContainers {
     }
 
     @Override
-    Image readHead(GraphReader reader) {
+    ObjectState readHead(GraphReader reader) {
       boolean byAccess = Map.class.isAssignableFrom(type) && reader.in.next() != 0;
-      return new Image(plan, byAccess ? true : null, reader.parts(reader.in.count()));
+      return new ObjectState(plan, byAccess ? true : null, reader.parts(reader.in.count()));
     }
   }
 }

@@ -2,8 +2,8 @@ package dev.escapement.internal.copy;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.escapement.internal.copy.CopyPlan.Kind;
 import dev.escapement.internal.copy.FactoryPlan.Change;
-import dev.escapement.internal.copy.Plan.Kind;
 import java.lang.reflect.Modifier;
 import java.net.HttpCookie;
 import java.nio.ByteBuffer;
@@ -67,15 +67,15 @@ import org.jspecify.annotations.Nullable;
 // Users store such objects, and get back their very classes.
 @SuppressWarnings({"unchecked", "JdkObsolete", "JavaUtilDate", "UnnecessaryStringBuilder"})
 final class JdkPlans {
-  private static final Map<Class<?>, Plan> BY_CLASS = new HashMap<>();
+  private static final Map<Class<?>, CopyPlan> BY_CLASS = new HashMap<>();
 
-  private static final Plan SORTED_SET =
+  private static final CopyPlan SORTED_SET =
       ContainerPlan.sorted(
           Set.class, JdkPlans::comparatorOf, (order, size) -> new TreeSet<>(comparator(order)));
-  private static final Plan SORTED_MAP =
+  private static final CopyPlan SORTED_MAP =
       ContainerPlan.sorted(
           Map.class, JdkPlans::comparatorOf, (order, size) -> new TreeMap<>(comparator(order)));
-  private static final Plan ENTRY =
+  private static final CopyPlan ENTRY =
       new FactoryPlan(
           Kind.WRAPPER,
           Map.Entry.class,
@@ -93,8 +93,8 @@ final class JdkPlans {
   private JdkPlans() {}
 
   /** Returns null for a class that has no plan of its own. */
-  static @Nullable Plan of(Class<?> type) {
-    Plan exact = BY_CLASS.get(type);
+  static @Nullable CopyPlan of(Class<?> type) {
+    CopyPlan exact = BY_CLASS.get(type);
     if (exact != null) {
       return exact;
     } else if (Date.class.isAssignableFrom(type)) {
@@ -127,7 +127,7 @@ final class JdkPlans {
   }
 
   /** A key set, a sublist or the like becomes a container of its own, with the same contents. */
-  private static @Nullable Plan ofHiddenView(Class<?> type) {
+  private static @Nullable CopyPlan ofHiddenView(Class<?> type) {
     if (SortedSet.class.isAssignableFrom(type)) {
       return SORTED_SET;
     } else if (SortedMap.class.isAssignableFrom(type)) {
@@ -144,7 +144,7 @@ final class JdkPlans {
     return Map.Entry.class.isAssignableFrom(type) ? ENTRY : null;
   }
 
-  private static Plan cloning(UnaryOperator<Object> clone) {
+  private static CopyPlan cloning(UnaryOperator<Object> clone) {
     return new LeafPlan<>(clone, clone);
   }
 

@@ -31,15 +31,15 @@ public final class KeyFields {
   private static final PerClass<KeyFields> KNOWN = new PerClass<>(KeyFields::new);
 
   private final Layout layout;
-  private final Plan plan;
+  private final CopyPlan plan;
 
   /** Whether a twin can tell anything: not without an {@code equals} of the class's own. */
   private final boolean probes;
 
   private KeyFields(Class<?> type) {
-    Plan allFields = Plans.allFields(type);
+    CopyPlan allFields = CopyPlans.allFields(type);
     layout = allFields == null ? Layout.of(type) : Layout.verbatim(type);
-    plan = allFields == null ? Plans.stored(type) : allFields;
+    plan = allFields == null ? CopyPlans.stored(type) : allFields;
     probes =
         layout.hasEquals
             && (allFields != null || (plan instanceof RecordPlan && !hasImplicitEquals(type)));
@@ -67,7 +67,7 @@ public final class KeyFields {
     try {
       return KNOWN.get(object.getClass()).find(object, asks);
     } catch (Exception failure) {
-      throw Capture.refusal(ObjectPath.of(object), object, failure);
+      throw CopyRecorder.refusal(ObjectPath.of(object), object, failure);
     }
   }
 
@@ -136,7 +136,7 @@ public final class KeyFields {
   private boolean equalsTwin(Object object, @Nullable Object[] values) {
     try {
       @Nullable Object[] made = new Object[1];
-      new Image(plan, null, values).run(made);
+      new ObjectState(plan, null, values).run(made);
       return object.equals(made[0]);
     } catch (Exception needsThatField) {
       return false;

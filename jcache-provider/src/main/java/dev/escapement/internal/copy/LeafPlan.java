@@ -6,7 +6,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Copies a mutable object that refers to no other, through a private state of type {@code S}. */
-final class LeafPlan<S> extends Plan {
+final class LeafPlan<S> extends CopyPlan {
   private final Function<Object, S> save;
   private final Function<S, Object> restore;
 
@@ -17,13 +17,13 @@ final class LeafPlan<S> extends Plan {
   }
 
   @Override
-  Image read(Object original) {
-    return new Image(this, save.apply(original), Image.NO_PARTS);
+  ObjectState read(Object original) {
+    return new ObjectState(this, save.apply(original), ObjectState.NO_PARTS);
   }
 
   @Override
   @SuppressWarnings("unchecked") // It is what save returned.
-  Object create(Image image, @Nullable Object[] made) {
+  Object create(ObjectState image, @Nullable Object[] made) {
     return restore.apply((S) requireNonNull(image.state));
   }
 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * Copies a record or a lambda through its constructor, since nothing else can set its fields. It
  * reads the fields where it may, since an accessor can hide what a record really holds.
  */
-final class RecordPlan extends Plan {
+final class RecordPlan extends CopyPlan {
   private final Layout layout;
   private final Constructor<?> constructor;
 
@@ -27,7 +27,7 @@ final class RecordPlan extends Plan {
   }
 
   /** Returns null if the class's module does not let us take it apart. */
-  static @Nullable Plan of(Layout layout) throws NoSuchMethodException {
+  static @Nullable CopyPlan of(Layout layout) throws NoSuchMethodException {
     boolean open = layout.closed.isEmpty();
     if (!open && !layout.type.isRecord()) {
       return null;
@@ -58,24 +58,25 @@ final class RecordPlan extends Plan {
   }
 
   @Override
-  Image read(Object original) throws ReflectiveOperationException {
+  ObjectState read(Object original) throws ReflectiveOperationException {
     if (accessors.isEmpty()) {
-      return new Image(this, null, layout.values(original));
+      return new ObjectState(this, null, layout.values(original));
     }
     @Nullable Object[] components = new Object[accessors.size()];
     for (int index = 0; index < components.length; index++) {
       components[index] = accessors.get(index).invoke(original);
     }
-    return new Image(this, null, components);
+    return new ObjectState(this, null, components);
   }
 
   @Override
-  @Nullable Object create(Image image, @Nullable Object[] made) throws Exception {
+  @Nullable Object create(ObjectState image, @Nullable Object[] made) throws Exception {
     return layout.resolve(constructor.newInstance(image.parts(made)));
   }
 
   @Override
-  @Nullable String fault(Image image, @Nullable Object[] made) throws ReflectiveOperationException {
+  @Nullable String fault(ObjectState image, @Nullable Object[] made)
+      throws ReflectiveOperationException {
     if (layout.readResolve != null) {
       return null;
     }
@@ -93,7 +94,7 @@ final class RecordPlan extends Plan {
   }
 
   @Override
-  String label(Image image, int part) {
+  String label(ObjectState image, int part) {
     return "." + (accessors.isEmpty() ? layout.fields : accessors).get(part).getName();
   }
 }

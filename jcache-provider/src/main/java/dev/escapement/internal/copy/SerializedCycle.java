@@ -18,13 +18,13 @@ import org.jspecify.annotations.Nullable;
  * Copies all objects of a cycle in one stream. Only Java serialization can hand out an object whose
  * {@code readObject} is still running, which a cycle of such objects needs.
  */
-final class SerializedCycle implements Step {
+final class SerializedCycle implements CopyStep {
   private static final String BROKEN = "Java serialization does not restore its cycle";
 
-  private final List<Image> images;
+  private final List<ObjectState> images;
   private final SerialForm form;
   private final List<@Nullable Object> parts = new ArrayList<>();
-  private final Step settling;
+  private final CopyStep settling;
 
   /**
    * Writes the cycle.
@@ -33,7 +33,7 @@ final class SerializedCycle implements Step {
    * @param outside gives what stands for an object outside the cycle, and null for any other
    */
   SerializedCycle(
-      List<Image> images, List<Object> originals, Function<Object, @Nullable Object> outside)
+      List<ObjectState> images, List<Object> originals, Function<Object, @Nullable Object> outside)
       throws IOException {
     this.images = images;
     settling = Cycle.settling(images);
@@ -49,14 +49,14 @@ final class SerializedCycle implements Step {
             requireNonNull(
                 form.read(
                     index ->
-                        parts.get(index) instanceof Image image
+                        parts.get(index) instanceof ObjectState image
                             ? made[image.slot]
                             : parts.get(index)));
     Object[] copies = (Object[]) roots[1];
     for (int index = 0; index < copies.length; index++) {
       made[images.get(index).slot] = copies[index];
     }
-    for (Image image : images) {
+    for (ObjectState image : images) {
       image.plan.fillUnserialized(image, made);
     }
     settling.run(made);
@@ -76,15 +76,15 @@ final class SerializedCycle implements Step {
         continue;
       }
       Map<Class<?>, Integer> counts = new HashMap<>();
-      Contents.directParts(original)
+      ValueContents.directParts(original)
           .forEach(part -> counts.merge(part.getClass(), 1, Integer::sum));
-      for (Object part : Contents.directParts(copy)) {
+      for (Object part : ValueContents.directParts(copy)) {
         if (counts.computeIfPresent(part.getClass(), (type, count) -> count - 1) == null
             && Layout.of(part.getClass()).readResolve != null) {
           throw new InvalidObjectException(BROKEN);
         }
       }
-      for (Object part : Contents.directParts(original)) {
+      for (Object part : ValueContents.directParts(original)) {
         if (part instanceof Record
             && members.contains(part)
             && counts.getOrDefault(part.getClass(), 0) > 0) {

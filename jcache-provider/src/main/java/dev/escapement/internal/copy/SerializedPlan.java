@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * Copies one object by Java serialization, since its class customizes that or hides its fields. The
  * parts are the fields that serialization skips, and then whatever the object writes.
  */
-final class SerializedPlan extends Plan {
+final class SerializedPlan extends CopyPlan {
   private final Layout layout;
   private final @Nullable FieldsPlan base;
   private final int skipped;
@@ -65,7 +65,7 @@ final class SerializedPlan extends Plan {
   }
 
   @Override
-  Image read(Object original) throws Exception {
+  ObjectState read(Object original) throws Exception {
     List<@Nullable Object> parts = new ArrayList<>();
     if (base != null) {
       Collections.addAll(parts, base.readUnserialized(original));
@@ -90,7 +90,7 @@ final class SerializedPlan extends Plan {
         original instanceof Set<?> || original instanceof Map<?, ?>
             ? ContainerPlan.keys(original).size()
             : -1;
-    return new Image(
+    return new ObjectState(
         this,
         new Written(root.replaced ? null : form, names(original, parts), members),
         parts.toArray());
@@ -111,31 +111,31 @@ final class SerializedPlan extends Plan {
   }
 
   /** Returns an image's form, or null if its one part is what the object is replaced by. */
-  static @Nullable SerialForm formOf(Image image) {
+  static @Nullable SerialForm formOf(ObjectState image) {
     return written(image).form;
   }
 
-  Image imageOf(SerialForm form, @Nullable Object[] parts) {
-    return new Image(this, new Written(form, new String[0], -1), parts);
+  ObjectState imageOf(SerialForm form, @Nullable Object[] parts) {
+    return new ObjectState(this, new Written(form, new String[0], -1), parts);
   }
 
-  private static Written written(Image image) {
+  private static Written written(ObjectState image) {
     return (Written) requireNonNull(image.state);
   }
 
   @Override
-  @Nullable Object create(Image image, @Nullable Object[] made) throws Exception {
+  @Nullable Object create(ObjectState image, @Nullable Object[] made) throws Exception {
     SerialForm form = written(image).form;
     return form == null ? image.part(0, made) : form.read(part -> image.part(part, made));
   }
 
   @Override
-  void fill(Image image, @Nullable Object[] made) throws Exception {
+  void fill(ObjectState image, @Nullable Object[] made) throws Exception {
     fillUnserialized(image, made);
   }
 
   @Override
-  void fillUnserialized(Image image, @Nullable Object[] made) throws Exception {
+  void fillUnserialized(ObjectState image, @Nullable Object[] made) throws Exception {
     if (base == null || (resolves() && !isPrivate(image, made))) {
       return;
     }
@@ -145,13 +145,13 @@ final class SerializedPlan extends Plan {
   }
 
   /** What readResolve returns may be an object that others hold. It then returns that again. */
-  private boolean isPrivate(Image image, @Nullable Object[] made) throws Exception {
+  private boolean isPrivate(ObjectState image, @Nullable Object[] made) throws Exception {
     Object copy = made[image.slot];
     return copy != null && copy.getClass() == layout.type && copy != create(image, made);
   }
 
   /** Says whether a set or map is whole. Outside a cycle that is its class's own affair. */
-  boolean keepsItsMembers(Image image, @Nullable Object[] made) {
+  boolean keepsItsMembers(ObjectState image, @Nullable Object[] made) {
     Object copy = made[image.slot];
     if (!(copy instanceof Set<?> || copy instanceof Map<?, ?>)) {
       return true;
@@ -162,7 +162,7 @@ final class SerializedPlan extends Plan {
   }
 
   @Override
-  String label(Image image, int part) {
+  String label(ObjectState image, int part) {
     Written written = written(image);
     if (written.form == null) {
       return "";

@@ -13,7 +13,7 @@ public abstract class Snapshot {
    * @throws UncopyableException if it can be neither shared nor copied
    */
   public static Object take(Object value) {
-    return Immutability.isImmutable(value) ? value : Capture.of(value);
+    return Immutability.isImmutable(value) ? value : CopyRecorder.of(value);
   }
 
   /**

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A snapshot as the steps that make a copy. Any number of threads may run them at once. */
 final class StepSnapshot extends Snapshot {
-  private final Step[] steps;
+  private final CopyStep[] steps;
 
   /** How many objects a copy has. The last is the value. */
   private final int slots;
@@ -15,7 +15,7 @@ final class StepSnapshot extends Snapshot {
   /** False if a copy may differ, by a transient field or by a class's own serialization. */
   final boolean exact;
 
-  StepSnapshot(Step[] steps, int slots, boolean exact) {
+  StepSnapshot(CopyStep[] steps, int slots, boolean exact) {
     this.exact = exact;
     this.steps = steps;
     this.slots = slots;
@@ -25,7 +25,7 @@ final class StepSnapshot extends Snapshot {
   protected Object restore() {
     @Nullable Object[] made = new Object[slots];
     try {
-      for (Step step : steps) {
+      for (CopyStep step : steps) {
         step.run(made);
       }
     } catch (Exception failure) {

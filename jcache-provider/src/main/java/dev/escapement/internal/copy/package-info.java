@@ -1,13 +1,14 @@
 /**
  * Copies values for caches that store by value.
  *
- * <p>Each class has one {@code Plan}, which takes an object apart and makes another. At a put,
- * {@code Capture} walks the value, keeps an {@code Image} of each mutable object and puts the steps
- * of a copy in order. A get only runs those steps, with no lookup, identity table or recursion.
+ * <p>Each class has one {@code CopyPlan}, which takes an object apart and makes another. At a put,
+ * {@code CopyRecorder} walks the value, keeps an {@code ObjectState} of each mutable object and
+ * puts the steps of a copy in order. A get only runs those steps, with no lookup, identity table or
+ * recursion.
  *
  * <p>{@code GraphFormat} stores what the same plans give as bytes, so that a stored value keeps
- * what a copy keeps. Each class has a {@code Form} for that. {@code KeyFields} finds what makes a
- * key.
+ * what a copy keeps. Each class has a {@code StoredForm} for that. {@code KeyFields} finds what
+ * makes a key.
  *
  * <p>A put walks a mutable value once, by a plan for each class, and keeps the steps that make a
  * copy: each object after its parts, and each cycle as a whole. If those steps run users' code, the

@@ -9,7 +9,7 @@ import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryConverter;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 public final class BulkWrites<K, V> {
   private static final int DELETE_BATCH = 1024;
 
-  private final Store store;
+  private final EntryStore store;
   private final CacheCounters counters;
   private final EntryConverter<K, V> entries;
   private final @Nullable Writer writer;
@@ -42,7 +42,10 @@ public final class BulkWrites<K, V> {
   private final CacheCore<K, V> core;
 
   BulkWrites(
-      Store store, EntryConverter<K, V> entries, @Nullable Writer writer, CacheCore<K, V> core) {
+      EntryStore store,
+      EntryConverter<K, V> entries,
+      @Nullable Writer writer,
+      CacheCore<K, V> core) {
     this.core = core;
     this.store = store;
     this.counters = store.engine().counters();
@@ -128,7 +131,7 @@ public final class BulkWrites<K, V> {
     Set<K> undeleted = new LinkedHashSet<>(keys);
     writeThrough(
         keys.stream().map(entries::key).collect(Collectors.toSet()),
-        Store::remove,
+        EntryStore::remove,
         () -> writer.deleteAll(undeleted),
         () -> undeleted,
         counters.removals);
@@ -204,7 +207,8 @@ public final class BulkWrites<K, V> {
                 .keys()
                 .forEachRemaining(
                     key -> {
-                      if (store.update(key, Store.Mode.FILTER, slot -> removeIf(slot, condition))) {
+                      if (store.update(
+                          key, EntryStore.Mode.FILTER, slot -> removeIf(slot, condition))) {
                         counters.removals.add(1);
                         removed.increment();
                       }

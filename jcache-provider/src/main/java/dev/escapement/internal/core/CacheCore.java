@@ -25,8 +25,8 @@ import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.spill.SpillSettings;
+import dev.escapement.internal.store.EntryStore;
 import dev.escapement.internal.store.LocalStore;
-import dev.escapement.internal.store.Store;
 import dev.escapement.internal.tiering.RemoteStore;
 import dev.escapement.internal.tiering.TierCounters;
 import java.lang.ref.Cleaner;
@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CacheCore<K, V> implements Member, AutoCloseable {
   public final String name;
-  public final Store store;
+  public final EntryStore store;
 
   /** It holds this JVM's entries, or the copies of a tier's. */
   public final Engine engine;
@@ -173,7 +173,7 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
     return store.isRemote() || !entries.usual.local || audit != null ? null : engine;
   }
 
-  private Store openRemote(EngineSettings settings, Front front, TrackedCache tracked) {
+  private EntryStore openRemote(EngineSettings settings, Front front, TrackedCache tracked) {
     return new RemoteStore(
         name,
         options,

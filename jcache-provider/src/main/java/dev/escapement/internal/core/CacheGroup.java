@@ -6,7 +6,7 @@ import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.audit.Audit;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.engine.TagOrder;
 import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.options.Options;
@@ -48,7 +48,7 @@ public final class CacheGroup {
   final Settings settings;
   public final @Nullable MemoryBudget budget;
   final SimulationQuota simulations = new SimulationQuota();
-  public final Family family = new Family();
+  public final DependencyScope family = new DependencyScope();
   private final TagOrder order = new TagOrder();
   private final MissedRemovals missedRemovals = new MissedRemovals();
   private final Namespaces namespaces = new Namespaces(family);

@@ -5,7 +5,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.RemovalCause;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.depend.CallerTransactions;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.internal.engine.Write;
 import java.util.HashSet;
@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What a {@link CallerContext} means for the keys, tags and removals of one cache or a group. */
 public final class CallerScope {
-  public static final CallerScope NONE = new CallerScope(CallerContext.NONE, Family.STANDALONE);
+  public static final CallerScope NONE =
+      new CallerScope(CallerContext.NONE, DependencyScope.STANDALONE);
 
   /** Every key and tag of a tenant begins with this. */
   private static final char MARK = CallerContext.tagOf("", "").charAt(0);
@@ -26,9 +27,9 @@ public final class CallerScope {
   public final CallerContext context;
 
   final CallerTransactions transactions;
-  private final Family family;
+  private final DependencyScope family;
 
-  CallerScope(CallerContext context, Family family) {
+  CallerScope(CallerContext context, DependencyScope family) {
     this.context = context;
     this.family = family;
     transactions = context instanceof CallerTransactions known ? known : CallerTransactions.NONE;

@@ -2,8 +2,8 @@ package dev.escapement.internal.core;
 
 import dev.escapement.CacheInspector;
 import dev.escapement.internal.audit.Audit;
-import dev.escapement.internal.audit.Tally;
 import dev.escapement.internal.audit.Verdict;
+import dev.escapement.internal.audit.VerdictCounts;
 import dev.escapement.internal.engine.TagCounts;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.tiering.RemoteStore;
@@ -155,7 +155,7 @@ final class CoreMeters implements MeterBinder {
     }
   }
 
-  private void bindAudit(MeterRegistry registry, Tally tally) {
+  private void bindAudit(MeterRegistry registry, VerdictCounts tally) {
     for (Verdict verdict : Verdict.values()) {
       new Meters(registry, core)
           .counter(

@@ -1,7 +1,7 @@
 package dev.escapement.internal.core;
 
 import dev.escapement.internal.DependencyNames;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.internal.tiering.Namespaces;
@@ -28,10 +28,10 @@ public final class DatabaseTracker {
   /** A writer outside the application tells nobody. */
   private static final Duration LIFETIME = Duration.ofHours(1);
 
-  private final Family family;
+  private final DependencyScope family;
   final Namespaces namespaces;
 
-  DatabaseTracker(Family family, Namespaces namespaces) {
+  DatabaseTracker(DependencyScope family, Namespaces namespaces) {
     this.family = family;
     this.namespaces = namespaces;
   }

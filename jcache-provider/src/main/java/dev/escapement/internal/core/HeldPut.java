@@ -2,9 +2,9 @@ package dev.escapement.internal.core;
 
 import dev.escapement.internal.depend.HeldWrite;
 import dev.escapement.internal.depend.LoadFrame;
-import dev.escapement.internal.depend.Reader;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.Write;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -20,7 +20,7 @@ public final class HeldPut implements HeldWrite {
   private final Object key;
   private final Write write;
   private final @Nullable LoadFrame maker;
-  private final AtomicReference<Store.@Nullable Guard> open;
+  private final AtomicReference<EntryStore.@Nullable Guard> open;
   private final AtomicBoolean ended = new AtomicBoolean();
 
   /**
@@ -33,7 +33,7 @@ public final class HeldPut implements HeldWrite {
       Object key,
       Write write,
       @Nullable LoadFrame maker,
-      Store.Guard guard) {
+      EntryStore.Guard guard) {
     this.cache = cache;
     this.key = key;
     this.write = write;
@@ -45,15 +45,15 @@ public final class HeldPut implements HeldWrite {
    * Returns the guard of a put. The key goes first, since a tier guards only a key without an
    * entry.
    */
-  public static Store.Guard reserve(CacheCore<?, ?> cache, Object key) {
+  public static EntryStore.Guard reserve(CacheCore<?, ?> cache, Object key) {
     cache.store.removeAll(List.of(key));
     return cache.store.guard(key);
   }
 
   @Override
   public @Nullable Object stored() {
-    Store.Guard guard = open.get();
-    Reader reader = cache.store.reader();
+    EntryStore.Guard guard = open.get();
+    TrackedReader reader = cache.store.reader();
     if (reader != null) {
       reader.look(key, cache.entries.usual.remote);
     }
@@ -95,7 +95,7 @@ public final class HeldPut implements HeldWrite {
   }
 
   private boolean store() {
-    Store.Guard guard = open.getAndSet(null);
+    EntryStore.Guard guard = open.getAndSet(null);
     if (guard == null || cache.loads.isClosed()) {
       return false;
     }
@@ -114,7 +114,7 @@ public final class HeldPut implements HeldWrite {
 
   /** Leaves the key to another write. Returns false if this one has ended already. */
   public boolean giveUp() {
-    Store.Guard guard = open.getAndSet(null);
+    EntryStore.Guard guard = open.getAndSet(null);
     if (guard != null) {
       guard.close();
     }

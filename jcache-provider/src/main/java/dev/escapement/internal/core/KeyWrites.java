@@ -2,15 +2,15 @@ package dev.escapement.internal.core;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.HeldWrite;
-import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
-import dev.escapement.internal.store.Store;
-import dev.escapement.internal.store.Store.Mode;
+import dev.escapement.internal.store.EntryStore;
+import dev.escapement.internal.store.EntryStore.Mode;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -46,12 +46,12 @@ public final class KeyWrites<K, V> {
   /** What {@link #compute} found, and the key's value afterwards. */
   public record Computed<V>(boolean found, @Nullable V value, boolean stored, boolean removed) {}
 
-  private final Store store;
+  private final EntryStore store;
   private final CacheCounters counters;
   private final EntryConverter<K, V> entries;
   private final @Nullable Writer writer;
 
-  KeyWrites(Store store, EntryConverter<K, V> entries, @Nullable Writer writer) {
+  KeyWrites(EntryStore store, EntryConverter<K, V> entries, @Nullable Writer writer) {
     this.store = store;
     this.counters = store.engine().counters();
     this.entries = entries;
@@ -113,7 +113,7 @@ public final class KeyWrites<K, V> {
     }
   }
 
-  /** As {@link Store#update}. A load depends on a key whose value decides what it does. */
+  /** As {@link EntryStore#update}. A load depends on a key whose value decides what it does. */
   public <R extends @Nullable Object> R update(
       Object key, Mode mode, Function<EntryCell, R> operation) {
     // An atomic operation takes effect at once, and has to find what its caller has put.
@@ -121,7 +121,7 @@ public final class KeyWrites<K, V> {
     if (held != null) {
       held.commitEarly();
     }
-    Reader reader =
+    TrackedReader reader =
         ThreadScope.mayBeOpen() && (mode == Mode.CONDITIONAL || mode == Mode.PROCESS)
             ? store.reader()
             : null;

@@ -7,7 +7,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Background;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.PendingChange;
 import dev.escapement.internal.depend.ThreadScope;
@@ -43,7 +43,7 @@ public final class RangeReads {
   private record Axis(String regions, String column, String form, long units) {}
 
   private final DatabaseTracker database;
-  private final Family family;
+  private final DependencyScope family;
   private final long stepSeconds;
   private final Consumer<Extent> drop;
   private final Set<Axis> axes = ConcurrentHashMap.newKeySet();

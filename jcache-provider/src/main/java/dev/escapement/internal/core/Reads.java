@@ -6,8 +6,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.escapement.EntryMetadata;
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.HeldWrite;
-import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.TagCounts;
@@ -15,7 +15,7 @@ import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.load.Loads;
 import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("unchecked") // A codec gives back what it was given.
 public class Reads<K, V> {
-  private final Store store;
+  private final EntryStore store;
   private final CacheCounters counters;
   private final EntryConverter<K, V> entries;
   private final Loads loads;
@@ -42,7 +42,7 @@ public class Reads<K, V> {
   /** The engine if there is no tier, which spares a hit a call through the store. */
   private final @Nullable Engine local;
 
-  Reads(Store store, EntryConverter<K, V> entries, Loads loads) {
+  Reads(EntryStore store, EntryConverter<K, V> entries, Loads loads) {
     this.store = store;
     this.entries = entries;
     this.loads = loads;
@@ -65,15 +65,15 @@ public class Reads<K, V> {
       return null;
     }
     if (ThreadScope.mayBeOpen()) {
-      Reader reader = look(key, options.remoteTier().orElse(entries.usual.remote));
+      TrackedReader reader = look(key, options.remoteTier().orElse(entries.usual.remote));
       return ownPut(reader, key) != null ? null : take(reader, key, store.getAtOnce(key));
     }
     return local != null ? local.getUnlessDue(key) : store.getAtOnce(key);
   }
 
   /** Comes before each read. Returns null if the caller is in no load, and has changed nothing. */
-  private @Nullable Reader look(Object key, boolean usesTier) {
-    Reader reader = ThreadScope.mayBeOpen() ? store.reader() : null;
+  private @Nullable TrackedReader look(Object key, boolean usesTier) {
+    TrackedReader reader = ThreadScope.mayBeOpen() ? store.reader() : null;
     if (reader != null) {
       reader.look(key, usesTier);
     }
@@ -81,26 +81,26 @@ public class Reads<K, V> {
   }
 
   /** Returns the stored value that the caller's transaction has put and not committed. */
-  private @Nullable Object ownPut(@Nullable Reader reader, Object key) {
+  private @Nullable Object ownPut(@Nullable TrackedReader reader, Object key) {
     HeldWrite held = reader == null ? null : store.tracked().heldPut(key);
     return held == null ? null : held.stored();
   }
 
   private static @Nullable Object take(
-      @Nullable Reader reader, Object key, @Nullable Object stored) {
+      @Nullable TrackedReader reader, Object key, @Nullable Object stored) {
     return reader == null ? stored : reader.take(key, stored);
   }
 
   /** Returns the key's stored value from either tier, without counting an access. */
   public @Nullable Object peek(Object key) {
-    Reader reader = look(key, entries.usual.remote);
+    TrackedReader reader = look(key, entries.usual.remote);
     Object own = ownPut(reader, key);
     return own != null ? own : take(reader, key, store.peek(key));
   }
 
   /** Returns the keys, some of which may be dead. A load that asks depends on all of them. */
   public Iterator<Object> keys() {
-    Reader reader = store.reader();
+    TrackedReader reader = store.reader();
     if (reader != null) {
       reader.lookAtAll();
     }
@@ -151,7 +151,7 @@ public class Reads<K, V> {
    * @param mayBlock whether this thread may move the entry's deadline in the tier
    */
   public @Nullable Object findCopy(Object key, Request request, boolean mayBlock) {
-    Reader reader = look(key, request.rules.remote);
+    TrackedReader reader = look(key, request.rules.remote);
     Object own = ownPut(reader, key);
     if (own != null && request.codec.canRead(own)) {
       counters.hits.add(1);
@@ -183,7 +183,7 @@ public class Reads<K, V> {
 
   /** As {@link #find}, for a caller that counts in its own way or not at all. */
   public @Nullable Object findUncounted(Object key, Request request) {
-    Reader reader = look(key, request.rules.remote);
+    TrackedReader reader = look(key, request.rules.remote);
     Object own = ownPut(reader, key);
     if (own != null && request.codec.canRead(own)) {
       return own;
@@ -208,11 +208,11 @@ public class Reads<K, V> {
     if (stored != null || local != null) {
       return completedFuture(answer.apply(stored));
     }
-    Reader reader = store.reader();
+    TrackedReader reader = store.reader();
     return loads.supply(() -> answer.apply(fetch(List.of(key), request, reader)[0]));
   }
 
-  private @Nullable Object[] fetch(List<?> keys, Request request, @Nullable Reader reader) {
+  private @Nullable Object[] fetch(List<?> keys, Request request, @Nullable TrackedReader reader) {
     @Nullable Object[] found = store.fetch(keys, request.rules, request.codec);
     for (int index = 0; index < found.length; index++) {
       Object stored = take(reader, keys.get(index), found[index]);

@@ -13,7 +13,7 @@ public interface CallerTransactions {
    *
    * @param cache null for all
    */
-  default @Nullable PendingChange changeOf(@Nullable String cache, Family family) {
+  default @Nullable PendingChange changeOf(@Nullable String cache, DependencyScope family) {
     return null;
   }
 

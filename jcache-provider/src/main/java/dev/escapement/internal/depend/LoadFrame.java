@@ -102,11 +102,12 @@ public final class LoadFrame {
   }
 
   /** Returns the innermost load that this thread's reads of a family count for. */
-  public static @Nullable LoadFrame current(Family family) {
+  public static @Nullable LoadFrame current(DependencyScope family) {
     return nearest(ThreadScope.frame(), family);
   }
 
-  private static @Nullable LoadFrame nearest(@Nullable LoadFrame innermost, Family family) {
+  private static @Nullable LoadFrame nearest(
+      @Nullable LoadFrame innermost, DependencyScope family) {
     for (LoadFrame frame = innermost;
         frame != null && frame.cache != null && !frame.ended;
         frame = frame.enclosing) {

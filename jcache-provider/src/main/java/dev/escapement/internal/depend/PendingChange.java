@@ -14,13 +14,13 @@ public final class PendingChange {
   /** With their tables, they fit into one call of the tier. */
   private static final int MOST_ROWS = 200;
 
-  final Family family;
+  final DependencyScope family;
 
   private NameSet names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
   private volatile @Nullable Thread thread;
   private final List<LoadFrame> makers = new ArrayList<>(0);
 
-  public PendingChange(Family family) {
+  public PendingChange(DependencyScope family) {
     this.family = family;
   }
 
@@ -113,7 +113,7 @@ public final class PendingChange {
   }
 
   /** Says whether this thread has written, and not committed, what some names stand for. */
-  public static boolean anyOutdates(Family family, Collection<String> read) {
+  public static boolean anyOutdates(DependencyScope family, Collection<String> read) {
     for (PendingChange change : ThreadScope.changes()) {
       if (change.family == family && change.outdates(read)) {
         return true;

@@ -23,8 +23,8 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One cache's place in its {@link Family}: as a source that loads read, and as a home of their
- * values.
+ * One cache's place in its {@link DependencyScope}: as a source that loads read, and as a home of
+ * their values.
  */
 public final class TrackedCache implements AutoCloseable {
   private static final AtomicLong UNSHARED_CACHES = new AtomicLong();
@@ -36,7 +36,7 @@ public final class TrackedCache implements AutoCloseable {
   public final String source;
 
   /** It changes only when the cache joins a manager. */
-  public volatile Family family;
+  public volatile DependencyScope family;
 
   /** The namespace of its tier, if it has one. */
   public volatile @Nullable Object namespace;
@@ -68,12 +68,12 @@ public final class TrackedCache implements AutoCloseable {
    */
   public TrackedCache(
       String name,
-      @Nullable Family family,
+      @Nullable DependencyScope family,
       boolean remote,
       boolean isSource,
       ReferenceClock clock) {
     this.name = name;
-    this.family = family == null ? Family.STANDALONE : family;
+    this.family = family == null ? DependencyScope.STANDALONE : family;
     this.isSource = isSource;
     this.clock = clock;
     // Without a manager or a tier, nothing keeps names apart.
@@ -85,7 +85,7 @@ public final class TrackedCache implements AutoCloseable {
   }
 
   /** Returns this thread's reader of the cache, or null if it is in no load and has no change. */
-  public @Nullable Reader reader(Reader.Entries entries) {
+  public @Nullable TrackedReader reader(TrackedReader.Entries entries) {
     if (!ThreadScope.mayBeOpen()) {
       return null;
     }
@@ -95,7 +95,9 @@ public final class TrackedCache implements AutoCloseable {
       family.engines.activate();
       read = true;
     }
-    return frame == null && changes.isEmpty() ? null : new Reader(this, entries, frame, changes);
+    return frame == null && changes.isEmpty()
+        ? null
+        : new TrackedReader(this, entries, frame, changes);
   }
 
   /** Says whether this thread is in a transaction whose values others must not get. */
@@ -164,7 +166,7 @@ public final class TrackedCache implements AutoCloseable {
    */
   public Write loaded(
       LoadFrame frame,
-      Reader.Entries store,
+      TrackedReader.Entries store,
       EntryConverter<?, ?> entries,
       Object key,
       @Nullable Object original,

@@ -2,9 +2,9 @@
  * What a load has read, and so what outdates its value.
  *
  * <p>Each call of a loader has a {@code LoadFrame}, which its thread finds through {@code
- * ThreadScope}. A {@code Reader} adds to it the entries that the loader reads, with all that those
- * depend on. The value then bears these names as tags. A write removes its names from the {@code
- * Family}: the caches of one manager, or all that have none.
+ * ThreadScope}. A {@code TrackedReader} adds to it the entries that the loader reads, with all that
+ * those depend on. The value then bears these names as tags. A write removes its names from the
+ * {@code DependencyScope}: the caches of one manager, or all that have none.
  *
  * <p>A load notes the number of the last removal when it begins, or when its database session did.
  * A table of fixed size has the last removal of each name, and may only err towards a miss. A

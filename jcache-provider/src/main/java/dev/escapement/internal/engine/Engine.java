@@ -283,7 +283,7 @@ public final class Engine implements AutoCloseable {
 
   /** Returns the key's value, without counting an access. */
   public @Nullable Object peek(Object key) {
-    return Peeks.peek(contents, removals, key);
+    return EntryLookups.peek(contents, removals, key);
   }
 
   /**
@@ -291,25 +291,25 @@ public final class Engine implements AutoCloseable {
    * access.
    */
   public @Nullable Write export(Object key) {
-    return Peeks.export(contents, removals, key);
+    return EntryLookups.export(contents, removals, key);
   }
 
   /**
    * Returns what goes with a value that a read has found, or null if the key no longer has that.
    */
   @SuppressWarnings("ReferenceEquality") // An equal value may have been made from something else.
-  public @Nullable Lineage lineageOf(Object key, Object stored) {
+  public @Nullable TagsAndDeadline lineageOf(Object key, Object stored) {
     Node node = table.find(key, NodeTable.hash(key));
     long deadline = node == null ? 0 : node.deadline(); // First, so that it is no later value's.
     if (node == null || node.value != stored) {
       return contents.lower == null ? null : contents.lower.reads.lineageOf(key, stored);
     }
-    return new Lineage(
+    return new TagsAndDeadline(
         node instanceof DetailedNode detailed ? detailed.tagList() : List.of(), deadline);
   }
 
   /** As {@link #lineageOf}, but null too while the value's own write may be half done. */
-  public @Nullable Lineage exactLineageOf(Object key, Object stored) {
+  public @Nullable TagsAndDeadline exactLineageOf(Object key, Object stored) {
     return table.segment(NodeTable.hash(key)).held ? null : lineageOf(key, stored);
   }
 
@@ -330,12 +330,12 @@ public final class Engine implements AutoCloseable {
 
   /** Returns the key's value if that has expired and is kept as a fallback. */
   public @Nullable Object expiredValue(Object key) {
-    return Peeks.expiredValue(contents, key);
+    return EntryLookups.expiredValue(contents, key);
   }
 
   /** Returns the facts about the key's entry, without counting an access. */
   public @Nullable MetadataSnapshot metadata(Object key) {
-    return Peeks.metadata(contents, key);
+    return EntryLookups.metadata(contents, key);
   }
 
   /**

@@ -115,7 +115,7 @@ public final class KeyWatches {
   }
 
   /** One caller's watch. It ends with one call of {@link #store} or of {@link #close}. */
-  public final class Watch implements Permit {
+  public final class Watch implements StorePermit {
     private final Listing listing;
     private final Object token;
     private final long tagSerial;

@@ -1,7 +1,7 @@
 package dev.escapement.internal.engine;
 
-import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.Fields;
+import dev.escapement.internal.concurrent.LoadWaiters;
 import dev.escapement.internal.eviction.LoadCost;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A write or removal of the key detaches it. Those who have joined still get its value, but it
  * is not stored, and nobody else joins.
  */
-public final class LoadInFlight extends KeyGate implements Permit {
+public final class LoadInFlight extends KeyGate implements StorePermit {
   private static final VarHandle DETACHED =
       Fields.find(MethodHandles.lookup(), "detached", boolean.class);
 
@@ -29,7 +29,7 @@ public final class LoadInFlight extends KeyGate implements Permit {
   private volatile boolean detached;
 
   /** Who waits for the flight, if its leader ends it early when nobody does. */
-  public volatile @Nullable Audience audience;
+  public volatile @Nullable LoadWaiters audience;
 
   /** The frame of its loader, from when that is called. */
   public volatile @Nullable Object frame;

@@ -267,7 +267,7 @@ final class LowerReads {
   }
 
   /** As {@link Engine#lineageOf}, for a value that has come from below. */
-  @Nullable Lineage lineageOf(Object key, Object stored) {
+  @Nullable TagsAndDeadline lineageOf(Object key, Object stored) {
     int newest = servedCount.get();
     for (int age = 1; age <= SERVED; age++) {
       Served read = served.get((newest - age) & (SERVED - 1));
@@ -275,7 +275,7 @@ final class LowerReads {
         Node node = removals.findLiving(key, NodeTable.hash(key));
         Set<String> tags = node instanceof DetailedNode detailed ? detailed.tagNames() : Set.of();
         return node != null && node.written == read.written && tags.equals(read.tags)
-            ? new Lineage(tags, node.deadline())
+            ? new TagsAndDeadline(tags, node.deadline())
             : null;
       }
     }

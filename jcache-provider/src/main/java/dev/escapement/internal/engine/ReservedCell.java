@@ -19,7 +19,7 @@ public final class ReservedCell implements EntryCell {
   final ClearMark lastClearing;
 
   /** For a computed value: it is stored only while this is intact. */
-  @Nullable Permit permit;
+  @Nullable StorePermit permit;
 
   /** Whether the value is only a copy of its source, and so outdates no other copy. */
   boolean loaded;

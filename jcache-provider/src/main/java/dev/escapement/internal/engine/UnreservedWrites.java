@@ -38,7 +38,7 @@ final class UnreservedWrites {
    *
    * @param loaded for a value that is only a copy of its source, and so outdates nothing
    */
-  boolean put(Object key, Write write, @Nullable Permit loaded) {
+  boolean put(Object key, Write write, @Nullable StorePermit loaded) {
     return store(key, write, loaded, null);
   }
 
@@ -48,7 +48,7 @@ final class UnreservedWrites {
   }
 
   private boolean store(
-      Object key, Write write, @Nullable Permit loaded, @Nullable LockedCell processor) {
+      Object key, Write write, @Nullable StorePermit loaded, @Nullable LockedCell processor) {
     if (expiry.custom() != null || contents.lower != null || isHeard(processor == null)) {
       return false;
     }

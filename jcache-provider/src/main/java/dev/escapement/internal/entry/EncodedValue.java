@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.PackedNames;
-import dev.escapement.internal.engine.Lineage;
+import dev.escapement.internal.engine.TagsAndDeadline;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -80,8 +80,8 @@ public final class EncodedValue {
   }
 
   /** Returns null for a value that has neither come from the tier nor gone there. */
-  public @Nullable Lineage lineage() {
-    return facts == null ? null : new Lineage(facts.tags, facts.deadline);
+  public @Nullable TagsAndDeadline lineage() {
+    return facts == null ? null : new TagsAndDeadline(facts.tags, facts.deadline);
   }
 
   /** Only for a value that came from the tier, or went to it. */

@@ -7,12 +7,12 @@ import dev.escapement.Serializers;
 import dev.escapement.internal.Buffers;
 import dev.escapement.internal.Checks;
 import dev.escapement.internal.copy.ByteOutput;
-import dev.escapement.internal.copy.Contents;
 import dev.escapement.internal.copy.GraphFormat;
 import dev.escapement.internal.copy.Immutability;
 import dev.escapement.internal.copy.Snapshot;
 import dev.escapement.internal.copy.TooLargeException;
 import dev.escapement.internal.copy.UncopyableException;
+import dev.escapement.internal.copy.ValueContents;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.internal.serial.JsonSerializer;
@@ -125,7 +125,7 @@ public final class TypedCodec extends ByteCodec {
     }
     boolean measured =
         value instanceof String || value instanceof byte[] || (frozen != value && measuresCopies);
-    return new EncodedValue(this, null, frozen, measured ? Contents.leastSize(value) : 0);
+    return new EncodedValue(this, null, frozen, measured ? ValueContents.leastSize(value) : 0);
   }
 
   private EncodedValue serialized(Object key, Object value, boolean shared) {

@@ -15,7 +15,7 @@ import dev.escapement.internal.core.TenantKeys.Owned;
 import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.history.Reason;
 import dev.escapement.internal.history.TopKeys;
-import dev.escapement.internal.tiering.Nodes;
+import dev.escapement.internal.tiering.NodeNames;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -53,7 +53,7 @@ public final class Inspector implements CacheInspector {
 
   @Override
   public String node() {
-    return Nodes.OWN_NAME;
+    return NodeNames.OWN_NAME;
   }
 
   @Override

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.escapement.CacheInspector.CacheFacts;
 import dev.escapement.CacheInspector.Cause;
 import dev.escapement.internal.audit.Audit;
-import dev.escapement.internal.audit.Tally;
 import dev.escapement.internal.audit.Verdict;
+import dev.escapement.internal.audit.VerdictCounts;
 import dev.escapement.internal.core.Inspectable;
 import dev.escapement.internal.core.Member;
 import dev.escapement.internal.history.CacheHistory;
@@ -69,9 +69,9 @@ record Overview(CacheFacts facts, CacheSummary summary, Inspectable cache) {
 
   private static Map<String, Long> audits(@Nullable Audit audit) {
     Map<String, Long> counts = new LinkedHashMap<>();
-    List<Tally> methods = audit == null ? List.of() : audit.tallies();
+    List<VerdictCounts> methods = audit == null ? List.of() : audit.tallies();
     for (Verdict verdict : Verdict.values()) {
-      for (Tally tally : methods) {
+      for (VerdictCounts tally : methods) {
         if (tally.count(verdict) > 0) {
           counts.put(tally.method + ": " + verdict.label(), tally.count(verdict));
         }

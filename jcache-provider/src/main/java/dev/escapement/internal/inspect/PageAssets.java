@@ -2,7 +2,7 @@ package dev.escapement.internal.inspect;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.escapement.internal.copy.Shapes;
+import dev.escapement.internal.copy.ClassSignatures;
 import java.util.Base64;
 
 /** The style and the script of the page, which carries both inside itself. */
@@ -106,7 +106,7 @@ final class PageAssets {
   static final String POLICY =
       "default-src 'none'; style-src 'unsafe-inline'; img-src data:; connect-src 'self';"
           + " form-action 'self'; base-uri 'none'; script-src 'sha256-"
-          + Base64.getEncoder().encodeToString(Shapes.sha256(SCRIPT.getBytes(US_ASCII)))
+          + Base64.getEncoder().encodeToString(ClassSignatures.sha256(SCRIPT.getBytes(US_ASCII)))
           + "'";
 
   private PageAssets() {}

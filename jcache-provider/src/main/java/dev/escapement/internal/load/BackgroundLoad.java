@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.Alarm;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.concurrent.LoadWaiters;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.engine.Expiry;
@@ -43,7 +43,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
   /**
    * The caller and those who have joined its flights. When all have left, the load is cancelled.
    */
-  final Audience audience = new Audience(this::cancel);
+  final LoadWaiters audience = new LoadWaiters(this::cancel);
 
   private final Loads loads;
   private final LoadCall call;

@@ -2,14 +2,14 @@ package dev.escapement.internal.load;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.internal.concurrent.Audience;
 import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.CompletionGate;
 import dev.escapement.internal.concurrent.CycleException;
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.concurrent.LoadWaiters;
 import dev.escapement.internal.depend.LoadFrame;
-import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.LoadClaim;
 import dev.escapement.internal.engine.LoadCoordinator;
@@ -77,10 +77,10 @@ final class LoadCall {
   /** The load that the caller is running, if this is a read. */
   final @Nullable LoadFrame enclosing;
 
-  private final @Nullable Reader reader;
+  private final @Nullable TrackedReader reader;
   private final List<Object> unclaimed;
-  private final List<Lead> polled = new ArrayList<>(0);
-  private final List<Lead> granted = new ArrayList<>(0);
+  private final List<OwnedLoad> polled = new ArrayList<>(0);
+  private final List<OwnedLoad> granted = new ArrayList<>(0);
   private final List<Awaited> awaited = new ArrayList<>(0);
   private boolean hasPolled;
   private boolean hasJoined;
@@ -90,10 +90,10 @@ final class LoadCall {
   private boolean countsReads;
 
   /** Those whose loads this caller has joined. Any thread may leave them. */
-  private volatile @Nullable Queue<Audience> joined;
+  private volatile @Nullable Queue<LoadWaiters> joined;
 
   /** Given to the flights that this caller leads, if it may leave them behind. */
-  @Nullable Audience audience;
+  @Nullable LoadWaiters audience;
 
   /** Runs before each call of the loader. */
   @Nullable Runnable beforeLoad;
@@ -227,16 +227,16 @@ final class LoadCall {
     if (audience != null) {
       flight.audience = audience;
     }
-    Lead lead = new Lead(key, requireNonNull(keys.get(key)), flight);
+    OwnedLoad lead = new OwnedLoad(key, requireNonNull(keys.get(key)), flight);
     lead.reader = reader;
     (!trusted || protocol.polls(request) ? polled : granted).add(lead);
   }
 
-  private void join(@Nullable Audience others) {
+  private void join(@Nullable LoadWaiters others) {
     counters.joins.add(hasJoined ? 0 : 1);
     hasJoined = true;
     if (others != null && others.enter()) {
-      Queue<Audience> entered = joined;
+      Queue<LoadWaiters> entered = joined;
       if (entered == null) {
         entered = new ConcurrentLinkedQueue<>();
         joined = entered;
@@ -288,7 +288,7 @@ final class LoadCall {
     polled.forEach(lead -> lead.flight.startTiming(began, polled.size()));
     protocol.poll(polled, request, purpose);
     hasPolled = true;
-    for (Lead lead : polled) {
+    for (OwnedLoad lead : polled) {
       if (lead.granted) {
         granted.add(lead);
       } else if (lead.flight.isOpen()) {
@@ -313,7 +313,7 @@ final class LoadCall {
   /** Takes the loader's result. */
   void finish(@Nullable Object result) {
     loader.finish(granted, result);
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       if (lead.write != null && purpose != Purpose.DUE) {
         values.put(lead.key, loader.valueOf(lead));
       }
@@ -325,10 +325,10 @@ final class LoadCall {
    * Says which thread has to go on for this caller's flights to end; null if no single one does.
    */
   void setOwner(@Nullable Thread thread) {
-    for (Lead lead : polled) {
+    for (OwnedLoad lead : polled) {
       lead.flight.setOwner(thread);
     }
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       lead.flight.setOwner(thread);
     }
   }
@@ -339,10 +339,10 @@ final class LoadCall {
    * @param failure for those who wait for the loader, or null if one of them is to take over
    */
   void end(@Nullable Throwable failure) {
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       loader.end(lead, failure);
     }
-    for (Lead lead : polled) {
+    for (OwnedLoad lead : polled) {
       loader.end(lead, null);
     }
     granted.clear();
@@ -351,8 +351,8 @@ final class LoadCall {
 
   /** Stops counting as a waiter for the loads of others. Any thread may call this, at any time. */
   void leaveJoined() {
-    Queue<Audience> entered = joined;
-    for (Audience others; entered != null && (others = entered.poll()) != null; ) {
+    Queue<LoadWaiters> entered = joined;
+    for (LoadWaiters others; entered != null && (others = entered.poll()) != null; ) {
       others.leave();
     }
   }

@@ -1,8 +1,8 @@
 package dev.escapement.internal.load;
 
 import dev.escapement.EntryOptions;
-import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.TrackedCache;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.entry.EntryConverter;
@@ -18,7 +18,7 @@ public interface LoadProtocol {
   Engine engine();
 
   /** Returns the entries, as loads that read them see them. */
-  Reader.Entries entries();
+  TrackedReader.Entries entries();
 
   TrackedCache tracked();
 
@@ -41,21 +41,21 @@ public interface LoadProtocol {
    * Grants each lead, or ends its flight with the value that it has found, or leaves it to be
    * polled again. It blocks for calls of the tier, and never for another load.
    */
-  default void poll(List<Lead> leads, Request request, Purpose purpose) {}
+  default void poll(List<OwnedLoad> leads, Request request, Purpose purpose) {}
 
   /** Returns how long to wait before a lead is polled again. */
-  default long pauseNanos(Lead lead) {
+  default long pauseNanos(OwnedLoad lead) {
     return 0;
   }
 
   /** Returns the options that the entry has which a granted lead is to replace, if there is one. */
-  @Nullable EntryOptions optionsOfPresent(Lead lead, EntryConverter<?, ?> entries);
+  @Nullable EntryOptions optionsOfPresent(OwnedLoad lead, EntryConverter<?, ?> entries);
 
   /** Ends flights with their loader's results: all of them, even if listeners throw. */
-  void finish(List<Lead> leads, Purpose purpose);
+  void finish(List<OwnedLoad> leads, Purpose purpose);
 
   /** Gives up what a lead holds in the tier. This does not block, and may be called again. */
-  default void release(Lead lead) {}
+  default void release(OwnedLoad lead) {}
 
   /** Returns the time that a caller notes on arrival, for {@link #serves}. */
   default long now() {

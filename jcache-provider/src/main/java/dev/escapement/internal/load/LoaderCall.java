@@ -6,8 +6,8 @@ import dev.escapement.EntryOptions;
 import dev.escapement.ValueOptions;
 import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.depend.LoadFrame;
-import dev.escapement.internal.depend.Reader;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.depend.TrackedReader;
 import dev.escapement.internal.engine.LoadCoordinator;
 import dev.escapement.internal.engine.TagCounts;
 import dev.escapement.internal.engine.Write;
@@ -33,7 +33,7 @@ final class LoaderCall {
   private final Source source;
   private final Purpose purpose;
   private final @Nullable LoadFrame enclosing;
-  private final @Nullable Reader reader;
+  private final @Nullable TrackedReader reader;
   private final boolean readsInTransaction;
   private long loadBegan;
   private List<Object> keys = List.of();
@@ -48,7 +48,7 @@ final class LoaderCall {
       Request request,
       Purpose purpose,
       @Nullable LoadFrame enclosing,
-      @Nullable Reader reader,
+      @Nullable TrackedReader reader,
       boolean readsInTransaction) {
     this.protocol = protocol;
     this.entries = entries;
@@ -62,19 +62,19 @@ final class LoaderCall {
   }
 
   /** Prepares a call of the loader, and returns its argument. */
-  Object begin(List<Lead> granted) {
+  Object begin(List<OwnedLoad> granted) {
     keys =
         granted.size() == 1
             ? List.of(granted.get(0).key)
             : granted.stream().map(lead -> lead.key).toList();
     if (purpose == Purpose.REFRESH) {
-      for (Lead lead : granted) {
+      for (OwnedLoad lead : granted) {
         lead.kept = protocol.optionsOfPresent(lead, entries);
       }
     }
     Object argument = source.bulk ? shownKeys(granted) : granted.get(0).shown;
     beginFrame(argument);
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       lead.flight.frame = frame;
       // A value that goes to the tier costs a fetch the next time, and not another load.
       lead.flight.startTiming(loadBegan, protocol.polls(request) ? 0 : granted.size());
@@ -82,9 +82,9 @@ final class LoaderCall {
     return argument;
   }
 
-  private static Set<Object> shownKeys(List<Lead> granted) {
+  private static Set<Object> shownKeys(List<OwnedLoad> granted) {
     Set<Object> shown = new LinkedHashSet<>();
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       shown.add(lead.shown);
     }
     return shown;
@@ -165,11 +165,11 @@ final class LoaderCall {
   /**
    * Takes the loader's result. It ends all flights that it was called for, even if listeners throw.
    */
-  void finish(List<Lead> granted, @Nullable Object result) {
+  void finish(List<OwnedLoad> granted, @Nullable Object result) {
     countLoad(true);
     LoadFrame own = requireNonNull(frame);
     own.end();
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       Object value = result;
       if (source.bulk) {
         Map<?, ?> found = result == null ? Map.of() : (Map<?, ?>) result;
@@ -183,7 +183,7 @@ final class LoaderCall {
       lead.original = value;
     }
     boolean stores = own.mayStore();
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       // A miss that stays away from the only tier leaves what others have stored there.
       lead.stores =
           stores
@@ -193,13 +193,13 @@ final class LoaderCall {
       }
     }
     protocol.finish(granted, purpose);
-    for (Lead lead : granted) {
+    for (OwnedLoad lead : granted) {
       endFrame(lead.key, lead.flight.result());
     }
   }
 
   /** Returns the caller's own value of a key that the loader had one for. */
-  @Nullable Object valueOf(Lead lead) {
+  @Nullable Object valueOf(OwnedLoad lead) {
     return request.codec.handsOverLoaded()
         ? lead.original
         : request.codec.thaw(requireNonNull(lead.write).value());
@@ -259,7 +259,7 @@ final class LoaderCall {
    *
    * @param failure for those who wait for the loader, or null if one of them is to take over
    */
-  void end(Lead lead, @Nullable Throwable failure) {
+  void end(OwnedLoad lead, @Nullable Throwable failure) {
     protocol.release(lead);
     if (lead.flight.isOpen()) {
       return;

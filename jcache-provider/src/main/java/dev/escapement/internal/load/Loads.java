@@ -156,17 +156,17 @@ public final class Loads implements AutoCloseable {
     }
     try {
       protocol.engine().counters().miss(key);
-      return lead(new Lead(key, shown, claim.flight), request);
+      return lead(new OwnedLoad(key, shown, claim.flight), request);
     } catch (Error failure) {
       claim.flight.givenUp = true;
       throw failure;
     }
   }
 
-  private @Nullable Object lead(Lead lead, Request request) {
+  private @Nullable Object lead(OwnedLoad lead, Request request) {
     LoaderCall loader = new LoaderCall(protocol, entries, request, Purpose.MISS, null, null, false);
     try {
-      List<Lead> leads = List.of(lead);
+      List<OwnedLoad> leads = List.of(lead);
       loader.finish(leads, loader.call(loader.begin(leads)));
       return lead.write == null ? null : loader.valueOf(lead);
     } catch (Throwable failure) {

@@ -2,7 +2,7 @@ package dev.escapement.internal.method;
 
 import dev.escapement.CallerContext;
 import dev.escapement.internal.depend.CallerTransactions;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.PendingChange;
 import java.util.List;
 import java.util.Map;
@@ -99,7 +99,7 @@ public abstract class FrameworkCallers implements CallerContext, CallerTransacti
   }
 
   @Override
-  public @Nullable PendingChange changeOf(@Nullable String cache, Family family) {
+  public @Nullable PendingChange changeOf(@Nullable String cache, DependencyScope family) {
     OpenTransaction own = transactionOf(cache);
     return own == null ? null : own.change(family);
   }

@@ -1,7 +1,7 @@
 package dev.escapement.internal.method;
 
 import dev.escapement.internal.depend.CallerTransactions;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.HeldWrite;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.PendingChange;
@@ -117,7 +117,7 @@ public final class OpenTransaction implements CallerTransactions.Writing {
     return reactive && !targets.isEmpty();
   }
 
-  synchronized @Nullable PendingChange change(Family family) {
+  synchronized @Nullable PendingChange change(DependencyScope family) {
     if (ended || Thread.currentThread() == settling) {
       return null;
     }

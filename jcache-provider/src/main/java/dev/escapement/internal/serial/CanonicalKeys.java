@@ -1,8 +1,8 @@
 package dev.escapement.internal.serial;
 
 import dev.escapement.internal.Checks;
+import dev.escapement.internal.copy.ClassSignatures;
 import dev.escapement.internal.copy.GraphFormat;
-import dev.escapement.internal.copy.Shapes;
 import dev.escapement.internal.copy.TooLargeException;
 import dev.escapement.internal.copy.UncopyableException;
 import java.nio.ByteBuffer;
@@ -61,7 +61,9 @@ public final class CanonicalKeys implements KeyCodec {
     ByteBuffer chars = ByteBuffer.allocate(2 * description.length());
     chars.asCharBuffer().put(description);
     return "#"
-        + Base64.getUrlEncoder().withoutPadding().encodeToString(Shapes.sha256(chars.array()));
+        + Base64.getUrlEncoder()
+            .withoutPadding()
+            .encodeToString(ClassSignatures.sha256(chars.array()));
   }
 
   /** Returns what an entry has to carry of its key, which is nothing if the text holds it all. */

@@ -2,7 +2,7 @@ package dev.escapement.internal.serial;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.escapement.internal.copy.Shapes;
+import dev.escapement.internal.copy.ClassSignatures;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Field;
 import java.lang.reflect.GenericArrayType;
@@ -35,11 +35,11 @@ public final class DeclaredClasses {
 
   /** Returns a number that changes with a type's name, or with a field of a class it declares. */
   public static long shapeOf(Type type) {
-    return Shapes.hash(
+    return ClassSignatures.hash(
         of(type).stream()
             .filter(JsonStyle::isUsers)
             .filter(each -> !each.isEnum() && !each.isArray())
-            .map(each -> each.getName() + " " + Shapes.of(each))
+            .map(each -> each.getName() + " " + ClassSignatures.of(each))
             .sorted()
             .collect(Collectors.joining("\n", type.getTypeName() + "\n", "")));
   }

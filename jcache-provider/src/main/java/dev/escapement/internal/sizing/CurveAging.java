@@ -1,6 +1,6 @@
 package dev.escapement.internal.sizing;
 
-import dev.escapement.internal.sizing.Tally.Span;
+import dev.escapement.internal.sizing.MissCounts.Span;
 import java.util.List;
 
 /**
@@ -31,7 +31,7 @@ final class CurveAging {
     double longKept = Math.max(shortKept, Math.exp(-passed / LONG - seconds / LONG_SECONDS));
     boolean far = false;
     for (Miniature each : row) {
-      Tally tally = each.tally;
+      MissCounts tally = each.tally;
       far |= Math.abs(tally.of(Span.LONG).missRate() - tally.of(Span.SHORT).missRate()) > FAR;
       tally.fade(Span.SHORT, shortKept);
       tally.fade(Span.LONG, longKept);

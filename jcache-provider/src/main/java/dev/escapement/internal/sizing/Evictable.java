@@ -1,6 +1,6 @@
 package dev.escapement.internal.sizing;
 
-import dev.escapement.internal.copy.Census;
+import dev.escapement.internal.copy.RetainedHeap;
 import dev.escapement.internal.engine.Engine;
 import java.util.Iterator;
 import java.util.function.BooleanSupplier;
@@ -61,7 +61,7 @@ public interface Evictable {
 
       @Override
       public long retained(long limit, BooleanSupplier givenUp) {
-        Census census = new Census(limit);
+        RetainedHeap census = new RetainedHeap(limit);
         // Writes that outrun the walk would make it count entries that were never present together.
         long left = engine.approximateSize();
         Iterator<Object> keys = engine.keysOnHeap();

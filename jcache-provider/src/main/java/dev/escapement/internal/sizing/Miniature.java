@@ -22,9 +22,9 @@ final class Miniature {
   private static final int SWEEPS_PER_FILL = 16;
 
   final long size;
-  final Tally tally = new Tally();
+  final MissCounts tally = new MissCounts();
 
-  private final ShadowTable table = new ShadowTable();
+  private final SimulatedTable table = new SimulatedTable();
   private final WeightBudget bound;
   private final EvictionPolicy policy;
   private final RemovedTags removedTags;
@@ -74,8 +74,8 @@ final class Miniature {
   }
 
   /** Returns the living entry of a hash. */
-  @Nullable Shadow find(int hash, long now) {
-    Shadow entry = table.withHash(hash);
+  @Nullable SimulatedEntry find(int hash, long now) {
+    SimulatedEntry entry = table.withHash(hash);
     if (entry != null && isDead(entry, now)) {
       remove(entry, false);
       return null;
@@ -83,21 +83,21 @@ final class Miniature {
     return entry;
   }
 
-  private boolean isDead(Shadow entry, long now) {
+  private boolean isDead(SimulatedEntry entry, long now) {
     return entry.deadline() <= now || removedTags.kills(entry.tags);
   }
 
   /** Notes a hit, which renews the entry for a lifetime unless that is {@link Expiry#KEEP}. */
-  void use(Shadow entry, long now, long lifetime) {
+  void use(SimulatedEntry entry, long now, long lifetime) {
     policy.onHit(entry);
-    if (lifetime != Expiry.KEEP && entry instanceof Shadow.Expiring expiring) {
+    if (lifetime != Expiry.KEEP && entry instanceof SimulatedEntry.Expiring expiring) {
       expiring.deadline =
           Math.max(expiring.deadline, Math.min(expiring.limit, Expiry.after(now, lifetime)));
     }
   }
 
   /** Adds the entry of a hash that is absent, with the {@link LoadCost} of its load. */
-  void add(Shadow entry, int cost, long now) {
+  void add(SimulatedEntry entry, int cost, long now) {
     if (entry.weight() <= bound.maximum()) {
       table.add(entry);
       policy.add(entry);
@@ -109,7 +109,7 @@ final class Miniature {
     }
   }
 
-  void replace(Shadow old, Shadow entry, int cost, long now) {
+  void replace(SimulatedEntry old, SimulatedEntry entry, int cost, long now) {
     if (entry.weight() > bound.maximum()) {
       remove(old, false);
       return;
@@ -124,7 +124,7 @@ final class Miniature {
     charge(entry, entry.weight() - old.weight(), now);
   }
 
-  private void charge(Shadow entry, long weight, long now) {
+  private void charge(SimulatedEntry entry, long weight, long now) {
     bound.give(-weight);
     earliestDeadline = Math.min(earliestDeadline, entry.deadline());
     addedSinceSweep++;
@@ -136,13 +136,13 @@ final class Miniature {
     evict(entry);
   }
 
-  private void evict(@Nullable Shadow spared) {
-    while (bound.room() < 0 && policy.chooseVictim(spared) instanceof Shadow victim) {
+  private void evict(@Nullable SimulatedEntry spared) {
+    while (bound.room() < 0 && policy.chooseVictim(spared) instanceof SimulatedEntry victim) {
       remove(victim, true);
     }
   }
 
-  void remove(Shadow entry, boolean evicted) {
+  void remove(SimulatedEntry entry, boolean evicted) {
     table.remove(entry);
     bound.give(entry.weight());
     policy.remove(entry, evicted);
@@ -159,9 +159,9 @@ final class Miniature {
     policy.forget();
   }
 
-  private void removeIf(Predicate<Shadow> leaves) {
+  private void removeIf(Predicate<SimulatedEntry> leaves) {
     earliestDeadline = QuantizedClock.NEVER;
-    for (Shadow entry : table.all()) {
+    for (SimulatedEntry entry : table.all()) {
       if (leaves.test(entry)) {
         remove(entry, false);
       } else {

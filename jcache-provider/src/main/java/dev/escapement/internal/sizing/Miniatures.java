@@ -116,7 +116,7 @@ final class Miniatures {
     for (Miniature each : row) {
       if (rank < each.threshold()) {
         visits++;
-        Shadow entry = each.find(hash, now);
+        SimulatedEntry entry = each.find(hash, now);
         each.tally.add(each.scale(), entry != null, real != null);
         if (entry != null) {
           each.use(entry, now, expiry.access());
@@ -137,7 +137,7 @@ final class Miniatures {
     for (Miniature each : row) {
       if (rank < each.threshold()) {
         visits++;
-        Shadow old = each.find(hash, now);
+        SimulatedEntry old = each.find(hash, now);
         if (old == null) {
           add(each, hash, facts, now);
         } else if (!afterMiss) {
@@ -155,7 +155,8 @@ final class Miniatures {
     to.fitInto(bytes, now);
   }
 
-  private Shadow shadow(int hash, EntryFacts facts, @Nullable Shadow old, long now) {
+  private SimulatedEntry shadow(
+      int hash, EntryFacts facts, @Nullable SimulatedEntry old, long now) {
     boolean own = facts.ownLifetime();
     long deadline =
         old != null && !own && expiry.custom() == null && expiry.update() == Expiry.KEEP
@@ -163,8 +164,8 @@ final class Miniatures {
             : Expiry.after(now, facts.lifetime());
     int[] tags = removedTags.stamp(facts.tags());
     return deadline == QuantizedClock.NEVER
-        ? new Shadow(hash, facts.weight(), tags)
-        : new Shadow.Expiring(
+        ? new SimulatedEntry(hash, facts.weight(), tags)
+        : new SimulatedEntry.Expiring(
             hash,
             facts.weight(),
             tags,
@@ -175,7 +176,7 @@ final class Miniatures {
   void remove(int hash, long now) {
     for (Miniature each : row) {
       visits++;
-      Shadow entry = each.find(hash, now);
+      SimulatedEntry entry = each.find(hash, now);
       if (entry != null) {
         each.remove(entry, false);
       }
@@ -195,20 +196,20 @@ final class Miniatures {
   }
 
   /** Returns the most reads that any miniature has in a span. */
-  double reads(Tally.Span span) {
+  double reads(MissCounts.Span span) {
     return row.stream().mapToDouble(each -> each.tally.of(span).reads).max().orElse(0);
   }
 
   /** Returns the curve over the miniatures that have seen that many reads. */
-  Curve curve(long bound, Tally.Span span, double fewestReads) {
+  Curve curve(long bound, MissCounts.Span span, double fewestReads) {
     List<Curve.Point> points = new ArrayList<>();
     for (Miniature each : row) {
-      Tally.Counts counts = each.tally.of(span);
+      MissCounts.Counts counts = each.tally.of(span);
       if (counts.reads >= fewestReads) {
         double hitRate = 1 - counts.missRate();
         // One that is not full shows where the curve bends: at the size that holds all keys.
         long enough = each.filled() + each.filled() / MARGIN;
-        if (span == Tally.Span.BUDGET
+        if (span == MissCounts.Span.BUDGET
             && !points.isEmpty()
             && enough < each.size
             && enough > points.get(points.size() - 1).size()) {

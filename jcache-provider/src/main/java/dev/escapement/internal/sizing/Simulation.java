@@ -284,7 +284,7 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
       account();
       return bound == EngineSettings.UNBOUNDED
           ? Curve.empty(bound)
-          : miniatures.curve(bound, Tally.Span.LONG, FEWEST_READS);
+          : miniatures.curve(bound, MissCounts.Span.LONG, FEWEST_READS);
     } finally {
       lock.unlock();
     }
@@ -296,9 +296,9 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
     try {
       account();
       // A miniature that has only just joined the row cannot be compared with the others.
-      double fewest = Math.max(1, miniatures.reads(Tally.Span.BUDGET) / 8);
-      Curve curve = miniatures.curve(bound, Tally.Span.BUDGET, fewest);
-      miniatures.row().forEach(each -> each.tally.fade(Tally.Span.BUDGET, kept));
+      double fewest = Math.max(1, miniatures.reads(MissCounts.Span.BUDGET) / 8);
+      Curve curve = miniatures.curve(bound, MissCounts.Span.BUDGET, fewest);
+      miniatures.row().forEach(each -> each.tally.fade(MissCounts.Span.BUDGET, kept));
       return curve;
     } finally {
       lock.unlock();

@@ -11,11 +11,11 @@ import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
 import dev.escapement.internal.engine.KeyUpdater.Kind;
 import dev.escapement.internal.engine.KeyWatches;
-import dev.escapement.internal.engine.Lineage;
+import dev.escapement.internal.engine.TagsAndDeadline;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EntryConverter;
-import dev.escapement.internal.load.Lead;
 import dev.escapement.internal.load.LoadProtocol;
+import dev.escapement.internal.load.OwnedLoad;
 import dev.escapement.internal.load.Purpose;
 import java.util.Collection;
 import java.util.List;
@@ -32,9 +32,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record LocalStore(
     Engine engine, TrackedCache tracked, boolean writesThrough, boolean readsThrough)
-    implements Store, LoadProtocol {
+    implements EntryStore, LoadProtocol {
   @Override
-  public Store entries() {
+  public EntryStore entries() {
     return this;
   }
 
@@ -58,7 +58,7 @@ public record LocalStore(
   }
 
   @Override
-  public @Nullable Lineage lineageOf(Object key, Object stored) {
+  public @Nullable TagsAndDeadline lineageOf(Object key, Object stored) {
     return engine.lineageOf(key, stored);
   }
 
@@ -68,7 +68,7 @@ public record LocalStore(
   }
 
   @Override
-  public void finish(List<Lead> leads, Purpose purpose) {
+  public void finish(List<OwnedLoad> leads, Purpose purpose) {
     if (leads.size() == 1) {
       finish(leads.get(0), purpose);
     } else {
@@ -76,7 +76,7 @@ public record LocalStore(
     }
   }
 
-  private void finish(Lead lead, Purpose purpose) {
+  private void finish(OwnedLoad lead, Purpose purpose) {
     // What the source has lost is no fallback.
     if (lead.stores
         && (purpose.renews() || (lead.write == null && engine.expiredValue(lead.key) != null))) {
@@ -90,7 +90,7 @@ public record LocalStore(
   }
 
   @Override
-  public @Nullable EntryOptions optionsOfPresent(Lead lead, EntryConverter<?, ?> entries) {
+  public @Nullable EntryOptions optionsOfPresent(OwnedLoad lead, EntryConverter<?, ?> entries) {
     Write present = engine.export(lead.key);
     return present == null
         ? null

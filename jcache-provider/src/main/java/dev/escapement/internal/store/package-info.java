@@ -1,6 +1,6 @@
 /**
- * Where a cache keeps its entries. The core works on a {@code Store}: the {@code LocalStore} here,
- * or the one with a remote tier in {@code tiering}.
+ * Where a cache keeps its entries. The core works on a {@code EntryStore}: the {@code LocalStore}
+ * here, or the one with a remote tier in {@code tiering}.
  */
 @NullMarked
 package dev.escapement.internal.store;

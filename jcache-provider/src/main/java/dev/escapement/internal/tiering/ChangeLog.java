@@ -44,7 +44,7 @@ final class ChangeLog {
       return notice.encode();
     }
     namedAt = now;
-    return notice.from(Nodes.OWN_NAME).encode();
+    return notice.from(NodeNames.OWN_NAME).encode();
   }
 
   /**

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
@@ -71,7 +71,7 @@ final class Namespace implements LocalSide {
    * Those of the managers that track a database. They hear of commits even if they have no cache
    * here.
    */
-  final Set<Family> trackers = ConcurrentHashMap.newKeySet();
+  final Set<DependencyScope> trackers = ConcurrentHashMap.newKeySet();
 
   private final RemoteTier tier;
   private int users;
@@ -159,7 +159,7 @@ final class Namespace implements LocalSide {
             ? List.of(DependencyNames.FOLLOWS_TIER)
             : tags.stream().filter(DependencyNames::isDependency).toList();
     if (!dependencies.isEmpty()) {
-      Set<Family> families = new HashSet<>(trackers);
+      Set<DependencyScope> families = new HashSet<>(trackers);
       for (CacheTier cache : caches) {
         cache.sharedTags.forget(dependencies);
         families.add(cache.outer.cache.family);

@@ -2,7 +2,7 @@ package dev.escapement.internal.tiering;
 
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.SharedLog;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
@@ -26,7 +26,7 @@ public final class Namespaces implements AutoCloseable {
   /** Of all options that were added. */
   public volatile Duration greatestStaleness = Duration.ZERO;
 
-  private final Family family;
+  private final DependencyScope family;
   private final Commits commits = new Commits();
   private volatile boolean hasTier;
   private volatile boolean tracksDatabase;
@@ -34,7 +34,7 @@ public final class Namespaces implements AutoCloseable {
   private final Map<RemoteTier, Options> tiers = new LinkedHashMap<>();
   private final Map<RemoteTier, Namespace> held = new LinkedHashMap<>();
 
-  public Namespaces(Family family) {
+  public Namespaces(DependencyScope family) {
     this.family = family;
   }
 

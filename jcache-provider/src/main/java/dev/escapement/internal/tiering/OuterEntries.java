@@ -1,7 +1,7 @@
 package dev.escapement.internal.tiering;
 
 import dev.escapement.internal.DependencyNames;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.SharedLog;
 import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.DependentEngines;
@@ -52,7 +52,7 @@ final class OuterEntries implements SharedLog {
   }
 
   /** Makes the cache known to a family, in place of the one that it has. */
-  void join(Family family) {
+  void join(DependencyScope family) {
     cache.family.remove(this);
     cache.family = family;
     setAt = NOT_SET;

@@ -15,12 +15,12 @@ import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.EncodedValue;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.entry.EntryRules;
-import dev.escapement.internal.load.Lead;
 import dev.escapement.internal.load.LoadProtocol;
+import dev.escapement.internal.load.OwnedLoad;
 import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.serial.KeyCodec;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import dev.escapement.tier.TierException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -36,7 +36,7 @@ final class RemoteLoads implements LoadProtocol {
   /** How often a guard tries for a slot that others keep changing. */
   private static final int CLAIMS = 3;
 
-  private final Store store;
+  private final EntryStore store;
   private final Engine engine;
   private final CacheTier tiering;
   private final RemoteReads reads;
@@ -44,7 +44,7 @@ final class RemoteLoads implements LoadProtocol {
   private final Function<TierException, RuntimeException> translate;
 
   RemoteLoads(
-      Store store,
+      EntryStore store,
       Engine engine,
       CacheTier tiering,
       RemoteReads reads,
@@ -64,7 +64,7 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public Store entries() {
+  public EntryStore entries() {
     return store;
   }
 
@@ -89,11 +89,11 @@ final class RemoteLoads implements LoadProtocol {
         : new TierLoad();
   }
 
-  private static TierLoad tierLoadOf(Lead lead) {
+  private static TierLoad tierLoadOf(OwnedLoad lead) {
     return (TierLoad) requireNonNull(lead.flight.attachment);
   }
 
-  private static List<TierLoad> tierLoadsOf(List<Lead> leads) {
+  private static List<TierLoad> tierLoadsOf(List<OwnedLoad> leads) {
     return leads.stream().map(RemoteLoads::tierLoadOf).toList();
   }
 
@@ -103,7 +103,7 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public void poll(List<Lead> leads, Request request, Purpose purpose) {
+  public void poll(List<OwnedLoad> leads, Request request, Purpose purpose) {
     EntryRules rules = request.rules;
     if (!rules.remote) {
       leads.forEach(lead -> pollCopy(lead, request, purpose));
@@ -123,7 +123,7 @@ final class RemoteLoads implements LoadProtocol {
                           && !engine.clock().hasPassed(reads.dueAt(value, rules))));
             });
     for (int index = 0; index < states.length; index++) {
-      Lead lead = leads.get(index);
+      OwnedLoad lead = leads.get(index);
       if (states[index] == KeyClaim.State.FOUND) {
         EncodedValue value = (EncodedValue) requireNonNull(lead.found);
         reads.countFetch(value);
@@ -140,7 +140,7 @@ final class RemoteLoads implements LoadProtocol {
     }
   }
 
-  private void pollCopy(Lead lead, Request request, Purpose purpose) {
+  private void pollCopy(OwnedLoad lead, Request request, Purpose purpose) {
     Object copy =
         purpose == Purpose.MISS
             ? reads.copyOnceTrusted(lead.key, request.rules, request.codec)
@@ -153,22 +153,22 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public @Nullable EntryOptions optionsOfPresent(Lead lead, EntryConverter<?, ?> entries) {
+  public @Nullable EntryOptions optionsOfPresent(OwnedLoad lead, EntryConverter<?, ?> entries) {
     return (lead.found != null ? lead.found : engine.peek(lead.key)) instanceof EncodedValue present
         ? reads.optionsOf(lead.key, present, null)
         : null;
   }
 
   @Override
-  public long pauseNanos(Lead lead) {
+  public long pauseNanos(OwnedLoad lead) {
     return tierLoadOf(lead).pauseNanos();
   }
 
   @Override
-  public void finish(List<Lead> leads, Purpose purpose) {
+  public void finish(List<OwnedLoad> leads, Purpose purpose) {
     try {
       List<Loaded> values = new ArrayList<>();
-      for (Lead lead : leads) {
+      for (OwnedLoad lead : leads) {
         EncodedValue old = purpose == Purpose.MISS ? null : (EncodedValue) lead.found;
         values.add(
             loaded(
@@ -222,7 +222,7 @@ final class RemoteLoads implements LoadProtocol {
     }
   }
 
-  private void end(Lead lead, Loaded loaded, boolean kept, Purpose purpose) {
+  private void end(OwnedLoad lead, Loaded loaded, boolean kept, Purpose purpose) {
     Write copy = loaded.copy;
     boolean keepsCopy = kept && loaded.value != null && loaded.value.rules().local;
     if (purpose != Purpose.MISS && keepsCopy) {
@@ -241,7 +241,7 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   @Override
-  public void release(Lead lead) {
+  public void release(OwnedLoad lead) {
     tierLoadOf(lead).abandon();
   }
 
@@ -264,7 +264,7 @@ final class RemoteLoads implements LoadProtocol {
   }
 
   /** The lease guards the entry in the tier, and the watch this node's copy. */
-  Store.Guard guard(Object key) {
+  EntryStore.Guard guard(Object key) {
     TierLoad tierLoad =
         reads.entries.usual.remote
             ? new TierLoad(tiering.fill(key, Set.of(), KeyClaim.Purpose.GUARD))
@@ -275,7 +275,7 @@ final class RemoteLoads implements LoadProtocol {
       state = tierLoad.poll(entry -> reads.openFor(key, entry) != null);
     }
     boolean granted = state == KeyClaim.State.GRANTED;
-    return new Store.Guard() {
+    return new EntryStore.Guard() {
       private boolean watching = true;
       private boolean stored;
 

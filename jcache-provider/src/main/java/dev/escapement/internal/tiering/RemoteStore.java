@@ -7,7 +7,7 @@ import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Failures;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.ChangeListener;
@@ -15,9 +15,9 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.Expiry;
-import dev.escapement.internal.engine.Lineage;
 import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.engine.Refresher;
+import dev.escapement.internal.engine.TagsAndDeadline;
 import dev.escapement.internal.engine.Write;
 import dev.escapement.internal.entry.ByteCodec;
 import dev.escapement.internal.entry.Codec;
@@ -27,7 +27,7 @@ import dev.escapement.internal.entry.EntryRules;
 import dev.escapement.internal.load.LoadProtocol;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
-import dev.escapement.internal.store.Store;
+import dev.escapement.internal.store.EntryStore;
 import dev.escapement.tier.TierException;
 import java.io.IOException;
 import java.lang.ref.Reference;
@@ -51,7 +51,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Entries in a remote tier, with local copies. */
-public final class RemoteStore implements Store {
+public final class RemoteStore implements EntryStore {
   private static final int REMOVAL_BATCH = 256;
 
   private final Expiry expiry;
@@ -146,7 +146,7 @@ public final class RemoteStore implements Store {
   }
 
   @Override
-  public void join(Family family) {
+  public void join(DependencyScope family) {
     if (tracked().family != family) {
       tiering.outer.join(family);
     }
@@ -166,7 +166,7 @@ public final class RemoteStore implements Store {
   public void watch(@Nullable Object key) {} // Every change has its record.
 
   @Override
-  public @Nullable Lineage lineageOf(Object key, Object stored) {
+  public @Nullable TagsAndDeadline lineageOf(Object key, Object stored) {
     return ((EncodedValue) stored).lineage();
   }
 
@@ -326,7 +326,7 @@ public final class RemoteStore implements Store {
   @Override
   public void putAll(Map<Object, Write> writes) {
     if (!writes.values().stream().allMatch(RemoteStore::isShared)) {
-      Store.super.putAll(writes);
+      EntryStore.super.putAll(writes);
       return;
     }
     CacheCounters.Counter puts = engine.counters().puts;
@@ -364,7 +364,7 @@ public final class RemoteStore implements Store {
   @Override
   public void removeAll(List<Object> keys) {
     if (observesRemovals()) {
-      run(() -> updates.overwriteAll(keys, Store::remove, engine.counters().removals));
+      run(() -> updates.overwriteAll(keys, EntryStore::remove, engine.counters().removals));
     } else {
       run(() -> tiering.remove(keys));
     }

@@ -10,7 +10,7 @@ import dev.escapement.internal.engine.EntryCell;
 import dev.escapement.internal.engine.KeyUpdater.Kind;
 import dev.escapement.internal.engine.ReservedCell;
 import dev.escapement.internal.entry.EncodedValue;
-import dev.escapement.internal.store.Store.Mode;
+import dev.escapement.internal.store.EntryStore.Mode;
 import dev.escapement.tier.TierException;
 import java.util.ArrayList;
 import java.util.Arrays;

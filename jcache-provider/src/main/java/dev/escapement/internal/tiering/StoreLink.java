@@ -28,7 +28,7 @@ final class StoreLink {
   final LocalSide local;
   final Invalidator invalidator;
   final LogFollower follower;
-  final Nodes nodes = new Nodes();
+  final NodeNames nodes = new NodeNames();
 
   /** Whether the store has shown the work of a release that knows no {@link Namespace}. */
   volatile boolean hasOlderNodes;

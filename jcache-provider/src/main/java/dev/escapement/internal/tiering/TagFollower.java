@@ -1,7 +1,7 @@
 package dev.escapement.internal.tiering;
 
 import dev.escapement.internal.EventLoop;
-import dev.escapement.internal.depend.Family;
+import dev.escapement.internal.depend.DependencyScope;
 import dev.escapement.tier.RemoteTier;
 import java.time.Duration;
 import java.util.HashMap;
@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TagFollower implements AutoCloseable {
   /** The family whose manager is removing tags on this thread. It tells its members itself. */
-  static final ThreadLocal<Family> REMOVER = new ThreadLocal<>();
+  static final ThreadLocal<DependencyScope> REMOVER = new ThreadLocal<>();
 
   /** Null without a manager. */
-  final @Nullable Family family;
+  final @Nullable DependencyScope family;
 
   private final Namespace namespace;
   private final StoreLink link;
@@ -37,7 +37,7 @@ public final class TagFollower implements AutoCloseable {
   public TagFollower(
       RemoteTier tier,
       Duration timeout,
-      @Nullable Family family,
+      @Nullable DependencyScope family,
       Consumer<List<String>> onRemoval,
       Runnable onLoss) {
     this.family = family;

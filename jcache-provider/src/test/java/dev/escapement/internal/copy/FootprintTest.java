@@ -205,7 +205,7 @@ class FootprintTest {
   @Test
   void censusCountsEachSharedPartOnceAndLeavesOutACatalog() {
     Object catalog = Stream.generate(() -> new byte[LARGE]).limit(100).toList();
-    Census census = new Census(100L * LARGE);
+    RetainedHeap census = new RetainedHeap(100L * LARGE);
     for (int part = 0; part < 100; part++) {
       List<byte[]> shared = Stream.generate(() -> new byte[LARGE / 100]).limit(100).toList();
       for (int row = 0; row < 3; row++) {

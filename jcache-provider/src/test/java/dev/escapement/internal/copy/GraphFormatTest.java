@@ -194,10 +194,10 @@ class GraphFormatTest {
                 + "616c2e636f70792e4772617068466f726d617454657374244c696e650802620a011308bc0f");
     Object[] fixedCodes =
         values()
-            .filter(each -> format.write(each, LIMIT)[2] != Form.NEW_CLASS)
-            .filter(each -> format.write(each, LIMIT)[2] != Form.STAND_IN)
+            .filter(each -> format.write(each, LIMIT)[2] != StoredForm.NEW_CLASS)
+            .filter(each -> format.write(each, LIMIT)[2] != StoredForm.STAND_IN)
             .toArray();
-    assertThat(Shapes.hash(Arrays.toString(format.write(fixedCodes, LIMIT))))
+    assertThat(ClassSignatures.hash(Arrays.toString(format.write(fixedCodes, LIMIT))))
         .isEqualTo(-4625718575589042565L);
   }
 
@@ -306,7 +306,7 @@ class GraphFormatTest {
     assertThat(((Secrets) format.read(bytes)).held).isSameAs(Secrets.SECRET);
 
     ByteOutput forged = new ByteOutput(LIMIT);
-    forged.write(new byte[] {GraphFormat.VERSION, 1, Form.CONSTANT});
+    forged.write(new byte[] {GraphFormat.VERSION, 1, StoredForm.CONSTANT});
     byte[] owner = format.write(Secrets.class, LIMIT);
     forged.write(owner, 3, owner.length - 3);
     forged.text("GraphFormatTest$Secrets.SECRET");

@@ -118,7 +118,7 @@ class ModulePathTest {
         .allMatch(line -> line.contains("add \"opens shop to dev.escapement;\" to module shop"));
     assertThat(folder.resolve("loaded.txt"))
         .content()
-        .contains(Capture.class.getName())
+        .contains(CopyRecorder.class.getName())
         .doesNotContain("jackson.databind.");
   }
 }

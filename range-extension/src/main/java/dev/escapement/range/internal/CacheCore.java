@@ -12,7 +12,7 @@ import dev.escapement.range.RangeEvent;
 import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
-import dev.escapement.range.internal.Demand.Caller;
+import dev.escapement.range.internal.WantedSpan.Caller;
 import dev.escapement.range.internal.base.Positioned;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,7 +28,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   private final RangeContext<P> context;
   private final Domain<P> domain;
   private final long maxRequestSpan;
-  private final Origin<P, T> origin;
+  private final ItemSources<P, T> origin;
   private final PieceStore<T> store;
   private final Fetches<T> fetches;
   private final Invalidations<P, T> invalidations;
@@ -39,14 +39,14 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   private final ManagedCache managed;
 
   /** Takes over the context, and releases it on closing or if this fails. */
-  public CacheCore(RangeContext<P> context, Origin<P, T> origin, PieceStore<T> store) {
+  public CacheCore(RangeContext<P> context, ItemSources<P, T> origin, PieceStore<T> store) {
     this.context = context;
     this.domain = context.domain;
     this.maxRequestSpan = context.settings.maxRequestSpan;
     this.origin = origin;
     context.settings.sourceInvalidates = origin.invalidates();
     this.store = store;
-    Keeper<T> keeper = new Keeper<>(context, store);
+    PieceWriter<T> keeper = new PieceWriter<>(context, store);
     this.fetches = new Fetches<>(context, store, keeper);
     try {
       this.invalidations = new Invalidations<>(context, origin, fetches, keeper);
@@ -122,7 +122,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
         points == null || points.first() >= domain.indexOf(range.end())
             ? null
             : given.resolution().narrow(new Span(points.first(), domain.indexOf(range.end()) - 1));
-    Terms<P, T> terms = new Terms<>(given, null, false, null);
+    CallerOptions<P, T> terms = new CallerOptions<>(given, null, false, null);
     if (whole != null && terms(given, null).transaction() == null) {
       misses.answer(List.of(key), whole, terms);
     }
@@ -131,7 +131,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   /** Returns null if the loader has to be given the page as it is. */
   public @Nullable List<T> get(Pages.Page<P, T> page) throws Exception {
     Reader reader = Reader.of(context, List.of(page.key()), Span.ALL);
-    Terms<P, T> terms = terms(null, reader);
+    CallerOptions<P, T> terms = terms(null, reader);
     List<Piece<T>> used = new ArrayList<>();
     List<T> items =
         terms.bypasses() || !invalidations.isTrusted() ? null : pages.read(page, terms, used);
@@ -146,7 +146,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
    * load.
    */
   public <V> V callDirectly(Object key, Callable<V> load) throws Exception {
-    Terms<P, T> terms = terms(null, null);
+    CallerOptions<P, T> terms = terms(null, null);
     LoadFrame frame = terms.enclosing();
     return context.settings.fetchTimeout == null
         ? load.call()
@@ -195,8 +195,8 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
     return span;
   }
 
-  private Terms<P, T> terms(@Nullable Query<P, T> query, @Nullable Reader reader) {
-    return new Terms<>(
+  private CallerOptions<P, T> terms(@Nullable Query<P, T> query, @Nullable Reader reader) {
+    return new CallerOptions<>(
         query,
         context.tracked.transactions.writing(context.name),
         reader != null && reader.bypasses(),

@@ -2,7 +2,7 @@ package dev.escapement.range.internal;
 
 import dev.escapement.CallerContext;
 import dev.escapement.internal.concurrent.Workers;
-import dev.escapement.range.internal.Demand.Caller;
+import dev.escapement.range.internal.WantedSpan.Caller;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;

@@ -24,7 +24,7 @@ final class Fetch<T> {
   }
 
   /** The attempt that this fetch was made for. */
-  final Demand demand;
+  final WantedSpan demand;
 
   final List<Span> asked;
 
@@ -70,7 +70,7 @@ final class Fetch<T> {
 
   long deadline;
 
-  Fetch(Demand demand, List<Span> asked, Interrupter interrupter) {
+  Fetch(WantedSpan demand, List<Span> asked, Interrupter interrupter) {
     this.demand = demand;
     this.asked = asked;
     this.claims = asked;

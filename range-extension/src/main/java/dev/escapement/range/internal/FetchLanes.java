@@ -24,7 +24,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
   private final Fetches<T> fetches;
   private final SourceCalls<P, T> calls;
   private final RangeSource<P, T> source;
-  private final Demand demand;
+  private final WantedSpan demand;
   private final List<Fetch<T>> own;
   private final int width;
   private final AtomicInteger next = new AtomicInteger();
@@ -55,7 +55,7 @@ final class FetchLanes<P extends Comparable<? super P>, T> {
     if (own.size() > width) {
       own.forEach(this::abandonRestUnlessAnswered);
     }
-    if (demand.staysOnThread(context.settings.fetchTimeout) && Origin.blocksItself(source)) {
+    if (demand.staysOnThread(context.settings.fetchTimeout) && ItemSources.blocksItself(source)) {
       runWithCaller();
     } else if (source instanceof AsyncRangeSource<P, T> async) {
       for (int lane = 0; lane < width; lane++) {

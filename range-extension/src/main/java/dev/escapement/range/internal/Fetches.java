@@ -29,9 +29,9 @@ final class Fetches<T> {
   private final CacheLock lock;
   private final PieceStore<T> store;
   private final FetchLimit<T> limit;
-  private final Keeper<T> keeper;
+  private final PieceWriter<T> keeper;
 
-  Fetches(RangeContext<?> context, PieceStore<T> store, Keeper<T> keeper) {
+  Fetches(RangeContext<?> context, PieceStore<T> store, PieceWriter<T> keeper) {
     this.keeper = keeper;
     this.context = context;
     this.lock = context.lock;

@@ -27,13 +27,16 @@ final class Invalidations<P extends Comparable<? super P>, T> {
   final @Nullable SharedSeries<T> shared;
   private final RangeContext<P> context;
   private final Domain<P> domain;
-  private final Origin<P, T> origin;
+  private final ItemSources<P, T> origin;
   private final Fetches<T> fetches;
-  private final Keeper<T> keeper;
+  private final PieceWriter<T> keeper;
   private final @Nullable InvalidationLog log;
 
   Invalidations(
-      RangeContext<P> context, Origin<P, T> origin, Fetches<T> fetches, Keeper<T> keeper) {
+      RangeContext<P> context,
+      ItemSources<P, T> origin,
+      Fetches<T> fetches,
+      PieceWriter<T> keeper) {
     this.context = context;
     this.domain = context.domain;
     this.origin = origin;
@@ -196,7 +199,7 @@ final class Invalidations<P extends Comparable<? super P>, T> {
     return keys;
   }
 
-  private void tell(Followers followers, Removal removal) {
+  private void tell(ChangeSubscribers followers, Removal removal) {
     Failures.forEach(
         keysOf(removal, followers::names),
         key ->

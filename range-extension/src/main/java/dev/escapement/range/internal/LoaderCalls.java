@@ -30,7 +30,7 @@ record LoaderCalls<P extends Comparable<? super P>, T>(
    * Sees to it that the fetches end. They are those of one caller, and count as one for the limit.
    */
   void start(List<Fetch<T>> own, Query<P, T> query) {
-    Demand demand = own.get(0).demand;
+    WantedSpan demand = own.get(0).demand;
     boolean callersThread = demand.staysOnThread(context.settings.fetchTimeout);
     // The others have no timeout of their own until they run, and no thread if the first gets none.
     var unused =
@@ -107,7 +107,7 @@ record LoaderCalls<P extends Comparable<? super P>, T>(
     gaps.sort(Comparator.comparingLong(gap -> gap.getValue().count()));
     Map<Object, List<Piece<T>>> got = new HashMap<>();
     while (!gaps.isEmpty()) {
-      Demand demand = requireNonNull(byKey.get(gaps.get(0).getKey())).demand;
+      WantedSpan demand = requireNonNull(byKey.get(gaps.get(0).getKey())).demand;
       Span hull = gaps.get(0).getValue();
       double most = 2.0 * (double) hull.count() + (double) demand.span().count() / SLACK;
       Map<Object, Span> group = new LinkedHashMap<>();

@@ -4,9 +4,9 @@ import dev.escapement.range.CacheInteraction;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeSourceException;
-import dev.escapement.range.internal.Demand.Attempt;
-import dev.escapement.range.internal.Demand.Caller;
 import dev.escapement.range.internal.Fetch.State;
+import dev.escapement.range.internal.WantedSpan.Attempt;
+import dev.escapement.range.internal.WantedSpan.Caller;
 import dev.escapement.range.internal.base.Waits;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** The path of a request that the store alone cannot answer. */
 record MissPath<P extends Comparable<? super P>, T>(
     RangeContext<P> context,
-    Origin<P, T> origin,
+    ItemSources<P, T> origin,
     PieceStore<T> store,
     Fetches<T> fetches,
     Invalidations<P, T> invalidations,
@@ -34,7 +34,7 @@ record MissPath<P extends Comparable<? super P>, T>(
   private static final int MOST_HOLES = 3;
 
   /** Answers for distinct keys. A loader gets the gaps of them all together. */
-  Map<Object, Answer<P, T>> answer(List<Object> keys, Span span, Terms<P, T> terms) {
+  Map<Object, Answer<P, T>> answer(List<Object> keys, Span span, CallerOptions<P, T> terms) {
     Map<Object, Answer<P, T>> answers = new HashMap<>();
     List<Request> open = new ArrayList<>(keys.size());
     keys.forEach(key -> open.add(new Request(key, span, Caller.BLOCKING, terms)));
@@ -64,7 +64,11 @@ record MissPath<P extends Comparable<? super P>, T>(
 
   /** Whoever completes the result from outside, as by cancelling it, ends the request's waiting. */
   <R> CompletableFuture<R> answerAsync(
-      Object key, Span span, Caller caller, Terms<P, T> terms, Function<Answer<P, T>, R> toResult) {
+      Object key,
+      Span span,
+      Caller caller,
+      CallerOptions<P, T> terms,
+      Function<Answer<P, T>, R> toResult) {
     CompletableFuture<R> result = new CompletableFuture<>();
     attempt(new Request(key, span, caller, terms), result, toResult);
     return result;
@@ -120,15 +124,15 @@ record MissPath<P extends Comparable<? super P>, T>(
     if (settled == null || !settled.overlaps(span)) {
       return null;
     }
-    Demand demand =
-        new Demand(
+    WantedSpan demand =
+        new WantedSpan(
             PieceStore.SOLE_KEY,
             span.intersection(settled),
             Caller.PREFETCH,
             Attempt.FIRST,
             settled,
-            new Terms<P, T>(null, null, false, null));
-    boolean batches = Origin.takesBatches(origin.source(demand));
+            new CallerOptions<P, T>(null, null, false, null));
+    boolean batches = ItemSources.takesBatches(origin.source(demand));
     Read<T> read = context.lock.call(() -> planner.plan(demand, skip, batches, true));
     start(List.of(read), null);
     return read;
@@ -167,7 +171,7 @@ record MissPath<P extends Comparable<? super P>, T>(
     private final Object key;
     private final Span span;
     private final Caller caller;
-    private final Terms<P, T> terms;
+    private final CallerOptions<P, T> terms;
     private final long start = context.now();
     private Attempt attempt = Attempt.FIRST;
     private CacheInteraction interaction = CacheInteraction.FULL_HIT;
@@ -176,7 +180,7 @@ record MissPath<P extends Comparable<? super P>, T>(
     /** What the next attempt must fetch afresh. */
     private @Nullable Span doubtful;
 
-    Request(Object key, Span span, Caller caller, Terms<P, T> terms) {
+    Request(Object key, Span span, Caller caller, CallerOptions<P, T> terms) {
       this.terms = terms;
       this.key = key;
       this.span = span;
@@ -184,8 +188,8 @@ record MissPath<P extends Comparable<? super P>, T>(
     }
 
     Read<T> plan() {
-      Demand demand =
-          new Demand(
+      WantedSpan demand =
+          new WantedSpan(
               key,
               span,
               caller,
@@ -193,7 +197,7 @@ record MissPath<P extends Comparable<? super P>, T>(
               RecentEdge.settled(context.settings, key, context::instant),
               terms);
       RangeSource<P, T> source = origin.source(demand);
-      boolean batches = Origin.takesBatches(source);
+      boolean batches = ItemSources.takesBatches(source);
       boolean trusted = invalidations.isTrusted();
       if (!trusted && source instanceof Layer<P, T> below) {
         below.drop(span.toRange(context.domain));

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public record Pages<P extends Comparable<? super P>, T>(
     RangeContext<P> context,
     PieceStore<T> store,
-    Keeper<T> keeper,
+    PieceWriter<T> keeper,
     SourceCalls<P, T> calls,
     LoaderCalls<P, T> loaders) {
   /**
@@ -48,7 +48,8 @@ public record Pages<P extends Comparable<? super P>, T>(
   }
 
   /** Returns null if the loader has to be given the page as it is. */
-  @Nullable List<T> read(Page<P, T> page, Terms<P, T> terms, List<Piece<T>> used) throws Exception {
+  @Nullable List<T> read(Page<P, T> page, CallerOptions<P, T> terms, List<Piece<T>> used)
+      throws Exception {
     Span reach = page.resolution.reach;
     long at = context.domain.indexOf(page.cursor);
     if (at <= reach.first() || at > reach.last()) {
@@ -111,8 +112,8 @@ public record Pages<P extends Comparable<? super P>, T>(
    * Loads and stores the whole steps from a point on. Returns null if the loader stops within the
    * first.
    */
-  private @Nullable List<Piece<T>> load(Page<P, T> page, Terms<P, T> terms, long next, int limit)
-      throws Exception {
+  private @Nullable List<Piece<T>> load(
+      Page<P, T> page, CallerOptions<P, T> terms, long next, int limit) throws Exception {
     Span reach = page.resolution.reach;
     Span settled = RecentEdge.settled(context.settings, page.key, context::instant);
     Span rest = page.backwards ? new Span(reach.first(), next) : new Span(next, reach.last());

@@ -44,9 +44,9 @@ public final class RangeContext<P extends Comparable<? super P>> {
    * By key: the series that were made from one of this cache's, and the copies that its source
    * keeps.
    */
-  final Followers above = new Followers();
+  final ChangeSubscribers above = new ChangeSubscribers();
 
-  final Followers below = new Followers();
+  final ChangeSubscribers below = new ChangeSubscribers();
 
   /** Is held until a new one of {@link #below} is fit to read. */
   final Object passingDown = new Object();
@@ -60,16 +60,16 @@ public final class RangeContext<P extends Comparable<? super P>> {
   final AtomicBoolean floors = new AtomicBoolean();
 
   /** The {@link #above} of each cache that this one has read. */
-  final Set<Followers> followed = ConcurrentHashMap.newKeySet();
+  final Set<ChangeSubscribers> followed = ConcurrentHashMap.newKeySet();
 
-  /** Counts the invalidations that the {@code Keeper} has noted. */
+  /** Counts the invalidations that the {@code PieceWriter} has noted. */
   final AtomicLong removals = new AtomicLong();
 
   /** Drops something from this node. It is set before the cache is published. */
   Consumer<Removal> outdate = removal -> {};
 
   /** This cache's series, by the tags and entries that they depend on. */
-  private final Followers dependents = new Followers();
+  private final ChangeSubscribers dependents = new ChangeSubscribers();
 
   private final Consumer<List<String>> onRemoval = dependents::tellEach;
 
@@ -105,7 +105,7 @@ public final class RangeContext<P extends Comparable<? super P>> {
     return membership.group != null;
   }
 
-  void dependOn(String dependency, Followers.Follower series) {
+  void dependOn(String dependency, ChangeSubscribers.Follower series) {
     if (!isClosed()) {
       tracked.family.listeners.add(onRemoval);
       dependents.add(dependency, series);

@@ -15,7 +15,7 @@ public final class Read<T> {
    * It is filled and counted down under the cache's lock. Completing `over`, which never fails,
    * publishes it to its caller.
    */
-  final Demand demand;
+  final WantedSpan demand;
   public final CompletableFuture<Void> over = new CompletableFuture<>();
   final Map<Fetch<T>, List<Span>> parts = new LinkedHashMap<>();
 
@@ -27,7 +27,7 @@ public final class Read<T> {
   private int ownEnded;
   private @Nullable Throwable ownFailure;
 
-  Read(Demand demand, List<Piece<T>> stored) {
+  Read(WantedSpan demand, List<Piece<T>> stored) {
 
     this.demand = demand;
     this.stored = stored;

@@ -5,8 +5,8 @@ import dev.escapement.internal.options.Option;
 import dev.escapement.range.Domain;
 import dev.escapement.range.RangeCacheListener;
 import dev.escapement.range.RangeEvent;
-import dev.escapement.range.internal.Demand.Attempt;
 import dev.escapement.range.internal.Fetch.State;
+import dev.escapement.range.internal.WantedSpan.Attempt;
 import dev.escapement.range.internal.base.RangeOptions;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -39,7 +39,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
    * @param batches whether the source takes several ranges in one call
    * @param trusted false if invalidations from other nodes may have been missed
    */
-  Read<T> plan(Demand demand, @Nullable Span skip, boolean batches, boolean trusted) {
+  Read<T> plan(WantedSpan demand, @Nullable Span skip, boolean batches, boolean trusted) {
     if (demand.isPrefetch()) {
       context.checkOpen();
     }
@@ -134,7 +134,7 @@ final class ReadPlanner<P extends Comparable<? super P>, T> {
         || (thread != null && thread != Thread.currentThread() && thread.isInterrupted());
   }
 
-  private List<Span> spansToAsk(Demand demand, List<Span> gaps) {
+  private List<Span> spansToAsk(WantedSpan demand, List<Span> gaps) {
     List<Span> joined =
         new ArrayList<>(Spans.join(gaps, settings.joinWithin, settings.maxFetchesPerRequest));
     if (Spans.count(joined) / settings.maxFetchSpan > MOST_PARTS) {

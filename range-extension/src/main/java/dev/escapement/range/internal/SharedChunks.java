@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads and fills aligned chunks in a JCache cache. */
 public final class SharedChunks<P extends Comparable<? super P>, T>
-    implements RangeSource<P, T>, Followers.Follower {
+    implements RangeSource<P, T>, ChangeSubscribers.Follower {
   /*
    * All shared state is in the cache, and any node writes it. Before the source is asked for a
    * chunk, its slot holds a random lease, and the chunk goes in by replace(lease, chunk). An

@@ -50,7 +50,7 @@ final class SharedSeries<T> {
 
   private final RangeContext<?> context;
   private final InvalidationLog log;
-  private final Keeper<T> keeper;
+  private final PieceWriter<T> keeper;
   private final Function<Object, String> textOf;
   private final long domain;
   private final TroubleCounter unshared;
@@ -63,7 +63,7 @@ final class SharedSeries<T> {
   SharedSeries(
       RangeContext<?> context,
       InvalidationLog log,
-      Keeper<T> keeper,
+      PieceWriter<T> keeper,
       Function<Object, String> textOf) {
     this.context = context;
     this.log = log;
@@ -115,7 +115,7 @@ final class SharedSeries<T> {
    */
   Map<Object, List<Piece<T>>> read(
       Map<Object, List<Span>> wanted,
-      Demand demand,
+      WantedSpan demand,
       Query<?, T> query,
       Loader<T> loader,
       Function<Object, List<SourceCall>> callsOf)
@@ -164,7 +164,7 @@ final class SharedSeries<T> {
     /** The parts that have turned out to be gone or unreadable. */
     private final Set<Long> lost = new HashSet<>();
 
-    Reading(Map<Object, List<Span>> wanted, Demand demand, Query<?, T> query) {
+    Reading(Map<Object, List<Span>> wanted, WantedSpan demand, Query<?, T> query) {
       this.lacking = new LinkedHashMap<>(wanted);
       this.needed = demand.span();
       this.takesLeases = !demand.terms().isAlone();

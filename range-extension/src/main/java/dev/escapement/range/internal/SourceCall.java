@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class SourceCall {
   final RangeContext<?> cache;
-  final Terms<?, ?> terms;
+  final CallerOptions<?, ?> terms;
   final LoadFrame frame;
 
   /** The points that were final before the call, or null if none were. */
@@ -46,7 +46,7 @@ final class SourceCall {
 
   /** A series that was made from something else, which has the name of a dependency. */
   record Dependent(RangeContext<?> cache, Object key, String source, boolean followsRanges)
-      implements Followers.Follower {
+      implements ChangeSubscribers.Follower {
     @Override
     public void changed(@Nullable Range<?> range) {
       Span span = range == null ? Span.ALL : cache.touchedBy(range);
@@ -59,7 +59,7 @@ final class SourceCall {
 
   SourceCall(
       RangeContext<?> cache,
-      Terms<?, ?> terms,
+      CallerOptions<?, ?> terms,
       Set<Object> keys,
       Span span,
       @Nullable Span settled) {
@@ -133,7 +133,7 @@ final class SourceCall {
    * Has invalidations of the call's series reach a copy that it is about to read. Earlier ones, of
    * any node, have reached that only through the source. If they cannot have, the copy is dropped.
    */
-  void passDownTo(Followers.Follower copy) {
+  void passDownTo(ChangeSubscribers.Follower copy) {
     synchronized (cache.passingDown) {
       for (Object key : keys) {
         if (cache.below.add(SeriesKey.at(key, null), copy) && !cache.settings.sourceInvalidates) {

@@ -11,9 +11,9 @@ import dev.escapement.range.RangeChunk;
 import dev.escapement.range.RangeEvent;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeSourceException;
-import dev.escapement.range.internal.Demand.Attempt;
-import dev.escapement.range.internal.Demand.Caller;
 import dev.escapement.range.internal.Fetch.State;
+import dev.escapement.range.internal.WantedSpan.Attempt;
+import dev.escapement.range.internal.WantedSpan.Caller;
 import dev.escapement.range.internal.base.RangeOptions;
 import dev.escapement.range.internal.base.Waits;
 import java.time.Duration;
@@ -71,8 +71,9 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
   }
 
   /** Makes a call that no other request shares, as a fetch: in its turn, and within the timeout. */
-  <V> V callAlone(Object key, Span span, Terms<P, T> terms, Callable<V> call) throws Exception {
-    Demand demand = new Demand(key, span, Caller.BLOCKING, Attempt.FIRST, null, terms);
+  <V> V callAlone(Object key, Span span, CallerOptions<P, T> terms, Callable<V> call)
+      throws Exception {
+    WantedSpan demand = new WantedSpan(key, span, Caller.BLOCKING, Attempt.FIRST, null, terms);
     Fetch<T> fetch =
         new Fetch<>(
             demand, List.of(span), new Interrupter(context.dispatcher.threads(Caller.BLOCKING)));
@@ -202,12 +203,12 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
     if (spans.isEmpty()) {
       return null;
     }
-    List<Span> asked = Origin.takesBatches(source) ? spans : spans.subList(0, 1);
+    List<Span> asked = ItemSources.takesBatches(source) ? spans : spans.subList(0, 1);
     long start = context.now();
     if (!markRunning(fetch, asked)) {
       return null;
     }
-    Demand demand = fetch.demand;
+    WantedSpan demand = fetch.demand;
     Span hull = asked.get(0).hull(asked.get(asked.size() - 1));
     // Pages share the deadline of the first, so that they can become one segment.
     return new Call<>(

@@ -3,7 +3,7 @@ package dev.escapement.range.series;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.internal.Checks;
-import dev.escapement.range.internal.Origin.KeyText;
+import dev.escapement.range.internal.ItemSources.KeyText;
 import java.util.UUID;
 import java.util.function.Function;
 

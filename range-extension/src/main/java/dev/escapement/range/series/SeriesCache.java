@@ -13,8 +13,8 @@ import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.CacheCore;
-import dev.escapement.range.internal.Origin;
-import dev.escapement.range.internal.Origin.KeyText;
+import dev.escapement.range.internal.ItemSources;
+import dev.escapement.range.internal.ItemSources.KeyText;
 import dev.escapement.range.internal.Pages;
 import dev.escapement.range.internal.Query;
 import dev.escapement.range.internal.RangeContext;
@@ -83,10 +83,10 @@ public final class SeriesCache<K, P extends Comparable<? super P>, T> implements
     this.core =
         new CacheCore<>(
             context,
-            new Origin<P, T>(
+            new ItemSources<P, T>(
                 key -> OneSeries.of(source, (K) SeriesKey.parts(key).key()),
                 source::invalidateAll,
-                Origin.invalidates(source, SeriesSource.class),
+                ItemSources.invalidates(source, SeriesSource.class),
                 builder.keys,
                 null),
             store);

@@ -12,7 +12,7 @@ import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.CacheCore;
-import dev.escapement.range.internal.Origin;
+import dev.escapement.range.internal.ItemSources;
 import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.RangeContext;
 import dev.escapement.range.internal.base.RangeOptions;
@@ -43,7 +43,7 @@ public final class VisitedPlacesCache<P extends Comparable<? super P>, T>
   private VisitedPlacesCache(Builder<P, T> builder) {
     RangeContext<P> context = new RangeContext<>(builder.settings);
     this.store = new SegmentStore<>(context, builder.limits, Segment::of, builder.selector);
-    this.core = new CacheCore<>(context, Origin.of(builder.source), store);
+    this.core = new CacheCore<>(context, ItemSources.of(builder.source), store);
   }
 
   /** Returns a builder. With no limit or policy set, the cache keeps 1,000 segments. */

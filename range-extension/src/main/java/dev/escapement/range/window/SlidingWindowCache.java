@@ -12,7 +12,7 @@ import dev.escapement.range.RangeResult;
 import dev.escapement.range.RangeSource;
 import dev.escapement.range.RangeStatistics;
 import dev.escapement.range.internal.CacheCore;
-import dev.escapement.range.internal.Origin;
+import dev.escapement.range.internal.ItemSources;
 import dev.escapement.range.internal.Piece;
 import dev.escapement.range.internal.PieceStore;
 import dev.escapement.range.internal.RangeContext;
@@ -53,7 +53,7 @@ public final class SlidingWindowCache<P extends Comparable<? super P>, T>
             builder.queueCapacity,
             options::get,
             this::core);
-    this.core = new CacheCore<>(context, Origin.of(builder.source), rebalancer);
+    this.core = new CacheCore<>(context, ItemSources.of(builder.source), rebalancer);
   }
 
   /** Returns a builder whose defaults suit scrolling in both directions. */

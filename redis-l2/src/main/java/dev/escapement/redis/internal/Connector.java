@@ -41,12 +41,12 @@ final class Connector {
       new AtomicReference<>(CompletableFuture.completedFuture(true));
 
   private final Shards shards = new Shards(this::linkTo, this::tellUsers);
-  private final List<Link> links = new CopyOnWriteArrayList<>();
+  private final List<SessionKeeper> links = new CopyOnWriteArrayList<>();
 
   /** On a cluster, it leads to the node that tells of the others. */
-  private final Link main = new Link(loop, this::open, this::tellUsers);
+  private final SessionKeeper main = new SessionKeeper(loop, this::open, this::tellUsers);
 
-  private @Nullable Dialer dialer;
+  private @Nullable DirectConnector dialer;
   private EventLoop.@Nullable Timer nextTick;
   private volatile boolean stopped;
 
@@ -105,9 +105,9 @@ final class Connector {
     return shards.redirect(slot, failure);
   }
 
-  private Link linkTo(Address shard) {
-    Link link =
-        new Link(
+  private SessionKeeper linkTo(Address shard) {
+    SessionKeeper link =
+        new SessionKeeper(
             loop,
             events -> dialing(with -> Session.open(with, with.at(shard), events)),
             this::tellUsers);
@@ -129,8 +129,8 @@ final class Connector {
         });
   }
 
-  private Session dialing(Function<Dialer, Session> connect) {
-    Dialer with = dialerOf(use.client().get());
+  private Session dialing(Function<DirectConnector, Session> connect) {
+    DirectConnector with = dialerOf(use.client().get());
     try {
       if (!with.isStopped()) {
         return connect.apply(with);
@@ -140,18 +140,18 @@ final class Connector {
         throw failure;
       }
     }
-    throw Refusals.clientStopped();
+    throw SettingErrors.clientStopped();
   }
 
-  private synchronized Dialer dialerOf(AbstractRedisClient client) {
+  private synchronized DirectConnector dialerOf(AbstractRedisClient client) {
     if (stopped) {
-      throw Refusals.clientStopped();
+      throw SettingErrors.clientStopped();
     }
-    Dialer last = dialer;
+    DirectConnector last = dialer;
     if (last != null && last.origin.equals(client)) {
       return last;
     }
-    Dialer made = new Dialer(client);
+    DirectConnector made = new DirectConnector(client);
     var unused = closeDialer();
     dialer = made;
     return made;
@@ -162,10 +162,10 @@ final class Connector {
   }
 
   private void tick() {
-    nextTick = loop.after(Link.TICK_NANOS, this::tick, nextTick);
+    nextTick = loop.after(SessionKeeper.TICK_NANOS, this::tick, nextTick);
     shards.tick();
-    links.forEach(Link::tick);
-    links.removeIf(Link::hasEnded);
+    links.forEach(SessionKeeper::tick);
+    links.removeIf(SessionKeeper::hasEnded);
   }
 
   /** Runs a task that does not block on the connector's loop. */
@@ -211,7 +211,7 @@ final class Connector {
     links.forEach(link -> open.addAll(link.sessions()));
     // Leases and locks are released in the background, and should not be left behind.
     waitBrieflyWhile(() -> !open.stream().allMatch(Session::isIdle));
-    for (Link link : links) {
+    for (SessionKeeper link : links) {
       link.end();
       open.addAll(link.sessions());
     }

@@ -29,7 +29,7 @@ final class SentinelWatch implements Session.Watch {
   private long asked = System.nanoTime();
   private CompletableFuture<?> answer = CompletableFuture.completedFuture(true);
 
-  SentinelWatch(Dialer.Answer<Address> first, String name) {
+  SentinelWatch(DirectConnector.Answer<Address> first, String name) {
     connection = first.connection();
     master = first.value();
     this.name = name;

@@ -37,7 +37,7 @@ final class Session {
     void poll(Events events, Session session);
   }
 
-  private final Dialer dialer;
+  private final DirectConnector dialer;
   private final Events events;
   private final StatefulConnection<byte[], byte[]> commands;
   private final @Nullable LogSignals signals;
@@ -50,7 +50,7 @@ final class Session {
   private @Nullable CompletableFuture<Void> closing;
 
   private Session(
-      Dialer dialer,
+      DirectConnector dialer,
       Events events,
       StatefulConnection<byte[], byte[]> commands,
       @Nullable LogSignals signals,
@@ -65,14 +65,14 @@ final class Session {
   }
 
   /** Connects, and so blocks. */
-  static Session open(Dialer dialer, RedisURI server, Events events) {
+  static Session open(DirectConnector dialer, RedisURI server, Events events) {
     return open(dialer, server, events, null, new ArrayList<>());
   }
 
   /** Connects to the master that the first Sentinel to answer names. It blocks. */
-  static Session openUnderSentinel(Dialer dialer, RedisURI group, Events events) {
+  static Session openUnderSentinel(DirectConnector dialer, RedisURI group, Events events) {
     String name = group.getSentinelMasterId();
-    Dialer.Answer<Address> first =
+    DirectConnector.Answer<Address> first =
         dialer.askAny(group.getSentinels(), sentinel -> SentinelWatch.askForMaster(sentinel, name));
     Watch watch = new SentinelWatch(first, name);
     return open(
@@ -85,12 +85,12 @@ final class Session {
 
   /** Returns a session with a node of a cluster that takes no calls, and only tells of the rest. */
   static Session ofGuide(
-      Dialer dialer, StatefulConnection<byte[], byte[]> node, Watch watch, Events events) {
+      DirectConnector dialer, StatefulConnection<byte[], byte[]> node, Watch watch, Events events) {
     return new Session(dialer, events, node, null, watch, List.of(node));
   }
 
   private static Session open(
-      Dialer dialer,
+      DirectConnector dialer,
       RedisURI server,
       Events events,
       @Nullable Watch watch,
@@ -181,14 +181,14 @@ final class Session {
     if (!(failure instanceof RedisCommandExecutionException) || message.startsWith("READONLY")) {
       events.doubt(this);
       if (stoppedByApplication || wasClosedByClient()) {
-        return Refusals.clientStopped();
+        return SettingErrors.clientStopped();
       }
     } else if (message.startsWith("MOVED") && !dialer.isCluster()) {
       return new UnsupportedOperationException(
           "this Redis is a cluster, and needs a redis-cluster:// URI or a RedisClusterClient",
           failure);
     }
-    return Refusals.explain(failure);
+    return SettingErrors.explain(failure);
   }
 
   boolean wasClosedByClient() {
@@ -229,7 +229,7 @@ final class Session {
 
   /** Lettuce warns of a connection that is closed twice, or after its threads have ended. */
   private static CompletableFuture<Void> closeAll(
-      Dialer dialer, List<StatefulConnection<?, ?>> all) {
+      DirectConnector dialer, List<StatefulConnection<?, ?>> all) {
     return CompletableFuture.allOf(
         all.stream()
             .filter(connection -> !isClosed(connection) && !dialer.isStopped())

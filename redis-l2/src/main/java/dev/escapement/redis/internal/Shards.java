@@ -20,8 +20,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives each master of a cluster that is in use a {@link Link} of its own, so that its troubles
- * leave the others alone. While there is trouble, it asks one node, the guide, for the masters.
+ * Gives each master of a cluster that is in use a {@link SessionKeeper} of its own, so that its
+ * troubles leave the others alone. While there is trouble, it asks one node, the guide, for the
+ * masters.
  */
 final class Shards {
   /* Any thread replaces `map`. One that is out of date costs a redirection or a failed call. */
@@ -30,14 +31,14 @@ final class Shards {
   private static final long SILENCE_NANOS = SECONDS.toNanos(1);
   private static final Pattern MOVED = Pattern.compile("MOVED \\d+ \\[?(\\S+?)]?:(\\d{1,5})");
 
-  private final Function<Address, Link> newLink;
+  private final Function<Address, SessionKeeper> newLink;
   private final Runnable onChange;
-  private final Map<Address, Link> links = new ConcurrentHashMap<>();
+  private final Map<Address, SessionKeeper> links = new ConcurrentHashMap<>();
   private volatile @Nullable ShardMap map;
   private volatile boolean troubled;
 
   /** The second argument runs when some slot has got another master. */
-  Shards(Function<Address, Link> newLink, Runnable onChange) {
+  Shards(Function<Address, SessionKeeper> newLink, Runnable onChange) {
     this.newLink = newLink;
     this.onChange = onChange;
   }
@@ -90,7 +91,7 @@ final class Shards {
   }
 
   /** Finds a guide among the nodes that are known, or else the client's. It blocks. */
-  Session openGuide(Dialer dialer, Session.Events events) {
+  Session openGuide(DirectConnector dialer, Session.Events events) {
     ShardMap known = map;
     List<RedisURI> nodes = new ArrayList<>();
     if (known != null) {
@@ -98,7 +99,7 @@ final class Shards {
       Collections.shuffle(nodes);
     }
     nodes.addAll(dialer.uris);
-    Dialer.Answer<String> first = dialer.askAny(nodes, Shards::askForNodes);
+    DirectConnector.Answer<String> first = dialer.askAny(nodes, Shards::askForNodes);
     Session session = Session.ofGuide(dialer, first.connection(), new Guide(first), events);
     try {
       adopt(ShardMap.parse(first.value(), first.server()));
@@ -121,7 +122,7 @@ final class Shards {
     private long asked = System.nanoTime();
     private CompletableFuture<?> answer = CompletableFuture.completedFuture(true);
 
-    Guide(Dialer.Answer<String> first) {
+    Guide(DirectConnector.Answer<String> first) {
       connection = first.connection();
       server = first.server();
     }

@@ -6,7 +6,7 @@ import dev.escapement.internal.core.DatabaseTracker.Change;
 import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.plan.Parameters;
 import dev.escapement.jdbc.internal.plan.Plan;
-import dev.escapement.jdbc.internal.schema.Reach;
+import dev.escapement.jdbc.internal.schema.FunctionEffects;
 import dev.escapement.jdbc.internal.track.Database;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -292,7 +292,7 @@ final class Mappings {
     Parameters key = parametersOf(row.persister.getIdentifierMapping(), row.id, session);
     for (String sql : of(row.persister).writes.getOrDefault(kind, List.of())) {
       Plan plan = database.planOf(sql);
-      if (plan == null || plan.reach == Reach.WRITES_ANYTHING) {
+      if (plan == null || plan.reach == FunctionEffects.WRITES_ANYTHING) {
         change.writeEverything();
       } else {
         plan.write(change, key);

@@ -2,7 +2,7 @@ package dev.escapement.jdbc.internal.plan;
 
 import dev.escapement.internal.core.DatabaseTracker.Change;
 import dev.escapement.internal.core.DatabaseTracker.Load;
-import dev.escapement.jdbc.internal.schema.Reach;
+import dev.escapement.jdbc.internal.schema.FunctionEffects;
 import dev.escapement.jdbc.internal.schema.Schema;
 import dev.escapement.jdbc.internal.schema.Table;
 import dev.escapement.jdbc.internal.sql.Command;
@@ -44,7 +44,7 @@ public final class Plan {
   public final Set<String> missing = new HashSet<>();
 
   /** How far it reaches beyond the tables that it is known to use. */
-  public Reach reach = Reach.NOTHING;
+  public FunctionEffects reach = FunctionEffects.NOTHING;
 
   /** Why it reaches further, with the statement, or an empty text if that is no news. */
   public String doubt = "";
@@ -85,11 +85,13 @@ public final class Plan {
     if (all.all().stream().anyMatch(token -> token.kind() == Token.Kind.DOUBT)) {
       count(Command.CALL);
       doubt(
-          Reach.WRITES_ANYTHING, "its quotes or comments can be read in two ways", all.part(0, 3));
+          FunctionEffects.WRITES_ANYTHING,
+          "its quotes or comments can be read in two ways",
+          all.part(0, 3));
     }
     isPlainQuery =
         !writes()
-            && reach == Reach.NOTHING
+            && reach == FunctionEffects.NOTHING
             && control.isEmpty()
             && !mayCommit
             && !setsIsolation
@@ -111,7 +113,7 @@ public final class Plan {
     return !written.isEmpty() || !rowWrites.isEmpty();
   }
 
-  private void doubt(Reach further, String cause, Tokens sql) {
+  private void doubt(FunctionEffects further, String cause, Tokens sql) {
     if (further.compareTo(reach) > 0) {
       reach = further;
       doubt = cause + ": " + sql.withoutValues(dialect);
@@ -134,7 +136,7 @@ public final class Plan {
       case CALL -> call(sql);
       case OTHER -> {
         changesSchema = true;
-        reach = Reach.WRITES_ANYTHING;
+        reach = FunctionEffects.WRITES_ANYTHING;
         if (!sql.is(0, "create") && !sql.is(0, "alter") && !sql.is(0, "drop")) {
           doubt = "its kind is not known: " + sql.part(0, 2).withoutValues(dialect);
         }
@@ -144,7 +146,7 @@ public final class Plan {
             || sql.has("prepared")
             || sql.has("xa")
             || sql.is(0, "commit", "transaction")) {
-          doubt(Reach.WRITES_ANYTHING, "what it commits is not known", sql.part(0, 2));
+          doubt(FunctionEffects.WRITES_ANYTHING, "what it commits is not known", sql.part(0, 2));
         }
       }
       default -> {
@@ -153,7 +155,7 @@ public final class Plan {
           functions(new Outline(sql, dialect), sql, false);
         }
         if (sql.has("select")) {
-          doubt(Reach.READS_ANYTHING, "it keeps the result of a query", sql);
+          doubt(FunctionEffects.READS_ANYTHING, "it keeps the result of a query", sql);
         }
       }
     }
@@ -164,7 +166,7 @@ public final class Plan {
     if (dialect == Dialect.H2 && sql.is(0, "call")) {
       data(sql, false);
     } else {
-      doubt(Reach.WRITES_ANYTHING, "it calls a procedure", sql);
+      doubt(FunctionEffects.WRITES_ANYTHING, "it calls a procedure", sql);
     }
   }
 
@@ -177,16 +179,16 @@ public final class Plan {
     functions(outline, sql, true);
     if (outline.createsTable) {
       changesSchema = true;
-      reach = Reach.WRITES_ANYTHING;
+      reach = FunctionEffects.WRITES_ANYTHING;
     }
     if (outline.readsCatalogue) {
-      doubt(Reach.READS_ANYTHING, "it reads the catalogue", sql);
+      doubt(FunctionEffects.READS_ANYTHING, "it reads the catalogue", sql);
     }
     for (String name : outline.tables) {
       if (schema.table(name) == null) {
         missing.add(name);
         doubt(
-            writes ? Reach.WRITES_ANYTHING : Reach.READS_ANYTHING,
+            writes ? FunctionEffects.WRITES_ANYTHING : FunctionEffects.READS_ANYTHING,
             name + " is not in the catalogue",
             sql);
       }
@@ -201,7 +203,7 @@ public final class Plan {
         if (isQuery && table.holdsRows() && rows == null) {
           read.add(name);
         }
-        Reach further = schema.addReadWith(table, isQuery ? read : new HashSet<>());
+        FunctionEffects further = schema.addReadWith(table, isQuery ? read : new HashSet<>());
         doubt(further, "what " + name + " reads is not known", sql);
         if (outline.hasUnclearTarget || truncates) {
           written.add(name);
@@ -211,7 +213,7 @@ public final class Plan {
     }
     if ((truncates && sql.has("cascade"))
         || (outline.hasUnclearTarget && (!sql.is(0, "select") || schema == Schema.UNKNOWN))) {
-      doubt(Reach.WRITES_ANYTHING, "it does not name all that it writes", sql);
+      doubt(FunctionEffects.WRITES_ANYTHING, "it does not name all that it writes", sql);
     }
     outline.targets.forEach(target -> target(target, sql));
     isPlaced =
@@ -224,20 +226,21 @@ public final class Plan {
 
   private void functions(Outline outline, Tokens sql, boolean mayBeNew) {
     for (String function : outline.functions) {
-      Reach further = schema.reachOf(function);
+      FunctionEffects further = schema.reachOf(function);
       if (further == null && mayBeNew) {
         missing.add(function);
         // A catalogue that is read after this one was met lists it, unless it is built in.
-        further = schema.lacks(function) ? Reach.NOTHING : Reach.WRITES_ANYTHING;
+        further =
+            schema.lacks(function) ? FunctionEffects.NOTHING : FunctionEffects.WRITES_ANYTHING;
       }
-      doubt(further == null ? Reach.NOTHING : further, "it calls " + function, sql);
+      doubt(further == null ? FunctionEffects.NOTHING : further, "it calls " + function, sql);
     }
   }
 
   private void target(Outline.Target target, Tokens sql) {
     Table table = schema.table(target.table());
     if (table == null) {
-      doubt(Reach.WRITES_ANYTHING, target.table() + " is not in the catalogue", sql);
+      doubt(FunctionEffects.WRITES_ANYTHING, target.table() + " is not in the catalogue", sql);
       return;
     }
     Set<Event> events = target.events();
@@ -268,7 +271,7 @@ public final class Plan {
   private void spread(Table table, Set<Event> events, Tokens sql) {
     if (!schema.addWrittenWith(table, events, written)) {
       doubt(
-          Reach.WRITES_ANYTHING,
+          FunctionEffects.WRITES_ANYTHING,
           "what follows from a write of " + table.name + " is not known",
           sql);
     }
@@ -276,7 +279,7 @@ public final class Plan {
 
   /** Says whether it has a statement that could tell a load anything of the tables. */
   public boolean reads() {
-    return returnsRows || reach != Reach.NOTHING;
+    return returnsRows || reach != FunctionEffects.NOTHING;
   }
 
   /**
@@ -287,7 +290,9 @@ public final class Plan {
     return !doubt.isEmpty()
         && (schema != Schema.UNKNOWN
             || !usesSchema
-            || (dialect == Dialect.OTHER && returnsRows && reach == Reach.WRITES_ANYTHING));
+            || (dialect == Dialect.OTHER
+                && returnsRows
+                && reach == FunctionEffects.WRITES_ANYTHING));
   }
 
   /**
@@ -297,7 +302,7 @@ public final class Plan {
    * @return the watch, if it has a use for one
    */
   public @Nullable ResultWatch read(Load load, Parameters parameters, boolean seesResult) {
-    if (reach != Reach.NOTHING) {
+    if (reach != FunctionEffects.NOTHING) {
       load.readAnything();
       return null;
     }
@@ -309,7 +314,7 @@ public final class Plan {
 
   /** As {@link #read}, for a query whose rows were all found, and whose keys the caller notes. */
   public void readFound(Load load, Parameters parameters) {
-    if (reach != Reach.NOTHING || rowRead == null) {
+    if (reach != FunctionEffects.NOTHING || rowRead == null) {
       read(load, parameters, false);
     } else {
       read.forEach(load::readTable);
@@ -352,7 +357,7 @@ public final class Plan {
   /** Notes a write through its result. */
   public void writeResult(Change change) {
     Set<String> tables = new HashSet<>(named);
-    boolean known = reach == Reach.NOTHING;
+    boolean known = reach == FunctionEffects.NOTHING;
     for (String name : named) {
       Table table = schema.table(name);
       known &= table != null && schema.addWrittenWith(table, Event.ALL, tables);

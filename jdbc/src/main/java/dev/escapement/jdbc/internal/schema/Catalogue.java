@@ -12,7 +12,7 @@ import java.util.List;
  * @param keys schema, table, column of the primary key; in their order
  * @param foreignKeys table, column, whether that is the key's only one, referenced table and
  *     column, rule for deletes, rule for updates
- * @param routines name, name of a {@link Reach}
+ * @param routines name, name of a {@link FunctionEffects}
  * @param links each gives a table, a kind of link, and the name at its other end
  * @param triggers table, events, source or null
  */

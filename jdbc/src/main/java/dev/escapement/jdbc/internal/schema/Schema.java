@@ -18,7 +18,7 @@ public final class Schema {
   final Map<String, Table> tables = new HashMap<>();
 
   /** The functions and procedures that users have made. */
-  final Map<String, Reach> routines = new HashMap<>();
+  final Map<String, FunctionEffects> routines = new HashMap<>();
 
   /** Names that statements had used before it was read, and that it does not have. */
   final Set<String> lacking = new HashSet<>();
@@ -44,13 +44,13 @@ public final class Schema {
   }
 
   /** Returns how far a function reaches, or null if it is neither common nor a user's. */
-  public @Nullable Reach reachOf(String function) {
+  public @Nullable FunctionEffects reachOf(String function) {
     if (routines.containsKey(function)) {
       return routines.get(function);
     } else if (BuiltIns.isIndirect(function)) {
-      return Reach.WRITES_ANYTHING;
+      return FunctionEffects.WRITES_ANYTHING;
     }
-    return BuiltIns.isCommon(function) ? Reach.NOTHING : null;
+    return BuiltIns.isCommon(function) ? FunctionEffects.NOTHING : null;
   }
 
   /** Says whether a later schema describes all that this one has, and in the same way. */
@@ -70,21 +70,21 @@ public final class Schema {
    *
    * @return how far the functions reach that they call
    */
-  public Reach addReadWith(Table table, Set<String> read) {
+  public FunctionEffects addReadWith(Table table, Set<String> read) {
     Set<String> seen = new HashSet<>();
-    Reach reach = visitRead(table, seen);
+    FunctionEffects reach = visitRead(table, seen);
     seen.removeIf(name -> !tables.containsKey(name) || !tables.get(name).holdsRows);
     read.addAll(seen);
     return reach;
   }
 
-  private Reach visitRead(Table table, Set<String> seen) {
-    Reach reach = table.reach;
+  private FunctionEffects visitRead(Table table, Set<String> seen) {
+    FunctionEffects reach = table.reach;
     for (Set<String> names : List.of(table.bases, table.consulted, table.parents)) {
       for (String name : names) {
         Table next = tables.get(name);
         if (next == null) {
-          reach = reach.or(Reach.READS_ANYTHING);
+          reach = reach.or(FunctionEffects.READS_ANYTHING);
         } else if (seen.add(name)) {
           reach = reach.or(visitRead(next, seen));
         }

@@ -69,7 +69,9 @@ public final class SchemaReader {
   private Schema read(Catalogue catalogue) throws SQLException {
     each(
         catalogue.routines(),
-        row -> schema.routines.merge(name(row, 1), Reach.valueOf(row.getString(2)), Reach::or));
+        row ->
+            schema.routines.merge(
+                name(row, 1), FunctionEffects.valueOf(row.getString(2)), FunctionEffects::or));
     List<Runnable> views = new ArrayList<>();
     each(
         catalogue.tables(),
@@ -104,12 +106,12 @@ public final class SchemaReader {
     }
   }
 
-  private Reach reachOf(Outline outline, Tokens sql) {
+  private FunctionEffects reachOf(Outline outline, Tokens sql) {
     return sql.all().stream().anyMatch(token -> token.kind() == Token.Kind.DOUBT)
-        ? Reach.WRITES_ANYTHING
+        ? FunctionEffects.WRITES_ANYTHING
         : outline.functions.stream()
-            .map(function -> requireNonNullElse(schema.reachOf(function), Reach.NOTHING))
-            .reduce(Reach.NOTHING, Reach::or);
+            .map(function -> requireNonNullElse(schema.reachOf(function), FunctionEffects.NOTHING))
+            .reduce(FunctionEffects.NOTHING, FunctionEffects::or);
   }
 
   private void link(Table table, String kind, String other) {
@@ -117,7 +119,8 @@ public final class SchemaReader {
       case "base" -> table.bases.add(other);
       case "consulted" -> table.consulted.add(other);
       case "function" ->
-          table.reach = table.reach.or(requireNonNullElse(schema.reachOf(other), Reach.NOTHING));
+          table.reach =
+              table.reach.or(requireNonNullElse(schema.reachOf(other), FunctionEffects.NOTHING));
       default -> {
         table.parents.add(other);
         requireNonNullElse(schema.table(other), new Table(other)).children.add(table.name);
@@ -191,7 +194,7 @@ public final class SchemaReader {
   private void trigger(Table table, String events, @Nullable String source) {
     table.hasTrigger = true;
     if (events.contains("select")) {
-      table.reach = Reach.WRITES_ANYTHING;
+      table.reach = FunctionEffects.WRITES_ANYTHING;
     }
     Set<String> written = source == null ? null : writtenBy(Tokens.of(source, dialect), table);
     for (Event cause : List.of(Event.INSERT, Event.UPDATE, Event.DELETE)) {
@@ -208,7 +211,7 @@ public final class SchemaReader {
 
   /** Returns the tables that a trigger may write, or null if it may write anything. */
   private @Nullable Set<String> writtenBy(Tokens source, Table own) {
-    if (reachOf(new Outline(source, dialect), source) == Reach.WRITES_ANYTHING
+    if (reachOf(new Outline(source, dialect), source) == FunctionEffects.WRITES_ANYTHING
         || DYNAMIC.stream().anyMatch(source::has)) {
       return null;
     }

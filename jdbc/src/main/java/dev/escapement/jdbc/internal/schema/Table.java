@@ -56,7 +56,7 @@ public final class Table {
   boolean hasTrigger;
 
   /** How far the functions reach that a read of it calls. */
-  Reach reach = Reach.NOTHING;
+  FunctionEffects reach = FunctionEffects.NOTHING;
 
   Table(String name) {
     this.name = name;

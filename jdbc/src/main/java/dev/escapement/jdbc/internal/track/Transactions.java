@@ -8,7 +8,7 @@ import dev.escapement.internal.core.DatabaseTracker.Load;
 import dev.escapement.jdbc.internal.plan.Parameters;
 import dev.escapement.jdbc.internal.plan.Plan;
 import dev.escapement.jdbc.internal.plan.ResultWatch;
-import dev.escapement.jdbc.internal.schema.Reach;
+import dev.escapement.jdbc.internal.schema.FunctionEffects;
 import dev.escapement.jdbc.internal.schema.Schema;
 import dev.escapement.jdbc.internal.sql.Command;
 import dev.escapement.jdbc.internal.sql.Dialect;
@@ -165,7 +165,7 @@ public final class Transactions {
     if (!plan.isPlainQuery && plan.writes()) {
       plan.write(writes(), parameters);
     }
-    if (plan.reach != Reach.NOTHING) {
+    if (plan.reach != FunctionEffects.NOTHING) {
       reachFurther(plan, load != null, inTransaction);
     }
   }
@@ -207,7 +207,7 @@ public final class Transactions {
     Dialect dialect = Dialect.of(String.valueOf(connection.getMetaData().getDatabaseProductName()));
     for (Execution execution : batch) {
       Plan plan = new Plan(execution.sql(), dialect, Schema.UNKNOWN);
-      wroteUntracked |= plan.reach == Reach.WRITES_ANYTHING;
+      wroteUntracked |= plan.reach == FunctionEffects.WRITES_ANYTHING;
       isUnclear |= !plan.control.isEmpty();
       isolation.note(plan);
     }
@@ -229,7 +229,7 @@ public final class Transactions {
       plans = read(inTransaction, plans == null ? plan.missing : Set.of());
       plan = plans.of(sql);
     }
-    if (plan.reach != Reach.NOTHING && all.mayFind(plans, plan.missing)) {
+    if (plan.reach != FunctionEffects.NOTHING && all.mayFind(plans, plan.missing)) {
       plan = read(inTransaction, plan.missing).of(sql);
     }
     return plan;
@@ -247,7 +247,7 @@ public final class Transactions {
 
   private void reachFurther(Plan plan, boolean inLoad, boolean inTransaction) throws SQLException {
     boolean writes =
-        plan.reach == Reach.WRITES_ANYTHING
+        plan.reach == FunctionEffects.WRITES_ANYTHING
             && !(inTransaction
                 && !begunByText
                 && !isUnclear
