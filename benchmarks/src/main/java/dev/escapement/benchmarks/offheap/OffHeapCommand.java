@@ -81,8 +81,7 @@ public final class OffHeapCommand implements Runnable {
 
   private Table speeds() {
     Table table =
-        table(
-            "Millions a second, with " + number(heap) + " entries on the heap", "Ours to Ehcache");
+        table("Millions a second, with " + heap + " entries on the heap", "Ours to Ehcache");
     Progress progress = new Progress(places.size() * payloads.size() * contenders.size());
     for (Place place : places) {
       for (Payload payload : payloads) {

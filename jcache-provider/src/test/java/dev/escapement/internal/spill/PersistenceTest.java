@@ -94,6 +94,27 @@ class PersistenceTest {
     IntStream.range(0, count).forEach(key -> cache.put(key, value));
   }
 
+  @Test
+  void namesWithOneHashCodeHaveAFolderEach() {
+    assertThat("a.@").hasSameHashCodeAs("a/!");
+    try (EscapementCacheManager manager =
+        EscapementCacheManager.builder()
+            .overrides(
+                Map.of(
+                    "escapement.defaults.disk.directory",
+                    directory.toString(),
+                    "escapement.defaults.disk.size",
+                    "1MB",
+                    "escapement.defaults.disk.persistent",
+                    "true"))
+            .build()) {
+      manager.getOrCreateCache("a.@").put(1, "first");
+      manager.getOrCreateCache("a.@").close();
+      assertThat(manager.getOrCreateCache("a/!").get(1)).isNull();
+      assertThat(manager.getOrCreateCache("a.@").get(1)).isEqualTo("first");
+    }
+  }
+
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void deadlinesTagsAndKeysOfAnyClassComeBack(boolean killed) throws IOException {
