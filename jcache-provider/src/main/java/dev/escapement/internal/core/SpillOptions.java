@@ -2,7 +2,7 @@ package dev.escapement.internal.core;
 
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.Checks;
-import dev.escapement.internal.copy.Shapes;
+import dev.escapement.internal.copy.ClassSignatures;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.entry.EntryKind;
 import dev.escapement.internal.entry.SpilledValues;
@@ -84,6 +84,6 @@ final class SpillOptions {
         + plain.substring(0, Math.min(plain.length(), LONGEST_PLAIN_NAME))
         + (plain.equals(name) && name.length() <= LONGEST_PLAIN_NAME
             ? ""
-            : "." + Long.toHexString(Shapes.hash(name)));
+            : "." + Long.toHexString(ClassSignatures.hash(name)));
   }
 }
