@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.escapement.clock.ManualClock;
+import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.tenant.CurrentTenant;
 import dev.escapement.support.RedisServer;
 import java.time.DayOfWeek;
@@ -17,6 +18,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.h2.jdbcx.JdbcDataSource;
@@ -179,6 +181,26 @@ class RangeModelTest {
         assertThat(node.getBean(Trades.class).between("A", START, START.plusSeconds(9)))
             .hasSize(rows);
       }
+    }
+  }
+
+  @Test
+  void tenantsTagClearsItsSeriesOnEveryNodeAndNoOthers() {
+    try (var first = node(true);
+        var second = node(true)) {
+      BiFunction<ConfigurableApplicationContext, String, Integer> count =
+          (node, tenant) -> {
+            TENANT.set(tenant);
+            return node.getBean(Trades.class).between("A", START, START.plusSeconds(9)).size();
+          };
+      for (String tenant : List.of("acme", "best")) {
+        assertThat(count.apply(first, tenant) + count.apply(second, tenant)).isZero();
+        first.getBean(Trades.class).write(INSERT, "A", START, START);
+      }
+      first.getBean(EscapementCacheManager.class).removeTag(CurrentTenant.tagOf("acme"));
+      assertThat(count.apply(first, "acme")).isOne();
+      await().pollInSameThread().until(() -> count.apply(second, "acme") == 1);
+      assertThat(count.apply(first, "best") + count.apply(second, "best")).isZero();
     }
   }
 

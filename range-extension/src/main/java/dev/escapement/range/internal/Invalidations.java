@@ -98,7 +98,9 @@ final class Invalidations<P extends Comparable<? super P>, T> {
   /** The manager has removed them from the tier. */
   void removeTags(Collection<String> tags) {
     Failures.forEach(
-        tags.stream().filter(context.settings::mayHave).toList(),
+        tags.stream()
+            .filter(tag -> context.settings.mayHave(tag) || SeriesKey.mayNameTenant(tag))
+            .toList(),
         tag -> invalidateNow(new Removal(null, tag, Span.ALL)));
   }
 

@@ -42,9 +42,7 @@ final class Reader {
       List<String> names =
           new ArrayList<>(List.of(DependencyNames.everyItem(source), DependencyNames.LOCAL));
       names.add(DependencyNames.item(source, DependencyNames.textOf(SeriesKey.at(key, null))));
-      context
-          .settings
-          .tagsOf(SeriesKey.parts(key).key())
+      SeriesKey.tagsOf(key, context.settings)
           .forEach(tag -> names.add(DependencyNames.item(DependencyNames.TAGS, tag)));
       bypasses |= PendingChange.anyOutdates(context.tracked.family, names);
       if (load != null) {

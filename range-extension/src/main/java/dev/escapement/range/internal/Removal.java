@@ -10,6 +10,6 @@ record Removal(@Nullable Object key, @Nullable String tag, Span span) {
   boolean reaches(Object stored, RangeOptions<?, ?, ?> options) {
     return key != null
         ? key.equals(SeriesKey.at(stored, null))
-        : tag == null || options.tagsOf(SeriesKey.parts(stored).key()).contains(tag);
+        : tag == null || SeriesKey.tagsOf(stored, options).contains(tag);
   }
 }

@@ -111,6 +111,14 @@ public final class Resolution<P extends Comparable<? super P>, T> {
 
   /** Leaves out the items of a piece's first and last step that lie outside a range. */
   Piece<T> trim(Piece<T> piece, Range<P> range) {
+    int size = piece.size();
+    if (size == 0
+        || (covers(range.start())
+            && covers(range.end())
+            && piece.positionOf(0) > domain.indexOf(range.start())
+            && piece.positionOf(size - 1) < domain.indexOf(range.end()))) {
+      return piece; // No item has to be looked at, which spares most hits a wait for memory.
+    }
     List<T> items = piece.items();
     int from = countOutside(items, 0, 1, range.start(), range.includesStart());
     int cut = countOutside(items, items.size() - 1, -1, range.end(), range.includesEnd());

@@ -1,5 +1,9 @@
 package dev.escapement.range.internal;
 
+import dev.escapement.CallerContext;
+import dev.escapement.range.internal.base.RangeOptions;
+import java.util.HashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The key of a series that has a tenant or a coarser resolution. Any other has the user's key. */
@@ -12,6 +16,21 @@ public record SeriesKey(
 
   public static SeriesKey parts(Object stored) {
     return stored instanceof SeriesKey parts ? parts : new SeriesKey(stored, null, null);
+  }
+
+  /** Returns the tags of a series: those of its key, and that of its tenant. */
+  static Set<String> tagsOf(Object stored, RangeOptions<?, ?, ?> options) {
+    SeriesKey parts = parts(stored);
+    Set<String> tags = new HashSet<>(options.tagsOf(parts.key));
+    if (parts.tenant != null) {
+      tags.add(CallerContext.tagOf(parts.tenant, ""));
+    }
+    return tags;
+  }
+
+  /** Says whether a tag has the form of one that a whole tenant has. */
+  static boolean mayNameTenant(String tag) {
+    return tag.endsWith(":") && tag.charAt(0) == CallerContext.tagOf("", "").charAt(0);
   }
 
   /** Returns the key of the same series at another resolution, or with null at the cache's own. */

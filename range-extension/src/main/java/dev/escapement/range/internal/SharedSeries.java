@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -54,6 +55,7 @@ final class SharedSeries<T> {
   private final Function<Object, String> textOf;
   private final long domain;
   private final TroubleCounter unshared;
+  private final AtomicBoolean hasNamedLocal = new AtomicBoolean();
   private final Map<Resolution<?, T>, SeriesParts<T>> formats = new ConcurrentHashMap<>();
 
   interface Loader<T> {
@@ -189,7 +191,7 @@ final class SharedSeries<T> {
     }
 
     private Set<String> tagsOf(Object key) {
-      return Set.copyOf(context.settings.tagsOf(SeriesKey.parts(key).key()));
+      return SeriesKey.tagsOf(key, context.settings);
     }
 
     /**
@@ -389,9 +391,10 @@ final class SharedSeries<T> {
 
     private List<Piece<T>> sharable(Object key, List<Piece<T>> pieces, List<SourceCall> calls) {
       if (calls.stream().anyMatch(SourceCall::staysHere)) {
-        unshared.add(
-            "a series stays on its node, since its loader reads other caches, series or a tracked database, or adds tags",
-            null);
+        if (!hasNamedLocal.getAndSet(true)) {
+          unshared.addLoudly(
+              "a series stays on its node, since its loader reads other caches, series or a tracked database, or adds tags");
+        }
         return List.of();
       }
       return keeper.sharable(calls, key).stream()
