@@ -24,6 +24,7 @@ import dev.escapement.internal.sizing.MemoryBudget;
 import dev.escapement.tier.RemoteTier;
 import dev.escapement.tier.TierException;
 import java.net.URI;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
@@ -72,7 +73,10 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   /** The declared caches that nobody has asked for yet. Names leave it under `creation`. */
   private final Set<String> unclaimed = ConcurrentHashMap.newKeySet();
 
-  /** Whether removals of tags reach the tiers that the file gives to caches yet to be made. */
+  /**
+   * Whether removals of tags reach the tiers and disks that the file gives to caches yet to be
+   * made.
+   */
   private volatile boolean reachesFileTiers;
 
   /** See {@link OnDemandCaches}. */
@@ -325,7 +329,16 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
 
   @Override
   public void destroyCache(String name) {
-    ifPresent(name, JCache::destroy);
+    checkOpen(name);
+    // An earlier run may have left entries, which only the open cache can delete.
+    JCache<?, ?> cache =
+        find(
+            name,
+            file.optionsOf(name).<Boolean>get(Option.PERSISTENT),
+            EscapementConfiguration::new);
+    if (cache != null) {
+      cache.destroy();
+    }
   }
 
   @Override
@@ -371,6 +384,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
       for (Options remote : file.remoteSections()) {
         tiers.find("*", remote).ifPresent(tier -> group.reach(remote.with(Option.TIER, tier)));
       }
+      file.persistentDirectories().forEach(directory -> group.reachDisks(Path.of(directory)));
       reachesFileTiers = true;
     }
   }

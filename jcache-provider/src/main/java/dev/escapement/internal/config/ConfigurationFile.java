@@ -227,10 +227,21 @@ public final class ConfigurationFile {
 
   /** Returns the options of the defaults and of each template, where those switch a tier on. */
   public List<Options> remoteSections() {
+    return sectionsWith(Option.REMOTE);
+  }
+
+  /** Returns the directories that the defaults and templates give to persistent caches. */
+  public List<String> persistentDirectories() {
+    return sectionsWith(Option.PERSISTENT).stream()
+        .flatMap(options -> options.<String>find(Option.DISK_DIRECTORY).stream())
+        .toList();
+  }
+
+  private List<Options> sectionsWith(Option on) {
     Layer base = defaults.over(top.without(option -> option.group != Option.Group.TIER_USE));
     return Stream.concat(Stream.of(base), templates.stream().map(each -> each.layer.over(base)))
         .map(Layer::options)
-        .filter(options -> options.<Boolean>get(Option.REMOTE))
+        .filter(options -> options.<Boolean>get(on))
         .toList();
   }
 

@@ -15,6 +15,7 @@ import dev.escapement.internal.sizing.SimulationQuota;
 import dev.escapement.internal.tiering.Namespaces;
 import dev.escapement.internal.tiering.RemoteStore;
 import dev.escapement.tier.RemoteTier;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -149,6 +150,11 @@ public final class CacheGroup {
           // These may call a tier, and fail.
           Failures.forEach(members, member -> member.removeTags(tags));
         });
+  }
+
+  /** Has removals of tags reach the persistent caches in a directory that are not open. */
+  public void reachDisks(Path directory) {
+    missedRemovals.reach(directory);
   }
 
   /** Ends a test for each member's audit, and returns a failure that one of them has had in it. */

@@ -17,6 +17,10 @@ import org.jspecify.annotations.Nullable;
  * caller's one lock of tags, except to find or remove the entry.
  */
 public final class Spill {
+
+  /** The file without which a folder has no entries. */
+  public static final String STATE_FILE = DiskFiles.STATE;
+
   public static final int SLICES = 64;
 
   /** The cursor at which a {@link #scan} is over. */

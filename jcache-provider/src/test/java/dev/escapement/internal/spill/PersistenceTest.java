@@ -260,6 +260,33 @@ class PersistenceTest {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"tag", "tag after closing", "destroy"})
+  void aRemovalReachesACacheThatItsRunDoesNotOpenAgain(String removal) throws IOException {
+    try (EscapementCacheManager manager = (EscapementCacheManager) managerOfFile()) {
+      manager.getOrCreateCache("late").put("old", 1, EntryOptions.defaults().withTags("t"));
+      manager.getOrCreateCache("open").put("kept", 1);
+    }
+    try (EscapementCacheManager manager = (EscapementCacheManager) managerOfFile()) {
+      manager.getOrCreateCache("open");
+      if (removal.equals("tag after closing")) {
+        manager.removeTag("other");
+        manager.getOrCreateCache("late").close();
+      }
+      if (removal.equals("destroy")) {
+        manager.destroyCache("late");
+      } else {
+        manager.removeTag("t");
+      }
+    }
+    try (EscapementCacheManager manager = (EscapementCacheManager) managerOfFile()) {
+      manager.getOrCreateCache("open");
+      manager.removeTag("other");
+      assertThat(manager.getOrCreateCache("late").get("old")).isNull();
+      assertThat(manager.getOrCreateCache("open").get("kept")).isEqualTo(1);
+    }
+  }
+
   @Test
   void aHybridCacheGivesEachValueBackAsItsDeclaredType() {
     try (HybridCache cache = HybridCache.builder("h").disk(directory, SIZE).persistent().build()) {
