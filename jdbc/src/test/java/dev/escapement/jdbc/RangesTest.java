@@ -41,6 +41,7 @@ class RangesTest {
   private RangeReads cacheOf(Class<?> points, long origin) {
     return new RangeReads(
         node.manager.unwrap(CacheGroup.class),
+        null,
         points,
         steps -> drops.add(end(steps.low(), origin) + ".." + end(steps.high(), origin)));
   }
@@ -247,7 +248,7 @@ class RangesTest {
     CompletableFuture<Boolean> mayDrop = new CompletableFuture<>();
     cache =
         new RangeReads(
-            node.manager.unwrap(CacheGroup.class), Instant.class, steps -> mayDrop.join());
+            node.manager.unwrap(CacheGroup.class), null, Instant.class, steps -> mayDrop.join());
     fetch(READ);
     node.run(APPEND, at(1));
     assertThat(cache.mayServe(START + 100, START + 200)).as("elsewhere").isTrue();

@@ -205,6 +205,24 @@ class RangeModelTest {
   }
 
   @Test
+  void secondNodeTakesHistoryAndFollowsItsOwnCommitsOnceTheFirstHasGone() {
+    tracked = true;
+    try (var first = node(true)) {
+      write(first, INSERT, "A", START, START);
+      first.getBean(Trades.class).between("A", START, START.plusSeconds(500));
+      try (var second = node(true)) {
+        Trades trades = second.getBean(Trades.class);
+        assertThat(trades.between("A", START, START.plusSeconds(500))).hasSize(1);
+        assertThat(trades.secondsFetched()).isZero();
+        first.close();
+        write(second, INSERT, "A", START.plusSeconds(100), START);
+        assertThat(trades.between("A", START, START.plusSeconds(500))).hasSize(2);
+        assertThat(trades.secondsFetched()).isBetween(5L, 10L);
+      }
+    }
+  }
+
+  @Test
   void writerGetsNoPageThatWasMadeFromAHit() {
     tracked = true;
     try (var node = node(false)) {

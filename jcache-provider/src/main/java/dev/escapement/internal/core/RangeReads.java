@@ -18,19 +18,27 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the fetches of one range cache have read of a database, and so what a commit outdates. A
  * query with its fetch's bounds on a column makes that an <i>axis</i> of its table: a write then
  * drops only the positions that it has there. A write of anything else that was read drops all.
+ *
+ * <p>The nodes of a shared cache tell each other these facts through the tier's log. One that
+ * starts asks for them. If none answers, none may have followed the commits, so it drops all.
  */
 public final class RangeReads {
   /* Commits are heard under the lock of all removals. So `work` drops, and requests wait for it. */
 
   private static final Extent ALL = new Extent("", Long.MIN_VALUE, Long.MAX_VALUE);
+
+  private static final String QUESTION = "?";
+  private static final String END_OF_ANSWER = "!";
 
   /** In steps. A bound may be off by one, as before an inclusive end, and a database may round. */
   private static final int MARGIN = 2;
@@ -54,24 +62,96 @@ public final class RangeReads {
   /** What a caller's load comes to depend on: whole tables. */
   private final Set<String> inherited = ConcurrentHashMap.newKeySet();
 
+  /** How the names begin by which nodes talk, or null if the cache is not shared. */
+  private final @Nullable String topic;
+
+  /** Each is a name in {@link #whole}, or the parts of an axis with tabs between them. */
+  private final Set<String> facts = ConcurrentHashMap.newKeySet();
+
+  private final CompletableFuture<Boolean> answered = new CompletableFuture<>();
+
   // This object's monitor guards the writes of these.
   private @Nullable Extent due;
+  private volatile boolean followsTier;
   private volatile Extent unsettled = ALL;
   private volatile CompletableFuture<?> work = CompletableFuture.completedFuture(true);
 
-  /** Takes what drops some steps: seconds, days or whole numbers. */
-  public RangeReads(CacheGroup group, Class<?> points, Consumer<Extent> drop) {
+  /**
+   * Takes the name of a shared cache, and what drops some steps: seconds, days or whole numbers.
+   */
+  public RangeReads(
+      CacheGroup group, @Nullable String shared, Class<?> points, Consumer<Extent> drop) {
     database = group.database();
     family = group.family;
     long ofTimes = points == LocalDate.class ? Extent.DAY : 1;
     stepSeconds = Number.class.isAssignableFrom(points) ? 0 : ofTimes;
     this.drop = drop;
+    topic =
+        shared == null
+            ? null
+            : DependencyNames.everyItem(DependencyNames.source("readers of " + shared));
     family.engines.watch(names -> names.forEach(this::hear));
+    followTier();
+  }
+
+  private synchronized void followTier() {
+    if (!followsTier && database.namespaces.sharesCommits()) {
+      unsettled = ALL;
+      later(this::join);
+      followsTier = true;
+    }
+  }
+
+  private void join() {
+    family.follow(Set.of(Namespaces.DATABASE));
+    tell(Stream.of(QUESTION));
+    if (topic != null && !answered.completeOnTimeout(false, 1, TimeUnit.SECONDS).join()) {
+      drop.accept(ALL);
+    }
+  }
+
+  private void tell(Stream<String> words) {
+    if (topic != null) {
+      var unused = database.namespaces.unannounced().end(words.map(topic::concat).toList());
+    }
+  }
+
+  /** Says whether a fact is new. */
+  private boolean know(String fact) {
+    String[] axis = fact.split("\t", -1);
+    if (axis.length == 4) {
+      axes.add(
+          new Axis(DatabaseTracker.regionsOf(axis[0]), axis[1], axis[2], Long.parseLong(axis[3])));
+      inherited.add(DatabaseTracker.table(axis[0]));
+    } else {
+      whole.add(fact);
+      inherited.add(fact);
+    }
+    return facts.add(fact);
+  }
+
+  private void learn(String fact) {
+    if (know(fact)) {
+      tell(Stream.of(fact));
+    }
+  }
+
+  private synchronized void later(Runnable task) {
+    work = work.exceptionally(failure -> null).thenRunAsync(task, Background::execute);
   }
 
   private void hear(String name) {
-    if (whole.contains(name)) {
+    if (whole.contains(name) || (name.equals(FOLLOWS_TIER) && !whole.isEmpty())) {
       dropLater(ALL);
+    } else if (topic != null && name.startsWith(topic)) {
+      String word = name.substring(topic.length());
+      if (word.equals(END_OF_ANSWER)) {
+        answered.complete(true);
+      } else if (!word.equals(QUESTION)) {
+        know(word);
+      } else if (answered.isDone()) {
+        later(() -> tell(Stream.concat(facts.stream(), Stream.of(END_OF_ANSWER))));
+      }
     }
     for (Axis axis : axes) {
       if (name.startsWith(axis.regions)) {
@@ -84,8 +164,7 @@ public final class RangeReads {
   private synchronized void dropLater(Extent steps) {
     unsettled = work.isDone() ? steps : requireNonNull(Extent.hull(unsettled, steps));
     if (due == null || work.isDone()) {
-      Runnable task = () -> drop.accept(takeDue());
-      work = work.exceptionally(failure -> null).thenRunAsync(task, Background::execute);
+      later(() -> drop.accept(takeDue()));
     }
     due = due == null ? steps : Extent.hull(due, steps);
   }
@@ -98,11 +177,15 @@ public final class RangeReads {
 
   /** Says whether this thread may read some steps, once those have followed the commits so far. */
   public boolean mayServe(long first, long last) {
+    if (!followsTier && database.namespaces.sharesCommits()) {
+      followTier();
+    }
     if (!work.isDone() && first <= unsettled.high() && last >= unsettled.low()) {
       work.exceptionally(failure -> null).join();
     }
     boolean isCutOff =
-        whole.contains(FOLLOWS_TIER)
+        followsTier
+            && !whole.isEmpty()
             && QuantizedClock.system().hasPassed(family.engines.trustedUntil);
     return !isCutOff && !PendingChange.anyOutdates(family, inherited);
   }
@@ -139,17 +222,14 @@ public final class RangeReads {
     for (String name : fetch.names()) {
       String source = requireNonNullElse(DependencyNames.sourceOf(name), name);
       if (source.startsWith(DatabaseTracker.table("")) || source.equals(Namespaces.DATABASE)) {
-        fetch.dependOn(DependencyNames.LOCAL); // Other nodes would not know what to follow.
         String table = source.equals(Namespaces.DATABASE) ? name : source;
-        if (whole.add(table) && !inherited.add(table)) {
+        boolean hadAxis = inherited.contains(table) && !whole.contains(table);
+        learn(table);
+        if (hadAxis) {
           dropLater(ALL); // Its axis was none, as where a method rounds its bounds.
           throw new Unfit();
         }
       }
-    }
-    if (!whole.isEmpty() && database.namespaces.hasTier()) {
-      family.follow(Set.of(Namespaces.DATABASE));
-      whole.add(FOLLOWS_TIER);
     }
   }
 
@@ -162,9 +242,8 @@ public final class RangeReads {
           long units = Math.max(1, perSecond * cache.stepSeconds);
           Extent read = column.getValue().dividedBy(units);
           if (isNear(read.low(), from) && isNear(read.high(), until)) {
-            String regions = DatabaseTracker.regionsOf(table);
-            cache.axes.add(new Axis(regions, column.getKey(), column.getValue().form(), units));
-            cache.inherited.add(DatabaseTracker.table(table));
+            cache.learn(
+                String.join("\t", table, column.getKey(), column.getValue().form(), "" + units));
             return true;
           }
         }

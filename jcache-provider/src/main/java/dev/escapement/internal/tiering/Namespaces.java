@@ -61,6 +61,10 @@ public final class Namespaces implements AutoCloseable {
     return hasTier;
   }
 
+  public boolean sharesCommits() {
+    return hasTier && tracksDatabase;
+  }
+
   /** Has the commits that the namespaces tell of reach the family, from now on. */
   public void trackDatabase() {
     synchronized (this) {

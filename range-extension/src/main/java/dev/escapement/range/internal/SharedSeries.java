@@ -393,7 +393,7 @@ final class SharedSeries<T> {
       if (calls.stream().anyMatch(SourceCall::staysHere)) {
         if (!hasNamedLocal.getAndSet(true)) {
           unshared.addLoudly(
-              "a series stays on its node, since its loader reads other caches, series or a tracked database, or adds tags");
+              "a series stays on its node, since its loader reads other caches or series, or adds tags");
         }
         return List.of();
       }

@@ -161,7 +161,6 @@ final class SourceCall {
           Math::min);
     }
     names = frame.namesOfRange();
-    isLocal = isLocal || frame.hasRead(DependencyNames.LOCAL);
     for (String name : names) {
       isLocal = true;
       keys.forEach(key -> cache.dependOn(name, new Dependent(cache, key, name, false)));

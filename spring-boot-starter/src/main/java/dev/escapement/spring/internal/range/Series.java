@@ -51,7 +51,8 @@ final class Series {
     fallsBack = options.getEntryDefaults().flatMap(each -> each.staleFallback()).isPresent();
     cache = builder.manager(manager, name).build();
     context.getBean(OwnManager.class).manager().onClose.add(cache::close);
-    database = new RangeReads(manager.unwrap(CacheGroup.class), shape.points, this::drop);
+    String shared = options.getRemote().isPresent() ? name : null;
+    database = new RangeReads(manager.unwrap(CacheGroup.class), shared, shape.points, this::drop);
   }
 
   @Nullable Comparable<Object> positionOf(@Nullable Object item) {
