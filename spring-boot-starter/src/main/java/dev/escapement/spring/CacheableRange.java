@@ -9,7 +9,8 @@ import org.springframework.aot.hint.annotation.Reflective;
 
 /**
  * Caches a method that lists the items between its {@link From} and {@link Until} in ascending
- * order, and calls it only for what is missing. Its other parameters name the series.
+ * order, and calls it only for what is missing. Its other parameters name the series. If one is a
+ * collection and it returns a {@code Map} of lists, one call fetches many series.
  */
 @Documented
 @Reflective

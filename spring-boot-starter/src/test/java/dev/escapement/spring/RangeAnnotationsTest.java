@@ -16,10 +16,14 @@ import java.time.LocalDateTime;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import javax.sql.DataSource;
@@ -96,6 +100,16 @@ class RangeAnnotationsTest {
     @CacheableRange(cacheNames = "ticks", position = "at")
     public List<Tick> between(String symbol, int venue, @From Instant from, @Until Instant until) {
       return feed.read(from, until);
+    }
+
+    @CacheableRange(cacheNames = "ticks", position = "at")
+    public Map<String, List<Tick>> watch(
+        Set<String> symbols, int venue, @From Instant from, @Until Instant until) {
+      feed.calls.add(symbols.toString());
+      List<Tick> found = feed.read(from, until);
+      return symbols.stream()
+          .filter(symbol -> !found.isEmpty())
+          .collect(Collectors.toMap(symbol -> symbol, symbol -> found));
     }
 
     @CacheableRange(cacheNames = "live", position = "at", liveEdge = "${edge:2s}")
@@ -193,6 +207,23 @@ class RangeAnnotationsTest {
           ticks.between(null, 2, at(30), at(40));
           ticks.between(null, 2, at(30), at(40));
           assertThat(calls()).containsExactly("30-150", "150-200", "30-40", "30-40");
+        });
+  }
+
+  @Test
+  void watchlistFetchesTheSeriesThatLackARangeInOneCall() {
+    run(
+        ticks -> {
+          List<Tick> own = ticks.between("B", 1, at(0), at(99));
+          Set<String> symbols = new TreeSet<>(Set.of("A", "B", "C"));
+          assertThat(ticks.watch(symbols, 1, at(0), at(99)))
+              .isEqualTo(Map.of("A", own, "B", own, "C", own));
+          assertThat(calls()).containsExactly("0-99", "[A, C]", "0-99");
+          assertThat(ticks.watch(symbols, 1, at(20), at(30))).isEmpty();
+          calls();
+          assertThat(ticks.watch(symbols, 1, at(20), at(31))).isEmpty();
+          assertThat(ticks.between("C", 1, at(0), at(99))).isEqualTo(own);
+          assertThat(calls()).isEmpty();
         });
   }
 

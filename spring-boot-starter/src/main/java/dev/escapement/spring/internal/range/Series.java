@@ -19,6 +19,7 @@ import dev.escapement.spring.internal.advice.PolicyOptions;
 import dev.escapement.spring.internal.cache.OwnManager;
 import java.lang.reflect.Method;
 import java.util.List;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -84,12 +85,12 @@ final class Series {
 
   /** As with other methods, expired items stand in only for a failure of the source. */
   @Nullable Object fetch(
-      Object key, Comparable<Object> from, Comparable<Object> until, Supplier<?> method) {
+      Set<Object> keys, Comparable<Object> from, Comparable<Object> until, Supplier<?> method) {
     try {
       return database.fetch(domain.indexOf(from), domain.indexOf(until), method::get);
     } catch (RuntimeException failure) {
       if (fallsBack && !SourceFailures.includes(failure)) {
-        cache.invalidate(key, Range.closedOpen(from, until));
+        keys.forEach(key -> cache.invalidate(key, Range.closedOpen(from, until)));
       }
       throw failure;
     }
