@@ -260,6 +260,24 @@ class RangesTest {
   }
 
   @Test
+  void upsertIsPlacedOnlyByTheColumnsOfItsConflict() throws SQLException {
+    node.runOutside("create unique index once on trade (symbol, at)");
+    fetch(READ);
+    node.run(
+        Databases.POSTGRES
+            ? APPEND + " on conflict (id) do update set volume = 1"
+            : "merge into trade (symbol, at) key (symbol) values ('A', ?)",
+        at(9));
+    assertThat(dropped()).isEqualTo("..");
+    if (Databases.POSTGRES) {
+      node.run(APPEND + " on conflict (symbol, at) do update set volume = excluded.volume", at(9));
+      assertThat(dropped()).isEqualTo("7..11");
+      node.run(APPEND + " on conflict (symbol, at) do update set at = now()", at(9));
+      assertThat(dropped()).isEqualTo("..");
+    }
+  }
+
+  @Test
   void oneWriteOfUnknownPlaceInATransactionDropsAll() throws SQLException {
     fetch(READ);
     try (Connection connection = node.begin()) {

@@ -14,7 +14,6 @@ import dev.escapement.jdbc.internal.sql.Tokens;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -64,8 +63,8 @@ public final class Plan {
   private @Nullable RowRead rowRead;
   private boolean returnsRows;
 
-  /** Whether it has one write, which shows where all the rows of its table lie that change. */
-  private boolean isPlaced;
+  /** Its only write, if that shows where all the rows of its table lie that change. */
+  private @Nullable RowWrite placed;
 
   private final Schema schema;
   private final Dialect dialect;
@@ -216,12 +215,14 @@ public final class Plan {
       doubt(FunctionEffects.WRITES_ANYTHING, "it does not name all that it writes", sql);
     }
     outline.targets.forEach(target -> target(target, sql));
-    isPlaced =
-        isAlone
-            && outline.targets.size() == 1
-            && rowWrites.size() == 1
-            && schema.isWrittenAsSaid(rowWrites.get(0).table, outline.targets.get(0).events())
-            && !outline.hasUnclearTarget;
+    if (isAlone && outline.targets.size() == 1 && !outline.hasUnclearTarget) {
+      Outline.Target only = outline.targets.get(0);
+      RowWrite own =
+          only.events().equals(Event.ALL)
+              ? RowWrite.ofUpsert(only.statement(), schema)
+              : rowWrites.isEmpty() ? null : rowWrites.get(0);
+      placed = own != null && schema.isWrittenAsSaid(own.table, only.events()) ? own : null;
+    }
   }
 
   private void functions(Outline outline, Tokens sql, boolean mayBeNew) {
@@ -345,12 +346,19 @@ public final class Plan {
 
   /** Notes the writes of the tables that it is known to write. */
   public void write(Change change, Parameters parameters) {
+    RowWrite own = placed;
+    if (own == null) {
+      writeRows(change, parameters);
+    } else {
+      change.writeWithin(
+          own.table.name, () -> own.region(parameters), () -> writeRows(change, parameters));
+    }
+  }
+
+  private void writeRows(Change change, Parameters parameters) {
     written.forEach(change::writeTable);
     for (RowWrite rows : rowWrites) {
-      change.writeWithin(
-          rows.table.name,
-          () -> isPlaced ? rows.region(parameters) : Map.of(),
-          () -> rows.write(change, parameters));
+      rows.write(change, parameters);
     }
   }
 

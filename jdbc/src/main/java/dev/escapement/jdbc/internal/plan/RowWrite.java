@@ -8,6 +8,7 @@ import dev.escapement.jdbc.internal.schema.Table;
 import dev.escapement.jdbc.internal.sql.Tokens;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -156,6 +157,21 @@ final class RowWrite {
       all = all == null ? after : Extent.hull(all, after);
     }
     return all == null ? found : all;
+  }
+
+  /** Returns an upsert as a write of just the columns that the row which it meets agrees in. */
+  static @Nullable RowWrite ofUpsert(Tokens sql, Schema schema) {
+    RowWrite rows = of(sql, schema);
+    int open = sql.find(0, at -> sql.is(at, "on", "conflict", "(")) + 2;
+    Set<String> same = new HashSet<>();
+    sql.part(open + 1, sql.closing(open))
+        .split(",")
+        .forEach(name -> same.add(name.size() == 1 ? name.get(0).text() : ""));
+    sql.from(sql.closing(open)).all().forEach(token -> same.remove(token.text()));
+    if (rows != null) {
+      rows.assigned.forEach(row -> row.keySet().retainAll(same));
+    }
+    return rows;
   }
 
   /** A date loses its time of day, and in place of a zero MySQL generates a key. */
