@@ -18,6 +18,7 @@ import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.core.KeyWrites;
 import dev.escapement.internal.core.KeyWrites.Outcome;
 import dev.escapement.internal.core.KeyWrites.When;
+import dev.escapement.internal.core.LookupBeforeLoad;
 import dev.escapement.internal.core.Reads;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.depend.TrackedCache;
@@ -63,7 +64,7 @@ import javax.cache.processor.EntryProcessorResult;
 import org.jspecify.annotations.Nullable;
 
 /** A cache as users see it. It checks each call, and translates it for the core. */
-final class JCache<K, V> implements EscapementCache<K, V> {
+final class JCache<K, V> implements EscapementCache<K, V>, LookupBeforeLoad<K, V> {
   private final Manager manager;
   private final String name;
   private final SampledTimers timings = new SampledTimers();
@@ -197,7 +198,7 @@ final class JCache<K, V> implements EscapementCache<K, V> {
     Engine engine = direct;
     Object stored;
     if (engine == null || key == null || timings.gets.isTiming() || ThreadScope.mayBeOpen()) {
-      stored = find(key);
+      stored = find(key, true);
     } else {
       stored = engine.get(key, refresher);
       if (stored == null && !readsThrough) {
@@ -211,12 +212,23 @@ final class JCache<K, V> implements EscapementCache<K, V> {
         : readsThrough ? reads.load(key, ownRequest) : null;
   }
 
+  @Override
+  public @Nullable V getBeforeLoad(K key) {
+    if (!lacksLoader || readsThrough) {
+      return get(key);
+    }
+    Object stored = find(key, false);
+    return stored == null ? null : entries.value(stored);
+  }
+
   /** A load looks in the tier itself, and counts that read. */
-  private @Nullable Object find(K key) {
+  private @Nullable Object find(K key, boolean isPlain) {
     check(key);
     long start = timings.gets.start();
     Object stored =
-        readsThrough ? reads.findCopy(key, ownRequest, true) : reads.find(key, plainRead());
+        readsThrough
+            ? reads.findCopy(key, ownRequest, true)
+            : reads.find(key, isPlain ? plainRead() : ownRequest);
     timings.gets.stop(start);
     return stored;
   }

@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -34,6 +35,7 @@ import org.springframework.transaction.support.TransactionTemplate;
 import reactor.core.publisher.Mono;
 
 class TransactionTest {
+  @AutoClose private final ProviderLog log = new ProviderLog();
   private final TransactionTemplate transactions =
       new TransactionTemplate(
           new DataSourceTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")));
@@ -126,6 +128,25 @@ class TransactionTest {
                     status.setRollbackOnly();
                   });
               assertThat(Apps.cache(context, "products").size()).isZero();
+            });
+  }
+
+  @Test
+  void onlyAReadWithoutAMethodIsToldThatItCannotRefresh() {
+    Apps.with(Way.BEANS)
+        .withPropertyValues("escapement.caches.products.refresh-after-write=1h")
+        .run(
+            context -> {
+              Cache cache = context.getBean(CacheManager.class).getCache("products");
+              for (Way way : List.of(Way.PLAIN, Way.SHARED, Way.EACH)) {
+                cache.clear();
+                transactions.executeWithoutResult(
+                    status -> assertThat(way.read(context, 2)).isSameAs(way.read(context, 2)));
+                transactions.executeWithoutResult(status -> way.read(context, 2));
+              }
+              assertThat(log.messages.toString()).doesNotContain("refreshAfterWrite has no effect");
+              assertThat(cache.get(2L)).isNotNull();
+              assertThat(log.messages.toString()).contains("refreshAfterWrite has no effect");
             });
   }
 

@@ -6,6 +6,7 @@ import dev.escapement.hybrid.LoadContext;
 import dev.escapement.internal.audit.Audit;
 import dev.escapement.internal.audit.Reload;
 import dev.escapement.internal.core.CacheCore;
+import dev.escapement.internal.core.LookupBeforeLoad;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.internal.serial.AllowList;
@@ -32,6 +33,7 @@ public class MethodCache {
   /** The provider's cache, and what its configuration means here. */
   private record Opened(
       EscapementCache<Object, Object> cache,
+      LookupBeforeLoad<Object, Object> lookup,
       boolean remote,
       boolean persistent,
       boolean needsLoader,
@@ -97,6 +99,7 @@ public class MethodCache {
     }
     return new Opened(
         cache,
+        cache.unwrap(LookupBeforeLoad.class),
         options.getRemote().isPresent(),
         options.isPersistent(),
         options.getRefreshAfterWrite().isPresent() || needLoader(defaults),
@@ -252,6 +255,11 @@ public class MethodCache {
 
   /** As {@link #find}, as a read of the load that this thread is running. */
   public @Nullable Object findHere(Object key, Caller caller, EntryOptions options) {
+    return findHere(key, caller, options, true);
+  }
+
+  private @Nullable Object findHere(
+      Object key, Caller caller, EntryOptions options, boolean loads) {
     OpenTransaction own = caller.transaction();
     Object stored = own == null ? null : own.valueOf(name, key);
     if (stored != null || !options.localTier().orElse(true)) {
@@ -261,7 +269,8 @@ public class MethodCache {
       LoadContext.current().doNotStore(); // No read tells the caller's own load of this key.
       return null;
     }
-    stored = flushed().get(key);
+    deferred.flush();
+    stored = loads ? opened().lookup.getBeforeLoad(key) : getNativeCache().get(key);
     return stored == null
             || own == null
             || !(own.holdsTags() || own.mayOutdateAnyDependent())
@@ -276,7 +285,9 @@ public class MethodCache {
    * @param forPublisher as for {@link #tryGet}
    */
   public @Nullable Object find(Object key, Caller caller, boolean forPublisher) {
-    Object stored = find(key, caller, EntryOptions.defaults());
+    Object stored =
+        Computation.<@Nullable Object>within(
+            caller.outer, () -> findHere(key, caller, EntryOptions.defaults(), false));
     return stored == null
             || (forPublisher
                 && fences.reactiveWriters.get() > 0
