@@ -43,8 +43,10 @@ final class EventWriter {
     this.store = new WindowStore(settings, new WindowClock(clock.reference(), settings));
     place.resources.onClose(store::close);
     place.bound(store.cap, maximumBytes);
+    store.cap.raise = place::growTo;
     this.journal =
         journalSettings == null ? null : Journal.open(journalSettings, settings, schema, store);
+    store.cap.raise = null;
     this.clock = clock;
     rollOnTime();
   }

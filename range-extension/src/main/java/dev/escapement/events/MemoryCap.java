@@ -8,6 +8,8 @@ import dev.escapement.internal.sizing.CacheSummary;
 import dev.escapement.internal.sizing.Evictable;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** The bytes that a store takes and may take. Only the holder of the store's lock charges it. */
 final class MemoryCap implements Evictable {
@@ -18,6 +20,9 @@ final class MemoryCap implements Evictable {
 
   /** The bytes that were taken or wanted, and of which the manager has yet to hear. */
   final AtomicLong unreported = new AtomicLong();
+
+  /** While a journal is restored, asks the manager for a cap of so many bytes. */
+  volatile @Nullable LongConsumer raise;
 
   private final AtomicLong used = new AtomicLong();
   private final Runnable shrink;
@@ -41,6 +46,11 @@ final class MemoryCap implements Evictable {
 
   /** Returns the bytes that are lacking for some more, and warns once if nobody chose the cap. */
   long lackFor(long bytes) {
+    LongConsumer restoring = raise;
+    if (restoring != null) {
+      // The spare quarter takes new events until the manager's rounds follow them.
+      restoring.accept((used.get() + bytes) / 4 * 5);
+    }
     if (bytes > room() && counted != used && !warned) {
       warned = true;
       String text = "Event caches fill half of the heap, and lose events; see maximumBytes";

@@ -96,4 +96,26 @@ class EventCacheInAManagerTest {
       assertThat(manager.report()).doesNotContain("sales");
     }
   }
+
+  @Test
+  void restoresIntoTheRoomThatOtherCachesLeaveUnused(@TempDir Path directory) {
+    for (int start = 0; start < 2; start++) {
+      try (EscapementCacheManager manager =
+          managerWith("memory", "4MB", "caches.sales.journal-directory", directory.toString())) {
+        for (int other = 0; other < 4; other++) {
+          manager.getOrCreateCache("other" + other).put(1, 1);
+        }
+        try (EventCache<Sale> sales = Sale.cache().manager(manager, "sales").build()) {
+          assertThat(sales.scan().count()).isEqualTo(start * 2_000L);
+          for (int id = 0; id < (start == 0 ? 2_000 : 100); id++) {
+            Instant at = start == 0 ? NOON.minusSeconds(30L * (2_000 - id)) : NOON;
+            sales.add(new Sale(at, 1, 1, id, 1_000));
+          }
+          assertThat(sales.scan().count()).isEqualTo(2_000 + start * 100L);
+          assertThat(sales.statistics().bytes()).isBetween(2_000_000L, 4L << 20);
+        }
+        assertThat(manager.getCacheNames()).allMatch(name -> manager.getCache(name).containsKey(1));
+      }
+    }
+  }
 }

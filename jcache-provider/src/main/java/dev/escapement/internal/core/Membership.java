@@ -104,6 +104,13 @@ public final class Membership implements AutoCloseable {
     }
   }
 
+  /** Lets a share of the manager's memory grow into unused room, without waiting for writes. */
+  public void growTo(long wanted) {
+    if (share != null) {
+      share.growTo(wanted);
+    }
+  }
+
   /** Puts the finished cache into the manager's report, health, meters and removals of tags. */
   public void join(Member member) {
     if (group != null) {

@@ -212,6 +212,24 @@ public final class MemoryBudget {
       }
     }
 
+    /** Grows at once, as far as there is room that no other cache uses or is entitled to. */
+    public void growTo(long wanted) {
+      lock.lock();
+      try {
+        if (wanted > bytes && members.contains(this)) {
+          long equal = total / members.size();
+          take(wanted - bytes - unassigned, member -> member == this ? bytes : member.needs(equal));
+          set(Math.min(wanted, bytes + unassigned));
+        }
+      } finally {
+        lock.unlock();
+      }
+    }
+
+    private long needs(long equal) {
+      return Math.max(contents.weight(), contents.isReloadable() ? equal / FLOOR : equal);
+    }
+
     /** A simulation that has paused has seen only a part of its cache's reads. */
     private Allocation.Demand demand(double passed, double usualLoad) {
       long used = contents.weight();
