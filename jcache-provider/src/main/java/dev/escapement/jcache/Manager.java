@@ -202,6 +202,11 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   }
 
   @Override
+  public Options ownOptionsOf(String name) {
+    return file.ownOptionsOf(name);
+  }
+
+  @Override
   public RemoteTier tierOf(String name, Options options) {
     return tiers.of(name, options);
   }

@@ -87,4 +87,23 @@ class RemoteOptionsOfSeriesTest extends OnTrades {
               "Cache readings: localExpiry has no effect on a range cache; set expireAfterWrite");
     }
   }
+
+  @Test
+  void optionsWithoutEffectAreNamedOnlyInTheCachesOwnSection() {
+    try (Logged logged = new Logged()) {
+      node(tier.node(), manager(Map.of("escapement.defaults.expire-after-access", "1m")));
+      assertThat(logged.warnings).isEmpty();
+      node(
+          tier.node(),
+          manager(
+              Map.of(
+                  "escapement.caches.readings.expire-after-access",
+                  "1m",
+                  "escapement.caches.readings.expire-after-write",
+                  "1h")));
+
+      assertThat(logged.warnings)
+          .containsExactly("Cache readings: expireAfterAccess has no effect on a range cache");
+    }
+  }
 }

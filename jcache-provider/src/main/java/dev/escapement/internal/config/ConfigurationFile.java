@@ -250,6 +250,14 @@ public final class ConfigurationFile {
     return layerOf(name, true).ofCache();
   }
 
+  /** Returns what is said about this cache alone, without the defaults and templates. */
+  public Options ownOptionsOf(String name) {
+    Declared own = declared.get(name);
+    Options options = own == null ? Options.NONE : own.layer.options();
+    Layer spelt = bySpelling.get(uniform(name));
+    return spelt == null ? options : spelt.options().orElse(options).only(optionsOf(name)::has);
+  }
+
   /** As {@link #optionsOf}, for a cache that code has described in Ehcache's own terms. */
   public Options optionsOfEhcaches(String name) {
     return layerOf(name, false).ofCache();

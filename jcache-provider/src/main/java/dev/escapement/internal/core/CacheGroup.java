@@ -38,6 +38,9 @@ public final class CacheGroup {
     /** Returns the options of a name, for which the manager then keeps no unused cache. */
     Options claim(String name);
 
+    /** Returns the options of a name's own section. */
+    Options ownOptionsOf(String name);
+
     RemoteTier tierOf(String name, Options options);
   }
 

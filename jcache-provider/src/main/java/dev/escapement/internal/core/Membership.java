@@ -50,6 +50,11 @@ public final class Membership implements AutoCloseable {
     options = group == null ? Options.NONE : group.settings.claim(name);
   }
 
+  /** Returns those of the {@link #options} that are meant for this cache alone. */
+  public Options ownOptions() {
+    return group == null ? Options.NONE : group.settings.ownOptionsOf(name);
+  }
+
   /** Returns the clock for a cache that is given none. */
   public QuantizedClock clock() {
     return group == null || group.manualClock == null ? QuantizedClock.system() : group.manualClock;

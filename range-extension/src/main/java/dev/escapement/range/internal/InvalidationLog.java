@@ -71,7 +71,7 @@ final class InvalidationLog implements LogConsumer {
     this.dropAll = dropAll;
     Options options = context.settings.remote.orElse(Options.NONE.with(Option.TIMEOUT, TIMEOUT));
     TierSettings settings = TierSettings.of(options);
-    OptionWarnings warnings = new OptionWarnings(context.name);
+    OptionWarnings warnings = context.warnings;
     warnings.warnIf(
         options.has(Option.LOCAL_SIZE), "localSize has no effect on a range cache; set maxItems");
     warnings.warnIf(

@@ -6,6 +6,9 @@ import dev.escapement.internal.concurrent.Background;
 import dev.escapement.internal.concurrent.Saturating;
 import dev.escapement.internal.core.Membership;
 import dev.escapement.internal.depend.TrackedCache;
+import dev.escapement.internal.entry.OptionWarnings;
+import dev.escapement.internal.options.Option;
+import dev.escapement.internal.options.Options;
 import dev.escapement.range.Domain;
 import dev.escapement.range.Range;
 import dev.escapement.range.RangeCacheListener;
@@ -24,6 +27,25 @@ import org.jspecify.annotations.Nullable;
 
 /** What all the parts of one cache share. */
 public final class RangeContext<P extends Comparable<? super P>> {
+  /** A cache's section may have these, but only a cache of single entries follows them. */
+  private static final List<Option> WITHOUT_EFFECT =
+      List.of(
+          Option.EXPIRE_AFTER_ACCESS,
+          Option.EXPIRY_POLICY,
+          Option.REFRESH_AFTER_WRITE,
+          Option.MAXIMUM_WEIGHT,
+          Option.WEIGHER,
+          Option.EVICTION,
+          Option.OFF_HEAP,
+          Option.DISK,
+          Option.AUDIT,
+          Option.LOADER,
+          Option.WRITER,
+          Option.EXECUTOR,
+          Option.TAGGER,
+          Option.REMOVAL_LISTENER,
+          Option.LISTENERS);
+
   public final RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings;
   public final Domain<P> domain;
   public final QuantizedClock clock;
@@ -35,6 +57,7 @@ public final class RangeContext<P extends Comparable<? super P>> {
   public final CallerContext callers;
   final String name;
   final TrackedCache tracked;
+  final OptionWarnings warnings;
   public final SeriesHistory history;
 
   /** The coarser resolutions, by name. */
@@ -86,6 +109,11 @@ public final class RangeContext<P extends Comparable<? super P>> {
     this.name = settings.name;
     this.membership = new Membership(settings.manager, name);
     settings.fillFrom(membership.options);
+    this.warnings = new OptionWarnings(name);
+    Options own = membership.ownOptions();
+    for (Option option : WITHOUT_EFFECT) {
+      warnings.warnIf(own.has(option), option.key + " has no effect on a range cache");
+    }
     if (settings.tier == null) {
       settings.tier = membership.tier().orElse(null);
       settings.nameInTier = name;
