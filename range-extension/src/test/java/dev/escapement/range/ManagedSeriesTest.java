@@ -26,6 +26,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
@@ -177,7 +178,13 @@ class ManagedSeriesTest extends OnTrades {
     assertThat(check(cache, "A", 0, 100)).isZero();
 
     var timed = closing(trades().manager(manager, "timed").fetchTimeout(EDGE).build());
-    assertThatThrownBy(() -> check(timed, "A", 0, 9)).hasMessageContaining("the tenant that asked");
+    assertThat(check(timed, "A", 0, 9)).isOne();
+    assertThat(check(timed, "A", 0, 9)).isZero();
+
+    Executor bare = task -> new Thread(task).start();
+    var moved =
+        closing(trades().manager(manager, "moved").fetchTimeout(EDGE).executor(bare).build());
+    assertThatThrownBy(() -> check(moved, "A", 0, 9)).hasMessageContaining("the tenant that asked");
   }
 
   @Test

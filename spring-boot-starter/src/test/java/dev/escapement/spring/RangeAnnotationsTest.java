@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.escapement.clock.ManualClock;
 import dev.escapement.hybrid.LoadContext;
 import dev.escapement.jcache.EscapementCacheManager;
+import dev.escapement.spring.tenant.CurrentTenant;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Path;
@@ -27,6 +28,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,6 +38,7 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.ApplicationContext;
+import org.springframework.core.task.TaskDecorator;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
 import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseType;
@@ -159,6 +162,7 @@ class RangeAnnotationsTest {
     }
   }
 
+  @AutoClose private final ProviderLog log = new ProviderLog();
   private final ManualClock clock = new ManualClock(NOW);
   private final Feed feed = new Feed();
   private ApplicationContext context;
@@ -417,6 +421,46 @@ class RangeAnnotationsTest {
               assertThatThrownBy(() -> failing.apply(new IllegalStateException("down")))
                   .hasMessage("down");
             });
+  }
+
+  @ParameterizedTest
+  @CsvSource({"false", "true"})
+  void timeoutMovesAFetchToAnotherThreadOnlyIfItsTenantFollows(boolean carried) {
+    ThreadLocal<String> tenant = new ThreadLocal<>();
+    TaskDecorator decorator =
+        task -> {
+          String own = tenant.get();
+          return () -> {
+            tenant.set(own);
+            try {
+              task.run();
+            } finally {
+              tenant.remove();
+            }
+          };
+        };
+    Thread caller = Thread.currentThread();
+    List<String> fetches = new CopyOnWriteArrayList<>();
+    feed.afterRead =
+        items -> {
+          fetches.add(tenant.get() + " moved: " + !caller.equals(Thread.currentThread()));
+          return items;
+        };
+    (carried ? app().withBean(TaskDecorator.class, () -> decorator) : app())
+        .withBean(CurrentTenant.class, () -> tenant::get)
+        .withPropertyValues("escapement.caches.ticks.entry-defaults.hard-timeout=1m")
+        .run(
+            started -> {
+              feed.times.add(at(1));
+              for (String name : new String[] {"acme", "bolt", "acme", null}) {
+                tenant.set(name);
+                assertThat(started.getBean(Ticks.class).between("A", 1, at(0), at(9))).hasSize(1);
+              }
+            });
+    assertThat(fetches)
+        .containsExactly("acme moved: " + carried, "bolt moved: " + carried, "null moved: true");
+    assertThat(log.messages.stream().filter(line -> line.contains("TaskDecorator")))
+        .hasSize(carried ? 0 : 1);
   }
 
   static class Stored {

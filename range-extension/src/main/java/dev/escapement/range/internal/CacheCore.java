@@ -122,7 +122,8 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
         points == null || points.first() >= domain.indexOf(range.end())
             ? null
             : given.resolution().narrow(new Span(points.first(), domain.indexOf(range.end()) - 1));
-    CallerOptions<P, T> terms = new CallerOptions<>(given, null, false, null);
+    CallerOptions<P, T> terms =
+        new CallerOptions<>(given, null, false, context.timeoutLosesTenant(), null);
     if (whole != null && terms(given, null).transaction() == null) {
       misses.answer(List.of(key), whole, terms);
     }
@@ -131,7 +132,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   /** Returns null if the loader has to be given the page as it is. */
   public @Nullable List<T> get(Pages.Page<P, T> page) throws Exception {
     Reader reader = Reader.of(context, List.of(page.key()), Span.ALL);
-    CallerOptions<P, T> terms = terms(null, reader);
+    CallerOptions<P, T> terms = terms(null, reader, true);
     List<Piece<T>> used = new ArrayList<>();
     List<T> items =
         terms.bypasses() || !invalidations.isTrusted() ? null : pages.read(page, terms, used);
@@ -146,7 +147,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
    * load.
    */
   public <V> V callDirectly(Object key, Callable<V> load) throws Exception {
-    CallerOptions<P, T> terms = terms(null, null);
+    CallerOptions<P, T> terms = terms(null, null, true);
     LoadFrame frame = terms.enclosing();
     return context.settings.fetchTimeout == null
         ? load.call()
@@ -196,10 +197,16 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
   }
 
   private CallerOptions<P, T> terms(@Nullable Query<P, T> query, @Nullable Reader reader) {
+    return terms(query, reader, query != null);
+  }
+
+  private CallerOptions<P, T> terms(
+      @Nullable Query<P, T> query, @Nullable Reader reader, boolean hasLoader) {
     return new CallerOptions<>(
         query,
         context.tracked.transactions.writing(context.name),
         reader != null && reader.bypasses(),
+        hasLoader && context.timeoutLosesTenant(),
         ThreadScope.frame());
   }
 

@@ -3,9 +3,13 @@ package dev.escapement.range.internal;
 import dev.escapement.CallerContext;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.range.internal.WantedSpan.Caller;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +30,7 @@ public final class Dispatcher {
   private static final int WAITING_REQUESTS = 10_000;
   private static final int WAITING_PREFETCHES = 65_536;
   private static final int MOST_HANGING = 256;
+  private static final int MOST_TENANTS_REMEMBERED = 10_000;
   private static final Workers PREFETCHES =
       new Workers(8, WAITING_PREFETCHES, TimeUnit.SECONDS.toNanos(5), MOST_HANGING);
   private static final ThreadLocal<Boolean> PREFETCHING = new ThreadLocal<>();
@@ -34,6 +39,9 @@ public final class Dispatcher {
   private final CallerContext callers;
   private final Workers blocking;
   private final Workers asynchronous;
+
+  /** By tenant, whether it has reached another thread with its caller's context. */
+  private final Map<String, Boolean> carried = new ConcurrentHashMap<>();
 
   Dispatcher(@Nullable Executor given, int maxConcurrentFetches, CallerContext callers) {
     this.given = given;
@@ -69,6 +77,31 @@ public final class Dispatcher {
           "at most %s fetches of a range cache may wait for a thread, or the system refused a thread"
               .formatted(prefetch ? WAITING_PREFETCHES : WAITING_REQUESTS));
     }
+  }
+
+  /**
+   * Says whether a task would run without this thread's tenant. It is tried once for each, on a new
+   * thread, since the shared ones may all be busy. The user's executor may carry it in its own way.
+   */
+  boolean losesTenant() {
+    String tenant = given == null ? callers.tenant() : null;
+    if (tenant == null) {
+      return false;
+    }
+    Boolean known = carried.get(tenant);
+    if (known == null) {
+      Executor context = callers.capture();
+      AtomicBoolean arrived = new AtomicBoolean();
+      Runnable probe = () -> context.execute(() -> arrived.set(tenant.equals(callers.tenant())));
+      Executor alone = task -> new Thread(null, task, "escapement-context-probe", 0, false).start();
+      known =
+          CompletableFuture.runAsync(probe, alone).handle((none, failure) -> arrived.get()).join();
+      if (carried.size() >= MOST_TENANTS_REMEMBERED) {
+        carried.clear();
+      }
+      carried.put(tenant, known);
+    }
+    return !known;
   }
 
   /** Refuses to let one more thread hang in a source, if too many do. */

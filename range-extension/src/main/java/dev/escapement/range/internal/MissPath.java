@@ -131,7 +131,7 @@ record MissPath<P extends Comparable<? super P>, T>(
             Caller.PREFETCH,
             Attempt.FIRST,
             settled,
-            new CallerOptions<P, T>(null, null, false, null));
+            new CallerOptions<P, T>(null, null, false, false, null));
     boolean batches = ItemSources.takesBatches(origin.source(demand));
     Read<T> read = context.lock.call(() -> planner.plan(demand, skip, batches, true));
     start(List.of(read), null);

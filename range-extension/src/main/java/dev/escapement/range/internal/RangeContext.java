@@ -153,6 +153,15 @@ public final class RangeContext<P extends Comparable<? super P>> {
     }
   }
 
+  /** Says whether the timeout would take this caller's loader to a thread without its tenant. */
+  boolean timeoutLosesTenant() {
+    boolean loses = settings.fetchTimeout != null && dispatcher.losesTenant();
+    warnings.warnIf(
+        loses,
+        "a tenant's loads run on the caller's thread without their timeout, since the tenant does not reach another; in Spring, declare a TaskDecorator bean that carries it");
+    return loses;
+  }
+
   void checkTenant(Object key) {
     String tenant = SeriesKey.parts(key).tenant();
     if (tenant != null && !tenant.equals(callers.tenant())) {

@@ -40,6 +40,6 @@ record WantedSpan(
 
   /** Says whether its fetches run on its caller's thread, as those of a transaction always do. */
   boolean staysOnThread(@Nullable Duration timeout) {
-    return isBlocking() && (timeout == null || terms.isAlone());
+    return isBlocking() && (timeout == null || terms.isAlone() || terms.needsOwnThread());
   }
 }
