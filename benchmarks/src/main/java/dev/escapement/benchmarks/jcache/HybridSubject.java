@@ -35,22 +35,23 @@ record HybridSubject(HybridCache cache) implements Subject {
 
   @Override
   public @Nullable Object get(Object key) {
-    return cache.get((String) key, String.class).map(HybridEntry::value).orElse(null);
+    return cache.get(key.toString(), String.class).map(HybridEntry::value).orElse(null);
   }
 
   @Override
   public void put(Object key, Object value) {
-    cache.set((String) key, String.class, (String) value);
+    cache.set(key.toString(), String.class, value.toString());
   }
 
   @Override
   public @Nullable Object load(Object key) {
-    return cache.getOrCreate((String) key, String.class, LoadContext::key);
+    return cache.getOrCreate(key.toString(), String.class, LoadContext::key);
   }
 
   @Override
   public CompletableFuture<?> loadAsync(Object key) {
-    return cache.getOrCreateAsync((String) key, String.class, load -> completedFuture(load.key()));
+    return cache.getOrCreateAsync(
+        key.toString(), String.class, load -> completedFuture(load.key()));
   }
 
   @Override
@@ -61,7 +62,7 @@ record HybridSubject(HybridCache cache) implements Subject {
 
   @Override
   public void remove(Object key) {
-    cache.remove((String) key);
+    cache.remove(key.toString());
   }
 
   @Override
