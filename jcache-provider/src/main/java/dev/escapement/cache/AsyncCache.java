@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public interface AsyncCache<K, V extends @Nullable Object> {
   /**
    * Returns the key's value or its load in flight, or null if it has neither. If a remote tier has
-   * to be asked, it is the future that gives null.
+   * to be asked, or the disk for an event loop, it is the future that gives null.
    */
   @Nullable CompletableFuture<V> getIfPresent(K key);
 
@@ -57,8 +57,8 @@ public interface AsyncCache<K, V extends @Nullable Object> {
           loader);
 
   /**
-   * Removes the key's value, and makes a future its load. With a remote tier, this waits for the
-   * tier as {@link Cache#put} does.
+   * Removes the key's value, and makes a future its load. With a remote tier or a disk, this waits
+   * for those as {@link Cache#put} does.
    */
   void put(K key, CompletableFuture<? extends V> value);
 

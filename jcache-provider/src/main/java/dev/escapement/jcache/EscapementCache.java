@@ -118,9 +118,9 @@ public interface EscapementCache<K, V> extends Cache<K, V> {
           loader);
 
   /**
-   * Returns the key's value if a read has nothing else to do: no load, no refresh and no call of
-   * the remote tier. That counts as a hit. Null counts as nothing, so follow it with an ordinary
-   * read.
+   * Returns the key's value if a read has nothing else to do: no load, no refresh, no call of the
+   * remote tier and, on an event loop, no use of the disk. That counts as a hit. Null counts as
+   * nothing, so follow it with an ordinary read.
    */
   @Nullable V tryGet(K key);
 

@@ -639,7 +639,7 @@ final class JCache<K, V> implements EscapementCache<K, V>, LookupBeforeLoad<K, V
 
   void destroy() {
     try {
-      core.engine.dropWhenClosed();
+      core.engine.belowHeap().dropWhenClosed();
       core.store.destroy();
     } finally {
       close();

@@ -3,11 +3,23 @@ package dev.escapement.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.hybrid.HybridCache;
+import java.io.Serializable;
 import java.nio.file.Path;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /** Applications that follow each other on one directory. */
 class PersistentCacheTest {
@@ -68,5 +80,109 @@ class PersistentCacheTest {
             context ->
                 assertThat(context.getBean(NextRelease.class).of("tea", "EUR"))
                     .isEqualTo("tea in EUR"));
+  }
+
+  static class TaggedPrices {
+    static String inTheDatabase = "old";
+
+    @Cacheable("tagged")
+    @CachePolicy(tags = "'prices'")
+    public String of(String shop, int product) {
+      return inTheDatabase;
+    }
+
+    @EvictTags("'prices'")
+    public void change(String price) {
+      inTheDatabase = price;
+    }
+  }
+
+  private void run(Consumer<TaggedPrices> work) {
+    app(TaggedPrices.class).run(context -> work.accept(context.getBean(TaggedPrices.class)));
+  }
+
+  @Test
+  void evictedTagReachesACacheThatTheRunNeverUses() {
+    run(prices -> prices.of("shop", 1));
+    TaggedPrices.inTheDatabase = "unseen";
+    run(prices -> assertThat(prices.of("shop", 1)).isEqualTo("old"));
+    run(prices -> prices.change("new"));
+    run(prices -> assertThat(prices.of("shop", 1)).isEqualTo("new"));
+  }
+
+  /** A key that notes where it goes to the disk, or comes from it. */
+  record Witness(String name) implements Serializable {
+    static final Set<Thread> THREADS = ConcurrentHashMap.newKeySet();
+
+    private Object writeReplace() {
+      THREADS.add(Thread.currentThread());
+      return this;
+    }
+
+    private Object readResolve() {
+      THREADS.add(Thread.currentThread());
+      return this;
+    }
+  }
+
+  static class Reactive {
+    private final AtomicInteger calls = new AtomicInteger();
+
+    private Mono<Integer> next() {
+      return Mono.fromSupplier(calls::incrementAndGet).publishOn(Schedulers.parallel());
+    }
+
+    @Cacheable("counts")
+    public Mono<Integer> plain(Witness key) {
+      return next();
+    }
+
+    @Cacheable(cacheNames = "counts", sync = true)
+    public Mono<Integer> shared(Witness key) {
+      return next();
+    }
+
+    @CachePut("counts")
+    public Mono<Integer> put(Witness key) {
+      return next();
+    }
+
+    @CacheEvict("counts")
+    public Mono<Integer> evict(Witness key) {
+      return next();
+    }
+  }
+
+  private static Integer onLoop(Supplier<Mono<Integer>> call) {
+    return Mono.defer(call).subscribeOn(Schedulers.parallel()).block();
+  }
+
+  @Test
+  void reactiveMethodsUseTheDiskOnNoEventLoop() {
+    Witness tea = new Witness("tea");
+    Witness jam = new Witness("jam");
+    app(Reactive.class)
+        .run(
+            context -> {
+              Reactive counts = context.getBean(Reactive.class);
+              for (int round = 0; round < 2; round++) {
+                assertThat(onLoop(() -> counts.plain(tea))).isEqualTo(1);
+                assertThat(onLoop(() -> counts.shared(jam))).isEqualTo(2);
+              }
+              assertThat(onLoop(() -> counts.put(tea))).isEqualTo(3);
+              assertThat(onLoop(() -> counts.shared(tea))).isEqualTo(3);
+              assertThat(onLoop(() -> counts.evict(jam))).isEqualTo(4);
+              assertThat(onLoop(() -> counts.plain(jam))).isEqualTo(5);
+              Cache direct = context.getBean(CacheManager.class).getCache("counts");
+              Mono.fromRunnable(() -> direct.evict(tea)).subscribeOn(Schedulers.parallel()).block();
+            });
+    app(Reactive.class)
+        .run(
+            context -> {
+              Reactive counts = context.getBean(Reactive.class);
+              assertThat(onLoop(() -> counts.plain(jam))).isEqualTo(5);
+              assertThat(onLoop(() -> counts.plain(tea))).isEqualTo(1);
+            });
+    assertThat(Witness.THREADS).isNotEmpty().noneMatch(Schedulers::isNonBlockingThread);
   }
 }

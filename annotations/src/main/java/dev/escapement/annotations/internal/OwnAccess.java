@@ -109,6 +109,6 @@ record OwnAccess(MethodCache cache, Caller caller, Computation computation) impl
 
   @Override
   public Executor writer() {
-    return cache.isRemote() ? cache.threads() : Runnable::run;
+    return cache.mayBlock() ? cache.threads() : Runnable::run;
   }
 }

@@ -47,7 +47,7 @@ record MicronautCache(
 
   @Override
   public @Nullable ExecutorService getExecutorService() {
-    return cache.isRemote() ? io : null;
+    return cache.mayBlock() ? io : null;
   }
 
   private Caller caller() {

@@ -197,7 +197,7 @@ public final class Background {
         : create.run();
   }
 
-  static ThreadGroup rootGroup() {
+  private static ThreadGroup rootGroup() {
     ThreadGroup group = Thread.currentThread().getThreadGroup();
     while (group.getParent() != null) {
       group = group.getParent();

@@ -6,18 +6,23 @@ import org.jspecify.annotations.Nullable;
 
 /** Recognizes the threads that must never wait: those of Netty, Vert.x and Reactor. */
 public final class EventLoopThreads {
+  /** Ends of names, since some libraries relocate Netty. */
   private static final List<String> TYPES =
       List.of(
           "io.netty.util.concurrent.FastThreadLocalThread", "reactor.core.scheduler.NonBlocking");
 
+  private static final ClassValue<Boolean> BY_CLASS =
+      new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+          return isEventLoop(type);
+        }
+      };
+
   private EventLoopThreads() {}
 
-  /** Says whether this JVM has one now. */
-  public static boolean anyAlive() {
-    ThreadGroup root = Background.rootGroup();
-    Thread[] threads = new Thread[2 * root.activeCount() + 1];
-    return Arrays.stream(threads, 0, root.enumerate(threads))
-        .anyMatch(thread -> isEventLoop(thread.getClass()));
+  public static boolean includeThisThread() {
+    return BY_CLASS.get(Thread.currentThread().getClass());
   }
 
   private static boolean isEventLoop(@Nullable Class<?> type) {

@@ -258,7 +258,9 @@ public final class CacheCore<K, V> implements Member, AutoCloseable {
 
   /** Returns where its entries outlast it, if they do. */
   @Nullable String persistentFolder() {
-    return spill == null || !engine.isPersistent() ? null : String.valueOf(spill.folder());
+    return spill == null || !engine.belowHeap().isPersistent()
+        ? null
+        : String.valueOf(spill.folder());
   }
 
   /** Returns the options as they stand. */

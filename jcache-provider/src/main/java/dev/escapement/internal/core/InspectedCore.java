@@ -58,7 +58,7 @@ record InspectedCore(CacheCore<?, ?> cache) implements Inspectable {
 
   @Override
   public long bytesBelowHeap() {
-    return cache.engine.bytesBelowHeap();
+    return cache.engine.belowHeap().bytes();
   }
 
   @Override

@@ -45,7 +45,7 @@ public final class OrderedWrites implements AutoCloseable {
 
   /** Starts a write. Cancelling the result does not stop it. */
   public CompletableFuture<@Nullable Void> start(Checked write) {
-    if (!cache.store.isRemote()) {
+    if (!cache.store.mayBlock()) {
       return CompletableFuture.runAsync(write.action, Runnable::run);
     }
     // Later writes wait for the first of these, and so never for the caller's continuations.

@@ -8,6 +8,7 @@ import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.HeldWrite;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.depend.TrackedReader;
+import dev.escapement.internal.engine.BelowHeap;
 import dev.escapement.internal.engine.CacheCounters;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.TagCounts;
@@ -38,6 +39,7 @@ public class Reads<K, V> {
   private final CacheCounters counters;
   private final EntryConverter<K, V> entries;
   private final Loads loads;
+  private final BelowHeap belowHeap;
 
   /** The engine if there is no tier, which spares a hit a call through the store. */
   private final @Nullable Engine local;
@@ -47,6 +49,7 @@ public class Reads<K, V> {
     this.entries = entries;
     this.loads = loads;
     counters = store.engine().counters();
+    belowHeap = store.engine().belowHeap();
     local = store.isRemote() ? null : store.engine();
   }
 
@@ -148,7 +151,8 @@ public class Reads<K, V> {
    * Returns the stored value that this JVM has, and starts its refresh if that is due. It counts a
    * hit, and no miss.
    *
-   * @param mayBlock whether this thread may move the entry's deadline in the tier
+   * @param mayBlock whether this thread may wait for the disk, and move the entry's deadline in the
+   *     tier
    */
   public @Nullable Object findCopy(Object key, Request request, boolean mayBlock) {
     TrackedReader reader = look(key, request.rules.remote);
@@ -157,7 +161,15 @@ public class Reads<K, V> {
       counters.hits.add(1);
       return own;
     }
-    Object stored = request.rules.local ? store.getCopy(key, request.refresher) : null;
+    return request.rules.local ? takeCopy(reader, key, request, mayBlock) : null;
+  }
+
+  private @Nullable Object takeCopy(
+      @Nullable TrackedReader reader, Object key, Request request, boolean mayBlock) {
+    Object stored =
+        !mayBlock && belowHeap.needsWorker()
+            ? store.getAtOnce(key)
+            : store.getCopy(key, request.refresher);
     if (stored == null || !request.codec.canRead(stored) || take(reader, key, stored) == null) {
       return null;
     }
@@ -201,15 +213,26 @@ public class Reads<K, V> {
     return stored;
   }
 
-  /** As {@link #find}, on a worker if the tier has to be called. */
+  /**
+   * As {@link #find}, on a worker if the tier has to be called, or an event loop would need the
+   * disk.
+   */
   public <R> CompletableFuture<R> findAsync(
       Object key, Request request, Function<@Nullable Object, R> answer) {
-    Object stored = local != null ? find(key, request) : findCopy(key, request, false);
-    if (stored != null || local != null) {
-      return completedFuture(answer.apply(stored));
+    boolean leavesDisk = request.rules.local && belowHeap.needsWorker();
+    if (local != null && !leavesDisk) {
+      return completedFuture(answer.apply(find(key, request)));
+    }
+    Object copy = findCopy(key, request, false);
+    if (copy != null) {
+      return completedFuture(answer.apply(copy));
     }
     TrackedReader reader = store.reader();
-    return loads.supply(() -> answer.apply(fetch(List.of(key), request, reader)[0]));
+    return loads.supply(
+        () -> {
+          Object below = leavesDisk ? takeCopy(reader, key, request, true) : null;
+          return answer.apply(below != null ? below : fetch(List.of(key), request, reader)[0]);
+        });
   }
 
   private @Nullable Object[] fetch(List<?> keys, Request request, @Nullable TrackedReader reader) {

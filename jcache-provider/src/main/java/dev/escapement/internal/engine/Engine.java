@@ -60,6 +60,7 @@ public final class Engine implements AutoCloseable {
   private final LoadCoordinator loads;
   private final KeyWatches watches;
   final CacheContents contents;
+  private final BelowHeap belowHeap;
 
   public Engine(EngineSettings settings) {
     clock = settings.clock();
@@ -77,20 +78,20 @@ public final class Engine implements AutoCloseable {
     updates = new KeyUpdater(contents, announcer, removals, sweeper, accesses, settings);
     loads = new LoadCoordinator(contents, updates, removals);
     watches = new KeyWatches(contents, updates, removals);
-    if (settings.spill() != null) {
-      openLower(settings);
-    }
+    belowHeap = settings.spill() == null ? BelowHeap.NOTHING : openLower(settings);
   }
 
-  private void openLower(EngineSettings settings) {
+  private BelowHeap openLower(EngineSettings settings) {
     Spill spill = Spill.open(requireNonNull(settings.spill()), LowerLevel::sliceOf);
-    if (spill != null) {
-      LowerLevel lower = new LowerLevel(spill, this, removals, settings);
-      contents.lower = lower;
-      tags.spill = spill;
-      announcer.lower = lower.reads;
-      sweeper.arm();
+    if (spill == null) {
+      return BelowHeap.NOTHING;
     }
+    LowerLevel lower = new LowerLevel(spill, this, removals, settings);
+    contents.lower = lower;
+    tags.spill = spill;
+    announcer.lower = lower.reads;
+    sweeper.arm();
+    return new BelowHeap(spill, settings.spill().folder() != null);
   }
 
   /**
@@ -113,7 +114,10 @@ public final class Engine implements AutoCloseable {
     return null;
   }
 
-  /** As {@link #get}, but an entry that is due for a refresh counts as absent. */
+  /**
+   * As {@link #get}, for a caller that reads again after a miss. An entry counts as absent if it is
+   * due for a refresh, or if finding it {@linkplain BelowHeap#needsWorker needs a worker}.
+   */
   public @Nullable Object getUnlessDue(Object key) {
     int hash = NodeTable.hash(key);
     Node node = table.find(key, hash);
@@ -138,12 +142,12 @@ public final class Engine implements AutoCloseable {
   }
 
   private @Nullable Object read(
-      Node node, Object key, @Nullable Refresher refresher, boolean showsMiss) {
+      Node node, Object key, @Nullable Refresher refresher, boolean isFinal) {
     int mode = readMode;
     if (mode != PLAIN) {
       return mode == RENEWING
-          ? getAndRenew(node, key, refresher)
-          : getAndShow(node, key, refresher, showsMiss);
+          ? getAndRenew(node, key, refresher, isFinal)
+          : getAndShow(node, key, refresher, isFinal);
     }
     if (!clock.hasPassed(node.deadline())) {
       Object value = node.value;
@@ -152,11 +156,12 @@ public final class Engine implements AutoCloseable {
         return value;
       }
     }
-    return getUnderLock(key, node.hash, refresher, true);
+    return getUnderLock(key, node.hash, refresher, isFinal);
   }
 
   /** Kept apart from {@link #get}, since one path for both slows the hits that renew nothing. */
-  private @Nullable Object getAndRenew(Node node, Object key, @Nullable Refresher refresher) {
+  private @Nullable Object getAndRenew(
+      Node node, Object key, @Nullable Refresher refresher, boolean isFinal) {
     // In this order, the value is no older than the deadline, and the access no earlier than both.
     long deadline = node.deadline();
     Object value = node.value;
@@ -168,13 +173,13 @@ public final class Engine implements AutoCloseable {
     } else if (!clock.hasPassed(deadline) && isUsable(node, refresher) && accesses.record(node)) {
       return value;
     }
-    return getUnderLock(key, node.hash, refresher, true);
+    return getUnderLock(key, node.hash, refresher, isFinal);
   }
 
   private @Nullable Object getAndShow(
-      Node node, Object key, @Nullable Refresher refresher, boolean showsMiss) {
-    Object value = getAndRenew(node, key, refresher);
-    if (value != null || showsMiss) {
+      Node node, Object key, @Nullable Refresher refresher, boolean isFinal) {
+    Object value = getAndRenew(node, key, refresher, isFinal);
+    if (value != null || isFinal) {
       show(node.hash, value == null ? null : node);
     }
     return value;
@@ -260,13 +265,16 @@ public final class Engine implements AutoCloseable {
 
   /** The node looked dead, or was caught in the middle of a write. Or the entry may lie below. */
   private @Nullable Object getUnderLock(
-      Object key, int hash, @Nullable Refresher refresher, boolean takesDue) {
+      Object key, int hash, @Nullable Refresher refresher, boolean isFinal) {
+    if (!isFinal && belowHeap.needsWorker()) {
+      return null;
+    }
     while (true) {
       Node node = removals.findLiving(key, hash);
       if (node == null) {
         contents.onMiss(hash);
         return null;
-      } else if (!takesDue && isDue(node)) {
+      } else if (!isFinal && isDue(node)) {
         return null;
       }
       Object value = node.value;
@@ -492,21 +500,8 @@ public final class Engine implements AutoCloseable {
     return contents.lower == null ? table.size() : contents.lower.size();
   }
 
-  /** Returns the bytes that the entries below the heap take, with their index. */
-  public long bytesBelowHeap() {
-    return contents.lower == null ? 0 : contents.lower.spill.bytesInUse();
-  }
-
-  /** Says whether the entries will be there when the cache next opens. */
-  public boolean isPersistent() {
-    return contents.lower != null && contents.lower.spill.life.keepsEntries();
-  }
-
-  /** Has {@link #close} drop the entries, even if they are persistent. */
-  public void dropWhenClosed() {
-    if (contents.lower != null) {
-      contents.lower.spill.life.dropEntries();
-    }
+  public BelowHeap belowHeap() {
+    return belowHeap;
   }
 
   /** Stops background work and clears the contents. */
@@ -514,7 +509,7 @@ public final class Engine implements AutoCloseable {
   public void close() {
     sweeper.close();
     LowerLevel lower = contents.lower;
-    if (lower != null && isPersistent()) {
+    if (lower != null && belowHeap.isPersistent()) {
       removals.overtakeWorkInProgress(RemovalCause.CLEARED);
       lower.cleaner.close();
       announcer.listener = null; // The entries have not left the cache.

@@ -95,7 +95,13 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
           QuantizedClock.system()
               .schedule(Expiry.after(began, rules.hardNanos), () -> giveUp(loads.timeout(call)));
     }
-    advance(mayBlock, null);
+    // The future of a put has to be its key's load when the put returns.
+    if (!mayBlock && (call.isRead || !call.source.async) && loads.belowHeap.needsWorker()) {
+      park();
+      resumeOnWorker(call::lookBelowHeap);
+    } else {
+      advance(mayBlock, null);
+    }
     if (!early) {
       enlist();
     }
@@ -242,9 +248,15 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
     var unused =
         future.whenComplete(
             (value, thrown) -> {
+              boolean needsWorker = loads.belowHeap.needsWorker();
               if (thrown != null) {
-                endIfParked(call.loader.failed(Failures.unwrap(thrown)));
-              } else if (loads.usesTier) {
+                Throwable failed = call.loader.failed(Failures.unwrap(thrown));
+                if (needsWorker) {
+                  resumeOnWorker(() -> Failures.rethrow(failed)); // It may look for a stale value.
+                } else {
+                  endIfParked(failed);
+                }
+              } else if (loads.usesTier || needsWorker) {
                 resumeOnWorker(() -> call.finish(value));
               } else if (parked.getAndSet(false)) {
                 advance(false, () -> call.finish(value));

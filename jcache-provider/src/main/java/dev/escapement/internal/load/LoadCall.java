@@ -68,7 +68,7 @@ final class LoadCall {
 
   private final LoadCoordinator flights;
   private final CacheCounters counters;
-  private final boolean isRead;
+  final boolean isRead;
 
   private final long arrival;
   private final long tagSerial;
@@ -177,6 +177,17 @@ final class LoadCall {
         claim(key);
       }
       unclaimed.clear();
+    }
+  }
+
+  /** Reads the keys that the caller, an event loop, could only look for on the heap. */
+  void lookBelowHeap() {
+    if (isRead && request.rules.local && protocol.isTrusted()) {
+      unclaimed.removeIf(
+          key -> {
+            Object stored = protocol.engine().get(key, request.refresher);
+            return stored != null && takePresent(key, stored);
+          });
     }
   }
 

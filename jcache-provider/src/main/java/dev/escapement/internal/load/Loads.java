@@ -12,6 +12,7 @@ import dev.escapement.internal.concurrent.Failures;
 import dev.escapement.internal.concurrent.Workers;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.engine.BelowHeap;
 import dev.escapement.internal.engine.LoadClaim;
 import dev.escapement.internal.engine.LoadInFlight;
 import dev.escapement.internal.engine.Write;
@@ -55,6 +56,7 @@ public final class Loads implements AutoCloseable {
 
   final Set<BackgroundLoad<?>> unfinished = ConcurrentHashMap.newKeySet();
   final boolean usesTier;
+  final BelowHeap belowHeap;
 
   private final String name;
   private final LoadProtocol protocol;
@@ -90,6 +92,7 @@ public final class Loads implements AutoCloseable {
     this.failures = failures;
     this.context = context;
     usesTier = options.has(Option.TIER);
+    belowHeap = protocol.engine().belowHeap();
     executor = options.<Executor>find(Option.EXECUTOR).orElse(null);
     workers = new Workers(MOST_THREADS, MOST_WAITING, executor);
     refreshers = new Workers(MOST_REFRESH_THREADS, MOST_WAITING_REFRESHES, executor);
@@ -294,7 +297,7 @@ public final class Loads implements AutoCloseable {
     var unused =
         load.result.whenComplete((values, failure) -> refreshesToBegin.remove(key, load.result));
     long began = ReferenceClock.system().now();
-    if (call.source.async) {
+    if (call.source.async && !belowHeap.needsWorker()) {
       load.start(began, false);
     } else {
       // The key is claimed only when a thread is there, so that no miss has to wait for the queue.

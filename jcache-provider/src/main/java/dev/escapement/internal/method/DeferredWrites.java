@@ -8,8 +8,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * The writes to a remote cache that event-loop threads have left behind, in their order. Whoever
- * may block does them before its own call, so that a node still reads its own writes.
+ * The writes to a cache with a tier or a disk that event-loop threads have left behind, in their
+ * order. Whoever may block does them before its own call, so that a node still reads its own
+ * writes.
  */
 final class DeferredWrites {
   /* A write leaves the queue only when it is done, and only the holder of `writing` does any. */
@@ -50,7 +51,7 @@ final class DeferredWrites {
               + cacheName
               + " has "
               + MOST_WAITING
-              + " writes that wait for the remote tier already");
+              + " writes that wait for the remote tier or the disk already");
     }
     if (scheduled.compareAndSet(false, true)) {
       try {

@@ -171,8 +171,8 @@ public final class KeyLoads {
     CarriedContext carried = policy.context(caller);
     context = carried;
     CompletableFuture<?> subscription = policy.subscription();
-    if (caller.mayHaveWritten() || (cache.isRemote() && !carried.travels())) {
-      return cache.isRemote() && caller.callers.isEventLoop()
+    if (caller.mayHaveWritten() || (cache.mayBlock() && !carried.travels())) {
+      return cache.mayBlock() && caller.callers.isEventLoop()
           ? Futures.map(loader.apply(keys), KeyLoads::present)
           : new Private(keys).loadAsync(loader);
     }
@@ -218,7 +218,7 @@ public final class KeyLoads {
                             .getAllAsync(
                                 keys,
                                 options,
-                                new WithOptions<>(shared, cache.isRemote() ? own : null))));
+                                new WithOptions<>(shared, cache.mayBlock() ? own : null))));
     return Futures.compose(
         answer,
         found -> {
@@ -235,7 +235,7 @@ public final class KeyLoads {
       CarriedContext carried) {
     Supplier<CompletableFuture<Map<Object, Object>>> load =
         () -> new Private(wanted).loadAsync(loader);
-    return cache.isRemote()
+    return cache.mayBlock()
         ? carried.startOn(cache.threads(), load)
         : carried.start(load, cache.threads());
   }
@@ -373,7 +373,7 @@ public final class KeyLoads {
               call(loader),
               loaded ->
                   CompletableFuture.supplyAsync(
-                      finishing(loaded), cache.isRemote() ? cache.threads() : Runnable::run));
+                      finishing(loaded), cache.mayBlock() ? cache.threads() : Runnable::run));
       // The loads pass on what they have read before anyone hears of a failure or a cancellation.
       return Futures.recover(
           result,

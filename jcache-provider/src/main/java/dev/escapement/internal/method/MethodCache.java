@@ -35,6 +35,7 @@ public class MethodCache {
       EscapementCache<Object, Object> cache,
       LookupBeforeLoad<Object, Object> lookup,
       boolean remote,
+      boolean mayBlock,
       boolean persistent,
       boolean needsLoader,
       boolean hasFallback,
@@ -63,7 +64,7 @@ public class MethodCache {
    *
    * @param opener returns the provider's cache, and another once that is closed
    * @param nullMarker is stored for a null result. No other value is of its class
-   * @param threads call the tier for callers who must not block
+   * @param threads use the tier and the disk for callers who must not block
    */
   public MethodCache(
       String name,
@@ -101,6 +102,7 @@ public class MethodCache {
         cache,
         cache.unwrap(LookupBeforeLoad.class),
         options.getRemote().isPresent(),
+        core.store.mayBlock(),
         options.isPersistent(),
         options.getRefreshAfterWrite().isPresent() || needLoader(defaults),
         defaults.staleFallback().isPresent(),
@@ -176,6 +178,11 @@ public class MethodCache {
     return opened().remote;
   }
 
+  /** Says whether a write or a miss may wait for the tier or a disk. */
+  public boolean mayBlock() {
+    return opened().mayBlock;
+  }
+
   /** Says whether another release of the application may have stored its values. */
   public boolean outlastsReleases() {
     return isRemote() || opened().persistent;
@@ -203,7 +210,7 @@ public class MethodCache {
    */
   public @Nullable Object tryGet(Object key, boolean forPublisher) {
     Opened present = opened;
-    return (present.remote && !deferred.isEmpty())
+    return (present.mayBlock && !deferred.isEmpty())
             || (fences.writers.get() > 0 && mayBeOldFor(key, forPublisher))
         ? null
         : present.cache.tryGet(key);
@@ -479,7 +486,7 @@ public class MethodCache {
   }
 
   void write(Runnable write) {
-    if (isRemote()) {
+    if (mayBlock()) {
       deferred.run(write);
     } else {
       write.run();

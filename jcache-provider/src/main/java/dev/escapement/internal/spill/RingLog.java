@@ -2,6 +2,7 @@ package dev.escapement.internal.spill;
 
 import static dev.escapement.clock.QuantizedClock.NEVER;
 
+import dev.escapement.internal.concurrent.EventLoopThreads;
 import dev.escapement.internal.concurrent.ShortLock;
 import java.io.UncheckedIOException;
 import java.nio.MappedByteBuffer;
@@ -50,6 +51,10 @@ final class RingLog {
   private final long addressMask;
   private final Consumer<Throwable> onFailure;
   private volatile boolean failed;
+
+  /** Whether an event loop has removed an entry by a blocking call, and so may again. */
+  private boolean servesEventLoop;
+
   private long removals;
   private long removalsAtLastLook = -1;
   private long forcedUpTo;
@@ -247,6 +252,7 @@ final class RingLog {
   private void beforeRemoval() {
     removals++;
     if (state != null && !failed) {
+      servesEventLoop = servesEventLoop || EventLoopThreads.includeThisThread();
       state.unsettle();
     }
   }
@@ -271,7 +277,8 @@ final class RingLog {
    * Forces the records to the disk, and declares them good even after a loss of power. The next
    * removal has to take that back, and waits for the disk once. One thread at a time calls this.
    *
-   * @param onlyIfQuiet whether to do nothing if there has been a removal since the last call
+   * @param onlyIfQuiet whether to do nothing if there has been a removal since the last call, or
+   *     ever one by an event loop
    */
   void settle(boolean onlyIfQuiet) {
     long upTo;
@@ -281,7 +288,7 @@ final class RingLog {
     try {
       upTo = head;
       seen = removals;
-      boolean isQuiet = seen == removalsAtLastLook;
+      boolean isQuiet = seen == removalsAtLastLook && !servesEventLoop;
       removalsAtLastLook = seen;
       if (state == null || failed || (onlyIfQuiet && !isQuiet) || state.isSettledAt(upTo)) {
         return;

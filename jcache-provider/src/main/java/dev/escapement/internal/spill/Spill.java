@@ -1,5 +1,6 @@
 package dev.escapement.internal.spill;
 
+import dev.escapement.internal.DependencyNames;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashSet;
@@ -222,7 +223,9 @@ public final class Spill {
       long tag = contents.hashOfTag(name);
       long first = contents.tags.firstOf(tag);
       if (contents.tags.remove(tag)) {
-        log.removeTag(tag);
+        if (!DependencyNames.isDependency(name)) { // No entry with a dependency is restored.
+          log.removeTag(tag);
+        }
         walker.noteRemovedTag(first, contents.tags.lastOf(tag));
       }
     }

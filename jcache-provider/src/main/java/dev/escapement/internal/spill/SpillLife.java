@@ -5,7 +5,6 @@ import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.FolderLock;
 import dev.escapement.internal.Resources;
 import dev.escapement.internal.concurrent.Background;
-import dev.escapement.internal.concurrent.EventLoopThreads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
@@ -23,9 +22,6 @@ import org.jspecify.annotations.Nullable;
 public final class SpillLife {
   /** A log is settled once no entry has been replaced or removed between two looks. */
   private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(30);
-
-  /** For a test, in whose JVM others may have left one. */
-  static volatile boolean ignoresEventLoops;
 
   private final SpillSettings settings;
   private final Resources resources = new Resources();
@@ -104,10 +100,7 @@ public final class SpillLife {
   private synchronized void look() {
     if (!closed && disk != null && contents != null) {
       planLook();
-      // The next removal would wait for the disk, which an event loop must not.
-      if (settings.persistent() && (ignoresEventLoops || !EventLoopThreads.anyAlive())) {
-        contents.log.settle(true);
-      }
+      contents.log.settle(true);
       try {
         disk.lock.renew();
       } catch (IOException failure) {

@@ -94,6 +94,11 @@ public interface EntryStore extends TrackedReader.Entries {
     return engine().get(key, refresher);
   }
 
+  /** Says whether a write, or a read beyond the heap, may wait for the tier or a disk. */
+  default boolean mayBlock() {
+    return isRemote() || engine().belowHeap().hasDisk();
+  }
+
   /** Returns what a read that has found a value still has to do in the tier, if anything. */
   default @Nullable Runnable accessOf(Object key, Object stored) {
     return null;

@@ -20,7 +20,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -63,7 +62,7 @@ class PowerLossTest {
   void stopListening() {
     StateFile.afterForce = null;
     StateFile.reboots = 0;
-    SpillLife.ignoresEventLoops = false;
+
     clock.close();
   }
 
@@ -160,36 +159,30 @@ class PowerLossTest {
   }
 
   @Test
-  void noRemovalWaitsForTheDiskWhileThereIsAnEventLoop() throws InterruptedException {
-    CompletableFuture<Boolean> ended = new CompletableFuture<>();
-    Thread loop = new FastThreadLocalThread(ended::join);
-    loop.start();
+  void eventLoopThatMakesBlockingCallsWaitsForNoSecondForce() throws InterruptedException {
     Cache<Long, String> cache = open(root);
-    try {
-      cache.put(1L, "v");
-      await()
-          .pollInterval(Duration.ofMillis(10))
-          .pollInSameThread()
-          .during(Duration.ofMillis(300))
-          .until(
-              () -> {
-                time.advance(Duration.ofSeconds(30));
-                return !isSettled();
-              });
-      SpillLife.ignoresEventLoops = true;
-      waitUntilSettled();
-    } finally {
-      ended.complete(true);
-      loop.join();
-      cache.close();
-    }
+    cache.put(1L, "v");
+    waitUntilSettled();
+    Thread loop = new FastThreadLocalThread(() -> cache.put(1L, "w"));
+    loop.start();
+    loop.join();
+    await()
+        .pollInterval(Duration.ofMillis(10))
+        .pollInSameThread()
+        .during(Duration.ofMillis(300))
+        .until(
+            () -> {
+              time.advance(Duration.ofSeconds(30));
+              return !isSettled();
+            });
+    cache.close();
   }
 
   @Test
   @Timeout(value = 20, unit = TimeUnit.MINUTES)
   @SuppressWarnings("NonAtomicVolatileUpdate") // Only this thread writes it.
   void cacheHasNoWrongValueAndKeepsAllIfItWasQuiet() throws IOException {
-    SpillLife.ignoresEventLoops = true;
+
     Cache<Long, String> cache = open(root.resolve("first"));
     int kept = 0;
     for (int loss = 0; loss < LOSSES; loss++) {

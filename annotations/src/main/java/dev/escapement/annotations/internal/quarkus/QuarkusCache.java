@@ -60,7 +60,7 @@ final class QuarkusCache extends AbstractCache {
             () -> {
               Caller caller = caches.current();
               Supplier<V> method = () -> caller.running(() -> loader.apply(key));
-              return cache.isRemote() && Infrastructure.canCallerThreadBeBlocked()
+              return cache.mayBlock() && Infrastructure.canCallerThreadBeBlocked()
                   ? CompletableFuture.completedFuture(cache.load(key, method, caller, EVERY_RESULT))
                   : cache.retrieve(
                       key,
@@ -136,7 +136,7 @@ final class QuarkusCache extends AbstractCache {
         .deferred(
             () -> {
               Caller caller = caches.current();
-              boolean moves = cache.isRemote() && !Infrastructure.canCallerThreadBeBlocked();
+              boolean moves = cache.mayBlock() && !Infrastructure.canCallerThreadBeBlocked();
               Runnable removal = caller.hold(eviction.apply(caller)).removal();
               return Uni.createFrom()
                   .completionStage(

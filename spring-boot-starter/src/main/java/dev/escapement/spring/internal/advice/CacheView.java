@@ -131,7 +131,7 @@ final class CacheView implements Cache {
     looked = true;
     Object stored = caller.own(key);
     CachedCall own = call;
-    if (own == null || !own.usesTier()) {
+    if (own == null || !own.queuesWork()) {
       return lookUp(stored);
     }
     Object value = own.hasQueue() ? null : cache.tryGet(stored, own.method.isPublisher());
@@ -192,7 +192,7 @@ final class CacheView implements Cache {
 
   @Override
   public @Nullable CompletableFuture<?> retrieve(Object key) {
-    if (call == null && cache.isRemote()) {
+    if (call == null && cache.mayBlock()) {
       return cache.retrieve(key, caller);
     }
     ValueWrapper hit = get(key);
@@ -202,7 +202,7 @@ final class CacheView implements Cache {
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
     Supplier<CompletableFuture<T>> inContext = loader;
-    if (call != null && cache.isRemote()) {
+    if (call != null && cache.mayBlock()) {
       // A value that does not fit is found on a thread of ours, which then calls the method.
       CarriedContext context = call.context(caller);
       Executor threads = call.manager.tierThreads();

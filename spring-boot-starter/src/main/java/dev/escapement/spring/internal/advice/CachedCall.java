@@ -72,7 +72,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   private @Nullable CompletableFuture<Void> queue;
   private boolean closed;
   private volatile @Nullable Place place;
-  private volatile boolean usesTier;
+  private volatile boolean queuesWork;
   private volatile boolean invoked;
   private volatile boolean returned;
 
@@ -100,8 +100,8 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     super(plan, invocation, target, advice, manager);
     this.madeShared = madeShared;
     errors = advice.getErrorHandler();
-    if (method.async != null && !method.evictedTags.isEmpty() && manager.hasRemoteCaches()) {
-      usesTier = true;
+    if (method.async != null && !method.evictedTags.isEmpty() && manager.anyMayBlock()) {
+      queuesWork = true;
     }
   }
 
@@ -111,8 +111,8 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
     if (own == null) {
       return cache;
     }
-    if (method.async != null && own.isRemote()) {
-      usesTier = true;
+    if (method.async != null && own.mayBlock()) {
+      queuesWork = true;
     }
     if (first == null) {
       first = own;
@@ -125,8 +125,8 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   }
 
   /** Says whether the views have to queue their work. */
-  boolean usesTier() {
-    return usesTier;
+  boolean queuesWork() {
+    return queuesWork;
   }
 
   synchronized boolean hasQueue() {
@@ -152,7 +152,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
    * @param report gives the error handler a failure of queued work, as Spring does for the rest
    */
   void run(Runnable work, BiConsumer<CacheErrorHandler, RuntimeException> report) {
-    if (!usesTier || (!invoked && !returned && place() == Place.HERE)) {
+    if (!queuesWork || (!invoked && !returned && place() == Place.HERE)) {
       runNow(work, report);
       return;
     }
@@ -255,7 +255,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
 
   private @Nullable Object proceed(boolean inPlace, boolean shared) {
     AsyncType async = method.async;
-    if (method.hasReactiveTransaction && !usesTier) {
+    if (method.hasReactiveTransaction && !queuesWork) {
       reservePuts(); // Nothing tells this call when that commits.
     }
     return computation.<@Nullable Object>run(
@@ -382,7 +382,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
   }
 
   synchronized boolean hasWorkAtItsEnd() {
-    return usesTier
+    return queuesWork
         || !method.evictedTags.isEmpty()
         || !earlyEvictions.isEmpty()
         || computation.hasHeir();
@@ -422,7 +422,7 @@ final class CachedCall extends MethodCall implements CacheOperationInvoker {
           (handler, failure) -> handler.handleCacheEvictError(failure, new NoOpCache("*"), tags);
       Runnable removal = caller.hold(manager.evictionOfTags(tags, caller)).removal();
       Runnable eviction = () -> run(removal, report);
-      (usesTier ? eviction : handled(eviction, report)).run();
+      (queuesWork ? eviction : handled(eviction, report)).run();
     }
   }
 

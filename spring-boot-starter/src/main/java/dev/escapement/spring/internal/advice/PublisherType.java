@@ -185,7 +185,7 @@ final class PublisherType implements AsyncType {
             : isSeries() ? endSeries(Flux.from(source), call) : endOne(Mono.from(source), call);
     Flux<Object> announced = announcing(call, () -> ended.doOnError(failure -> call.passOn(null)));
     return fromFlux(
-        call.usesTier()
+        call.queuesWork()
             ? announced.doFinally(signal -> call.close(signal == SignalType.ON_ERROR))
             : announced);
   }

@@ -52,7 +52,7 @@ final class StartChecks {
     }
   }
 
-  /** One that stayed closed for a whole run would keep the entries whose tags that run evicts. */
+  /** One that stayed closed for a whole run would be emptied if that run evicts any tag. */
   private void openPersistent(Set<String> annotated) {
     List<String> others = ofOtherKinds();
     EscapementConfiguration<?, ?> local = new EscapementConfiguration<>().setLocalOnly(true);

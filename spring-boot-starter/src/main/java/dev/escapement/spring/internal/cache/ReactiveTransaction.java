@@ -88,7 +88,7 @@ public final class ReactiveTransaction implements TransactionSynchronization, Or
   private Mono<Void> run(Runnable work) {
     return Mono.defer(
         () -> {
-          if (!state.hasWork() || !manager.hasRemoteCaches()) {
+          if (!state.hasWork() || !manager.anyMayBlock()) {
             return Mono.fromRunnable(work);
           }
           try {

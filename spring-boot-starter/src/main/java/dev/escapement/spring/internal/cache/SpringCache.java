@@ -109,12 +109,12 @@ public final class SpringCache extends MethodCache implements Cache {
   /** As {@link #retrieve(Object)}, for a caller that is known. */
   public @Nullable CompletableFuture<?> retrieve(Object key, Caller caller) {
     Object own = caller.own(key);
-    boolean remote = isRemote();
-    ValueWrapper hit = remote ? wrap(tryGet(own, true)) : lookUp(own, caller, true);
+    boolean mayBlock = mayBlock();
+    ValueWrapper hit = mayBlock ? wrap(tryGet(own, true)) : lookUp(own, caller, true);
     if (hit != null) {
       return completedFuture(hit);
     }
-    return remote
+    return mayBlock
         ? CompletableFuture.supplyAsync(() -> lookUp(own, caller, true), threads())
         : null;
   }

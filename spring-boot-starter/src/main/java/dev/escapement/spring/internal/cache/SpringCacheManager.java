@@ -82,12 +82,12 @@ public final class SpringCacheManager implements AopInfrastructureBean, CacheMan
     }
   }
 
-  /** Says whether a removal of tags may have to call a tier. */
-  public boolean hasRemoteCaches() {
+  /** Says whether a removal of tags may wait for a tier or a disk. */
+  public boolean anyMayBlock() {
     return !hybridCaches.isEmpty()
         || getCacheNames().stream()
             .map(this::getCache)
-            .anyMatch(cache -> cache != null && cache.isRemote());
+            .anyMatch(cache -> cache != null && cache.mayBlock());
   }
 
   /** Returns the removal of a caller's tags from every cache. */
