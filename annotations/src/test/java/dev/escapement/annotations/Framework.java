@@ -5,12 +5,14 @@ import com.google.inject.Guice;
 import com.google.inject.Injector;
 import com.google.inject.matcher.Matchers;
 import dev.escapement.annotations.cdi.CacheAnnotationsExtension;
+import dev.escapement.annotations.cdi.InjectedTransactionsExtension;
 import dev.escapement.annotations.guice.CacheAnnotationsModule;
 import jakarta.enterprise.inject.Produces;
 import jakarta.inject.Singleton;
 import jakarta.transaction.Status;
 import jakarta.transaction.TransactionManager;
 import jakarta.transaction.Transactional;
+import jakarta.transaction.UserTransaction;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -29,6 +31,7 @@ enum Framework {
               manager == null ? new CacheAnnotationsModule() : new CacheAnnotationsModule(manager),
               binder -> {
                 binder.bind(TransactionManager.class).toInstance(NARAYANA);
+                binder.bind(UserTransaction.class).toProvider(new Producer()::transaction);
                 binder.bindInterceptor(
                     Matchers.any(),
                     Matchers.annotatedWith(Transactional.class),
@@ -49,6 +52,8 @@ enum Framework {
               .skipShutdownHook()
               .addBuildCompatibleExtensions(CacheAnnotationsExtension.class)
               .addExtension(new TransactionExtension())
+              .addExtension(new InjectedTransactionsExtension())
+              .addBeanClass(Producer.class)
               .addBeanClasses(beans);
       WeldContainer container =
           (manager == null ? weld : weld.addBeanClass(OwnManager.class)).initialize();
@@ -87,6 +92,14 @@ enum Framework {
       } else {
         NARAYANA.rollback();
       }
+    }
+  }
+
+  /** Nor does this. */
+  static class Producer {
+    @Produces
+    UserTransaction transaction() {
+      return com.arjuna.ats.jta.UserTransaction.userTransaction();
     }
   }
 

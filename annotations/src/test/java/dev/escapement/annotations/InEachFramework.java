@@ -41,7 +41,8 @@ abstract class InEachFramework {
                     "escapement.caches.refreshed.expire-after-write", "10m",
                     "escapement.caches.refreshed.entry-defaults.stale-fallback", "1h"))
             .build();
-    container = framework.start(manager, Database.class, Shop.class, Shop.Pages.class);
+    container =
+        framework.start(manager, Database.class, Shop.class, Shop.Pages.class, Teller.class);
     shop = container.get(Shop.class);
     pages = container.get(Shop.Pages.class);
     database = container.get(Database.class);

@@ -2,6 +2,7 @@ package dev.escapement.annotations;
 
 import static dev.escapement.testing.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import jakarta.transaction.Transaction;
 import jakarta.transaction.TransactionManager;
@@ -13,6 +14,7 @@ import javax.cache.Cache;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class TransactionsTest extends InEachFramework {
@@ -112,6 +114,41 @@ class TransactionsTest extends InEachFramework {
     assertThat(pages.page(1)).isEqualTo("<old>");
     assertThat(stored(1)).isEqualTo(commits ? "old" : null);
     assertThat(manager.getOrCreateCache("pages").size()).isEqualTo(commits ? 1 : 0);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void resultAndPutFollowARawTransactionThatUsesNoCache(Teller.Way way) throws Exception {
+    Teller teller = container.get(Teller.class);
+    for (boolean commits : new boolean[] {false, true}) {
+      database.during(() -> teller.transact(way, commits));
+      assertThat(pages.page(1)).isEqualTo("<old>");
+      assertThat(manager.getOrCreateCache("pages").size()).isEqualTo(commits ? 1 : 0);
+      database.during(() -> teller.transact(way, commits));
+      shop.save(2, "put");
+      assertThat(stored(2)).isEqualTo(commits ? "put" : null);
+      assertThat(stored(1)).isEqualTo(commits ? "old" : null);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void stageFollowsATransactionOnAnotherThread(boolean commits) throws Exception {
+    CompletableFuture<String> gate = new CompletableFuture<>();
+    CompletionStage<String> result = shop.findLater(1, gate);
+    elsewhere(
+        () -> {
+          container.get(Teller.class).transact(Teller.Way.FIELD, commits);
+          return gate.complete("");
+        });
+    assertThat(result).isCompletedWithValue("old");
+    assertThat(stored(1)).isEqualTo(commits ? "old" : null);
+  }
+
+  @Test
+  void injectedTransactionFailsAsItsOwnDoes() {
+    assertThatThrownBy(container.get(Teller.class).field::commit)
+        .isInstanceOf(IllegalStateException.class);
   }
 
   @Test

@@ -8,12 +8,15 @@ import com.google.inject.Provider;
 import com.google.inject.TypeLiteral;
 import com.google.inject.matcher.Matcher;
 import com.google.inject.matcher.Matchers;
+import com.google.inject.spi.InjectionListener;
 import com.google.inject.spi.TypeEncounter;
 import com.google.inject.spi.TypeListener;
 import dev.escapement.annotations.internal.AnnotatedCaches;
 import dev.escapement.annotations.internal.CachedMethod;
 import dev.escapement.annotations.internal.Declaration;
+import dev.escapement.annotations.internal.InjectedTransactions;
 import dev.escapement.annotations.internal.Transactions;
+import dev.escapement.internal.method.Caller;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -46,9 +49,13 @@ final class AnnotatedTypes implements TypeListener {
       encounter.bindInterceptor(
           new TransactionalMethods(type.getRawType()),
           call -> {
-            caches.lookForTransaction();
+            Caller.lookForTransaction();
             return call.proceed();
           });
+    }
+    InjectedTransactions fields = InjectedTransactions.of(type.getRawType());
+    if (fields != null) {
+      encounter.register((InjectionListener<I>) fields::watch);
     }
   }
 

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
@@ -91,13 +92,6 @@ public final class AnnotatedCaches extends FrameworkCallers {
     return this;
   }
 
-  /** Tells the cached methods that this thread is running of a transaction that it has begun. */
-  public void lookForTransaction() {
-    if (Caller.anyIsRunning()) {
-      transaction();
-    }
-  }
-
   /** Runs a caller's method. A transaction that the method leaves open becomes the caller's. */
   public <T extends @Nullable Object> T run(Caller caller, Supplier<T> method) {
     return caller.running(
@@ -111,6 +105,28 @@ public final class AnnotatedCaches extends FrameworkCallers {
             }
           }
         });
+  }
+
+  /**
+   * Starts a method whose result comes later. It may begin a transaction on any thread, so the
+   * rollback of any that begins meanwhile keeps that result out.
+   */
+  public <T extends @Nullable Object> CompletableFuture<T> runLater(
+      Caller caller, Supplier<CompletableFuture<T>> method) {
+    Runnable end = transactions == null ? () -> {} : caller.subscribed();
+    try {
+      CompletableFuture<T> result = run(caller, method);
+      var unused = result.whenComplete((value, failure) -> end.run());
+      return result;
+    } catch (RuntimeException | Error failure) {
+      end.run();
+      throw failure;
+    }
+  }
+
+  /** Says whether any cache that annotations have used is on the tier. */
+  public boolean usesTier() {
+    return caches.values().stream().anyMatch(MethodCache::isRemote);
   }
 
   /** Sets what runs a method, on the spot, when a thread of ours calls it. */

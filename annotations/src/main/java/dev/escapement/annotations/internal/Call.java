@@ -307,15 +307,17 @@ final class Call extends MethodResults {
   }
 
   private @Nullable Object proceed() {
-    return owner.<@Nullable Object>run(
-        caller,
+    Supplier<@Nullable Object> body =
         () -> {
           try {
             return invocation.proceed();
           } catch (Throwable failure) {
             throw MethodFailure.carrying(failure);
           }
-        });
+        };
+    return declared.isAsync
+        ? owner.<@Nullable Object>runLater(caller, () -> futureOf(body.get()))
+        : owner.<@Nullable Object>run(caller, body);
   }
 
   @SuppressWarnings("unchecked") // It is only read.

@@ -64,10 +64,19 @@ public abstract class Transactions<T> {
     return own != null ? own : join(transaction, part);
   }
 
-  /** The cached methods that this thread is running have not met it, so it has begun in them. */
+  /** Says whether a transaction belongs to a subscriber, and so to no thread. */
+  protected boolean isReactive(T transaction) {
+    return false;
+  }
+
+  /** The cached methods that are under way have not met it, so it may have begun in them. */
   private OpenTransaction join(T transaction, Part part) {
-    OpenTransaction own = new OpenTransaction(part.fences, false, false);
-    boolean isInner = Caller.anyIsRunning();
+    OpenTransaction own = new OpenTransaction(part.fences, false, isReactive(transaction));
+    OpenTransaction first = open.putIfAbsent(part, own);
+    if (first != null) {
+      return first;
+    }
+    boolean isInner = Caller.anyIsRunning() || Caller.anyIsSubscribed();
     Consumer<Boolean> around = isInner ? Caller.reactiveTransactionBegins() : committed -> {};
     Consumer<Boolean> end =
         committed -> {
@@ -78,7 +87,6 @@ public abstract class Transactions<T> {
             open.remove(part, own);
           }
         };
-    open.put(part, own);
     boolean follows = false;
     try {
       follows = listen(transaction, isInner ? Caller::transactionCommits : () -> {}, end);

@@ -48,7 +48,7 @@ final class MicronautInterceptor extends CacheInterceptor {
       implements ThreadPropagatedContextElement<Boolean> {
     @Override
     public Boolean updateThreadContext() {
-      caches.lookForTransaction();
+      dev.escapement.internal.method.Caller.lookForTransaction();
       return true;
     }
 

@@ -154,7 +154,12 @@ public final class Caller {
     }
   }
 
-  /** Notes a subscription to its method's publisher, and returns what ends that. */
+  /** Keeps its result out of the caches, since that may rest on writes that were rolled back. */
+  public void spoil() {
+    spoilt = true;
+  }
+
+  /** Notes a wait for its method's publisher or stage, and returns what ends that. */
   public Runnable subscribed() {
     Object subscription = new Object();
     SUBSCRIBED.put(subscription, new Subscribed(this, REACTIVE_TRANSACTIONS.get()));
@@ -199,6 +204,19 @@ public final class Caller {
   /** Says whether this thread is running a cached method. */
   public static boolean anyIsRunning() {
     return RUNNING.get() != null;
+  }
+
+  /** Has the cached methods that may have begun this thread's transaction follow it. */
+  public static void lookForTransaction() {
+    for (Running call = RUNNING.get(); call != null; call = call.outer) {
+      call.caller.callers.transaction();
+    }
+    // One is enough, since a rollback that it hears of reaches them all.
+    for (Subscribed open : SUBSCRIBED.values()) {
+      if (open.caller.callers.transaction() != null) {
+        break;
+      }
+    }
   }
 
   /** Tells the calls around it that a transaction of this thread is about to commit. */

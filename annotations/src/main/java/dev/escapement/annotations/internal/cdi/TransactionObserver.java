@@ -19,16 +19,12 @@ import org.jspecify.annotations.Nullable;
 @ApplicationScoped
 @SuppressWarnings("NullAway.Init") // The container sets the fields.
 public class TransactionObserver {
-  @Inject ContainerCaches caches;
-
   // A container that builds ahead of time keeps only the beans of types that something injects.
   @Inject Instance<TransactionSynchronizationRegistry> registries;
   @Inject Instance<TransactionManager> managers;
 
   void begun(@Observes @Initialized(TransactionScoped.class) Object transaction) {
-    if (Caller.anyIsRunning()) {
-      caches.caches().lookForTransaction();
-    }
+    Caller.lookForTransaction();
   }
 
   /** Quarkus would not intercept a method that takes an {@code InvocationContext}. */

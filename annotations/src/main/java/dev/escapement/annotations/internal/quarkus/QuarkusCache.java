@@ -59,7 +59,7 @@ final class QuarkusCache extends AbstractCache {
         .completionStage(
             () -> {
               Caller caller = caches.current();
-              Supplier<V> method = () -> caller.running(() -> loader.apply(key));
+              Supplier<V> method = () -> caches.run(caller, () -> loader.apply(key));
               return cache.mayBlock() && Infrastructure.canCallerThreadBeBlocked()
                   ? CompletableFuture.completedFuture(cache.load(key, method, caller, EVERY_RESULT))
                   : cache.retrieve(
@@ -81,10 +81,13 @@ final class QuarkusCache extends AbstractCache {
               Context home = Vertx.currentContext();
               Supplier<CompletableFuture<V>> method =
                   () ->
-                      Uni.createFrom()
-                          .deferred(() -> caller.running(() -> loader.apply(key)))
-                          .runSubscriptionOn(on(home, ThreadScope.frame()))
-                          .subscribeAsCompletionStage(subscriber);
+                      caches.runLater(
+                          caller,
+                          () ->
+                              Uni.createFrom()
+                                  .deferred(() -> caller.running(() -> loader.apply(key)))
+                                  .runSubscriptionOn(on(home, ThreadScope.frame()))
+                                  .subscribeAsCompletionStage(subscriber));
               return Uni.createFrom()
                   .completionStage(cache.retrieve(key, method, caller, EVERY_RESULT))
                   .emitOn(on(home, caller.outer));
