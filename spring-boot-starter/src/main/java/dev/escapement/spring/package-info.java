@@ -76,9 +76,13 @@
  *       key, which a rollback removes. Hibernate's regions keep their own protocol
  *   <li>An eviction - It takes effect at once, and again at the end. Meanwhile other threads of
  *       this instance do not store that entry. A removal through an injected {@code
- *       EscapementCacheManager}, its caches or a {@code HybridCache} does the same in a thread's
- *       transaction
+ *       EscapementCacheManager}, its caches or a {@code HybridCache} does the same
  * </ul>
+ *
+ * <p>A method that returns a publisher finds a reactive transaction in its subscriber's context.
+ * For all other calls, hooks in Reactor make it that of each thread that runs an operator of its
+ * chain. They are there only if a {@code ReactiveTransactionManager} or {@code
+ * TransactionalOperator} is a bean.
  *
  * <p>Inside a transaction that may have written, that of another manager stores nothing, and its
  * evictions last until the outer one ends.

@@ -16,18 +16,28 @@ public final class PendingChange {
 
   final DependencyScope family;
 
+  /** Whether threads find it through {@link ThreadScope.Roaming}, so that it is bound to none. */
+  private final boolean roams;
+
   private NameSet names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
+  private volatile boolean hasNames;
   private volatile @Nullable Thread thread;
   private final List<LoadFrame> makers = new ArrayList<>(0);
 
   public PendingChange(DependencyScope family) {
+    this(family, false);
+  }
+
+  public PendingChange(DependencyScope family, boolean roams) {
     this.family = family;
+    this.roams = roams;
   }
 
   public void add(String name) {
     synchronized (this) {
       names.add(name);
-      if (thread == null) {
+      if (!hasNames) {
+        hasNames = true;
         bind(Thread.currentThread());
       }
     }
@@ -71,6 +81,9 @@ public final class PendingChange {
   }
 
   private void bind(@Nullable Thread next) {
+    if (roams) {
+      return;
+    }
     Thread last = thread;
     if (next != null) {
       ThreadScope.count(next, 1);
@@ -83,11 +96,11 @@ public final class PendingChange {
   }
 
   boolean isOfThisThread() {
-    return thread == Thread.currentThread();
+    return roams || thread == Thread.currentThread();
   }
 
   public boolean isEmpty() {
-    return thread == null;
+    return !hasNames;
   }
 
   public synchronized List<String> names() {
@@ -97,7 +110,8 @@ public final class PendingChange {
   /** Forgets all that it holds. */
   public synchronized void clear() {
     makers.clear();
-    if (thread != null) {
+    if (hasNames) {
+      hasNames = false;
       names = new NameSet(MOST_ROWS, DependencyNames::everyItem);
       bind(null);
     }

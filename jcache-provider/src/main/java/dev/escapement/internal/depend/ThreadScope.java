@@ -1,7 +1,10 @@
 package dev.escapement.internal.depend;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -23,6 +26,13 @@ public final class ThreadScope {
   private static final VarHandle COUNT = MethodHandles.arrayElementVarHandle(int[].class);
   private static final ThreadLocal<@Nullable LoadFrame> FRAME = new ThreadLocal<>();
   private static final ThreadLocal<@Nullable List<PendingChange>> CHANGES = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable Roaming> ROAMING = new ThreadLocal<>();
+
+  /** Work that has no thread of its own, such as a reactive transaction. Several may run it. */
+  public interface Roaming {
+    /** Returns its changes that hold anything. */
+    List<PendingChange> changes();
+  }
 
   private ThreadScope() {}
 
@@ -75,9 +85,40 @@ public final class ThreadScope {
     }
   }
 
+  /** Returns the work of which this thread is running a part. */
+  public static @Nullable Roaming roaming() {
+    return mayBeOpen() ? ROAMING.get() : null;
+  }
+
+  /** Runs a task as a part of some work. */
+  public static void runAs(Roaming work, Runnable task) {
+    Roaming before = ROAMING.get();
+    if (before == null) {
+      count(Thread.currentThread(), 1);
+    }
+    ROAMING.set(work);
+    try {
+      task.run();
+    } finally {
+      ROAMING.set(before);
+      if (before == null) {
+        count(Thread.currentThread(), -1);
+      }
+    }
+  }
+
   static List<PendingChange> changes() {
-    List<PendingChange> changes = mayBeOpen() ? CHANGES.get() : null;
-    return changes == null ? List.of() : changes;
+    if (!mayBeOpen()) {
+      return List.of();
+    }
+    List<PendingChange> own = requireNonNullElse(CHANGES.get(), List.of());
+    Roaming work = ROAMING.get();
+    if (work == null) {
+      return own;
+    }
+    List<PendingChange> all = new ArrayList<>(work.changes());
+    all.addAll(own);
+    return all;
   }
 
   /** Lists a change if it is this thread's, and forgets those that no longer are. */

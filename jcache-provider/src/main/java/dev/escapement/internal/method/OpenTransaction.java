@@ -122,9 +122,14 @@ public final class OpenTransaction implements CallerTransactions.Writing {
       return null;
     }
     if (change == null) {
-      change = new PendingChange(family);
+      change = new PendingChange(family, reactive);
     }
     return change;
+  }
+
+  /** Returns the entries that it has written, or null if there are none. */
+  public synchronized @Nullable PendingChange written() {
+    return change == null || change.isEmpty() ? null : change;
   }
 
   /** Has a method's put only remove its key if the database is written before the commit. */

@@ -5,6 +5,7 @@ import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.Computation;
+import dev.escapement.spring.internal.cache.Crossing;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Callable;
@@ -12,9 +13,7 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
-import org.reactivestreams.Subscription;
 import reactor.core.CoreSubscriber;
-import reactor.core.Fuseable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Operators;
@@ -56,9 +55,7 @@ final class ReactiveLoads {
   private static CoreSubscriber<? super Object> carrying(
       CoreSubscriber<? super Object> subscriber) {
     Optional<LoadFrame> load = subscriber.currentContext().getOrEmpty(LoadFrame.class);
-    return load.isEmpty()
-        ? subscriber
-        : new Crossing(new Border(load.get(), load.get()), subscriber);
+    return load.isEmpty() ? subscriber : new Border(load.get(), load.get()).before(subscriber);
   }
 
   /**
@@ -118,100 +115,22 @@ final class ReactiveLoads {
       this(above, below, () -> {}, () -> {});
     }
 
+    CoreSubscriber<Object> before(CoreSubscriber<? super Object> subscriber) {
+      return new Crossing(
+          subscriber,
+          call -> Computation.runWithin(above, call),
+          signal -> Computation.runWithin(below, signal),
+          beforeOutcome,
+          beforeCancel);
+    }
+
     Flux<Object> after(Consumer<CoreSubscriber<Object>> source) {
       return new Flux<>() {
         @Override
         public void subscribe(CoreSubscriber<? super Object> subscriber) {
-          Computation.runWithin(above, () -> source.accept(new Crossing(Border.this, subscriber)));
+          Computation.runWithin(above, () -> source.accept(before(subscriber)));
         }
       };
-    }
-  }
-
-  /** A fused operator would poll past it, so it refuses to be fused. */
-  private static final class Crossing
-      implements CoreSubscriber<Object>, Fuseable.QueueSubscription<Object> {
-    private final Border border;
-    private final CoreSubscriber<? super Object> subscriber;
-    private volatile Subscription subscription = Operators.emptySubscription();
-    private boolean hasValue;
-    private volatile boolean done;
-
-    Crossing(Border border, CoreSubscriber<? super Object> subscriber) {
-      this.border = border;
-      this.subscriber = subscriber;
-    }
-
-    @Override
-    public Context currentContext() {
-      return subscriber.currentContext();
-    }
-
-    @Override
-    public void onSubscribe(Subscription given) {
-      subscription = given;
-      Computation.runWithin(border.below, () -> subscriber.onSubscribe(this));
-    }
-
-    @Override
-    public void onNext(Object value) {
-      if (!hasValue) {
-        hasValue = true;
-        border.beforeOutcome.run();
-      }
-      Computation.runWithin(border.below, () -> subscriber.onNext(value));
-    }
-
-    @Override
-    public void onError(Throwable failure) {
-      end(() -> subscriber.onError(failure));
-    }
-
-    @Override
-    public void onComplete() {
-      end(subscriber::onComplete);
-    }
-
-    private void end(Runnable signal) {
-      done = true;
-      border.beforeOutcome.run();
-      Computation.runWithin(border.below, signal);
-    }
-
-    @Override
-    public void request(long count) {
-      Computation.runWithin(border.above, () -> subscription.request(count));
-    }
-
-    @Override
-    public int requestFusion(int mode) {
-      return Fuseable.NONE;
-    }
-
-    @Override
-    public @Nullable Object poll() {
-      return null;
-    }
-
-    @Override
-    public int size() {
-      return 0;
-    }
-
-    @Override
-    public boolean isEmpty() {
-      return true;
-    }
-
-    @Override
-    public void clear() {}
-
-    @Override
-    public void cancel() {
-      if (!done) {
-        border.beforeCancel.run();
-      }
-      subscription.cancel();
     }
   }
 }

@@ -8,7 +8,9 @@ import dev.escapement.internal.trace.MicrometerObserver;
 import dev.escapement.jcache.CacheManagerBuilder;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.internal.cache.Callers;
+import dev.escapement.spring.internal.cache.Libraries;
 import dev.escapement.spring.internal.cache.OwnManager;
+import dev.escapement.spring.internal.cache.SignalScope;
 import dev.escapement.spring.internal.cache.SpringCacheManager;
 import dev.escapement.spring.tenant.CurrentTenant;
 import io.micrometer.observation.ObservationRegistry;
@@ -123,13 +125,17 @@ public class ManagerConfiguration {
       HybridCacheBeans hybridCaches) {
     hybridCaches.follow(provider::shareTags);
     EscapementProperties properties = new EscapementProperties(context.getEnvironment());
-    return new OwnManager(
+    SpringCacheManager manager =
         new SpringCacheManager(
             provider,
             properties.createsOnDemand(),
             hybridCaches.all(),
             callers,
-            properties.named(bootsProperties(context))));
+            properties.named(bootsProperties(context)));
+    if (Libraries.REACTOR && Libraries.TRANSACTIONS) {
+      SignalScope.install(manager, context);
+    }
+    return new OwnManager(manager);
   }
 
   @Bean

@@ -81,12 +81,14 @@ public final class Callers extends FrameworkCallers implements TenantKeys, AopIn
 
   @Override
   protected @Nullable OpenTransaction transaction() {
-    return Libraries.TRANSACTIONS ? ThreadTransaction.current(fences) : null;
+    OpenTransaction own = Libraries.TRANSACTIONS ? ThreadTransaction.current(fences) : null;
+    return own == null && ThreadScope.roaming() != null ? SignalScope.current(this) : own;
   }
 
   @Override
   protected @Nullable OpenTransaction knownTransaction() {
-    return ThreadTransaction.known(fences);
+    OpenTransaction own = ThreadTransaction.known(fences);
+    return own == null && ThreadScope.roaming() != null ? SignalScope.current(this) : own;
   }
 
   @Override

@@ -6,6 +6,7 @@ import dev.escapement.internal.method.OpenTransaction;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
+import org.jspecify.annotations.Nullable;
 import org.springframework.core.Ordered;
 import org.springframework.transaction.reactive.TransactionContext;
 import org.springframework.transaction.reactive.TransactionSynchronization;
@@ -33,20 +34,41 @@ public final class ReactiveTransaction implements TransactionSynchronization, Or
 
   /** Makes a call a part of its subscriber's transaction, if there is one. */
   public static void join(ContextView subscriber, Caller caller, SpringCacheManager manager) {
-    if (!subscriber.hasKey(TransactionContext.class)) {
-      return;
+    OpenTransaction own =
+        subscriber.hasKey(TransactionContext.class)
+            ? current(subscriber.get(TransactionContext.class), manager)
+            : null;
+    if (own != null) {
+      caller.join(own);
     }
-    var resources = new TransactionSynchronizationManager(subscriber.get(TransactionContext.class));
-    if (!resources.isSynchronizationActive() || !resources.isActualTransactionActive()) {
-      return;
-    }
-    ReactiveTransaction own = (ReactiveTransaction) resources.getResource(manager.callers.fences);
-    if (own == null) {
-      own = new ReactiveTransaction(resources, manager);
+  }
+
+  /** Returns the transaction that a context is in now, and follows that from now on. */
+  static @Nullable OpenTransaction current(TransactionContext context, SpringCacheManager manager) {
+    var resources = new TransactionSynchronizationManager(context);
+    // The branches of one chain may run on several threads.
+    synchronized (context) {
+      if (!resources.isSynchronizationActive() || !resources.isActualTransactionActive()) {
+        return null;
+      }
+      OpenTransaction known = known(context, manager);
+      if (known != null) {
+        return known;
+      }
+      ReactiveTransaction own = new ReactiveTransaction(resources, manager);
       resources.registerSynchronization(own);
       resources.bindResource(own.fences, own);
+      return own.state;
     }
-    caller.join(own.state);
+  }
+
+  /** Returns the transaction of a context, if it has one that has used the caches. */
+  static @Nullable OpenTransaction known(TransactionContext context, SpringCacheManager manager) {
+    synchronized (context) {
+      return context.getResources().get(manager.callers.fences) instanceof ReactiveTransaction own
+          ? own.state
+          : null;
+    }
   }
 
   /** Returns a subscriber's context for work that others share, and that may outlast it. */

@@ -1,0 +1,325 @@
+package dev.escapement.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.escapement.EntryOptions;
+import dev.escapement.hybrid.HybridCache;
+import dev.escapement.hybrid.HybridEntry;
+import dev.escapement.jcache.EscapementCache;
+import dev.escapement.jcache.EscapementCacheManager;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.cache.CacheManager;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.transaction.ReactiveTransactionManager;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.annotation.EnableTransactionManagement;
+import org.springframework.transaction.annotation.Transactional;
+import org.springframework.transaction.reactive.AbstractReactiveTransactionManager;
+import org.springframework.transaction.reactive.GenericReactiveTransaction;
+import org.springframework.transaction.reactive.TransactionSynchronizationManager;
+import org.springframework.transaction.reactive.TransactionalOperator;
+import org.springframework.transaction.support.DefaultTransactionDefinition;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+/** Calls of caches that get no Reactor context, inside reactive transactions. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class ReactiveTransactionTest {
+  private static final EntryOptions TAGGED = EntryOptions.defaults().withTags(Set.of("t"));
+
+  /** All answers of the database come on this one thread, whichever transaction has asked. */
+  private final ExecutorService driver = Executors.newSingleThreadExecutor();
+
+  private ConfigurableApplicationContext context;
+  private EscapementCache<Object, Object> cache;
+  private HybridCache hybrid;
+
+  private final class Database extends AbstractReactiveTransactionManager {
+    private static final long serialVersionUID = 1;
+
+    @Override
+    protected Object doGetTransaction(TransactionSynchronizationManager manager) {
+      return manager.isActualTransactionActive();
+    }
+
+    @Override
+    protected boolean isExistingTransaction(Object transaction) {
+      return transaction.equals(true);
+    }
+
+    @Override
+    protected Mono<Object> doSuspend(TransactionSynchronizationManager manager, Object open) {
+      return Mono.just(open);
+    }
+
+    @Override
+    protected Mono<Void> doResume(
+        TransactionSynchronizationManager manager, Object open, Object suspended) {
+      return Mono.empty();
+    }
+
+    @Override
+    protected Mono<Void> doBegin(
+        TransactionSynchronizationManager manager, Object open, TransactionDefinition definition) {
+      return query().then();
+    }
+
+    @Override
+    protected Mono<Void> doCommit(
+        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
+      return query().then();
+    }
+
+    @Override
+    protected Mono<Void> doRollback(
+        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
+      return query().then();
+    }
+  }
+
+  @EnableTransactionManagement
+  static class Transactions {}
+
+  static class Service {
+    @Transactional
+    public Mono<?> run(Supplier<Mono<?>> body) {
+      return body.get();
+    }
+  }
+
+  @BeforeAll
+  void start() {
+    context =
+        EveryWayContract.open(
+            app -> {
+              app.register(Transactions.class, Service.class);
+              app.registerBean(ReactiveTransactionManager.class, () -> new Database());
+            });
+    cache = Apps.cache(context, "products");
+    hybrid = context.getBean(HybridCache.class);
+  }
+
+  @AfterAll
+  void stop() {
+    context.close();
+    driver.shutdown();
+  }
+
+  @BeforeEach
+  void empty() {
+    cache.clear();
+    hybrid.clear();
+    Apps.cache(context, "others").clear();
+  }
+
+  private Mono<String> query() {
+    return Mono.create(sink -> driver.execute(() -> sink.success("row")));
+  }
+
+  private TransactionalOperator operator(Consumer<DefaultTransactionDefinition> settings) {
+    var definition = new DefaultTransactionDefinition();
+    settings.accept(definition);
+    return TransactionalOperator.create(
+        context.getBean(ReactiveTransactionManager.class), definition);
+  }
+
+  private void transact(boolean commits, Mono<?> body) {
+    operator(usual -> {})
+        .execute(
+            status -> {
+              if (!commits) {
+                status.setRollbackOnly();
+              }
+              return body;
+            })
+        .blockLast();
+  }
+
+  private Mono<?> afterQuery(Runnable step) {
+    return query().doOnNext(row -> step.run());
+  }
+
+  private static <T> T forOthers(Supplier<T> read) {
+    return Apps.onAnotherThread(read).join();
+  }
+
+  private Object inHybrid() {
+    return hybrid.get("k", String.class).map(HybridEntry::value).orElse(null);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aPutIsTheTransactionsOwnUntilTheCommitOnWhicheverThread(boolean commits) {
+    List<Runnable> puts =
+        List.of(
+            () -> cache.put("k", "new"),
+            () -> cache.putAll(Map.of("k", "new")),
+            () -> context.getBean(CacheManager.class).getCache("products").put("k", "new"));
+    for (Runnable put : puts) {
+      for (Mono<?> step :
+          List.of(
+              Mono.fromRunnable(put),
+              afterQuery(put),
+              Mono.delay(Duration.ofMillis(1)).doOnNext(tick -> put.run()),
+              Mono.fromRunnable(put).subscribeOn(Schedulers.boundedElastic()),
+              Flux.range(0, 1).publishOn(Schedulers.parallel()).doOnNext(n -> put.run()).then())) {
+        cache.put("k", "old");
+        transact(
+            commits,
+            step.then(
+                afterQuery(
+                    () -> {
+                      assertThat(forOthers(() -> cache.get("k"))).isNull();
+                      assertThat(
+                              context
+                                  .getBean(CacheManager.class)
+                                  .getCache("products")
+                                  .get("k")
+                                  .get())
+                          .isEqualTo("new");
+                    })));
+        assertThat(cache.get("k")).isEqualTo(commits ? "new" : null);
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aHybridCacheFollowsATransactionalMethod(boolean commits) {
+    List<Object> seen = new ArrayList<>();
+    context
+        .getBean(Service.class)
+        .run(
+            () ->
+                query()
+                    .flatMap(row -> Mono.fromFuture(hybrid.setAsync("k", String.class, row)))
+                    .publishOn(Schedulers.boundedElastic())
+                    .then(afterQuery(() -> seen.add(inHybrid())))
+                    .then(afterQuery(() -> seen.add(forOthers(this::inHybrid))))
+                    .then(commits ? Mono.empty() : Mono.error(new IllegalStateException())))
+        .onErrorComplete(IllegalStateException.class)
+        .block();
+    assertThat(seen).containsExactly("row", null);
+    assertThat(inHybrid()).isEqualTo(commits ? "row" : null);
+  }
+
+  @Test
+  void aLoadIsStoredOnlyIfTheTransactionIsReadOnly() {
+    Mono<?> loads =
+        afterQuery(() -> cache.get("k", key -> "row"))
+            .then(
+                Mono.fromFuture(
+                    () -> hybrid.getOrCreateAsync("k", String.class, load -> query().toFuture())));
+    transact(true, loads);
+    assertThat(cache.get("k")).isNull();
+    assertThat(inHybrid()).isNull();
+    operator(settings -> settings.setReadOnly(true)).transactional(loads).block();
+    assertThat(cache.get("k")).isEqualTo("row").isEqualTo(inHybrid());
+  }
+
+  @Test
+  void aRemovalIsRepeatedAfterTheCommit() {
+    Supplier<Object> inCache = () -> cache.get("k");
+    Supplier<Object> inHybrid = this::inHybrid;
+    Map.<Runnable, Supplier<Object>>of(
+            () -> cache.remove("k"),
+            inCache,
+            cache::clear,
+            inCache,
+            () -> context.getBean(EscapementCacheManager.class).removeTag("t"),
+            inCache,
+            () -> hybrid.remove("k"),
+            inHybrid,
+            () -> hybrid.removeTagAsync("t").join(),
+            inHybrid)
+        .forEach(
+            (removal, stored) -> {
+              Supplier<String> readOldRow =
+                  () ->
+                      cache.get("k", TAGGED, key -> "old")
+                          + hybrid.getOrCreate("k", String.class, TAGGED, load -> "old");
+              transact(true, afterQuery(removal).then(afterQuery(() -> forOthers(readOldRow))));
+              assertThat(stored.get()).isNull();
+            });
+  }
+
+  @Test
+  void whatIsMadeFromAnUncommittedPutIsNotStoredAndAnOldResultIsHidden() {
+    EscapementCache<Object, Object> pages = Apps.cache(context, "others");
+    Supplier<Object> page = () -> pages.get("page", key -> "of " + cache.get("k"));
+    transact(
+        false,
+        afterQuery(() -> cache.put("k", "new"))
+            .then(afterQuery(() -> assertThat(forOthers(page)).isEqualTo("of null")))
+            .then(Mono.fromSupplier(page).subscribeOn(Schedulers.boundedElastic()))
+            .doOnNext(own -> assertThat(own).isEqualTo("of new")));
+    assertThat(page.get()).isEqualTo("of null");
+  }
+
+  @Test
+  void theThreadOfAnOpenTransactionServesOthersAsIfThereWereNone() {
+    CompletableFuture<String> written = new CompletableFuture<>();
+    CompletableFuture<String> goOn = new CompletableFuture<>();
+    var open =
+        operator(usual -> {})
+            .transactional(
+                afterQuery(() -> cache.put("k", "new"))
+                    .doOnNext(row -> written.complete(""))
+                    .then(Mono.fromFuture(goOn)))
+            .toFuture();
+    written.join();
+    afterQuery(() -> cache.put("plain", String.valueOf(cache.get("k")))).block();
+    transact(true, afterQuery(() -> cache.put("second", String.valueOf(cache.get("k")))));
+    assertThat(cache.getAll(Set.of("k", "plain", "second")))
+        .isEqualTo(Map.of("plain", "null", "second", "null"));
+    goOn.complete("");
+    open.join();
+    assertThat(cache.get("k")).isEqualTo("new");
+  }
+
+  @Test
+  void anInnerTransactionHasItsOwnOutcome() {
+    var inner =
+        operator(own -> own.setPropagationBehavior(TransactionDefinition.PROPAGATION_REQUIRES_NEW));
+    transact(
+        false,
+        afterQuery(() -> cache.put("before", 1))
+            .then(
+                inner.transactional(
+                    afterQuery(() -> cache.put("inner", cache.get("before") == null))))
+            .then(afterQuery(() -> cache.put("after", 1))));
+    assertThat(cache.getAll(Set.of("before", "inner", "after"))).isEqualTo(Map.of("inner", true));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void everyKindOfCachedMethodStoresAtTheCommit(Way way) {
+    Supplier<Long> stored = () -> cache.size() + Apps.cache(context, "others").size();
+    for (boolean commits : List.of(false, true)) {
+      transact(
+          commits,
+          query()
+              .flatMap(row -> way.start(context, 2))
+              .then(afterQuery(() -> assertThat(stored.get()).isZero())));
+      assertThat(cache.containsKey(2L)).isEqualTo(commits);
+    }
+  }
+}
