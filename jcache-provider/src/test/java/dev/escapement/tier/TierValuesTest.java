@@ -2,10 +2,8 @@ package dev.escapement.tier;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonProperty;
@@ -14,21 +12,14 @@ import dev.escapement.Serializer;
 import dev.escapement.Serializers;
 import dev.escapement.cache.Escapement;
 import dev.escapement.hybrid.HybridCache;
-import dev.escapement.hybrid.HybridCacheBuilder;
 import dev.escapement.hybrid.TypeRef;
-import dev.escapement.jcache.EscapementCachingProvider;
-import dev.escapement.jcache.EscapementConfiguration;
 import dev.escapement.jcache.RemoteOptions;
-import dev.escapement.testing.OnMemoryTier;
 import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.OutputStream;
 import java.io.Serializable;
 import java.nio.ByteBuffer;
-import java.util.AbstractList;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -41,62 +32,16 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Consumer;
-import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.cache.Cache;
-import javax.cache.CacheException;
-import javax.cache.spi.CachingProvider;
 import org.junit.jupiter.api.Test;
 
 /** Whatever a put accepts, both nodes return equal. */
-class TierValuesTest extends OnMemoryTier {
+class TierValuesTest extends OnBothFronts {
 
   TierValuesTest(boolean atomic) {
     super(atomic);
-  }
-
-  private List<Cache<String, Object>> jcaches() {
-    return jcaches(RemoteOptions.defaults());
-  }
-
-  private <K> List<Cache<K, Object>> jcaches(RemoteOptions options) {
-    List<Cache<K, Object>> nodes = new ArrayList<>();
-    for (var tier : tiers) {
-      CachingProvider provider = new EscapementCachingProvider();
-      open.push(provider);
-      RemoteOptions remote =
-          options
-              .withTier(tier)
-              .withTimeout(ofSeconds(20))
-              .withConnectWait(ofSeconds(60))
-              .withAllowedClasses("dev.escapement.*");
-      nodes.add(
-          provider
-              .getCacheManager()
-              .createCache(name, new EscapementConfiguration<K, Object>().setRemote(remote)));
-    }
-    return nodes;
-  }
-
-  private List<HybridCache> hybrids(UnaryOperator<HybridCacheBuilder> options) {
-    List<HybridCache> nodes =
-        tiers.stream()
-            .map(tier -> HybridCache.builder(name).remoteTier(tier))
-            .map(builder -> builder.remoteTimeout(ofSeconds(20)).connectWait(ofSeconds(60)))
-            .map(builder -> options.apply(builder).build())
-            .toList();
-    nodes.forEach(open::push);
-    return nodes;
-  }
-
-  private static void assertRefused(Cache<String, Object> node, Object value, String... words) {
-    node.put("k", "before");
-    assertThatThrownBy(() -> node.put("k", value))
-        .isInstanceOf(CacheException.class)
-        .hasMessageContainingAll(words);
-    assertThat(node.get("k")).isNull();
   }
 
   static class Member implements Serializable {
@@ -311,81 +256,6 @@ class TierValuesTest extends OnMemoryTier {
     nodes.get(0).put(new Linked(new Member("a", 1)), "one");
     assertThat(nodes.get(1).get(new Linked(new Member("a", 2)))).isNull();
     assertThat(nodes.get(1).get(new Linked(new Member("a", 1)))).isEqualTo("one");
-  }
-
-  @Test
-  void putThatFailsRemovesTheKeyInEveryFront() {
-    String large = "x".repeat(2 << 20);
-    var jcaches = jcaches();
-    for (Consumer<Cache<String, Object>> put :
-        List.<Consumer<Cache<String, Object>>>of(
-            cache -> cache.put("k", large),
-            cache -> cache.getAndPut("k", large),
-            cache -> cache.replace("k", large),
-            cache -> cache.putAll(Map.of("k", "new", "other", Pattern.compile("a"))))) {
-      jcaches.get(0).put("k", "old");
-      assertThatThrownBy(() -> put.accept(jcaches.get(0)))
-          .isInstanceOf(UnshareableValueException.class);
-      assertThat(jcaches).allMatch(node -> node.get("k") == null);
-    }
-    jcaches.get(0).put("k", "old");
-    assertThatThrownBy(() -> jcaches.get(0).putIfAbsent("k", large))
-        .hasMessageContaining("maximumPayloadBytes");
-    assertThat(jcaches.get(0).get("k")).isEqualTo("old");
-
-    var built =
-        Escapement.newBuilder()
-            .remote(name, RemoteOptions.defaults().withTier(tiers.get(0)))
-            .<String, String>build();
-    open.push(built::close);
-    assertThatThrownBy(() -> built.put("k", large)).isInstanceOf(UnshareableValueException.class);
-    assertThat(built.getIfPresent("k")).isNull();
-
-    var hybrids = hybrids(builder -> builder);
-    hybrids.get(0).set("k", String.class, "old");
-    assertThatIllegalArgumentException()
-        .isThrownBy(() -> hybrids.get(0).set("k", String.class, large));
-    assertThat(hybrids).allMatch(node -> node.get("k", String.class).isEmpty());
-  }
-
-  /** It is far larger than any heap, if all of it is written. */
-  private static final class Endless extends AbstractList<String> {
-    private final String text = "x".repeat(100_000);
-
-    @Override
-    public String get(int index) {
-      return text;
-    }
-
-    @Override
-    public int size() {
-      return Integer.MAX_VALUE;
-    }
-  }
-
-  @Test
-  void largeValueIsRefusedWhileItIsWritten() {
-    List<Long> numbers = Collections.nCopies(2_000_000, 1L << 40);
-    assertRefused(jcaches().get(0), new ArrayList<>(numbers), "maximumPayloadBytes");
-    HybridCache hybrid = hybrids(builder -> builder).get(0);
-    assertThatIllegalArgumentException()
-        .isThrownBy(
-            () ->
-                hybrid.set(
-                    "k", new TypeRef<List<String>>() {}, new Endless(), EntryOptions.defaults()))
-        .withMessageContaining("maximumPayloadBytes");
-  }
-
-  @Test
-  void loadedValueThatCannotBeSharedIsReturnedAndNotCached() {
-    var built =
-        Escapement.newBuilder()
-            .remote(name, RemoteOptions.defaults().withTier(tiers.get(0)))
-            .<String, Object>build();
-    open.push(built::close);
-    Runnable unshareable = () -> {};
-    assertThat(built.get("k", key -> unshareable)).isSameAs(unshareable);
-    assertThat(built.get("k", key -> "loaded again")).isEqualTo("loaded again");
   }
 
   @Test

@@ -4,177 +4,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
-import dev.escapement.clock.ManualClock;
 import dev.escapement.hybrid.LoadContext;
-import dev.escapement.internal.core.DatabaseTracker;
-import dev.escapement.jcache.EscapementCacheManager;
-import dev.escapement.spring.tenant.CurrentTenant;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
-import javax.cache.annotation.CacheKey;
-import javax.cache.annotation.CacheResult;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.springframework.cache.Cache;
-import org.springframework.cache.CacheManager;
-import org.springframework.cache.annotation.CacheConfig;
-import org.springframework.cache.annotation.CachePut;
-import org.springframework.cache.annotation.Cacheable;
-import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.jdbc.datasource.DataSourceTransactionManager;
-import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.scheduling.concurrent.ThreadPoolTaskExecutor;
-import org.springframework.transaction.support.TransactionTemplate;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
 /** What cached methods read, in every way of caching, as the inner one and as the outer one. */
-@TestInstance(TestInstance.Lifecycle.PER_CLASS)
-class DependenciesTest {
-  private static final ThreadLocal<String> TENANT = new ThreadLocal<>();
-
-  private final TransactionTemplate transactions =
-      new TransactionTemplate(
-          new DataSourceTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")));
-  private final ManualClock clock = new ManualClock();
-  private final AtomicInteger decorated = new AtomicInteger();
-  private ConfigurableApplicationContext context;
-  private Pages pages;
-  private Catalog catalog;
-  private Rows rows;
-  private DatabaseTracker database;
-
-  /** Its methods return what their last argument makes. */
-  @CacheConfig(cacheNames = "pages")
-  static class Pages {
-    @Cacheable(key = "#p0")
-    public Object plain(long id, Supplier<?> body) {
-      return body.get();
-    }
-
-    @Cacheable(key = "#p0", unless = "true")
-    @CachePolicy(tags = "'declined'")
-    public Object declined(long id, Supplier<?> body) {
-      return body.get();
-    }
-
-    @Cacheable(key = "#p0", unless = "true")
-    @CachePolicy(tags = "'declined'", hardTimeout = "1m")
-    public Object declinedShared(long id, Supplier<?> body) {
-      return body.get();
-    }
-
-    @Cacheable(key = "#p0", unless = "true")
-    @CachePolicy(tags = "'declined'")
-    public Mono<Object> declinedMono(long id, Supplier<?> body) {
-      return Mono.fromSupplier(body);
-    }
-
-    @Cacheable(key = "#p0", unless = "true")
-    @CachePolicy(tags = "'declined'")
-    public CompletableFuture<Object> declinedFuture(long id, Supplier<?> body) {
-      return CompletableFuture.completedFuture(body.get());
-    }
-
-    @Cacheable(key = "#p0")
-    @CachePolicy(refreshAfterWrite = "1m")
-    public Object refreshed(long id, Supplier<?> body) {
-      return body.get();
-    }
-
-    @Cacheable(key = "#p0")
-    public Mono<Object> mono(long id, Supplier<Mono<?>> body) {
-      return body.get().cast(Object.class);
-    }
-
-    @Cacheable(key = "#p0", sync = true)
-    public Mono<Object> sharedMono(long id, Supplier<Mono<?>> body) {
-      return body.get().cast(Object.class);
-    }
-
-    @Cacheable(key = "#p0")
-    public CompletableFuture<?> future(long id, Supplier<CompletableFuture<?>> body) {
-      return body.get();
-    }
-
-    @CacheResult(cacheName = "pages", exceptionCacheName = "others")
-    public Object standard(@CacheKey long id, Supplier<?> body) {
-      return body.get();
-    }
-
-    @CachePut(key = "#p0")
-    public Object put(long id, Supplier<?> body) {
-      return body.get();
-    }
-  }
-
-  @BeforeAll
-  void start() {
-    ThreadPoolTaskExecutor pool = new ThreadPoolTaskExecutor();
-    pool.setTaskDecorator(
-        task -> {
-          decorated.incrementAndGet();
-          return task;
-        });
-    context =
-        EveryWayContract.open(
-            app -> {
-              app.register(Pages.class);
-              app.registerBean(ManualClock.class, () -> clock);
-              app.registerBean(CurrentTenant.class, () -> TENANT::get);
-              app.registerBean(ThreadPoolTaskExecutor.class, () -> pool);
-            });
-    pages = context.getBean(Pages.class);
-    catalog = context.getBean(Catalog.class);
-    rows = context.getBean(Rows.class);
-    database = manager().unwrap(DatabaseTracker.class);
-  }
-
-  @AfterAll
-  void stop() {
-    context.close();
-  }
-
-  @BeforeEach
-  void empty() {
-    TENANT.remove();
-    rows.down = false;
-    List.of("products", "others", "pages", "parts")
-        .forEach(name -> Apps.cache(context, name).clear());
-  }
-
-  private EscapementCacheManager manager() {
-    return context.getBean(EscapementCacheManager.class);
-  }
-
-  private boolean hasPage(long id) {
-    return Apps.cache(context, "pages").containsKey(id);
-  }
-
-  private void assertPageGoesWith(Runnable change) {
-    assertThat(hasPage(1)).as("before the change").isTrue();
-    change.run();
-    assertThat(hasPage(1)).as("after the change").isFalse();
-  }
-
-  private Object readPart() {
-    return String.valueOf(Apps.cache(context, "parts").get("part"));
-  }
-
-  private void writePart() {
-    Apps.cache(context, "parts").put("part", "new");
-  }
-
+class DependenciesTest extends OnPages {
   @ParameterizedTest
   @EnumSource
   void anOuterResultGoesWithTheInnerOneAfterAMissAndAHit(Way inner) {
@@ -410,115 +256,5 @@ class DependenciesTest {
       pages.plain(1, body);
       assertThat(calls).hasValue(before + 1);
     }
-  }
-
-  @Test
-  void aTransactionsOwnResultIsHiddenOnceItWritesWhatThatHasRead() {
-    DatabaseTracker.Change change = database.newChange();
-    transactions.executeWithoutResult(
-        status -> {
-          pages.plain(
-              1,
-              () -> {
-                database.currentLoad().readRow("t", "1");
-                return "old";
-              });
-          pages.plain(3, () -> catalog.plain(2));
-          assertThat(pages.plain(1, () -> "new")).isEqualTo("old");
-          change.writeRow("t", "1");
-          catalog.evict(2);
-          assertThat(pages.plain(1, () -> "new")).isEqualTo("new");
-          assertThat(pages.plain(3, () -> "new")).isEqualTo("new");
-          change.discard();
-        });
-  }
-
-  @ParameterizedTest
-  @EnumSource(names = {"PLAIN", "SHARED", "EACH"})
-  void whatIsMadeBehindAFenceIsNotStored(Way inner) {
-    transactions.executeWithoutResult(
-        status -> {
-          catalog.evict(2);
-          Apps.onAnotherThread(() -> pages.plain(1, () -> inner.read(context, 2))).join();
-          assertThat(hasPage(1)).isFalse();
-        });
-  }
-
-  @Test
-  void aTransactionGetsNothingThatWasMadeFromAKeyThatItHasWritten() {
-    Cache parts = context.getBean(CacheManager.class).getCache("parts");
-    for (Runnable write :
-        List.<Runnable>of(
-            () -> parts.evict("part"), () -> parts.put("part", "own"), parts::clear)) {
-      transactions.executeWithoutResult(
-          status -> {
-            write.run();
-            Apps.onAnotherThread(() -> pages.plain(1, this::readPart)).join();
-            assertThat(Apps.onAnotherThread(() -> hasPage(1)).join()).isTrue();
-            assertThat(pages.plain(1, () -> "again")).isEqualTo("again");
-          });
-      assertThat(pages.plain(1, () -> "again")).as("after the commit").isEqualTo("again");
-      empty();
-    }
-  }
-
-  @Test
-  void whatIsMadeFromAnUncommittedPutIsNotShared() {
-    Cache parts = context.getBean(CacheManager.class).getCache("parts");
-    TransactionTemplate reading = new TransactionTemplate(transactions.getTransactionManager());
-    reading.setReadOnly(true);
-    reading.executeWithoutResult(
-        status -> {
-          assertThat(
-                  pages.refreshed(
-                      1,
-                      () -> {
-                        parts.put("part", "own");
-                        return parts.get("part", String.class);
-                      }))
-              .isEqualTo("own");
-          assertThat(Apps.onAnotherThread(() -> hasPage(1)).join()).isFalse();
-        });
-  }
-
-  @Test
-  void aPutGoesWithWhatItsMethodHasRead() {
-    pages.put(1, this::readPart);
-    assertPageGoesWith(this::writePart);
-    transactions.executeWithoutResult(status -> pages.put(1, this::readPart));
-    assertPageGoesWith(this::writePart);
-    pages.plain(1, () -> pages.put(2, this::readPart));
-    assertPageGoesWith(this::writePart);
-    transactions.executeWithoutResult(
-        status -> {
-          pages.put(1, this::readPart);
-          Apps.onAnotherThread(
-                  () -> {
-                    writePart();
-                    return true;
-                  })
-              .join();
-        });
-    assertThat(hasPage(1)).isFalse();
-  }
-
-  @Test
-  void aPutEvictsIfItsMethodWritesTheDatabaseAtOnceOrAtTheCommit() {
-    Supplier<?> write =
-        () -> {
-          DatabaseTracker.Change change = database.newChange();
-          change.writeRow("t", "1");
-          return String.valueOf(change.afterCommit());
-        };
-    pages.put(1, () -> "old");
-    assertPageGoesWith(() -> pages.put(1, write));
-    pages.put(1, () -> "old");
-    assertPageGoesWith(
-        () ->
-            transactions.executeWithoutResult(
-                status -> {
-                  pages.put(1, () -> "flushed later");
-                  var unused = write.get();
-                }));
   }
 }

@@ -9,7 +9,6 @@ import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.spring.tenant.CurrentTenant;
 import java.io.IOException;
 import java.math.BigDecimal;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -27,10 +26,8 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import javax.sql.DataSource;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.LazyInitializationBeanFactoryPostProcessor;
@@ -39,9 +36,6 @@ import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.ApplicationContext;
 import org.springframework.core.task.TaskDecorator;
-import org.springframework.jdbc.core.JdbcTemplate;
-import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseBuilder;
-import org.springframework.jdbc.datasource.embedded.EmbeddedDatabaseType;
 
 /** {@link CacheableRange} and {@link EvictRange} on one node. See also {@link RangeModelTest}. */
 class RangeAnnotationsTest {
@@ -167,7 +161,7 @@ class RangeAnnotationsTest {
   private final Feed feed = new Feed();
   private ApplicationContext context;
 
-  private static Instant at(double second) {
+  static Instant at(double second) {
     return Instant.ofEpochMilli((long) (second * 1000));
   }
 
@@ -461,132 +455,5 @@ class RangeAnnotationsTest {
         .containsExactly("acme moved: " + carried, "bolt moved: " + carried, "null moved: true");
     assertThat(log.messages.stream().filter(line -> line.contains("TaskDecorator")))
         .hasSize(carried ? 0 : 1);
-  }
-
-  static class Stored {
-    final JdbcTemplate sql;
-    final Feed feed;
-
-    Stored(DataSource source, Feed feed) {
-      sql = new JdbcTemplate(source);
-      this.feed = feed;
-    }
-
-    @CacheableRange(cacheNames = "times", position = "at")
-    public List<Tick> times(@From Instant from, @Until Instant until) {
-      feed.read(from, until);
-      return sql.query(
-          "select at from tick where at >= ? and at < ? order by at",
-          (row, number) -> new Tick(row.getObject(1, Instant.class)),
-          from,
-          until);
-    }
-
-    @CacheableRange(cacheNames = "walls", position = "at")
-    public List<Point<LocalDateTime>> walls(@From LocalDateTime from, @Until LocalDateTime until) {
-      return select("wall", from, until, LocalDateTime.class);
-    }
-
-    @CacheableRange(cacheNames = "days", position = "at")
-    public List<Point<LocalDate>> days(@From LocalDate from, @Until LocalDate until) {
-      return select("dated", from, until, LocalDate.class);
-    }
-
-    @CacheableRange(cacheNames = "rows", position = "at")
-    public List<Point<Integer>> rows(@From int from, @Until int until) {
-      return select("id", from, until, Integer.class);
-    }
-
-    /** Lists each ten that has a row. */
-    @CacheableRange(cacheNames = "tens", position = "at")
-    public List<Point<Integer>> tens(@From int from, @Until int until) {
-      return select("id", (from + 9) / 10 * 10, (until + 9) / 10 * 10, Integer.class).stream()
-          .map(row -> new Point<>(row.at() / 10 * 10))
-          .distinct()
-          .toList();
-    }
-
-    private <P> List<Point<P>> select(String column, P from, P until, Class<P> type) {
-      feed.calls.add(from + "-" + until);
-      return sql.query(
-          "select %1$s from tick where %1$s >= ? and %1$s < ? order by 1".formatted(column),
-          (row, number) -> new Point<>(row.getObject(1, type)),
-          from,
-          until);
-    }
-  }
-
-  @Test
-  void writeToATrackedTableDropsOnlyItsRange() {
-    LocalDateTime start = LocalDateTime.of(1960, 1, 1, 0, 0);
-    Apps.with(Stored.class)
-        .withBean(Feed.class, () -> feed)
-        .withBean(
-            DataSource.class,
-            () ->
-                new EmbeddedDatabaseBuilder()
-                    .generateUniqueName(true)
-                    .setType(EmbeddedDatabaseType.H2)
-                    .build())
-        .run(
-            started -> {
-              JdbcTemplate sql = new JdbcTemplate(started.getBean(DataSource.class));
-              sql.execute(
-                  "create table tick (id int, at timestamp with time zone, wall timestamp, dated date)");
-              Stored stored = started.getBean(Stored.class);
-              int rows = 0;
-              for (int day : new int[] {90, 50}) {
-                LocalDateTime time = start.plusDays(day);
-                sql.update(
-                    "insert into tick values (?, ?, ?, ?)", day, at(day), time, time.toLocalDate());
-                calls();
-                assertThat(stored.times(at(0), at(99))).hasSize(++rows);
-                assertThat(stored.walls(start, start.plusDays(99))).hasSize(rows);
-                assertThat(stored.days(start.toLocalDate(), start.toLocalDate().plusDays(99)))
-                    .hasSize(rows);
-                assertThat(stored.rows(0, 91)).hasSize(rows);
-              }
-              assertThat(calls())
-                  .containsExactly(
-                      "48-53",
-                      "1960-02-19T23:59:58-1960-02-20T00:00:03",
-                      "1960-02-17-1960-02-24",
-                      "48-53");
-
-              assertThat(stored.tens(0, 100)).hasSize(2);
-              sql.update("insert into tick (id) values (?)", 25);
-              assertThat(stored.tens(0, 100)).extracting(Point::at).containsExactly(20, 50, 90);
-              assertThat(stored.tens(0, 21)).hasSize(1);
-            });
-  }
-
-  @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      textBlock =
-          """
-          @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From int a, int b)               | a @From and an @Until
-          @CacheableRange(cacheNames = "c", position = "n") public Set<Row> m(@From int a, @Until int b)         | to a List
-          @CacheableRange(cacheNames = "c", position = "x") public List<Row> m(@From int a, @Until int b)        | must be a property
-          @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From long a, @Until long b)      | of the bounds' type
-          @CacheableRange(cacheNames = "c", position = "key") public List<Map.Entry<?, ?>> m(@From Date a, @Until Date b)      | java.util.Date
-          @CacheableRange(cacheNames = "c", position = "n", liveEdge = "5") public List<Row> m(@From int a, @Until int b) | liveEdge needs a duration
-          @CacheableRange(cacheNames = "ticks", position = "n") public List<Row> m(@From int a, @Until int b)    | another method of its cache
-          @Cacheable("d") @CacheableRange(cacheNames = "c", position = "n") public List<Row> m(@From int a, @Until int b) | excludes other
-          @EvictRange(cacheNames = "ticks", at = "#b") public Row m(int a)                                       | uses #b
-          @EvictRange(cacheNames = "ticks", at = "#a") public Row m(@From int a)                                 | takes at, or bounds
-          @EvictRange(cacheNames = "ticks") public Mono<Row> m()                                                 | not asynchronous
-          @EvictRange(cacheNames = "tocks") public Row m()                                                       | has the cache tocks
-          @CacheEvict(cacheNames = "ticks", allEntries = true) public Row m()                                    | Only @EvictRange
-          """)
-  void mistakeFailsTheStart(String method, String cause, @TempDir Path folder) throws Exception {
-    Class<?> type =
-        Sources.compile(
-            folder,
-            "Bad",
-            "public class Bad { public record Row(int n) {} " + method + " { return null; } }");
-    Apps.with(Ticks.class, Feed.class, type)
-        .withClassLoader(type.getClassLoader())
-        .run(started -> assertThat(started).getFailure().hasStackTraceContaining(cause));
   }
 }
