@@ -3,7 +3,6 @@ package dev.escapement.range.internal;
 import dev.escapement.clock.QuantizedClock;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,7 +67,7 @@ public final class PieceTable<T> {
   }
 
   /** Returns the items of a span if one live piece here has them all, and stamps its row. */
-  public @Nullable Piece<T> hit(Object key, Span span, QuantizedClock clock, AtomicLong stamps) {
+  public @Nullable Piece<T> hit(Object key, Span span, QuantizedClock clock, long stamp) {
     int hash = key.hashCode();
     int place = placeOf(hash);
     for (int row = place; row < place + ROWS_PER_KEY; row++) {
@@ -83,8 +82,8 @@ public final class PieceTable<T> {
             || clock.hasPassed(piece.deadline())) {
           return null;
         }
-        if (numbers[at + USED] != stamps.get()) {
-          numbers[at + USED] = stamps.incrementAndGet();
+        if (numbers[at + USED] != stamp) {
+          numbers[at + USED] = stamp;
         }
         return piece.slice(span);
       }

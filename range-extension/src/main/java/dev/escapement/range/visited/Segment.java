@@ -33,6 +33,9 @@ public interface Segment<P extends Comparable<? super P>> {
   /** Returns a number that is greater for a segment that was stored, or grew, later. */
   long stored();
 
-  /** Returns a number that is greater for a segment that was stored or read later. */
+  /**
+   * Returns a number that is greater for a segment that was stored or read later. In a series
+   * cache, hits with no store between them may get the same.
+   */
   long lastUsed();
 }

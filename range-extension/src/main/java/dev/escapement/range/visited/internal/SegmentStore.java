@@ -54,6 +54,11 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   private static final int MOST_REFUSED = 64;
 
   private final Segments<P, T> segments = new Segments<>();
+
+  /**
+   * Counts the uses of segments, in twos. Hits in the table do not count, so that their threads
+   * write nothing in common: all of them until the next count get the odd number between.
+   */
   private final AtomicLong stamps = new AtomicLong();
 
   private final SegmentView<P, S> view;
@@ -170,7 +175,9 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
   public @Nullable Piece<T> hit(Object key, Span span) {
     // The index of a sole series stays in the processor's caches, so the table would only add work.
     Piece<T> found =
-        SOLE_KEY.equals(key) ? null : segments.table().hit(key, span, context.clock, stamps);
+        SOLE_KEY.equals(key)
+            ? null
+            : segments.table().hit(key, span, context.clock, stamps.get() + 1);
     return found != null ? found : hitInIndex(key, span);
   }
 
@@ -203,7 +210,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
       return null;
     }
     if (segment.lastUsed != stamps.get()) {
-      segment.lastUsed = stamps.incrementAndGet();
+      segment.lastUsed = stamps.addAndGet(2);
     }
     return segment.piece;
   }
@@ -283,7 +290,7 @@ public final class SegmentStore<P extends Comparable<? super P>, T, S>
         !piece.isAbsent()
             && (brief == null || piece.deadline() > context.deadline(context.now(), brief));
     return new StoredSegment<>(
-        context.domain, key, piece, latestDeadline, lasting, stamps.incrementAndGet());
+        context.domain, key, piece, latestDeadline, lasting, stamps.addAndGet(2));
   }
 
   private boolean mayMerge(StoredSegment<P, T> left, StoredSegment<P, T> right) {
