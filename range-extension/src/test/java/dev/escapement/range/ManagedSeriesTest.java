@@ -26,6 +26,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.stream.IntStream;
 import javax.cache.CacheException;
@@ -92,7 +93,9 @@ class ManagedSeriesTest extends OnTrades {
   @Test
   void cacheOnASourceAndAWindowAboveItFollowTransactionsToo() {
     var places = closing(places(rows).manager(manager, "rows").fetchTimeout(EDGE).build());
-    var window = closing(window(places.asSource()).cacheSize(0, 0).build());
+    // A move of the window is no part of the transaction, so it waits until the end.
+    List<Runnable> moves = new CopyOnWriteArrayList<>();
+    var window = closing(window(places.asSource()).cacheSize(0, 0).executor(moves::add).build());
     Set<Thread> threads = new HashSet<>();
     rows.afterRead =
         chunk -> {
@@ -106,6 +109,7 @@ class ManagedSeriesTest extends OnTrades {
     callers.end(false);
 
     assertThat(window.get(range(0, 9)).items()).isEqualTo(rows.direct(range(0, 9)));
+    moves.forEach(Runnable::run);
   }
 
   @Test
