@@ -71,6 +71,8 @@ public final class Membership implements AutoCloseable {
       tracked.transactions = group.callers.transactions;
       tracked.scoping = given -> CallerScope.optionsOf(callers.tenant(), given);
       group.family.engines.activate();
+      group.family.rangeCaches.add(name);
+      resources.onClose(() -> group.family.rangeCaches.remove(name));
     }
     return tracked;
   }

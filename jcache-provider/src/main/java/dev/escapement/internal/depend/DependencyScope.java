@@ -32,6 +32,9 @@ public final class DependencyScope {
   /** What traces the loads and the calls of the tier. The caches without a manager have none. */
   public volatile @Nullable Observer observer;
 
+  /** The names of the range caches. What is made from one of them stays on its node. */
+  public final Set<String> rangeCaches = ConcurrentHashMap.newKeySet();
+
   private final List<SharedLog> logs = new CopyOnWriteArrayList<>();
   private final Set<SharedLog> followed = ConcurrentHashMap.newKeySet();
   private @Nullable Alarm nextRead;

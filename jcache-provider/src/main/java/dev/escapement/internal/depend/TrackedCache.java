@@ -226,14 +226,20 @@ public final class TrackedCache implements AutoCloseable {
       EntryConverter<?, ?> entries, EntryRules rules, Set<String> names) {
     if (!hasNamedUnshared) {
       hasNamedUnshared = true;
+      List<String> read = DependencyNames.cachesIn(names);
+      List<String> ranges = read.stream().filter(family.rangeCaches::contains).toList();
+      String reason =
+          ranges.isEmpty()
+              ? "not all of "
+                  + read
+                  + ", which it was made from, are in the same remote tier. To share it, share those too, or give them dependencies: false"
+              : "it was made from the range caches "
+                  + ranges
+                  + ", whose invalidations reach no entry in the tier. So each node runs the load itself, and drops its value when those ranges change. With remote: true on a series cache, they share what that load reads";
       System.getLogger("dev.escapement")
           .log(
               System.Logger.Level.WARNING,
-              "Cache "
-                  + name
-                  + " keeps a value on this node, since not all of "
-                  + DependencyNames.cachesIn(names)
-                  + ", which it was made from, are in the same remote tier. To share it, share those too, or give them dependencies: false");
+              "Cache " + name + " keeps a value on this node, since " + reason);
     }
     return entries.rules(rules.given.withRemoteTier(false));
   }
