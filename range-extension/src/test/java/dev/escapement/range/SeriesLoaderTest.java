@@ -136,10 +136,12 @@ class SeriesLoaderTest extends OnTrades {
     var cache =
         closing(
             SeriesCache.<String, Long, Long>builder(Domains.longs(), Long.class, id -> id).build());
-    cache.get("A", 0L, 100L, (key, from, until) -> ids);
+    SeriesLoader<String, Long, Long> loader =
+        (key, from, until) -> ids.stream().filter(id -> id >= from).toList();
+    cache.get("A", 0L, 100L, loader);
     ids.add(6L);
 
-    assertThat(cache.get("A", 0L, 100L, (key, from, until) -> ids)).isEqualTo(ids);
+    assertThat(cache.get("A", 0L, 100L, loader)).isEqualTo(ids);
     assertThat(cache.segments("A")).map(Segment::range).containsExactly(range(0, 6));
   }
 

@@ -12,10 +12,13 @@ import dev.escapement.support.RedisServer;
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
@@ -128,7 +131,7 @@ class RangeModelTest {
   private ConfigurableApplicationContext node(boolean remote) {
     return EveryWayContract.open(
         app -> {
-          app.register(Trades.class, Pages.class, Keyed.class);
+          app.register(Trades.class, Pages.class, Keyed.class, Minutes.class);
           app.registerBean(DataSource.class, this::database);
           app.registerBean(ManualClock.class, () -> clock);
           app.registerBean(CurrentTenant.class, () -> TENANT::get);
@@ -235,6 +238,60 @@ class RangeModelTest {
                 write(node, INSERT, "A", START, START);
                 assertThat(pages.page("A", 0)).contains("volume=1");
               });
+    }
+  }
+
+  @Test
+  void remotePageStaysOnItsNodeFollowsTheSharedSeriesAndIsToldWhy() {
+    try (var log = new ProviderLog();
+        var first = node(true);
+        var second = node(true)) {
+      assertThat(first.getBean(Pages.class).page("A", 0)).isEqualTo("[]");
+      assertThat(second.getBean(Pages.class).page("A", 0)).isEqualTo("[]");
+      assertThat(second.getBean(Trades.class).secondsFetched()).isZero();
+      assertThat(log.messages)
+          .filteredOn(line -> line.startsWith("Cache pages keeps a value on this node"))
+          .hasSize(2)
+          .allMatch(line -> line.contains("range caches [trades]"))
+          .noneMatch(line -> line.contains("same remote tier"));
+
+      write(first, INSERT, "A", START, START.plusSeconds(1));
+      await()
+          .pollInSameThread()
+          .until(() -> second.getBean(Pages.class).page("A", 0).contains("volume=1"));
+    }
+  }
+
+  /** Counts one row a second by the minute, as {@code date_trunc} would. */
+  static class Minutes {
+    @CacheableRange(cacheNames = "keyed", position = "at")
+    public List<Trade> of(Object one, Object other, @From Instant from, @Until Instant until) {
+      Map<Instant, Integer> counts = new TreeMap<>();
+      for (Instant at = from; at.isBefore(until); at = at.plusSeconds(1)) {
+        counts.merge(at.truncatedTo(ChronoUnit.MINUTES), 1, Integer::sum);
+      }
+      return counts.entrySet().stream()
+          .map(each -> new Trade(each.getKey(), each.getValue()))
+          .toList();
+    }
+  }
+
+  @Test
+  void bucketThatABoundHasCutLeavesTheTierOnceThatShows() {
+    for (int nodes = 0; nodes < 2; nodes++) {
+      try (var node = node(true)) {
+        Minutes minutes = node.getBean(Minutes.class);
+        if (nodes == 0) {
+          minutes.of("A", 1, START, START.plusSeconds(90));
+          assertThat(minutes.of("A", 1, START, START.plusSeconds(120)))
+              .map(Trade::volume)
+              .containsExactly(60, 60);
+        } else {
+          assertThat(minutes.of("A", 1, START, START.plusSeconds(80)))
+              .map(Trade::volume)
+              .containsExactly(60, 20);
+        }
+      }
     }
   }
 

@@ -56,8 +56,7 @@ public final class CacheCore<P extends Comparable<? super P>, T> {
       throw failure;
     }
     this.calls = new SourceCalls<>(context, fetches, store.weigher());
-    LoaderCalls<P, T> loaders =
-        new LoaderCalls<>(context, store, fetches, calls, invalidations.shared);
+    LoaderCalls<P, T> loaders = new LoaderCalls<>(context, store, fetches, calls, invalidations);
     ReadPlanner<P, T> planner = new ReadPlanner<>(context, store, fetches);
     this.misses =
         new MissPath<>(context, origin, store, fetches, invalidations, planner, calls, loaders);

@@ -34,6 +34,9 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
    */
   private final boolean floors;
 
+  /** Whether an item lay outside its chunk, as the part of a bucket that a bound has cut does. */
+  boolean hasStrayItem;
+
   /** Takes as {@code settled} the points that are final by now, or null if none are. */
   ChunkReader(
       RangeOptions<P, Domain<P>, RangeCacheListener<P>> settings,
@@ -173,8 +176,11 @@ final class ChunkReader<P extends Comparable<? super P>, T> {
     int slot = 0;
     for (P point : points) {
       if (point == null || !range.contains(point)) {
+        hasStrayItem = true;
         throw bad(
-            request, "must have its items within %s, but one was at %s".formatted(range, point));
+            request,
+            "must have its items within %s, but one was at %s. If it groups rows into buckets, make their steps the domain, and read the last one to its end"
+                .formatted(range, point));
       }
       indexes[slot] = domain.indexOf(point);
       if (domain.pointAt(indexes[slot]).compareTo(point) != 0) {

@@ -3,6 +3,7 @@ package dev.escapement.range.internal;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.clock.QuantizedClock;
+import dev.escapement.range.RangeSourceException;
 import dev.escapement.range.internal.Fetch.State;
 import dev.escapement.range.internal.base.RangeOptions;
 import java.util.ArrayList;
@@ -22,7 +23,7 @@ record LoaderCalls<P extends Comparable<? super P>, T>(
     PieceStore<T> store,
     Fetches<T> fetches,
     SourceCalls<P, T> calls,
-    @Nullable SharedSeries<T> shared) {
+    Invalidations<P, T> invalidations) {
   /** Series are loaded together if that adds at most this fraction of the request to each. */
   private static final int SLACK = 4;
 
@@ -66,6 +67,7 @@ record LoaderCalls<P extends Comparable<? super P>, T>(
         context.lock.run(() -> own.forEach(fetches::abandon));
         return;
       }
+      SharedSeries<T> shared = invalidations.shared;
       SharedSeries.Loader<T> loader = lacking -> load(lacking, query, byKey);
       Map<Object, List<Piece<T>>> got =
           lead.interrupter.call(
@@ -144,6 +146,9 @@ record LoaderCalls<P extends Comparable<? super P>, T>(
                 query
                     .resolution()
                     .pieceOf(span, own == null ? List.of() : own, QuantizedClock.NEVER);
+            if (own != null && !query.isPut()) {
+              refuseBuckets(key, own, query.resolution(), from, until);
+            }
             fetch.calls.add(call);
             got.computeIfAbsent(key, first -> new ArrayList<>())
                 .addAll(
@@ -153,6 +158,37 @@ record LoaderCalls<P extends Comparable<? super P>, T>(
           });
     }
     return got;
+  }
+
+  /**
+   * A loader that rounds its positions to coarser steps than the cache knows of shows that by an
+   * item outside its bounds. The rest of that bucket may be stored already, so the series goes. An
+   * item at the very end is only that of an inclusive query.
+   */
+  private void refuseBuckets(
+      Object key, List<T> ascending, Resolution<P, T> resolution, P from, P until) {
+    if (ascending.isEmpty()) {
+      return;
+    }
+    P first = resolution.positionOf(ascending.get(0));
+    P stray =
+        first.compareTo(from) < 0
+            ? first
+            : resolution.positionOf(ascending.get(ascending.size() - 1));
+    if (stray.compareTo(from) < 0 || stray.compareTo(until) > 0) {
+      RangeSourceException refusal =
+          new RangeSourceException(
+              ("a loader must give items within [%s, %s), but one was at %s. If it groups rows into"
+                      + " buckets, declare their steps with resolution(...) or as the domain")
+                  .formatted(from, until, stray),
+              null);
+      try {
+        invalidations.invalidateNow(new Removal(SeriesKey.at(key, null), null, Span.ALL));
+      } catch (RuntimeException unconfirmed) {
+        refusal.addSuppressed(unconfirmed);
+      }
+      throw refusal;
+    }
   }
 
   void count(Set<Object> keys, long points, long start) {

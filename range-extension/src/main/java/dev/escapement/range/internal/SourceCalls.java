@@ -260,7 +260,15 @@ final class SourceCalls<P extends Comparable<? super P>, T> {
       }
       return Stream.concat(fetch.calling.stream(), call.later().stream()).toList();
     }
-    List<Piece<T>> page = weighed(call.own().limit(call.reader().read(chunks)));
+    List<Piece<T>> page;
+    try {
+      page = weighed(call.own().limit(call.reader().read(chunks)));
+    } finally {
+      if (call.reader().hasStrayItem) {
+        // The other part of its bucket may be stored.
+        context.outdate.accept(new Removal(fetch.demand.key(), null, Span.ALL));
+      }
+    }
     List<Span> rest = new ArrayList<>();
     if (settings.paged || fetch.demand.attempt() == Attempt.AFTER_HOLE) {
       rest.addAll(call.reader().restAfter(page));

@@ -11,6 +11,10 @@ import java.util.List;
  */
 @FunctionalInterface
 public interface SeriesLoader<K, P, T> {
-  /** Returns all items at or after {@code from} and before {@code until}, in ascending order. */
+  /**
+   * Returns all items at or after {@code from} and before {@code until}, in ascending order. One at
+   * {@code until} is left out. Any other outside the bounds is taken for a part of a bucket, so it
+   * fails the call and drops the series.
+   */
   List<T> load(K key, P from, P until) throws Exception;
 }

@@ -195,8 +195,11 @@ final class RangeRead implements RangeAdvice {
       Comparable<Object> at = series.positionOf(item);
       if (at == null || at.compareTo(last) < 0 || at.compareTo(end) >= 0) {
         isUnfit = true;
-        String rule = "%s is no longer cached: items must ascend in [%s, %s), but %s follows %s";
+        String rule =
+            "%s is no longer cached: items must ascend in [%s, %s), but %s follows %s."
+                + " If it groups rows into buckets, round both bounds up to a bucket's start in its query";
         LogFactory.getLog(getClass()).warn(rule.formatted(call.getMethod(), first, end, at, last));
+        series.dropAll();
         throw new Unfit();
       }
       last = at;

@@ -17,6 +17,7 @@ import dev.escapement.range.Range;
 import dev.escapement.range.series.SeriesCache;
 import dev.escapement.spring.internal.advice.PolicyOptions;
 import dev.escapement.spring.internal.cache.OwnManager;
+import dev.escapement.tier.TierException;
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.Set;
@@ -93,6 +94,15 @@ final class Series {
         keys.forEach(key -> cache.invalidate(key, Range.closedOpen(from, until)));
       }
       throw failure;
+    }
+  }
+
+  /** Drops pieces that may not add up, also for other nodes and for what was made from them. */
+  void dropAll() {
+    try {
+      cache.invalidateAll();
+    } catch (TierException unconfirmed) {
+      // The other nodes drop everything when the tier is back.
     }
   }
 
