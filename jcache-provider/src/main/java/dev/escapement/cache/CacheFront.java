@@ -108,7 +108,11 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
 
   @Override
   public void put(K key, @NonNull V value, EntryOptions options) {
-    open().writes.put(checked(key), value, options);
+    if (open().store.tracked().callerMayHaveWritten()) {
+      core.bulkWrites.hold(checked(key), value, options);
+    } else {
+      core.writes.put(checked(key), value, options);
+    }
   }
 
   @Override
@@ -118,7 +122,8 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
 
   @Override
   public void invalidate(K key) {
-    open().store.removeAll(List.of(checked(key)));
+    open().callers.removingKey(core, checked(key));
+    core.store.removeAll(List.of(key));
   }
 
   @Override
@@ -133,7 +138,10 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
 
   @Override
   public void removeTags(Collection<String> tags) {
-    open().store.removeTags(Checks.tags(tags));
+    open()
+        .store
+        .removeTags(
+            core.callers.removingTags(core.name, Checks.tags(tags), core.store::removeTags));
   }
 
   @Override

@@ -148,7 +148,7 @@ public final class Escapement<K, V> {
 
   /**
    * Makes the cache one of a manager's, which holds it until it is closed. It then shares their
-   * tags, dependencies and memory, and follows the manager's database.
+   * tags, dependencies and memory, and follows the manager's database and transactions.
    */
   public Escapement<K, V> manager(CacheManager manager) {
     refuseTwice(group != null, "manager");

@@ -112,7 +112,8 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
 
   @Override
   public @Nullable V remove(Object key) {
-    return before(writes().removeIf((K) checked(key), When.ALWAYS));
+    core.callers.removingKey(core, (K) checked(key));
+    return before(writes().removeIf((K) key, When.ALWAYS));
   }
 
   @Override

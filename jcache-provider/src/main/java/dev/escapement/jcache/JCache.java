@@ -476,15 +476,12 @@ final class JCache<K, V> implements EscapementCache<K, V>, LookupBeforeLoad<K, V
 
   @Override
   public void removeAll(Set<? extends K> keys) {
-    List<K> checked = checked(keys);
-    checked.forEach(key -> core.callers.removingKey(core, key));
-    core.bulkWrites.removeAll(checked);
+    core.bulkWrites.removeAll(checked(keys));
   }
 
   @Override
   public void removeAll() {
     checkOpen();
-    core.callers.removingAll(core);
     core.bulkWrites.removeAll();
   }
 
@@ -492,7 +489,6 @@ final class JCache<K, V> implements EscapementCache<K, V>, LookupBeforeLoad<K, V
   public long removeIf(BiPredicate<? super K, ? super V> condition) {
     checkOpen();
     requireNonNull(condition, "condition must not be null");
-    core.callers.removingAll(core);
     return core.bulkWrites.removeIf(condition);
   }
 

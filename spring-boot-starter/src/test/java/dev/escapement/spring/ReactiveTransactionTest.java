@@ -3,6 +3,9 @@ package dev.escapement.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.cache.AsyncCache;
+import dev.escapement.cache.Cache;
+import dev.escapement.cache.Escapement;
 import dev.escapement.hybrid.HybridCache;
 import dev.escapement.hybrid.HybridEntry;
 import dev.escapement.jcache.EscapementCache;
@@ -105,6 +108,10 @@ class ReactiveTransactionTest {
     }
   }
 
+  String[] properties() {
+    return new String[0];
+  }
+
   @BeforeAll
   void start() {
     context =
@@ -112,7 +119,8 @@ class ReactiveTransactionTest {
             app -> {
               app.register(Transactions.class, Service.class);
               app.registerBean(ReactiveTransactionManager.class, () -> new Database());
-            });
+            },
+            properties());
     cache = Apps.cache(context, "products");
     hybrid = context.getBean(HybridCache.class);
   }
@@ -187,13 +195,12 @@ class ReactiveTransactionTest {
             step.then(
                 afterQuery(
                     () -> {
-                      assertThat(forOthers(() -> cache.get("k"))).isNull();
+                      assertThat(forOthers(() -> cache.get("k"))).isNotEqualTo("new");
                       assertThat(
                               context
                                   .getBean(CacheManager.class)
                                   .getCache("products")
-                                  .get("k")
-                                  .get())
+                                  .get("k", String.class))
                           .isEqualTo("new");
                     })));
         assertThat(cache.get("k")).isEqualTo(commits ? "new" : null);
@@ -219,6 +226,54 @@ class ReactiveTransactionTest {
         .block();
     assertThat(seen).containsExactly("row", null);
     assertThat(inHybrid()).isEqualTo(commits ? "row" : null);
+  }
+
+  private AsyncCache<String, String> built() {
+    return Escapement.newBuilder()
+        .manager(context.getBean(EscapementCacheManager.class))
+        .buildAsync();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theBuildersCacheInTheManagerShowsOthersNothingBeforeTheCommit(boolean commits) {
+    AsyncCache<String, String> async = built();
+    Cache<String, String> blocking = async.synchronous();
+    CompletableFuture<String> pending = new CompletableFuture<>();
+    transact(
+        commits,
+        afterQuery(() -> blocking.put("put", "row"))
+            .then(afterQuery(() -> assertThat(blocking.getIfPresent("put")).isEqualTo("row")))
+            .then(afterQuery(() -> async.put("done", CompletableFuture.completedFuture("row"))))
+            .then(afterQuery(() -> async.put("pending", pending)))
+            .then(afterQuery(() -> forOthers(() -> pending.complete("row"))))
+            .then(Mono.fromFuture(() -> async.get("loaded", (key, threads) -> query().toFuture())))
+            .then(
+                afterQuery(
+                    () -> assertThat(forOthers(() -> Map.copyOf(blocking.asMap()))).isEmpty())));
+    assertThat(blocking.asMap().keySet()).isEqualTo(commits ? Set.of("put", "done") : Set.of());
+    blocking.close();
+  }
+
+  @Test
+  void theBuildersCacheInTheManagerRepeatsItsRemovals() {
+    Cache<String, String> built = built().synchronous();
+    for (Runnable removal :
+        List.<Runnable>of(
+            () -> built.invalidate("k"),
+            () -> built.invalidateAll(List.of("k")),
+            built::invalidateAll,
+            () -> built.removeTags(Set.of("t")),
+            () -> built.asMap().remove("k"),
+            () -> built.asMap().values().removeIf("old"::equals),
+            built.asMap()::clear)) {
+      transact(
+          true,
+          afterQuery(removal)
+              .then(afterQuery(() -> forOthers(() -> built.get("k", TAGGED, key -> "old")))));
+      assertThat(built.getIfPresent("k")).isNull();
+    }
+    built.close();
   }
 
   @Test

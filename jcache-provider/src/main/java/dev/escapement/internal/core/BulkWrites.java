@@ -121,6 +121,7 @@ public final class BulkWrites<K, V> {
   }
 
   public void removeAll(Collection<K> keys) {
+    keys.forEach(key -> core.callers.removingKey(core, key));
     if (writer == null) {
       store.removeAll(
           store.isRemote()
@@ -177,6 +178,7 @@ public final class BulkWrites<K, V> {
   }
 
   public void removeAll() {
+    core.callers.removingAll(core);
     if (writer == null) {
       store.removeAll(RemovalCause.REMOVED);
     } else {
@@ -199,6 +201,7 @@ public final class BulkWrites<K, V> {
   }
 
   public long removeIf(BiPredicate<? super K, ? super V> condition) {
+    core.callers.removingAll(core);
     LongAdder removed = new LongAdder();
     store.removeEach(
         false,

@@ -272,11 +272,11 @@ public class MethodCache {
     if (stored != null || !options.localTier().orElse(true)) {
       return stored;
     }
+    deferred.flush(); // Its own put from an event loop may be among those.
     if (own != null && isFenced(key, Set.of(), own::holds)) {
       LoadContext.current().doNotStore(); // No read tells the caller's own load of this key.
-      return null;
+      return own.valueOf(name, key);
     }
-    deferred.flush();
     stored = loads ? opened().lookup.getBeforeLoad(key) : getNativeCache().get(key);
     return stored == null
             || own == null
