@@ -80,13 +80,18 @@ final class PageAssets {
       });
       async function remove(form) {
         if (top !== self) throw new Error('Nothing is removed from inside a frame.');
-        const headers = {'Content-Type': 'application/json'};
-        document.querySelectorAll('meta[data-header]').forEach(meta => headers[meta.dataset.header] = meta.content);
-        const cookie = document.cookie.match(/(?:^|; )XSRF-TOKEN=([^;]*)/);
-        if (cookie) headers['X-XSRF-TOKEN'] ??= decodeURIComponent(cookie[1]);
         const body = JSON.stringify(Object.fromEntries(new FormData(form)));
         const path = location.origin + location.pathname.replace(/\\/?$/, '/removals');
-        const response = await fetch(path, {method: 'POST', headers, body, redirect: 'error'});
+        // The second header makes Spring Security refuse with a status, and not with a login.
+        const headers = {'Content-Type': 'application/json', 'X-Requested-With': 'XMLHttpRequest'};
+        const send = token => fetch(path, {method: 'POST', headers: {...headers, ...token}, body, redirect: 'error'});
+        const meta = document.querySelector('meta[data-header]');
+        const tokens = [meta ? {[meta.dataset.header]: meta.content} : {}];
+        // A server that lets scripts read this cookie usually takes no other form of its CSRF token.
+        const cookie = document.cookie.match(/(?:^|; )XSRF-TOKEN=([^;]*)/);
+        if (cookie && (!meta || meta.dataset.header === 'X-XSRF-TOKEN')) tokens.unshift({'X-XSRF-TOKEN': decodeURIComponent(cookie[1])});
+        let response = await send(tokens[0]);
+        if (tokens[1] && [401, 403].includes(response.status)) response = await send(tokens[1]);
         const answer = await response.json().catch(() => ({}));
         if (!response.ok) throw new Error(answer.message || 'The server refused, with status ' + response.status + '.');
         sessionStorage.setItem('escapement.said', answer.message);

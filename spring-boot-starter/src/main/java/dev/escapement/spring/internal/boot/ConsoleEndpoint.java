@@ -42,7 +42,14 @@ public final class ConsoleEndpoint {
 
   @ReadOperation(produces = "text/html")
   public String page(@Nullable String cache, @Nullable String key, @Nullable String tenant) {
-    Map<String, String> headers = HAS_SPRING_WEB ? csrfHeader() : Map.of();
+    return pageWith(HAS_SPRING_WEB ? csrfHeader() : Map.of(), cache, key, tenant);
+  }
+
+  String pageWith(
+      Map<String, String> headers,
+      @Nullable String cache,
+      @Nullable String key,
+      @Nullable String tenant) {
     return console.page(new Console.Request(cache, key, tenant, mayWrite, headers));
   }
 
@@ -54,9 +61,11 @@ public final class ConsoleEndpoint {
             ? null
             : request.getAttribute(
                 "org.springframework.security.web.csrf.CsrfToken", RequestAttributes.SCOPE_REQUEST);
-    if (token == null) {
-      return Map.of();
-    }
+    return token == null ? Map.of() : headerOf(token);
+  }
+
+  /** Returns the header that carries one of Spring Security's CSRF tokens. */
+  static Map<String, String> headerOf(Object token) {
     BeanWrapper parts = new BeanWrapperImpl(token);
     return Map.of(
         String.valueOf(parts.getPropertyValue("headerName")),

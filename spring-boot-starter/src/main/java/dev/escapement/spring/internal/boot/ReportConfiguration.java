@@ -8,6 +8,7 @@ import org.springframework.boot.actuate.endpoint.Access;
 import org.springframework.boot.actuate.endpoint.EndpointAccessResolver;
 import org.springframework.boot.actuate.endpoint.EndpointId;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
@@ -27,5 +28,15 @@ public class ReportConfiguration {
             || resolver.accessFor(EndpointId.of(ConsoleEndpoint.ID), Access.UNRESTRICTED)
                 == Access.UNRESTRICTED;
     return new ConsoleEndpoint(manager.unwrap(Console.class), mayWrite);
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+  static class Reactive {
+    @Bean
+    @ConditionalOnAvailableEndpoint
+    ReactiveConsolePage escapementReactivePage(ConsoleEndpoint endpoint) {
+      return new ReactiveConsolePage(endpoint);
+    }
   }
 }
