@@ -108,8 +108,7 @@ public interface CacheInspector {
    *
    * @param waitingInvalidations those that will be sent when the tier is back
    * @param faults the calls that have failed or timed out
-   * @param secondsBehind the time since it last read the tier's log to its end, which an idle cache
-   *     does not do
+   * @param secondsBehind how long it has been trying to read the tier's log to its end
    */
   record TierState(
       boolean available,

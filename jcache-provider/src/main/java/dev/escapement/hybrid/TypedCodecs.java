@@ -52,8 +52,11 @@ final class TypedCodecs implements Front {
   /** A call that names no type, such as a removal, sees an entry of the tier as its bytes. */
   @Override
   public EntryKind entryKind(Options options, TierCounters counters, ClassLoader loader) {
-    return EntryKind.of(
+    return new EntryKind(
+        String.class,
+        Object.class,
         new TypedCodec(byte[].class, Serializers.bytes(), options, counters.rejected::add),
+        false,
         maximumKeyLength);
   }
 

@@ -111,6 +111,22 @@ class AuditTest {
   }
 
   @Test
+  void aLookUpSaysThatTheAuditDroppedTheEntry() {
+    AtomicInteger calls = new AtomicInteger();
+    LoadingCache<String, Integer> cache =
+        builder()
+            .audit(1)
+            .recordStats()
+            .executor(Runnable::run)
+            .build(key -> calls.incrementAndGet());
+    cache.get("secret key");
+    hitAndWait(cache);
+    String name = manager.inspector().caches().get(0).name();
+    assertThat(manager.inspector().lookUp(name, "secret key").get(0).lastRemoval().node())
+        .isEqualTo("this node's audit");
+  }
+
+  @Test
   void aFailureOrAFallbackOfTheLoaderLeavesTheEntry() {
     AtomicReference<Supplier<String>> source = new AtomicReference<>(() -> "row");
     var cache = audited(key -> source.get().get());

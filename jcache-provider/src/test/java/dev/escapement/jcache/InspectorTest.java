@@ -359,6 +359,41 @@ class InspectorTest {
   }
 
   @Test
+  void tenantsEntryNamesTheKeyThatItWasMadeFrom() {
+    try (HybridCache cache = HybridCache.builder("carts").manager(manager).build()) {
+      tenant = "acme";
+      String longKey = "k".repeat(200);
+      cache.getOrCreate(
+          "page", String.class, page -> cache.getOrCreate(longKey, String.class, cart -> "value"));
+      assertThat(inspector.forTenant("acme").lookUp("carts", "page").get(0).dependencies())
+          .containsExactly("cache carts: " + longKey);
+    }
+  }
+
+  @Test
+  void compositeKeysThatShareAHashAreAllNamed() {
+    products.put(List.of(2, 0), "other");
+    products.get("page", page -> products.get(List.of(1, 31), pair -> "value"));
+    assertThat(sole("products", "page").dependencies())
+        .containsExactly("cache products: [1, 31] or [2, 0]");
+  }
+
+  @Test
+  void loadThatTheCurveHasMissedStillSavesTime() {
+    var cache =
+        Escapement.newBuilder()
+            .maximumSize(10)
+            .hitRateCurve()
+            .ticker(time::now)
+            .recordStats()
+            .manager(manager, "curved")
+            .<Integer, String>build(key -> taking(100));
+    cache.refresh(1).join();
+    IntStream.range(0, 10).forEach(read -> cache.get(1));
+    assertThat(facts("curved").savedSeconds()).isCloseTo(1, within(0.01));
+  }
+
+  @Test
   void unknownCacheAndClosedManagerAreRefused() {
     assertThatThrownBy(() -> inspector.lookUp("prodcuts", "1"))
         .isInstanceOf(IllegalArgumentException.class)

@@ -9,11 +9,15 @@ import dev.escapement.CacheInspector.Cause;
 import dev.escapement.CacheInspector.KeyFacts;
 import dev.escapement.CacheInspector.Removal;
 import dev.escapement.EntryOptions;
+import dev.escapement.hybrid.HybridCache;
+import dev.escapement.internal.core.DatabaseTracker;
+import dev.escapement.internal.inspect.Console;
 import dev.escapement.jcache.EscapementCache;
 import dev.escapement.jcache.EscapementCacheManager;
 import dev.escapement.jcache.EscapementConfiguration;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import javax.cache.CacheException;
 import org.junit.jupiter.api.Test;
 
@@ -105,5 +109,68 @@ class InspectedNodesTest extends TierNodes {
     assertThat(sole("1").places()).isEmpty();
     faulty.heal();
     eventually(() -> assertThat(there.get(1L)).isNull());
+  }
+
+  @Test
+  void hybridCachesKeyThatLooksLikeANumberIsFoundAndRemoved() {
+    EscapementCacheManager manager = manager();
+    try (HybridCache cache =
+        HybridCache.builder("hybrid " + name).manager(manager).remoteTier(faulty).build()) {
+      cache.set("42", String.class, "value");
+      assertThat(manager.inspector().lookUp("hybrid " + name, "42"))
+          .flatExtracting(KeyFacts::places)
+          .containsExactly("heap", "remote tier");
+      assertThat(manager.inspector().removeKey("hybrid " + name, "42")).isTrue();
+      assertThat(cache.get("42", String.class)).isEmpty();
+    }
+  }
+
+  @Test
+  void compositeKeyThatAnEntryWasMadeFromIsNamed() {
+    here.get("page", page -> here.get(PAIR, pair -> "value"));
+    assertThat(sole("page").dependencies()).containsExactly("cache " + name + ": [7, red]");
+    there.remove(PAIR);
+    assertThat(sole("page").lastRemoval().name()).isEqualTo("cache " + name + ": [7, red]");
+  }
+
+  @Test
+  void idleCacheIsNotBehindItsTier() {
+    here.put(1L, "value");
+    eventually(() -> assertThat(inspector.caches().get(0).tier().secondsBehind()).isZero());
+  }
+
+  @Test
+  void outageIsNotBlamedOnTheDatabase() {
+    DatabaseTracker database = here.getCacheManager().unwrap(DatabaseTracker.class);
+    database.start();
+    here.get(
+        1L,
+        key -> {
+          database.currentLoad().readRow("product", "1");
+          return "value";
+        });
+    assertThat(sole("1").places()).contains("heap");
+    faulty.cut();
+    eventually(() -> assertThat(sole("1").places()).isEmpty());
+    assertRemoval("1", Cause.TIER_LOST, null, null);
+    faulty.heal();
+  }
+
+  @Test
+  void pageSaysThatALookUpCouldNotAskTheTier() {
+    there.put(1L, "value");
+    try (EscapementCacheManager manager =
+        EscapementCacheManager.builder()
+            .overrides(Map.of("escapement.inspection.show-keys", "true"))
+            .build()) {
+      manager.createCache(
+          name, new EscapementConfiguration<>().setRemote(PATIENT.withTier(faulty)));
+      Console console = manager.unwrap(Console.class);
+      Console.Request request = new Console.Request(name, "1", null, true, Map.of());
+      assertThat(console.page(request)).doesNotContain("may have an entry");
+      faulty.cut();
+      eventually(() -> assertThat(console.page(request)).contains("may have an entry"));
+      faulty.heal();
+    }
   }
 }

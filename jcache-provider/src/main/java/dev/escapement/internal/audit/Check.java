@@ -15,6 +15,7 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.KeyWatches;
 import dev.escapement.internal.engine.MetadataSnapshot;
 import dev.escapement.internal.entry.EncodedValue;
+import dev.escapement.internal.history.Reason;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashSet;
@@ -198,7 +199,7 @@ final class Check {
     Verdict verdict = explain(cached, loaded);
     audit.notes.dropped(key, loaded);
     try {
-      audit.store.removeAll(List.of(key));
+      Reason.onBehalfOf(Reason.AUDIT, () -> audit.store.removeAll(List.of(key)));
     } catch (RuntimeException counted) {
       // The tier is down. The removal is replayed when it is back.
     }

@@ -210,14 +210,19 @@ public final class CacheSizing implements EntryConverter.ByteCount {
 
   private CacheSummary.@Nullable Activity activity(Engine engine) {
     CacheStatistics counts = engine.statistics();
+    double counted =
+        counts.loads() == 0
+            ? Double.NaN
+            : counts.loadTime().toNanos() / 1e9 / Math.max(counts.loads(), counts.misses());
     if (simulation != null) {
       Curve curve = simulation.curve();
+      double sampled = simulation.loadSeconds();
       return new CacheSummary.Activity(
           curve,
           curve.at(curve.bound()).orElse(Double.NaN),
           Math.max(counts.hits(), simulation.hits()),
           counts.hits() < simulation.hits() && simulation.pausedTime() > 0,
-          simulation.loadSeconds(),
+          Double.isNaN(sampled) ? counted : sampled,
           simulation.departures());
     } else if (!engine.counters().isEnabled()) {
       return null;
@@ -227,9 +232,7 @@ public final class CacheSizing implements EntryConverter.ByteCount {
         counts.hits() + counts.misses() == 0 ? Double.NaN : counts.hitRate(),
         counts.hits(),
         false,
-        counts.loads() == 0
-            ? Double.NaN
-            : counts.loadTime().toNanos() / 1e9 / Math.max(counts.loads(), counts.misses()),
+        counted,
         Map.of(
             RemovalCause.EVICTED, counts.evictions(),
             RemovalCause.EXPIRED, counts.expirations(),

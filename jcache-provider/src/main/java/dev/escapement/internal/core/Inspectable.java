@@ -80,6 +80,11 @@ public interface Inspectable {
     return Collections.emptyIterator();
   }
 
+  /** Returns the text by which a dependency names a key, or null if none can. */
+  default @Nullable String itemOf(Object key) {
+    return null;
+  }
+
   /** Returns the key that a dependency on one of its entries names, or else that same text. */
   default Object keyOfItem(String item) {
     return item;

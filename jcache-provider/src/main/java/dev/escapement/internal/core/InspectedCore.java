@@ -86,6 +86,11 @@ record InspectedCore(CacheCore<?, ?> cache) implements Inspectable {
   }
 
   @Override
+  public String itemOf(Object key) {
+    return cache.store.itemOf(key);
+  }
+
+  @Override
   public Object keyOfItem(String item) {
     Object key = cache.store instanceof RemoteStore remote ? remote.keyOfItem(item) : null;
     return key == null ? item : key;

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Reason(Cause cause, @Nullable String name, @Nullable Object node) {
   public static final String UNNAMED_NODE = "another node";
+  public static final String AUDIT = "this node's audit";
   static final String FORGOTTEN_NODE = "not known";
   public static final Reason TIER_LOST = new Reason(Cause.TIER_LOST, null, null);
 

@@ -1,7 +1,6 @@
 package dev.escapement.internal.inspect;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.escapement.CacheInspector;
 import dev.escapement.CallerContext;
@@ -138,6 +137,7 @@ public final class Inspector implements CacheInspector {
   private KeyFacts factsOf(
       Inspectable cache, Object stored, Found found, @Nullable Removal removal) {
     TenantView view = view();
+    DependencyWords words = new DependencyWords(group, tenant, found.names());
     return new KeyFacts(
         viewOf(cache).shown(stored),
         List.copyOf(found.places()),
@@ -153,7 +153,8 @@ public final class Inspector implements CacheInspector {
             .toList(),
         found.names().stream()
             .filter(DependencyNames::isShown)
-            .map(this::describe)
+            .filter(name -> !DependencyNames.isOfTags(name) || !"".equals(words.itemOf(name)))
+            .map(words::describe)
             .distinct()
             .sorted()
             .toList(),
@@ -171,36 +172,13 @@ public final class Inspector implements CacheInspector {
     Reason reason = past.reason();
     String name = reason.name();
     if (name != null) {
-      name = DependencyNames.isOfTags(name) ? itemOf(name) : describe(name);
+      DependencyWords words = new DependencyWords(group, tenant, Set.of(name));
+      name = DependencyNames.isOfTags(name) ? words.itemOf(name) : words.describe(name);
     }
     String node = reason.node() == null ? null : reason.node().toString();
     return "".equals(name) // A tenant's part of a cache is cleared by that tag.
         ? new Removal(Cause.CLEARED, null, node, past.secondsAgo())
         : new Removal(reason.cause(), name, node, past.secondsAgo());
-  }
-
-  /** Returns a tag or a dependency in words, such as "table product: 7". */
-  private String describe(String name) {
-    if (!DependencyNames.isDependency(name)) {
-      return view().shown(name);
-    }
-    String source = requireNonNullElse(DependencyNames.sourceOf(name), name).substring(1);
-    String item = itemOf(name);
-    return item == null ? source : source + ": " + item;
-  }
-
-  private @Nullable String itemOf(String dependency) {
-    if (!DependencyNames.isItem(dependency)) {
-      return null;
-    }
-    String source = requireNonNull(DependencyNames.sourceOf(dependency));
-    String item = dependency.substring(DependencyNames.everyItem(source).length());
-    for (Member member : DependencyNames.isOfCache(source) ? group.members() : List.<Member>of()) {
-      if (DependencyNames.cache(member.name()).equals(source)) {
-        return view().shown(member.inspectable().keyOfItem(item));
-      }
-    }
-    return view().shown(item);
   }
 
   @Override

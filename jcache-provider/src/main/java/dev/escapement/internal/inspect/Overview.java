@@ -67,6 +67,10 @@ record Overview(CacheFacts facts, CacheSummary summary, Inspectable cache) {
         cache);
   }
 
+  boolean isCutOff() {
+    return facts.tier() != null && !facts.tier().available();
+  }
+
   private static Map<String, Long> audits(@Nullable Audit audit) {
     Map<String, Long> counts = new LinkedHashMap<>();
     List<VerdictCounts> methods = audit == null ? List.of() : audit.tallies();

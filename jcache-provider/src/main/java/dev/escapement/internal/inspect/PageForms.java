@@ -31,7 +31,7 @@ record PageForms(Html html, Console console, Console.Request request) {
     }
     html.raw("</div>\n<p id=\"said\" role=\"status\" tabindex=\"-1\"></p>\n");
     if (console.showsKeys && request.cache() != null && request.key() != null) {
-      answer(request.cache(), request.key());
+      answer(request.cache(), request.key(), caches);
     }
     html.raw(
         "<label class=\"filter\">Filter caches<input id=\"filter\" type=\"search\"></label>\n");
@@ -90,7 +90,7 @@ record PageForms(Html html, Console console, Console.Request request) {
     html.raw("</label>");
   }
 
-  private void answer(String cache, String key) {
+  private void answer(String cache, String key, List<Overview> caches) {
     html.raw("<section id=\"answer\" class=\"card\" aria-label=\"Answer\">");
     try {
       List<KeyFacts> found = console.lookUp(cache, key, request.tenant());
@@ -103,6 +103,9 @@ record PageForms(Html html, Console console, Console.Request request) {
                 : "It has no entry, and this node remembers no removal of it.");
       }
       found.forEach(facts -> entry(cache, facts));
+      if (caches.stream().anyMatch(one -> one.facts().name().equals(cache) && one.isCutOff())) {
+        html.element("p", "The remote tier is down, and may have an entry.", "class", "alert");
+      }
       if (removes() && !(key.isEmpty() && found.isEmpty())) {
         html.raw("<form class=\"removal\">");
         html.open("input", "type", "hidden", "name", "cache", "value", cache);

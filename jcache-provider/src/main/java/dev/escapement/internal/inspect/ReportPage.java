@@ -45,10 +45,7 @@ final class ReportPage {
     head();
     html.raw("<body>\n<header>").element("h1", "Caches on " + inspector.node());
     html.element("p", totals(caches));
-    long cutOff =
-        caches.stream()
-            .filter(one -> one.facts().tier() != null && !one.facts().tier().available())
-            .count();
+    long cutOff = caches.stream().filter(Overview::isCutOff).count();
     if (cutOff > 0) {
       html.element("p", "Caches cut off from the remote tier: " + cutOff + ".", "class", "alert");
     }
@@ -145,9 +142,7 @@ final class ReportPage {
     html.fact("A load", PageForms.time(facts.loadSeconds()));
     TierState tier = facts.tier();
     if (tier != null) {
-      html.fact(
-          "Tier's log read",
-          tier.secondsBehind() == null ? null : PageForms.time(tier.secondsBehind()) + " ago");
+      html.fact("Behind the tier's log", PageForms.time(tier.secondsBehind()));
       html.fact("Tier's faults", tier.faults() == null ? null : Amounts.count(tier.faults()));
       Integer waiting = tier.waitingInvalidations();
       html.fact("Invalidations to send", waiting == null ? null : Amounts.count(waiting));

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.escapement.clock.QuantizedClock;
 import dev.escapement.internal.DependencyNames;
 import dev.escapement.internal.depend.DependencyScope;
+import dev.escapement.internal.history.Reason;
 import dev.escapement.internal.options.Option;
 import dev.escapement.internal.options.Options;
 import dev.escapement.tier.RemoteTier;
@@ -179,8 +180,9 @@ final class Namespace implements LocalSide {
   @Override
   public void afterFailure() {
     if (!trackers.isEmpty()) {
-      link.invalidator.removeTagsLater(
-          List.of(Namespaces.DATABASE, DependencyNames.everyItem(Namespaces.DATABASE)));
+      List<String> all =
+          List.of(Namespaces.DATABASE, DependencyNames.everyItem(Namespaces.DATABASE));
+      Reason.onBehalfOf(Reason.TIER_LOST, () -> link.invalidator.removeTagsLater(all));
     }
   }
 

@@ -265,7 +265,7 @@ public final class RemoteStore implements EntryStore {
         isAvailable(),
         pendingInvalidations(),
         tiering.counters.faults.count(),
-        (System.nanoTime() - tiering.follower.appliedUpTo) / 1e9);
+        lag().toNanos() / 1e9);
   }
 
   /** Applies what other nodes have invalidated so far, unless the tier is down. */
