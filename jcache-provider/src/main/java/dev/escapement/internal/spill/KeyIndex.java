@@ -7,7 +7,8 @@ import java.util.function.LongPredicate;
 
 /**
  * Finds the records of one slice of the keys by their hashes. It is a table with linear probing,
- * from 70 to 84% full, so a key takes about 10 bytes. The lock of its slice guards it.
+ * which in a full cache is from 70 to 84% full, so that a key takes about 10 bytes. The lock of its
+ * slice guards it.
  *
  * <pre>
  * | hash: up to 32 bits | ... | used: 1 | address: as many bits as the log needs |
@@ -26,8 +27,10 @@ final class KeyIndex {
   private static final int MOST_WITH_ONE_HASH = 32;
 
   private static final int SLOTS_A_SCAN = 256;
+  private static final int BYTES_A_KEY = 10;
 
   private final PagePool pool;
+  private final long shareOfLog;
   private final long addressMask;
   private final long usedBit;
   private final long hashMask;
@@ -38,9 +41,10 @@ final class KeyIndex {
   /** The length of the records that it holds. It may be read without the lock. */
   long liveBytes;
 
-  KeyIndex(PagePool pool, int addressBits) {
+  KeyIndex(PagePool pool, long capacity) {
     this.pool = pool;
-    usedBit = 1L << addressBits;
+    shareOfLog = capacity / Spill.SLICES;
+    usedBit = 1L << Chunks.addressBits(capacity);
     addressMask = usedBit - 1;
     hashMask = (-2 * usedBit) >>> Integer.SIZE;
   }
@@ -110,7 +114,7 @@ final class KeyIndex {
   /** Prepares for {@link #add}, and says whether that may follow. */
   boolean admits(long hash) throws IOException {
     if (25L * size >= 21L * slots.length) {
-      Longs larger = pool.allocate(slots.length + slots.length / 6 + 1L);
+      Longs larger = pool.allocate(nextLength());
       for (int at = 0; at < slots.length; at++) {
         long slot = slots.get(at);
         if (slot != 0) {
@@ -124,6 +128,17 @@ final class KeyIndex {
       same++;
     }
     return same < MOST_WITH_ONE_HASH;
+  }
+
+  /**
+   * Growing moves every slot. So the table doubles until it nears what a full log of such entries
+   * needs, and only then takes the small steps that waste no memory.
+   */
+  private long nextLength() {
+    long entriesWhenFull =
+        size == 0 ? 0 : shareOfLog / (Math.max(0, liveBytes) / size + BYTES_A_KEY);
+    return Math.max(
+        slots.length + slots.length / 6 + 1L, Math.min(2L * slots.length, entriesWhenFull));
   }
 
   private void replaceTable(Longs table) {

@@ -36,7 +36,7 @@ final class SpillContents {
     memory = new OffHeapMemory(settings.offHeap());
     pool = new PagePool(memory);
     tags = new TagTable(pool);
-    Arrays.setAll(slices, slice -> new KeyIndex(pool, Chunks.addressBits(capacity)));
+    Arrays.setAll(slices, slice -> new KeyIndex(pool, capacity));
     Chunks chunks =
         new Chunks(capacity, disk == null ? 0 : settings.offHeap(), memory, pool, disk, onFailure);
     StateFile state = disk != null && settings.persistent() ? disk.state : null;
