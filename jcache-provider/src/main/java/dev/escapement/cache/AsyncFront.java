@@ -1,12 +1,12 @@
 package dev.escapement.cache;
 
 import static dev.escapement.cache.CacheFront.checked;
-import static dev.escapement.cache.CacheFront.distinct;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.DistinctKeys;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.load.Purpose;
@@ -111,7 +111,8 @@ class AsyncFront<K, V extends @Nullable Object> implements AsyncCache<K, V> {
       Iterable<? extends K> keys,
       Function<? super Set<? extends K>, ? extends Map<? extends K, ? extends @NonNull V>> loader) {
     return cache.reads.getAllAsync(
-        distinct(keys), cache.request(EntryOptions.defaults(), Source.of(Shape.MANY, loader)));
+        DistinctKeys.of(keys),
+        cache.request(EntryOptions.defaults(), Source.of(Shape.MANY, loader)));
   }
 
   @Override
@@ -123,7 +124,7 @@ class AsyncFront<K, V extends @Nullable Object> implements AsyncCache<K, V> {
               ? extends CompletableFuture<? extends Map<? extends K, ? extends @NonNull V>>>
           loader) {
     return cache.reads.getAllAsync(
-        distinct(keys),
+        DistinctKeys.of(keys),
         cache.request(EntryOptions.defaults(), withExecutor(Shape.MANY_LATER, loader)));
   }
 
@@ -168,7 +169,7 @@ class AsyncFront<K, V extends @Nullable Object> implements AsyncCache<K, V> {
       Request bulk = loading.bulkRequest();
       return bulk == null
           ? loading.each(keys, this::get)
-          : loading.reads.getAllAsync(distinct(keys), bulk);
+          : loading.reads.getAllAsync(DistinctKeys.of(keys), bulk);
     }
 
     @Override

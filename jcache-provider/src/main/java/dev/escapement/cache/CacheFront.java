@@ -59,10 +59,6 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
     return requireNonNull(key, "key must not be null");
   }
 
-  static <K> List<K> distinct(Iterable<? extends K> keys) {
-    return DistinctKeys.of(keys);
-  }
-
   /** Returns the core, for a call that changes it. */
   final CacheCore<K, @NonNull V> open() {
     core.loads.checkOpen();
@@ -95,7 +91,7 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
 
   @Override
   public Map<K, @NonNull V> getAllPresent(Iterable<? extends K> keys) {
-    return reads.findAll(distinct(keys), own);
+    return reads.findAll(DistinctKeys.of(keys), own);
   }
 
   @Override
@@ -103,7 +99,8 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
       Iterable<? extends K> keys,
       EntryOptions options,
       Function<? super Set<? extends K>, ? extends Map<? extends K, ? extends @NonNull V>> loader) {
-    return reads.getAll(distinct(keys), request(options, Source.of(Source.Shape.MANY, loader)));
+    return reads.getAll(
+        DistinctKeys.of(keys), request(options, Source.of(Source.Shape.MANY, loader)));
   }
 
   @Override
@@ -128,7 +125,7 @@ class CacheFront<K, V extends @Nullable Object> implements Cache<K, V> {
 
   @Override
   public void invalidateAll(Iterable<? extends K> keys) {
-    open().bulkWrites.removeAll(distinct(keys));
+    open().bulkWrites.removeAll(DistinctKeys.of(keys));
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.escapement.cache;
 
 import dev.escapement.EntryOptions;
+import dev.escapement.internal.DistinctKeys;
 import dev.escapement.internal.core.CacheCore;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.load.Request;
@@ -55,10 +56,10 @@ final class LoadingFront<K, V extends @Nullable Object> extends CacheFront<K, V>
   public Map<K, @NonNull V> getAll(Iterable<? extends K> keys) {
     Request request = bulkRequest();
     if (request != null) {
-      return reads.getAll(distinct(keys), request);
+      return reads.getAll(DistinctKeys.of(keys), request);
     }
     Map<K, @NonNull V> values = new LinkedHashMap<>();
-    for (K key : CacheFront.<K>distinct(keys)) {
+    for (K key : DistinctKeys.<K>of(keys)) {
       values.computeIfAbsent(key, this::get);
     }
     return values;
@@ -78,7 +79,7 @@ final class LoadingFront<K, V extends @Nullable Object> extends CacheFront<K, V>
   CompletableFuture<Map<K, @NonNull V>> each(
       Iterable<? extends K> keys, Function<K, CompletableFuture<V>> load) {
     Map<K, CompletableFuture<? extends V>> loads = new LinkedHashMap<>();
-    for (K key : CacheFront.<K>distinct(keys)) {
+    for (K key : DistinctKeys.<K>of(keys)) {
       loads.put(key, load.apply(key));
     }
     return all(loads);

@@ -18,7 +18,8 @@ public final class DistinctKeys {
    */
   public static <K> List<K> of(Iterable<? extends K> keys) {
     requireNonNull(keys, "keys must not be null");
-    // Other sets may tell equal keys apart.
+    // Other sets may tell equal keys apart. For one or two keys, Set.of has another class, and
+    // little is at stake.
     boolean distinct = keys instanceof HashSet<?> || keys.getClass() == Set.of().getClass();
     Collection<K> once = distinct ? new ArrayList<>(((Set<?>) keys).size()) : new LinkedHashSet<>();
     for (K key : keys) {

@@ -28,16 +28,11 @@ import java.nio.file.Path;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
-import java.util.TreeSet;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.configuration.Configuration;
@@ -48,7 +43,6 @@ import org.jspecify.annotations.Nullable;
 final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   private static final int MOST_THREADS = 64;
   private static final int MOST_WAITING = 65_536;
-  private static final int BOUND_ON_DEMAND = 10_000;
 
   private final Workers workers = new Workers(MOST_THREADS, MOST_WAITING);
   private final CachingProvider provider;
@@ -59,19 +53,11 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   private final ConfigurationFile file;
   private final boolean prefersReferences;
   private final Consumer<EscapementCacheManager> onStart;
-  private final Consumer<EscapementCache<?, ?>> onCreate;
+  private final CacheRegistry caches;
   private final Resources resources = new Resources();
   final QuantizedClock clock;
   final CacheGroup group;
   final TierResolver tiers = new TierResolver(properties);
-
-  /** Held while a cache is made, and while `closed` is set, so that no cache escapes closing. */
-  private final ReentrantLock creation = new ReentrantLock();
-
-  private final Map<String, JCache<?, ?>> caches = new ConcurrentHashMap<>();
-
-  /** The declared caches that nobody has asked for yet. Names leave it under `creation`. */
-  private final Set<String> unclaimed = ConcurrentHashMap.newKeySet();
 
   /**
    * Whether removals of tags reach the tiers and disks that the file gives to caches yet to be
@@ -79,11 +65,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
    */
   private volatile boolean reachesFileTiers;
 
-  /** See {@link OnDemandCaches}. */
-  private volatile boolean boundsOnDemand;
-
   private volatile boolean started;
-  private volatile boolean closed;
 
   Manager(CachingProvider provider, ManagerSettings settings, Consumer<Manager> onClose) {
     this.provider = provider;
@@ -92,7 +74,6 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     this.onClose = onClose;
     this.prefersReferences = settings.prefersReferences();
     this.onStart = settings.onStart();
-    this.onCreate = settings.onCreate();
     Properties given = settings.properties();
     given.stringPropertyNames().forEach(name -> properties.put(name, given.getProperty(name)));
     properties.putAll(given);
@@ -109,13 +90,14 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     if (callers != null) {
       group.serve(callers);
     }
+    caches = new CacheRegistry(this, file, settings);
     group.manualClock = manual == null ? null : clock;
   }
 
   /** Makes the caches of the file, or else closes the manager. */
   void start() {
     try {
-      file.declareCaches(this::declare);
+      file.declareCaches(caches::declare);
       if (file.topOptions().<Boolean>get(Option.JMX)) {
         resources.onClose(console().register(uri.toString()));
       }
@@ -127,78 +109,18 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     }
   }
 
-  private void declare(String name) {
-    creation.lock();
-    try {
-      if (!caches.containsKey(name)) {
-        unclaimed.add(name);
-        // Ehcache copies nothing in a cache of its file, unless that names a copier.
-        open(
-            name,
-            filled(name, new EscapementConfiguration<>(), prefersReferences || file.isEhcaches()));
-      }
-    } finally {
-      creation.unlock();
-    }
-  }
-
   @Override
   public <K, V, C extends Configuration<K, V>> Cache<K, V> createCache(
       String name, C configuration) {
     checkOpen(name);
     requireNonNull(configuration, "configuration must not be null");
-    creation.lock();
-    try {
-      checkOpen();
-      JCache<?, ?> present = caches.get(name);
-      if (present != null && !unclaimed.contains(name)) {
-        throw new CacheException("A cache named " + name + " exists already in " + uri);
-      }
-      EscapementConfiguration<K, V> copy =
-          Configurations.resolve(name, configuration, file, prefersReferences && !started);
-      JCache<K, V> cache = present == null ? open(name, copy) : replace(present, copy);
-      unclaimed.remove(name);
-      cache.entries.warnings.warnIf(
-          !configuration.isStoreByValue()
-              && !copy.isLocalOnly()
-              && file.optionsOf(name).<Boolean>get(Option.REMOTE),
-          "remote has no effect, since the code that creates the cache stores by reference. Its entries and removals stay on this node. Have that code store by value, or set remote: false for this cache");
-      return cache;
-    } finally {
-      creation.unlock();
-    }
-  }
-
-  /** The old cache goes first, so that the new one gets its names in JMX. */
-  private <K, V> JCache<K, V> replace(
-      JCache<?, ?> declared, EscapementConfiguration<K, V> options) {
-    String name = declared.getName();
-    Configurations.check(name, options);
-    declared.close();
-    try {
-      return open(name, options);
-    } catch (RuntimeException failure) {
-      if (!closed) {
-        declare(name);
-      }
-      throw failure;
-    }
+    return caches.create(name, configuration, prefersReferences && !started);
   }
 
   @Override
   public Options claim(String name) {
-    creation.lock();
-    try {
-      checkOpen();
-      JCache<?, ?> declared = caches.get(name);
-      if (declared != null && unclaimed.contains(name)) {
-        declared.close();
-        unclaimed.remove(name);
-      }
-      return file.optionsOf(name);
-    } finally {
-      creation.unlock();
-    }
+    caches.giveAway(name);
+    return file.optionsOf(name);
   }
 
   @Override
@@ -209,25 +131,6 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   @Override
   public RemoteTier tierOf(String name, Options options) {
     return tiers.of(name, options);
-  }
-
-  private <K, V> EscapementConfiguration<K, V> filled(
-      String name, EscapementConfiguration<K, V> options, boolean preferReferences) {
-    FileOptions.fill(options, file.optionsOf(name), preferReferences);
-    return options;
-  }
-
-  private <K, V> JCache<K, V> open(String name, EscapementConfiguration<K, V> options) {
-    checkOpen();
-    JCache<K, V> cache = JCache.create(this, name, options);
-    caches.put(name, cache);
-    try {
-      onCreate.accept(cache);
-    } catch (Throwable failure) {
-      cache.close();
-      throw failure;
-    }
-    return cache;
   }
 
   @Override
@@ -250,64 +153,13 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   @Override
   public <K, V> @Nullable Cache<K, V> getCache(String name) {
     checkOpen(name);
-    return find(name, file.createsOnDemand(), EscapementConfiguration::new);
+    return caches.find(name, file.createsOnDemand(), EscapementConfiguration::new);
   }
 
   @Override
   public <K, V> EscapementCache<K, V> getOrCreateCache(String name) {
     checkOpen(name);
-    return requireNonNull(this.<K, V>find(name, true, EscapementConfiguration::new));
-  }
-
-  @SuppressWarnings("unchecked") // JCache leaves the types to the caller here.
-  private <K, V> @Nullable JCache<K, V> find(
-      String name, boolean create, Supplier<EscapementConfiguration<K, V>> onDemand) {
-    // In this order, a cache that is being replaced is never handed out.
-    boolean claimed = !unclaimed.contains(name);
-    JCache<K, V> cache = (JCache<K, V>) caches.get(name);
-    if (claimed && (cache != null || !create)) {
-      return cache;
-    }
-    creation.lock();
-    try {
-      unclaimed.remove(name);
-      cache = (JCache<K, V>) caches.get(name);
-      return cache == null && create
-          ? open(name, bounded(name, filled(name, onDemand.get(), prefersReferences)))
-          : cache;
-    } finally {
-      creation.unlock();
-    }
-  }
-
-  private <K, V> EscapementConfiguration<K, V> bounded(
-      String name, EscapementConfiguration<K, V> options) {
-    boolean isSettled =
-        group.hasBudget()
-            || ConfigurationFile.isTimestampsRegion(name)
-            || file.decides(name, Option.MAXIMUM_SIZE);
-    return boundsOnDemand && !isSettled ? options.setMaximumSize(BOUND_ON_DEMAND) : options;
-  }
-
-  private Cache<Object, Object> openOnDemand(String name, boolean preferReferences) {
-    checkOpen(name);
-    creation.lock();
-    try {
-      JCache<?, ?> present = caches.get(name);
-      if (preferReferences && (present == null || unclaimed.contains(name))) {
-        EscapementConfiguration<Object, Object> options =
-            filled(name, new EscapementConfiguration<>(), true);
-        if (present == null) {
-          open(name, bounded(name, options));
-        } else if (present.management.configuration().isStoreByValue()
-            && !options.isStoreByValue()) {
-          replace(present, options);
-        }
-      }
-      return getOrCreateCache(name);
-    } finally {
-      creation.unlock();
-    }
+    return requireNonNull(caches.<K, V>find(name, true, EscapementConfiguration::new));
   }
 
   @Override
@@ -316,7 +168,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     requireNonNull(keyType, "keyType must not be null");
     requireNonNull(valueType, "valueType must not be null");
     Cache<K, V> cache =
-        find(
+        caches.find(
             name,
             file.createsOnDemand(),
             () -> new EscapementConfiguration<K, V>().setTypes(keyType, valueType));
@@ -329,7 +181,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   @Override
   public Iterable<String> getCacheNames() {
     checkOpen();
-    return Collections.unmodifiableSet(new TreeSet<>(caches.keySet()));
+    return Collections.unmodifiableSet(caches.names());
   }
 
   @Override
@@ -337,7 +189,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
     checkOpen(name);
     // An earlier run may have left entries, which only the open cache can delete.
     JCache<?, ?> cache =
-        find(
+        caches.find(
             name,
             file.optionsOf(name).<Boolean>get(Option.PERSISTENT),
             EscapementConfiguration::new);
@@ -358,7 +210,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
 
   private void ifPresent(String name, Consumer<JCache<?, ?>> action) {
     checkOpen(name);
-    JCache<?, ?> cache = find(name, false, EscapementConfiguration::new);
+    JCache<?, ?> cache = caches.find(name, false, EscapementConfiguration::new);
     if (cache != null) {
       action.accept(cache);
     }
@@ -403,7 +255,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
         throw new RejectedExecutionException(
             "The cache manager "
                 + uri
-                + (closed
+                + (isClosed()
                     ? " is closed"
                     : " has no thread for a call, or " + MOST_WAITING + " wait for one already"));
       }
@@ -438,21 +290,15 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
   }
 
   void forget(JCache<?, ?> cache) {
-    caches.remove(cache.getName(), cache);
+    caches.forget(cache);
   }
 
   @Override
   public void close() {
     workers.finish();
-    creation.lock();
+    caches.refuseNewCaches();
     try {
-      closed = true;
-    } finally {
-      creation.unlock();
-    }
-    try {
-      Runnable closeCaches = () -> Failures.forEach(List.copyOf(caches.values()), JCache::close);
-      Failures.forEach(List.of(resources::close, closeCaches, group::close), Runnable::run);
+      Failures.forEach(List.of(resources::close, caches::closeAll, group::close), Runnable::run);
     } finally {
       clock.close();
       onClose.accept(this);
@@ -461,16 +307,16 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
 
   @Override
   public boolean isClosed() {
-    return closed;
+    return caches.isClosed();
   }
 
-  private void checkOpen(String name) {
+  void checkOpen(String name) {
     checkOpen();
     requireNonNull(name, "a cache's name must not be null");
   }
 
-  private void checkOpen() {
-    if (closed) {
+  void checkOpen() {
+    if (isClosed()) {
       throw new IllegalStateException("The cache manager " + uri + " is closed");
     }
   }
@@ -504,8 +350,7 @@ final class Manager implements EscapementCacheManager, CacheGroup.Settings {
       return type.cast(group.database().start());
     }
     if (type == OnDemandCaches.class) {
-      boundsOnDemand = true;
-      return type.cast((OnDemandCaches) this::openOnDemand);
+      return type.cast(caches.onDemand());
     }
     return type == CacheGroup.class ? type.cast(group) : Unwrapping.as(type, this, "cache manager");
   }

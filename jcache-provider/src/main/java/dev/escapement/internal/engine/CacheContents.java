@@ -300,7 +300,7 @@ final class CacheContents {
     }
   }
 
-  private Node newNode(Object key, int hash, Write write, long now, long deadline) {
+  Node newNode(Object key, int hash, Write write, long now, long deadline) {
     if (!write.isPlain()) {
       return new DetailedNode(key, hash, write, now, deadline);
     }
@@ -400,34 +400,6 @@ final class CacheContents {
       forget(segment.stray);
       segment.stray = null;
     }
-  }
-
-  /** Gives a living node the deadline that the present rules would have given it. */
-  void convertDeadline(Node node, Expiry.Rules earlier, long now) {
-    if (node.hasOwnLifetime() || deathOf(node) != null) {
-      return;
-    }
-    Expiry.Rules rules = settings.expiry().rules();
-    if (!(node instanceof ExpiringNode expiring)) {
-      long deadline = rules.convert(QuantizedClock.NEVER, earlier, node.written, now);
-      Node successor = newNode(node.key, node.hash, Write.of(node.value), node.written, deadline);
-      KeyReservation held = table.segment(node.hash).reservation(node.key, node.hash, node);
-      insert(successor, node, Set.of(), 0, LoadCost.UNKNOWN);
-      if (held != null && held.node == node) {
-        held.node = successor;
-      }
-      return;
-    }
-    long present;
-    long target;
-    do {
-      present = expiring.deadline;
-      target = rules.convert(present, earlier, node.written, now);
-    } while (!expiring.moveDeadline(present, target));
-    if (node instanceof DetailedNode detailed) {
-      detailed.keepAfter(target);
-    }
-    deadlines.add(node, node.leavesAt());
   }
 
   /** Removes an entry that {@link #find} has found. The caller then has to {@link #charge}. */

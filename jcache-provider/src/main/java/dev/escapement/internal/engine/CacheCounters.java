@@ -2,17 +2,23 @@ package dev.escapement.internal.engine;
 
 import dev.escapement.CacheInspector.Cause;
 import dev.escapement.CacheStatistics;
-import dev.escapement.internal.concurrent.HitCounter;
+import dev.escapement.internal.concurrent.ThreadCounts;
 import dev.escapement.internal.history.CacheHistory;
 import dev.escapement.internal.history.Reason;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /** A cache's statistics, of which each front shows its own view. */
 @SuppressWarnings("EnumOrdinal") // It is only an index.
-public final class CacheCounters {
-  // Each read is one of these three.
+public final class CacheCounters extends ThreadCounts {
+  private static final int COUNTERS = 19;
+
+  private final List<Counter> all = new ArrayList<>(COUNTERS);
+
+  // Each read is one of these three. The first has the number HITS.
   public final Counter hits = new Counter();
   public final Counter tierHits = new Counter();
   public final Counter misses = new Counter();
@@ -46,8 +52,6 @@ public final class CacheCounters {
 
   private final LongAdder[] departures = new LongAdder[Cause.values().length];
 
-  private volatile boolean enabled;
-
   /** Null unless the cache belongs to a manager, through which it can be inspected. */
   public volatile @Nullable CacheHistory history;
 
@@ -55,17 +59,10 @@ public final class CacheCounters {
   public @Nullable TagCounts byTag;
 
   CacheCounters() {
+    super(COUNTERS, false);
     for (int at = 0; at < departures.length; at++) {
       departures[at] = new LongAdder();
     }
-  }
-
-  public boolean isEnabled() {
-    return enabled;
-  }
-
-  public void setEnabled(boolean enabled) {
-    this.enabled = enabled;
   }
 
   /** Counts a hit or a miss. */
@@ -78,8 +75,8 @@ public final class CacheCounters {
   }
 
   public void miss(Object key) {
-    if (enabled) {
-      misses.total.add(1);
+    if (isEnabled()) {
+      misses.add(1);
       CacheHistory known = history;
       if (known != null) {
         known.missed(NodeTable.hash(key));
@@ -89,7 +86,7 @@ public final class CacheCounters {
 
   /** Counts an entry that has left this node. Where its key is not at hand, that is null. */
   public void left(@Nullable Object key, int hash, Reason reason) {
-    if (enabled) {
+    if (isEnabled()) {
       departures[reason.cause().ordinal()].increment();
       CacheHistory known = history;
       if (known != null) {
@@ -101,14 +98,6 @@ public final class CacheCounters {
   /** Returns how many entries have left this node for a cause. It is never reset. */
   public long departures(Cause cause) {
     return departures[cause.ordinal()].sum();
-  }
-
-  /** Counts a hit, and says whether it is one for {@link Engine#sampleHit}. */
-  public boolean hit() {
-    if (!enabled) {
-      return false;
-    }
-    return HitCounter.isSampled(hits.total.increment());
   }
 
   /** Notes how long the load of an entry took that has now had a hit. */
@@ -127,29 +116,8 @@ public final class CacheCounters {
   }
 
   public void reset() {
-    for (Counter counter :
-        new Counter[] {
-          hits,
-          tierHits,
-          fetches,
-          emptyFetches,
-          offHeapHits,
-          diskHits,
-          joins,
-          staleHits,
-          misses,
-          puts,
-          removals,
-          evictions,
-          expirations,
-          loads,
-          loadFailures,
-          loadNanos,
-          furtherKeys,
-          sampledHits,
-          sampledNanos
-        }) {
-      counter.zero = counter.total.sum();
+    for (Counter counter : all) {
+      counter.zero = sum(counter.number);
     }
   }
 
@@ -180,18 +148,20 @@ public final class CacheCounters {
 
   /** One count, which stands still while statistics are off. */
   public final class Counter {
-    private final HitCounter total = new HitCounter();
+    private final int number = all.size();
     private volatile long zero;
 
+    private Counter() {
+      all.add(this);
+    }
+
     public void add(long amount) {
-      if (enabled) {
-        total.add(amount);
-      }
+      CacheCounters.this.add(number, amount);
     }
 
     public long sum() {
       long start = zero;
-      return total.sum() - start;
+      return CacheCounters.this.sum(number) - start;
     }
   }
 

@@ -468,29 +468,13 @@ public final class Engine implements AutoCloseable {
     expiry.change(write, access);
     accesses.followRules();
     chooseReadMode();
-    long now = clock.reference().now();
-    retime(node -> contents.convertDeadline(node, earlier, now));
+    Retiming.convertDeadlines(contents, expiry, earlier);
     sweeper.arm();
-  }
-
-  private void retime(Consumer<Node> change) {
-    if (contents.lower == null) {
-      table.visit(change);
-    } else {
-      contents.lower.cleaner.retime(keys(), change);
-    }
   }
 
   /** Changes the time from write to refresh, for the entries whose memo passes a test. */
   public void setRefreshAfter(long time, Predicate<Object> applies) {
-    retime(
-        node -> {
-          if (node instanceof DetailedNode detailed
-              && detailed.memo != null
-              && applies.test(detailed.memo)) {
-            detailed.refreshAt = Expiry.after(node.written, time);
-          }
-        });
+    Retiming.setRefreshAfter(contents, time, applies);
   }
 
   /** Removes dead entries on this thread, and returns how many are left. */

@@ -94,7 +94,9 @@ final class UnreservedWrites {
           processor.node.bar(processor.thread);
         }
         debt = contents.charge(segment, 0);
-        segment.detachFlight(key);
+        if (loaded != null) {
+          segment.detachFlight(key); // Not before the store, which could have been refused.
+        }
       } finally {
         try {
           segment.unlock();

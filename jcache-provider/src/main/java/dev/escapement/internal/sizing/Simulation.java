@@ -1,11 +1,12 @@
 package dev.escapement.internal.sizing;
 
+import static dev.escapement.internal.concurrent.ThreadCounts.HITS;
 import static java.util.Objects.requireNonNull;
 
 import dev.escapement.Eviction;
 import dev.escapement.RemovalCause;
 import dev.escapement.clock.QuantizedClock;
-import dev.escapement.internal.concurrent.HitCounter;
+import dev.escapement.internal.concurrent.ThreadCounts;
 import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.EngineSettings;
 import dev.escapement.internal.engine.TrafficObserver;
@@ -30,6 +31,8 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
   private static final int FEWEST_READS = 1000;
 
   private static final int READS_BETWEEN_ACCOUNTS = 256;
+
+  private static final int MISSES = HITS + 1;
   private static final int VISITS_BETWEEN_ACCOUNTS = 4096;
 
   /** Counting this many reads takes as long as one visit to a miniature. */
@@ -41,8 +44,7 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
   private final Engine engine;
   private final QuantizedClock clock;
   private final SimulationQuota quota;
-  private final HitCounter hits = new HitCounter();
-  private final HitCounter misses = new HitCounter();
+  private final ThreadCounts observed = new ThreadCounts(2, true);
   private final LongAdder loads = new LongAdder();
   private final LoadTimer timer = new LoadTimer();
   private final Map<RemovalCause, LongAdder> departures = new EnumMap<>(RemovalCause.class);
@@ -114,7 +116,7 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
 
   @Override
   public boolean countHit(int hash) {
-    if (hits.addOneOf(READS_BETWEEN_ACCOUNTS)) {
+    if (observed.addOneOf(HITS, READS_BETWEEN_ACCOUNTS)) {
       accountUnlessBusy();
     }
     return isSampled(hash);
@@ -127,7 +129,7 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
 
   @Override
   public void missed(int hash) {
-    if (misses.addOneOf(READS_BETWEEN_ACCOUNTS)) {
+    if (observed.addOneOf(MISSES, READS_BETWEEN_ACCOUNTS)) {
       accountUnlessBusy();
     }
     if (isSampled(hash)) {
@@ -246,8 +248,8 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
 
   /** Brings the tallies up to date, and pauses if the simulation has taken too much time. */
   private void account() {
-    long newHits = hits.sum() - countedHits;
-    long newMisses = misses.sum() - countedMisses;
+    long newHits = observed.sum(HITS) - countedHits;
+    long newMisses = observed.sum(MISSES) - countedMisses;
     long reads = newHits + newMisses;
     countedHits += newHits;
     countedMisses += newMisses;
@@ -322,7 +324,7 @@ public final class Simulation implements TrafficObserver, AutoCloseable {
 
   /** Returns the hits that were observed. */
   public long hits() {
-    return hits.sum();
+    return observed.sum(HITS);
   }
 
   /** Returns the usual time from a miss to the write of its key, or NaN if there has been none. */

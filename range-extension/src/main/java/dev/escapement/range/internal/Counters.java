@@ -1,8 +1,10 @@
 package dev.escapement.range.internal;
 
+import static dev.escapement.internal.concurrent.ThreadCounts.HITS;
+
 import dev.escapement.clock.ReferenceClock;
-import dev.escapement.internal.concurrent.HitCounter;
 import dev.escapement.internal.concurrent.Saturating;
+import dev.escapement.internal.concurrent.ThreadCounts;
 import dev.escapement.range.CacheInteraction;
 import dev.escapement.range.RangeStatistics;
 import java.time.Duration;
@@ -13,8 +15,9 @@ public final class Counters {
   /** A quicker answer pulls the latency down by this fraction of the difference. */
   private static final int LATENCY_DECAY = 4;
 
-  private final HitCounter hits = new HitCounter();
-  private final HitCounter pointsServed = new HitCounter();
+  private static final int POINTS_SERVED = HITS + 1;
+
+  private final ThreadCounts served = new ThreadCounts(2, true);
   private final LongAdder partialHits = new LongAdder();
   private final LongAdder misses = new LongAdder();
   private long pointsFetched;
@@ -45,14 +48,14 @@ public final class Counters {
 
   /** Counts a full hit, and says whether it is one of a sample. */
   boolean hit(long points) {
-    pointsServed.add(points);
-    return HitCounter.isSampled(hits.increment());
+    served.add(POINTS_SERVED, points);
+    return served.hit();
   }
 
   void served(CacheInteraction interaction, long points) {
-    pointsServed.add(points);
+    served.add(POINTS_SERVED, points);
     if (interaction == CacheInteraction.FULL_HIT) {
-      hits.add(1);
+      served.add(HITS, 1);
     } else {
       (interaction == CacheInteraction.MISS ? misses : partialHits).increment();
     }
@@ -78,10 +81,10 @@ public final class Counters {
 
   RangeStatistics snapshot(ReferenceClock clock, long storedItems) {
     return new Snapshot(
-        hits.sum(),
+        served.sum(HITS),
         partialHits.sum(),
         misses.sum(),
-        pointsServed.sum(),
+        served.sum(POINTS_SERVED),
         pointsFetched,
         fetches,
         failures,
