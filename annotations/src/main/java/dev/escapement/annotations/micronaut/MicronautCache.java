@@ -1,13 +1,11 @@
 package dev.escapement.annotations.micronaut;
 
-import dev.escapement.EntryOptions;
 import dev.escapement.annotations.internal.AnnotatedCaches;
 import dev.escapement.annotations.internal.MethodResults;
 import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.internal.method.ResultPolicy;
 import dev.escapement.jcache.EscapementCache;
-import dev.escapement.jcache.PendingLoad;
 import dev.escapement.tier.UnshareableValueException;
 import io.micronaut.cache.SyncCache;
 import io.micronaut.core.convert.ConversionService;
@@ -18,15 +16,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One cache as Micronaut sees it.
- *
- * @param call null if code uses the cache directly
- */
-record MicronautCache(
-    AnnotatedCaches caches, MethodCache cache, ExecutorService io, @Nullable MicronautCall call)
+/** One cache as Micronaut sees it. */
+record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService io)
     implements SyncCache<EscapementCache<Object, Object>> {
-  /** Micronaut's loader writes into its caller's result, and so cannot run in the background. */
+  /** A method that blocks may use anything of its thread's, and so cannot run in the background. */
   private static final ResultPolicy ON_CALLERS_THREAD =
       new MethodResults(false) {
         @Override
@@ -50,16 +43,12 @@ record MicronautCache(
     return cache.mayBlock() ? io : null;
   }
 
-  private Caller caller() {
-    return call == null ? caches.current() : call.caller;
-  }
-
-  private Object allowed(Object key) {
+  Object allowed(Object key) {
     cache.allow(key.getClass());
     return key;
   }
 
-  /** Micronaut leaves it to the cache to put a value into the method's {@code Optional}. */
+  /** Micronaut leaves it to the cache to convert a value, as into an {@code Optional}. */
   private static <T> Optional<T> as(Argument<T> type, @Nullable Object value) {
     return type.getWrapperType().isInstance(value) || value == null
         ? Optional.ofNullable(uncheckedAs(value))
@@ -73,16 +62,14 @@ record MicronautCache(
 
   @Override
   public <T> Optional<T> get(Object key, Argument<T> type) {
-    Optional<T> found = as(type, cache.resultOf(cache.find(allowed(key), caller(), false)));
-    if (call != null && found.isEmpty()) {
-      call.missed(cache, key);
-    } else if (call != null) {
-      call.hit(cache);
-    }
-    return found;
+    return as(type, cache.resultOf(cache.find(allowed(key), caches.current(), false)));
   }
 
-  /** What the method itself gives is returned as it is, since Micronaut then wraps it. */
+  <T> @Nullable T load(Object key, Supplier<@Nullable T> loader, Caller caller) {
+    return cache.load(allowed(key), loader, caller, ON_CALLERS_THREAD);
+  }
+
+  /** What the loader itself gives is returned as it is. */
   @Override
   public <T> @Nullable T get(Object key, Argument<T> type, Supplier<T> method) {
     AtomicBoolean ran = new AtomicBoolean();
@@ -92,7 +79,7 @@ record MicronautCache(
           ran.set(true);
           return result;
         };
-    T value = cache.load(allowed(key), loader, caller(), ON_CALLERS_THREAD);
+    T value = load(key, loader, caches.current());
     if (ran.get()) {
       return value;
     } else if (value == null) {
@@ -114,33 +101,33 @@ record MicronautCache(
 
   @Override
   public void put(Object key, Object value) {
-    PendingLoad<Object> load = call == null ? null : call.answer(cache, key);
-    EntryOptions options = ON_CALLERS_THREAD.optionsOf(cache, key, value);
+    put(key, value, caches.current());
+  }
+
+  /** A put of null removes the key. */
+  void put(Object key, @Nullable Object value, Caller caller) {
     try {
-      if (load == null) {
-        cache.put(allowed(key), value, options, null, caller());
-      } else {
-        cache.store(load, key, value, options, caller());
-      }
+      cache.put(allowed(key), value, ON_CALLERS_THREAD.optionsOf(cache, key, value), null, caller);
     } catch (UnshareableValueException named) {
       // The cache has logged it and removed the key, and the caller still gets the result.
     }
   }
 
-  /** Micronaut also calls this for a result of null. */
   @Override
   public void invalidate(Object key) {
-    PendingLoad<Object> load = call == null ? null : call.answer(cache, key);
-    if (load == null) {
-      caller().hold(cache.evictionOf(allowed(key))).removal().run();
-    } else {
-      cache.store(load, key, null, null, caller());
-    }
+    invalidate(allowed(key), caches.current());
   }
 
   @Override
   public void invalidateAll() {
-    Caller caller = caller();
-    caller.hold(cache.evictionOfAll(caller)).removal().run();
+    invalidate(null, caches.current());
+  }
+
+  /** Removes a key, or with null all keys. */
+  void invalidate(@Nullable Object key, Caller caller) {
+    caller
+        .hold(key == null ? cache.evictionOfAll(caller) : cache.evictionOf(allowed(key)))
+        .removal()
+        .run();
   }
 }

@@ -8,7 +8,9 @@ import io.micronaut.aop.MethodInterceptor;
 import io.micronaut.cache.CacheManager;
 import io.micronaut.cache.SyncCache;
 import io.micronaut.context.BeanContext;
+import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 
 /**
@@ -19,6 +21,7 @@ public final class MicronautCaches
     implements CacheManager<EscapementCache<Object, Object>>, AutoCloseable {
   private final AnnotatedCaches caches;
   private final ExecutorService io;
+  private final List<Runnable> hooks = new CopyOnWriteArrayList<>();
 
   /**
    * Uses JCache's default manager.
@@ -36,11 +39,15 @@ public final class MicronautCaches
   }
 
   /**
-   * Returns the bean that is to replace Micronaut's {@code CacheInterceptor}. It makes evictions
-   * hold against running calls, and follows dependencies and transactions.
+   * Returns the bean that is to replace Micronaut's {@code CacheInterceptor}. It has concurrent
+   * callers share a call, makes evictions hold against running calls, and follows dependencies and
+   * transactions.
    */
   public MethodInterceptor<Object, Object> interceptor(BeanContext beans) {
-    return MicronautInterceptor.of(caches, io, requireNonNull(beans, "beans must not be null"));
+    MicronautInterceptor interceptor =
+        new MicronautInterceptor(caches, io, requireNonNull(beans, "beans must not be null"));
+    hooks.add(interceptor.unhook);
+    return interceptor;
   }
 
   @Override
@@ -50,11 +57,12 @@ public final class MicronautCaches
 
   @Override
   public SyncCache<EscapementCache<Object, Object>> getCache(String name) {
-    return new MicronautCache(caches, caches.cache(name, true), io, null);
+    return new MicronautCache(caches, caches.cache(name, true), io);
   }
 
   @Override
   public void close() {
+    hooks.forEach(Runnable::run);
     caches.manager.close();
   }
 }

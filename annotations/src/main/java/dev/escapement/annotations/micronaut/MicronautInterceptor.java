@@ -1,133 +1,195 @@
 package dev.escapement.annotations.micronaut;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.escapement.annotations.internal.AnnotatedCaches;
 import dev.escapement.annotations.internal.Transactions;
-import dev.escapement.internal.method.Futures;
-import dev.escapement.jcache.EscapementCache;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.method.Computation;
+import io.micronaut.aop.InterceptPhase;
+import io.micronaut.aop.InterceptedMethod;
 import io.micronaut.aop.MethodInterceptor;
 import io.micronaut.aop.MethodInvocationContext;
 import io.micronaut.cache.AsyncCacheErrorHandler;
 import io.micronaut.cache.CacheErrorHandler;
-import io.micronaut.cache.CacheManager;
-import io.micronaut.cache.SyncCache;
-import io.micronaut.cache.interceptor.CacheInterceptor;
+import io.micronaut.cache.interceptor.CacheKeyGenerator;
 import io.micronaut.context.BeanContext;
+import io.micronaut.core.async.propagation.ReactorPropagation;
 import io.micronaut.core.propagation.PropagatedContext;
-import io.micronaut.core.propagation.ThreadPropagatedContextElement;
+import io.micronaut.core.propagation.PropagatedContextElement;
+import io.micronaut.core.reflect.InstantiationUtils;
 import io.micronaut.core.type.Argument;
-import io.micronaut.core.type.ReturnType;
-import java.util.Set;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.util.context.ContextView;
 
-/** Micronaut's own interceptor, with caches that know which call is using them. */
-@SuppressWarnings("rawtypes") // The overridden methods have raw parameters.
-final class MicronautInterceptor extends CacheInterceptor {
-  /** The call whose interceptor is running on this thread. Null while its method is. */
-  private static final ThreadLocal<@Nullable MicronautCall> CALL = new ThreadLocal<>();
+/**
+ * Takes the place of Micronaut's interceptor, which gets, runs the method and puts, and so can
+ * share no load. This class turns each kind of result into a value or a future, for a {@link
+ * MicronautCall}.
+ */
+final class MicronautInterceptor implements MethodInterceptor<Object, Object> {
+  private static final Executor HERE = Runnable::run;
 
-  private record CachesOfCall(AnnotatedCaches caches, ExecutorService io)
-      implements CacheManager<EscapementCache<Object, Object>> {
-    @Override
-    public Set<String> getCacheNames() {
-      return caches.names();
-    }
+  final AnnotatedCaches caches;
+  final ExecutorService io;
+  final CacheErrorHandler errors;
+  final CacheErrorHandler backgroundErrors;
 
-    @Override
-    public SyncCache<EscapementCache<Object, Object>> getCache(String name) {
-      return new MicronautCache(caches, caches.cache(name, true), io, CALL.get());
-    }
+  /** Null without Micronaut Data. */
+  final @Nullable MicronautTransactions transactions;
+
+  private final BeanContext beans;
+  private final Map<Class<?>, CacheKeyGenerator> generators = new ConcurrentHashMap<>();
+
+  /** Undoes the hooks in Reactor. */
+  final Runnable unhook;
+
+  MicronautInterceptor(AnnotatedCaches caches, ExecutorService io, BeanContext beans) {
+    this.io = io;
+    this.beans = beans;
+    errors = beans.getBean(CacheErrorHandler.class);
+    backgroundErrors = beans.getBean(AsyncCacheErrorHandler.class);
+    transactions =
+        Transactions.isPresent("io.micronaut.transaction.TransactionOperations")
+            ? new MicronautTransactions(
+                beans, task -> (caches.usesTier() ? io : HERE).execute(task))
+            : null;
+    this.caches = caches.follow(transactions);
+    unhook = ReactorHooks.install(transactions);
   }
 
-  /** A transaction that begins extends the propagated context, which then calls this. */
-  private record TransactionWatch(AnnotatedCaches caches)
-      implements ThreadPropagatedContextElement<Boolean> {
-    @Override
-    public Boolean updateThreadContext() {
-      dev.escapement.internal.method.Caller.lookForTransaction();
-      return true;
+  @Override
+  public int getOrder() {
+    return InterceptPhase.CACHE.getPosition();
+  }
+
+  CacheKeyGenerator generator(Class<?> type) {
+    CacheKeyGenerator known = generators.get(type);
+    if (known == null) {
+      Object bean = beans.findBean(type).orElse(null);
+      known = (CacheKeyGenerator) (bean == null ? InstantiationUtils.instantiate(type) : bean);
+      generators.put(type, known);
     }
-
-    @Override
-    public void restoreThreadContext(Boolean unchanged) {}
-  }
-
-  private final AnnotatedCaches caches;
-  private final boolean hasTransactions =
-      Transactions.isPresent("io.micronaut.transaction.TransactionOperations");
-
-  private MicronautInterceptor(AnnotatedCaches caches, ExecutorService io, BeanContext beans) {
-    super(
-        new CachesOfCall(caches, io),
-        beans.getBean(CacheErrorHandler.class),
-        beans.getBean(AsyncCacheErrorHandler.class),
-        io,
-        beans);
-    this.caches = caches.follow(hasTransactions ? MicronautTransactions.of(beans) : null);
-  }
-
-  static MethodInterceptor<Object, Object> of(
-      AnnotatedCaches caches, ExecutorService io, BeanContext beans) {
-    return new MicronautInterceptor(caches, io, beans);
-  }
-
-  private static <T extends @Nullable Object> T as(@Nullable MicronautCall call, Supplier<T> work) {
-    MicronautCall outer = CALL.get();
-    CALL.set(call);
-    try {
-      return work.get();
-    } finally {
-      CALL.set(outer);
-    }
+    return known;
   }
 
   @Override
   public @Nullable Object intercept(MethodInvocationContext<Object, Object> context) {
-    return MicronautInterceptor.<@Nullable Object>as(
-        new MicronautCall(caches), () -> super.intercept(context));
-  }
-
-  @Override
-  protected @Nullable Object interceptSync(MethodInvocationContext context, ReturnType<?> type) {
+    InterceptedMethod method = InterceptedMethod.of(context, beans.getConversionService());
     try {
-      return super.interceptSync(context, type);
-    } finally {
-      requireNonNull(CALL.get()).end();
+      return switch (method.resultType()) {
+        case SYNCHRONOUS -> blocking(context);
+        case COMPLETION_STAGE -> method.handleResult(staged(context, method));
+        case PUBLISHER -> published(context, method);
+      };
+    } catch (RuntimeException failure) {
+      return method.<RuntimeException>handleException(failure);
     }
   }
 
-  @Override
-  protected @Nullable Object doContextProceed(MethodInvocationContext context) {
-    return this.<@Nullable Object>run(requireNonNull(CALL.get()), context::proceed);
+  private @Nullable Object blocking(MethodInvocationContext<Object, Object> context) {
+    Argument<?> type = context.getReturnType().asArgument();
+    boolean isOptional = type.getType() == Optional.class;
+    Argument<?> value =
+        isOptional ? type.getFirstTypeVariable().orElse(Argument.OBJECT_ARGUMENT) : type;
+    Object result =
+        new MicronautCall(this, context, value, caches.current())
+            .run(
+                () -> {
+                  Object made = this.<@Nullable Object>watching(() -> context.proceed(this));
+                  return isOptional && made instanceof Optional<?> some ? some.orElse(null) : made;
+                });
+    return isOptional ? Optional.ofNullable(result) : result;
   }
 
-  @Override
-  protected @Nullable CompletionStage<?> interceptAsCompletableFuture(
-      MethodInvocationContext<Object, Object> context,
-      Supplier<CompletionStage<?>> method,
-      ReturnType<?> type,
-      Argument<?> valueType) {
-    MicronautCall call = requireNonNull(CALL.get());
-    CompletionStage<?> result =
-        super.interceptAsCompletableFuture(context, () -> run(call, method), type, valueType);
-    if (result == null) {
-      return null;
+  private CompletableFuture<?> staged(
+      MethodInvocationContext<Object, Object> context, InterceptedMethod method) {
+    return new MicronautCall(this, context, method.returnTypeValue(), caches.current())
+        .runLater(() -> futureOf(watching(() -> method.interceptResultAsCompletionStage(this))));
+  }
+
+  private <T extends @Nullable Object> T watching(Supplier<T> method) {
+    return transactions == null ? method.get() : transactions.watching(method);
+  }
+
+  @SuppressWarnings("unchecked") // It is only read.
+  private static CompletableFuture<@Nullable Object> futureOf(CompletionStage<?> stage) {
+    return ((CompletionStage<@Nullable Object>) stage).toCompletableFuture();
+  }
+
+  /** Each subscriber makes a call of its own, in its own transaction and its own load. */
+  private Object published(
+      MethodInvocationContext<Object, Object> context, InterceptedMethod method) {
+    PropagatedContext ofCaller = PropagatedContext.find().orElse(null);
+    LoadFrame callersLoad = ThreadScope.frame();
+    boolean isSingle = context.getReturnType().isSingleResult();
+    Argument<?> type =
+        isSingle ? method.returnTypeValue() : Argument.listOf(method.returnTypeValue());
+    Flux<Object> values =
+        Flux.deferContextual(
+            subscriber -> {
+              LoadFrame load = ReactorHooks.loadOf(subscriber, callersLoad);
+              return Computation.within(
+                  load,
+                  () -> {
+                    MicronautCall call =
+                        both(ofCaller, subscriber)
+                            .propagate(
+                                () -> new MicronautCall(this, context, type, caches.current()));
+                    Flux<Object> own =
+                        Flux.defer(() -> Flux.<Object>from(method.interceptResultAsPublisher(this)))
+                            .contextWrite(
+                                given ->
+                                    ofCaller == null
+                                        ? given
+                                        : ReactorPropagation.addPropagatedContext(given, ofCaller));
+                    return isSingle || call.needsResult()
+                        ? collected(call, own, isSingle, subscriber)
+                        : own.concatWith(
+                            Mono.fromFuture(() -> call.writeLater(null), true).then(Mono.empty()));
+                  });
+            });
+    Object result = isSingle ? values.singleOrEmpty() : values;
+    // Micronaut's conversion puts the caller's context in the place of the subscriber's.
+    return context.getReturnType().getType().isInstance(result)
+        ? result
+        : method.handleResult(result);
+  }
+
+  private static PropagatedContext both(
+      @Nullable PropagatedContext caller, ContextView subscriber) {
+    PropagatedContext all = caller == null ? PropagatedContext.getOrEmpty() : caller;
+    List<PropagatedContextElement> known = all.getAllElements();
+    for (PropagatedContextElement element :
+        ReactorPropagation.findPropagatedContext(subscriber).orElse(all).getAllElements()) {
+      all = known.contains(element) ? all : all.plus(element);
     }
-    // A cancelled stage skips its step, and so the put that follows still finds its load.
-    var ended = result.toCompletableFuture().whenComplete((value, failure) -> call.end());
-    return call.caller.outer == null ? ended : Futures.endingWithin(call.caller.outer, ended);
+    return all;
   }
 
-  private <T extends @Nullable Object> T run(MicronautCall call, Supplier<T> method) {
-    PropagatedContext context = PropagatedContext.getOrEmpty();
-    Supplier<T> watched =
-        hasTransactions && context.find(TransactionWatch.class).isEmpty()
-            ? context.plus(new TransactionWatch(caches)).wrap(method)
-            : method;
-    return as(null, () -> call.run(watched));
+  private Flux<Object> collected(
+      MicronautCall call, Flux<Object> own, boolean isSingle, ContextView subscriber) {
+    Supplier<CompletableFuture<@Nullable Object>> subscription =
+        () -> {
+          Mono<?> value =
+              (isSingle ? own.next() : own.collectList().map(List::copyOf))
+                  .contextWrite(ReactorHooks.withThisLoad(subscriber));
+          return futureOf(
+              transactions == null
+                  ? value.toFuture()
+                  : transactions.watchingPublisher(value::toFuture));
+        };
+    return Mono.fromFuture(call.runLater(subscription))
+        .flatMapIterable(value -> isSingle ? List.of(value) : (List<?>) value);
   }
 }

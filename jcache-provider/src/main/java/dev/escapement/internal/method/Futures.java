@@ -6,6 +6,7 @@ import dev.escapement.internal.depend.LoadFrame;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -43,16 +44,24 @@ public final class Futures {
   /** Returns a future whose dependents are part of a load, on whichever thread the source ends. */
   public static <T extends @Nullable Object> CompletableFuture<T> endingWithin(
       LoadFrame load, CompletableFuture<T> source) {
+    return endingOn(end -> Computation.runWithin(load, end), source);
+  }
+
+  /** Returns a future whose dependents an executor runs, which must not refuse them. */
+  public static <T extends @Nullable Object> CompletableFuture<T> endingOn(
+      Executor executor, CompletableFuture<T> source) {
     CompletableFuture<T> result = source.newIncompleteFuture();
     var unused =
         source.whenComplete(
             (value, failure) ->
-                Computation.within(
-                    load,
-                    () ->
-                        failure == null
-                            ? result.complete(value)
-                            : result.completeExceptionally(failure)));
+                executor.execute(
+                    () -> {
+                      if (failure == null) {
+                        result.complete(value);
+                      } else {
+                        result.completeExceptionally(failure);
+                      }
+                    }));
     return cancelling(source, result);
   }
 

@@ -19,7 +19,7 @@ public class Prices {
     this.database = database;
   }
 
-  @Cacheable(atomic = true)
+  @Cacheable
   public Optional<Integer> of(String product, String currency) {
     return Optional.ofNullable(database.read(product));
   }

@@ -7,8 +7,8 @@ public final class Shop {
   private Shop() {}
 
   /** Micronaut would otherwise try to find out which cloud it runs in. */
-  static ApplicationContext start() {
-    return ApplicationContext.builder()
+  static ApplicationContext start(String... environments) {
+    return ApplicationContext.builder(environments)
         .deduceEnvironment(false)
         .deduceCloudEnvironment(false)
         .start();

@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.supplyAsync;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.escapement.support.RedisServer;
 import io.micronaut.cache.annotation.CacheConfig;
@@ -13,17 +14,27 @@ import io.micronaut.cache.annotation.Cacheable;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.context.annotation.Factory;
 import io.micronaut.core.async.annotation.SingleResult;
+import io.micronaut.core.propagation.PropagatedContext;
+import io.micronaut.core.propagation.PropagatedContextElement;
 import io.micronaut.inject.qualifiers.Qualifiers;
+import io.micronaut.transaction.SynchronousTransactionManager;
 import io.micronaut.transaction.TransactionDefinition;
 import io.micronaut.transaction.TransactionDefinition.Propagation;
 import io.micronaut.transaction.TransactionOperations;
 import io.micronaut.transaction.annotation.Transactional;
+import io.micronaut.transaction.async.AsyncUsingSyncTransactionOperations;
 import jakarta.inject.Named;
 import jakarta.inject.Singleton;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.h2.jdbcx.JdbcDataSource;
 import org.junit.jupiter.api.AutoClose;
@@ -38,6 +49,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /** Each kind of method against evictions and transactions, on this node and on the tier. */
 @ParameterizedClass
@@ -83,6 +95,16 @@ class GuaranteesTest {
     @Cacheable(parameters = "key")
     Publisher<Integer> publisher(String key, Supplier<Integer> row) {
       return Mono.fromSupplier(row);
+    }
+
+    @Cacheable(parameters = "key")
+    Mono<Integer> made(String key, Supplier<Mono<Integer>> row) {
+      return row.get();
+    }
+
+    @Cacheable(parameters = "key")
+    CompletionStage<Integer> stage(String key, Supplier<CompletionStage<Integer>> row) {
+      return row.get();
     }
 
     @Transactional("default")
@@ -176,7 +198,7 @@ class GuaranteesTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PLAIN", "ATOMIC", "FUTURE"})
+  @EnumSource
   void resultGoesWithWhatItHasRead(Kind kind) {
     kind.get("outer", () -> kind.get("inner", () -> 1));
     assertThat(kind.get("outer", () -> 2)).isOne();
@@ -185,7 +207,7 @@ class GuaranteesTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PLAIN", "ATOMIC", "FUTURE"})
+  @EnumSource
   void resultGoesWithWhatAnInnerCallWithoutOneHasRead(Kind kind) {
     Supplier<Integer> nothing = () -> rows.plain("leaf", () -> 1) > 0 ? null : (Integer) 0;
     kind.get("outer", () -> Objects.requireNonNullElse(kind.get("inner", nothing), 1));
@@ -203,21 +225,110 @@ class GuaranteesTest {
     assertThat(kind.get("k", () -> 2)).isOne();
   }
 
-  @Test
-  void earlierSubscriberDoesNotStoreThroughALaterOnesMiss() {
+  @ParameterizedTest
+  @EnumSource
+  void concurrentCallersShareOneCall(Kind kind) {
     AtomicInteger runs = new AtomicInteger();
-    CompletableFuture<Mono<Integer>> self = new CompletableFuture<>();
-    Supplier<Integer> row =
-        () -> {
-          int run = runs.incrementAndGet();
-          if (run == 1) {
-            elsewhere(() -> rows.evict("k") + self.join().block());
-          }
-          return run;
-        };
-    self.complete(Mono.from(rows.publisher("k", row)));
-    assertThat(self.join().block()).isOne();
-    assertThat(rows.plain("k", () -> 2)).isEqualTo(2);
+    CompletableFuture<Integer> gate = new CompletableFuture<>();
+    Supplier<Integer> row = () -> runs.incrementAndGet() + gate.join();
+    List<Thread> threads = new ArrayList<>();
+    List<CompletableFuture<Integer>> calls =
+        Stream.generate(
+                () -> supplyAsync(() -> kind.get("k", row), task -> threads.add(new Thread(task))))
+            .limit(4)
+            .toList();
+    threads.forEach(Thread::start);
+    await()
+        .until(
+            () ->
+                runs.get() > 0
+                    && threads.stream().allMatch(each -> each.getState() != Thread.State.RUNNABLE));
+    gate.complete(0);
+    assertThat(calls.stream().map(CompletableFuture::join)).containsOnly(1);
+    assertThat(runs).hasValue(1);
+  }
+
+  @Test
+  void publisherGoesWithWhatItReadsOnAnyThread() {
+    Supplier<Mono<Integer>> foreign =
+        () -> Mono.create(sink -> new Thread(() -> sink.success(1)).start());
+    Mono<Integer> madeBefore = foreign.get().then(rows.made("inner", () -> Mono.just(1)));
+    List<Supplier<Mono<Integer>>> ways =
+        List.of(
+            () -> madeBefore,
+            () -> foreign.get().flatMap(one -> rows.made("inner", () -> Mono.just(one))),
+            () -> foreign.get().map(one -> rows.plain("inner", () -> one)),
+            () ->
+                Mono.fromSupplier(() -> rows.plain("inner", () -> 1))
+                    .subscribeOn(Schedulers.boundedElastic()));
+    for (Supplier<Mono<Integer>> way : ways) {
+      rows.clear();
+      rows.made("outer", way).block();
+      assertThat(rows.plain("outer", () -> 2)).isOne();
+      rows.evict("inner");
+      assertThat(rows.plain("outer", () -> 3)).as("way %d", ways.indexOf(way)).isEqualTo(3);
+    }
+  }
+
+  @Test
+  void whatASubscriberReadsAfterwardsIsNoDependency() {
+    Mono<Integer> late = rows.made("first", () -> Mono.delay(Duration.ZERO).map(tick -> 1));
+    late.publishOn(Schedulers.boundedElastic()).map(one -> rows.plain("second", () -> one)).block();
+    rows.evict("second");
+    assertThat(rows.plain("first", () -> 2)).isOne();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void stageFollowsItsAsynchronousTransaction(boolean commits) {
+    CompletableFuture<Integer> row = new CompletableFuture<>();
+    var async =
+        new AsyncUsingSyncTransactionOperations<>((SynchronousTransactionManager<?>) transactions);
+    UnaryOperator<Supplier<CompletionStage<Integer>>> within =
+        work ->
+            () ->
+                async.withTransaction(
+                    status -> {
+                      if (!commits) {
+                        status.setRollbackOnly();
+                      }
+                      return work.get();
+                    });
+    List<CompletionStage<Integer>> results =
+        List.of(
+            within.apply(() -> rows.stage("around", () -> row)).get(),
+            rows.stage("inside", within.apply(() -> row)));
+    elsewhere(() -> row.complete(1));
+    assertThat(results).allMatch(result -> result.toCompletableFuture().join() == 1);
+    assertThat(List.of(rows.plain("around", () -> 2), rows.plain("inside", () -> 2)))
+        .containsOnly(commits ? 1 : 2);
+  }
+
+  @Test
+  void callerThatJoinsALoadGoesOnInItsOwnContext() {
+    record User(String name) implements PropagatedContextElement {}
+    PropagatedContext first = PropagatedContext.empty().plus(new User("first"));
+    CompletableFuture<Integer> row = new CompletableFuture<>();
+    CompletableFuture<Boolean> running = new CompletableFuture<>();
+    first.propagate(() -> rows.stage("k", () -> running.complete(true) ? row : null));
+    running.join();
+    CompletionStage<Boolean> hasUser =
+        rows.stage("k", () -> row)
+            .thenApply(one -> PropagatedContext.getOrEmpty().find(User.class).isPresent());
+    first.propagate(() -> row.complete(1));
+    assertThat(hasUser.toCompletableFuture().join()).isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void publisherFollowsABlockingTransactionOnAScheduler(boolean commits) {
+    rows.made(
+            "k",
+            () ->
+                Mono.fromSupplier(() -> inTransaction(commits, () -> 1))
+                    .subscribeOn(Schedulers.boundedElastic()))
+        .block();
+    assertThat(rows.plain("k", () -> 2)).isEqualTo(commits ? 1 : 2);
   }
 
   @ParameterizedTest
@@ -265,7 +376,7 @@ class GuaranteesTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PLAIN", "ATOMIC", "FUTURE"})
+  @EnumSource
   void resultFollowsATransactionInsideItsMethod(Kind kind) {
     kind.get("k", () -> inTransaction(false, () -> 1));
     kind.get("k", () -> inTransaction(true, () -> 2));
