@@ -81,6 +81,10 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <configuration>
+          <compilerArgs combine.children="append">
+            <!-- A test puts a driver of its own under Micronaut's reactive transactions. -->
+            <arg>-Amicronaut.processing.internal.warnings=false</arg>
+          </compilerArgs>
           <annotationProcessorPaths combine.children="append">
             <path>
               <groupId>io.micronaut</groupId>

@@ -60,6 +60,9 @@ public final class CacheAnnotationsExtension implements BuildCompatibleExtension
     if (Transactions.isPresent("jakarta.transaction.TransactionScoped")) {
       classes.add(INTERNAL + ".cdi.TransactionObserver");
     }
+    if (Transactions.isPresent("io.quarkus.hibernate.reactive.runtime.HibernateReactiveRecorder")) {
+      classes.add(INTERNAL + ".quarkus.HibernateReactiveTransactions");
+    }
     if (hasQuarkusCache) {
       classes.add(INTERNAL + ".quarkus.QuarkusCaches");
       classes.add(LateEvictions.OfKeys.class.getName());

@@ -180,6 +180,12 @@ public final class AnnotatedCaches extends FrameworkCallers {
   }
 
   @Override
+  protected boolean isEventLoop() {
+    Transactions<?> own = transactions;
+    return own != null && own.isEventLoop();
+  }
+
+  @Override
   public Executor capture() {
     return context;
   }

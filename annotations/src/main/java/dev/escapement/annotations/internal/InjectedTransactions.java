@@ -44,7 +44,9 @@ public final class InjectedTransactions {
   public static @Nullable InjectedTransactions of(Class<?> type) {
     List<Field> fields = new ArrayList<>();
     try {
-      for (Class<?> each = type; each != null && !each.isRecord(); each = each.getSuperclass()) {
+      for (Class<?> each = type;
+          each != null && each != Object.class && !each.isRecord();
+          each = each.getSuperclass()) {
         for (Field field : each.getDeclaredFields()) {
           if (canBegin(field) && isInjectable(field, type) && field.trySetAccessible()) {
             fields.add(field);

@@ -19,6 +19,15 @@ public abstract class Transactions<T> {
   private record Part(Object transaction, Fences fences) {}
 
   private final Map<Part, OpenTransaction> open = new ConcurrentHashMap<>();
+  private @Nullable Transactions<?> others;
+
+  /**
+   * Takes, before any use, those of another kind, which count for a caller without one of these.
+   */
+  public final Transactions<T> orElse(@Nullable Transactions<?> others) {
+    this.others = others;
+    return this;
+  }
 
   /**
    * Returns the Jakarta Transactions of a container, or null if it has none.
@@ -49,7 +58,10 @@ public abstract class Transactions<T> {
   /** Returns this thread's transaction, if it has one that has used the caches. */
   final @Nullable OpenTransaction known(Fences fences) {
     T transaction = active();
-    OpenTransaction own = transaction == null ? null : open.get(new Part(transaction, fences));
+    if (transaction == null) {
+      return others == null ? null : others.known(fences);
+    }
+    OpenTransaction own = open.get(new Part(transaction, fences));
     return own == null || own.hasEnded() ? null : own;
   }
 
@@ -57,7 +69,7 @@ public abstract class Transactions<T> {
   final @Nullable OpenTransaction current(Fences fences) {
     T transaction = active();
     if (transaction == null) {
-      return null;
+      return others == null ? null : others.current(fences);
     }
     Part part = new Part(transaction, fences);
     OpenTransaction own = open.get(part);
@@ -69,6 +81,16 @@ public abstract class Transactions<T> {
     return false;
   }
 
+  /** Says whether a transaction that has not reported a commit is known to be rolled back. */
+  protected boolean tellsOutcome() {
+    return true;
+  }
+
+  /** Says whether this thread may be in a transaction and must not block. */
+  protected boolean isEventLoop() {
+    return false;
+  }
+
   /** The cached methods that are under way have not met it, so it may have begun in them. */
   private OpenTransaction join(T transaction, Part part) {
     OpenTransaction own = new OpenTransaction(part.fences, false, isReactive(transaction));
@@ -76,7 +98,7 @@ public abstract class Transactions<T> {
     if (first != null) {
       return first;
     }
-    boolean isInner = Caller.anyIsRunning() || Caller.anyIsSubscribed();
+    boolean isInner = tellsOutcome() && (Caller.anyIsRunning() || Caller.anyIsSubscribed());
     Consumer<Boolean> around = isInner ? Caller.reactiveTransactionBegins() : committed -> {};
     Consumer<Boolean> end =
         committed -> {

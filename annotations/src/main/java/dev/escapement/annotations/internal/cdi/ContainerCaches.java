@@ -30,6 +30,7 @@ public class ContainerCaches {
   @Inject CacheManager manager;
   @Inject BeanContainer container;
   @Inject Instance<RequestContextController> requests;
+  @Inject Instance<Transactions<?>> reactive;
 
   // A container that builds ahead of time keeps only the beans of types that something injects.
   @Inject @Any Instance<CacheKeyGenerator> generators;
@@ -64,10 +65,11 @@ public class ContainerCaches {
 
   @PostConstruct
   void start() {
-    caches =
-        AnnotatedCaches.of(manager)
-            .follow(Transactions.find(this::beanOf))
-            .inBackground(this::inRequest);
+    Transactions<?> transactions = Transactions.find(this::beanOf);
+    if (reactive.isResolvable()) {
+      transactions = reactive.get().orElse(transactions);
+    }
+    caches = AnnotatedCaches.of(manager).follow(transactions).inBackground(this::inRequest);
   }
 
   public AnnotatedCaches caches() {

@@ -1,13 +1,10 @@
 package dev.escapement.examples.micronaut;
 
-import io.micronaut.context.annotation.Requires;
 import io.micronaut.data.connection.ConnectionDefinition;
 import io.micronaut.data.connection.ConnectionStatus;
 import io.micronaut.data.connection.support.AbstractReactorConnectionOperations;
 import io.micronaut.transaction.TransactionDefinition;
 import io.micronaut.transaction.support.AbstractReactorTransactionOperations;
-import jakarta.inject.Named;
-import jakarta.inject.Singleton;
 import java.util.concurrent.CompletableFuture;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
@@ -16,13 +13,7 @@ import reactor.core.publisher.Mono;
  * Micronaut's own logic of reactive transactions, over a driver that has no rows. As a real one
  * does, it answers on threads that know nothing of their callers.
  */
-@Singleton
-@Named("reactive")
-@Requires(env = "reactive")
 class ReactiveDatabase extends AbstractReactorTransactionOperations<Object> {
-  @Singleton
-  @Named("reactive")
-  @Requires(env = "reactive")
   static class Connections extends AbstractReactorConnectionOperations<Object> {
     @Override
     protected Publisher<Object> openConnection(ConnectionDefinition definition) {

@@ -10,6 +10,8 @@ import io.micronaut.cache.annotation.CacheInvalidate;
 import io.micronaut.cache.annotation.CachePut;
 import io.micronaut.cache.annotation.Cacheable;
 import io.micronaut.context.ApplicationContext;
+import io.micronaut.context.annotation.Factory;
+import io.micronaut.context.annotation.Requires;
 import io.micronaut.data.connection.ConnectionDefinition;
 import io.micronaut.transaction.async.AsyncUsingReactiveTransactionOperations;
 import io.micronaut.transaction.sync.SynchronousTransactionOperationsFromReactiveTransactionOperations;
@@ -36,6 +38,20 @@ import reactor.core.publisher.Mono;
 @ParameterizedClass
 @ValueSource(booleans = {false, true})
 class ReactiveTransactionsTest {
+  @Factory
+  @Requires(env = "reactive")
+  static class Databases {
+    @Singleton
+    ReactiveDatabase.Connections connections() {
+      return new ReactiveDatabase.Connections();
+    }
+
+    @Singleton
+    ReactiveDatabase database(ReactiveDatabase.Connections connections) {
+      return new ReactiveDatabase(connections);
+    }
+  }
+
   @Singleton
   @CacheConfig("prices")
   static class Rows {

@@ -8,17 +8,24 @@ import dev.escapement.jcache.EscapementCacheManager;
 import io.quarkus.cache.Cache;
 import io.quarkus.cache.CacheName;
 import io.quarkus.narayana.jta.QuarkusTransaction;
+import io.smallrye.mutiny.Uni;
+import io.smallrye.mutiny.unchecked.Unchecked;
 import io.vertx.core.Context;
 import io.vertx.core.Vertx;
 import jakarta.inject.Inject;
+import jakarta.transaction.TransactionManager;
+import jakarta.transaction.UserTransaction;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What holds with the prices on this node, and on the tier. */
 abstract class ShopSuite {
@@ -26,6 +33,9 @@ abstract class ShopSuite {
   @Inject Prices prices;
   @Inject Writers writers;
   @Inject Rates rates;
+  @Inject Products products;
+  @Inject UserTransaction transaction;
+  @Inject TransactionManager transactions;
   @Inject Database database;
   @Inject EscapementCacheManager manager;
   @Inject Vertx vertx;
@@ -162,6 +172,47 @@ abstract class ShopSuite {
     database.write("tea", 3);
     QuarkusTransaction.rollback();
     assertThat(menu.line("tea")).isEqualTo("tea costs 3");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void uniFollowsARawTransactionOnAnyThread(boolean commits) {
+    Supplier<Integer> work =
+        Unchecked.supplier(
+            () -> {
+              transaction.begin();
+              if (commits) {
+                transactions.commit();
+              } else {
+                transactions.rollback();
+              }
+              return 1;
+            });
+    products
+        .price(
+            "milk",
+            () -> Uni.createFrom().item(work).runSubscriptionOn(task -> new Thread(task).start()))
+        .await()
+        .indefinitely();
+    assertThat(cachedOr("milk", 2)).isEqualTo(commits ? 1 : 2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void uniFollowsItsMethodsOwnTransaction(boolean commits) {
+    Supplier<Uni<Integer>> work =
+        () -> {
+          if (!commits) {
+            QuarkusTransaction.setRollbackOnly();
+          }
+          return Uni.createFrom().item(1).emitOn(task -> new Thread(task).start());
+        };
+    assertThat(products.inTransaction("milk", work).await().indefinitely()).isOne();
+    assertThat(cachedOr("milk", 2)).isEqualTo(commits ? 1 : 2);
+  }
+
+  private int cachedOr(String name, int price) {
+    return products.price(name, () -> Uni.createFrom().item(price)).await().indefinitely();
   }
 
   @Test
