@@ -251,11 +251,11 @@ final class MicronautCall {
                   made.set(new Made(value));
                   return value;
                 });
-    // A transaction's own load waits for the tier.
+    // A transaction's own load waits for the tier or the disk.
     CompletableFuture<@Nullable Object> loaded =
         Futures.compose(
             on(
-                cache.isRemote() && caller.mayHaveWritten(),
+                cache.mayBlock() && caller.mayHaveWritten(),
                 () -> cache.retrieve(source.allowed(key), next, caller, ON_ANY_THREAD)),
             started -> started);
     return Futures.compose(
@@ -291,7 +291,7 @@ final class MicronautCall {
   CompletableFuture<@Nullable Object> writeLater(@Nullable Object result) {
     // A copy, since a cancelled stage would skip its step.
     return this.<@Nullable Object>on(
-            written().anyMatch(target -> target.cache().isRemote()),
+            written().anyMatch(target -> target.cache().mayBlock()),
             propagated.<@Nullable Object>wrap(
                 (Supplier<@Nullable Object>)
                     () -> {
