@@ -31,7 +31,8 @@ module dev.escapement {
   exports dev.escapement.internal.concurrent to
       dev.escapement.hazelcast,
       dev.escapement.range,
-      dev.escapement.redis;
+      dev.escapement.redis,
+      dev.escapement.spring;
   exports dev.escapement.internal.core to
       dev.escapement.annotations,
       dev.escapement.jdbc,

@@ -1,11 +1,16 @@
 package dev.escapement.spring;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.escapement.hybrid.HybridCache;
+import dev.escapement.spring.tenant.CurrentTenant;
+import io.netty.util.concurrent.FastThreadLocalThread;
 import java.io.Serializable;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
@@ -18,6 +23,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
+import org.springframework.context.annotation.Bean;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
@@ -184,5 +190,128 @@ class PersistentCacheTest {
               assertThat(onLoop(() -> counts.plain(tea))).isEqualTo(1);
             });
     assertThat(Witness.THREADS).isNotEmpty().noneMatch(Schedulers::isNonBlockingThread);
+  }
+
+  static class Stock {
+    static final ThreadLocal<String> TENANT = new ThreadLocal<>();
+    static final AtomicInteger DATABASE = new AtomicInteger();
+
+    @Bean
+    static CurrentTenant tenant() {
+      return TENANT::get;
+    }
+
+    @Cacheable("stock")
+    @CachePolicy(tags = "'stock'")
+    public CompletableFuture<Integer> plain(String product) {
+      return completedFuture(DATABASE.get());
+    }
+
+    @Cacheable(cacheNames = "stock", sync = true)
+    @CachePolicy(tags = "'stock'")
+    public CompletableFuture<Integer> shared(String product) {
+      return completedFuture(DATABASE.get());
+    }
+
+    @CachePut("stock")
+    @CachePolicy(tags = "'stock'")
+    public int put(String product) {
+      return DATABASE.get();
+    }
+
+    @EvictTags("'stock'")
+    public void change() {
+      DATABASE.incrementAndGet();
+    }
+  }
+
+  /** Only the cache "stock" has a disk. */
+  private ApplicationContextRunner shop() {
+    return Apps.with(Stock.class)
+        .withPropertyValues(
+            "escapement.caches.stock.disk.directory=" + directory,
+            "escapement.caches.stock.disk.size=1MB");
+  }
+
+  @Test
+  void resultThatPassesTheDiskByLeavesNoOuterEntryBehind() {
+    shop()
+        .run(
+            context -> {
+              Stock stock = context.getBean(Stock.class);
+              Cache pages = context.getBean(CacheManager.class).getCache("pages");
+              for (Supplier<CompletableFuture<Integer>> inner :
+                  List.<Supplier<CompletableFuture<Integer>>>of(
+                      () -> stock.plain("tea"), () -> stock.shared("tea"))) {
+                for (int round = 0; round < 2; round++) {
+                  Supplier<CompletableFuture<Integer>> page =
+                      () -> {
+                        Stock.TENANT.set("acme"); // Nothing carries it to another thread.
+                        try {
+                          stock.change();
+                          return pages.retrieve("page", inner);
+                        } finally {
+                          Stock.TENANT.remove();
+                        }
+                      };
+                  assertThat(onLoop(() -> Mono.fromFuture(page.get())))
+                      .isEqualTo(Stock.DATABASE.get());
+                }
+              }
+            });
+  }
+
+  @Test
+  void outerEntryDependsOnReadsThatFollowALookup() {
+    shop()
+        .run(
+            context -> {
+              Stock stock = context.getBean(Stock.class);
+              CacheManager caches = context.getBean(CacheManager.class);
+              Supplier<CompletableFuture<Integer>> inner =
+                  () ->
+                      caches
+                          .getCache("stock")
+                          .retrieve("absent")
+                          .thenCompose(none -> stock.plain("tea"));
+              for (int round = 0; round < 50; round++) {
+                stock.change();
+                assertThat(caches.getCache("pages").retrieve("page", inner).join())
+                    .isEqualTo(Stock.DATABASE.get());
+              }
+            });
+  }
+
+  @Test
+  void putFromAnEventLoopDoesNotOutliveALaterEvictionOfItsTag() {
+    shop()
+        .run(
+            context -> {
+              Stock stock = context.getBean(Stock.class);
+              for (int round = 0; round < 50; round++) {
+                onLoop(
+                    () -> {
+                      stock.put("tea");
+                      stock.change();
+                      return Mono.empty();
+                    });
+                assertThat(stock.plain("tea").join()).isEqualTo(Stock.DATABASE.get());
+              }
+            });
+  }
+
+  @Test
+  void nettysOwnEventLoopLeavesAPutToAWorker() {
+    app(Reactive.class)
+        .run(
+            context -> {
+              Cache counts = context.getBean(CacheManager.class).getCache("counts");
+              Witness.THREADS.clear();
+              Thread loop = new FastThreadLocalThread(() -> counts.put(new Witness("tea"), 1));
+              loop.start();
+              loop.join();
+              assertThat(counts.get(new Witness("tea"), Integer.class)).isEqualTo(1);
+              assertThat(Witness.THREADS).isNotEmpty().doesNotContain(loop);
+            });
   }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,6 +55,37 @@ final class AuditedReads<K, V> extends Reads<K, V> {
   }
 
   @Override
+  @Nullable Function<Object, @Nullable Object> restOfRead(Request request) {
+    Function<Object, @Nullable Object> rest = super.restOfRead(request);
+    String loader = rest != null && audit.samples() ? loaderOf(request) : null;
+    if (rest == null || loader == null) {
+      return rest;
+    }
+    Executor context = callersContext();
+    return key -> {
+      Object stored = rest.apply(key);
+      if (stored != null) {
+        context.execute(() -> audit.check(key, new Again(loader, key, request)));
+      }
+      return stored;
+    };
+  }
+
+  /** Returns what runs a task in this thread's context, and drops it if the tenant gets lost. */
+  private Executor callersContext() {
+    CallerContext callers = cache.callers.context;
+    String tenant = callers.tenant();
+    Executor context = callers.capture();
+    return task ->
+        context.execute(
+            () -> {
+              if (Objects.equals(tenant, callers.tenant())) {
+                task.run();
+              }
+            });
+  }
+
+  @Override
   public @Nullable V load(K key, Request request) {
     V value = super.load(key, request);
     String loader = loaderOf(request);
@@ -91,16 +123,7 @@ final class AuditedReads<K, V> extends Reads<K, V> {
 
     @Override
     public Executor captureContext() {
-      CallerContext callers = cache.callers.context;
-      String tenant = callers.tenant();
-      Executor context = callers.capture();
-      return task ->
-          context.execute(
-              () -> {
-                if (Objects.equals(tenant, callers.tenant())) {
-                  task.run();
-                }
-              });
+      return callersContext();
     }
   }
 }

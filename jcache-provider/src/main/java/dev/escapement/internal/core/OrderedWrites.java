@@ -4,6 +4,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.escapement.internal.concurrent.Failures;
+import dev.escapement.internal.depend.LoadFrame;
+import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.tier.TierException;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -45,13 +47,14 @@ public final class OrderedWrites implements AutoCloseable {
 
   /** Starts a write. Cancelling the result does not stop it. */
   public CompletableFuture<@Nullable Void> start(Checked write) {
-    if (!cache.store.mayBlock()) {
+    if (!cache.store.mayBlock() || mayUseDiskHere()) {
       return CompletableFuture.runAsync(write.action, Runnable::run);
     }
     // Later writes wait for the first of these, and so never for the caller's continuations.
     CompletableFuture<Boolean> ended = new CompletableFuture<>();
     CompletableFuture<@Nullable Void> result = new CompletableFuture<>();
     Runnable action = cache.store.tracked().family.underThisSpan(write.action);
+    LoadFrame caller = ThreadScope.frame();
     CompletableFuture<?> earlier = enqueue(write, ended);
     CompletableFuture<Boolean> run =
         earlier == null
@@ -61,6 +64,7 @@ public final class OrderedWrites implements AutoCloseable {
             : earlier.thenCompose(
                 done ->
                     cache.loads.supply(
+                        caller,
                         () -> {
                           action.run();
                           return true;
@@ -73,13 +77,22 @@ public final class OrderedWrites implements AutoCloseable {
               }
               forget(write, ended);
               ended.complete(true);
-              if (failure == null) {
-                result.complete(null);
-              } else {
-                result.completeExceptionally(Failures.unwrap(failure));
-              }
+              ThreadScope.run(
+                  caller,
+                  () -> {
+                    if (failure == null) {
+                      result.complete(null);
+                    } else {
+                      result.completeExceptionally(Failures.unwrap(failure));
+                    }
+                  });
             });
     return result;
+  }
+
+  /** As for reads, only an event loop leaves the disk to a worker. */
+  private synchronized boolean mayUseDiskHere() {
+    return !cache.store.isRemote() && !cache.engine.belowHeap().needsWorker() && pending.isEmpty();
   }
 
   /** Returns what the write has to wait for, or null if there is no room for it. */

@@ -14,7 +14,6 @@ import dev.escapement.internal.engine.Engine;
 import dev.escapement.internal.engine.TagCounts;
 import dev.escapement.internal.entry.EntryConverter;
 import dev.escapement.internal.load.Loads;
-import dev.escapement.internal.load.Purpose;
 import dev.escapement.internal.load.Request;
 import dev.escapement.internal.store.EntryStore;
 import java.util.ArrayList;
@@ -183,6 +182,28 @@ public class Reads<K, V> {
     return stored;
   }
 
+  /**
+   * Returns what a worker has to add to this thread's {@link #findCopy}, or null if that looks
+   * below the heap itself.
+   */
+  @Nullable Function<Object, @Nullable Object> restOfRead(Request request) {
+    if (!request.rules.local || !belowHeap.needsWorker()) {
+      return null;
+    }
+    TrackedReader reader = store.reader();
+    return key -> {
+      @Nullable Object[] found = new Object[1];
+      Runnable read = () -> found[0] = takeCopy(reader, key, request, true);
+      if (reader == null) {
+        read.run();
+      } else {
+        // Only for a thread with an open scope does the engine note where a value has come from.
+        ThreadScope.runAs(List::of, read);
+      }
+      return found[0];
+    };
+  }
+
   /** Returns the key's stored value from either tier, without loading. */
   public @Nullable Object find(Object key, Request request) {
     Object stored = findCopy(key, request, true);
@@ -219,8 +240,7 @@ public class Reads<K, V> {
    */
   public <R> CompletableFuture<R> findAsync(
       Object key, Request request, Function<@Nullable Object, R> answer) {
-    boolean leavesDisk = request.rules.local && belowHeap.needsWorker();
-    if (local != null && !leavesDisk) {
+    if (local != null && !belowHeap.needsWorker()) {
       return completedFuture(answer.apply(find(key, request)));
     }
     Object copy = findCopy(key, request, false);
@@ -228,9 +248,11 @@ public class Reads<K, V> {
       return completedFuture(answer.apply(copy));
     }
     TrackedReader reader = store.reader();
+    Function<Object, @Nullable Object> rest = restOfRead(request);
     return loads.supply(
+        ThreadScope.frame(),
         () -> {
-          Object below = leavesDisk ? takeCopy(reader, key, request, true) : null;
+          Object below = rest == null ? null : rest.apply(key);
           return answer.apply(below != null ? below : fetch(List.of(key), request, reader)[0]);
         });
   }
@@ -284,8 +306,7 @@ public class Reads<K, V> {
     return loads.<@Nullable V>start(
         Map.of(entries.key(key), entries.key(key)),
         request,
-        Purpose.MISS,
-        true,
+        restOfRead(request),
         values -> (V) Loads.sole(values));
   }
 
@@ -331,7 +352,7 @@ public class Reads<K, V> {
     Batch batch = new Batch(keys, request, false);
     return batch.missing.isEmpty()
         ? completedFuture(batch.inOrder(Map.of()))
-        : loads.start(batch.missing, request, Purpose.MISS, true, batch::inOrder);
+        : loads.start(batch.missing, request, restOfRead(request), batch::inOrder);
   }
 
   /** The keys of one call, with the values that this JVM has for them. */

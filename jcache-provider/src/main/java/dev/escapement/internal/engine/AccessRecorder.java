@@ -48,12 +48,17 @@ final class AccessRecorder {
 
   /** Records a read. Returns false if the node was expired or replaced before that could count. */
   boolean record(Node read) {
+    return record(read, true);
+  }
+
+  /** As above, and false too if the read would write an earlier deadline where it may not. */
+  boolean record(Node read, boolean mayWrite) {
     contents.onHit(read);
     if (!expiry.movesOnAccess() || !(read instanceof ExpiringNode node) || node.hasOwnLifetime()) {
       return true;
     }
     long lifetime = plainLifetime;
-    return lifetime > 0 ? node.extendTo(plainDeadline(lifetime)) : moveDeadline(node);
+    return lifetime > 0 ? node.extendTo(plainDeadline(lifetime)) : moveDeadline(node, mayWrite);
   }
 
   /** Records an operation's read of the node of its key, which may lie below the heap. */
@@ -69,10 +74,10 @@ final class AccessRecorder {
     return Saturating.add(clock.interval().start(), lifetime);
   }
 
-  private boolean moveDeadline(ExpiringNode node) {
+  private boolean moveDeadline(ExpiringNode node, boolean mayWrite) {
     Expiry.Custom custom = expiry.custom();
     if (custom != null) {
-      return recordCustom(node, custom);
+      return recordCustom(node, custom, mayWrite);
     }
     Expiry.Rules rules = expiry.rules();
     if (rules.access() == Expiry.KEEP) {
@@ -89,7 +94,7 @@ final class AccessRecorder {
     return clock.isSurelyAhead(coarse) ? coarse : Expiry.after(clock.reference().now(), lifetime);
   }
 
-  private boolean recordCustom(ExpiringNode node, Expiry.Custom custom) {
+  private boolean recordCustom(ExpiringNode node, Expiry.Custom custom, boolean mayWrite) {
     long before = node.deadline();
     long lifetime = custom.onAccess(node.key, node.value, before);
     if (lifetime == Expiry.KEEP) {
@@ -98,6 +103,8 @@ final class AccessRecorder {
     long target = lifetime == 0 ? clock.interval().start() : deadlineAfter(lifetime);
     if (target >= before) {
       return node.extendTo(target);
+    } else if (!mayWrite) {
+      return false;
     }
     Segment segment = contents.table.segment(node.hash);
     LowerLevel lower = contents.lower;

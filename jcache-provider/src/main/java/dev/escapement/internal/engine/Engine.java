@@ -170,7 +170,9 @@ public final class Engine implements AutoCloseable {
         contents.onHit(node);
         return value;
       }
-    } else if (!clock.hasPassed(deadline) && isUsable(node, refresher) && accesses.record(node)) {
+    } else if (!clock.hasPassed(deadline)
+        && isUsable(node, refresher)
+        && accesses.record(node, isFinal || !belowHeap.needsWorker())) {
       return value;
     }
     return getUnderLock(key, node.hash, refresher, isFinal);

@@ -331,7 +331,7 @@ final class BackgroundLoad<R extends @Nullable Object> extends CompletionGate {
     }
     failure = cause;
     loads.noteFailure(call, cause);
-    result.completeExceptionally(cause);
+    ThreadScope.run(call.enclosing, () -> result.completeExceptionally(requireNonNull(failure)));
   }
 
   /** The soft timeout. The load goes on, up to the hard one. */

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,6 +86,7 @@ final class LoadCall {
   private boolean hasPolled;
   private boolean hasJoined;
   private int foundInTier;
+  private int foundBelowHeap;
 
   /** Whether the first look at each key is still to be counted as a read. */
   private boolean countsReads;
@@ -94,6 +96,9 @@ final class LoadCall {
 
   /** Given to the flights that this caller leads, if it may leave them behind. */
   @Nullable LoadWaiters audience;
+
+  /** Finds a key's stored value and counts that hit, if the caller has left that to a worker. */
+  @Nullable Function<Object, @Nullable Object> belowHeap;
 
   /** Runs before each call of the loader. */
   @Nullable Runnable beforeLoad;
@@ -149,7 +154,7 @@ final class LoadCall {
       }
       if (countsReads && unclaimed.isEmpty()) {
         countsReads = false;
-        counters.hits.add(values.size() - foundInTier);
+        counters.hits.add(values.size() - foundInTier - foundBelowHeap);
         counters.tierHits.add(foundInTier);
         for (Object key : keys.keySet()) {
           if (counters.isEnabled() && !values.containsKey(key)) {
@@ -182,12 +187,14 @@ final class LoadCall {
 
   /** Reads the keys that the caller, an event loop, could only look for on the heap. */
   void lookBelowHeap() {
-    if (isRead && request.rules.local && protocol.isTrusted()) {
+    Function<Object, @Nullable Object> read = belowHeap;
+    if (read != null) {
       unclaimed.removeIf(
           key -> {
-            Object stored = protocol.engine().get(key, request.refresher);
-            return stored != null && takePresent(key, stored);
+            Object stored = read.apply(key);
+            return stored != null && take(key, stored);
           });
+      foundBelowHeap = values.size();
     }
   }
 

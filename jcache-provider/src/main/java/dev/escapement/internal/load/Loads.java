@@ -264,7 +264,26 @@ public final class Loads implements AutoCloseable {
       Purpose purpose,
       boolean isRead,
       Function<Map<Object, @Nullable Object>, R> answer) {
-    LoadCall call = new LoadCall(protocol, entries, keys, request, purpose, isRead);
+    return start(new LoadCall(protocol, entries, keys, request, purpose, isRead), answer);
+  }
+
+  /**
+   * As above, for keys that a read has missed.
+   *
+   * @param belowHeap the rest of that read, if the caller could only look at the heap
+   */
+  public <R extends @Nullable Object> CompletableFuture<R> start(
+      Map<Object, Object> keys,
+      Request request,
+      @Nullable Function<Object, @Nullable Object> belowHeap,
+      Function<Map<Object, @Nullable Object>, R> answer) {
+    LoadCall call = new LoadCall(protocol, entries, keys, request, Purpose.MISS, true);
+    call.belowHeap = belowHeap;
+    return start(call, answer);
+  }
+
+  private <R extends @Nullable Object> CompletableFuture<R> start(
+      LoadCall call, Function<Map<Object, @Nullable Object>, R> answer) {
     BackgroundLoad<R> load = new BackgroundLoad<>(this, call, answer);
     try {
       load.start(ReferenceClock.system().now(), false);
@@ -369,8 +388,11 @@ public final class Loads implements AutoCloseable {
   /**
    * Returns the result of work that may block, from a worker. It fails if there is no room, or if
    * the cache closes first.
+   *
+   * @param caller the load, if any, that the work and what follows from its result are part of
    */
-  public <R extends @Nullable Object> CompletableFuture<R> supply(Supplier<R> work) {
+  public <R extends @Nullable Object> CompletableFuture<R> supply(
+      @Nullable LoadFrame caller, Supplier<R> work) {
     CompletableFuture<R> result = new CompletableFuture<>();
     queued.add(result);
     Runnable task =
@@ -383,7 +405,7 @@ public final class Loads implements AutoCloseable {
             }
           }
         };
-    if (!offer(task)) {
+    if (!offer(() -> ThreadScope.run(caller, task))) {
       refuse(result);
     }
     return result;

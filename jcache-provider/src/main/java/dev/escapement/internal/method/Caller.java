@@ -4,6 +4,7 @@ import dev.escapement.CallerContext;
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
+import dev.escapement.internal.depend.TrackedCache;
 import dev.escapement.jcache.PendingLoad;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -58,6 +59,19 @@ public final class Caller {
     this.tenant = tenant;
     this.transaction = transaction;
     rollbacksSeen = transaction == null ? 0 : transaction.rollbacks();
+  }
+
+  /**
+   * Notes that it gets a result past the cache, on an event loop that cannot wait for that. Nothing
+   * tells its own load when that result is outdated.
+   */
+  public void bypass(MethodCache cache) {
+    TrackedCache tracked = cache.tracked();
+    LoadFrame own =
+        Computation.<@Nullable LoadFrame>within(outer, () -> LoadFrame.current(tracked.family));
+    if (own != null && tracked.isSource) {
+      own.doNotStore();
+    }
   }
 
   /** Returns the key under which this caller's is stored. */

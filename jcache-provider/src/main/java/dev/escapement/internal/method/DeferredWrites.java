@@ -17,7 +17,7 @@ final class DeferredWrites {
   private static final System.Logger LOG = System.getLogger("dev.escapement");
   private static final int MOST_WAITING = 10_000;
 
-  private final String cacheName;
+  final String cacheName;
   private final FrameworkCallers callers;
   private final Executor threads;
   private final BlockingQueue<Runnable> waiting = new LinkedBlockingQueue<>(MOST_WAITING);
@@ -45,6 +45,7 @@ final class DeferredWrites {
   }
 
   private void defer(Runnable write) {
+    callers.deferred.add(this);
     if (!waiting.offer(write)) {
       throw new RejectedExecutionException(
           "Cache "

@@ -22,6 +22,9 @@ public abstract class FrameworkCallers implements CallerContext, CallerTransacti
   /** The ends of the running methods that will evict or put, with their threads. */
   private final Map<CompletableFuture<?>, Thread> writers = new ConcurrentHashMap<>();
 
+  /** Those of each cache that an event loop has written to. */
+  final Set<DeferredWrites> deferred = ConcurrentHashMap.newKeySet();
+
   private volatile double auditShare;
 
   /** Returns the highest share that any cache so far audits. */
@@ -95,6 +98,11 @@ public abstract class FrameworkCallers implements CallerContext, CallerTransacti
 
   @Override
   public void removingTags(@Nullable String cache, Set<String> tags, Runnable again) {
+    for (DeferredWrites writes : deferred) {
+      if (cache == null || cache.equals(writes.cacheName)) {
+        writes.flush(); // An earlier put must not bring a tag back.
+      }
+    }
     hold(cache, () -> RepeatableEviction.ofTags(cache, tags, again));
   }
 

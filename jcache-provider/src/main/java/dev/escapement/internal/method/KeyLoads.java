@@ -172,9 +172,11 @@ public final class KeyLoads {
     context = carried;
     CompletableFuture<?> subscription = policy.subscription();
     if (caller.mayHaveWritten() || (cache.mayBlock() && !carried.travels())) {
-      return cache.mayBlock() && caller.callers.isEventLoop()
-          ? Futures.map(loader.apply(keys), KeyLoads::present)
-          : new Private(keys).loadAsync(loader);
+      if (!cache.mayBlock() || !caller.callers.isEventLoop()) {
+        return new Private(keys).loadAsync(loader);
+      }
+      caller.bypass(cache);
+      return Futures.map(loader.apply(keys), KeyLoads::present);
     }
     if (subscription == null || !carried.travels()) {
       return shareAsync(loader, carried);

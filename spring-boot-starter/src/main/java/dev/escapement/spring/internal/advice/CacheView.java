@@ -147,6 +147,8 @@ final class CacheView implements Cache {
             }
           },
           (handler, failure) -> handler.handleCacheGetError(failure, cache, key));
+    } else if (place == CachedCall.Place.UNCACHED) {
+      caller.bypass(cache);
     }
     return place == CachedCall.Place.HERE ? lookUp(stored) : null;
   }

@@ -1,5 +1,6 @@
 package dev.escapement.spring.internal.cache;
 
+import dev.escapement.internal.concurrent.EventLoopThreads;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.core.SpringProperties;
 import org.springframework.util.ClassUtils;
@@ -19,7 +20,7 @@ public final class Libraries {
 
   /** Says whether this thread must not block. */
   public static boolean isEventLoop() {
-    return REACTOR && Schedulers.isInNonBlockingThread();
+    return EventLoopThreads.includeThisThread() || (REACTOR && Schedulers.isInNonBlockingThread());
   }
 
   private static boolean has(String className) {

@@ -4,11 +4,13 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.escapement.EntryOptions;
 import dev.escapement.internal.method.Caller;
+import dev.escapement.internal.method.Computation;
 import dev.escapement.internal.method.MethodAudit;
 import dev.escapement.internal.method.MethodCache;
 import dev.escapement.internal.method.ResultPolicy;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -114,8 +116,9 @@ public final class SpringCache extends MethodCache implements Cache {
     if (hit != null) {
       return completedFuture(hit);
     }
+    Executor inOwnLoad = task -> threads().execute(() -> Computation.runWithin(caller.outer, task));
     return mayBlock
-        ? CompletableFuture.supplyAsync(() -> lookUp(own, caller, true), threads())
+        ? CompletableFuture.supplyAsync(() -> lookUp(own, caller, true), inOwnLoad)
         : null;
   }
 
