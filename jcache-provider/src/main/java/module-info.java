@@ -31,8 +31,7 @@ module dev.escapement {
   exports dev.escapement.internal.concurrent to
       dev.escapement.hazelcast,
       dev.escapement.range,
-      dev.escapement.redis,
-      dev.escapement.spring;
+      dev.escapement.redis;
   exports dev.escapement.internal.core to
       dev.escapement.annotations,
       dev.escapement.jdbc,

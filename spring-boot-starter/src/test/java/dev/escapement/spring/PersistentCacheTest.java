@@ -314,4 +314,24 @@ class PersistentCacheTest {
               assertThat(Witness.THREADS).isNotEmpty().doesNotContain(loop);
             });
   }
+
+  @Test
+  void nettysThreadThatMayBlockMakesItsOwnPut() {
+    app(Reactive.class)
+        .run(
+            context -> {
+              Cache counts = context.getBean(CacheManager.class).getCache("counts");
+              Witness.THREADS.clear();
+              Thread worker =
+                  new FastThreadLocalThread(() -> counts.put(new Witness("tea"), 1)) {
+                    @Override
+                    public boolean permitBlockingCalls() {
+                      return true;
+                    }
+                  };
+              worker.start();
+              worker.join();
+              assertThat(Witness.THREADS).containsExactly(worker);
+            });
+  }
 }

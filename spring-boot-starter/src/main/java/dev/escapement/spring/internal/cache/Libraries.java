@@ -1,6 +1,6 @@
 package dev.escapement.spring.internal.cache;
 
-import dev.escapement.internal.concurrent.EventLoopThreads;
+import io.netty.util.concurrent.FastThreadLocalThread;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.core.SpringProperties;
 import org.springframework.util.ClassUtils;
@@ -16,11 +16,19 @@ public final class Libraries {
       SpringProperties.getFlag(CacheAspectSupport.IGNORE_REACTIVESTREAMS_PROPERTY_NAME);
   static final boolean CONTEXT_PROPAGATION = has("io.micrometer.context.ContextSnapshotFactory");
 
+  private static final boolean NETTY = has("io.netty.util.concurrent.FastThreadLocalThread");
+
   private Libraries() {}
 
   /** Says whether this thread must not block. */
   public static boolean isEventLoop() {
-    return EventLoopThreads.includeThisThread() || (REACTOR && Schedulers.isInNonBlockingThread());
+    return (REACTOR && Schedulers.isInNonBlockingThread()) || (NETTY && isNettysLoop());
+  }
+
+  /** The workers of Vert.x are Netty's threads too, and their evictions must not return early. */
+  private static boolean isNettysLoop() {
+    return Thread.currentThread() instanceof FastThreadLocalThread thread
+        && !thread.permitBlockingCalls();
   }
 
   private static boolean has(String className) {
