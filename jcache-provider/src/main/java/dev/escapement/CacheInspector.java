@@ -106,7 +106,8 @@ public interface CacheInspector {
   /**
    * How a cache stands with its remote tier.
    *
-   * @param waitingInvalidations those that will be sent when the tier is back
+   * @param waitingInvalidations those that will be sent when the tier is back, with those of its
+   *     namespace, which each of its caches shows
    * @param faults the calls that have failed or timed out
    * @param secondsBehind how long it has been trying to read the tier's log to its end
    */

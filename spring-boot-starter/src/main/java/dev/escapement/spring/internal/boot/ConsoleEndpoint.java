@@ -120,7 +120,10 @@ public final class ConsoleEndpoint {
             return Map.of("message", "Removed the tag " + tag + ".");
           }
           boolean found = console.removeKey(needed("cache", cache), needed("key", key), tenant);
-          String message = found ? "Removed the key " + key : "Found no entry for the key " + key;
+          String message =
+              found
+                  ? "Removed the key " + key
+                  : "Found no entry for the key " + key + " from this node";
           return Map.of("hadEntry", found, "message", message + ".");
         });
   }
