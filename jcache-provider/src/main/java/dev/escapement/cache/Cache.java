@@ -99,7 +99,8 @@ public interface Cache<K, V extends @Nullable Object> {
 
   /**
    * Returns a view whose changes are the cache's. Its operations on one key are atomic, and neither
-   * load nor count as hits or misses. Its iterators never fail for a concurrent change.
+   * load nor count as hits or misses. Its iterators never fail for a concurrent change. In a
+   * transaction, {@code put} waits for the commit as {@link #put} does, and so is not atomic.
    */
   ConcurrentMap<K, @NonNull V> asMap();
 

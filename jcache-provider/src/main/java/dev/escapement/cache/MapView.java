@@ -79,7 +79,13 @@ final class MapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
 
   @Override
   public @Nullable V put(K key, V value) {
-    return before(writes().putIf(checked(key), value, When.ALWAYS));
+    KeyWrites<K, V> writes = writes();
+    if (!core.store.tracked().callerMayHaveWritten()) {
+      return before(writes.putIf(checked(key), value, When.ALWAYS));
+    }
+    V before = get(key);
+    core.bulkWrites.hold(key, value, EntryOptions.defaults());
+    return before;
   }
 
   @Override

@@ -82,7 +82,9 @@
  * <p>A method that returns a publisher finds a reactive transaction in its subscriber's context.
  * For all other calls, hooks in Reactor make it that of each thread that runs an operator of its
  * chain. They are there only if a {@code ReactiveTransactionManager} or {@code
- * TransactionalOperator} is a bean.
+ * TransactionalOperator} is a bean. A chain that such an operator subscribes to is a part of the
+ * transaction while that lasts. Work that was cancelled, and runs on after the rollback, stores
+ * nothing.
  *
  * <p>Inside a transaction that may have written, that of another manager stores nothing, and its
  * evictions last until the outer one ends.

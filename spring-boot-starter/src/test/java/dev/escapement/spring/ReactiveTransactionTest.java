@@ -16,10 +16,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -28,19 +27,23 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.reactivestreams.Subscriber;
+import org.reactivestreams.Subscription;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.transaction.ReactiveTransactionManager;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.annotation.EnableTransactionManagement;
 import org.springframework.transaction.annotation.Transactional;
-import org.springframework.transaction.reactive.AbstractReactiveTransactionManager;
-import org.springframework.transaction.reactive.GenericReactiveTransaction;
-import org.springframework.transaction.reactive.TransactionSynchronizationManager;
 import org.springframework.transaction.reactive.TransactionalOperator;
 import org.springframework.transaction.support.DefaultTransactionDefinition;
+import reactor.core.Disposable;
+import reactor.core.Fuseable;
+import reactor.core.publisher.BaseSubscriber;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Operators;
+import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
 /** Calls of caches that get no Reactor context, inside reactive transactions. */
@@ -48,55 +51,11 @@ import reactor.core.scheduler.Schedulers;
 class ReactiveTransactionTest {
   private static final EntryOptions TAGGED = EntryOptions.defaults().withTags(Set.of("t"));
 
-  /** All answers of the database come on this one thread, whichever transaction has asked. */
-  private final ExecutorService driver = Executors.newSingleThreadExecutor();
+  private final ReactiveDatabase database = new ReactiveDatabase();
 
   private ConfigurableApplicationContext context;
   private EscapementCache<Object, Object> cache;
   private HybridCache hybrid;
-
-  private final class Database extends AbstractReactiveTransactionManager {
-    private static final long serialVersionUID = 1;
-
-    @Override
-    protected Object doGetTransaction(TransactionSynchronizationManager manager) {
-      return manager.isActualTransactionActive();
-    }
-
-    @Override
-    protected boolean isExistingTransaction(Object transaction) {
-      return transaction.equals(true);
-    }
-
-    @Override
-    protected Mono<Object> doSuspend(TransactionSynchronizationManager manager, Object open) {
-      return Mono.just(open);
-    }
-
-    @Override
-    protected Mono<Void> doResume(
-        TransactionSynchronizationManager manager, Object open, Object suspended) {
-      return Mono.empty();
-    }
-
-    @Override
-    protected Mono<Void> doBegin(
-        TransactionSynchronizationManager manager, Object open, TransactionDefinition definition) {
-      return query().then();
-    }
-
-    @Override
-    protected Mono<Void> doCommit(
-        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
-      return query().then();
-    }
-
-    @Override
-    protected Mono<Void> doRollback(
-        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
-      return query().then();
-    }
-  }
 
   @EnableTransactionManagement
   static class Transactions {}
@@ -118,7 +77,7 @@ class ReactiveTransactionTest {
         EveryWayContract.open(
             app -> {
               app.register(Transactions.class, Service.class);
-              app.registerBean(ReactiveTransactionManager.class, () -> new Database());
+              app.registerBean(ReactiveTransactionManager.class, () -> database);
             },
             properties());
     cache = Apps.cache(context, "products");
@@ -128,7 +87,6 @@ class ReactiveTransactionTest {
   @AfterAll
   void stop() {
     context.close();
-    driver.shutdown();
   }
 
   @BeforeEach
@@ -139,7 +97,7 @@ class ReactiveTransactionTest {
   }
 
   private Mono<String> query() {
-    return Mono.create(sink -> driver.execute(() -> sink.success("row")));
+    return database.query();
   }
 
   private TransactionalOperator operator(Consumer<DefaultTransactionDefinition> settings) {
@@ -348,6 +306,160 @@ class ReactiveTransactionTest {
     goOn.complete("");
     open.join();
     assertThat(cache.get("k")).isEqualTo("new");
+  }
+
+  @Test
+  void aSubscriberWithoutATransactionIsNoPartOfTheOneThatSignalsIt() {
+    for (UnaryOperator<Mono<String>> way :
+        List.<UnaryOperator<Mono<String>>>of(
+            Mono::hide, Mono::cache, gift -> gift.publishOn(Schedulers.parallel()))) {
+      cache.clear();
+      Sinks.One<String> connection = Sinks.one();
+      var other =
+          way.apply(connection.asMono())
+              .doOnNext(given -> cache.put("other's", String.valueOf(cache.get("k"))))
+              .toFuture();
+      transact(
+          false,
+          afterQuery(() -> cache.put("k", "new"))
+              .then(afterQuery(() -> connection.tryEmitValue("free").orThrow()))
+              .then(Mono.fromFuture(other)));
+      assertThat(cache.get("other's")).isEqualTo("null");
+    }
+  }
+
+  @Test
+  void aChainThatATransactionStartsOnTheSideIsAPartOfItUntilItEnds() {
+    Sinks.Many<String> ticks = Sinks.many().unicast().onBackpressureBuffer();
+    Flux<String> puts = ticks.asFlux().map(String::trim).doOnNext(tick -> cache.put(tick, "row"));
+    transact(
+        false,
+        afterQuery(puts::subscribe)
+            .then(afterQuery(() -> forOthers(() -> ticks.tryEmitNext("during")))));
+    ticks.tryEmitNext("after").orThrow();
+    assertThat(cache.getAll(Set.of("during", "after"))).isEqualTo(Map.of("after", "row"));
+  }
+
+  @Test
+  void aCancelledTransactionStoresNothingOnItsWayOut() {
+    CompletableFuture<Subscriber<? super String>> begun = new CompletableFuture<>();
+    Flux<String> rows =
+        Flux.from(
+            subscriber -> {
+              subscriber.onSubscribe(Operators.emptySubscription());
+              begun.complete(subscriber);
+            });
+    Flux<String> puts =
+        rows.doOnNext(row -> cache.put("late", row)).doFinally(signal -> cache.put("k", "new"));
+    Disposable open = operator(usual -> {}).transactional(puts).subscribe();
+    begun.join();
+    query().block();
+    open.dispose();
+    query().block();
+    begun.join().onNext("row");
+    assertThat(cache.size()).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void workThatOutlastsTheRollbackOfItsTransactionStoresNothing(boolean fails) {
+    CompletableFuture<String> begun = new CompletableFuture<>();
+    CompletableFuture<String> rolledBack = new CompletableFuture<>();
+    CompletableFuture<String> done = new CompletableFuture<>();
+    Mono<?> slow =
+        query()
+            .publishOn(Schedulers.boundedElastic())
+            .doOnNext(
+                row -> {
+                  begun.complete("");
+                  rolledBack.join();
+                  Thread.interrupted();
+                })
+            .doOnNext(
+                row -> {
+                  cache.put("put", row);
+                  cache.get("loaded", key -> row);
+                  hybrid.set("k", String.class, row);
+                  done.complete("");
+                });
+    Mono<String> failure = Mono.fromFuture(begun).then(query()).then(Mono.error(new Exception()));
+    Disposable open =
+        operator(usual -> {})
+            .transactional(fails ? Mono.when(slow, failure) : slow.then())
+            .onErrorComplete()
+            .subscribe();
+    begun.join();
+    if (!fails) {
+      open.dispose();
+    }
+    for (int turn = 0; turn < 3; turn++) {
+      query().block(); // The driver answers in order.
+    }
+    rolledBack.complete("");
+    done.join();
+    assertThat(cache.size()).isZero();
+    assertThat(inHybrid()).isNull();
+  }
+
+  @Test
+  void operatorsStillFuse() {
+    Flux<Integer> numbers = Flux.range(0, 3).map(n -> n + 1);
+    CompletableFuture<Subscription> given = new CompletableFuture<>();
+    numbers.subscribe(
+        new BaseSubscriber<>() {
+          @Override
+          protected void hookOnSubscribe(Subscription own) {
+            given.complete(own);
+          }
+        });
+    assertThat(((Fuseable.QueueSubscription<?>) given.join()).requestFusion(Fuseable.ANY))
+        .isEqualTo(Fuseable.SYNC);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theMapViewShowsOthersNoRowBeforeTheCommit(boolean commits) {
+    Cache<String, String> built = built().synchronous();
+    Map<String, String> map = built.asMap();
+    built.put("put", "old");
+    transact(
+        commits,
+        afterQuery(
+            () -> {
+              built.putAll(Map.of("all", "row"));
+              map.putAll(Map.of("mapAll", "row"));
+              assertThat(map.put("put", "first")).isEqualTo("old");
+              assertThat(map.put("put", "row")).isEqualTo("first");
+              assertThat(map.computeIfAbsent("loaded", key -> "row")).isEqualTo("row");
+              assertThat(map.get("all")).isEqualTo("row");
+              assertThat(map.containsKey("all")).isTrue();
+              assertThat(forOthers(() -> Map.copyOf(map))).isEmpty();
+            }));
+    assertThat(map.keySet()).isEqualTo(commits ? Set.of("all", "mapAll", "put") : Set.of());
+    built.close();
+  }
+
+  @Test
+  void aRemovalUndoesAnEarlierPutOfItsTransaction() {
+    Cache<String, String> built = built().synchronous();
+    for (Runnable removal :
+        List.<Runnable>of(
+            () -> built.invalidate("k"),
+            () -> built.invalidateAll(List.of("k")),
+            built::invalidateAll,
+            () -> built.removeTags(Set.of("t")),
+            () -> built.asMap().remove("k"),
+            () -> built.asMap().remove("k", "row"),
+            () -> built.asMap().keySet().removeIf("k"::equals),
+            built.asMap()::clear)) {
+      transact(
+          true,
+          afterQuery(() -> built.put("k", "row", TAGGED))
+              .then(afterQuery(removal))
+              .then(afterQuery(() -> assertThat(built.getIfPresent("k")).isNull())));
+      assertThat(built.getIfPresent("k")).isNull();
+    }
+    built.close();
   }
 
   @Test

@@ -5,7 +5,6 @@ import dev.escapement.internal.depend.LoadFrame;
 import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.method.Caller;
 import dev.escapement.internal.method.Computation;
-import dev.escapement.spring.internal.cache.Crossing;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Callable;

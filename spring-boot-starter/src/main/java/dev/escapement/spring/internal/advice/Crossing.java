@@ -1,4 +1,4 @@
-package dev.escapement.spring.internal.cache;
+package dev.escapement.spring.internal.advice;
 
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +12,7 @@ import reactor.util.context.Context;
  * A link in a reactive chain that sets thread-locals for all that passes it. A fused operator would
  * poll past it, so it refuses to be fused.
  */
-public final class Crossing implements CoreSubscriber<Object>, Fuseable.QueueSubscription<Object> {
+final class Crossing implements CoreSubscriber<Object>, Fuseable.QueueSubscription<Object> {
   private final CoreSubscriber<? super Object> subscriber;
   private final Executor above;
   private final Executor below;
@@ -29,7 +29,7 @@ public final class Crossing implements CoreSubscriber<Object>, Fuseable.QueueSub
    * @param below runs the signals to it, on the spot
    * @param beforeOutcome runs before the first value, and before the end
    */
-  public Crossing(
+  Crossing(
       CoreSubscriber<? super Object> subscriber,
       Executor above,
       Executor below,
