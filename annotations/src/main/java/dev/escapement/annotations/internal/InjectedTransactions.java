@@ -2,6 +2,8 @@ package dev.escapement.annotations.internal;
 
 import dev.escapement.internal.method.Caller;
 import java.io.Serializable;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Executable;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
@@ -11,7 +13,6 @@ import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Proxy;
 import java.lang.reflect.Type;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -44,11 +45,17 @@ public final class InjectedTransactions {
   public static @Nullable InjectedTransactions of(Class<?> type) {
     List<Field> fields = new ArrayList<>();
     try {
-      for (Class<?> each = type;
-          each != null && each != Object.class && !each.isRecord();
-          each = each.getSuperclass()) {
+      if (type.isHidden() || type.isRecord() || isBeginner(type)) {
+        return null; // The fields of the first two cannot be set, and a manager's are its own.
+      }
+      List<Class<?>> classes =
+          Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass).toList();
+      for (Class<?> each : classes) {
         for (Field field : each.getDeclaredFields()) {
-          if (canBegin(field) && isInjectable(field, type) && field.trySetAccessible()) {
+          if (!Modifier.isStatic(field.getModifiers())
+              && canBegin(field.getGenericType())
+              && (isInjected(field) || classes.stream().anyMatch(InjectedTransactions::takesOne))
+              && field.trySetAccessible()) {
             fields.add(field);
           }
         }
@@ -59,21 +66,32 @@ public final class InjectedTransactions {
     return fields.isEmpty() ? null : new InjectedTransactions(fields);
   }
 
-  private static boolean canBegin(Field field) {
+  private static boolean canBegin(Type type) {
     Type held =
-        PROVIDERS.contains(field.getType().getName())
-                && field.getGenericType() instanceof ParameterizedType provider
+        type instanceof ParameterizedType provider
+                && PROVIDERS.contains(provider.getRawType().getTypeName())
             ? provider.getActualTypeArguments()[0]
-            : field.getType();
+            : type;
     return BEGINNERS.contains(held.getTypeName());
   }
 
-  private static boolean isInjectable(Field field, Class<?> bean) {
-    int modifiers = field.getModifiers();
-    return !Modifier.isStatic(modifiers)
-        && (!Modifier.isFinal(modifiers)
-            || Stream.of(bean.getDeclaredConstructors())
-                .anyMatch(each -> List.of(each.getParameterTypes()).contains(field.getType())));
+  private static boolean isBeginner(Class<?> type) {
+    return interfacesOf(type).anyMatch(InjectedTransactions::canBegin);
+  }
+
+  private static boolean isInjected(AnnotatedElement member) {
+    return Stream.of(member.getAnnotations())
+        .map(each -> each.annotationType().getSimpleName())
+        .anyMatch(name -> name.equals("Inject") || name.equals("Resource"));
+  }
+
+  /** Says whether a constructor or an injected method is given one, which any field may keep. */
+  private static boolean takesOne(Class<?> type) {
+    return Stream.<Executable>concat(
+            Stream.of(type.getDeclaredConstructors()),
+            Stream.of(type.getDeclaredMethods()).filter(InjectedTransactions::isInjected))
+        .flatMap(each -> Stream.of(each.getGenericParameterTypes()))
+        .anyMatch(InjectedTransactions::canBegin);
   }
 
   /** Takes an instance that has been injected, before others use it. */
@@ -95,18 +113,20 @@ public final class InjectedTransactions {
     if (unwatched(target) != target) {
       return target;
     }
-    Set<Class<?>> interfaces = new LinkedHashSet<>();
-    addInterfaces(target.getClass(), interfaces);
     return Proxy.newProxyInstance(
-        target.getClass().getClassLoader(), interfaces.toArray(Class<?>[]::new), new Watch(target));
+        target.getClass().getClassLoader(),
+        interfacesOf(target.getClass())
+            .filter(each -> Modifier.isPublic(each.getModifiers()) && !each.isSealed())
+            .distinct()
+            .toArray(Class<?>[]::new),
+        new Watch(target));
   }
 
-  private static void addInterfaces(Class<?> type, Set<Class<?>> found) {
-    if (type.isInterface() && Modifier.isPublic(type.getModifiers()) && !type.isSealed()) {
-      found.add(type);
-    }
-    Stream.concat(Stream.of(type.getInterfaces()), Stream.ofNullable(type.getSuperclass()))
-        .forEach(parent -> addInterfaces(parent, found));
+  private static Stream<Class<?>> interfacesOf(Class<?> type) {
+    return Stream.concat(
+        type.isInterface() ? Stream.of(type) : Stream.empty(),
+        Stream.concat(Stream.of(type.getInterfaces()), Stream.ofNullable(type.getSuperclass()))
+            .flatMap(InjectedTransactions::interfacesOf));
   }
 
   private static @Nullable Object unwatched(@Nullable Object value) {
@@ -134,7 +154,9 @@ public final class InjectedTransactions {
       if (method.getName().equals("begin")) {
         Caller.lookForTransaction();
       }
-      return method.getName().equals("get") && result != null ? watched(result) : result;
+      return method.getName().equals("get") && result != null && isBeginner(result.getClass())
+          ? watched(result)
+          : result;
     }
   }
 }
