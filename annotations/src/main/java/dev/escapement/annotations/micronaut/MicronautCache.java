@@ -65,10 +65,6 @@ record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService
     return as(type, cache.resultOf(cache.find(allowed(key), caches.current(), false)));
   }
 
-  <T> @Nullable T load(Object key, Supplier<@Nullable T> loader, Caller caller) {
-    return cache.load(allowed(key), loader, caller, ON_CALLERS_THREAD);
-  }
-
   /** What the loader itself gives is returned as it is. */
   @Override
   public <T> @Nullable T get(Object key, Argument<T> type, Supplier<T> method) {
@@ -79,7 +75,7 @@ record MicronautCache(AnnotatedCaches caches, MethodCache cache, ExecutorService
           ran.set(true);
           return result;
         };
-    T value = load(key, loader, caches.current());
+    T value = cache.load(allowed(key), loader, caches.current(), ON_CALLERS_THREAD);
     if (ran.get()) {
       return value;
     } else if (value == null) {

@@ -32,11 +32,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One call of a method with Micronaut's annotations: its load, and then its puts and evictions. */
 final class MicronautCall {
-  private static final ResultPolicy ON_ANY_THREAD = new MethodResults(false);
-
   private final MicronautInterceptor owner;
   private final MethodInvocationContext<Object, Object> context;
-  private final Caller caller;
+  final Caller caller;
   private final PropagatedContext propagated = PropagatedContext.getOrEmpty();
 
   /** Of the value that is cached. */
@@ -60,13 +58,23 @@ final class MicronautCall {
     this.context = context;
     this.type = type;
     this.caller = caller;
-    boolean isVoid =
-        type.isVoid() || type.getType() == Void.class || context.getReturnType().isVoid();
-    AnnotationValue<Cacheable> read = isVoid ? null : context.getAnnotation(Cacheable.class);
-    sources = read == null || !applies(read) ? List.of() : cachesOf(read);
+    AnnotationValue<Cacheable> read = readOf(context, type);
+    sources = read == null ? List.of() : cachesOf(read);
     key = read == null || sources.isEmpty() ? List.of() : keyOf(read);
-    puts = isVoid ? List.of() : context.getAnnotationValuesByType(CachePut.class);
+    puts = isVoid(context, type) ? List.of() : context.getAnnotationValuesByType(CachePut.class);
     evictions = context.getAnnotationValuesByType(CacheInvalidate.class);
+  }
+
+  private static boolean isVoid(MethodInvocationContext<Object, Object> context, Argument<?> type) {
+    return type.isVoid() || type.getType() == Void.class || context.getReturnType().isVoid();
+  }
+
+  /** Returns null unless a call is to look into a cache. */
+  static @Nullable AnnotationValue<Cacheable> readOf(
+      MethodInvocationContext<Object, Object> context, Argument<?> type) {
+    AnnotationValue<Cacheable> read =
+        isVoid(context, type) ? null : context.getAnnotation(Cacheable.class);
+    return read != null && applies(read) ? read : null;
   }
 
   private static boolean applies(AnnotationValue<?> operation) {
@@ -103,8 +111,12 @@ final class MicronautCall {
     return owner.generator(generator).generateKey(context, parts.toArray());
   }
 
+  boolean reads() {
+    return !sources.isEmpty();
+  }
+
   boolean needsResult() {
-    return !sources.isEmpty() || !puts.isEmpty();
+    return reads() || !puts.isEmpty();
   }
 
   private Stream<MicronautCache> written() {
@@ -159,15 +171,45 @@ final class MicronautCall {
     if (transactions == null || !transactions.mayBeReactive()) {
       return marked.get();
     }
-    // The transactions are noticed within a load, so a method that only writes gets one too.
-    Computation computation = new Computation(caller);
-    if (sources.isEmpty()) {
-      written().findFirst().ifPresent(target -> computation.mayPutInto(target.cache()));
-    }
+    Computation computation = computation();
     CompletableFuture<@Nullable Object> outcome =
         computation.run(() -> transactions.awaitingInner(caller, propagated, marked));
     var unused = outcome.whenComplete((value, failure) -> computation.end());
     return outcome;
+  }
+
+  /** Reactive transactions are noticed within a load, so a method that only writes gets one too. */
+  private Computation computation() {
+    Computation computation = new Computation(caller);
+    if (!reads() && owner.transactions != null && owner.transactions.mayBeReactive()) {
+      written().findFirst().ifPresent(target -> computation.mayPutInto(target.cache()));
+    }
+    return computation;
+  }
+
+  /** Runs a method for its publisher, whose subscribers will make calls of their own. */
+  <T> T assemble(Supplier<T> method) {
+    Computation computation = computation();
+    try {
+      return computation.run(() -> owner.caches.run(caller, method));
+    } finally {
+      computation.end();
+    }
+  }
+
+  private ResultPolicy policy(MethodCache cache, boolean blocks) {
+    return new MethodResults(false) {
+      /** A method that blocks may use anything of its thread's, and so stays there. */
+      @Override
+      public Object madeHere() {
+        return blocks ? Thread.currentThread() : List.of();
+      }
+
+      @Override
+      public boolean mayJoin() {
+        return owner.running.mayJoin(cache, key, context.getExecutableMethod(), caller.outer);
+      }
+    };
   }
 
   private @Nullable Object read(int index, Supplier<@Nullable Object> method) {
@@ -182,9 +224,18 @@ final class MicronautCall {
           made.set(new Made(value));
           return value;
         };
+    Supplier<@Nullable Object> load =
+        () -> {
+          Runnable end = owner.running.begin(source.cache(), key, context.getExecutableMethod());
+          try {
+            return next.get();
+          } finally {
+            end.run();
+          }
+        };
     Object value;
     try {
-      value = source.load(key, next, caller);
+      value = source.cache().load(source.allowed(key), load, caller, policy(source.cache(), true));
     } catch (RuntimeException failure) {
       handle(source, failure);
       Made own = made.get();
@@ -206,7 +257,16 @@ final class MicronautCall {
             || (own != null && own.value == value)
             || type.getWrapperType().isInstance(value)
         ? new Made(value)
-        : ConversionService.SHARED.convert(value, type).map(Made::new).orElse(null);
+        : ConversionService.SHARED.convert(whole(value), type).map(Made::new).orElse(null);
+  }
+
+  /** A single value is a series of one. Micronaut's conversion would split a text at its commas. */
+  private Object whole(Object value) {
+    return context.getReturnType().isReactive()
+            && !context.getReturnType().isSingleResult()
+            && !(value instanceof Iterable)
+        ? List.of(value)
+        : value;
   }
 
   /** Returns if the call is to go on without the cache. */
@@ -251,12 +311,27 @@ final class MicronautCall {
                   made.set(new Made(value));
                   return value;
                 });
+    Supplier<CompletableFuture<@Nullable Object>> load =
+        () -> {
+          Runnable end = owner.running.begin(cache, key, context.getExecutableMethod());
+          try {
+            return Futures.endingOn(
+                rest -> {
+                  end.run();
+                  rest.run();
+                },
+                next.get());
+          } catch (RuntimeException | Error failure) {
+            end.run();
+            throw failure;
+          }
+        };
     // A transaction's own load waits for the tier or the disk.
     CompletableFuture<@Nullable Object> loaded =
         Futures.compose(
             on(
                 cache.mayBlock() && caller.mayHaveWritten(),
-                () -> cache.retrieve(source.allowed(key), next, caller, ON_ANY_THREAD)),
+                () -> cache.retrieve(source.allowed(key), load, caller, policy(cache, false))),
             started -> started);
     return Futures.compose(
         Futures.recover(

@@ -39,11 +39,13 @@ import reactor.util.context.ContextView;
  */
 final class MicronautInterceptor implements MethodInterceptor<Object, Object> {
   private static final Executor HERE = Runnable::run;
+  private static final boolean HAS_JOBS = Transactions.isPresent("kotlinx.coroutines.Job");
 
   final AnnotatedCaches caches;
   final ExecutorService io;
   final CacheErrorHandler errors;
   final CacheErrorHandler backgroundErrors;
+  final RunningLoads running = new RunningLoads();
 
   /** Null without Micronaut Data. */
   final @Nullable MicronautTransactions transactions;
@@ -114,8 +116,28 @@ final class MicronautInterceptor implements MethodInterceptor<Object, Object> {
 
   private CompletableFuture<?> staged(
       MethodInvocationContext<Object, Object> context, InterceptedMethod method) {
-    return new MicronautCall(this, context, method.returnTypeValue(), caches.current())
-        .runLater(() -> futureOf(watching(() -> method.interceptResultAsCompletionStage(this))));
+    MicronautCall call =
+        new MicronautCall(this, context, method.returnTypeValue(), caches.current());
+    if (!call.reads()) {
+      // Cancelling a future does not stop its work, so the puts and evictions must still follow.
+      return call.runLater(() -> start(method)).copy();
+    } else if (!context.isSuspend() || !HAS_JOBS) {
+      return call.runLater(() -> start(method));
+    }
+    CompletableFuture<?> result =
+        call.runLater(
+            () -> {
+              InterceptedMethod own = InterceptedMethod.of(context, beans.getConversionService());
+              return Coroutines.inOwnJob(own, () -> start(own));
+            });
+    if (!result.isDone()) {
+      Coroutines.cancelWithCaller(method, result);
+    }
+    return result;
+  }
+
+  private CompletableFuture<@Nullable Object> start(InterceptedMethod method) {
+    return futureOf(watching(() -> method.interceptResultAsCompletionStage(this)));
   }
 
   private <T extends @Nullable Object> T watching(Supplier<T> method) {
@@ -135,6 +157,15 @@ final class MicronautInterceptor implements MethodInterceptor<Object, Object> {
     boolean isSingle = context.getReturnType().isSingleResult();
     Argument<?> type =
         isSingle ? method.returnTypeValue() : Argument.listOf(method.returnTypeValue());
+    // A method that is not looked up runs at once, and only once: it may do more than assemble.
+    MicronautCall first =
+        MicronautCall.readOf(context, type) == null
+            ? new MicronautCall(this, context, type, caches.current())
+            : null;
+    Flux<Object> made =
+        first == null
+            ? Flux.defer(() -> publisherOf(method))
+            : first.assemble(() -> watchingPublisher(() -> publisherOf(method)));
     Flux<Object> values =
         Flux.deferContextual(
             subscriber -> {
@@ -146,17 +177,21 @@ final class MicronautInterceptor implements MethodInterceptor<Object, Object> {
                         both(ofCaller, subscriber)
                             .propagate(
                                 () -> new MicronautCall(this, context, type, caches.current()));
+                    if (first != null) {
+                      call.caller.takeOver(first.caller);
+                    }
                     Flux<Object> own =
-                        Flux.defer(() -> Flux.<Object>from(method.interceptResultAsPublisher(this)))
-                            .contextWrite(
-                                given ->
-                                    ofCaller == null
-                                        ? given
-                                        : ReactorPropagation.addPropagatedContext(given, ofCaller));
+                        made.contextWrite(
+                            given ->
+                                ofCaller == null
+                                    ? given
+                                    : ReactorPropagation.addPropagatedContext(given, ofCaller));
                     return isSingle || call.needsResult()
                         ? collected(call, own, isSingle, subscriber)
-                        : own.concatWith(
-                            Mono.fromFuture(() -> call.writeLater(null), true).then(Mono.empty()));
+                        : own.contextWrite(ReactorHooks.withThisLoad(subscriber))
+                            .concatWith(
+                                Mono.fromFuture(() -> call.writeLater(null), true)
+                                    .then(Mono.empty()));
                   });
             });
     Object result = isSingle ? values.singleOrEmpty() : values;
@@ -164,6 +199,18 @@ final class MicronautInterceptor implements MethodInterceptor<Object, Object> {
     return context.getReturnType().getType().isInstance(result)
         ? result
         : method.handleResult(result);
+  }
+
+  private Flux<Object> publisherOf(InterceptedMethod method) {
+    try {
+      return Flux.from(method.interceptResultAsPublisher(this));
+    } catch (Exception failure) {
+      return Flux.error(failure);
+    }
+  }
+
+  private <T> T watchingPublisher(Supplier<T> work) {
+    return transactions == null ? work.get() : transactions.watchingPublisher(work);
   }
 
   private static PropagatedContext both(
@@ -184,10 +231,7 @@ final class MicronautInterceptor implements MethodInterceptor<Object, Object> {
           Mono<?> value =
               (isSingle ? own.next() : own.collectList().map(List::copyOf))
                   .contextWrite(ReactorHooks.withThisLoad(subscriber));
-          return futureOf(
-              transactions == null
-                  ? value.toFuture()
-                  : transactions.watchingPublisher(value::toFuture));
+          return futureOf(watchingPublisher(value::toFuture));
         };
     return Mono.fromFuture(call.runLater(subscription))
         .flatMapIterable(value -> isSingle ? List.of(value) : (List<?>) value);

@@ -130,6 +130,11 @@ public final class LoadFrame {
     return null;
   }
 
+  /** Says whether this is some load, or was asked for by it. */
+  public boolean isWithin(@Nullable LoadFrame load) {
+    return this == load || (enclosing != null && enclosing.isWithin(load));
+  }
+
   /** Returns the next load around this one in its family. */
   @Nullable LoadFrame outer() {
     return nearest(enclosing, owner().family);

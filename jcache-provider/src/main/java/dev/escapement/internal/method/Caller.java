@@ -173,6 +173,13 @@ public final class Caller {
     spoilt = true;
   }
 
+  /** Takes over a publisher that the method has made for an earlier caller. */
+  public void takeOver(Caller maker) {
+    if (maker.isSpoilt() || (maker.mayHaveWritten() && maker.transaction != transaction)) {
+      spoilt = true;
+    }
+  }
+
   /** Notes a wait for its method's publisher or stage, and returns what ends that. */
   public Runnable subscribed() {
     Object subscription = new Object();

@@ -80,6 +80,8 @@ public final class KeyLoads {
     }
     if (caller.mayHaveWritten()) {
       return getInTransaction(loader);
+    } else if (!policy.mayJoin()) {
+      return new Private(keys).load(loader);
     }
     Map<Object, Object> found = share(keys, loader, true);
     Set<Object> rest = afterWithholding(found);
@@ -178,7 +180,9 @@ public final class KeyLoads {
       caller.bypass(cache);
       return Futures.map(loader.apply(keys), KeyLoads::present);
     }
-    if (subscription == null || !carried.travels()) {
+    if (!policy.mayJoin()) {
+      return privatelyAsync(keys, loader, carried);
+    } else if (subscription == null || !carried.travels()) {
       return shareAsync(loader, carried);
     }
     return Futures.compose(

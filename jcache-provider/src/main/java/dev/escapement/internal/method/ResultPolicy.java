@@ -29,6 +29,11 @@ public interface ResultPolicy extends CarriedContext.Keys {
     return SourceFailures.includes(failure);
   }
 
+  /** Says whether the caller may wait for a load that is under way. If not, it loads privately. */
+  default boolean mayJoin() {
+    return true;
+  }
+
   /** Returns what completes once the result has a subscriber, or null if it is no publisher. */
   default @Nullable CompletableFuture<?> subscription() {
     return null;

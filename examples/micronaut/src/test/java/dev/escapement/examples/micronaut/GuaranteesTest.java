@@ -249,6 +249,23 @@ class GuaranteesTest {
   }
 
   @Test
+  void methodMayCallAnotherOfTheSameKeyOnAnotherThread() {
+    assertThat(rows.stage("k", () -> CompletableFuture.supplyAsync(() -> rows.plain("k", () -> 1))))
+        .succeedsWithin(Duration.ofSeconds(5))
+        .isEqualTo(1);
+    assertThat(rows.plain("k", () -> 2)).isEqualTo(1);
+  }
+
+  @Test
+  void publisherMayCallItselfOnAnotherThread() {
+    Mono<Integer> again = Mono.defer(() -> rows.made("k", () -> Mono.just(1)));
+    assertThat(rows.made("k", () -> again.subscribeOn(Schedulers.parallel())).toFuture())
+        .succeedsWithin(Duration.ofSeconds(5))
+        .isEqualTo(1);
+    assertThat(rows.plain("k", () -> 2)).isEqualTo(1);
+  }
+
+  @Test
   void publisherGoesWithWhatItReadsOnAnyThread() {
     Supplier<Mono<Integer>> foreign =
         () -> Mono.create(sink -> new Thread(() -> sink.success(1)).start());
