@@ -55,7 +55,8 @@ public abstract class LateEvictions {
               Unchecked.function(
                   subscriber -> later(() -> result.subscribeAsCompletionStage(subscriber))));
     } else if (type == CompletionStage.class || type == CompletableFuture.class) {
-      return later(() -> (CompletionStage<?>) call.proceed()).subscribeAsCompletionStage();
+      // A copy, since cancelling would bring the evictions forward, before the work has ended.
+      return later(() -> (CompletionStage<?>) call.proceed()).subscribeAsCompletionStage().copy();
     }
     List<Uni<Void>> noted = new ArrayList<>();
     try {

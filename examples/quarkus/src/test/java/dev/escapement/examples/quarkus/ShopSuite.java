@@ -117,6 +117,20 @@ abstract class ShopSuite {
   }
 
   @Test
+  void evictionFollowsAWriteWhoseCallerHasCancelled() {
+    CompletableFuture<Boolean> gate = new CompletableFuture<>();
+    Runnable write =
+        () -> {
+          gate.join();
+          database.write("tea", 9);
+        };
+    writers.stage(write).toCompletableFuture().cancel(true);
+    assertThat(prices.of("tea", "EUR")).isEqualTo(3);
+    gate.complete(true);
+    await().until(() -> prices.of("tea", "EUR") == 9);
+  }
+
+  @Test
   void methodThatEvictsAndCachesKeepsItsResult() {
     prices.of("tea", "EUR");
     assertThat(writers.reload("tea", "EUR", 7)).isEqualTo(7);

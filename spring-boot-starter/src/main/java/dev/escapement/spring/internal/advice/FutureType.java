@@ -35,15 +35,17 @@ enum FutureType implements AsyncType {
             ? stage.thenCompose(value -> call.succeeded(value).thenApply(done -> value))
             : stage;
     var unused = ended.whenComplete((value, failure) -> call.close(failure != null));
+    // A stage that its caller cancels or times out would skip its puts and evictions.
+    CompletionStage<?> own = call.method.onlyReads ? ended : toFuture(ended).copy();
     // An outer load must have what the method has read before it hears of a failure.
     return call.computation.hasHeir()
         ? Futures.recover(
-            toFuture(ended),
+            toFuture(own),
             failure -> {
               call.close(true);
               return CompletableFuture.failedFuture(failure);
             })
-        : ended;
+        : own;
   }
 
   @Override
