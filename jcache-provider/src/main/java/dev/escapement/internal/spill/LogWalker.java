@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Reads the log in its order: at the tail to make room, and elsewhere for dead entries. Its callers
- * hold no lock. Any number may walk at once, and then meet the same entries.
+ * hold no lock. Several may walk at once, and then meet the same entries.
  */
 public final class LogWalker {
   /**
@@ -43,6 +43,9 @@ public final class LogWalker {
 
   /** Held for each read, since closing frees the memory. */
   private final ShortLock reading = new ShortLock();
+
+  /** Nobody waits for it. */
+  private final ShortLock makingRoom = new ShortLock();
 
   /** The number of the last removal of a tag that may have had entries in each region. */
   private final long[] removedIn;
@@ -131,6 +134,19 @@ public final class LogWalker {
     if (room(limit) - written >= limit / PACE) {
       return;
     }
+    // Two writers would only meet on the same records, so a second helps only once room is short.
+    if (makingRoom.tryLock()) {
+      try {
+        walkTail(written, limit, visitor);
+      } finally {
+        makingRoom.held = false;
+      }
+    } else if (room(limit) - written < wantedRoom(limit) / 2) {
+      walkTail(written, limit, visitor);
+    }
+  }
+
+  private void walkTail(int written, long limit, Visitor visitor) {
     long paidAt = log.tail + (long) PACE * Math.max(written, Frames.REMOVAL_LENGTH);
     long lapEnd = log.head;
     for (long at = log.tail; at < lapEnd && !log.hasFailed(); at = log.tail) {
