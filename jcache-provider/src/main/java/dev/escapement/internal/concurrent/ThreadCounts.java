@@ -12,23 +12,23 @@ import org.jspecify.annotations.Nullable;
  */
 public class ThreadCounts {
   /*
-   * A thread's id selects a row of one array, and the first thread to come owns it for good. Only the owner
-   * writes the row, by plain stores, which the read of `active` keeps inside a caller's loop. Any other thread adds to `shared`.
+   * A thread's id selects a row of one array, and the first thread to come owns it for good. Only
+   * the owner writes the row, by plain stores, which the read of `active` keeps inside a caller's
+   * loop. Any other thread adds to `shared`.
    *
-   * A row is | a cache line of padding | owner | its hits at the next sample | count ... |
+   * A row is | a cache line of padding | owner | count ... |
    */
 
   /** The number of the count that {@link #hit} adds to. */
   public static final int HITS = 0;
 
-  /** A thread's first hits are all sampled, and then about one in {@link #USUAL_GAP}. */
+  /** A thread's first hits are all sampled, and then one in 2^{@link #SAMPLE_BITS}. */
   private static final int FIRST_HITS = 16;
 
-  private static final int USUAL_GAP = 256;
+  private static final int SAMPLE_BITS = 8;
   private static final int ROWS = 64;
   private static final int OWNER = 8;
-  private static final int NEXT_SAMPLE = OWNER + 1;
-  private static final int FIRST_COUNT = OWNER + 2;
+  private static final int FIRST_COUNT = OWNER + 1;
   private static final VarHandle SLOT = MethodHandles.arrayElementVarHandle(long[].class);
 
   private final int rowLength;
@@ -95,23 +95,9 @@ public class ThreadCounts {
 
   /** Adds one to the count of {@link #HITS}, and says whether this hit is one of a sample. */
   public final boolean hit() {
-    long[] all = active;
-    if (all == null) {
-      return false;
-    }
-    long id = Thread.currentThread().getId();
-    int row = ((int) id & (ROWS - 1)) * rowLength;
-    if (all[row + OWNER] != id) {
-      return addWithoutRow(all, row, id, HITS, 1) % USUAL_GAP == 0;
-    }
-    long own = ++all[row + FIRST_COUNT + HITS];
-    if (own < all[row + NEXT_SAMPLE]) {
-      return false;
-    }
-    // Random gaps keep the sample out of step with any cycle of keys.
-    all[row + NEXT_SAMPLE] =
-        own + 1 + (own < FIRST_HITS ? 0 : ThreadLocalRandom.current().nextInt(2 * USUAL_GAP - 1));
-    return true;
+    long own = add(HITS, 1);
+    // The golden ratio keeps the sample even, and out of step with any cycle of keys.
+    return own >= 0 && (own < FIRST_HITS || (own * 0x9E3779B97F4A7C15L) >>> -SAMPLE_BITS == 0);
   }
 
   public final synchronized long sum(int count) {
