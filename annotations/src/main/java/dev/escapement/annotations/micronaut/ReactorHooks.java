@@ -5,6 +5,7 @@ import dev.escapement.internal.depend.ThreadScope;
 import dev.escapement.internal.method.Computation;
 import java.util.UUID;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import org.reactivestreams.Subscription;
@@ -43,19 +44,13 @@ final class ReactorHooks {
 
   private static void run(
       LoadFrame load, Runnable task, @Nullable MicronautTransactions transactions) {
-    Computation.within(
-        load,
+    Supplier<Boolean> work =
         () -> {
-          if (transactions == null) {
-            task.run();
-            return true;
-          }
-          return transactions.watchingPublisher(
-              () -> {
-                task.run();
-                return true;
-              });
-        });
+          task.run();
+          return true;
+        };
+    Computation.within(
+        load, transactions == null ? work : () -> transactions.watchingPublisher(work));
   }
 
   private static Publisher<Object> assembled(

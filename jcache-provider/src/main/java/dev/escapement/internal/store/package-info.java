@@ -1,5 +1,5 @@
 /**
- * Where a cache keeps its entries. The core works on a {@code EntryStore}: the {@code LocalStore}
+ * Where a cache keeps its entries. The core works on an {@code EntryStore}: the {@code LocalStore}
  * here, or the one with a remote tier in {@code tiering}.
  */
 @NullMarked

@@ -81,13 +81,16 @@ public final class Callers extends FrameworkCallers implements TenantKeys, AopIn
 
   @Override
   protected @Nullable OpenTransaction transaction() {
-    OpenTransaction own = Libraries.TRANSACTIONS ? ThreadTransaction.current(fences) : null;
-    return own == null && ThreadScope.roaming() != null ? SignalScope.current(this) : own;
+    return orReactive(Libraries.TRANSACTIONS ? ThreadTransaction.current(fences) : null);
   }
 
   @Override
   protected @Nullable OpenTransaction knownTransaction() {
-    OpenTransaction own = ThreadTransaction.known(fences);
+    return orReactive(ThreadTransaction.known(fences));
+  }
+
+  /** A thread without a transaction of its own may be running an operator of a reactive one. */
+  private @Nullable OpenTransaction orReactive(@Nullable OpenTransaction own) {
     return own == null && ThreadScope.roaming() != null ? SignalScope.current(this) : own;
   }
 
